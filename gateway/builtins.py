@@ -1,0 +1,19 @@
+"""Registers what comes with the gateway."""
+
+from gateway.dialects.typo3 import Typo3
+from gateway.lists.shape import Shape
+from gateway.registry import Registry
+from gateway.shapes import hydra, json_server
+from gateway.sources.rows import RowsSource
+
+DEFAULT_DIALECT = "typo3"
+
+
+def built_in() -> Registry:
+    registry = Registry()
+    registry.add_dialect("typo3", Typo3())
+    registry.add_shape("plain", Shape())
+    registry.add_shape("hydra", hydra.SHAPE)
+    registry.add_shape("json-server", json_server.SHAPE)
+    registry.add_source("rows", RowsSource)
+    return registry

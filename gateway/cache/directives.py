@@ -1,0 +1,68 @@
+"""Reads Cache-Control and HTTP dates."""
+
+import re
+from collections.abc import Mapping
+from email.utils import mktime_tz, parsedate_tz
+from functools import lru_cache
+from typing import NamedTuple
+
+from gateway.wire import headers as h
+
+_DIRECTIVE = re.compile(r'([^\s,="]+)(?:=(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?')
+_LONGEST = 2**31
+
+
+def directives(value: str | None) -> Mapping[str, str]:
+    """By lower-case name. Of repeated directives the first counts (RFC 9111 section 4.2.1)."""
+    return _parsed(value[:2048]) if value else {}
+
+
+@lru_cache(maxsize=256)
+def _parsed(value: str) -> Mapping[str, str]:
+    return {match[1].lower(): match[2] or match[3] or "" for match in reversed(list(_DIRECTIVE.finditer(value)))}
+
+
+def seconds(value: str | None) -> int | None:
+    """delta-seconds (section 1.2.2), or None if it is absent or malformed."""
+    if not value or not (value.isascii() and value.isdigit()):
+        return None
+    return min(int(value.lstrip("0")[:11] or "0"), _LONGEST)
+
+
+def timestamp(value: str | None) -> float | None:
+    return _timestamp(value) if value and len(value) < 40 else None
+
+
+@lru_cache(maxsize=256)
+def _timestamp(value: str) -> float | None:
+    try:
+        parts = parsedate_tz(value)
+        return mktime_tz((*parts[:9], parts[9] or 0)) if parts else None
+    except (ValueError, OverflowError, IndexError):
+        return None
+
+
+class Demands(NamedTuple):
+    """What a request asks of caches (section 5.2.1)."""
+
+    max_age: float | None = None
+    min_fresh: float = 0
+    max_stale: float = 0
+    no_store: bool = False
+    only_if_cached: bool = False
+
+
+NO_DEMANDS = Demands()
+
+
+def demands_of(headers: h.Headers) -> Demands:
+    asked = directives(h.get(headers, "cache-control"))
+    if not asked:
+        return NO_DEMANDS
+    return Demands(
+        max_age=0 if "no-cache" in asked else seconds(asked.get("max-age")),
+        min_fresh=seconds(asked.get("min-fresh")) or 0,
+        max_stale=_LONGEST if asked.get("max-stale") == "" else seconds(asked.get("max-stale")) or 0,
+        no_store="no-store" in asked,
+        only_if_cached="only-if-cached" in asked,
+    )

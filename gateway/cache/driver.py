@@ -1,0 +1,172 @@
+"""Answers from memory where the policy allows it, and lets callers who miss at once share one fetch."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, replace
+from time import monotonic, time
+from typing import NamedTuple
+
+from cachetools import LRUCache
+
+from gateway.cache import keys, policy
+from gateway.cache.directives import NO_DEMANDS, Demands
+from gateway.cache.entry import Entry, Outcome
+from gateway.cache.memory import Memory
+from gateway.config.settings import Cache as Settings
+from gateway.errors import Outage, Problem
+from gateway.logs import log
+from gateway.tasks import Tasks
+from gateway.wire.headers import Headers
+
+Produce = Callable[[Entry | None], Awaitable[Entry]]
+"""Makes a new entry, given the stale one if there is any."""
+
+
+@dataclass(slots=True)
+class Want:
+    key: bytes
+    headers: Headers
+    tags: frozenset[str]
+    """Those that the entry is sure to carry."""
+    produce: Produce
+    label: str
+    """What to call it in the log."""
+    demands: Demands = NO_DEMANDS
+    credentialed: bool = False
+    may_be_stale: bool = False
+    """False for the parts of a response, since the whole decides on that."""
+    patience: float | None = None
+    """How long to wait for another caller's fetch."""
+
+
+class _Flight(NamedTuple):
+    task: asyncio.Task[Entry]
+    born: float
+
+
+class Cache:
+    def __init__(self, settings: Settings, most_waiting: int, tasks: Tasks) -> None:
+        self.settings = settings
+        self.keys = keys.Keys(settings)
+        self.memory = Memory(settings.max_bytes)
+        self._tasks = tasks
+        self._room = most_waiting
+        self._flights: dict[bytes, _Flight] = {}
+        # Callers do not queue behind each other for what could not be shared last time.
+        self._unshared: LRUCache[bytes, bool] = LRUCache(4096)
+
+    def stored(self, want: Want) -> Entry | None:
+        entry = self.memory.find(want.key, want.headers)
+        return entry if entry and (entry.freshness.public or not want.credentialed) else None
+
+    async def obtain(self, want: Want) -> Outcome:
+        stale, now = self.stored(want), time()
+        if stale and policy.is_reusable(stale.freshness, want.demands, now):
+            return Outcome(stale, "hit", True)
+        if stale and want.may_be_stale and want.demands is NO_DEMANDS and now < stale.freshness.revalidate_until:
+            if want.key not in self._flights:
+                self._launch(want, stale).task.add_done_callback(lambda task: _log_refresh(want, task))
+            return Outcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True)
+        if want.demands.only_if_cached:
+            raise Problem(504, "The request says only-if-cached, and the answer is not in the cache.")
+
+        reason = "fwd=miss" if stale is None else "fwd=stale" if now >= stale.freshness.fresh_until else "fwd=request"
+        rescue = stale if stale and want.may_be_stale and now < stale.freshness.error_until else None
+        try:
+            entry, collapsed = await self._share(want, stale)
+        except Outage as outage:
+            if rescue is None:
+                raise
+            log.warning("%s: served stale: %s", want.label, outage.log_text())
+            return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
+        if rescue and _has_failed(entry):
+            entry.response.close()
+            if not entry.degraded:
+                log.warning("%s: served stale: the upstream answered %s", want.label, entry.response.status)
+            return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
+        return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
+
+    async def _share(self, want: Want, stale: Entry | None) -> tuple[Entry, bool]:
+        if want.credentialed or want.demands.no_store or want.key in self._unshared:
+            return await self._make(want, stale, monotonic()), False
+        arrived = monotonic()
+        # What is outdated or must be revalidated serves only those who asked before its fetch began.
+        # The others share the next one.
+        for _ in range(2):
+            flight = self._flights.get(want.key)
+            if flight is None or self.memory.changed_since(want.tags, flight.born):
+                return await self._lead(self._launch(want, stale)), False
+            entry = await self._follow(flight, want.patience)
+            if not (entry and entry.freshness.shareable and entry.variant == keys.variant(entry.vary, want.headers)):
+                break
+            usable = _has_failed(entry) or policy.is_reusable(entry.freshness, want.demands, time())
+            if flight.born > arrived or (usable and self.memory.is_current(entry)):
+                return entry, True
+            stale = self.stored(want)
+        return await self._make(want, stale, monotonic()), False
+
+    def _launch(self, want: Want, stale: Entry | None) -> _Flight:
+        """The fetch is a task of its own, so that it outlives a caller who leaves."""
+
+        async def fly() -> Entry:
+            try:
+                return await self._make(want, stale, born)
+            finally:
+                if self._flights.get(want.key) is flight:
+                    del self._flights[want.key]
+
+        born = monotonic()
+        flight = self._flights[want.key] = _Flight(self._tasks.start(fly()), born)
+        return flight
+
+    async def _lead(self, flight: _Flight) -> Entry:
+        try:
+            return await asyncio.shield(flight.task)
+        except asyncio.CancelledError:
+            flight.task.add_done_callback(_close_unread)
+            raise
+
+    async def _follow(self, flight: _Flight, patience: float | None) -> Entry | None:
+        if self._room <= 0:
+            raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
+        self._room -= 1
+        try:
+            done, _ = await asyncio.wait([flight.task], timeout=patience)
+        finally:
+            self._room += 1
+        return flight.task.result() if done and not flight.task.cancelled() else None
+
+    async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
+        entry = await want.produce(stale)
+        if entry.response.stream is not None:
+            entry = replace(entry, freshness=policy.refused("it is streamed"))
+        entry.born = entry.born or born
+        entry.variant = keys.variant(entry.vary, want.headers)
+        if _has_failed(entry) and stale and time() < stale.freshness.error_until:
+            return entry
+        if entry.freshness.shareable:
+            self._unshared.pop(want.key, None)
+        elif not want.credentialed and not _has_failed(entry):
+            self._unshared[want.key] = True
+        if entry.freshness.refusal is None and not want.demands.no_store:
+            self.memory.put(want.key, entry)
+        elif stale and not _has_failed(entry):
+            self.memory.discard(stale)
+        return entry
+
+
+def _has_failed(entry: Entry) -> bool:
+    return entry.degraded or entry.response.status in policy.FAILURES
+
+
+def _close_unread(task: asyncio.Task[Entry]) -> None:
+    if not task.cancelled() and task.exception() is None:
+        task.result().response.close()
+
+
+def _log_refresh(want: Want, task: asyncio.Task[Entry]) -> None:
+    _close_unread(task)
+    if not task.cancelled() and (error := task.exception()):
+        log.warning(
+            "%s: refresh failed: %s", want.label, error.log_text() if isinstance(error, Outage) else repr(error)
+        )

@@ -1,0 +1,60 @@
+"""A response with what the cache must know of it."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gateway.cache.policy import Freshness, combined
+from gateway.wire.messages import Response
+
+# Python's own bytes for an entry with its key and LRU links, and for each header.
+_PER_ENTRY = 1400
+_PER_HEADER = 180
+
+
+@dataclass(slots=True, weakref_slot=True, eq=False)
+class Entry:
+    response: Response
+    freshness: Freshness
+    tags: frozenset[str] = frozenset()
+    vary: tuple[str, ...] = ()
+    rewritten: bool = False
+    """Whether the gateway made the body, and so its ETag."""
+    degraded: bool = False
+    payload: Any = None
+    """What is cached, where it is not a response."""
+    payload_size: int = 0
+    recoded: bytes | None = None
+    """The body in the other coding: gzip for a plain one, plain for a gzip one."""
+    variant: tuple[str | None, ...] = ()
+    born: float = 0
+    """When work on it began, on the monotonic clock. An invalidation from then on applies to it."""
+    checked: int = -1
+    slot: bytes | None = None
+    """Its key, once it has been stored."""
+
+    def size(self) -> int:
+        headers = sum(_PER_HEADER + len(name) + len(value) for name, value in self.response.headers)
+        tags = sys.getsizeof(self.tags) + sum(map(sys.getsizeof, (*self.tags, *self.vary, *self.variant)))
+        return _PER_ENTRY + headers + tags + len(self.response.body) + len(self.recoded or b"") + self.payload_size
+
+
+class Outcome(NamedTuple):
+    entry: Entry
+    status: str
+    """The parameters of Cache-Status (RFC 9211)."""
+    reused: bool = False
+    """Whether it comes from the cache without the upstream's confirmation."""
+
+
+def derived(response: Response, parts: Sequence[Entry]) -> Entry:
+    """An entry that depends on all that its parts depend on."""
+    if len(parts) == 1:
+        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary)
+    return Entry(
+        response,
+        combined([part.freshness for part in parts]),
+        frozenset().union(*(part.tags for part in parts)),
+        tuple(sorted({name for part in parts for name in part.vary})),
+    )

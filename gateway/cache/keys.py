@@ -1,0 +1,75 @@
+"""Which parts of a request tell its answer from another's."""
+
+import fnmatch
+import re
+from collections.abc import Iterable
+from hashlib import blake2b
+
+from gateway.config.settings import Cache
+from gateway.wire import headers as h
+
+HARMLESS = frozenset(
+    """
+    user-agent referer dnt sec-gpc priority connection keep-alive te upgrade-insecure-requests via cdn-loop
+    sec-fetch-dest sec-fetch-mode sec-fetch-site sec-fetch-user sec-fetch-storage-access sec-ch-ua
+    sec-ch-ua-mobile sec-ch-ua-platform traceparent tracestate baggage b3 x-b3-traceid x-b3-spanid
+    x-b3-parentspanid x-b3-sampled x-b3-flags x-request-id request-id x-correlation-id x-amzn-trace-id
+    x-amz-cf-id x-cloud-trace-context sentry-trace uber-trace-id x-datadog-trace-id x-datadog-parent-id
+    x-datadog-sampling-priority x-datadog-tags newrelic x-request-start postman-token x-forwarded-for x-real-ip
+    forwarded cf-ray cf-connecting-ip true-client-ip
+    """.split()
+)
+# The cache itself acts on these, or has them in the key already.
+_HANDLED = frozenset({"accept-encoding", "cache-control", "pragma", "x-forwarded-host", "x-forwarded-proto"})
+_NAMES_A_CALLER = re.compile(h.LOOKS_SECRET.pattern + "|tenant|user(?!-agent)|account")
+
+
+def digest(*parts: object) -> bytes:
+    return blake2b(repr(parts).encode(errors="backslashreplace"), digest_size=20).digest()
+
+
+class Keys:
+    def __init__(self, settings: Cache) -> None:
+        self.ignored = HARMLESS.union(settings.ignore_headers)
+        self._left_out = self.ignored | _HANDLED | {"cookie"}
+        self._is_idle_cookie = re.compile("|".join(map(fnmatch.translate, settings.ignore_cookies)) or "(?!)").match
+
+    def cookies(self, headers: h.Headers) -> list[tuple[str, str]]:
+        return [cookie for cookie in h.cookies(headers) if not self._is_idle_cookie(cookie[0])]
+
+    def credentials(self, headers: h.Headers) -> frozenset[str]:
+        found = {name for name, _ in headers if name == "authorization" or name == "cookie"}
+        return frozenset(found if "cookie" not in found or self.cookies(headers) else found - {"cookie"})
+
+    def of_declared(self, headers: h.Headers) -> object:
+        """Legacy APIs forget Vary, so every header counts unless it is known to be harmless."""
+        counted = [header for header in headers if header[0] not in self._left_out]
+        return sorted(counted, key=lambda header: header[0]), self.cookies(headers)
+
+    def of_undeclared(self, headers: h.Headers) -> object:
+        """Vary decides, but a header that looks like an API key always counts."""
+        named = [header for header in headers if header[0] != "authorization" and _NAMES_A_CALLER.search(header[0])]
+        return sorted(header for header in named if header[0] not in self._left_out)
+
+
+def vary_of(headers: h.Headers, declared: bool) -> tuple[str, ...]:
+    names = set(h.tokens((h.get(headers, "vary") or "").lower()))
+    if declared:
+        # The gateway picks the coding for each client itself.
+        names.discard("accept-encoding")
+    elif h.get(headers, "content-encoding"):
+        names.add("accept-encoding")
+    return tuple(sorted(names))
+
+
+def variant(names: Iterable[str], headers: h.Headers) -> tuple[str | None, ...]:
+    """The request's values of the headers in Vary, normalized as RFC 9111 section 4.1 allows."""
+    return tuple(_normalized(name, h.get(headers, name)) for name in names)
+
+
+def _normalized(name: str, value: str | None) -> str | None:
+    if value is None or '"' in value or _NAMES_A_CALLER.search(name):
+        return value
+    if name in ("accept-language", "accept-encoding"):
+        return ",".join(sorted(h.tokens(value.lower().replace(" ", ""))))
+    return ",".join(part.strip() for part in value.split(","))

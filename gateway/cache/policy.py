@@ -1,0 +1,186 @@
+"""What may be stored and reused, and for how long. Sections are those of RFC 9111."""
+
+import math
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import NamedTuple
+
+from gateway.cache.directives import Demands, directives, seconds, timestamp
+from gateway.wire import headers as h
+from gateway.wire.messages import Response
+
+# RFC 9110 section 15.1.
+_CACHEABLE_BY_DEFAULT = frozenset({200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501})
+_UNDERSTOOD = frozenset(HTTPStatus)
+# Section 3.2: these describe the stored bytes, which a 304 does not change.
+_BOUND_TO_BODY = frozenset({"content-length", "content-encoding", "content-range", "content-md5", "etag"})
+FAILURES = frozenset({500, 502, 503, 504})
+
+
+class Rules(NamedTuple):
+    """The settings for one declared resource. Other paths have none."""
+
+    ttl: float = 0
+    override: bool = False
+    stale_while_revalidate: float = 0
+    stale_if_error: float = 0
+
+
+class Freshness(NamedTuple):
+    """Times are on the wall clock."""
+
+    created: float = 0
+    """When its age was zero."""
+    fresh_until: float = 0
+    revalidate_until: float = 0
+    """Until then it may be served while a new one is fetched."""
+    error_until: float = 0
+    refusal: str | None = None
+    """Why it cannot be stored."""
+    public: bool = False
+    """Whether callers with credentials may have it too."""
+    shareable: bool = False
+    """Whether callers who were waiting for it may have it."""
+    never_stale: bool = False
+
+
+def refused(reason: str) -> Freshness:
+    return Freshness(refusal=reason)
+
+
+def assess(response: Response, credentials: frozenset[str], rules: Rules | None, sent: float, now: float) -> Freshness:
+    """`credentials` holds `authorization` and `cookie`, if the request had them."""
+    headers, status = response.headers, response.status
+    said = directives(h.get(headers, "cache-control"))
+    public = "public" in said or "s-maxage" in said
+    if reason := _forbidden(response, said, credentials, public):
+        return refused(reason)
+    if rules and status >= 500:
+        return Freshness(refusal="the upstream failed", shareable=True)
+
+    stated = _stated_lifetime(headers, said, now)
+    if stated is None and status not in _CACHEABLE_BY_DEFAULT and "public" not in said:
+        return refused(f"status {status} is cached only if the upstream says so")
+    no_cache = "no-cache" in said or bool(rules and not said and "no-cache" in (h.get(headers, "pragma") or ""))
+    never_stale = no_cache or "must-revalidate" in said or "proxy-revalidate" in said
+    if rules and status in _CACHEABLE_BY_DEFAULT and (rules.override or (stated is None and not no_cache)):
+        created, lifetime = now, rules.ttl
+        never_stale = never_stale and not rules.override
+    else:
+        created = now - _initial_age(headers, sent, now)
+        lifetime = 0 if no_cache else _heuristic(headers, said, now) if stated is None else stated
+
+    settings = rules if rules and (lifetime or stated is not None) and "s-maxage" not in said else Rules()
+    until = created + lifetime
+    grace = [
+        0 if never_stale else default if (given := seconds(said.get(name))) is None else given
+        for name, default in (
+            ("stale-while-revalidate", settings.stale_while_revalidate),
+            ("stale-if-error", settings.stale_if_error),
+        )
+    ]
+    # Last-Modified may be the same for every caller's version, so on its own it is no reason to store.
+    validates = h.get(headers, "etag") or ((said or rules or stated is not None) and h.get(headers, "last-modified"))
+    if until + max(grace) <= now and not validates:
+        return refused("the upstream says no-cache" if no_cache else "it has no lifetime and no validator")
+    return Freshness(
+        created,
+        until,
+        until + grace[0],
+        until + grace[1],
+        public=public or ("must-revalidate" in said and "cookie" not in credentials and bool(credentials)),
+        shareable=rules is not None or until > now,
+        never_stale=never_stale or "s-maxage" in said,
+    )
+
+
+def _forbidden(response: Response, said: Mapping[str, str], credentials: frozenset[str], public: bool) -> str | None:
+    """Section 3, and beyond it nothing with a cookie."""
+    if response.status in (206, 304) or response.status < 200:
+        return "it is not a whole response"
+    if "must-understand" in said and response.status not in _UNDERSTOOD:
+        return "its status is unknown"
+    for name in ("no-store", "private"):
+        if name in said:
+            return f"the upstream says {name}"
+    if h.get(response.headers, "set-cookie") is not None:
+        return "it sets a cookie"
+    if "*" in h.tokens(h.get(response.headers, "vary")):
+        return "the upstream says Vary: *"
+    if credentials and not public and ("cookie" in credentials or "must-revalidate" not in said):
+        return f"the request has {' and '.join(sorted(credentials))}, and the upstream does not say public"
+    return None
+
+
+def _stated_lifetime(headers: h.Headers, said: Mapping[str, str], now: float) -> float | None:
+    """Section 4.2.1. What is malformed counts as stale."""
+    for name in ("s-maxage", "max-age"):
+        if name in said:
+            return seconds(said[name]) or 0
+    if expires := h.values(headers, "expires"):
+        return max(0, (timestamp(expires[0]) or 0) - (timestamp(h.get(headers, "date")) or now))
+    return None
+
+
+def _heuristic(headers: h.Headers, said: Mapping[str, str], now: float) -> float:
+    """Section 4.2.2, but only where the upstream says public: an API's unmarked answers are often personal."""
+    modified = timestamp(h.get(headers, "last-modified")) if "public" in said else None
+    return min(max(0, now - modified) / 10, 86400) if modified else 0
+
+
+def _initial_age(headers: h.Headers, sent: float, now: float) -> float:
+    """Section 4.2.3. An Age that cannot be read may hide any age."""
+    text = h.get(headers, "age")
+    age = 0 if text is None else seconds(text)
+    # Date is rounded down to the second, which must not use up a short lifetime.
+    apparent = math.floor(now - (timestamp(h.get(headers, "date")) or now))
+    return max(apparent, (2**32 if age is None else age) + now - sent)
+
+
+def is_reusable(freshness: Freshness, demands: Demands, now: float) -> bool:
+    """Sections 4.2 and 5.2.1."""
+    if demands.max_age is not None and now - freshness.created >= demands.max_age:
+        return False
+    return now + demands.min_fresh < freshness.fresh_until + (0 if freshness.never_stale else demands.max_stale)
+
+
+def validators(stored: h.Headers) -> h.Headers:
+    """Section 4.3.1."""
+    pairs = (("if-none-match", "etag"), ("if-modified-since", "last-modified"))
+    return [(condition, value) for condition, name in pairs if (value := h.get(stored, name))]
+
+
+def freshened(stored: Response, not_modified: Response) -> Response:
+    """Section 4.3.4."""
+    headers = h.overridden(h.without(stored.headers, ("age", "date")), h.without(not_modified.headers, _BOUND_TO_BODY))
+    return Response(stored.status, headers, stored.body)
+
+
+def combined(parts: Sequence[Freshness]) -> Freshness:
+    """A response made of parts is as old as the first, and no fresher or more public than any."""
+    if len(parts) == 1:
+        return parts[0]
+    return Freshness(
+        parts[0].created,
+        min(part.fresh_until for part in parts),
+        min(part.revalidate_until for part in parts),
+        min(part.error_until for part in parts),
+        next((part.refusal for part in parts if part.refusal), None),
+        all(part.public for part in parts),
+        all(part.shareable for part in parts),
+        any(part.never_stale for part in parts),
+    )
+
+
+def restricted(headers: h.Headers, whole: Freshness, others: Sequence[h.Headers], now: float) -> h.Headers:
+    """Tell caches further on of the limits that the other parts put on a response."""
+    said = directives(h.get(headers, "cache-control"))
+    theirs = {name for other in others for name in directives(h.get(other, "cache-control"))}
+    if stricter := [name for name in ("no-store", "private") if name in theirs and name not in said]:
+        return h.replaced(h.without(headers, ("expires",)), "cache-control", ", ".join(stricter))
+    stated = _stated_lifetime(headers, said, now)
+    lifetime = max(0, round(whole.fresh_until - whole.created))
+    if not stated or lifetime >= stated or not said.keys().isdisjoint(("private", "no-store", "no-cache")):
+        return headers
+    kept = [name for name in ("public", "must-revalidate", "proxy-revalidate", "no-transform") if name in said]
+    return h.replaced(h.without(headers, ("expires",)), "cache-control", ", ".join([*kept, f"max-age={lifetime}"]))

@@ -1,0 +1,24 @@
+"""`check`: validates the configuration without calling the upstream."""
+
+from pathlib import Path
+
+import click
+
+from gateway.cli.common import config_option, example, remark
+from gateway.config.loader import load
+
+
+@click.command(epilog=example("check -c sites.yaml"))
+@config_option
+def check(config_path: Path) -> None:
+    """Report every mistake in the configuration."""
+    config = load(config_path)
+    for warning in config.warnings:
+        remark(f"warning: {warning}")
+    for site in config.sites:
+        languages = ", ".join(language.code for language in site.offered)
+        upstream = site.upstream.url or "none (middleware only)"
+        click.echo(
+            f"{site.name}: upstream {upstream}; languages {languages}; resources {', '.join(site.resources) or 'none'}"
+        )
+    click.echo(f"{config_path} is valid.")

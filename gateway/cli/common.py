@@ -1,0 +1,48 @@
+"""What the commands share."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gateway.errors import InputError, Outage, Problem
+from gateway.logs import printable
+
+config_option = click.option(
+    "-c",
+    "--config",
+    "config_path",
+    type=click.Path(path_type=Path),
+    default="sites.yaml",
+    metavar="FILE",
+    show_default=True,
+    help="The configuration.",
+)
+PORT = click.IntRange(0, 65535)
+
+
+def example(*lines: str) -> str:
+    """An epilog that click does not rewrap."""
+    return "\b\nExample:\n" + "\n".join(f"  locale-gateway {line}" for line in lines)
+
+
+def remark(text: str) -> None:
+    for line in text.split("\n"):
+        click.echo(printable(line), err=True)
+
+
+class Commands(click.Group):
+    """Ends a user's mistake or a failed service with its message, never with a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Problem as problem:
+            remark(problem.log_text() if isinstance(problem, Outage) else problem.detail)
+        except InputError as error:
+            remark(str(error))
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            remark(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,1 @@
+"""From sites.yaml to a frozen model."""

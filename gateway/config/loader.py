@@ -1,0 +1,171 @@
+"""Loads a configuration from a file or a dict, and reports all its mistakes at once."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from ipaddress import ip_network
+from pathlib import Path
+from typing import Any
+
+from gateway.builtins import DEFAULT_DIALECT, built_in
+from gateway.config import yamlfile
+from gateway.config.languages import parse_base, resolve_languages
+from gateway.config.placeholders import expanded
+from gateway.config.report import ConfigError, Report, Where, keys_of
+from gateway.config.resources import ResourceResolver, routes_of
+from gateway.config.settings import Cache, SiteSettings, TopSettings, Upstream
+from gateway.config.site import Config, Site
+from gateway.config.sitefile import SiteFiles
+from gateway.languages.language import Language
+from gateway.languages.tags import primary
+from gateway.registry import Registry
+from gateway.wire.headers import LOOKS_SECRET
+
+ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
+
+_SELECTOR_HEADERS = {"x-locale": "X-Locale", "accept-language": "Accept-Language", "user": "Authorization"}
+
+
+class _OneSite(TopSettings, SiteSettings):
+    """Only here so that a misspelled key is compared with the keys of both levels."""
+
+
+def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping[str, str] = os.environ) -> Config:
+    path = None if isinstance(source, Mapping) else Path(source)
+    report = Report(str(path or "config"))
+    data = source if path is None else _read(path, report)
+    if not isinstance(data, Mapping):
+        raise ConfigError(f"{report.name}:1: write a mapping with upstream, languages and resources")
+    folder = path.parent.absolute() if path else Path.cwd()
+
+    top_keys = keys_of(TopSettings)
+    top_data = expanded({key: data[key] for key in top_keys if key in data}, (), environ, report)
+    top = report.parse(TopSettings, top_data, ()) or TopSettings()
+    cache = _cache(top.cache, report) if "cache" in top_data else Cache()
+    loader = _SiteLoader(SiteFiles(folder, environ, report), built_in(), cache, needs_upstream)
+    rest = {key: value for key, value in data.items() if key not in top_keys}
+    if "sites" in data:
+        for key in rest:
+            report.mistake((key,), f"with sites, the top level takes only {', '.join(top_keys)}; move this into a site")
+        if not top.sites:
+            report.mistake(("sites",), "name at least one site")
+        loaded = [loader.load(name, data["sites"][name], ("sites", name)) for name in data["sites"] if top.sites]
+    else:
+        loaded = [loader.load("default", rest, ())]
+    sites = [site for site in loaded if site]
+    if not report.is_faulty(()):
+        _check_apart(sites, report)
+    report.raise_if_any()
+
+    deciding = tuple(dict.fromkeys(name.title() for site in sites for name in site.match_headers))
+    return Config(
+        sites=tuple(replace(site, vary=site.vary + deciding) for site in sites),
+        cache=cache,
+        limits=top.limits,
+        trusted_proxies=tuple(map(ip_network, top.trusted_proxies)),
+        warnings=tuple(report.warnings),
+        files=(*([path] if path else []), *loader.files.files),
+    )
+
+
+def _read(path: Path, report: Report) -> Any:
+    try:
+        document = yamlfile.read(path, report)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot read the configuration: {error.strerror}") from None
+    report.places.update(document.places)
+    return document.data
+
+
+def _cache(value: Any, report: Report) -> Cache | None:
+    if value in (False, "false", "off", "no"):
+        return None
+    return report.parse(Cache, {} if value in (True, "true", "on", "yes") else value, ("cache",)) or Cache()
+
+
+def _check_apart(sites: list[Site], report: Report) -> None:
+    seen: dict[object, Site] = {}
+    for site in sites:
+        address = (site.host, site.path, frozenset(site.match_headers.items()))
+        if (other := seen.setdefault(address, site)) is not site:
+            advice = "give it another base, or matchHeaders"
+            report.mistake(("sites", site.name), f"no request can tell this site from {other.name}; {advice}")
+        if seen.setdefault(site.name, site) is not site:
+            report.mistake(("sites", site.name), "two sites have this name; give each its own")
+
+
+@dataclass(frozen=True)
+class _SiteLoader:
+    files: SiteFiles
+    registry: Registry
+    cache: Cache | None
+    needs_upstream: bool
+
+    def load(self, name: str, data: Any, where: Where) -> Site | None:
+        report, environ = self.files.report, self.files.environ
+        if isinstance(data, Mapping):
+            file = expanded(data.get("typo3Config"), (*where, "typo3Config"), environ, report)
+            data = self.files.completed(dict(data), file if isinstance(file, str) else None, where)
+        settings = report.parse(SiteSettings if where else _OneSite, expanded(data, where, environ, report), where)
+        if settings is None:
+            return None
+        if settings.dialect is not None and settings.dialect not in self.registry.dialects:
+            report.unknown((*where, "dialect"), "dialect", settings.dialect, self.registry.dialects)
+        dialect = self.registry.dialects.get(settings.dialect or "") or self.registry.dialects[DEFAULT_DIALECT]
+        self._check_upstream(settings.upstream, (*where, "upstream"))
+
+        base = parse_base(settings.base, (*where, "base"), report, bare_is_host=True)
+        languages = resolve_languages(settings.languages, base, dialect.fallback_type, (*where, "languages"), report)
+        if not settings.languages and not report.is_faulty((*where, "typo3Config")):
+            report.mistake((*where, "languages"), "list at least the upstream's language, such as [en, de]")
+
+        prefix = settings.api_prefix or settings.settings.tca_api.api_prefix or dialect.api_prefix
+        prefix = f"/{prefix.strip('/')}".rstrip("/")
+        ttl = self.cache.ttl if self.cache else 0
+        checked_prefix = "" if report.is_faulty((*where, "dialect")) else prefix
+        resolver = ResourceResolver(settings, dialect, checked_prefix, ttl, self.registry, report)
+        resolved = [
+            resolver.resolve(key, value, (*where, "resources", key)) for key, value in settings.resources.items()
+        ]
+        resources = {resource.name: resource for resource in resolved if resource}
+        select = dialect.select if settings.select is None else settings.select
+        vary = [_SELECTOR_HEADERS[selector] for selector in select if selector in _SELECTOR_HEADERS]
+        return Site(
+            name=settings.name or str(name),
+            folder=self.files.folder,
+            scheme=base.scheme,
+            host=base.host,
+            path=base.path,
+            api_prefix=prefix,
+            enabled=settings.settings.tca_api.enabled,
+            match_headers=settings.match_headers,
+            upstream=settings.upstream,
+            dialect=dialect,
+            select=select,
+            vary=("Origin", *vary) if settings.cors else tuple(vary),
+            cors=settings.cors,
+            guards_writes=settings.localized_writes == "refuse",
+            languages=languages,
+            offered=tuple(language for language in languages if language.enabled),
+            default_marks=_marks(languages),
+            resources=resources,
+            routes=routes_of(resources.values(), (*where, "resources"), report),
+        )
+
+    def _check_upstream(self, upstream: Upstream, where: Where) -> None:
+        report = self.files.report
+        if self.needs_upstream and not upstream.url and not report.is_faulty(where):
+            report.mistake(where, "a proxy needs the API's URL, such as http://127.0.0.1:9000")
+        if upstream.ca_bundle and not (self.files.folder / upstream.ca_bundle).is_file():
+            report.mistake((*where, "caBundle"), f"there is no file {upstream.ca_bundle!r}")
+        for name in filter(LOOKS_SECRET.search, upstream.headers):
+            advice = "every caller gets its rights; toolHeaders is for commands alone"
+            report.warn((*where, "headers"), f"{name.title()} looks like a credential, and {advice}")
+
+
+def _marks(languages: tuple[Language, ...]) -> frozenset[str]:
+    if not languages:
+        return frozenset()
+    default, *others = languages
+    marks = {str(default.id), default.code, default.tag, default.locale, primary(default.tag)}
+    return frozenset(marks - {other.code for other in others})

@@ -1,0 +1,134 @@
+"""Collects every mistake in a configuration, each with its file and line."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from gateway.errors import InputError, excerpt
+
+Where = tuple[str | int, ...]
+M = TypeVar("M", bound=BaseModel)
+
+_SECRET_KEYS = frozenset({"token", "password", "headers", "toolHeaders", "upstreamHeaders"})
+_EXPECTED = {
+    "model_type": "write a mapping of keys and values",
+    "dict_type": "write a mapping of keys and values",
+    "tuple_type": "write a list",
+    "string_type": "write text, in quotes if need be",
+    "string_too_short": "write some text",
+    "bool_parsing": "write true or false",
+    "bool_type": "write true or false",
+    "int_parsing": "write a whole number",
+    "int_type": "write a whole number",
+    "int_from_float": "write a whole number",
+    "float_parsing": "write a number",
+    "float_type": "write a number",
+}
+
+
+class ConfigError(InputError):
+    """The configuration cannot be used. The message has one line for each mistake."""
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+
+
+class Report:
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.places: dict[Where, Place] = {}
+        self.warnings: list[str] = []
+        self._mistakes: list[tuple[Place, str]] = []
+        self._faulty: set[Where] = set()
+
+    def mistake(self, where: Where, message: str) -> None:
+        """Only the first mistake at a place counts: later ones follow from it."""
+        if where not in self._faulty:
+            self._faulty.add(where)
+            self._mistakes.append((self._place(where), self._line(where, message)))
+
+    def mistake_at(self, place: Place, message: str) -> None:
+        self._mistakes.append((place, f"{place.file}:{place.line}: {message}"))
+
+    def warn(self, where: Where, message: str) -> None:
+        self.warnings.append(self._line(where, message))
+
+    def is_faulty(self, where: Where) -> bool:
+        return any(other[: len(where)] == where for other in self._faulty)
+
+    def unknown(self, where: Where, kind: str, value: object, known: Iterable[str]) -> None:
+        self.mistake(where, f"unknown {kind} {excerpt(str(value))!r}; {suggestion(str(value), known)}")
+
+    def raise_if_any(self) -> None:
+        if self._mistakes:
+            raise ConfigError("\n".join(text for _, text in sorted(self._mistakes, key=lambda pair: pair[0])))
+
+    def parse(self, model: type[M], data: Any, where: Where) -> M | None:
+        """Validate. After mistakes, the sound keys alone are tried, so that later checks still find theirs."""
+        try:
+            return model.model_validate(data)
+        except ValidationError as failure:
+            errors = failure.errors()
+        for error in errors:
+            self._explain(model, error, where)
+        if not isinstance(data, Mapping):
+            return None
+        faulty = {error["loc"][0] for error in errors if error["loc"]}
+        try:
+            return model.model_validate({key: value for key, value in data.items() if key not in faulty})
+        except ValidationError:
+            return None
+
+    def _explain(self, model: type[BaseModel], error: ErrorDetails, where: Where) -> None:
+        inner = tuple(step for step in error["loc"] if step != "[key]")
+        if error["type"] == "extra_forbidden":
+            self.unknown((*where, *inner), "key", inner[-1], _keys(model, inner[:-1]))
+        elif error["type"] == "missing":
+            self.mistake((*where, *inner), "this key is required")
+        else:
+            advice = _EXPECTED.get(error["type"]) or re.sub(r"^Value error, ", "", error["msg"])
+            advice = advice.replace("Input should be", "it should be")
+            secret = not _SECRET_KEYS.isdisjoint((*where, *inner)) or isinstance(error["input"], Mapping)
+            value = "this" if secret else excerpt(re.sub(r"//[^/@\s]*@", "//***@", repr(error["input"])))
+            self.mistake((*where, *inner), f"{value} is not valid; {advice}")
+
+    def _place(self, where: Where) -> Place:
+        known = (self.places[where[:n]] for n in range(len(where), -1, -1) if where[:n] in self.places)
+        return next(known, Place(self.name, 0))
+
+    def _line(self, where: Where, message: str) -> str:
+        place = self._place(where)
+        path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in where).lstrip(".")
+        return ": ".join(filter(None, (f"{place.file}:{place.line}" if place.line else place.file, path, message)))
+
+
+def suggestion(value: str, known: Iterable[str]) -> str:
+    names = list(known)
+    close = difflib.get_close_matches(value.lower(), [name.lower() for name in names], n=1, cutoff=0.7)
+    if close:
+        return f"did you mean {next(name for name in names if name.lower() == close[0])!r}?"
+    return f"use one of: {', '.join(names)}" if names else "there are none"
+
+
+def keys_of(model: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _keys(model: type[BaseModel], path: Where) -> list[str]:
+    for step in path:
+        for name, field in model.model_fields.items():
+            if (field.alias or name) == step:
+                model = _model_in(field.annotation) or model
+    return keys_of(model)
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)

@@ -1,0 +1,109 @@
+"""Turns a site's resource settings into resources and routes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from gateway.config.report import Report, Where
+from gateway.config.settings import ResourceSettings, SiteSettings
+from gateway.config.site import Resource, Route, SourceSpec
+from gateway.dialects.base import Dialect
+from gateway.lists.shape import Shape
+from gateway.overlay.fields import FieldPath, Fields
+from gateway.registry import Registry
+from gateway.wire import paths
+from gateway.wire import query as q
+
+
+@dataclass(frozen=True)
+class ResourceResolver:
+    site: SiteSettings
+    dialect: Dialect
+    api_prefix: str
+    ttl: float
+    registry: Registry
+    report: Report
+
+    def resolve(self, name: str, data: Any, where: Where) -> Resource | None:
+        settings = self.report.parse(ResourceSettings, data, where)
+        if settings is None:
+            return None
+        for field, other in settings.embeds.items():
+            if other not in self.site.resources:
+                self.report.unknown((*where, "embeds", field), "resource", other, self.site.resources)
+        shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
+        id_field = settings.id or shape.id
+        if id_field in settings.fields:
+            self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
+        ignored = settings.language.mode == "ignore"
+        return Resource(
+            name=name,
+            lists=self._patterns(settings.list, (*where, "list")),
+            items=self._patterns(settings.item, (*where, "item")),
+            shape=shape,
+            id_field=id_field,
+            path_id=settings.path_id,
+            fields=Fields(() if ignored else map(FieldPath, dict.fromkeys(settings.fields))),
+            embeds=tuple((FieldPath(field), other) for field, other in settings.embeds.items()),
+            nests=bool(settings.embeds) or type(shape).children is not Shape.children,
+            language_field=settings.language_field,
+            base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
+            sources=self._sources(settings, shape, (*where, "translations")),
+            ignores_language=ignored,
+            empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
+            keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
+            drops_stale=False,
+            ttl=self._policy(settings, "ttl", self.ttl),
+        )
+
+    def _policy(self, settings: ResourceSettings, name: str, default: Any) -> Any:
+        return next((v for v in (getattr(settings, name), getattr(self.site, name)) if v is not None), default)
+
+    def _patterns(self, texts: Iterable[str], where: Where) -> tuple[paths.Pattern, ...]:
+        for text in texts:
+            if paths.below(text, self.api_prefix) is None:
+                advice = "change the path, or set apiPrefix (/ takes all paths)"
+                self.report.mistake(where, f"{text!r} is outside apiPrefix {self.api_prefix}/; {advice}")
+        return tuple(map(paths.Pattern, texts))
+
+    def _shape(self, value: Any, where: Where) -> Shape:
+        if isinstance(value, str) and value in self.registry.shapes:
+            return self.registry.shapes[value]
+        self.report.unknown(where, "shape", value, self.registry.shapes)
+        return Shape()
+
+    def _sources(self, settings: ResourceSettings, shape: Shape, where: Where) -> tuple[SourceSpec, ...]:
+        entries = settings.translations or ()
+        if entries and not settings.fields and not self.report.is_faulty((*where[:-1], "fields")):
+            self.report.mistake(where, "there is nothing to translate; list the translatable fields under fields")
+        specs = []
+        for index, entry in enumerate(entries):
+            at = (*where, index) if len(entries) > 1 or (*where, 0) in self.report.places else where
+            options = dict(entry) if isinstance(entry, Mapping) else {"type": entry}
+            name = options.pop("type", None)
+            if name is None:
+                self.report.mistake(
+                    (*at, "type"), f"this key is required; use one of: {', '.join(self.registry.sources)}"
+                )
+            elif not isinstance(name, str) or name not in self.registry.sources:
+                self.report.unknown((*at, "type"), "source", name, self.registry.sources)
+            elif parsed := self.report.parse((kind := self.registry.sources[name]).Options, options, at):
+                if "shape" in kind.Options.model_fields:
+                    own = self._shape(options["shape"], (*at, "shape")) if "shape" in options else shape
+                    parsed = parsed.model_copy(update={"shape": own})
+                specs.append(SourceSpec(name, kind, parsed))
+        return tuple(specs)
+
+
+def routes_of(resources: Iterable[Resource], where: Where, report: Report) -> tuple[Route, ...]:
+    routes: dict[str, Route] = {}
+    for resource in resources:
+        for key, patterns in (("list", resource.lists), ("item", resource.items)):
+            for pattern in patterns:
+                route = routes.setdefault(pattern.text.rstrip("/"), Route(resource, pattern, key == "list"))
+                if route.resource is not resource or route.is_list != (key == "list"):
+                    message = f"{pattern.text!r} is already a path of {route.resource.name}; give each its own"
+                    report.mistake((*where, resource.name, key), message)
+    return tuple(
+        sorted(routes.values(), key=lambda r: (r.pattern.has_id, r.pattern.spans_segments, -len(r.pattern.text)))
+    )

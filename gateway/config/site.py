@@ -1,0 +1,120 @@
+"""The frozen model that the rest of the gateway reads."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gateway.config.settings import Cache, Cors, Limits, Upstream
+from gateway.languages.language import Language
+from gateway.overlay.fields import FieldPath, Fields, dig
+from gateway.wire import paths
+from gateway.wire.forwarded import Network
+from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.query import Query
+
+if TYPE_CHECKING:
+    from gateway.dialects.base import Dialect
+    from gateway.lists.shape import Shape
+    from gateway.sources.base import Source
+
+
+class SourceSpec(NamedTuple):
+    name: str
+    kind: type[Source]
+    options: Any
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Resource:
+    name: str
+    lists: tuple[paths.Pattern, ...]
+    items: tuple[paths.Pattern, ...]
+    shape: Shape
+    id_field: str
+    path_id: str | None
+    fields: Fields
+    embeds: tuple[tuple[FieldPath, str], ...]
+    nests: bool
+    """Whether its records can hold others."""
+    language_field: str | None
+    base_query: Query
+    sources: tuple[SourceSpec, ...]
+    ignores_language: bool
+    empties_missing: bool
+    keeps_empty: bool
+    drops_stale: bool
+    ttl: float
+
+    def id_of(self, record: Record) -> str | None:
+        value = record.get(self.id_field)
+        if type(value) is int:
+            return str(value)
+        text = scalar_text(dig(record, self.id_field) if value is None else value)
+        return self.shape.bare_id(text) if text else None
+
+
+class Route(NamedTuple):
+    resource: Resource
+    pattern: paths.Pattern
+    is_list: bool
+    id: str = ""
+    """What stands for {id} in the request's path."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Site:
+    name: str
+    folder: Path
+    scheme: str
+    host: str
+    path: str
+    """Its base path, without a closing slash. So is `api_prefix`."""
+    api_prefix: str
+    enabled: bool
+    match_headers: Mapping[str, str]
+    upstream: Upstream
+    dialect: Dialect
+    select: tuple[str, ...]
+    vary: tuple[str, ...]
+    cors: Cors | None
+    guards_writes: bool
+    languages: tuple[Language, ...]
+    offered: tuple[Language, ...]
+    """The enabled languages."""
+    default_marks: frozenset[str]
+    """The values by which a language field names the default language."""
+    resources: Mapping[str, Resource]
+    routes: tuple[Route, ...]
+    """The most specific first."""
+
+    @property
+    def default(self) -> Language:
+        return self.languages[0]
+
+    def route(self, path: str) -> Route | None:
+        canonical = paths.canonical(path)
+        for route in self.routes:
+            if (found := route.pattern.match(canonical)) is not None:
+                return Route(route.resource, route.pattern, route.is_list, found) if found else route
+        return None
+
+    def reachable(self, resource: Resource) -> list[Resource]:
+        """The resources that a record may embed, at any depth."""
+        names = [name for _, name in resource.embeds]
+        for name in names:
+            names += [other for _, other in self.resources[name].embeds if other not in names]
+        return [self.resources[name] for name in dict.fromkeys(names)]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Config:
+    sites: tuple[Site, ...]
+    cache: Cache | None
+    limits: Limits
+    trusted_proxies: tuple[Network, ...]
+    warnings: tuple[str, ...]
+    files: tuple[Path, ...]
+    """The files that it was read from."""

@@ -1,0 +1,99 @@
+"""The ASGI application behind both entrances."""
+
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from gateway.cache.entry import Outcome
+from gateway.config.site import Config
+from gateway.dialects.base import Dialect
+from gateway.errors import Outage, Problem
+from gateway.logs import log
+from gateway.pipeline import deliver
+from gateway.pipeline.call import Call
+from gateway.pipeline.connection import Connection
+from gateway.pipeline.dispatch import dispatch
+from gateway.pipeline.intake import Arrival, arrive, open_call
+from gateway.runtime import Runtime
+from gateway.upstream.inprocess import AppFailure, InProcessTransport
+from gateway.upstream.transport import Transport
+from gateway.wire.messages import Response
+
+
+class Gateway:
+    """With `app`, that app is the upstream, and gets everything outside the API untouched."""
+
+    def __init__(self, config: Config, app: ASGIApp | None = None, transport: Transport | None = None) -> None:
+        self._app = app
+        self._transport = InProcessTransport(app) if app else transport
+        self.runtime = Runtime(config, self._transport)
+        self.server_adds_date = True
+        """Most ASGI servers add Date and Server, so the upstream's must go. `serve` turns that off."""
+        for warning in config.warnings:
+            log.warning("%s", warning)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            await self._serve(scope, receive, send)
+        elif self._app:
+            await self._app(scope, self._closing(receive) if scope["type"] == "lifespan" else receive, send)
+        elif scope["type"] == "lifespan":
+            await receive()
+            await send({"type": "lifespan.startup.complete"})
+            await self._closing(receive)()
+            await send({"type": "lifespan.shutdown.complete"})
+        else:
+            await send({"type": "websocket.close"})
+
+    async def close(self) -> None:
+        await self.runtime.close()
+
+    def _closing(self, receive: Receive) -> Receive:
+        async def watched() -> Scope:
+            message = await receive()
+            if message["type"] == "lifespan.shutdown":
+                await self.close()
+            return message
+
+        return watched
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        runtime, connection = self.runtime, Connection(receive, send)
+        label = ""
+        try:
+            arrival = arrive(runtime.config, scope)
+            if self._app and not _is_ours(arrival):
+                await self._app(scope, receive, send)
+                return
+            call = open_call(runtime, arrival, self._app is not None)
+        except Problem as problem:
+            response = Dialect().error(problem)
+        else:
+            try:
+                await connection.attach_body(call.request, call.asked)
+                response = await _answer(call, arrival)
+            except ConnectionResetError:
+                return
+            label = call.label
+        await connection.respond(deliver.framed(response, scope["method"], self.server_adds_date), label)
+
+
+def _is_ours(arrival: Arrival) -> bool:
+    language = arrival.location and arrival.location.language
+    return arrival.in_api or bool(language and not language.enabled)
+
+
+async def _answer(call: Call, arrival: Arrival) -> Response:
+    assert arrival.location
+    try:
+        result = await dispatch(call, arrival.location)
+        response = deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
+    except AppFailure as failure:
+        # The app's own error handling lies further out.
+        raise failure.error from None
+    except Problem as problem:
+        response = call.site.dialect.error(problem)
+        response.headers += problem.headers
+        if isinstance(problem, Outage):
+            log.warning("%s: %s %s", call.label, problem.status, problem.log_text())
+            response.headers.append(("cache-control", "no-store"))
+    response.headers = deliver.with_api_headers(call, response.headers)
+    return response

@@ -1,0 +1,1 @@
+"""The demo: a small untranslated API, and the requests to try on it."""

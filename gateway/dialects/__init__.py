@@ -1,0 +1,1 @@
+"""How clients ask for a language, read errors and write translations."""

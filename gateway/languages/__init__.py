@@ -1,0 +1,1 @@
+"""Language tags, and which language a request asks for. Nothing here does I/O."""

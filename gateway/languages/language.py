@@ -1,0 +1,28 @@
+"""One of a site's languages."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Language:
+    id: int
+    code: str
+    tag: str
+    """The locale as a BCP 47 tag."""
+    title: str = ""
+    content_language: str = ""
+    is_default: bool = False
+    enabled: bool = True
+    strict: bool = False
+    chain: tuple[str, ...] = ()
+    """The codes whose translations are tried, its own first. Empty for the default language."""
+    aliases: tuple[str, ...] = ()
+    scheme: str = ""
+    host: str = ""
+    """Set only where the language has a host of its own."""
+    path: str = ""
+    """Its base from the root of the host, without a closing slash."""
+
+    @property
+    def locale(self) -> str:
+        return self.tag.replace("-", "_")

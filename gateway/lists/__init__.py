@@ -1,0 +1,1 @@
+"""Paging, sorting and filtering of an upstream's lists."""

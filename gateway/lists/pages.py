@@ -1,0 +1,74 @@
+"""What one page of an upstream's list says about the others."""
+
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
+
+from gateway.lists.shape import Paging, Shape, first_place
+from gateway.overlay.fields import dig
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.jsontext import scalar_text
+from gateway.wire.links import linked
+
+
+@dataclass(slots=True)
+class Page:
+    shape: Shape
+    path: str
+    query: q.Query
+    headers: h.Headers
+    body: Any
+    records: list[Any]
+
+    @property
+    def total(self) -> int | None:
+        if place := first_place(self.body, self.shape.total):
+            return h.whole_number(scalar_text(place[0][place[1]]))
+        return h.whole_number(h.get(self.headers, self.shape.total_header)) if self.shape.total_header else None
+
+    @property
+    def page_count(self) -> int | None:
+        return h.whole_number(scalar_text(dig(self.body, self.shape.page_count))) if self.shape.page_count else None
+
+    @property
+    def next_cursor(self) -> str | None:
+        return scalar_text(dig(self.body, self.shape.cursor)) if self.shape.cursor else None
+
+    def link(self, rel: str) -> str | None:
+        if place := first_place(self.body, self.shape.links.get(rel, ())):
+            return scalar_text(place[0][place[1]]) or None
+        return linked(h.get(self.headers, "link"), rel) if self.shape.link_header else None
+
+    @property
+    def paging(self) -> Paging | None:
+        """Of the shape's ways to page, the one that this upstream uses."""
+        return paging_of(self.shape, self.query + q.parse(urlsplit(self.link("next") or "").query))
+
+    def has_more(self, seen: int, number: int) -> bool | None:
+        """Whether records follow, given how many came so far and on how many pages. None if only asking will tell."""
+        if not self.shape.pagings:
+            return False
+        if self.next_cursor or (self.link("next") and self.records):
+            return True
+        if (total := self.total) is not None:
+            return seen < total
+        if (count := self.page_count) is not None:
+            return number < count
+        return None if self.shape.may_not_count and self.records else False
+
+
+def paging_of(shape: Shape, query: q.Query) -> Paging | None:
+    names = {param.name for param in query}
+    by_position = (paging for paging in shape.pagings if paging.param in names)
+    by_size = (paging for paging in shape.pagings if paging.size in names)
+    return next(by_position, None) or next(by_size, None) or next(iter(shape.pagings), None)
+
+
+def positioned(query: q.Query, paging: Paging, offset: int, size: int | None) -> q.Query:
+    """The query for the page that starts at `offset`."""
+    if paging.size and size:
+        query = q.replaced(query, paging.size, size)
+    if paging.param and paging.type == "page":
+        return q.replaced(query, paging.param, offset // (size or 1) + paging.first)
+    return q.replaced(query, paging.param, offset) if paging.param and paging.type == "offset" else query

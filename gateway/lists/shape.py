@@ -1,0 +1,72 @@
+"""Describes how an upstream wraps and pages its lists."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from gateway.overlay.fields import dig, locate
+from gateway.wire.jsontext import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paging:
+    """One way to ask for a page."""
+
+    type: Literal["page", "offset", "link", "cursor"] = "page"
+    param: str | None = None
+    """The parameter with the page number, offset or cursor."""
+    size: str | None = None
+    """The parameter with the page size."""
+    first: int = 1
+    """The number of the first page."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """Places in the body are dotted paths. Where there are several, the first that exists counts."""
+
+    id: str = "id"
+    records: tuple[str, ...] = ("",)
+    item: str = ""
+    pagings: tuple[Paging, ...] = ()
+    default_size: int | None = None
+    max_size: int = 1000
+    total: tuple[str, ...] = ()
+    total_header: str | None = None
+    links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The places of the links `first`, `previous`, `next` and `last`."""
+    link_header: bool = False
+    """Whether those links are in a Link header."""
+    cursor: str | None = None
+    """The place of the next page's cursor."""
+    page_count: str | None = None
+    may_not_count: bool = False
+    """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
+
+    def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
+        """The records or the one record in a body. None if the body does not have this shape."""
+        if type(body) is list:
+            return body
+        for path in self.records if is_list else (self.item,):
+            value = dig(body, path)
+            if type(value) is list or (type(value) is dict and (not is_list or self.records == ("",))):
+                return value
+        return None
+
+    def link_places(self, body: Any) -> Iterator[tuple[str, Record, str]]:
+        """Each paging link's relation, holder and name."""
+        for rel, candidates in self.links.items():
+            if place := first_place(body, candidates):
+                yield rel, *place
+
+    def children(self, record: Record) -> Sequence[str]:
+        """The keys of `record` that hold more records of the same resource."""
+        return ()
+
+    def bare_id(self, text: str) -> str:
+        """The part of an id that all of a record's versions share."""
+        return text
+
+
+def first_place(body: Any, candidates: Sequence[str]) -> tuple[Record, str] | None:
+    return next(filter(None, (locate(body, path) for path in candidates)), None)

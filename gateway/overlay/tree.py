@@ -1,0 +1,188 @@
+"""Walks records with their embeds: first to learn which translations they need, then to apply them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gateway.config.site import Resource, Site
+from gateway.languages.language import Language
+from gateway.overlay.merge import Layer, Texts, merge, pick
+from gateway.wire.jsontext import Record, copy, scalar_text
+
+NO_DEFAULT = "@no-default"
+"""Stands in for a language code. A record with an entry under it has no version in the default language."""
+
+Found = Mapping[str, Mapping[str, Sequence[Layer]]]
+"""Layers by resource name and language code, in the order of the resource's sources."""
+
+Wanted = dict[str, dict[str, Record]]
+"""Base records by resource name and id."""
+
+_ALL_LANGUAGES = "-1"
+
+
+def row_language(site: Site, resource: Resource, record: Record) -> str:
+    """`base`, `all` or `other`, for tables in which base and translation rows live together."""
+    value = record.get(resource.language_field) if resource.language_field else None
+    text = scalar_text(value)
+    if not text or text in site.default_marks:
+        return "base"
+    return "all" if text == _ALL_LANGUAGES else "other"
+
+
+def embedded(site: Site, resource: Resource, record: Record) -> Iterator[tuple[Resource, Any, Any]]:
+    """Each place that may hold other records: their resource, the holder, and the name there."""
+    for path, name in resource.embeds:
+        for _, holder, at in path.slots(record):
+            yield site.resources[name], holder, at
+    for name in resource.shape.children(record):
+        yield resource, record, name
+
+
+def collect(
+    site: Site, resource: Resource, records: Sequence[Any], wanted: Wanted, known_id: str | None = None
+) -> None:
+    """`known_id` is the id of a record that does not carry its own."""
+    if resource.ignores_language:
+        return
+    by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
+    for record in records:
+        if type(record) is not dict:
+            continue
+        if resource.language_field and row_language(site, resource, record) != "base":
+            continue
+        if by_id is not None and (record_id := resource.id_of(record) or known_id):
+            earlier = by_id.setdefault(record_id, record)
+            if earlier is not record and not earlier.keys() >= record.keys():
+                by_id[record_id] = {**record, **earlier}
+        if resource.nests:
+            for child, holder, at in embedded(site, resource, record):
+                value = holder[at]
+                collect(site, child, value if type(value) is list else (value,), wanted)
+
+
+@dataclass(slots=True)
+class Localized:
+    """A finished record, as dialects and hooks get it. They may change `record` in place."""
+
+    record: Record
+    id: str | None
+    resource: Resource
+    language: Language
+    originals: dict[str, Any]
+    """The upstream's values of the translatable fields, by key."""
+    origins: dict[str, Layer]
+    """For each translated field, the language and source of its value."""
+    trail: tuple[Any, ...]
+    """The names of the embeds that lead to it. Empty for a record that was asked for itself."""
+    overlay: "Overlay"
+
+    def text(self, key: str, code: str) -> Any:
+        """A field's own value in one language, without fallback, or None."""
+        found = self.overlay.entries(self.resource, self.id, (code,))
+        return pick(self.resource, found, key, self.originals.get(key))[0]
+
+    def exists_in(self, language: Language) -> bool:
+        if language.is_default:
+            return not self.overlay.entries(self.resource, self.id, (NO_DEFAULT,))
+        return bool(self.overlay.entries(self.resource, self.id, (language.code,)))
+
+    def version(self, language: Language) -> Record:
+        """A copy with its own fields in another language."""
+        record: Record = copy(self.record)
+        for key, holder, at in self.resource.fields.slots(record):
+            holder[at] = copy(self.originals.get(key))
+        if found := self.overlay.entries(self.resource, self.id, language.chain):
+            merge(self.resource, record, found, None)
+        return record
+
+
+@dataclass(slots=True)
+class Overlay:
+    """Applies one language to records, in place."""
+
+    site: Site
+    language: Language
+    found: Found
+    finishers: Sequence[Callable[[Localized], None]] = ()
+    only_own: bool = False
+    """Keep a record only if it has a version in this very language."""
+    changed: bool = False
+    dropped: list[tuple[Resource, str | None, str]] = field(default_factory=list)
+    _layers: dict[str, list[Layer]] = field(default_factory=dict)
+
+    def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
+        layers = self.found.get(resource.name, {})
+        return [
+            (layer, layer.records[record_id])
+            for code in codes
+            for layer in layers.get(code, ())
+            if record_id is not None and record_id in layer.records
+        ]
+
+    def records(self, resource: Resource, records: list[Any], trail: tuple[Any, ...] = ()) -> None:
+        records[:] = [r for r in records if type(r) is not dict or self.record(resource, r, trail)]
+
+    def record(
+        self, resource: Resource, record: Record, trail: tuple[Any, ...] = (), known_id: str | None = None
+    ) -> bool:
+        """Overlay a record and tell whether this language shows it."""
+        if resource.ignores_language:
+            return True
+        record_id = resource.id_of(record) or known_id
+        if resource.language_field and (kind := row_language(self.site, resource, record)) != "base":
+            return kind == "all" or self._drop(resource, record_id, "it is a row of another language")
+        found = []
+        if resource.fields and record_id is not None:
+            for layer in self._chain(resource):
+                if (texts := layer.records.get(record_id)) is not None:
+                    found.append((layer, texts))
+            if (not found or self.only_own) and (reason := self._absence(resource, record_id, found)):
+                return self._drop(resource, record_id, reason)
+        origins: dict[str, Layer] | None = {} if self.finishers else None
+        originals = resource.fields.values(record) if self.finishers else None
+        if found and merge(resource, record, found, origins):
+            self.changed = True
+        if resource.nests:
+            self._embeds(resource, record, trail)
+        if origins is not None and originals is not None:
+            finished = Localized(record, record_id, resource, self.language, originals, origins, trail, self)
+            for finish in self.finishers:
+                finish(finished)
+        return True
+
+    def _chain(self, resource: Resource) -> list[Layer]:
+        if (layers := self._layers.get(resource.name)) is None:
+            by_code = self.found.get(resource.name, {})
+            layers = [layer for code in self.language.chain for layer in by_code.get(code, ())]
+            self._layers[resource.name] = layers
+        return layers
+
+    def _absence(self, resource: Resource, record_id: str, found: list[tuple[Layer, Texts]]) -> str | None:
+        language = self.language
+        if found and found[0][0].code == language.code:
+            return None
+        if language.strict or (self.only_own and not language.is_default):
+            return f"it has no translation and {language.code} is strict"
+        if NO_DEFAULT in self.found.get(resource.name, ()) and self.entries(resource, record_id, (NO_DEFAULT,)):
+            return "it has no version in the default language"
+        return None
+
+    def _embeds(self, resource: Resource, record: Record, trail: tuple[Any, ...]) -> None:
+        for child, holder, at in embedded(self.site, resource, record):
+            value = holder[at]
+            if type(value) is list:
+                self.records(child, value, (*trail, at))
+            elif type(value) is dict and not self.record(child, value, (*trail, at)):
+                holder[at] = None
+
+    def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:
+        self.changed = True
+        self.dropped.append((resource, record_id, reason))
+        return False
+
+
+def add_provenance(finished: Localized) -> None:
+    base = finished.overlay.site.default.code
+    origins = finished.origins
+    finished.record["_locales"] = {key: origins[key].code if key in origins else base for key in finished.originals}

@@ -1,0 +1,1 @@
+"""The steps from a client's request to its answer."""

@@ -1,0 +1,66 @@
+"""All that the steps know about one request."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from gateway.cache.directives import NO_DEMANDS, Demands
+from gateway.cache.entry import Entry
+from gateway.config.site import Route, Site
+from gateway.languages.language import Language
+from gateway.wire.forwarded import Address
+from gateway.wire.headers import Headers
+from gateway.wire.links import Links
+from gateway.wire.messages import Request, Response
+
+if TYPE_CHECKING:
+    from gateway.cache.driver import Cache
+    from gateway.config.settings import Limits
+    from gateway.runtime import SiteRuntime
+    from gateway.upstream.client import Upstream
+
+
+@dataclass(slots=True)
+class Call:
+    host: SiteRuntime
+    site: Site
+    scope: Mapping[str, Any]
+    address: Address
+    asked: Headers
+    """The headers as the client sent them."""
+    request: Request
+    """The request as the upstream is to get it."""
+    links: Links
+    language: Language
+    in_api: bool = False
+    selector: str = ""
+    route: Route | None = None
+    provenance: bool = False
+    cache: Cache | None = None
+    """None where this request must neither read nor fill the cache."""
+    demands: Demands = NO_DEMANDS
+    parts: list[Entry] = field(default_factory=list)
+    """What the answer has been made of so far."""
+    degraded: bool = False
+
+    @property
+    def upstream(self) -> Upstream:
+        return self.host.upstream
+
+    @property
+    def limits(self) -> Limits:
+        return self.host.runtime.limits
+
+    @property
+    def label(self) -> str:
+        """For the log. The query stays out, since it may hold a key."""
+        return f"{self.site.name} {self.language.code} {self.request.method} {self.request.path[:200]}"
+
+    def fork(self, **changes: Any) -> Call:
+        """A call for making something that is cached on its own."""
+        return replace(self, **{"parts": [], "degraded": False, **changes})
+
+    async def send(self, request: Request) -> Response:
+        return await self.upstream.send(request, self.scope)

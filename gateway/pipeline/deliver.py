@@ -1,0 +1,106 @@
+"""Fits a response to one client: its conditions, its coding, and the headers of every API response."""
+
+from email.utils import formatdate
+from functools import lru_cache
+from time import time
+
+from gateway.cache import conditions
+from gateway.cache.entry import Entry, Outcome
+from gateway.errors import Outage
+from gateway.pipeline import documents
+from gateway.pipeline.call import Call
+from gateway.wire import codings, cors
+from gateway.wire import headers as h
+from gateway.wire.messages import Response
+
+_NAME = "locale-gateway"
+
+
+def from_outcome(call: Call, outcome: Outcome) -> Response:
+    entry, asked = outcome.entry, call.asked
+    stored = entry.response
+    headers = list(stored.headers) if call.route else call.links.headers(stored.headers)
+    if outcome.reused:
+        headers = h.replaced(headers, "age", str(max(0, int(time() - entry.freshness.created))))
+    response = with_status(Response(stored.status, headers, stored.body, stored.stream), outcome.status)
+    if stored.status != 200:
+        return _coded(call, entry, response) if stored.stream is None else response
+    if stored.stream is None:
+        sliced = not call.route and call.request.method == "GET" and h.get(asked, "range") is not None
+        response = response if sliced else _coded(call, entry, response)
+    if conditions.is_unmodified(asked, response.headers):
+        response.close()
+        return conditions.not_modified(response.headers)
+    return conditions.ranged(asked, response) if stored.stream is None and sliced else response
+
+
+def with_status(response: Response, status: str) -> Response:
+    response.headers.append(("cache-status", f"{_NAME}; {status}"))
+    return response
+
+
+def _coded(call: Call, entry: Entry, response: Response) -> Response:
+    """The gateway compresses only where that leaves the upstream's strong ETag true."""
+    headers = response.headers
+    etag = h.get(headers, "etag")
+    unpacks = call.route is not None and codings.coding_of(headers) == "gzip"
+    ours = entry.rewritten or (entry.slot is not None and (etag is None or etag.startswith("W/")))
+    if not (unpacks or (ours and codings.compressible(headers, len(response.body)))):
+        return response
+    response.headers = headers = h.with_tokens(headers, "vary", ("Accept-Encoding",))
+    if codings.accepts_gzip(call.asked) == unpacks:
+        return response
+    if entry.recoded is None:
+        entry.recoded = _unpacked(call, response.body) if unpacks else codings.compress(response.body)
+        if call.cache:
+            call.cache.memory.weigh_again(entry)
+    headers = h.without(headers, ("content-length", "content-encoding", "content-md5", "content-digest"))
+    if not unpacks:
+        headers.append(("content-encoding", "gzip"))
+        if entry.rewritten and etag:
+            headers = h.replaced(headers, "etag", conditions.gzip_etag(etag))
+    return Response(response.status, headers, entry.recoded)
+
+
+def _unpacked(call: Call, body: bytes) -> bytes:
+    try:
+        return codings.decompress(body, "gzip", call.limits.upstream_body)
+    except codings.TooLarge:
+        raise documents.too_large(call.limits) from None
+    except ValueError as error:
+        raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None
+
+
+def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
+    site = call.site
+    if not call.in_api:
+        return headers
+    headers = h.with_tokens(h.replaced(headers, "content-language", call.language.content_language), "vary", site.vary)
+    if site.cors:
+        return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors)
+    if cors.is_preflight(call.request) and "x-locale" in site.select and h.get(headers, "access-control-allow-origin"):
+        return h.with_tokens(headers, "access-control-allow-headers", ("X-Locale",))
+    return headers
+
+
+def framed(response: Response, method: str, server_adds_date: bool) -> Response:
+    """Sets the headers that belong to the connection, and drops the body where there must be none."""
+    headers = response.headers
+    bodiless = response.status in (204, 304)
+    if response.stream is None and not bodiless and (response.body or method != "HEAD"):
+        headers = h.replaced(headers, "content-length", str(len(response.body)))
+    elif bodiless:
+        headers = h.without(headers, ("content-length",))
+    if server_adds_date:
+        headers = h.without(headers, ("date", "server"))
+    elif h.get(headers, "date") is None:
+        headers = [*headers, ("date", _date(int(time())))]
+    if bodiless or method == "HEAD":
+        response.close()
+        return Response(response.status, headers)
+    return Response(response.status, headers, response.body, response.stream)
+
+
+@lru_cache(maxsize=1)
+def _date(second: int) -> str:
+    return formatdate(second, usegmt=True)

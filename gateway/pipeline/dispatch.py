@@ -1,0 +1,33 @@
+"""Sends each call down its path."""
+
+from gateway.cache.entry import Outcome
+from gateway.errors import Problem
+from gateway.languages.selection import Location
+from gateway.pipeline.call import Call
+from gateway.pipeline.deliver import with_status
+from gateway.pipeline.intake import choose_language
+from gateway.pipeline.read import read
+from gateway.pipeline.relay import relay
+from gateway.pipeline.write import write
+from gateway.wire import cors
+from gateway.wire.messages import SAFE_METHODS, Response
+
+
+async def dispatch(call: Call, location: Location) -> Response | Outcome:
+    request = call.request
+    if location.language and not location.language.enabled:
+        raise Problem(404, "This language is not enabled.")
+    if call.in_api:
+        if call.site.cors and cors.is_preflight(request):
+            return cors.preflight(request)
+        choose_language(call, location)
+        if response := await call.site.dialect.answer(call):
+            return response
+    if request.method in ("GET", "HEAD"):
+        if outcome := await (read(call, call.route) if call.route else relay(call)):
+            return outcome
+        response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
+    else:
+        response, status = await (call.send(request) if request.method in SAFE_METHODS else write(call)), "fwd=method"
+    response.headers = call.links.headers(response.headers)
+    return with_status(response, status)

@@ -1,0 +1,135 @@
+"""GET requests to upstreams, through the cache."""
+
+from collections.abc import Callable, Set
+from dataclasses import dataclass, replace
+from time import time
+
+from gateway.cache import keys, policy, tags
+from gateway.cache.conditions import CONDITIONS
+from gateway.cache.driver import Want
+from gateway.cache.entry import Entry
+from gateway.config.site import Resource
+from gateway.errors import Outage
+from gateway.lists.pages import Page
+from gateway.lists.shape import Shape
+from gateway.pipeline import documents
+from gateway.pipeline.call import Call
+from gateway.upstream.client import Hold, Upstream, hold_small
+from gateway.wire import codings
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.messages import Request, Response
+
+_NOT_FOR_READS = CONDITIONS | {
+    "accept-encoding",
+    "content-length",
+    "content-type",
+    "content-encoding",
+    "x-http-method-override",
+    "x-http-method",
+    "x-method-override",
+}
+
+
+@dataclass(slots=True)
+class Fetch:
+    """One upstream response that the cache may hold."""
+
+    call: Call
+    upstream: Upstream
+    request: Request
+    tags: frozenset[str]
+    hold: Callable[[Response], Hold]
+    rules: policy.Rules | None = None
+
+    def credentials(self) -> frozenset[str]:
+        cache = self.call.cache
+        return cache.keys.credentials(self.request.headers) if cache else frozenset()
+
+    def want(self, *key: object) -> Want:
+        call, request = self.call, self.request
+        digest = keys.digest(call.site.name, call.address, request.path, q.text(request.query), *key)
+        return Want(
+            digest, request.headers, self.tags, self.produce, call.label, call.demands, bool(self.credentials())
+        )
+
+    async def produce(self, stale: Entry | None) -> Entry:
+        request = self.request
+        conditions = policy.validators(stale.response.headers) if stale else []
+        if conditions:
+            request = replace(request, headers=h.without(request.headers, CONDITIONS) + conditions)
+        sent = time()
+        response = await self.upstream.send(request, self.call.scope, self.hold)
+        if stale and conditions and response.status == 304:
+            response.close()
+            response = policy.freshened(stale.response, response)
+        freshness = policy.assess(response, self.credentials(), self.rules, sent, time())
+        return Entry(response, freshness, self.tags, keys.vary_of(response.headers, self.rules is not None))
+
+
+def reading_headers(call: Call) -> h.Headers:
+    """The caller's headers, fit for a GET of a whole JSON body."""
+    coding = "gzip" if codings.accepts_gzip(call.asked) else "identity"
+    return [*h.without(call.request.headers, _NOT_FOR_READS), ("accept-encoding", coding)]
+
+
+async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, record_id: str | None = None) -> Entry:
+    """A base response, as the caller may see it. It becomes a part of the call's answer."""
+    request = Request("GET", path, query, reading_headers(call))
+    if call.request.method == "GET" and call.request.body:
+        request.body = call.request.body
+        request.headers += [
+            header for header in call.request.headers if header[0] in ("content-type", "content-encoding")
+        ]
+    depends = tags.of_read(call.site, resource, path, record_id) if call.cache else frozenset[str]()
+    return await _part(call, resource, None, request, depends)
+
+
+async def fetch_page(call: Call, resource: Resource, path: str, query: q.Query) -> Page:
+    response = (await fetch_base(call, resource, path, query)).response
+    return _page(call, resource.shape, path, query, response, "The upstream")
+
+
+async def fetch_rows(
+    call: Call,
+    resource: Resource,
+    shape: Shape,
+    origin: str | None,
+    path: str,
+    query: q.Query,
+    headers: h.Headers,
+    depends: Set[str],
+) -> Page:
+    """A page of translations. Only the upstream's own origin gets the caller's headers."""
+    ours = [("accept", "application/json, */*;q=0.8"), ("accept-encoding", "gzip")] if origin else reading_headers(call)
+    request = Request("GET", path, query, h.overridden(ours, headers))
+    response = (await _part(call, resource, origin, request, {*depends, call.site.name})).response
+    return _page(call, shape, path, query, response, "The translation endpoint")
+
+
+async def _part(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Entry:
+    def hold(response: Response) -> Hold:
+        return Hold(call.limits.upstream_body) if documents.may_be_json(response.headers) else hold_small(response)
+
+    upstream = call.host.other_origin(origin) if origin else call.upstream
+    fetch = Fetch(call, upstream, request, frozenset(depends), hold, call.host.rules(resource))
+    if call.cache is None:
+        entry = await fetch.produce(None)
+    else:
+        want = fetch.want("part", resource.name, origin, call.cache.keys.of_declared(request.headers))
+        entry = (await call.cache.obtain(want)).entry
+    call.parts.append(entry)
+    return entry
+
+
+def _page(call: Call, shape: Shape, path: str, query: q.Query, response: Response, who: str) -> Page:
+    try:
+        if not response.ok:
+            raise Outage(502, f"{who} answered {response.status}.", f"GET {path}")
+        body = [] if response.status == 204 else documents.parsed(response, call.limits)
+    finally:
+        response.close()
+    content = shape.content(body, is_list=True)
+    if content is None:
+        raise Outage(502, f"{who} sent no list of the configured shape.", f"GET {path}")
+    return Page(shape, path, query, response.headers, body, content if isinstance(content, list) else [content])

@@ -1,0 +1,121 @@
+"""From an ASGI scope to a call: the address, the site, the language, and the request for the upstream."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+from gateway.cache.directives import demands_of
+from gateway.config.site import Config
+from gateway.errors import Problem
+from gateway.languages import selection
+from gateway.languages.selection import Location
+from gateway.pipeline.call import Call
+from gateway.runtime import Runtime
+from gateway.wire import forwarded, paths
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.links import Links
+from gateway.wire.messages import Request
+
+_PROVENANCE = "_provenance"
+_PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
+
+
+class Arrival(NamedTuple):
+    scope: Mapping[str, Any]
+    asked: h.Headers
+    onward: h.Headers
+    address: forwarded.Address
+    path: str
+    """Below the mount point."""
+    location: Location | None
+
+    @property
+    def in_api(self) -> bool:
+        location = self.location
+        return bool(location and location.site.enabled and paths.below(location.rest, location.site.api_prefix))
+
+
+def peer_of(scope: Mapping[str, Any]) -> str:
+    client = scope.get("client")
+    return str(client[0]) if client else ""
+
+
+def is_signed_in(scope: Mapping[str, Any]) -> bool:
+    """Whether middleware outside the gateway has identified the caller, maybe by something other than headers."""
+    user = scope.get("user")
+    return user is not None and bool(getattr(user, "is_authenticated", True))
+
+
+def arrive(config: Config, scope: Mapping[str, Any]) -> Arrival:
+    asked = h.decoded(scope["headers"])
+    root = paths.encoded(scope.get("root_path", "").rstrip("/"))
+    raw = scope.get("raw_path")
+    # Middleware further out may have rewritten `path` alone.
+    path = _ascii(raw.partition(b"?")[0]) if raw else ""
+    if path != scope["path"] and unquote(path) != scope["path"]:
+        path = paths.encoded(scope["path"].replace("%", "%25"))
+    path = paths.normalized((paths.below(path, root) or path) if root else path)
+
+    server = scope.get("server")
+    host = h.get(asked, "host") or (f"{server[0]}:{server[1]}" if server and server[1] else "localhost")
+    peer = peer_of(scope)
+    trusted = bool(config.trusted_proxies) and forwarded.is_trusted(peer, config.trusted_proxies)
+    direct = forwarded.Address(scope.get("scheme", "http"), host, root)
+    address, onward = forwarded.resolve(h.without(h.end_to_end(asked), ("host", "expect")), direct, peer, trusted)
+    return Arrival(scope, asked, onward, address, path, selection.locate(config.sites, address.host, path, asked))
+
+
+def open_call(runtime: Runtime, arrival: Arrival, in_process: bool) -> Call:
+    """The call as it is before a language is chosen, which can fail."""
+    scope, location = arrival.scope, arrival.location
+    if location is None:
+        raise Problem(404, "No site is configured for this host and path.")
+    site = location.site
+    host = runtime.sites[site.name]
+    in_api = arrival.in_api
+    site_path = site.path if paths.below(arrival.path, site.path) else ""
+    path = location.rest if in_api else paths.below(arrival.path, site_path) or "/"
+    headers = h.overridden(arrival.onward, list(site.upstream.headers.items()))
+    return Call(
+        host=host,
+        site=site,
+        scope=scope,
+        address=arrival.address,
+        asked=arrival.asked,
+        request=Request(scope["method"], path, q.parse(_ascii(scope.get("query_string", b""))), headers),
+        links=Links(
+            arrival.address,
+            host.upstream_hosts,
+            paths.encoded(scope.get("root_path", "").rstrip("/")) if in_process else host.upstream_path,
+            site.api_prefix,
+            site_path,
+            location.prefix,
+        ),
+        language=location.language if location.language and location.language.enabled else site.default,
+        in_api=in_api,
+        cache=None if is_signed_in(scope) else runtime.cache,
+        demands=demands_of(arrival.asked),
+    )
+
+
+def choose_language(call: Call, location: Location) -> None:
+    """Also takes the selectors out of the request, so that one base response serves all languages."""
+    site, request = call.site, call.request
+    kept = selection.selectors_in(site, request.query)
+    choice = selection.choose(site, location.language, call.asked, kept, None)
+    call.language, call.selector = choice
+    if (provenance := q.last(request.query, _PROVENANCE)) is not None:
+        call.provenance = provenance not in ("0", "false")
+        kept += (q.param(_PROVENANCE, provenance),)
+    if kept:
+        request.query = q.without(request.query, {param.name for param in kept})
+    selectors = ("accept-language", "x-locale") if "x-locale" in site.select else ("accept-language",)
+    request.headers = [*h.without(request.headers, selectors), ("accept-language", site.default.tag)]
+    call.links.kept = kept
+    call.links.language_path = selection.link_prefix(location, choice)
+    call.route = site.route(request.path)
+
+
+def _ascii(raw: bytes) -> str:
+    return raw.decode() if raw.isascii() else quote(raw, safe=_PRINTABLE)

@@ -1,0 +1,105 @@
+"""GET and HEAD on a declared resource: the finished response, from the cache or newly made."""
+
+from time import time
+
+from gateway.cache import keys, policy, tags
+from gateway.cache.driver import Want
+from gateway.cache.entry import Entry, Outcome, derived
+from gateway.config.site import Route
+from gateway.errors import Outage, Problem
+from gateway.lists import projection
+from gateway.logs import log
+from gateway.pipeline import documents
+from gateway.pipeline.base import Base, known_id, read_base, upstream_query
+from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import reading_headers
+from gateway.pipeline.localize import may_change, overlay_for
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.messages import Response
+
+_ALSO_FOR_ERRORS = ("access-control-", "cache-control", "expires", "vary", "set-cookie")
+
+
+async def read(call: Call, route: Route) -> Outcome:
+    request = call.request
+    if request.body or request.stream:
+        await documents.whole_body(request, call.limits.request_body)
+        call.cache = None
+    if call.cache is None:
+        return Outcome(await build(call, route), "fwd=bypass")
+    headers, links = reading_headers(call), call.links
+    key = keys.digest(
+        *(call.site.name, call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
+        *(call.language.code, links.site_path, links.language_path, q.text(links.kept)),
+    )
+    depends = frozenset(tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id))
+    credentialed = bool(call.cache.keys.credentials(headers))
+    want = Want(
+        key, headers, depends, lambda _: build(call.fork(), route), call.label, call.demands, credentialed, True
+    )
+    return await call.cache.obtain(want)
+
+
+async def build(call: Call, route: Route) -> Entry:
+    try:
+        response, rewritten = await _localized(call, route)
+    except Outage:
+        raise
+    except Problem as problem:
+        if not call.parts:
+            raise
+        base = call.parts[0].response.headers
+        response, rewritten = call.site.dialect.error(problem), True
+        response.headers += [header for header in base if header[0].startswith(_ALSO_FOR_ERRORS)]
+    entry = derived(response, call.parts)
+    entry.rewritten = rewritten
+    if response.status >= 500:
+        log.warning("%s: the upstream answered %s", call.label, response.status)
+    if call.degraded:
+        entry.degraded = True
+        entry.freshness = entry.freshness._replace(refusal="a source of translations failed")
+        marks = [("cache-control", "no-store"), ("x-locale-degraded", "translations-unavailable")]
+        response.headers = h.overridden(h.without(response.headers, ("expires",)), marks)
+    elif len(call.parts) > 1:
+        others = [part.response.headers for part in call.parts[1:]]
+        response.headers = policy.restricted(response.headers, entry.freshness, others, time())
+        response.headers = h.with_tokens(response.headers, "vary", [name.title() for name in entry.vary])
+    return entry
+
+
+async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
+    resource = route.resource
+    overlays = may_change(call, resource)
+    base = await read_base(call, route, upstream_query(route, call.request.query), overlays=overlays)
+    changed = bool(base.added)
+    if overlays and base.content is not None:
+        overlay = await overlay_for(call, resource, base.records, known_id(route))
+        if isinstance(base.content, list):
+            overlay.records(resource, base.content)
+        elif not overlay.record(resource, base.content, known_id=known_id(route)):
+            raise Problem(404, "This record does not exist in the requested language.")
+        projection.strip(base.records, base.added)
+        changed = changed or overlay.changed
+    return finished(call, route, base, changed)
+
+
+def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
+    """The response with its links pointing at the gateway, and whether its body is a new one."""
+    asked, resource = call.request.query, route.resource
+
+    def restore(query: q.Query) -> q.Query:
+        if resource.base_query:
+            query = q.without(query, {param.name for param in resource.base_query})
+        return projection.narrowed(query, asked) if base.added else query
+
+    for _, holder, name in resource.shape.link_places(base.body) if route.is_list else ():
+        if type(url := holder[name]) is str and url:
+            holder[name] = call.links.public(url, restore)
+            changed = changed or holder[name] != url
+    old = base.response
+    response = (
+        documents.rewritten(old, base.body) if changed else Response(old.status, old.headers, old.body, old.stream)
+    )
+    response.headers = call.links.headers(response.headers, restore)
+    return response, changed

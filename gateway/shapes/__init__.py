@@ -1,0 +1,1 @@
+"""How particular APIs wrap, page, sort and filter their lists."""

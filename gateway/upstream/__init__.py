@@ -1,0 +1,1 @@
+"""Calls to the untranslated API, over the network or in-process."""

@@ -1,0 +1,134 @@
+"""Sends requests to one upstream, within its deadline and its share of connections."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from gateway.config.settings import Limits
+from gateway.errors import Outage
+from gateway.upstream.transport import Transport
+from gateway.wire import headers as h
+from gateway.wire.messages import Request, Response, Stream
+
+_SMALL = 256 * 1024
+_CLIENT_PAUSE = 60
+_OPEN_ENDED = ("event-stream", "ndjson", "jsonl", "json-seq", "x-mixed-replace", "stream+json")
+
+
+class Hold(NamedTuple):
+    """How much of a body to wait for before the response is handed on. The rest stays a stream."""
+
+    size: int
+    patience: float | None = None
+
+
+def is_open_ended(response: Response) -> bool:
+    return h.media_type(response.headers).endswith(_OPEN_ENDED)
+
+
+def hold_small(response: Response) -> Hold:
+    """A short body is awaited, so that a failure in it can still become an error response."""
+    return Hold(0 if h.content_length(response.headers) is None else _SMALL)
+
+
+class Upstream:
+    def __init__(self, transport: Transport, timeout: float, limits: Limits) -> None:
+        self.transport = transport
+        self._timeout = timeout
+        self._connections = asyncio.Semaphore(limits.upstream_connections)
+        self._room = limits.upstream_connections + limits.waiting_requests
+
+    async def send(
+        self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold] = hold_small
+    ) -> Response:
+        if self._room <= 0:
+            raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
+        self._room -= 1
+        upload = None
+        try:
+            async with asyncio.timeout(self._timeout) as deadline:
+                if request.stream is None:
+                    async with self._connections:
+                        return await self._exchange(request, scope, hold)
+                # An upload goes at its client's pace, so it must not keep others from a connection.
+                upload = _Upload(request.stream, deadline, self._timeout)
+                return await self._exchange(replace(request, stream=upload), scope, hold)
+        except TimeoutError:
+            raise Outage(504, f"The upstream did not answer within {self._timeout:g} s (upstream.timeout).") from None
+        finally:
+            self._room += 1
+            if upload:
+                upload.deadline = None
+
+    async def _exchange(self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold]) -> Response:
+        response = await self.transport.open(request, scope)
+        try:
+            if not 200 <= response.status <= 599:
+                raise Outage(502, "The upstream's status cannot be passed on.", f"status {response.status}")
+            response.headers = h.end_to_end(response.headers)
+            if response.stream is not None:
+                await _gather(response, response.stream, hold(response))
+        except BaseException:
+            response.close()
+            raise
+        if response.stream is not None and not is_open_ended(response):
+            response.stream = _Watched(response.stream, self._timeout)
+        return response
+
+
+async def _gather(response: Response, stream: Stream, hold: Hold) -> None:
+    if not hold.size or (h.content_length(response.headers) or 0) > hold.size or is_open_ended(response):
+        return
+    chunks, size = [response.body], len(response.body)
+    with suppress(TimeoutError):
+        async with asyncio.timeout(hold.patience):
+            while size <= hold.size:
+                if not (chunk := await stream.read()):
+                    stream.close()
+                    response.stream = None
+                    break
+                chunks.append(chunk)
+                size += len(chunk)
+    response.body = b"".join(chunks)
+
+
+class _Watched:
+    """A download of any length, as long as it keeps coming."""
+
+    def __init__(self, stream: Stream, timeout: float) -> None:
+        self._stream = stream
+        self._timeout = timeout
+
+    async def read(self) -> bytes:
+        try:
+            async with asyncio.timeout(self._timeout):
+                return await self._stream.read()
+        except TimeoutError:
+            raise Outage(504, f"The upstream's answer stalled for {self._timeout:g} s (upstream.timeout).") from None
+
+    def close(self) -> None:
+        self._stream.close()
+
+
+class _Upload:
+    """Each chunk that the upstream takes puts its deadline off."""
+
+    def __init__(self, stream: Stream, deadline: asyncio.Timeout, timeout: float) -> None:
+        self._stream = stream
+        self._timeout = timeout
+        self.deadline: asyncio.Timeout | None = deadline
+
+    async def read(self) -> bytes:
+        self._allow(max(_CLIENT_PAUSE, self._timeout))
+        chunk = await self._stream.read()
+        self._allow(self._timeout)
+        return chunk
+
+    def close(self) -> None:
+        self._stream.close()
+
+    def _allow(self, seconds: float) -> None:
+        if self.deadline and not self.deadline.expired():
+            self.deadline.reschedule(asyncio.get_running_loop().time() + seconds)

@@ -1,0 +1,1 @@
+"""HTTP messages and JSON as values. Nothing here does I/O."""

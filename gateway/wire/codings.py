@@ -1,0 +1,68 @@
+"""Content codings, with a bound on how far a body may inflate."""
+
+import zlib
+
+from gateway.wire import headers as h
+
+_GZIP = 16 + zlib.MAX_WBITS
+_LEVEL = 4
+_WORTH_COMPRESSING = 1024
+
+
+class TooLarge(ValueError):
+    pass
+
+
+def coding_of(headers: h.Headers) -> str | None:
+    coding = (h.get(headers, "content-encoding") or "").strip().lower()
+    return None if coding in ("", "identity") else coding.removeprefix("x-")
+
+
+def accepts_gzip(headers: h.Headers) -> bool:
+    accepted = h.get(headers, "accept-encoding")
+    if not accepted:
+        return False
+    weights = dict(h.weighted(accepted))
+    return weights.get("gzip", weights.get("*", 0)) > 0
+
+
+def compressible(headers: h.Headers, size: int) -> bool:
+    if size < _WORTH_COMPRESSING or coding_of(headers) or "no-transform" in (h.get(headers, "cache-control") or ""):
+        return False
+    kind = h.media_type(headers)
+    return kind.startswith("text/") or kind.endswith(("json", "xml", "javascript"))
+
+
+def compress(body: bytes) -> bytes:
+    return zlib.compress(body, _LEVEL, _GZIP)
+
+
+def decompress(body: bytes, coding: str | None, limit: int) -> bytes:
+    """Raises TooLarge past `limit`, and ValueError for a damaged body or an unknown coding."""
+    if coding == "gzip":
+        body = _inflate(body, _GZIP, limit)
+    elif coding == "deflate":
+        # Some servers leave out the zlib wrapper that the name promises.
+        wrapped = int.from_bytes(body[:2]) % 31 == 0 and body[:1] and body[0] & 0x0F == 8
+        body = _inflate(body, zlib.MAX_WBITS if wrapped else -zlib.MAX_WBITS, limit)
+    elif coding is not None:
+        raise ValueError("its content coding is neither gzip nor deflate")
+    if len(body) > limit:
+        raise TooLarge
+    return body
+
+
+def _inflate(data: bytes, window: int, limit: int) -> bytes:
+    body = bytearray()
+    while data:
+        inflater = zlib.decompressobj(window)
+        try:
+            body += inflater.decompress(data, limit + 1 - len(body))
+        except zlib.error:
+            raise ValueError("its compressed data is damaged") from None
+        if len(body) > limit:
+            raise TooLarge
+        if not inflater.eof:
+            raise ValueError("its compressed data is cut short")
+        data = inflater.unused_data.lstrip(b"\0")
+    return bytes(body)

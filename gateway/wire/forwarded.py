@@ -1,0 +1,75 @@
+"""Who is calling, and under which address they reached the gateway."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from ipaddress import IPv4Network, IPv6Network, ip_address
+from typing import NamedTuple
+
+from gateway.errors import Problem
+from gateway.wire import headers as h
+
+Network = IPv4Network | IPv6Network
+
+_HOST = re.compile(r"(?:[a-z0-9._~-]{1,253}|\[[0-9a-f:.]{2,45}\])(?::\d{0,5})?")
+_PREFIX = re.compile(r"(?:/[\w.~%-]+)*", re.ASCII)
+_CLAIMS = ("x-forwarded-", "forwarded", "x-real-ip")
+
+
+class Address(NamedTuple):
+    """`mount` is the path in front of everything that the gateway serves."""
+
+    scheme: str
+    host: str
+    mount: str = ""
+
+    @property
+    def origin(self) -> str:
+        return f"{self.scheme}://{self.host}"
+
+
+def bare_host(host: str, scheme: str) -> str:
+    """Lower-cased, and without the scheme's default port."""
+    return host.lower().removesuffix(":443" if scheme == "https" else ":80")
+
+
+def hostname(host: str) -> str:
+    return host if host.endswith("]") else host.rsplit(":", 1)[0]
+
+
+@lru_cache(maxsize=1024)
+def is_trusted(peer: str, proxies: Sequence[Network]) -> bool:
+    try:
+        address = ip_address(peer.removeprefix("::ffff:"))
+    except ValueError:
+        return False
+    return any(address in network for network in proxies)
+
+
+def resolve(headers: h.Headers, direct: Address, peer: str, trusted: bool) -> tuple[Address, h.Headers]:
+    """The public address, and the headers with X-Forwarded-* that the upstream can believe."""
+    scheme, host, mount = direct
+    chain = peer
+    if trusted:
+        scheme = _first(headers, "x-forwarded-proto").lower() or scheme
+        host = _first(headers, "x-forwarded-host") or host
+        prefix = _first(headers, "x-forwarded-prefix").rstrip("/")
+        if scheme not in ("http", "https") or not _PREFIX.fullmatch(prefix):
+            raise Problem(400, "X-Forwarded-Proto or X-Forwarded-Prefix is malformed.")
+        mount = prefix + mount
+        chain = ", ".join([*h.values(headers, "x-forwarded-for"), peer])
+        kept = h.without(headers, ("x-forwarded-for", "x-forwarded-host", "x-forwarded-proto", "x-forwarded-prefix"))
+    else:
+        # CGI-style servers read X_Forwarded_Host as X-Forwarded-Host.
+        kept = [header for header in headers if not header[0].replace("_", "-").startswith(_CLAIMS)]
+    host = bare_host(host, scheme)
+    if not _HOST.fullmatch(host):
+        raise Problem(400, "The Host header is not a host name.")
+    if chain:
+        kept.append(("x-forwarded-for", chain))
+    kept += [("x-forwarded-host", host), ("x-forwarded-proto", scheme)]
+    return Address(scheme, host, mount), kept
+
+
+def _first(headers: h.Headers, name: str) -> str:
+    return (h.get(headers, name) or "").partition(",")[0].strip()

@@ -1,0 +1,115 @@
+"""Header lists: lower-case names and Latin-1 values, in their order, repeats kept."""
+
+import re
+from collections.abc import Container, Iterable
+
+Headers = list[tuple[str, str]]
+
+# RFC 9110 section 7.6.1, and the fields that speak to a proxy (section 11.7).
+_HOP_BY_HOP = frozenset(
+    {
+        "connection",
+        "keep-alive",
+        "proxy-authenticate",
+        "proxy-authentication-info",
+        "proxy-authorization",
+        "proxy-connection",
+        "te",
+        "trailer",
+        "transfer-encoding",
+        "upgrade",
+    }
+)
+_CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
+_WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
+LOOKS_SECRET = re.compile(r"auth|key|token|secret|session|passw|cookie|credential|signature|jwt")
+
+
+def decoded(raw: Iterable[tuple[bytes, bytes]]) -> Headers:
+    return [(name.decode("latin-1").lower(), value.decode("latin-1")) for name, value in raw]
+
+
+def encoded(headers: Headers) -> list[tuple[bytes, bytes]]:
+    return [(name.encode("latin-1"), value.encode("latin-1")) for name, value in headers]
+
+
+def values(headers: Headers, name: str) -> list[str]:
+    return [value for key, value in headers if key == name]
+
+
+def get(headers: Headers, name: str) -> str | None:
+    """The field's lines joined by commas, or None."""
+    found = None
+    for key, value in headers:
+        if key == name:
+            found = value if found is None else f"{found}, {value}"
+    return found
+
+
+def tokens(value: str | None) -> list[str]:
+    return [token for part in value.split(",") if (token := part.strip())] if value else []
+
+
+def weighted(value: str) -> list[tuple[str, float]]:
+    """The lower-cased members of an Accept-* field with their weights. Malformed weights drop their member."""
+    members = []
+    for member in tokens(value.lower()):
+        name, _, parameter = member.partition(";")
+        if not parameter.strip():
+            members.append((name.strip(), 1.0))
+        elif weight := _WEIGHT.fullmatch(parameter.strip()):
+            members.append((name.strip(), min(float(weight[1]), 1.0)))
+    return members
+
+
+def without(headers: Headers, names: Container[str]) -> Headers:
+    return [header for header in headers if header[0] not in names]
+
+
+def replaced(headers: Headers, name: str, value: str) -> Headers:
+    return [*(header for header in headers if header[0] != name), (name, value)]
+
+
+def overridden(headers: Headers, others: Headers) -> Headers:
+    return without(headers, {name for name, _ in others}) + others if others else headers
+
+
+def end_to_end(headers: Headers) -> Headers:
+    listed = get(headers, "connection")
+    return without(headers, _HOP_BY_HOP.union(tokens(listed.lower())) if listed else _HOP_BY_HOP)
+
+
+def with_tokens(headers: Headers, name: str, more: Iterable[str]) -> Headers:
+    """Merge names into a list field such as Vary."""
+    merged: dict[str, str] = {}
+    for token in (*tokens(get(headers, name)), *more):
+        merged.setdefault(token.lower(), token)
+    return replaced(headers, name, ", ".join(merged.values())) if merged else headers
+
+
+def media_type(headers: Headers) -> str:
+    return (get(headers, "content-type") or "").partition(";")[0].strip().lower()
+
+
+def charset(headers: Headers) -> str | None:
+    match = _CHARSET.search(get(headers, "content-type") or "")
+    return match[2].lower() if match else None
+
+
+def as_utf8(headers: Headers) -> Headers:
+    if charset(headers) in (None, "utf-8"):
+        return headers
+    return replaced(headers, "content-type", _CHARSET.sub(r"\1utf-8", get(headers, "content-type") or ""))
+
+
+def whole_number(text: str | None) -> int | None:
+    return int(text) if text and len(text) < 19 and text.isascii() and text.isdigit() else None
+
+
+def content_length(headers: Headers) -> int | None:
+    return whole_number(get(headers, "content-length"))
+
+
+def cookies(headers: Headers) -> list[tuple[str, str]]:
+    pairs = (pair.strip().partition("=") for line in values(headers, "cookie") for pair in line.split(";"))
+    return [(name, value) for name, _, value in pairs if name or value]

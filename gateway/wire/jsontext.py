@@ -1,0 +1,117 @@
+"""JSON that comes out with the numbers spelled as they went in."""
+
+import json
+import re
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any
+
+import msgspec
+
+from gateway.textfile import marked_encoding
+
+Record = dict[str, Any]
+
+
+class Number(float):
+    """A float that remembers its spelling, such as 1.10 or 1e400."""
+
+    __slots__ = ("spelling",)
+
+    def __init__(self, text: str) -> None:
+        self.spelling = msgspec.Raw(text)
+
+    def __str__(self) -> str:
+        return bytes(self.spelling).decode()
+
+
+class TooDeep(ValueError):
+    pass
+
+
+_remembered = lru_cache(maxsize=4096)(Number)
+_decode = msgspec.json.Decoder(float_hook=lambda text: _remembered(text) if len(text) < 32 else Number(text)).decode
+_encode = msgspec.json.Encoder(enc_hook=attrgetter("spelling")).encode
+_MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_ONE_BRACKET = bytes.maketrans(b"{}", b"[]")
+_STRING = re.compile(rb'"[^"]*"')
+
+
+def is_json_type(media_type: str) -> bool:
+    return media_type.endswith(("/json", "+json", "/x-json"))
+
+
+def decode(data: bytes, charset: str | None = None, depth: int | None = None) -> Any:
+    """Raises ValueError for what is not JSON, and its subclass TooDeep past `depth`."""
+    if data[:1] not in b"[{" or data[1:2] == b"\0" or charset not in (None, "utf-8"):
+        data = _as_utf8(data, charset)
+    if depth is not None and _deeper_than(data, depth):
+        raise TooDeep(f"it is nested deeper than {depth} levels")
+    try:
+        if not _MINUS_ZERO.search(data):
+            try:
+                return _decode(data)
+            except msgspec.MsgspecError:
+                pass
+        # The standard library also reads NaN, -0 and lone surrogates.
+        return json.loads(data.decode(), parse_float=Number, parse_int=_integer, parse_constant=Number)
+    except RecursionError:
+        raise TooDeep("it is nested too deeply") from None
+
+
+def encode(value: Any) -> bytes:
+    try:
+        return _encode(value)
+    except UnicodeEncodeError:
+        return _escaped(value).encode()
+
+
+def copy(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: copy(item) for key, item in value.items()}
+    return [copy(item) for item in value] if type(value) is list else value
+
+
+def scalar_text(value: Any) -> str | None:
+    """A string or number as text, so that the id 1 equals the id "1". None for anything else."""
+    kind = type(value)
+    if kind is str or kind is int:
+        return str(value)
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else str(value)
+    return None
+
+
+def _as_utf8(data: bytes, charset: str | None) -> bytes:
+    try:
+        return data.decode(marked_encoding(data) or charset or "utf-8").lstrip("\ufeff").encode()
+    except LookupError:
+        return data
+
+
+def _integer(text: str) -> int | Number:
+    # Python refuses to convert integers of thousands of digits.
+    return Number(text) if text == "-0" or len(text) > 4000 else int(text)
+
+
+def _deeper_than(data: bytes, depth: int) -> bool:
+    """Works on bytes at C speed, since walking the parsed value would cost more than parsing it."""
+    if b"\\" in data:
+        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    brackets = data.translate(_ONE_BRACKET, _NOT_STRUCTURE).replace(b'""', b"")
+    if b'"' in brackets:
+        brackets = _STRING.sub(b"", brackets)
+    for _ in range(depth):
+        if b"[]" not in brackets:
+            return brackets.count(b"[") > depth
+        brackets = brackets.replace(b"[]", b"")
+    return b"[" in brackets
+
+
+def _escaped(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ",".join(f"{json.dumps(key)}:{_escaped(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ",".join(map(_escaped, value)) + "]"
+    return json.dumps(value) if isinstance(value, str) else _encode(value).decode()

@@ -1,0 +1,94 @@
+"""Real programs on loopback. Where one is missing a test skips, but in CI it fails."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+NODE_MODULES = ROOT / "tests/node/node_modules"
+GATEWAY = [sys.executable, "-m", "gateway"]
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(name, *folders):
+    return shutil.which(name, path=os.pathsep.join([os.environ["PATH"], *map(str, folders)])) or missing(
+        f"{name} is not installed"
+    )
+
+
+def npm_package(name):
+    if not (NODE_MODULES / name).is_dir():
+        missing(f"{name} is not installed: run npm install --prefix tests/node")
+    return NODE_MODULES / name
+
+
+def shared(name):
+    """Others' files, which are not part of the project."""
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"../shared/{name} is not there")
+    return path
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(check, seconds=15):
+    """Wait for something that must happen. The limit is generous: this is no test of speed."""
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "it did not happen"
+        time.sleep(0.02)
+    return result
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def running(command, port, **options):
+    options.setdefault("stdout", subprocess.DEVNULL)
+    with subprocess.Popen(list(map(str, command)), **options) as process:
+        try:
+            eventually(lambda: is_listening(port) or process.poll() is not None, 40)
+            assert process.poll() is None, f"{command} ended early"
+            yield process
+        finally:
+            process.terminate()
+            try:
+                process.wait(20)
+            except subprocess.TimeoutExpired:
+                process.kill()
+
+
+@contextmanager
+def json_server(folder, tables):
+    database, port = folder / "db.json", free_port()
+    database.write_text(json.dumps(tables))
+    script = npm_package("json-server") / "lib/cli/bin.js"
+    with running([program("node"), script, database, "--host", "127.0.0.1", "--port", port, "--quiet"], port):
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def serving(config_path, *arguments, **options):
+    """`locale-gateway serve` as a process of its own."""
+    port = free_port()
+    with running([*GATEWAY, "serve", "-c", config_path, "--port", port, *arguments], port, **options) as process:
+        process.url = f"http://127.0.0.1:{port}"
+        yield process
