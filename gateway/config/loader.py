@@ -47,9 +47,10 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
     if "sites" in data:
         for key in rest:
             report.mistake((key,), f"with sites, the top level takes only {', '.join(top_keys)}; move this into a site")
-        if not top.sites:
+        named = data["sites"] if isinstance(data["sites"], Mapping) else {}
+        if not named:
             report.mistake(("sites",), "name at least one site")
-        loaded = [loader.load(name, data["sites"][name], ("sites", name)) for name in data["sites"] if top.sites]
+        loaded = [loader.load(name, data["sites"][name], ("sites", name)) for name in named]
     else:
         loaded = [loader.load("default", rest, ())]
     sites = [site for site in loaded if site]

@@ -48,8 +48,8 @@ class Report:
         self._faulty: set[Where] = set()
 
     def mistake(self, where: Where, message: str) -> None:
-        """Only the first mistake at a place counts: later ones follow from it."""
-        if where not in self._faulty:
+        """Only the first mistake at a place counts: later ones there or inside it follow from it."""
+        if not any(where[:length] in self._faulty for length in range(1, len(where) + 1)):
             self._faulty.add(where)
             self._mistakes.append((self._place(where), self._line(where, message)))
 

@@ -65,12 +65,13 @@ class SiteFiles:
         imports = document.data.get("imports")
         for entry in reversed(imports) if isinstance(imports, list) else ():
             name = str(entry.get("resource") if isinstance(entry, dict) else entry)
-            if name.startswith("EXT:") or "%" in name or (path.parent / name).resolve() in map(Path.resolve, parents):
+            looping = (path.parent / name).resolve() in map(Path.resolve, (*parents, path))
+            if name.startswith("EXT:") or "%" in name or looping:
                 self.report.warn(where, f"{path} imports {name}, which cannot be followed and is left out")
                 continue
             pattern = "*" in name and not Path(name).is_absolute()
             for file in sorted(path.parent.glob(name), reverse=True) if pattern else [path.parent / name]:
-                if imported := self._read(file, where, (*parents, path)):
+                if file not in (*parents, path) and (imported := self._read(file, where, (*parents, path))):
                     document = _below(document, imported)
         return document
 

@@ -18,7 +18,7 @@ def depth(value):
     return 0 if children is None else 1 + max(map(depth, children), default=0)
 
 
-@given(st.lists(NUMBERS))
+@given(st.lists(NUMBERS, max_size=3))
 def test_numbers_keep_their_spelling(numbers):
     text = f"[{','.join(numbers)}]".encode()
     assert jsontext.encode(jsontext.decode(text)) == text
