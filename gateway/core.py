@@ -1,11 +1,15 @@
 """The ASGI application behind both entrances."""
 
+from contextlib import suppress
+
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from gateway.admin import routes
 from gateway.cache.entry import Outcome
 from gateway.config.site import Config
 from gateway.dialects.base import Dialect
-from gateway.errors import Outage, Problem
+from gateway.errors import ClientLeft, Outage, Problem
+from gateway.languages.selection import Location
 from gateway.logs import log
 from gateway.pipeline import deliver
 from gateway.pipeline.call import Call
@@ -57,34 +61,44 @@ class Gateway:
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
         runtime, connection = self.runtime, Connection(receive, send)
-        label = ""
         try:
             arrival = arrive(runtime.config, scope)
-            if self._app and not _is_ours(arrival):
-                await self._app(scope, receive, send)
-                return
-            call = open_call(runtime, arrival, self._app is not None)
         except Problem as problem:
-            response = Dialect().error(problem)
+            await self._respond(connection, scope, Dialect().error(problem))
+            return
+        if arrival.own_path in routes.PROBES:
+            await self._respond(connection, scope, routes.probe(runtime, arrival.own_path or ""))
+        elif self._app and not _is_ours(arrival):
+            await self._app(_without_credential(scope) if arrival.credential else scope, receive, send)
+        elif arrival.location is None:
+            await self._respond(
+                connection, scope, Dialect().error(Problem(404, "No site is configured for this address."))
+            )
         else:
-            try:
+            call = open_call(runtime, arrival, arrival.location, self._app is not None)
+            with suppress(ClientLeft):
                 await connection.attach_body(call.request, call.asked)
-                response = await _answer(call, arrival)
-            except ConnectionResetError:
-                return
-            label = call.label
-        await connection.respond(deliver.framed(response, scope["method"], self.server_adds_date), label)
+                await self._respond(connection, scope, await _answer(call, arrival, arrival.location), call)
+
+    async def _respond(
+        self, connection: Connection, scope: Scope, response: Response, call: Call | None = None
+    ) -> None:
+        response = deliver.framed(response, scope["method"], self.server_adds_date)
+        await connection.respond(response, call.label if call and response.stream else "")
+
+
+def _without_credential(scope: Scope) -> Scope:
+    return {**scope, "headers": [header for header in scope["headers"] if header[0] != b"authorization"]}
 
 
 def _is_ours(arrival: Arrival) -> bool:
     language = arrival.location and arrival.location.language
-    return arrival.in_api or bool(language and not language.enabled)
+    return arrival.in_api or arrival.own_path is not None or bool(language and not language.enabled)
 
 
-async def _answer(call: Call, arrival: Arrival) -> Response:
-    assert arrival.location
+async def _answer(call: Call, arrival: Arrival, location: Location) -> Response:
     try:
-        result = await dispatch(call, arrival.location)
+        result = await (dispatch(call, location) if arrival.own_path is None else routes.answer(call, arrival.own_path))
         response = deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
     except AppFailure as failure:
         # The app's own error handling lies further out.

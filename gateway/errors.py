@@ -26,6 +26,10 @@ class Outage(Problem):
         return f"{self.detail} ({self.cause})" if self.cause else self.detail
 
 
+class ClientLeft(ConnectionError):
+    """The client went away during its upload."""
+
+
 class InputError(Exception):
     """A mistake in a user's file or command. The message names the cause and the place."""
 

@@ -1,3 +1,5 @@
+import sys
+import time
 from functools import partial
 
 import pytest
@@ -51,3 +53,26 @@ def cli():
         return result
 
     return run
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """`clock.advance(seconds)` moves the cache's wall clock on."""
+
+    class Clock:
+        offset = 0
+
+        def advance(self, seconds):
+            self.offset += seconds
+
+    clock = Clock()
+    for name, module in list(sys.modules.items()):
+        if name.startswith("gateway.") and getattr(module, "time", None) is time.time:
+            monkeypatch.setattr(module, "time", lambda: time.time() + clock.offset)
+    return clock
+
+
+@pytest.fixture
+def warnings(caplog):
+    """Call it for the gateway's log lines so far."""
+    return lambda: [record.getMessage() for record in caplog.records if record.name == "locale_gateway"]

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import check, demo, serve
+from gateway.cli import check, demo, purge, serve
 from gateway.cli.common import Commands, example
 
 
@@ -12,5 +12,5 @@ def main() -> None:
     """Make an existing JSON API multilingual without changing it."""
 
 
-for command in (check.check, demo.demo, serve.serve):
+for command in (check.check, demo.demo, purge.purge, serve.serve):
     main.add_command(command)

@@ -18,6 +18,7 @@ config_option = click.option(
     show_default=True,
     help="The configuration.",
 )
+site_option = click.option("--site", metavar="NAME", help="The site, where there are several.")
 PORT = click.IntRange(0, 65535)
 
 

@@ -45,9 +45,8 @@ def resolve_languages(
         if settings := report.parse(LanguageSettings, entry, at):
             languages.append(_language(settings, position, languages, site, fallback_type, at, report))
             pending.append((at, settings))
-    complete = len(languages) == len(entries)
     return tuple(
-        replace(language, chain=_chain(language, settings.fallbacks, languages, at, report if complete else None))
+        replace(language, chain=_chain(language, settings.fallbacks, languages, at, report))
         for language, (at, settings) in zip(languages, pending, strict=True)
     )
 
@@ -58,6 +57,16 @@ def find_language(name: str, languages: Sequence[Language]) -> Language | None:
         return next((language for language in languages if str(language.id) == (name.lstrip("0") or "0")), None)
     alike = [language for language in languages if primary(language.tag) == name.lower()]
     return exact(name, languages) or (alike[0] if len(alike) == 1 else None)
+
+
+def named_language(name: str, languages: Sequence[Language], where: Where, report: Report) -> Language | None:
+    language = find_language(name, languages)
+    # A language that could not be read may be the one that is meant.
+    siblings = (*where[:-3], "languages")
+    if language is None and not any(report.is_faulty((*siblings, n, "locale")) for n in range(len(languages) + 1)):
+        known = ", ".join(f"{other.id} or {other.code}" for other in languages)
+        report.mistake(where, f"unknown language {name!r}; use one of: {known}")
+    return language
 
 
 def _language(
@@ -100,15 +109,10 @@ def _language(
 
 
 def _chain(
-    language: Language, fallbacks: Sequence[str], languages: list[Language], where: Where, report: Report | None
+    language: Language, fallbacks: Sequence[str], languages: list[Language], where: Where, report: Report
 ) -> tuple[str, ...]:
-    chain = [language]
-    for name in fallbacks:
-        if found := find_language(name, languages):
-            chain.append(found)
-        elif report:
-            known = [f"{other.id} or {other.code}" for other in languages]
-            report.mistake((*where, "fallbacks"), f"unknown language {name!r}; use one of: {', '.join(known)}")
+    named = (named_language(name, languages, (*where, "fallbacks"), report) for name in fallbacks)
+    chain = [language, *filter(None, named)]
     # The base record has every field, so nothing after the default language is ever reached.
     end = next((index for index, other in enumerate(chain) if other.is_default), len(chain))
     return tuple(dict.fromkeys(other.code for other in chain[:end]))

@@ -16,6 +16,7 @@ from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import Cache, SiteSettings, TopSettings, Upstream
 from gateway.config.site import Config, Site
 from gateway.config.sitefile import SiteFiles
+from gateway.config.users import resolve_users
 from gateway.languages.language import Language
 from gateway.languages.tags import primary
 from gateway.registry import Registry
@@ -61,6 +62,7 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
     deciding = tuple(dict.fromkeys(name.title() for site in sites for name in site.match_headers))
     return Config(
         sites=tuple(replace(site, vary=site.vary + deciding) for site in sites),
+        credentials=frozenset(digest for site in sites for digest in site.users),
         cache=cache,
         limits=top.limits,
         trusted_proxies=tuple(map(ip_network, top.trusted_proxies)),
@@ -149,6 +151,7 @@ class _SiteLoader:
             languages=languages,
             offered=tuple(language for language in languages if language.enabled),
             default_marks=_marks(languages),
+            users=resolve_users(settings.users, languages, (*where, "users"), report),
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
         )

@@ -167,6 +167,23 @@ class LanguageSettings(Settings):
         return {"locale": value} if isinstance(value, str) else value
 
 
+class UserSettings(Settings):
+    name: Annotated[str, _matching(r"[^:\x00-\x1f]+", "write a name without a colon")]
+    """Shown in the store's history, and the name for Basic."""
+    token: Annotated[str, BeforeValidator(lambda text: str(text).strip()), Field(min_length=1)] | None = None
+    """Sent as Bearer."""
+    password: Text | None = None
+    """Sent as Basic."""
+    edit: Annotated[tuple[str, ...], BeforeValidator(_comma_list)] = ()
+    """The languages that the user may write, or all."""
+    admin: bool = False
+    """May purge and read the metrics."""
+    language: str | None = None
+    """The user's own language, for `select: [user]`."""
+    upstream_headers: HeaderMap = Field(default_factory=dict)
+    """What the upstream gets in place of the user's credential."""
+
+
 class Policies(Settings):
     """What a resource may set, and a site for all its resources."""
 
@@ -247,6 +264,8 @@ class SiteSettings(Policies):
     """TYPO3's site settings."""
     languages: tuple[Any, ...] = ()
     """The first is the upstream's language."""
+    users: tuple[Any, ...] = ()
+    """Who may use the gateway's own routes."""
     resources: dict[Name, Any] = Field(default_factory=dict)
     """The kinds of record, by name."""
 

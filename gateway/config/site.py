@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.config.settings import Cache, Cors, Limits, Upstream
+from gateway.errors import InputError, Problem, excerpt
 from gateway.languages.language import Language
 from gateway.overlay.fields import FieldPath, Fields, dig
+from gateway.users import User
 from gateway.wire import paths
 from gateway.wire.forwarded import Network
 from gateway.wire.jsontext import Record, scalar_text
@@ -86,6 +88,8 @@ class Site:
     """The enabled languages."""
     default_marks: frozenset[str]
     """The values by which a language field names the default language."""
+    users: Mapping[bytes, User]
+    """By the digests of their credentials."""
     resources: Mapping[str, Resource]
     routes: tuple[Route, ...]
     """The most specific first."""
@@ -101,6 +105,11 @@ class Site:
                 return Route(route.resource, route.pattern, route.is_list, found) if found else route
         return None
 
+    def resource_named(self, name: str) -> Resource:
+        if name not in self.resources:
+            raise Problem(404, f"Unknown resource {excerpt(name)!r}; use one of: {', '.join(self.resources)}.")
+        return self.resources[name]
+
     def reachable(self, resource: Resource) -> list[Resource]:
         """The resources that a record may embed, at any depth."""
         names = [name for _, name in resource.embeds]
@@ -112,9 +121,19 @@ class Site:
 @dataclass(frozen=True, slots=True, eq=False)
 class Config:
     sites: tuple[Site, ...]
+    credentials: frozenset[bytes]
+    """The digests of all sites' users."""
     cache: Cache | None
     limits: Limits
     trusted_proxies: tuple[Network, ...]
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
     """The files that it was read from."""
+
+    def site_named(self, name: str | None) -> Site:
+        """The name may be left out where there is only one."""
+        for site in self.sites:
+            if site.name == name or (name is None and len(self.sites) == 1):
+                return site
+        wrong = f"there is no site {name!r}" if name else "there are several sites"
+        raise InputError(f"{wrong}; use --site with one of: {', '.join(site.name for site in self.sites)}")

@@ -10,6 +10,7 @@ from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.entry import Entry
 from gateway.config.site import Route, Site
 from gateway.languages.language import Language
+from gateway.users import User
 from gateway.wire.forwarded import Address
 from gateway.wire.headers import Headers
 from gateway.wire.links import Links
@@ -37,6 +38,7 @@ class Call:
     in_api: bool = False
     selector: str = ""
     route: Route | None = None
+    user: User | None = None
     provenance: bool = False
     cache: Cache | None = None
     """None where this request must neither read nor fill the cache."""

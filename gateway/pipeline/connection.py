@@ -4,7 +4,7 @@ import asyncio
 
 from starlette.types import Receive, Send
 
-from gateway.errors import Outage
+from gateway.errors import ClientLeft, Outage
 from gateway.logs import log
 from gateway.wire import headers as h
 from gateway.wire.messages import Request, Response, Stream
@@ -32,7 +32,7 @@ class Connection:
             if not message.get("more_body"):
                 self._uploaded.set()
             if message["type"] == "http.disconnect":
-                raise ConnectionResetError("the client left during its upload")
+                raise ClientLeft
             if body := message.get("body"):
                 return bytes(body)
         return b""

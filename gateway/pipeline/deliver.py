@@ -7,6 +7,7 @@ from time import time
 from gateway.cache import conditions
 from gateway.cache.entry import Entry, Outcome
 from gateway.errors import Outage
+from gateway.logs import log
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.wire import codings, cors
@@ -22,6 +23,8 @@ def from_outcome(call: Call, outcome: Outcome) -> Response:
     headers = list(stored.headers) if call.route else call.links.headers(stored.headers)
     if outcome.reused:
         headers = h.replaced(headers, "age", str(max(0, int(time() - entry.freshness.created))))
+    elif call.route and stored.status >= 500:
+        log.warning("%s: the upstream answered %s", call.label, stored.status)
     response = with_status(Response(stored.status, headers, stored.body, stored.stream), outcome.status)
     if stored.status != 200:
         return _coded(call, entry, response) if stored.stream is None else response
@@ -73,6 +76,8 @@ def _unpacked(call: Call, body: bytes) -> bytes:
 
 def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     site = call.site
+    if call.user:
+        headers = h.replaced(headers, "cache-control", "private, no-store")
     if not call.in_api:
         return headers
     headers = h.with_tokens(h.replaced(headers, "content-language", call.language.content_language), "vary", site.vary)

@@ -6,17 +6,18 @@ from urllib.parse import quote, unquote
 
 from gateway.cache.directives import demands_of
 from gateway.config.site import Config
-from gateway.errors import Problem
 from gateway.languages import selection
 from gateway.languages.selection import Location
 from gateway.pipeline.call import Call
 from gateway.runtime import Runtime
+from gateway.users import digest_of
 from gateway.wire import forwarded, paths
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.links import Links
 from gateway.wire.messages import Request
 
+OWN_PREFIX = "/_gateway"
 _PROVENANCE = "_provenance"
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
@@ -29,10 +30,14 @@ class Arrival(NamedTuple):
     path: str
     """Below the mount point."""
     location: Location | None
+    own_path: str | None
+    """The rest of a path under /_gateway."""
+    credential: bytes | None
+    """The digest of a gateway user's credential, of whichever site."""
 
     @property
     def in_api(self) -> bool:
-        location = self.location
+        location = self.location if self.own_path is None else None
         return bool(location and location.site.enabled and paths.below(location.rest, location.site.api_prefix))
 
 
@@ -63,20 +68,40 @@ def arrive(config: Config, scope: Mapping[str, Any]) -> Arrival:
     trusted = bool(config.trusted_proxies) and forwarded.is_trusted(peer, config.trusted_proxies)
     direct = forwarded.Address(scope.get("scheme", "http"), host, root)
     address, onward = forwarded.resolve(h.without(h.end_to_end(asked), ("host", "expect")), direct, peer, trusted)
-    return Arrival(scope, asked, onward, address, path, selection.locate(config.sites, address.host, path, asked))
+    location = selection.locate(config.sites, address.host, path, asked)
+
+    credential = None
+    for value in h.values(asked, "authorization") if config.credentials else ():
+        if (digest := digest_of(value)) in config.credentials:
+            credential, onward = digest, h.without(onward, ("authorization",))
+    own_path = paths.below(path, OWN_PREFIX) or (location and paths.below(path, location.site.path + OWN_PREFIX))
+    if own_path and len(config.sites) > 1:
+        location = _own_location(config, scope, location, credential)
+    return Arrival(scope, asked, onward, address, path, location, own_path[1:] if own_path else None, credential)
 
 
-def open_call(runtime: Runtime, arrival: Arrival, in_process: bool) -> Call:
+def _own_location(
+    config: Config, scope: Mapping[str, Any], found: Location | None, credential: bytes | None
+) -> Location:
+    """Operators often call by an internal address, which tells no site. Then `?site=` or their user does."""
+    name = q.last(q.parse(_ascii(scope.get("query_string", b""))), "site")
+    named = (site for site in config.sites if site.name == name)
+    theirs = (site for site in config.sites if credential in site.users)
+    site = next(named, None) or (found.site if found else next(theirs, config.sites[0]))
+    return found if found and found.site is site else Location(site, None, "", "/")
+
+
+def open_call(runtime: Runtime, arrival: Arrival, location: Location, in_process: bool) -> Call:
     """The call as it is before a language is chosen, which can fail."""
-    scope, location = arrival.scope, arrival.location
-    if location is None:
-        raise Problem(404, "No site is configured for this host and path.")
-    site = location.site
+    scope, site = arrival.scope, location.site
     host = runtime.sites[site.name]
     in_api = arrival.in_api
     site_path = site.path if paths.below(arrival.path, site.path) else ""
     path = location.rest if in_api else paths.below(arrival.path, site_path) or "/"
     headers = h.overridden(arrival.onward, list(site.upstream.headers.items()))
+    user = site.users.get(arrival.credential) if arrival.credential else None
+    if user:
+        headers = h.overridden(headers, user.upstream_headers)
     return Call(
         host=host,
         site=site,
@@ -94,7 +119,8 @@ def open_call(runtime: Runtime, arrival: Arrival, in_process: bool) -> Call:
         ),
         language=location.language if location.language and location.language.enabled else site.default,
         in_api=in_api,
-        cache=None if is_signed_in(scope) else runtime.cache,
+        user=user,
+        cache=None if user or is_signed_in(scope) else runtime.cache,
         demands=demands_of(arrival.asked),
     )
 
@@ -103,7 +129,7 @@ def choose_language(call: Call, location: Location) -> None:
     """Also takes the selectors out of the request, so that one base response serves all languages."""
     site, request = call.site, call.request
     kept = selection.selectors_in(site, request.query)
-    choice = selection.choose(site, location.language, call.asked, kept, None)
+    choice = selection.choose(site, location.language, call.asked, kept, call.user.language if call.user else None)
     call.language, call.selector = choice
     if (provenance := q.last(request.query, _PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")

@@ -8,7 +8,6 @@ from gateway.cache.entry import Entry, Outcome, derived
 from gateway.config.site import Route
 from gateway.errors import Outage, Problem
 from gateway.lists import projection
-from gateway.logs import log
 from gateway.pipeline import documents
 from gateway.pipeline.base import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
@@ -54,8 +53,6 @@ async def build(call: Call, route: Route) -> Entry:
         response.headers += [header for header in base if header[0].startswith(_ALSO_FOR_ERRORS)]
     entry = derived(response, call.parts)
     entry.rewritten = rewritten
-    if response.status >= 500:
-        log.warning("%s: the upstream answered %s", call.label, response.status)
     if call.degraded:
         entry.degraded = True
         entry.freshness = entry.freshness._replace(refusal="a source of translations failed")

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from starlette.types import ASGIApp, Message
 
-from gateway.errors import Outage
+from gateway.errors import ClientLeft, Outage
 from gateway.logs import log
 from gateway.wire import headers as h
 from gateway.wire import paths
@@ -130,7 +130,7 @@ class _Exchange:
         if self._uploading and self._request.stream and not self._closed.is_set():
             try:
                 body = await self._request.stream.read()
-            except ConnectionError:
+            except ClientLeft:
                 return {"type": "http.disconnect"}
             self._uploading = bool(body)
             return {"type": "http.request", "body": body, "more_body": self._uploading}

@@ -1,0 +1,64 @@
+"""POST /_gateway/purge."""
+
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlsplit
+
+from gateway.cache import tags
+from gateway.config.site import Site
+from gateway.errors import Problem
+from gateway.pipeline.call import Call
+from gateway.pipeline.documents import whole_body
+from gateway.users import administrator
+from gateway.wire import headers as h
+from gateway.wire import jsontext, paths
+from gateway.wire import query as q
+from gateway.wire.messages import Response, json_response
+
+_KEYS = ("resource", "id", "url")
+
+
+async def purge(call: Call) -> Response:
+    administrator(call.user)
+    site = call.site
+    order = _order(call.request.query) or await _order_in_body(call)
+    ids = [text for value in order.get("id", ()) if (text := jsontext.scalar_text(value))]
+    affected: set[str] = set()
+    for name in order.get("resource", ()):
+        resource = site.resource_named(str(name))
+        affected |= tags.of_records(site.name, resource.name, ids) if ids else {tags.resource(site.name, resource.name)}
+    if ids and not affected:
+        raise Problem(400, "An id needs a resource.")
+    for url in order.get("url", ()):
+        for path in _upstream_paths(site, call.address.mount, str(url)):
+            affected |= tags.of_write(site, path, "PUT")
+    await call.host.runtime.invalidate(affected or {site.name})
+    return json_response({"purged": {"site": site.name, **order}})
+
+
+def _order(query: q.Query) -> dict[str, list[Any]]:
+    return {key: values for key in _KEYS if (values := [param.value for param in query if param.name == key])}
+
+
+async def _order_in_body(call: Call) -> dict[str, list[Any]]:
+    """A webhook's own payload is no order, so it purges the whole site."""
+    data, body = await whole_body(call.request, call.limits.request_body), None
+    with suppress(ValueError):
+        body = jsontext.decode(data, depth=call.limits.json_depth)
+    if body is None and h.media_type(call.request.headers) == "application/x-www-form-urlencoded":
+        body = {param.name: param.value for param in q.parse(data.decode(errors="replace"))}
+    if type(body) is not dict:
+        return {}
+    if not (set(body) <= set(_KEYS) or str(body.get("resource")) in call.site.resources):
+        return {}
+    return {key: body[key] if type(body[key]) is list else [body[key]] for key in _KEYS if body.get(key) is not None}
+
+
+def _upstream_paths(site: Site, mount: str, url: str) -> set[str]:
+    """The path without whichever of the site's bases it has."""
+    try:
+        path = paths.normalized(paths.encoded(urlsplit(url).path))
+    except ValueError:
+        raise Problem(400, "url is not a URL or a path.") from None
+    path = paths.below(path, mount) or path
+    return {paths.below(path, base) or path for base in (site.path, *(language.path for language in site.languages))}

@@ -1,0 +1,50 @@
+"""Finds the handler for a path under /_gateway/."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from urllib.parse import unquote
+
+from gateway.admin.purge import purge
+from gateway.errors import Problem
+from gateway.pipeline.call import Call
+from gateway.runtime import Runtime
+from gateway.wire import headers as h
+from gateway.wire.messages import Response, json_response
+
+Handler = Callable[..., Awaitable[Response]]
+
+PROBES = ("health", "ready")
+ROUTES: Mapping[str, Mapping[str, Handler]] = {
+    "purge": {"POST": purge},
+}
+
+
+def probe(runtime: Runtime, name: str) -> Response:
+    """Neither asks the upstream: while it is down, a gateway that stays in rotation can still serve what is stale."""
+    response = json_response({"service": "locale-gateway", "status": "ok" if name == "health" else "ready"})
+    response.headers.append(("cache-control", "no-store"))
+    return response
+
+
+async def answer(call: Call, path: str) -> Response:
+    handlers, arguments = _match(path)
+    if not handlers or not call.host.runtime.config.credentials:
+        raise Problem(404, "The gateway has no such route.")
+    method = "GET" if call.request.method == "HEAD" else call.request.method
+    if method not in handlers:
+        raise Problem(405, f"This route takes {', '.join(handlers)}.", headers=[("allow", ", ".join(handlers))])
+    response = await handlers[method](call, *arguments)
+    response.headers = h.overridden(
+        response.headers, [("cache-control", "no-store"), ("x-content-type-options", "nosniff")]
+    )
+    return response
+
+
+def _match(path: str) -> tuple[Mapping[str, Handler], list[str]]:
+    segments = path.split("/")
+    for pattern, handlers in ROUTES.items():
+        wanted = pattern.split("/")
+        if len(wanted) == len(segments):
+            pairs = list(zip(wanted, segments, strict=True))
+            if all(segment if part.startswith("{") else part == segment for part, segment in pairs):
+                return handlers, [unquote(segment) for part, segment in pairs if part.startswith("{")]
+    return {}, []

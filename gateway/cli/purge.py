@@ -1,0 +1,63 @@
+"""`purge`: asks a running gateway to drop cache entries."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+import click
+import httpx
+
+from gateway.cli.common import example, site_option
+from gateway.config.loader import load
+from gateway.errors import InputError, excerpt
+
+_TOKEN = "LOCALE_GATEWAY_TOKEN"
+_DEFAULT = "http://127.0.0.1:8080"
+
+
+@click.command(epilog=example("purge --url http://127.0.0.1:8080 --resource articles --id 7"))
+@click.option(
+    "-c",
+    "--config",
+    "config_path",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Check the names against this configuration first.",
+)
+@site_option
+@click.option("--resource", help="Only this resource.")
+@click.option("--id", "ids", multiple=True, help="Only this record of the resource.")
+@click.option("--url", default=_DEFAULT, show_default=True, help="The gateway, or one URL on it to purge.")
+def purge(config_path: Path | None, site: str | None, resource: str | None, ids: tuple[str, ...], url: str) -> None:
+    """Invalidate a running gateway's cache. LOCALE_GATEWAY_TOKEN must hold an admin's token."""
+    if not (token := os.environ.get(_TOKEN, "").strip()):
+        raise InputError(f"set {_TOKEN} to the token of a user with admin: true")
+    if config_path and resource:
+        load(config_path).site_named(site).resource_named(resource)
+    try:
+        with httpx.Client(timeout=10) as client:
+            gateway, path = _find_gateway(client, urljoin(_DEFAULT, url) if url.startswith("/") else url)
+            order = {"resource": resource, "id": list(ids) or None, "url": path or None}
+            params = {"site": site} if site else {}
+            headers = {b"Authorization": f"Bearer {token}".encode()}
+            response = client.post(f"{gateway}/_gateway/purge", json=order, params=params, headers=headers)
+    except httpx.LocalProtocolError:
+        raise InputError(f"{_TOKEN} holds characters that a token cannot have") from None
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        raise InputError(f"cannot reach a gateway at {url}: {error}; give its address with --url") from None
+    if response.status_code != 200:
+        raise InputError(f"the gateway answered {response.status_code}: {excerpt(response.text, 400)}")
+    click.echo(f"Purged {' '.join(filter(None, (resource, *ids, path))) or 'the whole site'}.")
+
+
+def _find_gateway(client: httpx.Client, url: str) -> tuple[str, str]:
+    """Splits a URL into the gateway's address, which may have a path, and the rest. The token goes nowhere else."""
+    parts = urlsplit(url)
+    segments = parts.path.rstrip("/").split("/")
+    for length in range(len(segments), 0, -1):
+        gateway = f"{parts.scheme}://{parts.netloc}{'/'.join(segments[:length])}"
+        with suppress(ValueError, AttributeError):
+            if client.get(f"{gateway}/_gateway/health").json().get("service") == "locale-gateway":
+                return gateway, parts.path if length < len(segments) else ""
+    raise InputError(f"no gateway answers at {url}; give its address with --url")

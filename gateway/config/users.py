@@ -1,0 +1,44 @@
+"""Turns a site's user settings into users."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gateway.config.languages import named_language
+from gateway.config.report import Report, Where
+from gateway.config.settings import UserSettings
+from gateway.languages.language import Language
+from gateway.users import User, password_digest, token_digest
+
+
+def resolve_users(
+    entries: Sequence[Any], languages: Sequence[Language], where: Where, report: Report
+) -> dict[bytes, User]:
+    """By the digests of their credentials."""
+    users: dict[bytes, User] = {}
+    for index, entry in enumerate(entries):
+        at = (*where, index)
+        if (settings := report.parse(UserSettings, entry, at)) is None:
+            continue
+        edited = (
+            languages
+            if "all" in settings.edit
+            else [named_language(name, languages, (*at, "edit"), report) for name in settings.edit]
+        )
+        user = User(
+            name=settings.name,
+            edits=frozenset(language.code for language in edited if language),
+            admin=settings.admin,
+            language=named_language(settings.language, languages, (*at, "language"), report)
+            if settings.language
+            else None,
+            upstream_headers=list(settings.upstream_headers.items()),
+        )
+        if any(other.name == user.name for other in users.values()):
+            report.mistake((*at, "name"), f"another user is called {user.name!r}; give each a name of their own")
+        if not (settings.token or settings.password or report.is_faulty(at)):
+            report.mistake(at, "give this user a token or a password")
+        if settings.token and users.setdefault(token_digest(settings.token), user) is not user:
+            report.mistake((*at, "token"), "another user has the same token; give each their own")
+        if settings.password:
+            users[password_digest(settings.name, settings.password)] = user
+    return users
