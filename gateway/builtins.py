@@ -4,7 +4,9 @@ from gateway.dialects.typo3 import Typo3
 from gateway.lists.shape import Shape
 from gateway.registry import Registry
 from gateway.shapes import hydra, json_server
+from gateway.sources.files import FilesSource
 from gateway.sources.rows import RowsSource
+from gateway.sources.store import StoreSource
 
 DEFAULT_DIALECT = "typo3"
 
@@ -16,4 +18,6 @@ def built_in() -> Registry:
     registry.add_shape("hydra", hydra.SHAPE)
     registry.add_shape("json-server", json_server.SHAPE)
     registry.add_source("rows", RowsSource)
+    registry.add_source("files", FilesSource)
+    registry.add_source("store", StoreSource)
     return registry

@@ -1,5 +1,6 @@
 """The ASGI application behind both entrances."""
 
+import asyncio
 from contextlib import suppress
 
 from starlette.types import ASGIApp, Receive, Scope, Send
@@ -8,7 +9,7 @@ from gateway.admin import routes
 from gateway.cache.entry import Outcome
 from gateway.config.site import Config
 from gateway.dialects.base import Dialect
-from gateway.errors import ClientLeft, Outage, Problem
+from gateway.errors import ClientLeft, InputError, Outage, Problem
 from gateway.languages.selection import Location
 from gateway.logs import log
 from gateway.pipeline import deliver
@@ -21,6 +22,9 @@ from gateway.upstream.inprocess import AppFailure, InProcessTransport
 from gateway.upstream.transport import Transport
 from gateway.wire.messages import Response
 
+BYPASS = "locale_gateway.bypass"
+"""A key in the scope by which commands reach an app through its own LocaleMiddleware."""
+
 
 class Gateway:
     """With `app`, that app is the upstream, and gets everything outside the API untouched."""
@@ -31,23 +35,37 @@ class Gateway:
         self.runtime = Runtime(config, self._transport)
         self.server_adds_date = True
         """Most ASGI servers add Date and Server, so the upstream's must go. `serve` turns that off."""
-        for warning in config.warnings:
+        self.runtime.open_store()
+        for warning in self.runtime.warnings:
             log.warning("%s", warning)
+        self._starting: asyncio.Task[None] | None = None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http":
+        if self._app and BYPASS in scope:
+            await self._app(scope, receive, send)
+        elif scope["type"] == "http":
             await self._serve(scope, receive, send)
         elif self._app:
             await self._app(scope, self._closing(receive) if scope["type"] == "lifespan" else receive, send)
         elif scope["type"] == "lifespan":
             await receive()
+            await self.start()
             await send({"type": "lifespan.startup.complete"})
             await self._closing(receive)()
             await send({"type": "lifespan.shutdown.complete"})
         else:
             await send({"type": "websocket.close"})
 
+    async def start(self) -> None:
+        """Every request calls this, since a mounted app gets no lifespan, and test clients change event loops."""
+        loop = asyncio.get_running_loop()
+        if self._starting is None or self._starting.get_loop() is not loop:
+            self._starting = loop.create_task(self.runtime.start())
+        if not self._starting.done():
+            await asyncio.shield(self._starting)
+
     async def close(self) -> None:
+        self._starting = None
         await self.runtime.close()
 
     def _closing(self, receive: Receive) -> Receive:
@@ -60,6 +78,7 @@ class Gateway:
         return watched
 
     async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self.start()
         runtime, connection = self.runtime, Connection(receive, send)
         try:
             arrival = arrive(runtime.config, scope)
@@ -75,7 +94,7 @@ class Gateway:
                 connection, scope, Dialect().error(Problem(404, "No site is configured for this address."))
             )
         else:
-            call = open_call(runtime, arrival, arrival.location, self._app is not None)
+            call = open_call(runtime, arrival, arrival.location)
             with suppress(ClientLeft):
                 await connection.attach_body(call.request, call.asked)
                 await self._respond(connection, scope, await _answer(call, arrival, arrival.location), call)
@@ -103,7 +122,8 @@ async def _answer(call: Call, arrival: Arrival, location: Location) -> Response:
     except AppFailure as failure:
         # The app's own error handling lies further out.
         raise failure.error from None
-    except Problem as problem:
+    except (Problem, InputError) as error:
+        problem = error if isinstance(error, Problem) else Outage(503, "The store is unavailable.", str(error))
         response = call.site.dialect.error(problem)
         response.headers += problem.headers
         if isinstance(problem, Outage):

@@ -1,36 +1,91 @@
 """The live objects that serve one configuration."""
 
-from collections.abc import Collection
+from __future__ import annotations
+
+import asyncio
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
+from gateway.bus import POLL_SECONDS, ChangeLog
+from gateway.cache import tags as cache_tags
 from gateway.cache.driver import Cache
 from gateway.cache.policy import Rules
-from gateway.config.site import Config, Resource, Site
+from gateway.config.report import ConfigError
+from gateway.config.site import Config, Resource, Site, SourceSpec
+from gateway.errors import InputError, Outage
+from gateway.sources.base import Source
 from gateway.tasks import Tasks
 from gateway.upstream.client import Upstream
+from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.network import NetworkTransport
-from gateway.upstream.transport import Transport
+from gateway.upstream.transport import NoUpstream, Transport
+from gateway.wire import paths
 from gateway.wire.forwarded import bare_host
+
+if TYPE_CHECKING:
+    from gateway.store.service import Store
 
 
 class Runtime:
-    """`transport` stands in for every site's upstream, as the wrapped app does in middleware mode."""
+    """`transport` stands in for every site's upstream, as the wrapped app does in middleware mode.
+
+    Raises ConfigError where a source cannot be set up.
+    """
 
     def __init__(self, config: Config, transport: Transport | None = None) -> None:
         self.config = config
         self.limits = config.limits
+        self.warnings = list(config.warnings)
+        self.mistakes: list[str] = []
         self.tasks = Tasks()
         self.cache = Cache(config.cache, config.limits.waiting_requests, self.tasks) if config.cache else None
         self.sites = {site.name: SiteRuntime(site, self, transport) for site in config.sites}
+        if self.mistakes:
+            raise ConfigError("\n".join(self.mistakes))
+        self.change_log: ChangeLog | None = None
 
-    async def invalidate(self, tags: Collection[str]) -> None:
+    @cached_property
+    def store(self) -> Store:
+        from gateway.store.service import Store
+
+        return Store(self.config.store, self.forget)
+
+    def open_store(self) -> None:
+        """A store from a newer release is refused at once. One that is away may come back."""
+        if self.config.uses_store:
+            with suppress(Outage):
+                self.store.open()
+
+    async def start(self) -> None:
+        if self.config.uses_store:
+            self.change_log = ChangeLog(self.store, self.forget)
+            await self.change_log.start(self.tasks)
+        for site in self.sites.values():
+            site.watch_sources()
+
+    def forget(self, tags: Collection[str]) -> None:
+        """Invalidate in this process."""
         if self.cache:
             self.cache.memory.invalidate(tags)
 
+    async def invalidate(self, tags: Collection[str]) -> None:
+        """Invalidate in this process at once, and in the others soon."""
+        self.forget(tags)
+        if self.change_log and self.cache:
+            self.change_log.announce(tags)
+
     async def close(self) -> None:
         await self.tasks.cancel()
+        if self.change_log:
+            await self.change_log.flush()
+            self.change_log = None
         for site in self.sites.values():
             await site.close()
+        if store := self.__dict__.pop("store", None):
+            await asyncio.to_thread(store.close)
 
 
 class SiteRuntime:
@@ -40,16 +95,23 @@ class SiteRuntime:
         self.runtime = runtime
         self.timeout = settings.timeout or runtime.limits.upstream_timeout
         ca_bundle = site.folder / settings.ca_bundle if settings.ca_bundle else None
-        transport = transport or NetworkTransport(settings.url or "", settings.host, ca_bundle)
+        transport = transport or (
+            NetworkTransport(settings.url, settings.host, ca_bundle) if settings.url else NoUpstream()
+        )
         self.upstream = Upstream(transport, self.timeout, runtime.limits)
         url = urlsplit(settings.url or "")
-        self.upstream_path = url.path
+        self._url_path = url.path
         self.upstream_hosts = tuple(bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host)
         self.sources = {
-            resource.name: [(spec.name, spec.kind(spec.options, resource, site)) for spec in resource.sources]
+            resource.name: [(spec.name, made) for spec in resource.sources if (made := self._source(spec, resource))]
             for resource in site.resources.values()
         }
         self._others: dict[str, Upstream] = {}
+
+    def base_path(self, scope: Mapping[str, Any]) -> str:
+        """The path that the upstream sees in front of a resource's."""
+        in_process = isinstance(self.upstream.transport, InProcessTransport)
+        return paths.encoded(scope.get("root_path", "").rstrip("/")) if in_process else self._url_path
 
     def other_origin(self, origin: str) -> Upstream:
         if origin not in self._others:
@@ -62,9 +124,32 @@ class SiteRuntime:
             return Rules()
         return Rules(resource.ttl, cache.override, cache.stale_while_revalidate, cache.stale_if_error)
 
+    def watch_sources(self) -> None:
+        for name, sources in self.sources.items():
+            for _, source in sources:
+                if type(source).refresh is not Source.refresh:
+                    self._watch(source, cache_tags.resource(self.site.name, name))
+
     async def close(self) -> None:
         for upstream in (self.upstream, *self._others.values()):
             await upstream.transport.close()
         for sources in self.sources.values():
             for _, source in sources:
                 await source.close()
+
+    def _watch(self, source: Source, tag: str) -> None:
+        async def step() -> None:
+            if await source.refresh():
+                self.runtime.forget([tag])
+
+        self.runtime.tasks.repeat(POLL_SECONDS, step)
+
+    def _source(self, spec: SourceSpec, resource: Resource) -> Source | None:
+        try:
+            source = spec.kind(spec.options, resource, self.site)
+            self.runtime.warnings += [f"{spec.place}: {warning}" for warning in source.prepare(self.runtime.limits)]
+        except Exception as error:
+            reason = error if isinstance(error, InputError | OSError) else f"source {spec.name} failed: {error!r}"
+            self.runtime.mistakes.append(f"{spec.place}: {reason}")
+            return None
+        return source

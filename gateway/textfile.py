@@ -1,6 +1,7 @@
 """Decodes users' files, however their editor saved them. It follows marks and never guesses."""
 
 import codecs
+from contextlib import suppress
 
 from gateway.errors import InputError
 
@@ -24,8 +25,16 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def decode(data: bytes, name: str, encoding: str | None = None, remedy: str = "save it as UTF-8") -> str:
-    encoding = marked_encoding(data) or encoding or "utf-8"
+def decode(
+    data: bytes, name: str, encoding: str | None = None, remedy: str = "save it as UTF-8", declared: str | None = None
+) -> str:
+    """A mark counts most, then the user's word, then what the file declares."""
+    if declared and not encoding and not data.isascii():
+        # Editors save a file as UTF-8 and leave its declaration. Text in a code page is almost never valid UTF-8.
+        with suppress(UnicodeDecodeError):
+            data.decode()
+            declared = None
+    encoding = marked_encoding(data) or encoding or declared or "utf-8"
     try:
         text = data.decode(encoding)
     except LookupError:

@@ -7,6 +7,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from gateway.cli import main
+from tests.support.programs import Postgres
 from tests.support.stage import Servers, Stage
 
 settings.register_profile(
@@ -76,3 +77,17 @@ def clock(monkeypatch):
 def warnings(caplog):
     """Call it for the gateway's log lines so far."""
     return lambda: [record.getMessage() for record in caplog.records if record.name == "locale_gateway"]
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    server = Postgres()
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def store_url(request, tmp_path):
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/store.db"
+    return request.getfixturevalue("postgres").new_database()

@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable, Mapping
 from urllib.parse import unquote
 
+from gateway.admin import translations
 from gateway.admin.purge import purge
 from gateway.errors import Problem
 from gateway.pipeline.call import Call
@@ -15,6 +16,12 @@ Handler = Callable[..., Awaitable[Response]]
 PROBES = ("health", "ready")
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "purge": {"POST": purge},
+    "coverage": {"GET": translations.get_coverage},
+    "translations/{resource}/{id}/{locale}": {
+        "GET": translations.get,
+        "PUT": translations.put,
+        "DELETE": translations.delete,
+    },
 }
 
 

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import check, demo, purge, serve
+from gateway.cli import check, demo, exchange, purge, serve, status
 from gateway.cli.common import Commands, example
 
 
@@ -12,5 +12,14 @@ def main() -> None:
     """Make an existing JSON API multilingual without changing it."""
 
 
-for command in (check.check, demo.demo, purge.purge, serve.serve):
+for command in (
+    check.check,
+    demo.demo,
+    exchange.export,
+    exchange.import_,
+    purge.purge,
+    serve.serve,
+    status.restore,
+    status.status,
+):
     main.add_command(command)

@@ -1,11 +1,14 @@
 """`check`: validates the configuration without calling the upstream."""
 
+import asyncio
 from pathlib import Path
 
 import click
 
 from gateway.cli.common import config_option, example, remark
 from gateway.config.loader import load
+from gateway.runtime import Runtime
+from gateway.translating.leftovers import leftovers
 
 
 @click.command(epilog=example("check -c sites.yaml"))
@@ -13,7 +16,12 @@ from gateway.config.loader import load
 def check(config_path: Path) -> None:
     """Report every mistake in the configuration."""
     config = load(config_path)
-    for warning in config.warnings:
+    runtime = Runtime(config)
+    try:
+        warnings = runtime.warnings + leftovers(runtime)
+    finally:
+        asyncio.run(runtime.close())
+    for warning in warnings:
         remark(f"warning: {warning}")
     for site in config.sites:
         languages = ", ".join(language.code for language in site.offered)

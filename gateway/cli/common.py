@@ -27,8 +27,8 @@ def example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  locale-gateway {line}" for line in lines)
 
 
-def remark(text: str) -> None:
-    for line in text.split("\n"):
+def remark(text: str, *, one_line: bool = False) -> None:
+    for line in [text] if one_line else text.split("\n"):
         click.echo(printable(line), err=True)
 
 

@@ -11,6 +11,7 @@ from gateway.config.loader import load
 from gateway.core import Gateway
 from gateway.logs import log
 from gateway.server import listen, server_config, start_logging, url_of
+from gateway.translating.leftovers import leftovers
 
 
 @click.command(epilog=example("serve -c sites.yaml --port 8080"))
@@ -22,6 +23,8 @@ def serve(config_path: Path, host: str, port: int) -> None:
     start_logging()
     gateway = Gateway(load(config_path, needs_upstream=True))
     gateway.server_adds_date = False
+    for warning in leftovers(gateway.runtime):
+        log.warning("%s", warning)
     listener = listen(host, port)
     log.info("serving %s on %s", config_path, url_of(listener))
     with suppress(KeyboardInterrupt):

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from gateway.config.report import Report, Where
 from gateway.config.settings import LanguageSettings
 from gateway.languages.language import Language
-from gateway.languages.matching import exact
+from gateway.languages.matching import find_language
 from gateway.languages.tags import primary
 from gateway.wire import paths
 from gateway.wire.forwarded import bare_host
@@ -49,14 +49,6 @@ def resolve_languages(
         replace(language, chain=_chain(language, settings.fallbacks, languages, at, report))
         for language, (at, settings) in zip(languages, pending, strict=True)
     )
-
-
-def find_language(name: str, languages: Sequence[Language]) -> Language | None:
-    """By id or code, as settings and commands name a language. `de` also finds the only `de-DE`."""
-    if name.isascii() and name.isdigit():
-        return next((language for language in languages if str(language.id) == (name.lstrip("0") or "0")), None)
-    alike = [language for language in languages if primary(language.tag) == name.lower()]
-    return exact(name, languages) or (alike[0] if len(alike) == 1 else None)
 
 
 def named_language(name: str, languages: Sequence[Language], where: Where, report: Report) -> Language | None:

@@ -64,6 +64,8 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
         sites=tuple(replace(site, vary=site.vary + deciding) for site in sites),
         credentials=frozenset(digest for site in sites for digest in site.users),
         cache=cache,
+        store=_store(top.store or "sqlite:///translations.db", folder),
+        uses_store=bool(top.store) or any(r.is_writable for site in sites for r in site.resources.values()),
         limits=top.limits,
         trusted_proxies=tuple(map(ip_network, top.trusted_proxies)),
         warnings=tuple(report.warnings),
@@ -78,6 +80,10 @@ def _read(path: Path, report: Report) -> Any:
         raise ConfigError(f"{path}: cannot read the configuration: {error.strerror}") from None
     report.places.update(document.places)
     return document.data
+
+
+def _store(url: str, folder: Path) -> str:
+    return f"sqlite:///{folder / url.removeprefix('sqlite:///')}" if url.startswith("sqlite:") else url
 
 
 def _cache(value: Any, report: Report) -> Cache | None:

@@ -95,17 +95,20 @@ class Report:
             advice = _EXPECTED.get(error["type"]) or re.sub(r"^Value error, ", "", error["msg"])
             advice = advice.replace("Input should be", "it should be")
             secret = not _SECRET_KEYS.isdisjoint((*where, *inner)) or isinstance(error["input"], Mapping)
-            value = "this" if secret else excerpt(re.sub(r"//[^/@\s]*@", "//***@", repr(error["input"])))
+            value = "this" if secret else excerpt(re.sub(r"//\S*@", "//***@", repr(error["input"])))
             self.mistake((*where, *inner), f"{value} is not valid; {advice}")
 
     def _place(self, where: Where) -> Place:
         known = (self.places[where[:n]] for n in range(len(where), -1, -1) if where[:n] in self.places)
         return next(known, Place(self.name, 0))
 
-    def _line(self, where: Where, message: str) -> str:
+    def place_of(self, where: Where) -> str:
         place = self._place(where)
         path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in where).lstrip(".")
-        return ": ".join(filter(None, (f"{place.file}:{place.line}" if place.line else place.file, path, message)))
+        return ": ".join(filter(None, (f"{place.file}:{place.line}" if place.line else place.file, path)))
+
+    def _line(self, where: Where, message: str) -> str:
+        return f"{self.place_of(where)}: {message}"
 
 
 def suggestion(value: str, known: Iterable[str]) -> str:

@@ -52,7 +52,7 @@ class ResourceResolver:
             ignores_language=ignored,
             empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
-            drops_stale=False,
+            drops_stale=self._policy(settings, "stale", "serve") == "fallback",
             ttl=self._policy(settings, "ttl", self.ttl),
         )
 
@@ -73,7 +73,7 @@ class ResourceResolver:
         return Shape()
 
     def _sources(self, settings: ResourceSettings, shape: Shape, where: Where) -> tuple[SourceSpec, ...]:
-        entries = settings.translations or ()
+        entries = ("store",) if settings.translations is None and settings.fields else settings.translations or ()
         if entries and not settings.fields and not self.report.is_faulty((*where[:-1], "fields")):
             self.report.mistake(where, "there is nothing to translate; list the translatable fields under fields")
         specs = []
@@ -91,7 +91,7 @@ class ResourceResolver:
                 if "shape" in kind.Options.model_fields:
                     own = self._shape(options["shape"], (*at, "shape")) if "shape" in options else shape
                     parsed = parsed.model_copy(update={"shape": own})
-                specs.append(SourceSpec(name, kind, parsed))
+                specs.append(SourceSpec(name, kind, parsed, self.report.place_of(at)))
         return tuple(specs)
 
 

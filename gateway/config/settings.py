@@ -54,6 +54,14 @@ def _upstream_url(url: str) -> str:
     return http_url(url).rstrip("/")
 
 
+def _store_url(url: str) -> str:
+    if re.fullmatch(r"sqlite(\+\w+)?:///(?!:memory:).+", url):
+        return "sqlite:///" + url.partition(":///")[2]
+    if re.fullmatch(r"postgres(ql)?(\+\w+)?://([^@]*@)?[^@/:]*(:\d+)?(/[^@]*)?|postgres\S*://\S*\[[\da-f:]+\]\S*", url):
+        return url
+    raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
+
+
 Tag = Annotated[str, AfterValidator(_tag)]
 Name = Annotated[str, _matching(r"\w[\w.-]*", "use letters, digits, '-', '_' and '.' only")]
 Selector = Annotated[
@@ -76,6 +84,8 @@ class Limits(Settings):
     """Bytes of upstream JSON to overlay, after decompression."""
     json_depth: Annotated[int, Field(gt=0, le=300)] = 100
     """Levels of nesting in JSON that the gateway parses."""
+    import_file: Count = 200 * MB
+    """Bytes of a translators' file."""
     upstream_timeout: Annotated[float, Field(gt=0)] = 10
     """Seconds for an upstream's answer, where the site sets no timeout."""
     upstream_connections: Count = 256
@@ -191,6 +201,8 @@ class Policies(Settings):
     """What a field that a translation lacks shows."""
     empty_values: Literal["fallback", "keep"] | None = None
     """Whether a translated "" or [] counts."""
+    stale: Literal["serve", "fallback"] | None = None
+    """What happens to a translation whose original has changed."""
     ttl: Seconds | None = None
     """Replaces cache.ttl."""
 
@@ -220,7 +232,7 @@ class ResourceSettings(Policies):
     base_query: str = ""
     """Added to the upstream's list requests."""
     translations: Annotated[tuple[Any, ...], OneOrMore] | None = None
-    """One source or several. The first that has a field wins."""
+    """One source or several. The first that has a field wins. Default: the store."""
     language: LanguageMode = LanguageMode()
     """Turns languages off for this resource."""
 
@@ -275,6 +287,8 @@ class TopSettings(Settings):
     """Several sites, by name."""
     cache: Any = None
     """Cache settings, or false."""
+    store: Annotated[str, AfterValidator(_store_url)] | None = None
+    """The database for stored translations. Default: sqlite:///translations.db."""
     limits: Limits = Limits()
     """Bounds on sizes, times and queues."""
     trusted_proxies: Annotated[

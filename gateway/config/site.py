@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gateway.config.settings import Cache, Cors, Limits, Upstream
 from gateway.errors import InputError, Problem, excerpt
 from gateway.languages.language import Language
+from gateway.languages.matching import find_language
 from gateway.overlay.fields import FieldPath, Fields, dig
 from gateway.users import User
 from gateway.wire import paths
@@ -27,6 +28,7 @@ class SourceSpec(NamedTuple):
     name: str
     kind: type[Source]
     options: Any
+    place: str
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -49,6 +51,14 @@ class Resource:
     keeps_empty: bool
     drops_stale: bool
     ttl: float
+
+    @property
+    def is_writable(self) -> bool:
+        return any(spec.kind.writable for spec in self.sources)
+
+    def must_be_writable(self) -> None:
+        if not self.is_writable:
+            raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")
 
     def id_of(self, record: Record) -> str | None:
         value = record.get(self.id_field)
@@ -110,6 +120,14 @@ class Site:
             raise Problem(404, f"Unknown resource {excerpt(name)!r}; use one of: {', '.join(self.resources)}.")
         return self.resources[name]
 
+    def translated_language(self, name: str) -> Language:
+        language = find_language(name, self.languages)
+        if language is None or language.is_default:
+            wrong = "is the upstream's own language" if language else "is not a language of this site"
+            known = ", ".join(other.code for other in self.languages[1:])
+            raise Problem(400 if language else 404, f"{excerpt(name)!r} {wrong}; use one of: {known}.")
+        return language
+
     def reachable(self, resource: Resource) -> list[Resource]:
         """The resources that a record may embed, at any depth."""
         names = [name for _, name in resource.embeds]
@@ -124,11 +142,17 @@ class Config:
     credentials: frozenset[bytes]
     """The digests of all sites' users."""
     cache: Cache | None
+    store: str
+    uses_store: bool
+    """Whether the store is opened at the start, and carries invalidations to other processes."""
     limits: Limits
     trusted_proxies: tuple[Network, ...]
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
     """The files that it was read from."""
+
+    def has_store(self) -> bool:
+        return self.uses_store or Path(self.store.removeprefix("sqlite:///")).exists()
 
     def site_named(self, name: str | None) -> Site:
         """The name may be left out where there is only one."""

@@ -38,6 +38,15 @@ def nearest(text: str, offered: Sequence[Language]) -> Language | None:
     return offered[min(candidates)[2]] if candidates else None
 
 
+def find_language(name: str, languages: Sequence[Language]) -> Language | None:
+    """By id or code, as settings and files name a language. `de` finds the only `de-DE`, and `de_DE` finds `de`."""
+    if name.isascii() and name.isdigit():
+        return next((language for language in languages if str(language.id) == (name.lstrip("0") or "0")), None)
+    tag = to_tag(name) or ""
+    alike = [x for x in languages if primary(x.tag) == tag or (x.tag == x.code == primary(tag) and nearest(tag, [x]))]
+    return exact(name, languages) or (alike[0] if len(alike) == 1 else None)
+
+
 def negotiate(header: str, offered: Sequence[Language]) -> Language | None:
     """The best language for an Accept-Language value (RFC 9110 section 12.5.4), or None."""
     ranges = weighted(header[:1024])[:_MOST_RANGES]

@@ -1,6 +1,7 @@
 """Follows an endpoint's paging to the end."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
 from urllib.parse import urljoin, urlsplit
 
 from gateway.errors import Outage
@@ -16,6 +17,23 @@ _AT_ONCE = 4
 
 class TooManyPages(Exception):
     pass
+
+
+class RefusedPage(Outage):
+    """The endpoint answered with a 4xx status."""
+
+
+async def larger(first: Page, get: GetPage) -> Page:
+    """The first page again, as large as the upstream will make it, if more pages follow."""
+    paging, largest = first.paging, first.shape.max_size
+    if paging is None or paging.size is None or first.has_more(len(first.records), 1) is False:
+        return first
+    # Some upstreams refuse a size that is too large, where others cut it down.
+    for size in dict.fromkeys((largest, min(largest, 100))):
+        if len(first.records) < size:
+            with suppress(RefusedPage):
+                return await get(first.path, positioned(first.query, paging, 0, size))
+    return first
 
 
 async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) -> AsyncIterator[Page]:

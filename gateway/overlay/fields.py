@@ -76,6 +76,12 @@ class Fields:
         """Each place's value, by key."""
         return {key: holder[at] for key, holder, at in self.slots(record)}
 
+    def flattened(self, sent: Record) -> dict[str, Any]:
+        """Values by key, from a record whose members are keys or nested as in the API. Unknown members stay."""
+        inner = self.values({name: value for name, value in sent.items() if name not in self})
+        found = {key.partition(".")[0].partition("[")[0] for key in inner}
+        return {**{name: value for name, value in sent.items() if name not in found}, **inner}
+
 
 def locate(value: Any, path: str) -> tuple[Record, str] | None:
     """The object that holds a dotted path's last name, and that name. It may have dots itself: `@odata.count`."""

@@ -12,6 +12,7 @@ from gateway.config.site import Resource
 from gateway.errors import Outage
 from gateway.lists.pages import Page
 from gateway.lists.shape import Shape
+from gateway.lists.walk import RefusedPage
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.upstream.client import Hold, Upstream, hold_small
@@ -125,7 +126,8 @@ async def _part(call: Call, resource: Resource, origin: str | None, request: Req
 def _page(call: Call, shape: Shape, path: str, query: q.Query, response: Response, who: str) -> Page:
     try:
         if not response.ok:
-            raise Outage(502, f"{who} answered {response.status}.", f"GET {path}")
+            kind = RefusedPage if 400 <= response.status < 500 else Outage
+            raise kind(502, f"{who} answered {response.status}.", f"GET {path}")
         body = [] if response.status == 204 else documents.parsed(response, call.limits)
     finally:
         response.close()

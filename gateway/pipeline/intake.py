@@ -91,7 +91,7 @@ def _own_location(
     return found if found and found.site is site else Location(site, None, "", "/")
 
 
-def open_call(runtime: Runtime, arrival: Arrival, location: Location, in_process: bool) -> Call:
+def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     """The call as it is before a language is chosen, which can fail."""
     scope, site = arrival.scope, location.site
     host = runtime.sites[site.name]
@@ -112,7 +112,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location, in_process
         links=Links(
             arrival.address,
             host.upstream_hosts,
-            paths.encoded(scope.get("root_path", "").rstrip("/")) if in_process else host.upstream_path,
+            host.base_path(scope),
             site.api_prefix,
             site_path,
             location.prefix,

@@ -43,7 +43,7 @@ async def look_up(call: Call, wanted: Wanted, codes: Sequence[str]) -> Found:
     async def ask(job: tuple[str, str, Source]) -> Translations | None:
         name, source_name, source = job
         try:
-            return await source.lookup(Lookup(wanted[name], codes, call))
+            return await source.lookup(Lookup(wanted[name], codes, call, source.resource.drops_stale))
         except Exception as error:
             reason = error.log_text() if isinstance(error, Outage) else repr(error)
             cause = f"source {source_name} of {name}: {reason}"

@@ -19,6 +19,7 @@ from gateway.pipeline.base import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import may_change
 from gateway.pipeline.read import build
+from gateway.pipeline.retire import id_at, retire_if_gone
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -35,7 +36,23 @@ async def write(call: Call) -> Response:
         if refusal := await _check(call, route):
             return refusal
         await translate_if_match(call, route)
+        if not route.is_list and route.resource.is_writable and effective_method(call.request) == "DELETE":
+            return await delete_record(call, route, call.request)
     return await send_write(call, call.request)
+
+
+async def delete_record(call: Call, route: Route, request: Request) -> Response:
+    reading = replace(reader(call), language=call.site.default)
+    record_id = await id_at(reading, route)
+    response = await send_write(call, request)
+    # A 404 may answer the repeat of a DELETE whose translations could not be retired.
+    if record_id and (response.ok or (response.status in (404, 410) and call.user)):
+        try:
+            await retire_if_gone(reading, route, record_id)
+        except Outage:
+            response.close()
+            raise
+    return response
 
 
 async def send_write(call: Call, request: Request) -> Response:

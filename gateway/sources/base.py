@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from gateway.config.settings import Limits
 from gateway.config.values import Settings
 from gateway.overlay.merge import Texts
 from gateway.wire.jsontext import Record
@@ -24,6 +25,9 @@ class Lookup:
     """The base records to translate, by id. A source must not change them."""
     codes: Sequence[str]
     call: Call
+    originals: bool = False
+    """Whether staleness matters. A source that knows a value's original then returns a `Translation`."""
+    drafts: bool = False
 
 
 class Source:
@@ -31,11 +35,20 @@ class Source:
 
     Options: ClassVar[type[Settings]] = Settings
     """The source's keys in sites.yaml."""
+    writable: ClassVar[bool] = False
 
     def __init__(self, options: Any, resource: Resource, site: Site) -> None:
         self.options = options
         self.resource = resource
         self.site = site
+
+    def prepare(self, limits: Limits) -> list[str]:
+        """Load what can be loaded before the first request. Returns warnings, and raises for a mistake."""
+        return []
+
+    async def refresh(self) -> bool:
+        """Called five times a second. True drops the resource's cached responses."""
+        return False
 
     async def lookup(self, lookup: Lookup) -> Translations:
         """All translations of these records in these languages. Raise if they cannot be known."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+from gateway.errors import InputError
 from gateway.wire.messages import Request, Response
 
 
@@ -11,3 +12,13 @@ class Transport(Protocol):
         """Return once the headers are in. Raises Outage. `scope` is that of the client's own request."""
 
     async def close(self) -> None: ...
+
+
+class NoUpstream:
+    """What a command gets from a configuration that is written for the middleware."""
+
+    async def open(self, request: Request, scope: Mapping[str, Any]) -> Response:
+        raise InputError("the configuration names no upstream; add one, or name your ASGI app with --app MODULE:APP")
+
+    async def close(self) -> None:
+        pass

@@ -46,7 +46,7 @@ def decode(data: bytes, charset: str | None = None, depth: int | None = None) ->
     """Raises ValueError for what is not JSON, and its subclass TooDeep past `depth`."""
     if data[:1] not in b"[{" or data[1:2] == b"\0" or charset not in (None, "utf-8"):
         data = _as_utf8(data, charset)
-    if depth is not None and _deeper_than(data, depth):
+    if depth is not None and deeper_than(data, depth):
         raise TooDeep(f"it is nested deeper than {depth} levels")
     try:
         if not _MINUS_ZERO.search(data):
@@ -95,7 +95,7 @@ def _integer(text: str) -> int | Number:
     return Number(text) if text == "-0" or len(text) > 4000 else int(text)
 
 
-def _deeper_than(data: bytes, depth: int) -> bool:
+def deeper_than(data: bytes, depth: int) -> bool:
     """Works on bytes at C speed, since walking the parsed value would cost more than parsing it."""
     if b"\\" in data:
         data = data.replace(b"\\\\", b"").replace(b'\\"', b"")

@@ -3,13 +3,16 @@
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psycopg
 import pytest
 
 ROOT = Path(__file__).parents[2]
@@ -92,3 +95,44 @@ def serving(config_path, *arguments, **options):
     with running([*GATEWAY, "serve", "-c", config_path, "--port", port, *arguments], port, **options) as process:
         process.url = f"http://127.0.0.1:{port}"
         yield process
+
+
+class Postgres:
+    """A server of the tests' own, which they may stop and start again."""
+
+    def __init__(self):
+        folders = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
+        self._initdb, self._postgres = program("initdb", *folders), program("postgres", *folders)
+        self.port, self._databases = free_port(), 0
+        self._folder = tempfile.mkdtemp(prefix="locale-gateway-")
+        # PostgreSQL refuses to run as root.
+        self._as = {"user": "postgres", "cwd": "/"} if os.geteuid() == 0 else {}
+        if self._as:
+            shutil.chown(self._folder, "postgres")
+        options = ["-U", "gateway", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
+        subprocess.run([self._initdb, self._folder, *options], check=True, capture_output=True, **self._as)
+        self.start()
+
+    def start(self):
+        command = [self._postgres, "-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
+        self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
+        eventually(lambda: self._execute("SELECT 1"), 40)
+
+    def stop(self):
+        self._process.send_signal(signal.SIGINT)
+        self._process.wait(30)
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self._folder)
+
+    def new_database(self):
+        self._databases += 1
+        assert self._execute(f"CREATE DATABASE store{self._databases}")
+        return f"postgresql://gateway:s3cret@127.0.0.1:{self.port}/store{self._databases}"
+
+    def _execute(self, statement):
+        with suppress(psycopg.OperationalError):
+            with psycopg.connect(f"postgresql://gateway@127.0.0.1:{self.port}/postgres", autocommit=True) as connection:
+                connection.execute(statement)
+            return True

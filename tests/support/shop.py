@@ -5,12 +5,19 @@ from starlette.responses import JSONResponse, Response
 from tests.support.stage import Api
 
 ROWS = {"type": "rows", "url": "/api/texts?lang={code}&of={ids}", "parent": "of", "shape": "plain"}
+USERS = [{"name": "ana", "token": "t-all", "edit": "all", "admin": True}, {"name": "bo", "token": "t-de", "edit": "de"}]
+EDITOR, GERMAN_EDITOR = {"Authorization": "Bearer t-all"}, {"Authorization": "Bearer t-de"}
 
 
 def things(**more):
     """The `resources` for a `Shop`."""
     paths = {"list": "/api/things", "item": "/api/things/{id}"}
     return {"things": {**paths, "shape": "plain", "fields": ["title", "teaser"], "translations": ROWS, **more}}
+
+
+def stored_things(**more):
+    """Settings for a `Shop` whose translations are in the store."""
+    return {"resources": things(translations={"type": "store"}, **more), "users": USERS}
 
 
 class Shop(Api):

@@ -7,9 +7,11 @@ import ssl
 import threading
 from dataclasses import dataclass
 from http.cookiejar import CookieJar, DefaultCookiePolicy
+from pathlib import Path
 
 import httpx
 import uvicorn
+import yaml
 from starlette.datastructures import Headers
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
@@ -132,7 +134,10 @@ class Stage:
         return recorder
 
     def front(self, api, mode="proxy", *, transport=None, **config):
-        """A client of a gateway before `api`: an app, routes for `Api`, or a URL. `.seen` lists what the app got."""
+        """A client of a gateway before `api`: an app, routes for `Api`, or a URL.
+
+        `.seen` lists what the app got, and `.save()` writes the configuration to sites.yaml for commands.
+        """
         config, seen = copy.deepcopy(config), []
         app = None if isinstance(api, str) else self.recorded(api, seen)
         url = api if app is None else self.serve(app) if mode == "proxy" else None
@@ -145,6 +150,7 @@ class Stage:
         gateway.server_adds_date = False
         client = self.client(gateway)
         client.seen, client.gateway, client.upstream, client.config = seen, gateway, url, config
+        client.save = lambda: Path("sites.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         client.url = str(client.base_url).rstrip("/")
         return client
 

@@ -1,0 +1,107 @@
+"""`export` and `import`: the round trip to translators."""
+
+import gc
+import sys
+from pathlib import Path
+
+import click
+
+from gateway.cli.common import config_option, example, remark, site_option
+from gateway.cli.session import app_option, author, progress_bar, run_on_site
+from gateway.exchange.files import read_file, write_file
+from gateway.exchange.formats import FORMATS, format_of, read_units, written
+from gateway.pipeline.call import Call
+from gateway.translating.exporting import export_units, states_in
+from gateway.translating.importing import Import, Summary, reading_for
+from gateway.translating.survey import translatable
+
+_SHOWN = 50
+format_option = click.option("--format", "format_name", help=f"{', '.join(FORMATS)}. Default: by the file's name.")
+
+
+@click.command(epilog=example("export --locale de --only missing,stale -o de.po"))
+@config_option
+@site_option
+@app_option
+@click.option("--locale", required=True, help="The language to translate into.")
+@click.option("--resource", help="Only this resource.")
+@click.option("--only", metavar="STATES", help="Some of missing, stale and translated, with commas between.")
+@format_option
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
+def export(
+    config_path: Path,
+    site: str | None,
+    app_name: str | None,
+    locale: str,
+    resource: str | None,
+    only: str | None,
+    format_name: str | None,
+    output: str,
+) -> None:
+    """Write the texts for translators."""
+    chosen, states = format_of(output, format_name), states_in(only)
+
+    async def work(call: Call) -> tuple[int, bytes]:
+        language = call.site.translated_language(locale)
+        with progress_bar("Reading the upstream") as progress:
+            units = await export_units(call, translatable(call.site, resource), language, states, progress)
+        return len(units), written(units, call.site.default, language, chosen)
+
+    count, data = run_on_site(config_path, site, app_name, work)
+    if output == "-":
+        sys.stdout.buffer.write(data)
+    else:
+        write_file(Path(output), data)
+    remark(f"Exported {count} texts to {output}.")
+
+
+@click.command("import", epilog=example("import de.po", "import names.csv --resource countries --locale de --dry-run"))
+@click.argument("file", type=click.Path(path_type=Path))
+@config_option
+@site_option
+@app_option
+@click.option("--resource", help="Only this resource, or the resource of a file that names none.")
+@click.option("--locale", help="Only this language, or the language of a file that names none.")
+@format_option
+@click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
+@click.option("--dry-run", is_flag=True, help="Show the summary, and change nothing.")
+def import_(
+    file: Path,
+    config_path: Path,
+    site: str | None,
+    app_name: str | None,
+    resource: str | None,
+    locale: str | None,
+    format_name: str | None,
+    encoding: str | None,
+    dry_run: bool,
+) -> None:
+    """Put a translators' file into the store: all of it, or nothing."""
+
+    async def work(call: Call) -> Summary:
+        reading = reading_for(call.site, str(file), resource, encoding)
+        job = Import(call.site, reading, call.site.translated_language(locale) if locale else None)
+        with progress_bar(f"Reading {file.name}") as progress:
+            await job.match(call, read_units(read_file(file, call.limits.import_file), reading, format_name), progress)
+        with progress_bar("Storing") as progress:
+            return await job.commit(call, author(), dry_run, progress)
+
+    # The collector would walk all units again and again, and make a large file take more than its share.
+    gc.disable()
+    try:
+        summary = run_on_site(config_path, site, app_name, work)
+    finally:
+        gc.enable()
+    for kind, lines in (("unmatched", summary.unmatched), ("warning", summary.warnings)):
+        for line in lines[:_SHOWN]:
+            remark(f"{kind}: {line}", one_line=True)
+        if len(lines) > _SHOWN:
+            remark(f"{kind}: and {len(lines) - _SHOWN} more")
+    counts = f"{summary.new} new, {summary.changed} changed, {summary.unchanged} unchanged"
+    click.echo(
+        f"{counts}, {len(summary.unmatched)} unmatched, {summary.skipped} skipped, {len(summary.warnings)} warnings"
+    )
+    if summary.drafts:
+        click.echo(f"{summary.drafts} marked as fuzzy or for review: drafts are not served.")
+    if dry_run:
+        click.echo("This was a dry run; nothing was imported.")

@@ -1,0 +1,118 @@
+"""Sets up what a command needs to read the upstream and the store, and shows its progress."""
+
+import asyncio
+import getpass
+import importlib
+import sys
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+from starlette.types import ASGIApp, Message
+
+from gateway.config.loader import load
+from gateway.config.site import Config
+from gateway.core import BYPASS
+from gateway.errors import InputError
+from gateway.pipeline.call import Call
+from gateway.runtime import Runtime
+from gateway.translating.originals import Progress
+from gateway.translating.tools import tool_call
+from gateway.upstream.inprocess import InProcessTransport
+
+T = TypeVar("T")
+
+app_option = click.option(
+    "--app", "app_name", metavar="MODULE:APP", help="An ASGI app to read in place of the upstream."
+)
+
+
+def author() -> str:
+    try:
+        return f"cli:{getpass.getuser()}"
+    except (KeyError, OSError):
+        return "cli"
+
+
+def run_on_site(config_path: Path, site: str | None, app_name: str | None, work: Callable[[Call], Awaitable[T]]) -> T:
+    async def main() -> T:
+        config = load(config_path)
+        name = config.site_named(site).name
+        async with running(config, app_name) as (runtime, scope):
+            return await work(tool_call(runtime.sites[name], scope))
+
+    return asyncio.run(main())
+
+
+@asynccontextmanager
+async def running(config: Config, app_name: str | None) -> AsyncIterator[tuple[Runtime, dict[str, Any]]]:
+    """A runtime, and the scope of a request that comes from no client."""
+    scope = {
+        "type": "http",
+        "http_version": "1.1",
+        "scheme": "http",
+        "headers": [(b"host", b"localhost")],
+        BYPASS: True,
+    }
+    scope |= {"root_path": "", "client": ("127.0.0.1", 0), "server": ("localhost", 80)}
+    async with AsyncExitStack() as stack:
+        app = _import_app(app_name) if app_name else None
+        if app:
+            scope["state"] = await stack.enter_async_context(_lifespan(app))
+        runtime = Runtime(config, InProcessTransport(app) if app else None)
+        stack.push_async_callback(runtime.close)
+        yield runtime, scope
+
+
+def _import_app(name: str) -> ASGIApp:
+    module, _, attributes = name.partition(":")
+    sys.path.insert(0, str(Path.cwd()))
+    try:
+        app: Any = importlib.import_module(module)
+        for attribute in (attributes or "app").split("."):
+            app = getattr(app, attribute)
+    except Exception as error:
+        raise InputError(f"--app {name}: {error!r}; write MODULE:APP, as for uvicorn") from None
+    if not callable(app):
+        raise InputError(f"--app {name}: this is not an ASGI app")
+    loaded: ASGIApp = app
+    return loaded
+
+
+@asynccontextmanager
+async def _lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
+    state: dict[str, Any] = {}
+    inbox, outbox = asyncio.Queue[Message](), asyncio.Queue[Message]()
+
+    async def run() -> None:
+        try:
+            await app(
+                {"type": "lifespan", "asgi": {"version": "3.0"}, "state": state, BYPASS: True}, inbox.get, outbox.put
+            )
+        finally:
+            # An app without a lifespan returns or raises, as the ASGI specification allows.
+            outbox.put_nowait({"type": "ended"})
+
+    task = asyncio.create_task(run())
+    inbox.put_nowait({"type": "lifespan.startup"})
+    try:
+        if (message := await outbox.get())["type"] == "lifespan.startup.failed":
+            raise InputError(f"the app failed to start: {message.get('message', '').strip().rpartition(chr(10))[2]}")
+        yield state
+    finally:
+        inbox.put_nowait({"type": "lifespan.shutdown"})
+        await asyncio.gather(task, return_exceptions=True)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    """Shown only on a terminal."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress as Bars
+
+    with Bars(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bars:
+        task = bars.add_task(escape(title), total=None)
+        yield lambda done, total: bars.update(task, completed=done, total=total)

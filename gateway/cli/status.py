@@ -1,0 +1,78 @@
+"""`status` and `restore`: what the store has, and what it had."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+
+import click
+
+from gateway.cli.common import config_option, example, site_option
+from gateway.cli.session import app_option, author, progress_bar, run_on_site
+from gateway.errors import InputError, excerpt
+from gateway.exchange.units import as_text
+from gateway.logs import printable
+from gateway.pipeline.call import Call
+from gateway.store.model import VERSION, Former
+from gateway.translating.survey import STATES, coverage, translatable
+
+
+@click.command(epilog=example("status --json"))
+@config_option
+@site_option
+@app_option
+@click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
+def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
+    """Count translated, stale, missing and orphaned fields."""
+
+    async def work(call: Call) -> dict[str, dict[str, dict[str, int]]]:
+        with progress_bar("Reading the upstream") as progress:
+            return {resource.name: await coverage(call, resource, progress) for resource in translatable(call.site)}
+
+    found = run_on_site(config_path, site, app_name, work)
+    if as_json:
+        click.echo(json.dumps(found, indent=2))
+        return
+    rows: list[tuple[str, ...]] = [("resource", "language", *STATES)]
+    rows += [(name, code, *map(str, counts.values())) for name in found for code, counts in found[name].items()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(f"{cell:{'<' if n < 2 else '>'}{widths[n]}}" for n, cell in enumerate(row)))
+
+
+@click.command(epilog=example("restore articles 7 --locale de", "restore articles 7 --list"))
+@click.argument("resource")
+@click.argument("record_id", metavar="ID")
+@config_option
+@site_option
+@click.option("--locale", help="Only this language.")
+@click.option("--list", "only_list", is_flag=True, help="Show the earlier values with their change numbers.")
+@click.option("--change", type=click.IntRange(1), help="Undo this change, not the last one.")
+def restore(
+    resource: str,
+    record_id: str,
+    config_path: Path,
+    site: str | None,
+    locale: str | None,
+    only_list: bool,
+    change: int | None,
+) -> None:
+    """Bring back a record's overwritten, deleted or retired translations."""
+
+    async def work(call: Call) -> list[Former]:
+        from gateway.store import reading
+
+        call.site.resource_named(resource).must_be_writable()
+        code = call.site.translated_language(locale).code if locale else None
+        store, name = call.host.runtime.store, call.site.name
+        if only_list:
+            found = await store.read(reading.former, name, resource, record_id)
+            return [former for former in found if code in (None, former.was.address.language)]
+        return await store.write(lambda writing: writing.restore(name, resource, record_id, code, change, author()))
+
+    if not (formers := run_on_site(config_path, site, None, work)):
+        raise InputError(f"the store has no earlier translations of {resource} {record_id}")
+    for number, reason, removed_at, (address, value, _, written_by, _) in formers:
+        if address.field != VERSION:
+            when = datetime.fromtimestamp(removed_at, UTC).strftime("%Y-%m-%d %H:%M UTC")
+            what = f"{address.language} {address.field} ({address.mode}, by {written_by}): {excerpt(as_text(value))}"
+            click.echo(printable(f"change {number}, {reason} {when}: {what}" if only_list else f"Restored {what}"))

@@ -1,0 +1,1 @@
+"""The SQL store of translations, on SQLite or PostgreSQL."""

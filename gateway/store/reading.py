@@ -1,0 +1,77 @@
+"""Queries on the store."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from gateway.store.model import PUBLISHED, UNKNOWN, Address, Former, Stored, is_storable
+from gateway.store.schema import changes, counter, history, translations
+from gateway.wire import jsontext
+
+_T = translations.c
+_IDS_AT_ONCE = 500
+_OF_RECORDS = sa.select(translations).where(
+    _T.site == sa.bindparam("site"),
+    _T.resource == sa.bindparam("resource"),
+    _T.language.in_(sa.bindparam("codes", expanding=True)),
+    _T.record.in_(sa.bindparam("ids", expanding=True)),
+)
+
+
+def stored_of(row: sa.Row[Any]) -> Stored:
+    original = UNKNOWN if row.original is None else jsontext.decode(row.original.encode())
+    address = Address(row.resource, row.language, row.record, row.field, row.mode)
+    return Stored(address, jsontext.decode(row.value.encode()), original, row.author, row.written_at)
+
+
+def of_records(
+    connection: sa.Connection, site: str, resource: str, codes: Sequence[str], ids: Sequence[str]
+) -> list[Stored]:
+    ids = list(filter(is_storable, ids))
+    found: list[Stored] = []
+    for start in range(0, len(ids), _IDS_AT_ONCE):
+        values = {"site": site, "resource": resource, "codes": list(codes), "ids": ids[start : start + _IDS_AT_ONCE]}
+        found += map(stored_of, connection.execute(_OF_RECORDS, values))
+    return found
+
+
+def of_record(connection: sa.Connection, site: str, resource: str, record: str) -> list[Stored]:
+    """In all languages, configured or not."""
+    where = (_T.record == record, _T.site == site, _T.resource == resource)
+    return (
+        list(map(stored_of, connection.execute(sa.select(translations).where(*where)))) if is_storable(record) else []
+    )
+
+
+def published_keys(connection: sa.Connection, site: str, resource: str, code: str) -> list[tuple[str, str]]:
+    """Record and field."""
+    where = (_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED)
+    return [(record, field) for record, field in connection.execute(sa.select(_T.record, _T.field).where(*where))]
+
+
+def inventory(connection: sa.Connection) -> list[tuple[str, str, str, int]]:
+    """Site, resource, language, and how many values."""
+    group = (_T.site, _T.resource, _T.language)
+    return [(*row[:3], row[3]) for row in connection.execute(sa.select(*group, sa.func.count()).group_by(*group))]
+
+
+def former(connection: sa.Connection, site: str, resource: str, record: str) -> list[Former]:
+    """The newest first."""
+    if not is_storable(record):
+        return []
+    where = (history.c.site == site, history.c.resource == resource, history.c.record == record)
+    rows = connection.execute(sa.select(history).where(*where).order_by(history.c.change.desc()))
+    return [Former(row.change, row.reason, row.removed_at, stored_of(row)) for row in rows]
+
+
+def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: str) -> tuple[int, set[str] | None]:
+    """The newest change, and the cache tags since `seen`. None in place of them if the log does not reach back."""
+    newest = int(connection.scalar(sa.select(counter.c.change)) or 0)
+    if seen is None or newest <= seen:
+        return newest, set() if newest == seen else None
+    rows = connection.execute(sa.select(changes).where(changes.c.change.between(seen + 1, newest))).all()
+    if len(rows) < newest - seen:
+        return newest, None
+    return newest, {tag for row in rows if row.origin != ignored_origin for tag in json.loads(row.tags)}

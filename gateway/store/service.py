@@ -1,0 +1,127 @@
+"""The store as the event loop sees it."""
+
+import asyncio
+import secrets
+import sqlite3
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Concatenate, ParamSpec, TypeVar
+
+import sqlalchemy as sa
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+
+from gateway.errors import Outage
+from gateway.store import reading
+from gateway.store.database import READERS, Database
+from gateway.store.schema import HEAD
+from gateway.store.writing import Change
+
+T = TypeVar("T")
+P = ParamSpec("P")
+
+_QUICK = 5
+
+
+class Store:
+    """`changed` is told the cache tags of each of this process's writes, before the write is acknowledged."""
+
+    def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
+        self._database = Database(url)
+        self._changed = changed
+        self._is_open = False
+        self._origin = secrets.token_hex(8)
+        self._seen: int | None = None
+        self._readers = ThreadPoolExecutor(READERS, "store-reader")
+        self._writer = ThreadPoolExecutor(1, "store-writer")
+
+    @property
+    def is_shared_by_machines(self) -> bool:
+        return not self._database.is_file
+
+    def open(self) -> None:
+        """Make or migrate the store. Raises StoreTooNew and Outage."""
+        if not self._is_open:
+            with self._failures():
+                self._database.migrate()
+            self._is_open = True
+
+    def inventory(self) -> list[tuple[str, str, str, int]]:
+        """Neither makes nor migrates the store."""
+        with self._failures():
+            if self._database.version() != HEAD:
+                return []
+            with self._database.reader.connect() as connection:
+                return reading.inventory(connection)
+
+    async def read(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
+
+    async def look_up(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
+        if self._is_open and self._database.is_file:
+            return self._read(lambda connection: query(connection, *args, **kwargs))
+        try:
+            async with asyncio.timeout(_QUICK):
+                return await self.read(query, *args, **kwargs)
+        except TimeoutError:
+            raise Outage(503, "The store is unavailable.", f"{self._database.name} took over {_QUICK} s") from None
+
+    async def write(self, work: Callable[[Change], T], *, dry_run: bool = False) -> T:
+        """All of `work` or nothing. It is on disk when this returns."""
+        affected: set[str] = set()
+
+        def transaction() -> T:
+            self.open()
+            with self._failures(), self._database.writer.connect() as connection:
+                change = Change(connection)
+                result = work(change)
+                if not dry_run:
+                    change.finish(self._origin)
+                    affected.update(change.tags)
+                    connection.commit()
+                return result
+
+        def finished(_: object) -> None:
+            if affected:
+                self._changed(affected)
+
+        # A caller who leaves cannot stop the commit, so it must not stop the invalidation either.
+        future = asyncio.wrap_future(self._writer.submit(transaction))
+        future.add_done_callback(finished)
+        return await asyncio.shield(future)
+
+    async def announce(self, tags: Collection[str]) -> None:
+        """Tell the other processes of an invalidation that this one has already applied."""
+        await self.write(lambda change: change.announce(tags))
+
+    async def news(self) -> set[str] | None:
+        """The cache tags of other processes' changes since the last call. None if they cannot be told."""
+        self._seen, found = await self.look_up(reading.changes_after, self._seen, self._origin)
+        return found
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        self._readers.shutdown(cancel_futures=True)
+        self._database.close()
+
+    def _read(self, query: Callable[[sa.Connection], T]) -> T:
+        self.open()
+        with self._failures():
+            try:
+                with self._database.reader.connect() as connection:
+                    return query(connection)
+            except DBAPIError as error:
+                if not error.connection_invalidated:
+                    raise
+            # The server was restarted, and the pool has now dropped its old connections.
+            with self._database.reader.connect() as connection:
+                return query(connection)
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
+            reason = str(getattr(error, "orig", None) or error).partition("\n")[0]
+            raise Outage(503, "The store is unavailable.", f"{self._database.name}: {reason}") from error

@@ -1,0 +1,131 @@
+"""Changes to the store. Whatever one replaces or removes goes to the history."""
+
+import json
+import time
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from hashlib import sha256
+from typing import Any
+
+import sqlalchemy as sa
+
+from gateway.cache import tags
+from gateway.store import reading
+from gateway.store.model import UNKNOWN, Address, Edit, Former, Result, Stored, batches, plan
+from gateway.store.schema import changes, counter, history, tokens, translations
+from gateway.wire import jsontext
+
+_BATCH = 2000
+_CHANGES_KEPT = 2000
+_KEY = ("site", *Address._fields)
+_DELETE = translations.delete().where(*(translations.c[name] == sa.bindparam(f"old_{name}") for name in _KEY))
+
+
+class Change:
+    """One transaction. It holds the store's write lock from its first statement on."""
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+        self._time = time.time()
+        connection.execute(counter.update().values(change=counter.c.change + 1))
+        self._number = int(connection.scalar(sa.select(counter.c.change)) or 0)
+        self.tags: set[str] = set()
+        """What the change invalidates."""
+        self._passed_on: set[str] = set()
+
+    def stored(self, site: str, resource: str, record: str) -> list[Stored]:
+        return reading.of_record(self._connection, site, resource, record)
+
+    def apply(
+        self, site: str, edits: Sequence[Edit], author: str, progress: Callable[[int], None] | None = None
+    ) -> Counter[Result]:
+        """No two edits may have the same address."""
+        results: Counter[Result] = Counter()
+        changed: dict[str, set[str]] = {}
+        for batch in batches(edits, _BATCH):
+            resource, language = batch[0].address[:2]
+            ids = list(dict.fromkeys(edit.address.record for edit in batch))
+            current = reading.of_records(self._connection, site, resource, [language], ids)
+            planned = plan(batch, {stored.address: stored for stored in current})
+            self._remove(site, planned.removed)
+            rows = [_row(site, Stored(*edit[:3], author, self._time)) for edit in planned.added]
+            if rows:
+                self._connection.execute(translations.insert(), rows)
+            touched = [*(edit.address for edit in planned.added), *(stored.address for stored, _ in planned.removed)]
+            changed.setdefault(resource, set()).update(address.record for address in touched)
+            results.update(planned.results)
+            if progress:
+                progress(len(batch))
+        for resource, records in changed.items():
+            self.tags |= tags.of_records(site, resource, records) if records else set()
+        return results
+
+    def retire(self, site: str, resource: str, record: str) -> None:
+        self._remove(site, [(stored, "retired") for stored in self.stored(site, resource, record)])
+        self.tags |= tags.of_records(site, resource, [record])
+
+    def restore(
+        self, site: str, resource: str, record: str, code: str | None, change: int | None, author: str
+    ) -> list[Former]:
+        """Bring back what one change removed: by default the last one, for each language."""
+        newest: dict[str, int] = {}
+        chosen = [
+            former
+            for former in reading.former(self._connection, site, resource, record)
+            if code in (None, former.was.address.language)
+            and former.change == newest.setdefault(former.was.address.language, change or former.change)
+        ]
+        self.apply(site, [Edit(*former.was[:3]) for former in chosen], author)
+        return chosen
+
+    def put_token(self, token: str, value: Any, seconds: float) -> None:
+        self._connection.execute(tokens.delete().where(tokens.c.expires_at < self._time))
+        row = {"digest": _digest(token), "value": _json(value), "expires_at": self._time + seconds}
+        self._connection.execute(tokens.insert(), row)
+
+    def take_token(self, token: str) -> Any:
+        value = token_value(self._connection, token)
+        self._connection.execute(tokens.delete().where(tokens.c.digest == _digest(token)))
+        return value
+
+    def announce(self, more: Collection[str]) -> None:
+        self._passed_on.update(more)
+
+    def finish(self, origin: str) -> None:
+        self._connection.execute(
+            changes.insert(),
+            {"change": self._number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])},
+        )
+        self._connection.execute(changes.delete().where(changes.c.change <= self._number - _CHANGES_KEPT))
+
+    def _remove(self, site: str, removed: Sequence[tuple[Stored, str]]) -> None:
+        if removed:
+            stamp = {"change": self._number, "removed_at": self._time}
+            rows = [{**_row(site, stored), **stamp, "reason": reason} for stored, reason in removed]
+            self._connection.execute(history.insert(), rows)
+            self._connection.execute(_DELETE, [{f"old_{name}": row[name] for name in _KEY} for row in rows])
+
+
+def token_value(connection: sa.Connection, token: str) -> Any:
+    valid = (tokens.c.digest == _digest(token), tokens.c.expires_at > time.time())
+    value = connection.scalar(sa.select(tokens.c.value).where(*valid))
+    return None if value is None else jsontext.decode(value.encode())
+
+
+def _digest(token: str) -> str:
+    return sha256(token.encode(errors="replace")).hexdigest()
+
+
+def _json(value: Any) -> str:
+    return jsontext.encode(value).decode()
+
+
+def _row(site: str, stored: Stored) -> dict[str, Any]:
+    return {
+        "site": site,
+        **stored.address._asdict(),
+        "value": _json(stored.value),
+        "original": None if stored.original is UNKNOWN else _json(stored.original),
+        "author": stored.author,
+        "written_at": stored.written_at,
+    }

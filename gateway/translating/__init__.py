@@ -1,0 +1,1 @@
+"""The round trip to translators: what there is to translate, export and import."""

@@ -1,0 +1,46 @@
+"""Collects the texts that go out to translators."""
+
+from collections.abc import Collection, Sequence
+
+from gateway.config.site import Resource
+from gateway.errors import Problem, excerpt
+from gateway.exchange.units import Unit
+from gateway.languages.language import Language
+from gateway.overlay.merge import is_blank
+from gateway.pipeline.call import Call
+from gateway.translating.originals import Progress, quiet, read_originals
+from gateway.translating.survey import STATES, stored_keys, survey
+
+
+def states_in(text: str | None) -> Collection[str]:
+    """From a list such as `missing,stale`."""
+    states = [state.strip().lower() for state in (text or "").split(",") if state.strip()]
+    if unknown := [state for state in states if state not in STATES[:3]]:
+        raise Problem(400, f"Unknown state {excerpt(unknown[0])!r}; use missing, stale or translated.")
+    return states or STATES
+
+
+async def export_units(
+    call: Call, resources: Sequence[Resource], language: Language, only: Collection[str], progress: Progress = quiet
+) -> list[Unit]:
+    units = []
+    for resource in resources:
+        expected = {record_id for record_id, _ in await stored_keys(call, resource, language)}
+        records = await read_originals(call, resource, progress, expected)
+        drafts = await survey(call, resource, language, records, drafts=True) if resource.is_writable else []
+        drafted = {text.key: text.value for text in drafts}
+        for text in await survey(call, resource, language, records):
+            if text.state in only and not is_blank(text.original):
+                draft = drafted.get(text.key) if text.state == "missing" else None
+                units.append(
+                    Unit(
+                        text.key,
+                        text.original,
+                        text.value if draft is None else draft,
+                        draft=draft is not None,
+                        stale=text.state == "stale",
+                        previous=text.previous,
+                        context=f"The field {text.key.field} of {resource.name} {text.key.id}",
+                    )
+                )
+    return units
