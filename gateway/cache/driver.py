@@ -100,7 +100,7 @@ class Cache:
             if not (entry and entry.freshness.shareable and entry.variant == keys.variant(entry.vary, want.headers)):
                 break
             usable = _has_failed(entry) or policy.is_reusable(entry.freshness, want.demands, time())
-            if flight.born > arrived or (usable and self.memory.is_current(entry)):
+            if entry.born > arrived or (usable and self.memory.is_current(entry)):
                 return entry, True
             stale = self.stored(want)
         return await self._make(want, stale, monotonic()), False

@@ -41,7 +41,7 @@ def of_read(site: Site, read: Resource, path: str, record_id: str | None) -> set
     name = site.name
     found = {name, url(name, path), resource(name, read.name)}
     # A record that can be reached by several paths cannot be told from its path alone.
-    alone = record_id and len(read.items) == 1 and not (read.path_id or read.items[0].spans_segments)
+    alone = record_id and len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments
     found.add(record(name, read.name, record_id) if alone and record_id else any_record(name, read.name))
     for other in site.reachable(read):
         found |= {resource(name, other.name), any_record(name, other.name)}
@@ -61,7 +61,7 @@ def of_write(site: Site, path: str, method: str) -> set[str]:
     routes = [(depth, route) for depth, route in enumerate(map(site.route, ancestors)) if route]
     for depth, route in routes:
         name = route.resource.name
-        if not route.is_list and route.id and not route.resource.path_id and len(route.resource.items) == 1:
+        if not route.is_list and route.id and route.resource.path_has_id and len(route.resource.items) == 1:
             found |= of_records(site.name, name, [route.id])
         elif route.is_list and (route is not routes[0][1] or (method == "POST" and depth == 0)):
             found.add(any_record(site.name, name))

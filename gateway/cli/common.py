@@ -1,5 +1,7 @@
 """What the commands share."""
 
+import io
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +38,9 @@ class Commands(click.Group):
     """Ends a user's mistake or a failed service with its message, never with a traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A terminal that cannot show a translation is no reason to fail.
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
         except Problem as problem:

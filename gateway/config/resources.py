@@ -11,6 +11,7 @@ from gateway.dialects.base import Dialect
 from gateway.lists.shape import Shape
 from gateway.overlay.fields import FieldPath, Fields
 from gateway.registry import Registry
+from gateway.shapes.mapped import ShapeSettings, shape_of
 from gateway.wire import paths
 from gateway.wire import query as q
 
@@ -33,7 +34,11 @@ class ResourceResolver:
                 self.report.unknown((*where, "embeds", field), "resource", other, self.site.resources)
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
         id_field = settings.id or shape.id
-        if id_field in settings.fields:
+        if settings.slug and (settings.slug not in settings.fields or all("{" in path for path in settings.list)):
+            self.report.mistake(
+                (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
+            )
+        if id_field in settings.fields and id_field != settings.slug:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
         ignored = settings.language.mode == "ignore"
         return Resource(
@@ -54,6 +59,10 @@ class ResourceResolver:
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
             drops_stale=self._policy(settings, "stale", "serve") == "fallback",
             ttl=self._policy(settings, "ttl", self.ttl),
+            scan_limit=self._policy(settings, "scan_limit", None),
+            slug=settings.slug,
+            filters=settings.filters,
+            search=settings.search,
         )
 
     def _policy(self, settings: ResourceSettings, name: str, default: Any) -> Any:
@@ -67,6 +76,8 @@ class ResourceResolver:
         return tuple(map(paths.Pattern, texts))
 
     def _shape(self, value: Any, where: Where) -> Shape:
+        if isinstance(value, Mapping):
+            return shape_of(self.report.parse(ShapeSettings, value, where) or ShapeSettings())
         if isinstance(value, str) and value in self.registry.shapes:
             return self.registry.shapes[value]
         self.report.unknown(where, "shape", value, self.registry.shapes)

@@ -70,6 +70,9 @@ Selector = Annotated[
         r"path|x-locale|accept-language|user|query:\S+", "use path, x-locale, query:NAME, accept-language or user"
     ),
 ]
+Strategy = Literal[
+    "exact", "partial", "start", "end", "word_start", "iexact", "ipartial", "istart", "iend", "iword_start"
+]
 Origin = Annotated[
     str,
     BeforeValidator(lambda text: text.lower().rstrip("/") if isinstance(text, str) else text),
@@ -92,6 +95,8 @@ class Limits(Settings):
     """Requests that may await one upstream's answer at once."""
     waiting_requests: Count = 2048
     """Requests that may queue for a connection, or for another caller's fetch."""
+    scan_calls: Count = 1000
+    """Upstream pages in one scan; a tenth of it where the scan cannot be cached."""
     cache_entry: Count = 8 * MB
     """Bytes of the largest passed-through response that is cached."""
 
@@ -205,6 +210,8 @@ class Policies(Settings):
     """What happens to a translation whose original has changed."""
     ttl: Seconds | None = None
     """Replaces cache.ttl."""
+    scan_limit: Count | None = None
+    """The most records that the gateway reads to page a list itself. Default: 20000, or 1000 if uncached."""
 
 
 class LanguageMode(Settings):
@@ -225,6 +232,12 @@ class ResourceSettings(Policies):
     """The field that {id} stands for, where it is not the id."""
     fields: Annotated[tuple[FieldText, ...], OneOrMore] = ()
     """The translatable fields."""
+    slug: Text | None = None
+    """A translatable field by whose translation a record's path may name it."""
+    filters: dict[Text, Strategy] = Field(default_factory=dict)
+    """How field=value matches, by field, where the upstream does not compare exactly."""
+    search: Annotated[tuple[Text, ...], OneOrMore] = ()
+    """The fields that the shape's search parameter looks in. Default: the translatable ones."""
     embeds: dict[FieldText, str] = Field(default_factory=dict)
     """Fields that hold other records, with their resource."""
     language_field: Text | None = None

@@ -51,6 +51,15 @@ class Resource:
     keeps_empty: bool
     drops_stale: bool
     ttl: float
+    scan_limit: int | None
+    slug: str | None
+    filters: Mapping[str, str]
+    search: tuple[str, ...]
+
+    @property
+    def path_has_id(self) -> bool:
+        """Whether {id} in its paths is sure to be the record's id."""
+        return (self.path_id or self.id_field) == self.id_field and self.slug is None
 
     @property
     def is_writable(self) -> bool:

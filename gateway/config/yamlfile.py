@@ -18,7 +18,7 @@ _MOST_VALUES = 200_000
 _MOST_LEVELS = 50
 _HINTS = (
     (r"^\s*\t", "indent with spaces, not tabs"),
-    (r"^ *\xa0", "indent with plain spaces, not no-break spaces"),
+    (r"\xa0", "use plain spaces, not no-break spaces"),
     (r"[:\[,-]\s*%env", "put the placeholder in quotes"),
     (r"[\[{].*[^\s'\",\[{][\[{]", "put values that hold { } or [ ] in quotes"),
     (r"[:\[,-]\s*[@*]", "put values that start with @ or * in quotes"),

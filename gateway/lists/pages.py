@@ -32,6 +32,11 @@ class Page:
         return h.whole_number(scalar_text(dig(self.body, self.shape.page_count))) if self.shape.page_count else None
 
     @property
+    def least_total(self) -> int:
+        """How many records the list has at least, going by its first page."""
+        return max(self.total or 0, ((self.page_count or 1) - 1) * len(self.records), len(self.records))
+
+    @property
     def next_cursor(self) -> str | None:
         return scalar_text(dig(self.body, self.shape.cursor)) if self.shape.cursor else None
 
@@ -49,6 +54,8 @@ class Page:
         """Whether records follow, given how many came so far and on how many pages. None if only asking will tell."""
         if not self.shape.pagings:
             return False
+        if self.shape.more and (more := dig(self.body, self.shape.more)) is not None:
+            return bool(more)
         if self.next_cursor or (self.link("next") and self.records):
             return True
         if (total := self.total) is not None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from gateway.lists.criteria import Syntax
 from gateway.overlay.fields import dig, locate
 from gateway.wire.jsontext import Record
 
@@ -17,8 +18,12 @@ class Paging:
     """The parameter with the page number, offset or cursor."""
     size: str | None = None
     """The parameter with the page size."""
+    end: str | None = None
+    """A parameter with the offset after the page, in place of its size."""
     first: int = 1
     """The number of the first page."""
+    default_size: int | None = None
+    """For an upstream that pages only when asked to."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,14 +39,25 @@ class Shape:
     total: tuple[str, ...] = ()
     total_header: str | None = None
     links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """The places of the links `first`, `previous`, `next` and `last`."""
+    """The places of the links `first`, `previous`, `next`, `last` and `self`."""
     link_header: bool = False
     """Whether those links are in a Link header."""
     cursor: str | None = None
     """The place of the next page's cursor."""
     page_count: str | None = None
+    page_number: str | None = None
+    offset: str | None = None
+    size: tuple[str, ...] = ()
+    more: str | None = None
+    """The place of a flag that says whether more follows."""
     may_not_count: bool = False
     """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
+    refuses_past_end: bool = False
+    """Whether a page number past the end is a 404."""
+    embed_param: str | None = None
+    """The parameter that makes the upstream include an embed."""
+    syntax: Syntax | None = None
+    """Reads the sorts and filters in a query."""
 
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
         """The records or the one record in a body. None if the body does not have this shape."""
@@ -54,14 +70,18 @@ class Shape:
         return None
 
     def link_places(self, body: Any) -> Iterator[tuple[str, Record, str]]:
-        """Each paging link's relation, holder and name."""
+        """Each paging link's relation, holder and name. `self` is an identifier, which never gains a language."""
         for rel, candidates in self.links.items():
-            if place := first_place(body, candidates):
+            if rel != "self" and (place := first_place(body, candidates)):
                 yield rel, *place
 
     def children(self, record: Record) -> Sequence[str]:
         """The keys of `record` that hold more records of the same resource."""
         return ()
+
+    def remove_child(self, record: Record, name: str) -> None:
+        """For a child that the language does not show."""
+        record[name] = None
 
     def bare_id(self, text: str) -> str:
         """The part of an id that all of a record's versions share."""

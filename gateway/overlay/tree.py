@@ -174,7 +174,10 @@ class Overlay:
             if type(value) is list:
                 self.records(child, value, (*trail, at))
             elif type(value) is dict and not self.record(child, value, (*trail, at)):
-                holder[at] = None
+                if holder is record and at in resource.shape.children(record):
+                    resource.shape.remove_child(record, at)
+                else:
+                    holder[at] = None
 
     def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:
         self.changed = True

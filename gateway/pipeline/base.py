@@ -41,7 +41,7 @@ def upstream_query(route: Route, query: q.Query) -> q.Query:
 def known_id(route: Route) -> str | None:
     """The id of the record at a route, for when the record does not carry it."""
     resource = route.resource
-    if route.is_list or resource.path_id:
+    if route.is_list or (route.id and not resource.path_has_id):
         return None
     return resource.shape.bare_id(route.id) or SINGLE
 
@@ -56,8 +56,10 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
         needed += (resource.id_field,)
     if resource.language_field:
         needed += (resource.language_field,)
-    if added := projection.missing(query, base.records, needed):
-        wider = await _read(call, route, projection.widened(query, added), overlays)
+    embed_param = resource.shape.embed_param
+    embeds = [path.root for path, _ in resource.embeds] if embed_param else ()
+    if added := projection.missing(query, base.records, needed, embeds):
+        wider = await _read(call, route, projection.widened(query, added, embeds, embed_param), overlays)
         if wider.content is not None or wider.response.status >= 500:
             base, wider.added = wider, added
         else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from gateway.cache.directives import NO_DEMANDS, Demands
@@ -45,6 +46,8 @@ class Call:
     demands: Demands = NO_DEMANDS
     parts: list[Entry] = field(default_factory=list)
     """What the answer has been made of so far."""
+    began: float = field(default_factory=monotonic)
+    """When it began to gather them."""
     degraded: bool = False
 
     @property
@@ -60,9 +63,14 @@ class Call:
         """For the log. The query stays out, since it may hold a key."""
         return f"{self.site.name} {self.language.code} {self.request.method} {self.request.path[:200]}"
 
+    @property
+    def variant(self) -> object:
+        """What besides the language makes its records differ from another call's."""
+        return self.provenance
+
     def fork(self, **changes: Any) -> Call:
         """A call for making something that is cached on its own."""
-        return replace(self, **{"parts": [], "degraded": False, **changes})
+        return replace(self, **{"parts": [], "began": monotonic(), "degraded": False, **changes})
 
     async def send(self, request: Request) -> Response:
         return await self.upstream.send(request, self.scope)

@@ -28,6 +28,20 @@ def may_change(call: Call, resource: Resource) -> bool:
     return translates or bool(finishers(call)) or any(other.language_field for other in involved)
 
 
+def drops_records(call: Call, resource: Resource) -> bool:
+    """Whether a list is likely to lose records after the upstream has paged it."""
+    if resource.ignores_language:
+        return False
+    return bool(call.language.strict and resource.fields) or bool(resource.language_field and not resource.base_query)
+
+
+async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:
+    """In place. Tells whether anything changed."""
+    overlay = await overlay_for(call, resource, records)
+    overlay.records(resource, records)
+    return overlay.changed
+
+
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     if call.language.chain:

@@ -1,5 +1,6 @@
 """GET and HEAD on a declared resource: the finished response, from the cache or newly made."""
 
+from dataclasses import replace
 from time import time
 
 from gateway.cache import keys, policy, tags
@@ -8,11 +9,14 @@ from gateway.cache.entry import Entry, Outcome, derived
 from gateway.config.site import Route
 from gateway.errors import Outage, Problem
 from gateway.lists import projection
+from gateway.lists.planning import Plan, plan_list
 from gateway.pipeline import documents
 from gateway.pipeline.base import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
+from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
-from gateway.pipeline.localize import may_change, overlay_for
+from gateway.pipeline.localize import drops_records, localize_list, may_change, overlay_for
+from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.messages import Response
@@ -66,19 +70,36 @@ async def build(call: Call, route: Route) -> Entry:
 
 
 async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
-    resource = route.resource
+    resource, shape = route.resource, route.resource.shape
+    if has_slug(call, route):
+        path, route = await resolve_slug(call, route)
+        call.request = replace(call.request, path=path)
     overlays = may_change(call, resource)
+    plan = Plan(call.request.query)
+    if route.is_list and overlays and not call.language.is_default:
+        plan = plan_list(call.site, resource, call.request.query)
+    counted = route.is_list and bool(shape.pagings or shape.total)
+    tried = plan.is_local or (counted and drops_records(call, resource))
+    if tried and (page := await exact_page(call, route, plan)):
+        return finished(call, route, page, page.content is not None)
+
     base = await read_base(call, route, upstream_query(route, call.request.query), overlays=overlays)
-    changed = bool(base.added)
-    if overlays and base.content is not None:
+    count, changed = len(base.records), bool(base.added)
+    if overlays and isinstance(base.content, list):
+        changed = await localize_list(call, resource, base.content) or changed
+    elif overlays and isinstance(base.content, dict):
         overlay = await overlay_for(call, resource, base.records, known_id(route))
-        if isinstance(base.content, list):
-            overlay.records(resource, base.content)
-        elif not overlay.record(resource, base.content, known_id=known_id(route)):
+        if not overlay.record(resource, base.content, known_id=known_id(route)):
             raise Problem(404, "This record does not exist in the requested language.")
-        projection.strip(base.records, base.added)
         changed = changed or overlay.changed
-    return finished(call, route, base, changed)
+    dropped = counted and len(base.records) != count
+    # The upstream has sent rows that baseQuery should have kept out.
+    if dropped and not tried and (page := await exact_page(call, route, plan)):
+        return finished(call, route, page, page.content is not None)
+    response, changed = finished(call, route, base, changed)
+    if response.ok and (tried or dropped):
+        response.headers.append(("x-locale-paging", "approximate"))
+    return response, changed
 
 
 def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
@@ -90,6 +111,7 @@ def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Respo
             query = q.without(query, {param.name for param in resource.base_query})
         return projection.narrowed(query, asked) if base.added else query
 
+    projection.strip(base.records, base.added)
     for _, holder, name in resource.shape.link_places(base.body) if route.is_list else ():
         if type(url := holder[name]) is str and url:
             holder[name] = call.links.public(url, restore)

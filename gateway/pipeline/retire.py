@@ -8,7 +8,7 @@ from gateway.pipeline.call import Call
 
 async def id_at(reading: Call, route: Route) -> str | None:
     """The id by which the store knows the record at a route. Ask before the record is deleted."""
-    if route.id and not route.resource.path_id:
+    if route.id and route.resource.path_has_id:
         return known_id(route)
     base = await read_base(reading, route, reading.request.query, overlays=True)
     base.response.close()

@@ -20,6 +20,7 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.localize import may_change
 from gateway.pipeline.read import build
 from gateway.pipeline.retire import id_at, retire_if_gone
+from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -33,6 +34,9 @@ _FORM, _MULTIPART = "application/x-www-form-urlencoded", "multipart/form-data"
 async def write(call: Call) -> Response:
     route = call.route
     if route and not route.resource.ignores_language:
+        if has_slug(call, route):
+            call.request.path, route = await resolve_slug(reader(call), route)
+            call.route = route
         if refusal := await _check(call, route):
             return refusal
         await translate_if_match(call, route)

@@ -1,6 +1,46 @@
 """Hydra collections, as TYPO3's API extension and API Platform send them."""
 
+import re
+from collections.abc import Iterator
+
+from gateway.lists.criteria import Clause, Compare, Condition, SortKey, Unsupported, any_of, by_name, negated
 from gateway.lists.shape import Paging, Shape
+from gateway.wire.query import Query
+
+_ORDER = re.compile(r"order\[([^\]]+)\]")
+_EXISTS = re.compile(r"exists\[([^\]]+)\]")
+_FILTER = re.compile(r"(?:filters\[([^\]]+)\]|([^\[]+))(?:\[(\w*)\])?")
+
+
+def syntax(query: Query) -> Iterator[Clause]:
+    orders = tuple(param for param in query if _ORDER.fullmatch(param.name))
+    keys = tuple(SortKey(param.name[6:-1], param.value.lower() == "desc") for param in orders)
+    wrong = (
+        key.field for key, param in zip(keys, orders, strict=True) if param.value.lower() not in ("", "asc", "desc")
+    )
+    yield Clause(orders, next((Unsupported(field, "the order is asc or desc") for field in wrong), None), keys)
+    for name, params in by_name(query):
+        if match := _EXISTS.fullmatch(name):
+            absent = Compare(match[1], "null")
+            yield Clause(params, absent if params[-1].value in ("false", "0") else negated(absent))
+        elif (match := _FILTER.fullmatch(name)) and any(param.value for param in params):
+            field, operator = match[1] or match[2], match[3]
+            if operator and operator.isdigit():
+                # title[0]=a&title[1]=b is one filter.
+                params = tuple(param for param in query if param.name.rpartition("[")[0] == name.rpartition("[")[0])
+            yield Clause(params, any_of(_compare(field, operator, param.value) for param in params))
+
+
+def _compare(field: str, operator: str | None, value: str) -> Condition:
+    match operator:
+        case "lt" | "lte" | "gt" | "gte":
+            return Compare(field, operator, value)
+    return (
+        Unsupported(field, f"[{operator}] is unknown")
+        if operator and not operator.isdigit()
+        else Compare(field, "default", value)
+    )
+
 
 SHAPE = Shape(
     id="uid",
@@ -8,5 +48,9 @@ SHAPE = Shape(
     pagings=(Paging(param="page", size="itemsPerPage"),),
     default_size=20,
     total=("hydra:totalItems", "totalItems"),
-    links={rel: (f"hydra:view.hydra:{rel}", f"view.{rel}") for rel in ("first", "last", "previous", "next")},
+    links={
+        **{rel: (f"hydra:view.hydra:{rel}", f"view.{rel}") for rel in ("first", "last", "previous", "next")},
+        "self": ("hydra:view.@id", "view.@id"),
+    },
+    syntax=syntax,
 )

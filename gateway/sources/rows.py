@@ -175,7 +175,7 @@ class RowsSource(Source):
             return self.resource.id_of(value)
         if type(value) is str and value.startswith("/"):
             route = self.site.route(value)
-            if route and route.resource is self.resource and route.id and not self.resource.path_id:
+            if route and route.resource is self.resource and route.id and self.resource.path_has_id:
                 return unquote(route.id)
         text = scalar_text(value)
         return self.resource.shape.bare_id(text) if text else None

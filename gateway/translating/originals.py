@@ -28,7 +28,7 @@ def quiet(done: int, total: int | None) -> None:
 
 async def read_original(call: Call, resource: Resource, record_id: str) -> Record | None:
     """None if the upstream has no such base record."""
-    pattern = next((p for p in resource.items if not p.has_id or not resource.path_id), None)
+    pattern = next((p for p in resource.items if not p.has_id or resource.path_has_id), None)
     if pattern is None:
         return (await read_originals(call, resource)).get(record_id)
     record = await _item(call, resource, pattern.fill(record_id))
@@ -59,7 +59,7 @@ async def read_originals(
             if not pattern.has_id and (single := await _item(call, holder, pattern.fill())):
                 collect(site, holder, [single], wanted, SINGLE)
     found = wanted.get(resource.name, {})
-    if not _lists(resource) and not resource.path_id and any(pattern.has_id for pattern in resource.items):
+    if not _lists(resource) and resource.path_has_id and any(pattern.has_id for pattern in resource.items):
         others = [record_id for record_id in expected if record_id not in found]
         records = await each(lambda record_id: read_original(call, resource, record_id), others, _AT_ONCE)
         found |= {record_id: record for record_id, record in zip(others, records, strict=True) if record}

@@ -1,11 +1,10 @@
 import gettext
-import json
 from pathlib import Path
 
 import pytest
 
 from gateway import ConfigError
-from tests.support.programs import eventually, missing
+from tests.support.programs import eventually, iso_codes
 from tests.support.shop import Shop, things, titles
 
 PO = 'msgctxt "things/1/title"\nmsgid "Chair"\nmsgstr "Stuhl"\n\n#, fuzzy\nmsgctxt "things/2/title"\nmsgid "Table"\nmsgstr "?"\n'
@@ -69,13 +68,8 @@ def test_a_broken_file_at_the_start_is_a_mistake(proxy):
 
 
 def test_debians_iso_codes_serve_unconverted(proxy):
-    table, catalog = (
-        Path("/usr/share/iso-codes/json/iso_3166-1.json"),
-        "/usr/share/locale/{code}/LC_MESSAGES/iso_3166-1.mo",
-    )
-    if not (table.exists() and Path(catalog.format(code="de")).exists()):
-        missing("iso-codes is not installed")
-    countries = [{"id": row["alpha_2"], "title": row["name"]} for row in json.loads(table.read_text())["3166-1"]]
+    table, catalog = iso_codes("3166-1")
+    countries = [{"id": row["alpha_2"], "title": row["name"]} for row in table]
     languages = ["en", *({"locale": name, "fallbackType": "fallback"} for name in ("de_DE", "pt_BR", "ja"))]
     client = proxy(Shop(countries), languages=languages, resources=files(catalog, match="text"))
     assert client.get("/de-DE/api/things/AT").json()["title"] == "Österreich"

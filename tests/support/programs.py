@@ -136,3 +136,22 @@ class Postgres:
             with psycopg.connect(f"postgresql://gateway@127.0.0.1:{self.port}/postgres", autocommit=True) as connection:
                 connection.execute(statement)
             return True
+
+
+@contextmanager
+def drf_server(folder, rows):
+    data, port = folder / "regions.json", free_port()
+    data.write_text(json.dumps(rows))
+    with running(
+        [sys.executable, "-P", ROOT / "tests/support/drf_site.py", data, port], port, stderr=subprocess.DEVNULL
+    ):
+        yield f"http://127.0.0.1:{port}"
+
+
+def iso_codes(standard):
+    """Debian's table of a standard, and the path of its catalogs."""
+    table = Path(f"/usr/share/iso-codes/json/iso_{standard}.json")
+    catalogs = f"/usr/share/locale/{{code}}/LC_MESSAGES/iso_{standard}.mo"
+    if not (table.exists() and Path(catalogs.format(code="de")).exists()):
+        missing("iso-codes is not installed")
+    return json.loads(table.read_text())[standard], catalogs

@@ -1,0 +1,92 @@
+"""Sorts and filters, apart from any shape's way of writing them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from gateway.wire.query import Query
+
+Operator = Literal["default", "eq", "contains", "starts", "ends", "word", "glob", "lt", "lte", "gt", "gte", "null"]
+
+
+@dataclass(frozen=True)
+class Compare:
+    """`field` is a dotted path. `default` stands for the resource's own strategy, and `glob` knows * and ?."""
+
+    field: str
+    operator: Operator
+    value: str = ""
+    ignore_case: bool = False
+
+
+@dataclass(frozen=True)
+class Search:
+    """A text in any of the searched fields, whatever its case. With `everywhere`, those are all by default."""
+
+    text: str
+    everywhere: bool = False
+
+
+@dataclass(frozen=True)
+class Unsupported:
+    field: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Group:
+    kind: Literal["all", "any", "not"]
+    parts: tuple["Condition", ...]
+
+
+Condition = Compare | Search | Unsupported | Group
+
+
+@dataclass(frozen=True)
+class SortKey:
+    field: str
+    descending: bool = False
+
+
+@dataclass(frozen=True)
+class Clause:
+    """Parameters that only make sense together, and what they mean. Clauses are joined by AND."""
+
+    params: Query
+    condition: Condition | None = None
+    sort: tuple[SortKey, ...] = ()
+
+
+Syntax = Callable[[Query], Iterable[Clause]]
+
+
+def all_of(parts: Iterable[Condition]) -> Condition:
+    return Group("all", tuple(parts))
+
+
+def any_of(parts: Iterable[Condition]) -> Condition:
+    return Group("any", tuple(parts))
+
+
+def negated(condition: Condition) -> Condition:
+    return Group("not", (condition,))
+
+
+def leaves(condition: Condition | None) -> Iterator[Compare | Search | Unsupported]:
+    if isinstance(condition, Group):
+        for part in condition.parts:
+            yield from leaves(part)
+    elif condition is not None:
+        yield condition
+
+
+def by_name(query: Query) -> Iterator[tuple[str, Query]]:
+    """Each parameter name with all its occurrences."""
+    groups: dict[str, Query] = {}
+    for param in query:
+        groups[param.name] = (*groups.get(param.name, ()), param)
+    return iter(groups.items())
+
+
+def literal_glob(text: str) -> str:
+    return "".join(f"[{character}]" if character in "*?[" else character for character in text)

@@ -1,0 +1,152 @@
+"""The page that a client asks for, and the envelope around it when the gateway does the paging."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from gateway.lists.pages import Page, paging_of
+from gateway.lists.shape import Paging, Shape, first_place
+from gateway.overlay.fields import dig, locate
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.jsontext import scalar_text
+
+_OWN_CURSOR = "lg."
+_OWN_PARAM = "_offset"
+_ALL = 10**9
+
+
+def _position_param(paging: Paging) -> str:
+    return paging.param or _OWN_PARAM
+
+
+def continues_upstream(shape: Shape, query: q.Query) -> bool:
+    """Whether the query has one of the upstream's own cursors, whose place in the list is not known."""
+    cursors = (q.last(query, paging.param) for paging in shape.pagings if paging.type in ("link", "cursor"))
+    return any(cursor and not cursor.startswith(_OWN_CURSOR) for cursor in cursors)
+
+
+def is_well_positioned(shape: Shape, query: q.Query) -> bool:
+    """False where only the upstream can tell whether the page parameter is a mistake."""
+    for paging in shape.pagings:
+        if paging.type in ("page", "offset") and (text := q.last(query, paging.param)) is not None:
+            number = h.whole_number(text)
+            if number is None or (paging.type == "page" and number < paging.first):
+                return False
+    return True
+
+
+def at_start(shape: Shape, query: q.Query) -> q.Query:
+    """The same query for the first page."""
+    for paging in shape.pagings:
+        if paging.end and paging.size and (size := _size_by_end(paging, query)) is not None:
+            query = q.replaced(q.without(query, (paging.end,)), paging.size, size)
+        if paging.type in ("link", "cursor"):
+            query = q.without(query, (_position_param(paging),))
+        elif paging.param and q.last(query, paging.param) is not None:
+            query = q.replaced(query, paging.param, paging.first if paging.type == "page" else 0)
+    return query
+
+
+def unpaged(shape: Shape, query: q.Query) -> q.Query:
+    return q.without(query, {name for paging in shape.pagings for name in (paging.param, paging.size, paging.end)})
+
+
+def _size_by_end(paging: Paging, query: q.Query) -> int | None:
+    end = h.whole_number(q.last(query, paging.end))
+    return None if end is None else max(0, end - (h.whole_number(q.last(query, paging.param)) or 0))
+
+
+@dataclass(frozen=True)
+class Window:
+    paging: Paging | None
+    offset: int
+    size: int
+    total: int
+
+    @property
+    def page_count(self) -> int:
+        return -(-self.total // max(self.size, 1))
+
+    @property
+    def number(self) -> int:
+        return self.offset // max(self.size, 1) + (self.paging.first if self.paging else 1)
+
+    @property
+    def neighbours(self) -> dict[str, int | None]:
+        """The offset of each linked page."""
+        return {
+            "first": 0,
+            "previous": max(0, self.offset - self.size) if self.offset else None,
+            "next": self.offset + self.size if self.size and self.offset + self.size < self.total else None,
+            "last": max(0, self.page_count - 1) * self.size,
+        }
+
+    def query_for(self, query: q.Query, offset: int) -> q.Query:
+        if (paging := self.paging) is None:
+            return query
+        positions = {"page": offset // max(self.size, 1) + paging.first, "offset": offset}
+        return q.replaced(query, _position_param(paging), positions.get(paging.type, f"{_OWN_CURSOR}{offset}"))
+
+
+def window_of(first: Page, query: q.Query, total: int) -> Window:
+    """`first` is the upstream's first page for this query. It shows the page size that the upstream really grants."""
+    shape = first.shape
+    paging = first.paging if first.link("next") else paging_of(shape, query)
+    if paging is None:
+        return Window(None, 0, _ALL, total)
+    position = q.last(query, _position_param(paging))
+    asked = h.whole_number(q.last(first.query, paging.size))
+    stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)
+    if first.has_more(len(first.records), 1) is not False:
+        size = len(first.records)
+    else:
+        default = shape.default_size or (paging.default_size if position is not None else None)
+        size = max(len(first.records), stated or asked or default or _ALL)
+    number = h.whole_number((position or "").removeprefix(_OWN_CURSOR))
+    if paging.type != "page":
+        return Window(paging, number or 0, size, total)
+    pages_before = (total - 1) // max(size, 1) if position == "last" else (number or 0) - paging.first
+    return Window(paging, max(0, pages_before) * size, size, total)
+
+
+def fill_envelope(first: Page, window: Window, records: list[Any], url_for: Callable[[int], str]) -> h.Headers:
+    """Make `first.body` the asked page, changing only what the upstream's envelope has. Returns the headers."""
+    shape, body, headers = first.shape, first.body, first.headers
+    urls = {rel: None if offset is None else url_for(offset) for rel, offset in window.neighbours.items()}
+    following = window.neighbours["next"]
+    numbers = {shape.page_count: window.page_count, shape.page_number: window.number, shape.offset: window.offset}
+    for path, number in (*numbers.items(), *((path, window.total) for path in shape.total)):
+        if path and (place := locate(body, path)):
+            place[0][place[1]] = str(number) if type(place[0][place[1]]) is str else number
+    if shape.more and (place := locate(body, shape.more)):
+        place[0][place[1]] = following is not None
+    if shape.cursor:
+        _put(body, (shape.cursor,), None if following is None else f"{_OWN_CURSOR}{following}", True)
+    # A first page that has `previous` shows that this upstream writes null for a missing link.
+    writes_null = bool(first_place(body, shape.links.get("previous", ()))) or "previous" not in shape.links
+    for rel, candidates in shape.links.items():
+        if rel in ("previous", "next") or first_place(body, candidates):
+            _put(body, candidates, urls.get(rel) or (url_for(window.offset) if rel == "self" else None), writes_null)
+    first.records[:] = records
+
+    if shape.total_header and h.get(headers, shape.total_header) is not None:
+        headers = h.replaced(headers, shape.total_header, str(window.total))
+    if shape.link_header and h.get(headers, "link") is not None:
+        links = [f'<{url}>; rel="{rel.replace("previous", "prev")}"' for rel, url in urls.items() if url]
+        paged = urls["previous"] or urls["next"]
+        headers = h.replaced(headers, "link", ", ".join(links)) if paged else h.without(headers, ("link",))
+    return headers
+
+
+def _put(body: Any, candidates: tuple[str, ...], value: str | None, writes_null: bool) -> None:
+    if place := first_place(body, candidates):
+        if value is None and not writes_null:
+            del place[0][place[1]]
+        else:
+            place[0][place[1]] = value
+    elif value is not None:
+        for parent, _, name in (path.rpartition(".") for path in candidates):
+            if type(holder := dig(body, parent)) is dict:
+                holder[name] = value
+                return

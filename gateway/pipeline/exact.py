@@ -1,0 +1,126 @@
+"""Lists that the gateway pages itself, because the upstream alone cannot get them right."""
+
+import asyncio
+from array import array
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import urlsplit
+
+from gateway.cache.entry import Entry, derived
+from gateway.config.site import Resource, Route
+from gateway.errors import Outage, Problem
+from gateway.lists import window as windows
+from gateway.lists.evaluation import Evaluator, in_order, values_at
+from gateway.lists.pages import Page
+from gateway.lists.planning import Plan
+from gateway.pipeline.base import Base, read_base, upstream_query
+from gateway.pipeline.call import Call
+from gateway.pipeline.localize import localize_list
+from gateway.pipeline.scan import Scan, cached, scan
+from gateway.wire import jsontext
+from gateway.wire import query as q
+from gateway.wire.messages import Response
+
+_BATCH = 1000
+
+
+async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
+    """The page with its records finished, or the upstream's refusal. None where only page by page is possible."""
+    resource, shape = route.resource, route.resource.shape
+    query = upstream_query(route, plan.rest)
+    if windows.continues_upstream(shape, query):
+        if plan.is_local:
+            raise Problem(400, "This cursor is from another sort or filter; start again without it.")
+        return None
+    if not windows.is_well_positioned(shape, query):
+        if not (verdict := await read_base(call, route, query, overlays=True)).response.ok:
+            return verdict
+        verdict.response.close()
+    base = await read_base(call, route, windows.at_start(shape, query), overlays=True, needed=plan.fields)
+    if not isinstance(base.content, list):
+        if base.response.ok and plan.is_local:
+            base.response.close()
+            raise Problem(
+                400, "Translated fields can be sorted and filtered only where the upstream sends a JSON list."
+            )
+        return None if base.content else base
+
+    async def finish(scanning: Call, records: list[Any]) -> list[Any]:
+        await localize_list(scanning, resource, records)
+        return list(map(jsontext.encode, records))
+
+    first = Page(shape, call.request.path, base.query, base.response.headers, base.body, base.content)
+    collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
+    result: Scan = collection.payload
+    if result.exceeded and plan.is_local:
+        raise Problem(
+            400,
+            f"Sorting or filtering by translated fields is limited to {result.exceeded}.",
+        )
+    if result.exceeded:
+        return None
+    if collection.degraded and plan.where:
+        raise Outage(503, "The translations cannot be read at the moment, so they cannot be searched.")
+
+    order = await _order(call, resource, collection, plan) if plan.is_local else range(len(result.rows))
+    window = windows.window_of(first, query, len(order))
+    if (
+        shape.refuses_past_end
+        and window.paging
+        and window.paging.type == "page"
+        and window.offset >= max(len(order), 1)
+    ):
+        raise Problem(404, "There is no such page.")
+    records = [
+        jsontext.decode(result.rows[position]) for position in order[window.offset : window.offset + window.size]
+    ]
+    origin = call.address.origin if shape.link_header or _links_are_absolute(first) else ""
+
+    def url_for(offset: int) -> str:
+        return q.target(origin + call.links.upstream_path + first.path, window.query_for(call.request.query, offset))
+
+    headers = windows.fill_envelope(first, window, records, url_for)
+    base.response = Response(base.response.status, headers)
+    return base
+
+
+def _links_are_absolute(first: Page) -> bool:
+    links = list(filter(None, map(first.link, first.shape.links)))
+    return not links or bool(urlsplit(links[0]).netloc)
+
+
+async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) -> Sequence[int]:
+    """The positions of the matching records, sorted."""
+
+    async def make() -> Entry:
+        entry = derived(Response(200), [collection])
+        entry.payload = array("I", await _evaluate(call, resource, collection.payload.rows, plan))
+        entry.born = collection.born
+        entry.payload_size = 4 * len(entry.payload)
+        return entry
+
+    # Positions hold for this very collection, which its time of birth names.
+    key = ("order", collection.slot, collection.born, plan.where, plan.sort)
+    order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
+    return order
+
+
+async def _evaluate(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> list[int]:
+    evaluator = Evaluator(call.language.tag, resource.fields)
+    test = evaluator.test(plan.where) if plan.where else None
+    absent = {field: field.split(".") for field in plan.fields}
+    matching = []
+    for position, row in enumerate(rows):
+        record = jsontext.decode(row)
+        if absent:
+            absent = {field: names for field, names in absent.items() if not values_at(record, names)}
+        if test is None or test(record):
+            matching.append((position, [evaluator.sort_value(record, key) for key in plan.sort]))
+        if position % _BATCH == _BATCH - 1:
+            await asyncio.sleep(0)
+    if unknown := [field for field in absent if rows and field not in resource.fields]:
+        raise Problem(
+            400,
+            f"{unknown[0]!r} is not in the records, so it cannot be combined with translated fields.",
+        )
+    return in_order(matching, plan.sort)

@@ -1,0 +1,53 @@
+"""ApostropheCMS's REST API."""
+
+from collections.abc import Iterator, Sequence
+
+from gateway.lists.criteria import Clause, Compare, Search, SortKey, all_of, any_of
+from gateway.lists.shape import Paging, Shape
+from gateway.wire.jsontext import Record
+from gateway.wire.query import Query
+
+MODES = ("draft", "published")
+
+
+def split_id(text: str) -> tuple[str, str | None, str | None]:
+    """The document, locale and mode of `docId:locale:mode`. A bare id has neither."""
+    parts = text.rsplit(":", 2)
+    return (parts[0], parts[1], parts[2]) if len(parts) == 3 and parts[2] in MODES else (text, None, None)
+
+
+def syntax(query: Query) -> Iterator[Clause]:
+    for root in dict.fromkeys(param.root for param in query):
+        params = tuple(param for param in query if param.root == root)
+        words = params[-1].value.split()
+        if root == "sort":
+            keys = (
+                SortKey(p.name[5:-1] or p.value.lstrip("-"), p.value[:1] == "-" or p.value == "desc") for p in params
+            )
+            yield Clause(params, sort=tuple(keys))
+        elif root == "search":
+            # MongoDB's text search finds documents with any of the words.
+            yield Clause(params, any_of(map(Search, words)) if words else None)
+        elif root == "autocomplete":
+            yield Clause(params, all_of(map(Search, words)))
+        elif words:
+            yield Clause(params, any_of(Compare(root, "default", param.value) for param in params))
+
+
+class _Documents(Shape):
+    def children(self, record: Record) -> Sequence[str]:
+        return [name for name in ("_children", "_ancestors") if name in record]
+
+    def bare_id(self, text: str) -> str:
+        return split_id(text)[0]
+
+
+SHAPE = _Documents(
+    id="_id",
+    records=("results",),
+    pagings=(Paging(param="page", size="perPage"),),
+    default_size=10,
+    page_count="pages",
+    page_number="currentPage",
+    syntax=syntax,
+)

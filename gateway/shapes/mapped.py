@@ -1,0 +1,92 @@
+"""Any other API, described by a mapping in sites.yaml."""
+
+from functools import partial
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gateway.config.values import Count, HeaderName, Settings, Text
+from gateway.lists.shape import Paging, Shape
+from gateway.shapes import drf
+
+_USUAL_PARAMS = {"page": "page", "offset": "offset", "cursor": "cursor"}
+
+
+class PagingSettings(Settings):
+    type: Literal["page", "offset", "link", "cursor"] = "page"
+    """How a page is asked for."""
+    param: Text | None = None
+    """The parameter with the page number, offset or cursor. Default: the type's name."""
+    size: Text | None = None
+    """The parameter with the page size."""
+    first: Annotated[int, Field(ge=0)] = 1
+    """The number of the first page."""
+    default_size: Count | None = None
+    """The page size where none is asked for."""
+    max_size: Count = 1000
+    """The largest page size to ask for."""
+    total: Text | None = None
+    """The place of the number of records."""
+    total_header: HeaderName | None = None
+    """The header with the number of records."""
+    pages: Text | None = None
+    """The place of the number of pages."""
+    current: Text | None = None
+    """The place of this page's number or offset."""
+    more: Text | None = None
+    """The place of a flag that says whether more follows."""
+    next: Text | None = None
+    """The place of the next page's link or cursor."""
+    previous: Text | None = None
+    """The place of the previous page's link."""
+    link_header: bool = False
+    """Whether the links are in a Link header."""
+
+    @model_validator(mode="after")
+    def _leads_on(self) -> Self:
+        if not self.next and (self.type == "cursor" or (self.type == "link" and not self.link_header)):
+            raise ValueError(f"paging by {self.type} needs next: the place of the next page's {self.type}")
+        return self
+
+
+class ShapeSettings(Settings):
+    records: str = ""
+    """The place of a list's records. Default: the body."""
+    item: str = ""
+    """The place of one record. Default: the body."""
+    id: Text = "id"
+    """The field that identifies a record."""
+    paging: PagingSettings | None = None
+    """How lists are paged, if they are."""
+    sort: Text | None = "sort"
+    """The parameter that sorts, as in sort=-date,title."""
+    search: Text | None = None
+    """The parameter that searches the text."""
+
+
+def shape_of(settings: ShapeSettings) -> Shape:
+    paging = settings.paging or PagingSettings()
+    by_cursor, by_offset = paging.type == "cursor", paging.type == "offset"
+    way = Paging(
+        type=paging.type, param=paging.param or _USUAL_PARAMS.get(paging.type), size=paging.size, first=paging.first
+    )
+    links = {"next": None if by_cursor else paging.next, "previous": paging.previous}
+    return Shape(
+        id=settings.id,
+        records=(settings.records,),
+        item=settings.item,
+        pagings=(way,) if settings.paging else (),
+        default_size=paging.default_size,
+        max_size=paging.max_size,
+        total=(paging.total,) if paging.total else (),
+        total_header=paging.total_header,
+        page_count=paging.pages,
+        page_number=None if by_offset else paging.current,
+        offset=paging.current if by_offset else None,
+        more=paging.more,
+        cursor=paging.next if by_cursor else None,
+        links={rel: (place,) for rel, place in links.items() if place},
+        link_header=paging.link_header,
+        may_not_count=not (paging.next or paging.link_header),
+        syntax=partial(drf.syntax, sort=settings.sort, search=settings.search),
+    )

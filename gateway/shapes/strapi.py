@@ -1,0 +1,116 @@
+"""Strapi 5's REST API."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from gateway.errors import Problem
+from gateway.lists.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
+from gateway.lists.shape import Paging, Shape
+from gateway.wire.query import Param, Query
+
+_TEXT: dict[str, Operator] = {"$eq": "eq", "$contains": "contains", "$startsWith": "starts", "$endsWith": "ends"}
+_ORDERED: dict[str, Operator] = {"$lt": "lt", "$lte": "lte", "$gt": "gt", "$gte": "gte"}
+_NEGATIONS = {
+    "$ne": "$eq",
+    "$nei": "$eqi",
+    "$notContains": "$contains",
+    "$notContainsi": "$containsi",
+    "$notIn": "$in",
+    "$notNull": "$null",
+}
+_DEEPEST = 20
+
+Tree = dict[str, Any]
+
+
+def steps(param: Param) -> list[str]:
+    """The names in brackets."""
+    return re.findall(r"\[([^\[\]]*)\]", param.name)
+
+
+def syntax(query: Query) -> Iterator[Clause]:
+    sorting = tuple(param for param in query if param.root == "sort")
+    terms = [term for param in sorting for term in _sort_terms(param)]
+    wrong = (
+        Unsupported(field, "the order is asc or desc") for field, order in terms if order not in ("", "asc", "desc")
+    )
+    yield Clause(sorting, next(wrong, None), tuple(SortKey(field, order == "desc") for field, order in terms))
+
+    # Each member of a top-level $and is a clause of its own, so that those on other fields stay the upstream's.
+    clauses: dict[tuple[str, ...], list[Param]] = {}
+    for param in query:
+        if param.root == "filters" and (path := steps(param)):
+            clauses.setdefault(tuple(path[: 3 if path[0] == "$and" else 1]), []).append(param)
+    for params in clauses.values():
+        yield Clause(tuple(params), _condition("", _tree(params)))
+
+
+def _sort_terms(param: Param) -> list[tuple[str, str]]:
+    if path := [step for step in steps(param) if step and not step.isdigit()]:
+        return [(".".join(path), param.value.lower())]
+    terms = (term.strip().partition(":") for term in param.value.split(",") if term.strip())
+    return [(field, order.lower()) for field, _, order in terms]
+
+
+def _tree(params: list[Param]) -> Tree:
+    """Nested as the qs library reads brackets. The values at a node are under the empty name."""
+    tree: Tree = {}
+    for param in params:
+        if len(path := steps(param)) > _DEEPEST:
+            raise Problem(400, f"filters may be nested at most {_DEEPEST} levels deep.")
+        node = tree
+        for step in filter(None, path):
+            node = node.setdefault(step, {})
+        node.setdefault("", []).append(param.value)
+    return tree
+
+
+def _values(node: Tree) -> list[str]:
+    return [value for name, child in node.items() for value in (_values(child) if name else child)]
+
+
+def _condition(field: str, node: Tree) -> Condition:
+    listed = {name: child for name, child in node.items() if not name or name.isdigit()}
+    parts = [_operation(field, name, child) for name, child in node.items() if name not in listed]
+    return all_of([*parts, _operation(field, "$eq", listed)] if listed else parts)
+
+
+def _operation(field: str, name: str, node: Tree) -> Condition:
+    values = _values(node)
+    if name in ("$and", "$or"):
+        members = (_condition(field, child if key.isdigit() else {key: child}) for key, child in node.items())
+        return all_of(members) if name == "$and" else any_of(members)
+    if name == "$not":
+        return negated(_condition(field, node))
+    if name in _NEGATIONS:
+        return negated(_operation(field, _NEGATIONS[name], node))
+    if name == "$null":
+        return Compare(field, "null") if values[-1] in ("true", "1") else negated(Compare(field, "null"))
+    if name == "$between" and len(values) == 2:
+        return all_of((Compare(field, "gte", values[0]), Compare(field, "lte", values[1])))
+    if operator := _TEXT.get(name.removesuffix("i")) or _ORDERED.get(name) or (name == "$in" and "eq"):
+        return any_of(Compare(field, operator, value, name[-1] == "i") for value in values)
+    if name.startswith("$"):
+        return Unsupported(field, f"{name} is unknown, or has the wrong number of values")
+    return _condition(f"{field}.{name}".lstrip("."), node)
+
+
+SHAPE = Shape(
+    id="documentId",
+    records=("data",),
+    item="data",
+    pagings=(
+        Paging(param="pagination[page]", size="pagination[pageSize]"),
+        Paging(type="offset", param="pagination[start]", size="pagination[limit]"),
+    ),
+    default_size=25,
+    total=("meta.pagination.total",),
+    page_count="meta.pagination.pageCount",
+    page_number="meta.pagination.page",
+    offset="meta.pagination.start",
+    size=("meta.pagination.pageSize", "meta.pagination.limit"),
+    may_not_count=True,
+    embed_param="populate",
+    syntax=syntax,
+)
