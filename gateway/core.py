@@ -9,7 +9,7 @@ from gateway.admin import routes
 from gateway.cache.entry import Outcome
 from gateway.config.site import Config
 from gateway.dialects.base import Dialect
-from gateway.errors import ClientLeft, InputError, Outage, Problem
+from gateway.errors import ClientLeft, Outage, Problem
 from gateway.languages.selection import Location
 from gateway.logs import log
 from gateway.pipeline import deliver
@@ -18,9 +18,10 @@ from gateway.pipeline.connection import Connection
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import Arrival, arrive, open_call
 from gateway.runtime import Runtime
+from gateway.store.model import StoreTooNew
 from gateway.upstream.inprocess import AppFailure, InProcessTransport
 from gateway.upstream.transport import Transport
-from gateway.wire.messages import Response
+from gateway.wire.messages import Relayed, Response
 
 BYPASS = "locale_gateway.bypass"
 """A key in the scope by which commands reach an app through its own LocaleMiddleware."""
@@ -119,15 +120,35 @@ async def _answer(call: Call, arrival: Arrival, location: Location) -> Response:
     try:
         result = await (dispatch(call, location) if arrival.own_path is None else routes.answer(call, arrival.own_path))
         response = deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
+    except Relayed as relayed:
+        response = relayed.response
     except AppFailure as failure:
         # The app's own error handling lies further out.
         raise failure.error from None
-    except (Problem, InputError) as error:
-        problem = error if isinstance(error, Problem) else Outage(503, "The store is unavailable.", str(error))
-        response = call.site.dialect.error(problem)
-        response.headers += problem.headers
-        if isinstance(problem, Outage):
-            log.warning("%s: %s %s", call.label, problem.status, problem.log_text())
-            response.headers.append(("cache-control", "no-store"))
+    except ClientLeft:
+        raise
+    except Exception as error:
+        response = _failure(call, error)
     response.headers = deliver.with_api_headers(call, response.headers)
+    return response
+
+
+def _failure(call: Call, error: Exception) -> Response:
+    """Whatever went wrong, a plugin included, costs this one request."""
+    blame = call.host.runtime.config.registry.blame
+    if isinstance(error, Problem):
+        problem = error
+    elif isinstance(error, StoreTooNew):
+        problem = Outage(503, "The store is unavailable.", str(error))
+    else:
+        problem = Problem(500, "The gateway failed on this request; its log has the cause.")
+        log.error("%s: %s", call.label, blame(error), exc_info=error)
+    if isinstance(problem, Outage):
+        log.warning("%s: %s %s", call.label, problem.status, problem.log_text())
+    try:
+        response = call.site.dialect.error(problem)
+    except Exception as second:
+        log.error("%s: %s", call.label, blame(second))
+        response = Dialect().error(problem)
+    response.headers += [*problem.headers, *([("cache-control", "no-store")] if problem.status >= 500 else [])]
     return response

@@ -16,6 +16,7 @@ from gateway.cache.policy import Rules
 from gateway.config.report import ConfigError
 from gateway.config.site import Config, Resource, Site, SourceSpec
 from gateway.errors import InputError, Outage
+from gateway.overlay.tree import Localized
 from gateway.sources.base import Source
 from gateway.tasks import Tasks
 from gateway.upstream.client import Upstream
@@ -106,7 +107,15 @@ class SiteRuntime:
             resource.name: [(spec.name, made) for spec in resource.sources if (made := self._source(spec, resource))]
             for resource in site.resources.values()
         }
+        hides = any(source.hides for sources in self.sources.values() for _, source in sources)
+        self.strip_inline = self._strip_inline if hides else None
+        self.learned: dict[object, str] = {}
+        """What a dialect has found out about the upstream."""
         self._others: dict[str, Upstream] = {}
+
+    def hides_records(self, resource: Resource) -> bool:
+        """Whether the store marks any of the resource's records as having no default version."""
+        return resource.is_writable and (self.site.name, resource.name) in self.runtime.store.without_default
 
     def base_path(self, scope: Mapping[str, Any]) -> str:
         """The path that the upstream sees in front of a resource's."""
@@ -137,6 +146,11 @@ class SiteRuntime:
             for _, source in sources:
                 await source.close()
 
+    def _strip_inline(self, localized: Localized) -> None:
+        for _, source in self.sources[localized.resource.name]:
+            if source.hides:
+                source.strip(localized.record)
+
     def _watch(self, source: Source, tag: str) -> None:
         async def step() -> None:
             if await source.refresh():
@@ -149,7 +163,7 @@ class SiteRuntime:
             source = spec.kind(spec.options, resource, self.site)
             self.runtime.warnings += [f"{spec.place}: {warning}" for warning in source.prepare(self.runtime.limits)]
         except Exception as error:
-            reason = error if isinstance(error, InputError | OSError) else f"source {spec.name} failed: {error!r}"
+            reason = error if isinstance(error, InputError | OSError) else self.runtime.config.registry.blame(error)
             self.runtime.mistakes.append(f"{spec.place}: {reason}")
             return None
         return source

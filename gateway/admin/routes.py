@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from urllib.parse import unquote
 
 from gateway.admin import translations
+from gateway.admin.clipboard import redeem
 from gateway.admin.purge import purge
 from gateway.errors import Problem
 from gateway.pipeline.call import Call
@@ -16,6 +17,7 @@ Handler = Callable[..., Awaitable[Response]]
 PROBES = ("health", "ready")
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "purge": {"POST": purge},
+    "clipboard/{token}": {"GET": redeem},
     "coverage": {"GET": translations.get_coverage},
     "translations/{resource}/{id}/{locale}": {
         "GET": translations.get,

@@ -7,8 +7,9 @@ from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 
-from gateway.builtins import DEFAULT_DIALECT, built_in
+from gateway.builtins import DEFAULT_DIALECT
 from gateway.config import yamlfile
+from gateway.config.extensions import load_plugins
 from gateway.config.languages import parse_base, resolve_languages
 from gateway.config.placeholders import expanded
 from gateway.config.report import ConfigError, Report, Where, keys_of
@@ -43,7 +44,8 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
     top_data = expanded({key: data[key] for key in top_keys if key in data}, (), environ, report)
     top = report.parse(TopSettings, top_data, ()) or TopSettings()
     cache = _cache(top.cache, report) if "cache" in top_data else Cache()
-    loader = _SiteLoader(SiteFiles(folder, environ, report), built_in(), cache, needs_upstream)
+    registry = load_plugins(top.plugins, folder, report)
+    loader = _SiteLoader(SiteFiles(folder, environ, report), registry, cache, needs_upstream)
     rest = {key: value for key, value in data.items() if key not in top_keys}
     if "sites" in data:
         for key in rest:
@@ -62,6 +64,7 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
     deciding = tuple(dict.fromkeys(name.title() for site in sites for name in site.match_headers))
     return Config(
         sites=tuple(replace(site, vary=site.vary + deciding) for site in sites),
+        registry=registry,
         credentials=frozenset(digest for site in sites for digest in site.users),
         cache=cache,
         store=_store(top.store or "sqlite:///translations.db", folder),

@@ -41,6 +41,7 @@ class ResourceResolver:
         if id_field in settings.fields and id_field != settings.slug:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
         ignored = settings.language.mode == "ignore"
+        sources = self._sources(settings, shape, (*where, "translations"))
         return Resource(
             name=name,
             lists=self._patterns(settings.list, (*where, "list")),
@@ -53,12 +54,14 @@ class ResourceResolver:
             nests=bool(settings.embeds) or type(shape).children is not Shape.children,
             language_field=settings.language_field,
             base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
-            sources=self._sources(settings, shape, (*where, "translations")),
+            sources=sources,
+            is_writable=not ignored and any(spec.kind.writable for spec in sources),
             ignores_language=ignored,
             empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
             drops_stale=self._policy(settings, "stale", "serve") == "fallback",
             ttl=self._policy(settings, "ttl", self.ttl),
+            update=self._policy(settings, "update", self.dialect.update),
             scan_limit=self._policy(settings, "scan_limit", None),
             slug=settings.slug,
             filters=settings.filters,

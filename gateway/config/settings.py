@@ -210,6 +210,8 @@ class Policies(Settings):
     """What happens to a translation whose original has changed."""
     ttl: Seconds | None = None
     """Replaces cache.ttl."""
+    update: Literal["patch", "put", "merging-put"] | None = None
+    """How a part of a record is sent to the upstream. Default: the dialect's."""
     scan_limit: Count | None = None
     """The most records that the gateway reads to page a list itself. Default: 20000, or 1000 if uncached."""
 
@@ -302,6 +304,8 @@ class TopSettings(Settings):
     """Cache settings, or false."""
     store: Annotated[str, AfterValidator(_store_url)] | None = None
     """The database for stored translations. Default: sqlite:///translations.db."""
+    plugins: Annotated[tuple[Text, ...], OneOrMore] = ()
+    """Python files that add sources, dialects, shapes or hooks."""
     limits: Limits = Limits()
     """Bounds on sizes, times and queues."""
     trusted_proxies: Annotated[

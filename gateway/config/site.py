@@ -11,6 +11,7 @@ from gateway.config.settings import Cache, Cors, Limits, Upstream
 from gateway.errors import InputError, Problem, excerpt
 from gateway.languages.language import Language
 from gateway.languages.matching import find_language
+from gateway.languages.tags import primary
 from gateway.overlay.fields import FieldPath, Fields, dig
 from gateway.users import User
 from gateway.wire import paths
@@ -21,6 +22,7 @@ from gateway.wire.query import Query
 if TYPE_CHECKING:
     from gateway.dialects.base import Dialect
     from gateway.lists.shape import Shape
+    from gateway.registry import Registry
     from gateway.sources.base import Source
 
 
@@ -46,11 +48,13 @@ class Resource:
     language_field: str | None
     base_query: Query
     sources: tuple[SourceSpec, ...]
+    is_writable: bool
     ignores_language: bool
     empties_missing: bool
     keeps_empty: bool
     drops_stale: bool
     ttl: float
+    update: str
     scan_limit: int | None
     slug: str | None
     filters: Mapping[str, str]
@@ -60,10 +64,6 @@ class Resource:
     def path_has_id(self) -> bool:
         """Whether {id} in its paths is sure to be the record's id."""
         return (self.path_id or self.id_field) == self.id_field and self.slug is None
-
-    @property
-    def is_writable(self) -> bool:
-        return any(spec.kind.writable for spec in self.sources)
 
     def must_be_writable(self) -> None:
         if not self.is_writable:
@@ -117,6 +117,11 @@ class Site:
     def default(self) -> Language:
         return self.languages[0]
 
+    @property
+    def upstream_locales(self) -> list[str]:
+        """What the upstream may call its one language."""
+        return list(dict.fromkeys((self.default.code, primary(self.default.tag))))
+
     def route(self, path: str) -> Route | None:
         canonical = paths.canonical(path)
         for route in self.routes:
@@ -148,6 +153,7 @@ class Site:
 @dataclass(frozen=True, slots=True, eq=False)
 class Config:
     sites: tuple[Site, ...]
+    registry: Registry
     credentials: frozenset[bytes]
     """The digests of all sites' users."""
     cache: Cache | None

@@ -9,6 +9,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from gateway.demo import documents
 from gateway.demo.data import tables
 from gateway.wire.headers import whole_number
 from gateway.wire.jsontext import Record
@@ -21,6 +22,7 @@ def create_api() -> Starlette:
     api = _Api(tables())
     return Starlette(
         routes=[
+            *documents.routes(),
             Route("/api/{table}", api.collection, methods=["GET", "POST"]),
             Route("/api/{table}/{uid}", api.item, methods=["GET", "PUT", "PATCH", "DELETE"]),
         ]
@@ -35,7 +37,7 @@ class _Api:
         table, rows = self._table(request)
         if request.method == "POST":
             uid = max((row["uid"] for row in rows if isinstance(row["uid"], int)), default=0) + 1
-            rows.append({"uid": uid, **await _columns(request)})
+            rows.append({"uid": uid, **await documents.columns(request, "uid")})
             return _json(self._shown(table, rows[-1]), 201, {"Location": f"/api/{table}/{uid}"})
         params = request.query_params
         for name, value in params.items():
@@ -71,7 +73,7 @@ class _Api:
             rows.remove(row)
             return Response(status_code=204)
         if request.method in ("PUT", "PATCH"):
-            row.update(await _columns(request))
+            row.update(await documents.columns(request, "uid"))
         return _json(self._shown(table, row))
 
     def _table(self, request: Request) -> tuple[str, list[Record]]:
@@ -91,13 +93,6 @@ class _Api:
 def _sorted(rows: list[Record], column: str, descending: bool) -> list[Record]:
     numeric = all(isinstance(row.get(column), int) for row in rows)
     return sorted(rows, key=lambda row: row[column] if numeric else str(row.get(column)), reverse=descending)
-
-
-async def _columns(request: Request) -> Record:
-    try:
-        return {key: value for key, value in (await request.json()).items() if key != "uid" and not key.startswith("@")}
-    except (ValueError, AttributeError):
-        raise HTTPException(400, "Send a JSON object.") from None
 
 
 def _json(value: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:

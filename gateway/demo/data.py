@@ -7,6 +7,14 @@ from gateway.wire.jsontext import Record
 
 _NAMED_IN = ("de", "de_CH", "fr", "kw")
 
+STORED = (
+    ("default", ("articles", "fr", "4", "title"), "The long street", "La longue rue"),
+    ("strapi", ("restaurants", "fr", "bakery", "Name"), "The Bakery", "La Boulangerie"),
+    ("lang-fields", ("products", "de", "1", "title"), "Garden chair", "Gartenstuhl"),
+    ("lang-fields", ("products", "fr", "1", "title"), "Garden chair", "Chaise de jardin"),
+)
+"""What the store starts with: site, address, original and translation. The first is stale."""
+
 
 def tables() -> dict[str, list[Record]]:
     english = Locale("en").territories
@@ -30,6 +38,36 @@ def tables() -> dict[str, list[Record]]:
             _row(64, 2, 4, title="Die grosse Strasse", teaser=""),
             _row(71, 3, 1, title="Bonjour le monde", teaser="Notre premier article"),
         ],
+    }
+
+
+def documents() -> dict[str, list[Record]]:
+    """For the sites that speak the other dialects, by the path of their list."""
+    about = {
+        "@name": "about",
+        "@path": "/travel/about",
+        "@id": "p2",
+        "title": "About",
+        "title_de": "Über uns",
+        "@nodes": [],
+    }
+    travel = {
+        "@name": "travel",
+        "@path": "/travel",
+        "@id": "p1",
+        "title": "Travel",
+        "title_de": "Reisen",
+        "title_fr": "Voyages",
+    }
+    soup = {"_id": "soup:en:published", "title": "Onion soup", "slug": "onion-soup"}
+    return {
+        "/.rest/pages": [{**travel, "about": about, "@nodes": ["about"]}, about],
+        "/api/restaurants": [
+            {"documentId": "bakery", "Name": "The Bakery", "stars": 4},
+            {"documentId": "diner", "Name": "The Diner", "stars": 3},
+        ],
+        "/api/v1/recipe": [{**soup, "translations": [{"locale": "fr", "title": "Soupe à l'oignon", "slug": "soupe"}]}],
+        "/api/product": [{"id": 1, "title": "Garden chair", "price": 49}],
     }
 
 

@@ -7,7 +7,7 @@ from langcodes.data_dicts import LANGUAGE_REPLACEMENTS, LIKELY_SUBTAGS
 from langcodes.language_distance import tuple_distance_cached
 
 from gateway.languages.language import Language
-from gateway.languages.tags import essentials, primary, to_tag
+from gateway.languages.tags import essentials, primary, three_letters, to_tag
 from gateway.wire.headers import weighted
 
 # CLDR treats the macrolanguage `no` as Bokmål, but keeps both codes.
@@ -45,6 +45,15 @@ def find_language(name: str, languages: Sequence[Language]) -> Language | None:
     tag = to_tag(name) or ""
     alike = [x for x in languages if primary(x.tag) == tag or (x.tag == x.code == primary(tag) and nearest(tag, [x]))]
     return exact(name, languages) or (alike[0] if len(alike) == 1 else None)
+
+
+def spellings(language: Language, languages: Sequence[Language]) -> list[str]:
+    """The ways in which data may name a language, its code with underscores first."""
+    tags = [language.code, language.tag, *language.aliases]
+    names = [spelled for tag in tags for spelled in (tag.replace("-", "_"), tag, tag.replace("-", "_").lower())]
+    if find_language(short := primary(language.tag), languages) is language:
+        names += [short, three_letters(short)]
+    return list(dict.fromkeys(names))
 
 
 def negotiate(header: str, offered: Sequence[Language]) -> Language | None:

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from langcodes.data_dicts import LANGUAGE_ALPHA3
+
 _TAG = re.compile(r"[a-z]{2,3}(?:-[a-z0-9]{1,8}){0,7}", re.ASCII)
 _MODIFIERS = {"latin": "Latn", "cyrillic": "Cyrl"}
 
@@ -33,3 +35,8 @@ def essentials(tag: str) -> tuple[str, str | None, str | None]:
     script = rest.pop(0) if rest and len(rest[0]) == 4 and rest[0].isalpha() else None
     region = rest[0] if rest and re.fullmatch(r"[A-Z]{2}|\d{3}", rest[0]) else None
     return language, script, region
+
+
+def three_letters(language: str) -> str:
+    """The ISO 639-3 code for a primary language subtag."""
+    return str(LANGUAGE_ALPHA3.get(language, language))

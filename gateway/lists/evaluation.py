@@ -55,17 +55,22 @@ def _text(value: Any) -> str:
 
 
 class Evaluator:
-    def __init__(self, tag: str, fields: Fields) -> None:
+    def __init__(self, tag: str, fields: Fields, nulls_last: bool = False) -> None:
+        self._null = (2 if nulls_last else -1, 0)
         self._collate = collation_key(tag)
         self._fields = fields
         self._dots = str.maketrans({"İ": "i", **({"I": "ı"} if primary(tag) in ("tr", "az") else {})})
 
     def sort_value(self, record: Record, key: SortKey) -> tuple[int, Any]:
-        """Numbers, then texts, then records without the value."""
+        """Numbers come before texts."""
         value = next(iter(values_at(record, key.field.split("."))), None)
         if isinstance(value, int | float):
             return 0, value
-        return (2, 0) if value is None else (1, self._collate(value if type(value) is str else " ".join(_texts(value))))
+        return (
+            self._null
+            if value is None
+            else (1, self._collate(value if type(value) is str else " ".join(_texts(value))))
+        )
 
     def test(self, condition: Condition) -> Callable[[Record], Verdict]:
         if isinstance(condition, Group):

@@ -1,5 +1,6 @@
 """Decides which of a request's sorts and filters the upstream cannot answer."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from gateway.config.site import Resource, Site
@@ -58,15 +59,19 @@ def is_translated(site: Site, resource: Resource, field: str) -> bool:
     )
 
 
-def plan_list(site: Site, resource: Resource, query: Query) -> Plan:
-    """A clause that touches a translated field becomes the gateway's, all of it."""
+def plan_list(
+    site: Site, resource: Resource, query: Query, own_fields: Container[str] = (), *, translated: bool = True
+) -> Plan:
+    """A clause that touches a translated field, or one of the gateway's `own_fields`, becomes the gateway's."""
 
     def touches(leaf: Compare | Search | Unsupported | SortKey) -> bool:
         if isinstance(leaf, Search):
-            return any(other.fields for other in (resource, *(site.reachable(resource) if leaf.everywhere else ())))
-        return is_translated(site, resource, leaf.field)
+            return translated and any(
+                other.fields for other in (resource, *(site.reachable(resource) if leaf.everywhere else ()))
+            )
+        return leaf.field.partition(".")[0] in own_fields or (translated and is_translated(site, resource, leaf.field))
 
-    clauses = resource.shape.syntax(query) if query and resource.shape.syntax else ()
+    clauses = resource.shape.syntax(query) if query and resource.shape.syntax and (translated or own_fields) else ()
     local = [clause for clause in clauses if any(map(touches, (*leaves(clause.condition), *clause.sort)))]
     if not local:
         return Plan(query)

@@ -42,10 +42,13 @@ def _extended(query: q.Query, roots: Container[str | None], names: Sequence[str]
     return tuple(q.param(p.name, ",".join((p.value, *names))) if p is last else p for p in query)
 
 
+def unselected(query: q.Query, embed_param: str | None = None) -> q.Query:
+    return tuple(param for param in query if param.root not in _SELECTING and param.root != embed_param)
+
+
 def narrowed(query: q.Query, original: q.Query) -> q.Query:
     """Undo `widened` in a link."""
-    kept = tuple(param for param in query if param.root not in _SELECTING)
-    return kept + tuple(param for param in original if param.root in _SELECTING)
+    return unselected(query) + tuple(param for param in original if param.root in _SELECTING)
 
 
 def strip(records: Iterable[Any], names: Sequence[str]) -> None:

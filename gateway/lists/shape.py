@@ -33,6 +33,8 @@ class Shape:
     id: str = "id"
     records: tuple[str, ...] = ("",)
     item: str = ""
+    wraps_writes: bool = False
+    """Whether a written record is wrapped as `item` says."""
     pagings: tuple[Paging, ...] = ()
     default_size: int | None = None
     max_size: int = 1000
@@ -54,6 +56,8 @@ class Shape:
     """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
     refuses_past_end: bool = False
     """Whether a page number past the end is a 404."""
+    nulls_last: bool = False
+    """Whether an ascending sort puts records without the value at the end."""
     embed_param: str | None = None
     """The parameter that makes the upstream include an embed."""
     syntax: Syntax | None = None
@@ -82,6 +86,10 @@ class Shape:
     def remove_child(self, record: Record, name: str) -> None:
         """For a child that the language does not show."""
         record[name] = None
+
+    def full_ids(self, bare: str, locales: Sequence[str]) -> Sequence[str]:
+        """What the upstream may call the record with this bare id, given the names of its language."""
+        return (bare,)
 
     def bare_id(self, text: str) -> str:
         """The part of an id that all of a record's versions share."""

@@ -30,12 +30,17 @@ class FieldPath:
             re.escape(name) + ("" if by is None else r"\[.+\]" if by else r"\[\d+\]") for name, by in self._steps
         )
 
-    def slots(self, record: Record) -> list[Slot]:
-        """The places that exist in this record."""
+    def slots(self, record: Record, *, vacant: bool = False) -> list[Slot]:
+        """The places that exist in this record. With `vacant`, also those of which only the last name is absent."""
         found: list[Slot] = [("", [record], 0)]
-        for name, by in self._steps:
+        for number, (name, by) in enumerate(self._steps, 1):
+            optional = vacant and by is None and number == len(self._steps)
             parents = [(f"{key}." if key else "", holder[at]) for key, holder, at in found]
-            found = [(key + name, value, name) for key, value in parents if type(value) is dict and name in value]
+            found = [
+                (key + name, value, name)
+                for key, value in parents
+                if type(value) is dict and (optional or name in value)
+            ]
             if by is not None:
                 found = [slot for key, holder, at in found for slot in _items(key, holder[at], by)]
         return found
@@ -71,6 +76,10 @@ class Fields:
         for path in self.nested:
             slots += path.slots(record)
         return slots
+
+    def places(self, record: Record) -> list[Slot]:
+        """Where the fields are or would be."""
+        return [slot for path in self.paths for slot in path.slots(record, vacant=True)]
 
     def values(self, record: Record) -> dict[str, Any]:
         """Each place's value, by key."""

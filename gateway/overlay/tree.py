@@ -82,10 +82,22 @@ class Localized:
         found = self.overlay.entries(self.resource, self.id, (code,))
         return pick(self.resource, found, key, self.originals.get(key))[0]
 
+    @property
+    def site(self) -> Site:
+        return self.overlay.site
+
+    @property
+    def shown_in(self) -> str:
+        """The code of the first language along the chain that has a version of the record."""
+        found = self.overlay.entries(self.resource, self.id, self.language.chain)
+        return found[0][0].code if found else self.site.default.code
+
+    def language_of(self, key: str) -> str:
+        """The code of the language that a field's value is in."""
+        return self.origins[key].code if key in self.origins else self.site.default.code
+
     def exists_in(self, language: Language) -> bool:
-        if language.is_default:
-            return not self.overlay.entries(self.resource, self.id, (NO_DEFAULT,))
-        return bool(self.overlay.entries(self.resource, self.id, (language.code,)))
+        return self.overlay.has_version(self.resource, self.id, language)
 
     def version(self, language: Language) -> Record:
         """A copy with its own fields in another language."""
@@ -107,6 +119,8 @@ class Overlay:
     finishers: Sequence[Callable[[Localized], None]] = ()
     only_own: bool = False
     """Keep a record only if it has a version in this very language."""
+    keeps_all: bool = False
+    """Keep untranslated records even if the language is strict."""
     changed: bool = False
     dropped: list[tuple[Resource, str | None, str]] = field(default_factory=list)
     _layers: dict[str, list[Layer]] = field(default_factory=dict)
@@ -119,6 +133,12 @@ class Overlay:
             for layer in layers.get(code, ())
             if record_id is not None and record_id in layer.records
         ]
+
+    def has_version(self, resource: Resource, record_id: str | None, language: Language) -> bool:
+        """Fallbacks do not count."""
+        if language.is_default:
+            return not self.entries(resource, record_id, (NO_DEFAULT,))
+        return bool(self.entries(resource, record_id, (language.code,)))
 
     def records(self, resource: Resource, records: list[Any], trail: tuple[Any, ...] = ()) -> None:
         records[:] = [r for r in records if type(r) is not dict or self.record(resource, r, trail)]
@@ -162,7 +182,7 @@ class Overlay:
         language = self.language
         if found and found[0][0].code == language.code:
             return None
-        if language.strict or (self.only_own and not language.is_default):
+        if (language.strict and not self.keeps_all) or (self.only_own and not language.is_default):
             return f"it has no translation and {language.code} is strict"
         if NO_DEFAULT in self.found.get(resource.name, ()) and self.entries(resource, record_id, (NO_DEFAULT,)):
             return "it has no version in the default language"
@@ -186,6 +206,4 @@ class Overlay:
 
 
 def add_provenance(finished: Localized) -> None:
-    base = finished.overlay.site.default.code
-    origins = finished.origins
-    finished.record["_locales"] = {key: origins[key].code if key in origins else base for key in finished.originals}
+    finished.record["_locales"] = {key: finished.language_of(key) for key in finished.originals}

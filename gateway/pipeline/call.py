@@ -10,18 +10,22 @@ from typing import TYPE_CHECKING, Any
 from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.entry import Entry
 from gateway.config.site import Route, Site
+from gateway.dialects.base import View
 from gateway.languages.language import Language
 from gateway.users import User
 from gateway.wire.forwarded import Address
 from gateway.wire.headers import Headers
 from gateway.wire.links import Links
 from gateway.wire.messages import Request, Response
+from gateway.wire.query import Query
 
 if TYPE_CHECKING:
     from gateway.cache.driver import Cache
     from gateway.config.settings import Limits
     from gateway.runtime import SiteRuntime
     from gateway.upstream.client import Upstream
+
+_PLAIN = View()
 
 
 @dataclass(slots=True)
@@ -38,6 +42,9 @@ class Call:
     language: Language
     in_api: bool = False
     selector: str = ""
+    chosen_by: Query = ()
+    """The query's parameters that name a language."""
+    view: View = _PLAIN
     route: Route | None = None
     user: User | None = None
     provenance: bool = False
@@ -66,7 +73,7 @@ class Call:
     @property
     def variant(self) -> object:
         """What besides the language makes its records differ from another call's."""
-        return self.provenance
+        return self.provenance, self.view.key, [param.value for param in self.chosen_by] if self.view.finish else None
 
     def fork(self, **changes: Any) -> Call:
         """A call for making something that is cached on its own."""

@@ -1,10 +1,12 @@
 """JSON bodies: reading them within the limits, and writing changed ones."""
 
+from collections.abc import Callable
 from typing import Any
 
 from gateway.cache.conditions import etag_of
 from gateway.config.settings import Limits
 from gateway.errors import Outage, Problem
+from gateway.upstream.client import Hold, hold_small
 from gateway.wire import codings, jsontext
 from gateway.wire import headers as h
 from gateway.wire.messages import Request, Response
@@ -26,6 +28,11 @@ class NotJson(Outage):
 def may_be_json(headers: h.Headers) -> bool:
     kind = h.media_type(headers)
     return jsontext.is_json_type(kind) or kind in _VAGUE_TYPES
+
+
+def holding_json(limits: Limits) -> Callable[[Response], Hold]:
+    """Waits for the whole of a body that may have to be parsed."""
+    return lambda response: Hold(limits.upstream_body) if may_be_json(response.headers) else hold_small(response)
 
 
 def too_large(limits: Limits) -> Outage:

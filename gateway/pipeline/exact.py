@@ -15,7 +15,7 @@ from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.pipeline.base import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
-from gateway.pipeline.localize import localize_list
+from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -36,7 +36,9 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
         if not (verdict := await read_base(call, route, query, overlays=True)).response.ok:
             return verdict
         verdict.response.close()
-    base = await read_base(call, route, windows.at_start(shape, query), overlays=True, needed=plan.fields)
+    compared = (name for name in plan.fields if name.partition(".")[0] not in call.view.own_fields)
+    needed = (*compared, *fields_needed(call, resource))
+    base = await read_base(call, route, windows.at_start(shape, query), overlays=True, needed=needed)
     if not isinstance(base.content, list):
         if base.response.ok and plan.is_local:
             base.response.close()
@@ -50,7 +52,10 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
         return list(map(jsontext.encode, records))
 
     first = Page(shape, call.request.path, base.query, base.response.headers, base.body, base.content)
-    collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
+    if call.view.versions == ():
+        collection = Entry(Response(200), call.parts[0].freshness, payload=Scan([]))
+    else:
+        collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
     result: Scan = collection.payload
     if result.exceeded and plan.is_local:
         raise Problem(
@@ -106,7 +111,7 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
 
 
 async def _evaluate(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> list[int]:
-    evaluator = Evaluator(call.language.tag, resource.fields)
+    evaluator = Evaluator(call.language.tag, resource.fields, resource.shape.nulls_last)
     test = evaluator.test(plan.where) if plan.where else None
     absent = {field: field.split(".") for field in plan.fields}
     matching = []

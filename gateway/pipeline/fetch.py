@@ -15,7 +15,7 @@ from gateway.lists.shape import Shape
 from gateway.lists.walk import RefusedPage
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
-from gateway.upstream.client import Hold, Upstream, hold_small
+from gateway.upstream.client import Hold, Upstream
 from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
@@ -109,11 +109,10 @@ async def fetch_rows(
 
 
 async def _part(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Entry:
-    def hold(response: Response) -> Hold:
-        return Hold(call.limits.upstream_body) if documents.may_be_json(response.headers) else hold_small(response)
-
     upstream = call.host.other_origin(origin) if origin else call.upstream
-    fetch = Fetch(call, upstream, request, frozenset(depends), hold, call.host.rules(resource))
+    fetch = Fetch(
+        call, upstream, request, frozenset(depends), documents.holding_json(call.limits), call.host.rules(resource)
+    )
     if call.cache is None:
         entry = await fetch.produce(None)
     else:

@@ -131,6 +131,7 @@ def choose_language(call: Call, location: Location) -> None:
     kept = selection.selectors_in(site, request.query)
     choice = selection.choose(site, location.language, call.asked, kept, call.user.language if call.user else None)
     call.language, call.selector = choice
+    call.chosen_by = kept
     if (provenance := q.last(request.query, _PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")
         kept += (q.param(_PROVENANCE, provenance),)

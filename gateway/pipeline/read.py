@@ -15,7 +15,7 @@ from gateway.pipeline.base import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
-from gateway.pipeline.localize import drops_records, localize_list, may_change, overlay_for
+from gateway.pipeline.localize import drops_records, fields_needed, localize_list, may_change, overlay_for
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.wire import headers as h
 from gateway.wire import query as q
@@ -34,7 +34,7 @@ async def read(call: Call, route: Route) -> Outcome:
     headers, links = reading_headers(call), call.links
     key = keys.digest(
         *(call.site.name, call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
-        *(call.language.code, links.site_path, links.language_path, q.text(links.kept)),
+        *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
     )
     depends = frozenset(tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id))
     credentialed = bool(call.cache.keys.credentials(headers))
@@ -75,15 +75,20 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
     overlays = may_change(call, resource)
-    plan = Plan(call.request.query)
-    if route.is_list and overlays and not call.language.is_default:
-        plan = plan_list(call.site, resource, call.request.query)
+    translated = not call.language.is_default or call.view.versions is not None
+    plan = (
+        plan_list(call.site, resource, call.request.query, call.view.own_fields, translated=translated)
+        if route.is_list and overlays
+        else Plan(call.request.query)
+    )
     counted = route.is_list and bool(shape.pagings or shape.total)
     tried = plan.is_local or (counted and drops_records(call, resource))
     if tried and (page := await exact_page(call, route, plan)):
         return finished(call, route, page, page.content is not None)
 
-    base = await read_base(call, route, upstream_query(route, call.request.query), overlays=overlays)
+    base = await read_base(
+        call, route, upstream_query(route, call.request.query), overlays=overlays, needed=fields_needed(call, resource)
+    )
     count, changed = len(base.records), bool(base.added)
     if overlays and isinstance(base.content, list):
         changed = await localize_list(call, resource, base.content) or changed
@@ -111,7 +116,7 @@ def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Respo
             query = q.without(query, {param.name for param in resource.base_query})
         return projection.narrowed(query, asked) if base.added else query
 
-    projection.strip(base.records, base.added)
+    projection.strip(base.records, base.added + call.view.scaffolding)
     for _, holder, name in resource.shape.link_places(base.body) if route.is_list else ():
         if type(url := holder[name]) is str and url:
             holder[name] = call.links.public(url, restore)

@@ -1,7 +1,7 @@
 """Writes on their way to the upstream: the checks before them, and the invalidation after."""
 
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
 from contextlib import suppress
 from dataclasses import replace
 from email import policy
@@ -21,6 +21,7 @@ from gateway.pipeline.localize import may_change
 from gateway.pipeline.read import build
 from gateway.pipeline.retire import id_at, retire_if_gone
 from gateway.pipeline.slugs import has_slug, resolve_slug
+from gateway.upstream.client import Hold, hold_small
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -59,11 +60,11 @@ async def delete_record(call: Call, route: Route, request: Request) -> Response:
     return response
 
 
-async def send_write(call: Call, request: Request) -> Response:
+async def send_write(call: Call, request: Request, hold: Callable[[Response], Hold] = hold_small) -> Response:
     """Invalidates before it returns, so that no later read can predate the write."""
     affected = tags.of_write(call.site, request.path, effective_method(request))
     try:
-        response = await call.send(request)
+        response = await call.upstream.send(request, call.scope, hold)
     except BaseException:
         # It may have been applied all the same.
         await call.host.runtime.invalidate(affected)

@@ -38,6 +38,9 @@ class _Documents(Shape):
     def children(self, record: Record) -> Sequence[str]:
         return [name for name in ("_children", "_ancestors") if name in record]
 
+    def full_ids(self, bare: str, locales: Sequence[str]) -> Sequence[str]:
+        return [bare, *(f"{bare}:{locale}:published" for locale in locales)]
+
     def bare_id(self, text: str) -> str:
         return split_id(text)[0]
 

@@ -68,5 +68,6 @@ SHAPE = Shape(
     ),
     total_header="x-total-count",
     link_header=True,
+    nulls_last=True,
     syntax=syntax,
 )

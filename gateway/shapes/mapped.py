@@ -54,6 +54,8 @@ class ShapeSettings(Settings):
     """The place of a list's records. Default: the body."""
     item: str = ""
     """The place of one record. Default: the body."""
+    wraps_writes: bool = False
+    """Whether the upstream wants a written record at that place too."""
     id: Text = "id"
     """The field that identifies a record."""
     paging: PagingSettings | None = None
@@ -75,6 +77,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         id=settings.id,
         records=(settings.records,),
         item=settings.item,
+        wraps_writes=settings.wraps_writes and bool(settings.item),
         pagings=(way,) if settings.paging else (),
         default_size=paging.default_size,
         max_size=paging.max_size,

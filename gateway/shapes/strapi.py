@@ -100,6 +100,7 @@ SHAPE = Shape(
     id="documentId",
     records=("data",),
     item="data",
+    wraps_writes=True,
     pagings=(
         Paging(param="pagination[page]", size="pagination[pageSize]"),
         Paging(type="offset", param="pagination[start]", size="pagination[limit]"),

@@ -36,15 +36,25 @@ class Source:
     Options: ClassVar[type[Settings]] = Settings
     """The source's keys in sites.yaml."""
     writable: ClassVar[bool] = False
+    hides = False
+    """Whether `strip` is to be applied to finished records."""
 
     def __init__(self, options: Any, resource: Resource, site: Site) -> None:
         self.options = options
         self.resource = resource
         self.site = site
+        self.is_built_in = type(self).__module__.startswith("gateway.")
 
     def prepare(self, limits: Limits) -> list[str]:
         """Load what can be loaded before the first request. Returns warnings, and raises for a mistake."""
         return []
+
+    def needs(self, codes: Sequence[str]) -> Sequence[str]:
+        """The members of the base record that hold translations."""
+        return ()
+
+    def strip(self, record: Record) -> None:
+        """Take those members out."""
 
     async def refresh(self) -> bool:
         """Called five times a second. True drops the resource's cached responses."""

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from gateway.store.model import PUBLISHED, UNKNOWN, Address, Former, Stored, is_storable
-from gateway.store.schema import changes, counter, history, translations
+from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, translations
 from gateway.wire import jsontext
 
 _T = translations.c
@@ -49,6 +49,12 @@ def published_keys(connection: sa.Connection, site: str, resource: str, code: st
     """Record and field."""
     where = (_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED)
     return [(record, field) for record, field in connection.execute(sa.select(_T.record, _T.field).where(*where))]
+
+
+def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:
+    """Each site and resource that has a record with no default version."""
+    rows = connection.execute(sa.select(_T.site, _T.resource).where(IS_NO_DEFAULT).distinct())
+    return frozenset((site, resource) for site, resource in rows)
 
 
 def inventory(connection: sa.Connection) -> list[tuple[str, str, str, int]]:

@@ -32,6 +32,9 @@ class Store:
         self._is_open = False
         self._origin = secrets.token_hex(8)
         self._seen: int | None = None
+        self.without_default: frozenset[tuple[str, str]] = frozenset()
+        """Each site and resource that has a record with no default version. Others are spared that look-up."""
+        self._marks_as_of = -1
         self._readers = ThreadPoolExecutor(READERS, "store-reader")
         self._writer = ThreadPoolExecutor(1, "store-writer")
 
@@ -70,6 +73,7 @@ class Store:
     async def write(self, work: Callable[[Change], T], *, dry_run: bool = False) -> T:
         """All of `work` or nothing. It is on disk when this returns."""
         affected: set[str] = set()
+        loop = asyncio.get_running_loop()
 
         def transaction() -> T:
             self.open()
@@ -79,7 +83,10 @@ class Store:
                 if not dry_run:
                     change.finish(self._origin)
                     affected.update(change.tags)
+                    marks = reading.without_default(connection) if affected else None
                     connection.commit()
+                    if marks is not None:
+                        loop.call_soon_threadsafe(self._note_marks, change.number, marks)
                 return result
 
         def finished(_: object) -> None:
@@ -97,13 +104,23 @@ class Store:
 
     async def news(self) -> set[str] | None:
         """The cache tags of other processes' changes since the last call. None if they cannot be told."""
-        self._seen, found = await self.look_up(reading.changes_after, self._seen, self._origin)
+        newest, found = await self.look_up(reading.changes_after, self._seen, self._origin)
+        if found is None and self._seen is not None:
+            # The store may have been replaced by an older copy.
+            self._marks_as_of = -1
+        if found is None or found:
+            self._note_marks(newest, await self.look_up(reading.without_default))
+        self._seen = newest
         return found
 
     def close(self) -> None:
         self._writer.shutdown()
         self._readers.shutdown(cancel_futures=True)
         self._database.close()
+
+    def _note_marks(self, change: int, marks: frozenset[tuple[str, str]]) -> None:
+        if change >= self._marks_as_of:
+            self._marks_as_of, self.without_default = change, marks
 
     def _read(self, query: Callable[[sa.Connection], T]) -> T:
         self.open()

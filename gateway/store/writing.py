@@ -28,7 +28,7 @@ class Change:
         self._connection = connection
         self._time = time.time()
         connection.execute(counter.update().values(change=counter.c.change + 1))
-        self._number = int(connection.scalar(sa.select(counter.c.change)) or 0)
+        self.number = int(connection.scalar(sa.select(counter.c.change)) or 0)
         self.tags: set[str] = set()
         """What the change invalidates."""
         self._passed_on: set[str] = set()
@@ -94,13 +94,13 @@ class Change:
     def finish(self, origin: str) -> None:
         self._connection.execute(
             changes.insert(),
-            {"change": self._number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])},
+            {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])},
         )
-        self._connection.execute(changes.delete().where(changes.c.change <= self._number - _CHANGES_KEPT))
+        self._connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
     def _remove(self, site: str, removed: Sequence[tuple[Stored, str]]) -> None:
         if removed:
-            stamp = {"change": self._number, "removed_at": self._time}
+            stamp = {"change": self.number, "removed_at": self._time}
             rows = [{**_row(site, stored), **stamp, "reason": reason} for stored, reason in removed]
             self._connection.execute(history.insert(), rows)
             self._connection.execute(_DELETE, [{f"old_{name}": row[name] for name in _KEY} for row in rows])

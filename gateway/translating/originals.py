@@ -31,9 +31,13 @@ async def read_original(call: Call, resource: Resource, record_id: str) -> Recor
     pattern = next((p for p in resource.items if not p.has_id or resource.path_has_id), None)
     if pattern is None:
         return (await read_originals(call, resource)).get(record_id)
-    record = await _item(call, resource, pattern.fill(record_id))
-    named = record is not None and (resource.id_of(record) or (record_id if pattern.has_id else SINGLE)) == record_id
-    return record if named else None
+    for name in resource.shape.full_ids(record_id, call.site.upstream_locales):
+        record = await _item(call, resource, pattern.fill(name))
+        if record is not None:
+            return (
+                record if (resource.id_of(record) or (record_id if pattern.has_id else SINGLE)) == record_id else None
+            )
+    return None
 
 
 async def read_originals(

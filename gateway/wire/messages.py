@@ -53,3 +53,10 @@ class Response:
 
 def json_response(value: Any, status: int = 200, media_type: str = "application/json") -> Response:
     return Response(status, [("content-type", media_type)], jsontext.encode(value))
+
+
+class Relayed(Exception):
+    """Ends a request with the upstream's own answer."""
+
+    def __init__(self, response: Response) -> None:
+        self.response = response

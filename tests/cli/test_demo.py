@@ -1,11 +1,11 @@
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from gateway.demo.tour import REQUESTS
 from tests.support.programs import ROOT, free_port, program, running, serving
 from tests.support.shop import Shop
 from tests.support.stage import client_for
@@ -43,7 +43,24 @@ def test_the_demo_runs_outside_the_checkout(tmp_path, origin):
     ):
         assert client.get("/de/api/countries/AT").json()["name"] == "Österreich"
         assert 0 < len(client.get("/kw/api/countries?itemsPerPage=100").json()["hydra:member"]) < 100
-        assert {client.get(target).status_code for _, target, options in REQUESTS if not options} == {200}
+        commands = [line for line in Path("out.txt").read_text().splitlines() if line.startswith("curl ")]
+        program("curl")
+        answers = [
+            subprocess.run([*shlex.split(line), "-sSf"], capture_output=True, check=True).stdout for line in commands
+        ]
+        expected = [
+            "Österreich",
+            "Autriche",
+            '"de-CH"',
+            "Ägypten",
+            "Almayn",
+            "title_de",
+            "Boulangerie",
+            "Bäckerei",
+            "Soupe",
+            "fra",
+        ]
+        assert [word for word, answer in zip(expected, answers, strict=True) if word.encode() not in answer] == []
     assert str(tmp_path / "site/gateway/demo/sites.yaml") in Path("out.txt").read_text()
 
 

@@ -44,7 +44,8 @@ def site(request, stage, tmp_path):
     kind, _, mount = request.param.partition("/")
 
     def start(text=SITE_FILE):
-        demo = yaml.safe_load((ROOT / "sites.yaml").read_text())["resources"]
+        demo = yaml.safe_load((ROOT / "sites.yaml").read_text())["sites"]["default"]["resources"]
+        demo["articles"]["translations"].remove({"type": "store"})
         added = {"resources": {name: demo[name] for name in ("articles", "categories", "categories-all")}}
         if kind == "proxy":
             added["upstream"] = stage.serve(create_api())

@@ -1,0 +1,73 @@
+"""ApostropheCMS: `aposLocale`, modes, ids of the form `docId:locale:mode`, and the i18n routes."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from gateway.config.site import Site
+from gateway.dialects.apostrophe import routes
+from gateway.dialects.apostrophe.ids import language_named, upstream_id
+from gateway.dialects.base import Dialect, View
+from gateway.errors import Problem
+from gateway.languages.language import Language
+from gateway.overlay.tree import Localized
+from gateway.pipeline.call import Call
+from gateway.shapes.apostrophe import MODES, split_id
+from gateway.wire import paths
+from gateway.wire import query as q
+from gateway.wire.messages import Response, json_response
+
+_ERROR_NAMES = {400: "invalid", 401: "forbidden", 403: "forbidden", 404: "notfound", 409: "conflict"}
+
+
+class Apostrophe(Dialect):
+    select = ("query:aposLocale", "path")
+    api_prefix = "/api/v1/"
+    shape = "apostrophe"
+    fallback_type = "strict"
+
+    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language | None:
+        if selector.startswith("query:"):
+            return language_named(site, given[-1].partition(":")[0])
+        return super().language(site, selector, given)
+
+    def error(self, problem: Problem) -> Response:
+        body = {"name": _ERROR_NAMES.get(problem.status, "error"), "data": {}, "message": problem.detail}
+        return json_response(body, problem.status)
+
+    async def answer(self, call: Call) -> Response | None:
+        route, request = call.route, call.request
+        document, id_locale, id_mode = split_id(route.id if route and not route.is_list else "")
+        given = (q.last(request.query, "aposMode"), *(p.value.partition(":")[2] for p in call.chosen_by), id_mode)
+        mode = next((name for name in given if name in MODES), "published")
+        if name := paths.below(paths.canonical(request.path), f"{call.site.api_prefix}/@apostrophecms/i18n"):
+            return await routes.answer(call, name[1:], mode)
+
+        if id_locale and not call.selector.startswith("query:") and (language := language_named(call.site, id_locale)):
+            call.language = language
+        # Drafts of the default language are the upstream's own business.
+        upstream_mode = mode if call.language.is_default else "published"
+        if route and not call.language.is_default:
+            request.query = q.without(request.query, ("aposMode",))
+        elif any(param.value.endswith(":draft") for param in call.chosen_by):
+            request.query = q.replaced(request.query, "aposMode", mode)
+        if route is None:
+            return None
+        if document and not route.resource.slug:
+            call.route = route._replace(id=await upstream_id(call, route, document, upstream_mode))
+            request.path = route.pattern.fill(call.route.id)
+        if not call.language.is_default:
+            mode = mode if call.user else "published"
+            call.view = View(partial(_relabel, mode), key=mode, drafts=mode == "draft")
+        return None
+
+
+def _relabel(mode: str, localized: Localized) -> None:
+    """A client that wrote French back to an English `_id` would destroy the English."""
+    record, code = localized.record, localized.language.code
+    if not localized.resource.fields:
+        return
+    if type(record.get("_id")) is str and (parts := split_id(record["_id"]))[1]:
+        record["_id"] = f"{parts[0]}:{code}:{mode}"
+    record.update(
+        {name: value for name, value in (("aposLocale", f"{code}:{mode}"), ("aposMode", mode)) if name in record}
+    )

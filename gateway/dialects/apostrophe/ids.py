@@ -1,0 +1,46 @@
+"""Finds documents, whether the upstream knows them as `docId` or as `docId:locale:mode`."""
+
+from gateway.config.site import Resource, Route, Site
+from gateway.errors import Outage, Problem
+from gateway.languages.language import Language
+from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import fetch_base
+from gateway.translating.originals import read_original
+from gateway.wire.jsontext import Record
+
+
+def language_named(site: Site, code: object) -> Language | None:
+    return next((language for language in site.offered if language.code == code), None)
+
+
+async def upstream_id(call: Call, route: Route, document: str, mode: str) -> str:
+    """The forms are tried until one has been seen to work for this resource."""
+    learned = call.host.learned
+    topic = ("id form", route.resource.name)
+    locales = [learned[topic]] if topic in learned else ["", *call.site.upstream_locales]
+    names = [f"{document}:{locale}:{mode}" if locale else document for locale in locales]
+    for locale, name in zip(locales, names, strict=True) if len(names) > 1 else ():
+        probing = call.fork(cache=call.cache if call.request.method == "GET" else None)
+        response = (
+            await fetch_base(probing, route.resource, route.pattern.fill(name), call.request.query, name)
+        ).response
+        response.close()
+        if response.ok:
+            learned[topic] = locale
+        if response.status not in (400, 404):
+            return name
+    return names[0]
+
+
+async def find_document(call: Call, document: str) -> tuple[Resource, Record] | None:
+    """In the first resource that has it and shows it to the caller."""
+    for resource in call.site.resources.values():
+        try:
+            record = await read_original(call, resource, document) if resource.items else None
+        except Problem as problem:
+            if isinstance(problem, Outage):
+                raise
+            continue
+        if record is not None:
+            return resource, record
+    return None

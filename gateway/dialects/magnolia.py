@@ -1,0 +1,33 @@
+"""Magnolia's delivery endpoint: `lang`, Accept-Language, and `lang=all`."""
+
+from collections.abc import Sequence
+
+from gateway.config.site import Site
+from gateway.dialects.base import Dialect, View, put_beside
+from gateway.languages.language import Language
+from gateway.overlay.tree import Localized
+from gateway.pipeline.call import Call
+
+_ALL = "all"
+
+
+class Magnolia(Dialect):
+    select = ("query:lang", "path", "accept-language")
+    api_prefix = "/.rest/"
+    shape = "magnolia"
+    hides_inline = True
+
+    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language:
+        return (given[-1] != _ALL and super().language(site, selector, given)) or site.default
+
+    async def answer(self, call: Call) -> None:
+        if call.chosen_by and call.chosen_by[-1].value.strip() == _ALL:
+            call.view = View(_add_variants, codes=tuple(language.code for language in call.site.offered[1:]))
+
+
+def _add_variants(localized: Localized) -> None:
+    others = localized.site.offered[1:]
+    for key, holder, name in localized.resource.fields.slots(localized.record):
+        if type(holder) is dict:
+            texts = {f"{name}_{other.code.replace('-', '_')}": localized.text(key, other.code) for other in others}
+            put_beside(holder, name, {suffixed: text for suffixed, text in texts.items() if text is not None})

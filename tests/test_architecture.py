@@ -1,0 +1,70 @@
+"""Rules on how the package is put together."""
+
+import ast
+
+from gateway.config.loader import load
+from tests.support.programs import ROOT
+
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(path.read_text())
+    for path in (ROOT / "gateway").rglob("*.py")
+}
+PURE = """
+errors users textfile wire languages overlay shapes lists.criteria lists.evaluation lists.pages lists.planning
+lists.projection lists.shape lists.window cache.conditions cache.directives cache.entry cache.keys cache.policy cache.tags
+exchange.formats exchange.jsonfile exchange.po exchange.review exchange.table exchange.units exchange.xliff
+store.model config.settings config.site config.values config.report config.conditions config.languages dialects.base
+""".split()
+DOES_IO = {
+    "asyncio",
+    "aiohttp",
+    "httpx",
+    "socket",
+    "sqlalchemy",
+    "redis",
+    "logging",
+    "os",
+    "subprocess",
+    "time",
+    "click",
+}
+
+
+def within(module, packages):
+    return any(f"{module}.".startswith(f"gateway.{package}.") for package in packages)
+
+
+def imports(node):
+    """Those that run, so none under TYPE_CHECKING."""
+    if isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING":
+        return set()
+    if isinstance(node, ast.ImportFrom):
+        return {name if (name := f"{node.module}.{alias.name}") in MODULES else node.module for alias in node.names}
+    if isinstance(node, ast.Import):
+        return {alias.name for alias in node.names}
+    return set().union(*map(imports, ast.iter_child_nodes(node)))
+
+
+def test_pure_modules_import_nothing_that_does_io():
+    pure = {name: imports(tree) for name, tree in MODULES.items() if within(name, PURE)}
+    assert len(pure) > 40
+    wrong = [
+        (name, other)
+        for name, found in pure.items()
+        for other in found
+        if other.partition(".")[0] in DOES_IO or (other in MODULES and other not in pure)
+    ]
+    assert wrong == []
+
+
+def test_no_core_module_names_a_dialect():
+    dialects = set(load({"languages": ["en"]}).registry.dialects)
+    assert len(dialects) == 5
+    for name, tree in MODULES.items():
+        if not within(name, ["builtins", "dialects", "shapes", "demo"]) or name == "gateway.dialects.base":
+            texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+            particular = {other for other in imports(tree) if within(other, ["dialects", "shapes"])}
+            assert (texts & dialects, particular - {"gateway.dialects.base", "gateway.shapes.mapped"}) == (
+                set(),
+                set(),
+            ), name
