@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from gateway.cache.tags import EVERYTHING
@@ -27,7 +28,9 @@ class ChangeLog:
         self.is_up = True
 
     async def start(self, tasks: Tasks) -> None:
-        await self._poll()
+        # Nothing is cached yet, so nothing need be forgotten.
+        with suppress(Outage, InputError):
+            await self._store.news()
         tasks.repeat(POLL_SECONDS, self._poll)
         # Apart from the polling, since a long import keeps writers waiting.
         tasks.repeat(POLL_SECONDS / 4, self.flush)

@@ -1,27 +1,21 @@
 """The ASGI application behind both entrances."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import Callable
+from time import time
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from gateway.admin import routes
-from gateway.cache.entry import Outcome
+from gateway.accesslog import log_access
 from gateway.config.site import Config
-from gateway.dialects.base import Dialect
-from gateway.errors import ClientLeft, Outage, Problem
-from gateway.languages.selection import Location
 from gateway.logs import log
-from gateway.pipeline import deliver
-from gateway.pipeline.call import Call
-from gateway.pipeline.connection import Connection
-from gateway.pipeline.dispatch import dispatch
-from gateway.pipeline.intake import Arrival, arrive, open_call
+from gateway.metrics import Metrics
+from gateway.pipeline.exchange import Exchange
+from gateway.pipeline.intake import is_signed_in
 from gateway.runtime import Runtime
-from gateway.store.model import StoreTooNew
-from gateway.upstream.inprocess import AppFailure, InProcessTransport
+from gateway.tasks import Tasks
+from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.transport import Transport
-from gateway.wire.messages import Relayed, Response
 
 BYPASS = "locale_gateway.bypass"
 """A key in the scope by which commands reach an app through its own LocaleMiddleware."""
@@ -30,125 +24,94 @@ BYPASS = "locale_gateway.bypass"
 class Gateway:
     """With `app`, that app is the upstream, and gets everything outside the API untouched."""
 
-    def __init__(self, config: Config, app: ASGIApp | None = None, transport: Transport | None = None) -> None:
+    def __init__(
+        self,
+        config: Config,
+        app: ASGIApp | None = None,
+        transport: Transport | None = None,
+        metrics: Metrics | None = None,
+    ) -> None:
         self._app = app
         self._transport = InProcessTransport(app) if app else transport
-        self.runtime = Runtime(config, self._transport)
+        self._metrics = metrics or Metrics()
+        self._starting: asyncio.Task[None] | None = None
+        self._tasks = Tasks()
+        self.beside: Callable[[Tasks], None] | None = None
+        """Starts background work that outlasts reloads."""
+        self.runtime = self._prepared(config)
         self.server_adds_date = True
         """Most ASGI servers add Date and Server, so the upstream's must go. `serve` turns that off."""
-        self.runtime.open_store()
-        for warning in self.runtime.warnings:
-            log.warning("%s", warning)
-        self._starting: asyncio.Task[None] | None = None
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self._app and BYPASS in scope:
-            await self._app(scope, receive, send)
-        elif scope["type"] == "http":
-            await self._serve(scope, receive, send)
-        elif self._app:
-            await self._app(scope, self._closing(receive) if scope["type"] == "lifespan" else receive, send)
-        elif scope["type"] == "lifespan":
-            await receive()
-            await self.start()
-            await send({"type": "lifespan.startup.complete"})
-            await self._closing(receive)()
-            await send({"type": "lifespan.shutdown.complete"})
-        else:
-            await send({"type": "websocket.close"})
+        if scope["type"] != "http" or BYPASS in scope:
+            await self._other(scope, receive, send)
+            return
+        now, runtime = time(), self.runtime
+        shortcuts = runtime.shortcuts
+        if (
+            shortcuts
+            and (hit := shortcuts.find(shortcuts.key(scope), now))
+            and not ("user" in scope and is_signed_in(scope))
+        ):
+            shortcut, body = hit
+            # Middleware further out may change the list in place.
+            await send(
+                {"type": "http.response.start", "status": shortcut.served.status, "headers": shortcut.headers[:]}
+            )
+            await send({"type": "http.response.body", "body": body})
+            shortcut.series.observe(time() - now)
+            if runtime.config.access_log:
+                log_access(scope, shortcut.served, time() - now)
+            return
+        await self.start()
+        runtime = self.runtime
+        runtime.busy += 1
+        try:
+            await Exchange(runtime, scope, receive, send, now, self.server_adds_date).run(self._app)
+        finally:
+            runtime.busy -= 1
 
     async def start(self) -> None:
-        """Every request calls this, since a mounted app gets no lifespan, and test clients change event loops."""
+        """Requests call this too, since a mounted app gets no lifespan, and test clients change event loops."""
         loop = asyncio.get_running_loop()
         if self._starting is None or self._starting.get_loop() is not loop:
             self._starting = loop.create_task(self.runtime.start())
+            if self.beside:
+                self.beside(self._tasks)
         if not self._starting.done():
             await asyncio.shield(self._starting)
 
+    async def reload(self, load: Callable[[], Config]) -> None:
+        """Build all that is new, then swap. Requests under way finish on the old. If this raises, nothing changed."""
+        new = await asyncio.to_thread(lambda: self._prepared(load()))
+        await new.start()
+        old, self.runtime = self.runtime, new
+        old.successor = new
+        self._tasks.start(old.close_when_idle())
+
     async def close(self) -> None:
         self._starting = None
+        await self._tasks.cancel()
         await self.runtime.close()
 
-    def _closing(self, receive: Receive) -> Receive:
-        async def watched() -> Scope:
+    def _prepared(self, config: Config) -> Runtime:
+        runtime = Runtime(config, self._transport, self._metrics)
+        runtime.open_store()
+        for warning in runtime.warnings:
+            log.warning("%s", warning)
+        return runtime
+
+    async def _other(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def closing() -> Scope:
             message = await receive()
-            if message["type"] == "lifespan.shutdown":
-                await self.close()
+            await (self.close() if message["type"] == "lifespan.shutdown" else self.start())
             return message
 
-        return watched
-
-    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await self.start()
-        runtime, connection = self.runtime, Connection(receive, send)
-        try:
-            arrival = arrive(runtime.config, scope)
-        except Problem as problem:
-            await self._respond(connection, scope, Dialect().error(problem))
-            return
-        if arrival.own_path in routes.PROBES:
-            await self._respond(connection, scope, routes.probe(runtime, arrival.own_path or ""))
-        elif self._app and not _is_ours(arrival):
-            await self._app(_without_credential(scope) if arrival.credential else scope, receive, send)
-        elif arrival.location is None:
-            await self._respond(
-                connection, scope, Dialect().error(Problem(404, "No site is configured for this address."))
-            )
+        is_ours = scope["type"] == "lifespan" and BYPASS not in scope
+        if self._app:
+            await self._app(scope, closing if is_ours else receive, send)
+        elif is_ours:
+            for _ in ("startup", "shutdown"):
+                await send({"type": f"{(await closing())['type']}.complete"})
         else:
-            call = open_call(runtime, arrival, arrival.location)
-            with suppress(ClientLeft):
-                await connection.attach_body(call.request, call.asked)
-                await self._respond(connection, scope, await _answer(call, arrival, arrival.location), call)
-
-    async def _respond(
-        self, connection: Connection, scope: Scope, response: Response, call: Call | None = None
-    ) -> None:
-        response = deliver.framed(response, scope["method"], self.server_adds_date)
-        await connection.respond(response, call.label if call and response.stream else "")
-
-
-def _without_credential(scope: Scope) -> Scope:
-    return {**scope, "headers": [header for header in scope["headers"] if header[0] != b"authorization"]}
-
-
-def _is_ours(arrival: Arrival) -> bool:
-    language = arrival.location and arrival.location.language
-    return arrival.in_api or arrival.own_path is not None or bool(language and not language.enabled)
-
-
-async def _answer(call: Call, arrival: Arrival, location: Location) -> Response:
-    try:
-        result = await (dispatch(call, location) if arrival.own_path is None else routes.answer(call, arrival.own_path))
-        response = deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
-    except Relayed as relayed:
-        response = relayed.response
-    except AppFailure as failure:
-        # The app's own error handling lies further out.
-        raise failure.error from None
-    except ClientLeft:
-        raise
-    except Exception as error:
-        response = _failure(call, error)
-    response.headers = deliver.with_api_headers(call, response.headers)
-    return response
-
-
-def _failure(call: Call, error: Exception) -> Response:
-    """Whatever went wrong, a plugin included, costs this one request."""
-    blame = call.host.runtime.config.registry.blame
-    if isinstance(error, Problem):
-        problem = error
-    elif isinstance(error, StoreTooNew):
-        problem = Outage(503, "The store is unavailable.", str(error))
-    else:
-        problem = Problem(500, "The gateway failed on this request; its log has the cause.")
-        log.error("%s: %s", call.label, blame(error), exc_info=error)
-    if isinstance(problem, Outage):
-        log.warning("%s: %s %s", call.label, problem.status, problem.log_text())
-    try:
-        response = call.site.dialect.error(problem)
-    except Exception as second:
-        log.error("%s: %s", call.label, blame(second))
-        response = Dialect().error(problem)
-    response.headers += [*problem.headers, *([("cache-control", "no-store")] if problem.status >= 500 else [])]
-    return response
+            await send({"type": "websocket.close"})

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
@@ -13,9 +13,11 @@ from gateway.bus import POLL_SECONDS, ChangeLog
 from gateway.cache import tags as cache_tags
 from gateway.cache.driver import Cache
 from gateway.cache.policy import Rules
+from gateway.cache.shortcuts import Shortcuts
 from gateway.config.report import ConfigError
 from gateway.config.site import Config, Resource, Site, SourceSpec
 from gateway.errors import InputError, Outage
+from gateway.metrics import Metrics
 from gateway.overlay.tree import Localized
 from gateway.sources.base import Source
 from gateway.tasks import Tasks
@@ -27,6 +29,7 @@ from gateway.wire import paths
 from gateway.wire.forwarded import bare_host
 
 if TYPE_CHECKING:
+    from gateway.cache.redis import RedisLink
     from gateway.store.service import Store
 
 
@@ -36,8 +39,9 @@ class Runtime:
     Raises ConfigError where a source cannot be set up.
     """
 
-    def __init__(self, config: Config, transport: Transport | None = None) -> None:
+    def __init__(self, config: Config, transport: Transport | None = None, metrics: Metrics | None = None) -> None:
         self.config = config
+        self.metrics = metrics or Metrics()
         self.limits = config.limits
         self.warnings = list(config.warnings)
         self.mistakes: list[str] = []
@@ -46,7 +50,17 @@ class Runtime:
         self.sites = {site.name: SiteRuntime(site, self, transport) for site in config.sites}
         if self.mistakes:
             raise ConfigError("\n".join(self.mistakes))
+        self.shortcuts = Shortcuts(config, self.cache) if self.cache else None
         self.change_log: ChangeLog | None = None
+        self.redis: RedisLink | None = None
+        self.busy = 0
+        """Requests under way."""
+        self.successor: Runtime | None = None
+        """After a reload, it must still hear of the writes that were under way here."""
+
+    @property
+    def cache_bytes(self) -> float:
+        return self.cache.memory.bytes_used if self.cache else 0
 
     @cached_property
     def store(self) -> Store:
@@ -64,25 +78,48 @@ class Runtime:
         if self.config.uses_store:
             self.change_log = ChangeLog(self.store, self.forget)
             await self.change_log.start(self.tasks)
+        if self.cache and self.cache.settings.redis:
+            from gateway.cache.redis import RedisLink
+
+            self.cache.remote = self.redis = RedisLink(
+                self.cache.settings.redis, self.tasks, self.forget, self._has_shared_log
+            )
+            await self.redis.start()
         for site in self.sites.values():
             site.watch_sources()
 
-    def forget(self, tags: Collection[str]) -> None:
+    def forget(self, tags: Collection[str], moment: float | None = None) -> None:
         """Invalidate in this process."""
         if self.cache:
-            self.cache.memory.invalidate(tags)
+            self.cache.memory.invalidate(tags, moment)
+        if self.successor:
+            self.successor.forget(tags, moment)
 
     async def invalidate(self, tags: Collection[str]) -> None:
         """Invalidate in this process at once, and in the others soon."""
         self.forget(tags)
         if self.change_log and self.cache:
             self.change_log.announce(tags)
+        if self.redis:
+            await self.redis.announce(tags)
+
+    def _has_shared_log(self) -> bool:
+        return bool(self.change_log and self.change_log.is_up and self.store.is_shared_by_machines)
+
+    async def close_when_idle(self) -> None:
+        try:
+            while self.busy:
+                await asyncio.sleep(POLL_SECONDS)
+        finally:
+            await self.close()
 
     async def close(self) -> None:
         await self.tasks.cancel()
         if self.change_log:
             await self.change_log.flush()
-            self.change_log = None
+        if self.redis:
+            await self.redis.close()
+        self.change_log = self.redis = None
         for site in self.sites.values():
             await site.close()
         if store := self.__dict__.pop("store", None):
@@ -99,7 +136,7 @@ class SiteRuntime:
         transport = transport or (
             NetworkTransport(settings.url, settings.host, ca_bundle) if settings.url else NoUpstream()
         )
-        self.upstream = Upstream(transport, self.timeout, runtime.limits)
+        self.upstream = self._upstream(transport)
         url = urlsplit(settings.url or "")
         self._url_path = url.path
         self.upstream_hosts = tuple(bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host)
@@ -124,7 +161,7 @@ class SiteRuntime:
 
     def other_origin(self, origin: str) -> Upstream:
         if origin not in self._others:
-            self._others[origin] = Upstream(NetworkTransport(origin), self.timeout, self.runtime.limits)
+            self._others[origin] = self._upstream(NetworkTransport(origin))
         return self._others[origin]
 
     def rules(self, resource: Resource) -> Rules:
@@ -145,6 +182,11 @@ class SiteRuntime:
         for sources in self.sources.values():
             for _, source in sources:
                 await source.close()
+
+    def _upstream(self, transport: Transport) -> Upstream:
+        return Upstream(
+            transport, self.timeout, self.runtime.limits, partial(self.runtime.metrics.upstream, self.site.name)
+        )
 
     def _strip_inline(self, localized: Localized) -> None:
         for _, source in self.sources[localized.resource.name]:

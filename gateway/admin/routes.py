@@ -9,13 +9,23 @@ from gateway.admin.purge import purge
 from gateway.errors import Problem
 from gateway.pipeline.call import Call
 from gateway.runtime import Runtime
+from gateway.users import administrator
 from gateway.wire import headers as h
 from gateway.wire.messages import Response, json_response
 
 Handler = Callable[..., Awaitable[Response]]
 
+
+async def metrics(call: Call) -> Response:
+    administrator(call.user)
+    runtime = call.host.runtime
+    headers = [("content-type", "text/plain; version=0.0.4; charset=utf-8")]
+    return Response(200, headers, runtime.metrics.render(call.site.name, runtime.cache_bytes))
+
+
 PROBES = ("health", "ready")
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
+    "metrics": {"GET": metrics},
     "purge": {"POST": purge},
     "clipboard/{token}": {"GET": redeem},
     "coverage": {"GET": translations.get_coverage},
@@ -28,8 +38,12 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
 
 
 def probe(runtime: Runtime, name: str) -> Response:
-    """Neither asks the upstream: while it is down, a gateway that stays in rotation can still serve what is stale."""
-    response = json_response({"service": "locale-gateway", "status": "ok" if name == "health" else "ready"})
+    """A failed upstream, store or Redis fails every instance alike. In rotation, they can still degrade as designed."""
+    links = {"store": runtime.change_log, "redis": runtime.redis} if name == "ready" else {}
+    checks = {part: "up" if link.is_up else "down" for part, link in links.items() if link}
+    response = json_response(
+        {"service": "locale-gateway", "status": "degraded" if "down" in checks.values() else "ok", **checks}
+    )
     response.headers.append(("cache-control", "no-store"))
     return response
 

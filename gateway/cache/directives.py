@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from email.utils import mktime_tz, parsedate_tz
+from email.utils import formatdate, mktime_tz, parsedate_tz
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -40,6 +40,11 @@ def _timestamp(value: str) -> float | None:
         return mktime_tz((*parts[:9], parts[9] or 0)) if parts else None
     except (ValueError, OverflowError, IndexError):
         return None
+
+
+@lru_cache(maxsize=1)
+def http_date(second: int) -> str:
+    return formatdate(second, usegmt=True)
 
 
 class Demands(NamedTuple):

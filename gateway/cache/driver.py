@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from time import monotonic, time
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from cachetools import LRUCache
 
@@ -37,6 +37,14 @@ class Want:
     """False for the parts of a response, since the whole decides on that."""
     patience: float | None = None
     """How long to wait for another caller's fetch."""
+    travels: bool = False
+    """Whether other machines may have it. Only what comes straight from an upstream is the same everywhere."""
+
+
+class Remote(Protocol):
+    async def get(self, key: bytes) -> Entry | None: ...
+
+    def put(self, key: bytes, entry: Entry) -> None: ...
 
 
 class _Flight(NamedTuple):
@@ -49,6 +57,7 @@ class Cache:
         self.settings = settings
         self.keys = keys.Keys(settings)
         self.memory = Memory(settings.max_bytes)
+        self.remote: Remote | None = None
         self._tasks = tasks
         self._room = most_waiting
         self._flights: dict[bytes, _Flight] = {}
@@ -84,6 +93,8 @@ class Cache:
             if not entry.degraded:
                 log.warning("%s: served stale: the upstream answered %s", want.label, entry.response.status)
             return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
+        if entry.from_afar and not _has_failed(entry):
+            return Outcome(entry, "hit; detail=redis", True)
         return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
 
     async def _share(self, want: Want, stale: Entry | None) -> tuple[Entry, bool]:
@@ -137,6 +148,10 @@ class Cache:
         return flight.task.result() if done and not flight.task.cancelled() else None
 
     async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
+        remote = self.remote if want.travels else None
+        if remote and (theirs := await remote.get(want.key)) and self._suits(theirs, want):
+            self.memory.put(want.key, theirs)
+            return theirs
         entry = await want.produce(stale)
         if entry.response.stream is not None:
             entry = replace(entry, freshness=policy.refused("it is streamed"))
@@ -150,9 +165,17 @@ class Cache:
             self._unshared[want.key] = True
         if entry.freshness.refusal is None and not want.demands.no_store:
             self.memory.put(want.key, entry)
+            if remote and entry.slot:
+                remote.put(want.key, entry)
         elif stale and not _has_failed(entry):
             self.memory.discard(stale)
         return entry
+
+    def _suits(self, entry: Entry, want: Want) -> bool:
+        allowed = (entry.freshness.public or not want.credentialed) and entry.variant == keys.variant(
+            entry.vary, want.headers
+        )
+        return allowed and self.memory.is_current(entry) and policy.is_reusable(entry.freshness, want.demands, time())
 
 
 def _has_failed(entry: Entry) -> bool:

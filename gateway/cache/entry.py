@@ -22,6 +22,8 @@ class Entry:
     rewritten: bool = False
     """Whether the gateway made the body, and so its ETag."""
     degraded: bool = False
+    from_afar: bool = False
+    """Whether another process fetched it, or all of its parts."""
     payload: Any = None
     """What is cached, where it is not a response."""
     payload_size: int = 0
@@ -51,10 +53,11 @@ class Outcome(NamedTuple):
 def derived(response: Response, parts: Sequence[Entry]) -> Entry:
     """An entry that depends on all that its parts depend on."""
     if len(parts) == 1:
-        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary)
+        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary, from_afar=parts[0].from_afar)
     return Entry(
         response,
         combined([part.freshness for part in parts]),
         frozenset().union(*(part.tags for part in parts)),
         tuple(sorted({name for part in parts for name in part.vary})),
+        from_afar=all(part.from_afar for part in parts),
     )

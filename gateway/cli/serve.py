@@ -1,31 +1,34 @@
 """`serve`: runs the reverse proxy."""
 
-from contextlib import suppress
+import asyncio
 from pathlib import Path
 
 import click
-import uvicorn
 
 from gateway.cli.common import PORT, config_option, example
-from gateway.config.loader import load
-from gateway.core import Gateway
 from gateway.logs import log
-from gateway.server import listen, server_config, start_logging, url_of
+from gateway.server import listen, start_logging, url_of
+from gateway.serving import Worker, supervise
 from gateway.translating.leftovers import leftovers
 
 
-@click.command(epilog=example("serve -c sites.yaml --port 8080"))
+@click.command(epilog=example("serve -c sites.yaml --port 8080 --workers 4"))
 @config_option
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=PORT, default=8080, show_default=True, help="The port to listen on.")
-def serve(config_path: Path, host: str, port: int) -> None:
-    """Run the gateway as a reverse proxy."""
+@click.option("--workers", type=click.IntRange(1, 256), default=1, show_default=True, help="How many processes serve.")
+def serve(config_path: Path, host: str, port: int, workers: int) -> None:
+    """Run the gateway as a reverse proxy. It reloads the configuration when that changes."""
     start_logging()
-    gateway = Gateway(load(config_path, needs_upstream=True))
-    gateway.server_adds_date = False
-    for warning in leftovers(gateway.runtime):
+    # With several workers, this one only shows that the others can start.
+    worker = Worker(config_path)
+    for warning in leftovers(worker.gateway.runtime):
         log.warning("%s", warning)
     listener = listen(host, port)
     log.info("serving %s on %s", config_path, url_of(listener))
-    with suppress(KeyboardInterrupt):
-        uvicorn.Server(server_config(gateway)).run([listener])
+    if workers == 1:
+        worker.run(listener)
+    else:
+        asyncio.run(worker.gateway.close())
+        del worker
+        supervise(config_path, listener, workers)

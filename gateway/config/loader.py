@@ -69,6 +69,7 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
         cache=cache,
         store=_store(top.store or "sqlite:///translations.db", folder),
         uses_store=bool(top.store) or any(r.is_writable for site in sites for r in site.resources.values()),
+        access_log=top.access_log,
         limits=top.limits,
         trusted_proxies=tuple(map(ip_network, top.trusted_proxies)),
         warnings=tuple(report.warnings),

@@ -1,6 +1,7 @@
 """The keys of sites.yaml, each checked on its own. `resolve` checks how they fit together."""
 
 import re
+from importlib.util import find_spec
 from ipaddress import ip_network
 from typing import Annotated, Any, Literal
 
@@ -62,6 +63,14 @@ def _store_url(url: str) -> str:
     raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
 
 
+def _redis_url(url: str) -> str:
+    if not re.fullmatch(r"rediss?://(\S*@)?([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?(/\d*)?(\?\S*)?|unix://\S+", url):
+        raise ValueError("write redis://HOST:6379/0, rediss://... or unix:///PATH")
+    if find_spec("redis") is None:
+        raise ValueError("Redis needs the extra: pip install 'locale-gateway[redis]'")
+    return url
+
+
 Tag = Annotated[str, AfterValidator(_tag)]
 Name = Annotated[str, _matching(r"\w[\w.-]*", "use letters, digits, '-', '_' and '.' only")]
 Selector = Annotated[
@@ -116,6 +125,8 @@ class Cache(Settings):
     """Request headers that never change an answer."""
     ignore_cookies: Annotated[tuple[Text, ...], OneOrMore] = ()
     """Cookies that never change an answer. * stands for any text."""
+    redis: Annotated[str, AfterValidator(_redis_url)] | None = None
+    """A Redis through which machines share entries and invalidation."""
 
 
 class Cors(Settings):
@@ -306,6 +317,8 @@ class TopSettings(Settings):
     """The database for stored translations. Default: sqlite:///translations.db."""
     plugins: Annotated[tuple[Text, ...], OneOrMore] = ()
     """Python files that add sources, dialects, shapes or hooks."""
+    access_log: bool = False
+    """Write a JSON line to standard output for each request."""
     limits: Limits = Limits()
     """Bounds on sizes, times and queues."""
     trusted_proxies: Annotated[

@@ -160,6 +160,7 @@ class Config:
     store: str
     uses_store: bool
     """Whether the store is opened at the start, and carries invalidations to other processes."""
+    access_log: bool
     limits: Limits
     trusted_proxies: tuple[Network, ...]
     warnings: tuple[str, ...]

@@ -79,7 +79,10 @@ class Fields:
 
     def places(self, record: Record) -> list[Slot]:
         """Where the fields are or would be."""
-        return [slot for path in self.paths for slot in path.slots(record, vacant=True)]
+        places: list[Slot] = [(name, record, name) for name in self.plain]
+        for path in self.nested:
+            places += path.slots(record, vacant=True)
+        return places
 
     def values(self, record: Record) -> dict[str, Any]:
         """Each place's value, by key."""

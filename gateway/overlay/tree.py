@@ -46,6 +46,12 @@ def collect(
     if resource.ignores_language:
         return
     by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
+    if not (by_id or by_id is None or resource.nests or resource.language_field):
+        # The usual page has whole numbers as ids, each once.
+        key = resource.id_field
+        by_id.update({str(r[key]): r for r in records if type(r) is dict and type(r.get(key)) is int})
+        if len(by_id) == len(records):
+            return
     for record in records:
         if type(record) is not dict:
             continue
@@ -123,6 +129,8 @@ class Overlay:
     """Keep untranslated records even if the language is strict."""
     changed: bool = False
     dropped: list[tuple[Resource, str | None, str]] = field(default_factory=list)
+    on_fallback: Callable[[Resource], None] | None = None
+    """Told of each record that is shown without a version in the language."""
     _layers: dict[str, list[Layer]] = field(default_factory=dict)
 
     def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
@@ -141,7 +149,40 @@ class Overlay:
         return bool(self.entries(resource, record_id, (language.code,)))
 
     def records(self, resource: Resource, records: list[Any], trail: tuple[Any, ...] = ()) -> None:
-        records[:] = [r for r in records if type(r) is not dict or self.record(resource, r, trail)]
+        done = self._the_usual_case(resource, records)
+        if len(done) < len(records):
+            records[:] = [r for r in records if id(r) in done or type(r) is not dict or self.record(resource, r, trail)]
+
+    def _the_usual_case(self, resource: Resource, records: list[Any]) -> set[int]:
+        """What `record` would do for flat records with all their texts in the first source, at a quarter of the cost.
+
+        Returns the identities of the records that it has finished.
+        """
+        done: set[int] = set()
+        chain, names, id_field = self._chain(resource), resource.fields.plain, resource.id_field
+        is_flat = not (
+            resource.nests or resource.fields.nested or resource.language_field or resource.slug or self.finishers
+        )
+        if not (is_flat and names and chain and chain[0].code == self.language.code):
+            return done
+        translations, changed = chain[0].records, False
+        for record in records:
+            if type(record) is dict:
+                number = record.get(id_field)
+                texts = translations.get(str(number) if type(number) is int else resource.id_of(record) or "")
+                if texts is None:
+                    continue
+                for name in names:
+                    if name in record:
+                        text = texts.get(name)
+                        if type(text) is not str or not text:
+                            break
+                        if record[name] != text:
+                            record[name], changed = text, True
+                else:
+                    done.add(id(record))
+        self.changed = self.changed or changed
+        return done
 
     def record(
         self, resource: Resource, record: Record, trail: tuple[Any, ...] = (), known_id: str | None = None
@@ -159,6 +200,8 @@ class Overlay:
                     found.append((layer, texts))
             if (not found or self.only_own) and (reason := self._absence(resource, record_id, found)):
                 return self._drop(resource, record_id, reason)
+            if self.on_fallback and (not found or found[0][0].code != self.language.code):
+                self.on_fallback(resource)
         origins: dict[str, Layer] | None = {} if self.finishers else None
         originals = resource.fields.values(record) if self.finishers else None
         if found and merge(resource, record, found, origins):

@@ -1,10 +1,9 @@
 """Fits a response to one client: its conditions, its coding, and the headers of every API response."""
 
-from email.utils import formatdate
-from functools import lru_cache
 from time import time
 
 from gateway.cache import conditions
+from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
 from gateway.errors import Outage
 from gateway.logs import log
@@ -99,13 +98,8 @@ def framed(response: Response, method: str, server_adds_date: bool) -> Response:
     if server_adds_date:
         headers = h.without(headers, ("date", "server"))
     elif h.get(headers, "date") is None:
-        headers = [*headers, ("date", _date(int(time())))]
+        headers = [*headers, ("date", http_date(int(time())))]
     if bodiless or method == "HEAD":
         response.close()
         return Response(response.status, headers)
     return Response(response.status, headers, response.body, response.stream)
-
-
-@lru_cache(maxsize=1)
-def _date(second: int) -> str:
-    return formatdate(second, usegmt=True)

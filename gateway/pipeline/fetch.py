@@ -21,6 +21,7 @@ from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.messages import Request, Response
 
+_UNCACHED = policy.refused("the cache is off for this request")
 _NOT_FOR_READS = CONDITIONS | {
     "accept-encoding",
     "content-length",
@@ -49,9 +50,18 @@ class Fetch:
 
     def want(self, *key: object) -> Want:
         call, request = self.call, self.request
-        digest = keys.digest(call.site.name, call.address, request.path, q.text(request.query), *key)
+        # Machines that share entries may differ in their settings during an update.
+        settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, self.rules)
+        digest = keys.digest(settings, call.address, request.path, q.text(request.query), *key)
         return Want(
-            digest, request.headers, self.tags, self.produce, call.label, call.demands, bool(self.credentials())
+            digest,
+            request.headers,
+            self.tags,
+            self.produce,
+            call.label,
+            call.demands,
+            bool(self.credentials()),
+            travels=True,
         )
 
     async def produce(self, stale: Entry | None) -> Entry:
@@ -64,6 +74,12 @@ class Fetch:
         if stale and conditions and response.status == 304:
             response.close()
             response = policy.freshened(stale.response, response)
+        if (
+            self.call.cache is None
+            and not h.get(response.headers, "cache-control")
+            and not h.get(response.headers, "expires")
+        ):
+            return Entry(response, _UNCACHED, vary=keys.vary_of(response.headers, True))
         freshness = policy.assess(response, self.credentials(), self.rules, sent, time())
         return Entry(response, freshness, self.tags, keys.vary_of(response.headers, self.rules is not None))
 

@@ -72,7 +72,15 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
     found, steps = await look_up(call, wanted), finishers(call)
-    return Overlay(call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps))
+    overlay = Overlay(
+        call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)
+    )
+
+    def count(fallen_back: Resource) -> None:
+        call.host.runtime.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
+
+    overlay.on_fallback = None if call.language.is_default else count
+    return overlay
 
 
 async def look_up(call: Call, wanted: Wanted) -> Found:

@@ -45,6 +45,9 @@ class InlineSource(Source):
         self._names = {language.code: spellings(language, site.languages) for language in site.languages[1:]}
         self._codes = {name.lower(): code for code, names in self._names.items() for name in names}
         self._codes |= {str(language.id): language.code for language in site.languages[1:]}
+        self._endings = {code: [f"_{name}" for name in names] for code, names in self._names.items()}
+        by_suffix = [ending for endings in self._endings.values() for ending in endings]
+        self._all_endings = [options.suffix] if options.form == "map" else by_suffix
         self._array = options.field or "translations"
 
     def needs(self, codes: Sequence[str]) -> list[str]:
@@ -57,10 +60,8 @@ class InlineSource(Source):
         if self.options.form == "rows":
             record.pop(self._array, None)
             return
-        by_map = self.options.form == "map"
-        endings = [self.options.suffix] if by_map else [f"_{name}" for names in self._names.values() for name in names]
         for _, holder, name in self.resource.fields.places(record):
-            for ending in endings if type(holder) is dict else ():
+            for ending in self._all_endings if type(holder) is dict else ():
                 holder.pop(name + ending, None)
 
     async def lookup(self, lookup: Lookup) -> Translations:
@@ -81,7 +82,10 @@ class InlineSource(Source):
 
     def _value(self, holder: Record, name: str, code: str) -> Any:
         if self.options.form == "suffix":
-            return next((holder[key] for ending in self._names[code] if (key := f"{name}_{ending}") in holder), None)
+            for ending in self._endings[code]:
+                if name + ending in holder:
+                    return holder[name + ending]
+            return None
         by_language = holder.get(name + self.options.suffix)
         pairs = by_language.items() if type(by_language) is dict else ()
         return next((value for language, value in pairs if self._codes.get(language.lower()) == code), None)

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,10 @@ class Database:
             address = sa.make_url(url).set(drivername="postgresql+psycopg")
             self.name = address.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
             patience = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5, "keepalives_interval": 2}
-            options = {"connect_args": {key: value for key, value in patience.items() if key not in address.query}}
+            options = {
+                "paramstyle": "format",
+                "connect_args": {key: value for key, value in patience.items() if key not in address.query},
+            }
         try:
             self.reader = sa.create_engine(
                 address, isolation_level="AUTOCOMMIT", pool_size=READERS, hide_parameters=True, **options
@@ -92,6 +96,17 @@ class Database:
                 if not attempts_left or "locked" not in str(error):
                     raise
                 time.sleep(0.05)
+
+
+def fetch_one(connection: sa.Connection, statement: str, parameters: tuple[str, ...]) -> Any:
+    """Runs compiled SQL on the driver's own cursor, which takes half the time for a small query."""
+    try:
+        with closing(connection.connection.cursor()) as cursor:
+            cursor.execute(statement, parameters)
+            return cursor.fetchall()[0]
+    except connection.dialect.loaded_dbapi.Error:
+        # SQLAlchemy must see the failure, to tell a lost connection and drop it from the pool.
+        return connection.exec_driver_sql(statement, parameters).one()
 
 
 def _stored_version(connection: sa.Connection) -> str | None:

@@ -1,11 +1,13 @@
 """What the store holds and how it is changed, apart from any database."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from gateway.errors import InputError, Problem, excerpt
 from gateway.overlay.merge import same_text
+from gateway.wire import jsontext
 
 PUBLISHED, DRAFT = "published", "draft"
 VERSION = ""
@@ -13,6 +15,7 @@ VERSION = ""
 UNKNOWN: Any = object()
 """Stands for an original that is not known, which differs from one that is null."""
 _LONGEST_KEY = 1000
+_UNSTORABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 
 Result = Literal["new", "changed", "unchanged", "deleted"]
 
@@ -27,6 +30,11 @@ class Address(NamedTuple):
     record: str
     field: str
     mode: str = PUBLISHED
+
+    @property
+    def version(self) -> "Address":
+        """The address of the row that holds the field."""
+        return Address(self.resource, self.language, self.record, "", self.mode)
 
 
 class Stored(NamedTuple):
@@ -62,15 +70,27 @@ class Plan:
     added: list[Edit] = field(default_factory=list)
 
 
-def is_storable(text: str) -> bool:
-    """PostgreSQL takes no NUL in text, and no long keys in an index."""
-    if text.isascii():
-        return len(text) <= _LONGEST_KEY and "\0" not in text
-    return (
-        "\0" not in text
-        and len(text.encode(errors="replace")) <= _LONGEST_KEY
-        and text.encode(errors="replace").decode() == text
-    )
+def packed(fields: Collection[Stored]) -> dict[str, str]:
+    """The columns `texts` and `details`."""
+    texts = {s.address.field: s.value for s in fields}
+    details = {
+        s.address.field: [s.author, s.written_at, s.original][: 2 if s.original is UNKNOWN else 3] for s in fields
+    }
+    return {"texts": jsontext.encode(texts).decode(), "details": jsontext.encode(details).decode()}
+
+
+def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
+    values, facts = jsontext.decode(f"[{texts},{details}]".encode())
+    for name, value in values.items():
+        author, written_at, *original = facts[name]
+        yield Stored(
+            version._replace(field=name), value, original[0] if original else UNKNOWN, author, float(written_at)
+        )
+
+
+def is_storable(record_id: str) -> bool:
+    """PostgreSQL takes no NUL and no long key, and reads join ids with line breaks."""
+    return not _UNSTORABLE.search(record_id) and len(record_id.encode()) <= _LONGEST_KEY
 
 
 def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Plan:
@@ -78,10 +98,8 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Plan:
     edited = {edit.address for edit in edits}
     for edit in edits:
         address, current = edit.address, stored.get(edit.address)
-        if not (is_storable(address.record) and is_storable(address.field)):
-            raise Problem(
-                400, f"{excerpt(address.record + '/' + address.field)!r} is too long or holds a NUL character."
-            )
+        if not is_storable(address.record):
+            raise Problem(400, f"The id {excerpt(address.record)!r} is too long or holds a control character.")
         if edit.value is None:
             result.results.append("deleted" if current else "unchanged")
             result.removed += [(current, "deleted")] if current else []

@@ -1,12 +1,12 @@
 """Queries on the store."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
-from gateway.store.model import PUBLISHED, UNKNOWN, Address, Former, Stored, is_storable
+from gateway.store.model import PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, translations
 from gateway.wire import jsontext
 
@@ -20,10 +20,9 @@ _OF_RECORDS = sa.select(translations).where(
 )
 
 
-def stored_of(row: sa.Row[Any]) -> Stored:
-    original = UNKNOWN if row.original is None else jsontext.decode(row.original.encode())
-    address = Address(row.resource, row.language, row.record, row.field, row.mode)
-    return Stored(address, jsontext.decode(row.value.encode()), original, row.author, row.written_at)
+def _stored_in(rows: Iterable[sa.Row[Any]]) -> list[Stored]:
+    versions = ((Address(row.resource, row.language, row.record, "", row.mode), row.texts, row.details) for row in rows)
+    return [stored for version in versions for stored in unpacked(*version)]
 
 
 def of_records(
@@ -33,22 +32,21 @@ def of_records(
     found: list[Stored] = []
     for start in range(0, len(ids), _IDS_AT_ONCE):
         values = {"site": site, "resource": resource, "codes": list(codes), "ids": ids[start : start + _IDS_AT_ONCE]}
-        found += map(stored_of, connection.execute(_OF_RECORDS, values))
+        found += _stored_in(connection.execute(_OF_RECORDS, values))
     return found
 
 
 def of_record(connection: sa.Connection, site: str, resource: str, record: str) -> list[Stored]:
     """In all languages, configured or not."""
     where = (_T.record == record, _T.site == site, _T.resource == resource)
-    return (
-        list(map(stored_of, connection.execute(sa.select(translations).where(*where)))) if is_storable(record) else []
-    )
+    return _stored_in(connection.execute(sa.select(translations).where(*where))) if is_storable(record) else []
 
 
 def published_keys(connection: sa.Connection, site: str, resource: str, code: str) -> list[tuple[str, str]]:
     """Record and field."""
     where = (_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED)
-    return [(record, field) for record, field in connection.execute(sa.select(_T.record, _T.field).where(*where))]
+    rows = connection.execute(sa.select(_T.record, _T.texts).where(*where))
+    return [(record, field) for record, values in rows for field in jsontext.decode(values.encode())]
 
 
 def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:
@@ -58,7 +56,7 @@ def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:
 
 
 def inventory(connection: sa.Connection) -> list[tuple[str, str, str, int]]:
-    """Site, resource, language, and how many values."""
+    """Site, resource, language, and how many versions."""
     group = (_T.site, _T.resource, _T.language)
     return [(*row[:3], row[3]) for row in connection.execute(sa.select(*group, sa.func.count()).group_by(*group))]
 
@@ -69,7 +67,7 @@ def former(connection: sa.Connection, site: str, resource: str, record: str) -> 
         return []
     where = (history.c.site == site, history.c.resource == resource, history.c.record == record)
     rows = connection.execute(sa.select(history).where(*where).order_by(history.c.change.desc()))
-    return [Former(row.change, row.reason, row.removed_at, stored_of(row)) for row in rows]
+    return [Former(row.change, row.reason, row.removed_at, stored) for row in rows for stored in _stored_in([row])]
 
 
 def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: str) -> tuple[int, set[str] | None]:

@@ -8,39 +8,31 @@ VERSION_TABLE = "lg_schema_version"
 metadata = MetaData()
 
 
-def _translation_columns() -> list[Column[str] | Column[float]]:
-    """`value` and `original` hold JSON.
-
-    The record comes first in the key. Behind the site it would let PostgreSQL, until its statistics catch up with
-    an import, read all of a site's rows for each look-up.
-    """
-    return [
-        *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "field", "mode")),
-        Column("value", Text, nullable=False),
-        Column("original", Text),
-        Column("author", Text, nullable=False),
-        Column("written_at", Double, nullable=False),
-    ]
-
-
 IS_NO_DEFAULT = text("language = '@no-default'")
 
+# A row for each version of a record, since a read then fetches no more rows than it has records. `texts` is the JSON
+# object {field: value}, and `details` is {field: [author, time, original]}, without the original if it is not known.
+# The record comes first in the key. Behind the site it would let PostgreSQL, until its statistics catch up with an
+# import, read all of a site's rows for each look-up.
 translations = Table(
     "lg_translations",
     metadata,
-    *_translation_columns(),
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "mode")),
+    Column("texts", Text, nullable=False),
+    Column("details", Text, nullable=False),
     Index("lg_without_default", "site", "resource", sqlite_where=IS_NO_DEFAULT, postgresql_where=IS_NO_DEFAULT),
     sqlite_with_rowid=False,
 )
 
+# The values that a change has taken out of a version, in the same form.
 history = Table(
     "lg_history",
     metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "mode", "reason")),
     Column("change", BigInteger, primary_key=True, autoincrement=False),
-    *_translation_columns(),
-    Column("reason", Text, nullable=False),
+    Column("texts", Text, nullable=False),
+    Column("details", Text, nullable=False),
     Column("removed_at", Double, nullable=False),
-    Index("lg_history_by_record", "site", "resource", "record"),
 )
 
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.

@@ -2,7 +2,6 @@
 
 import asyncio
 import secrets
-import sqlite3
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -15,6 +14,7 @@ from gateway.errors import Outage
 from gateway.store import reading
 from gateway.store.database import READERS, Database
 from gateway.store.schema import HEAD
+from gateway.store.serving import TextReader
 from gateway.store.writing import Change
 
 T = TypeVar("T")
@@ -29,7 +29,9 @@ class Store:
     def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
         self._database = Database(url)
         self._changed = changed
+        self.texts = TextReader()
         self._is_open = False
+        self._at_hand: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
         self._seen: int | None = None
         self.without_default: frozenset[tuple[str, str]] = frozenset()
@@ -63,7 +65,9 @@ class Store:
     async def look_up(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
         if self._is_open and self._database.is_file:
-            return self._read(lambda connection: query(connection, *args, **kwargs))
+            with self._failures():
+                self._at_hand = self._at_hand or self._database.reader.connect()
+                return query(self._at_hand, *args, **kwargs)
         try:
             async with asyncio.timeout(_QUICK):
                 return await self.read(query, *args, **kwargs)
@@ -116,6 +120,8 @@ class Store:
     def close(self) -> None:
         self._writer.shutdown()
         self._readers.shutdown(cancel_futures=True)
+        if self._at_hand:
+            self._at_hand.close()
         self._database.close()
 
     def _note_marks(self, change: int, marks: frozenset[tuple[str, str]]) -> None:
@@ -139,6 +145,6 @@ class Store:
     def _failures(self) -> Iterator[None]:
         try:
             yield
-        except (SQLAlchemyError, sqlite3.Error, OSError) as error:
+        except (SQLAlchemyError, OSError) as error:
             reason = str(getattr(error, "orig", None) or error).partition("\n")[0]
             raise Outage(503, "The store is unavailable.", f"{self._database.name}: {reason}") from error

@@ -11,14 +11,14 @@ import sqlalchemy as sa
 
 from gateway.cache import tags
 from gateway.store import reading
-from gateway.store.model import UNKNOWN, Address, Edit, Former, Result, Stored, batches, plan
+from gateway.store.model import Address, Edit, Former, Result, Stored, batches, packed, plan
 from gateway.store.schema import changes, counter, history, tokens, translations
 from gateway.wire import jsontext
 
 _BATCH = 2000
 _CHANGES_KEPT = 2000
-_KEY = ("site", *Address._fields)
-_DELETE = translations.delete().where(*(translations.c[name] == sa.bindparam(f"old_{name}") for name in _KEY))
+_KEY = ("site", "resource", "language", "record", "mode")
+_DELETE = translations.delete().where(*(translations.c[name] == sa.bindparam(name) for name in _KEY))
 
 
 class Change:
@@ -47,12 +47,8 @@ class Change:
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
             current = reading.of_records(self._connection, site, resource, [language], ids)
             planned = plan(batch, {stored.address: stored for stored in current})
-            self._remove(site, planned.removed)
-            rows = [_row(site, Stored(*edit[:3], author, self._time)) for edit in planned.added]
-            if rows:
-                self._connection.execute(translations.insert(), rows)
-            touched = [*(edit.address for edit in planned.added), *(stored.address for stored, _ in planned.removed)]
-            changed.setdefault(resource, set()).update(address.record for address in touched)
+            added = [Stored(*edit[:3], author, self._time) for edit in planned.added]
+            changed.setdefault(resource, set()).update(self._rewrite(site, current, planned.removed, added))
             results.update(planned.results)
             if progress:
                 progress(len(batch))
@@ -61,7 +57,8 @@ class Change:
         return results
 
     def retire(self, site: str, resource: str, record: str) -> None:
-        self._remove(site, [(stored, "retired") for stored in self.stored(site, resource, record)])
+        current = self.stored(site, resource, record)
+        self._rewrite(site, current, [(stored, "retired") for stored in current], [])
         self.tags |= tags.of_records(site, resource, [record])
 
     def restore(
@@ -98,12 +95,35 @@ class Change:
         )
         self._connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
-    def _remove(self, site: str, removed: Sequence[tuple[Stored, str]]) -> None:
-        if removed:
-            stamp = {"change": self.number, "removed_at": self._time}
-            rows = [{**_row(site, stored), **stamp, "reason": reason} for stored, reason in removed]
-            self._connection.execute(history.insert(), rows)
-            self._connection.execute(_DELETE, [{f"old_{name}": row[name] for name in _KEY} for row in rows])
+    def _rewrite(
+        self, site: str, current: list[Stored], removed: list[tuple[Stored, str]], added: list[Stored]
+    ) -> set[str]:
+        """Write the versions that change anew. Returns the ids of their records."""
+        gone: dict[tuple[Address, str], list[Stored]] = {}
+        for stored, reason in removed:
+            gone.setdefault((stored.address.version, reason), []).append(stored)
+        versions: dict[Address, list[Stored]] = {version: [] for version, _ in gone}
+        for stored in added:
+            versions.setdefault(stored.address.version, []).append(stored)
+        replaced, addresses = set(), {stored.address for stored, _ in removed}
+        for stored in current:
+            if (version := stored.address.version) in versions:
+                replaced.add(version)
+                if stored.address not in addresses:
+                    versions[version].append(stored)
+
+        stamp = {"change": self.number, "removed_at": self._time}
+        for statement, rows in (
+            (
+                history.insert(),
+                [{**_key(site, v), **packed(fields), **stamp, "reason": why} for (v, why), fields in gone.items()],
+            ),
+            (_DELETE, [_key(site, version) for version in replaced]),
+            (translations.insert(), [{**_key(site, v), **packed(fields)} for v, fields in versions.items() if fields]),
+        ):
+            if rows:
+                self._connection.execute(statement, rows)
+        return {version.record for version in versions}
 
 
 def token_value(connection: sa.Connection, token: str) -> Any:
@@ -120,12 +140,5 @@ def _json(value: Any) -> str:
     return jsontext.encode(value).decode()
 
 
-def _row(site: str, stored: Stored) -> dict[str, Any]:
-    return {
-        "site": site,
-        **stored.address._asdict(),
-        "value": _json(stored.value),
-        "original": None if stored.original is UNKNOWN else _json(stored.original),
-        "author": stored.author,
-        "written_at": stored.written_at,
-    }
+def _key(site: str, version: Address) -> dict[str, str]:
+    return dict(zip(_KEY, (site, *version[:3], version.mode), strict=True))

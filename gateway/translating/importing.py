@@ -120,8 +120,8 @@ class Import:
             reason = "there is no such resource" if key else "it has no key; --resource matches it by its text"
         elif key and key.field not in resource.fields:
             reason = f"{resource.name} has no such translatable field"
-        elif key and not (is_storable(key.id) and is_storable(key.field)):
-            reason = "its id is too long or holds a NUL character"
+        elif key and not is_storable(key.id):
+            reason = "its id is too long or holds a control character"
         elif not resource.is_writable:
             raise InputError(f"{resource.name} would not serve an import; add `type: store` to its translations")
         else:

@@ -23,5 +23,7 @@ def leftovers(runtime: Runtime) -> list[str]:
             reason = f"no translated language has the code {code}"
         else:
             continue
-        warnings.append(f"the store has {count} translations for {site_name}/{resource}/{code}, but {reason}")
+        warnings.append(
+            f"the store has translations of {count} records for {site_name}/{resource}/{code}, but {reason}"
+        )
     return warnings

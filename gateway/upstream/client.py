@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from time import monotonic
 from typing import Any, NamedTuple
 
 from gateway.config.settings import Limits
@@ -34,7 +35,10 @@ def hold_small(response: Response) -> Hold:
 
 
 class Upstream:
-    def __init__(self, transport: Transport, timeout: float, limits: Limits) -> None:
+    def __init__(
+        self, transport: Transport, timeout: float, limits: Limits, observe: Callable[[str, float], None]
+    ) -> None:
+        self._observe = observe
         self.transport = transport
         self._timeout = timeout
         self._connections = asyncio.Semaphore(limits.upstream_connections)
@@ -63,16 +67,20 @@ class Upstream:
                 upload.deadline = None
 
     async def _exchange(self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold]) -> Response:
-        response = await self.transport.open(request, scope)
+        began, response, status = monotonic(), Response(0), "error"
         try:
+            response = await self.transport.open(request, scope)
             if not 200 <= response.status <= 599:
                 raise Outage(502, "The upstream's status cannot be passed on.", f"status {response.status}")
             response.headers = h.end_to_end(response.headers)
             if response.stream is not None:
                 await _gather(response, response.stream, hold(response))
+            status = str(response.status)
         except BaseException:
             response.close()
             raise
+        finally:
+            self._observe(status, monotonic() - began)
         if response.stream is not None and not is_open_ended(response):
             response.stream = _Watched(response.stream, self._timeout)
         return response

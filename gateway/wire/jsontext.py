@@ -2,7 +2,6 @@
 
 import json
 import re
-from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -29,8 +28,16 @@ class TooDeep(ValueError):
     pass
 
 
-_remembered = lru_cache(maxsize=4096)(Number)
-_decode = msgspec.json.Decoder(float_hook=lambda text: _remembered(text) if len(text) < 32 else Number(text)).decode
+class _Numbers(dict[str, Number]):
+    """Prices and the like recur, and finding one costs a fifth of making it."""
+
+    def __missing__(self, text: str) -> Number:
+        if len(self) >= 4096:
+            self.clear()
+        return self.setdefault(text, Number(text)) if len(text) < 32 else Number(text)
+
+
+_decode = msgspec.json.Decoder(float_hook=_Numbers().__getitem__).decode
 _encode = msgspec.json.Encoder(enc_hook=attrgetter("spelling")).encode
 _MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))

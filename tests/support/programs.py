@@ -155,3 +155,45 @@ def iso_codes(standard):
     if not (table.exists() and Path(catalogs.format(code="de")).exists()):
         missing("iso-codes is not installed")
     return json.loads(table.read_text())[standard], catalogs
+
+
+@contextmanager
+def nginx(http_block, prefix=()):
+    """ADDRESS in the block stands for a free port on loopback."""
+    port = free_port()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)
+        paths = "".join(f"{kind}_temp_path {kind}; " for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        common = f"{paths} access_log off; default_type application/json; sendfile on; keepalive_requests 10000000;"
+        text = f"daemon off; pid nginx.pid; events {{}} http {{ {common}\n{http_block.replace('ADDRESS', f'127.0.0.1:{port}')}\n}}"
+        Path(folder, "nginx.conf").write_text(text)
+        with running([*prefix, program("nginx", "/usr/sbin"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"], port):
+            yield f"http://127.0.0.1:{port}"
+
+
+class Redis:
+    """A server of the test's own. After `kill` and `start`, it has what was last saved."""
+
+    def __init__(self, folder):
+        self.port, self._folder = free_port(), folder
+        self.url = f"redis://127.0.0.1:{self.port}/0"
+        self.start()
+
+    def start(self):
+        command = [
+            program("redis-server"),
+            "--bind",
+            "127.0.0.1",
+            "--port",
+            str(self.port),
+            "--dir",
+            self._folder,
+            "--save",
+            "",
+        ]
+        self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+        eventually(lambda: is_listening(self.port))
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()

@@ -72,6 +72,8 @@ class StrapiApi(Api):
             if request.method == "POST" or (single and row is None):
                 number = next(self._numbers)
                 rows.append(row := {"id": number, "documentId": f"doc{number}", **dict.fromkeys(TYPES[name])})
+            if isinstance(data.get("category"), dict):
+                data["category"] = data["category"]["connect"][0]["documentId"]
             if row:
                 row.update(data)
         elif not (key or single):
@@ -98,6 +100,8 @@ class StrapiApi(Api):
         paging = {"page": page, "pageSize": size, "pageCount": -(-len(rows) // size), "total": len(rows)}
         if {"pagination[start]", "pagination[limit]"} & set(named):
             paging = {"start": start, "limit": size, "total": len(rows)}
+        if named.get("pagination[withCount]") == "false":
+            paging = {"page": page, "pageSize": size}
         return {
             "data": [self._shown(row, params) for row in rows[start : start + size]],
             "meta": {"pagination": paging},

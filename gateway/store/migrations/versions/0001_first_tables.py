@@ -8,29 +8,24 @@ down_revision = None
 
 
 def upgrade() -> None:
-    def translation_columns() -> list[sa.Column[str] | sa.Column[float]]:
-        keys = ("record", "site", "resource", "language", "field", "mode")
-        return [
-            *(sa.Column(name, sa.Text, primary_key=True) for name in keys),
-            sa.Column("value", sa.Text, nullable=False),
-            sa.Column("original", sa.Text),
-            sa.Column("author", sa.Text, nullable=False),
-            sa.Column("written_at", sa.Double, nullable=False),
-        ]
-
-    op.create_table("lg_translations", *translation_columns(), sqlite_with_rowid=False)
+    version = ("record", "site", "resource", "language", "mode")
+    op.create_table(
+        "lg_translations",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in version),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("texts", "details")),
+        sqlite_with_rowid=False,
+    )
     marked = sa.text("language = '@no-default'")
     op.create_index(
         "lg_without_default", "lg_translations", ["site", "resource"], sqlite_where=marked, postgresql_where=marked
     )
     op.create_table(
         "lg_history",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in (*version, "reason")),
         sa.Column("change", sa.BigInteger, primary_key=True, autoincrement=False),
-        *translation_columns(),
-        sa.Column("reason", sa.Text, nullable=False),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("texts", "details")),
         sa.Column("removed_at", sa.Double, nullable=False),
     )
-    op.create_index("lg_history_by_record", "lg_history", ["site", "resource", "record"])
     counter = op.create_table("lg_counter", sa.Column("change", sa.BigInteger, nullable=False))
     op.bulk_insert(counter, [{"change": 0}])
     op.create_table(

@@ -1,0 +1,33 @@
+"""One JSON line on standard output for each request."""
+
+import json
+import sys
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+
+class Served(NamedTuple):
+    """What metrics and the log say of a request."""
+
+    site: str
+    resource: str
+    language: str
+    method: str
+    status: int
+    cache: str
+
+
+def log_access(scope: Mapping[str, Any], served: Served, seconds: float, user: str | None = None) -> None:
+    """The query and the gateway's own paths stay out, since they may hold a key or a token."""
+    path, own, rest = scope["path"].partition("/_gateway/")
+    line = {
+        "time": datetime.now(UTC).isoformat(timespec="milliseconds"),
+        "peer": (scope.get("client") or [None])[0],
+        "path": path + own + rest.partition("/")[0],
+        **served._asdict(),
+        "ms": round(seconds * 1000, 3),
+        "user": user,
+    }
+    sys.stdout.write(json.dumps(line) + "\n")
+    sys.stdout.flush()

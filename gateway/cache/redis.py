@@ -1,0 +1,178 @@
+"""Shares upstream responses and invalidations between machines.
+
+Invalidations go into one stream that every process polls. Entries carry the time on Redis's clock at which their
+fetch began, so a process judges an entry from Redis as it does its own: by what it knows to have changed since.
+"""
+
+import asyncio
+import json
+import secrets
+from collections.abc import Callable, Collection
+from time import monotonic, time
+from typing import Any
+
+import msgspec
+from redis.asyncio import Redis
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+from redis.exceptions import RedisError
+
+from gateway.bus import POLL_SECONDS
+from gateway.cache.entry import Entry
+from gateway.cache.policy import Freshness
+from gateway.cache.tags import EVERYTHING
+from gateway.logs import log
+from gateway.tasks import Tasks
+from gateway.wire.messages import Response
+
+_STREAM = "locale-gateway:1:changes"
+_ENTRY = "locale-gateway:1:entry:"
+_STREAM_LENGTH = 10_000
+_TIMEOUT = 0.5
+_MOST_AT_ONCE = 48
+_LONGEST_LIFE = 7 * 86400
+_FAULTS = (RedisError, OSError)
+_Packed = tuple[
+    int, list[tuple[str, str]], bytes, Freshness, frozenset[str], tuple[str, ...], tuple[str | None, ...], float
+]
+
+
+class RedisLink:
+    """`heard` gets tags, and when they changed on the monotonic clock. `covered` tells whether invalidations also
+    arrive by another way."""
+
+    def __init__(
+        self,
+        url: str,
+        tasks: Tasks,
+        heard: Callable[[Collection[str], float | None], None],
+        covered: Callable[[], bool],
+    ) -> None:
+        options: dict[str, Any] = {
+            "socket_timeout": _TIMEOUT,
+            "socket_connect_timeout": _TIMEOUT,
+            "max_connections": 4 * _MOST_AT_ONCE,
+        }
+        self._client: Any = Redis.from_url(url, retry=Retry(NoBackoff(), 0), protocol=2, **options)
+        self._tasks = tasks
+        self._heard = heard
+        self._covered = covered
+        self._origin = secrets.token_hex(8).encode()
+        self._seen: bytes | None = None
+        self._room = _MOST_AT_ONCE
+        self._publishing = asyncio.Semaphore(_MOST_AT_ONCE)
+        # Redis's clock minus ours lies between these.
+        self._least_offset = self._most_offset = 0.0
+        self._was_away = self._has_complained = False
+        self.is_up = False
+
+    async def start(self) -> None:
+        await self._poll()
+        self._tasks.repeat(POLL_SECONDS, self._poll)
+        self._tasks.repeat(POLL_SECONDS * 3, self._distrust)
+
+    async def close(self) -> None:
+        await self._client.aclose()
+
+    async def announce(self, tags: Collection[str]) -> None:
+        async with self._publishing:
+            try:
+                if self.is_up:
+                    await self._add(tags)
+                else:
+                    self._was_away = True
+            except _FAULTS as error:
+                self._lost(error)
+
+    async def get(self, key: bytes) -> Entry | None:
+        if not self.is_up or self._room <= 0:
+            return None
+        self._room -= 1
+        try:
+            data = await self._client.get(_ENTRY + key.hex())
+            if data is None:
+                return None
+            status, headers, body, freshness, tags, vary, variant, born = msgspec.msgpack.decode(data, type=_Packed)
+        except _FAULTS as error:
+            self._lost(error)
+            return None
+        except msgspec.MsgspecError:
+            return None
+        finally:
+            self._room += 1
+        response = Response(status, headers, body)
+        return Entry(response, freshness, tags, vary, variant=variant, born=born - self._most_offset, from_afar=True)
+
+    def put(self, key: bytes, entry: Entry) -> None:
+        life = min(entry.freshness.fresh_until - time(), _LONGEST_LIFE)
+        if self.is_up and self._room > 0 and life > 0:
+            response, born = entry.response, entry.born + self._least_offset
+            packed = (
+                response.status,
+                response.headers,
+                response.body,
+                entry.freshness,
+                entry.tags,
+                entry.vary,
+                entry.variant,
+                born,
+            )
+            self._room -= 1
+            self._tasks.start(self._set(_ENTRY + key.hex(), msgspec.msgpack.encode(packed), int(life * 1000) + 1))
+
+    async def _set(self, key: str, data: bytes, milliseconds: int) -> None:
+        try:
+            await self._client.set(key, data, px=milliseconds)
+        except _FAULTS as error:
+            # A full Redis refuses entries, and can still carry invalidations or show that it cannot.
+            log.debug("Redis did not take an entry: %r", error)
+        finally:
+            self._room += 1
+
+    async def _add(self, tags: Collection[str]) -> None:
+        await self._client.xadd(
+            _STREAM, {"origin": self._origin, "tags": json.dumps(list(tags))}, maxlen=_STREAM_LENGTH
+        )
+
+    async def _poll(self) -> None:
+        try:
+            asked = monotonic()
+            (seconds, microseconds), messages = (
+                await self._client.pipeline(False).time().xrange(_STREAM, self._seen or "-").execute()
+            )
+            now = seconds + microseconds / 1e6
+            self._least_offset, self._most_offset = now - monotonic(), now - asked
+            # Without the last message that we saw, Redis has lost some, or has come back with an older state.
+            if self._was_away or not messages or self._seen not in (None, messages[0][0]):
+                self._was_away = False
+                await self._add([EVERYTHING])
+                self._seen = (await self._client.xrevrange(_STREAM, count=1))[0][0]
+                self._heard([EVERYTHING], None)
+            else:
+                self._read(messages)
+        except (*_FAULTS, IndexError) as error:
+            self._lost(error)
+            return
+        if not self.is_up and not self._was_away:
+            log.info("Redis is connected")
+            self.is_up, self._has_complained = True, False
+
+    def _read(self, messages: list[tuple[bytes, dict[bytes, bytes]]]) -> None:
+        """The first message is the last one seen. At the start, nothing is known of the time before it."""
+        for index, (name, fields) in enumerate(messages):
+            moment = min(monotonic(), (int(name.partition(b"-")[0]) + 1) / 1000 - self._least_offset)
+            if index == 0 and self._seen is None:
+                self._heard([EVERYTHING], moment)
+            elif index and fields.get(b"origin") != self._origin:
+                self._heard(json.loads(fields[b"tags"]), moment)
+        self._seen = messages[-1][0]
+
+    async def _distrust(self) -> None:
+        """While other machines' writes cannot be heard of, nothing is kept for as long as a second."""
+        if not self.is_up and not self._covered():
+            self._heard([EVERYTHING], None)
+
+    def _lost(self, error: Exception) -> None:
+        if not self._has_complained:
+            log.warning("Redis is away, so nothing is shared through it: %s", error)
+        self.is_up, self._was_away, self._has_complained = False, True, True

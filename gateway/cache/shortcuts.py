@@ -1,0 +1,115 @@
+"""Answers a request that is byte for byte like an earlier hit, without working out its site and language again."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from gateway.accesslog import Served
+from gateway.cache.directives import http_date
+from gateway.cache.driver import Cache
+from gateway.cache.entry import Entry
+from gateway.config.site import Config
+from gateway.wire import headers as h
+from gateway.wire.forwarded import is_trusted
+from gateway.wire.messages import Response
+
+if TYPE_CHECKING:
+    from gateway.metrics import Series
+
+_MOST = 8192
+_LARGEST = 2048
+
+
+class Shortcut:
+    """It holds its entry weakly, so that it keeps no evicted body alive."""
+
+    __slots__ = ("body", "dated", "entry", "fixed", "headers", "series", "served", "until", "version")
+
+    def __init__(self, entry: Entry, response: Response, served: Served, series: Series) -> None:
+        self.entry = weakref.ref(entry)
+        self.body = 0 if not response.body else 1 if response.body is entry.response.body else 2
+        """Which body it sends: none, the stored one, or the recoded one."""
+        self.dated = h.get(response.headers, "date") is not None and h.get(entry.response.headers, "date") is None
+        self.fixed = h.encoded(h.without(response.headers, ("age", "date") if self.dated else ("age",)))
+        self.headers = self.fixed
+        self.served = served
+        self.series = series
+        self.until = 0.0
+        self.version = -1
+
+
+class Shortcuts:
+    def __init__(self, config: Config, cache: Cache) -> None:
+        deciding = {"host", "x-locale", "accept-language", "authorization", "origin", "cookie", "connection"}
+        deciding |= {
+            "x-forwarded-host",
+            "x-forwarded-proto",
+            "x-forwarded-prefix",
+            "content-length",
+            "transfer-encoding",
+        }
+        deciding |= {"accept-encoding", "cache-control", "if-none-match", "if-modified-since", "range", "if-range"}
+        deciding.update(name for site in config.sites for name in site.match_headers)
+        self._ignored_names = cache.keys.ignored - deciding
+        self._ignored = frozenset(name.encode() for name in self._ignored_names)
+        self._proxies = config.trusted_proxies
+        self._memory = cache.memory
+        self._known: dict[Hashable, Shortcut] = {}
+
+    def key(self, scope: Mapping[str, Any]) -> Hashable:
+        ignored, get = self._ignored, scope.get
+        return (
+            scope["method"],
+            scope["path"],
+            get("raw_path"),
+            get("query_string"),
+            get("root_path"),
+            get("scheme"),
+            self._proxies and is_trusted((get("client") or ("",))[0], self._proxies),
+            *[header for header in scope["headers"] if header[0] not in ignored],
+        )
+
+    def find(self, key: Hashable, now: float) -> tuple[Shortcut, bytes] | None:
+        try:
+            shortcut = self._known.get(key)
+        except TypeError:
+            # The server passes headers as lists.
+            return None
+        if shortcut is None:
+            return None
+        entry = shortcut.entry()
+        if entry is not None and (
+            (now < shortcut.until and shortcut.version == self._memory.version) or self._renew(shortcut, entry, now)
+        ):
+            return shortcut, entry.response.body if shortcut.body == 1 else (shortcut.body and entry.recoded) or b""
+        del self._known[key]
+        return None
+
+    def add(self, scope: Mapping[str, Any], entry: Entry, response: Response, served: Served, series: Series) -> None:
+        whole = not response.body or response.body is entry.response.body or response.body is entry.recoded
+        key = self.key(scope)
+        size = len(repr(key)) + sum(len(value) + 60 for _, value in response.headers)
+        # Without a Host, the address comes from the socket, which is not in the key.
+        plain = any(name == b"host" for name, _ in scope["headers"]) and all(
+            type(pair) is tuple for pair in scope["headers"]
+        )
+        if whole and plain and size <= 2 * _LARGEST and self._ignored_names.isdisjoint(entry.vary):
+            if len(self._known) >= _MOST:
+                self._known.clear()
+            self._known[key] = Shortcut(entry, response, served, series)
+
+    def _renew(self, shortcut: Shortcut, entry: Entry, now: float) -> bool:
+        """Once a second, and after any invalidation."""
+        freshness = entry.freshness
+        if now >= freshness.fresh_until or not self._memory.holds(entry):
+            return False
+        age = max(0, math.floor(now - freshness.created))
+        shortcut.headers = [*shortcut.fixed, (b"age", b"%d" % age)]
+        if shortcut.dated:
+            shortcut.headers.append((b"date", http_date(int(now)).encode()))
+        shortcut.until = min(freshness.fresh_until, freshness.created + age + 1)
+        shortcut.version = self._memory.version
+        return True

@@ -1,0 +1,77 @@
+"""nginx runs for real. Of the others, the commands and the configuration do."""
+
+import json
+import os
+import re
+import shlex
+
+import pytest
+import yaml
+from starlette.responses import RedirectResponse
+
+from gateway.demo.api import create_api
+from tests.support.programs import GATEWAY, ROOT, Redis, free_port, nginx, running
+from tests.support.shop import Shop, things
+from tests.support.sockets import raw_get
+
+DEPLOY = ROOT / "deploy"
+FILES = {path.name: path.read_text() for path in DEPLOY.iterdir()}
+COMPOSED = yaml.safe_load(FILES["compose.yaml"])["services"]["gateway"]
+[CONTAINER] = next(yaml.safe_load_all(FILES["kubernetes.yaml"]))["spec"]["template"]["spec"]["containers"]
+COMMANDS = {
+    "docker": json.loads(re.search(r"^CMD (.*)", FILES["Dockerfile"], re.M)[1]),
+    "compose": COMPOSED["command"],
+    "kubernetes": CONTAINER["args"],
+    "systemd": shlex.split(re.search(r"^ExecStart=\S+ (.*)", FILES["locale-gateway.service"], re.M)[1]),
+}
+
+
+def test_nginx_in_front(proxy, stage):
+    shop = Shop()
+    shop.routes["/api/old"] = lambda request: RedirectResponse(f"{request.base_url}api/new")
+    gateway = proxy(shop, resources=things(), trustedProxies=["127.0.0.1"])
+    config = (
+        FILES["nginx.conf"]
+        .replace("listen 80", "listen ADDRESS")
+        .replace("127.0.0.1:8080", gateway.url.removeprefix("http://"))
+    )
+    with nginx(config) as url:
+        client = stage.client(url)
+        assert client.get("/de/api/things/1").json()["title"] == "Stuhl"
+        forged = {"X-Forwarded-Host": "evil.test", "X-Forwarded-Prefix": "/evil"}
+        assert client.get("/de/api/old", headers=forged).headers["location"] == f"{url}/de/api/new"
+        raw_get(url, "/de/api/kg%2Fs?b=%2B")
+        assert gateway.seen[-1].target == "/api/kg%2Fs?b=%2B"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_serves_the_configuration(stage, cli, postgres, tmp_path, name):
+    redis, port = Redis(tmp_path), free_port()
+    variables = {
+        "UPSTREAM_URL": stage.serve(create_api()),
+        "STORE_URL": postgres.new_database(),
+        "REDIS_URL": redis.url,
+    }
+    variables |= {"TRUSTED_PROXIES": "10.0.0.0/8", "ADMIN_TOKEN": "t"}
+    assert set(variables) == set(COMPOSED["environment"]) == set(re.findall(r"%env\((\w+)\)%", FILES["sites.yaml"]))
+    arguments = [
+        word.replace("/etc/locale-gateway", str(DEPLOY)).replace("0.0.0.0", "127.0.0.1") for word in COMMANDS[name]
+    ]
+    try:
+        assert cli("check", "-c", DEPLOY / "sites.yaml", env=variables).stderr == ""
+        with running([*GATEWAY, *arguments, "--port", port], port, env={**os.environ, **variables}):
+            client = stage.client(f"http://127.0.0.1:{port}")
+            probes = [
+                CONTAINER[probe]["httpGet"]["path"] for probe in ("startupProbe", "livenessProbe", "readinessProbe")
+            ]
+            assert {client.get(path).json()["status"] for path in probes} == {"ok"}
+            assert client.get("/de/api/articles/1").headers["content-language"] == "de"
+    finally:
+        redis.kill()
+
+
+def test_the_image_has_what_the_build_needs_and_does_not_run_as_root():
+    copied = [name for line in re.findall(r"^COPY ([^-].*) \S+$", FILES["Dockerfile"], re.M) for name in line.split()]
+    assert copied == ["pyproject.toml", "README.md", "sites.yaml", "gateway"]
+    assert all((ROOT / name).exists() and f"!{name}\n" in FILES["Dockerfile.dockerignore"] for name in copied)
+    assert re.findall(r"^USER (\d+)", FILES["Dockerfile"], re.M) == ["10001"]
