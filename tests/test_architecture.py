@@ -10,7 +10,7 @@ MODULES = {
     for path in (ROOT / "gateway").rglob("*.py")
 }
 PURE = """
-errors users textfile wire languages overlay shapes lists.criteria lists.evaluation lists.pages lists.planning
+errors users textfile onboarding wire languages overlay shapes lists.criteria lists.evaluation lists.pages lists.planning
 lists.projection lists.shape lists.window cache.conditions cache.directives cache.entry cache.keys cache.policy cache.tags
 exchange.formats exchange.jsonfile exchange.po exchange.review exchange.table exchange.units exchange.xliff
 store.model config.settings config.site config.values config.report config.conditions config.languages dialects.base

@@ -3,11 +3,12 @@
 from collections.abc import Awaitable, Callable, Mapping
 from urllib.parse import unquote
 
-from gateway.admin import translations
+from gateway.admin import page, translations
 from gateway.admin.clipboard import redeem
 from gateway.admin.purge import purge
 from gateway.errors import Problem
 from gateway.pipeline.call import Call
+from gateway.pipeline.dispatch import refuse_other_origins
 from gateway.runtime import Runtime
 from gateway.users import administrator
 from gateway.wire import headers as h
@@ -25,6 +26,12 @@ async def metrics(call: Call) -> Response:
 
 PROBES = ("health", "ready")
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
+    "": {"GET": page.index},
+    "static/{name}": {"GET": page.static},
+    "session": {"GET": page.session},
+    "texts": {"GET": page.texts},
+    "export": {"GET": page.download},
+    "import": {"POST": page.upload},
     "metrics": {"GET": metrics},
     "purge": {"POST": purge},
     "clipboard/{token}": {"GET": redeem},
@@ -55,6 +62,8 @@ async def answer(call: Call, path: str) -> Response:
     method = "GET" if call.request.method == "HEAD" else call.request.method
     if method not in handlers:
         raise Problem(405, f"This route takes {', '.join(handlers)}.", headers=[("allow", ", ".join(handlers))])
+    if method != "GET":
+        refuse_other_origins(call)
     response = await handlers[method](call, *arguments)
     response.headers = h.overridden(
         response.headers, [("cache-control", "no-store"), ("x-content-type-options", "nosniff")]

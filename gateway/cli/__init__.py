@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import check, demo, exchange, purge, serve, status
+from gateway.cli import check, demo, exchange, explain, init, purge, schema, serve, status
 from gateway.cli.common import Commands, example
 
 
@@ -13,13 +13,7 @@ def main() -> None:
 
 
 for command in (
-    check.check,
-    demo.demo,
-    exchange.export,
-    exchange.import_,
-    purge.purge,
-    serve.serve,
-    status.restore,
-    status.status,
+    *(demo.demo, init.init, check.check, schema.schema, serve.serve, explain.explain, purge.purge),
+    *(exchange.export, exchange.import_, status.status, status.restore),
 ):
     main.add_command(command)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from gateway.config.values import header_name, header_value
 from gateway.errors import InputError, Outage, Problem
 from gateway.logs import printable
 
@@ -21,6 +22,21 @@ config_option = click.option(
     help="The configuration.",
 )
 site_option = click.option("--site", metavar="NAME", help="The site, where there are several.")
+
+
+def _headers(context: click.Context, option: click.Parameter, lines: tuple[str, ...]) -> list[tuple[str, str]]:
+    pairs = [line.partition(":") for line in lines]
+    try:
+        if not all(colon for _, colon, _ in pairs):
+            raise ValueError("there is no colon")
+        return [(header_name(name.strip()), header_value(value)) for name, _, value in pairs]
+    except ValueError as error:
+        raise click.BadParameter(f"write 'Name: value'; {error}") from None
+
+
+header_option = click.option(
+    "-H", "--header", "headers", multiple=True, callback=_headers, metavar="'NAME: VALUE'", help="A request header."
+)
 PORT = click.IntRange(0, 65535)
 
 

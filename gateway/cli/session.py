@@ -58,15 +58,15 @@ async def running(config: Config, app_name: str | None) -> AsyncIterator[tuple[R
     }
     scope |= {"root_path": "", "client": ("127.0.0.1", 0), "server": ("localhost", 80)}
     async with AsyncExitStack() as stack:
-        app = _import_app(app_name) if app_name else None
+        app = import_app(app_name) if app_name else None
         if app:
-            scope["state"] = await stack.enter_async_context(_lifespan(app))
+            scope["state"] = await stack.enter_async_context(lifespan(app))
         runtime = Runtime(config, InProcessTransport(app) if app else None)
         stack.push_async_callback(runtime.close)
         yield runtime, scope
 
 
-def _import_app(name: str) -> ASGIApp:
+def import_app(name: str) -> ASGIApp:
     module, _, attributes = name.partition(":")
     sys.path.insert(0, str(Path.cwd()))
     try:
@@ -82,7 +82,7 @@ def _import_app(name: str) -> ASGIApp:
 
 
 @asynccontextmanager
-async def _lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
+async def lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
     state: dict[str, Any] = {}
     inbox, outbox = asyncio.Queue[Message](), asyncio.Queue[Message]()
 

@@ -10,11 +10,11 @@ from gateway.config.settings import LanguageSettings, TcaApi
 from gateway.config.yamlfile import Document
 
 _SITE_KEYS = ("base", "baseVariants", "languages", "settings")
-_UNUSED_SITE_KEYS = """
+UNUSED_SITE_KEYS = """
     rootPageId websiteTitle errorHandling routes routeEnhancers dependencies imports headless frontendBase
     frontendApiProxy frontendFileApi
     """.split()
-_UNUSED_LANGUAGE_KEYS = """
+UNUSED_LANGUAGE_KEYS = """
     flag navigationTitle websiteTitle typo3Language iso-639-1 direction frontendBase
     """.split()
 
@@ -28,9 +28,9 @@ class SiteFiles:
 
     def completed(self, site: dict[str, Any], path: str | None, where: Where) -> dict[str, Any]:
         """The site with the keys of the file at `path` below its own, and `baseVariants` decided."""
-        site = _without(site, _UNUSED_SITE_KEYS)
+        site = _without(site, UNUSED_SITE_KEYS)
         if isinstance(site.get("languages"), list | tuple):
-            site["languages"] = [_without(language, _UNUSED_LANGUAGE_KEYS) for language in site["languages"]]
+            site["languages"] = [_without(language, UNUSED_LANGUAGE_KEYS) for language in site["languages"]]
         if path and (document := self._read(self.folder / path, (*where, "typo3Config"), ())):
             taken = {key: document.data[key] for key in _SITE_KEYS if document.data.get(key) is not None}
             if "base" in site:

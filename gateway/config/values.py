@@ -35,13 +35,13 @@ def _checked_by(parse: Callable[[str], object]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _header_name(name: str) -> str:
+def header_name(name: str) -> str:
     if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII):
         raise ValueError("write a header name, such as X-Api-Key")
     return name.lower()
 
 
-def _header_value(value: str) -> str:
+def header_value(value: str) -> str:
     if not value.strip().replace("\t", " ").isprintable():
         raise ValueError("write the header's value on one line")
     return value.strip().encode().decode("latin-1")
@@ -64,7 +64,7 @@ OneOrMore = BeforeValidator(_as_list)
 Text = Annotated[str, Field(min_length=1)]
 Seconds = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(gt=0)]
-HeaderName = Annotated[str, AfterValidator(_header_name)]
-HeaderMap = dict[HeaderName, Annotated[str, AfterValidator(_header_value)]]
+HeaderName = Annotated[str, AfterValidator(header_name)]
+HeaderMap = dict[HeaderName, Annotated[str, AfterValidator(header_value)]]
 FieldText = Annotated[str, _checked_by(FieldPath)]
 PathText = Annotated[str, _checked_by(Pattern)]

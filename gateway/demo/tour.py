@@ -63,4 +63,13 @@ def text(gateway: str, upstream: str, token: str) -> str:
             f"# {title}",
             " ".join(filter(None, ("curl", options.replace("TOKEN", token), f"'{gateway}{target}'"))),
         ]
-    return "\n".join([*lines, "", f"Token: {token}", "Stop with Ctrl-C."])
+    return "\n".join(
+        [
+            *lines,
+            "",
+            f"The admin page:       {gateway}/_gateway/",
+            f"Its token:            {token}",
+            "",
+            "Stop with Ctrl-C.",
+        ]
+    )

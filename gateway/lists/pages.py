@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from gateway.lists.shape import Paging, Shape, first_place
-from gateway.overlay.fields import dig
+from gateway.overlay.fields import dig, locate
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.jsontext import scalar_text
@@ -48,6 +48,9 @@ class Page:
     @property
     def paging(self) -> Paging | None:
         """Of the shape's ways to page, the one that this upstream uses."""
+        if self.shape.offset and locate(self.body, self.shape.offset):
+            by_offset = (paging for paging in self.shape.pagings if paging.type == "offset")
+            return next(by_offset, None) or paging_of(self.shape, self.query)
         return paging_of(self.shape, self.query + q.parse(urlsplit(self.link("next") or "").query))
 
     def has_more(self, seen: int, number: int) -> bool | None:

@@ -12,6 +12,7 @@ from gateway.cache.entry import Entry
 from gateway.config.site import Route, Site
 from gateway.dialects.base import View
 from gateway.languages.language import Language
+from gateway.pipeline.trace import Trace
 from gateway.users import User
 from gateway.wire.forwarded import Address
 from gateway.wire.headers import Headers
@@ -56,6 +57,7 @@ class Call:
     began: float = field(default_factory=monotonic)
     """When it began to gather them."""
     degraded: bool = False
+    trace: Trace | None = None
 
     @property
     def upstream(self) -> Upstream:

@@ -65,6 +65,12 @@ class Fetch:
         )
 
     async def produce(self, stale: Entry | None) -> Entry:
+        entry = await self._ask(stale)
+        if self.call.trace:
+            self.call.trace.calls.append((self.request, entry))
+        return entry
+
+    async def _ask(self, stale: Entry | None) -> Entry:
         request = self.request
         conditions = policy.validators(stale.response.headers) if stale else []
         if conditions:

@@ -29,7 +29,7 @@ def may_change(call: Call, resource: Resource) -> bool:
         return False
     if call.language.chain and resource.fields:
         return True
-    return bool(finishers(call)) or any(
+    return bool(call.trace or finishers(call)) or any(
         other.language_field or (call.language.chain and other.fields) or call.host.hides_records(other)
         for other in (resource, *call.site.reachable(resource))
     )
@@ -80,6 +80,9 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
         call.host.runtime.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
 
     overlay.on_fallback = None if call.language.is_default else count
+    if call.trace:
+        overlay.finishers = [*steps, call.trace.records.append]
+        call.trace.overlays.append(overlay)
     return overlay
 
 
@@ -92,7 +95,7 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
     async def ask(job: tuple[str, Source, list[str]]) -> Translations | None:
         name, source, codes = job
         resource = source.resource
-        lookup = Lookup(wanted[resource.name], codes, call, resource.drops_stale, call.view.drafts)
+        lookup = Lookup(wanted[resource.name], codes, call, resource.drops_stale or bool(call.trace), call.view.drafts)
         try:
             return await (source.lookup(lookup) if source.is_built_in else _contained(source, lookup))
         except Exception as error:

@@ -1,5 +1,6 @@
 """Matches a file's units with the site's fields, and puts them into the store."""
 
+import asyncio
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -56,7 +57,9 @@ class Import:
         """The upstream is asked only for what the file does not say."""
         languages = self._languages(units)
         waiting: dict[Resource, list[tuple[Unit, Language]]] = {}
-        for unit in units:
+        for number, unit in enumerate(units):
+            if number % 1000 == 999:
+                await asyncio.sleep(0)
             language = languages[unit.locale]
             if language is None or _is_empty(unit.target):
                 self.summary.skipped += 1

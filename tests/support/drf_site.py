@@ -10,6 +10,7 @@ from django.conf import settings
 settings.configure(
     SECRET_KEY="test",
     ALLOWED_HOSTS=["*"],
+    MIDDLEWARE=["django.middleware.common.CommonMiddleware"],
     ROOT_URLCONF=__name__,
     DATABASES={"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": f"{sys.argv[1]}.db"}},
     REST_FRAMEWORK={"PAGE_SIZE": 100, "UNAUTHENTICATED_USER": None, "DEFAULT_AUTHENTICATION_CLASSES": []},

@@ -1,0 +1,197 @@
+"""`explain`: runs one GET request, and tells how its answer came about."""
+
+import asyncio
+from collections.abc import Iterator
+from pathlib import Path
+from time import time
+from urllib.parse import unquote, urlsplit
+
+import click
+
+from gateway.cache.entry import Outcome
+from gateway.cli.common import config_option, example, header_option, site_option
+from gateway.cli.session import app_option, running
+from gateway.config.loader import load
+from gateway.config.site import Config
+from gateway.errors import InputError, Outage, Problem, excerpt
+from gateway.exchange.units import as_text
+from gateway.logs import printable
+from gateway.overlay.merge import is_stale
+from gateway.overlay.tree import Localized, Wanted, collect
+from gateway.pipeline import documents
+from gateway.pipeline.call import Call
+from gateway.pipeline.dispatch import dispatch
+from gateway.pipeline.intake import arrive, open_call
+from gateway.pipeline.trace import Trace
+from gateway.wire import headers as h
+from gateway.wire import paths
+from gateway.wire import query as q
+from gateway.wire.messages import Response
+
+_SHOWN = 20
+_REASONS = {
+    "": "nothing names a language, so it is the default",
+    "path": "the URL has its base",
+    "user": "it is the user's language",
+}
+
+
+@click.command(epilog=example("explain /de/api/articles/1", "explain /api/articles -H 'X-Locale: 1'"))
+@click.argument("path")
+@config_option
+@site_option
+@app_option
+@header_option
+def explain(path: str, config_path: Path, site: str | None, app_name: str | None, headers: h.Headers) -> None:
+    """Run one GET request, and show where each field of the answer comes from."""
+    for line in asyncio.run(_run(load(config_path), path, site, headers, app_name)):
+        click.echo(printable(line))
+
+
+async def _run(
+    config: Config, target: str, site_name: str | None, headers: h.Headers, app_name: str | None
+) -> list[str]:
+    try:
+        url = urlsplit(target)
+    except ValueError:
+        raise InputError(f"{target!r} is not a path or a URL") from None
+    site = config.site_named(site_name) if site_name else config.sites[0]
+    path = paths.encoded("/" + url.path.lstrip("/"))
+    if site_name and not paths.below(path, site.path):
+        path = site.path + path
+    given = h.overridden(
+        [("host", url.netloc or site.host or "localhost"), *(site.match_headers.items() if site_name else ())], headers
+    )
+    async with running(config, app_name) as (runtime, scope):
+        scope |= {
+            "method": "GET",
+            "path": unquote(path),
+            "raw_path": path.encode(),
+            "query_string": q.encoded(url.query).encode(),
+        }
+        arrival = arrive(config, {**scope, "headers": h.encoded(given)})
+        if arrival.location is None or arrival.own_path is not None:
+            raise InputError(f"{target} is not a path of any site; try --site, or -H 'Host: ...'")
+        if config.uses_store:
+            await runtime.store.news()
+        call = open_call(runtime, arrival, arrival.location)
+        call.trace = trace = Trace()
+        tools = [
+            pair for pair in call.site.upstream.tool_headers.items() if h.get(call.request.headers, pair[0]) is None
+        ]
+        call.request.headers += tools
+        try:
+            result: Response | Outcome | Problem = await dispatch(call, arrival.location)
+        except Problem as problem:
+            result = problem
+        return [*_routing(call), *_calls(trace), *_answer(call, trace, result)]
+
+
+def _routing(call: Call) -> Iterator[str]:
+    language, route = call.language, call.route
+    yield f"Site:      {call.site.name}"
+    if not call.in_api:
+        yield f"Language:  none; the path is outside {call.site.api_prefix}/ and passes through"
+        return
+    yield f"Language:  {language.code}, since {_REASONS.get(call.selector) or f'{call.selector} names it'}"
+    if not language.is_default:
+        order = ", ".join(
+            (*language.chain, *(() if language.strict else (f"the original ({call.site.default.code})",)))
+        )
+        yield f"           {'strict' if language.strict else 'fallback'}: {order}"
+    if route is None:
+        yield f"Resource:  none has the path {call.request.path}, so nothing is translated"
+    else:
+        fields = ", ".join(path.text for path in route.resource.fields.paths) or "none"
+        sources = ", ".join(spec.name for spec in route.resource.sources) or "none"
+        kind = "list" if route.is_list else "item"
+        yield f"Resource:  {route.resource.name} ({kind}); fields: {fields}; sources: {sources}"
+
+
+def _calls(trace: Trace) -> Iterator[str]:
+    yield "Upstream calls:"
+    yield from _some(
+        [f"  GET {excerpt(request.target, 150)} -> {entry.response.status}" for request, entry in trace.calls]
+    )
+
+
+def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem) -> Iterator[str]:
+    if isinstance(result, Problem):
+        yield f"Answer:    {result.status} {result.log_text() if isinstance(result, Outage) else result.detail}"
+        return
+    response = result.entry.response if isinstance(result, Outcome) else result
+    if records := _records_in(call, trace, response):
+        yield "Fields:"
+        for localized in records[:_SHOWN]:
+            yield from _fields(localized)
+        yield from [f"  and {len(records) - _SHOWN} more records"] if len(records) > _SHOWN else []
+    if dropped := [
+        f"  {r.name} {record_id}: {why}" for overlay in trace.overlays for r, record_id, why in overlay.dropped
+    ]:
+        yield "Dropped:"
+        yield from _some(dropped)
+    marks = [f"{name}: {value}" for name, value in response.headers if name.startswith("x-locale-")]
+    yield f"Answer:    {'; '.join((str(response.status), *marks))}"
+    yield f"Cache:     {_verdict(call, trace, result)}"
+    response.close()
+
+
+def _records_in(call: Call, trace: Trace, response: Response) -> list[Localized]:
+    """A scan finishes more records than the page shows."""
+    finished = {
+        (localized.resource.name, localized.id): localized for localized in trace.records if localized.originals
+    }
+    wanted: Wanted = {}
+    if call.route and response.ok and finished:
+        content = call.route.resource.shape.content(documents.parsed(response, call.limits), call.route.is_list)
+        collect(call.site, call.route.resource, content if isinstance(content, list) else [content], wanted)
+    shown = [
+        finished[name, record_id] for name, ids in wanted.items() for record_id in ids if (name, record_id) in finished
+    ]
+    return shown or (list(finished.values()) if call.route and not call.route.is_list else [])
+
+
+def _fields(localized: Localized) -> Iterator[str]:
+    resource = localized.resource
+    yield f"  {resource.name} {localized.id}"
+    entries = localized.overlay.entries(resource, localized.id, localized.language.chain)
+    for key, value in resource.fields.values(localized.record).items():
+        stale = next(
+            (layer for layer, texts in entries if is_stale(texts.get(key), localized.originals.get(key))), None
+        )
+        if layer := localized.origins.get(key):
+            origin = f"{layer.code} from {layer.source}{', stale' if stale is layer else ''}"
+        else:
+            why = "its translation is stale" if stale else "no source has a translation"
+            origin = (
+                f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
+            )
+        yield f"    {key}: {excerpt(as_text(value), 50)!r} <- {origin}"
+    others = [
+        name for name, value in localized.record.items() if type(value) is str and name not in resource.fields.roots
+    ]
+    yield from [f"    not under fields: {', '.join(others)}"] if others else []
+
+
+def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:
+    if call.cache is None:
+        return "not cached: " + ("answers to gateway users never are" if call.user else "the cache is off")
+    if not isinstance(result, Outcome):
+        return "not cached: it is not a plain read"
+    freshness = result.entry.freshness
+    no_cache = any("no-cache" in (h.get(entry.response.headers, "cache-control") or "") for _, entry in trace.calls)
+    advice = (
+        "; cache.override: true lets ttl win" if no_cache and call.route and not call.cache.settings.override else ""
+    )
+    if freshness.refusal:
+        return f"not cached: {freshness.refusal}{advice}"
+    if (seconds := round(freshness.fresh_until - time())) > 0:
+        return f"cached, and fresh for {seconds} s"
+    why = "says no-cache" if no_cache else "gives it no lifetime"
+    return f"stored, but revalidated on every request: the upstream {why}{advice}"
+
+
+def _some(lines: list[str]) -> list[str]:
+    return (
+        [*lines[:_SHOWN], f"  and {len(lines) - _SHOWN} more"] if len(lines) > _SHOWN else lines or ["  none answered"]
+    )

@@ -1,0 +1,24 @@
+"""`schema`: prints the JSON Schema of sites.yaml."""
+
+import json
+from pathlib import Path
+
+import click
+
+from gateway.cli.common import example
+from gateway.config.loader import load
+from gateway.config.schema import json_schema
+
+
+@click.command(epilog=example("schema > sites.schema.json"))
+@click.option(
+    "-c",
+    "--config",
+    "config_path",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Include what this configuration's plugins add.",
+)
+def schema(config_path: Path | None) -> None:
+    """Print a JSON Schema of sites.yaml, for completion in editors."""
+    click.echo(json.dumps(json_schema(load(config_path or {"languages": ["en"]}).registry), indent=2))

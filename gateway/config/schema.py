@@ -1,0 +1,96 @@
+"""A JSON Schema for sites.yaml, made from the settings' models."""
+
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from gateway.config import settings
+from gateway.config.sitefile import UNUSED_LANGUAGE_KEYS, UNUSED_SITE_KEYS
+from gateway.registry import Registry
+from gateway.shapes.mapped import ShapeSettings
+
+_PLACEHOLDER = {"type": "string", "pattern": r"%env\("}
+_TEXT = {"type": ["string", "number"]}
+
+
+def _ref(name: str) -> dict[str, str]:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def json_schema(registry: Registry) -> dict[str, Any]:
+    """The models leave what depends on the registry open, and hide their short forms. Both are filled in here."""
+    models: list[Any] = [
+        settings.TopSettings,
+        settings.SiteSettings,
+        settings.ResourceSettings,
+        settings.LanguageSettings,
+    ]
+    models += [settings.UserSettings, settings.Cache, ShapeSettings]
+    known: dict[str, Any] = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
+    shape = {"anyOf": [{"enum": list(registry.shapes)}, _ref("ShapeSettings")]}
+    for name, source in registry.sources.items():
+        options = known[f"source-{name}"] = source.Options.model_json_schema()
+        known |= options.pop("$defs", {})
+        options["properties"] = {
+            "type": {"const": name, "description": source.__doc__ or name},
+            **options["properties"],
+        }
+        options["required"] = ["type", *options.get("required", ())]
+        if "shape" in options["properties"]:
+            options["properties"]["shape"] |= shape
+    source_schema = {
+        "anyOf": [{"enum": list(registry.sources)}, *(_ref(f"source-{name}") for name in registry.sources)]
+    }
+
+    def put(model: str, key: str, schema: dict[str, Any]) -> None:
+        known[model]["properties"][key] = {
+            "description": known[model]["properties"][key].get("description", ""),
+            **schema,
+        }
+
+    put("TopSettings", "sites", {"type": "object", "additionalProperties": _ref("SiteSettings")})
+    put("TopSettings", "cache", {"anyOf": [{"type": "boolean"}, _ref("Cache")]})
+    put("SiteSettings", "dialect", {"enum": list(registry.dialects)})
+    put("SiteSettings", "upstream", {"anyOf": [{"type": "string"}, _ref("Upstream")]})
+    put(
+        "SiteSettings",
+        "languages",
+        {"type": "array", "items": {"anyOf": [{"type": "string"}, _ref("LanguageSettings")]}},
+    )
+    put("SiteSettings", "users", {"type": "array", "items": _ref("UserSettings")})
+    put("SiteSettings", "resources", {"type": "object", "additionalProperties": _ref("ResourceSettings")})
+    put("ResourceSettings", "shape", shape)
+    put("ResourceSettings", "translations", {"anyOf": [source_schema, {"type": "array", "items": source_schema}]})
+    put("source-files", "path", {"type": ["string", "object"]})
+    for model, unused in (("SiteSettings", UNUSED_SITE_KEYS), ("LanguageSettings", UNUSED_LANGUAGE_KEYS)):
+        known[model]["patternProperties"] = {f"^({'|'.join(unused)}|solr_.*)$": {}}
+    for model in ("Typo3Settings", "TcaApi"):
+        known[model]["additionalProperties"] = True
+    for definition in known.values():
+        definition["properties"] = {key: _lenient(value) for key, value in definition.get("properties", {}).items()}
+    top, site = known.pop("TopSettings"), known["SiteSettings"]
+    properties = {**top["properties"], **site["properties"]}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **site,
+        "title": "sites.yaml",
+        "properties": properties,
+        "$defs": known,
+    }
+
+
+def _lenient(schema: dict[str, Any]) -> dict[str, Any]:
+    """One value for a list, a number for a text, and a placeholder for anything."""
+    schema = {key: value for key, value in schema.items() if key != "title"}
+    if "anyOf" in schema:
+        return {**schema, "anyOf": [_lenient(choice) for choice in schema["anyOf"]]}
+    notes: dict[str, Any] = {key: schema.pop(key) for key in ("description", "default") if key in schema}
+    kind = schema.get("type")
+    if kind == "array" and schema["items"].get("type") == "string":
+        return {**notes, "anyOf": [{**schema, "items": _TEXT}, _TEXT]}
+    if kind in ("integer", "number", "boolean") or "enum" in schema:
+        return {
+            **notes,
+            "anyOf": [schema, _PLACEHOLDER, *([{"type": "string", "pattern": r"^\d+$"}] if kind == "integer" else [])],
+        }
+    return {**notes, **schema, **(_TEXT if kind == "string" else {})}

@@ -1,0 +1,1 @@
+"""Proposes a configuration from what an API sends. Nothing here does I/O."""

@@ -1,0 +1,14 @@
+"""What `explain` learns while one request runs."""
+
+from dataclasses import dataclass, field
+
+from gateway.cache.entry import Entry
+from gateway.overlay.tree import Localized, Overlay
+from gateway.wire.messages import Request
+
+
+@dataclass
+class Trace:
+    calls: list[tuple[Request, Entry]] = field(default_factory=list)
+    overlays: list[Overlay] = field(default_factory=list)
+    records: list[Localized] = field(default_factory=list)
