@@ -61,16 +61,14 @@ class Shortcuts:
 
     def key(self, scope: Mapping[str, Any]) -> Hashable:
         ignored, get = self._ignored, scope.get
-        return (
-            scope["method"],
-            scope["path"],
-            get("raw_path"),
-            get("query_string"),
-            get("root_path"),
-            get("scheme"),
-            self._proxies and is_trusted((get("client") or ("",))[0], self._proxies),
-            *[header for header in scope["headers"] if header[0] not in ignored],
-        )
+        headers = scope["headers"]
+        for name, _ in headers:
+            if name in ignored:
+                headers = [header for header in headers if header[0] not in ignored]
+                break
+        trusted = self._proxies and is_trusted((get("client") or ("",))[0], self._proxies)
+        where = scope["path"], get("raw_path"), get("query_string"), get("root_path"), get("scheme")
+        return scope["method"], where, trusted, tuple(headers)
 
     def find(self, key: Hashable, now: float) -> tuple[Shortcut, bytes] | None:
         try:
