@@ -21,6 +21,7 @@ from gateway.core import Gateway
 from gateway.errors import InputError
 from gateway.logs import log
 from gateway.metrics import Metrics
+from gateway.protocol import ShortcutProtocol
 from gateway.server import server_config, start_logging
 from gateway.tasks import Tasks
 
@@ -43,7 +44,7 @@ class Worker:
         self._metrics = Metrics(metrics_folder)
         self.gateway = Gateway(proxy_config(path, metrics_folder is not None), metrics=self._metrics)
         self.gateway.server_adds_date = False
-        self._server = uvicorn.Server(server_config(self.gateway))
+        self._server = uvicorn.Server(server_config(self.gateway, http=ShortcutProtocol))
         self._loaded = self._noticed = self._signature()
         self._was_asked = False
 

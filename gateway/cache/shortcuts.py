@@ -26,7 +26,7 @@ _LARGEST = 2048
 class Shortcut:
     """It holds its entry weakly, so that it keeps no evicted body alive."""
 
-    __slots__ = ("body", "dated", "entry", "fixed", "headers", "series", "served", "until", "version")
+    __slots__ = ("body", "dated", "entry", "fixed", "head", "headers", "series", "served", "until", "version")
 
     def __init__(self, entry: Entry, response: Response, served: Served, series: Series) -> None:
         self.entry = weakref.ref(entry)
@@ -35,6 +35,8 @@ class Shortcut:
         self.dated = h.get(response.headers, "date") is not None and h.get(entry.response.headers, "date") is None
         self.fixed = h.encoded(h.without(response.headers, ("age", "date") if self.dated else ("age",)))
         self.headers = self.fixed
+        self.head: bytes | None = None
+        """The status line and `headers` as HTTP/1.1, once a server has needed them."""
         self.served = served
         self.series = series
         self.until = 0.0
@@ -106,6 +108,7 @@ class Shortcuts:
             return False
         age = max(0, math.floor(now - freshness.created))
         shortcut.headers = [*shortcut.fixed, (b"age", b"%d" % age)]
+        shortcut.head = None
         if shortcut.dated:
             shortcut.headers.append((b"date", http_date(int(now)).encode()))
         shortcut.until = min(freshness.fresh_until, freshness.created + age + 1)

@@ -13,6 +13,7 @@ from gateway.dialects.base import Dialect
 from gateway.errors import ClientLeft, Outage, Problem
 from gateway.languages.selection import Location
 from gateway.logs import log
+from gateway.metrics import Series
 from gateway.pipeline import deliver
 from gateway.pipeline.call import Call
 from gateway.pipeline.connection import Connection
@@ -72,10 +73,18 @@ class Exchange:
             response = _failure(call, error)
         response.headers = deliver.with_api_headers(call, response.headers)
         response = deliver.framed(response, call.request.method, self._server_adds_date)
-        self._account(call, response, outcome)
+        served, series = self._account(call, response, outcome)
         await self._connection.respond(response, call.label if response.stream else "")
+        # Only now has the server accepted the headers.
+        if (
+            (shortcuts := self._runtime.shortcuts)
+            and outcome
+            and outcome.status == "hit"
+            and call.demands is NO_DEMANDS
+        ):
+            shortcuts.add(self._scope, outcome.entry, response, served, series)
 
-    def _account(self, call: Call, response: Response, outcome: Outcome | None) -> None:
+    def _account(self, call: Call, response: Response, outcome: Outcome | None) -> tuple[Served, Series]:
         runtime, seconds = self._runtime, time() - self._began
         resource = call.route.resource.name if call.route else ""
         served = Served(
@@ -85,8 +94,7 @@ class Exchange:
         series.observe(seconds)
         if runtime.config.access_log:
             log_access(self._scope, served, seconds, call.user.name if call.user else None)
-        if runtime.shortcuts and outcome and outcome.status == "hit" and call.demands is NO_DEMANDS:
-            runtime.shortcuts.add(self._scope, outcome.entry, response, served, series)
+        return served, series
 
     async def _respond(self, response: Response) -> None:
         await self._connection.respond(deliver.framed(response, self._scope["method"], self._server_adds_date), "")

@@ -13,6 +13,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from tests.support.crowd import Gate, in_background
 from tests.support.programs import eventually, is_listening, serving
 from tests.support.shop import EDITOR, GERMAN_EDITOR, USERS, Shop, things, titles
+from tests.support.sockets import connect
 from tests.support.stage import LANGUAGES
 
 ANEW = {"Connection": "close"}
@@ -149,3 +150,22 @@ def test_the_access_log(proxy, capsys):
     lines = [json.loads(line) for line in out.splitlines()]
     assert [(line["status"], line["cache"]) for line in lines[:3]] == [(200, "miss"), (200, "hit"), (200, "hit")]
     assert (lines[2]["language"], lines[3]["path"], len(lines), "s3cret" in out) == ("de", "/x\nforged", 5, False)
+
+
+def test_repeated_hits_are_whole_in_order_and_end_with_a_write(stage, shop):
+    with serving("sites.yaml") as process:
+        client = stage.client(process.url)
+        for method in ("GET", "HEAD"):
+            answers = [client.request(method, "/de/api/things") for _ in range(5)][1:]
+            seen = {
+                (r.content, *(pair for pair in sorted(r.headers.items()) if pair[0] not in ("age", "date")))
+                for r in answers
+            }
+            assert (len(seen), answers[-1].headers["cache-status"]) == (1, "locale-gateway; hit")
+        client.patch("/api/things/2", json={"title": "Desk"})
+        assert titles(client.get("/de/api/things")) == ["Stuhl", "Desk"]
+
+        one, other = (b"GET /de/api/things/%d HTTP/1.1\r\nHost: x\r\n" % number for number in (1, 2))
+        with connect(process.url) as connection, connection.makefile("rb") as answer:
+            connection.sendall((one + b"\r\n") * 1500 + other + b"\r\n" + one + b"Connection: close\r\n\r\n")
+            assert re.findall(rb"Stuhl|Desk", answer.read()) == [b"Stuhl"] * 1500 + [b"Desk", b"Stuhl"]
