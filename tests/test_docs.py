@@ -1,5 +1,6 @@
 """The manual's commands and configurations work, and nothing public is missing from it."""
 
+import json
 import os
 import re
 import shlex
@@ -18,7 +19,8 @@ from gateway.admin.routes import PROBES, ROUTES
 from gateway.cli import main
 from gateway.config.loader import load
 from gateway.config.schema import json_schema
-from tests.support.programs import ROOT, free_port, npm_package, program, running
+from gateway.demo.api import create_api
+from tests.support.programs import GATEWAY, ROOT, free_port, npm_package, program, running
 from tests.support.shop import Shop, things
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -54,10 +56,17 @@ def test_the_tutorial_and_what_follows_it():
             assert [line for line in expected if line not in result.stdout + result.stderr] == [], result.stdout
 
 
-@pytest.mark.parametrize("line", re.findall(r"^locale-gateway (.*)", "".join(blocks("sh")), re.M))
-def test_the_other_commands_parse(line):
-    name, *arguments = shlex.split(line)
-    assert main.commands[name].make_context(name, arguments).params
+def test_the_commands_of_the_other_pages(stage, cli):
+    port = free_port()
+    ours = {"http://127.0.0.1:9000": stage.serve(create_api()), "8080": str(port), "0.0.0.0": "127.0.0.1"}
+    text = re.sub("|".join(map(re.escape, ours)), lambda match: ours[match[0]], "".join(blocks("sh")))
+    lines = re.findall(r"^locale-gateway (.*)", text, re.M)
+    init, purge, serve = sorted(map(shlex.split, lines))
+    Path("sites.yaml").write_text(cli(*init).stdout + "users: [{name: ops, token: t, admin: true}]\n")
+    with running([*GATEWAY, *serve], port):
+        assert stage.client(f"http://127.0.0.1:{port}").get("/de/api/articles/1").headers["content-language"] == "de"
+        assert cli(*purge, env={"LOCALE_GATEWAY_TOKEN": "t"}).stdout == "Purged articles 1.\n"
+    assert json.loads(cli("schema").stdout) == json.loads(json.dumps(SCHEMA))
 
 
 @pytest.mark.parametrize("text", [*blocks("yaml"), (ROOT / "sites.yaml").read_text()], ids=lambda text: text[:20])

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,10 @@ from gateway.config.values import header_name, header_value
 from gateway.errors import InputError, Outage, Problem
 from gateway.logs import printable
 
-config_option = click.option(
-    "-c",
-    "--config",
-    "config_path",
-    type=click.Path(path_type=Path),
-    default="sites.yaml",
-    metavar="FILE",
-    show_default=True,
-    help="The configuration.",
+config_option_with = partial(
+    click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path), metavar="FILE"
 )
+config_option = config_option_with(default="sites.yaml", show_default=True, help="The configuration.")
 site_option = click.option("--site", metavar="NAME", help="The site, where there are several.")
 
 

@@ -8,7 +8,7 @@ from urllib.parse import urljoin, urlsplit
 import click
 import httpx
 
-from gateway.cli.common import example, site_option
+from gateway.cli.common import config_option_with, example, site_option
 from gateway.config.loader import load
 from gateway.errors import InputError, excerpt
 
@@ -17,14 +17,7 @@ _DEFAULT = "http://127.0.0.1:8080"
 
 
 @click.command(epilog=example("purge --url http://127.0.0.1:8080 --resource articles --id 7"))
-@click.option(
-    "-c",
-    "--config",
-    "config_path",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Check the names against this configuration first.",
-)
+@config_option_with(help="Check the names against this configuration first.")
 @site_option
 @click.option("--resource", help="Only this resource.")
 @click.option("--id", "ids", multiple=True, help="Only this record of the resource.")

@@ -5,20 +5,13 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.common import example
+from gateway.cli.common import config_option_with, example
 from gateway.config.loader import load
 from gateway.config.schema import json_schema
 
 
 @click.command(epilog=example("schema > sites.schema.json"))
-@click.option(
-    "-c",
-    "--config",
-    "config_path",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Include what this configuration's plugins add.",
-)
+@config_option_with(help="Include what this configuration's plugins add.")
 def schema(config_path: Path | None) -> None:
     """Print a JSON Schema of sites.yaml, for completion in editors."""
     click.echo(json.dumps(json_schema(load(config_path or {"languages": ["en"]}).registry), indent=2))
