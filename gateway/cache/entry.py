@@ -36,6 +36,11 @@ class Entry:
     slot: bytes | None = None
     """Its key, once it has been stored."""
 
+    def mark_degraded(self) -> None:
+        """Waiting callers may still share it, but it is never stored."""
+        self.degraded = True
+        self.freshness = self.freshness._replace(refusal="a source of translations failed")
+
     def size(self) -> int:
         headers = sum(_PER_HEADER + len(name) + len(value) for name, value in self.response.headers)
         tags = sys.getsizeof(self.tags) + sum(map(sys.getsizeof, (*self.tags, *self.vary, *self.variant)))

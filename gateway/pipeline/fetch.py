@@ -19,7 +19,7 @@ from gateway.upstream.client import Hold, Upstream
 from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
-from gateway.wire.messages import Request, Response
+from gateway.wire.messages import METHOD_OVERRIDES, Request, Response
 
 _UNCACHED = policy.refused("the cache is off for this request")
 _NOT_FOR_READS = CONDITIONS | {
@@ -27,9 +27,7 @@ _NOT_FOR_READS = CONDITIONS | {
     "content-length",
     "content-type",
     "content-encoding",
-    "x-http-method-override",
-    "x-http-method",
-    "x-method-override",
+    *METHOD_OVERRIDES,
 }
 
 

@@ -58,8 +58,7 @@ async def build(call: Call, route: Route) -> Entry:
     entry = derived(response, call.parts)
     entry.rewritten = rewritten
     if call.degraded:
-        entry.degraded = True
-        entry.freshness = entry.freshness._replace(refusal="a source of translations failed")
+        entry.mark_degraded()
         marks = [("cache-control", "no-store"), ("x-locale-degraded", "translations-unavailable")]
         response.headers = h.overridden(h.without(response.headers, ("expires",)), marks)
     elif len(call.parts) > 1:

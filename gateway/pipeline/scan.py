@@ -64,7 +64,7 @@ async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest
         # Its first page was read before the scan began.
         entry.born = call.began
         if own.degraded:
-            entry.degraded, entry.freshness = True, entry.freshness._replace(refusal="a source of translations failed")
+            entry.mark_degraded()
         return entry
 
     key = (purpose, bounded, first.path, q.text(unpaged(first.shape, first.query)), call.language.code, call.variant)

@@ -26,9 +26,8 @@ from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
-from gateway.wire.messages import Request, Response
+from gateway.wire.messages import METHOD_OVERRIDES, Request, Response
 
-_OVERRIDES = ("x-http-method-override", "x-http-method", "x-method-override")
 _FORM, _MULTIPART = "application/x-www-form-urlencoded", "multipart/form-data"
 
 
@@ -77,7 +76,7 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
 def effective_method(request: Request) -> str:
     if request.method != "POST":
         return request.method
-    named = (*(h.get(request.headers, name) for name in _OVERRIDES), q.last(request.query, "_method"))
+    named = (*(h.get(request.headers, name) for name in METHOD_OVERRIDES), q.last(request.query, "_method"))
     return next(filter(None, named), "POST").upper()
 
 

@@ -8,6 +8,7 @@ from gateway.wire import query as q
 from gateway.wire.headers import Headers
 
 SAFE_METHODS = frozenset({"GET", "HEAD", "OPTIONS", "TRACE"})
+METHOD_OVERRIDES = ("x-http-method-override", "x-http-method", "x-method-override")
 
 
 class Stream(Protocol):
