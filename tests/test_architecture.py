@@ -10,10 +10,9 @@ MODULES = {
     for path in (ROOT / "gateway").rglob("*.py")
 }
 PURE = """
-errors users textfile onboarding wire languages overlay shapes lists.criteria lists.evaluation lists.pages lists.planning
-lists.projection lists.shape lists.window cache.conditions cache.directives cache.entry cache.keys cache.policy cache.tags
-exchange.formats exchange.jsonfile exchange.po exchange.review exchange.table exchange.units exchange.xliff
-store.model config.settings config.site config.values config.report config.conditions config.languages dialects.base
+wire model overlay lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
+files.formats files.jsonfile files.po files.review files.table files.units files.xliff store.edits pipeline.selection
+config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
     "asyncio",
@@ -61,10 +60,7 @@ def test_no_core_module_names_a_dialect():
     dialects = set(load({"languages": ["en"]}).registry.dialects)
     assert len(dialects) == 5
     for name, tree in MODULES.items():
-        if not within(name, ["builtins", "dialects", "shapes", "demo"]) or name == "gateway.dialects.base":
+        if not within(name, ["server.builtins", "dialects", "shapes", "cli.demo"]):
             texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
             particular = {other for other in imports(tree) if within(other, ["dialects", "shapes"])}
-            assert (texts & dialects, particular - {"gateway.dialects.base", "gateway.shapes.mapped"}) == (
-                set(),
-                set(),
-            ), name
+            assert (texts & dialects, particular - {"gateway.shapes.mapped"}) == (set(), set()), name

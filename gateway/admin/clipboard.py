@@ -1,7 +1,7 @@
 """Carries an editor's clipboard to another host. The token is the credential, good once and for an hour."""
 
-from gateway.errors import Problem
 from gateway.pipeline.call import Call
+from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 
 _HOUR = 3600

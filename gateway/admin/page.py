@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import Any
 
 from gateway.admin.translations import etag_of, texts_of
-from gateway.config.site import Resource
-from gateway.errors import InputError, Problem
-from gateway.exchange.formats import format_of, read_units, written
-from gateway.exchange.units import as_text
-from gateway.languages.language import Language
+from gateway.files.formats import format_of, read_units, written
+from gateway.files.units import as_text
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.call import Call
 from gateway.pipeline.documents import whole_body
-from gateway.store.model import Stored
+from gateway.store.edits import Stored
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, reading_for
 from gateway.translating.originals import read_originals
 from gateway.translating.survey import Text, stored_keys, survey, translatable
 from gateway.translating.tools import tool_call
-from gateway.users import editor_of, signed_in
 from gateway.wire import headers as h
 from gateway.wire import query as q
+from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response, json_response
 

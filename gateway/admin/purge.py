@@ -4,15 +4,15 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
-from gateway.cache import tags
-from gateway.config.site import Site
-from gateway.errors import Problem
+from gateway.model import cache_tags
+from gateway.model.site import Site
+from gateway.model.users import administrator
 from gateway.pipeline.call import Call
 from gateway.pipeline.documents import whole_body
-from gateway.users import administrator
 from gateway.wire import headers as h
 from gateway.wire import jsontext, paths
 from gateway.wire import query as q
+from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 
 _KEYS = ("resource", "id", "url")
@@ -26,12 +26,16 @@ async def purge(call: Call) -> Response:
     affected: set[str] = set()
     for name in order.get("resource", ()):
         resource = site.resource_named(str(name))
-        affected |= tags.of_records(site.name, resource.name, ids) if ids else {tags.resource(site.name, resource.name)}
+        affected |= (
+            cache_tags.of_records(site.name, resource.name, ids)
+            if ids
+            else {cache_tags.resource(site.name, resource.name)}
+        )
     if ids and not affected:
         raise Problem(400, "An id needs a resource.")
     for url in order.get("url", ()):
         for path in _upstream_paths(site, call.address.mount, str(url)):
-            affected |= tags.of_write(site, path, "PUT")
+            affected |= cache_tags.of_write(site, path, "PUT")
     await call.host.runtime.invalidate(affected or {site.name})
     return json_response({"purged": {"site": site.name, **order}})
 

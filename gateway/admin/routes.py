@@ -6,12 +6,12 @@ from urllib.parse import unquote
 from gateway.admin import page, translations
 from gateway.admin.clipboard import redeem
 from gateway.admin.purge import purge
-from gateway.errors import Problem
+from gateway.model.users import administrator
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import refuse_other_origins
-from gateway.runtime import Runtime
-from gateway.users import administrator
+from gateway.runtime.runtime import Runtime
 from gateway.wire import headers as h
+from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 
 Handler = Callable[..., Awaitable[Response]]

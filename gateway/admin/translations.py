@@ -3,20 +3,20 @@
 from collections.abc import Iterable
 from typing import Any
 
-from gateway.cache import conditions
-from gateway.config.site import Resource
-from gateway.errors import Problem, excerpt
-from gateway.languages.language import Language
+from gateway.cache import validators
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.call import Call
 from gateway.pipeline.documents import json_body
-from gateway.store.model import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
+from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
 from gateway.translating.originals import read_original
 from gateway.translating.survey import coverage, translatable
 from gateway.translating.tools import tool_call
-from gateway.users import editor_of, signed_in
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response, json_response
 
@@ -33,7 +33,7 @@ def texts_of(stored: Iterable[Stored], code: str, mode: str = PUBLISHED) -> Reco
 
 
 def etag_of(texts: Record) -> str:
-    return conditions.etag_of(jsontext.encode(texts))
+    return validators.etag_of(jsontext.encode(texts))
 
 
 class _Target:
@@ -64,7 +64,7 @@ class _Target:
 
         def work(change: Any) -> Record:
             stored: list[Stored] = change.stored(site, name, self.id)
-            if condition and not conditions.matches(condition, etag_of(texts_of(stored, code, self.mode))):
+            if condition and not validators.matches(condition, etag_of(texts_of(stored, code, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             if values is None:
                 modes = (DRAFT,) if self.mode == DRAFT else (DRAFT, PUBLISHED)

@@ -13,9 +13,9 @@ from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.entry import Entry, Outcome
 from gateway.cache.memory import Memory
 from gateway.config.settings import Cache as Settings
-from gateway.errors import Outage, Problem
-from gateway.logs import log
-from gateway.tasks import Tasks
+from gateway.tasks.background import Tasks
+from gateway.telemetry.logs import log
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.headers import Headers
 
 Produce = Callable[[Entry | None], Awaitable[Entry]]

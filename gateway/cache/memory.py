@@ -9,7 +9,7 @@ from cachetools import LRUCache
 
 from gateway.cache import keys
 from gateway.cache.entry import Entry
-from gateway.cache.tags import EVERYTHING
+from gateway.model.cache_tags import EVERYTHING
 from gateway.wire.headers import Headers
 
 _MOST_INVALIDATIONS = 20_000

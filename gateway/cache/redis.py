@@ -17,12 +17,11 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
-from gateway.bus import POLL_SECONDS
 from gateway.cache.entry import Entry
 from gateway.cache.policy import Freshness
-from gateway.cache.tags import EVERYTHING
-from gateway.logs import log
-from gateway.tasks import Tasks
+from gateway.model.cache_tags import EVERYTHING
+from gateway.tasks.background import POLL_SECONDS, Tasks
+from gateway.telemetry.logs import log
 from gateway.wire.messages import Response
 
 _STREAM = "locale-gateway:1:changes"

@@ -7,17 +7,17 @@ import weakref
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from gateway.accesslog import Served
 from gateway.cache.directives import http_date
 from gateway.cache.driver import Cache
 from gateway.cache.entry import Entry
-from gateway.config.site import Config
+from gateway.model.site import Config
+from gateway.telemetry.accesslog import Served
 from gateway.wire import headers as h
 from gateway.wire.forwarded import is_trusted
 from gateway.wire.messages import Response
 
 if TYPE_CHECKING:
-    from gateway.metrics import Series
+    from gateway.telemetry.metrics import Series
 
 _MOST = 8192
 _LARGEST = 2048

@@ -2,7 +2,7 @@
 
 import click
 
-from gateway.cli import check, demo, exchange, explain, init, purge, schema, serve, status
+from gateway.cli import check, exchange, explain, init, purge, run_demo, schema, serve, status
 from gateway.cli.common import Commands, example
 
 
@@ -13,7 +13,7 @@ def main() -> None:
 
 
 for command in (
-    *(demo.demo, init.init, check.check, schema.schema, serve.serve, explain.explain, purge.purge),
+    *(run_demo.demo, init.init, check.check, schema.schema, serve.serve, explain.explain, purge.purge),
     *(exchange.export, exchange.import_, status.status, status.restore),
 ):
     main.add_command(command)

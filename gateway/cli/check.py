@@ -7,7 +7,7 @@ import click
 
 from gateway.cli.common import config_option, example, remark
 from gateway.config.loader import load
-from gateway.runtime import Runtime
+from gateway.runtime.runtime import Runtime
 from gateway.translating.leftovers import leftovers
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from gateway.config.values import header_name, header_value
-from gateway.errors import InputError, Outage, Problem
-from gateway.logs import printable
+from gateway.model.options import header_name, header_value
+from gateway.telemetry.logs import printable
+from gateway.wire.errors import InputError, Outage, Problem
 
 config_option_with = partial(
     click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path), metavar="FILE"

@@ -8,8 +8,8 @@ import click
 
 from gateway.cli.common import config_option, example, remark, site_option
 from gateway.cli.session import app_option, author, progress_bar, run_on_site
-from gateway.exchange.files import read_file, write_file
-from gateway.exchange.formats import FORMATS, format_of, read_units, written
+from gateway.files.disk import read_file, write_file
+from gateway.files.formats import FORMATS, format_of, read_units, written
 from gateway.pipeline.call import Call
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, Summary, reading_for

@@ -12,10 +12,8 @@ from gateway.cache.entry import Outcome
 from gateway.cli.common import config_option, example, header_option, site_option
 from gateway.cli.session import app_option, running
 from gateway.config.loader import load
-from gateway.config.site import Config
-from gateway.errors import InputError, Outage, Problem, excerpt
-from gateway.exchange.units import as_text
-from gateway.logs import printable
+from gateway.files.units import as_text
+from gateway.model.site import Config
 from gateway.overlay.merge import is_stale
 from gateway.overlay.tree import Localized, Wanted, collect
 from gateway.pipeline import documents
@@ -23,9 +21,11 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
+from gateway.telemetry.logs import printable
 from gateway.wire import headers as h
 from gateway.wire import paths
 from gateway.wire import query as q
+from gateway.wire.errors import InputError, Outage, Problem, excerpt
 from gateway.wire.messages import Response
 
 _SHOWN = 20

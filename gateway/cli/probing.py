@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import httpx
 
+from gateway.cli.onboarding.envelopes import known_shape, paging_guesses, record_place, records_place
+from gateway.cli.onboarding.fields import text_fields, unique_fields
+from gateway.cli.onboarding.proposal import Finding, resource_name
 from gateway.config.settings import Limits
-from gateway.errors import InputError, Problem
-from gateway.lists.shape import Shape
-from gateway.onboarding.envelopes import known_shape, paging_guesses, record_place, records_place
-from gateway.onboarding.fields import text_fields, unique_fields
-from gateway.onboarding.proposal import Finding, resource_name
-from gateway.overlay.fields import dig
+from gateway.model.fields import dig
+from gateway.model.shape import Shape
 from gateway.wire import jsontext
+from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.paths import Pattern
 

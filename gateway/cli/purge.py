@@ -10,7 +10,7 @@ import httpx
 
 from gateway.cli.common import config_option_with, example, site_option
 from gateway.config.loader import load
-from gateway.errors import InputError, excerpt
+from gateway.wire.errors import InputError, excerpt
 
 _TOKEN = "LOCALE_GATEWAY_TOKEN"
 _DEFAULT = "http://127.0.0.1:8080"

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from gateway.cli.common import PORT, config_option, example
-from gateway.logs import log
-from gateway.server import listen, start_logging, url_of
-from gateway.serving import Worker, supervise
+from gateway.server.listening import listen, start_logging, url_of
+from gateway.server.workers import Worker, supervise
+from gateway.telemetry.logs import log
 from gateway.translating.leftovers import leftovers
 
 

@@ -13,14 +13,14 @@ import click
 from starlette.types import ASGIApp, Message
 
 from gateway.config.loader import load
-from gateway.config.site import Config
-from gateway.core import BYPASS
-from gateway.errors import InputError
+from gateway.model.site import Config
 from gateway.pipeline.call import Call
-from gateway.runtime import Runtime
+from gateway.runtime.runtime import Runtime
+from gateway.server.gateway import BYPASS
 from gateway.translating.originals import Progress
 from gateway.translating.tools import tool_call
 from gateway.upstream.inprocess import InProcessTransport
+from gateway.wire.errors import InputError
 
 T = TypeVar("T")
 

@@ -8,12 +8,12 @@ import click
 
 from gateway.cli.common import config_option, example, site_option
 from gateway.cli.session import app_option, author, progress_bar, run_on_site
-from gateway.errors import InputError, excerpt
-from gateway.exchange.units import as_text
-from gateway.logs import printable
+from gateway.files.units import as_text
 from gateway.pipeline.call import Call
-from gateway.store.model import VERSION, Former
+from gateway.store.edits import VERSION, Former
+from gateway.telemetry.logs import printable
 from gateway.translating.survey import STATES, coverage, translatable
+from gateway.wire.errors import InputError, excerpt
 
 
 @click.command(epilog=example("status --json"))

@@ -1,1 +1,1 @@
-"""From sites.yaml to a frozen model."""
+"""Builds the model from sites.yaml."""

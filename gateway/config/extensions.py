@@ -10,9 +10,9 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
-from gateway import builtins
 from gateway.config.report import Report, Where
-from gateway.registry import Registry
+from gateway.model.registry import Registry
+from gateway.server import builtins
 
 ENTRY_POINTS = "locale_gateway.plugins"
 

@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 from gateway.config.report import Report, Where
 from gateway.config.settings import LanguageSettings
-from gateway.languages.language import Language
-from gateway.languages.matching import find_language
-from gateway.languages.tags import primary
+from gateway.model.language import Language
+from gateway.model.locales import primary
+from gateway.model.matching import find_language
 from gateway.wire import paths
 from gateway.wire.forwarded import bare_host
 

@@ -7,7 +7,6 @@ from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 
-from gateway.builtins import DEFAULT_DIALECT
 from gateway.config import yamlfile
 from gateway.config.extensions import load_plugins
 from gateway.config.languages import parse_base, resolve_languages
@@ -15,12 +14,13 @@ from gateway.config.placeholders import expanded
 from gateway.config.report import ConfigError, Report, Where, keys_of
 from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import Cache, SiteSettings, TopSettings, Upstream
-from gateway.config.site import Config, Site
 from gateway.config.sitefile import SiteFiles
 from gateway.config.users import resolve_users
-from gateway.languages.language import Language
-from gateway.languages.tags import primary
-from gateway.registry import Registry
+from gateway.model.language import Language
+from gateway.model.locales import primary
+from gateway.model.registry import Registry
+from gateway.model.site import Config, Site
+from gateway.server.builtins import DEFAULT_DIALECT
 from gateway.wire.headers import LOOKS_SECRET
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from gateway.errors import InputError, excerpt
+from gateway.wire.errors import InputError, excerpt
 
 Where = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)

@@ -6,11 +6,11 @@ from typing import Any
 
 from gateway.config.report import Report, Where
 from gateway.config.settings import ResourceSettings, SiteSettings
-from gateway.config.site import Resource, Route, SourceSpec
-from gateway.dialects.base import Dialect
-from gateway.lists.shape import Shape
-from gateway.overlay.fields import FieldPath, Fields
-from gateway.registry import Registry
+from gateway.model.dialect import Dialect
+from gateway.model.fields import FieldPath, Fields
+from gateway.model.registry import Registry
+from gateway.model.shape import Shape
+from gateway.model.site import Resource, Route, SourceSpec
 from gateway.shapes.mapped import ShapeSettings, shape_of
 from gateway.wire import paths
 from gateway.wire import query as q

@@ -6,7 +6,7 @@ from pydantic.json_schema import models_json_schema
 
 from gateway.config import settings
 from gateway.config.sitefile import UNUSED_LANGUAGE_KEYS, UNUSED_SITE_KEYS
-from gateway.registry import Registry
+from gateway.model.registry import Registry
 from gateway.shapes.mapped import ShapeSettings
 
 _PLACEHOLDER = {"type": "string", "pattern": r"%env\("}

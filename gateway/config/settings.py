@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from gateway.config.values import (
+from gateway.model.locales import to_tag
+from gateway.model.options import (
     Count,
     FieldText,
     HeaderMap,
@@ -19,7 +20,6 @@ from gateway.config.values import (
     Text,
     http_url,
 )
-from gateway.languages.tags import to_tag
 
 MB = 1024 * 1024
 

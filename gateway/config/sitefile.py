@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gateway.config import conditions, yamlfile
+from gateway.config import base_variants, yamlfile
 from gateway.config.report import Report, Where, keys_of
 from gateway.config.settings import LanguageSettings, TcaApi
 from gateway.config.yamlfile import Document
@@ -85,7 +85,7 @@ class SiteFiles:
                 self.report.mistake(at, "write a variant with a base and a condition")
                 continue
             try:
-                if conditions.holds(str(variant.get("condition")), self.environ):
+                if base_variants.holds(str(variant.get("condition")), self.environ):
                     if place := self.report.places.get((*at, "base")):
                         self.report.places[(*where, "base")] = place
                     return {**holder, "base": variant["base"]}

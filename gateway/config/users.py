@@ -6,8 +6,8 @@ from typing import Any
 from gateway.config.languages import named_language
 from gateway.config.report import Report, Where
 from gateway.config.settings import UserSettings
-from gateway.languages.language import Language
-from gateway.users import User, password_digest, token_digest
+from gateway.model.language import Language
+from gateway.model.users import User, password_digest, token_digest
 
 
 def resolve_users(

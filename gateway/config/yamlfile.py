@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from gateway import textfile
 from gateway.config.report import ConfigError, Place, Report, Where
-from gateway.errors import InputError
+from gateway.wire import textfile
+from gateway.wire.errors import InputError
 
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _MOST_VALUES = 200_000

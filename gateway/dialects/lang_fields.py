@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from gateway.config.site import Route, Site
-from gateway.dialects.base import Dialect, View, put_beside
-from gateway.errors import Problem, excerpt
-from gateway.languages.language import Language
-from gateway.languages.tags import primary, three_letters
-from gateway.overlay.fields import Fields
+from gateway.model.dialect import Dialect, View, put_beside
+from gateway.model.fields import Fields
+from gateway.model.language import Language
+from gateway.model.locales import primary, three_letters
+from gateway.model.site import Route, Site
+from gateway.model.users import editor_of
 from gateway.overlay.merge import is_blank
 from gateway.overlay.splitting import upstream_part
 from gateway.overlay.tree import Localized
@@ -17,9 +17,9 @@ from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.pipeline.editing import Editing, no_such_record
 from gateway.pipeline.fetch import reading_headers
-from gateway.users import editor_of
 from gateway.wire import headers as h
 from gateway.wire import jsontext, paths
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Request, Response, json_response
 

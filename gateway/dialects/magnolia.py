@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from gateway.config.site import Site
-from gateway.dialects.base import Dialect, View, put_beside
-from gateway.languages.language import Language
+from gateway.model.dialect import Dialect, View, put_beside
+from gateway.model.language import Language
+from gateway.model.site import Site
 from gateway.overlay.tree import Localized
 from gateway.pipeline.call import Call
 

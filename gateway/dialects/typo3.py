@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from gateway.config.site import Site
-from gateway.dialects.base import Dialect
-from gateway.errors import Problem, excerpt
-from gateway.languages.language import Language
+from gateway.model.dialect import Dialect
+from gateway.model.language import Language
+from gateway.model.site import Site
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.messages import Response, json_response
 
 

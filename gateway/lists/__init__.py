@@ -1,1 +1,1 @@
-"""Paging, sorting and filtering of an upstream's lists."""
+"""Paging, sorting and filtering of lists. Nothing here does I/O."""

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
-from gateway.languages.tags import primary
-from gateway.lists.criteria import Compare, Condition, Group, Search, SortKey
-from gateway.overlay.fields import Fields
+from gateway.model.criteria import Compare, Condition, Group, Search, SortKey
+from gateway.model.fields import Fields
+from gateway.model.locales import primary
 from gateway.wire.jsontext import Record
 
 Verdict = bool | None

@@ -3,9 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass, replace
 
-from gateway.config.site import Resource, Site
-from gateway.errors import Problem
-from gateway.lists.criteria import (
+from gateway.model.criteria import (
     Compare,
     Condition,
     Group,
@@ -17,6 +15,8 @@ from gateway.lists.criteria import (
     any_of,
     leaves,
 )
+from gateway.model.site import Resource, Site
+from gateway.wire.errors import Problem
 from gateway.wire.query import Query
 
 _STRATEGIES: dict[str, Operator] = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from gateway.lists.pages import Page, paging_of
-from gateway.lists.shape import Paging, Shape, first_place
-from gateway.overlay.fields import dig, locate
+from gateway.model.fields import dig, locate
+from gateway.model.shape import Paging, Shape, first_place
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.jsontext import scalar_text

@@ -1,1 +1,1 @@
-"""Field paths, and the merge of translations into records. Nothing here does I/O."""
+"""Lays translations over records. Nothing here does I/O."""

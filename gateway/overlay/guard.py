@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from gateway.config.site import Resource, Site
-from gateway.overlay.fields import FieldPath
+from gateway.model.fields import FieldPath
+from gateway.model.site import Resource, Site
 from gateway.wire.jsontext import Record, scalar_text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gateway.config.site import Resource
+from gateway.model.site import Resource
 from gateway.wire.jsontext import Record, copy
 
 Texts = Mapping[str, Any]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from gateway.overlay.fields import Fields
+from gateway.model.fields import Fields
 from gateway.wire.jsontext import Record, copy
 
 

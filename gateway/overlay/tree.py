@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from gateway.config.site import Resource, Site
-from gateway.languages.language import Language
+from gateway.model.language import Language
+from gateway.model.site import Resource, Site
 from gateway.overlay.merge import Layer, Texts, merge, pick
 from gateway.wire.jsontext import Record, copy, scalar_text
 

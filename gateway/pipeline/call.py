@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.entry import Entry
-from gateway.config.site import Route, Site
-from gateway.dialects.base import View
-from gateway.languages.language import Language
+from gateway.model.dialect import View
+from gateway.model.language import Language
+from gateway.model.site import Route, Site
+from gateway.model.users import User
 from gateway.pipeline.trace import Trace
-from gateway.users import User
 from gateway.wire.forwarded import Address
 from gateway.wire.headers import Headers
 from gateway.wire.links import Links
@@ -23,7 +23,7 @@ from gateway.wire.query import Query
 if TYPE_CHECKING:
     from gateway.cache.driver import Cache
     from gateway.config.settings import Limits
-    from gateway.runtime import SiteRuntime
+    from gateway.runtime.runtime import SiteRuntime
     from gateway.upstream.client import Upstream
 
 _PLAIN = View()

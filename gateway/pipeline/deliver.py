@@ -2,15 +2,15 @@
 
 from time import time
 
-from gateway.cache import conditions
+from gateway.cache import validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
-from gateway.errors import Outage
-from gateway.logs import log
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
+from gateway.telemetry.logs import log
 from gateway.wire import codings, cors
 from gateway.wire import headers as h
+from gateway.wire.errors import Outage
 from gateway.wire.messages import Response
 
 _NAME = "locale-gateway"
@@ -30,10 +30,10 @@ def from_outcome(call: Call, outcome: Outcome) -> Response:
     if stored.stream is None:
         sliced = not call.route and call.request.method == "GET" and h.get(asked, "range") is not None
         response = response if sliced else _coded(call, entry, response)
-    if conditions.is_unmodified(asked, response.headers):
+    if validators.is_unmodified(asked, response.headers):
         response.close()
-        return conditions.not_modified(response.headers)
-    return conditions.ranged(asked, response) if stored.stream is None and sliced else response
+        return validators.not_modified(response.headers)
+    return validators.ranged(asked, response) if stored.stream is None and sliced else response
 
 
 def with_status(response: Response, status: str) -> Response:
@@ -60,7 +60,7 @@ def _coded(call: Call, entry: Entry, response: Response) -> Response:
     if not unpacks:
         headers.append(("content-encoding", "gzip"))
         if entry.rewritten and etag:
-            headers = h.replaced(headers, "etag", conditions.gzip_etag(etag))
+            headers = h.replaced(headers, "etag", validators.gzip_etag(etag))
     return Response(response.status, headers, entry.recoded)
 
 

@@ -1,16 +1,16 @@
 """Sends each call down its path."""
 
 from gateway.cache.entry import Outcome
-from gateway.errors import Problem
-from gateway.languages.selection import Location
 from gateway.pipeline.call import Call
 from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
 from gateway.pipeline.read import read
 from gateway.pipeline.relay import relay
+from gateway.pipeline.selection import Location
 from gateway.pipeline.write import write
 from gateway.wire import cors
 from gateway.wire import headers as h
+from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Response
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-from gateway.cache.conditions import etag_of
+from gateway.cache.validators import etag_of
 from gateway.config.settings import Limits
-from gateway.errors import Outage, Problem
 from gateway.upstream.client import Hold, hold_small
 from gateway.wire import codings, jsontext
 from gateway.wire import headers as h
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Request, Response
 
 # Legacy servers often send JSON under one of these.

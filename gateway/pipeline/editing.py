@@ -4,22 +4,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from gateway.config.site import Route
-from gateway.errors import Outage, Problem
 from gateway.lists import projection
+from gateway.model.site import Route
+from gateway.model.source import Lookup
 from gateway.overlay.splitting import merged
 from gateway.overlay.tree import NO_DEFAULT, row_language
 from gateway.pipeline import documents
-from gateway.pipeline.base import known_id, read_base
+from gateway.pipeline.base_records import known_id, read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, reader, send_write, translate_if_match
-from gateway.sources.base import Lookup
-from gateway.store.model import PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.store.edits import PUBLISHED, UNKNOWN, Address, Edit, Stored
 from gateway.wire import headers as h
 from gateway.wire import jsontext
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Relayed, Request, Response
 

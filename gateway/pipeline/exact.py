@@ -7,18 +7,18 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from gateway.cache.entry import Entry, derived
-from gateway.config.site import Resource, Route
-from gateway.errors import Outage, Problem
 from gateway.lists import window as windows
 from gateway.lists.evaluation import Evaluator, in_order, values_at
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
-from gateway.pipeline.base import Base, read_base, upstream_query
+from gateway.model.site import Resource, Route
+from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
 from gateway.wire import jsontext
 from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Response
 
 _BATCH = 1000

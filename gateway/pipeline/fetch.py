@@ -4,21 +4,22 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass, replace
 from time import time
 
-from gateway.cache import keys, policy, tags
-from gateway.cache.conditions import CONDITIONS
+from gateway.cache import keys, policy
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry
-from gateway.config.site import Resource
-from gateway.errors import Outage
+from gateway.cache.validators import CONDITIONS
 from gateway.lists.pages import Page
-from gateway.lists.shape import Shape
-from gateway.lists.walk import RefusedPage
+from gateway.model import cache_tags
+from gateway.model.shape import Shape
+from gateway.model.site import Resource
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.upstream.client import Hold, Upstream
+from gateway.upstream.walk import RefusedPage
 from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
+from gateway.wire.errors import Outage
 from gateway.wire.messages import METHOD_OVERRIDES, Request, Response
 
 _UNCACHED = policy.refused("the cache is off for this request")
@@ -102,7 +103,7 @@ async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, 
         request.headers += [
             header for header in call.request.headers if header[0] in ("content-type", "content-encoding")
         ]
-    depends = tags.of_read(call.site, resource, path, record_id) if call.cache else frozenset[str]()
+    depends = cache_tags.of_read(call.site, resource, path, record_id) if call.cache else frozenset[str]()
     return await _part(call, resource, None, request, depends)
 
 

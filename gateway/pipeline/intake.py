@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from gateway.cache.directives import demands_of
-from gateway.config.site import Config
-from gateway.languages import selection
-from gateway.languages.selection import Location
+from gateway.model.site import Config
+from gateway.model.users import digest_of
+from gateway.pipeline import selection
 from gateway.pipeline.call import Call
-from gateway.runtime import Runtime
-from gateway.users import digest_of
+from gateway.pipeline.selection import Location
+from gateway.runtime.runtime import Runtime
 from gateway.wire import forwarded, paths
 from gateway.wire import headers as h
 from gateway.wire import query as q

@@ -4,15 +4,15 @@ import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from gateway.config.site import Resource
-from gateway.errors import Outage
-from gateway.logs import log
+from gateway.model.site import Resource
+from gateway.model.source import Lookup, Source, Translations
 from gateway.overlay.merge import Layer
 from gateway.overlay.tree import NO_DEFAULT, Found, Localized, Overlay, Wanted, add_provenance, collect
 from gateway.pipeline.call import Call
-from gateway.sources.base import Lookup, Source, Translations
-from gateway.tasks import each
+from gateway.tasks.batches import each
+from gateway.telemetry.logs import log
 from gateway.wire import jsontext
+from gateway.wire.errors import Outage
 
 _AT_ONCE = 8
 

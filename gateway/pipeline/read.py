@@ -3,15 +3,15 @@
 from dataclasses import replace
 from time import time
 
-from gateway.cache import keys, policy, tags
+from gateway.cache import keys, policy
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry, Outcome, derived
-from gateway.config.site import Route
-from gateway.errors import Outage, Problem
 from gateway.lists import projection
 from gateway.lists.planning import Plan, plan_list
+from gateway.model import cache_tags
+from gateway.model.site import Route
 from gateway.pipeline import documents
-from gateway.pipeline.base import Base, known_id, read_base, upstream_query
+from gateway.pipeline.base_records import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
@@ -19,6 +19,7 @@ from gateway.pipeline.localize import drops_records, fields_needed, localize_lis
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.wire import headers as h
 from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Response
 
 _ALSO_FOR_ERRORS = ("access-control-", "cache-control", "expires", "vary", "set-cookie")
@@ -36,7 +37,9 @@ async def read(call: Call, route: Route) -> Outcome:
         *(call.site.name, call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
         *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
     )
-    depends = frozenset(tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id))
+    depends = frozenset(
+        cache_tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id)
+    )
     credentialed = bool(call.cache.keys.credentials(headers))
     want = Want(
         key, headers, depends, lambda _: build(call.fork(), route), call.label, call.demands, credentialed, True

@@ -2,9 +2,10 @@
 
 from time import time
 
-from gateway.cache import policy, tags
-from gateway.cache.conditions import CONDITIONS
+from gateway.cache import policy
 from gateway.cache.entry import Outcome
+from gateway.cache.validators import CONDITIONS
+from gateway.model import cache_tags
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import Fetch
 from gateway.upstream.client import Hold, hold_small
@@ -29,7 +30,7 @@ async def relay(call: Call) -> Outcome | None:
             return hold_small(response)
         return Hold(call.limits.cache_entry, _PATIENCE_FOR_BODY if h.content_length(response.headers) is None else None)
 
-    depends = frozenset({call.site.name, tags.url(call.site.name, request.path)})
+    depends = frozenset({call.site.name, cache_tags.url(call.site.name, request.path)})
     fetch = Fetch(call, call.upstream, request, depends, hold)
     want = fetch.want("relayed", cache.keys.of_undeclared(request.headers))
     want.may_be_stale, want.patience = True, _PATIENCE_FOR_OTHERS

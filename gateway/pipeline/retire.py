@@ -1,9 +1,9 @@
 """Sets a deleted record's stored translations aside, so that a new record with its id does not inherit them."""
 
-from gateway.config.site import Route
-from gateway.errors import Outage
-from gateway.pipeline.base import known_id, read_base
+from gateway.model.site import Route
+from gateway.pipeline.base_records import known_id, read_base
 from gateway.pipeline.call import Call
+from gateway.wire.errors import Outage
 
 
 async def id_at(reading: Call, route: Route) -> str | None:

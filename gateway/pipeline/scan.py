@@ -9,12 +9,12 @@ from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DEMANDS
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry, derived
-from gateway.config.site import Resource
 from gateway.lists.pages import Page
-from gateway.lists.walk import TooManyPages, larger, walk
 from gateway.lists.window import unpaged
+from gateway.model.site import Resource
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_page, reading_headers
+from gateway.upstream.walk import TooManyPages, larger, walk
 from gateway.wire import query as q
 from gateway.wire.messages import Response
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from gateway.config.site import Route
-from gateway.errors import Outage, Problem
 from gateway.lists.pages import Page
-from gateway.overlay.fields import dig
-from gateway.pipeline.base import known_id, read_base
+from gateway.model.fields import dig
+from gateway.model.site import Route
+from gateway.pipeline.base_records import known_id, read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.scan import Scan, scan
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import scalar_text
 
 

@@ -9,13 +9,13 @@ from email.parser import BytesParser
 from typing import Any
 from urllib.parse import parse_qsl, urljoin
 
-from gateway.cache import conditions, tags
-from gateway.config.site import Route
-from gateway.errors import Outage, Problem
+from gateway.cache import validators
+from gateway.model import cache_tags
+from gateway.model.site import Route
 from gateway.overlay.guard import endangered, endangered_by_patch
 from gateway.overlay.tree import row_language
 from gateway.pipeline import documents
-from gateway.pipeline.base import Base, read_base, upstream_query
+from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import may_change
 from gateway.pipeline.read import build
@@ -25,6 +25,7 @@ from gateway.upstream.client import Hold, hold_small
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import METHOD_OVERRIDES, Request, Response
 
@@ -61,7 +62,7 @@ async def delete_record(call: Call, route: Route, request: Request) -> Response:
 
 async def send_write(call: Call, request: Request, hold: Callable[[Response], Hold] = hold_small) -> Response:
     """Invalidates before it returns, so that no later read can predate the write."""
-    affected = tags.of_write(call.site, request.path, effective_method(request))
+    affected = cache_tags.of_write(call.site, request.path, effective_method(request))
     try:
         response = await call.upstream.send(request, call.scope, hold)
     except BaseException:
@@ -90,7 +91,7 @@ def reader(call: Call) -> Call:
 
 async def translate_if_match(call: Call, route: Route) -> None:
     condition = h.get(call.request.headers, "if-match")
-    if condition in (None, "*") or not (conditions.OWN_ETAG in str(condition) or may_change(call, route.resource)):
+    if condition in (None, "*") or not (validators.OWN_ETAG in str(condition) or may_change(call, route.resource)):
         return
     reading = reader(call)
     current = (await build(reading, route)).response
@@ -99,7 +100,7 @@ async def translate_if_match(call: Call, route: Route) -> None:
         raise Outage(503, "If-Match cannot be checked at the moment, so nothing was written.")
     if current.status in (401, 403):
         return
-    if not current.ok or not conditions.matches(str(condition), h.get(current.headers, "etag")):
+    if not current.ok or not validators.matches(str(condition), h.get(current.headers, "etag")):
         raise Problem(412, "The record has changed since the version named in If-Match.")
     upstream_etag = h.get(reading.parts[0].response.headers, "etag")
     headers = h.without(call.request.headers, ("if-match",))
@@ -194,15 +195,15 @@ def _also_written(call: Call, request: Request, response: Response) -> Set[str]:
         with suppress(ValueError):
             url = h.get(response.headers, name)
             if url and (path := call.links.inner_path(urljoin(call.links.upstream_path + request.path, url))):
-                found |= tags.of_write(site, path, "PUT")
+                found |= cache_tags.of_write(site, path, "PUT")
     if route:
         record = None
         with suppress(Outage):
             record = route.resource.shape.content(documents.parsed(response, call.limits), is_list=False)
         record_id = route.resource.id_of(record) if isinstance(record, dict) else None
         if record_id:
-            found |= tags.of_records(site.name, route.resource.name, [record_id])
+            found |= cache_tags.of_records(site.name, route.resource.name, [record_id])
         elif route.is_list and not found:
             # A 404 may be cached for the new record, whose id is not known.
-            found.add(tags.resource(site.name, route.resource.name))
+            found.add(cache_tags.resource(site.name, route.resource.name))
     return found

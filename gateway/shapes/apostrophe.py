@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from gateway.lists.criteria import Clause, Compare, Search, SortKey, all_of, any_of
-from gateway.lists.shape import Paging, Shape
+from gateway.model.criteria import Clause, Compare, Search, SortKey, all_of, any_of
+from gateway.model.shape import Paging, Shape
 from gateway.wire.jsontext import Record
 from gateway.wire.query import Query
 

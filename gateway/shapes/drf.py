@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gateway.lists.criteria import (
+from gateway.model.criteria import (
     Clause,
     Compare,
     Condition,
@@ -15,7 +15,7 @@ from gateway.lists.criteria import (
     by_name,
     negated,
 )
-from gateway.lists.shape import Paging, Shape
+from gateway.model.shape import Paging, Shape
 from gateway.wire.query import Query
 
 _TEXT_LOOKUPS: dict[str, Operator] = {"exact": "eq", "contains": "contains", "startswith": "starts", "endswith": "ends"}

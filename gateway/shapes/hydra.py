@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from gateway.lists.criteria import Clause, Compare, Condition, SortKey, Unsupported, any_of, by_name, negated
-from gateway.lists.shape import Paging, Shape
+from gateway.model.criteria import Clause, Compare, Condition, SortKey, Unsupported, any_of, by_name, negated
+from gateway.model.shape import Paging, Shape
 from gateway.wire.query import Query
 
 _ORDER = re.compile(r"order\[([^\]]+)\]")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from gateway.lists.criteria import (
+from gateway.model.criteria import (
     Clause,
     Compare,
     Condition,
@@ -16,7 +16,7 @@ from gateway.lists.criteria import (
     literal_glob,
     negated,
 )
-from gateway.lists.shape import Paging, Shape
+from gateway.model.shape import Paging, Shape
 from gateway.wire.query import Query
 
 _PIECE = re.compile(r"\.\*|\.\+|\.|\\[^\w]|[^\\^$*+?()\[\]{}|]")

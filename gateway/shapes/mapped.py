@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gateway.config.values import Count, HeaderName, Settings, Text
-from gateway.lists.shape import Paging, Shape
+from gateway.model.options import Count, HeaderName, Settings, Text
+from gateway.model.shape import Paging, Shape
 from gateway.shapes import drf
 
 _USUAL_PARAMS = {"page": "page", "offset": "offset", "cursor": "cursor"}

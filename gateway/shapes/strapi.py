@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from gateway.errors import Problem
-from gateway.lists.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
-from gateway.lists.shape import Paging, Shape
+from gateway.model.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
+from gateway.model.shape import Paging, Shape
+from gateway.wire.errors import Problem
 from gateway.wire.query import Param, Query
 
 _TEXT: dict[str, Operator] = {"$eq": "eq", "$contains": "contains", "$startsWith": "starts", "$endsWith": "ends"}

@@ -9,18 +9,18 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from gateway.config.settings import Limits
-from gateway.config.site import Resource, Site
-from gateway.config.values import Settings, Text
-from gateway.errors import InputError
-from gateway.exchange.files import read_file
-from gateway.exchange.formats import format_of, read_units
-from gateway.exchange.units import Reading, Unit, looks_structured, typed
-from gateway.languages.language import Language
-from gateway.languages.matching import find_language
-from gateway.languages.tags import essentials, primary
-from gateway.logs import log
+from gateway.files.disk import read_file
+from gateway.files.formats import format_of, read_units
+from gateway.files.units import Reading, Unit, looks_structured, typed
+from gateway.model.language import Language
+from gateway.model.locales import essentials, primary
+from gateway.model.matching import find_language
+from gateway.model.options import Settings, Text
+from gateway.model.site import Resource, Site
+from gateway.model.source import Lookup, Source, Translations
 from gateway.overlay.merge import Texts, Translation, is_blank
-from gateway.sources.base import Lookup, Source, Translations
+from gateway.telemetry.logs import log
+from gateway.wire.errors import InputError
 
 _ANY_LANGUAGE = "*"
 _PLACEHOLDER = re.compile(r"\{(code|locale|language)\}")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
-from gateway.config.site import Resource, Site
-from gateway.config.values import Settings, Text
-from gateway.languages.matching import spellings
+from gateway.model.matching import spellings
+from gateway.model.options import Settings, Text
+from gateway.model.site import Resource, Site
+from gateway.model.source import Lookup, Source, Translations
 from gateway.overlay.merge import Texts, is_blank
-from gateway.sources.base import Lookup, Source, Translations
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE_FIELDS = (

@@ -7,21 +7,21 @@ from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, Field
 
-from gateway.cache import tags
-from gateway.config.site import Resource, Site
-from gateway.config.values import Count, HeaderMap, OneOrMore, Settings, Text, http_url
-from gateway.errors import Outage
-from gateway.languages.language import Language
-from gateway.languages.tags import primary
 from gateway.lists.pages import Page, paging_of, positioned
-from gateway.lists.walk import TooManyPages, walk
-from gateway.overlay.fields import dig
+from gateway.model import cache_tags
+from gateway.model.fields import dig
+from gateway.model.language import Language
+from gateway.model.locales import primary
+from gateway.model.options import Count, HeaderMap, OneOrMore, Settings, Text, http_url
+from gateway.model.site import Resource, Site
+from gateway.model.source import Lookup, Source, Translations
 from gateway.overlay.merge import Texts
 from gateway.pipeline.fetch import fetch_rows
-from gateway.sources.base import Lookup, Source, Translations
-from gateway.tasks import each
+from gateway.tasks.batches import each
+from gateway.upstream.walk import TooManyPages, walk
 from gateway.wire import paths
 from gateway.wire import query as q
+from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE = re.compile(r"\{(languageId|code|language|locale)\}")
@@ -130,8 +130,8 @@ class RowsSource(Source):
         if paging and shape.default_size and q.last(query, paging.size) is None:
             query = positioned(query, paging, 0, min(100, shape.max_size))
         site, name = self.site.name, self.resource.name
-        depends = {tags.record(site, name, ids[0]) if len(ids) == 1 else tags.any_record(site, name)}
-        depends |= {tags.resource(site, name), tags.under(site, self._path.partition("/{")[0])}
+        depends = {cache_tags.record(site, name, ids[0]) if len(ids) == 1 else cache_tags.any_record(site, name)}
+        depends |= {cache_tags.resource(site, name), cache_tags.under(site, self._path.partition("/{")[0])}
 
         async def get(path: str, query: q.Query) -> Page:
             headers = list(self.options.headers.items())

@@ -1,6 +1,6 @@
 """Translations in the gateway's own store."""
 
-from gateway.sources.base import Lookup, Source, Translations
+from gateway.model.source import Lookup, Source, Translations
 
 
 class StoreSource(Source):

@@ -9,9 +9,9 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import OperationalError
 
-from gateway.errors import InputError
-from gateway.store.model import StoreTooNew
+from gateway.store.edits import StoreTooNew
 from gateway.store.schema import HEAD, VERSION_TABLE
+from gateway.wire.errors import InputError
 
 _LOCK_WAIT = 30
 _MIGRATION_LOCK = 0x6C67

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from gateway.store.model import PUBLISHED, Address, Former, Stored, is_storable, unpacked
+from gateway.store.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, translations
 from gateway.wire import jsontext
 

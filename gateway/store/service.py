@@ -10,12 +10,12 @@ from typing import Concatenate, ParamSpec, TypeVar
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
-from gateway.errors import Outage
 from gateway.store import reading
 from gateway.store.database import READERS, Database
 from gateway.store.schema import HEAD
-from gateway.store.serving import TextReader
+from gateway.store.texts import TextReader
 from gateway.store.writing import Change
+from gateway.wire.errors import Outage
 
 T = TypeVar("T")
 P = ParamSpec("P")

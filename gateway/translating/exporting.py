@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Sequence
 
-from gateway.config.site import Resource
-from gateway.errors import Problem, excerpt
-from gateway.exchange.units import Unit
-from gateway.languages.language import Language
+from gateway.files.units import Unit
+from gateway.model.language import Language
+from gateway.model.site import Resource
 from gateway.overlay.merge import is_blank
 from gateway.pipeline.call import Call
 from gateway.translating.originals import Progress, quiet, read_originals
 from gateway.translating.survey import STATES, stored_keys, survey
+from gateway.wire.errors import Problem, excerpt
 
 
 def states_in(text: str | None) -> Collection[str]:

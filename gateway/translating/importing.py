@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from gateway.config.site import Resource, Site
-from gateway.errors import InputError, excerpt
-from gateway.exchange.review import markup_difference
-from gateway.exchange.units import Key, Reading, Unit, looks_structured, typed
-from gateway.languages.language import Language
-from gateway.languages.matching import find_language
-from gateway.languages.tags import primary, to_tag
+from gateway.files.review import markup_difference
+from gateway.files.units import Key, Reading, Unit, looks_structured, typed
+from gateway.model.language import Language
+from gateway.model.locales import primary, to_tag
+from gateway.model.matching import find_language
+from gateway.model.site import Resource, Site
 from gateway.overlay.merge import is_blank
 from gateway.pipeline.call import Call
-from gateway.store.model import DRAFT, PUBLISHED, Address, Edit, is_storable
+from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.originals import Progress, quiet, read_originals
+from gateway.wire.errors import InputError, excerpt
 from gateway.wire.jsontext import Record
 
 

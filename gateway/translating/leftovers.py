@@ -1,7 +1,7 @@
 """Finds stored translations that the configuration no longer leads to."""
 
-from gateway.errors import Outage
-from gateway.runtime import Runtime
+from gateway.runtime.runtime import Runtime
+from gateway.wire.errors import Outage
 
 
 def leftovers(runtime: Runtime) -> list[str]:

@@ -2,17 +2,17 @@
 
 from collections.abc import AsyncIterator, Callable, Collection
 
-from gateway.config.site import Resource
-from gateway.errors import Outage, Problem
 from gateway.lists.pages import Page
-from gateway.lists.walk import TooManyPages, larger, walk
+from gateway.model.site import Resource
 from gateway.overlay.tree import Wanted, collect, row_language
 from gateway.pipeline import documents
-from gateway.pipeline.base import SINGLE
+from gateway.pipeline.base_records import SINGLE
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base, fetch_page
-from gateway.tasks import each
+from gateway.tasks.batches import each
+from gateway.upstream.walk import TooManyPages, larger, walk
 from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 
 Progress = Callable[[int, int | None], None]

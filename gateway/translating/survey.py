@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from gateway.config.site import Resource, Site
-from gateway.exchange.units import Key
-from gateway.languages.language import Language
+from gateway.files.units import Key
+from gateway.model.language import Language
+from gateway.model.site import Resource, Site
+from gateway.model.source import Lookup
 from gateway.overlay.merge import Translation, is_blank, is_stale
 from gateway.pipeline.call import Call
-from gateway.sources.base import Lookup
-from gateway.store.model import VERSION
+from gateway.store.edits import VERSION
 from gateway.translating.originals import Progress, quiet, read_originals
 from gateway.wire.jsontext import Record
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from gateway.model.users import User
 from gateway.pipeline.call import Call
-from gateway.runtime import SiteRuntime
-from gateway.users import User
+from gateway.runtime.runtime import SiteRuntime
 from gateway.wire import headers as h
 from gateway.wire.forwarded import Address
 from gateway.wire.links import Links

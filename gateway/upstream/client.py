@@ -8,9 +8,9 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from gateway.config.settings import Limits
-from gateway.errors import Outage
 from gateway.upstream.transport import Transport
 from gateway.wire import headers as h
+from gateway.wire.errors import Outage
 from gateway.wire.messages import Request, Response, Stream
 
 _SMALL = 256 * 1024

@@ -7,11 +7,11 @@ from urllib.parse import unquote
 
 from starlette.types import ASGIApp, Message
 
-from gateway.errors import ClientLeft, Outage
-from gateway.logs import log
+from gateway.telemetry.logs import log
 from gateway.wire import headers as h
 from gateway.wire import paths
 from gateway.wire import query as q
+from gateway.wire.errors import ClientLeft, Outage
 from gateway.wire.messages import SAFE_METHODS, Request, Response
 
 _BUFFER = 256 * 1024

@@ -12,9 +12,9 @@ from typing import Any
 import aiohttp
 from yarl import URL
 
-from gateway.errors import Outage
 from gateway.wire import headers as h
 from gateway.wire import query as q
+from gateway.wire.errors import Outage
 from gateway.wire.forwarded import hostname
 from gateway.wire.messages import SAFE_METHODS, Request, Response, Stream
 

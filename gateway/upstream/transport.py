@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from gateway.errors import InputError
+from gateway.wire.errors import InputError
 from gateway.wire.messages import Request, Response
 
 

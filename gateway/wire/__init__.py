@@ -1,1 +1,1 @@
-"""HTTP messages and JSON as values. Nothing here does I/O."""
+"""HTTP, JSON and text as values. Nothing here does I/O."""

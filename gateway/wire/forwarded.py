@@ -6,8 +6,8 @@ from functools import lru_cache
 from ipaddress import IPv4Network, IPv6Network, ip_address
 from typing import NamedTuple
 
-from gateway.errors import Problem
 from gateway.wire import headers as h
+from gateway.wire.errors import Problem
 
 Network = IPv4Network | IPv6Network
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import msgspec
 
-from gateway.textfile import marked_encoding
+from gateway.wire.textfile import marked_encoding
 
 Record = dict[str, Any]
 

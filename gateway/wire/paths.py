@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote, unquote
 
-from gateway.errors import Problem
+from gateway.wire.errors import Problem
 
 _HIDDEN_PARENT = re.compile(r"(?:^|[/\\])\.\.(?:$|[/\\;])")
 _PLACEHOLDER = re.compile(r"\{id(:path)?\}")

@@ -11,9 +11,9 @@ CONFIG = "languages: [en, de]\nresources:\n  things: {list: /api/things, fields:
 # In a process of its own, since a child's peak memory starts from its parent's.
 WRITE = """
 import sys
-from gateway.exchange.formats import FORMATS, written
-from gateway.exchange.units import Key, Unit
-from gateway.languages.language import Language
+from gateway.files.formats import FORMATS, written
+from gateway.files.units import Key, Unit
+from gateway.model.language import Language
 units = (
     Unit(Key("things", str(n // 2), ("title", "teaser")[n % 2]), f"The original of {n}", f"Die Übersetzung von {n}")
     for n in range(int(sys.argv[2]))

@@ -18,7 +18,7 @@ from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
 
-from gateway.store.model import Address, Edit
+from gateway.store.edits import Address, Edit
 from gateway.store.service import Store
 from tests.benchmarks.contenders import BASE, COUNT, FIRST, GERMAN, RECORDS, TRANSLATED, german, listing, record
 from tests.support.programs import GATEWAY, ROOT, free_port, nginx, running

@@ -30,7 +30,7 @@ def test_a_shortcut_gives_what_the_pipeline_gave(front, monkeypatch, request_):
     request_ = {"method": "GET", "url": "/de/api/things", **request_}
     client.request(**request_)
     through_the_pipeline = client.request(**request_)
-    monkeypatch.setattr("gateway.core.Exchange", None)
+    monkeypatch.setattr("gateway.server.gateway.Exchange", None)
     client.headers["Traceparent"] = "another"
     repeated = client.request(**request_)
     assert seen_as(repeated) == seen_as(through_the_pipeline)

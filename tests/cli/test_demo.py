@@ -61,7 +61,7 @@ def test_the_demo_runs_outside_the_checkout(tmp_path, origin):
             "fra",
         ]
         assert [word for word, answer in zip(expected, answers, strict=True) if word.encode() not in answer] == []
-    assert str(tmp_path / "site/gateway/demo/sites.yaml") in Path("out.txt").read_text()
+    assert str(tmp_path / "site/gateway/cli/demo/sites.yaml") in Path("out.txt").read_text()
 
 
 def test_check(cli):

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from fastapi import FastAPI, Header, HTTPException, Query
 
-from gateway.onboarding.fields import text_fields
+from gateway.cli.onboarding.fields import text_fields
 from tests.support.programs import drf_server, free_port, json_server, serving
 from tests.support.shapes import KINDS, ShapedShop
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from gateway import ConfigError
-from gateway.config.conditions import holds
+from gateway.config.base_variants import holds
 from gateway.config.loader import load
 from tests.support.programs import shared
 

@@ -9,7 +9,7 @@ import pytest
 import yaml
 from starlette.responses import RedirectResponse
 
-from gateway.demo.api import create_api
+from gateway.cli.demo.api import create_api
 from tests.support.programs import GATEWAY, ROOT, Redis, free_port, nginx, running
 from tests.support.shop import Shop, things
 from tests.support.sockets import raw_get

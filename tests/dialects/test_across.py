@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from starlette.responses import JSONResponse
 
-from gateway.errors import Outage
 from gateway.store.writing import Change
+from gateway.wire.errors import Outage
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, ROWS, USERS, Shop, things
 

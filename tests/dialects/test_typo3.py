@@ -7,7 +7,7 @@ from starlette.applications import Starlette
 from starlette.routing import Mount
 
 from gateway import LocaleMiddleware, create_app
-from gateway.demo.api import create_api
+from gateway.cli.demo.api import create_api
 from tests.support.programs import ROOT
 from tests.support.shop import Shop, things
 from tests.support.stage import LANGUAGES

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.config.loader import load
-from gateway.errors import Problem
 from gateway.lists.evaluation import Evaluator
 from gateway.lists.planning import plan_list
 from gateway.wire import query as q
+from gateway.wire.errors import Problem
 from tests.support.shapes import KINDS, ShapedShop, records_in
 from tests.support.shop import ROWS, things
 

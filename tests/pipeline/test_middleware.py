@@ -11,7 +11,7 @@ from starlette.responses import PlainTextResponse
 from websockets.sync.client import connect
 
 from gateway import LocaleMiddleware
-from gateway.server import listen, url_of
+from gateway.server.listening import listen, url_of
 from tests.support.programs import eventually
 from tests.support.shop import Shop, things
 from tests.support.stage import LANGUAGES, client_for

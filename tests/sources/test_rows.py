@@ -3,7 +3,7 @@ from urllib.parse import parse_qs
 import pytest
 from babel import Locale
 
-from gateway.demo.data import tables
+from gateway.cli.demo.data import tables
 from tests.support.programs import json_server
 from tests.support.shop import ROWS, Shop, things, titles
 

@@ -13,7 +13,7 @@ from starlette.responses import Response
 
 from gateway.store import schema
 from gateway.store.database import Database
-from gateway.store.model import StoreTooNew
+from gateway.store.edits import StoreTooNew
 from gateway.store.service import Store
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things, titles

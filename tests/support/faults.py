@@ -2,8 +2,8 @@
 
 import httpx
 
-from gateway.errors import Outage
 from gateway.wire import headers as h
+from gateway.wire.errors import Outage
 from gateway.wire.messages import Response
 
 MOCKED = "http://upstream.test"

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from starlette.responses import JSONResponse
 
-from gateway.overlay.fields import dig
+from gateway.model.fields import dig
 from tests.support.shop import Shop
 
 

@@ -17,8 +17,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from gateway.config.loader import load
-from gateway.core import Gateway
-from gateway.server import listen, server_config, url_of
+from gateway.server.gateway import Gateway
+from gateway.server.listening import listen, server_config, url_of
 from tests.support.programs import eventually
 
 LANGUAGES = [

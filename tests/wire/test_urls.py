@@ -3,8 +3,8 @@ from urllib.parse import unquote
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.errors import Problem
 from gateway.wire import paths, query
+from gateway.wire.errors import Problem
 
 
 @given(st.text("ab=&%2B+[]", max_size=20))

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from functools import partial
 
-from gateway.config.site import Site
 from gateway.dialects.apostrophe import routes
 from gateway.dialects.apostrophe.ids import language_named, upstream_id
-from gateway.dialects.base import Dialect, View
-from gateway.errors import Problem
-from gateway.languages.language import Language
+from gateway.model.dialect import Dialect, View
+from gateway.model.language import Language
+from gateway.model.site import Site
 from gateway.overlay.tree import Localized
 from gateway.pipeline.call import Call
 from gateway.shapes.apostrophe import MODES, split_id
 from gateway.wire import paths
 from gateway.wire import query as q
+from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 
 _ERROR_NAMES = {400: "invalid", 401: "forbidden", 403: "forbidden", 404: "notfound", 409: "conflict"}

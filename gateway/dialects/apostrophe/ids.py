@@ -1,11 +1,11 @@
 """Finds documents, whether the upstream knows them as `docId` or as `docId:locale:mode`."""
 
-from gateway.config.site import Resource, Route, Site
-from gateway.errors import Outage, Problem
-from gateway.languages.language import Language
+from gateway.model.language import Language
+from gateway.model.site import Resource, Route, Site
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base
 from gateway.translating.originals import read_original
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 
 

@@ -5,18 +5,18 @@ from typing import Any
 
 from gateway.admin.clipboard import keep_clipboard
 from gateway.dialects.apostrophe.ids import find_document, language_named
-from gateway.dialects.base import View
-from gateway.errors import Problem, excerpt
-from gateway.languages.language import Language
-from gateway.overlay.fields import dig
+from gateway.model.dialect import View
+from gateway.model.fields import dig
+from gateway.model.language import Language
+from gateway.model.users import signed_in
 from gateway.overlay.tree import Overlay, Wanted
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import look_up, overlay_for
 from gateway.shapes.apostrophe import MODES, split_id
-from gateway.tasks import each
-from gateway.users import signed_in
+from gateway.tasks.batches import each
 from gateway.wire import paths
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.forwarded import hostname
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response, json_response

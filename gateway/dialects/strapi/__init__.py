@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from gateway.config.site import Site
-from gateway.dialects.base import Dialect
 from gateway.dialects.strapi import reads, writes
-from gateway.errors import Problem, excerpt
-from gateway.languages.language import Language
+from gateway.model.dialect import Dialect
+from gateway.model.language import Language
+from gateway.model.site import Site
 from gateway.pipeline.call import Call
 from gateway.wire import query as q
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.messages import Response, json_response
 
 _LOCALE = re.compile(r"\*|[A-Za-z]{2,3}(?:-[A-Za-z0-9]{1,8})*")

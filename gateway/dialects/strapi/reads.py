@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.config.site import Route, Site
-from gateway.dialects.base import View
-from gateway.errors import Problem
-from gateway.languages.language import Language
+from gateway.model.dialect import View
+from gateway.model.language import Language
+from gateway.model.site import Route, Site
 from gateway.overlay.tree import Localized
 from gateway.pipeline.call import Call
 from gateway.shapes.strapi import steps
 from gateway.wire import query as q
+from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
 
 _LOCALE, _LOCALIZATIONS = "locale", "localizations"

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from gateway.config.site import Route, Site
 from gateway.dialects.strapi import reads
-from gateway.errors import Problem, excerpt
+from gateway.model.site import Route, Site
+from gateway.model.users import User, editor_of
 from gateway.overlay.splitting import upstream_part
 from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.pipeline.editing import Editing, no_such_record
-from gateway.store.model import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit
-from gateway.users import User, editor_of
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
 

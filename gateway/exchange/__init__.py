@@ -1,1 +1,0 @@
-"""The file formats of translators. Only `files` touches the disk."""

@@ -1,0 +1,29 @@
+"""Reads and writes translators' files on disk."""
+
+import os
+from pathlib import Path
+
+from gateway.wire.errors import InputError
+
+
+def read_file(path: Path, limit: int) -> bytes:
+    with path.open("rb") as file:
+        data = b"" if (too_large := os.fstat(file.fileno()).st_size > limit) else file.read(limit + 1)
+    if too_large or len(data) > limit:
+        raise InputError(f"{path}: the file is larger than {limit} bytes (limits.importFile); split it")
+    return data
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """An earlier file stays whole until the new one is."""
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)
+        return
+    path = path.resolve()
+    temporary = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        temporary.write_bytes(data)
+        temporary.replace(path)
+    except OSError as error:
+        temporary.unlink(missing_ok=True)
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None

@@ -1,0 +1,97 @@
+"""One text and its translation, as every format carries it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+from gateway.model.fields import Fields
+from gateway.wire import jsontext
+from gateway.wire.errors import InputError
+
+
+class Key(NamedTuple):
+    resource: str
+    id: str
+    field: str
+
+    def __str__(self) -> str:
+        return f"{self.resource}/{quote(self.id, safe='')}/{self.field}"
+
+
+def parse_key(text: str | None) -> Key | None:
+    parts = text.strip().split("/", 2) if text else ()
+    return Key(parts[0], unquote(parts[1]), parts[2]) if len(parts) == 3 and all(parts) else None
+
+
+@dataclass(slots=True)
+class Unit:
+    key: Key | None
+    source: Any = None
+    """The original, or None where the format has none."""
+    target: Any = None
+    locale: str | None = None
+    line: int = 0
+    draft: bool = False
+    stale: bool = False
+    """Whether the target was made from an earlier original, which is then in `previous` if it is known."""
+    previous: Any = None
+    context: str = ""
+    """A key that is not of the gateway's form, or on export a note for the translator."""
+
+
+@dataclass
+class Reading:
+    """What a reader needs to know, and what it has to remark on."""
+
+    name: str
+    fields: Mapping[str, Fields] = field(default_factory=dict)
+    """The translatable fields by resource."""
+    resource: str | None = None
+    """The resource for files that name none."""
+    encoding: str | None = None
+    remedy: str = "give its encoding with --encoding (Western spreadsheets use windows-1252), or save it as UTF-8"
+    warnings: list[str] = field(default_factory=list)
+
+    def place(self, line: int) -> str:
+        return f"{self.name}:{line}" if line else self.name
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.place(line)}: {message}")
+
+    def resource_with(self, names: list[str], line: int) -> str:
+        """The resource that a file without one is about, going by the fields that it names."""
+        if self.resource:
+            return self.resource
+        known = {
+            name: sum(field_named(fields, each) is not None for each in names) for name, fields in self.fields.items()
+        }
+        best = [name for name, count in known.items() if count == max(known.values())]
+        if len(best) != 1:
+            raise self.error(line, f"the file names no resource; use --resource with one of: {', '.join(best)}")
+        return best[0]
+
+
+def field_named(fields: Fields, name: str) -> str | None:
+    """A field's key, however the name is capitalized."""
+    if name in fields:
+        return name
+    return next((path.text for path in fields.paths if path.text.lower() == name.lower() and path.text in fields), None)
+
+
+def as_text(value: Any) -> str:
+    """Formats that only know text carry a structured value as JSON."""
+    return "" if value is None else value if isinstance(value, str) else jsontext.encode(value).decode()
+
+
+def looks_structured(value: Any) -> bool:
+    return isinstance(value, str) and value[:1] in ("[", "{") and typed(value, []) is not value
+
+
+def typed(value: Any, original: Any) -> Any:
+    """Undo `as_text`, where the original shows that the field holds no string. Otherwise `value` itself."""
+    if isinstance(value, str) and original is not None and not isinstance(original, str):
+        with suppress(ValueError):
+            return jsontext.decode(value.encode(), depth=100)
+    return value

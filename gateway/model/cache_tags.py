@@ -1,0 +1,74 @@
+"""Names for what a cache entry depends on. Invalidating a tag ends every entry that carries it.
+
+Every entry also carries the bare name of its site.
+"""
+
+from collections.abc import Iterable
+
+from gateway.model.site import Resource, Site
+from gateway.wire import paths
+
+EVERYTHING = "*"
+_LONGEST = 200
+_MOST_IDS = 200
+
+
+def resource(site: str, name: str) -> str:
+    return f"{site} resource {name}"
+
+
+def any_record(site: str, name: str) -> str:
+    """Carried by what any one record's change may affect: lists, and records that embed the resource."""
+    return f"{site} any {name}"
+
+
+def record(site: str, name: str, record_id: str) -> str:
+    # Many upstreams answer for 7 at /007, and for AT at /at.
+    return f"{site} record {name} {record_id.casefold().lstrip('/0')[:_LONGEST]}"
+
+
+def url(site: str, path: str) -> str:
+    return f"{site} url {paths.canonical(path)[:_LONGEST]}"
+
+
+def under(site: str, path: str) -> str:
+    """Carried by what any write at or below a path may affect."""
+    return f"{site} under {paths.canonical(path)[:_LONGEST]}"
+
+
+def of_read(site: Site, read: Resource, path: str, record_id: str | None) -> set[str]:
+    """For a list (no `record_id`), or one record."""
+    name = site.name
+    found = {name, url(name, path), resource(name, read.name)}
+    # A record that can be reached by several paths cannot be told from its path alone.
+    alone = record_id and len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments
+    found.add(record(name, read.name, record_id) if alone and record_id else any_record(name, read.name))
+    for other in site.reachable(read):
+        found |= {resource(name, other.name), any_record(name, other.name)}
+    return found
+
+
+def of_records(site: str, name: str, ids: Iterable[str]) -> set[str]:
+    """What a change to these records invalidates."""
+    changed = {record(site, name, record_id) for record_id in ids}
+    return {*changed, any_record(site, name)} if len(changed) <= _MOST_IDS else {resource(site, name)}
+
+
+def of_write(site: Site, path: str, method: str) -> set[str]:
+    """What a write to a path invalidates. `/articles/1/publish` counts as a write to `/articles/1`."""
+    ancestors = paths.ancestors(path)
+    found = {url(site.name, path), *(under(site.name, ancestor) for ancestor in ancestors)}
+    routes = [(depth, route) for depth, route in enumerate(map(site.route, ancestors)) if route]
+    for depth, route in routes:
+        name = route.resource.name
+        if not route.is_list and route.id and route.resource.path_has_id and len(route.resource.items) == 1:
+            found |= of_records(site.name, name, [route.id])
+        elif route.is_list and (route is not routes[0][1] or (method == "POST" and depth == 0)):
+            found.add(any_record(site.name, name))
+        else:
+            found.add(resource(site.name, name))
+    # An admin's view of all rows is usually another resource's table under a second name.
+    found.update(
+        resource(site.name, other.name) for other in site.resources.values() if routes and other.ignores_language
+    )
+    return found

@@ -1,0 +1,100 @@
+"""Describes how an upstream wraps and pages its lists."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from gateway.model.criteria import Syntax
+from gateway.model.fields import dig, locate
+from gateway.wire.jsontext import Record
+
+
+@dataclass(frozen=True, kw_only=True)
+class Paging:
+    """One way to ask for a page."""
+
+    type: Literal["page", "offset", "link", "cursor"] = "page"
+    param: str | None = None
+    """The parameter with the page number, offset or cursor."""
+    size: str | None = None
+    """The parameter with the page size."""
+    end: str | None = None
+    """A parameter with the offset after the page, in place of its size."""
+    first: int = 1
+    """The number of the first page."""
+    default_size: int | None = None
+    """For an upstream that pages only when asked to."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """Places in the body are dotted paths. Where there are several, the first that exists counts."""
+
+    id: str = "id"
+    records: tuple[str, ...] = ("",)
+    item: str = ""
+    wraps_writes: bool = False
+    """Whether a written record is wrapped as `item` says."""
+    pagings: tuple[Paging, ...] = ()
+    default_size: int | None = None
+    max_size: int = 1000
+    total: tuple[str, ...] = ()
+    total_header: str | None = None
+    links: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The places of the links `first`, `previous`, `next`, `last` and `self`."""
+    link_header: bool = False
+    """Whether those links are in a Link header."""
+    cursor: str | None = None
+    """The place of the next page's cursor."""
+    page_count: str | None = None
+    page_number: str | None = None
+    offset: str | None = None
+    size: tuple[str, ...] = ()
+    more: str | None = None
+    """The place of a flag that says whether more follows."""
+    may_not_count: bool = False
+    """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
+    refuses_past_end: bool = False
+    """Whether a page number past the end is a 404."""
+    nulls_last: bool = False
+    """Whether an ascending sort puts records without the value at the end."""
+    embed_param: str | None = None
+    """The parameter that makes the upstream include an embed."""
+    syntax: Syntax | None = None
+    """Reads the sorts and filters in a query."""
+
+    def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
+        """The records or the one record in a body. None if the body does not have this shape."""
+        if type(body) is list:
+            return body
+        for path in self.records if is_list else (self.item,):
+            value = dig(body, path)
+            if type(value) is list or (type(value) is dict and (not is_list or self.records == ("",))):
+                return value
+        return None
+
+    def link_places(self, body: Any) -> Iterator[tuple[str, Record, str]]:
+        """Each paging link's relation, holder and name. `self` is an identifier, which never gains a language."""
+        for rel, candidates in self.links.items():
+            if rel != "self" and (place := first_place(body, candidates)):
+                yield rel, *place
+
+    def children(self, record: Record) -> Sequence[str]:
+        """The keys of `record` that hold more records of the same resource."""
+        return ()
+
+    def remove_child(self, record: Record, name: str) -> None:
+        """For a child that the language does not show."""
+        record[name] = None
+
+    def full_ids(self, bare: str, locales: Sequence[str]) -> Sequence[str]:
+        """What the upstream may call the record with this bare id, given the names of its language."""
+        return (bare,)
+
+    def bare_id(self, text: str) -> str:
+        """The part of an id that all of a record's versions share."""
+        return text
+
+
+def first_place(body: Any, candidates: Sequence[str]) -> tuple[Record, str] | None:
+    return next(filter(None, (locate(body, path) for path in candidates)), None)

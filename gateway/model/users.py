@@ -1,0 +1,67 @@
+"""The gateway's own users, and what they may do."""
+
+import base64
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import sha256
+
+from gateway.model.language import Language
+from gateway.wire import headers as h
+from gateway.wire.errors import Problem
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class User:
+    name: str
+    edits: frozenset[str]
+    """The codes of the languages that the user may write."""
+    admin: bool
+    language: Language | None
+    upstream_headers: h.Headers
+
+
+def token_digest(token: str) -> bytes:
+    """Users are looked up by digest, so the time that a comparison takes tells nothing of the secret."""
+    return sha256(b"bearer " + token.encode(errors="replace")).digest()
+
+
+def password_digest(name: str, password: str) -> bytes:
+    return sha256(f"basic {name}:{password}".encode(errors="replace")).digest()
+
+
+def digest_of(authorization: str) -> bytes | None:
+    scheme, _, value = authorization.strip().partition(" ")
+    if scheme.lower() == "bearer":
+        return token_digest(_text(value.strip().encode("latin-1")))
+    if scheme.lower() == "basic":
+        with suppress(ValueError):
+            name, _, password = _text(base64.b64decode(value.strip() + "==")).partition(":")
+            return password_digest(name, password)
+    return None
+
+
+def _text(data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def signed_in(user: User | None) -> User:
+    if user is None:
+        challenge = [("www-authenticate", 'Bearer realm="locale-gateway"')]
+        raise Problem(401, "This needs the token or password of one of the gateway's users.", headers=challenge)
+    return user
+
+
+def editor_of(user: User | None, *codes: str) -> User:
+    user = signed_in(user)
+    if forbidden := [code for code in codes if code not in user.edits]:
+        raise Problem(403, f"{user.name} may not edit {', '.join(forbidden)}.")
+    return user
+
+
+def administrator(user: User | None) -> User:
+    if not (user := signed_in(user)).admin:
+        raise Problem(403, f"{user.name} is not an admin.")
+    return user

@@ -1,0 +1,99 @@
+"""Fetches the base response for a request to a declared resource, and finds the records in it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from gateway.lists import projection
+from gateway.model import cache_tags
+from gateway.model.site import Route
+from gateway.pipeline import documents
+from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import fetch_base
+from gateway.telemetry.logs import log
+from gateway.wire import query as q
+from gateway.wire.errors import Outage
+from gateway.wire.jsontext import Record
+from gateway.wire.messages import Response
+
+SINGLE = "-"
+"""The id of a record that has none, neither in itself nor in its path."""
+
+
+@dataclass(slots=True)
+class Base:
+    response: Response
+    query: q.Query
+    body: Any = None
+    content: list[Any] | Record | None = None
+    """None where the response is to be relayed as it is."""
+    added: tuple[str, ...] = ()
+    """Fields that the gateway asked for and the client did not."""
+
+    @property
+    def records(self) -> list[Any]:
+        return self.content if isinstance(self.content, list) else [self.content] if self.content else []
+
+
+def upstream_query(route: Route, query: q.Query) -> q.Query:
+    return q.overridden(query, route.resource.base_query) if route.is_list else query
+
+
+def known_id(route: Route) -> str | None:
+    """The id of the record at a route, for when the record does not carry it."""
+    resource = route.resource
+    if route.is_list or (route.id and not resource.path_has_id):
+        return None
+    return resource.shape.bare_id(route.id) or SINGLE
+
+
+async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()) -> Base:
+    """`overlays` tells whether the records must be understood, or only their envelope's links would be nice to have."""
+    resource = route.resource
+    base = await _read(call, route, query, overlays)
+    if not overlays:
+        return base
+    if resource.fields and not (route.id and known_id(route)):
+        needed += (resource.id_field,)
+    if resource.language_field:
+        needed += (resource.language_field,)
+    embed_param = resource.shape.embed_param
+    embeds = [path.root for path, _ in resource.embeds] if embed_param else ()
+    if added := projection.missing(query, base.records, needed, embeds):
+        wider = await _read(call, route, projection.widened(query, added, embeds, embed_param), overlays)
+        if wider.content is not None or wider.response.status >= 500:
+            base, wider.added = wider, added
+        else:
+            wider.response.close()
+    first = next((record for record in base.records if type(record) is dict), None)
+    if first and resource.fields and resource.id_of(first) is None and not known_id(route):
+        _unrecognized(call, f"The records of {resource.name} have no field {resource.id_field!r}; check id and shape.")
+    return base
+
+
+async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Base:
+    resource = route.resource
+    entry = await fetch_base(call, resource, call.request.path, query, None if route.is_list else route.id)
+    base = Base(entry.response, query)
+    if not entry.response.ok or not (overlays or (resource.shape.links if route.is_list else call.cache)):
+        return base
+    try:
+        base.body = documents.parsed(entry.response, call.limits)
+    except Outage as outage:
+        if overlays and (call.language.strict or not isinstance(outage, documents.NotJson)):
+            entry.response.close()
+            raise
+    if base.body is not None:
+        base.content = resource.shape.content(base.body, route.is_list)
+        if base.content is None and route.is_list and overlays:
+            _unrecognized(call, f"The upstream's list of {resource.name} does not have the configured shape.")
+    if call.cache and route.id and isinstance(base.content, dict) and resource.id_of(base.content) != route.id:
+        # The path names the record by something other than its id, so a write to it may come by another path.
+        entry.tags, entry.checked = entry.tags | {cache_tags.any_record(call.site.name, resource.name)}, -1
+    return base
+
+
+def _unrecognized(call: Call, message: str) -> None:
+    if call.language.strict:
+        raise Outage(502, message)
+    if not call.language.is_default:
+        log.warning("%s: served untranslated: %s", call.label, message)

@@ -1,0 +1,1 @@
+"""The live objects that serve one configuration."""

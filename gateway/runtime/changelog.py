@@ -1,0 +1,62 @@
+"""Carries invalidations to and from the other processes that serve the same sites."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from gateway.model.cache_tags import EVERYTHING
+from gateway.tasks.background import POLL_SECONDS, Tasks
+from gateway.telemetry.logs import log
+from gateway.wire.errors import InputError, Outage
+
+if TYPE_CHECKING:
+    from gateway.store.service import Store
+
+_MOST_UNSENT = 5000
+
+
+class ChangeLog:
+    """By way of the store, which every process polls."""
+
+    def __init__(self, store: Store, heard: Callable[[Collection[str]], None]) -> None:
+        self._store = store
+        self._heard = heard
+        self._unsent: set[str] = set()
+        self.is_up = True
+
+    async def start(self, tasks: Tasks) -> None:
+        # Nothing is cached yet, so nothing need be forgotten.
+        with suppress(Outage, InputError):
+            await self._store.news()
+        tasks.repeat(POLL_SECONDS, self._poll)
+        # Apart from the polling, since a long import keeps writers waiting.
+        tasks.repeat(POLL_SECONDS / 4, self.flush)
+
+    def announce(self, tags: Collection[str]) -> None:
+        self._unsent.update(tags)
+        if len(self._unsent) > _MOST_UNSENT:
+            self._unsent = {EVERYTHING}
+
+    async def flush(self) -> None:
+        if self._unsent and self.is_up:
+            tags, self._unsent = self._unsent, set()
+            try:
+                await self._store.announce(tags)
+            except (Outage, InputError):
+                self.announce(tags)
+
+    async def _poll(self) -> None:
+        try:
+            tags = await self._store.news()
+        except (Outage, InputError) as error:
+            if self.is_up:
+                log.warning("%s", error.log_text() if isinstance(error, Outage) else error)
+            self.is_up = False
+            return
+        if not self.is_up:
+            log.info("the store is back")
+        self.is_up = True
+        if tags is None or tags:
+            self._heard(tags or (EVERYTHING,))

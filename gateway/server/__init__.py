@@ -1,0 +1,1 @@
+"""The two entrances, workers and reload. It puts the other parts together."""

@@ -1,0 +1,37 @@
+"""What comes with the gateway. It registers as any plugin does."""
+
+from gateway.dialects.apostrophe import Apostrophe
+from gateway.dialects.lang_fields import LangFields
+from gateway.dialects.magnolia import Magnolia
+from gateway.dialects.strapi import Strapi
+from gateway.dialects.typo3 import Typo3
+from gateway.model.registry import Registry
+from gateway.model.shape import Shape
+from gateway.shapes import apostrophe, drf, hydra, json_server, magnolia, strapi
+from gateway.sources.files import FilesSource
+from gateway.sources.inline import InlineSource
+from gateway.sources.rows import RowsSource
+from gateway.sources.store import StoreSource
+
+DEFAULT_DIALECT = "typo3"
+
+
+def register(registry: Registry) -> None:
+    registry.add_dialect("typo3", Typo3())
+    registry.add_dialect("magnolia", Magnolia())
+    registry.add_dialect("strapi", Strapi())
+    registry.add_dialect("apostrophe", Apostrophe())
+    registry.add_dialect("lang-fields", LangFields())
+
+    registry.add_shape("plain", Shape())
+    registry.add_shape("hydra", hydra.SHAPE)
+    registry.add_shape("strapi", strapi.SHAPE)
+    registry.add_shape("magnolia", magnolia.SHAPE)
+    registry.add_shape("apostrophe", apostrophe.SHAPE)
+    registry.add_shape("drf", drf.SHAPE)
+    registry.add_shape("json-server", json_server.SHAPE)
+
+    registry.add_source("rows", RowsSource)
+    registry.add_source("inline", InlineSource)
+    registry.add_source("files", FilesSource)
+    registry.add_source("store", StoreSource)

@@ -1,0 +1,117 @@
+"""The ASGI application behind both entrances."""
+
+import asyncio
+from collections.abc import Callable
+from time import time
+
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from gateway.model.site import Config
+from gateway.pipeline.intake import is_signed_in
+from gateway.runtime.runtime import Runtime
+from gateway.server.exchange import Exchange
+from gateway.tasks.background import Tasks
+from gateway.telemetry.accesslog import log_access
+from gateway.telemetry.logs import log
+from gateway.telemetry.metrics import Metrics
+from gateway.upstream.inprocess import InProcessTransport
+from gateway.upstream.transport import Transport
+
+BYPASS = "locale_gateway.bypass"
+"""A key in the scope by which commands reach an app through its own LocaleMiddleware."""
+
+
+class Gateway:
+    """With `app`, that app is the upstream, and gets everything outside the API untouched."""
+
+    def __init__(
+        self,
+        config: Config,
+        app: ASGIApp | None = None,
+        transport: Transport | None = None,
+        metrics: Metrics | None = None,
+    ) -> None:
+        self._app = app
+        self._transport = InProcessTransport(app) if app else transport
+        self._metrics = metrics or Metrics()
+        self._starting: asyncio.Task[None] | None = None
+        self._tasks = Tasks()
+        self.beside: Callable[[Tasks], None] | None = None
+        """Starts background work that outlasts reloads."""
+        self.runtime = self._prepared(config)
+        self.server_adds_date = True
+        """Most ASGI servers add Date and Server, so the upstream's must go. `serve` turns that off."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or BYPASS in scope:
+            await self._other(scope, receive, send)
+            return
+        now, runtime = time(), self.runtime
+        shortcuts = runtime.shortcuts
+        if (
+            shortcuts
+            and (hit := shortcuts.find(shortcuts.key(scope), now))
+            and not ("user" in scope and is_signed_in(scope))
+        ):
+            shortcut, body = hit
+            # Middleware further out may change the list in place.
+            await send(
+                {"type": "http.response.start", "status": shortcut.served.status, "headers": shortcut.headers[:]}
+            )
+            await send({"type": "http.response.body", "body": body})
+            shortcut.series.observe(time() - now)
+            if runtime.config.access_log:
+                log_access(scope, shortcut.served, time() - now)
+            return
+        await self.start()
+        runtime = self.runtime
+        runtime.busy += 1
+        try:
+            await Exchange(runtime, scope, receive, send, now, self.server_adds_date).run(self._app)
+        finally:
+            runtime.busy -= 1
+
+    async def start(self) -> None:
+        """Requests call this too, since a mounted app gets no lifespan, and test clients change event loops."""
+        loop = asyncio.get_running_loop()
+        if self._starting is None or self._starting.get_loop() is not loop:
+            self._starting = loop.create_task(self.runtime.start())
+            if self.beside:
+                self.beside(self._tasks)
+        if not self._starting.done():
+            await asyncio.shield(self._starting)
+
+    async def reload(self, load: Callable[[], Config]) -> None:
+        """Build all that is new, then swap. Requests under way finish on the old. If this raises, nothing changed."""
+        new = await asyncio.to_thread(lambda: self._prepared(load()))
+        await new.start()
+        old, self.runtime = self.runtime, new
+        old.successor = new
+        self._tasks.start(old.close_when_idle())
+
+    async def close(self) -> None:
+        self._starting = None
+        await self._tasks.cancel()
+        await self.runtime.close()
+
+    def _prepared(self, config: Config) -> Runtime:
+        runtime = Runtime(config, self._transport, self._metrics)
+        runtime.open_store()
+        for warning in runtime.warnings:
+            log.warning("%s", warning)
+        return runtime
+
+    async def _other(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def closing() -> Scope:
+            message = await receive()
+            await (self.close() if message["type"] == "lifespan.shutdown" else self.start())
+            return message
+
+        is_ours = scope["type"] == "lifespan" and BYPASS not in scope
+        if self._app:
+            await self._app(scope, closing if is_ours else receive, send)
+        elif is_ours:
+            for _ in ("startup", "shutdown"):
+                await send({"type": f"{(await closing())['type']}.complete"})
+        else:
+            await send({"type": "websocket.close"})

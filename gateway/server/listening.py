@@ -1,0 +1,48 @@
+"""Runs ASGI apps on uvicorn, set up for a proxy."""
+
+import logging
+import socket
+from typing import Any
+
+import uvicorn
+
+from gateway.telemetry.logs import log
+from gateway.wire.errors import InputError
+
+_SHUTDOWN_SECONDS = 25
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot listen on {host}:{port}: {error}; choose another --host or --port") from None
+    # Accepted connections inherit this, whichever event loop runs them.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def start_logging() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    log.setLevel(logging.INFO)
+
+
+def server_config(app: Any, **more: Any) -> uvicorn.Config:
+    """The gateway passes on the upstream's Date and Server, and decides itself which proxies to trust."""
+    return uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        date_header=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        **more,
+    )

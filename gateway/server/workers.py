@@ -1,0 +1,126 @@
+"""What `serve` runs: one process or several, each of which follows changes to the configuration."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import socket
+import time
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import uvicorn
+
+from gateway.config.loader import load
+from gateway.model.site import Config
+from gateway.server.gateway import Gateway
+from gateway.server.listening import server_config, start_logging
+from gateway.server.protocol import ShortcutProtocol
+from gateway.tasks.background import Tasks
+from gateway.telemetry.logs import log
+from gateway.telemetry.metrics import Metrics
+from gateway.wire.errors import InputError
+
+_WATCH_SECONDS = 0.25
+_HANG_UP = getattr(signal, "SIGHUP", None)
+
+
+def proxy_config(path: Path, has_siblings: bool) -> Config:
+    """Without Redis, workers need the store to hear of each other's writes."""
+    config = load(path, needs_upstream=True)
+    return replace(config, uses_store=True) if has_siblings and config.cache and not config.cache.redis else config
+
+
+class Worker:
+    """Workers with siblings share `metrics_folder`."""
+
+    def __init__(self, path: Path, metrics_folder: Path | None = None) -> None:
+        self._path = path
+        self._parent = os.getppid() if metrics_folder else None
+        self._metrics = Metrics(metrics_folder)
+        self.gateway = Gateway(proxy_config(path, metrics_folder is not None), metrics=self._metrics)
+        self.gateway.server_adds_date = False
+        self._server = uvicorn.Server(server_config(self.gateway, http=ShortcutProtocol))
+        self._loaded = self._noticed = self._signature()
+        self._was_asked = False
+
+    def run(self, listener: socket.socket) -> None:
+        # What exists by now lives for good, and need not slow each collection down.
+        gc.freeze()
+        gc.set_threshold(20_000, 20, 20)
+        if _HANG_UP:
+            signal.signal(_HANG_UP, lambda *_: setattr(self, "_was_asked", True))
+        # uvicorn ends by raising the signal again, and a clean shutdown should exit with 0.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        self.gateway.beside = self._watch
+        with suppress(KeyboardInterrupt):
+            self._server.run([listener])
+
+    def _watch(self, tasks: Tasks) -> None:
+        tasks.repeat(_WATCH_SECONDS, self._step)
+
+    async def _step(self) -> None:
+        self._metrics.publish(self.gateway.runtime.cache_bytes)
+        if self._parent not in (None, os.getppid()):
+            self._server.should_exit = True
+        # A file that still differs from the last look is being written.
+        earlier, self._noticed = self._noticed, self._signature()
+        if self._was_asked or self._loaded != self._noticed == earlier:
+            self._was_asked, self._loaded = False, self._noticed
+            try:
+                await self.gateway.reload(lambda: proxy_config(self._path, self._parent is not None))
+                log.info("reloaded %s", self._path)
+            except InputError as error:
+                log.error("keeping the old configuration: %s", str(error).replace("\n", "; "))
+
+    def _signature(self) -> list[object]:
+        found: list[object] = []
+        for file in self.gateway.runtime.config.files:
+            with suppress(OSError):
+                status = file.stat()
+                found.append((status.st_mtime_ns, status.st_size, status.st_ino))
+        return found
+
+
+def _run_worker(path: Path, folder: Path, listener: socket.socket) -> None:
+    start_logging()
+    try:
+        Worker(path, folder).run(listener)
+    except InputError as error:
+        log.error("a worker cannot start: %s", error)
+
+
+def supervise(path: Path, listener: socket.socket, count: int) -> None:
+    """Replaces workers that die. uvicorn's supervisor would answer SIGHUP by restarting them on a broken file."""
+    context, workers = multiprocessing.get_context("spawn"), list[BaseProcess]()
+
+    def pass_on(number: int, _: object) -> None:
+        for worker in workers:
+            with suppress(ProcessLookupError):
+                os.kill(worker.pid or 0, number)
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with TemporaryDirectory(prefix="locale-gateway-") as folder:
+        try:
+            while True:
+                workers[:] = [worker for worker in workers if worker.is_alive()]
+                if _HANG_UP:
+                    # A new worker inherits this, and so survives a SIGHUP while it starts.
+                    signal.signal(_HANG_UP, signal.SIG_IGN)
+                while len(workers) < count:
+                    (worker := context.Process(target=_run_worker, args=(path, Path(folder), listener))).start()
+                    workers.append(worker)
+                if _HANG_UP:
+                    signal.signal(_HANG_UP, pass_on)
+                wait([worker.sentinel for worker in workers])
+                log.warning("a worker has ended, and is replaced")
+                time.sleep(1)
+        except KeyboardInterrupt:
+            listener.close()
+            pass_on(signal.SIGTERM, None)
+            for process in workers:
+                process.join()

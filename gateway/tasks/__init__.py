@@ -1,0 +1,1 @@
+"""Concurrent work that leaves no task behind."""

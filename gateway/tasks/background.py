@@ -1,0 +1,48 @@
+"""Background tasks with one owner."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Any, TypeVar
+
+from gateway.telemetry.logs import log
+from gateway.wire.errors import Problem
+
+T = TypeVar("T")
+POLL_SECONDS = 0.2
+"""How often a process looks for changes that others have made."""
+
+
+class Tasks:
+    def __init__(self) -> None:
+        self._running: set[asyncio.Task[Any]] = set()
+
+    def start(self, work: Coroutine[Any, Any, T]) -> asyncio.Task[T]:
+        task = asyncio.get_running_loop().create_task(work)
+        self._running.add(task)
+        task.add_done_callback(self._finished)
+        return task
+
+    def repeat(self, seconds: float, step: Callable[[], Awaitable[None]]) -> None:
+        async def forever() -> None:
+            while True:
+                await asyncio.sleep(seconds)
+                try:
+                    await step()
+                except Exception:
+                    log.exception("a background step failed and will run again")
+
+        self.start(forever())
+
+    async def cancel(self) -> None:
+        loop = asyncio.get_running_loop()
+        tasks = [task for task in self._running if task.get_loop() is loop]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        self._running.clear()
+
+    def _finished(self, task: asyncio.Task[Any]) -> None:
+        self._running.discard(task)
+        error = None if task.cancelled() else task.exception()
+        if error is not None and not isinstance(error, Problem):
+            log.debug("a task ended with %r", error)

@@ -1,0 +1,75 @@
+"""Follows an endpoint's paging to the end."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import suppress
+from urllib.parse import urljoin, urlsplit
+
+from gateway.lists.pages import Page, positioned
+from gateway.tasks.batches import each
+from gateway.wire import paths
+from gateway.wire import query as q
+from gateway.wire.errors import Outage
+
+GetPage = Callable[[str, q.Query], Awaitable[Page]]
+
+_AT_ONCE = 4
+
+
+class TooManyPages(Exception):
+    pass
+
+
+class RefusedPage(Outage):
+    """The endpoint answered with a 4xx status."""
+
+
+async def larger(first: Page, get: GetPage) -> Page:
+    """The first page again, as large as the upstream will make it, if more pages follow."""
+    paging, largest = first.paging, first.shape.max_size
+    if paging is None or paging.size is None or first.has_more(len(first.records), 1) is False:
+        return first
+    # Some upstreams refuse a size that is too large, where others cut it down.
+    for size in dict.fromkeys((largest, min(largest, 100))):
+        if len(first.records) < size:
+            with suppress(RefusedPage):
+                return await get(first.path, positioned(first.query, paging, 0, size))
+    return first
+
+
+async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) -> AsyncIterator[Page]:
+    """Yield `first` and all pages after it. An upstream's links choose the path and query, never the host."""
+    page, paging = first, first.paging
+    # What came back is the size that the upstream really grants, whatever was asked for.
+    size = seen = len(first.records)
+    number = 1
+    yield first
+    while paging and (more := page.has_more(seen, number)) is not False:
+        if paging.type in ("link", "cursor"):
+            targets = [_following(page, paging.param, base_path)]
+            count = number + 1
+        elif size:
+            count = max(-(-(page.total or 0) // size), page.page_count or 0, number + 1)
+            numbers = range(number, min(count, number + _AT_ONCE * 2))
+            targets = [(first.path, positioned(first.query, paging, n * size, size)) for n in numbers]
+        else:
+            return
+        if count > most_pages:
+            raise TooManyPages
+        for following in await each(lambda target: get(*target), targets, _AT_ONCE):
+            if following.records and following.records in (page.records, first.records):
+                if more is None:
+                    return
+                raise Outage(502, "The upstream ignores the paging parameters of the resource's shape.")
+            if not following.records and not following.next_cursor:
+                return
+            page = following
+            seen, number = seen + len(page.records), number + 1
+            yield page
+
+
+def _following(page: Page, cursor_param: str | None, base_path: str) -> tuple[str, q.Query]:
+    if cursor_param and page.next_cursor:
+        return page.path, q.replaced(page.query, cursor_param, page.next_cursor)
+    link = urlsplit(urljoin(base_path + page.path, page.link("next") or ""))
+    path = paths.below(paths.normalized(paths.encoded(link.path)), base_path)
+    return path or page.path, q.parse(q.encoded(link.query))
