@@ -2,12 +2,11 @@
 
 from gateway.model.dialect import Dialect
 from gateway.model.language import Language
+from gateway.model.localized import Localized
 from gateway.model.options import Settings as Options
 from gateway.model.registry import Registry
 from gateway.model.shape import Paging, Shape
-from gateway.model.source import Lookup, Source, Translations
-from gateway.overlay.merge import Translation
-from gateway.overlay.tree import Localized
+from gateway.model.source import Lookup, Source, Translation, Translations
 from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 

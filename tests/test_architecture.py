@@ -2,7 +2,7 @@
 
 import ast
 
-from gateway.config.loader import load
+from gateway.server.loading import load
 from tests.support.programs import ROOT
 
 MODULES = {

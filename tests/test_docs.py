@@ -18,8 +18,8 @@ import gateway.plugins
 from gateway.admin.routes import PROBES, ROUTES
 from gateway.cli import main
 from gateway.cli.demo.api import create_api
-from gateway.config.loader import load
 from gateway.config.schema import json_schema
+from gateway.server.loading import load
 from tests.support.programs import GATEWAY, ROOT, free_port, npm_package, program, running
 from tests.support.shop import Shop, things
 

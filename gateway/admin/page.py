@@ -4,37 +4,33 @@ import asyncio
 import difflib
 import re
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
 from typing import Any
 
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+from starlette.staticfiles import StaticFiles
+
 from gateway.admin.translations import etag_of, texts_of
+from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.files.formats import format_of, read_units, written
 from gateway.files.units import as_text
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.users import editor_of, signed_in
-from gateway.pipeline.call import Call
-from gateway.pipeline.documents import whole_body
+from gateway.pipeline.bodies import whole_body
 from gateway.store.edits import Stored
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, reading_for
-from gateway.translating.originals import read_originals
 from gateway.translating.survey import Text, stored_keys, survey, translatable
-from gateway.translating.tools import tool_call
 from gateway.wire import headers as h
-from gateway.wire import query as q
 from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record
-from gateway.wire.messages import Response, json_response
 
-_TYPES = {
-    "index.html": "text/html",
-    "page.css": "text/css",
-    "page.js": "text/javascript",
-    "api.js": "text/javascript",
-    "editor.js": "text/javascript",
-}
+_FILES = StaticFiles(directory=Path(__file__).with_name("static"))
+# Python's own table comes from the machine, which may call a script text/plain.
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "form-action 'none'; frame-ancestors 'none'; base-uri 'none'"
@@ -43,30 +39,27 @@ _PAGE_SIZE = 40
 _MOST_WORDS = 2000
 
 
-@cache
-def _file(name: str) -> bytes:
-    return Path(__file__).with_name("static").joinpath(name).read_bytes()
-
-
-async def static(call: Call, name: str) -> Response:
+async def static(visit: Visit, request: Request, name: str) -> Response:
     """Open to all: the page has no data until its user has signed in."""
-    if name not in _TYPES:
-        raise Problem(404, "The gateway has no such file.")
-    return Response(
-        200, [("content-type", f"{_TYPES[name]}; charset=utf-8"), ("content-security-policy", _POLICY)], _file(name)
-    )
+    try:
+        kind, response = _TYPES[Path(name).suffix], await _FILES.get_response(name, request.scope)
+    except (KeyError, HTTPException):
+        raise Problem(404, "The gateway has no such file.") from None
+    response.headers.update({"content-type": f"{kind}; charset=utf-8", "content-security-policy": _POLICY})
+    return response
 
 
-async def index(call: Call) -> Response:
-    if not call.scope["path"].endswith("/"):
-        return Response(307, [("location", q.target("_gateway/", call.request.query))])
-    return await static(call, "index.html")
+async def index(visit: Visit, request: Request) -> Response:
+    if not visit.scope["path"].endswith("/"):
+        query = request.scope.get("query_string", b"").decode("latin-1")
+        return RedirectResponse(f"_gateway/?{query}" if query else "_gateway/")
+    return await static(visit, request, "index.html")
 
 
-async def session(call: Call) -> Response:
-    user, site = signed_in(call.user), call.site
+async def session(visit: Visit, request: Request) -> Response:
+    user, site = signed_in(visit.user), visit.site
     languages = [{"code": x.code, "title": x.title, "tag": x.tag, "edit": x.code in user.edits} for x in site.languages]
-    return json_response(
+    return json_answer(
         {
             "user": user.name,
             "site": site.name,
@@ -76,32 +69,26 @@ async def session(call: Call) -> Response:
     )
 
 
-async def texts(call: Call) -> Response:
-    tool, query = tool_call(call.host, call.scope, signed_in(call.user)), call.request.query
-    resource = call.site.resource_named(q.last(query, "resource") or "")
-    language = call.site.translated_language(q.last(query, "locale") or "")
-    states, wanted = states_in(q.last(query, "only")), (q.last(query, "search") or "").casefold()
-    records = await read_originals(
-        tool, resource, expected={key[0] for key in await stored_keys(tool, resource, language)}
-    )
+async def texts(visit: Visit, request: Request) -> Response:
+    desk, query = visit.desk(), request.query_params
+    resource = visit.site.resource_named(query.get("resource") or "")
+    language = visit.site.translated_language(query.get("locale") or "")
+    states, wanted = states_in(query.get("only")), (query.get("search") or "").casefold()
+    records = await desk.reader.all(resource, expected={key[0] for key in await stored_keys(desk, resource, language)})
     found = [
         text
-        for text in await survey(tool, resource, language, records)
+        for text in await survey(desk, resource, language, records)
         if text.state in states
         and wanted in f"{text.key.id}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
     ]
     last = max(1, -(-len(found) // _PAGE_SIZE))
-    number = min(h.whole_number(q.last(query, "page")) or 1, last)
+    number = min(h.whole_number(query.get("page")) or 1, last)
     page = found[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE]
     stored: list[Stored] = []
     if resource.is_writable:
-        from gateway.store import reading
-
         ids = list({text.key.id for text in page})
-        stored = await call.host.runtime.store.look_up(
-            reading.of_records, call.site.name, resource.name, [language.code], ids
-        )
-    return json_response(
+        stored = await desk.store.of_records(visit.site.name, resource.name, language.code, ids)
+    return json_answer(
         {
             "total": len(found),
             "page": number,
@@ -114,19 +101,19 @@ async def texts(call: Call) -> Response:
 def _row(resource: Resource, language: Language, text: Text, stored: list[Stored]) -> Record:
     own = texts_of((s for s in stored if s.address.record == text.key.id), language.code)
     # An edit shows only if the store comes before the source that has the text now.
-    first = next((spec for spec in resource.sources if spec.kind.writable or spec.name == text.source), None)
+    first = next((spec for spec in resource.sources if spec.is_writable or spec.name == text.source), None)
     return {
         "id": text.key.id,
         "field": text.key.field,
         "state": text.state,
         "original": as_text(text.original),
         # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.
-        "value": as_text(own.get(text.key.field, text.value) if first and first.kind.writable else text.value),
+        "value": as_text(own.get(text.key.field, text.value) if first and first.is_writable else text.value),
         "stored": own.get(text.key.field),
         "etag": etag_of(own),
         "json": not isinstance(text.original, str | None),
         "source": text.source,
-        "writable": bool(first and first.kind.writable),
+        "writable": bool(first and first.is_writable),
         "changes": _changes(as_text(text.previous), as_text(text.original)) if text.state == "stale" else None,
     }
 
@@ -146,37 +133,37 @@ def _changes(before: str, after: str) -> list[tuple[str, str]]:
     return [run for run in runs if run[1]]
 
 
-async def download(call: Call) -> Response:
-    tool, query = tool_call(call.host, call.scope, signed_in(call.user)), call.request.query
-    language = call.site.translated_language(q.last(query, "locale") or "")
+async def download(visit: Visit, request: Request) -> Response:
+    desk, query = visit.desk(), request.query_params
+    language = visit.site.translated_language(query.get("locale") or "")
     units = await export_units(
-        tool, translatable(call.site, q.last(query, "resource")), language, states_in(q.last(query, "only"))
+        desk, translatable(visit.site, query.get("resource")), language, states_in(query.get("only"))
     )
     try:
-        chosen = format_of("format", q.last(query, "format") or "po")
-        data = await asyncio.to_thread(written, units, call.site.default, language, chosen)
+        chosen = format_of("format", query.get("format") or "po")
+        data = await asyncio.to_thread(written, units, visit.site.default, language, chosen)
     except InputError as error:
         raise Problem(400, str(error)) from None
     name = f'attachment; filename="{language.code}.{chosen.extension}"'
-    return Response(200, [("content-type", "application/octet-stream"), ("content-disposition", name)], data)
+    return Response(data, headers={"content-disposition": name}, media_type="application/octet-stream")
 
 
-async def upload(call: Call) -> Response:
-    user, query = signed_in(call.user), call.request.query
-    locale, name = q.last(query, "locale"), q.last(query, "name") or "upload"
-    language = call.site.translated_language(locale) if locale else None
+async def upload(visit: Visit, request: Request) -> Response:
+    user, query = signed_in(visit.user), request.query_params
+    locale, name = query.get("locale"), query.get("name") or "upload"
+    language = visit.site.translated_language(locale) if locale else None
     editor_of(user, *([language.code] if language else []))
     if not user.edits:
         raise Problem(403, f"{user.name} may not edit any language.")
-    reading = reading_for(call.site, name, q.last(query, "resource"), q.last(query, "encoding") or None)
+    reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None)
     reading.remedy = "choose its encoding, or save it as UTF-8"
-    data = await whole_body(call.request, call.limits.import_file, "importFile")
-    job = Import(call.site, reading, language)
+    data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
+    desk, job = visit.desk(), Import(visit.site, reading, language)
     try:
-        await job.match(tool_call(call.host, call.scope, user), await asyncio.to_thread(read_units, data, reading))
+        await job.match(desk, await asyncio.to_thread(read_units, data, reading))
     except InputError as error:
         raise Problem(400, str(error)) from None
     summary: dict[str, Any] = asdict(
-        await job.commit(call, editor_of(user, *job.codes).name, q.last(query, "dryRun") is not None)
+        await job.commit(desk, editor_of(user, *job.codes).name, query.get("dryRun") is not None)
     )
-    return json_response(summary)
+    return json_answer(summary)

@@ -4,24 +4,27 @@ from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
+from starlette.datastructures import QueryParams
+from starlette.requests import Request
+from starlette.responses import Response
+
+from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.model import cache_tags
 from gateway.model.site import Site
 from gateway.model.users import administrator
-from gateway.pipeline.call import Call
-from gateway.pipeline.documents import whole_body
+from gateway.pipeline.bodies import whole_body
 from gateway.wire import headers as h
 from gateway.wire import jsontext, paths
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
-from gateway.wire.messages import Response, json_response
 
 _KEYS = ("resource", "id", "url")
 
 
-async def purge(call: Call) -> Response:
-    administrator(call.user)
-    site = call.site
-    order = _order(call.request.query) or await _order_in_body(call)
+async def purge(visit: Visit, request: Request) -> Response:
+    administrator(visit.user)
+    site = visit.site
+    order = _order(request.query_params) or await _order_in_body(visit, request)
     ids = [text for value in order.get("id", ()) if (text := jsontext.scalar_text(value))]
     affected: set[str] = set()
     for name in order.get("resource", ()):
@@ -34,26 +37,26 @@ async def purge(call: Call) -> Response:
     if ids and not affected:
         raise Problem(400, "An id needs a resource.")
     for url in order.get("url", ()):
-        for path in _upstream_paths(site, call.address.mount, str(url)):
+        for path in _upstream_paths(site, visit.address.mount, str(url)):
             affected |= cache_tags.of_write(site, path, "PUT")
-    await call.host.runtime.invalidate(affected or {site.name})
-    return json_response({"purged": {"site": site.name, **order}})
+    await visit.live.invalidate(affected or {site.name})
+    return json_answer({"purged": {"site": site.name, **order}})
 
 
-def _order(query: q.Query) -> dict[str, list[Any]]:
-    return {key: values for key in _KEYS if (values := [param.value for param in query if param.name == key])}
+def _order(query: QueryParams) -> dict[str, list[Any]]:
+    return {key: values for key in _KEYS if (values := query.getlist(key))}
 
 
-async def _order_in_body(call: Call) -> dict[str, list[Any]]:
+async def _order_in_body(visit: Visit, request: Request) -> dict[str, list[Any]]:
     """A webhook's own payload is no order, so it purges the whole site."""
-    data, body = await whole_body(call.request, call.limits.request_body), None
+    data, body = await whole_body(incoming(request), visit.live.limits.request_body), None
     with suppress(ValueError):
-        body = jsontext.decode(data, depth=call.limits.json_depth)
-    if body is None and h.media_type(call.request.headers) == "application/x-www-form-urlencoded":
+        body = jsontext.decode(data, depth=visit.live.limits.json_depth)
+    if body is None and h.media_type(h.decoded(request.headers.raw)) == "application/x-www-form-urlencoded":
         body = {param.name: param.value for param in q.parse(data.decode(errors="replace"))}
     if type(body) is not dict:
         return {}
-    if not (set(body) <= set(_KEYS) or str(body.get("resource")) in call.site.resources):
+    if not (set(body) <= set(_KEYS) or str(body.get("resource")) in visit.site.resources):
         return {}
     return {key: body[key] if type(body[key]) is list else [body[key]] for key in _KEYS if body.get(key) is not None}
 

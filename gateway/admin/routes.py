@@ -1,30 +1,31 @@
-"""Finds the handler for a path under /_gateway/."""
+"""The Starlette app under /_gateway/."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+from http import HTTPMethod
 from urllib.parse import unquote
 
-from gateway.admin import page, translations
-from gateway.admin.clipboard import redeem
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from gateway.admin import operations, page, translations
 from gateway.admin.purge import purge
-from gateway.model.users import administrator
-from gateway.pipeline.call import Call
-from gateway.pipeline.dispatch import refuse_other_origins
-from gateway.runtime.runtime import Runtime
+from gateway.admin.visit import Visit
+from gateway.pipeline.failures import failure_response
+from gateway.upstream.inprocess import AppFailure
+from gateway.wire import cors
 from gateway.wire import headers as h
-from gateway.wire.errors import Problem
-from gateway.wire.messages import Response, json_response
+from gateway.wire.errors import ClientLeft, Problem
 
 Handler = Callable[..., Awaitable[Response]]
+"""Takes the visit, the request, and the path's parameters in their order."""
 
+PROBES = {"health": operations.health, "ready": operations.ready}
+"""They belong to no site, and find the runtime in the request's state."""
 
-async def metrics(call: Call) -> Response:
-    administrator(call.user)
-    runtime = call.host.runtime
-    headers = [("content-type", "text/plain; version=0.0.4; charset=utf-8")]
-    return Response(200, headers, runtime.metrics.render(call.site.name, runtime.cache_bytes))
-
-
-PROBES = ("health", "ready")
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "": {"GET": page.index},
     "static/{name}": {"GET": page.static},
@@ -32,9 +33,9 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "texts": {"GET": page.texts},
     "export": {"GET": page.download},
     "import": {"POST": page.upload},
-    "metrics": {"GET": metrics},
+    "metrics": {"GET": operations.metrics},
     "purge": {"POST": purge},
-    "clipboard/{token}": {"GET": redeem},
+    "clipboard/{token}": {"GET": translations.get_clipboard},
     "coverage": {"GET": translations.get_coverage},
     "translations/{resource}/{id}/{locale}": {
         "GET": translations.get,
@@ -44,39 +45,47 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
 }
 
 
-def probe(runtime: Runtime, name: str) -> Response:
-    """A failed upstream, store or Redis fails every instance alike. In rotation, they can still degrade as designed."""
-    links = {"store": runtime.change_log, "redis": runtime.redis} if name == "ready" else {}
-    checks = {part: "up" if link.is_up else "down" for part, link in links.items() if link}
-    response = json_response(
-        {"service": "locale-gateway", "status": "degraded" if "down" in checks.values() else "ok", **checks}
-    )
-    response.headers.append(("cache-control", "no-store"))
+async def _endpoint(handlers: Mapping[str, Handler], request: Request) -> Response:
+    visit: Visit = request.state.visit
+    method = "GET" if request.method == "HEAD" else request.method
+    if not visit.runtime.config.credentials:
+        raise HTTPException(404)
+    try:
+        if method != "GET":
+            cors.refuse_other_origins(h.decoded(request.headers.raw), visit.address.host)
+        response = await handlers[method](visit, request, *map(unquote, request.path_params.values()))
+    except (AppFailure, ClientLeft, HTTPException):
+        raise
+    except Exception as error:
+        return _failure(request, error)
+    response.headers.update({"cache-control": "no-store", "x-content-type-options": "nosniff"})
     return response
 
 
-async def answer(call: Call, path: str) -> Response:
-    handlers, arguments = _match(path)
-    if not handlers or not call.host.runtime.config.credentials:
-        raise Problem(404, "The gateway has no such route.")
-    method = "GET" if call.request.method == "HEAD" else call.request.method
-    if method not in handlers:
-        raise Problem(405, f"This route takes {', '.join(handlers)}.", headers=[("allow", ", ".join(handlers))])
-    if method != "GET":
-        refuse_other_origins(call)
-    response = await handlers[method](call, *arguments)
-    response.headers = h.overridden(
-        response.headers, [("cache-control", "no-store"), ("x-content-type-options", "nosniff")]
-    )
+async def _unrouted(request: Request, error: Exception) -> Response:
+    """Starlette's 404 and 405, in the form of the site's dialect. With no users, no route exists."""
+    listed = (error.headers or {}).get("Allow") if isinstance(error, HTTPException) else None
+    if not (listed and request.state.visit.runtime.config.credentials):
+        return _failure(request, Problem(404, "The gateway has no such route."))
+    allowed = ", ".join(method for method in ("GET", "POST", "PUT", "DELETE") if method in listed)
+    return _failure(request, Problem(405, f"This route takes {allowed}.", headers=[("allow", allowed)]))
+
+
+def _failure(request: Request, error: Exception) -> Response:
+    visit: Visit = request.state.visit
+    # The rest of the path may hold a token.
+    label = f"{visit.site.name} {request.method} /_gateway/{request.scope['path'].split('/')[1]}"
+    answer = failure_response(error, visit.site.dialect, visit.live.registry, label)
+    response = Response(answer.body, answer.status)
+    response.raw_headers = h.encoded(answer.headers)
     return response
 
 
-def _match(path: str) -> tuple[Mapping[str, Handler], list[str]]:
-    segments = path.split("/")
-    for pattern, handlers in ROUTES.items():
-        wanted = pattern.split("/")
-        if len(wanted) == len(segments):
-            pairs = list(zip(wanted, segments, strict=True))
-            if all(segment if part.startswith("{") else part == segment for part, segment in pairs):
-                return handlers, [unquote(segment) for part, segment in pairs if part.startswith("{")]
-    return {}, []
+app = Starlette(
+    routes=[
+        *(Route(f"/{name}", probe, methods=list(HTTPMethod)) for name, probe in PROBES.items()),
+        *(Route(f"/{path}", partial(_endpoint, handlers), methods=list(handlers)) for path, handlers in ROUTES.items()),
+    ],
+    exception_handlers={HTTPException: _unrouted},
+)
+app.router.redirect_slashes = False

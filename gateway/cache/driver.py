@@ -12,7 +12,7 @@ from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.entry import Entry, Outcome
 from gateway.cache.memory import Memory
-from gateway.config.settings import Cache as Settings
+from gateway.model.settings import CacheSettings
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
 from gateway.wire.errors import Outage, Problem
@@ -53,7 +53,7 @@ class _Flight(NamedTuple):
 
 
 class Cache:
-    def __init__(self, settings: Settings, most_waiting: int, tasks: Tasks) -> None:
+    def __init__(self, settings: CacheSettings, most_waiting: int, tasks: Tasks) -> None:
         self.settings = settings
         self.keys = keys.Keys(settings)
         self.memory = Memory(settings.max_bytes)

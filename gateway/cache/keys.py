@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from hashlib import blake2b
 
-from gateway.config.settings import Cache
+from gateway.model.settings import CacheSettings
 from gateway.wire import headers as h
 
 HARMLESS = frozenset(
@@ -29,7 +29,7 @@ def digest(*parts: object) -> bytes:
 
 
 class Keys:
-    def __init__(self, settings: Cache) -> None:
+    def __init__(self, settings: CacheSettings) -> None:
         self.ignored = HARMLESS.union(settings.ignore_headers)
         self._left_out = self.ignored | _HANDLED | {"cookie"}
         self._is_idle_cookie = re.compile("|".join(map(fnmatch.translate, settings.ignore_cookies)) or "(?!)").match

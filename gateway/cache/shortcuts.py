@@ -1,26 +1,36 @@
 """Answers a request that is byte for byte like an earlier hit, without working out its site and language again."""
 
-from __future__ import annotations
-
 import math
 import weakref
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from enum import Enum, auto
+from time import time
+from typing import Any
 
 from gateway.cache.directives import http_date
 from gateway.cache.driver import Cache
 from gateway.cache.entry import Entry
-from gateway.model.site import Config
-from gateway.telemetry.accesslog import Served
+from gateway.model.config import Config
+from gateway.telemetry.accesslog import Served, log_access
+from gateway.telemetry.metrics import Series
 from gateway.wire import headers as h
 from gateway.wire.forwarded import is_trusted
 from gateway.wire.messages import Response
 
-if TYPE_CHECKING:
-    from gateway.telemetry.metrics import Series
-
 _MOST = 8192
 _LARGEST = 2048
+
+
+class Body(Enum):
+    """Which of an entry's bodies a shortcut sends."""
+
+    NONE = auto()
+    STORED = auto()
+    RECODED = auto()
+
+
+# Reaching a member through its enum takes longer than a hit can spare.
+_STORED = Body.STORED
 
 
 class Shortcut:
@@ -30,8 +40,9 @@ class Shortcut:
 
     def __init__(self, entry: Entry, response: Response, served: Served, series: Series) -> None:
         self.entry = weakref.ref(entry)
-        self.body = 0 if not response.body else 1 if response.body is entry.response.body else 2
-        """Which body it sends: none, the stored one, or the recoded one."""
+        self.body = (
+            Body.STORED if response.body is entry.response.body else Body.RECODED if response.body else Body.NONE
+        )
         self.dated = h.get(response.headers, "date") is not None and h.get(entry.response.headers, "date") is None
         self.fixed = h.encoded(h.without(response.headers, ("age", "date") if self.dated else ("age",)))
         self.headers = self.fixed
@@ -59,6 +70,7 @@ class Shortcuts:
         self._ignored = frozenset(name.encode() for name in self._ignored_names)
         self._proxies = config.trusted_proxies
         self._memory = cache.memory
+        self._logs_access = config.access_log
         self._known: dict[Hashable, Shortcut] = {}
 
     def key(self, scope: Mapping[str, Any]) -> Hashable:
@@ -84,9 +96,18 @@ class Shortcuts:
         if entry is not None and (
             (now < shortcut.until and shortcut.version == self._memory.version) or self._renew(shortcut, entry, now)
         ):
-            return shortcut, entry.response.body if shortcut.body == 1 else (shortcut.body and entry.recoded) or b""
+            if shortcut.body is _STORED:
+                return shortcut, entry.response.body
+            return shortcut, (entry.recoded if shortcut.body is Body.RECODED else None) or b""
         del self._known[key]
         return None
+
+    def account(self, shortcut: Shortcut, scope: Mapping[str, Any], began: float) -> None:
+        """Note an answered hit in the metrics and the access log."""
+        seconds = time() - began
+        shortcut.series.observe(seconds)
+        if self._logs_access:
+            log_access(scope, shortcut.served, seconds)
 
     def add(self, scope: Mapping[str, Any], entry: Entry, response: Response, served: Served, series: Series) -> None:
         whole = not response.body or response.body is entry.response.body or response.body is entry.recoded

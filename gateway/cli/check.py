@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from gateway.cli.common import config_option, example, remark
-from gateway.config.loader import load
 from gateway.runtime.runtime import Runtime
+from gateway.server.loading import load
 from gateway.translating.leftovers import leftovers
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from gateway.model.options import header_name, header_value
 from gateway.telemetry.logs import printable
 from gateway.wire.errors import InputError, Outage, Problem
+from gateway.wire.headers import header_name, header_value
 
 config_option_with = partial(
     click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path), metavar="FILE"

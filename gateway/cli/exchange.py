@@ -10,7 +10,7 @@ from gateway.cli.common import config_option, example, remark, site_option
 from gateway.cli.session import app_option, author, progress_bar, run_on_site
 from gateway.files.disk import read_file, write_file
 from gateway.files.formats import FORMATS, format_of, read_units, written
-from gateway.pipeline.call import Call
+from gateway.translating.desk import Desk
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, Summary, reading_for
 from gateway.translating.survey import translatable
@@ -41,11 +41,11 @@ def export(
     """Write the texts for translators."""
     chosen, states = format_of(output, format_name), states_in(only)
 
-    async def work(call: Call) -> tuple[int, bytes]:
-        language = call.site.translated_language(locale)
+    async def work(desk: Desk) -> tuple[int, bytes]:
+        language = desk.site.translated_language(locale)
         with progress_bar("Reading the upstream") as progress:
-            units = await export_units(call, translatable(call.site, resource), language, states, progress)
-        return len(units), written(units, call.site.default, language, chosen)
+            units = await export_units(desk, translatable(desk.site, resource), language, states, progress)
+        return len(units), written(units, desk.site.default, language, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)
     if output == "-":
@@ -78,13 +78,13 @@ def import_(
 ) -> None:
     """Put a translators' file into the store: all of it, or nothing."""
 
-    async def work(call: Call) -> Summary:
-        reading = reading_for(call.site, str(file), resource, encoding)
-        job = Import(call.site, reading, call.site.translated_language(locale) if locale else None)
+    async def work(desk: Desk) -> Summary:
+        reading = reading_for(desk.site, str(file), resource, encoding)
+        job = Import(desk.site, reading, desk.site.translated_language(locale) if locale else None)
         with progress_bar(f"Reading {file.name}") as progress:
-            await job.match(call, read_units(read_file(file, call.limits.import_file), reading, format_name), progress)
+            await job.match(desk, read_units(read_file(file, desk.limits.import_file), reading, format_name), progress)
         with progress_bar("Storing") as progress:
-            return await job.commit(call, author(), dry_run, progress)
+            return await job.commit(desk, author(), dry_run, progress)
 
     # The collector would walk all units again and again, and make a large file take more than its share.
     gc.disable()

@@ -11,17 +11,17 @@ import click
 from gateway.cache.entry import Outcome
 from gateway.cli.common import config_option, example, header_option, site_option
 from gateway.cli.session import app_option, running
-from gateway.config.loader import load
 from gateway.files.units import as_text
-from gateway.model.site import Config
+from gateway.model.config import Config
 from gateway.overlay.merge import is_stale
-from gateway.overlay.tree import Localized, Wanted, collect
-from gateway.pipeline import documents
+from gateway.overlay.tree import Overlaid, Wanted, collect
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
+from gateway.server.loading import load
 from gateway.telemetry.logs import printable
+from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import paths
 from gateway.wire import query as q
@@ -136,7 +136,7 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem) -> I
     response.close()
 
 
-def _records_in(call: Call, trace: Trace, response: Response) -> list[Localized]:
+def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
     """A scan finishes more records than the page shows."""
     finished = {
         (localized.resource.name, localized.id): localized for localized in trace.records if localized.originals
@@ -151,7 +151,7 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Localized]
     return shown or (list(finished.values()) if call.route and not call.route.is_list else [])
 
 
-def _fields(localized: Localized) -> Iterator[str]:
+def _fields(localized: Overlaid) -> Iterator[str]:
     resource = localized.resource
     yield f"  {resource.name} {localized.id}"
     entries = localized.overlay.entries(resource, localized.id, localized.language.chain)

@@ -13,10 +13,10 @@ from gateway.cli.common import example, header_option, remark
 from gateway.cli.onboarding.proposal import Finding, sites_yaml, variable_for
 from gateway.cli.probing import Prober
 from gateway.cli.session import app_option, import_app, lifespan
-from gateway.config.loader import load
 from gateway.model.locales import to_tag
 from gateway.model.options import http_url
 from gateway.server.gateway import BYPASS
+from gateway.server.loading import load
 from gateway.wire.errors import InputError
 from gateway.wire.headers import Headers, encoded
 

@@ -9,7 +9,7 @@ import click
 import httpx
 
 from gateway.cli.common import config_option_with, example, site_option
-from gateway.config.loader import load
+from gateway.server.loading import load
 from gateway.wire.errors import InputError, excerpt
 
 _TOKEN = "LOCALE_GATEWAY_TOKEN"

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from gateway.cli.common import config_option_with, example
-from gateway.config.loader import load
 from gateway.config.schema import json_schema
+from gateway.server.loading import load
 
 
 @click.command(epilog=example("schema > sites.schema.json"))

@@ -12,14 +12,13 @@ from typing import Any, TypeVar
 import click
 from starlette.types import ASGIApp, Message
 
-from gateway.config.loader import load
-from gateway.model.site import Config
-from gateway.pipeline.call import Call
+from gateway.model.config import Config
 from gateway.runtime.runtime import Runtime
 from gateway.server.gateway import BYPASS
-from gateway.translating.originals import Progress
-from gateway.translating.tools import tool_call
+from gateway.server.loading import load
+from gateway.translating.desk import Desk
 from gateway.upstream.inprocess import InProcessTransport
+from gateway.upstream.records import Progress
 from gateway.wire.errors import InputError
 
 T = TypeVar("T")
@@ -36,12 +35,12 @@ def author() -> str:
         return "cli"
 
 
-def run_on_site(config_path: Path, site: str | None, app_name: str | None, work: Callable[[Call], Awaitable[T]]) -> T:
+def run_on_site(config_path: Path, site: str | None, app_name: str | None, work: Callable[[Desk], Awaitable[T]]) -> T:
     async def main() -> T:
         config = load(config_path)
         name = config.site_named(site).name
         async with running(config, app_name) as (runtime, scope):
-            return await work(tool_call(runtime.sites[name], scope))
+            return await work(Desk(runtime.sites[name], scope))
 
     return asyncio.run(main())
 

@@ -9,9 +9,9 @@ import click
 from gateway.cli.common import config_option, example, site_option
 from gateway.cli.session import app_option, author, progress_bar, run_on_site
 from gateway.files.units import as_text
-from gateway.pipeline.call import Call
 from gateway.store.edits import VERSION, Former
 from gateway.telemetry.logs import printable
+from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, coverage, translatable
 from gateway.wire.errors import InputError, excerpt
 
@@ -24,9 +24,9 @@ from gateway.wire.errors import InputError, excerpt
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
     """Count translated, stale, missing and orphaned fields."""
 
-    async def work(call: Call) -> dict[str, dict[str, dict[str, int]]]:
+    async def work(desk: Desk) -> dict[str, dict[str, dict[str, int]]]:
         with progress_bar("Reading the upstream") as progress:
-            return {resource.name: await coverage(call, resource, progress) for resource in translatable(call.site)}
+            return {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
 
     found = run_on_site(config_path, site, app_name, work)
     if as_json:
@@ -58,14 +58,12 @@ def restore(
 ) -> None:
     """Bring back a record's overwritten, deleted or retired translations."""
 
-    async def work(call: Call) -> list[Former]:
-        from gateway.store import reading
-
-        call.site.resource_named(resource).must_be_writable()
-        code = call.site.translated_language(locale).code if locale else None
-        store, name = call.host.runtime.store, call.site.name
+    async def work(desk: Desk) -> list[Former]:
+        desk.site.resource_named(resource).must_be_writable()
+        code = desk.site.translated_language(locale).code if locale else None
+        store, name = desk.store, desk.site.name
         if only_list:
-            found = await store.read(reading.former, name, resource, record_id)
+            found = await store.former(name, resource, record_id)
             return [former for former in found if code in (None, former.was.address.language)]
         return await store.write(lambda writing: writing.restore(name, resource, record_id, code, change, author()))
 

@@ -1,4 +1,4 @@
-"""Fills the registry: the built-ins, then installed plugins, then the files that the configuration names."""
+"""Adds plugins to a registry: the installed ones, then the files that the configuration names."""
 
 import importlib.util
 import inspect
@@ -12,7 +12,6 @@ from typing import Any
 
 from gateway.config.report import Report, Where
 from gateway.model.registry import Registry
-from gateway.server import builtins
 
 ENTRY_POINTS = "locale_gateway.plugins"
 
@@ -22,16 +21,13 @@ def installed() -> Sequence[EntryPoint]:
     return sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name)
 
 
-def load_plugins(files: Sequence[str], folder: Path, report: Report) -> Registry:
-    registry = Registry()
-    builtins.register(registry)
+def add_plugins(registry: Registry, files: Sequence[str], folder: Path, report: Report) -> None:
     for entry in installed():
         _add(registry, entry.name, entry.load, ("plugins", entry.name), report)
     for index, name in enumerate(files):
         path = folder / name
         registry.plugins[str(path)] = name
         _add(registry, name, partial(_run_file, path), ("plugins", index), report)
-    return registry
 
 
 def _add(registry: Registry, name: str, load: Callable[[], Any], where: Where, report: Report) -> None:

@@ -14,13 +14,13 @@ from gateway.wire import paths
 from gateway.wire.forwarded import bare_host
 
 
-class Base(NamedTuple):
+class BaseUrl(NamedTuple):
     scheme: str
     host: str
     path: str
 
 
-def parse_base(text: str, where: Where, report: Report, *, bare_is_host: bool = False) -> Base:
+def parse_base(text: str, where: Where, report: Report, *, bare_is_host: bool = False) -> BaseUrl:
     """TYPO3 also takes `example.com` for a host, and `de` for a path."""
     if "//" not in text and not text.startswith("/") and ("." in text.partition("/")[0] or bare_is_host):
         text = "//" + text
@@ -31,12 +31,12 @@ def parse_base(text: str, where: Where, report: Report, *, bare_is_host: bool = 
         host = bare_host(parts.netloc.encode("idna").decode(), parts.scheme)
     except ValueError:
         report.mistake(where, f"{text!r} is not valid; write a path such as /de/ or a URL such as https://example.com/")
-        return Base("", "", "")
-    return Base(parts.scheme, host, paths.encoded("/" + parts.path.strip("/")).rstrip("/"))
+        return BaseUrl("", "", "")
+    return BaseUrl(parts.scheme, host, paths.encoded("/" + parts.path.strip("/")).rstrip("/"))
 
 
 def resolve_languages(
-    entries: Sequence[Any], site: Base, fallback_type: str, where: Where, report: Report
+    entries: Sequence[Any], site: BaseUrl, fallback_type: str, where: Where, report: Report
 ) -> tuple[Language, ...]:
     languages: list[Language] = []
     pending: list[tuple[Where, LanguageSettings]] = []
@@ -65,7 +65,7 @@ def _language(
     settings: LanguageSettings,
     position: int,
     earlier: list[Language],
-    site: Base,
+    site: BaseUrl,
     fallback_type: str,
     where: Where,
     report: Report,

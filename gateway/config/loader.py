@@ -1,4 +1,4 @@
-"""Loads a configuration from a file or a dict, and reports all its mistakes at once."""
+"""Builds a configuration from a file or a dict, and reports all its mistakes at once."""
 
 import os
 from collections.abc import Mapping
@@ -8,19 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from gateway.config import yamlfile
-from gateway.config.extensions import load_plugins
+from gateway.config.extensions import add_plugins
 from gateway.config.languages import parse_base, resolve_languages
 from gateway.config.placeholders import expanded
 from gateway.config.report import ConfigError, Report, Where, keys_of
 from gateway.config.resources import ResourceResolver, routes_of
-from gateway.config.settings import Cache, SiteSettings, TopSettings, Upstream
+from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
 from gateway.config.users import resolve_users
+from gateway.model.config import Config
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.registry import Registry
-from gateway.model.site import Config, Site
-from gateway.server.builtins import DEFAULT_DIALECT
+from gateway.model.settings import CacheSettings, UpstreamSettings
+from gateway.model.site import Site
 from gateway.wire.headers import LOOKS_SECRET
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -32,7 +33,8 @@ class _OneSite(TopSettings, SiteSettings):
     """Only here so that a misspelled key is compared with the keys of both levels."""
 
 
-def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping[str, str] = os.environ) -> Config:
+def build(source: ConfigSource, registry: Registry, environ: Mapping[str, str], *, needs_upstream: bool) -> Config:
+    """The plugins that the configuration names are added to `registry`. Raises ConfigError."""
     path = None if isinstance(source, Mapping) else Path(source)
     report = Report(str(path or "config"))
     data = source if path is None else _read(path, report)
@@ -43,8 +45,8 @@ def load(source: ConfigSource, *, needs_upstream: bool = False, environ: Mapping
     top_keys = keys_of(TopSettings)
     top_data = expanded({key: data[key] for key in top_keys if key in data}, (), environ, report)
     top = report.parse(TopSettings, top_data, ()) or TopSettings()
-    cache = _cache(top.cache, report) if "cache" in top_data else Cache()
-    registry = load_plugins(top.plugins, folder, report)
+    cache = _cache(top.cache, report) if "cache" in top_data else CacheSettings()
+    add_plugins(registry, top.plugins, folder, report)
     loader = _SiteLoader(SiteFiles(folder, environ, report), registry, cache, needs_upstream)
     rest = {key: value for key, value in data.items() if key not in top_keys}
     if "sites" in data:
@@ -90,10 +92,13 @@ def _store(url: str, folder: Path) -> str:
     return f"sqlite:///{folder / url.removeprefix('sqlite:///')}" if url.startswith("sqlite:") else url
 
 
-def _cache(value: Any, report: Report) -> Cache | None:
+def _cache(value: Any, report: Report) -> CacheSettings | None:
     if value in (False, "false", "off", "no"):
         return None
-    return report.parse(Cache, {} if value in (True, "true", "on", "yes") else value, ("cache",)) or Cache()
+    return (
+        report.parse(CacheSettings, {} if value in (True, "true", "on", "yes") else value, ("cache",))
+        or CacheSettings()
+    )
 
 
 def _check_apart(sites: list[Site], report: Report) -> None:
@@ -111,7 +116,7 @@ def _check_apart(sites: list[Site], report: Report) -> None:
 class _SiteLoader:
     files: SiteFiles
     registry: Registry
-    cache: Cache | None
+    cache: CacheSettings | None
     needs_upstream: bool
 
     def load(self, name: str, data: Any, where: Where) -> Site | None:
@@ -124,7 +129,9 @@ class _SiteLoader:
             return None
         if settings.dialect is not None and settings.dialect not in self.registry.dialects:
             report.unknown((*where, "dialect"), "dialect", settings.dialect, self.registry.dialects)
-        dialect = self.registry.dialects.get(settings.dialect or "") or self.registry.dialects[DEFAULT_DIALECT]
+        dialect = (
+            self.registry.dialects.get(settings.dialect or "") or self.registry.dialects[self.registry.default_dialect]
+        )
         self._check_upstream(settings.upstream, (*where, "upstream"))
 
         base = parse_base(settings.base, (*where, "base"), report, bare_is_host=True)
@@ -166,7 +173,7 @@ class _SiteLoader:
             routes=routes_of(resources.values(), (*where, "resources"), report),
         )
 
-    def _check_upstream(self, upstream: Upstream, where: Where) -> None:
+    def _check_upstream(self, upstream: UpstreamSettings, where: Where) -> None:
         report = self.files.report
         if self.needs_upstream and not upstream.url and not report.is_faulty(where):
             report.mistake(where, "a proxy needs the API's URL, such as http://127.0.0.1:9000")

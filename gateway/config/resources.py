@@ -55,7 +55,7 @@ class ResourceResolver:
             language_field=settings.language_field,
             base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
             sources=sources,
-            is_writable=not ignored and any(spec.kind.writable for spec in sources),
+            is_writable=not ignored and any(spec.is_writable for spec in sources),
             ignores_language=ignored,
             empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
@@ -105,7 +105,7 @@ class ResourceResolver:
                 if "shape" in kind.Options.model_fields:
                     own = self._shape(options["shape"], (*at, "shape")) if "shape" in options else shape
                     parsed = parsed.model_copy(update={"shape": own})
-                specs.append(SourceSpec(name, kind, parsed, self.report.place_of(at)))
+                specs.append(SourceSpec(name, parsed, kind.writable, self.report.place_of(at)))
         return tuple(specs)
 
 

@@ -7,6 +7,7 @@ from pydantic.json_schema import models_json_schema
 from gateway.config import settings
 from gateway.config.sitefile import UNUSED_LANGUAGE_KEYS, UNUSED_SITE_KEYS
 from gateway.model.registry import Registry
+from gateway.model.settings import CacheSettings
 from gateway.shapes.mapped import ShapeSettings
 
 _PLACEHOLDER = {"type": "string", "pattern": r"%env\("}
@@ -25,7 +26,7 @@ def json_schema(registry: Registry) -> dict[str, Any]:
         settings.ResourceSettings,
         settings.LanguageSettings,
     ]
-    models += [settings.UserSettings, settings.Cache, ShapeSettings]
+    models += [settings.UserSettings, CacheSettings, ShapeSettings]
     known: dict[str, Any] = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
     shape = {"anyOf": [{"enum": list(registry.shapes)}, _ref("ShapeSettings")]}
     for name, source in registry.sources.items():
@@ -49,9 +50,9 @@ def json_schema(registry: Registry) -> dict[str, Any]:
         }
 
     put("TopSettings", "sites", {"type": "object", "additionalProperties": _ref("SiteSettings")})
-    put("TopSettings", "cache", {"anyOf": [{"type": "boolean"}, _ref("Cache")]})
+    put("TopSettings", "cache", {"anyOf": [{"type": "boolean"}, _ref("CacheSettings")]})
     put("SiteSettings", "dialect", {"enum": list(registry.dialects)})
-    put("SiteSettings", "upstream", {"anyOf": [{"type": "string"}, _ref("Upstream")]})
+    put("SiteSettings", "upstream", {"anyOf": [{"type": "string"}, _ref("UpstreamSettings")]})
     put(
         "SiteSettings",
         "languages",

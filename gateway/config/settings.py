@@ -1,7 +1,6 @@
-"""The keys of sites.yaml, each checked on its own. `resolve` checks how they fit together."""
+"""The keys of sites.yaml, each checked on its own. The loader checks how they fit together."""
 
 import re
-from importlib.util import find_spec
 from ipaddress import ip_network
 from typing import Annotated, Any, Literal
 
@@ -12,16 +11,14 @@ from gateway.model.options import (
     Count,
     FieldText,
     HeaderMap,
-    HeaderName,
     OneOrMore,
     PathText,
     Seconds,
     Settings,
     Text,
-    http_url,
+    matching,
 )
-
-MB = 1024 * 1024
+from gateway.model.settings import Cors, Limits, UpstreamSettings
 
 
 def _tag(text: str) -> str:
@@ -34,25 +31,10 @@ def _hreflang(text: str) -> str:
     return "" if text.strip().lower() in ("", "x-default") else _tag(text)
 
 
-def _matching(pattern: str, advice: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text):
-            raise ValueError(advice)
-        return text
-
-    return AfterValidator(check)
-
-
 def _comma_list(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return value
     return [part.strip() for part in str(value).split(",") if part.strip()]
-
-
-def _upstream_url(url: str) -> str:
-    if "?" in url or "#" in url:
-        raise ValueError("leave out the query; a resource's baseQuery adds parameters")
-    return http_url(url).rstrip("/")
 
 
 def _store_url(url: str) -> str:
@@ -63,97 +45,17 @@ def _store_url(url: str) -> str:
     raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
 
 
-def _redis_url(url: str) -> str:
-    if not re.fullmatch(r"rediss?://(\S*@)?([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?(/\d*)?(\?\S*)?|unix://\S+", url):
-        raise ValueError("write redis://HOST:6379/0, rediss://... or unix:///PATH")
-    if find_spec("redis") is None:
-        raise ValueError("Redis needs the extra: pip install 'locale-gateway[redis]'")
-    return url
-
-
 Tag = Annotated[str, AfterValidator(_tag)]
-Name = Annotated[str, _matching(r"\w[\w.-]*", "use letters, digits, '-', '_' and '.' only")]
+Name = Annotated[str, matching(r"\w[\w.-]*", "use letters, digits, '-', '_' and '.' only")]
 Selector = Annotated[
     str,
-    _matching(
+    matching(
         r"path|x-locale|accept-language|user|query:\S+", "use path, x-locale, query:NAME, accept-language or user"
     ),
 ]
 Strategy = Literal[
     "exact", "partial", "start", "end", "word_start", "iexact", "ipartial", "istart", "iend", "iword_start"
 ]
-Origin = Annotated[
-    str,
-    BeforeValidator(lambda text: text.lower().rstrip("/") if isinstance(text, str) else text),
-    _matching(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+", "write an origin, such as https://app.example.com, or '*'"),
-]
-
-
-class Limits(Settings):
-    request_body: Count = 10 * MB
-    """Bytes of a request body that the gateway has to parse."""
-    upstream_body: Count = 32 * MB
-    """Bytes of upstream JSON to overlay, after decompression."""
-    json_depth: Annotated[int, Field(gt=0, le=300)] = 100
-    """Levels of nesting in JSON that the gateway parses."""
-    import_file: Count = 200 * MB
-    """Bytes of a translators' file."""
-    upstream_timeout: Annotated[float, Field(gt=0)] = 10
-    """Seconds for an upstream's answer, where the site sets no timeout."""
-    upstream_connections: Count = 256
-    """Requests that may await one upstream's answer at once."""
-    waiting_requests: Count = 2048
-    """Requests that may queue for a connection, or for another caller's fetch."""
-    scan_calls: Count = 1000
-    """Upstream pages in one scan; a tenth of it where the scan cannot be cached."""
-    cache_entry: Count = 8 * MB
-    """Bytes of the largest passed-through response that is cached."""
-
-
-class Cache(Settings):
-    ttl: Seconds = 60
-    """Seconds that a declared resource is fresh where the upstream does not say."""
-    max_bytes: Count = 256 * MB
-    """Size of each process's memory cache."""
-    override: bool = False
-    """Let ttl win over the upstream's freshness and no-cache, for declared resources."""
-    stale_while_revalidate: Seconds = 0
-    """Seconds that a stale response is served while a new one is fetched."""
-    stale_if_error: Seconds = 300
-    """Seconds that a stale response stands in for a failure."""
-    ignore_headers: Annotated[tuple[HeaderName, ...], OneOrMore] = ()
-    """Request headers that never change an answer."""
-    ignore_cookies: Annotated[tuple[Text, ...], OneOrMore] = ()
-    """Cookies that never change an answer. * stands for any text."""
-    redis: Annotated[str, AfterValidator(_redis_url)] | None = None
-    """A Redis through which machines share entries and invalidation."""
-
-
-class Cors(Settings):
-    origins: Annotated[tuple[Origin, ...], OneOrMore]
-    """Origins whose pages may call the API, or '*'."""
-    credentials: bool = False
-    """Let the listed origins send cookies."""
-
-
-class Upstream(Settings):
-    url: Annotated[str, AfterValidator(_upstream_url)] | None = None
-    """Where the untranslated API is."""
-    timeout: Annotated[float, Field(gt=0)] | None = None
-    """Seconds for its answer."""
-    host: Annotated[str, _matching(r"[\w.:\[\]-]+", "write a host name, such as api.example.com")] | None = None
-    """The Host header to send, and the name to expect in its certificate."""
-    ca_bundle: Text | None = None
-    """A PEM file with the authorities to trust."""
-    headers: HeaderMap = Field(default_factory=dict)
-    """Sent for every caller."""
-    tool_headers: HeaderMap = Field(default_factory=dict)
-    """Sent only by commands and the admin page."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_url(cls, value: Any) -> Any:
-        return {"url": value} if isinstance(value, str) else value
 
 
 class BaseVariant(Settings):
@@ -168,7 +70,7 @@ class LanguageSettings(Settings):
     """Such as de_DE."""
     language_id: Annotated[int, Field(ge=0)] | None = None
     """The number in X-Locale. Default: the position, from 0."""
-    code: Annotated[str, _matching(r"[A-Za-z][A-Za-z0-9_-]*", "write a code such as de or de-CH")] | None = None
+    code: Annotated[str, matching(r"[A-Za-z][A-Za-z0-9_-]*", "write a code such as de or de-CH")] | None = None
     """Its name in URLs, files and the store. Default: hreflang, else the locale's tag."""
     title: str = ""
     """Its name for people."""
@@ -194,7 +96,7 @@ class LanguageSettings(Settings):
 
 
 class UserSettings(Settings):
-    name: Annotated[str, _matching(r"[^:\x00-\x1f]+", "write a name without a colon")]
+    name: Annotated[str, matching(r"[^:\x00-\x1f]+", "write a name without a colon")]
     """Shown in the store's history, and the name for Basic."""
     token: Annotated[str, BeforeValidator(lambda text: str(text).strip()), Field(min_length=1)] | None = None
     """Sent as Bearer."""
@@ -282,7 +184,7 @@ class SiteSettings(Policies):
     """The site's public URL or path."""
     base_variants: tuple[BaseVariant, ...] = ()
     """Other bases, by condition."""
-    upstream: Upstream = Upstream()
+    upstream: UpstreamSettings = UpstreamSettings()
     """The untranslated API: a URL or a mapping. Left out in middleware mode."""
     dialect: str | None = None
     """The conventions that clients speak."""

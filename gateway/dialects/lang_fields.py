@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from gateway.model.dialect import Dialect, View, put_beside
 from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.locales import primary, three_letters
@@ -12,15 +11,18 @@ from gateway.model.site import Route, Site
 from gateway.model.users import editor_of
 from gateway.overlay.merge import is_blank
 from gateway.overlay.splitting import upstream_part
-from gateway.overlay.tree import Localized
-from gateway.pipeline import documents
+from gateway.overlay.tree import Overlaid
+from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.editing import Editing, no_such_record
 from gateway.pipeline.fetch import reading_headers
+from gateway.pipeline.interceptor import Interceptor
+from gateway.pipeline.view import View
+from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import jsontext, paths
 from gateway.wire.errors import Problem, excerpt
-from gateway.wire.jsontext import Record
+from gateway.wire.jsontext import Record, put_beside
 from gateway.wire.messages import Request, Response, json_response
 
 FALLBACK = "@fallback"
@@ -31,7 +33,7 @@ Texts = dict[str, dict[str, Any]]
 """Written values by language code, then field key."""
 
 
-class LangFields(Dialect):
+class LangFields(Interceptor):
     select = ("user", "path")
 
     def error(self, problem: Problem) -> Response:
@@ -71,7 +73,7 @@ def _keys(languages: tuple[Language, ...]) -> Mapping[str, Mapping[Language, str
     return maps
 
 
-def _add_languages(localized: Localized) -> None:
+def _add_languages(localized: Overlaid) -> None:
     own, keys = localized.language, _keys(localized.site.offered)
     for key, holder, name in localized.resource.fields.slots(localized.record):
         if type(holder) is not dict:
@@ -98,16 +100,14 @@ async def _root(call: Call) -> Response:
     if type(body) is dict:
         short = primary(call.language.tag)
         iso = {"iso639-1": short if len(short) == 2 else None, "iso639-3": three_letters(short)}
-        response = documents.rewritten(
-            response, {**body, "defaultLanguage": iso["iso639-3"], "defaultLanguage_iso": iso}
-        )
+        response = bodies.rewritten(response, {**body, "defaultLanguage": iso["iso639-3"], "defaultLanguage_iso": iso})
     response.headers = call.links.headers(response.headers)
     return response
 
 
 async def _write(call: Call, route: Route) -> Response | None:
     site, resource, default = call.site, route.resource, call.site.default.code
-    body = await documents.json_body(call.request, call.limits)
+    body = await bodies.json_body(call.request, call.limits)
     sent = (resource.shape.content(body, is_list=False) if resource.shape.wraps_writes else None) or body
     if type(sent) is not dict:
         return None

@@ -2,22 +2,24 @@
 
 from collections.abc import Sequence
 
-from gateway.model.dialect import Dialect, View, put_beside
+from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Site
-from gateway.overlay.tree import Localized
+from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
+from gateway.pipeline.interceptor import Interceptor
+from gateway.pipeline.view import View
+from gateway.wire.jsontext import put_beside
 
 _ALL = "all"
 
 
-class Magnolia(Dialect):
+class Magnolia(Interceptor):
     select = ("query:lang", "path", "accept-language")
     api_prefix = "/.rest/"
     shape = "magnolia"
     hides_inline = True
 
-    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language:
+    def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language:
         return (given[-1] != _ALL and super().language(site, selector, given)) or site.default
 
     async def answer(self, call: Call) -> None:
@@ -25,7 +27,7 @@ class Magnolia(Dialect):
             call.view = View(_add_variants, codes=tuple(language.code for language in call.site.offered[1:]))
 
 
-def _add_variants(localized: Localized) -> None:
+def _add_variants(localized: Overlaid) -> None:
     others = localized.site.offered[1:]
     for key, holder, name in localized.resource.fields.slots(localized.record):
         if type(holder) is dict:

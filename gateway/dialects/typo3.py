@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from gateway.model.dialect import Dialect
+from gateway.model.dialect import Dialect, Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Site
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.messages import Response, json_response
 
@@ -14,7 +13,7 @@ class Typo3(Dialect):
     shape = "hydra"
     fallback_type = "strict"
 
-    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language:
+    def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language:
         by_id = selector == "x-locale"
         well_formed = len(given) == 1 and (not by_id or (given[0].isascii() and given[0].isdigit()))
         if well_formed and (language := super().language(site, selector, given)):

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from pydantic.alias_generators import to_camel
 
 from gateway.model.fields import FieldPath
+from gateway.wire.headers import header_name, header_value
 from gateway.wire.paths import Pattern
 
 
@@ -35,16 +36,13 @@ def _checked_by(parse: Callable[[str], object]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def header_name(name: str) -> str:
-    if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII):
-        raise ValueError("write a header name, such as X-Api-Key")
-    return name.lower()
+def matching(pattern: str, advice: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(advice)
+        return text
 
-
-def header_value(value: str) -> str:
-    if not value.strip().replace("\t", " ").isprintable():
-        raise ValueError("write the header's value on one line")
-    return value.strip().encode().decode("latin-1")
+    return AfterValidator(check)
 
 
 def http_url(url: str) -> str:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from gateway.model.dialect import Dialect
+from gateway.model.localized import Localized
 from gateway.model.shape import Shape
 from gateway.model.source import Source
-from gateway.overlay.tree import Localized
 
 
 @dataclass
@@ -19,6 +19,8 @@ class Registry:
     dialects: dict[str, Dialect] = field(default_factory=dict)
     shapes: dict[str, Shape] = field(default_factory=dict)
     hooks: list[Callable[[Localized], None]] = field(default_factory=list)
+    default_dialect: str = ""
+    """For a site that names none."""
     plugins: dict[str, str] = field(default_factory=dict)
     """Each plugin's name, by the file or folder of its code."""
 

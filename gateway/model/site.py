@@ -1,36 +1,35 @@
-"""The frozen model that the rest of the gateway reads."""
-
-from __future__ import annotations
+"""Sites, with their resources and routes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from gateway.config.settings import Cache, Cors, Limits, Upstream
+from gateway.model.dialect import Dialect
 from gateway.model.fields import FieldPath, Fields, dig
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.matching import find_language
+from gateway.model.settings import Cors, UpstreamSettings
+from gateway.model.shape import Shape
 from gateway.model.users import User
+from gateway.wire import headers as h
 from gateway.wire import paths
-from gateway.wire.errors import InputError, Problem, excerpt
-from gateway.wire.forwarded import Network
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.query import Query
 
-if TYPE_CHECKING:
-    from gateway.model.dialect import Dialect
-    from gateway.model.registry import Registry
-    from gateway.model.shape import Shape
-    from gateway.model.source import Source
+SINGLE = "-"
+"""The id of a record that has none, neither in itself nor in its path."""
 
 
 class SourceSpec(NamedTuple):
     name: str
-    kind: type[Source]
+    """Its type's name in the registry."""
     options: Any
+    is_writable: bool
     place: str
+    """Where the configuration names it."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -65,6 +64,16 @@ class Resource:
         """Whether {id} in its paths is sure to be the record's id."""
         return (self.path_id or self.id_field) == self.id_field and self.slug is None
 
+    @property
+    def list_paths(self) -> list[str]:
+        """Those that need no id."""
+        return [pattern.fill() for pattern in self.lists if not pattern.has_id]
+
+    @property
+    def lack_of_ids(self) -> str:
+        """The message for an upstream whose records cannot be told apart."""
+        return f"The records of {self.name} have no field {self.id_field!r}; check id and shape."
+
     def must_be_writable(self) -> None:
         if not self.is_writable:
             raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")
@@ -96,7 +105,7 @@ class Site:
     api_prefix: str
     enabled: bool
     match_headers: Mapping[str, str]
-    upstream: Upstream
+    upstream: UpstreamSettings
     dialect: Dialect
     select: tuple[str, ...]
     vary: tuple[str, ...]
@@ -121,6 +130,13 @@ class Site:
     def upstream_locales(self) -> list[str]:
         """What the upstream may call its one language."""
         return list(dict.fromkeys((self.default.code, primary(self.default.tag))))
+
+    def upstream_headers(self, headers: h.Headers, user: User | None, *, for_tools: bool = False) -> h.Headers:
+        """A request's headers, with those that the site, its tools and the user put in their place."""
+        headers = h.overridden(headers, list(self.upstream.headers.items()))
+        if for_tools:
+            headers = h.overridden(headers, list(self.upstream.tool_headers.items()))
+        return h.overridden(headers, user.upstream_headers) if user else headers
 
     def route(self, path: str) -> Route | None:
         canonical = paths.canonical(path)
@@ -148,32 +164,3 @@ class Site:
         for name in names:
             names += [other for _, other in self.resources[name].embeds if other not in names]
         return [self.resources[name] for name in dict.fromkeys(names)]
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Config:
-    sites: tuple[Site, ...]
-    registry: Registry
-    credentials: frozenset[bytes]
-    """The digests of all sites' users."""
-    cache: Cache | None
-    store: str
-    uses_store: bool
-    """Whether the store is opened at the start, and carries invalidations to other processes."""
-    access_log: bool
-    limits: Limits
-    trusted_proxies: tuple[Network, ...]
-    warnings: tuple[str, ...]
-    files: tuple[Path, ...]
-    """The files that it was read from."""
-
-    def has_store(self) -> bool:
-        return self.uses_store or Path(self.store.removeprefix("sqlite:///")).exists()
-
-    def site_named(self, name: str | None) -> Site:
-        """The name may be left out where there is only one."""
-        for site in self.sites:
-            if site.name == name or (name is None and len(self.sites) == 1):
-                return site
-        wrong = f"there is no site {name!r}" if name else "there are several sites"
-        raise InputError(f"{wrong}; use --site with one of: {', '.join(site.name for site in self.sites)}")

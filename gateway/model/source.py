@@ -1,22 +1,54 @@
 """The interface between the overlay and the places that translations come from."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, NamedTuple, Protocol
 
-from gateway.config.settings import Limits
 from gateway.model.options import Settings
-from gateway.overlay.merge import Texts
+from gateway.model.settings import Limits
+from gateway.model.shape import Shape
+from gateway.model.site import Resource, Site
+from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
+from gateway.wire.query import Query
 
-if TYPE_CHECKING:
-    from gateway.model.site import Resource, Site
-    from gateway.pipeline.call import Call
+Texts = Mapping[str, Any]
+"""One record's translated values in one language, by field key."""
 
 Translations = Mapping[str, Mapping[str, Texts]]
 """By language code, then record id, then field key."""
+
+
+class Translation(NamedTuple):
+    """A value with the original that it was made from, by which the gateway tells that it has gone stale."""
+
+    value: Any
+    original: Any
+
+
+class Layer(NamedTuple):
+    """What one source holds in one language, by record id."""
+
+    code: str
+    source: str
+    records: Mapping[str, Texts]
+
+
+class Endpoint(NamedTuple):
+    """Where translations are kept as records, on the upstream or elsewhere."""
+
+    origin: str | None
+    """None for the site's upstream."""
+    shape: Shape
+    headers: Headers
+    cache_tags: frozenset[str]
+
+
+class RowReader(Protocol):
+    """Reads over HTTP as whoever asked for the look-up: a client, or one of the gateway's tools."""
+
+    async def rows(self, resource: Resource, endpoint: Endpoint, path: str, query: Query) -> list[Record]:
+        """The records on all pages."""
 
 
 @dataclass(slots=True)
@@ -24,7 +56,7 @@ class Lookup:
     records: Mapping[str, Record]
     """The base records to translate, by id. A source must not change them."""
     codes: Sequence[str]
-    call: Call
+    reader: RowReader
     originals: bool = False
     """Whether staleness matters. A source that knows a value's original then returns a `Translation`."""
     drafts: bool = False
@@ -66,3 +98,9 @@ class Source:
 
     async def close(self) -> None:
         """Release what the source holds."""
+
+
+class NamedSource(NamedTuple):
+    name: str
+    """The `type` by which the configuration names it."""
+    source: Source

@@ -1,28 +1,11 @@
 """Lays translations over the fields of one record."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 from gateway.model.site import Resource
+from gateway.model.source import Layer, Texts, Translation
 from gateway.wire.jsontext import Record, copy
-
-Texts = Mapping[str, Any]
-"""One record's translated values in one language, by field key."""
-
-
-class Translation(NamedTuple):
-    """A value with the original that it was made from, by which the gateway tells that it has gone stale."""
-
-    value: Any
-    original: Any
-
-
-class Layer(NamedTuple):
-    """What one source holds in one language, by record id."""
-
-    code: str
-    source: str
-    records: Mapping[str, Texts]
 
 
 def is_blank(value: Any) -> bool:

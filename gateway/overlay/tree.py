@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gateway.model.language import Language
+from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
-from gateway.overlay.merge import Layer, Texts, merge, pick
+from gateway.model.source import Layer, Texts
+from gateway.overlay.merge import merge, pick
 from gateway.wire.jsontext import Record, copy, scalar_text
 
 NO_DEFAULT = "@no-default"
@@ -46,12 +48,6 @@ def collect(
     if resource.ignores_language:
         return
     by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
-    if not (by_id or by_id is None or resource.nests or resource.language_field):
-        # The usual page has whole numbers as ids, each once.
-        key = resource.id_field
-        by_id.update({str(r[key]): r for r in records if type(r) is dict and type(r.get(key)) is int})
-        if len(by_id) == len(records):
-            return
     for record in records:
         if type(record) is not dict:
             continue
@@ -68,17 +64,9 @@ def collect(
 
 
 @dataclass(slots=True)
-class Localized:
-    """A finished record, as dialects and hooks get it. They may change `record` in place."""
+class Overlaid(Localized):
+    """A finished record with its other versions at hand, as dialects get it."""
 
-    record: Record
-    id: str | None
-    resource: Resource
-    language: Language
-    originals: dict[str, Any]
-    """The upstream's values of the translatable fields, by key."""
-    origins: dict[str, Layer]
-    """For each translated field, the language and source of its value."""
     trail: tuple[Any, ...]
     """The names of the embeds that lead to it. Empty for a record that was asked for itself."""
     overlay: "Overlay"
@@ -89,18 +77,10 @@ class Localized:
         return pick(self.resource, found, key, self.originals.get(key))[0]
 
     @property
-    def site(self) -> Site:
-        return self.overlay.site
-
-    @property
     def shown_in(self) -> str:
         """The code of the first language along the chain that has a version of the record."""
         found = self.overlay.entries(self.resource, self.id, self.language.chain)
         return found[0][0].code if found else self.site.default.code
-
-    def language_of(self, key: str) -> str:
-        """The code of the language that a field's value is in."""
-        return self.origins[key].code if key in self.origins else self.site.default.code
 
     def exists_in(self, language: Language) -> bool:
         return self.overlay.has_version(self.resource, self.id, language)
@@ -122,7 +102,7 @@ class Overlay:
     site: Site
     language: Language
     found: Found
-    finishers: Sequence[Callable[[Localized], None]] = ()
+    finishers: Sequence[Callable[[Overlaid], None]] = ()
     only_own: bool = False
     """Keep a record only if it has a version in this very language."""
     keeps_all: bool = False
@@ -149,40 +129,7 @@ class Overlay:
         return bool(self.entries(resource, record_id, (language.code,)))
 
     def records(self, resource: Resource, records: list[Any], trail: tuple[Any, ...] = ()) -> None:
-        done = self._the_usual_case(resource, records)
-        if len(done) < len(records):
-            records[:] = [r for r in records if id(r) in done or type(r) is not dict or self.record(resource, r, trail)]
-
-    def _the_usual_case(self, resource: Resource, records: list[Any]) -> set[int]:
-        """What `record` would do for flat records with all their texts in the first source, at a quarter of the cost.
-
-        Returns the identities of the records that it has finished.
-        """
-        done: set[int] = set()
-        chain, names, id_field = self._chain(resource), resource.fields.plain, resource.id_field
-        is_flat = not (
-            resource.nests or resource.fields.nested or resource.language_field or resource.slug or self.finishers
-        )
-        if not (is_flat and names and chain and chain[0].code == self.language.code):
-            return done
-        translations, changed = chain[0].records, False
-        for record in records:
-            if type(record) is dict:
-                number = record.get(id_field)
-                texts = translations.get(str(number) if type(number) is int else resource.id_of(record) or "")
-                if texts is None:
-                    continue
-                for name in names:
-                    if name in record:
-                        text = texts.get(name)
-                        if type(text) is not str or not text:
-                            break
-                        if record[name] != text:
-                            record[name], changed = text, True
-                else:
-                    done.add(id(record))
-        self.changed = self.changed or changed
-        return done
+        records[:] = [record for record in records if type(record) is not dict or self.record(resource, record, trail)]
 
     def record(
         self, resource: Resource, record: Record, trail: tuple[Any, ...] = (), known_id: str | None = None
@@ -209,7 +156,7 @@ class Overlay:
         if resource.nests:
             self._embeds(resource, record, trail)
         if origins is not None and originals is not None:
-            finished = Localized(record, record_id, resource, self.language, originals, origins, trail, self)
+            finished = Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
             for finish in self.finishers:
                 finish(finished)
         return True

@@ -5,18 +5,15 @@ from typing import Any
 
 from gateway.lists import projection
 from gateway.model import cache_tags
-from gateway.model.site import Route
-from gateway.pipeline import documents
+from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base
 from gateway.telemetry.logs import log
+from gateway.upstream import documents
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
-
-SINGLE = "-"
-"""The id of a record that has none, neither in itself nor in its path."""
 
 
 @dataclass(slots=True)
@@ -66,7 +63,7 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
             wider.response.close()
     first = next((record for record in base.records if type(record) is dict), None)
     if first and resource.fields and resource.id_of(first) is None and not known_id(route):
-        _unrecognized(call, f"The records of {resource.name} have no field {resource.id_field!r}; check id and shape.")
+        _unrecognized(call, resource.lack_of_ids)
     return base
 
 

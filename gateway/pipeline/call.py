@@ -1,37 +1,35 @@
-"""All that the steps know about one request."""
+"""All that the steps know about one client's request."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from time import monotonic
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gateway.cache.directives import NO_DEMANDS, Demands
+from gateway.cache.driver import Cache
 from gateway.cache.entry import Entry
-from gateway.model.dialect import View
 from gateway.model.language import Language
+from gateway.model.settings import Limits
 from gateway.model.site import Route, Site
 from gateway.model.users import User
 from gateway.pipeline.trace import Trace
+from gateway.pipeline.view import View
+from gateway.runtime.site import LiveSite
+from gateway.upstream.client import Upstream
 from gateway.wire.forwarded import Address
 from gateway.wire.headers import Headers
 from gateway.wire.links import Links
 from gateway.wire.messages import Request, Response
 from gateway.wire.query import Query
 
-if TYPE_CHECKING:
-    from gateway.cache.driver import Cache
-    from gateway.config.settings import Limits
-    from gateway.runtime.runtime import SiteRuntime
-    from gateway.upstream.client import Upstream
-
 _PLAIN = View()
 
 
 @dataclass(slots=True)
 class Call:
-    host: SiteRuntime
+    live: LiveSite
     site: Site
     scope: Mapping[str, Any]
     address: Address
@@ -53,19 +51,19 @@ class Call:
     """None where this request must neither read nor fill the cache."""
     demands: Demands = NO_DEMANDS
     parts: list[Entry] = field(default_factory=list)
-    """What the answer has been made of so far."""
+    """The upstream responses and cached results that the answer depends on so far."""
     began: float = field(default_factory=monotonic)
-    """When it began to gather them."""
+    """When the first part was asked for, on the monotonic clock."""
     degraded: bool = False
     trace: Trace | None = None
 
     @property
     def upstream(self) -> Upstream:
-        return self.host.upstream
+        return self.live.upstream
 
     @property
     def limits(self) -> Limits:
-        return self.host.runtime.limits
+        return self.live.limits
 
     @property
     def label(self) -> str:
@@ -74,7 +72,7 @@ class Call:
 
     @property
     def variant(self) -> object:
-        """What besides the language makes its records differ from another call's."""
+        """The part of the cache key that the dialect and `_provenance` add."""
         return self.provenance, self.view.key, [param.value for param in self.chosen_by] if self.view.finish else None
 
     def fork(self, **changes: Any) -> Call:

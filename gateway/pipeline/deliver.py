@@ -5,9 +5,9 @@ from time import time
 from gateway.cache import validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
-from gateway.pipeline import documents
 from gateway.pipeline.call import Call
 from gateway.telemetry.logs import log
+from gateway.upstream import documents
 from gateway.wire import codings, cors
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage
@@ -73,15 +73,20 @@ def _unpacked(call: Call, body: bytes) -> bytes:
         raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None
 
 
+def private(headers: h.Headers) -> h.Headers:
+    """For every answer to one of the gateway's users."""
+    return h.replaced(headers, "cache-control", "private, no-store")
+
+
 def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     site = call.site
     if call.user:
-        headers = h.replaced(headers, "cache-control", "private, no-store")
+        headers = private(headers)
     if not call.in_api:
         return headers
     headers = h.with_tokens(h.replaced(headers, "content-language", call.language.content_language), "vary", site.vary)
     if site.cors:
-        return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors)
+        return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and "x-locale" in site.select and h.get(headers, "access-control-allow-origin"):
         return h.with_tokens(headers, "access-control-allow-headers", ("X-Locale",))
     return headers

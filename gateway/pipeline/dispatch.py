@@ -4,6 +4,7 @@ from gateway.cache.entry import Outcome
 from gateway.pipeline.call import Call
 from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
+from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.read import read
 from gateway.pipeline.relay import relay
 from gateway.pipeline.selection import Location
@@ -18,18 +19,16 @@ async def dispatch(call: Call, location: Location) -> Response | Outcome:
     request = call.request
     if location.language and not location.language.enabled:
         raise Problem(404, "This language is not enabled.")
-    if (
-        call.user
-        and request.method not in SAFE_METHODS
-        and (h.get(call.asked, "authorization") or "")[:5].lower() == "basic"
-    ):
+    if call.user and _writes_with_password(call):
         # A browser sends a remembered password along with any page's request.
-        refuse_other_origins(call)
+        allowed = call.site.cors.origins if call.in_api and call.site.cors else ()
+        cors.refuse_other_origins(call.asked, call.address.host, allowed)
     if call.in_api:
         if call.site.cors and cors.is_preflight(request):
             return cors.preflight(request)
         choose_language(call, location)
-        if response := await call.site.dialect.answer(call):
+        dialect = call.site.dialect
+        if isinstance(dialect, Interceptor) and (response := await dialect.answer(call)):
             return response
     if request.method in ("GET", "HEAD"):
         if outcome := await (read(call, call.route) if call.route else relay(call)):
@@ -41,10 +40,6 @@ async def dispatch(call: Call, location: Location) -> Response | Outcome:
     return with_status(response, status)
 
 
-def refuse_other_origins(call: Call) -> None:
-    """A page may write only if it is the gateway's own, or in the API from an origin that `cors` lists."""
-    origin, relation = h.get(call.asked, "origin"), h.get(call.asked, "sec-fetch-site")
-    if origin is None or (call.in_api and call.site.cors and origin.lower() in call.site.cors.origins):
-        return
-    if relation != "same-origin" and (relation or origin.lower().partition("://")[2] != call.address.host):
-        raise Problem(403, "A page from another origin cannot write as one of the gateway's users.")
+def _writes_with_password(call: Call) -> bool:
+    is_basic = (h.get(call.asked, "authorization") or "")[:5].lower() == "basic"
+    return is_basic and call.request.method not in SAFE_METHODS

@@ -9,14 +9,16 @@ from gateway.model.site import Route
 from gateway.model.source import Lookup
 from gateway.overlay.splitting import merged
 from gateway.overlay.tree import NO_DEFAULT, row_language
-from gateway.pipeline import documents
+from gateway.pipeline import bodies
 from gateway.pipeline.base_records import known_id, read_base
 from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import reader_for
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
-from gateway.pipeline.write import delete_record, reader, send_write, translate_if_match
+from gateway.pipeline.write import as_read, delete_record, send_write, translate_if_match
 from gateway.store.edits import PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem
@@ -44,9 +46,9 @@ class Editing:
         """Read the record with the caller's credentials, and what the store has for it. False if there is none."""
         call = self.call
         if has_slug(call, self.route):
-            call.request.path, self.route = await resolve_slug(reader(call), self.route)
+            call.request.path, self.route = await resolve_slug(as_read(call), self.route)
         await translate_if_match(call, self.route)
-        reading = replace(reader(call), language=call.site.default)
+        reading = replace(as_read(call), language=call.site.default)
         query = projection.unselected(reading.request.query, self.resource.shape.embed_param)
         base = await read_base(reading, self.route, query, overlays=True)
         if not base.response.ok and base.response.status not in (404, 410):
@@ -62,8 +64,10 @@ class Editing:
         """The codes of the languages that have a version of the record, in any source, drafts included."""
         site = self.call.site
         found = {stored.address.language for stored in self.stored}
-        lookup = Lookup({self.id: self.record}, [language.code for language in site.languages[1:]], reader(self.call))
-        for _, source in self.call.host.sources[self.resource.name]:
+        lookup = Lookup(
+            {self.id: self.record}, [language.code for language in site.languages[1:]], reader_for(as_read(self.call))
+        )
+        for _, source in self.call.live.sources[self.resource.name]:
             if not source.writable:
                 found.update(code for code, records in (await source.lookup(lookup)).items() if self.id in records)
         codes = found & {language.code for language in site.languages}
@@ -113,13 +117,13 @@ class Editing:
         site, unique = self.call.site.name, list({edit.address: edit for edit in edits}.values())
         try:
             if unique:
-                await self.call.host.runtime.store.write(lambda change: change.apply(site, unique, author))
+                await self.call.live.store.write(lambda change: change.apply(site, unique, author))
         except Outage as outage:
             raise self._store_failure(outage) from outage
 
     async def shown(self, created: Response | None = None) -> Response:
         """The record as the client would now read it. `created` is the upstream's answer to `create`."""
-        reading = reader(self.call)
+        reading = as_read(self.call)
         try:
             if created is None:
                 return (await build(reading, self.route)).response
@@ -128,7 +132,7 @@ class Editing:
             if isinstance(record, dict):
                 overlay = await overlay_for(reading, self.resource, [record], self.id)
                 overlay.record(self.resource, record, known_id=self.id)
-                created = documents.rewritten(created, body)
+                created = bodies.rewritten(created, body)
         except Outage as outage:
             detail = f"The write was applied in full, but the record cannot be read back. {outage.detail}"
             raise Outage(outage.status, detail, outage.cause) from outage
@@ -141,11 +145,8 @@ class Editing:
 
     async def _read_store(self) -> None:
         if self.resource.is_writable:
-            from gateway.store import reading
-
-            store = self.call.host.runtime.store
             try:
-                self.stored = await store.look_up(reading.of_record, self.call.site.name, self.resource.name, self.id)
+                self.stored = await self.call.live.store.of_record(self.call.site.name, self.resource.name, self.id)
             except Outage as outage:
                 raise self._store_failure(outage) from outage
 

@@ -8,18 +8,15 @@ from gateway.cache import keys, policy
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry
 from gateway.cache.validators import CONDITIONS
-from gateway.lists.pages import Page
 from gateway.model import cache_tags
-from gateway.model.shape import Shape
 from gateway.model.site import Resource
-from gateway.pipeline import documents
 from gateway.pipeline.call import Call
+from gateway.upstream import documents
 from gateway.upstream.client import Hold, Upstream
-from gateway.upstream.walk import RefusedPage
+from gateway.upstream.records import Get, RecordReader
 from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
-from gateway.wire.errors import Outage
 from gateway.wire.messages import METHOD_OVERRIDES, Request, Response
 
 _UNCACHED = policy.refused("the cache is off for this request")
@@ -107,32 +104,22 @@ async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, 
     return await _part(call, resource, None, request, depends)
 
 
-async def fetch_page(call: Call, resource: Resource, path: str, query: q.Query) -> Page:
-    response = (await fetch_base(call, resource, path, query)).response
-    return _page(call, resource.shape, path, query, response, "The upstream")
+def reader_for(call: Call) -> RecordReader:
+    """It reads as the caller, through the cache. What it reads becomes a part of the call's answer."""
 
+    async def fetch(get: Get) -> Response:
+        if get.endpoint is None:
+            return (await fetch_base(call, get.resource, get.path, get.query)).response
+        request = get.request(reading_headers(call))
+        return (await _part(call, get.resource, get.origin, request, get.endpoint.cache_tags)).response
 
-async def fetch_rows(
-    call: Call,
-    resource: Resource,
-    shape: Shape,
-    origin: str | None,
-    path: str,
-    query: q.Query,
-    headers: h.Headers,
-    depends: Set[str],
-) -> Page:
-    """A page of translations. Only the upstream's own origin gets the caller's headers."""
-    ours = [("accept", "application/json, */*;q=0.8"), ("accept-encoding", "gzip")] if origin else reading_headers(call)
-    request = Request("GET", path, query, h.overridden(ours, headers))
-    response = (await _part(call, resource, origin, request, {*depends, call.site.name})).response
-    return _page(call, shape, path, query, response, "The translation endpoint")
+    return RecordReader(call.site, call.limits, call.links.upstream_path, fetch)
 
 
 async def _part(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Entry:
-    upstream = call.host.other_origin(origin) if origin else call.upstream
+    upstream = call.live.upstream_at(origin)
     fetch = Fetch(
-        call, upstream, request, frozenset(depends), documents.holding_json(call.limits), call.host.rules(resource)
+        call, upstream, request, frozenset(depends), documents.holding_json(call.limits), call.live.rules(resource)
     )
     if call.cache is None:
         entry = await fetch.produce(None)
@@ -141,17 +128,3 @@ async def _part(call: Call, resource: Resource, origin: str | None, request: Req
         entry = (await call.cache.obtain(want)).entry
     call.parts.append(entry)
     return entry
-
-
-def _page(call: Call, shape: Shape, path: str, query: q.Query, response: Response, who: str) -> Page:
-    try:
-        if not response.ok:
-            kind = RefusedPage if 400 <= response.status < 500 else Outage
-            raise kind(502, f"{who} answered {response.status}.", f"GET {path}")
-        body = [] if response.status == 204 else documents.parsed(response, call.limits)
-    finally:
-        response.close()
-    content = shape.content(body, is_list=True)
-    if content is None:
-        raise Outage(502, f"{who} sent no list of the configured shape.", f"GET {path}")
-    return Page(shape, path, query, response.headers, body, content if isinstance(content, list) else [content])

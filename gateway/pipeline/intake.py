@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from gateway.cache.directives import demands_of
-from gateway.model.site import Config
-from gateway.model.users import digest_of
+from gateway.model.config import Config
+from gateway.model.users import User, digest_of
 from gateway.pipeline import selection
 from gateway.pipeline.call import Call
 from gateway.pipeline.selection import Location
@@ -34,6 +34,10 @@ class Arrival(NamedTuple):
     """The rest of a path under /_gateway."""
     credential: bytes | None
     """The digest of a gateway user's credential, of whichever site."""
+
+    @property
+    def user(self) -> User | None:
+        return self.location.site.users.get(self.credential) if self.location and self.credential else None
 
     @property
     def in_api(self) -> bool:
@@ -94,16 +98,14 @@ def _own_location(
 def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     """The call as it is before a language is chosen, which can fail."""
     scope, site = arrival.scope, location.site
-    host = runtime.sites[site.name]
+    live = runtime.sites[site.name]
     in_api = arrival.in_api
     site_path = site.path if paths.below(arrival.path, site.path) else ""
     path = location.rest if in_api else paths.below(arrival.path, site_path) or "/"
-    headers = h.overridden(arrival.onward, list(site.upstream.headers.items()))
-    user = site.users.get(arrival.credential) if arrival.credential else None
-    if user:
-        headers = h.overridden(headers, user.upstream_headers)
+    user = arrival.user
+    headers = site.upstream_headers(arrival.onward, user)
     return Call(
-        host=host,
+        live=live,
         site=site,
         scope=scope,
         address=arrival.address,
@@ -111,13 +113,13 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         request=Request(scope["method"], path, q.parse(_ascii(scope.get("query_string", b""))), headers),
         links=Links(
             arrival.address,
-            host.upstream_hosts,
-            host.base_path(scope),
+            live.upstream_hosts,
+            live.base_path(scope),
             site.api_prefix,
             site_path,
             location.prefix,
         ),
-        language=location.language if location.language and location.language.enabled else site.default,
+        language=location.enabled_language,
         in_api=in_api,
         user=user,
         cache=None if user or is_signed_in(scope) else runtime.cache,

@@ -2,13 +2,13 @@
 
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateway.model.site import Resource
-from gateway.model.source import Lookup, Source, Translations
-from gateway.overlay.merge import Layer
-from gateway.overlay.tree import NO_DEFAULT, Found, Localized, Overlay, Wanted, add_provenance, collect
+from gateway.model.source import Layer, Lookup, Source, Translations
+from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, Wanted, add_provenance, collect
 from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import reader_for
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
 from gateway.wire import jsontext
@@ -17,10 +17,10 @@ from gateway.wire.errors import Outage
 _AT_ONCE = 8
 
 
-def finishers(call: Call) -> list[Callable[[Localized], None]]:
+def finishers(call: Call) -> list[Callable[[Overlaid], None]]:
     """What is done to each record after the overlay, in order."""
-    steps = (call.host.strip_inline, call.view.finish, add_provenance if call.provenance else None)
-    return [*filter(None, steps), *call.host.runtime.config.registry.hooks]
+    steps = (call.live.strip_inline, call.view.finish, add_provenance if call.provenance else None)
+    return [*filter(None, steps), *call.live.registry.hooks]
 
 
 def may_change(call: Call, resource: Resource) -> bool:
@@ -30,7 +30,7 @@ def may_change(call: Call, resource: Resource) -> bool:
     if call.language.chain and resource.fields:
         return True
     return bool(call.trace or finishers(call)) or any(
-        other.language_field or (call.language.chain and other.fields) or call.host.hides_records(other)
+        other.language_field or (call.language.chain and other.fields) or call.live.hides_records(other)
         for other in (resource, *call.site.reachable(resource))
     )
 
@@ -40,7 +40,7 @@ def drops_records(call: Call, resource: Resource) -> bool:
     if resource.ignores_language:
         return False
     strict = call.language.strict and not call.view.keeps_untranslated
-    if resource.fields and (strict or call.view.versions is not None or call.host.hides_records(resource)):
+    if resource.fields and (strict or call.view.versions is not None or call.live.hides_records(resource)):
         return True
     return bool(resource.language_field and not resource.base_query)
 
@@ -53,7 +53,7 @@ def codes_needed(call: Call) -> list[str]:
 
 def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
     """What sources read from the base record, beside its translatable fields."""
-    return tuple(name for _, source in call.host.sources[resource.name] for name in source.needs(codes_needed(call)))
+    return tuple(name for _, source in call.live.sources[resource.name] for name in source.needs(codes_needed(call)))
 
 
 async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:
@@ -77,7 +77,7 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     )
 
     def count(fallen_back: Resource) -> None:
-        call.host.runtime.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
+        call.live.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
 
     overlay.on_fallback = None if call.language.is_default else count
     if call.trace:
@@ -86,46 +86,66 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     return overlay
 
 
+class _Question(NamedTuple):
+    name: str
+    source: Source
+    codes: list[str]
+
+
 async def look_up(call: Call, wanted: Wanted) -> Found:
     """A failed source raises where records would go missing. Elsewhere its resource stays in the base language."""
-    all_codes = codes_needed(call)
-    # Codes with an @ stand for something that only the store has.
-    languages = [code for code in all_codes if code[0] != "@"]
+    reader, questions = reader_for(call), _questions(call, wanted)
 
-    async def ask(job: tuple[str, Source, list[str]]) -> Translations | None:
-        name, source, codes = job
-        resource = source.resource
-        lookup = Lookup(wanted[resource.name], codes, call, resource.drops_stale or bool(call.trace), call.view.drafts)
+    async def ask(question: _Question) -> Translations | None:
+        source, resource = question.source, question.source.resource
+        originals = resource.drops_stale or bool(call.trace)
+        lookup = Lookup(wanted[resource.name], question.codes, reader, originals, call.view.drafts)
         try:
-            return await (source.lookup(lookup) if source.is_built_in else _contained(source, lookup))
+            return await (
+                source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
+            )
         except Exception as error:
-            reason = error.log_text() if isinstance(error, Outage) else call.host.runtime.config.registry.blame(error)
-            cause = f"source {name} of {resource.name}: {reason}"
-            if call.language.strict or call.view.versions is not None:
-                raise Outage(503, "The translations cannot be read at the moment.", cause) from error
-            if not call.degraded:
-                log.warning("%s: served untranslated: %s", call.label, cause)
-            call.degraded = True
+            _source_failed(call, question, error)
             return None
 
-    jobs = []
-    for resource_name, records in wanted.items():
-        for name, source in call.host.sources[resource_name] if records else ():
-            hides = source.writable and call.host.hides_records(source.resource)
-            if codes := [*all_codes, NO_DEFAULT] if hides else all_codes if source.writable else languages:
-                jobs.append((name, source, codes))
-    results = await each(ask, jobs, _AT_ONCE)
-    failed = {job[1].resource for job, result in zip(jobs, results, strict=True) if result is None}
+    answers = list(zip(questions, await each(ask, questions, _AT_ONCE), strict=True))
+    failed = {question.source.resource for question, result in answers if result is None}
     found: dict[str, dict[str, list[Layer]]] = {}
-    for (name, source, _), result in zip(jobs, results, strict=True):
-        for code, texts in result.items() if result and source.resource not in failed else ():
-            found.setdefault(source.resource.name, {}).setdefault(code, []).append(Layer(code, name, texts))
+    for (name, source, _), result in answers:
+        if result and source.resource not in failed:
+            for code, texts in result.items():
+                found.setdefault(source.resource.name, {}).setdefault(code, []).append(Layer(code, name, texts))
     return found
 
 
-async def _contained(source: Source, lookup: Lookup) -> Translations:
+def _questions(call: Call, wanted: Wanted) -> list[_Question]:
+    all_codes = codes_needed(call)
+    # Codes with an @ stand for something that only the store has.
+    languages = [code for code in all_codes if code[0] != "@"]
+    questions = []
+    for resource_name in filter(wanted.get, wanted):
+        for name, source in call.live.sources[resource_name]:
+            codes = all_codes if source.writable else languages
+            if source.writable and call.live.hides_records(source.resource):
+                codes = [*codes, NO_DEFAULT]
+            if codes:
+                questions.append(_Question(name, source, codes))
+    return questions
+
+
+def _source_failed(call: Call, question: _Question, error: Exception) -> None:
+    reason = error.log_text() if isinstance(error, Outage) else call.live.registry.blame(error)
+    cause = f"source {question.name} of {question.source.resource.name}: {reason}"
+    if call.language.strict or call.view.versions is not None:
+        raise Outage(503, "The translations cannot be read at the moment.", cause) from error
+    if not call.degraded:
+        log.warning("%s: served untranslated: %s", call.label, cause)
+    call.degraded = True
+
+
+async def _contained(source: Source, lookup: Lookup, timeout: float) -> Translations:
     """A plugin gets a deadline, and a wrong result fails here, where it can still be named."""
-    async with asyncio.timeout(lookup.call.host.timeout):
+    async with asyncio.timeout(timeout):
         result = await source.lookup(lookup)
     found = {code: {str(record_id): texts for record_id, texts in records.items()} for code, records in result.items()}
     if not all(isinstance(texts, Mapping) for records in found.values() for texts in records.values()):

@@ -10,7 +10,7 @@ from gateway.lists import projection
 from gateway.lists.planning import Plan, plan_list
 from gateway.model import cache_tags
 from gateway.model.site import Route
-from gateway.pipeline import documents
+from gateway.pipeline import bodies
 from gateway.pipeline.base_records import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
@@ -28,7 +28,7 @@ _ALSO_FOR_ERRORS = ("access-control-", "cache-control", "expires", "vary", "set-
 async def read(call: Call, route: Route) -> Outcome:
     request = call.request
     if request.body or request.stream:
-        await documents.whole_body(request, call.limits.request_body)
+        await bodies.whole_body(request, call.limits.request_body)
         call.cache = None
     if call.cache is None:
         return Outcome(await build(call, route), "fwd=bypass")
@@ -124,8 +124,6 @@ def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Respo
             holder[name] = call.links.public(url, restore)
             changed = changed or holder[name] != url
     old = base.response
-    response = (
-        documents.rewritten(old, base.body) if changed else Response(old.status, old.headers, old.body, old.stream)
-    )
+    response = bodies.rewritten(old, base.body) if changed else Response(old.status, old.headers, old.body, old.stream)
     response.headers = call.links.headers(response.headers, restore)
     return response, changed

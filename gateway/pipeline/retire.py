@@ -25,7 +25,7 @@ async def retire_if_gone(reading: Call, route: Route, record_id: str) -> None:
         if response.status >= 500:
             raise Outage(502, f"The upstream answered {response.status}.")
         if response.status in (404, 410):
-            await reading.host.runtime.store.write(lambda change: change.retire(site, name, record_id))
+            await reading.live.store.write(lambda change: change.retire(site, name, record_id))
     except Outage as outage:
         detail = f"The upstream has deleted the record, but its translations are still in force. {outage.detail}"
         raise Outage(

@@ -13,8 +13,8 @@ from gateway.lists.pages import Page
 from gateway.lists.window import unpaged
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
-from gateway.pipeline.fetch import fetch_page, reading_headers
-from gateway.upstream.walk import TooManyPages, larger, walk
+from gateway.pipeline.fetch import reader_for, reading_headers
+from gateway.upstream.walk import TooManyPages
 from gateway.wire import query as q
 from gateway.wire.messages import Response
 
@@ -82,9 +82,6 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
         why = "" if resource.scan_limit or cacheable else ", which is lower where the list cannot be cached"
         return Scan([], f"{limit} records (scanLimit{why})") if count > limit and not whole else None
 
-    async def get(path: str, query: q.Query) -> Page:
-        return await fetch_page(call, resource, path, query)
-
     cacheable = _can_be_cached(call)
     if refusal := exceeded(first.least_total):
         return refusal
@@ -94,9 +91,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     seen: set[str] = set()
     count = 0
     try:
-        async for page in walk(
-            await larger(first, get), get, base_path=call.links.upstream_path, most_pages=most_pages
-        ):
+        async for page in reader_for(call).pages(resource, first, most_pages):
             count += len(page.records)
             if refusal := exceeded(max(count, page.least_total)):
                 return refusal

@@ -19,6 +19,11 @@ class Location(NamedTuple):
     prefix: str
     rest: str
 
+    @property
+    def enabled_language(self) -> Language:
+        """The URL's language if it is enabled, else the default."""
+        return self.language if self.language and self.language.enabled else self.site.default
+
 
 class Choice(NamedTuple):
     language: Language

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from gateway.cache.entry import Entry
-from gateway.overlay.tree import Localized, Overlay
+from gateway.overlay.tree import Overlaid, Overlay
 from gateway.wire.messages import Request
 
 
@@ -11,4 +11,4 @@ from gateway.wire.messages import Request
 class Trace:
     calls: list[tuple[Request, Entry]] = field(default_factory=list)
     overlays: list[Overlay] = field(default_factory=list)
-    records: list[Localized] = field(default_factory=list)
+    records: list[Overlaid] = field(default_factory=list)

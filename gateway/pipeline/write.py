@@ -14,13 +14,14 @@ from gateway.model import cache_tags
 from gateway.model.site import Route
 from gateway.overlay.guard import endangered, endangered_by_patch
 from gateway.overlay.tree import row_language
-from gateway.pipeline import documents
+from gateway.pipeline import bodies
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import may_change
 from gateway.pipeline.read import build
 from gateway.pipeline.retire import id_at, retire_if_gone
 from gateway.pipeline.slugs import has_slug, resolve_slug
+from gateway.upstream import documents
 from gateway.upstream.client import Hold, hold_small
 from gateway.wire import headers as h
 from gateway.wire import jsontext
@@ -36,7 +37,7 @@ async def write(call: Call) -> Response:
     route = call.route
     if route and not route.resource.ignores_language:
         if has_slug(call, route):
-            call.request.path, route = await resolve_slug(reader(call), route)
+            call.request.path, route = await resolve_slug(as_read(call), route)
             call.route = route
         if refusal := await _check(call, route):
             return refusal
@@ -47,7 +48,7 @@ async def write(call: Call) -> Response:
 
 
 async def delete_record(call: Call, route: Route, request: Request) -> Response:
-    reading = replace(reader(call), language=call.site.default)
+    reading = replace(as_read(call), language=call.site.default)
     record_id = await id_at(reading, route)
     response = await send_write(call, request)
     # A 404 may answer the repeat of a DELETE whose translations could not be retired.
@@ -67,10 +68,10 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
         response = await call.upstream.send(request, call.scope, hold)
     except BaseException:
         # It may have been applied all the same.
-        await call.host.runtime.invalidate(affected)
+        await call.live.invalidate(affected)
         raise
     if response.status < 400 or (response.status >= 500 and call.route):
-        await call.host.runtime.invalidate(affected | _also_written(call, request, response))
+        await call.live.invalidate(affected | _also_written(call, request, response))
     return response
 
 
@@ -81,7 +82,7 @@ def effective_method(request: Request) -> str:
     return next(filter(None, named), "POST").upper()
 
 
-def reader(call: Call) -> Call:
+def as_read(call: Call) -> Call:
     """A call that reads what `call` is about to write, with its credentials and past the cache."""
     request = call.request
     return call.fork(
@@ -93,7 +94,7 @@ async def translate_if_match(call: Call, route: Route) -> None:
     condition = h.get(call.request.headers, "if-match")
     if condition in (None, "*") or not (validators.OWN_ETAG in str(condition) or may_change(call, route.resource)):
         return
-    reading = reader(call)
+    reading = as_read(call)
     current = (await build(reading, route)).response
     current.close()
     if current.status >= 500 or reading.degraded:
@@ -118,7 +119,7 @@ async def _check(call: Call, route: Route) -> Response | None:
     if not (at_stake or checks_row):
         return None
 
-    reading = replace(reader(call), language=site.default)
+    reading = replace(as_read(call), language=site.default)
     base = await read_base(reading, route, upstream_query(route, reading.request.query), overlays=True)
     status = base.response.status
     if status >= 500 or (at_stake and status in (401, 403)):
@@ -159,10 +160,10 @@ async def _sent(call: Call) -> Any:
     request = call.request
     kind = h.media_type(request.headers)
     if jsontext.is_json_type(kind):
-        return await documents.json_body(request, call.limits)
+        return await bodies.json_body(request, call.limits)
     if kind not in (_FORM, _MULTIPART, "text/plain", ""):
         return None
-    body = await documents.whole_body(request, call.limits.request_body)
+    body = await bodies.whole_body(request, call.limits.request_body)
     with suppress(ValueError):
         return jsontext.decode(body, h.charset(request.headers), call.limits.json_depth)
     if kind != _MULTIPART:

@@ -13,10 +13,9 @@ from gateway.sources.inline import InlineSource
 from gateway.sources.rows import RowsSource
 from gateway.sources.store import StoreSource
 
-DEFAULT_DIALECT = "typo3"
-
 
 def register(registry: Registry) -> None:
+    registry.default_dialect = "typo3"
     registry.add_dialect("typo3", Typo3())
     registry.add_dialect("magnolia", Magnolia())
     registry.add_dialect("strapi", Strapi())

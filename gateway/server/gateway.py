@@ -6,12 +6,11 @@ from time import time
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from gateway.model.site import Config
+from gateway.model.config import Config
 from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.server.exchange import Exchange
 from gateway.tasks.background import Tasks
-from gateway.telemetry.accesslog import log_access
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
 from gateway.upstream.inprocess import InProcessTransport
@@ -46,8 +45,7 @@ class Gateway:
         if scope["type"] != "http" or BYPASS in scope:
             await self._other(scope, receive, send)
             return
-        now, runtime = time(), self.runtime
-        shortcuts = runtime.shortcuts
+        shortcuts, now = self.runtime.shortcuts, time()
         if (
             shortcuts
             and (hit := shortcuts.find(shortcuts.key(scope), now))
@@ -59,9 +57,7 @@ class Gateway:
                 {"type": "http.response.start", "status": shortcut.served.status, "headers": shortcut.headers[:]}
             )
             await send({"type": "http.response.body", "body": body})
-            shortcut.series.observe(time() - now)
-            if runtime.config.access_log:
-                log_access(scope, shortcut.served, time() - now)
+            shortcuts.account(shortcut, scope, now)
             return
         await self.start()
         runtime = self.runtime

@@ -2,8 +2,9 @@
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from gateway.config.loader import ConfigSource, load
+from gateway.config.loader import ConfigSource
 from gateway.server.gateway import Gateway
+from gateway.server.loading import load
 
 
 class LocaleMiddleware:

@@ -8,16 +8,13 @@ from typing import Any
 
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
-from gateway.telemetry.accesslog import log_access
-
 
 class ShortcutProtocol(HttpToolsProtocol):
     """For a server whose app is a Gateway."""
 
     def _start_asgi_task(self, cycle: Any, app: Any) -> None:
         gateway: Any = self.config.app
-        runtime, now = gateway.runtime, time()
-        shortcuts = runtime.shortcuts
+        shortcuts, now = gateway.runtime.shortcuts, time()
         # Queued requests, slow readers and closing connections need uvicorn's own care.
         is_plain = shortcuts and cycle.keep_alive and not self.pipeline and not self.flow.write_paused
         hit = is_plain and shortcuts.find(shortcuts.key(cycle.scope), now)
@@ -34,6 +31,4 @@ class ShortcutProtocol(HttpToolsProtocol):
         self.transport.write(shortcut.head + body)
         cycle.response_started = cycle.response_complete = True
         self.on_response_complete()
-        shortcut.series.observe(time() - now)
-        if runtime.config.access_log:
-            log_access(cycle.scope, shortcut.served, time() - now)
+        shortcuts.account(shortcut, cycle.scope, now)

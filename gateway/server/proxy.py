@@ -2,8 +2,9 @@
 
 from starlette.types import ASGIApp
 
-from gateway.config.loader import ConfigSource, load
+from gateway.config.loader import ConfigSource
 from gateway.server.gateway import Gateway
+from gateway.server.loading import load
 
 
 def create_app(config: ConfigSource = "sites.yaml") -> ASGIApp:

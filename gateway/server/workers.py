@@ -15,10 +15,10 @@ from tempfile import TemporaryDirectory
 
 import uvicorn
 
-from gateway.config.loader import load
-from gateway.model.site import Config
+from gateway.model.config import Config
 from gateway.server.gateway import Gateway
 from gateway.server.listening import server_config, start_logging
+from gateway.server.loading import load
 from gateway.server.protocol import ShortcutProtocol
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log

@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from gateway.config.settings import Limits
 from gateway.files.disk import read_file
 from gateway.files.formats import format_of, read_units
 from gateway.files.units import Reading, Unit, looks_structured, typed
@@ -16,9 +15,10 @@ from gateway.model.language import Language
 from gateway.model.locales import essentials, primary
 from gateway.model.matching import find_language
 from gateway.model.options import Settings, Text
+from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Source, Translations
-from gateway.overlay.merge import Texts, Translation, is_blank
+from gateway.model.source import Lookup, Source, Texts, Translation, Translations
+from gateway.overlay.merge import is_blank
 from gateway.telemetry.logs import log
 from gateway.wire.errors import InputError
 

@@ -6,8 +6,8 @@ from typing import Any, Literal
 from gateway.model.matching import spellings
 from gateway.model.options import Settings, Text
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Source, Translations
-from gateway.overlay.merge import Texts, is_blank
+from gateway.model.source import Lookup, Source, Texts, Translations
+from gateway.overlay.merge import is_blank
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE_FIELDS = (

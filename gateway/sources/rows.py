@@ -7,18 +7,15 @@ from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, Field
 
-from gateway.lists.pages import Page, paging_of, positioned
+from gateway.lists.pages import paging_of, positioned
 from gateway.model import cache_tags
 from gateway.model.fields import dig
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.options import Count, HeaderMap, OneOrMore, Settings, Text, http_url
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Source, Translations
-from gateway.overlay.merge import Texts
-from gateway.pipeline.fetch import fetch_rows
+from gateway.model.source import Endpoint, Lookup, Source, Texts, Translations
 from gateway.tasks.batches import each
-from gateway.upstream.walk import TooManyPages, walk
 from gateway.wire import paths
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
@@ -27,7 +24,6 @@ from gateway.wire.jsontext import Record, scalar_text
 _LANGUAGE = re.compile(r"\{(languageId|code|language|locale)\}")
 _LONGEST_QUERY = 3500
 _AT_ONCE = 4
-_MOST_PAGES = 1000
 _OFF = (None, False, "", "0", "false")
 
 
@@ -129,23 +125,17 @@ class RowsSource(Source):
         paging = paging_of(shape, query)
         if paging and shape.default_size and q.last(query, paging.size) is None:
             query = positioned(query, paging, 0, min(100, shape.max_size))
-        site, name = self.site.name, self.resource.name
-        depends = {cache_tags.record(site, name, ids[0]) if len(ids) == 1 else cache_tags.any_record(site, name)}
-        depends |= {cache_tags.resource(site, name), cache_tags.under(site, self._path.partition("/{")[0])}
-
-        async def get(path: str, query: q.Query) -> Page:
-            headers = list(self.options.headers.items())
-            return await fetch_rows(lookup.call, self.resource, shape, self._origin, path, query, headers, depends)
-
-        base_path = "" if self._origin else lookup.call.links.upstream_path
-        pages = walk(await get(path, query), get, base_path=base_path, most_pages=_MOST_PAGES)
-        try:
-            rows = [row async for page in pages for row in page.records if type(row) is dict]
-        except TooManyPages:
-            raise Outage(502, f"The translations take more than {_MOST_PAGES} pages.") from None
+        endpoint = Endpoint(self._origin, shape, list(self.options.headers.items()), self._cache_tags(ids))
+        rows = await lookup.reader.rows(self.resource, endpoint, path, query)
         if rows and all(self._parent.partition(".")[0] not in row for row in rows):
             raise Outage(502, f"The translation rows have no field {self._parent!r}; check parent.")
         return rows
+
+    def _cache_tags(self, ids: list[str]) -> frozenset[str]:
+        site, name = self.site.name, self.resource.name
+        records = cache_tags.record(site, name, ids[0]) if len(ids) == 1 else cache_tags.any_record(site, name)
+        below = cache_tags.under(site, self._path.partition("/{")[0])
+        return frozenset({site, records, cache_tags.resource(site, name), below})
 
     def _target(self, language: Language, ids: list[str]) -> tuple[str, q.Query]:
         values = {

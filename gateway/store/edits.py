@@ -62,7 +62,7 @@ class Former(NamedTuple):
 
 
 @dataclass
-class Plan:
+class Effects:
     """What a batch of edits comes to."""
 
     results: list[Result] = field(default_factory=list)
@@ -93,8 +93,8 @@ def is_storable(record_id: str) -> bool:
     return not _UNSTORABLE.search(record_id) and len(record_id.encode()) <= _LONGEST_KEY
 
 
-def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Plan:
-    result = Plan()
+def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
+    result = Effects()
     edited = {edit.address for edit in edits}
     for edit in edits:
         address, current = edit.address, stored.get(edit.address)

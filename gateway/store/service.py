@@ -2,19 +2,21 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
+from gateway.model.source import Lookup, Translations
 from gateway.store import reading
 from gateway.store.database import READERS, Database
+from gateway.store.edits import Former, Stored
 from gateway.store.schema import HEAD
 from gateway.store.texts import TextReader
-from gateway.store.writing import Change
+from gateway.store.writing import Change, token_value
 from gateway.wire.errors import Outage
 
 T = TypeVar("T")
@@ -29,7 +31,7 @@ class Store:
     def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
         self._database = Database(url)
         self._changed = changed
-        self.texts = TextReader()
+        self._texts = TextReader()
         self._is_open = False
         self._at_hand: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
@@ -59,20 +61,27 @@ class Store:
             with self._database.reader.connect() as connection:
                 return reading.inventory(connection)
 
-    async def read(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
+    async def texts(self, site: str, resource: str, lookup: Lookup) -> Translations:
+        ids = list(lookup.records)
+        return await self._quickly(self._texts.read, site, resource, lookup.codes, ids, lookup.drafts, lookup.originals)
 
-    async def look_up(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
-        if self._is_open and self._database.is_file:
-            with self._failures():
-                self._at_hand = self._at_hand or self._database.reader.connect()
-                return query(self._at_hand, *args, **kwargs)
-        try:
-            async with asyncio.timeout(_QUICK):
-                return await self.read(query, *args, **kwargs)
-        except TimeoutError:
-            raise Outage(503, "The store is unavailable.", f"{self._database.name} took over {_QUICK} s") from None
+    async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
+        """In all languages, configured or not."""
+        return await self._quickly(reading.of_record, site, resource, record)
+
+    async def of_records(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+        return await self._quickly(reading.of_records, site, resource, [code], ids)
+
+    async def published_keys(self, site: str, resource: str, code: str) -> list[tuple[str, str]]:
+        """Record and field."""
+        return await self._in_thread(reading.published_keys, site, resource, code)
+
+    async def former(self, site: str, resource: str, record: str) -> list[Former]:
+        """The newest first."""
+        return await self._in_thread(reading.former, site, resource, record)
+
+    async def token_value(self, token: str) -> Any:
+        return await self._quickly(token_value, token)
 
     async def write(self, work: Callable[[Change], T], *, dry_run: bool = False) -> T:
         """All of `work` or nothing. It is on disk when this returns."""
@@ -108,12 +117,12 @@ class Store:
 
     async def news(self) -> set[str] | None:
         """The cache tags of other processes' changes since the last call. None if they cannot be told."""
-        newest, found = await self.look_up(reading.changes_after, self._seen, self._origin)
+        newest, found = await self._quickly(reading.changes_after, self._seen, self._origin)
         if found is None and self._seen is not None:
             # The store may have been replaced by an older copy.
             self._marks_as_of = -1
         if found is None or found:
-            self._note_marks(newest, await self.look_up(reading.without_default))
+            self._note_marks(newest, await self._quickly(reading.without_default))
         self._seen = newest
         return found
 
@@ -123,6 +132,23 @@ class Store:
         if self._at_hand:
             self._at_hand.close()
         self._database.close()
+
+    async def _in_thread(
+        self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
+
+    async def _quickly(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
+        if self._is_open and self._database.is_file:
+            with self._failures():
+                self._at_hand = self._at_hand or self._database.reader.connect()
+                return query(self._at_hand, *args, **kwargs)
+        try:
+            async with asyncio.timeout(_QUICK):
+                return await self._in_thread(query, *args, **kwargs)
+        except TimeoutError:
+            raise Outage(503, "The store is unavailable.", f"{self._database.name} took over {_QUICK} s") from None
 
     def _note_marks(self, change: int, marks: frozenset[tuple[str, str]]) -> None:
         if change >= self._marks_as_of:

@@ -6,7 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from gateway.overlay.merge import Translation
+from gateway.model.source import Translation
 from gateway.store.database import fetch_one
 from gateway.store.edits import DRAFT, PUBLISHED, is_storable
 from gateway.store.schema import counter, translations

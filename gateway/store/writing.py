@@ -47,7 +47,7 @@ class Change:
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
             current = reading.of_records(self._connection, site, resource, [language], ids)
             planned = plan(batch, {stored.address: stored for stored in current})
-            added = [Stored(*edit[:3], author, self._time) for edit in planned.added]
+            added = [Stored(e.address, e.value, e.original, author, self._time) for e in planned.added]
             changed.setdefault(resource, set()).update(self._rewrite(site, current, planned.removed, added))
             results.update(planned.results)
             if progress:
@@ -72,7 +72,7 @@ class Change:
             if code in (None, former.was.address.language)
             and former.change == newest.setdefault(former.was.address.language, change or former.change)
         ]
-        self.apply(site, [Edit(*former.was[:3]) for former in chosen], author)
+        self.apply(site, [Edit(f.was.address, f.was.value, f.was.original) for f in chosen], author)
         return chosen
 
     def put_token(self, token: str, value: Any, seconds: float) -> None:
@@ -141,4 +141,4 @@ def _json(value: Any) -> str:
 
 
 def _key(site: str, version: Address) -> dict[str, str]:
-    return dict(zip(_KEY, (site, *version[:3], version.mode), strict=True))
+    return dict(zip(_KEY, (site, version.resource, version.language, version.record, version.mode), strict=True))

@@ -6,9 +6,9 @@ from gateway.files.units import Unit
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.overlay.merge import is_blank
-from gateway.pipeline.call import Call
-from gateway.translating.originals import Progress, quiet, read_originals
+from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, stored_keys, survey
+from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
 
 
@@ -21,15 +21,15 @@ def states_in(text: str | None) -> Collection[str]:
 
 
 async def export_units(
-    call: Call, resources: Sequence[Resource], language: Language, only: Collection[str], progress: Progress = quiet
+    desk: Desk, resources: Sequence[Resource], language: Language, only: Collection[str], progress: Progress = quiet
 ) -> list[Unit]:
     units = []
     for resource in resources:
-        expected = {record_id for record_id, _ in await stored_keys(call, resource, language)}
-        records = await read_originals(call, resource, progress, expected)
-        drafts = await survey(call, resource, language, records, drafts=True) if resource.is_writable else []
+        expected = {record_id for record_id, _ in await stored_keys(desk, resource, language)}
+        records = await desk.reader.all(resource, progress, expected)
+        drafts = await survey(desk, resource, language, records, drafts=True) if resource.is_writable else []
         drafted = {text.key: text.value for text in drafts}
-        for text in await survey(call, resource, language, records):
+        for text in await survey(desk, resource, language, records):
             if text.state in only and not is_blank(text.original):
                 draft = drafted.get(text.key) if text.state == "missing" else None
                 units.append(

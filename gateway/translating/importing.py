@@ -15,9 +15,9 @@ from gateway.model.locales import primary, to_tag
 from gateway.model.matching import find_language
 from gateway.model.site import Resource, Site
 from gateway.overlay.merge import is_blank
-from gateway.pipeline.call import Call
 from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
-from gateway.translating.originals import Progress, quiet, read_originals
+from gateway.translating.desk import Desk
+from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, excerpt
 from gateway.wire.jsontext import Record
 
@@ -53,7 +53,7 @@ class Import:
     def codes(self) -> list[str]:
         return sorted({address.language for address in self._edits})
 
-    async def match(self, call: Call, units: list[Unit], progress: Progress = quiet) -> None:
+    async def match(self, desk: Desk, units: list[Unit], progress: Progress = quiet) -> None:
         """The upstream is asked only for what the file does not say."""
         languages = self._languages(units)
         waiting: dict[Resource, list[tuple[Unit, Language]]] = {}
@@ -69,17 +69,17 @@ class Import:
                 else:
                     waiting.setdefault(resource, []).append((unit, language))
         for resource, pending in waiting.items():
-            records = await read_originals(call, resource, progress, {unit.key.id for unit, _ in pending if unit.key})
+            records = await desk.reader.all(resource, progress, {unit.key.id for unit, _ in pending if unit.key})
             self._complete(resource, records, pending)
 
-    async def commit(self, call: Call, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
+    async def commit(self, desk: Desk, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
         edits, done = list(self._edits.values()), Counter[str]()
 
         def advance(count: int) -> None:
             done["edits"] += count
             progress(done["edits"], len(edits))
 
-        store, summary = call.host.runtime.store, self.summary
+        store, summary = desk.store, self.summary
         results = await store.write(
             lambda change: change.apply(self._site.name, edits, author, advance), dry_run=dry_run
         )

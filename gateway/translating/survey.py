@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple
 from gateway.files.units import Key
 from gateway.model.language import Language
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup
-from gateway.overlay.merge import Translation, is_blank, is_stale
-from gateway.pipeline.call import Call
+from gateway.model.source import Lookup, Translation
+from gateway.overlay.merge import is_blank, is_stale
 from gateway.store.edits import VERSION
-from gateway.translating.originals import Progress, quiet, read_originals
+from gateway.translating.desk import Desk
+from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
 State = Literal["translated", "stale", "missing"]
@@ -38,16 +38,15 @@ def translatable(site: Site, name: str | None = None) -> list[Resource]:
 
 
 async def survey(
-    call: Call, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
+    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> list[Text]:
     """A language's own translations count, not those of its fallbacks."""
     ids, texts = list(records), list[Text]()
     for start in range(0, len(ids), _RECORDS_AT_ONCE):
         batch = {record_id: records[record_id] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
-        lookup = Lookup(batch, [language.code], call.fork(), originals=True, drafts=drafts)
+        lookup = Lookup(batch, [language.code], desk.reader, originals=True, drafts=drafts)
         layers = [
-            (name, (await source.lookup(lookup)).get(language.code, {}))
-            for name, source in call.host.sources[resource.name]
+            (name, (await source.lookup(lookup)).get(language.code, {})) for name, source in desk.sources[resource.name]
         ]
         for record_id, record in batch.items():
             found = [(name, layer[record_id]) for name, layer in layers if record_id in layer]
@@ -79,23 +78,21 @@ def _texts(
                 yield Text(key, "missing", original)
 
 
-async def stored_keys(call: Call, resource: Resource, language: Language) -> list[tuple[str, str]]:
+async def stored_keys(desk: Desk, resource: Resource, language: Language) -> list[tuple[str, str]]:
     if not resource.is_writable:
         return []
-    from gateway.store import reading
-
-    keys = await call.host.runtime.store.read(reading.published_keys, call.site.name, resource.name, language.code)
+    keys = await desk.store.published_keys(desk.site.name, resource.name, language.code)
     return [key for key in keys if key[1] != VERSION]
 
 
-async def coverage(call: Call, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
+async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
     """Counts of fields, by language code and state."""
-    stored = {language: await stored_keys(call, resource, language) for language in call.site.languages[1:]}
-    records = await read_originals(call, resource, progress, {key[0] for keys in stored.values() for key in keys})
+    stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
+    records = await desk.reader.all(resource, progress, {key[0] for keys in stored.values() for key in keys})
     present = {(record_id, field) for record_id, record in records.items() for field in resource.fields.values(record)}
     result = {}
     for language, keys in stored.items():
-        counts = Counter[str](text.state for text in await survey(call, resource, language, records))
+        counts = Counter[str](text.state for text in await survey(desk, resource, language, records))
         counts["orphaned"] = sum(key not in present for key in keys)
         result[language.code] = {state: counts[state] for state in STATES}
     return result

@@ -7,7 +7,7 @@ from dataclasses import replace
 from time import monotonic
 from typing import Any, NamedTuple
 
-from gateway.config.settings import Limits
+from gateway.model.settings import Limits
 from gateway.upstream.transport import Transport
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage

@@ -1,7 +1,9 @@
 """Cross-origin answers for the API."""
 
-from gateway.config.settings import Cors
+from collections.abc import Container
+
 from gateway.wire import headers as h
+from gateway.wire.errors import Problem
 from gateway.wire.messages import Request, Response
 
 _OWN = frozenset({"access-control-allow-origin", "access-control-allow-credentials"})
@@ -25,16 +27,25 @@ def preflight(request: Request) -> Response:
     return Response(204, headers)
 
 
-def with_cors(headers: h.Headers, origin: str | None, cors: Cors) -> h.Headers:
+def with_cors(headers: h.Headers, origin: str | None, origins: Container[str], credentials: bool) -> h.Headers:
     headers = h.without(headers, _OWN)
     if origin is None:
         return headers
-    if origin.lower() in cors.origins:
+    if origin.lower() in origins:
         headers.append(("access-control-allow-origin", origin))
-        if cors.credentials:
+        if credentials:
             headers.append(("access-control-allow-credentials", "true"))
-    elif "*" in cors.origins:
+    elif "*" in origins:
         headers.append(("access-control-allow-origin", "*"))
     else:
         return headers
     return h.with_tokens(headers, "access-control-expose-headers", _EXPOSED)
+
+
+def refuse_other_origins(asked: h.Headers, own_host: str, allowed: Container[str] = ()) -> None:
+    """For a write by one of the gateway's users. It must come from no page, the gateway's own, or an allowed origin."""
+    origin, relation = h.get(asked, "origin"), h.get(asked, "sec-fetch-site")
+    if origin is None or origin.lower() in allowed:
+        return
+    if relation != "same-origin" and (relation or origin.lower().partition("://")[2] != own_host):
+        raise Problem(403, "A page from another origin cannot write as one of the gateway's users.")

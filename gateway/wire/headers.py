@@ -113,3 +113,15 @@ def content_length(headers: Headers) -> int | None:
 def cookies(headers: Headers) -> list[tuple[str, str]]:
     pairs = (pair.strip().partition("=") for line in values(headers, "cookie") for pair in line.split(";"))
     return [(name, value) for name, _, value in pairs if name or value]
+
+
+def header_name(name: str) -> str:
+    if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII):
+        raise ValueError("write a header name, such as X-Api-Key")
+    return name.lower()
+
+
+def header_value(value: str) -> str:
+    if not value.strip().replace("\t", " ").isprintable():
+        raise ValueError("write the header's value on one line")
+    return value.strip().encode().decode("latin-1")

@@ -80,6 +80,16 @@ def copy(value: Any) -> Any:
     return [copy(item) for item in value] if type(value) is list else value
 
 
+def put_beside(holder: Record, name: str, more: Record) -> None:
+    """Add members right after one that exists."""
+    members = [(key, value) for key, value in holder.items() if key not in more]
+    holder.clear()
+    for key, value in members:
+        holder[key] = value
+        if key == name:
+            holder.update(more)
+
+
 def scalar_text(value: Any) -> str | None:
     """A string or number as text, so that the id 1 equals the id "1". None for anything else."""
     kind = type(value)

@@ -3,7 +3,7 @@ from starlette.applications import Starlette
 from starlette.routing import Mount
 
 from gateway import ConfigError
-from gateway.config.loader import load
+from gateway.server.loading import load
 from tests.support.programs import free_port
 from tests.support.shop import Shop, things
 

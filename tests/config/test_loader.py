@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway import ConfigError, create_app
-from gateway.config.loader import load
+from gateway.server.loading import load
 
 GOOD = """\
 upstream: http://127.0.0.1:9000

@@ -4,7 +4,7 @@ import pytest
 
 from gateway import ConfigError
 from gateway.config.base_variants import holds
-from gateway.config.loader import load
+from gateway.server.loading import load
 from tests.support.programs import shared
 
 

@@ -77,7 +77,7 @@ def test_locale_on_another_host_carries_the_clipboard_once(start, monkeypatch):
     first = token()
     assert other_worker.get(f"/_gateway/clipboard/{first}").json() == {"clipboard": "<copied>"}
     assert client.get(f"/_gateway/clipboard/{first}").status_code == 404
-    monkeypatch.setattr("gateway.admin.clipboard._HOUR", -1)
+    monkeypatch.setattr("gateway.translating.clipboard._HOUR", -1)
     assert client.get(f"/_gateway/clipboard/{token()}").status_code == 404
     back = client.post(f"{I18N}/locale", json={"locale": "en"}, headers={**EDITOR, "Host": "fr.example.com"})
     assert back.json()["redirectTo"].startswith("https://example.com/?apos")

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.loader import load
 from gateway.lists.evaluation import Evaluator
 from gateway.lists.planning import plan_list
+from gateway.server.loading import load
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from tests.support.shapes import KINDS, ShapedShop, records_in

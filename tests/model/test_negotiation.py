@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway import LocaleMiddleware
-from gateway.config.loader import load
 from gateway.model.matching import negotiate
+from gateway.server.loading import load
 from tests.support.shop import USERS, Shop, things
 from tests.support.stage import LANGUAGES
 

@@ -1,9 +1,9 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.config.loader import load
-from gateway.overlay.merge import Layer
+from gateway.model.source import Layer
 from gateway.overlay.tree import Overlay
+from gateway.server.loading import load
 
 VALUES = st.sampled_from([None, "", [], 0, False, "x", "y", ["z"]])
 TEXTS = st.none() | st.dictionaries(st.sampled_from(["a", "b", "price"]), VALUES)

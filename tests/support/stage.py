@@ -16,9 +16,9 @@ from starlette.datastructures import Headers
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from gateway.config.loader import load
 from gateway.server.gateway import Gateway
 from gateway.server.listening import listen, server_config, url_of
+from gateway.server.loading import load
 from tests.support.programs import eventually
 
 LANGUAGES = [

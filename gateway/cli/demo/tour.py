@@ -6,8 +6,8 @@ from pathlib import Path
 import yaml
 
 from gateway.cli.demo.data import STORED
-from gateway.config.loader import load
-from gateway.model.site import Config
+from gateway.model.config import Config
+from gateway.server.loading import load
 from gateway.store.edits import Address, Edit
 
 REQUESTS = (

@@ -5,11 +5,12 @@ from functools import partial
 
 from gateway.dialects.apostrophe import routes
 from gateway.dialects.apostrophe.ids import language_named, upstream_id
-from gateway.model.dialect import Dialect, View
+from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Site
-from gateway.overlay.tree import Localized
+from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
+from gateway.pipeline.interceptor import Interceptor
+from gateway.pipeline.view import View
 from gateway.shapes.apostrophe import MODES, split_id
 from gateway.wire import paths
 from gateway.wire import query as q
@@ -19,13 +20,13 @@ from gateway.wire.messages import Response, json_response
 _ERROR_NAMES = {400: "invalid", 401: "forbidden", 403: "forbidden", 404: "notfound", 409: "conflict"}
 
 
-class Apostrophe(Dialect):
+class Apostrophe(Interceptor):
     select = ("query:aposLocale", "path")
     api_prefix = "/api/v1/"
     shape = "apostrophe"
     fallback_type = "strict"
 
-    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language | None:
+    def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language | None:
         if selector.startswith("query:"):
             return language_named(site, given[-1].partition(":")[0])
         return super().language(site, selector, given)
@@ -61,7 +62,7 @@ class Apostrophe(Dialect):
         return None
 
 
-def _relabel(mode: str, localized: Localized) -> None:
+def _relabel(mode: str, localized: Overlaid) -> None:
     """A client that wrote French back to an English `_id` would destroy the English."""
     record, code = localized.record, localized.language.code
     if not localized.resource.fields:

@@ -1,21 +1,21 @@
 """Finds documents, whether the upstream knows them as `docId` or as `docId:locale:mode`."""
 
+from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Resource, Route, Site
+from gateway.model.site import Resource, Route
 from gateway.pipeline.call import Call
-from gateway.pipeline.fetch import fetch_base
-from gateway.translating.originals import read_original
+from gateway.pipeline.fetch import fetch_base, reader_for
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 
 
-def language_named(site: Site, code: object) -> Language | None:
+def language_named(site: Multilingual, code: object) -> Language | None:
     return next((language for language in site.offered if language.code == code), None)
 
 
 async def upstream_id(call: Call, route: Route, document: str, mode: str) -> str:
     """The forms are tried until one has been seen to work for this resource."""
-    learned = call.host.learned
+    learned = call.live.learned
     topic = ("id form", route.resource.name)
     locales = [learned[topic]] if topic in learned else ["", *call.site.upstream_locales]
     names = [f"{document}:{locale}:{mode}" if locale else document for locale in locales]
@@ -36,7 +36,7 @@ async def find_document(call: Call, document: str) -> tuple[Resource, Record] | 
     """In the first resource that has it and shows it to the caller."""
     for resource in call.site.resources.values():
         try:
-            record = await read_original(call, resource, document) if resource.items else None
+            record = await reader_for(call.fork()).one(resource, document) if resource.items else None
         except Problem as problem:
             if isinstance(problem, Outage):
                 raise

@@ -3,18 +3,18 @@
 import secrets
 from typing import Any
 
-from gateway.admin.clipboard import keep_clipboard
 from gateway.dialects.apostrophe.ids import find_document, language_named
-from gateway.model.dialect import View
 from gateway.model.fields import dig
 from gateway.model.language import Language
 from gateway.model.users import signed_in
 from gateway.overlay.tree import Overlay, Wanted
-from gateway.pipeline import documents
+from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import look_up, overlay_for
+from gateway.pipeline.view import View
 from gateway.shapes.apostrophe import MODES, split_id
 from gateway.tasks.batches import each
+from gateway.translating.clipboard import keep_clipboard
 from gateway.wire import paths
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.forwarded import hostname
@@ -45,7 +45,7 @@ async def answer(call: Call, name: str, mode: str) -> Response | None:
 
 
 async def _arguments(call: Call) -> Record:
-    body, query = await documents.json_body(call.request, call.limits), call.request.query
+    body, query = await bodies.json_body(call.request, call.limits), call.request.query
     if body is not None and type(body) is not dict:
         raise Problem(400, "Send a JSON object.")
     found: Record = {param.name: param.value for param in query}
@@ -76,7 +76,7 @@ async def _redirect(call: Call, language: Language, arguments: Record, mode: str
     clipboard: Any = arguments.get("clipboard")
     if clipboard is not None and type(clipboard) is not str:
         raise Problem(400, "clipboard must be a string.")
-    await keep_clipboard(call, token := secrets.token_urlsafe(32), clipboard)
+    await keep_clipboard(call.live, token := secrets.token_urlsafe(32), clipboard)
     scheme = language.scheme or site.scheme or call.address.scheme
     return f"{scheme}://{host}{call.address.mount}{path}?aposCrossDomainSessionToken={token}"
 

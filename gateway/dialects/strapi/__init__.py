@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from http import HTTPStatus
 
 from gateway.dialects.strapi import reads, writes
-from gateway.model.dialect import Dialect
+from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Site
 from gateway.pipeline.call import Call
+from gateway.pipeline.interceptor import Interceptor
 from gateway.wire import query as q
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.messages import Response, json_response
@@ -16,14 +16,14 @@ from gateway.wire.messages import Response, json_response
 _LOCALE = re.compile(r"\*|[A-Za-z]{2,3}(?:-[A-Za-z0-9]{1,8})*")
 
 
-class Strapi(Dialect):
+class Strapi(Interceptor):
     select = ("query:locale", "path")
     shape = "strapi"
     fallback_type = "strict"
     missing_fields = "empty"
     update = "merging-put"
 
-    def language(self, site: Site, selector: str, given: Sequence[str]) -> Language | None:
+    def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language | None:
         """For several, all or unknown locales this is the default. `answer` sees to them."""
         if not selector.startswith("query:"):
             return super().language(site, selector, given)

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.model.dialect import View
+from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Route, Site
-from gateway.overlay.tree import Localized
+from gateway.model.site import Route
+from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
+from gateway.pipeline.view import View
 from gateway.shapes.strapi import steps
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
@@ -17,7 +18,7 @@ _LOCALE, _LOCALIZATIONS = "locale", "localizations"
 _Path = tuple[str, ...]
 
 
-def languages_named(site: Site, codes: Sequence[str]) -> tuple[Language, ...]:
+def languages_named(site: Multilingual, codes: Sequence[str]) -> tuple[Language, ...]:
     return tuple(language for language in site.offered if language.code in codes or "*" in codes)
 
 
@@ -65,7 +66,7 @@ class _Wishes:
             _LOCALIZATIONS in text or "*" in text for text in populating
         )
 
-    def finish(self, localized: Localized) -> None:
+    def finish(self, localized: Overlaid) -> None:
         record, trail = localized.record, tuple(map(str, localized.trail))
         if not localized.resource.fields:
             return
@@ -81,7 +82,7 @@ class _Wishes:
         if versions is not None:
             record[_LOCALIZATIONS] = versions
 
-    def _version(self, localized: Localized, language: Language, trail: _Path) -> Record:
+    def _version(self, localized: Overlaid, language: Language, trail: _Path) -> Record:
         resource = localized.resource
         version: dict[str, Any] = {**localized.version(language), _LOCALE: language.code}
         left_out = {"_locales", *(path.root for path, _ in resource.embeds)}

@@ -9,7 +9,7 @@ from gateway.model.site import Route, Site
 from gateway.model.users import User, editor_of
 from gateway.overlay.splitting import upstream_part
 from gateway.overlay.tree import NO_DEFAULT
-from gateway.pipeline import documents
+from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.editing import Editing, no_such_record
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit
@@ -70,16 +70,16 @@ def _editor(call: Call, *codes: str) -> User:
 async def _locale_in_body(call: Call) -> str | None:
     if not jsontext.is_json_type(h.media_type(call.request.headers)):
         return None
-    await documents.whole_body(call.request, call.limits.request_body)
+    await bodies.whole_body(call.request, call.limits.request_body)
     # What cannot be read is for the upstream to judge.
     with suppress(Problem, AttributeError):
-        locale = (await documents.json_body(call.request, call.limits)).get("data").get("locale")
+        locale = (await bodies.json_body(call.request, call.limits)).get("data").get("locale")
         return str(locale) if locale else None
     return None
 
 
 async def _data(call: Call) -> Record:
-    body = await documents.json_body(call.request, call.limits)
+    body = await bodies.json_body(call.request, call.limits)
     if type(body) is not dict or type(body.get("data")) is not dict:
         raise Problem(400, 'Missing "data" payload in the request body')
     return {name: value for name, value in body["data"].items() if name != "locale"}

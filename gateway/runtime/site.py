@@ -1,0 +1,141 @@
+"""The live objects of one site: its upstream and its sources."""
+
+from __future__ import annotations
+
+from collections.abc import Awaitable, Callable, Collection, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+from urllib.parse import urlsplit
+
+from gateway.cache.policy import Rules
+from gateway.model import cache_tags
+from gateway.model.config import Config
+from gateway.model.localized import Localized
+from gateway.model.site import Resource, Site, SourceSpec
+from gateway.model.source import NamedSource, Source
+from gateway.sources.store import StoreSource
+from gateway.tasks.background import POLL_SECONDS, Tasks
+from gateway.telemetry.metrics import Metrics
+from gateway.upstream.client import Upstream
+from gateway.upstream.inprocess import InProcessTransport
+from gateway.upstream.network import NetworkTransport
+from gateway.upstream.transport import NoUpstream, Transport
+from gateway.wire import paths
+from gateway.wire.errors import InputError
+from gateway.wire.forwarded import bare_host
+
+if TYPE_CHECKING:
+    from gateway.store.service import Store
+
+
+class Shared(NamedTuple):
+    """What the sites of one configuration have in common."""
+
+    config: Config
+    metrics: Metrics
+    transport: Transport | None
+    """Stands in for every site's upstream."""
+    get_store: Callable[[], Store]
+    invalidate: Callable[[Collection[str]], Awaitable[None]]
+
+
+class LiveSite:
+    def __init__(self, site: Site, shared: Shared) -> None:
+        self.site = site
+        self.limits = shared.config.limits
+        self.registry = shared.config.registry
+        self.metrics = shared.metrics
+        self.invalidate = shared.invalidate
+        self._get_store = shared.get_store
+        self._cache_settings = shared.config.cache
+        self.warnings: list[str] = []
+        self.mistakes: list[str] = []
+
+        settings, url = site.upstream, urlsplit(site.upstream.url or "")
+        self.timeout = settings.timeout or self.limits.upstream_timeout
+        self.upstream = self._upstream(shared.transport or _transport_to(site))
+        self.upstream_hosts = tuple(bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host)
+        self._url_path = url.path
+        self._other_origins: dict[str, Upstream] = {}
+
+        self.sources = {
+            resource.name: [made for spec in resource.sources if (made := self._source(spec, resource))]
+            for resource in site.resources.values()
+        }
+        hides = any(source.hides for sources in self.sources.values() for _, source in sources)
+        self.strip_inline = self._strip_inline if hides else None
+        self.learned: dict[object, str] = {}
+        """What a dialect has found out about the upstream."""
+
+    @property
+    def store(self) -> Store:
+        return self._get_store()
+
+    def hides_records(self, resource: Resource) -> bool:
+        """Whether the store marks any of the resource's records as having no default version."""
+        return resource.is_writable and (self.site.name, resource.name) in self.store.without_default
+
+    def base_path(self, scope: Mapping[str, Any]) -> str:
+        """The path that the upstream sees in front of a resource's."""
+        in_process = isinstance(self.upstream.transport, InProcessTransport)
+        return paths.encoded(scope.get("root_path", "").rstrip("/")) if in_process else self._url_path
+
+    def upstream_at(self, origin: str | None) -> Upstream:
+        """None stands for the site's own."""
+        if origin is None:
+            return self.upstream
+        if origin not in self._other_origins:
+            self._other_origins[origin] = self._upstream(NetworkTransport(origin))
+        return self._other_origins[origin]
+
+    def rules(self, resource: Resource) -> Rules:
+        cache = self._cache_settings
+        if cache is None:
+            return Rules()
+        return Rules(resource.ttl, cache.override, cache.stale_while_revalidate, cache.stale_if_error)
+
+    def watch_sources(self, tasks: Tasks, forget: Callable[[Collection[str]], None]) -> None:
+        async def refresh(source: Source) -> None:
+            if await source.refresh():
+                forget([cache_tags.resource(self.site.name, source.resource.name)])
+
+        for sources in self.sources.values():
+            for _, source in sources:
+                if type(source).refresh is not Source.refresh:
+                    tasks.repeat(POLL_SECONDS, partial(refresh, source))
+
+    async def close(self) -> None:
+        for upstream in (self.upstream, *self._other_origins.values()):
+            await upstream.transport.close()
+        for sources in self.sources.values():
+            for _, source in sources:
+                await source.close()
+
+    def _upstream(self, transport: Transport) -> Upstream:
+        return Upstream(transport, self.timeout, self.limits, partial(self.metrics.upstream, self.site.name))
+
+    def _strip_inline(self, localized: Localized) -> None:
+        for _, source in self.sources[localized.resource.name]:
+            if source.hides:
+                source.strip(localized.record)
+
+    def _source(self, spec: SourceSpec, resource: Resource) -> NamedSource | None:
+        try:
+            source = self.registry.sources[spec.name](spec.options, resource, self.site)
+            self.warnings += [f"{spec.place}: {warning}" for warning in source.prepare(self.limits)]
+        except Exception as error:
+            reason = error if isinstance(error, InputError | OSError) else self.registry.blame(error)
+            self.mistakes.append(f"{spec.place}: {reason}")
+            return None
+        if isinstance(source, StoreSource):
+            source.get_store = self._get_store
+        return NamedSource(spec.name, source)
+
+
+def _transport_to(site: Site) -> Transport:
+    settings = site.upstream
+    if not settings.url:
+        return NoUpstream()
+    return NetworkTransport(
+        settings.url, settings.host, site.folder / settings.ca_bundle if settings.ca_bundle else None
+    )
