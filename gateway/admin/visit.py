@@ -15,7 +15,7 @@ from gateway.translating.desk import Desk
 from gateway.wire import headers as h
 from gateway.wire import jsontext, messages
 from gateway.wire.errors import ClientLeft
-from gateway.wire.forwarded import Address
+from gateway.wire.forwarded import PublicAddress
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Visit:
     runtime: Runtime
     live: LiveSite
     user: User | None
-    address: Address
+    address: PublicAddress
     scope: Mapping[str, Any]
     """As the gateway got it."""
 

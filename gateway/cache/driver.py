@@ -27,18 +27,18 @@ class Want:
     key: bytes
     headers: Headers
     tags: frozenset[str]
-    """Those that the entry is sure to carry."""
+    """The cache tags that are known before the entry is made."""
     produce: Produce
     label: str
-    """What to call it in the log."""
+    """The request's name in the log."""
     demands: Demands = NO_DEMANDS
     credentialed: bool = False
     may_be_stale: bool = False
-    """False for the parts of a response, since the whole decides on that."""
+    """Whether a stale entry may answer. Only finished responses allow it, not the parts that they are made of."""
     patience: float | None = None
     """How long to wait for another caller's fetch."""
-    travels: bool = False
-    """Whether other machines may have it. Only what comes straight from an upstream is the same everywhere."""
+    is_shared_remotely: bool = False
+    """Whether it is shared through Redis. Only an upstream's own responses are, being the same on every machine."""
 
 
 class Remote(Protocol):
@@ -93,7 +93,7 @@ class Cache:
             if not entry.degraded:
                 log.warning("%s: served stale: the upstream answered %s", want.label, entry.response.status)
             return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
-        if entry.from_afar and not _has_failed(entry):
+        if entry.from_remote and not _has_failed(entry):
             return Outcome(entry, "hit; detail=redis", True)
         return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
 
@@ -148,7 +148,7 @@ class Cache:
         return flight.task.result() if done and not flight.task.cancelled() else None
 
     async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
-        remote = self.remote if want.travels else None
+        remote = self.remote if want.is_shared_remotely else None
         if remote and (theirs := await remote.get(want.key)) and self._suits(theirs, want):
             self.memory.put(want.key, theirs)
             return theirs

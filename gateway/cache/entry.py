@@ -22,17 +22,18 @@ class Entry:
     rewritten: bool = False
     """Whether the gateway made the body, and so its ETag."""
     degraded: bool = False
-    from_afar: bool = False
+    from_remote: bool = False
     """Whether another process fetched it, or all of its parts."""
     payload: Any = None
-    """What is cached, where it is not a response."""
+    """The cached value of an entry that is no response, such as a scan."""
     payload_size: int = 0
     recoded: bytes | None = None
     """The body in the other coding: gzip for a plain one, plain for a gzip one."""
     variant: tuple[str | None, ...] = ()
     born: float = 0
-    """When work on it began, on the monotonic clock. An invalidation from then on applies to it."""
+    """When its fetch began, on the monotonic clock. An invalidation from then on applies to it."""
     checked: int = -1
+    """The version of the memory cache at which it was last found to be current."""
     slot: bytes | None = None
     """Its key, once it has been stored."""
 
@@ -58,11 +59,11 @@ class Outcome(NamedTuple):
 def derived(response: Response, parts: Sequence[Entry]) -> Entry:
     """An entry that depends on all that its parts depend on."""
     if len(parts) == 1:
-        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary, from_afar=parts[0].from_afar)
+        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary, from_remote=parts[0].from_remote)
     return Entry(
         response,
         combined([part.freshness for part in parts]),
         frozenset().union(*(part.tags for part in parts)),
         tuple(sorted({name for part in parts for name in part.vary})),
-        from_afar=all(part.from_afar for part in parts),
+        from_remote=all(part.from_remote for part in parts),
     )

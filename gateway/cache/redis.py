@@ -100,7 +100,7 @@ class RedisLink:
         finally:
             self._room += 1
         response = Response(status, headers, body)
-        return Entry(response, freshness, tags, vary, variant=variant, born=born - self._most_offset, from_afar=True)
+        return Entry(response, freshness, tags, vary, variant=variant, born=born - self._most_offset, from_remote=True)
 
     def put(self, key: bytes, entry: Entry) -> None:
         life = min(entry.freshness.fresh_until - time(), _LONGEST_LIFE)

@@ -40,9 +40,9 @@ class Shortcut:
 
     def __init__(self, entry: Entry, response: Response, served: Served, series: Series) -> None:
         self.entry = weakref.ref(entry)
-        self.body = (
-            Body.STORED if response.body is entry.response.body else Body.RECODED if response.body else Body.NONE
-        )
+        self.body = Body.NONE
+        if response.body:
+            self.body = Body.STORED if response.body is entry.response.body else Body.RECODED
         self.dated = h.get(response.headers, "date") is not None and h.get(entry.response.headers, "date") is None
         self.fixed = h.encoded(h.without(response.headers, ("age", "date") if self.dated else ("age",)))
         self.headers = self.fixed

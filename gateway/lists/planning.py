@@ -33,7 +33,7 @@ _MOST_SORT_KEYS = 10
 @dataclass(frozen=True)
 class Plan:
     rest: Query
-    """What stays the upstream's."""
+    """The parameters that are left for the upstream."""
     where: Condition | None = None
     sort: tuple[SortKey, ...] = ()
 
@@ -43,7 +43,7 @@ class Plan:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """Those that the records must have."""
+        """The fields that are compared or sorted by, which the records must therefore have."""
         compared = (leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare))
         return tuple(dict.fromkeys((*compared, *(key.field for key in self.sort))))
 

@@ -69,6 +69,11 @@ class Window:
         return -(-self.total // max(self.size, 1))
 
     @property
+    def is_past_last_page(self) -> bool:
+        """An empty list still has a first page."""
+        return self.paging is not None and self.paging.type == "page" and self.offset >= max(self.total, 1)
+
+    @property
     def number(self) -> int:
         return self.offset // max(self.size, 1) + (self.paging.first if self.paging else 1)
 

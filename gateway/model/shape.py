@@ -88,7 +88,7 @@ class Shape:
         record[name] = None
 
     def full_ids(self, bare: str, locales: Sequence[str]) -> Sequence[str]:
-        """What the upstream may call the record with this bare id, given the names of its language."""
+        """The ids to try at the upstream for a bare id. `locales` are the upstream's names for its language."""
         return (bare,)
 
     def bare_id(self, text: str) -> str:

@@ -128,7 +128,7 @@ class Site:
 
     @property
     def upstream_locales(self) -> list[str]:
-        """What the upstream may call its one language."""
+        """The names that the upstream may use for its one language."""
         return list(dict.fromkeys((self.default.code, primary(self.default.tag))))
 
     def upstream_headers(self, headers: h.Headers, user: User | None, *, for_tools: bool = False) -> h.Headers:

@@ -44,7 +44,7 @@ def known_id(route: Route) -> str | None:
 
 
 async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()) -> Base:
-    """`overlays` tells whether the records must be understood, or only their envelope's links would be nice to have."""
+    """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed only to rewrite its links."""
     resource = route.resource
     base = await _read(call, route, query, overlays)
     if not overlays:

@@ -18,7 +18,7 @@ from gateway.pipeline.trace import Trace
 from gateway.pipeline.view import View
 from gateway.runtime.site import LiveSite
 from gateway.upstream.client import Upstream
-from gateway.wire.forwarded import Address
+from gateway.wire.forwarded import PublicAddress
 from gateway.wire.headers import Headers
 from gateway.wire.links import Links
 from gateway.wire.messages import Request, Response
@@ -32,7 +32,7 @@ class Call:
     live: LiveSite
     site: Site
     scope: Mapping[str, Any]
-    address: Address
+    address: PublicAddress
     asked: Headers
     """The headers as the client sent them."""
     request: Request

@@ -74,7 +74,7 @@ class Editing:
         return codes if NO_DEFAULT in found else codes | {site.default.code}
 
     def edits(self, code: str, values: Mapping[str, Any], mode: str = PUBLISHED) -> list[Edit]:
-        """Made from the base record as it now is."""
+        """Edits that set these values. Each notes the base record's present text as its original."""
         originals = self.resource.fields.values(self.record)
         address = Address(self.resource.name, code, self.id, "", mode)
         return [Edit(address._replace(field=key), value, originals.get(key, UNKNOWN)) for key, value in values.items()]

@@ -19,6 +19,7 @@ from gateway.pipeline.scan import Scan, cached, scan
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
+from gateway.wire.headers import Headers
 from gateway.wire.messages import Response
 
 _BATCH = 1000
@@ -26,8 +27,27 @@ _BATCH = 1000
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     """The page with its records finished, or the upstream's refusal. None where only page by page is possible."""
+    resource, query = route.resource, upstream_query(route, plan.rest)
+    base = await _first_page(call, route, plan, query)
+    if base is None or not isinstance(base.content, list):
+        return base
+    first = Page(resource.shape, call.request.path, base.query, base.response.headers, base.body, base.content)
+    collection = await _collection(call, resource, first, plan)
+    if collection is None:
+        return None
+    rows = collection.payload.rows
+    order = await _order(call, resource, collection, plan) if plan.is_local else range(len(rows))
+    window = windows.window_of(first, query, len(order))
+    if resource.shape.refuses_past_end and window.is_past_last_page:
+        raise Problem(404, "There is no such page.")
+    records = [jsontext.decode(rows[position]) for position in order[window.offset : window.offset + window.size]]
+    base.response = Response(base.response.status, _fill(call, first, window, records))
+    return base
+
+
+async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> Base | None:
+    """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
     resource, shape = route.resource, route.resource.shape
-    query = upstream_query(route, plan.rest)
     if windows.continues_upstream(shape, query):
         if plan.is_local:
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")
@@ -39,54 +59,41 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     compared = (name for name in plan.fields if name.partition(".")[0] not in call.view.own_fields)
     needed = (*compared, *fields_needed(call, resource))
     base = await read_base(call, route, windows.at_start(shape, query), overlays=True, needed=needed)
-    if not isinstance(base.content, list):
-        if base.response.ok and plan.is_local:
-            base.response.close()
-            raise Problem(
-                400, "Translated fields can be sorted and filtered only where the upstream sends a JSON list."
-            )
-        return None if base.content else base
+    if isinstance(base.content, list):
+        return base
+    if base.response.ok and plan.is_local:
+        base.response.close()
+        raise Problem(400, "Translated fields can be sorted and filtered only where the upstream sends a JSON list.")
+    return None if base.content else base
+
+
+async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -> Entry | None:
+    """An entry whose payload is a Scan of all finished records. None for a plain list that is too long to scan."""
 
     async def finish(scanning: Call, records: list[Any]) -> list[Any]:
         await localize_list(scanning, resource, records)
         return list(map(jsontext.encode, records))
 
-    first = Page(shape, call.request.path, base.query, base.response.headers, base.body, base.content)
     if call.view.versions == ():
-        collection = Entry(Response(200), call.parts[0].freshness, payload=Scan([]))
-    else:
-        collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
-    result: Scan = collection.payload
-    if result.exceeded and plan.is_local:
-        raise Problem(
-            400,
-            f"Sorting or filtering by translated fields is limited to {result.exceeded}.",
-        )
-    if result.exceeded:
+        return Entry(Response(200), call.parts[0].freshness, payload=Scan([]))
+    collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
+    if exceeded := collection.payload.exceeded:
+        if plan.is_local:
+            raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
         return None
     if collection.degraded and plan.where:
         raise Outage(503, "The translations cannot be read at the moment, so they cannot be searched.")
+    return collection
 
-    order = await _order(call, resource, collection, plan) if plan.is_local else range(len(result.rows))
-    window = windows.window_of(first, query, len(order))
-    if (
-        shape.refuses_past_end
-        and window.paging
-        and window.paging.type == "page"
-        and window.offset >= max(len(order), 1)
-    ):
-        raise Problem(404, "There is no such page.")
-    records = [
-        jsontext.decode(result.rows[position]) for position in order[window.offset : window.offset + window.size]
-    ]
-    origin = call.address.origin if shape.link_header or _links_are_absolute(first) else ""
+
+def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -> Headers:
+    """Turn the first page's body into that of the asked page, and return its headers."""
+    origin = call.address.origin if first.shape.link_header or _links_are_absolute(first) else ""
 
     def url_for(offset: int) -> str:
         return q.target(origin + call.links.upstream_path + first.path, window.query_for(call.request.query, offset))
 
-    headers = windows.fill_envelope(first, window, records, url_for)
-    base.response = Response(base.response.status, headers)
-    return base
+    return windows.fill_envelope(first, window, records, url_for)
 
 
 def _links_are_absolute(first: Page) -> bool:
@@ -104,7 +111,7 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
         entry.payload_size = 4 * len(entry.payload)
         return entry
 
-    # Positions hold for this very collection, which its time of birth names.
+    # The positions are valid for this one scan only, so its start time is part of the key.
     key = ("order", collection.slot, collection.born, plan.where, plan.sort)
     order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
     return order

@@ -57,7 +57,7 @@ class Fetch:
             call.label,
             call.demands,
             bool(self.credentials()),
-            travels=True,
+            is_shared_remotely=True,
         )
 
     async def produce(self, stale: Entry | None) -> Entry:

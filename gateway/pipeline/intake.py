@@ -26,7 +26,7 @@ class Arrival(NamedTuple):
     scope: Mapping[str, Any]
     asked: h.Headers
     onward: h.Headers
-    address: forwarded.Address
+    address: forwarded.PublicAddress
     path: str
     """Below the mount point."""
     location: Location | None
@@ -70,7 +70,7 @@ def arrive(config: Config, scope: Mapping[str, Any]) -> Arrival:
     host = h.get(asked, "host") or (f"{server[0]}:{server[1]}" if server and server[1] else "localhost")
     peer = peer_of(scope)
     trusted = bool(config.trusted_proxies) and forwarded.is_trusted(peer, config.trusted_proxies)
-    direct = forwarded.Address(scope.get("scheme", "http"), host, root)
+    direct = forwarded.PublicAddress(scope.get("scheme", "http"), host, root)
     address, onward = forwarded.resolve(h.without(h.end_to_end(asked), ("host", "expect")), direct, peer, trusted)
     location = selection.locate(config.sites, address.host, path, asked)
 

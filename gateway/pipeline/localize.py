@@ -18,7 +18,7 @@ _AT_ONCE = 8
 
 
 def finishers(call: Call) -> list[Callable[[Overlaid], None]]:
-    """What is done to each record after the overlay, in order."""
+    """The functions that are applied to each record after the overlay, in order."""
     steps = (call.live.strip_inline, call.view.finish, add_provenance if call.provenance else None)
     return [*filter(None, steps), *call.live.registry.hooks]
 
@@ -52,7 +52,7 @@ def codes_needed(call: Call) -> list[str]:
 
 
 def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
-    """What sources read from the base record, beside its translatable fields."""
+    """The members that sources need in the base record, beside its translatable fields."""
     return tuple(name for _, source in call.live.sources[resource.name] for name in source.needs(codes_needed(call)))
 
 

@@ -9,7 +9,7 @@ from gateway.cache.entry import Entry, Outcome, derived
 from gateway.lists import projection
 from gateway.lists.planning import Plan, plan_list
 from gateway.model import cache_tags
-from gateway.model.site import Route
+from gateway.model.site import Resource, Route
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
@@ -42,7 +42,14 @@ async def read(call: Call, route: Route) -> Outcome:
     )
     credentialed = bool(call.cache.keys.credentials(headers))
     want = Want(
-        key, headers, depends, lambda _: build(call.fork(), route), call.label, call.demands, credentialed, True
+        key,
+        headers,
+        depends,
+        lambda _: build(call.fork(), route),
+        call.label,
+        call.demands,
+        credentialed,
+        may_be_stale=True,
     )
     return await call.cache.obtain(want)
 
@@ -72,46 +79,70 @@ async def build(call: Call, route: Route) -> Entry:
 
 
 async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
-    resource, shape = route.resource, route.resource.shape
+    """The response, and whether its body is a new one."""
     if has_slug(call, route):
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
-    overlays = may_change(call, resource)
-    translated = not call.language.is_default or call.view.versions is not None
-    plan = (
-        plan_list(call.site, resource, call.request.query, call.view.own_fields, translated=translated)
-        if route.is_list and overlays
-        else Plan(call.request.query)
-    )
-    counted = route.is_list and bool(shape.pagings or shape.total)
-    tried = plan.is_local or (counted and drops_records(call, resource))
-    if tried and (page := await exact_page(call, route, plan)):
+    return await (_list(call, route) if route.is_list else _item(call, route))
+
+
+async def _item(call: Call, route: Route) -> tuple[Response, bool]:
+    base = await _base_of(call, route)
+    return finished(call, route, base, await _overlay(call, route, base))
+
+
+async def _list(call: Call, route: Route) -> tuple[Response, bool]:
+    """The gateway pages a list itself where the upstream's pages would be wrong, and it can."""
+    plan = _plan(call, route.resource)
+    is_paged = bool(route.resource.shape.pagings or route.resource.shape.total)
+    needs_exact = plan.is_local or (is_paged and drops_records(call, route.resource))
+    if needs_exact and (page := await exact_page(call, route, plan)):
         return finished(call, route, page, page.content is not None)
 
-    base = await read_base(
-        call, route, upstream_query(route, call.request.query), overlays=overlays, needed=fields_needed(call, resource)
-    )
-    count, changed = len(base.records), bool(base.added)
-    if overlays and isinstance(base.content, list):
-        changed = await localize_list(call, resource, base.content) or changed
-    elif overlays and isinstance(base.content, dict):
-        overlay = await overlay_for(call, resource, base.records, known_id(route))
-        if not overlay.record(resource, base.content, known_id=known_id(route)):
-            raise Problem(404, "This record does not exist in the requested language.")
-        changed = changed or overlay.changed
-    dropped = counted and len(base.records) != count
+    base = await _base_of(call, route)
+    count = len(base.records)
+    changed = await _overlay(call, route, base)
+    lost_records = is_paged and len(base.records) != count
     # The upstream has sent rows that baseQuery should have kept out.
-    if dropped and not tried and (page := await exact_page(call, route, plan)):
+    if lost_records and not needs_exact and (page := await exact_page(call, route, plan)):
         return finished(call, route, page, page.content is not None)
     response, changed = finished(call, route, base, changed)
-    if response.ok and (tried or dropped):
+    if response.ok and (needs_exact or lost_records):
         response.headers.append(("x-locale-paging", "approximate"))
     return response, changed
+
+
+def _plan(call: Call, resource: Resource) -> Plan:
+    if not may_change(call, resource):
+        return Plan(call.request.query)
+    translated = not call.language.is_default or call.view.versions is not None
+    return plan_list(call.site, resource, call.request.query, call.view.own_fields, translated=translated)
+
+
+async def _base_of(call: Call, route: Route) -> Base:
+    query, resource = upstream_query(route, call.request.query), route.resource
+    return await read_base(
+        call, route, query, overlays=may_change(call, resource), needed=fields_needed(call, resource)
+    )
+
+
+async def _overlay(call: Call, route: Route, base: Base) -> bool:
+    """Translate the records in place, and tell whether anything changed."""
+    resource = route.resource
+    if base.content is None or not may_change(call, resource):
+        return False
+    if isinstance(base.content, list):
+        return await localize_list(call, resource, base.content)
+    overlay = await overlay_for(call, resource, base.records, known_id(route))
+    if not overlay.record(resource, base.content, known_id=known_id(route)):
+        raise Problem(404, "This record does not exist in the requested language.")
+    return overlay.changed
 
 
 def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
     """The response with its links pointing at the gateway, and whether its body is a new one."""
     asked, resource = call.request.query, route.resource
+    changed = changed or bool(base.added)
 
     def restore(query: q.Query) -> q.Query:
         if resource.base_query:

@@ -29,11 +29,11 @@ Digest = Callable[[Call, list[Any]], Awaitable[list[Any]]]
 class Scan(NamedTuple):
     rows: list[Any]
     exceeded: str | None = None
-    """The limit that stopped it."""
+    """The limit that ended the scan early, in words."""
 
 
 async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) -> Entry:
-    """Something made of the call's parts so far, which becomes a part itself."""
+    """Get or make a result that depends on the call's parts so far, and add it to them."""
     if call.cache is None or not _can_be_cached(call):
         entry = await make()
     else:

@@ -67,5 +67,5 @@ async def resolve_slug(call: Call, route: Route) -> tuple[str, Route]:
 
 
 def _at(call: Call, path: str) -> Call:
-    """It adds to the same parts."""
+    """The call for another path. It shares the list of parts, so the answer depends on what it reads."""
     return replace(call, request=replace(call.request, path=path))

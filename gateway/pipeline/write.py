@@ -137,7 +137,7 @@ async def _check(call: Call, route: Route) -> Response | None:
 
 
 def _conflicts(call: Call, route: Route, sent: Any, base: Base, *, everything: bool = False) -> list[str]:
-    """With `everything`, all that could conflict with some base record."""
+    """The endangered keys. With `everything`, all keys that the body sets, whatever the base record holds."""
     site, resource = call.site, route.resource
     originals = [record for record in base.records if type(record) is dict]
     if type(sent) is list and not route.is_list and all(type(step) is dict and "op" in step for step in sent):

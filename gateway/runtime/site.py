@@ -65,7 +65,7 @@ class LiveSite:
         hides = any(source.hides for sources in self.sources.values() for _, source in sources)
         self.strip_inline = self._strip_inline if hides else None
         self.learned: dict[object, str] = {}
-        """What a dialect has found out about the upstream."""
+        """Facts that a dialect has found out about the upstream, such as the form of its ids."""
 
     @property
     def store(self) -> Store:

@@ -35,7 +35,7 @@ class Gateway:
         self._metrics = metrics or Metrics()
         self._starting: asyncio.Task[None] | None = None
         self._tasks = Tasks()
-        self.beside: Callable[[Tasks], None] | None = None
+        self.on_start: Callable[[Tasks], None] | None = None
         """Starts background work that outlasts reloads."""
         self.runtime = self._prepared(config)
         self.server_adds_date = True
@@ -72,8 +72,8 @@ class Gateway:
         loop = asyncio.get_running_loop()
         if self._starting is None or self._starting.get_loop() is not loop:
             self._starting = loop.create_task(self.runtime.start())
-            if self.beside:
-                self.beside(self._tasks)
+            if self.on_start:
+                self.on_start(self._tasks)
         if not self._starting.done():
             await asyncio.shield(self._starting)
 

@@ -56,7 +56,7 @@ class Worker:
             signal.signal(_HANG_UP, lambda *_: setattr(self, "_was_asked", True))
         # uvicorn ends by raising the signal again, and a clean shutdown should exit with 0.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        self.gateway.beside = self._watch
+        self.gateway.on_start = self._watch
         with suppress(KeyboardInterrupt):
             self._server.run([listener])
 

@@ -33,11 +33,11 @@ class Store:
         self._changed = changed
         self._texts = TextReader()
         self._is_open = False
-        self._at_hand: sa.Connection | None = None
+        self._direct_connection: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
         self._seen: int | None = None
         self.without_default: frozenset[tuple[str, str]] = frozenset()
-        """Each site and resource that has a record with no default version. Others are spared that look-up."""
+        """Each site and resource that has a record with no default version. Only those need to look for such marks."""
         self._marks_as_of = -1
         self._readers = ThreadPoolExecutor(READERS, "store-reader")
         self._writer = ThreadPoolExecutor(1, "store-writer")
@@ -129,8 +129,8 @@ class Store:
     def close(self) -> None:
         self._writer.shutdown()
         self._readers.shutdown(cancel_futures=True)
-        if self._at_hand:
-            self._at_hand.close()
+        if self._direct_connection:
+            self._direct_connection.close()
         self._database.close()
 
     async def _in_thread(
@@ -142,8 +142,8 @@ class Store:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
         if self._is_open and self._database.is_file:
             with self._failures():
-                self._at_hand = self._at_hand or self._database.reader.connect()
-                return query(self._at_hand, *args, **kwargs)
+                self._direct_connection = self._direct_connection or self._database.reader.connect()
+                return query(self._direct_connection, *args, **kwargs)
         try:
             async with asyncio.timeout(_QUICK):
                 return await self._in_thread(query, *args, **kwargs)

@@ -23,7 +23,7 @@ Versions = dict[str, dict[str, Any]]
 
 
 class _Recent:
-    """What has been read while the store stood at one change. None stands for a record that has no version."""
+    """The versions that were read since the store last changed. None stands for a record that has no version."""
 
     def __init__(self, change: int) -> None:
         self.change = change

@@ -88,7 +88,7 @@ class Import:
         return summary
 
     def _languages(self, units: Iterable[Unit]) -> Mapping[str | None, Language | None]:
-        """For each way that units name their language. None skips them."""
+        """The site's language for each locale name in the file. None means that its units are skipped."""
         lines = {unit.locale: unit.line for unit in reversed(list(units)) if not _is_empty(unit.target)}
         found: dict[str | None, Language | None] = dict.fromkeys(unit.locale for unit in units)
         asked, known = self._language, ", ".join(language.code for language in self._site.languages)

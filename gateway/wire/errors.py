@@ -1,4 +1,4 @@
-"""The ways in which the gateway refuses or fails."""
+"""The exceptions by which the gateway refuses or fails."""
 
 from collections.abc import Iterable
 from http import HTTPStatus

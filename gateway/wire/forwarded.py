@@ -16,7 +16,7 @@ _PREFIX = re.compile(r"(?:/[\w.~%-]+)*", re.ASCII)
 _CLAIMS = ("x-forwarded-", "forwarded", "x-real-ip")
 
 
-class Address(NamedTuple):
+class PublicAddress(NamedTuple):
     """`mount` is the path in front of everything that the gateway serves."""
 
     scheme: str
@@ -46,7 +46,7 @@ def is_trusted(peer: str, proxies: Sequence[Network]) -> bool:
     return any(address in network for network in proxies)
 
 
-def resolve(headers: h.Headers, direct: Address, peer: str, trusted: bool) -> tuple[Address, h.Headers]:
+def resolve(headers: h.Headers, direct: PublicAddress, peer: str, trusted: bool) -> tuple[PublicAddress, h.Headers]:
     """The public address, and the headers with X-Forwarded-* that the upstream can believe."""
     scheme, host, mount = direct
     chain = peer
@@ -68,7 +68,7 @@ def resolve(headers: h.Headers, direct: Address, peer: str, trusted: bool) -> tu
     if chain:
         kept.append(("x-forwarded-for", chain))
     kept += [("x-forwarded-host", host), ("x-forwarded-proto", scheme)]
-    return Address(scheme, host, mount), kept
+    return PublicAddress(scheme, host, mount), kept
 
 
 def _first(headers: h.Headers, name: str) -> str:

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit, urlunsplit
 
 from gateway.wire import paths
 from gateway.wire import query as q
-from gateway.wire.forwarded import Address, bare_host
+from gateway.wire.forwarded import PublicAddress, bare_host
 from gateway.wire.headers import Headers
 
 _LINK = re.compile(r'<([^<>]*)>((?:[^<"]|"[^"]*")*)')
@@ -18,7 +18,7 @@ _URL_HEADERS = frozenset({"location", "content-location", "link"})
 
 @dataclass(slots=True)
 class Links:
-    address: Address
+    address: PublicAddress
     upstream_hosts: tuple[str, ...]
     upstream_path: str
     api_prefix: str
