@@ -1,7 +1,11 @@
 """Rules on how the package is put together."""
 
 import ast
+import subprocess
+import sys
 
+from gateway.cli import main
+from gateway.files.formats import FORMATS
 from gateway.server.loading import load
 from tests.support.programs import ROOT
 
@@ -64,3 +68,14 @@ def test_no_core_module_names_a_dialect():
             texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
             particular = {other for other in imports(tree) if within(other, ["dialects", "shapes"])}
             assert (texts & dialects, particular - {"gateway.shapes.mapped"}) == (set(), set()), name
+
+
+def test_help_loads_no_library_but_click():
+    script = "import sys; from gateway.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert loaded & {"click", "aiohttp", "httpx", "pydantic", "sqlalchemy", "starlette", "babel"} == {"click"}
+
+
+def test_help_names_every_format():
+    [option] = [option for option in main.commands["export"].params if option.name == "format_name"]
+    assert option.help.startswith(", ".join(FORMATS) + ".")

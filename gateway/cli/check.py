@@ -5,16 +5,13 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.common import config_option, example, remark
+from gateway.cli.remarks import remark
 from gateway.runtime.runtime import Runtime
 from gateway.server.loading import load
 from gateway.translating.leftovers import leftovers
 
 
-@click.command(epilog=example("check -c sites.yaml"))
-@config_option
 def check(config_path: Path) -> None:
-    """Report every mistake in the configuration."""
     config = load(config_path)
     runtime = Runtime(config)
     try:

@@ -9,8 +9,7 @@ from urllib.parse import unquote, urlsplit
 import click
 
 from gateway.cache.entry import Outcome
-from gateway.cli.common import config_option, example, header_option, site_option
-from gateway.cli.session import app_option, running
+from gateway.cli.session import running
 from gateway.files.units import as_text
 from gateway.model.config import Config
 from gateway.overlay.merge import is_stale
@@ -36,14 +35,7 @@ _REASONS = {
 }
 
 
-@click.command(epilog=example("explain /de/api/articles/1", "explain /api/articles -H 'X-Locale: 1'"))
-@click.argument("path")
-@config_option
-@site_option
-@app_option
-@header_option
 def explain(path: str, config_path: Path, site: str | None, app_name: str | None, headers: h.Headers) -> None:
-    """Run one GET request, and show where each field of the answer comes from."""
     for line in asyncio.run(_run(load(config_path), path, site, headers, app_name)):
         click.echo(printable(line))
 

@@ -4,15 +4,14 @@ import asyncio
 import sys
 from contextlib import AsyncExitStack
 
-import click
 import httpx
 import yaml
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from gateway.cli.common import example, header_option, remark
 from gateway.cli.onboarding.proposal import Finding, sites_yaml, variable_for
 from gateway.cli.probing import Prober
-from gateway.cli.session import app_option, import_app, lifespan
+from gateway.cli.remarks import remark
+from gateway.cli.session import import_app, lifespan
 from gateway.model.locales import to_tag
 from gateway.model.options import http_url
 from gateway.server.gateway import BYPASS
@@ -23,15 +22,7 @@ from gateway.wire.headers import Headers, encoded
 _IN_PROCESS = "http://localhost"
 
 
-@click.command(epilog=example("init http://127.0.0.1:9000/api/articles --languages en,de > sites.yaml"))
-@click.argument("urls", metavar="URL...", nargs=-1, required=True)
-@click.option(
-    "--languages", default="en,de", show_default=True, help="The API's own language first, with commas between."
-)
-@header_option
-@app_option
 def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str | None) -> None:
-    """Read lists from a live API, and print a sites.yaml for them. With --app, give paths."""
     codes = [to_tag(name) or name for name in languages.replace(",", " ").split()]
     if not codes or not all(map(to_tag, codes)) or len(set(codes)) < len(codes):
         raise InputError(f"--languages {languages!r}: write distinct language tags, such as en,de,fr-CA")

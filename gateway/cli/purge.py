@@ -8,29 +8,21 @@ from urllib.parse import urljoin, urlsplit
 import click
 import httpx
 
-from gateway.cli.common import config_option_with, example, site_option
+from gateway.cli.options import DEFAULT_URL
 from gateway.server.loading import load
 from gateway.wire.errors import InputError, excerpt
 
 _TOKEN = "LOCALE_GATEWAY_TOKEN"
-_DEFAULT = "http://127.0.0.1:8080"
 
 
-@click.command(epilog=example("purge --url http://127.0.0.1:8080 --resource articles --id 7"))
-@config_option_with(help="Check the names against this configuration first.")
-@site_option
-@click.option("--resource", help="Only this resource.")
-@click.option("--id", "ids", multiple=True, help="Only this record of the resource.")
-@click.option("--url", default=_DEFAULT, show_default=True, help="The gateway, or one URL on it to purge.")
 def purge(config_path: Path | None, site: str | None, resource: str | None, ids: tuple[str, ...], url: str) -> None:
-    """Invalidate a running gateway's cache. LOCALE_GATEWAY_TOKEN must hold an admin's token."""
     if not (token := os.environ.get(_TOKEN, "").strip()):
         raise InputError(f"set {_TOKEN} to the token of a user with admin: true")
     if config_path and resource:
         load(config_path).site_named(site).resource_named(resource)
     try:
         with httpx.Client(timeout=10) as client:
-            gateway, path = _find_gateway(client, urljoin(_DEFAULT, url) if url.startswith("/") else url)
+            gateway, path = _find_gateway(client, urljoin(DEFAULT_URL, url) if url.startswith("/") else url)
             order = {"resource": resource, "id": list(ids) or None, "url": path or None}
             params = {"site": site} if site else {}
             headers = {b"Authorization": f"Bearer {token}".encode()}

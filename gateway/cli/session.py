@@ -9,7 +9,6 @@ from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
-import click
 from starlette.types import ASGIApp, Message
 
 from gateway.model.config import Config
@@ -22,10 +21,6 @@ from gateway.upstream.records import Progress
 from gateway.wire.errors import InputError
 
 T = TypeVar("T")
-
-app_option = click.option(
-    "--app", "app_name", metavar="MODULE:APP", help="An ASGI app to read in place of the upstream."
-)
 
 
 def author() -> str:

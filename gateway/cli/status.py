@@ -6,8 +6,7 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.common import config_option, example, site_option
-from gateway.cli.session import app_option, author, progress_bar, run_on_site
+from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.units import as_text
 from gateway.store.edits import VERSION, Former
 from gateway.telemetry.logs import printable
@@ -16,13 +15,7 @@ from gateway.translating.survey import STATES, coverage, translatable
 from gateway.wire.errors import InputError, excerpt
 
 
-@click.command(epilog=example("status --json"))
-@config_option
-@site_option
-@app_option
-@click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
-    """Count translated, stale, missing and orphaned fields."""
 
     async def work(desk: Desk) -> dict[str, dict[str, dict[str, int]]]:
         with progress_bar("Reading the upstream") as progress:
@@ -39,14 +32,6 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
         click.echo("  ".join(f"{cell:{'<' if n < 2 else '>'}{widths[n]}}" for n, cell in enumerate(row)))
 
 
-@click.command(epilog=example("restore articles 7 --locale de", "restore articles 7 --list"))
-@click.argument("resource")
-@click.argument("record_id", metavar="ID")
-@config_option
-@site_option
-@click.option("--locale", help="Only this language.")
-@click.option("--list", "only_list", is_flag=True, help="Show the earlier values with their change numbers.")
-@click.option("--change", type=click.IntRange(1), help="Undo this change, not the last one.")
 def restore(
     resource: str,
     record_id: str,
@@ -56,7 +41,6 @@ def restore(
     only_list: bool,
     change: int | None,
 ) -> None:
-    """Bring back a record's overwritten, deleted or retired translations."""
 
     async def work(desk: Desk) -> list[Former]:
         desk.site.resource_named(resource).must_be_writable()

@@ -9,6 +9,7 @@ from gateway.cli.demo.data import STORED
 from gateway.model.config import Config
 from gateway.server.loading import load
 from gateway.store.edits import Address, Edit
+from gateway.store.service import Store
 
 REQUESTS = (
     ("German, by the path", "/de/api/countries/AT", ""),
@@ -36,8 +37,6 @@ def config_path() -> Path:
 
 def demo_config(upstream: str, folder: Path, token: str) -> Config:
     """With a new store in `folder` that holds the sample translations."""
-    from gateway.store.service import Store
-
     settings = yaml.safe_load(config_path().read_text("utf-8"))
     settings["store"] = f"sqlite:///{folder / 'translations.db'}"
     for site in settings["sites"].values():

@@ -6,28 +6,18 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.common import config_option, example, remark, site_option
-from gateway.cli.session import app_option, author, progress_bar, run_on_site
+from gateway.cli.remarks import remark
+from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.disk import read_file, write_file
-from gateway.files.formats import FORMATS, format_of, read_units, written
+from gateway.files.formats import format_of, read_units, written
 from gateway.translating.desk import Desk
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, Summary, reading_for
 from gateway.translating.survey import translatable
 
 _SHOWN = 50
-format_option = click.option("--format", "format_name", help=f"{', '.join(FORMATS)}. Default: by the file's name.")
 
 
-@click.command(epilog=example("export --locale de --only missing,stale -o de.po"))
-@config_option
-@site_option
-@app_option
-@click.option("--locale", required=True, help="The language to translate into.")
-@click.option("--resource", help="Only this resource.")
-@click.option("--only", metavar="STATES", help="Some of missing, stale and translated, with commas between.")
-@format_option
-@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
 def export(
     config_path: Path,
     site: str | None,
@@ -38,7 +28,6 @@ def export(
     format_name: str | None,
     output: str,
 ) -> None:
-    """Write the texts for translators."""
     chosen, states = format_of(output, format_name), states_in(only)
 
     async def work(desk: Desk) -> tuple[int, bytes]:
@@ -55,16 +44,6 @@ def export(
     remark(f"Exported {count} texts to {output}.")
 
 
-@click.command("import", epilog=example("import de.po", "import names.csv --resource countries --locale de --dry-run"))
-@click.argument("file", type=click.Path(path_type=Path))
-@config_option
-@site_option
-@app_option
-@click.option("--resource", help="Only this resource, or the resource of a file that names none.")
-@click.option("--locale", help="Only this language, or the language of a file that names none.")
-@format_option
-@click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
-@click.option("--dry-run", is_flag=True, help="Show the summary, and change nothing.")
 def import_(
     file: Path,
     config_path: Path,
@@ -76,7 +55,6 @@ def import_(
     encoding: str | None,
     dry_run: bool,
 ) -> None:
-    """Put a translators' file into the store: all of it, or nothing."""
 
     async def work(desk: Desk) -> Summary:
         reading = reading_for(desk.site, str(file), resource, encoding)

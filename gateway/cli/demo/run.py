@@ -10,16 +10,12 @@ from tempfile import TemporaryDirectory
 import click
 import uvicorn
 
-from gateway.cli.common import PORT, example
+from gateway.cli.demo import api, tour
 from gateway.server.gateway import Gateway
 from gateway.server.listening import listen, server_config, start_logging, url_of
 
 
-@click.command(epilog=example("demo --port 8080"))
-@click.option("--port", type=PORT, default=8080, show_default=True, help="The gateway's port.")
 def demo(port: int) -> None:
-    """Run a sample untranslated API with the gateway before it."""
-    from gateway.cli.demo import api, tour
 
     start_logging()
     listener, api_listener = listen("127.0.0.1", port), listen("127.0.0.1", 0)

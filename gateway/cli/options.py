@@ -1,17 +1,22 @@
-"""What the commands share."""
+"""The options that several commands share."""
 
-import io
-import sys
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import click
 
-from gateway.telemetry.logs import printable
-from gateway.wire.errors import InputError, Outage, Problem
 from gateway.wire.headers import header_name, header_value
 
+DEFAULT_URL = "http://127.0.0.1:8080"
+
+app_option = click.option(
+    "--app", "app_name", metavar="MODULE:APP", help="An ASGI app to read in place of the upstream."
+)
+
+
+format_option = click.option(
+    "--format", "format_name", help="po, mo, xliff12, xliff20, csv, tsv, json. Default: by the file's name."
+)
 config_option_with = partial(
     click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path), metavar="FILE"
 )
@@ -38,28 +43,3 @@ PORT = click.IntRange(0, 65535)
 def example(*lines: str) -> str:
     """An epilog that click does not rewrap."""
     return "\b\nExample:\n" + "\n".join(f"  locale-gateway {line}" for line in lines)
-
-
-def remark(text: str, *, one_line: bool = False) -> None:
-    for line in [text] if one_line else text.split("\n"):
-        click.echo(printable(line), err=True)
-
-
-class Commands(click.Group):
-    """Ends a user's mistake or a failed service with its message, never with a traceback."""
-
-    def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            # A terminal that cannot show a translation is no reason to fail.
-            sys.stdout.reconfigure(errors="backslashreplace")
-        try:
-            return super().invoke(ctx)
-        except Problem as problem:
-            remark(problem.log_text() if isinstance(problem, Outage) else problem.detail)
-        except InputError as error:
-            remark(str(error))
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            remark(f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        raise click.exceptions.Exit(1)

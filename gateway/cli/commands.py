@@ -1,0 +1,187 @@
+"""The commands with their options and help. Each imports its work when it runs, so that --help is quick."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gateway.cli.options import (
+    DEFAULT_URL,
+    PORT,
+    app_option,
+    config_option,
+    config_option_with,
+    example,
+    format_option,
+    header_option,
+    site_option,
+)
+from gateway.cli.remarks import remark
+from gateway.wire.errors import InputError, Outage, Problem
+
+
+class Commands(click.Group):
+    """Ends a user's mistake or a failed service with its message, never with a traceback."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # A terminal that cannot show a translation is no reason to fail.
+            sys.stdout.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except Problem as problem:
+            remark(problem.log_text() if isinstance(problem, Outage) else problem.detail)
+        except InputError as error:
+            remark(str(error))
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            remark(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        raise click.exceptions.Exit(1)
+
+
+@click.group(cls=Commands, epilog=example("demo"), context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="locale-gateway")
+def main() -> None:
+    """Make an existing JSON API multilingual without changing it."""
+
+
+@main.command(epilog=example("demo --port 8080"))
+@click.option("--port", type=PORT, default=8080, show_default=True, help="The gateway's port.")
+def demo(**options: Any) -> None:
+    """Run a sample untranslated API with the gateway before it."""
+    from gateway.cli.demo.run import demo
+
+    demo(**options)
+
+
+@main.command(epilog=example("init http://127.0.0.1:9000/api/articles --languages en,de > sites.yaml"))
+@click.argument("urls", metavar="URL...", nargs=-1, required=True)
+@click.option(
+    "--languages", default="en,de", show_default=True, help="The API's own language first, with commas between."
+)
+@header_option
+@app_option
+def init(**options: Any) -> None:
+    """Read lists from a live API, and print a sites.yaml for them. With --app, give paths."""
+    from gateway.cli.init import init
+
+    init(**options)
+
+
+@main.command(epilog=example("check -c sites.yaml"))
+@config_option
+def check(**options: Any) -> None:
+    """Report every mistake in the configuration."""
+    from gateway.cli.check import check
+
+    check(**options)
+
+
+@main.command(epilog=example("schema > sites.schema.json"))
+@config_option_with(help="Include what this configuration's plugins add.")
+def schema(**options: Any) -> None:
+    """Print a JSON Schema of sites.yaml, for completion in editors."""
+    from gateway.cli.schema import schema
+
+    schema(**options)
+
+
+@main.command(epilog=example("serve -c sites.yaml --port 8080 --workers 4"))
+@config_option
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", type=PORT, default=8080, show_default=True, help="The port to listen on.")
+@click.option("--workers", type=click.IntRange(1, 256), default=1, show_default=True, help="How many processes serve.")
+def serve(**options: Any) -> None:
+    """Run the gateway as a reverse proxy. It reloads the configuration when that changes."""
+    from gateway.cli.serve import serve
+
+    serve(**options)
+
+
+@main.command(epilog=example("explain /de/api/articles/1", "explain /api/articles -H 'X-Locale: 1'"))
+@click.argument("path")
+@config_option
+@site_option
+@app_option
+@header_option
+def explain(**options: Any) -> None:
+    """Run one GET request, and show where each field of the answer comes from."""
+    from gateway.cli.explain import explain
+
+    explain(**options)
+
+
+@main.command(epilog=example("purge --url http://127.0.0.1:8080 --resource articles --id 7"))
+@config_option_with(help="Check the names against this configuration first.")
+@site_option
+@click.option("--resource", help="Only this resource.")
+@click.option("--id", "ids", multiple=True, help="Only this record of the resource.")
+@click.option("--url", default=DEFAULT_URL, show_default=True, help="The gateway, or one URL on it to purge.")
+def purge(**options: Any) -> None:
+    """Invalidate a running gateway's cache. LOCALE_GATEWAY_TOKEN must hold an admin's token."""
+    from gateway.cli.purge import purge
+
+    purge(**options)
+
+
+@main.command(epilog=example("export --locale de --only missing,stale -o de.po"))
+@config_option
+@site_option
+@app_option
+@click.option("--locale", required=True, help="The language to translate into.")
+@click.option("--resource", help="Only this resource.")
+@click.option("--only", metavar="STATES", help="Some of missing, stale and translated, with commas between.")
+@format_option
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
+def export(**options: Any) -> None:
+    """Write the texts for translators."""
+    from gateway.cli.transfer import export
+
+    export(**options)
+
+
+@main.command("import", epilog=example("import de.po", "import names.csv --resource countries --locale de --dry-run"))
+@click.argument("file", type=click.Path(path_type=Path))
+@config_option
+@site_option
+@app_option
+@click.option("--resource", help="Only this resource, or the resource of a file that names none.")
+@click.option("--locale", help="Only this language, or the language of a file that names none.")
+@format_option
+@click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
+@click.option("--dry-run", is_flag=True, help="Show the summary, and change nothing.")
+def import_(**options: Any) -> None:
+    """Put a translators' file into the store: all of it, or nothing."""
+    from gateway.cli.transfer import import_
+
+    import_(**options)
+
+
+@main.command(epilog=example("status --json"))
+@config_option
+@site_option
+@app_option
+@click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
+def status(**options: Any) -> None:
+    """Count translated, stale, missing and orphaned fields."""
+    from gateway.cli.status import status
+
+    status(**options)
+
+
+@main.command(epilog=example("restore articles 7 --locale de", "restore articles 7 --list"))
+@click.argument("resource")
+@click.argument("record_id", metavar="ID")
+@config_option
+@site_option
+@click.option("--locale", help="Only this language.")
+@click.option("--list", "only_list", is_flag=True, help="Show the earlier values with their change numbers.")
+@click.option("--change", type=click.IntRange(1), help="Undo this change, not the last one.")
+def restore(**options: Any) -> None:
+    """Bring back a record's overwritten, deleted or retired translations."""
+    from gateway.cli.status import restore
+
+    restore(**options)
