@@ -1,6 +1,7 @@
 """Rules on how the package is put together."""
 
 import ast
+import re
 import subprocess
 import sys
 
@@ -79,3 +80,11 @@ def test_help_loads_no_library_but_click():
 def test_help_names_every_format():
     [option] = [option for option in main.commands["export"].params if option.name == "format_name"]
     assert option.help.startswith(", ".join(FORMATS) + ".")
+
+
+def test_the_manual_names_every_folder_and_only_files_that_exist():
+    page, package = (ROOT / "docs/architecture.md").read_text(), ROOT / "gateway"
+    folders = [path.parent.name for path in package.glob("*/__init__.py")]
+    assert [name for name in folders if f"`{name}/`" not in page] == []
+    named = re.findall(r"`(\w+/[a-z_0-9]+\.py)`", page)
+    assert (len(named) > 20, [name for name in named if not (package / name).exists()]) == (True, [])
