@@ -18,7 +18,7 @@ from gateway.model.options import (
     Text,
     matching,
 )
-from gateway.model.settings import Cors, Limits, UpstreamSettings
+from gateway.model.settings import Cors, Limits, Selector, UpstreamSettings
 
 
 def _tag(text: str) -> str:
@@ -47,12 +47,6 @@ def _store_url(url: str) -> str:
 
 Tag = Annotated[str, AfterValidator(_tag)]
 Name = Annotated[str, matching(r"\w[\w.-]*", "use letters, digits, '-', '_' and '.' only")]
-Selector = Annotated[
-    str,
-    matching(
-        r"path|x-locale|accept-language|user|query:\S+", "use path, x-locale, query:NAME, accept-language or user"
-    ),
-]
 Strategy = Literal[
     "exact", "partial", "start", "end", "word_start", "iexact", "ipartial", "istart", "iend", "iword_start"
 ]

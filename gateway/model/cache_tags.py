@@ -54,6 +54,11 @@ def of_records(site: str, name: str, ids: Iterable[str]) -> set[str]:
     return {*changed, any_record(site, name)} if len(changed) <= _MOST_IDS else {resource(site, name)}
 
 
+def of_translations(site: str, name: str, ids: Iterable[str]) -> set[str]:
+    """What a change to these records' translations invalidates."""
+    return of_records(site, name, ids)
+
+
 def of_write(site: Site, path: str, method: str) -> set[str]:
     """What a write to a path invalidates. `/articles/1/publish` counts as a write to `/articles/1`."""
     ancestors = paths.ancestors(path)

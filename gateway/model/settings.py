@@ -25,6 +25,12 @@ def _redis_url(url: str) -> str:
     return url
 
 
+Selector = Annotated[
+    str,
+    matching(
+        r"path|x-locale|accept-language|user|query:\S+", "use path, x-locale, query:NAME, accept-language or user"
+    ),
+]
 Origin = Annotated[
     str,
     BeforeValidator(lambda text: text.lower().rstrip("/") if isinstance(text, str) else text),

@@ -53,13 +53,13 @@ class Change:
             if progress:
                 progress(len(batch))
         for resource, records in changed.items():
-            self.tags |= cache_tags.of_records(site, resource, records) if records else set()
+            self.tags |= cache_tags.of_translations(site, resource, records) if records else set()
         return results
 
     def retire(self, site: str, resource: str, record: str) -> None:
         current = self.stored(site, resource, record)
         self._rewrite(site, current, [(stored, "retired") for stored in current], [])
-        self.tags |= cache_tags.of_records(site, resource, [record])
+        self.tags |= cache_tags.of_translations(site, resource, [record])
 
     def restore(
         self, site: str, resource: str, record: str, code: str | None, change: int | None, author: str

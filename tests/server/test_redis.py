@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import threading
+import time
 
 import pytest
 
@@ -43,6 +44,8 @@ def stored_in(redis):
 
 def test_a_new_instance_starts_warm_but_not_with_what_a_write_has_outdated(join, redis):
     first = join()
+    # Redis dates changes to the millisecond, and an entry from the one in which its stream began counts as outdated.
+    time.sleep(0.05)
     for path in ("/de/api/things/1", "/de/api/things/2"):
         first.get(path)
     eventually(lambda: stored_in(redis) == 4)
