@@ -10,6 +10,14 @@ from gateway.wire import headers as h
 
 _DIRECTIVE = re.compile(r'([^\s,="]+)(?:=(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?')
 _LONGEST = 2**31
+_CLOCK = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)"
+_DAY = r"(?:0[1-9]|[12]\d|3[01])"
+_HTTP_DATE = re.compile(
+    rf"[a-z]{{3}}, {_DAY} [a-z]{{3}} \d{{4}} {_CLOCK} GMT"
+    rf"|[a-z]{{3,6}}day, {_DAY}-[a-z]{{3}}-\d\d {_CLOCK} GMT"
+    rf"|[a-z]{{3}} [a-z]{{3}} (?: [1-9]|{_DAY}) {_CLOCK} \d{{4}}",
+    re.ASCII | re.IGNORECASE,
+)
 
 
 def directives(value: str | None) -> Mapping[str, str]:
@@ -31,6 +39,11 @@ def seconds(value: str | None) -> int | None:
 
 def timestamp(value: str | None) -> float | None:
     return _timestamp(value) if value and len(value) < 40 else None
+
+
+def expiry(value: str) -> float | None:
+    """Only the three forms of RFC 9110 section 5.6.7 count. Any other Expires is in the past (section 5.3)."""
+    return timestamp(value) if _HTTP_DATE.fullmatch(value) else None
 
 
 @lru_cache(maxsize=256)

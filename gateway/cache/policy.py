@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import NamedTuple
 
-from gateway.cache.directives import Demands, directives, seconds, timestamp
+from gateway.cache.directives import Demands, directives, expiry, seconds, timestamp
 from gateway.wire import headers as h
 from gateway.wire.messages import Response
 
@@ -88,14 +88,17 @@ def assess(response: Response, credentials: frozenset[str], rules: Rules | None,
         until,
         until + grace[0],
         until + grace[1],
-        public=public or ("must-revalidate" in said and "cookie" not in credentials and bool(credentials)),
+        public=public,
         shareable=rules is not None or until > now,
         never_stale=never_stale or "s-maxage" in said,
     )
 
 
 def _forbidden(response: Response, said: Mapping[str, str], credentials: frozenset[str], public: bool) -> str | None:
-    """Section 3, and beyond it nothing with a cookie."""
+    """Section 3, and beyond it nothing with a cookie.
+
+    Section 3.5 would also share an authorized answer that says must-revalidate, but APIs send that on personal ones.
+    """
     if response.status in (206, 304) or response.status < 200:
         return "it is not a whole response"
     if "must-understand" in said and response.status not in _UNDERSTOOD:
@@ -107,7 +110,7 @@ def _forbidden(response: Response, said: Mapping[str, str], credentials: frozens
         return "it sets a cookie"
     if "*" in h.tokens(h.get(response.headers, "vary")):
         return "the upstream says Vary: *"
-    if credentials and not public and ("cookie" in credentials or "must-revalidate" not in said):
+    if credentials and not public:
         return f"the request has {' and '.join(sorted(credentials))}, and the upstream does not say public"
     return None
 
@@ -118,7 +121,7 @@ def _stated_lifetime(headers: h.Headers, said: Mapping[str, str], now: float) ->
         if name in said:
             return seconds(said[name]) or 0
     if expires := h.values(headers, "expires"):
-        return max(0, (timestamp(expires[0]) or 0) - (timestamp(h.get(headers, "date")) or now))
+        return max(0, (expiry(expires[0]) or 0) - (timestamp(h.get(headers, "date")) or now))
     return None
 
 
@@ -129,12 +132,11 @@ def _heuristic(headers: h.Headers, said: Mapping[str, str], now: float) -> float
 
 
 def _initial_age(headers: h.Headers, sent: float, now: float) -> float:
-    """Section 4.2.3. An Age that cannot be read may hide any age."""
-    text = h.get(headers, "age")
-    age = 0 if text is None else seconds(text)
+    """Section 4.2.3. Of several ages the first counts, and one that is no number is ignored (section 5.1)."""
+    age = seconds((h.get(headers, "age") or "").partition(",")[0].strip()) or 0
     # Date is rounded down to the second, which must not use up a short lifetime.
     apparent = math.floor(now - (timestamp(h.get(headers, "date")) or now))
-    return max(apparent, (2**32 if age is None else age) + now - sent)
+    return max(apparent, age + now - sent)
 
 
 def is_reusable(freshness: Freshness, demands: Demands, now: float) -> bool:

@@ -65,8 +65,9 @@ def test_vary_counts_even_for_a_harmless_header(front):
 
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize("credential", [{"Authorization": "Bearer a"}, {"Cookie": "s=a"}])
-def test_credentials_neither_fill_nor_read_the_cache(front, path, credential):
-    client = front(counting(**{"cache-control": "max-age=60"}), resources=things())
+@pytest.mark.parametrize("said", ["max-age=60", "max-age=60, must-revalidate"])
+def test_credentials_neither_fill_nor_read_the_cache(front, path, credential, said):
+    client = front(counting(**{"cache-control": said}), resources=things())
     assert numbers(client, path, credential, credential, {}, {}, credential, {}) == [1, 2, 3, 3, 4, 3]
 
 

@@ -201,3 +201,30 @@ def test_memory_is_bounded_in_bytes(proxy):
         assert client.gateway.runtime.cache.memory.bytes_used <= 100_000
     assert status(client, "/api/things/1?n=10019") == HIT
     assert status(client, "/api/things/1?n=10000") != HIT
+
+
+@pytest.mark.parametrize(
+    ("headers", "is_fresh"),
+    [
+        ({"age": "0, 7200"}, True),
+        ({"age": "7200, 0"}, False),
+        ({"age": "abc"}, True),
+        ({"age": "-7200"}, True),
+        ({"age": "7200"}, False),
+        ({"expires": "Thu, 18 Aug 2050 02:01:18 GMT"}, True),
+        ({"expires": "THU, 18 AUG 2050 02:01:18 gmt"}, True),
+        ({"expires": "Thursday, 18-Aug-50 02:01:18 GMT"}, True),
+        ({"expires": "Mon Aug  8 02:01:18 2050"}, True),
+        ({"expires": "Thu, 18 Aug 2050 02:01:18 UTC"}, False),
+        ({"expires": "Thu, 18 Aug 2050 02:01:18 +1000"}, False),
+        ({"expires": "Thu, 18 Aug 50 02:01:18 GMT"}, False),
+        ({"expires": "Thu 18 Aug 2050 02:01:18 GMT"}, False),
+        ({"expires": "Thu, 18-Aug-2050 02:01:18 GMT"}, False),
+        ({"expires": "Thu, 18 Aug 2050 2:01:18 GMT"}, False),
+        ({"expires": "0"}, False),
+    ],
+)
+def test_age_and_expires_are_read_as_rfc_9111_says(proxy, headers, is_fresh):
+    lifetime = {"cache-control": "max-age=3600"} if "age" in headers else {}
+    client = proxy({"*": Response(headers={**lifetime, **headers})})
+    assert [status(client, "/api/x") == HIT for _ in range(2)] == [False, is_fresh]
