@@ -5,9 +5,9 @@ import operator
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from typing import Any
 
+from gateway.lists.collation import collation_key
 from gateway.model.criteria import Compare, Condition, Group, Search, SortKey
 from gateway.model.fields import Fields
 from gateway.model.locales import primary
@@ -17,16 +17,6 @@ Verdict = bool | None
 """None is SQL's unknown: a comparison with null matches neither as it is nor negated."""
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
-
-
-@cache
-def collation_key(tag: str) -> Callable[[str], bytes]:
-    import icu
-
-    collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
-    collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)
-    key: Callable[[str], bytes] = collator.getSortKey
-    return key
 
 
 def values_at(value: Any, names: Sequence[str]) -> list[Any]:

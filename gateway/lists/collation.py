@@ -1,0 +1,37 @@
+"""Sort keys for texts: ICU's where it is installed, and otherwise one order for all languages."""
+
+import unicodedata
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+
+WITHOUT_ICU = (
+    "ICU is not installed, so every language sorts by letters first, then by accents, then by case; "
+    "for each language's own order, pip install PyICU"
+)
+
+_WITHOUT_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans(
+    {"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ł": "l"}
+)
+
+
+def has_icu() -> bool:
+    return find_spec("icu") is not None
+
+
+@cache
+def collation_key(tag: str) -> Callable[[str], bytes]:
+    if not has_icu():
+        return _plain_key
+    import icu
+
+    collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
+    collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)
+    key: Callable[[str], bytes] = collator.getSortKey
+    return key
+
+
+def _plain_key(text: str) -> bytes:
+    decomposed = unicodedata.normalize("NFKD", text)
+    folded = decomposed.casefold()
+    return "\0".join((folded.translate(_WITHOUT_ACCENTS), folded, decomposed.swapcase())).encode(errors="surrogatepass")
