@@ -6,6 +6,7 @@ fetch began, so a process judges an entry from Redis as it does its own: by what
 
 import asyncio
 import json
+import re
 import secrets
 from collections.abc import Callable, Collection
 from time import monotonic, time
@@ -36,6 +37,26 @@ _Packed = tuple[
 ]
 
 
+def _client_for(url: str) -> Any:
+    options: dict[str, Any] = {
+        "socket_timeout": _TIMEOUT,
+        "socket_connect_timeout": _TIMEOUT,
+        "max_connections": 4 * _MOST_AT_ONCE,
+    }
+    return Redis.from_url(url, retry=Retry(NoBackoff(), 0), protocol=2, **options)
+
+
+def fault_in_url(url: str) -> str | None:
+    """What the library would refuse on connecting. It reads the URL's options only then. Nothing is sent."""
+    try:
+        pool = _client_for(url).connection_pool
+        pool.make_connection()
+    except (TypeError, ValueError, AttributeError, RedisError) as error:
+        unknown = re.search(r"unexpected keyword argument ('\w*')", str(error))
+        return f"it has the unknown option {unknown[1]}" if unknown else str(error)
+    return "leave out decode_responses" if pool.connection_kwargs.get("decode_responses") else None
+
+
 class RedisLink:
     """`heard` gets tags, and when they changed on the monotonic clock. `covered` tells whether invalidations also
     arrive by another way."""
@@ -47,12 +68,7 @@ class RedisLink:
         heard: Callable[[Collection[str], float | None], None],
         covered: Callable[[], bool],
     ) -> None:
-        options: dict[str, Any] = {
-            "socket_timeout": _TIMEOUT,
-            "socket_connect_timeout": _TIMEOUT,
-            "max_connections": 4 * _MOST_AT_ONCE,
-        }
-        self._client: Any = Redis.from_url(url, retry=Retry(NoBackoff(), 0), protocol=2, **options)
+        self._client = _client_for(url)
         self._tasks = tasks
         self._heard = heard
         self._covered = covered

@@ -8,6 +8,7 @@ import httpx
 import yaml
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from gateway.cli.direct import as_serve_does
 from gateway.cli.onboarding.proposal import Finding, sites_yaml, variable_for
 from gateway.cli.probing import Prober
 from gateway.cli.remarks import remark
@@ -63,7 +64,9 @@ async def _examine(urls: list[httpx.URL], headers: Headers, app_name: str | None
         if app_name:
             app = import_app(app_name)
             transport = httpx.ASGITransport(_bypassing(app, await stack.enter_async_context(lifespan(app))), False)
-        client = httpx.AsyncClient(headers={"accept": "application/json, */*;q=0.8"}, timeout=30, transport=transport)
+        client = httpx.AsyncClient(
+            headers={"accept": "application/json, */*;q=0.8"}, timeout=30, transport=transport, **as_serve_does()
+        )
         client.headers.update(encoded(headers))
         prober = Prober(await stack.enter_async_context(client), load({"languages": ["en"]}).registry.shapes)
         found = [await prober.examine(url) for url in urls]

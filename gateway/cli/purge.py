@@ -8,6 +8,7 @@ from urllib.parse import urljoin, urlsplit
 import click
 import httpx
 
+from gateway.cli.direct import as_serve_does
 from gateway.cli.options import DEFAULT_URL
 from gateway.server.loading import load
 from gateway.wire.errors import InputError, excerpt
@@ -21,7 +22,7 @@ def purge(config_path: Path | None, site: str | None, resource: str | None, ids:
     if config_path and resource:
         load(config_path).site_named(site).resource_named(resource)
     try:
-        with httpx.Client(timeout=10) as client:
+        with httpx.Client(timeout=10, **as_serve_does()) as client:
             gateway, path = _find_gateway(client, urljoin(DEFAULT_URL, url) if url.startswith("/") else url)
             order = {"resource": resource, "id": list(ids) or None, "url": path or None}
             params = {"site": site} if site else {}

@@ -1,6 +1,7 @@
 """Builds a configuration from a file or a dict, and reports all its mistakes at once."""
 
 import os
+import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from ipaddress import ip_network
@@ -95,10 +96,14 @@ def _store(url: str, folder: Path) -> str:
 def _cache(value: Any, report: Report) -> CacheSettings | None:
     if value in (False, "false", "off", "no"):
         return None
-    return (
-        report.parse(CacheSettings, {} if value in (True, "true", "on", "yes") else value, ("cache",))
-        or CacheSettings()
-    )
+    cache = report.parse(CacheSettings, {} if value in (True, "true", "on", "yes") else value, ("cache",))
+    if cache and cache.redis:
+        # The library is optional, and slow to load.
+        from gateway.cache.redis import fault_in_url
+
+        if fault := fault_in_url(cache.redis):
+            report.mistake(("cache", "redis"), f"this URL cannot be used: {fault}")
+    return cache or CacheSettings()
 
 
 def _check_apart(sites: list[Site], report: Report) -> None:
@@ -179,6 +184,12 @@ class _SiteLoader:
             report.mistake(where, "a proxy needs the API's URL, such as http://127.0.0.1:9000")
         if upstream.ca_bundle and not (self.files.folder / upstream.ca_bundle).is_file():
             report.mistake((*where, "caBundle"), f"there is no file {upstream.ca_bundle!r}")
+        elif upstream.ca_bundle and upstream.url:
+            try:
+                ssl.create_default_context(cafile=self.files.folder / upstream.ca_bundle)
+            except OSError as error:
+                cause = "it holds no certificate in PEM form" if isinstance(error, ssl.SSLError) else error.strerror
+                report.mistake((*where, "caBundle"), f"cannot use {upstream.ca_bundle!r}: {cause}")
         for name in filter(LOOKS_SECRET.search, upstream.headers):
             advice = "every caller gets its rights; toolHeaders is for commands alone"
             report.warn((*where, "headers"), f"{name.title()} looks like a credential, and {advice}")

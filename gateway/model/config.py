@@ -26,6 +26,8 @@ class Config:
     warnings: tuple[str, ...]
     files: tuple[Path, ...]
     """The files that it was read from."""
+    sibling_log: str | None = None
+    """A store that only carries invalidations between the workers of one `serve`."""
 
     def has_store(self) -> bool:
         return self.uses_store or Path(self.store.removeprefix("sqlite:///")).exists()

@@ -21,7 +21,7 @@ class ChangeLog:
     """By way of the store, which every process polls."""
 
     def __init__(self, store: Store, heard: Callable[[Collection[str]], None]) -> None:
-        self._store = store
+        self.store = store
         self._heard = heard
         self._unsent: set[str] = set()
         self.is_up = True
@@ -29,7 +29,7 @@ class ChangeLog:
     async def start(self, tasks: Tasks) -> None:
         # Nothing is cached yet, so nothing need be forgotten.
         with suppress(Outage, InputError):
-            await self._store.news()
+            await self.store.news()
         tasks.repeat(POLL_SECONDS, self._poll)
         # Apart from the polling, since a long import keeps writers waiting.
         tasks.repeat(POLL_SECONDS / 4, self.flush)
@@ -43,13 +43,13 @@ class ChangeLog:
         if self._unsent and self.is_up:
             tags, self._unsent = self._unsent, set()
             try:
-                await self._store.announce(tags)
+                await self.store.announce(tags)
             except (Outage, InputError):
                 self.announce(tags)
 
     async def _poll(self) -> None:
         try:
-            tags = await self._store.news()
+            tags = await self.store.news()
         except (Outage, InputError) as error:
             if self.is_up:
                 log.warning("%s", error.log_text() if isinstance(error, Outage) else error)

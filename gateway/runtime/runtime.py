@@ -44,6 +44,7 @@ class Runtime:
         self.warnings = [*config.warnings, *(warning for live in self.sites.values() for warning in live.warnings)]
         self.shortcuts = Shortcuts(config, self.cache) if self.cache else None
         self.change_log: ChangeLog | None = None
+        self._sibling_log: ChangeLog | None = None
         self.redis: RedisLink | None = None
         self.busy = 0
         """Requests under way."""
@@ -60,16 +61,27 @@ class Runtime:
 
         return Store(self.config.store, self.forget)
 
-    def open_store(self) -> None:
-        """A store from a newer release is refused at once. One that is away may come back."""
+    def prepare_store(self) -> None:
+        """A store from a newer release is refused at once. One that is away may come back.
+
+        No connection stays open, since a server may fork after this.
+        """
         if self.config.uses_store:
-            with suppress(Outage):
-                self.store.open()
+            try:
+                with suppress(Outage):
+                    self.store.open()
+            finally:
+                self.__dict__.pop("store").close()
 
     async def start(self) -> None:
         if self.config.uses_store:
             self.change_log = ChangeLog(self.store, self.forget)
             await self.change_log.start(self.tasks)
+        if self.config.sibling_log:
+            from gateway.store.service import Store
+
+            self._sibling_log = ChangeLog(Store(self.config.sibling_log), self.forget)
+            await self._sibling_log.start(self.tasks)
         if self.cache and self.cache.settings.redis:
             from gateway.cache.redis import RedisLink
 
@@ -92,6 +104,8 @@ class Runtime:
         self.forget(tags)
         if self.change_log and self.cache:
             self.change_log.announce(tags)
+        if self._sibling_log:
+            self._sibling_log.announce(tags)
         if self.redis:
             await self.redis.announce(tags)
 
@@ -109,9 +123,12 @@ class Runtime:
         await self.tasks.cancel()
         if self.change_log:
             await self.change_log.flush()
+        if self._sibling_log:
+            await self._sibling_log.flush()
+            await asyncio.to_thread(self._sibling_log.store.close)
         if self.redis:
             await self.redis.close()
-        self.change_log = self.redis = None
+        self.change_log = self._sibling_log = self.redis = None
         for live in self.sites.values():
             await live.close()
         if store := self.__dict__.pop("store", None):

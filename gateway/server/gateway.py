@@ -1,6 +1,7 @@
 """The ASGI application behind both entrances."""
 
 import asyncio
+import os
 from collections.abc import Callable
 from time import time
 
@@ -38,6 +39,7 @@ class Gateway:
         self.on_start: Callable[[Tasks], None] | None = None
         """Starts background work that outlasts reloads."""
         self.runtime = self._prepared(config)
+        self._process = os.getpid()
         self.server_adds_date = True
         """Most ASGI servers add Date and Server, so the upstream's must go. `serve` turns that off."""
 
@@ -71,6 +73,9 @@ class Gateway:
         """Requests call this too, since a mounted app gets no lifespan, and test clients change event loops."""
         loop = asyncio.get_running_loop()
         if self._starting is None or self._starting.get_loop() is not loop:
+            if self._process != os.getpid():
+                # After a fork, as under gunicorn --preload. Sources may hold connections of their own.
+                self._process, self.runtime = os.getpid(), Runtime(self.runtime.config, self._transport, self._metrics)
             self._starting = loop.create_task(self.runtime.start())
             if self.on_start:
                 self.on_start(self._tasks)
@@ -92,7 +97,7 @@ class Gateway:
 
     def _prepared(self, config: Config) -> Runtime:
         runtime = Runtime(config, self._transport, self._metrics)
-        runtime.open_store()
+        runtime.prepare_store()
         for warning in runtime.warnings:
             log.warning("%s", warning)
         return runtime

@@ -2,6 +2,8 @@
 
 import logging
 import socket
+import sys
+from contextlib import suppress
 from typing import Any
 
 import uvicorn
@@ -9,7 +11,11 @@ import uvicorn
 from gateway.telemetry.logs import log
 from gateway.wire.errors import InputError
 
+if sys.platform != "win32":
+    import resource
+
 _SHUTDOWN_SECONDS = 25
+_SOCKETS = 65536
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -21,6 +27,15 @@ def listen(host: str, port: int) -> socket.socket:
     # Accepted connections inherit this, whichever event loop runs them.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def allow_many_sockets() -> None:
+    """The usual soft limit of 1,024 files is less than the gateway's own limits on connections."""
+    if sys.platform != "win32":
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with suppress(ValueError, OSError):
+            wanted = _SOCKETS if hard == resource.RLIM_INFINITY else min(hard, _SOCKETS)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
 
 
 def url_of(listener: socket.socket) -> str:

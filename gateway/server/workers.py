@@ -29,20 +29,23 @@ _WATCH_SECONDS = 0.25
 _HANG_UP = getattr(signal, "SIGHUP", None)
 
 
-def proxy_config(path: Path, has_siblings: bool) -> Config:
-    """Without Redis, workers need the store to hear of each other's writes."""
+def proxy_config(path: Path, shared_folder: Path | None) -> Config:
+    """Without Redis, workers hear of each other's writes in their own folder, which is sure to be writable."""
     config = load(path, needs_upstream=True)
-    return replace(config, uses_store=True) if has_siblings and config.cache and not config.cache.redis else config
+    if shared_folder and config.cache and not config.cache.redis:
+        return replace(config, sibling_log=f"sqlite:///{shared_folder / 'changes.db'}")
+    return config
 
 
 class Worker:
-    """Workers with siblings share `metrics_folder`."""
+    """Workers with siblings share a folder, for their metrics and invalidations."""
 
-    def __init__(self, path: Path, metrics_folder: Path | None = None) -> None:
+    def __init__(self, path: Path, shared_folder: Path | None = None) -> None:
+        self._shared_folder = shared_folder
         self._path = path
-        self._parent = os.getppid() if metrics_folder else None
-        self._metrics = Metrics(metrics_folder)
-        self.gateway = Gateway(proxy_config(path, metrics_folder is not None), metrics=self._metrics)
+        self._parent = os.getppid() if shared_folder else None
+        self._metrics = Metrics(shared_folder)
+        self.gateway = Gateway(proxy_config(path, shared_folder), metrics=self._metrics)
         self.gateway.server_adds_date = False
         self._server = uvicorn.Server(server_config(self.gateway, http=ShortcutProtocol))
         self._loaded = self._noticed = self._signature()
@@ -59,6 +62,8 @@ class Worker:
         self.gateway.on_start = self._watch
         with suppress(KeyboardInterrupt):
             self._server.run([listener])
+            if not self._server.started:
+                raise InputError("the gateway did not start; the line above has the cause")
 
     def _watch(self, tasks: Tasks) -> None:
         tasks.repeat(_WATCH_SECONDS, self._step)
@@ -72,7 +77,7 @@ class Worker:
         if self._was_asked or self._loaded != self._noticed == earlier:
             self._was_asked, self._loaded = False, self._noticed
             try:
-                await self.gateway.reload(lambda: proxy_config(self._path, self._parent is not None))
+                await self.gateway.reload(lambda: proxy_config(self._path, self._shared_folder))
                 log.info("reloaded %s", self._path)
             except InputError as error:
                 log.error("keeping the old configuration: %s", str(error).replace("\n", "; "))

@@ -11,6 +11,7 @@ from sqlalchemy.exc import OperationalError
 
 from gateway.store.edits import StoreTooNew
 from gateway.store.schema import HEAD, VERSION_TABLE
+from gateway.telemetry.logs import log
 from gateway.wire.errors import InputError
 
 _LOCK_WAIT = 30
@@ -33,7 +34,12 @@ class Database:
             patience = {"connect_timeout": 3, "tcp_user_timeout": 5000, "keepalives_idle": 5, "keepalives_interval": 2}
             options = {
                 "paramstyle": "format",
-                "connect_args": {key: value for key, value in patience.items() if key not in address.query},
+                "connect_args": {
+                    **{key: value for key, value in patience.items() if key not in address.query},
+                    "client_encoding": "utf8",
+                    # A prepared statement belongs to a session, and a pooler such as PgBouncer changes sessions.
+                    "prepare_threshold": None,
+                },
             }
         try:
             self.reader = sa.create_engine(
@@ -57,6 +63,8 @@ class Database:
             return None
         with self.reader.connect() as connection:
             version = _stored_version(connection)
+            if not self.is_file:
+                self._check_encoding(connection, is_new=version is None)
         if version is not None and not (version.isdigit() and int(version) <= int(HEAD)):
             self.close()
             raise StoreTooNew(
@@ -67,6 +75,9 @@ class Database:
 
     def migrate(self) -> None:
         if self.version() == HEAD:
+            if self.is_file:
+                # A store that was restored from a dump has lost the mode.
+                self._use_write_ahead_log()
             return
         from alembic import command
         from alembic.config import Config
@@ -85,6 +96,18 @@ class Database:
         self.reader.dispose()
         self.writer.dispose()
 
+    def _check_encoding(self, connection: sa.Connection, *, is_new: bool) -> None:
+        """A store that exists keeps serving what it holds."""
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding != "UTF8":
+            message = (
+                f"{self.name}: the database's encoding is {encoding}, and translations need UTF8; "
+                "use one made with CREATE DATABASE name ENCODING 'UTF8' TEMPLATE template0"
+            )
+            if is_new:
+                raise InputError(message)
+            log.warning("%s", message)
+
     def _use_write_ahead_log(self) -> None:
         """Readers then never wait for a writer. This statement ignores the busy timeout, so it is tried again."""
         for attempts_left in reversed(range(100)):
@@ -93,6 +116,9 @@ class Database:
                     connection.exec_driver_sql("PRAGMA journal_mode=WAL")
                 return
             except OperationalError as error:
+                if "readonly" in str(error):
+                    # Then this process has no writer to wait for.
+                    return
                 if not attempts_left or "locked" not in str(error):
                     raise
                 time.sleep(0.05)

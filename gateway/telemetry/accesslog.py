@@ -4,7 +4,10 @@ import json
 import sys
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, NamedTuple
+
+from gateway.telemetry.logs import log
 
 
 class Served(NamedTuple):
@@ -29,5 +32,13 @@ def log_access(scope: Mapping[str, Any], served: Served, seconds: float, user: s
         "ms": round(seconds * 1000, 3),
         "user": user,
     }
-    sys.stdout.write(json.dumps(line) + "\n")
-    sys.stdout.flush()
+    try:
+        sys.stdout.write(json.dumps(line) + "\n")
+        sys.stdout.flush()
+    except (OSError, ValueError) as error:
+        _complain_once(str(error))
+
+
+@cache
+def _complain_once(reason: str) -> None:
+    log.warning("the access log cannot be written, so its lines are lost: %s", reason)

@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 import pytest
@@ -126,9 +127,9 @@ class Postgres:
         self.stop()
         shutil.rmtree(self._folder)
 
-    def new_database(self):
+    def new_database(self, options=""):
         self._databases += 1
-        assert self._execute(f"CREATE DATABASE store{self._databases}")
+        assert self._execute(f"CREATE DATABASE store{self._databases} {options}")
         return f"postgresql://gateway:s3cret@127.0.0.1:{self.port}/store{self._databases}"
 
     def _execute(self, statement):
@@ -136,6 +137,22 @@ class Postgres:
             with psycopg.connect(f"postgresql://gateway@127.0.0.1:{self.port}/postgres", autocommit=True) as connection:
                 connection.execute(statement)
             return True
+
+
+@contextmanager
+def pgbouncer(url):
+    """The same database through a pooler in transaction mode."""
+    port, parts = free_port(), urlsplit(url)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder).chmod(0o755)
+        Path(folder, "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={parts.port} user=gateway\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n"
+            "pool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n"
+        )
+        command = [program("pgbouncer", "/usr/sbin"), Path(folder, "pgbouncer.ini")]
+        with running(command, port, stderr=subprocess.DEVNULL, **({"user": "postgres"} if os.geteuid() == 0 else {})):
+            yield url.replace(f":{parts.port}/", f":{port}/")
 
 
 @contextmanager
