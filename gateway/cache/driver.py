@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, replace
 from time import monotonic, time
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from cachetools import LRUCache
 
@@ -15,7 +15,7 @@ from gateway.cache.memory import Memory
 from gateway.model.settings import CacheSettings
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
-from gateway.wire.errors import Outage, Problem
+from gateway.wire.errors import ClientLeft, Outage, Problem
 from gateway.wire.headers import Headers
 
 Produce = Callable[[Entry | None], Awaitable[Entry]]
@@ -39,6 +39,8 @@ class Want:
     """How long to wait for another caller's fetch."""
     is_shared_remotely: bool = False
     """Whether it is shared through Redis. Only an upstream's own responses are, being the same on every machine."""
+    ends_with_callers: bool = False
+    """Whether making it stops once nobody waits for it."""
 
 
 class Remote(Protocol):
@@ -47,9 +49,11 @@ class Remote(Protocol):
     def put(self, key: bytes, entry: Entry) -> None: ...
 
 
-class _Flight(NamedTuple):
+@dataclass(slots=True)
+class _Flight:
     task: asyncio.Task[Entry]
     born: float
+    callers: int = 0
 
 
 class Cache:
@@ -63,19 +67,27 @@ class Cache:
         self._flights: dict[bytes, _Flight] = {}
         # Callers do not queue behind each other for what could not be shared last time.
         self._unshared: LRUCache[bytes, bool] = LRUCache(4096)
+        self.had_lifetime: LRUCache[bytes, bool] = LRUCache(16384)
+        """The keys of relayed requests whose last answer could be reused."""
 
     def stored(self, want: Want) -> Entry | None:
         entry = self.memory.find(want.key, want.headers)
         return entry if entry and (entry.freshness.public or not want.credentialed) else None
+
+    def is_at_hand(self, want: Want) -> bool:
+        """Whether it is fresh in memory, or another caller is fetching it."""
+        stored = self.stored(want)
+        if stored and policy.is_reusable(stored.freshness, want.demands, time()):
+            return True
+        return want.key in self._flights and not want.credentialed
 
     async def obtain(self, want: Want) -> Outcome:
         stale, now = self.stored(want), time()
         if stale and policy.is_reusable(stale.freshness, want.demands, now):
             return Outcome(stale, "hit", True)
         if stale and want.may_be_stale and want.demands is NO_DEMANDS and now < stale.freshness.revalidate_until:
-            if want.key not in self._flights:
-                self._launch(want, stale).task.add_done_callback(lambda task: _log_refresh(want, task))
-            return Outcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True)
+            refresh = None if want.key in self._flights else self._refresh(want, stale)
+            return Outcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True, refresh)
         if want.demands.only_if_cached:
             raise Problem(504, "The request says only-if-cached, and the answer is not in the cache.")
 
@@ -106,8 +118,8 @@ class Cache:
         for _ in range(2):
             flight = self._flights.get(want.key)
             if flight is None or self.memory.changed_since(want.tags, flight.born):
-                return await self._lead(self._launch(want, stale)), False
-            entry = await self._follow(flight, want.patience)
+                return await self._lead(want, self._launch(want, stale)), False
+            entry = await self._follow(want, flight)
             if not (entry and entry.freshness.shareable and entry.variant == keys.variant(entry.vary, want.headers)):
                 break
             usable = _has_failed(entry) or policy.is_reusable(entry.freshness, want.demands, time())
@@ -130,22 +142,43 @@ class Cache:
         flight = self._flights[want.key] = _Flight(self._tasks.start(fly()), born)
         return flight
 
-    async def _lead(self, flight: _Flight) -> Entry:
+    def _refresh(self, want: Want, stale: Entry) -> asyncio.Task[Entry]:
+        flight = self._launch(want, stale)
+        # The cache itself waits for this one.
+        flight.callers += 1
+        flight.task.add_done_callback(lambda task: _log_refresh(want, task))
+        return flight.task
+
+    async def _lead(self, want: Want, flight: _Flight) -> Entry:
+        flight.callers += 1
         try:
             return await asyncio.shield(flight.task)
         except asyncio.CancelledError:
             flight.task.add_done_callback(_close_unread)
             raise
+        finally:
+            self._leave(want, flight)
 
-    async def _follow(self, flight: _Flight, patience: float | None) -> Entry | None:
+    async def _follow(self, want: Want, flight: _Flight) -> Entry | None:
         if self._room <= 0:
             raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
         self._room -= 1
+        flight.callers += 1
         try:
-            done, _ = await asyncio.wait([flight.task], timeout=patience)
+            done, _ = await asyncio.wait([flight.task], timeout=want.patience)
         finally:
             self._room += 1
-        return flight.task.result() if done and not flight.task.cancelled() else None
+            self._leave(want, flight)
+        if not done or flight.task.cancelled() or isinstance(flight.task.exception(), ClientLeft):
+            return None
+        return flight.task.result()
+
+    def _leave(self, want: Want, flight: _Flight) -> None:
+        flight.callers -= 1
+        if want.ends_with_callers and not flight.callers:
+            flight.task.cancel()
+            if self._flights.get(want.key) is flight:
+                del self._flights[want.key]
 
     async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
         remote = self.remote if want.is_shared_remotely else None

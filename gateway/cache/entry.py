@@ -1,7 +1,7 @@
 """A response with what the cache must know of it."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Awaitable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -54,6 +54,8 @@ class Outcome(NamedTuple):
     """The parameters of Cache-Status (RFC 9211)."""
     reused: bool = False
     """Whether it comes from the cache without the upstream's confirmation."""
+    refresh: Awaitable[object] | None = None
+    """The fetch of a new entry that this request has started in the background."""
 
 
 def derived(response: Response, parts: Sequence[Entry]) -> Entry:

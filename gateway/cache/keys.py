@@ -2,10 +2,12 @@
 
 import fnmatch
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from hashlib import blake2b
 
 from gateway.model.settings import CacheSettings
+from gateway.wire import cookies
 from gateway.wire import headers as h
 
 HARMLESS = frozenset(
@@ -19,6 +21,17 @@ HARMLESS = frozenset(
     forwarded cf-ray cf-connecting-ip true-client-ip
     """.split()
 )
+# They serve scripts in the page: analytics, advertising and consent banners. None signs a caller in.
+ANALYTICS_COOKIES = """
+    _ga _ga_* _gid _gat _gat_* _gac_* _gcl_* _dc_gtm_* __utm? __gads __gpi __eoi FPAU FPID FPLC _fbp _fbc
+    _uetsid _uetvid _clck _clsk _hj[A-Z]* _pk_id* _pk_ref* _pk_ses* _pk_cvar* _ym_* _ttp _tt_enable_cookie
+    _pin_unauth _scid _rdt_uuid
+    li_fat_id __hstc __hssc __hssrc hubspotutk _mkto_trk ajs_anonymous_id ajs_user_id ajs_group_id mp_*_mixpanel
+    amplitude_id* AMP_MKTG_* ph_*_posthog _hp2_* _sp_id.* _sp_ses.* AMCV_* AMCVS_* s_cc s_sq s_fid _dd_s ai_user
+    OptanonConsent OptanonAlertBoxClosed CookieConsent cookieconsent_status cookieyes-consent cookielawinfo-*
+    CookieLawInfoConsent CookieScriptConsent euconsent euconsent-v2 eupubconsent-v2 usprivacy didomi_token _iub_cs-*
+    cmplz_* borlabs-cookie axeptio_* mtm_consent*
+    """.split()
 # The cache itself acts on these, or has them in the key already.
 _HANDLED = frozenset({"accept-encoding", "cache-control", "pragma", "x-forwarded-host", "x-forwarded-proto"})
 _NAMES_A_CALLER = re.compile(h.LOOKS_SECRET.pattern + "|tenant|user(?!-agent)|account")
@@ -28,11 +41,28 @@ def digest(*parts: object) -> bytes:
     return blake2b(repr(parts).encode(errors="backslashreplace"), digest_size=20).digest()
 
 
+def _any_of(names: Iterable[str]) -> str:
+    return "|".join(map(fnmatch.translate, names)) or "(?!)"
+
+
+def _remembering(pattern: str) -> Callable[[str], object]:
+    """Browsers send the same few names again and again."""
+    match = re.compile(pattern).match
+    remembered = lru_cache(maxsize=1024)(match)
+    return lambda name: remembered(name) if len(name) < 100 else match(name)
+
+
 class Keys:
     def __init__(self, settings: CacheSettings) -> None:
         self.ignored = HARMLESS.union(settings.ignore_headers)
         self._left_out = self.ignored | _HANDLED | {"cookie"}
-        self._is_idle_cookie = re.compile("|".join(map(fnmatch.translate, settings.ignore_cookies)) or "(?!)").match
+        analytics = f"(?!{_any_of(settings.keep_cookies)})(?:{_any_of(ANALYTICS_COOKIES)})"
+        self.is_analytics_cookie = _remembering(analytics)
+        self._is_idle_cookie = _remembering(f"{analytics}|{_any_of(settings.ignore_cookies)}")
+
+    def without_analytics(self, headers: h.Headers) -> h.Headers:
+        """For a request whose answer may be shared, which then cannot depend on these cookies."""
+        return headers if h.get(headers, "cookie") is None else cookies.without(headers, self.is_analytics_cookie)
 
     def cookies(self, headers: h.Headers) -> list[tuple[str, str]]:
         return [cookie for cookie in h.cookies(headers) if not self._is_idle_cookie(cookie[0])]

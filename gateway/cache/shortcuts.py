@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from enum import Enum, auto
 from time import time
 from typing import Any
@@ -13,6 +13,7 @@ from gateway.cache.entry import Entry
 from gateway.model.config import Config
 from gateway.telemetry.accesslog import Served, log_access
 from gateway.telemetry.metrics import Series
+from gateway.wire import cookies
 from gateway.wire import headers as h
 from gateway.wire.forwarded import is_trusted
 from gateway.wire.messages import Response
@@ -66,19 +67,24 @@ class Shortcuts:
         }
         deciding |= {"accept-encoding", "cache-control", "if-none-match", "if-modified-since", "range", "if-range"}
         deciding.update(name for site in config.sites for name in site.match_headers)
+        deciding.update(name.lower() for site in config.sites for name in site.vary)
         self._ignored_names = cache.keys.ignored - deciding
         self._ignored = frozenset(name.encode() for name in self._ignored_names)
+        self._special = self._ignored | {b"cookie"}
+        selectors = {selector for site in config.sites for selector in site.select}
+        is_analytics = cache.keys.is_analytics_cookie
+        self._is_idle_cookie = lambda name: is_analytics(name) and f"cookie:{name}" not in selectors
         self._proxies = config.trusted_proxies
         self._memory = cache.memory
         self._logs_access = config.access_log
         self._known: dict[Hashable, Shortcut] = {}
 
     def key(self, scope: Mapping[str, Any]) -> Hashable:
-        ignored, get = self._ignored, scope.get
+        special, get = self._special, scope.get
         headers = scope["headers"]
         for name, _ in headers:
-            if name in ignored:
-                headers = [header for header in headers if header[0] not in ignored]
+            if name in special:
+                headers = self._deciding(headers)
                 break
         trusted = self._proxies and is_trusted((get("client") or ("",))[0], self._proxies)
         where = scope["path"], get("raw_path"), get("query_string"), get("root_path"), get("scheme")
@@ -121,6 +127,16 @@ class Shortcuts:
             if len(self._known) >= _MOST:
                 self._known.clear()
             self._known[key] = Shortcut(entry, response, served, series)
+
+    def _deciding(self, headers: Iterable[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:
+        ignored, kept = self._ignored, []
+        for header in headers:
+            if header[0] == b"cookie":
+                if rest := cookies.line_without(header[1].decode("latin-1"), self._is_idle_cookie):
+                    kept.append((b"cookie", rest.encode("latin-1")))
+            elif header[0] not in ignored:
+                kept.append(header)
+        return kept
 
     def _renew(self, shortcut: Shortcut, entry: Entry, now: float) -> bool:
         """Once a second, and after any invalidation."""

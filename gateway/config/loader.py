@@ -27,7 +27,12 @@ from gateway.wire.headers import LOOKS_SECRET
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
 
-_SELECTOR_HEADERS = {"x-locale": "X-Locale", "accept-language": "Accept-Language", "user": "Authorization"}
+_SELECTOR_HEADERS = {
+    "x-locale": "X-Locale",
+    "accept-language": "Accept-Language",
+    "user": "Authorization",
+    "cookie": "Cookie",
+}
 
 
 class _OneSite(TopSettings, SiteSettings):
@@ -154,7 +159,7 @@ class _SiteLoader:
         ]
         resources = {resource.name: resource for resource in resolved if resource}
         select = dialect.select if settings.select is None else settings.select
-        vary = [_SELECTOR_HEADERS[selector] for selector in select if selector in _SELECTOR_HEADERS]
+        vary = list(dict.fromkeys(filter(None, map(_varied_by, select))))
         return Site(
             name=settings.name or str(name),
             folder=self.files.folder,
@@ -193,6 +198,11 @@ class _SiteLoader:
         for name in filter(LOOKS_SECRET.search, upstream.headers):
             advice = "every caller gets its rights; toolHeaders is for commands alone"
             report.warn((*where, "headers"), f"{name.title()} looks like a credential, and {advice}")
+
+
+def _varied_by(selector: str) -> str | None:
+    kind, _, name = selector.partition(":")
+    return name.title() if kind == "header" else _SELECTOR_HEADERS.get(kind)
 
 
 def _marks(languages: tuple[Language, ...]) -> frozenset[str]:

@@ -8,14 +8,18 @@ from gateway.wire import query as q
 _SELECTING = frozenset({"fields", "properties", "project", "select", "$select", "_fields"})
 
 
+def selects(query: q.Query) -> bool:
+    return any(param.root in _SELECTING for param in query)
+
+
 def missing(query: q.Query, records: Sequence[Any], needed: Iterable[str], embeds: Container[str]) -> tuple[str, ...]:
     """The needed fields that a selection has kept out of these records, and the `embeds` that they lack."""
     first = records[0] if records else None
     if type(first) is not dict:
         return ()
-    selects = any(param.root in _SELECTING for param in query)
+    is_selection = selects(query)
     roots = dict.fromkeys(name.partition(".")[0] for name in needed)
-    return tuple(name for name in roots if name not in first and (selects or name in embeds))
+    return tuple(name for name in roots if name not in first and (is_selection or name in embeds))
 
 
 def widened(query: q.Query, names: Sequence[str], embeds: Container[str], embed_param: str | None) -> q.Query:

@@ -28,7 +28,8 @@ def _redis_url(url: str) -> str:
 Selector = Annotated[
     str,
     matching(
-        r"path|x-locale|accept-language|user|query:\S+", "use path, x-locale, query:NAME, accept-language or user"
+        r"path|x-locale|accept-language|user|query:\S+|(?:cookie|header):[A-Za-z0-9_!#$%&'*+.^`|~-]+",
+        "use path, x-locale, query:NAME, cookie:NAME, header:NAME, accept-language or user",
     ),
 ]
 Origin = Annotated[
@@ -39,6 +40,10 @@ Origin = Annotated[
 
 
 class Limits(Settings):
+    request_head: Count = 64 * 1024
+    """Bytes of a request's URL and headers."""
+    client_timeout: Annotated[float, Field(gt=0)] = 30
+    """Seconds for a client to send its headers, and for a pause in its body or in reading a stream."""
     request_body: Count = 10 * MB
     """Bytes of a request body that the gateway has to parse."""
     upstream_body: Count = 32 * MB
@@ -55,6 +60,10 @@ class Limits(Settings):
     """Requests that may queue for a connection, or for another caller's fetch."""
     scan_calls: Count = 1000
     """Upstream pages in one scan; a tenth of it where the scan cannot be cached."""
+    scans_per_minute: Count = 10
+    """Scans of more than ten pages that callers may cause for each resource, in each process."""
+    filter_time: Annotated[float, Field(gt=0)] = 3
+    """Seconds of computing for one sort or filter on translated fields."""
     cache_entry: Count = 8 * MB
     """Bytes of the largest passed-through response that is cached."""
 
@@ -74,6 +83,8 @@ class CacheSettings(Settings):
     """Request headers that never change an answer."""
     ignore_cookies: Annotated[tuple[Text, ...], OneOrMore] = ()
     """Cookies that never change an answer. * stands for any text."""
+    keep_cookies: Annotated[tuple[Text, ...], OneOrMore] = ()
+    """Well-known analytics or consent cookies that the upstream needs all the same. * stands for any text."""
     redis: Annotated[str, AfterValidator(_redis_url)] | None = None
     """A Redis through which machines share entries and invalidation."""
 

@@ -33,10 +33,16 @@ def digest_of(authorization: str) -> bytes | None:
     scheme, _, value = authorization.strip().partition(" ")
     if scheme.lower() == "bearer":
         return token_digest(_text(value.strip().encode("latin-1")))
+    pair = name_and_password(authorization)
+    return password_digest(*pair) if pair else None
+
+
+def name_and_password(authorization: str) -> tuple[str, str] | None:
+    scheme, _, value = authorization.strip().partition(" ")
     if scheme.lower() == "basic":
         with suppress(ValueError):
             name, _, password = _text(base64.b64decode(value.strip() + "==")).partition(":")
-            return password_digest(name, password)
+            return name, password
     return None
 
 

@@ -12,7 +12,7 @@ from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
-from gateway.wire.jsontext import Record
+from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.messages import Response
 
 
@@ -49,6 +49,9 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
     base = await _read(call, route, query, overlays)
     if not overlays:
         return base
+    if _is_no_record(route, base):
+        base.content = None
+        return base
     if resource.fields and not (route.id and known_id(route)):
         needed += (resource.id_field,)
     if resource.language_field:
@@ -65,6 +68,17 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
     if first and resource.fields and resource.id_of(first) is None and not known_id(route):
         _unrecognized(call, resource.lack_of_ids)
     return base
+
+
+def _is_no_record(route: Route, base: Base) -> bool:
+    """Whether another endpoint has answered at an item's path, such as `/items/count` beside `/items/{id}`."""
+    resource, content = route.resource, base.content
+    if route.is_list or not route.id or type(content) is not dict or projection.selects(base.query):
+        return False
+    if resource.id_of(content) is not None or resource.fields.slots(content) or resource.shape.children(content):
+        return False
+    embeds = any(path.slots(content) for path, _ in resource.embeds)
+    return not embeds and not route.id.isdigit() and route.id not in map(scalar_text, content.values())
 
 
 async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Base:

@@ -1,22 +1,26 @@
 """Fits a response to one client: its conditions, its coding, and the headers of every API response."""
 
+import asyncio
+from functools import partial
 from time import time
 
 from gateway.cache import validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
 from gateway.pipeline.call import Call
+from gateway.pipeline.selection import selecting_headers
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
-from gateway.wire import codings, cors
+from gateway.wire import codings, cookies, cors
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage
 from gateway.wire.messages import Response
 
 _NAME = "locale-gateway"
+_RECODED_AT_ONCE = 256 * 1024
 
 
-def from_outcome(call: Call, outcome: Outcome) -> Response:
+async def from_outcome(call: Call, outcome: Outcome) -> Response:
     entry, asked = outcome.entry, call.asked
     stored = entry.response
     headers = list(stored.headers) if call.route else call.links.headers(stored.headers)
@@ -26,10 +30,10 @@ def from_outcome(call: Call, outcome: Outcome) -> Response:
         log.warning("%s: the upstream answered %s", call.label, stored.status)
     response = with_status(Response(stored.status, headers, stored.body, stored.stream), outcome.status)
     if stored.status != 200:
-        return _coded(call, entry, response) if stored.stream is None else response
+        return await _coded(call, entry, response) if stored.stream is None else response
     if stored.stream is None:
         sliced = not call.route and call.request.method == "GET" and h.get(asked, "range") is not None
-        response = response if sliced else _coded(call, entry, response)
+        response = response if sliced else await _coded(call, entry, response)
     if validators.is_unmodified(asked, response.headers):
         response.close()
         return validators.not_modified(response.headers)
@@ -41,7 +45,7 @@ def with_status(response: Response, status: str) -> Response:
     return response
 
 
-def _coded(call: Call, entry: Entry, response: Response) -> Response:
+async def _coded(call: Call, entry: Entry, response: Response) -> Response:
     """The gateway compresses only where that leaves the upstream's strong ETag true."""
     headers = response.headers
     etag = h.get(headers, "etag")
@@ -53,7 +57,11 @@ def _coded(call: Call, entry: Entry, response: Response) -> Response:
     if codings.accepts_gzip(call.asked) == unpacks:
         return response
     if entry.recoded is None:
-        entry.recoded = _unpacked(call, response.body) if unpacks else codings.compress(response.body)
+        recode = partial(_unpacked, call) if unpacks else codings.compress
+        # zlib lets other threads run.
+        is_long = len(response.body) > _RECODED_AT_ONCE
+        recoded = await asyncio.to_thread(recode, response.body) if is_long else recode(response.body)
+        entry.recoded = entry.recoded or recoded
         if call.cache:
             call.cache.memory.weigh_again(entry)
     headers = h.without(headers, ("content-length", "content-encoding", "content-md5", "content-digest"))
@@ -82,14 +90,31 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     site = call.site
     if call.user:
         headers = private(headers)
+    headers = with_public_cookies(call, headers)
     if not call.in_api:
         return headers
     headers = h.with_tokens(h.replaced(headers, "content-language", call.language.content_language), "vary", site.vary)
     if site.cors:
         return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors.origins, site.cors.credentials)
-    if cors.is_preflight(call.request) and "x-locale" in site.select and h.get(headers, "access-control-allow-origin"):
-        return h.with_tokens(headers, "access-control-allow-headers", ("X-Locale",))
+    if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):
+        return h.with_tokens(headers, "access-control-allow-headers", map(str.title, selecting_headers(site)))
     return headers
+
+
+def with_public_cookies(call: Call, headers: h.Headers) -> h.Headers:
+    """A cookie for the API's path must hold under each language's base."""
+    if h.get(headers, "set-cookie") is None:
+        return headers
+    site, links, mount = call.site, call.links, call.address.mount
+    own = [language.path for language in site.offered] if site.enabled and "path" in site.select else []
+    # Browsers compare a cookie's path letter for letter, and clients also write /pt-br for /pt-BR.
+    languages = [mount + path for path in (*own, *map(str.lower, own))]
+    bases = cookies.Bases(links.upstream_path, site.api_prefix, mount + links.site_path, languages)
+    return [
+        (name, line)
+        for name, value in headers
+        for line in (cookies.rescoped(value, call.request.path, bases) if name == "set-cookie" else (value,))
+    ]
 
 
 def framed(response: Response, method: str, server_adds_date: bool) -> Response:

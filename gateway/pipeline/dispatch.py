@@ -1,12 +1,14 @@
 """Sends each call down its path."""
 
+from time import time
+
 from gateway.cache.entry import Outcome
 from gateway.pipeline.call import Call
 from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
 from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.read import read
-from gateway.pipeline.relay import relay
+from gateway.pipeline.relay import observe, relay
 from gateway.pipeline.selection import Location
 from gateway.pipeline.write import write
 from gateway.wire import cors
@@ -16,6 +18,11 @@ from gateway.wire.messages import SAFE_METHODS, Response
 
 
 async def dispatch(call: Call, location: Location) -> Response | Outcome:
+    return await prepare(call, location) or await forward(call)
+
+
+async def prepare(call: Call, location: Location) -> Response | None:
+    """Choose the language and the route. Returns the answer where the gateway or the dialect has one of its own."""
     request = call.request
     if location.language and not location.language.enabled:
         raise Problem(404, "This language is not enabled.")
@@ -28,12 +35,19 @@ async def dispatch(call: Call, location: Location) -> Response | Outcome:
             return cors.preflight(request)
         choose_language(call, location)
         dialect = call.site.dialect
-        if isinstance(dialect, Interceptor) and (response := await dialect.answer(call)):
-            return response
+        if isinstance(dialect, Interceptor):
+            return await dialect.answer(call)
+    return None
+
+
+async def forward(call: Call) -> Response | Outcome:
+    request = call.request
     if request.method in ("GET", "HEAD"):
         if outcome := await (read(call, call.route) if call.route else relay(call)):
             return outcome
+        sent = time()
         response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
+        observe(call, response, sent)
     else:
         response, status = await (call.send(request) if request.method in SAFE_METHODS else write(call)), "fwd=method"
     response.headers = call.links.headers(response.headers)

@@ -20,6 +20,7 @@ from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.headers import Headers
+from gateway.wire.links import escaped
 from gateway.wire.messages import Response
 
 _BATCH = 1000
@@ -91,7 +92,8 @@ def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -
     origin = call.address.origin if first.shape.link_header or _links_are_absolute(first) else ""
 
     def url_for(offset: int) -> str:
-        return q.target(origin + call.links.upstream_path + first.path, window.query_for(call.request.query, offset))
+        query = window.query_for(call.request.query, offset)
+        return escaped(q.target(origin + call.links.upstream_path + first.path, query))
 
     return windows.fill_envelope(first, window, records, url_for)
 

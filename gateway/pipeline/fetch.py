@@ -89,7 +89,8 @@ class Fetch:
 def reading_headers(call: Call) -> h.Headers:
     """The caller's headers, fit for a GET of a whole JSON body."""
     coding = "gzip" if codings.accepts_gzip(call.asked) else "identity"
-    return [*h.without(call.request.headers, _NOT_FOR_READS), ("accept-encoding", coding)]
+    headers = [*h.without(call.request.headers, _NOT_FOR_READS), ("accept-encoding", coding)]
+    return call.cache.keys.without_analytics(headers) if call.cache else headers
 
 
 async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, record_id: str | None = None) -> Entry:

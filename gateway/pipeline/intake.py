@@ -11,7 +11,7 @@ from gateway.pipeline import selection
 from gateway.pipeline.call import Call
 from gateway.pipeline.selection import Location
 from gateway.runtime.runtime import Runtime
-from gateway.wire import forwarded, paths
+from gateway.wire import cors, forwarded, paths
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.links import Links
@@ -19,6 +19,7 @@ from gateway.wire.messages import Request
 
 OWN_PREFIX = "/_gateway"
 _PROVENANCE = "_provenance"
+_HTTP_SCHEMES = {"ws": "http", "wss": "https"}
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
 
@@ -56,8 +57,9 @@ def is_signed_in(scope: Mapping[str, Any]) -> bool:
     return user is not None and bool(getattr(user, "is_authenticated", True))
 
 
-def arrive(config: Config, scope: Mapping[str, Any]) -> Arrival:
-    asked = h.decoded(scope["headers"])
+def arrive(config: Config, scope: Mapping[str, Any], asked: h.Headers | None = None) -> Arrival:
+    """`asked` is the scope's headers, where the caller has decoded them already."""
+    asked = h.decoded(scope["headers"]) if asked is None else asked
     root = paths.encoded(scope.get("root_path", "").rstrip("/"))
     raw = scope.get("raw_path")
     # Middleware further out may have rewritten `path` alone.
@@ -70,14 +72,16 @@ def arrive(config: Config, scope: Mapping[str, Any]) -> Arrival:
     host = h.get(asked, "host") or (f"{server[0]}:{server[1]}" if server and server[1] else "localhost")
     peer = peer_of(scope)
     trusted = bool(config.trusted_proxies) and forwarded.is_trusted(peer, config.trusted_proxies)
-    direct = forwarded.PublicAddress(scope.get("scheme", "http"), host, root)
+    direct = forwarded.PublicAddress(_HTTP_SCHEMES.get(scheme := scope.get("scheme", "http"), scheme), host, root)
     address, onward = forwarded.resolve(h.without(h.end_to_end(asked), ("host", "expect")), direct, peer, trusted)
     location = selection.locate(config.sites, address.host, path, asked)
 
     credential = None
-    for value in h.values(asked, "authorization") if config.credentials else ():
+    offered = h.values(asked, "authorization") if config.credentials else []
+    for value in offered:
         if (digest := digest_of(value)) in config.credentials:
-            credential, onward = digest, h.without(onward, ("authorization",))
+            # Several would make one request as good as many guesses.
+            credential, onward = digest if len(offered) == 1 else None, h.without(onward, ("authorization",))
     own_path = paths.below(path, OWN_PREFIX) or (location and paths.below(path, location.site.path + OWN_PREFIX))
     if own_path and len(config.sites) > 1:
         location = _own_location(config, scope, location, credential)
@@ -139,8 +143,9 @@ def choose_language(call: Call, location: Location) -> None:
         kept += (q.param(_PROVENANCE, provenance),)
     if kept:
         request.query = q.without(request.query, {param.name for param in kept})
-    selectors = ("accept-language", "x-locale") if "x-locale" in site.select else ("accept-language",)
-    request.headers = [*h.without(request.headers, selectors), ("accept-language", site.default.tag)]
+    request.headers = selection.without_selectors(site, request.headers)
+    if cors.is_preflight(request):
+        request.headers = cors.not_asking_for(request.headers, selection.selecting_headers(site))
     call.links.kept = kept
     call.links.language_path = selection.link_prefix(location, choice)
     call.route = site.route(request.path)

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from typing import NamedTuple
+from urllib.parse import unquote
 
 from gateway.model.language import Language
-from gateway.model.matching import negotiate
+from gateway.model.matching import nearest, negotiate
 from gateway.model.site import Site
+from gateway.wire import cookies, paths
 from gateway.wire import headers as h
-from gateway.wire import paths
 from gateway.wire.forwarded import hostname
 from gateway.wire.query import Query
 
@@ -34,7 +35,7 @@ class Choice(NamedTuple):
 def locate(sites: Sequence[Site], host: str, path: str, headers: h.Headers) -> Location | None:
     """Matching headers count most, then a matching host, then the longest base."""
     best: Location | None = None
-    best_score = (-1, 0, 0, False)
+    best_score = (-1, 0, 0, False, False)
     alone = len(sites) == 1
     for site in sites:
         if any(h.get(headers, name) != value for name, value in site.match_headers.items()):
@@ -44,17 +45,46 @@ def locate(sites: Sequence[Site], host: str, path: str, headers: h.Headers) -> L
             own = (language for language in site.languages if language.host or language.path != site.path)
             bases += [(language, language.host or site.host, language.path) for language in own]
         for language, wanted, prefix in bases:
-            if (rest := paths.below(path, prefix)) is None:
+            rest = paths.below(path, prefix)
+            as_written = rest is not None
+            if rest is None and language:
+                rest = _below_in_any_case(path, prefix, "" if language.host else site.path)
+            if rest is None:
                 continue
             named = bool(wanted) and wanted in (host, hostname(host))
             if named or not wanted or (alone and not (language and language.host)):
                 exactness = 2 if wanted == host else int(named)
-                score = (len(site.match_headers), exactness, len(prefix), language is not None and language.enabled)
+                is_offered = language is not None and language.enabled
+                score = (len(site.match_headers), exactness, len(prefix), as_written, is_offered)
                 if score > best_score:
                     best, best_score = Location(site, language, prefix, rest), score
         if best is None and alone:
             best = Location(site, None, "", path)
     return best
+
+
+def _below_in_any_case(path: str, prefix: str, site_path: str) -> str | None:
+    """A language's tag means the same in any case. The site's own part of the base does not."""
+    if not path.startswith(site_path) or path[: len(prefix)].lower() != prefix.lower():
+        return None
+    return paths.below(path, path[: len(prefix)])
+
+
+def selecting_headers(site: Site) -> list[str]:
+    """The names of the site's own headers that choose a language."""
+    return [
+        selector.removeprefix("header:").lower()
+        for selector in site.select
+        if selector == "x-locale" or selector.startswith("header:")
+    ]
+
+
+def without_selectors(site: Site, headers: h.Headers) -> h.Headers:
+    """The headers as they are for the default language."""
+    headers = h.without(headers, ("accept-language", *selecting_headers(site)))
+    if names := [selector[7:] for selector in site.select if selector.startswith("cookie:")]:
+        headers = cookies.without(headers, names.__contains__)
+    return [*headers, ("accept-language", site.default.tag)]
 
 
 def selectors_in(site: Site, query: Query) -> Query:
@@ -71,11 +101,15 @@ def choose(site: Site, in_url: Language | None, headers: h.Headers, query: Query
         elif selector == "accept-language":
             accepted = h.get(headers, selector)
             language = negotiate(accepted, site.offered) if accepted else None
+        elif selector.startswith("cookie:"):
+            # A browser keeps sending an outdated one, so an unknown language is no error.
+            value = next((value for name, value in h.cookies(headers) if name == selector[7:]), "")
+            language = nearest(unquote(value.strip('"')), site.offered) if value else None
         else:
-            if selector == "x-locale":
-                given = h.values(headers, selector)
-            else:
+            if selector.startswith("query:"):
                 given = [param.value for param in query if param.root == selector[6:]]
+            else:
+                given = h.values(headers, selector.removeprefix("header:").lower())
             given = [value.strip(" \t") for value in given]
             language = site.dialect.language(site, selector, given) if any(given) else None
         if language is not None:

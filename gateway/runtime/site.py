@@ -7,6 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import urlsplit
 
+from cachetools import LRUCache
+
 from gateway.cache.policy import Rules
 from gateway.model import cache_tags
 from gateway.model.config import Config
@@ -23,6 +25,7 @@ from gateway.upstream.transport import NoUpstream, Transport
 from gateway.wire import paths
 from gateway.wire.errors import InputError
 from gateway.wire.forwarded import bare_host
+from gateway.wire.headers import Headers
 
 if TYPE_CHECKING:
     from gateway.store.service import Store
@@ -37,6 +40,13 @@ class Shared(NamedTuple):
     """Stands in for every site's upstream."""
     get_store: Callable[[], Store]
     invalidate: Callable[[Collection[str]], Awaitable[None]]
+
+
+class Grant(NamedTuple):
+    """The CORS headers that the upstream last gave an origin, and when on the monotonic clock."""
+
+    headers: Headers
+    moment: float
 
 
 class LiveSite:
@@ -64,6 +74,8 @@ class LiveSite:
         }
         hides = any(source.hides for sources in self.sources.values() for _, source in sources)
         self.strip_inline = self._strip_inline if hides else None
+        self.grants: LRUCache[tuple[str, str], Grant] = LRUCache(2048)
+        """By origin, and resource or path."""
         self.learned: dict[object, str] = {}
         """Facts that a dialect has found out about the upstream, such as the form of its ids."""
 

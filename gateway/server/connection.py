@@ -1,34 +1,86 @@
-"""The client's side of an ASGI exchange."""
+"""The client's side of an ASGI exchange, with bounds on how slow the client may be."""
 
 import asyncio
+from collections.abc import Awaitable
+from time import monotonic
+from typing import TypeVar
 
-from starlette.types import Receive, Send
+from starlette.types import Message, Receive, Send
 
 from gateway.telemetry.logs import log
 from gateway.wire import headers as h
-from gateway.wire.errors import ClientLeft, Outage
+from gateway.wire.errors import ClientLeft, Outage, Problem
 from gateway.wire.messages import Request, Response, Stream
+
+T = TypeVar("T")
+
+_GATHERED = 64 * 1024
+_LEAST_BYTES_PER_SECOND = 500
+_WATCH_AFTER = 0.05
+_CLOSE = [("connection", "close")]
+
+
+def announces_body(asked: h.Headers) -> bool:
+    return bool(h.content_length(asked) or h.get(asked, "transfer-encoding"))
+
+
+def may_lose_body(asked: h.Headers) -> bool:
+    """Servers built on httptools drop the body of a request that offers an upgrade, such as to h2c."""
+    return h.get(asked, "upgrade") is not None and announces_body(asked)
 
 
 class Connection:
     """Reading it gives the request's body."""
 
-    def __init__(self, receive: Receive, send: Send) -> None:
+    def __init__(self, receive: Receive, send: Send, asked: h.Headers, timeout: float) -> None:
         self._receive = receive
         self._send = send
+        self._asked = asked
+        self._timeout = self._patience = timeout
         self._uploaded: asyncio.Event | None = None
+        self.has_received = False
 
-    async def attach_body(self, request: Request, asked: h.Headers) -> None:
-        """A body that has arrived whole becomes bytes, and a longer one a stream."""
-        if request.method in ("GET", "HEAD") and not (h.content_length(asked) or h.get(asked, "transfer-encoding")):
+    def offer_body(self, request: Request) -> None:
+        """Make the body the request's stream, without reading any of it."""
+        if request.method not in ("GET", "HEAD") or announces_body(self._asked):
+            self._uploaded = asyncio.Event()
+            request.stream = self
+
+    async def gather_body(self, request: Request) -> None:
+        """A short body becomes bytes, so that a client that stalls in it costs the upstream nothing."""
+        if self._uploaded is None or request.stream is not self:
             return
-        self._uploaded = asyncio.Event()
-        request.body = await self.read()
+        chunks = [await self.read()]
+        # A body without a length may be live, and must flow as it comes.
+        missing = _GATHERED - len(chunks[0]) if h.content_length(self._asked) else 0
+        while missing > 0 and not self._uploaded.is_set():
+            chunks.append(await self.read())
+            missing -= len(chunks[-1])
+        request.body = b"".join(chunks)
         request.stream = None if self._uploaded.is_set() else self
+
+    async def receive(self) -> Message:
+        """The next part of the body. Waiting uses the client's time up, and each byte earns some back."""
+        is_first, self.has_received, began = not self.has_received, True, monotonic()
+        try:
+            async with asyncio.timeout(self._patience):
+                message = await self._receive()
+        except TimeoutError:
+            raise Problem(408, "The request's body came too slowly (limits.clientTimeout).", headers=_CLOSE) from None
+        size = len(message.get("body", b""))
+        self._patience = min(self._timeout, self._patience - (monotonic() - began) + size / _LEAST_BYTES_PER_SECOND)
+        if is_first and not (size or message.get("more_body")) and may_lose_body(self._asked):
+            raise Problem(
+                400,
+                "The server has dropped this request's body because of its Upgrade header, so nothing was written. "
+                "Send it as plain HTTP/1.1.",
+                headers=_CLOSE,
+            )
+        return message
 
     async def read(self) -> bytes:
         while self._uploaded and not self._uploaded.is_set():
-            message = await self._receive()
+            message = await self.receive()
             if not message.get("more_body"):
                 self._uploaded.set()
             if message["type"] == "http.disconnect":
@@ -36,6 +88,27 @@ class Connection:
             if body := message.get("body"):
                 return bytes(body)
         return b""
+
+    async def unless_left(self, work: Awaitable[T]) -> T:
+        """Cancels `work` and raises ClientLeft when the client goes. Quick work is spared the watching task."""
+        loop, watchers = asyncio.get_running_loop(), list[asyncio.Task[None]]()
+
+        async def watch() -> None:
+            await self._left()
+            deadline.reschedule(0)
+
+        timer = loop.call_later(_WATCH_AFTER, lambda: watchers.append(loop.create_task(watch())))
+        try:
+            async with asyncio.timeout(None) as deadline:
+                return await work
+        except TimeoutError:
+            if deadline.expired():
+                raise ClientLeft from None
+            raise
+        finally:
+            timer.cancel()
+            for watcher in watchers:
+                watcher.cancel()
 
     def close(self) -> None:
         """The server owns the connection."""
@@ -56,6 +129,8 @@ class Connection:
         except Outage as outage:
             # Returning without the last message makes the server break the connection, so the client can tell.
             log.warning("%s: %s", label, outage.log_text())
+        except TimeoutError:
+            log.info("%s: the client has stopped reading (limits.clientTimeout)", label)
         finally:
             for task in tasks:
                 task.cancel()
@@ -64,7 +139,8 @@ class Connection:
     async def _pump(self, first: bytes, stream: Stream) -> None:
         chunk = first or await stream.read()
         while chunk:
-            await self._send({"type": "http.response.body", "body": chunk, "more_body": True})
+            async with asyncio.timeout(self._timeout):
+                await self._send({"type": "http.response.body", "body": chunk, "more_body": True})
             chunk = await stream.read()
         await self._send({"type": "http.response.body", "body": b""})
 

@@ -1,5 +1,7 @@
 """One HTTP request, from its scope to the last byte of its answer."""
 
+import asyncio
+from functools import partial
 from time import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -8,83 +10,148 @@ from gateway.admin import routes
 from gateway.admin.visit import Visit
 from gateway.cache.directives import NO_DEMANDS
 from gateway.cache.entry import Outcome
+from gateway.model.config import Config
 from gateway.model.dialect import Dialect
 from gateway.model.users import User
 from gateway.pipeline import deliver
 from gateway.pipeline.call import Call
-from gateway.pipeline.dispatch import dispatch
+from gateway.pipeline.dispatch import forward, prepare
 from gateway.pipeline.failures import failure_response
-from gateway.pipeline.intake import Arrival, arrive, open_call
+from gateway.pipeline.intake import OWN_PREFIX, Arrival, arrive, open_call
 from gateway.pipeline.selection import Location
+from gateway.pipeline.upstream_cors import with_upstream_cors
 from gateway.runtime.runtime import Runtime
-from gateway.server.connection import Connection
+from gateway.server.admission import head_size, head_too_large, slow_guessers
+from gateway.server.connection import Connection, may_lose_body
+from gateway.server.passing import Passage, needs_no_gateway, pass_outside
 from gateway.telemetry.accesslog import Served, log_access
 from gateway.telemetry.metrics import Series
+from gateway.upstream.hosting import Host
 from gateway.upstream.inprocess import AppFailure
 from gateway.wire import headers as h
 from gateway.wire.errors import ClientLeft, Problem
-from gateway.wire.messages import Relayed, Response
+from gateway.wire.messages import SAFE_METHODS, Relayed, Request, Response
+
+_CLIENT_LEFT = 499
 
 
 class Exchange:
+    """With `app`, the gateway is that app's middleware."""
+
     def __init__(
-        self, runtime: Runtime, scope: Scope, receive: Receive, send: Send, began: float, server_adds_date: bool
+        self,
+        runtime: Runtime,
+        app: ASGIApp | None,
+        scope: Scope,
+        receive: Receive,
+        send: Send,
+        began: float,
+        server_adds_date: bool,
     ) -> None:
-        self._runtime = runtime
-        self._scope, self._receive, self._send = scope, receive, send
+        self._runtime, self._app = runtime, app
+        self._outer, self._receive, self._send = scope, receive, send
+        self._host = Host(scope) if app else None
+        self._scope = self._host.scope if self._host else scope
         self._began = began
         self._server_adds_date = server_adds_date
-        self._connection = Connection(receive, send)
+        self._asked = h.decoded(scope["headers"])
+        self._connection = Connection(receive, send, self._asked, runtime.limits.client_timeout)
 
-    async def run(self, app: ASGIApp | None) -> None:
+    async def run(self) -> None:
         try:
-            arrival = arrive(self._runtime.config, self._scope)
+            arrival = arrive(self._runtime.config, self._scope, self._asked)
         except Problem as problem:
-            await self._respond(Dialect().error(problem))
+            if self._app and not _may_be_ours(self._runtime.config, self._scope["path"]):
+                await self._app(self._outer, self._receive, self._send)
+            else:
+                await self._refuse(problem)
             return
         try:
-            if arrival.own_path in routes.PROBES:
-                await self._respond(await self._ask_admin(arrival, {"runtime": self._runtime}))
-            elif app and not _is_ours(arrival):
-                scope = _without_credential(self._scope) if arrival.credential else self._scope
-                await app(scope, self._receive, self._send)
-            elif arrival.location is None:
-                await self._respond(Dialect().error(Problem(404, "No site is configured for this address.")))
-            elif arrival.own_path is not None:
-                await self._administer(arrival, arrival.location)
-            else:
-                await self._serve(open_call(self._runtime, arrival, arrival.location), arrival.location)
+            await self._route(arrival)
         except AppFailure as failure:
             # The app's own error handling lies further out.
-            raise failure.error from None
+            error = failure.error
         except ClientLeft:
-            pass
+            return
+        else:
+            return
+        raise error
 
-    async def _serve(self, call: Call, location: Location) -> None:
-        await self._connection.attach_body(call.request, call.asked)
+    async def _route(self, arrival: Arrival) -> None:
+        runtime, location = self._runtime, arrival.location
+        if self._app and not _is_ours(arrival):
+            await self._pass_outside(self._app, arrival)
+        elif head_size(self._scope) > runtime.limits.request_head:
+            await self._refuse(head_too_large(runtime.limits.request_head))
+        elif arrival.own_path in routes.PROBES:
+            await self._respond(await self._ask_admin(arrival, {"runtime": runtime}))
+        elif location is None:
+            await self._refuse(Problem(404, "No site is configured for this address."))
+        else:
+            await slow_guessers(runtime, arrival)
+            if arrival.own_path is not None:
+                work = self._administer(arrival, location)
+                await (self._host.run(work) if self._host else work)
+            elif self._app and self._host:
+                await self._serve_app(self._app, self._host, open_call(runtime, arrival, location), location)
+            else:
+                await self._serve(open_call(runtime, arrival, location), location)
+
+    async def _pass_outside(self, app: ASGIApp, arrival: Arrival) -> None:
+        location = arrival.location or Location(self._runtime.config.sites[0], None, "", arrival.path)
+        call_for = partial(open_call, self._runtime, arrival, location)
+        has_credential = h.get(arrival.asked, "authorization") != h.get(arrival.onward, "authorization")
+        await pass_outside(app, self._outer, self._receive, self._send, call_for, has_credential)
+
+    async def _serve_app(self, app: ASGIApp, host: Host, call: Call, location: Location) -> None:
+        host.is_the_request = partial(_stands_for, call)
+        if not await host.run(self._serve(call, location)):
+            passage = Passage(call, self._send, lambda status: self._account(_served(call, status), call.user))
+            await passage.run(app, self._outer, self._receive)
+
+    async def _serve(self, call: Call, location: Location) -> bool:
+        """False where the wrapped app is to answer directly."""
         outcome = None
         try:
-            result = await dispatch(call, location)
-            response = deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
+            if (result := await self._result(call, location)) is None:
+                return False
+            response = await deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
             outcome = result if isinstance(result, Outcome) else None
         except Relayed as relayed:
             response = relayed.response
-        except (AppFailure, ClientLeft):
+        except ClientLeft:
+            self._account(_served(call, _CLIENT_LEFT), call.user)
+            raise
+        except AppFailure:
             raise
         except Exception as error:
             response = failure_response(error, call.site.dialect, call.live.registry, call.label)
-        response.headers = deliver.with_api_headers(call, response.headers)
+        response.headers = deliver.with_api_headers(call, await with_upstream_cors(call, response))
         response = deliver.framed(response, call.request.method, self._server_adds_date)
-        resource = call.route.resource.name if call.route else ""
-        served = Served(
-            call.site.name, resource, call.language.code, call.request.method, response.status, _cache_result(outcome)
-        )
+        served = _served(call, response.status, outcome)
         series = self._account(served, call.user)
         await self._connection.respond(response, call.label if response.stream else "")
         # Only now has the server accepted the headers.
         shortcuts = self._runtime.shortcuts
         if shortcuts and outcome and outcome.status == "hit" and call.demands is NO_DEMANDS:
             shortcuts.add(self._scope, outcome.entry, response, served, series)
+        if self._host and outcome and outcome.refresh:
+            await asyncio.wait([asyncio.ensure_future(outcome.refresh)])
+        return True
+
+    async def _result(self, call: Call, location: Location) -> Response | Outcome | None:
+        connection, request = self._connection, call.request
+        connection.offer_body(request)
+        # The app must find the body unread, if it is to answer directly.
+        if request.stream and (not self._app or call.site.route(request.path) or may_lose_body(call.asked)):
+            await connection.gather_body(request)
+        if response := await prepare(call, location):
+            return response
+        if self._app and not connection.has_received and needs_no_gateway(call):
+            return None
+        route = call.route
+        may_scan = route and (route.is_list or route.resource.slug) and request.method in ("GET", "HEAD")
+        return await (connection.unless_left(forward(call)) if may_scan else forward(call))
 
     async def _administer(self, arrival: Arrival, location: Location) -> None:
         site, user = location.site, arrival.user
@@ -107,7 +174,7 @@ class Exchange:
                 response.body += message.get("body", b"")
 
         inner = {"path": f"/{arrival.own_path}", "root_path": "", "path_params": {}, "state": state, "extensions": {}}
-        await routes.app({**self._scope, **inner}, self._receive, keep)
+        await routes.app({**self._scope, **inner}, self._connection.receive, keep)
         return response
 
     def _account(self, served: Served, user: User | None) -> Series:
@@ -118,8 +185,24 @@ class Exchange:
             log_access(self._scope, served, seconds, user.name if user else None)
         return series
 
+    async def _refuse(self, problem: Problem) -> None:
+        await self._respond(Dialect().error(problem))
+
     async def _respond(self, response: Response) -> None:
         await self._connection.respond(deliver.framed(response, self._scope["method"], self._server_adds_date), "")
+
+
+def _served(call: Call, status: int, outcome: Outcome | None = None) -> Served:
+    resource = call.route.resource.name if call.route else ""
+    return Served(call.site.name, resource, call.language.code, call.request.method, status, _cache_result(outcome))
+
+
+def _stands_for(call: Call, request: Request) -> bool:
+    """Whether a request to the app is the client's own, and not a look-up on its behalf."""
+    method = call.request.method
+    if method not in SAFE_METHODS:
+        return request.method not in SAFE_METHODS
+    return request.path == call.request.path and request.method in (method, "GET")
 
 
 def _cache_result(outcome: Outcome | None) -> str:
@@ -130,8 +213,9 @@ def _cache_result(outcome: Outcome | None) -> str:
     return "collapsed" if outcome.status.endswith("collapsed") else "miss"
 
 
-def _without_credential(scope: Scope) -> Scope:
-    return {**scope, "headers": [header for header in scope["headers"] if header[0] != b"authorization"]}
+def _may_be_ours(config: Config, path: str) -> bool:
+    """For a request too malformed to be located."""
+    return OWN_PREFIX in path or any(site.api_prefix in path for site in config.sites)
 
 
 def _is_ours(arrival: Arrival) -> bool:

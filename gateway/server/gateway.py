@@ -2,20 +2,23 @@
 
 import asyncio
 import os
+import traceback
 from collections.abc import Callable
 from time import time
 
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.model.config import Config
 from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.server.exchange import Exchange
+from gateway.server.passing import pass_websocket
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
 from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.transport import Transport
+from gateway.wire.errors import InputError
 
 BYPASS = "locale_gateway.bypass"
 """A key in the scope by which commands reach an app through its own LocaleMiddleware."""
@@ -65,7 +68,7 @@ class Gateway:
         runtime = self.runtime
         runtime.busy += 1
         try:
-            await Exchange(runtime, scope, receive, send, now, self.server_adds_date).run(self._app)
+            await Exchange(runtime, self._app, scope, receive, send, now, self.server_adds_date).run()
         finally:
             runtime.busy -= 1
 
@@ -103,16 +106,38 @@ class Gateway:
         return runtime
 
     async def _other(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def closing() -> Scope:
-            message = await receive()
-            await (self.close() if message["type"] == "lifespan.shutdown" else self.start())
-            return message
-
-        is_ours = scope["type"] == "lifespan" and BYPASS not in scope
-        if self._app:
-            await self._app(scope, closing if is_ours else receive, send)
-        elif is_ours:
-            for _ in ("startup", "shutdown"):
-                await send({"type": f"{(await closing())['type']}.complete"})
+        if self._app and BYPASS in scope:
+            await self._app(scope, receive, send)
+        elif scope["type"] == "lifespan":
+            await self._live(scope, receive, send)
+        elif self._app and scope["type"] == "websocket":
+            await pass_websocket(self._app, self.runtime.config, scope, receive, send)
+        elif self._app:
+            await self._app(scope, receive, send)
         else:
             await send({"type": "websocket.close"})
+
+    async def _live(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def starting_and_closing() -> Message:
+            message = await receive()
+            if message["type"] == "lifespan.shutdown":
+                await self.close()
+                return message
+            try:
+                await self.start()
+            except Exception as error:
+                await report_failed_start(error, send)
+                raise
+            return message
+
+        if self._app:
+            await self._app(scope, starting_and_closing, send)
+        else:
+            for _ in ("startup", "shutdown"):
+                await send({"type": f"{(await starting_and_closing())['type']}.complete"})
+
+
+async def report_failed_start(error: Exception, send: Send) -> None:
+    """Servers take a bare exception for an app without a lifespan, and start all the same."""
+    cause = str(error) if isinstance(error, InputError) else "".join(traceback.format_exception(error))
+    await send({"type": "lifespan.startup.failed", "message": f"locale-gateway cannot start: {cause}"})

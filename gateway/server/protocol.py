@@ -1,20 +1,116 @@
-"""Lets `serve` answer a repeated hit as soon as it is parsed, with no task and no ASGI messages.
+"""`serve`'s HTTP/1.1: uvicorn's, with bounds on a request's head, and repeated hits answered as they are parsed.
 
-This leans on uvicorn's inner workings. Under a uvicorn that never calls the method below, hits take the ASGI path.
+This leans on uvicorn's inner workings. Under a uvicorn that never calls `_start_asgi_task`, hits take the ASGI path.
 """
 
+import asyncio
 from time import time
 from typing import Any
 
+import httptools
 from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
+from gateway.model.dialect import Dialect
+from gateway.server.admission import head_too_large
+from gateway.wire import headers as h
 
-class ShortcutProtocol(HttpToolsProtocol):
+
+class GatewayProtocol(HttpToolsProtocol):
     """For a server whose app is a Gateway."""
 
+    _gateway: Any
+    _deadline: asyncio.TimerHandle | None = None
+    _unused_bytes = 0
+    """What has arrived since the last head or piece of a body was complete."""
+    _is_declining = _has_refused = False
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self._gateway = self.config.app
+        self._await_head()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._stop_waiting()
+        super().connection_lost(exc)
+
+    def data_received(self, data: bytes) -> None:
+        if self._has_refused:
+            return
+        self._unset_keepalive_if_required()
+        self._unused_bytes += len(data)
+        try:
+            while data:
+                data = self._parse(data)
+        except httptools.HttpParserError:
+            self.logger.warning("Invalid HTTP request received.")
+            self.send_400_response("Invalid HTTP request received.")
+            return
+        is_idle = self.cycle is None or self.cycle.response_complete
+        if self._unused_bytes and self._unused_bytes > self._gateway.runtime.limits.request_head:
+            self._refuse_head(is_idle)
+        elif is_idle and self.timeout_keep_alive_task is None and self in self.connections:
+            self._await_head()
+
+    def on_headers_complete(self) -> None:
+        self._unused_bytes = 0
+        if self._deadline:
+            self._stop_waiting()
+        if self.parser.should_upgrade() and not self._should_upgrade():
+            self._is_declining = any(name == b"upgrade" for name, _ in self.headers)
+        if not self._is_declining:
+            super().on_headers_complete()
+
+    def on_body(self, body: bytes) -> None:
+        self._unused_bytes = 0
+        super().on_body(body)
+
+    def on_message_complete(self) -> None:
+        if not self._is_declining:
+            super().on_message_complete()
+
+    def _parse(self, data: bytes) -> bytes:
+        """Returns what must be parsed again.
+
+        The parser skips the body of a request that offers an upgrade. So a new one gets it without the offer.
+        """
+        try:
+            self.parser.feed_data(data)
+        except httptools.HttpParserUpgrade as upgrade:
+            if self._is_declining:
+                line = b"%s %s HTTP/%s" % (self.parser.get_method(), self.url, self.parser.get_http_version().encode())
+                lines = [b"%s: %s" % header for header in self.headers if header[0] != b"upgrade"]
+                self._is_declining, self.parser = False, httptools.HttpRequestParser(self)
+                self.parser.set_dangerous_leniencies(lenient_data_after_close=True)
+                rest: bytes = data[upgrade.args[0] :]
+                return b"\r\n".join([line, *lines, b"", rest])
+            if self._should_upgrade():
+                self.handle_websocket_upgrade()
+        return b""
+
+    def _await_head(self) -> None:
+        """The time runs from the first byte, however the rest drips in."""
+        if self._deadline is None:
+            self._deadline = self.loop.call_later(self._gateway.runtime.limits.client_timeout, self.transport.close)
+
+    def _stop_waiting(self) -> None:
+        if self._deadline:
+            self._deadline.cancel()
+            self._deadline = None
+
+    def _refuse_head(self, is_idle: bool) -> None:
+        """The rest is read and dropped until the deadline: closing at once would take the answer away again."""
+        self._has_refused = True
+        if not is_idle:
+            self.transport.close()
+            return
+        answer = Dialect().error(head_too_large(self._gateway.runtime.limits.request_head))
+        headers = [*answer.headers, ("content-length", str(len(answer.body))), ("connection", "close")]
+        self.transport.write(_head(answer.status, h.encoded(headers)) + answer.body)
+        self.transport.write_eof()
+        self._await_head()
+
     def _start_asgi_task(self, cycle: Any, app: Any) -> None:
-        gateway: Any = self.config.app
-        shortcuts, now = gateway.runtime.shortcuts, time()
+        shortcuts, now = self._gateway.runtime.shortcuts, time()
         # Queued requests, slow readers and closing connections need uvicorn's own care.
         is_plain = shortcuts and cycle.keep_alive and not self.pipeline and not self.flow.write_paused
         hit = is_plain and shortcuts.find(shortcuts.key(cycle.scope), now)
@@ -26,9 +122,12 @@ class ShortcutProtocol(HttpToolsProtocol):
         shortcut, body = hit
         if shortcut.head is None:
             # uvicorn has checked these headers, when it sent the response that the shortcut was made from.
-            lines = [b"%s: %s\r\n" % header for header in shortcut.headers]
-            shortcut.head = b"".join([STATUS_LINE[shortcut.served.status], *lines, b"\r\n"])
+            shortcut.head = _head(shortcut.served.status, shortcut.headers)
         self.transport.write(shortcut.head + body)
         cycle.response_started = cycle.response_complete = True
         self.on_response_complete()
         shortcuts.account(shortcut, cycle.scope, now)
+
+
+def _head(status: int, headers: list[tuple[bytes, bytes]]) -> bytes:
+    return b"".join([STATUS_LINE[status], *(b"%s: %s\r\n" % header for header in headers), b"\r\n"])

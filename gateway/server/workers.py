@@ -19,7 +19,7 @@ from gateway.model.config import Config
 from gateway.server.gateway import Gateway
 from gateway.server.listening import server_config, start_logging
 from gateway.server.loading import load
-from gateway.server.protocol import ShortcutProtocol
+from gateway.server.protocol import GatewayProtocol
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
@@ -47,7 +47,7 @@ class Worker:
         self._metrics = Metrics(shared_folder)
         self.gateway = Gateway(proxy_config(path, shared_folder), metrics=self._metrics)
         self.gateway.server_adds_date = False
-        self._server = uvicorn.Server(server_config(self.gateway, http=ShortcutProtocol))
+        self._server = uvicorn.Server(server_config(self.gateway, http=GatewayProtocol))
         self._loaded = self._noticed = self._signature()
         self._was_asked = False
 

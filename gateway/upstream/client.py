@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 from gateway.model.settings import Limits
 from gateway.upstream.transport import Transport
 from gateway.wire import headers as h
-from gateway.wire.errors import Outage
+from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Request, Response, Stream
 
 _SMALL = 256 * 1024
-_CLIENT_PAUSE = 60
 _OPEN_ENDED = ("event-stream", "ndjson", "jsonl", "json-seq", "x-mixed-replace", "stream+json")
 
 
@@ -42,29 +41,38 @@ class Upstream:
         self.transport = transport
         self._timeout = timeout
         self._connections = asyncio.Semaphore(limits.upstream_connections)
-        self._room = limits.upstream_connections + limits.waiting_requests
+        self._room = self._room_for_uploads = limits.upstream_connections + limits.waiting_requests
 
     async def send(
         self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold] = hold_small
     ) -> Response:
-        if self._room <= 0:
+        if (self._room if request.stream is None else self._room_for_uploads) <= 0:
             raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
-        self._room -= 1
-        upload = None
         try:
             async with asyncio.timeout(self._timeout) as deadline:
-                if request.stream is None:
+                if request.stream is not None:
+                    return await self._upload(request, _Upload(request.stream, deadline, self._timeout), scope, hold)
+                self._room -= 1
+                try:
                     async with self._connections:
                         return await self._exchange(request, scope, hold)
-                # An upload goes at its client's pace, so it must not keep others from a connection.
-                upload = _Upload(request.stream, deadline, self._timeout)
-                return await self._exchange(replace(request, stream=upload), scope, hold)
+                finally:
+                    self._room += 1
         except TimeoutError:
             raise Outage(504, f"The upstream did not answer within {self._timeout:g} s (upstream.timeout).") from None
+
+    async def _upload(
+        self, request: Request, upload: "_Upload", scope: Mapping[str, Any], hold: Callable[[Response], Hold]
+    ) -> Response:
+        """An upload goes at its client's pace, so it keeps no other request from a connection or from the queue."""
+        self._room_for_uploads -= 1
+        try:
+            return await self._exchange(replace(request, stream=upload), scope, hold)
+        except Outage as outage:
+            raise upload.refusal or outage from None
         finally:
-            self._room += 1
-            if upload:
-                upload.deadline = None
+            self._room_for_uploads += 1
+            upload.deadline = None
 
     async def _exchange(self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold]) -> Response:
         began, response, status = monotonic(), Response(0), "error"
@@ -127,16 +135,23 @@ class _Upload:
         self._stream = stream
         self._timeout = timeout
         self.deadline: asyncio.Timeout | None = deadline
+        self.refusal: Problem | None = None
+        """Set where the client is to blame for the upload's end."""
 
     async def read(self) -> bytes:
-        self._allow(max(_CLIENT_PAUSE, self._timeout))
-        chunk = await self._stream.read()
-        self._allow(self._timeout)
-        return chunk
+        # The client has a deadline of its own.
+        self._allow(None)
+        try:
+            return await self._stream.read()
+        except Problem as problem:
+            self.refusal = problem
+            raise
+        finally:
+            self._allow(self._timeout)
 
     def close(self) -> None:
         self._stream.close()
 
-    def _allow(self, seconds: float) -> None:
+    def _allow(self, seconds: float | None) -> None:
         if self.deadline and not self.deadline.expired():
-            self.deadline.reschedule(asyncio.get_running_loop().time() + seconds)
+            self.deadline.reschedule(None if seconds is None else asyncio.get_running_loop().time() + seconds)

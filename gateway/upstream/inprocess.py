@@ -1,18 +1,20 @@
 """Calls the wrapped ASGI app as if it were a server."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Mapping
+from functools import partial
 from typing import Any
 from urllib.parse import unquote
 
-from starlette.types import ASGIApp, Message
+from starlette.types import ASGIApp, Message, Scope
 
 from gateway.telemetry.logs import log
+from gateway.upstream.hosting import HOST, Host
 from gateway.wire import headers as h
 from gateway.wire import paths
 from gateway.wire import query as q
-from gateway.wire.errors import ClientLeft, Outage
-from gateway.wire.messages import SAFE_METHODS, Request, Response
+from gateway.wire.errors import ClientLeft, Outage, Problem
+from gateway.wire.messages import Request, Response
 
 _BUFFER = 256 * 1024
 
@@ -31,33 +33,22 @@ class InProcessTransport:
         self._running: set[asyncio.Task[None]] = set()
 
     async def open(self, request: Request, scope: Mapping[str, Any]) -> Response:
-        root = scope.get("root_path", "")
-        headers = [header for header in scope["headers"] if header[0] == b"host"] + h.encoded(request.headers)
-        if request.body and request.stream is None:
-            headers = [header for header in headers if header[0] != b"content-length"]
-            headers.append((b"content-length", b"%d" % len(request.body)))
-        elif request.stream and h.content_length(request.headers) is None:
-            headers.append((b"transfer-encoding", b"chunked"))
-        inner = {
-            **scope,
-            "method": request.method,
-            "path": root + unquote(request.path),
-            "raw_path": (paths.encoded(root) + request.path).encode("latin-1"),
-            "query_string": q.text(request.query).encode("latin-1"),
-            "headers": headers,
-            # The app must send its body as plain messages, and listen for the disconnect.
-            "asgi": {"version": "3.0", "spec_version": "2.3"},
-            "extensions": {
-                k: v for k, v in (scope.get("extensions") or {}).items() if not k.startswith("http.response")
-            },
-        }
-        if "state" in scope and request.method in SAFE_METHODS:
-            # Look-ups run side by side, and each is a request of its own to the app.
-            inner["state"] = dict(scope["state"])
-        exchange = _Exchange(request)
-        task = asyncio.create_task(exchange.run(self._app, inner))
-        self._running.add(task)
-        task.add_done_callback(self._running.discard)
+        changes = _changes(request, scope)
+        inner = {**scope, **changes}
+        host: Host | None = inner.pop(HOST, None)
+        if host and host.is_free_for(request):
+            exchange = _Exchange(request, on_progress=partial(_hand_back, inner, host.outer, changes))
+            host.take(partial(exchange.run, self._app, inner))
+        else:
+            if "state" in scope:
+                # Look-ups run side by side, and each is a request of its own to the app.
+                inner["state"] = dict(scope["state"])
+            exchange = _Exchange(request)
+            task = asyncio.create_task(self._run_aside(exchange, inner))
+            self._running.add(task)
+            task.add_done_callback(self._running.discard)
+            if host:
+                host.outlast(task)
         try:
             return await exchange.response()
         except BaseException:
@@ -65,37 +56,81 @@ class InProcessTransport:
             exchange.close()
             raise
 
+    async def _run_aside(self, exchange: "_Exchange", scope: dict[str, Any]) -> None:
+        if error := await exchange.run(self._app, scope):
+            log.error("the application failed on %s %s", scope["method"], scope["path"], exc_info=error)
+
     async def close(self) -> None:
         """Give the app's background work the time that a server would."""
         if running := [task for task in self._running if task.get_loop() is asyncio.get_running_loop()]:
             await asyncio.wait(running, timeout=10)
 
 
+def addressed(request: Request, scope: Mapping[str, Any]) -> dict[str, Any]:
+    """The members of a scope that say where a request goes."""
+    root = scope.get("root_path", "")
+    return {
+        "path": root + unquote(request.path),
+        "raw_path": (paths.encoded(root) + request.path).encode("latin-1"),
+        "query_string": q.text(request.query).encode("latin-1"),
+    }
+
+
+def _changes(request: Request, scope: Mapping[str, Any]) -> dict[str, Any]:
+    """What the app's scope has in place of the client's."""
+    headers = [header for header in scope["headers"] if header[0] == b"host"] + h.encoded(request.headers)
+    if request.body and request.stream is None:
+        headers = [header for header in headers if header[0] != b"content-length"]
+        headers.append((b"content-length", b"%d" % len(request.body)))
+    elif request.stream and h.content_length(request.headers) is None:
+        headers.append((b"transfer-encoding", b"chunked"))
+    return {
+        **addressed(request, scope),
+        "method": request.method,
+        "headers": headers,
+        # The app must send its body as plain messages, and listen for the disconnect.
+        "asgi": {"version": "3.0", "spec_version": "2.3"},
+        "extensions": {k: v for k, v in (scope.get("extensions") or {}).items() if not k.startswith("http.response")},
+    }
+
+
+def _hand_back(inner: Scope, outer: Scope, own_keys: Container[str]) -> None:
+    """Middleware further out finds what the app has put into the scope, such as its route."""
+    outer.update((key, value) for key, value in inner.items() if key not in own_keys)
+
+
 class _Exchange:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, on_progress: Callable[[], None] = lambda: None) -> None:
+        self._on_progress = on_progress
         self._request = request
         self._unsent: bytes | None = request.body
         self._uploading = request.stream is not None
         self._start: Message | None = None
         self._buffer = bytearray()
-        self._complete = self._ended = False
+        self._complete = self._ended = self._was_cancelled = False
         self._error: Exception | None = None
         self._progress, self._drained, self._closed = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
-    async def run(self, app: ASGIApp, scope: dict[str, Any]) -> None:
+    async def run(self, app: ASGIApp, scope: dict[str, Any]) -> Exception | None:
+        """Returns what the app raised when it was too late for an AppFailure."""
         try:
             await app(scope, self._receive, self._send)
+        except asyncio.CancelledError:
+            self._was_cancelled = True
+            raise
         except Exception as error:
             self._error = error
-            if self._start is not None:
-                log.error("the application failed on %s %s", scope["method"], scope["path"], exc_info=error)
         finally:
             self._ended = True
+            self._on_progress()
             self._progress.set()
+        return self._error if self._start is not None else None
 
     async def response(self) -> Response:
         while self._start is None and not self._ended:
             await self._wait()
+        if self._start is None and self._was_cancelled:
+            raise ClientLeft
         if self._start is None:
             raise AppFailure(self._error or RuntimeError("the application returned without a response"))
         response = Response(self._start["status"], h.decoded(self._start.get("headers", ())))
@@ -130,7 +165,7 @@ class _Exchange:
         if self._uploading and self._request.stream and not self._closed.is_set():
             try:
                 body = await self._request.stream.read()
-            except ClientLeft:
+            except (ClientLeft, Problem):
                 return {"type": "http.disconnect"}
             self._uploading = bool(body)
             return {"type": "http.request", "body": body, "more_body": self._uploading}
@@ -143,6 +178,7 @@ class _Exchange:
             return
         if message["type"] == "http.response.start":
             self._start = message
+            self._on_progress()
         elif message["type"] == "http.response.body":
             self._buffer += message.get("body", b"")
             if not message.get("more_body"):

@@ -6,6 +6,7 @@ It calls aiohttp directly, since httpx's URL and header types respell what passe
 import asyncio
 import ssl
 from collections.abc import AsyncIterator, Mapping
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from gateway.wire.messages import SAFE_METHODS, Request, Response, Stream
 # Shorter than common servers' own idle timeouts, so that a write rarely meets a connection that is closing.
 _KEEP_ALIVE = 1.5
 _LONGEST_HEADER = 65536
+_MOST_HEADERS = 2000
 _FAULTS = (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError)
 
 
@@ -43,8 +45,16 @@ class NetworkTransport:
             query_string=q.text(request.query),
             encoded=True,
         )
-        headers = [(name, value if value.isascii() else _as_sent(value)) for name, value in request.headers]
         body = _chunks(request.body, request.stream) if request.stream else request.body or None
+        try:
+            # aiohttp writes header values as UTF-8.
+            headers = [(name, v if v.isascii() else v.encode("latin-1").decode()) for name, v in request.headers]
+        except UnicodeError:
+            # httpx is slow to load, and seldom needed.
+            from gateway.upstream import raw_headers
+
+            headers = (self._host or [("host", self._authority)]) + request.headers
+            return await raw_headers.send(request.method, url, headers, body, self._trust, self._certificate_name)
         repeatable = request.method in SAFE_METHODS and request.stream is None
         try:
             answer = await self._connected().request(
@@ -58,7 +68,7 @@ class NetworkTransport:
             )
         except _FAULTS as error:
             raise _outage(error) from error
-        response = Response(answer.status, h.decoded(answer.raw_headers))
+        response = Response(answer.status, h.sendable(h.decoded(answer.raw_headers)))
         if answer.content.is_eof() and answer.content.exception() is None:
             response.body = answer.content.read_nowait()
             answer.release()
@@ -71,10 +81,14 @@ class NetworkTransport:
             await self._session.close()
         self._session = None
 
+    @cached_property
+    def _trust(self) -> ssl.SSLContext:
+        return ssl.create_default_context(cafile=self._ca_bundle)
+
     def _connected(self) -> aiohttp.ClientSession:
         loop = asyncio.get_running_loop()
         if self._session is None or self._loop is not loop:
-            trust = ssl.create_default_context(cafile=self._ca_bundle) if self._ca_bundle else True
+            trust = self._trust if self._ca_bundle else True
             self._loop = loop
             self._session = aiohttp.ClientSession(
                 connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=_KEEP_ALIVE, ssl=trust),
@@ -85,6 +99,7 @@ class NetworkTransport:
                 skip_auto_headers=("User-Agent", "Accept", "Accept-Encoding", "Content-Type"),
                 max_line_size=_LONGEST_HEADER,
                 max_field_size=_LONGEST_HEADER,
+                max_headers=_MOST_HEADERS,
             )
         return self._session
 
@@ -117,14 +132,6 @@ async def _only_once(request: aiohttp.ClientRequest, handler: aiohttp.ClientHand
         return await handler(request)
     except _FAULTS as error:
         raise _outage(error) from error
-
-
-def _as_sent(value: str) -> str:
-    """aiohttp writes header values as UTF-8."""
-    try:
-        return value.encode("latin-1").decode()
-    except UnicodeError:
-        return value
 
 
 def _outage(error: Exception) -> Outage:

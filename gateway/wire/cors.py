@@ -7,7 +7,7 @@ from gateway.wire.errors import Problem
 from gateway.wire.messages import Request, Response
 
 _OWN = frozenset({"access-control-allow-origin", "access-control-allow-credentials"})
-_EXPOSED = ("ETag", "Link", "Location", "X-Total-Count", "X-Locale-Degraded", "X-Locale-Paging")
+_EXPOSED = ("ETag", "Link", "Location", "X-Total-Count", "X-Locale-Degraded", "X-Locale-Paging", "Retry-After")
 
 
 def is_preflight(request: Request) -> bool:
@@ -25,6 +25,22 @@ def preflight(request: Request) -> Response:
         headers, "access-control-allow-headers", ("Content-Type", "Authorization", "X-Locale", *asked)
     )
     return Response(204, headers)
+
+
+def not_asking_for(headers: h.Headers, names: Container[str]) -> h.Headers:
+    """A preflight without the headers that the upstream will never get, and so might refuse."""
+    asked = h.tokens(h.get(headers, "access-control-request-headers"))
+    rest = [name for name in asked if name.lower() not in names]
+    if rest == asked:
+        return headers
+    others = h.without(headers, ("access-control-request-headers",))
+    return [*others, ("access-control-request-headers", ",".join(rest))] if rest else others
+
+
+def grants(headers: h.Headers) -> h.Headers:
+    """The headers by which a response lets a page read it."""
+    found = [header for header in headers if header[0] in _OWN or header[0] == "access-control-expose-headers"]
+    return found if h.get(found, "access-control-allow-origin") else []
 
 
 def with_cors(headers: h.Headers, origin: str | None, origins: Container[str], credentials: bool) -> h.Headers:

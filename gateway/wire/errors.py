@@ -27,7 +27,7 @@ class Outage(Problem):
 
 
 class ClientLeft(ConnectionError):
-    """The client went away during its upload."""
+    """The client went away before it had its answer."""
 
 
 class InputError(Exception):

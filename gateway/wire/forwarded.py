@@ -71,5 +71,11 @@ def resolve(headers: h.Headers, direct: PublicAddress, peer: str, trusted: bool)
     return PublicAddress(scheme, host, mount), kept
 
 
+def client_of(onward: h.Headers, proxies: Sequence[Network]) -> str:
+    """The nearest address that is no trusted proxy's, from the headers that `resolve` returned."""
+    chain = h.tokens(h.get(onward, "x-forwarded-for")) or ["an unknown address"]
+    return next((address for address in reversed(chain) if not is_trusted(address[:64], proxies)), chain[0])[:64]
+
+
 def _first(headers: h.Headers, name: str) -> str:
     return (h.get(headers, name) or "").partition(",")[0].strip()

@@ -22,6 +22,7 @@ _HOP_BY_HOP = frozenset(
 )
 _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
+_CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 LOOKS_SECRET = re.compile(r"auth|key|token|secret|session|passw|cookie|credential|signature|jwt")
 
 
@@ -31,6 +32,11 @@ def decoded(raw: Iterable[tuple[bytes, bytes]]) -> Headers:
 
 def encoded(headers: Headers) -> list[tuple[bytes, bytes]]:
     return [(name.encode("latin-1"), value.encode("latin-1")) for name, value in headers]
+
+
+def sendable(headers: Headers) -> Headers:
+    """Without those that hold a control character, which servers refuse to write."""
+    return [header for header in headers if not _CONTROL.search(header[1])]
 
 
 def values(headers: Headers, name: str) -> list[str]:

@@ -12,6 +12,7 @@ from gateway.wire.headers import Headers
 
 _LINK = re.compile(r'<([^<>]*)>((?:[^<"]|"[^"]*")*)')
 _REL = re.compile(r';\s*rel\s*=\s*(?:"([^"]*)"|([^\s;,]+))', re.IGNORECASE)
+_NOT_IN_A_URL = re.compile(r'[<>"\x00-\x20\x7f]')
 _PAGING_RELS = frozenset({"first", "prev", "previous", "next", "last"})
 _URL_HEADERS = frozenset({"location", "content-location", "link"})
 
@@ -63,7 +64,7 @@ class Links:
     def headers(self, headers: Headers, restore: Callable[[q.Query], q.Query] | None = None) -> Headers:
         def link(match: re.Match[str]) -> str:
             paging = not _PAGING_RELS.isdisjoint(_rels(match[2]))
-            return f"<{self.public(match[1], restore if paging else None)}>{match[2]}"
+            return f"<{escaped(self.public(match[1], restore if paging else None))}>{match[2]}"
 
         return [
             (name, (_LINK.sub(link, value) if name == "link" else self.public(value)))
@@ -71,6 +72,11 @@ class Links:
             else (name, value)
             for name, value in headers
         ]
+
+
+def escaped(url: str) -> str:
+    """A URL that holds a caller's text, made unable to end its place in a Link header."""
+    return _NOT_IN_A_URL.sub(lambda match: f"%{ord(match[0]):02X}", url)
 
 
 def linked(value: str | None, rel: str) -> str | None:

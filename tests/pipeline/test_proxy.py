@@ -34,11 +34,14 @@ def test_one_callers_cookie_is_not_replayed_for_the_next(stage):
 @pytest.mark.parametrize("path", ["/de/api/things/1", "/api/other"])
 def test_two_cookies_stay_two_headers(front, path):
     answer = Response('{"id":1,"title":"Chair"}', media_type="application/json")
-    answer.raw_headers += [(b"set-cookie", b"a=1"), (b"set-cookie", b"b=2; Expires=Wed, 01 Jan 2031 00:00:00 GMT")]
+    answer.raw_headers += [
+        (b"set-cookie", b"a=1; Path=/"),
+        (b"set-cookie", b"b=2; Expires=Wed, 01 Jan 2031 00:00:00 GMT; Path=/"),
+    ]
     shop = Shop()
     shop.routes["*"] = answer
     cookies = front(shop, resources=things()).get(path).headers.get_list("set-cookie")
-    assert cookies == ["a=1", "b=2; Expires=Wed, 01 Jan 2031 00:00:00 GMT"]
+    assert cookies == ["a=1; Path=/", "b=2; Expires=Wed, 01 Jan 2031 00:00:00 GMT; Path=/"]
 
 
 def test_gzip_is_untouched_or_rightly_overlaid(front):
@@ -193,7 +196,8 @@ def test_aborted_clients_do_not_use_up_the_connections(front):
 
 
 def test_hop_by_hop_headers_go_and_forwarded_ones_are_replaced(front):
-    client = front({"*": Response(headers={"connection": "x-inner", "x-inner": "1", "keep-alive": "timeout=5"})})
+    answer = Response(headers={"connection": "x-inner", "x-inner": "1", "keep-alive": "timeout=5"})
+    client = front({"*": answer}, resources=things())
     forged = {
         "X-Forwarded-For": "1.2.3.4",
         "X-Forwarded-Host": "evil.test",
@@ -201,7 +205,7 @@ def test_hop_by_hop_headers_go_and_forwarded_ones_are_replaced(front):
         "X_Forwarded_Host": "e",
     }
     hops = {"Connection": "x-hop", "X-Hop": "1", "TE": "trailers", "Proxy-Authorization": "x"}
-    response = client.get("/api/x", headers={**forged, **hops, "X-Name": "Zoë".encode()})
+    response = client.get("/api/things/1", headers={**forged, **hops, "X-Name": "Zoë".encode()})
     seen = client.seen[0].headers
     assert not {"x-hop", "te", "proxy-authorization", "forwarded", "x_forwarded_host"} & set(seen)
     assert (seen["x-forwarded-for"], seen["x-forwarded-host"]) == ("127.0.0.1", client.url.removeprefix("http://"))

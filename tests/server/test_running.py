@@ -136,6 +136,7 @@ def test_commands_ignore_the_environments_proxy_as_serve_does(stage, cli, variab
 def test_without_icu_texts_sort_by_the_stated_fallback(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "icu", None)
     expected = ["Afrika", "ägypten", "Ägypten", "Albanien", "Łódź", "Lyon", "Ost", "Öst", "Zypern", "東京"]
-    assert sorted(expected[::-1], key=collation.collation_key.__wrapped__("de")) == expected
+    by_code_point = sorted(expected)
+    assert sorted(by_code_point, key=collation.collation_key.__wrapped__("de")) == expected
     configure()
     assert "ICU is not installed" in cli("check").stderr

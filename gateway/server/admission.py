@@ -1,0 +1,43 @@
+"""What a request must pass before the gateway works on it."""
+
+import asyncio
+
+from starlette.types import Scope
+
+from gateway.model.users import digest_of, name_and_password
+from gateway.pipeline.intake import Arrival
+from gateway.runtime.runtime import Runtime
+from gateway.telemetry.logs import log
+from gateway.wire import forwarded
+from gateway.wire import headers as h
+from gateway.wire.errors import Problem
+
+# As HTTP/2 counts a header, so that the limit also bounds their number.
+_PER_HEADER = 32
+
+
+def head_too_large(limit: int) -> Problem:
+    return Problem(431, f"The request's URL and headers are larger than {limit} bytes (limits.requestHead).")
+
+
+def head_size(scope: Scope) -> int:
+    size = len(scope["path"]) + len(scope.get("query_string", b""))
+    return size + sum(len(name) + len(value) + _PER_HEADER for name, value in scope["headers"])
+
+
+async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
+    """Logs a wrong secret of a gateway user, and delays the attempts that follow."""
+    config, offered = runtime.config, h.values(arrival.asked, "authorization")
+    if not (config.credentials and offered):
+        return
+    claimed = (name_and_password(offered[0]) or ("",))[0]
+    name = next((user.name for site in config.sites for user in site.users.values() if user.name == claimed), None)
+    address, digest = forwarded.client_of(arrival.onward, config.trusted_proxies), digest_of(offered[0])
+    is_right = arrival.credential is not None
+    # On the API's paths it may be meant for the upstream, whose users send theirs again and again.
+    if not is_right and arrival.own_path is None and (name is None or runtime.guesses.has_tried(address, digest)):
+        return
+    if not is_right:
+        log.warning("a wrong %s from %s", f"password for {name}" if name else "token or password", address)
+    if delay := runtime.guesses.delay(address, name, digest, is_right=is_right):
+        await asyncio.sleep(delay)

@@ -1,0 +1,170 @@
+"""Lets the wrapped app answer a client directly, where the middleware has nothing to translate or cache."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from time import time
+from typing import Any
+from urllib.parse import unquote, urljoin
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gateway.cache.entry import Entry
+from gateway.model import cache_tags
+from gateway.model.config import Config
+from gateway.pipeline import deliver, relay, selection
+from gateway.pipeline.call import Call
+from gateway.pipeline.intake import arrive
+from gateway.pipeline.localize import may_change
+from gateway.upstream.inprocess import addressed
+from gateway.wire import headers as h
+from gateway.wire.errors import Problem
+from gateway.wire.messages import SAFE_METHODS, Request, Response
+
+_MAY_BE_TAKEN_OUT = ("authorization", "access-control-request-headers")
+
+
+def needs_no_gateway(call: Call) -> bool:
+    """For a call whose language and route are chosen."""
+    route, is_read = call.route, call.request.method in ("GET", "HEAD")
+    if route is None:
+        return not (is_read and relay.is_known_to_cache(call))
+    resource = route.resource
+    has_own_list = route.is_list and bool(resource.base_query or resource.shape.links)
+    return is_read and call.cache is None and not has_own_list and not may_change(call, resource)
+
+
+@contextmanager
+def _changed(scope: Scope, changes: Mapping[str, Any]) -> Iterator[None]:
+    """In place, so that middleware further out finds what the app adds, and afterwards the client's own request."""
+    before = {key: scope.get(key) for key in changes}
+    scope.update(changes)
+    try:
+        yield
+    finally:
+        scope.update({key: value for key, value in before.items() if scope.get(key) is changes[key]})
+
+
+async def pass_outside(
+    app: ASGIApp, scope: Scope, receive: Receive, send: Send, call_for: Callable[[], Call], has_credential: bool
+) -> None:
+    """A request outside the API. It may still sign a user in for the API, so its cookies must reach each language."""
+
+    async def sending(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            restore.close()
+            raw = list(message.get("headers", ()))
+            if any(name.lower() == b"set-cookie" for name, _ in raw):
+                raw = h.encoded(deliver.with_public_cookies(call_for(), h.decoded(raw)))
+            message = {**message, "headers": raw}
+        await send(message)
+
+    with ExitStack() as restore:
+        if has_credential:
+            headers = [header for header in scope["headers"] if header[0] != b"authorization"]
+            restore.enter_context(_changed(scope, {"headers": headers}))
+        await app(scope, receive, sending)
+
+
+async def pass_websocket(app: ASGIApp, config: Config, scope: Scope, receive: Receive, send: Send) -> None:
+    """The app gets it without the language's base."""
+    changes = {}
+    with suppress(Problem):
+        arrival = arrive(config, scope)
+        location = arrival.location
+        if location and location.prefix and arrival.in_api and (location.language or location.site.default).enabled:
+            changes = addressed(Request("GET", location.rest), scope)
+            del changes["query_string"]
+    with _changed(scope, changes):
+        await app(scope, receive, send)
+
+
+class Passage:
+    """A request to the API. The app's messages go out as it sends them, with the API's headers added."""
+
+    def __init__(self, call: Call, send: Send, account: Callable[[int], object]) -> None:
+        self._call = call
+        self._send = send
+        self._account = account
+        self._restore = ExitStack()
+        self._sent = time()
+        self._has_answered = self._may_store = False
+        self._entry: Entry | None = None
+        self._body = bytearray()
+
+    async def run(self, app: ASGIApp, scope: Scope, receive: Receive) -> None:
+        headers = _headers_for_app(self._call)
+        changes = _changes(self._call, scope, headers)
+        # The cache's key stands for the headers that the gateway sends. The client's own may have said more.
+        onward = {*self._call.request.headers}
+        as_onward = all(header in onward or header[0] in ("host", "connection") for header in headers)
+        self._may_store = as_onward and self._call.request.stream is None
+        try:
+            with self._restore:
+                self._restore.enter_context(_changed(scope, changes))
+                await app(scope, receive, self._sending)
+        finally:
+            if not self._has_answered:
+                # It may have been applied all the same.
+                await self._invalidate([])
+
+    async def _sending(self, message: Message) -> None:
+        if message["type"] == "http.response.start":
+            self._restore.close()
+            message = {**message, "headers": h.encoded(await self._started(message))}
+        elif self._entry:
+            self._copy(self._entry, message)
+        await self._send(message)
+
+    async def _started(self, message: Message) -> h.Headers:
+        call, status, headers = self._call, message["status"], h.decoded(message.get("headers", ()))
+        self._has_answered = True
+        if status < 400:
+            await self._invalidate(headers)
+        entry = relay.observe(call, Response(status, h.end_to_end(headers)), self._sent)
+        self._entry = entry if self._may_store and not message.get("trailers") else None
+        self._account(status)
+        is_read = call.request.method in ("GET", "HEAD")
+        outcome = "fwd=method" if not is_read else "fwd=miss" if call.cache else "fwd=bypass"
+        return deliver.with_api_headers(
+            call, deliver.with_status(Response(status, call.links.headers(headers)), outcome).headers
+        )
+
+    def _copy(self, entry: Entry, message: Message) -> None:
+        """Keeps the body for the cache."""
+        self._body += message.get("body", b"")
+        if message["type"] != "http.response.body" or len(self._body) > self._call.limits.cache_entry:
+            self._entry, self._body = None, bytearray()
+        elif not message.get("more_body") and h.content_length(entry.response.headers) in (None, len(self._body)):
+            entry.response.body = bytes(self._body)
+            relay.keep(self._call, entry)
+
+    async def _invalidate(self, answered: h.Headers) -> None:
+        """A write's own path, and those that its answer names (RFC 9111 section 4.4)."""
+        call, request = self._call, self._call.request
+        if request.method in SAFE_METHODS:
+            return
+        affected = cache_tags.of_write(call.site, request.path, request.method)
+        for url in (*h.values(answered, "location"), *h.values(answered, "content-location")):
+            with suppress(ValueError):
+                if path := call.links.inner_path(urljoin(call.links.upstream_path + request.path, url)):
+                    affected |= cache_tags.of_write(call.site, path, "PUT")
+        await call.live.invalidate(affected)
+
+
+def _changes(call: Call, scope: Scope, headers: h.Headers) -> dict[str, Any]:
+    """Nothing, unless the request names a language or the configuration has headers for it."""
+    request = call.request
+    target = addressed(request, scope)
+    # Some servers leave root_path out of the path.
+    is_moved = scope["path"] not in (target["path"], unquote(request.path))
+    changes = target if is_moved or call.links.kept else {}
+    return changes if headers == call.asked else {**changes, "headers": h.encoded(headers)}
+
+
+def _headers_for_app(call: Call) -> h.Headers:
+    """The client's own, but for what chose the language and what the configuration puts in."""
+    headers = selection.without_selectors(call.site, call.asked) if call.selector else call.asked
+    for name in _MAY_BE_TAKEN_OUT:
+        if h.get(headers, name) != h.get(call.request.headers, name):
+            headers = h.without(headers, (name,)) + [header for header in call.request.headers if header[0] == name]
+    return call.site.upstream_headers(headers, call.user)
