@@ -13,6 +13,13 @@ _PER_ENTRY = 1400
 _PER_HEADER = 180
 
 
+@dataclass(slots=True, eq=False)
+class Tally:
+    """How many requests a costly result has served, by itself or in the entries that are made of it."""
+
+    requests: int = 0
+
+
 @dataclass(slots=True, weakref_slot=True, eq=False)
 class Entry:
     response: Response
@@ -27,6 +34,7 @@ class Entry:
     payload: Any = None
     """The cached value of an entry that is no response, such as a scan."""
     payload_size: int = 0
+    tallies: tuple[Tally, ...] = ()
     recoded: bytes | None = None
     """The body in the other coding: gzip for a plain one, plain for a gzip one."""
     variant: tuple[str | None, ...] = ()
@@ -61,11 +69,13 @@ class Outcome(NamedTuple):
 def derived(response: Response, parts: Sequence[Entry]) -> Entry:
     """An entry that depends on all that its parts depend on."""
     if len(parts) == 1:
-        return Entry(response, parts[0].freshness, parts[0].tags, parts[0].vary, from_remote=parts[0].from_remote)
+        [part] = parts
+        return Entry(response, part.freshness, part.tags, part.vary, from_remote=part.from_remote, tallies=part.tallies)
     return Entry(
         response,
         combined([part.freshness for part in parts]),
         frozenset().union(*(part.tags for part in parts)),
         tuple(sorted({name for part in parts for name in part.vary})),
         from_remote=all(part.from_remote for part in parts),
+        tallies=tuple({tally for part in parts for tally in part.tallies}),
     )

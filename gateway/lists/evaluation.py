@@ -4,8 +4,8 @@ import fnmatch
 import operator
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from gateway.lists.collation import collation_key
 from gateway.model.criteria import Compare, Condition, Group, Search, SortKey
@@ -13,10 +13,18 @@ from gateway.model.fields import Fields
 from gateway.model.locales import primary
 from gateway.wire.jsontext import Record
 
-Verdict = bool | None
-"""None is SQL's unknown: a comparison with null matches neither as it is nor negated."""
-
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
+# The wildcards of a glob, and the characters that literal_glob has put into brackets.
+_STAR = re.compile(r"(?<!\[)\*")
+_ANY_ONE = re.compile(r"(?<!\[)\?")
+_LITERAL = re.compile(r"\[([*?\[])\]")
+
+
+class Verdicts(NamedTuple):
+    """Positions in a batch. The rest are SQL's unknown: a comparison with null matches neither as it is nor negated."""
+
+    true: set[int]
+    false: set[int]
 
 
 def values_at(value: Any, names: Sequence[str]) -> list[Any]:
@@ -45,97 +53,161 @@ def _text(value: Any) -> str:
 
 
 class Evaluator:
+    """A language's ways to compare texts."""
+
     def __init__(self, tag: str, fields: Fields, nulls_last: bool = False) -> None:
         self._null = (2 if nulls_last else -1, 0)
-        self._collate = collation_key(tag)
-        self._fields = fields
-        self._dots = str.maketrans({"İ": "i", **({"I": "ı"} if primary(tag) in ("tr", "az") else {})})
+        self._has_dotless_i = primary(tag) in ("tr", "az")
+        self._tests: dict[Compare | Search, Callable[[str], object]] = {}
+        self.collate = collation_key(tag)
+        self.fields = fields
 
     def sort_value(self, record: Record, key: SortKey) -> tuple[int, Any]:
         """Numbers come before texts."""
         value = next(iter(values_at(record, key.field.split("."))), None)
         if isinstance(value, int | float):
             return 0, value
-        return (
-            self._null
-            if value is None
-            else (1, self._collate(value if type(value) is str else " ".join(_texts(value))))
-        )
+        if value is None:
+            return self._null
+        return 1, self.collate(value if type(value) is str else " ".join(_texts(value)))
 
-    def test(self, condition: Condition) -> Callable[[Record], Verdict]:
-        if isinstance(condition, Group):
-            return _grouped(condition.kind, [self.test(part) for part in condition.parts])
+    def prepared(self, text: str, ignore_case: bool) -> str:
+        text = unicodedata.normalize("NFC", text)
+        if not ignore_case:
+            return text
+        return (text.replace("I", "ı") if self._has_dotless_i else text).replace("İ", "i").casefold()
+
+    def text_test(self, condition: Compare | Search) -> Callable[[str], object]:
+        """It takes prepared texts."""
+        if condition not in self._tests:
+            if isinstance(condition, Search):
+                test = _text_test("contains", self.prepared(condition.text, True))
+            else:
+                test = _text_test(condition.operator, self.prepared(condition.value, condition.ignore_case))
+            self._tests[condition] = test
+        return self._tests[condition]
+
+
+class Batch:
+    """Some records, judged by one condition at a time. A field's texts are prepared once, for all its conditions."""
+
+    def __init__(self, evaluator: Evaluator, records: Sequence[Record]) -> None:
+        self._evaluator = evaluator
+        self._records = records
+        self._values: dict[str, list[tuple[int, Any]]] = {}
+        self._texts: dict[object, list[tuple[int, str]]] = {}
+        self.everyone = set(range(len(records)))
+
+    def verdicts(self, condition: Condition) -> Verdicts:
+        """For a condition that is no group."""
         if isinstance(condition, Search):
-            wanted = self._folded(condition.text)
-            searched = (lambda record: record) if condition.everywhere else self._fields.values
-            return lambda record: any(wanted in self._folded(text) for text in _texts(searched(record)))
+            true = self._found(condition)
+            return Verdicts(true, self.everyone - true)
         assert isinstance(condition, Compare)
-        names = condition.field.split(".")
+        values = self._values_of(condition.field)
+        known = {index for index, _ in values}
         if condition.operator == "null":
-            return lambda record: all(value is None for value in values_at(record, names))
-        matches = self._matcher(condition)
+            return Verdicts(self.everyone - known, known)
+        true = (
+            self._ordered(condition, values) if condition.operator in _ORDERINGS else self._matched(condition, values)
+        )
+        return Verdicts(true, known - true)
 
-        def compare(record: Record) -> Verdict:
-            values = [value for value in values_at(record, names) if value is not None]
-            return any(map(matches, values)) if values else None
+    def _values_of(self, field: str) -> list[tuple[int, Any]]:
+        if field not in self._values:
+            names = field.split(".")
+            found = ((index, value) for index, record in enumerate(self._records) for value in values_at(record, names))
+            self._values[field] = [pair for pair in found if pair[1] is not None]
+        return self._values[field]
 
-        return compare
+    def _found(self, search: Search) -> set[int]:
+        values = self._records if search.everywhere else map(self._evaluator.fields.values, self._records)
+        return self._passing(search, self._prepared(search.everywhere, enumerate(values), True))
 
-    def _matcher(self, condition: Compare) -> Callable[[Any], bool]:
-        prepare = self._folded if condition.ignore_case else _composed
-        wanted, kind = prepare(condition.value), condition.operator
-        number = _number(condition.value)
-        if kind in _ORDERINGS:
-            holds, key = _ORDERINGS[kind], self._collate(condition.value)
-            return lambda value: bool(
+    def _matched(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
+        true = self._passing(condition, self._prepared(condition.field, iter(values), condition.ignore_case))
+        if condition.operator == "eq" and (number := _number(condition.value)) is not None:
+            true.update(index for index, value in values if value == number)
+        return true
+
+    def _ordered(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
+        holds, collate = _ORDERINGS[condition.operator], self._evaluator.collate
+        number, key = _number(condition.value), collate(condition.value)
+        return {
+            index
+            for index, value in values
+            if (
                 holds(value, number)
                 if number is not None and isinstance(value, int | float)
-                else holds(self._collate(_text(value)), key)
+                else holds(collate(_text(value)), key)
             )
-        # fnmatch builds expressions that cannot backtrack exponentially.
-        glob = re.compile(fnmatch.translate(wanted) if kind == "glob" else "").match
-        tests: dict[str, Callable[[str], object]] = {
-            "eq": wanted.__eq__,
-            "contains": lambda text: wanted in text,
-            "starts": lambda text: text.startswith(wanted),
-            "ends": lambda text: text.endswith(wanted),
-            "word": lambda text: f" {wanted}" in f" {text}",
-            "glob": glob,
         }
-        test = tests[kind]
-        return lambda value: (kind == "eq" and value == number) or any(test(prepare(text)) for text in _texts(value))
 
-    def _folded(self, text: str) -> str:
-        return _composed(text).translate(self._dots).casefold()
+    def _prepared(self, name: object, values: Iterator[tuple[int, Any]], ignore_case: bool) -> list[tuple[int, str]]:
+        if (name, ignore_case) not in self._texts:
+            prepared = self._evaluator.prepared
+            texts = [(index, prepared(text, ignore_case)) for index, value in values for text in _texts(value)]
+            self._texts[name, ignore_case] = texts
+        return self._texts[name, ignore_case]
+
+    def _passing(self, condition: Compare | Search, texts: list[tuple[int, str]]) -> set[int]:
+        test = self._evaluator.text_test(condition)
+        return {index for index, text in texts if test(text)}
 
 
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", text)
+def combined(condition: Condition, verdicts: Mapping[Condition, Verdicts], everyone: set[int]) -> Verdicts:
+    """`verdicts` has those of the conditions that are no groups."""
+    if not isinstance(condition, Group):
+        return verdicts[condition]
+    parts = [combined(part, verdicts, everyone) for part in condition.parts]
+    trues, falses = [part.true for part in parts], [part.false for part in parts]
+    if condition.kind == "any":
+        return Verdicts(set().union(*trues), everyone.intersection(*falses))
+    true, false = everyone.intersection(*trues), set[int]().union(*falses)
+    return Verdicts(false, true) if condition.kind == "not" else Verdicts(true, false)
+
+
+def has_single_wildcard(glob: str) -> bool:
+    """Matching such a glob takes up to the text's length times its own."""
+    return _ANY_ONE.search(glob) is not None
+
+
+def _text_test(kind: str, wanted: str) -> Callable[[str], object]:
+    if kind == "glob":
+        return _glob_test(wanted)
+    tests: dict[str, Callable[[str], object]] = {
+        "eq": wanted.__eq__,
+        "contains": lambda text: wanted in text,
+        "starts": lambda text: text.startswith(wanted),
+        "ends": lambda text: text.endswith(wanted),
+        "word": lambda text: f" {wanted}" in f" {text}",
+    }
+    return tests[kind]
+
+
+def _glob_test(glob: str) -> Callable[[str], object]:
+    if has_single_wildcard(glob):
+        # fnmatch builds expressions that cannot backtrack exponentially.
+        return re.compile(fnmatch.translate(glob)).match
+    head, *rest = (_LITERAL.sub(r"\1", piece) if "[" in piece else piece for piece in _STAR.split(glob))
+    if not rest:
+        return head.__eq__
+    middle, tail = list(filter(None, rest[:-1])), rest[-1]
+
+    def test(text: str) -> bool:
+        start, end = len(head), len(text) - len(tail)
+        if start > end or not text.startswith(head) or not text.endswith(tail):
+            return False
+        for piece in middle:
+            if (start := text.find(piece, start, end)) < 0:
+                return False
+            start += len(piece)
+        return True
+
+    return _text_test("contains", middle[0]) if len(middle) == 1 and not head and not tail else test
 
 
 def _number(text: str) -> float | None:
     if re.fullmatch(r"-?[0-9]{1,30}", text):
         return int(text)
     return float(text) if re.fullmatch(r"-?[0-9]*\.[0-9]+", text) else None
-
-
-def _grouped(kind: str, tests: Sequence[Callable[[Record], Verdict]]) -> Callable[[Record], Verdict]:
-    decisive = kind == "any"
-
-    def test(record: Record) -> Verdict:
-        verdicts = [each(record) for each in tests]
-        verdict = decisive if decisive in verdicts else None if None in verdicts else not decisive
-        return (None if verdict is None else not verdict) if kind == "not" else verdict
-
-    return test
-
-
-def in_order(rows: list[tuple[int, list[tuple[int, Any]]]], sort: Sequence[SortKey]) -> list[int]:
-    """`rows` has each record's position and sort values. Ties keep the upstream's order."""
-    for index, key in reversed(list(enumerate(sort))):
-        rows.sort(key=_by_value(index), reverse=key.descending)
-    return [position for position, _ in rows]
-
-
-def _by_value(index: int) -> Callable[[tuple[int, list[tuple[int, Any]]]], tuple[int, Any]]:
-    return lambda row: row[1][index]

@@ -2,7 +2,9 @@
 
 from collections.abc import Container
 from dataclasses import dataclass, replace
+from itertools import islice
 
+from gateway.lists.evaluation import has_single_wildcard
 from gateway.model.criteria import (
     Compare,
     Condition,
@@ -28,6 +30,9 @@ _STRATEGIES: dict[str, Operator] = {
 }
 _MOST_CONDITIONS = 200
 _MOST_SORT_KEYS = 10
+_MOST_PARAMS = 1000
+_LONGEST_QUERY = 16 * 1024
+_LONGEST_PATTERN = 100
 
 
 @dataclass(frozen=True)
@@ -69,20 +74,40 @@ def plan_list(
             return translated and any(
                 other.fields for other in (resource, *(site.reachable(resource) if leaf.everywhere else ()))
             )
-        return leaf.field.partition(".")[0] in own_fields or (translated and is_translated(site, resource, leaf.field))
+        return is_ours(leaf.field)
 
-    clauses = resource.shape.syntax(query) if query and resource.shape.syntax and (translated or own_fields) else ()
+    def is_ours(field: str) -> bool:
+        if field not in known:
+            known[field] = field.partition(".")[0] in own_fields or (
+                translated and is_translated(site, resource, field)
+            )
+        return known[field]
+
+    if not (query and resource.shape.syntax and (translated or own_fields)):
+        return Plan(query)
+    if len(query) > _MOST_PARAMS or sum(len(param.raw) + 1 for param in query) > _LONGEST_QUERY:
+        raise Problem(
+            414, f"In this language, a list takes {_MOST_PARAMS} parameters and {_LONGEST_QUERY} bytes of query."
+        )
+    known: dict[str, bool] = {}
+    clauses = resource.shape.syntax(query)
     local = [clause for clause in clauses if any(map(touches, (*leaves(clause.condition), *clause.sort)))]
     if not local:
         return Plan(query)
-    conditions = [_resolved(resource, clause.condition) for clause in local if clause.condition]
+    conditions = [clause.condition for clause in local if clause.condition]
+    if not _are_too_many(conditions):
+        conditions = [_resolved(resource, condition) for condition in conditions]
     sort = tuple(key for clause in local for key in clause.sort)
-    if len(list(leaves(all_of(conditions)))) > _MOST_CONDITIONS or len(sort) > _MOST_SORT_KEYS:
+    if _are_too_many(conditions) or len(sort) > _MOST_SORT_KEYS:
         raise Problem(
             400, f"On translated fields, use at most {_MOST_CONDITIONS} conditions and {_MOST_SORT_KEYS} sort keys."
         )
     taken = {param for clause in local for param in clause.params}
     return Plan(tuple(param for param in query if param not in taken), all_of(conditions) if conditions else None, sort)
+
+
+def _are_too_many(conditions: list[Condition]) -> bool:
+    return next(islice(leaves(all_of(conditions)), _MOST_CONDITIONS, None), None) is not None
 
 
 def _resolved(resource: Resource, condition: Condition) -> Condition:
@@ -91,6 +116,9 @@ def _resolved(resource: Resource, condition: Condition) -> Condition:
             raise Problem(400, f"The filter or sort on {field!r} cannot be answered in this language: {reason}.")
         case Group(kind, parts):
             return Group(kind, tuple(_resolved(resource, part) for part in parts))
+        case Compare(field, "glob", value) if len(value) > _LONGEST_PATTERN and has_single_wildcard(value):
+            reason = f"a pattern with a wildcard for one character may have {_LONGEST_PATTERN} characters"
+            return _resolved(resource, Unsupported(field, reason))
         case Compare(field, "default"):
             strategy = resource.filters.get(field, "exact")
             return replace(condition, operator=_STRATEGIES[strategy.removeprefix("i")], ignore_case=strategy[0] == "i")

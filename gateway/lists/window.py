@@ -26,6 +26,11 @@ def continues_upstream(shape: Shape, query: q.Query) -> bool:
     return any(cursor and not cursor.startswith(_OWN_CURSOR) for cursor in cursors)
 
 
+def has_own_cursor(shape: Shape, query: q.Query) -> bool:
+    """Whether the query continues a list that the gateway has paged."""
+    return any((q.last(query, _position_param(paging)) or "").startswith(_OWN_CURSOR) for paging in shape.pagings)
+
+
 def is_well_positioned(shape: Shape, query: q.Query) -> bool:
     """False where only the upstream can tell whether the page parameter is a mistake."""
     for paging in shape.pagings:
@@ -43,8 +48,10 @@ def at_start(shape: Shape, query: q.Query) -> q.Query:
             query = q.replaced(q.without(query, (paging.end,)), paging.size, size)
         if paging.type in ("link", "cursor"):
             query = q.without(query, (_position_param(paging),))
-        elif paging.param and q.last(query, paging.param) is not None:
-            query = q.replaced(query, paging.param, paging.first if paging.type == "page" else 0)
+        elif paging.param:
+            start = str(paging.first if paging.type == "page" else 0)
+            if q.last(query, paging.param) not in (None, start):
+                query = q.replaced(query, paging.param, start)
     return query
 
 

@@ -3,7 +3,8 @@
 Every entry also carries the bare name of its site.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Set
 
 from gateway.model.site import Resource, Site
 from gateway.wire import paths
@@ -11,6 +12,7 @@ from gateway.wire import paths
 EVERYTHING = "*"
 _LONGEST = 200
 _MOST_IDS = 200
+_NAMES_RECORDS = re.compile(r"\S+ (?:resource|any|record) (?!.* \+translations$)")
 
 
 def resource(site: str, name: str) -> str:
@@ -55,8 +57,18 @@ def of_records(site: str, name: str, ids: Iterable[str]) -> set[str]:
 
 
 def of_translations(site: str, name: str, ids: Iterable[str]) -> set[str]:
-    """What a change to these records' translations invalidates."""
-    return of_records(site, name, ids)
+    """What a change to these records' translations invalidates. The upstream's own responses stay."""
+    return set(map(translations_of, of_records(site, name, ids)))
+
+
+def translations_of(tag: str) -> str:
+    """For the tag of some records, that of their translations."""
+    return f"{tag} +translations"
+
+
+def of_overlaid(tags: Set[str]) -> frozenset[str]:
+    """For what is made of upstream responses with these tags, and of their records' translations."""
+    return frozenset((*tags, *(translations_of(tag) for tag in tags if _NAMES_RECORDS.match(tag))))
 
 
 def of_write(site: Site, path: str, method: str) -> set[str]:

@@ -62,7 +62,7 @@ class Limits(Settings):
     """Upstream pages in one scan; a tenth of it where the scan cannot be cached."""
     scans_per_minute: Count = 10
     """Scans of more than ten pages that callers may cause for each resource, in each process."""
-    filter_time: Annotated[float, Field(gt=0)] = 3
+    filter_time: Annotated[float, Field(gt=0)] = 5
     """Seconds of computing for one sort or filter on translated fields."""
     cache_entry: Count = 8 * MB
     """Bytes of the largest passed-through response that is cached."""

@@ -88,7 +88,7 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
     if not entry.response.ok or not (overlays or (resource.shape.links if route.is_list else call.cache)):
         return base
     try:
-        base.body = documents.parsed(entry.response, call.limits)
+        base.body = await documents.parsed_aside(entry.response, call.limits)
     except Outage as outage:
         if overlays and (call.language.strict or not isinstance(outage, documents.NotJson)):
             entry.response.close()

@@ -16,6 +16,7 @@ from gateway.model.site import Route, Site
 from gateway.model.users import User
 from gateway.pipeline.trace import Trace
 from gateway.pipeline.view import View
+from gateway.runtime.scan_budget import Meter
 from gateway.runtime.site import LiveSite
 from gateway.upstream.client import Upstream
 from gateway.wire.forwarded import PublicAddress
@@ -55,6 +56,8 @@ class Call:
     began: float = field(default_factory=monotonic)
     """When the first part was asked for, on the monotonic clock."""
     degraded: bool = False
+    meter: Meter | None = None
+    """Set in a scan."""
     trace: Trace | None = None
 
     @property

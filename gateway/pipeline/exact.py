@@ -1,6 +1,5 @@
 """Lists that the gateway pages itself, because the upstream alone cannot get them right."""
 
-import asyncio
 from array import array
 from collections.abc import Sequence
 from typing import Any
@@ -8,22 +7,23 @@ from urllib.parse import urlsplit
 
 from gateway.cache.entry import Entry, derived
 from gateway.lists import window as windows
-from gateway.lists.evaluation import Evaluator, in_order, values_at
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import is_at_hand
+from gateway.pipeline.filtering import positions
 from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
+from gateway.runtime.scan_budget import OverBudget
+from gateway.tasks.pacing import Pace
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.headers import Headers
 from gateway.wire.links import escaped
 from gateway.wire.messages import Response
-
-_BATCH = 1000
 
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
@@ -41,7 +41,10 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     window = windows.window_of(first, query, len(order))
     if resource.shape.refuses_past_end and window.is_past_last_page:
         raise Problem(404, "There is no such page.")
-    records = [jsontext.decode(rows[position]) for position in order[window.offset : window.offset + window.size]]
+    records, pace = [], Pace()
+    for position in order[window.offset : window.offset + window.size]:
+        records.append(jsontext.decode(rows[position]))
+        await pace.step()
     base.response = Response(base.response.status, _fill(call, first, window, records))
     return base
 
@@ -53,13 +56,20 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
         if plan.is_local:
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")
         return None
+    start = windows.at_start(shape, query)
+    # Past the budget, a later page that will most likely be served as it comes is not worth a second call.
+    is_extra_call = start != query and not plan.is_local and call.live.scan_budgets[resource.name].is_spent
+    if is_extra_call and not (
+        windows.has_own_cursor(shape, query) or is_at_hand(call, resource, call.request.path, start)
+    ):
+        return None
     if not windows.is_well_positioned(shape, query):
         if not (verdict := await read_base(call, route, query, overlays=True)).response.ok:
             return verdict
         verdict.response.close()
     compared = (name for name in plan.fields if name.partition(".")[0] not in call.view.own_fields)
     needed = (*compared, *fields_needed(call, resource))
-    base = await read_base(call, route, windows.at_start(shape, query), overlays=True, needed=needed)
+    base = await read_base(call, route, start, overlays=True, needed=needed)
     if isinstance(base.content, list):
         return base
     if base.response.ok and plan.is_local:
@@ -69,7 +79,7 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
 
 
 async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -> Entry | None:
-    """An entry whose payload is a Scan of all finished records. None for a plain list that is too long to scan."""
+    """An entry whose payload is a Scan of all finished records. None for a plain list that is not to be scanned."""
 
     async def finish(scanning: Call, records: list[Any]) -> list[Any]:
         await localize_list(scanning, resource, records)
@@ -77,7 +87,13 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
 
     if call.view.versions == ():
         return Entry(Response(200), call.parts[0].freshness, payload=Scan([]))
-    collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
+    try:
+        collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
+    except OverBudget:
+        # The upstream would not understand the gateway's own cursor.
+        if plan.is_local or windows.has_own_cursor(resource.shape, call.request.query):
+            raise
+        return None
     if exceeded := collection.payload.exceeded:
         if plan.is_local:
             raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
@@ -108,7 +124,7 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
 
     async def make() -> Entry:
         entry = derived(Response(200), [collection])
-        entry.payload = array("I", await _evaluate(call, resource, collection.payload.rows, plan))
+        entry.payload = array("I", await positions(collection.payload.rows, plan, resource, call.language, call.limits))
         entry.born = collection.born
         entry.payload_size = 4 * len(entry.payload)
         return entry
@@ -117,24 +133,3 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
     key = ("order", collection.slot, collection.born, plan.where, plan.sort)
     order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
     return order
-
-
-async def _evaluate(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> list[int]:
-    evaluator = Evaluator(call.language.tag, resource.fields, resource.shape.nulls_last)
-    test = evaluator.test(plan.where) if plan.where else None
-    absent = {field: field.split(".") for field in plan.fields}
-    matching = []
-    for position, row in enumerate(rows):
-        record = jsontext.decode(row)
-        if absent:
-            absent = {field: names for field, names in absent.items() if not values_at(record, names)}
-        if test is None or test(record):
-            matching.append((position, [evaluator.sort_value(record, key) for key in plan.sort]))
-        if position % _BATCH == _BATCH - 1:
-            await asyncio.sleep(0)
-    if unknown := [field for field in absent if rows and field not in resource.fields]:
-        raise Problem(
-            400,
-            f"{unknown[0]!r} is not in the records, so it cannot be combined with translated fields.",
-        )
-    return in_order(matching, plan.sort)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from time import time
 
 from gateway.cache import keys, policy
-from gateway.cache.driver import Want
+from gateway.cache.driver import Cache, Want
 from gateway.cache.entry import Entry
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
+from gateway.runtime.scan_budget import Meter
 from gateway.upstream import documents
 from gateway.upstream.client import Hold, Upstream
 from gateway.upstream.records import Get, RecordReader
@@ -102,7 +103,7 @@ async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, 
             header for header in call.request.headers if header[0] in ("content-type", "content-encoding")
         ]
     depends = cache_tags.of_read(call.site, resource, path, record_id) if call.cache else frozenset[str]()
-    return await _part(call, resource, None, request, depends)
+    return await _part(call, resource, None, request, depends, call.meter)
 
 
 def reader_for(call: Call) -> RecordReader:
@@ -117,15 +118,33 @@ def reader_for(call: Call) -> RecordReader:
     return RecordReader(call.site, call.limits, call.links.upstream_path, fetch)
 
 
-async def _part(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Entry:
-    upstream = call.live.upstream_at(origin)
-    fetch = Fetch(
-        call, upstream, request, frozenset(depends), documents.holding_json(call.limits), call.live.rules(resource)
-    )
+def is_at_hand(call: Call, resource: Resource, path: str, query: q.Query) -> bool:
+    """Whether a list's page would cost no upstream call."""
+    fetch = _fetch(call, resource, None, Request("GET", path, query, reading_headers(call)), frozenset())
+    return call.cache is not None and call.cache.is_at_hand(_want(call.cache, fetch, resource, None))
+
+
+async def _part(
+    call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str], meter: Meter | None = None
+) -> Entry:
+    fetch = _fetch(call, resource, origin, request, depends)
     if call.cache is None:
+        if meter:
+            await meter.count()
         entry = await fetch.produce(None)
     else:
-        want = fetch.want("part", resource.name, origin, call.cache.keys.of_declared(request.headers))
+        want = _want(call.cache, fetch, resource, origin)
+        if meter and not call.cache.is_at_hand(want):
+            await meter.count()
         entry = (await call.cache.obtain(want)).entry
     call.parts.append(entry)
     return entry
+
+
+def _fetch(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Fetch:
+    hold, rules = documents.holding_json(call.limits), call.live.rules(resource)
+    return Fetch(call, call.live.upstream_at(origin), request, frozenset(depends), hold, rules)
+
+
+def _want(cache: Cache, fetch: Fetch, resource: Resource, origin: str | None) -> Want:
+    return fetch.want("part", resource.name, origin, cache.keys.of_declared(fetch.request.headers))

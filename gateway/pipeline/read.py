@@ -1,7 +1,9 @@
 """GET and HEAD on a declared resource: the finished response, from the cache or newly made."""
 
 from dataclasses import replace
+from functools import partial
 from time import time
+from typing import Any
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import Want
@@ -17,12 +19,15 @@ from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
 from gateway.pipeline.localize import drops_records, fields_needed, localize_list, may_change, overlay_for
 from gateway.pipeline.slugs import has_slug, resolve_slug
+from gateway.tasks.pacing import Batches, aside_if_long
 from gateway.wire import headers as h
+from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Response
 
 _ALSO_FOR_ERRORS = ("access-control-", "cache-control", "expires", "vary", "set-cookie")
+_OVERLAID_AT_ONCE = 128 * 1024
 
 
 async def read(call: Call, route: Route) -> Outcome:
@@ -37,7 +42,7 @@ async def read(call: Call, route: Route) -> Outcome:
         *(call.site.name, call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
         *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
     )
-    depends = frozenset(
+    depends = cache_tags.of_overlaid(
         cache_tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id)
     )
     credentialed = bool(call.cache.keys.credentials(headers))
@@ -50,8 +55,12 @@ async def read(call: Call, route: Route) -> Outcome:
         call.demands,
         credentialed,
         may_be_stale=True,
+        ends_with_callers=True,
     )
-    return await call.cache.obtain(want)
+    outcome = await call.cache.obtain(want)
+    for tally in outcome.entry.tallies:
+        tally.requests += 1
+    return outcome
 
 
 async def build(call: Call, route: Route) -> Entry:
@@ -67,6 +76,8 @@ async def build(call: Call, route: Route) -> Entry:
         response.headers += [header for header in base if header[0].startswith(_ALSO_FOR_ERRORS)]
     entry = derived(response, call.parts)
     entry.rewritten = rewritten
+    if call.cache:
+        entry.tags = cache_tags.of_overlaid(entry.tags)
     if call.degraded:
         entry.mark_degraded()
         marks = [("cache-control", "no-store"), ("x-locale-degraded", "translations-unavailable")]
@@ -97,7 +108,7 @@ async def _list(call: Call, route: Route) -> tuple[Response, bool]:
     is_paged = bool(route.resource.shape.pagings or route.resource.shape.total)
     needs_exact = plan.is_local or (is_paged and drops_records(call, route.resource))
     if needs_exact and (page := await exact_page(call, route, plan)):
-        return finished(call, route, page, page.content is not None)
+        return await _finished_list(call, route, page, page.content is not None)
 
     base = await _base_of(call, route)
     count = len(base.records)
@@ -105,8 +116,8 @@ async def _list(call: Call, route: Route) -> tuple[Response, bool]:
     lost_records = is_paged and len(base.records) != count
     # The upstream has sent rows that baseQuery should have kept out.
     if lost_records and not needs_exact and (page := await exact_page(call, route, plan)):
-        return finished(call, route, page, page.content is not None)
-    response, changed = finished(call, route, base, changed)
+        return await _finished_list(call, route, page, page.content is not None)
+    response, changed = await _finished_list(call, route, base, changed)
     if response.ok and (needs_exact or lost_records):
         response.headers.append(("x-locale-paging", "approximate"))
     return response, changed
@@ -132,11 +143,35 @@ async def _overlay(call: Call, route: Route, base: Base) -> bool:
     if base.content is None or not may_change(call, resource):
         return False
     if isinstance(base.content, list):
-        return await localize_list(call, resource, base.content)
+        return await _overlay_list(call, resource, base.content)
     overlay = await overlay_for(call, resource, base.records, known_id(route))
     if not overlay.record(resource, base.content, known_id=known_id(route)):
         raise Problem(404, "This record does not exist in the requested language.")
     return overlay.changed
+
+
+async def _overlay_list(call: Call, resource: Resource, records: list[Any]) -> bool:
+    """A long list goes in batches, between which other requests go on."""
+    bytes_each = _bytes_each(records)
+    if len(records) * bytes_each <= _OVERLAID_AT_ONCE:
+        return await localize_list(call, resource, records)
+    batches, kept, done, changed = Batches(bytes_each), [], 0, False
+    while batch := records[done : done + batches.size]:
+        done += len(batch)
+        changed |= await batches.run(partial(localize_list, call, resource), batch)
+        kept += batch
+    records[:] = kept
+    return changed
+
+
+def _bytes_each(records: list[Any]) -> int:
+    """An estimate, from the first record."""
+    return len(jsontext.encode(records[:1]))
+
+
+async def _finished_list(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
+    size = len(base.records) * _bytes_each(base.records)
+    return await aside_if_long(size, lambda: finished(call, route, base, changed))
 
 
 def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:

@@ -1,25 +1,28 @@
 """Reads a whole collection from the upstream, and caches what is made of it."""
 
-import asyncio
 from collections.abc import Awaitable, Callable
+from functools import partial
 from time import time
 from typing import Any, NamedTuple
 
 from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DEMANDS
 from gateway.cache.driver import Want
-from gateway.cache.entry import Entry, derived
+from gateway.cache.entry import Entry, Tally, derived
 from gateway.lists.pages import Page
 from gateway.lists.window import unpaged
+from gateway.model import cache_tags
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reader_for, reading_headers
+from gateway.runtime.scan_budget import FREE_CALLS, Meter
+from gateway.tasks.pacing import Batches
 from gateway.upstream.walk import TooManyPages
+from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.messages import Response
 
 _LIMIT, _LIMIT_UNCACHED = 20_000, 1_000
-_BATCH = 1000
 _PER_ROW = 120
 
 Digest = Callable[[Call, list[Any]], Awaitable[list[Any]]]
@@ -38,9 +41,15 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
         entry = await make()
     else:
         headers = reading_headers(call)
-        digest = keys.digest(call.site.name, call.address, call.cache.keys.of_declared(headers), key)
-        credentialed = bool(call.cache.keys.credentials(headers))
-        want = Want(digest, headers, call.parts[0].tags, lambda _: make(), call.label, credentialed=credentialed)
+        want = Want(
+            _digest(call, key),
+            headers,
+            cache_tags.of_overlaid(call.parts[0].tags),
+            lambda _: make(),
+            call.label,
+            credentialed=bool(call.cache.keys.credentials(headers)),
+            ends_with_callers=True,
+        )
         entry = (await call.cache.obtain(want)).entry
     call.parts.append(entry)
     call.degraded = call.degraded or entry.degraded
@@ -48,27 +57,58 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
 
 
 async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest: Digest, *, bounded: bool) -> Entry:
-    """The entry's payload is a Scan. Unless `bounded`, a list that came whole in `first` may have any length."""
+    """The entry's payload is a Scan. Unless `bounded`, a list that came whole in `first` may have any length.
+
+    Raises OverBudget, a 503 with Retry-After, where it would need more of the upstream than the budget has left.
+    """
+    budget = call.live.scan_budgets[resource.name]
+    key = (purpose, bounded, first.path, q.text(unpaged(first.shape, first.query)), call.language.code, call.variant)
 
     async def make() -> Entry:
+        name = _digest(call, key) if _can_be_cached(call) else None
+        is_renewal = name is not None and budget.is_in_demand(name)
+        meter = Meter(budget, may_be_long=_may_be_long(first, budget.page_size), is_free=is_renewal)
         # A client's no-cache must not make the upstream list everything again.
-        own = call.fork(parts=list(call.parts), demands=NO_DEMANDS)
+        own = call.fork(parts=list(call.parts), demands=NO_DEMANDS, meter=meter)
         whole = not bounded and first.has_more(len(first.records), 1) is False
-        result = await _read(own, resource, first, digest, whole)
-        entry = derived(Response(200), own.parts)
-        entry.response.headers = policy.restricted([], entry.freshness, [p.response.headers for p in own.parts], time())
-        entry.payload = result
-        entry.payload_size = sum(
-            _PER_ROW + (len(row) if type(row) is bytes else 3 * len(str(row))) for row in result.rows
-        )
+        result = None
+        try:
+            result = await _read(own, resource, first, digest, whole)
+        finally:
+            meter.close(is_finished=result is not None)
+        entry = _entry(own, result)
         # Its first page was read before the scan began.
         entry.born = call.began
-        if own.degraded:
-            entry.mark_degraded()
+        if name and len(own.parts) > FREE_CALLS:
+            if meter.calls or name not in budget.tallies:
+                budget.tallies[name] = Tally()
+            entry.tallies += (budget.tallies[name],)
         return entry
 
-    key = (purpose, bounded, first.path, q.text(unpaged(first.shape, first.query)), call.language.code, call.variant)
     return await cached(call, key, make)
+
+
+def _entry(scanning: Call, result: Scan) -> Entry:
+    entry = derived(Response(200), scanning.parts)
+    entry.tags = cache_tags.of_overlaid(entry.tags)
+    entry.response.headers = policy.restricted(
+        [], entry.freshness, [part.response.headers for part in scanning.parts], time()
+    )
+    entry.payload = result
+    entry.payload_size = sum(_PER_ROW + (len(row) if type(row) is bytes else 3 * len(str(row))) for row in result.rows)
+    if scanning.degraded:
+        entry.mark_degraded()
+    return entry
+
+
+def _digest(call: Call, key: object) -> bytes:
+    caller = call.cache.keys.of_declared(reading_headers(call)) if call.cache else None
+    return keys.digest(call.site.name, call.address, caller, key)
+
+
+def _may_be_long(first: Page, page_size: int) -> bool:
+    is_counted = first.total is not None or first.page_count is not None
+    return not is_counted or first.least_total > FREE_CALLS * max(page_size, len(first.records))
 
 
 def _can_be_cached(call: Call) -> bool:
@@ -89,21 +129,23 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     rows: list[Any] = []
     batch: list[Any] = []
     seen: set[str] = set()
-    count = 0
+    count, checked, budget = 0, 0, call.live.scan_budgets[resource.name]
+    batches = Batches(len(jsontext.encode(first.records[:1])))
     try:
         async for page in reader_for(call).pages(resource, first, most_pages):
             count += len(page.records)
+            budget.page_size = max(budget.page_size, len(page.records))
             if refusal := exceeded(max(count, page.least_total)):
                 return refusal
             # A record that is added meanwhile pushes another onto the next page, where it shows again.
             ids = [resource.id_of(record) if type(record) is dict else None for record in page.records]
             batch += [record for record, record_id in zip(page.records, ids, strict=True) if record_id not in seen]
             seen.update(filter(None, ids))
-            while len(batch) >= _BATCH:
-                rows += await digest(call, batch[:_BATCH])
-                del batch[:_BATCH]
-                cacheable = cacheable and not any(part.freshness.refusal for part in call.parts)
-                await asyncio.sleep(0)
+            while len(batch) >= (size := batches.size):
+                rows += await batches.run(partial(digest, call), batch[:size])
+                del batch[:size]
+            cacheable = cacheable and not any(part.freshness.refusal for part in call.parts[checked:])
+            checked = len(call.parts)
     except TooManyPages:
         return Scan([], f"{most_pages} upstream calls (scanLimit and limits.scanCalls)")
     return Scan(rows + await digest(call, batch))

@@ -15,6 +15,7 @@ from gateway.model.config import Config
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site, SourceSpec
 from gateway.model.source import NamedSource, Source
+from gateway.runtime.scan_budget import ScanBudget
 from gateway.sources.store import StoreSource
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.metrics import Metrics
@@ -74,6 +75,7 @@ class LiveSite:
         }
         hides = any(source.hides for sources in self.sources.values() for _, source in sources)
         self.strip_inline = self._strip_inline if hides else None
+        self.scan_budgets = {name: ScanBudget(self.limits.scans_per_minute) for name in site.resources}
         self.grants: LRUCache[tuple[str, str], Grant] = LRUCache(2048)
         """By origin, and resource or path."""
         self.learned: dict[object, str] = {}
@@ -109,7 +111,9 @@ class LiveSite:
     def watch_sources(self, tasks: Tasks, forget: Callable[[Collection[str]], None]) -> None:
         async def refresh(source: Source) -> None:
             if await source.refresh():
-                forget([cache_tags.resource(self.site.name, source.resource.name)])
+                whole = cache_tags.resource(self.site.name, source.resource.name)
+                # What a plugin has read from the upstream may have changed too.
+                forget([cache_tags.translations_of(whole) if source.is_built_in else whole])
 
         for sources in self.sources.values():
             for _, source in sources:

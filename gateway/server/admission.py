@@ -1,6 +1,6 @@
 """What a request must pass before the gateway works on it."""
 
-import asyncio
+from asyncio import sleep
 
 from starlette.types import Scope
 
@@ -40,4 +40,4 @@ async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
     if not is_right:
         log.warning("a wrong %s from %s", f"password for {name}" if name else "token or password", address)
     if delay := runtime.guesses.delay(address, name, digest, is_right=is_right):
-        await asyncio.sleep(delay)
+        await sleep(delay)

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 from gateway.model.settings import Limits
+from gateway.tasks.pacing import aside_if_long
 from gateway.upstream.client import Hold, hold_small
 from gateway.wire import codings, jsontext
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage
 from gateway.wire.messages import Response
 
+_USUAL_COMPRESSION = 20
 # Legacy servers often send JSON under one of these.
 _VAGUE_TYPES = frozenset({"", "text/plain", "text/html", "text/javascript", "application/javascript"})
 
@@ -30,6 +32,12 @@ def holding_json(limits: Limits) -> Callable[[Response], Hold]:
 
 def too_large(limits: Limits) -> Outage:
     return Outage(502, f"The upstream's JSON is larger than {limits.upstream_body} bytes (limits.upstreamBody).")
+
+
+async def parsed_aside(response: Response, limits: Limits) -> Any:
+    """As `parsed`, but other requests go on during a long body."""
+    size = len(response.body) * (_USUAL_COMPRESSION if codings.coding_of(response.headers) else 1)
+    return await aside_if_long(size, lambda: parsed(response, limits))
 
 
 def parsed(response: Response, limits: Limits) -> Any:

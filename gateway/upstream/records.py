@@ -70,7 +70,7 @@ class RecordReader:
             if not response.ok:
                 kind = RefusedPage if 400 <= response.status < 500 else Outage
                 raise kind(502, f"{who} answered {response.status}.", f"GET {path}")
-            body = [] if response.status == 204 else documents.parsed(response, self.limits)
+            body = [] if response.status == 204 else await documents.parsed_aside(response, self.limits)
         finally:
             response.close()
         content = shape.content(body, is_list=True)

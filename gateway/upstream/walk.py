@@ -1,5 +1,6 @@
 """Follows an endpoint's paging to the end."""
 
+import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 from urllib.parse import urljoin, urlsplit
@@ -65,6 +66,8 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
             page = following
             seen, number = seen + len(page.records), number + 1
             yield page
+            # Pages from the cache come without a pause.
+            await asyncio.sleep(0)
 
 
 def _following(page: Page, cursor_param: str | None, base_path: str) -> tuple[str, q.Query]:

@@ -109,3 +109,33 @@ def test_a_private_translation_makes_the_response_private(front):
     client.get("/de/api/things/1")
     second = client.get("/de/api/things/1")
     assert (second.headers["cache-control"], "hit" in second.headers["cache-status"]) == ("private", False)
+
+
+def echoing_cookies(said):
+    shop = Shop()
+    shop.routes["*"] = lambda r: JSONResponse(
+        {"id": 2, "cookie": r.headers.get("cookie")}, headers={"cache-control": said}
+    )
+    return shop
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_analytics_cookies_leave_the_cache_on_and_never_reach_a_shared_answer(front, path):
+    client = front(echoing_cookies("public, max-age=60"), resources=things())
+    cookies = [f"_ga=GA1.1.{n}; _ga_X1={n}; OptanonConsent={n}" for n in range(6)]
+    answers = [client.get(path, headers={"Cookie": cookie}) for cookie in cookies]
+    # An undeclared path gets them once, before it has shown that its answer is for everybody.
+    assert [answer.json()["cookie"] for answer in answers] == [None if "things" in path else cookies[0], *[None] * 5]
+    assert ["hit" in answer.headers["cache-status"] for answer in answers[2:]] == [True] * 4
+    assert client.get(path).json()["cookie"] is None
+
+
+def test_a_path_that_is_not_cached_keeps_getting_analytics_cookies(front):
+    client = front(echoing_cookies("no-store"))
+    assert [client.get("/api/track", headers={"Cookie": "_ga=1"}).json()["cookie"] for _ in range(3)] == ["_ga=1"] * 3
+
+
+def test_a_kept_cookie_counts_as_any_other(front):
+    client = front(echoing_cookies("max-age=60"), resources=things(), cache={"keepCookies": "Optanon*"})
+    seen = [client.get(PATHS[0], headers={"Cookie": f"_ga=1; OptanonConsent={n}"}).json()["cookie"] for n in range(4)]
+    assert seen == [f"OptanonConsent={n}" for n in range(4)]

@@ -1,11 +1,14 @@
 """Each shape's own way to filter."""
 
+import fnmatch
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.lists.evaluation import Evaluator
+from gateway.lists.evaluation import Batch, Evaluator, combined
 from gateway.lists.planning import plan_list
+from gateway.model.criteria import Compare, all_of, leaves
 from gateway.server.loading import load
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
@@ -128,6 +131,19 @@ def test_any_query_is_planned_or_refused(name, text):
     except Problem as problem:
         assert problem.status == 400
     else:
-        test = Evaluator("de", site.resources["things"].fields).test(plan.where) if plan.where else lambda record: None
-        assert {test(record) for record in ({}, {"title": "x", "teaser": [1, {"a": None}]})} <= {True, False, None}
+        batch = Batch(
+            Evaluator("de", site.resources["things"].fields), [{}, {"title": "x", "teaser": [1, {"a": None}]}]
+        )
+        verdicts = {leaf: batch.verdicts(leaf) for leaf in leaves(plan.where)}
+        true, false = combined(plan.where or all_of([]), verdicts, batch.everyone)
+        assert true.isdisjoint(false)
         assert set(plan.rest) <= set(q.parse(text))
+
+
+@given(st.lists(st.sampled_from(["a", "b", "*", "*", "[*]", "[?]", "[[]", "]"]), max_size=6).map("".join))
+def test_a_glob_matches_as_fnmatch_does(glob):
+    texts = ["", *(a + b + c for a in "ab*[" for b in ("", "a", "b", "?", "ab") for c in ("", "a", "b", "]"))]
+    fields = load({"languages": ["en"], "resources": things()}).sites[0].resources["things"].fields
+    batch = Batch(Evaluator("de", fields), [{"title": text} for text in texts])
+    expected = {index for index, text in enumerate(texts) if fnmatch.fnmatchcase(text, glob)}
+    assert batch.verdicts(Compare("title", "glob", glob)).true == expected

@@ -3,14 +3,17 @@
 import asyncio
 import gzip
 import json
+import re
 import tracemalloc
+from urllib.parse import unquote
 
 import pytest
 from starlette.responses import RedirectResponse, Response, StreamingResponse
 
 from tests.support.programs import eventually
+from tests.support.shapes import KINDS, ShapedShop
 from tests.support.shop import Shop, things
-from tests.support.sockets import connect, raw_get
+from tests.support.sockets import connect, raw_get, raw_server
 
 MB = 1024 * 1024
 
@@ -285,3 +288,50 @@ def test_limits_are_named_and_spare_what_needs_no_overlay(front, body, limit):
     assert refused.status_code == 502
     assert f"limits.{limit}" in refused.text
     assert client.get("/api/things/1").text == body
+
+
+@pytest.mark.parametrize("settings", [{}, {"slug": "title"}])
+@pytest.mark.parametrize("answer", [{"count": 2}, 2, ["a", "b"]])
+def test_what_is_no_record_is_relayed_under_strict(front, answer, settings):
+    shop = Shop()
+    shop.routes |= {"/api/things/count": answer, "/api/things/2": {"price": 9}}
+    client = front(shop, resources=things(**settings))
+    assert client.get("/fr/api/things/count").json() == answer
+    assert not client.get("/fr/api/things/2").is_success
+
+
+def test_a_callers_query_stays_inside_its_link(proxy):
+    shop = ShapedShop(KINDS["json-server"], [{"id": n, "title": "x"} for n in range(30)], [])
+    client = proxy(shop, resources=things(shape="json-server"))
+    junk = '1>;rel="x",<//b.test/'
+    for query in (f"_sort=title&link={junk}", f"_provenance={junk}"):
+        head = raw_get(client.url, f"/de/api/things?_page=1&{query}").partition(b"\r\n\r\n")[0].decode()
+        targets = re.findall("<([^>]*)>", head)
+        assert targets
+        assert [url for url in targets if not url.startswith("http://gw.test/de/api/things?")] == []
+        assert all(junk in unquote(url) for url in targets)
+
+
+@pytest.mark.parametrize("path", ["/api/other", "/api/things/1"])
+@pytest.mark.parametrize("name", [b"cafe", b"caf\xe9"], ids=["ascii", "latin-1"])
+def test_odd_headers_are_relayed_or_dropped(proxy, path, name):
+    heads, many = [], b"".join(b"x-%d: %d\r\n" % (n, n) for n in range(150))
+
+    def answer(head, connection):
+        heads.append(head)
+        odd = b"x-latin: caf\xe9\r\nx-control: a\x01b\r\n"
+        connection.sendall(b"HTTP/1.1 200 OK\r\n" + odd + many + b"content-length: 2\r\n\r\n{}")
+
+    with raw_server(answer) as url:
+        response = proxy(url, resources=things()).get(f"{path}?a=%zz", headers={"x-name": name})
+    assert (response.content, "x-control" in response.headers, response.headers["x-149"]) == (b"{}", False, "149")
+    assert (b"x-latin", b"caf\xe9") in response.headers.raw
+    assert (heads[0].split()[1], b"\r\nx-name: %s\r\n" % name in heads[0]) == (f"{path}?a=%zz".encode(), True)
+
+
+@pytest.mark.parametrize("body", [b"short", bytes(MB)], ids=["short", "streamed"])
+def test_a_write_with_a_latin_1_header_keeps_its_body(front, body):
+    async def echo(request):
+        return Response(request.headers["slug"].encode("latin-1") + await request.body())
+
+    assert front({"*": echo}).post("/api/up", content=body, headers={"Slug": b"caf\xe9"}).content == b"caf\xe9" + body
