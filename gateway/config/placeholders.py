@@ -5,8 +5,25 @@ from collections.abc import Mapping
 from typing import Any
 
 from gateway.config.report import Report, Where
+from gateway.wire.headers import LOOKS_SECRET
 
 _PLACEHOLDER = re.compile(r"""%env\(\s*["']?(\w+)["']?\s*\)%""")
+_HEADER_MAPS = ("headers", "toolHeaders", "upstreamHeaders")
+_NAME = r"""["']?(?:\w+[.:])*(?P<name>[A-Za-z_]\w*)["']?"""
+_OTHER_FORMS = [
+    re.compile(form, re.IGNORECASE)
+    for form in (
+        rf"\$\{{\s*{_NAME}\s*(?:[:?-].*)?\}}",
+        rf"\$?\{{\{{?\s*[$.]?{_NAME}\s*\}}?\}}",
+        rf"\$\(\s*{_NAME}\s*\)",
+        rf"%?(?:get)?env\(\s*{_NAME}\s*\)?%?",
+        rf"<%=\s*ENV\[{_NAME}\]\s*%>",
+        rf"![\w.!/-]+ [$]?\{{?{_NAME}\}}?",
+        rf"\$?env[:.]{_NAME}",
+        # A password may well begin with $ or %, so these need a name that looks like a variable's.
+        r"[$%](?P<name>(?-i:[A-Z_][A-Z0-9_]*)|[a-z_]*(?:_token|_password|_secret|_key)|token|password)%?",
+    )
+]
 
 
 def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Report) -> Any:
@@ -17,7 +34,26 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
         return [expanded(item, (*where, index), environ, report) for index, item in enumerate(value)]
     if not isinstance(value, str):
         return value
+    if is_secret(where) and (meant := _unexpanded_name(value)):
+        report.mistake(
+            where, f"this would be the secret itself, letter for letter; write '%env({meant})%' for a variable"
+        )
+        return value
     if unset := [name for name in _PLACEHOLDER.findall(value) if name not in environ]:
         report.mistake(where, f"the environment variable {' and '.join(unset)} is not set")
         return value
     return _PLACEHOLDER.sub(lambda match: environ[match[1]], value)
+
+
+def is_secret(where: Where) -> bool:
+    """A user's token or password, or a header that looks like a credential."""
+    if len(where) > 2 and where[-3] == "users":
+        return where[-1] in ("token", "password")
+    return len(where) > 1 and where[-2] in _HEADER_MAPS and bool(LOOKS_SECRET.search(str(where[-1]).lower()))
+
+
+def _unexpanded_name(secret: str) -> str | None:
+    """The variable in another tool's placeholder, or in a misspelled one of ours."""
+    text = re.sub(r"(?i)^(bearer|basic|token|apikey)\s+", "", _PLACEHOLDER.sub("x", secret).strip())
+    match = next(filter(None, (form.fullmatch(text) for form in _OTHER_FORMS)), None)
+    return match["name"] if match else None

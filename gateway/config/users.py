@@ -9,6 +9,8 @@ from gateway.config.settings import UserSettings
 from gateway.model.language import Language
 from gateway.model.users import User, password_digest, token_digest
 
+_SHORTEST_SECRET = 16
+
 
 def resolve_users(
     entries: Sequence[Any], languages: Sequence[Language], where: Where, report: Report
@@ -37,6 +39,11 @@ def resolve_users(
             report.mistake((*at, "name"), f"another user is called {user.name!r}; give each a name of their own")
         if not (settings.token or settings.password or report.is_faulty(at)):
             report.mistake(at, "give this user a token or a password")
+        for key, secret in (("token", settings.token), ("password", settings.password)):
+            if secret and len(secret) < _SHORTEST_SECRET:
+                report.warn(
+                    (*at, key), f"it is short enough to be guessed; use {_SHORTEST_SECRET} random characters or more"
+                )
         if settings.token and users.setdefault(token_digest(settings.token), user) is not user:
             report.mistake((*at, "token"), "another user has the same token; give each their own")
         if settings.password:

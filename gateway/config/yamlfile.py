@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from gateway.config.placeholders import is_secret
 from gateway.config.report import ConfigError, Place, Report, Where
 from gateway.wire import textfile
 from gateway.wire.errors import InputError
@@ -68,6 +69,9 @@ class _Builder:
             return [self.build(item, (*where, index), item) for index, item in enumerate(node.value)]
         if isinstance(node, yaml.MappingNode):
             return {key.value: self.build(value, (*where, key.value), key) for key, value in self._pairs(node, 0)}
+        if node.tag.startswith("!") and is_secret(where):
+            # Other tools fill in `!ENV NAME`. With its tag, the value is seen to be a placeholder.
+            return f"{node.tag} {node.value}"
         return _scalar(node.value) if isinstance(node, yaml.ScalarNode) and node.style is None else node.value
 
     def _pairs(self, node: yaml.MappingNode, level: int) -> list[tuple[yaml.Node, yaml.Node]]:
