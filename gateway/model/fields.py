@@ -1,88 +1,75 @@
-"""Field paths such as `title`, `seo.description`, `blocks[id].text` and `tags[]`.
-
-A path names places in a record. Each place has a key, by which sources and files know it: the path itself, with
-the item's id or position between the brackets (`blocks[intro].text`, `tags[0]`).
-"""
+"""The places in a resource's records that hold translatable text, or other records."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from gateway.wire.jsontext import Record, scalar_text
+from gateway.model.field_path import FieldPath, Slot, dig, locate
+from gateway.wire.jsontext import Record
 
-Slot = tuple[str, Any, Any]
-"""A key, the object or array that holds the value, and its name or index there."""
+__all__ = ["Embeds", "FieldPath", "Fields", "dig", "locate"]
 
-_STEP = re.compile(r"([^.\[\]]+)(?:\[([^.\[\]]*)\])?")
+_SPARE = re.compile(r"~\d+$")
 
 
-class FieldPath:
-    def __init__(self, text: str) -> None:
-        matches = [_STEP.fullmatch(step) for step in text.split(".")]
-        if not all(matches):
-            raise ValueError("write a field as title, seo.description, blocks[id].text or blocks[].text")
-        self.text = text
-        self._steps: list[tuple[str, str | None]] = [(match[1], match[2]) for match in matches if match]
-        self.names = tuple(name for name, _ in self._steps)
-        self.root = self.names[0]
-        self.is_plain = text == self.root
-        self.key_pattern = r"\.".join(
-            re.escape(name) + ("" if by is None else r"\[.+\]" if by else r"\[\d+\]") for name, by in self._steps
-        )
+class Embeds:
+    """Where a resource's records hold others. `children` names the members that hold more of the resource `own`."""
 
-    def slots(self, record: Record, *, vacant: bool = False) -> list[Slot]:
-        """The places that exist in this record. With `vacant`, also those of which only the last name is absent."""
-        found: list[Slot] = [("", [record], 0)]
-        for number, (name, by) in enumerate(self._steps, 1):
-            optional = vacant and by is None and number == len(self._steps)
-            parents = [(f"{key}." if key else "", holder[at]) for key, holder, at in found]
-            found = [
-                (key + name, value, name)
-                for key, value in parents
-                if type(value) is dict and (optional or name in value)
-            ]
-            if by is not None:
-                found = [slot for key, holder, at in found for slot in _items(key, holder[at], by)]
+    def __init__(
+        self,
+        paths: Iterable[tuple[FieldPath, str]] = (),
+        own: str = "",
+        children: Callable[[Record], Sequence[str]] = lambda record: (),
+    ) -> None:
+        self._paths = sorted(paths, key=lambda pair: pair[0].is_deep)
+        self._own = own
+        self._children = children
+
+    def slots(self, record: Record) -> list[tuple[str, Slot]]:
+        """Each with the name of its records' resource."""
+        found: list[tuple[str, Slot]] = [(self._own, (name, record, name)) for name in self._children(record)]
+        for path, name in self._paths:
+            slots = path.slots(record, fenced=_fence(found)) if path.is_deep else path.slots(record)
+            found += [(name, slot) for slot in slots]
         return found
 
 
-def _items(key: str, items: Any, by: str) -> Iterator[Slot]:
-    if type(items) is not list:
-        return
-    for index, item in enumerate(items):
-        label = (scalar_text(item.get(by)) if type(item) is dict else None) if by else str(index)
-        if label:
-            yield f"{key}[{label}]", items, index
+def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:
+    return frozenset(id(holder[at]) for _, (_, holder, at) in embedded)
 
 
 class Fields:
-    """The translatable fields of a resource."""
+    """The translatable fields of a resource. A place that two paths name belongs to the first."""
 
-    def __init__(self, paths: Iterable[FieldPath]) -> None:
+    def __init__(self, paths: Iterable[FieldPath], embeds: Embeds | None = None) -> None:
         self.paths = tuple(paths)
         self.roots = frozenset(path.root for path in self.paths)
         self.plain = tuple(path.text for path in self.paths if path.is_plain)
         self.nested = tuple(path for path in self.paths if not path.is_plain)
-        self._is_key = re.compile("|".join(path.key_pattern for path in self.paths) or "(?!)", re.DOTALL).fullmatch
+        self.repeats = any(path.repeats for path in self.paths)
+        self._embeds = embeds if any(path.is_deep for path in self.paths) else None
+        last_names = {path.names[-1] for path in self.paths}
+        self._may_overlap = self.repeats and len(last_names) < len(self.paths)
+        self._match = re.compile("|".join(f"({p.key_pattern})" for p in self.paths) or "(?!)", re.DOTALL).fullmatch
 
     def __bool__(self) -> bool:
         return bool(self.paths)
 
     def __contains__(self, key: str) -> bool:
-        return self._is_key(key) is not None
+        return self._match(key) is not None
+
+    def path_of(self, key: str) -> FieldPath | None:
+        """For a key, or a spare key made from one."""
+        match = self._match(key) or self._match(_SPARE.sub("", key))
+        return self.paths[match.lastindex - 1] if match and match.lastindex else None
 
     def slots(self, record: Record) -> list[Slot]:
         slots: list[Slot] = [(name, record, name) for name in self.plain if name in record]
-        for path in self.nested:
-            slots += path.slots(record)
-        return slots
+        return slots + self._nested_slots(record, vacant=False) if self.nested else slots
 
     def places(self, record: Record) -> list[Slot]:
         """Where the fields are or would be."""
-        places: list[Slot] = [(name, record, name) for name in self.plain]
-        for path in self.nested:
-            places += path.slots(record, vacant=True)
-        return places
+        return [*((name, record, name) for name in self.plain), *self._nested_slots(record, vacant=True)]
 
     def values(self, record: Record) -> dict[str, Any]:
         """Each place's value, by key."""
@@ -90,24 +77,26 @@ class Fields:
 
     def flattened(self, sent: Record) -> dict[str, Any]:
         """Values by key, from a record whose members are keys or nested as in the API. Unknown members stay."""
-        inner = self.values({name: value for name, value in sent.items() if name not in self})
-        found = {key.partition(".")[0].partition("[")[0] for key in inner}
-        return {**{name: value for name, value in sent.items() if name not in found}, **inner}
+        nested = {name: value for name, value in sent.items() if name not in self}
+        holding = {name for name, value in nested.items() if self.slots({name: value})}
+        return {**{name: value for name, value in sent.items() if name not in holding}, **self.values(nested)}
+
+    def _nested_slots(self, record: Record, *, vacant: bool) -> list[Slot]:
+        fenced = _fence(self._embeds.slots(record)) if self._embeds else frozenset[int]()
+        slots = [slot for path in self.nested for slot in path.slots(record, vacant=vacant, fenced=fenced)]
+        if not self._may_overlap:
+            return slots
+        first: dict[tuple[int, Any], Slot | None] = {(id(record), name): None for name in self.plain}
+        for slot in slots:
+            _, holder, at = slot
+            first.setdefault((id(holder), at), slot)
+        return list(filter(None, first.values()))
 
 
-def locate(value: Any, path: str) -> tuple[Record, str] | None:
-    """The object that holds a dotted path's last name, and that name. It may have dots itself: `@odata.count`."""
-    while type(value) is dict:
-        if path in value:
-            return value, path
-        name, _, path = path.partition(".")
-        value = value.get(name) if path else None
-    return None
-
-
-def dig(value: Any, path: str) -> Any:
-    """The value at a dotted path, or None. The empty path is the value itself."""
-    if not path:
-        return value
-    place = locate(value, path)
-    return place[0][place[1]] if place else None
+def spare_key(key: str, taken: Callable[[str], bool]) -> str:
+    """The key itself, or if a translation that is still needed has it, another under the same path."""
+    spare, number = key, 1
+    while taken(spare):
+        number += 1
+        spare = f"{key}~{number}"
+    return spare
