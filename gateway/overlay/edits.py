@@ -1,0 +1,116 @@
+"""Tells a small edit of a text from an upstream's hiding it, behind a blank, a teaser, a notice or asterisks."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from rapidfuzz import fuzz, process
+
+_BLOCK_TAG = re.compile(r"</?(?:p|div|br|li|h[1-6]|t[dhr]|d[dt]|blockquote|figcaption|pre)\b[^<>]*>", re.IGNORECASE)
+_TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
+_SENTENCE_END = re.compile(r"(?<=[.!?…؟।])\s+|(?<=[。！？])|\n")
+_ELLIPSIS = re.compile(r"[\[(]?(?:…|\.\.\.)[\])]?")
+_MASK = re.compile(
+    r"[*•●#_×?]{3,}|\bx{3,}\b|(?<=\w)\*\*(?=\w)|[█▇▓▒░■]+|\[(?:redacted|hidden|removed)\]", re.IGNORECASE
+)
+_SHORT_TEXT = 40
+_NEARBY_SENTENCES = 30
+_MOST_VERDICTS = 50_000
+# By the texts' hashes, so that it keeps no text alive. An outdated translation is judged again on every miss.
+_verdicts: dict[tuple[int, int], bool] = {}
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or value == "" or value == []
+
+
+def same_text(one: Any, other: Any) -> bool:
+    """Equal but for line endings and outer spaces, which translators' tools do not keep."""
+    if one == other:
+        return True
+    return type(one) is str and type(other) is str and one.strip().splitlines() == other.strip().splitlines()
+
+
+def visible_text(value: Any) -> str:
+    """Without tags, and with a line for each block. Arrays and objects go by their strings."""
+    text = "\n".join(_strings(value)) if type(value) in (list, dict) else "" if value is None else str(value)
+    if "<" in text:
+        text = _TAG.sub("", _BLOCK_TAG.sub("\n", text))
+    lines = (" ".join(line.split()) for line in html.unescape(text).splitlines())
+    return "\n".join(filter(None, lines))
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if type(value) is str:
+        yield value
+    elif type(value) in (list, dict):
+        for item in value.values() if type(value) is dict else value:
+            yield from _strings(item)
+
+
+def likeness(before: str, after: str) -> float:
+    """From 0 to 100, for visible texts."""
+    return fuzz.ratio(before, after)
+
+
+def least_likeness(before: str) -> int:
+    """From here on, another text counts as a version of this one."""
+    return 50 if len(before) <= _SHORT_TEXT else 70
+
+
+def is_small_edit(original: Any, present: Any) -> bool:
+    """Whether a translation of `original` gives nothing away to someone who was sent `present`."""
+    if is_blank(present) or is_blank(original):
+        return is_blank(original)
+    key = _hash(original), _hash(present)
+    if (verdict := _verdicts.get(key)) is None:
+        if len(_verdicts) >= _MOST_VERDICTS:
+            _verdicts.clear()
+        verdict = _verdicts[key] = _judge(visible_text(original), visible_text(present))
+    return verdict
+
+
+def _hash(value: Any) -> int:
+    return hash(value if type(value) is str else repr(value))
+
+
+def _judge(before: str, after: str) -> bool:
+    if before.split() == after.split():
+        return True
+    if not before:
+        # It had only markup, such as an image, and now a text stands in its place.
+        return False
+    return not (_is_cut(before, after) or _is_masked(before, after) or _is_replaced(before, after))
+
+
+def _is_cut(before: str, after: str) -> bool:
+    if len(_ELLIPSIS.findall(after)) > len(_ELLIPSIS.findall(before)) and _trails_off(before, after):
+        return True
+    lost = len(before) - len(after)
+    return lost >= 4 and (lost * 5 >= len(before) or before.startswith(after))
+
+
+def _trails_off(before: str, after: str) -> bool:
+    """Whether an ellipsis stands for the original's end. A call to subscribe may follow it."""
+    *_, last = _ELLIPSIS.finditer(after)
+    kept = after[: last.start()].rstrip()
+    rest = before[len(kept) :].strip(" .!?。") if before.startswith(kept) else ""
+    return bool(rest) and rest[-20:] not in after[last.end() :]
+
+
+def _is_masked(before: str, after: str) -> bool:
+    return len(_MASK.findall(after)) > len(_MASK.findall(before))
+
+
+def _is_replaced(before: str, after: str) -> bool:
+    """Whether a sentence has no counterpart. Each of the present ones stands for one only."""
+    old, new = (Counter(filter(None, _SENTENCE_END.split(text))) for text in (before, after))
+    unused, least = list((new - old).elements()), least_likeness(before)
+    for sentence in (old - new).elements():
+        found = process.extractOne(sentence, unused[:_NEARBY_SENTENCES], scorer=fuzz.ratio, score_cutoff=least)
+        if found is None:
+            return True
+        del unused[found[2]]
+    return False
