@@ -16,11 +16,10 @@ from gateway.admin.translations import etag_of, texts_of
 from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.files.formats import format_of, read_units, written
 from gateway.files.units import as_text
-from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
-from gateway.store.edits import Stored
+from gateway.translating.access import access_to, open_to_user
 from gateway.translating.exporting import export_units, states_in
 from gateway.translating.importing import Import, reading_for
 from gateway.translating.survey import Text, stored_keys, survey, translatable
@@ -75,31 +74,33 @@ async def texts(visit: Visit, request: Request) -> Response:
     language = visit.site.translated_language(query.get("locale") or "")
     states, wanted = states_in(query.get("only")), (query.get("search") or "").casefold()
     records = await desk.reader.all(resource, expected={key[0] for key in await stored_keys(desk, resource, language)})
+    surveyed = (await survey(desk, resource, language, records)).texts
     found = [
         text
-        for text in await survey(desk, resource, language, records)
+        for text in await open_to_user(desk, resource, language, records, surveyed)
         if text.state in states
         and wanted in f"{text.key.id}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
     ]
     last = max(1, -(-len(found) // _PAGE_SIZE))
     number = min(h.whole_number(query.get("page")) or 1, last)
     page = found[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE]
-    stored: list[Stored] = []
-    if resource.is_writable:
-        ids = list({text.key.id for text in page})
-        stored = await desk.store.of_records(visit.site.name, resource.name, language.code, ids)
+    ids = list({text.key.id for text in page})
+    stored = (
+        await desk.store.of_records(visit.site.name, resource.name, language.code, ids) if resource.is_writable else []
+    )
+    own = {name: texts_of(await access_to(desk, resource, language.code, name, records[name], stored)) for name in ids}
     return json_answer(
         {
             "total": len(found),
             "page": number,
             "pages": last,
-            "texts": [_row(resource, language, text, stored) for text in page],
+            "texts": [_row(resource, text, own[text.key.id]) for text in page],
         }
     )
 
 
-def _row(resource: Resource, language: Language, text: Text, stored: list[Stored]) -> Record:
-    own = texts_of((s for s in stored if s.address.record == text.key.id), language.code)
+def _row(resource: Resource, text: Text, own: Record) -> Record:
+    """`own` holds the stored texts of its record."""
     # An edit shows only if the store comes before the source that has the text now.
     first = next((spec for spec in resource.sources if spec.is_writable or spec.name == text.source), None)
     return {

@@ -1,6 +1,6 @@
 """/_gateway/translations/{resource}/{id}/{locale}, the coverage, and an editor's clipboard."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Any
 
 from starlette.requests import Request
@@ -10,10 +10,12 @@ from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.cache import validators
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.model.users import editor_of, signed_in
+from gateway.model.users import editor_of
 from gateway.pipeline.bodies import json_body
-from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
+from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
+from gateway.translating.access import Access, access_to
 from gateway.translating.clipboard import clipboard_for
+from gateway.translating.slugs import shared_slugs, warning_header
 from gateway.translating.survey import coverage, translatable
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
@@ -34,9 +36,8 @@ async def get_clipboard(visit: Visit, request: Request, token: str) -> Response:
     return json_answer(kept)
 
 
-def texts_of(stored: Iterable[Stored], code: str, mode: str = PUBLISHED) -> Record:
-    own = sorted((s for s in stored if s.address.language == code and s.address.mode == mode), key=lambda s: s.address)
-    return {s.address.field: s.value for s in own if s.address.field != VERSION}
+def texts_of(access: Access, mode: str = PUBLISHED) -> Record:
+    return {key: text.value for key, text in sorted(access.readable(mode).items())}
 
 
 def etag_of(texts: Record) -> str:
@@ -47,55 +48,47 @@ class _Target:
     """One record's stored translation in one language, for a user who may edit it."""
 
     def __init__(self, visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> None:
-        signed_in(visit.user)
-        self.visit = visit
-        self.condition = request.headers.get("if-match")
+        self.desk = visit.desk()
         self.id = record_id
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
         self.user = editor_of(visit.user, self.language.code)
+        self.condition = request.headers.get("if-match")
         self.mode = request.query_params.get("mode") or PUBLISHED
         if self.mode not in (PUBLISHED, DRAFT):
             raise Problem(400, "mode is published or draft.")
         self.resource.must_be_writable()
 
-    async def original(self) -> Record:
-        record = await self.visit.desk().reader.one(self.resource, self.id)
-        if record is None:
+    async def access(self, *, needs_record: bool = True) -> Access:
+        record = await self.desk.original(self.resource, self.id)
+        if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
-        return record
+        return await access_to(self.desk, self.resource, self.language.code, self.id, record)
 
-    async def change(self, values: Record | None, originals: Record) -> Record:
-        """None for `values` deletes them all. If-Match is checked inside the transaction."""
-        site, name, code = self.visit.site.name, self.resource.name, self.language.code
+    async def change(self, access: Access, edits_for: Callable[[], list[Edit]]) -> list[Edit]:
+        """The edits are made, and If-Match is checked, inside the transaction. `access` then shows the result."""
+        site, name = self.desk.site.name, self.resource.name
 
-        def work(change: Any) -> Record:
-            stored: list[Stored] = change.stored(site, name, self.id)
-            if self.condition and not validators.matches(self.condition, etag_of(texts_of(stored, code, self.mode))):
+        def work(change: Any) -> list[Edit]:
+            access.update(change.stored(site, name, self.id))
+            if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
-            if values is None:
-                modes = (DRAFT,) if self.mode == DRAFT else (DRAFT, PUBLISHED)
-                edits = [
-                    Edit(s.address, None) for s in stored if s.address.language == code and s.address.mode in modes
-                ]
-            else:
-                edits = [
-                    Edit(Address(name, code, self.id, key, self.mode), value, originals.get(key))
-                    for key, value in values.items()
-                ]
+            access.check(edits := edits_for())
             change.apply(site, edits, self.user.name)
-            return texts_of(change.stored(site, name, self.id), code, self.mode)
+            access.update(change.stored(site, name, self.id))
+            return edits
 
-        return await self.visit.live.store.write(work)
+        return await self.desk.store.write(work)
 
 
 async def get(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
     target = _Target(visit, request, resource, record_id, locale)
-    visible, code = target.resource.fields.values(await target.original()), target.language.code
-    stored = await visit.live.store.of_records(visit.site.name, resource, code, [record_id])
-    if not (texts := texts_of(stored, code, target.mode)):
-        raise Problem(404, f"The store has no {code} translation of this record.", headers=[("etag", etag_of({}))])
-    return json_answer({key: value for key, value in texts.items() if key in visible}, {"etag": etag_of(texts)})
+    access = await target.access()
+    texts = texts_of(access, target.mode)
+    if not access.placement.stored[target.mode].keys() - {VERSION}:
+        detail = f"The store has no {target.language.code} translation of this record."
+        raise Problem(404, detail, headers=[("etag", etag_of(texts))])
+    return json_answer(texts, {"etag": etag_of(texts)})
 
 
 async def put(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
@@ -107,10 +100,16 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
     if unknown := [key for key in values if key not in fields]:
         known = ", ".join(path.text for path in fields.paths)
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
-    texts = await target.change(values, fields.values(await target.original()))
-    return json_answer(texts, {"etag": etag_of(texts)})
+    access = await target.access()
+    edits = await target.change(access, lambda: [access.placement.edit(*pair, target.mode) for pair in values.items()])
+    texts = texts_of(access, target.mode)
+    answer = texts | {key: value for key, value in values.items() if value is not None}
+    return json_answer(answer, {"etag": etag_of(texts), **warning_header(await shared_slugs(target.desk, edits))})
 
 
 async def delete(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
-    await _Target(visit, request, resource, record_id, locale).change(None, {})
+    """What the user cannot see stays."""
+    target = _Target(visit, request, resource, record_id, locale)
+    access = await target.access(needs_record=False)
+    await target.change(access, lambda: access.deletions((DRAFT,) if target.mode == DRAFT else (DRAFT, PUBLISHED)))
     return Response(status_code=204)

@@ -12,7 +12,7 @@ from gateway.cache.entry import Outcome
 from gateway.cli.session import running
 from gateway.files.units import as_text
 from gateway.model.config import Config
-from gateway.overlay.merge import is_stale
+from gateway.overlay.merge import is_stale, pick
 from gateway.overlay.tree import Overlaid, Wanted, collect
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
@@ -146,7 +146,7 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
 def _fields(localized: Overlaid) -> Iterator[str]:
     resource = localized.resource
     yield f"  {resource.name} {localized.id}"
-    entries = localized.overlay.entries(resource, localized.id, localized.language.chain)
+    entries = localized.entries(localized.language.chain)
     for key, value in resource.fields.values(localized.record).items():
         stale = next(
             (layer for layer, texts in entries if is_stale(texts.get(key), localized.originals.get(key))), None
@@ -155,6 +155,8 @@ def _fields(localized: Overlaid) -> Iterator[str]:
             origin = f"{layer.code} from {layer.source}{', stale' if stale is layer else ''}"
         else:
             why = "its translation is stale" if stale else "no source has a translation"
+            if pick(resource, entries, key, localized.originals.get(key)).is_withheld:
+                why = f"{why if stale else 'it is blank'}, and the upstream may be hiding the text"
             origin = (
                 f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
             )

@@ -53,8 +53,11 @@ def restore(
 
     if not (formers := run_on_site(config_path, site, None, work)):
         raise InputError(f"the store has no earlier translations of {resource} {record_id}")
-    for number, reason, removed_at, (address, value, _, written_by, _) in formers:
+    for number, reason, removed_at, was in formers:
+        address = was.address
         if address.field != VERSION:
             when = datetime.fromtimestamp(removed_at, UTC).strftime("%Y-%m-%d %H:%M UTC")
-            what = f"{address.language} {address.field} ({address.mode}, by {written_by}): {excerpt(as_text(value))}"
+            what = (
+                f"{address.language} {address.field} ({address.mode}, by {was.author}): {excerpt(as_text(was.value))}"
+            )
             click.echo(printable(f"change {number}, {reason} {when}: {what}" if only_list else f"Restored {what}"))

@@ -7,7 +7,7 @@ from typing import Any
 from gateway.config.report import Report, Where
 from gateway.config.settings import ResourceSettings, SiteSettings
 from gateway.model.dialect import Dialect
-from gateway.model.fields import FieldPath, Fields
+from gateway.model.fields import Embeds, FieldPath, Fields
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.model.site import Resource, Route, SourceSpec
@@ -42,6 +42,8 @@ class ResourceResolver:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
         ignored = settings.language.mode == "ignore"
         sources = self._sources(settings, shape, (*where, "translations"))
+        embeds = tuple((FieldPath(field), other) for field, other in settings.embeds.items())
+        embedded = Embeds(embeds, name, shape.children)
         return Resource(
             name=name,
             lists=self._patterns(settings.list, (*where, "list")),
@@ -49,8 +51,9 @@ class ResourceResolver:
             shape=shape,
             id_field=id_field,
             path_id=settings.path_id,
-            fields=Fields(() if ignored else map(FieldPath, dict.fromkeys(settings.fields))),
-            embeds=tuple((FieldPath(field), other) for field, other in settings.embeds.items()),
+            fields=Fields(() if ignored else map(FieldPath, dict.fromkeys(settings.fields)), embedded),
+            embeds=embeds,
+            embedded=embedded,
             nests=bool(settings.embeds) or type(shape).children is not Shape.children,
             language_field=settings.language_field,
             base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
@@ -59,7 +62,8 @@ class ResourceResolver:
             ignores_language=ignored,
             empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
-            drops_stale=self._policy(settings, "stale", "serve") == "fallback",
+            stale=self._policy(settings, "stale", "serve"),
+            overlays_blanks=self._policy(settings, "empty_originals", "keep") == "overlay",
             ttl=self._policy(settings, "ttl", self.ttl),
             update=self._policy(settings, "update", self.dialect.update),
             scan_limit=self._policy(settings, "scan_limit", None),

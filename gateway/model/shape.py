@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from gateway.model.criteria import Syntax
 from gateway.model.fields import dig, locate
+from gateway.wire import query as q
 from gateway.wire.jsontext import Record
 
 
@@ -72,6 +73,12 @@ class Shape:
             if type(value) is list or (type(value) is dict and (not is_list or self.records == ("",))):
                 return value
         return None
+
+    def with_all_parts(self, query: q.Query) -> q.Query:
+        """The query that also gets a record's components and embeds, where the upstream sends them only if asked."""
+        if self.embed_param is None or any(param.root == self.embed_param for param in query):
+            return query
+        return (*query, q.Param(self.embed_param, "*", f"{self.embed_param}=*"))
 
     def link_places(self, body: Any) -> Iterator[tuple[str, Record, str]]:
         """Each paging link's relation, holder and name. `self` is an identifier, which never gains a language."""

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from gateway.model.dialect import Dialect
-from gateway.model.fields import FieldPath, Fields, dig
+from gateway.model.fields import Embeds, FieldPath, Fields, dig
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.matching import find_language
@@ -42,6 +42,8 @@ class Resource:
     path_id: str | None
     fields: Fields
     embeds: tuple[tuple[FieldPath, str], ...]
+    embedded: Embeds
+    """Finds those, and the shape's children, in a record."""
     nests: bool
     """Whether its records can hold others."""
     language_field: str | None
@@ -51,7 +53,9 @@ class Resource:
     ignores_language: bool
     empties_missing: bool
     keeps_empty: bool
-    drops_stale: bool
+    stale: Literal["serve", "fallback", "always"]
+    overlays_blanks: bool
+    """Whether a translation whose original is not known may stand for a blank value."""
     ttl: float
     update: str
     scan_limit: int | None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 from gateway.model.options import Settings
 from gateway.model.settings import Limits
@@ -26,12 +26,24 @@ class Translation(NamedTuple):
     original: Any
 
 
+class Outlasting(Translation):
+    """A stale translation whose original an editor has rewritten through the gateway, so that nothing was hidden."""
+
+    rewritten: Any
+
+    def __new__(cls, value: Any, original: Any, rewritten: Any) -> Self:
+        self = tuple.__new__(cls, (value, original))
+        self.rewritten = rewritten
+        return self
+
+
 class Layer(NamedTuple):
     """What one source holds in one language, by record id."""
 
     code: str
     source: str
     records: Mapping[str, Texts]
+    is_from_upstream: bool = False
 
 
 class Endpoint(NamedTuple):
@@ -57,9 +69,9 @@ class Lookup:
     """The base records to translate, by id. A source must not change them."""
     codes: Sequence[str]
     reader: RowReader
-    originals: bool = False
-    """Whether staleness matters. A source that knows a value's original then returns a `Translation`."""
     drafts: bool = False
+    originals: bool = True
+    """Always true: a source that knows a value's original returns a `Translation`."""
 
 
 class Source:
@@ -68,6 +80,8 @@ class Source:
     Options: ClassVar[type[Settings]] = Settings
     """The source's keys in sites.yaml."""
     writable: ClassVar[bool] = False
+    is_from_upstream = False
+    """Whether the upstream itself gives its translations to the caller, who may therefore read them."""
     hides = False
     """Whether `strip` is to be applied to finished records."""
 

@@ -1,50 +1,105 @@
-"""Finds the fields by which a write in another language would overwrite the original."""
+"""The write guard's two checks: which originals a write would change, and which translations it holds."""
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
-from gateway.model.fields import FieldPath
+from gateway.model.fields import FieldPath, Fields
 from gateway.model.site import Resource, Site
+from gateway.overlay.edits import is_blank, same_text
+from gateway.overlay.following import followed
+from gateway.overlay.merge import pick
+from gateway.overlay.spellings import Assignment, Reading, applied, folded, guarded_roots, is_json_patch
+from gateway.overlay.tree import NO_DEFAULT, Found, Wanted
+from gateway.wire import forms
 from gateway.wire.jsontext import Record, scalar_text
 
-
-def endangered(site: Site, resource: Resource, sent: Record, base: Record) -> list[str]:
-    """The keys of the translatable fields and embeds in `sent` that differ from the base record."""
-    originals = resource.fields.values(base)
-    keys = [key for key, value in resource.fields.values(sent).items() if value != originals.get(key)]
-    children = [(FieldPath(name), resource.name) for name in resource.shape.children(base) if "." not in name]
-    for path, name in (*resource.embeds, *children):
-        known = {key: holder[at] for key, holder, at in path.slots(base)}
-        keys += [
-            key
-            for key, holder, at in path.slots(sent)
-            if not _same_embed(site.resources[name], holder[at], known.get(key))
-        ]
-    return keys
+# In a translated array or object, these members describe its structure. An original may well gain the same values.
+_NOT_TEXT = frozenset("type format id _id __component metaType url href src target rel language class".split())
+# `title.rendered` is written as `title` or `title.raw`.
+_RENDERINGS = ("rendered", "processed", "html")
 
 
-def endangered_by_patch(site: Site, resource: Resource, operations: list[Any], base: Record) -> list[str]:
-    """The same for a JSON Patch (RFC 6902)."""
-    guarded = [path.names for path in (*resource.fields.paths, *(path for path, _ in resource.embeds))]
-    keys = []
-    for operation in operations:
-        if type(operation) is not dict or operation.get("op") == "test":
-            continue
-        steps = [s.replace("~1", "/").replace("~0", "~") for s in str(operation.get("path", "")).split("/")[1:]]
-        names = tuple(step for step in steps if not step.isdigit() and step != "-")
-        if not steps and type(operation.get("value")) is dict:
-            keys += endangered(site, resource, operation["value"], base)
-        elif any(names[: len(other)] == other[: len(names)] for other in guarded) and (
-            "value" not in operation or operation["value"] != _at(base, steps)
-        ):
-            keys.append(".".join(steps))
-    return keys
+class Leaf(NamedTuple):
+    """A string, with the names of the members that lead to it."""
+
+    names: tuple[str, ...]
+    text: str
 
 
-def _at(value: Any, steps: list[str]) -> Any:
-    for step in steps:
-        by_step = {str(index): item for index, item in enumerate(value)} if type(value) is list else value
-        value = by_step.get(step) if type(by_step) is dict else None
-    return value
+class Served(NamedTuple):
+    """A string that readers get in place of an original."""
+
+    text: str
+    key: str
+    path: FieldPath
+
+
+def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[Leaf]:
+    if type(value) is str:
+        if text := "\n".join(value.strip().splitlines()):
+            yield Leaf(names, text)
+    elif is_json_patch(value):
+        for operation in value:
+            if operation["op"] != "test":
+                yield from leaves(operation.get("value"), (*names, *str(operation.get("path")).split("/")))
+    elif type(value) is list:
+        for item in value:
+            yield from leaves(item, names)
+    elif type(value) is dict:
+        for name, inner in value.items():
+            yield from leaves(inner, (*names, *forms.names_in(name)))
+
+
+def field_names(site: Site, resource: Resource) -> set[str]:
+    """The names in the paths of its fields, and of its embeds' fields."""
+    paths = (path for other in (resource, *site.reachable(resource)) for path in other.fields.paths)
+    return {folded(name) for path in paths for name in path.names}
+
+
+def may_set_text(resource: Resource, sent: Any) -> bool:
+    """False where `by_name` would find nothing, whatever the record holds."""
+    if any(path.is_deep for path in resource.fields.paths) or (resource.nests and not resource.embeds):
+        return bool(sent) and any(sent)
+    roots = {folded(name) for name in guarded_roots(resource)}
+    assignments = Reading(resource, {}).assignments(sent)
+    return any(folded(found.names[0]) in roots or found.names[0].startswith("@") for found in assignments)
+
+
+def by_name(site: Site, resource: Resource, sent: Any, base: Record, *, replaces: bool = False) -> list[str]:
+    """The keys of the fields and embeds that a write would change. With `replaces`, what it leaves out is lost."""
+    assignments = [_spelled_out(resource.fields, found, base) for found in Reading(resource, base).assignments(sent)]
+    if replaces:
+        named = {assignment.names[0] for assignment in assignments}
+        assignments += [Assignment([name], None, "remove") for name in base if name not in named]
+    after = applied(base, assignments)
+    return [*_changed_texts(resource.fields, base, after), *_changed_embeds(site, resource, base, after)]
+
+
+def _spelled_out(fields: Fields, assignment: Assignment, base: Record) -> Assignment:
+    """A text for an object with one field in it, such as `title` for `title.rendered`, is meant for that field."""
+    names = tuple(assignment.names)
+    if type(assignment.value) is str and assignment.kind == "set":
+        inside = [path for path in fields.nested if path.names[: len(names)] == names and not path.repeats]
+        if len(inside) == 1 and type(base.get(names[0])) is dict:
+            return assignment._replace(names=inside[0].names)
+    return assignment
+
+
+def _changed_texts(fields: Fields, before: Record, after: Record) -> list[str]:
+    old, new = ({k: v for k, v in fields.values(record).items() if not is_blank(v)} for record in (before, after))
+    # Blocks that come without their ids have other keys, and are still the same.
+    if [(fields.path_of(key), old[key]) for key in old] == [(fields.path_of(key), new[key]) for key in new]:
+        return []
+    return [key for key in {**old, **new} if not same_text(old.get(key), new.get(key))]
+
+
+def _changed_embeds(site: Site, resource: Resource, before: Record, after: Record) -> list[str]:
+    known = {key: holder[at] for _, (key, holder, at) in resource.embedded.slots(before)}
+    return [
+        key
+        for name, (key, holder, at) in resource.embedded.slots(after)
+        if not _same_embed(site.resources[name], holder[at], known.get(key))
+    ]
 
 
 def _same_embed(resource: Resource, sent: Any, base: Any) -> bool:
@@ -52,7 +107,54 @@ def _same_embed(resource: Resource, sent: Any, base: Any) -> bool:
     if type(sent) is list and type(base) is list:
         return len(sent) == len(base) and all(_same_embed(resource, *pair) for pair in zip(sent, base, strict=True))
     if type(base) is not dict:
-        return bool(sent == base)
+        return _same_value(sent, base)
     if type(sent) is dict:
-        return all(key == "_locales" or value == base.get(key) for key, value in sent.items())
+        return all(key == "_locales" or _same_value(value, base.get(key)) for key, value in sent.items())
     return sent is not None and scalar_text(sent) in (resource.id_of(base), base.get("@id"))
+
+
+def _same_value(sent: Any, base: Any) -> bool:
+    """A form has only strings."""
+    return bool(sent == base) or (type(sent) is str and sent == scalar_text(base))
+
+
+def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
+    """All that a caller who was sent these records can read of their translations."""
+    for name, by_id in records.items():
+        resource = site.resources[name]
+        layers = [layer for code, own in found.get(name, {}).items() if code != NO_DEFAULT for layer in own]
+        for record_id, record in by_id.items():
+            originals = resource.fields.values(record)
+            for layer in (layer for layer in layers if record_id in layer.records):
+                entries = [(layer, followed(resource.fields, originals, layer.records[record_id]))]
+                for key, present in originals.items():
+                    path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
+                    texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
+                    yield from (Served(text, key, path) for text in texts if path)
+
+
+def by_value(
+    sent: Sequence[Leaf], translations: Sequence[Served], base: Record, bare: Record, *, only_under_own_name: bool
+) -> list[str]:
+    """The keys of the translations that a write holds. `bare` is the base record without its inline translations."""
+    held = {leaf.text for leaf in leaves(bare)}
+    suspects: dict[str, list[Served]] = {}
+    for translation in translations:
+        if translation.text not in held:
+            suspects.setdefault(translation.text, []).append(translation)
+    inline = [leaf for leaf in leaves(base) if leaf.text in suspects]
+    return [
+        translation.key
+        for leaf in sent
+        for translation in suspects.get(leaf.text, ())
+        if not any(leaf.text == other.text and leaf.names[-len(other.names) :] == other.names for other in inline)
+        and (not only_under_own_name or _is_under(leaf, translation.path))
+    ]
+
+
+def _is_under(leaf: Leaf, path: FieldPath) -> bool:
+    names = [folded(name) for name in leaf.names if not name.isdigit()]
+    own = [folded(name) for name in path.names]
+    if own[-1] in _RENDERINGS and len(own) > 1:
+        own.pop()
+    return own[-1] in names or (bool(names) and names[-1] in own)

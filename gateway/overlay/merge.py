@@ -1,58 +1,85 @@
 """Lays translations over the fields of one record."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from gateway.model.field_path import Slot
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Texts, Translation
-from gateway.wire.jsontext import Record, copy
+from gateway.model.source import Layer, Outlasting, Texts, Translation
+from gateway.overlay.edits import is_blank, is_small_edit, same_text
+from gateway.wire.jsontext import copy
+
+Entries = Sequence[tuple[Layer, Texts]]
+"""One record's translations in order of precedence, each by the keys of the places that they have followed to."""
 
 
-def is_blank(value: Any) -> bool:
-    return value is None or value == "" or value == []
+class Choice(NamedTuple):
+    value: Any = None
+    layer: Layer | None = None
+    """None where no translation is to be served."""
+    is_withheld: bool = False
+    """Whether there is one that might give away what the upstream has hidden."""
+
+
+_NONE, _WITHHELD = Choice(), Choice(is_withheld=True)
 
 
 def is_stale(translation: Any, original: Any) -> bool:
-    return type(translation) is Translation and not same_text(translation.original, original)
+    return isinstance(translation, Translation) and not same_text(translation.original, original)
 
 
-def same_text(one: Any, other: Any) -> bool:
-    """Equal but for line endings and outer spaces, which translators' tools do not keep."""
-    if one == other:
+def reveals_nothing(translation: Translation, present: Any) -> bool:
+    """Whether someone who was sent `present` has read what the translation says, or nearly."""
+    if same_text(translation.original, present) or is_small_edit(translation.original, present):
         return True
-    return type(one) is str and type(other) is str and one.strip().splitlines() == other.strip().splitlines()
+    return isinstance(translation, Outlasting) and is_small_edit(translation.rewritten, present)
 
 
-def pick(resource: Resource, found: Sequence[tuple[Layer, Texts]], key: str, original: Any) -> tuple[Any, Layer | None]:
-    """The first usable value for a field, and where it is from."""
+def counts(resource: Resource, entry: Any) -> bool:
+    """Whether a source's entry for a field is a translation at all."""
+    value = entry.value if isinstance(entry, Translation) else entry
+    return value is not None and (resource.keeps_empty or (value != "" and value != []))
+
+
+def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
+    """The first translation of a field that may be served in place of the upstream's `present` value."""
+    choice, looks_hidden = _NONE, False
     for layer, texts in found:
-        value = texts.get(key)
-        if type(value) is Translation:
-            if resource.drops_stale and is_stale(value, original):
-                continue
-            value = value.value
-        if value is not None and (resource.keeps_empty or not is_blank(value)):
-            # A source may keep its values, and later steps change records in place.
-            return copy(value), layer
-    return None, None
+        entry = texts.get(key)
+        if not counts(resource, entry):
+            continue
+        if not isinstance(entry, Translation):
+            # Only what the other sources know can show that its original is hidden.
+            unsafe = looks_hidden or (is_blank(present) and not resource.overlays_blanks)
+            if layer.is_from_upstream or not unsafe:
+                return Choice(copy(entry), layer)
+            choice = _WITHHELD
+        elif same_text(entry.original, present):
+            return Choice(copy(entry.value), layer)
+        elif not (reveals_nothing(entry, present) or (resource.stale == "always" and not is_blank(present))):
+            choice, looks_hidden = _NONE if resource.stale == "fallback" else _WITHHELD, True
+        elif resource.stale != "fallback":
+            return Choice(copy(entry.value), layer)
+    return choice
 
 
-def merge(
-    resource: Resource, record: Record, found: Sequence[tuple[Layer, Texts]], origins: dict[str, Layer] | None
-) -> bool:
-    """Change `record` in place, note in `origins` where values came from, and tell whether it changed."""
+def merge(resource: Resource, slots: Sequence[Slot], found: Entries, origins: dict[str, Layer] | None) -> bool:
+    """Change a record's places, note in `origins` where values came from, and tell whether anything changed."""
     changed = False
     first, first_texts = found[0]
-    for key, holder, at in resource.fields.slots(record):
-        value, layer = first_texts.get(key), first
-        if type(value) is not str or not value:
-            value, picked = pick(resource, found, key, holder[at])
-            if picked is None and not resource.empties_missing:
+    for key, holder, at in slots:
+        present, value, layer = holder[at], first_texts.get(key), first
+        if type(value) is Translation and value.original == present:
+            value = value.value
+        # A current text from the first source needs no decision.
+        if type(value) is not str or not value or not present:
+            choice = pick(resource, found, key, present)
+            if choice.layer is None and (choice.is_withheld or not resource.empties_missing):
                 continue
-            layer = picked or first
+            value, layer = choice.value, choice.layer or first
         if origins is not None:
             origins[key] = layer
-        if holder[at] != value or type(holder[at]) is not type(value):
+        if present != value or type(present) is not type(value):
             holder[at] = value
             changed = True
     return changed

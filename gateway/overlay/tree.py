@@ -1,6 +1,6 @@
 """Walks records with their embeds: first to learn which translations they need, then to apply them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +8,8 @@ from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
 from gateway.model.source import Layer, Texts
-from gateway.overlay.merge import merge, pick
+from gateway.overlay.following import followed
+from gateway.overlay.merge import Choice, Entries, merge, pick
 from gateway.wire.jsontext import Record, copy, scalar_text
 
 NO_DEFAULT = "@no-default"
@@ -32,13 +33,9 @@ def row_language(site: Site, resource: Resource, record: Record) -> str:
     return "all" if text == _ALL_LANGUAGES else "other"
 
 
-def embedded(site: Site, resource: Resource, record: Record) -> Iterator[tuple[Resource, Any, Any]]:
+def embedded(site: Site, resource: Resource, record: Record) -> list[tuple[Resource, Any, Any]]:
     """Each place that may hold other records: their resource, the holder, and the name there."""
-    for path, name in resource.embeds:
-        for _, holder, at in path.slots(record):
-            yield site.resources[name], holder, at
-    for name in resource.shape.children(record):
-        yield resource, record, name
+    return [(site.resources[name], holder, at) for name, (_, holder, at) in resource.embedded.slots(record)]
 
 
 def collect(
@@ -70,11 +67,22 @@ class Overlaid(Localized):
     trail: tuple[Any, ...]
     """The names of the embeds that lead to it. Empty for a record that was asked for itself."""
     overlay: "Overlay"
+    _entries: dict[Sequence[str], Entries] = field(default_factory=dict)
+
+    def entries(self, codes: tuple[str, ...]) -> Entries:
+        """Its translations in these languages, by the keys of its places."""
+        if codes not in self._entries:
+            found, fields = self.overlay.entries(self.resource, self.id, codes), self.resource.fields
+            self._entries[codes] = [(layer, followed(fields, self.originals, texts)) for layer, texts in found]
+        return self._entries[codes]
+
+    def choice(self, key: str, code: str) -> Choice:
+        """A field's own value in one language, without fallback."""
+        return pick(self.resource, self.entries((code,)), key, self.originals.get(key))
 
     def text(self, key: str, code: str) -> Any:
-        """A field's own value in one language, without fallback, or None."""
-        found = self.overlay.entries(self.resource, self.id, (code,))
-        return pick(self.resource, found, key, self.originals.get(key))[0]
+        """The value of that choice, or None."""
+        return self.choice(key, code).value
 
     @property
     def shown_in(self) -> str:
@@ -88,10 +96,11 @@ class Overlaid(Localized):
     def version(self, language: Language) -> Record:
         """A copy with its own fields in another language."""
         record: Record = copy(self.record)
-        for key, holder, at in self.resource.fields.slots(record):
+        slots = self.resource.fields.slots(record)
+        for key, holder, at in slots:
             holder[at] = copy(self.originals.get(key))
-        if found := self.overlay.entries(self.resource, self.id, language.chain):
-            merge(self.resource, record, found, None)
+        if found := self.entries(language.chain):
+            merge(self.resource, slots, found, None)
         return record
 
 
@@ -149,13 +158,17 @@ class Overlay:
                 return self._drop(resource, record_id, reason)
             if self.on_fallback and (not found or found[0][0].code != self.language.code):
                 self.on_fallback(resource)
+        fields = resource.fields
+        slots = fields.slots(record)
         origins: dict[str, Layer] | None = {} if self.finishers else None
-        originals = resource.fields.values(record) if self.finishers else None
-        if found and merge(resource, record, found, origins):
+        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.repeats else {}
+        if fields.repeats:
+            found = [(layer, followed(fields, originals, texts)) for layer, texts in found]
+        if found and merge(resource, slots, found, origins):
             self.changed = True
         if resource.nests:
             self._embeds(resource, record, trail)
-        if origins is not None and originals is not None:
+        if origins is not None:
             finished = Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
             for finish in self.finishers:
                 finish(finished)

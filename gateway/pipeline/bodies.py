@@ -33,9 +33,11 @@ async def whole_body(request: Request, limit: int, setting: str = "requestBody")
     while request.stream is not None and size <= limit and (chunk := await request.stream.read()):
         chunks.append(chunk)
         size += len(chunk)
+    # What has been read stays with the request, which can therefore still be forwarded.
+    request.body = b"".join(chunks)
     if size > limit:
         raise refusal
-    request.body, request.stream = b"".join(chunks), None
+    request.stream = None
     try:
         return codings.decompress(request.body, codings.coding_of(request.headers), limit)
     except codings.TooLarge:
@@ -46,9 +48,12 @@ async def whole_body(request: Request, limit: int, setting: str = "requestBody")
 
 async def json_body(request: Request, limits: Limits) -> Any:
     """None if there is no body."""
-    body = await whole_body(request, limits.request_body)
+    return json_in(await whole_body(request, limits.request_body), request.headers, limits)
+
+
+def json_in(body: bytes, headers: h.Headers, limits: Limits) -> Any:
     try:
-        return jsontext.decode(body, h.charset(request.headers), limits.json_depth) if body.strip() else None
+        return jsontext.decode(body, h.charset(headers), limits.json_depth) if body.strip() else None
     except jsontext.TooDeep as error:
         raise Problem(400, f"The request body cannot be read: {error} (limits.jsonDepth).") from None
     except ValueError as error:

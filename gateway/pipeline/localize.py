@@ -98,8 +98,7 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
 
     async def ask(question: _Question) -> Translations | None:
         source, resource = question.source, question.source.resource
-        originals = resource.drops_stale or bool(call.trace)
-        lookup = Lookup(wanted[resource.name], question.codes, reader, originals, call.view.drafts)
+        lookup = Lookup(wanted[resource.name], question.codes, reader, call.view.drafts)
         try:
             return await (
                 source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
@@ -114,7 +113,8 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
     for (name, source, _), result in answers:
         if result and source.resource not in failed:
             for code, texts in result.items():
-                found.setdefault(source.resource.name, {}).setdefault(code, []).append(Layer(code, name, texts))
+                layer = Layer(code, name, texts, source.is_from_upstream)
+                found.setdefault(source.resource.name, {}).setdefault(code, []).append(layer)
     return found
 
 

@@ -1,33 +1,39 @@
 """Sets a deleted record's stored translations aside, so that a new record with its id does not inherit them."""
 
 from gateway.model.site import Route
-from gateway.pipeline.base_records import known_id, read_base
+from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
+from gateway.pipeline.current import GONE, read_current
+from gateway.telemetry.logs import log
 from gateway.wire.errors import Outage
 
-
-async def id_at(reading: Call, route: Route) -> str | None:
-    """The id by which the store knows the record at a route. Ask before the record is deleted."""
-    if route.id and route.resource.path_has_id:
-        return known_id(route)
-    base = await read_base(reading, route, reading.request.query, overlays=True)
-    base.response.close()
-    ids = (route.resource.id_of(record) for record in base.records if type(record) is dict)
-    return next(ids, None) or known_id(route)
+_OUT_OF_SIGHT = (*GONE, 401, 403)
 
 
-async def retire_if_gone(reading: Call, route: Route, record_id: str) -> None:
-    """An upstream may answer a DELETE with success and still keep the record."""
-    site, name = reading.site.name, route.resource.name
+async def visible_id(call: Call, route: Route) -> str | None:
+    """The id of the record that a DELETE is for, if its caller can see it. Some upstreams answer 204 to anyone."""
     try:
-        response = (await read_base(reading, route, reading.request.query, overlays=False)).response
-        response.close()
-        if response.status >= 500:
-            raise Outage(502, f"The upstream answered {response.status}.")
-        if response.status in (404, 410):
-            await reading.live.store.write(lambda change: change.retire(site, name, record_id))
+        return await _id_at(call, route)
+    except Outage as outage:
+        log.warning("%s: no translations will be retired: %s", call.label, outage.log_text())
+        return None
+
+
+async def retire_if_gone(call: Call, route: Route, record_id: str) -> None:
+    """An upstream may answer a DELETE with success and still keep the record."""
+    site, name, author = call.site.name, route.resource.name, call.user.name if call.user else ""
+    try:
+        if await _id_at(call, route) != record_id:
+            await call.live.store.write(lambda change: change.retire(site, name, record_id, author))
     except Outage as outage:
         detail = f"The upstream has deleted the record, but its translations are still in force. {outage.detail}"
-        raise Outage(
-            outage.status, f"{detail} A gateway user can repeat the DELETE to retire them.", outage.cause
-        ) from outage
+        advice = "A gateway user can delete them under /_gateway/translations/."
+        raise Outage(outage.status, f"{detail} {advice}", outage.cause) from outage
+
+
+async def _id_at(call: Call, route: Route) -> str | None:
+    response, record, _ = await read_current(call, route)
+    response.close()
+    if not response.ok and response.status not in _OUT_OF_SIGHT:
+        raise Outage(502, f"The upstream answered {response.status}.")
+    return (route.resource.id_of(record) or known_id(route)) if record else None

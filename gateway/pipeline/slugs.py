@@ -1,71 +1,155 @@
 """Finds a record by its slug in the request's language."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from gateway.lists import projection
 from gateway.lists.pages import Page
 from gateway.model.fields import dig
-from gateway.model.site import Route
-from gateway.pipeline.base_records import known_id, read_base
+from gateway.model.site import Resource, Route
+from gateway.pipeline.base_records import Base, read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.scan import Scan, scan
-from gateway.wire.errors import Outage, Problem
-from gateway.wire.jsontext import scalar_text
+from gateway.upstream.walk import RefusedPage
+from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem, excerpt
+from gateway.wire.jsontext import Record, copy, scalar_text
+
+
+class _Listed(NamedTuple):
+    shown: str | None
+    """Its slug in the request's language."""
+    original: str | None
+    id: str | None
+    path_id: str | None
+
+    @property
+    def names(self) -> list[str]:
+        """What the upstream may know it by."""
+        return [self.path_id] if self.path_id else list(dict.fromkeys(filter(None, (self.original, self.id))))
 
 
 def has_slug(call: Call, route: Route) -> bool:
     return bool(route.resource.slug and route.id and not route.is_list and call.language.chain)
 
 
-async def resolve_slug(call: Call, route: Route) -> tuple[str, Route]:
-    """The upstream's path for the record. A translated slug wins over another record's original one."""
-    resource = route.resource
-
-    def slug_of(record: Any) -> str | None:
-        return scalar_text(dig(record, resource.slug or ""))
-
-    async def pairs(scanning: Call, records: list[Any]) -> list[Any]:
-        """Each shown slug, with the names that the upstream may know its record by."""
-        overlay, found = await overlay_for(scanning, resource, records), []
-        for record in (record for record in records if type(record) is dict):
-            names = (
-                [scalar_text(dig(record, resource.path_id))]
-                if resource.path_id
-                else [slug_of(record), resource.id_of(record)]
-            )
-            if overlay.record(resource, record, known_id=known_id(route)):
-                found.append((slug_of(record), *dict.fromkeys(filter(None, names))))
-        return found
-
-    direct = await read_base(call, route, call.request.query, overlays=True)
-    direct.response.close()
-    if direct.response.status not in (200, 400, 404, 422):
-        return call.request.path, route
-    by_slug = any(slug_of(record) == route.id for record in direct.records)
-    if direct.records and (not by_slug or any(row[0] == route.id for row in await pairs(call, direct.records))):
+async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[str, Route]:
+    """The upstream's path for the record. An id wins over a translated slug, and that over an original one."""
+    resource, for_writing = route.resource, method != "GET"
+    probing = call.fork()
+    direct = await _read(probing, route, call.request.path, call.request.query)
+    own = next(iter(await _listed(probing, resource, direct.records)), None)
+    found = _named(resource, next(filter(_is_record, direct.records), {}), None)
+    by_id = found.id is not None and _same_id(found.id, resource.shape.bare_id(route.id))
+    if by_id or direct.response.status == 429 or (own and own.shown == route.id and not for_writing):
+        call.parts += probing.parts
         return call.request.path, route
 
+    # An upstream that reads ids as parseInt does answers for 1 at `1-dia`, which may be another record's slug.
+    is_its_name = route.id in (found.original, found.path_id, f"{found.id}-{found.original}")
+    scanning = call.fork()
+    try:
+        matches = await _with_slug(scanning, resource, route.id)
+    except Problem:
+        if for_writing or not is_its_name:
+            raise
+        matches = []
+    meant = {match.id for match in matches}
+    if method == "DELETE" and is_its_name:
+        # Once the record with the translated slug is gone, a repeat would reach this one.
+        meant.add(found.id)
+    if for_writing and len(meant) > 1:
+        raise Problem(409, f"More than one record has the slug {excerpt(route.id)!r}; write to it by its id.")
+    resolved = await _path_of(call, route, matches[0]) if matches else None
+    if resolved is None:
+        call.parts += probing.parts
+    call.parts += scanning.parts[-1:]
+    if resolved is None and (matches or (direct.records and not is_its_name)):
+        raise Problem(404, "No record has this slug in the requested language.")
+    return resolved or (call.request.path, route)
+
+
+def _is_record(value: Any) -> bool:
+    return type(value) is dict
+
+
+def _same_id(one: str, other: str) -> bool:
+    return one.casefold().lstrip("0") == other.casefold().lstrip("0")
+
+
+def _named(resource: Resource, record: Record, shown: str | None) -> _Listed:
+    path_id = scalar_text(dig(record, resource.path_id)) if resource.path_id else None
+    return _Listed(shown, scalar_text(dig(record, resource.slug or "")), resource.id_of(record), path_id)
+
+
+async def _listed(call: Call, resource: Resource, records: list[Any]) -> list[_Listed]:
+    """Those that the language shows."""
+    records = [copy(record) for record in records if _is_record(record)]
+    overlay, found = await overlay_for(call, resource, records), []
+    for record in records:
+        names = _named(resource, record, None)
+        if overlay.record(resource, record):
+            found.append(names._replace(shown=scalar_text(dig(record, resource.slug or ""))))
+    return found
+
+
+async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Listed]:
+    """All callers share the plain list. The caller's own query is tried next, since it may hold a key."""
+    own = projection.unselected(call.request.query, resource.shape.embed_param)
+    for query in dict.fromkeys(((), own)):
+        call.parts = []
+        if matches := [row for row in await _scan(call, resource, query) if row.shown == slug]:
+            return matches
+    return []
+
+
+async def _scan(call: Call, resource: Resource, query: q.Query) -> list[_Listed]:
     pattern = next(pattern for pattern in resource.lists if not pattern.has_id)
-    listing = await read_base(
-        _at(call, pattern.fill()), Route(resource, pattern, True), resource.base_query, overlays=True
-    )
-    listing.response.close()
-    first = Page(resource.shape, pattern.fill(), listing.query, listing.response.headers, listing.body, listing.records)
-    result: Scan = (await scan(call, resource, first, "slugs", pairs, bounded=False)).payload
-    if not direct.records and (listing.response.status >= 500 or call.degraded):
-        raise Outage(503, "Translated slugs cannot be read at the moment.")
-    if not direct.records and result.exceeded:
+    path, unavailable = pattern.fill(), "Translated slugs cannot be read at the moment."
+
+    async def digest(scanning: Call, records: list[Any]) -> list[Any]:
+        return await _listed(scanning, resource, records)
+
+    try:
+        listing = await _read(call, Route(resource, pattern, True), path, q.overridden(query, resource.base_query))
+        if listing.response.status >= 500 or listing.response.status == 429:
+            raise RefusedPage(502, f"The upstream answered {listing.response.status}.", f"GET {path}")
+        if not listing.response.ok:
+            return []
+        first = Page(resource.shape, path, listing.query, listing.response.headers, listing.body, listing.records)
+        result: Scan = (await scan(call, resource, first, "slugs", digest, bounded=False)).payload
+    except Outage as outage:
+        if outage.status == 503:
+            raise
+        raise Outage(503, unavailable, outage.log_text()) from outage
+    if call.degraded:
+        raise Outage(503, unavailable)
+    if result.exceeded:
         raise Problem(400, f"Finding a record by its translated slug is limited to {result.exceeded}.")
-    for name in next((row[1:] for row in result.rows if row[0] == route.id), ()):
-        path, found = route.pattern.fill(name), route._replace(id=name)
-        response = (await read_base(_at(call, path), found, call.request.query, overlays=False)).response
-        response.close()
-        if response.status not in (400, 404, 422):
+    return result.rows
+
+
+async def _path_of(call: Call, route: Route, match: _Listed) -> tuple[str, Route] | None:
+    """The first of the record's names at which the upstream answers with this very record."""
+    refused = None
+    for name in match.names:
+        path, found, probing = route.pattern.fill(name), route._replace(id=name), call.fork()
+        base = await _read(probing, found, path, call.request.query)
+        if any(route.resource.id_of(record) == match.id for record in filter(_is_record, base.records)):
+            call.parts += probing.parts
             return path, found
-    return call.request.path, route
+        if base.response.status in (401, 403, 429) or base.response.status >= 500:
+            refused = base.response.status
+    if refused in (401, 403):
+        raise Problem(refused, "The upstream does not show you the record with this slug.")
+    if refused:
+        raise Outage(503, "The record with this slug cannot be read at the moment.", f"the upstream answered {refused}")
+    return None
 
 
-def _at(call: Call, path: str) -> Call:
-    """The call for another path. It shares the list of parts, so the answer depends on what it reads."""
-    return replace(call, request=replace(call.request, path=path))
+async def _read(call: Call, route: Route, path: str, query: q.Query) -> Base:
+    """What it reads is added to the call's parts."""
+    base = await read_base(replace(call, request=replace(call.request, path=path)), route, query, overlays=True)
+    base.response.close()
+    return base

@@ -18,7 +18,7 @@ from gateway.model.options import Settings, Text
 from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Source, Texts, Translation, Translations
-from gateway.overlay.merge import is_blank
+from gateway.overlay.edits import is_blank
 from gateway.telemetry.logs import log
 from gateway.wire.errors import InputError
 
@@ -41,7 +41,6 @@ class FilesOptions(Settings):
 @dataclass
 class _Catalog:
     by_id: dict[str, dict[str, Any]] = field(default_factory=dict)
-    originals: dict[tuple[str, str], Any] = field(default_factory=dict)
     structured: set[str] = field(default_factory=set)
     """The records with a text that may stand for an array or an object."""
     by_text: dict[str, Any] = field(default_factory=dict)
@@ -123,12 +122,13 @@ class FilesSource(Source):
     def _by_id(self, catalog: _Catalog, lookup: Lookup) -> dict[str, Texts]:
         by_id = catalog.by_id
         found: dict[str, Texts] = {record_id: by_id[record_id] for record_id in lookup.records if record_id in by_id}
-        for record_id in found.keys() if lookup.originals else catalog.structured.intersection(found):
+        for record_id in catalog.structured.intersection(found):
             current = self.resource.fields.values(lookup.records[record_id])
-            texts = found[record_id] = {key: typed(value, current.get(key)) for key, value in found[record_id].items()}
-            for key in texts if lookup.originals else ():
-                if original := catalog.originals.get((record_id, key)):
-                    texts[key] = Translation(texts[key], typed(original, current.get(key)))
+            by_path = {self.resource.fields.path_of(key): value for key, value in current.items() if value is not None}
+            found[record_id] = {
+                key: _typed(entry, by_path.get(self.resource.fields.path_of(key)))
+                for key, entry in found[record_id].items()
+            }
         return found
 
     def _by_text(self, catalog: _Catalog, lookup: Lookup) -> dict[str, Texts]:
@@ -179,9 +179,16 @@ class FilesSource(Source):
                 catalog.by_text[unit.source] = unit.target
         elif unit.key and unit.key.resource == self.resource.name:
             _, record_id, name = unit.key
-            if catalog.by_id.setdefault(record_id, {}).setdefault(name, unit.target) != unit.target:
+            entry = Translation(unit.target, unit.source) if unit.source else unit.target
+            earlier = catalog.by_id.setdefault(record_id, {}).setdefault(name, entry)
+            if (earlier.value if isinstance(earlier, Translation) else earlier) != unit.target:
                 raise reading.error(unit.line, f"{unit.key} has another translation further up; keep one")
-            if unit.source is not None:
-                catalog.originals[record_id, name] = unit.source
-            if looks_structured(unit.target):
+            if looks_structured(unit.target) or looks_structured(unit.source):
                 catalog.structured.add(record_id)
+
+
+def _typed(entry: Any, like: Any) -> Any:
+    """Files carry an array or an object as JSON text. `like` is a value of the same field."""
+    if isinstance(entry, Translation):
+        return Translation(typed(entry.value, like), typed(entry.original, like))
+    return typed(entry, like)

@@ -7,7 +7,7 @@ from gateway.model.matching import spellings
 from gateway.model.options import Settings, Text
 from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Source, Texts, Translations
-from gateway.overlay.merge import is_blank
+from gateway.overlay.edits import is_blank
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE_FIELDS = (
@@ -38,6 +38,7 @@ class InlineOptions(Settings):
 class InlineSource(Source):
     Options = InlineOptions
     options: InlineOptions
+    is_from_upstream = True
 
     def __init__(self, options: InlineOptions, resource: Resource, site: Site) -> None:
         super().__init__(options, resource, site)

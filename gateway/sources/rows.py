@@ -19,6 +19,7 @@ from gateway.tasks.batches import each
 from gateway.wire import paths
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
+from gateway.wire.headers import LOOKS_SECRET
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE = re.compile(r"\{(languageId|code|language|locale)\}")
@@ -65,6 +66,8 @@ class RowsSource(Source):
     def __init__(self, options: RowsOptions, resource: Resource, site: Site) -> None:
         super().__init__(options, resource, site)
         self._origin, self._path, self._query = _split(options.url, site.upstream.url)
+        # With a credential of the source's own, the rows are not what the caller would get.
+        self.is_from_upstream = self._origin is None and not any(map(LOOKS_SECRET.search, options.headers))
         self._languages = {language.code: language for language in site.languages}
         self._parent = options.parent or resource.id_field
         filtered_by = [

@@ -1,11 +1,12 @@
 """What the store holds and how it is changed, apart from any database."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from gateway.overlay.merge import same_text
+from gateway.model.source import Outlasting, Translation
+from gateway.overlay.edits import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
 
@@ -43,6 +44,26 @@ class Stored(NamedTuple):
     original: Any
     author: str
     written_at: float
+    change: int = 0
+    """The one that wrote it. 0 where the store has not kept that."""
+    engine: str | None = None
+    """Set while it is a machine's text that no person has confirmed."""
+    rewritten: Any = UNKNOWN
+    """What an editor has made of the original since, where the translation is to outlast that."""
+
+    @property
+    def texts(self) -> list[Any]:
+        """As the column of that name has it."""
+        known = [text for text in (self.original, self.rewritten) if text is not UNKNOWN]
+        return [self.value, *known]
+
+    @property
+    def entry(self) -> Any:
+        return entry_of(self.texts)
+
+    def again(self) -> "Edit":
+        """The edit that stores it as it is."""
+        return Edit(self.address, self.value, self.original, rewritten=self.rewritten)
 
 
 class Edit(NamedTuple):
@@ -52,6 +73,10 @@ class Edit(NamedTuple):
     original: Any = UNKNOWN
     confirms: bool = True
     """Whether a value that is already stored now counts as made from this original."""
+    order: Sequence[str] = ()
+    """The keys of its version in the record's reading order, if that is known."""
+    rewritten: Any = UNKNOWN
+    """See `Stored`. Setting it on a stored value changes nothing else."""
 
 
 class Former(NamedTuple):
@@ -68,24 +93,31 @@ class Effects:
     results: list[Result] = field(default_factory=list)
     removed: list[tuple[Stored, str]] = field(default_factory=list)
     added: list[Edit] = field(default_factory=list)
+    amended: list[Stored] = field(default_factory=list)
+    """Stored values that stay, with something new noted of them."""
+
+
+def entry_of(texts: Sequence[Any]) -> Any:
+    """A value from the column `texts`, as a source gives it to the overlay."""
+    if len(texts) == 2:
+        return Translation._make(texts)
+    return Outlasting(*texts) if len(texts) == 3 else texts[0]
 
 
 def packed(fields: Collection[Stored]) -> dict[str, str]:
     """The columns `texts` and `details`."""
-    texts = {s.address.field: s.value for s in fields}
-    details = {
-        s.address.field: [s.author, s.written_at, s.original][: 2 if s.original is UNKNOWN else 3] for s in fields
-    }
+    texts = {s.address.field: s.texts for s in fields}
+    details = {s.address.field: [s.author, s.written_at, s.change, s.engine] for s in fields}
     return {"texts": jsontext.encode(texts).decode(), "details": jsontext.encode(details).decode()}
 
 
 def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
     values, facts = jsontext.decode(f"[{texts},{details}]".encode())
-    for name, value in values.items():
-        author, written_at, *original = facts[name]
-        yield Stored(
-            version._replace(field=name), value, original[0] if original else UNKNOWN, author, float(written_at)
-        )
+    for name, known in values.items():
+        value, original, rewritten = [*known, UNKNOWN, UNKNOWN][:3]
+        author, written_at, change, engine = facts[name]
+        address = version._replace(field=name)
+        yield Stored(address, value, original, author, float(written_at), change, engine, rewritten)
 
 
 def is_storable(record_id: str) -> bool:
@@ -104,8 +136,13 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
             result.results.append("deleted" if current else "unchanged")
             result.removed += [(current, "deleted")] if current else []
             continue
+        if edit.rewritten is not UNKNOWN and _repeats(edit, current):
+            result.results.append("unchanged")
+            result.amended += [current._replace(rewritten=edit.rewritten)] if current else []
+            continue
         live = stored.get(address._replace(mode=PUBLISHED)) if stored and address.mode == DRAFT else None
-        if _repeats(edit, current) or (live and current is None and same_text(live.value, edit.value)):
+        is_live = live and live.address not in edited and current is None and same_text(live.value, edit.value)
+        if is_live or _repeats(edit, current):
             result.results.append("unchanged")
             continue
         result.results.append("changed" if current else "new")
@@ -114,6 +151,26 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
         if stored and (draft := stored.get(address._replace(mode=DRAFT))) and draft.address not in edited:
             result.removed.append((draft, "superseded"))
     return result
+
+
+def rewritten_versions(
+    current: Sequence[Stored], effects: Effects, stamp: Callable[[Edit], Stored]
+) -> dict[Address, list[Stored]]:
+    """All texts of each version that changes. A text that is overwritten keeps its place in the order."""
+    changed: dict[Address, Stored | None] = {stored.address: None for stored, _ in effects.removed}
+    changed |= {stored.address: stored for stored in (*effects.amended, *map(stamp, effects.added))}
+    rows: dict[Address, list[Stored]] = {address.version: [] for address in changed}
+    for address, stored in ({stored.address: stored for stored in current} | changed).items():
+        if stored and (row := rows.get(address.version)) is not None:
+            row.append(stored)
+    for version, order in {edit.address.version: edit.order for edit in effects.added if edit.order}.items():
+        rows[version] = _in_order(rows[version], order)
+    return rows
+
+
+def _in_order(row: list[Stored], order: Sequence[str]) -> list[Stored]:
+    positions = {key: position for position, key in enumerate(order)}
+    return sorted(row, key=lambda stored: positions.get(stored.address.field, len(order)))
 
 
 def _repeats(edit: Edit, current: Stored | None) -> bool:
@@ -126,11 +183,12 @@ def _repeats(edit: Edit, current: Stored | None) -> bool:
 
 
 def batches(edits: Sequence[Edit], size: int) -> Iterator[list[Edit]]:
-    """Each batch has one resource and language, and all the edits of its records."""
+    """Each batch has one resource and language, and all the edits of its records, in their order."""
     batch: list[Edit] = []
-    for edit in sorted(edits, key=lambda edit: edit.address):
+    for edit in sorted(edits, key=lambda edit: edit.address.version):
         last = batch[-1].address if batch else edit.address
-        if last[:2] != edit.address[:2] or (len(batch) >= size and last.record != edit.address.record):
+        is_full = len(batch) >= size and last.record != edit.address.record
+        if is_full or last.resource != edit.address.resource or last.language != edit.address.language:
             yield batch
             batch = []
         batch.append(edit)

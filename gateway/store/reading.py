@@ -1,18 +1,19 @@
 """Queries on the store."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
 
 from gateway.store.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
-from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, translations
+from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, versions
 from gateway.wire import jsontext
 
-_T = translations.c
+_T = versions.c
 _IDS_AT_ONCE = 500
-_OF_RECORDS = sa.select(translations).where(
+_VALUES_IN_A_QUERY = 5
+_OF_RECORDS = sa.select(versions).where(
     _T.site == sa.bindparam("site"),
     _T.resource == sa.bindparam("resource"),
     _T.language.in_(sa.bindparam("codes", expanding=True)),
@@ -21,8 +22,8 @@ _OF_RECORDS = sa.select(translations).where(
 
 
 def _stored_in(rows: Iterable[sa.Row[Any]]) -> list[Stored]:
-    versions = ((Address(row.resource, row.language, row.record, "", row.mode), row.texts, row.details) for row in rows)
-    return [stored for version in versions for stored in unpacked(*version)]
+    packed = ((Address(row.resource, row.language, row.record, "", row.mode), row.texts, row.details) for row in rows)
+    return [stored for version in packed for stored in unpacked(*version)]
 
 
 def of_records(
@@ -39,7 +40,7 @@ def of_records(
 def of_record(connection: sa.Connection, site: str, resource: str, record: str) -> list[Stored]:
     """In all languages, configured or not."""
     where = (_T.record == record, _T.site == site, _T.resource == resource)
-    return _stored_in(connection.execute(sa.select(translations).where(*where))) if is_storable(record) else []
+    return _stored_in(connection.execute(sa.select(versions).where(*where))) if is_storable(record) else []
 
 
 def published_keys(connection: sa.Connection, site: str, resource: str, code: str) -> list[tuple[str, str]]:
@@ -49,16 +50,30 @@ def published_keys(connection: sa.Connection, site: str, resource: str, code: st
     return [(record, field) for record, values in rows for field in jsontext.decode(values.encode())]
 
 
+def holders(
+    connection: sa.Connection, site: str, resource: str, code: str, key: str, values: Collection[str]
+) -> list[Stored]:
+    """The published translations of one field that are among these values."""
+    where = [_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED]
+    if len(values) <= _VALUES_IN_A_QUERY:
+        spelled = (jsontext.encode(value).decode() for value in values)
+        where.append(sa.or_(sa.false(), *(_T.texts.contains(text, autoescape=True) for text in spelled)))
+    found = (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
+    return [s for s in found if s.address.field == key and type(s.value) is str and s.value in values]
+
+
 def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:
     """Each site and resource that has a record with no default version."""
     rows = connection.execute(sa.select(_T.site, _T.resource).where(IS_NO_DEFAULT).distinct())
     return frozenset((site, resource) for site, resource in rows)
 
 
-def inventory(connection: sa.Connection) -> list[tuple[str, str, str, int]]:
-    """Site, resource, language, and how many versions."""
-    group = (_T.site, _T.resource, _T.language)
-    return [(*row[:3], row[3]) for row in connection.execute(sa.select(*group, sa.func.count()).group_by(*group))]
+def inventory(connection: sa.Connection, store_version: str) -> list[tuple[str, str, str, int]]:
+    """Site, resource, language, and how many versions. It also reads a store that has yet to be migrated."""
+    table = sa.table("lg_translations" if store_version == "0001" else versions.name)
+    site, resource, language = (sa.column(name, sa.Text) for name in ("site", "resource", "language"))
+    counts = sa.select(site, resource, language, sa.func.count()).select_from(table).group_by(site, resource, language)
+    return [(row[0], row[1], row[2], row[3]) for row in connection.execute(counts)]
 
 
 def former(connection: sa.Connection, site: str, resource: str, record: str) -> list[Former]:
@@ -79,3 +94,11 @@ def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: s
     if len(rows) < newest - seen:
         return newest, None
     return newest, {tag for row in rows if row.origin != ignored_origin for tag in json.loads(row.tags)}
+
+
+def records_changed(connection: sa.Connection, after: int, until: int) -> list[list[str]] | None:
+    """The site, resource and id of each record whose translations have changed. None if they cannot be told."""
+    rows = connection.scalars(sa.select(changes.c.records).where(changes.c.change.between(after + 1, until))).all()
+    if len(rows) != until - after or None in rows:
+        return None
+    return [record for row in rows for record in json.loads(row)]

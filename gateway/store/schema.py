@@ -1,49 +1,70 @@
 """The tables as this release knows them. A change here needs a new file under migrations/versions."""
 
-from sqlalchemy import BigInteger, Column, Double, Index, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text, text
 
-HEAD = "0001"
+HEAD = "0002"
 VERSION_TABLE = "lg_schema_version"
 
 metadata = MetaData()
 
-
 IS_NO_DEFAULT = text("language = '@no-default'")
 
-# A row for each version of a record, since a read then fetches no more rows than it has records. `texts` is the JSON
-# object {field: value}, and `details` is {field: [author, time, original]}, without the original if it is not known.
+# A row for each version of a record, since a read then fetches no more rows than it has records.
+#
+# `texts` is all that serving needs: {key: [value, original, rewritten]}, in the record's reading order. An original
+# that is not known is left out, and so is `rewritten` unless the translation outlasts a rewriting of its original.
+# `details` is {key: [author, time, change, engine]}, where `engine` is null unless a machine made the text.
+# `change` is the last one that touched the row.
+#
 # The record comes first in the key. Behind the site it would let PostgreSQL, until its statistics catch up with an
-# import, read all of a site's rows for each look-up.
-translations = Table(
-    "lg_translations",
+# import, read all of a site's rows for each look-up. SQLite keeps its rowid: without one, long rows lie in the index's
+# own pages, and a look-up takes three times as long.
+versions = Table(
+    "lg_versions",
     metadata,
     *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "mode")),
+    Column("change", BigInteger, nullable=False),
     Column("texts", Text, nullable=False),
     Column("details", Text, nullable=False),
-    Index("lg_without_default", "site", "resource", sqlite_where=IS_NO_DEFAULT, postgresql_where=IS_NO_DEFAULT),
-    sqlite_with_rowid=False,
+    Index("lg_no_default", "site", "resource", sqlite_where=IS_NO_DEFAULT, postgresql_where=IS_NO_DEFAULT),
 )
 
 # The values that a change has taken out of a version, in the same form.
 history = Table(
-    "lg_history",
+    "lg_former",
     metadata,
     *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "mode", "reason")),
     Column("change", BigInteger, primary_key=True, autoincrement=False),
     Column("texts", Text, nullable=False),
     Column("details", Text, nullable=False),
     Column("removed_at", Double, nullable=False),
+    Index("lg_former_by_change", "change"),
+)
+
+# Who changed how many texts, and by which way. It is never pruned.
+journal = Table(
+    "lg_journal",
+    metadata,
+    Column("change", BigInteger, primary_key=True, autoincrement=False),
+    Column("site", Text, primary_key=True),
+    Column("author", Text, nullable=False),
+    Column("way", Text, nullable=False),
+    Column("made_at", Double, nullable=False),
+    Column("texts", Integer, nullable=False),
 )
 
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.
 counter = Table("lg_counter", metadata, Column("change", BigInteger, nullable=False))
 
+# The latest changes, for other processes: the cache tags to forget, and the [site, resource, record] of each record
+# whose translations changed. `records` is null where they are too many.
 changes = Table(
     "lg_changes",
     metadata,
     Column("change", BigInteger, primary_key=True, autoincrement=False),
     Column("origin", Text, nullable=False),
     Column("tags", Text, nullable=False),
+    Column("records", Text),
 )
 
 tokens = Table(
@@ -52,4 +73,33 @@ tokens = Table(
     Column("digest", Text, primary_key=True),
     Column("value", Text, nullable=False),
     Column("expires_at", Double, nullable=False),
+)
+
+# The catalog: originals as the tools last read them, and each record's counts by language. `audience` is empty for
+# `toolHeaders`, else a digest of a user's `upstreamHeaders`. It can always be made again from the upstream.
+_SHELF = ("site", "audience", "resource")
+
+catalog_reads = Table(
+    "lg_catalog_reads",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in _SHELF),
+    Column("read_at", Double, nullable=False),
+)
+
+catalog = Table(
+    "lg_catalog",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF)),
+    Column("position", BigInteger, nullable=False),
+    Column("title", Text, nullable=False),
+    Column("originals", Text, nullable=False),
+    Index("lg_catalog_in_order", *_SHELF, "position"),
+)
+
+progress = Table(
+    "lg_progress",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in (*_SHELF, "language", "record")),
+    *(Column(name, Integer, nullable=False) for name in ("translated", "stale", "missing", "drafts", "by_machine")),
+    Column("searchable", Text, nullable=False),
 )

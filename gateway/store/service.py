@@ -14,7 +14,6 @@ from gateway.model.source import Lookup, Translations
 from gateway.store import reading
 from gateway.store.database import READERS, Database
 from gateway.store.edits import Former, Stored
-from gateway.store.schema import HEAD
 from gateway.store.texts import TextReader
 from gateway.store.writing import Change, token_value
 from gateway.wire.errors import Outage
@@ -56,14 +55,14 @@ class Store:
     def inventory(self) -> list[tuple[str, str, str, int]]:
         """Neither makes nor migrates the store."""
         with self._failures():
-            if self._database.version() != HEAD:
+            if (version := self._database.version()) is None:
                 return []
             with self._database.reader.connect() as connection:
-                return reading.inventory(connection)
+                return reading.inventory(connection, version)
 
     async def texts(self, site: str, resource: str, lookup: Lookup) -> Translations:
         ids = list(lookup.records)
-        return await self._quickly(self._texts.read, site, resource, lookup.codes, ids, lookup.drafts, lookup.originals)
+        return await self._quickly(self._texts.read, site, resource, lookup.codes, ids, lookup.drafts)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""
@@ -75,6 +74,10 @@ class Store:
     async def published_keys(self, site: str, resource: str, code: str) -> list[tuple[str, str]]:
         """Record and field."""
         return await self._in_thread(reading.published_keys, site, resource, code)
+
+    async def holders(self, site: str, resource: str, code: str, key: str, values: Collection[str]) -> list[Stored]:
+        """The published translations of one field that are among these values."""
+        return await self._in_thread(reading.holders, site, resource, code, key, values)
 
     async def former(self, site: str, resource: str, record: str) -> list[Former]:
         """The newest first."""

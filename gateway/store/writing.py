@@ -3,7 +3,7 @@
 import json
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from hashlib import sha256
 from typing import Any
 
@@ -11,14 +11,15 @@ import sqlalchemy as sa
 
 from gateway.model import cache_tags
 from gateway.store import reading
-from gateway.store.edits import Address, Edit, Former, Result, Stored, batches, packed, plan
-from gateway.store.schema import changes, counter, history, tokens, translations
+from gateway.store.edits import Address, Edit, Former, Result, Stored, batches, packed, plan, rewritten_versions
+from gateway.store.schema import changes, counter, history, journal, tokens, versions
 from gateway.wire import jsontext
 
 _BATCH = 2000
 _CHANGES_KEPT = 2000
+_MOST_RECORDS_NAMED = 200
 _KEY = ("site", "resource", "language", "record", "mode")
-_DELETE = translations.delete().where(*(translations.c[name] == sa.bindparam(name) for name in _KEY))
+_DELETE = versions.delete().where(*(versions.c[name] == sa.bindparam(name) for name in _KEY))
 
 
 class Change:
@@ -32,34 +33,43 @@ class Change:
         self.tags: set[str] = set()
         """What the change invalidates."""
         self._passed_on: set[str] = set()
+        self._records: list[tuple[str, str, str]] = []
+        self._journal: dict[str, dict[str, Any]] = {}
 
     def stored(self, site: str, resource: str, record: str) -> list[Stored]:
         return reading.of_record(self._connection, site, resource, record)
 
     def apply(
-        self, site: str, edits: Sequence[Edit], author: str, progress: Callable[[int], None] | None = None
+        self,
+        site: str,
+        edits: Sequence[Edit],
+        author: str,
+        way: str = "api",
+        progress: Callable[[int], None] | None = None,
     ) -> Counter[Result]:
-        """No two edits may have the same address."""
+        """No two edits may have the same address. `way` is for the journal: `api`, `import` or `restore`."""
         results: Counter[Result] = Counter()
         changed: dict[str, set[str]] = {}
         for batch in batches(edits, _BATCH):
-            resource, language = batch[0].address[:2]
+            resource, language = batch[0].address.resource, batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
             current = reading.of_records(self._connection, site, resource, [language], ids)
-            planned = plan(batch, {stored.address: stored for stored in current})
-            added = [Stored(e.address, e.value, e.original, author, self._time) for e in planned.added]
-            changed.setdefault(resource, set()).update(self._rewrite(site, current, planned.removed, added))
-            results.update(planned.results)
+            effects = plan(batch, {stored.address: stored for stored in current})
+            rows = rewritten_versions(current, effects, self._stamp(author))
+            changed.setdefault(resource, set()).update(self._rewrite(site, current, effects.removed, rows))
+            results.update(effects.results)
             if progress:
                 progress(len(batch))
         for resource, records in changed.items():
-            self.tags |= cache_tags.of_translations(site, resource, records) if records else set()
+            self._note(site, resource, records)
+        self._enter(site, author, way, results.total() - results["unchanged"])
         return results
 
-    def retire(self, site: str, resource: str, record: str) -> None:
-        current = self.stored(site, resource, record)
-        self._rewrite(site, current, [(stored, "retired") for stored in current], [])
-        self.tags |= cache_tags.of_translations(site, resource, [record])
+    def retire(self, site: str, resource: str, record: str, author: str) -> None:
+        if current := self.stored(site, resource, record):
+            emptied: dict[Address, list[Stored]] = {stored.address.version: [] for stored in current}
+            self._note(site, resource, self._rewrite(site, current, [(s, "retired") for s in current], emptied))
+            self._enter(site, author, "delete", len(current))
 
     def restore(
         self, site: str, resource: str, record: str, code: str | None, change: int | None, author: str
@@ -72,7 +82,7 @@ class Change:
             if code in (None, former.was.address.language)
             and former.change == newest.setdefault(former.was.address.language, change or former.change)
         ]
-        self.apply(site, [Edit(f.was.address, f.was.value, f.was.original) for f in chosen], author)
+        self.apply(site, [former.was.again() for former in chosen], author, "restore")
         return chosen
 
     def put_token(self, token: str, value: Any, seconds: float) -> None:
@@ -89,41 +99,46 @@ class Change:
         self._passed_on.update(more)
 
     def finish(self, origin: str) -> None:
-        self._connection.execute(
-            changes.insert(),
-            {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])},
-        )
+        if self._journal:
+            self._connection.execute(journal.insert(), list(self._journal.values()))
+        row = {
+            "change": self.number,
+            "origin": origin,
+            "tags": json.dumps([*self.tags, *self._passed_on]),
+            "records": json.dumps(self._records) if len(self._records) <= _MOST_RECORDS_NAMED else None,
+        }
+        self._connection.execute(changes.insert(), row)
         self._connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
+    def _stamp(self, author: str) -> Callable[[Edit], Stored]:
+        return lambda e: Stored(e.address, e.value, e.original, author, self._time, self.number, rewritten=e.rewritten)
+
+    def _note(self, site: str, resource: str, records: Collection[str]) -> None:
+        if records:
+            self.tags |= cache_tags.of_translations(site, resource, records)
+            self._records += [(site, resource, record) for record in records]
+
+    def _enter(self, site: str, author: str, way: str, texts: int) -> None:
+        if texts:
+            row = {"change": self.number, "site": site, "author": author, "way": way, "made_at": self._time, "texts": 0}
+            self._journal.setdefault(site, row)["texts"] += texts
+
     def _rewrite(
-        self, site: str, current: list[Stored], removed: list[tuple[Stored, str]], added: list[Stored]
+        self, site: str, current: list[Stored], removed: list[tuple[Stored, str]], rows: Mapping[Address, list[Stored]]
     ) -> set[str]:
-        """Write the versions that change anew. Returns the ids of their records."""
+        """Put `rows` in place of these versions, and what is removed into the history. Returns the records' ids."""
         gone: dict[tuple[Address, str], list[Stored]] = {}
         for stored, reason in removed:
             gone.setdefault((stored.address.version, reason), []).append(stored)
-        versions: dict[Address, list[Stored]] = {version: [] for version, _ in gone}
-        for stored in added:
-            versions.setdefault(stored.address.version, []).append(stored)
-        replaced, addresses = set(), {stored.address for stored, _ in removed}
-        for stored in current:
-            if (version := stored.address.version) in versions:
-                replaced.add(version)
-                if stored.address not in addresses:
-                    versions[version].append(stored)
-
+        replaced = {stored.address.version for stored in current}.intersection(rows)
         stamp = {"change": self.number, "removed_at": self._time}
-        for statement, rows in (
-            (
-                history.insert(),
-                [{**_key(site, v), **packed(fields), **stamp, "reason": why} for (v, why), fields in gone.items()],
-            ),
-            (_DELETE, [_key(site, version) for version in replaced]),
-            (translations.insert(), [{**_key(site, v), **packed(fields)} for v, fields in versions.items() if fields]),
-        ):
-            if rows:
-                self._connection.execute(statement, rows)
-        return {version.record for version in versions}
+        former = [{**_key(site, v), **packed(fields), **stamp, "reason": why} for (v, why), fields in gone.items()]
+        new = [{**_key(site, v), **packed(fields), "change": self.number} for v, fields in rows.items() if fields]
+        old = [_key(site, version) for version in replaced]
+        for statement, values in ((history.insert(), former), (_DELETE, old), (versions.insert(), new)):
+            if values:
+                self._connection.execute(statement, values)
+        return {version.record for version in rows}
 
 
 def token_value(connection: sa.Connection, token: str) -> Any:

@@ -1,13 +1,17 @@
 """What commands and the admin page work with, in place of a client's request."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from gateway.model.site import Resource
 from gateway.model.users import User
+from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
 from gateway.upstream.documents import holding_json
 from gateway.upstream.records import ACCEPT_JSON, Get, RecordReader
 from gateway.wire import headers as h
+from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
 
 if TYPE_CHECKING:
@@ -21,19 +25,51 @@ class Desk:
     """
 
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], user: User | None = None) -> None:
-        site = live.site
-        headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
-        headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
-        headers = h.replaced(headers, "accept-encoding", "gzip")
-
-        async def fetch(get: Get) -> Response:
-            return await live.upstream_at(get.origin).send(get.request(headers), scope, holding_json(live.limits))
-
-        self.site = site
+        self.site = site = live.site
+        self.user = user
         self.limits = live.limits
         self.sources = live.sources
-        self.reader = RecordReader(site, live.limits, live.base_path(scope), fetch)
-        self._live = live
+        self.reader = RecordReader(site, live.limits, live.base_path(scope), self._fetch)
+        self._live, self._scope = live, scope
+        headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
+        headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
+        self._headers = h.replaced(headers, "accept-encoding", "gzip")
+        self._others: dict[str, Desk] = {}
+        self._listed: dict[str, dict[str, Record]] = {}
+
+    def of_author(self, name: str) -> "Desk":
+        """The desk of the user with this name, or else of the commands. It is this one if both read alike."""
+        if name not in self._others:
+            other = Desk(self._live, self._scope, next((u for u in self.site.users.values() if u.name == name), None))
+            self._others[name] = self if sorted(other._headers) == sorted(self._headers) else other
+        return self._others[name]
+
+    async def original(self, resource: Resource, record_id: str) -> Record | None:
+        """A base record, or its draft if it was never published. None if the upstream has neither."""
+        if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
+            if resource.name not in self._listed:
+                self._listed[resource.name] = await self.reader.all(resource)
+            return self._listed[resource.name].get(record_id)
+        record = await self.reader.one(resource, record_id)
+        return record or await replace(self.reader, fetch=self._fetch_draft).one(resource, record_id)
+
+    async def _fetch(self, get: Get) -> Response:
+        upstream, hold = self._live.upstream_at(get.origin), holding_json(self.limits)
+        if get.endpoint is None and get.resource.fields.nested:
+            whole = get._replace(query=get.resource.shape.with_all_parts(get.query))
+            response = await upstream.send(whole.request(self._headers), self._scope, hold)
+            if response.status != 400 or whole.query == get.query:
+                return response
+            response.close()
+        return await upstream.send(get.request(self._headers), self._scope, hold)
+
+    async def _fetch_draft(self, get: Get) -> Response:
+        draft = draft_of(self.site, get.resource, get.path, get.query)
+        response = await self._fetch(Get(get.resource, *draft)) if draft else Response(404)
+        if response.status in (400, 401, 403):
+            response.close()
+            return Response(404)
+        return response
 
     @property
     def store(self) -> "Store":

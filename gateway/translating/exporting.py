@@ -5,7 +5,9 @@ from collections.abc import Collection, Sequence
 from gateway.files.units import Unit
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.overlay.merge import is_blank
+from gateway.overlay.edits import is_blank
+from gateway.store.edits import DRAFT
+from gateway.translating.access import open_to_user
 from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, stored_keys, survey
 from gateway.upstream.records import Progress, quiet
@@ -27,9 +29,10 @@ async def export_units(
     for resource in resources:
         expected = {record_id for record_id, _ in await stored_keys(desk, resource, language)}
         records = await desk.reader.all(resource, progress, expected)
-        drafts = await survey(desk, resource, language, records, drafts=True) if resource.is_writable else []
-        drafted = {text.key: text.value for text in drafts}
-        for text in await survey(desk, resource, language, records):
+        drafts = (await survey(desk, resource, language, records, drafts=True)).texts if resource.is_writable else []
+        drafted = {t.key: t.value for t in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
+        texts = (await survey(desk, resource, language, records)).texts
+        for text in await open_to_user(desk, resource, language, records, texts):
             if text.state in only and not is_blank(text.original):
                 draft = drafted.get(text.key) if text.state == "missing" else None
                 units.append(

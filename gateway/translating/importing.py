@@ -14,11 +14,13 @@ from gateway.model.language import Language
 from gateway.model.locales import primary, to_tag
 from gateway.model.matching import find_language
 from gateway.model.site import Resource, Site
-from gateway.overlay.merge import is_blank
+from gateway.overlay.edits import is_blank
 from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.desk import Desk
+from gateway.translating.placing import may_see_less, needs_records, placed
+from gateway.translating.slugs import shared_slugs
 from gateway.upstream.records import Progress, quiet
-from gateway.wire.errors import InputError, excerpt
+from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import Record
 
 
@@ -54,7 +56,7 @@ class Import:
         return sorted({address.language for address in self._edits})
 
     async def match(self, desk: Desk, units: list[Unit], progress: Progress = quiet) -> None:
-        """The upstream is asked only for what the file does not say."""
+        """The upstream is asked only for what the file does not say, and for where repeated blocks now stand."""
         languages = self._languages(units)
         waiting: dict[Resource, list[tuple[Unit, Language]]] = {}
         for number, unit in enumerate(units):
@@ -68,9 +70,36 @@ class Import:
                     self._add(unit, unit.key, language, unit.source, unit.target)
                 else:
                     waiting.setdefault(resource, []).append((unit, language))
-        for resource, pending in waiting.items():
-            records = await desk.reader.all(resource, progress, {unit.key.id for unit, _ in pending if unit.key})
-            self._complete(resource, records, pending)
+        for resource in self._site.resources.values():
+            records = None
+            if pending := waiting.get(resource):
+                ids = {unit.key.id for unit, _ in pending if unit.key} | {e.address.record for e in self._of(resource)}
+                self._complete(resource, records := await desk.reader.all(resource, progress, ids), pending)
+            await self._place(desk, resource, records, progress)
+
+    def _of(self, resource: Resource) -> list[Edit]:
+        return [edit for address, edit in self._edits.items() if address.resource == resource.name]
+
+    async def _place(
+        self, desk: Desk, resource: Resource, records: Mapping[str, Record] | None, progress: Progress
+    ) -> None:
+        edits = self._of(resource)
+        if not (edits and needs_records(desk, resource, edits)):
+            return
+        try:
+            records = records or await desk.reader.all(resource, progress, {edit.address.record for edit in edits})
+        except (Problem, InputError) as error:
+            if may_see_less(desk):
+                raise
+            self.summary.warnings.append(f"{resource.name} cannot be read, so its blocks go by their keys: {error}")
+            return
+        results = [result async for result in placed(desk, resource, records, edits)]
+        for given, _, refusal in results:
+            del self._edits[given]
+            if refusal:
+                key = Key(given.resource, given.record, given.field)
+                self._unmatched(Unit(key, line=self._lines[given]), refusal)
+        self._edits |= {edit.address: edit for _, edit, _ in results if edit}
 
     async def commit(self, desk: Desk, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
         edits, done = list(self._edits.values()), Counter[str]()
@@ -81,9 +110,10 @@ class Import:
 
         store, summary = desk.store, self.summary
         results = await store.write(
-            lambda change: change.apply(self._site.name, edits, author, advance), dry_run=dry_run
+            lambda change: change.apply(self._site.name, edits, author, "import", advance), dry_run=dry_run
         )
         summary.new, summary.changed, summary.unchanged = results["new"], results["changed"], results["unchanged"]
+        summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
         summary.drafts = sum(edit.address.mode == DRAFT for edit in edits)
         return summary
 

@@ -7,8 +7,9 @@ from typing import Any, Literal, NamedTuple
 from gateway.files.units import Key
 from gateway.model.language import Language
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Translation
-from gateway.overlay.merge import is_blank, is_stale
+from gateway.model.source import Lookup, Texts, Translation
+from gateway.overlay.following import pairs
+from gateway.overlay.merge import counts, is_stale
 from gateway.store.edits import VERSION
 from gateway.translating.desk import Desk
 from gateway.upstream.records import Progress, quiet
@@ -25,10 +26,18 @@ class Text(NamedTuple):
     key: Key
     state: State
     original: Any
-    value: Any = None
-    previous: Any = None
-    """The original that a stale value was made from."""
+    entry: Any = None
+    """As its source gave it."""
     source: str = ""
+
+    @property
+    def value(self) -> Any:
+        return self.entry.value if isinstance(self.entry, Translation) else self.entry
+
+    @property
+    def previous(self) -> Any:
+        """The original that a stale value was made from."""
+        return self.entry.original if self.state == "stale" else None
 
 
 def translatable(site: Site, name: str | None = None) -> list[Resource]:
@@ -37,45 +46,45 @@ def translatable(site: Site, name: str | None = None) -> list[Resource]:
     )
 
 
+class Survey(NamedTuple):
+    texts: list[Text]
+    in_use: set[tuple[str, str]]
+    """The record and key of each stored translation that belongs to one of the present places."""
+
+
 async def survey(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
-) -> list[Text]:
+) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
-    ids, texts = list(records), list[Text]()
+    ids, result = list(records), Survey([], set())
     for start in range(0, len(ids), _RECORDS_AT_ONCE):
         batch = {record_id: records[record_id] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
-        lookup = Lookup(batch, [language.code], desk.reader, originals=True, drafts=drafts)
+        lookup = Lookup(batch, [language.code], desk.reader, drafts)
         layers = [
-            (name, (await source.lookup(lookup)).get(language.code, {})) for name, source in desk.sources[resource.name]
+            (named, (await named.source.lookup(lookup)).get(language.code, {})) for named in desk.sources[resource.name]
         ]
         for record_id, record in batch.items():
-            found = [(name, layer[record_id]) for name, layer in layers if record_id in layer]
-            texts += _texts(resource, record_id, record, found)
-    return texts
+            originals, found = resource.fields.values(record), []
+            for (name, source), layer in layers:
+                if (texts := layer.get(record_id)) is not None:
+                    paired = pairs(resource.fields, originals, texts)
+                    found.append((name, {key: texts[kept] for key, kept in paired.items()}))
+                    result.in_use.update((record_id, kept) for kept in paired.values() if source.writable)
+            result.texts.extend(_texts(resource, record_id, originals, found))
+    return result
 
 
 def _texts(
-    resource: Resource, record_id: str, record: Record, found: Sequence[tuple[str, Mapping[str, Any]]]
+    resource: Resource, record_id: str, originals: Mapping[str, Any], found: Sequence[tuple[str, Texts]]
 ) -> Iterator[Text]:
-    for field, original in resource.fields.values(record).items():
+    for field, original in originals.items():
         key = Key(resource.name, record_id, field)
-        for source, texts in found:
-            entry = texts.get(field)
-            value = entry.value if type(entry) is Translation else entry
-            if value is not None and (resource.keeps_empty or not is_blank(value)):
-                stale = type(entry) is Translation and is_stale(entry, original)
-                yield Text(
-                    key,
-                    "stale" if stale else "translated",
-                    original,
-                    value,
-                    entry[1] if entry and stale else None,
-                    source,
-                )
-                break
-        else:
-            if isinstance(original, str | list | dict) and original:
-                yield Text(key, "missing", original)
+        offers = ((name, texts[field]) for name, texts in found if counts(resource, texts.get(field)))
+        source, entry = next(offers, ("", None))
+        if entry is not None:
+            yield Text(key, "stale" if is_stale(entry, original) else "translated", original, entry, source)
+        elif isinstance(original, str | list | dict) and original:
+            yield Text(key, "missing", original)
 
 
 async def stored_keys(desk: Desk, resource: Resource, language: Language) -> list[tuple[str, str]]:
@@ -89,10 +98,10 @@ async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -
     """Counts of fields, by language code and state."""
     stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
     records = await desk.reader.all(resource, progress, {key[0] for keys in stored.values() for key in keys})
-    present = {(record_id, field) for record_id, record in records.items() for field in resource.fields.values(record)}
     result = {}
     for language, keys in stored.items():
-        counts = Counter[str](text.state for text in await survey(desk, resource, language, records))
-        counts["orphaned"] = sum(key not in present for key in keys)
-        result[language.code] = {state: counts[state] for state in STATES}
+        texts, in_use = await survey(desk, resource, language, records)
+        numbers = Counter[str](text.state for text in texts)
+        numbers["orphaned"] = sum(key not in in_use for key in keys)
+        result[language.code] = {state: numbers[state] for state in STATES}
     return result

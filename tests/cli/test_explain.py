@@ -37,6 +37,9 @@ def test_each_field_has_its_source_and_language(shop, cli):
 def test_what_is_stale_or_dropped(shop, cli):
     shop.client.put("/_gateway/translations/things/1/fr", json={"teaser": "Confortable"}, headers=EDITOR)
     shop.records[0]["teaser"] = "Hard"
+    hidden = "teaser: 'Hard' <- en from the upstream; its translation is stale, and the upstream may be hiding the text"
+    assert hidden in lines(cli("explain", "/fr/api/things"))
+    shop.records[0]["teaser"] = "Comfy!"
     found = lines(cli("explain", "/fr/api/things"))
     assert "teaser: 'Confortable' <- fr from store, stale" in found
     assert "things 2: it has no translation and fr is strict" in found

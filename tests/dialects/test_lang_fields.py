@@ -113,7 +113,8 @@ def test_a_part_does_not_wipe_the_rest(proxy, update, method):
     client = proxy(shop, **site(update=update, fields=["title", "seo.text", "blocks[id].text"]))
     body = {
         "title": "Stol",
-        "seo": {"text": "s", "rank": 2},
+        "seo": {"text": "s", "rank": 1},
+        "price": 6,
         "blocks": [{"id": "b", "text_lang": {"swe": "b", "eng": "Bee"}}],
     }
     shown = client.put("/api/things/1", json=body, auth=AUTH).json()
@@ -126,8 +127,8 @@ def test_a_part_does_not_wipe_the_rest(proxy, update, method):
         {
             "id": 1,
             "title": "Chair",
-            "price": 5,
-            "seo": {"text": "S", "rank": 2},
+            "price": 6,
+            "seo": {"text": "S", "rank": 1},
             "blocks": [blocks[0], {"id": "b", "text": "Bee"}],
         }
     ]

@@ -6,6 +6,7 @@ from gateway.overlay.tree import Overlay
 from gateway.server.loading import load
 
 VALUES = st.sampled_from([None, "", [], 0, False, "x", "y", ["z"]])
+BLANK = ("None", "''", "[]")
 TEXTS = st.none() | st.dictionaries(st.sampled_from(["a", "b", "price"]), VALUES)
 SITE = load(
     {
@@ -26,7 +27,9 @@ def test_the_overlay_equals_a_plain_model(base, swiss, german):
 
     def expected(key):
         offered = [texts.get(key) for texts in (swiss, german) if texts and key != "price"]
-        return next((value for value in offered if repr(value) not in ("None", "''", "[]")), base[key])
+        return next(
+            (value for value in offered if repr(value) not in BLANK and repr(base[key]) not in BLANK), base[key]
+        )
 
     assert kept == (swiss is not None or german is not None)
     assert repr(record) == repr({"id": 1, **{key: expected(key) for key in base}})

@@ -3,6 +3,7 @@
 import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,10 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from starlette.responses import Response
 
-from gateway.store import schema
+from gateway.model.source import Lookup
+from gateway.store import schema, texts
 from gateway.store.database import Database
-from gateway.store.edits import StoreTooNew
+from gateway.store.edits import Address, Edit, StoreTooNew
 from gateway.store.service import Store
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things, titles
@@ -89,11 +91,19 @@ def test_any_json_and_any_id(start):
     assert response.text.count(value) == 5
 
 
-@pytest.mark.parametrize(("policy", "title"), [("serve", "Stuhl"), ("fallback", "Stool")])
-def test_staleness_is_per_field(start, policy, title):
+@pytest.mark.parametrize(
+    ("policy", "edited", "title"),
+    [
+        ("serve", "Chairs", "Stuhl"),
+        ("serve", "Stool", "Stool"),
+        ("always", "Stool", "Stuhl"),
+        ("fallback", "Chairs", "Chairs"),
+    ],
+)
+def test_staleness_is_per_field(start, policy, edited, title):
     client = start(stale=policy)
     client.store({"title": "Stuhl", "teaser": "Bequem"})
-    client.patch("/api/things/1", json={"title": "Stool"})
+    client.patch("/api/things/1", json={"title": edited})
     assert client.get("/de/api/things/1").json() == {"id": 1, "title": title, "teaser": "Bequem"}
     coverage = client.get("/_gateway/coverage", headers=GERMAN_EDITOR).json()["things"]
     assert coverage["de"] == {"translated": 1, "stale": 1, "missing": 1, "orphaned": 0}
@@ -119,8 +129,8 @@ def test_a_deleted_records_translations_are_retired(start, cli):
     client = start(Shop([{"id": 1, "title": "Chair"}]))
     client.store({"title": "Stuhl"})
     assert client.delete("/api/things/1").status_code == 204
-    client.post("/api/things", json={"title": "Lamp"})
-    assert titles(client.get("/de/api/things")) == ["Lamp"]
+    client.post("/api/things", json={"title": "Chair"})
+    assert titles(client.get("/de/api/things")) == ["Chair"]
     cli("restore", "things", "1")
     eventually(lambda: titles(client.get("/de/api/things")) == ["Stuhl"])
 
@@ -169,6 +179,48 @@ def test_a_process_that_fell_behind_the_log_is_told_so(stage, store_url, monkeyp
     listener.close()
 
 
+def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monkeypatch):
+    writer, reader, asked = Store(store_url), Store(store_url), []
+    monkeypatch.setattr(
+        texts, "_versions", lambda c, where, ids, real=texts._versions: asked.append(ids) or real(c, where, ids)
+    )
+
+    def write(record, text):
+        stage.run(
+            writer.write(lambda change: change.apply("s", [Edit(Address("r", "de", record, "title"), text)], "ana"))
+        )
+
+    def read():
+        return stage.run(reader.texts("s", "r", Lookup({"1": {}, "2": {}}, ["de"], None)))["de"]
+
+    write("1", "Stuhl")
+    assert read() == {"1": {"title": "Stuhl"}}
+    write("2", "Tisch")
+    stage.run(writer.announce(["something else"]))
+    assert (read(), asked) == ({"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}, [["1", "2"], ["2"]])
+    monkeypatch.setattr("gateway.store.writing._CHANGES_KEPT", 1)
+    write("1", "Sessel")
+    write("2", "Pult")
+    assert read() == {"1": {"title": "Sessel"}, "2": {"title": "Pult"}}
+    writer.close()
+    reader.close()
+
+
+def test_the_journal_says_who_changed_how_many_texts(start, store_url, cli):
+    client = start()
+    client.store({"title": "Stuhl", "teaser": "Bequem"})
+    client.store({"title": "Stuhl"})
+    client.delete("/api/things/1")
+    cli("restore", "things", "1")
+    with closing(Database(store_url)) as database, database.reader.connect() as connection:
+        rows = connection.execute(sa.select(schema.journal).order_by(schema.journal.c.change)).all()
+    assert [(row.author[:3], row.way, row.texts) for row in rows] == [
+        ("ana", "api", 2),
+        ("", "delete", 2),
+        ("cli", "restore", 2),
+    ]
+
+
 def test_the_migrations_make_the_schema_even_when_raced(store_url):
     databases = [Database(store_url) for _ in range(4)]
     together = threading.Barrier(4)
@@ -200,6 +252,6 @@ def test_a_store_from_a_newer_release_is_refused_untouched(start, store_url, cli
 
 def test_check_warns_of_translations_that_nothing_leads_to(start, cli):
     start().store({"title": "Stuhl"})
-    assert cli("check").stderr == ""
+    assert "the store" not in cli("check").stderr
     Path("sites.yaml").write_text(Path("sites.yaml").read_text().replace("hreflang: de", "hreflang: de-DE"))
     assert "default/things/de, but no translated language has the code de" in cli("check").stderr

@@ -85,7 +85,7 @@ def test_the_whole_way_against_json_server(proxy, cli, tmp_path, kind):
         german = [{**post, "title": f"de {post['title']}", "seo": {"text": "de Same"}} for post in posts]
         eventually(lambda: client.get("/de/posts").json() == german)
 
-        client.patch("/posts/7", json={"title": "Changed"})
+        client.patch("/posts/7", json={"title": "Posts 7 <b>&"})
         assert counts() == [59, 1, 0, 0]
         assert client.get("/de/posts/7").json() == german[6]
         translated, count = exported("--only", "missing,stale")
@@ -95,7 +95,7 @@ def test_the_whole_way_against_json_server(proxy, cli, tmp_path, kind):
         assert counts() == [59, 1, 0, 0]
         Path(name).write_bytes(translated)
         assert cli("import", name).stdout.startswith("0 new, 1 changed")
-        eventually(lambda: client.get("/de/posts/7").json()["title"] == "de Changed")
+        eventually(lambda: client.get("/de/posts/7").json()["title"] == "de Posts 7 <b>&")
         assert counts() == [60, 0, 0, 0]
 
 

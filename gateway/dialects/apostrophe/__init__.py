@@ -3,15 +3,18 @@
 from collections.abc import Sequence
 from functools import partial
 
-from gateway.dialects.apostrophe import routes
+from gateway.dialects.apostrophe import routes, writes
 from gateway.dialects.apostrophe.ids import language_named, upstream_id
 from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
+from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
-from gateway.pipeline.interceptor import Interceptor
+from gateway.pipeline.current import read_current
+from gateway.pipeline.interceptor import Interceptor, draft_of
 from gateway.pipeline.view import View
-from gateway.shapes.apostrophe import MODES, split_id
+from gateway.pipeline.write import effective_method
+from gateway.shapes.apostrophe import MODES, SHAPE, split_id
 from gateway.wire import paths
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
@@ -49,17 +52,44 @@ class Apostrophe(Interceptor):
         upstream_mode = mode if call.language.is_default else "published"
         if route and not call.language.is_default:
             request.query = q.without(request.query, ("aposMode",))
-        elif any(param.value.endswith(":draft") for param in call.chosen_by):
+        elif mode == "draft":
+            # The id that the upstream gets may be a bare one, which cannot say so.
             request.query = q.replaced(request.query, "aposMode", mode)
         if route is None:
             return None
-        if document and not route.resource.slug:
-            call.route = route._replace(id=await upstream_id(call, route, document, upstream_mode))
-            request.path = route.pattern.fill(call.route.id)
-        if not call.language.is_default:
-            mode = mode if call.user else "published"
-            call.view = View(partial(_relabel, mode), key=mode, drafts=mode == "draft")
+        if document and (id_mode or not route.resource.slug):
+            _address(call, route, await upstream_id(call, route, document, upstream_mode))
+        if call.language.is_default:
+            return None
+        shown_mode = mode if call.user else "published"
+        call.view = View(partial(_relabel, shown_mode), key=shown_mode, drafts=shown_mode == "draft")
+        if call.route is None or route.is_list or not route.resource.fields:
+            return None
+        if (method := effective_method(request)) in ("PUT", "PATCH", "DELETE"):
+            return await writes.write(call, call.route, method, mode)
+        if shown_mode == "draft":
+            await _find_unpublished(call, call.route)
         return None
+
+    def as_draft(self, resource: Resource, path: str, query: q.Query) -> tuple[str, q.Query] | None:
+        if resource.shape is not SHAPE or ":draft" in path or q.last(query, "aposMode") == "draft":
+            return None
+        if ":published" in path:
+            return path.replace(":published", ":draft"), q.without(query, ("aposMode",))
+        return path, q.replaced(query, "aposMode", "draft")
+
+
+def _address(call: Call, route: Route, name: str) -> None:
+    call.route = route._replace(id=name)
+    call.request.path = route.pattern.fill(name)
+
+
+async def _find_unpublished(call: Call, route: Route) -> None:
+    """A translation's draft lies over the published document, or over its draft if it has never been published."""
+    current, request = await read_current(call, route), call.request
+    current.response.close()
+    if current.is_unpublished and (draft := draft_of(call.site, route.resource, request.path, request.query)):
+        request.path, request.query = draft
 
 
 def _relabel(mode: str, localized: Overlaid) -> None:

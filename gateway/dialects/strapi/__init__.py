@@ -7,6 +7,7 @@ from http import HTTPStatus
 from gateway.dialects.strapi import reads, writes
 from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
+from gateway.model.site import Resource
 from gateway.pipeline.call import Call
 from gateway.pipeline.interceptor import Interceptor
 from gateway.wire import query as q
@@ -55,6 +56,11 @@ class Strapi(Interceptor):
         elif locales and route.resource.fields and not reads.languages_named(call.site, locales):
             raise writes.unknown_locale(call.site, locales[0])
         return None
+
+    def as_draft(self, resource: Resource, path: str, query: q.Query) -> tuple[str, q.Query] | None:
+        if not reads.has_drafts(resource) or q.last(query, "status") == "draft":
+            return None
+        return path, q.replaced(query, "status", "draft")
 
 
 def _locales(call: Call) -> list[str]:

@@ -5,11 +5,11 @@ from typing import Any
 
 from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.site import Route
+from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
 from gateway.pipeline.view import View
-from gateway.shapes.strapi import steps
+from gateway.shapes.strapi import SHAPE, steps
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -22,6 +22,11 @@ def languages_named(site: Multilingual, codes: Sequence[str]) -> tuple[Language,
     return tuple(language for language in site.offered if language.code in codes or "*" in codes)
 
 
+def has_drafts(resource: Resource) -> bool:
+    """Another kind of upstream might take `status` for a filter."""
+    return resource.shape is SHAPE
+
+
 def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     """Set the call's view, and take out of its query what only the gateway knows."""
     resource, query = route.resource, call.request.query
@@ -30,7 +35,7 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     if versions is not None and not route.is_list:
         raise Problem(404, "Not Found")
     drafts = call.user is not None and q.last(query, "status") == "draft"
-    if call.user and not call.language.is_default:
+    if call.user and not call.language.is_default and not (drafts and has_drafts(resource)):
         query = q.without(query, ("status",))
     wishes = _Wishes(query, drafts)
     call.request.query = _for_upstream(query, resource.id_field)

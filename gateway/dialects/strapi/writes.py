@@ -2,23 +2,30 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from gateway.dialects.editing import Editing, no_such_record
 from gateway.dialects.strapi import reads
 from gateway.model.site import Route, Site
 from gateway.model.users import User, editor_of
-from gateway.overlay.splitting import upstream_part
+from gateway.overlay.splitting import same_places
 from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
-from gateway.pipeline.editing import Editing, no_such_record
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit
+from gateway.pipeline.current import read_current
+from gateway.pipeline.guarding import guard_write
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit, Stored
+from gateway.store.placement import Placement
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
+
+_MANAGED = ("id", "documentId", "createdAt", "updatedAt", "publishedAt")
+"""Strapi sets these itself, and refuses a write that has them."""
 
 
 def unknown_locale(site: Site, code: Any) -> Problem:
@@ -46,19 +53,21 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
     is_draft = q.last(call.request.query, "status") == "draft" and not call.language.is_default
     if not call.language.is_default:
         route.resource.must_be_writable()
+    elif method == "PUT":
+        await guard_write(call, route, method)
     reads.prepare(call, route, [])
-    editing, mode = Editing(call, route), DRAFT if is_draft else PUBLISHED
+    editing, mode = Editing(call, route, user), DRAFT if is_draft else PUBLISHED
     if method == "DELETE":
-        await _delete(editing, user, mode, everything=named == "*")
+        await _delete(editing, mode, everything=named == "*")
         return Response(204)
     data = await _data(call)
     if method == "PUT" and await editing.load():
-        await (_put_default(editing, user, data) if call.language.is_default else _put(editing, user, data, mode))
+        await (_put_default(editing, data) if call.language.is_default else _put(editing, data, mode))
         return await editing.shown()
     # A single type comes into being with its first PUT.
     if method == "PUT" and route.pattern.has_id:
         raise no_such_record()
-    return await _create(editing, user, data, mode)
+    return await _create(editing, data, mode)
 
 
 def _editor(call: Call, *codes: str) -> User:
@@ -85,70 +94,129 @@ async def _data(call: Call) -> Record:
     return {name: value for name, value in body["data"].items() if name != "locale"}
 
 
-async def _create(editing: Editing, user: User, data: Record, mode: str) -> Response:
+def _is_volatile(name: str) -> bool:
+    """Components get new ids on every publish. The other two are the gateway's own."""
+    return name in ("id", "locale", "localizations")
+
+
+async def _create(editing: Editing, data: Record, mode: str) -> Response:
     """The upstream gets the text too, since it may require it. A mark keeps it from showing as the default's."""
     language = editing.call.language
     created = await editing.create(data)
     if not language.is_default:
-        edits = editing.edits(language.code, {**editing.resource.fields.values(data), VERSION: True}, mode)
-        edits += editing.edits(NO_DEFAULT, {VERSION: True})
-        await editing.commit([edit._replace(original=UNKNOWN) for edit in edits], user.name)
+        edits = editing.edits(language.code, editing.resource.fields.values(data), mode)
+        edits = [edit._replace(original=edit.value) for edit in edits]
+        marks = editing.edits(language.code, {VERSION: True}, mode) + editing.edits(NO_DEFAULT, {VERSION: True})
+        await editing.commit(edits + marks)
     return await editing.shown(created)
 
 
-async def _put(editing: Editing, user: User, data: Record, mode: str) -> None:
-    code, fields = editing.call.language.code, editing.resource.fields
-    if shared := upstream_part(fields, data, editing.record, {}):
-        if mode == DRAFT or code not in await editing.versions():
-            raise _only_localized(shared)
-        await editing.update(shared)
+async def _put(editing: Editing, data: Record, mode: str) -> None:
+    code = editing.call.language.code
+    split = await editing.version_in({k: v for k, v in data.items() if k != "localizations"}, _is_volatile)
+    shared = {name: value for name, value in split.shared.items() if name not in _MANAGED}
     # A PUT that is no draft publishes the draft there is.
-    drafts = [s for s in editing.stored if s.address.language == code and s.address.mode == DRAFT and mode == PUBLISHED]
-    edits = [Edit(s.address._replace(mode=PUBLISHED), s.value, s.original) for s in drafts]
-    edits += [Edit(s.address, None) for s in drafts]
-    await editing.commit(edits + editing.edits(code, {**fields.values(data), VERSION: True}, mode), user.name)
+    drafts = editing.own(code, DRAFT) if mode == PUBLISHED else []
+    edits = [text.again()._replace(address=text.address._replace(mode=PUBLISHED)) for text in drafts]
+    edits += [Edit(text.address, None) for text in drafts]
+    edits += editing.edits(code, {**split.texts, VERSION: True}, mode)
+    versions = await editing.versions() if shared or editing.is_unpublished else set()
+    if shared and (mode == DRAFT or code not in versions):
+        raise _only_localized(shared)
+    await editing.check_access(edits)
+    if editing.is_unpublished and versions == {code}:
+        # The upstream's draft is this version's alone, so it is published with it.
+        await editing.update(shared)
+    elif editing.is_unpublished:
+        editing.turn_to_draft()
+        if shared:
+            await editing.update(shared)
+    elif shared:
+        await _refuse_to_publish_draft(editing, shared)
+        await editing.update(shared)
+    await editing.commit(edits)
 
 
-async def _put_default(editing: Editing, user: User, data: Record) -> None:
-    fields, stored = editing.resource.fields, editing.stored
-    marks = [s for s in stored if s.address.language == NO_DEFAULT]
+async def _refuse_to_publish_draft(editing: Editing, shared: Record) -> None:
+    """Strapi saves every write to the draft, and then publishes all of that."""
+    call = editing.call
+    if not reads.has_drafts(editing.resource):
+        return
+    request = replace(call.request, query=q.replaced(call.request.query, "status", "draft"))
+    response, draft, _ = await read_current(replace(call, request=request), editing.route)
+    response.close()
+    if response.status in (400, 404) or (draft is not None and _content(draft) == _content(editing.record)):
+        return
+    state = "has a draft, which" if draft else f"may have a draft (the upstream answered {response.status}), which"
+    raise Problem(
+        409,
+        f"The record {state} a change to {excerpt(', '.join(shared))} would publish. Send only localized fields, or "
+        f"make the change in {call.site.default.code}. Nothing was written.",
+    )
+
+
+def _content(value: Any, *, is_top: bool = True) -> Any:
+    """What a draft and its published record have in common while nobody has changed the draft."""
+    if type(value) is list:
+        return [_content(item, is_top=False) for item in value]
+    if type(value) is not dict:
+        return value
+    if is_top and "updatedAt" in value:
+        return value["updatedAt"]
+    return {name: _content(inner, is_top=False) for name, inner in value.items() if name not in _MANAGED}
+
+
+async def _put_default(editing: Editing, data: Record) -> None:
+    fields, marks = editing.resource.fields, editing.own(NO_DEFAULT, PUBLISHED)
     if marks:
-        if shared := upstream_part(fields, data, editing.record, {}):
+        split = await editing.split(data, _is_volatile)
+        if shared := split.shared:
             raise _only_localized(shared)
         # What the upstream still holds is another locale's text, or a deleted version's.
         data = {**{name: None for name in fields.plain if editing.record.get(name) is not None}, **data}
+    # Versions that were there before any default version are no translations of an earlier text, so none is stale.
+    is_first = any(mark.value is True for mark in marks)
+    first = [text for text in editing.stored if marks and (is_first or text.original is UNKNOWN)]
+    before = fields.values(editing.record)
     if data:
         await editing.update(data)
-    if marks:
-        first = [s for s in stored if s.original is UNKNOWN and s.address.field != VERSION]
-        edits = [
-            edit
-            for s in first
-            for edit in editing.edits(s.address.language, {s.address.field: s.value}, s.address.mode)
-        ]
-        await editing.commit([*edits, *(Edit(mark.address, None) for mark in marks)], user.name)
+    edits = editing.outlasting(over_blanks=bool(marks))
+    if first:
+        edits += _rebased(editing, first, before)
+    await editing.commit([*edits, *(Edit(mark.address, None) for mark in marks)])
+
+
+def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit]:
+    """Each text takes the original that now stands in its place, counted within its path."""
+    fields, edits = editing.resource.fields, []
+    after = same_places(fields, before, fields.values(editing.record))
+    for version in {text.address.version for text in texts}:
+        placed = Placement(fields, before, version, texts).texts(version.mode)
+        edits += [Edit(text.address, text.value, after[key]) for key, text in placed.items() if key in after]
+    return edits
 
 
 def _only_localized(shared: Record) -> Problem:
     return Problem(400, f"A new version or a draft takes only localized fields, not: {excerpt(', '.join(shared))}.")
 
 
-async def _delete(editing: Editing, user: User, mode: str, *, everything: bool) -> None:
-    language = editing.call.language
+async def _delete(editing: Editing, mode: str, *, everything: bool) -> None:
+    call, language = editing.call, editing.call.language
     if not await editing.load():
         return
-    versions = await editing.versions()
-    own = [s for s in editing.stored if s.address.language == language.code]
-    removed = [s for s in own if mode == PUBLISHED or s.address.mode == DRAFT]
+    versions, own = await editing.versions(), editing.own(language.code, PUBLISHED, DRAFT)
+    removed = own if mode == PUBLISHED else editing.own(language.code, DRAFT)
     if not (everything or language.is_default or own) and language.code in versions:
         raise Problem(409, "This version comes from a source that the gateway cannot write.")
+    edits = [Edit(text.address, None) for text in removed]
+    await editing.check_access(edits)
     if everything or (versions == {language.code} and removed == own):
+        if not language.is_default:
+            call.request.query = q.without(call.request.query, ("status",))
         await editing.delete()
     elif language.is_default and language.code in versions:
         editing.resource.must_be_writable()
         # The mark keeps the deleted text, which a later default version will overwrite in the upstream.
-        await editing.commit(
-            editing.edits(NO_DEFAULT, {VERSION: editing.resource.fields.values(editing.record)}), user.name
-        )
+        await editing.commit(editing.edits(NO_DEFAULT, {VERSION: editing.resource.fields.values(editing.record)}))
     else:
-        await editing.commit([Edit(s.address, None) for s in removed], user.name)
+        await editing.commit(edits)

@@ -1,27 +1,37 @@
 """What dialects use to write a record's translations: the upstream first, then the store in one transaction."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gateway.lists import projection
 from gateway.model.site import Route
-from gateway.model.source import Lookup
-from gateway.overlay.splitting import merged
+from gateway.model.source import Lookup, Translation
+from gateway.model.users import User
+from gateway.overlay.edits import is_blank
+from gateway.overlay.merge import reveals_nothing
+from gateway.overlay.splitting import Split, Splitter, merged
 from gateway.overlay.tree import NO_DEFAULT, row_language
 from gateway.pipeline import bodies
-from gateway.pipeline.base_records import known_id, read_base
+from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
+from gateway.pipeline.current import GONE, as_read, read_current
 from gateway.pipeline.fetch import reader_for
+from gateway.pipeline.guarding import guard_shared
+from gateway.pipeline.interceptor import draft_of
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
-from gateway.pipeline.write import as_read, delete_record, send_write, translate_if_match
-from gateway.store.edits import PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
+from gateway.store.edits import PUBLISHED, Address, Edit, Stored
+from gateway.store.placement import Placement
+from gateway.translating.access import access_to
+from gateway.translating.desk import Desk
+from gateway.translating.slugs import shared_slugs, warning_header
 from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import jsontext
-from gateway.wire.errors import Outage, Problem
+from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Relayed, Request, Response
 
@@ -32,7 +42,7 @@ _OF_CLIENTS_BODY = ("content-length", "content-type", "content-encoding", "conte
 class Editing:
     """Each step raises Relayed with the upstream's refusal, or a Problem that says what was applied."""
 
-    def __init__(self, call: Call, route: Route) -> None:
+    def __init__(self, call: Call, route: Route, user: User) -> None:
         self.call = call
         self.route = route
         self.resource = route.resource
@@ -40,25 +50,64 @@ class Editing:
         """The base record."""
         self.id = ""
         self.stored: list[Stored] = []
+        self.is_unpublished = False
+        """Whether the upstream has the record only as a draft."""
+        self._user = user
+        self._desk = Desk(call.live, call.scope, user)
+        self._as_loaded: Record = {}
+        self._as_shown: Record | None = None
         self._applied = ""
+        self._warnings: list[str] = []
 
     async def load(self) -> bool:
         """Read the record with the caller's credentials, and what the store has for it. False if there is none."""
         call = self.call
         if has_slug(call, self.route):
-            call.request.path, self.route = await resolve_slug(as_read(call), self.route)
+            call.request.path, self.route = await resolve_slug(
+                as_read(call), self.route, effective_method(call.request)
+            )
         await translate_if_match(call, self.route)
-        reading = replace(as_read(call), language=call.site.default)
-        query = projection.unselected(reading.request.query, self.resource.shape.embed_param)
-        base = await read_base(reading, self.route, query, overlays=True)
-        if not base.response.ok and base.response.status not in (404, 410):
-            raise self._refusal(base.response)
-        base.response.close()
-        if not base.records or row_language(call.site, self.resource, base.records[0]) == "other":
+        response, record, self.is_unpublished = await read_current(call, self.route)
+        if not response.ok and response.status not in GONE:
+            raise self._refusal(response)
+        response.close()
+        if record is None or row_language(call.site, self.resource, record) == "other":
             return False
-        self._adopt(base.records[0])
+        self._adopt(record)
         await self._read_store()
         return True
+
+    def turn_to_draft(self) -> None:
+        """From here on, reads and writes go to the upstream's draft."""
+        request = self.call.request
+        if draft := draft_of(self.call.site, self.resource, request.path, request.query):
+            request.path, request.query = draft
+
+    async def as_shown(self) -> Record:
+        """A copy of the record as the caller now reads it, drafts included."""
+        if self._as_shown is None:
+            reading = replace(as_read(self.call), view=replace(self.call.view, drafts=True))
+            self._as_shown = shown = jsontext.copy(self.record)
+            (await overlay_for(reading, self.resource, [shown], self.id)).record(self.resource, shown, known_id=self.id)
+        return self._as_shown
+
+    async def split(self, sent: Record, is_volatile: Callable[[str], bool] = lambda name: False) -> Split:
+        split = Splitter(self.call.site, self.resource, self.record, await self.as_shown(), is_volatile).split(sent)
+        await guard_shared(self.call, self.route, split.shared, self.record)
+        return split
+
+    async def version_in(self, sent: Record, is_volatile: Callable[[str], bool]) -> Split:
+        """For a write of one version. What was only read and sent back is left out, and stays as it is."""
+        split, shown = await self.split(sent, is_volatile), self.resource.fields.values(await self.as_shown())
+        refuse_conflicts(self.call, split.conflicts)
+        placement, is_read_back = self._placement(self.call.language.code), self.resource.id_of(sent) is not None
+        for key, value in list(split.texts.items()):
+            is_alone = key in sent and not is_read_back
+            # Where the upstream's value stands in for a translation, sending it back must not replace that.
+            stands_in = value == placement.originals.get(key) and placement.at(key, PUBLISHED)
+            if value == shown.get(key) and (stands_in or not is_alone):
+                del split.texts[key]
+        return split
 
     async def versions(self) -> set[str]:
         """The codes of the languages that have a version of the record, in any source, drafts included."""
@@ -73,11 +122,36 @@ class Editing:
         codes = found & {language.code for language in site.languages}
         return codes if NO_DEFAULT in found else codes | {site.default.code}
 
+    def own(self, code: str, *modes: str) -> list[Stored]:
+        return [text for text in self.stored if text.address.language == code and text.address.mode in modes]
+
     def edits(self, code: str, values: Mapping[str, Any], mode: str = PUBLISHED) -> list[Edit]:
         """Edits that set these values. Each notes the base record's present text as its original."""
-        originals = self.resource.fields.values(self.record)
-        address = Address(self.resource.name, code, self.id, "", mode)
-        return [Edit(address._replace(field=key), value, originals.get(key, UNKNOWN)) for key, value in values.items()]
+        placement = self._placement(code)
+        return [placement.edit(key, value, mode) for key, value in values.items()]
+
+    def outlasting(self, *, over_blanks: bool) -> list[Edit]:
+        """Edits that keep translations in service after this write has changed their originals beyond a small edit."""
+        edits, before = [], self.resource.fields.values(self._as_loaded)
+        for code, mode in {(text.address.language, text.address.mode) for text in self.stored}:
+            old = Placement(self.resource.fields, before, Address(self.resource.name, code, self.id, ""), self.stored)
+            was_served = {text.address for key, text in old.texts(mode).items() if _is_served(text, before[key])}
+            placement = self._placement(code)
+            for key, text in placement.texts(mode).items():
+                present = placement.originals[key]
+                if (
+                    text.address in was_served
+                    and not _is_served(text, present)
+                    and (over_blanks or not is_blank(present))
+                ):
+                    edits.append(text.again()._replace(rewritten=present))
+        return edits
+
+    async def check_access(self, edits: Sequence[Edit]) -> None:
+        """Call it before anything is sent upstream."""
+        for code in {edit.address.language for edit in edits}:
+            access = await access_to(self._desk, self.resource, code, self.id, self._as_loaded, self.stored)
+            access.check(edit for edit in edits if edit.address.language == code)
 
     async def create(self, record: Record) -> Response:
         """With the client's own method and path."""
@@ -100,7 +174,7 @@ class Editing:
         whole = merged(self.record, part)
         (await self._send(_METHODS[self.resource.update], whole if self.resource.update == "put" else part)).close()
         self.record = whole
-        self._applied = f"saved {', '.join(part)}"
+        self._applied = f"saved {', '.join(part) or 'the record'}"
 
     async def delete(self) -> None:
         call = self.call
@@ -112,17 +186,24 @@ class Editing:
             raise self._refusal(response)
         response.close()
 
-    async def commit(self, edits: Sequence[Edit], author: str) -> None:
+    async def commit(self, edits: Sequence[Edit]) -> None:
         """Of several edits with one address the last counts."""
         site, unique = self.call.site.name, list({edit.address: edit for edit in edits}.values())
         try:
             if unique:
-                await self.call.live.store.write(lambda change: change.apply(site, unique, author))
+                await self.call.live.store.write(lambda change: change.apply(site, unique, self._user.name))
         except Outage as outage:
             raise self._store_failure(outage) from outage
+        with suppress(Outage):
+            self._warnings = await shared_slugs(self._desk, unique)
 
     async def shown(self, created: Response | None = None) -> Response:
         """The record as the client would now read it. `created` is the upstream's answer to `create`."""
+        response = await self._read_back(created)
+        response.headers = [*response.headers, *warning_header(self._warnings).items()]
+        return response
+
+    async def _read_back(self, created: Response | None) -> Response:
         reading = as_read(self.call)
         try:
             if created is None:
@@ -139,8 +220,12 @@ class Editing:
         created.headers = self.call.links.headers(created.headers)
         return created
 
+    def _placement(self, code: str) -> Placement:
+        version = Address(self.resource.name, code, self.id, "")
+        return Placement(self.resource.fields, self.resource.fields.values(self.record), version, self.stored)
+
     def _adopt(self, record: Record) -> None:
-        self.record = record
+        self.record = self._as_loaded = record
         self.id = self.resource.id_of(record) or known_id(self.route) or ""
 
     async def _read_store(self) -> None:
@@ -186,3 +271,17 @@ class Editing:
 
 def no_such_record() -> Problem:
     return Problem(404, "Not Found")
+
+
+def refuse_conflicts(call: Call, conflicts: Mapping[str, Sequence[str]]) -> None:
+    if places := [place for found in conflicts.values() for place in found]:
+        raise Problem(
+            409,
+            f"Beside its texts, this write changes: {excerpt(', '.join(places), 300)}. All languages share that, so "
+            f"change it in {call.site.default.code}. Name a related record by its id alone. Nothing was written.",
+        )
+
+
+def _is_served(text: Stored, present: Any) -> bool:
+    entry = text.entry
+    return not isinstance(entry, Translation) or reveals_nothing(entry, present)

@@ -1,0 +1,114 @@
+"""Pairs a record's present texts with its translations, where ids have changed or items have moved."""
+
+from collections import deque
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from gateway.model.fields import FieldPath, Fields
+from gateway.model.source import Texts, Translation
+from gateway.overlay.edits import is_blank, least_likeness, likeness, same_text, visible_text
+
+Pairs = dict[str, str]
+"""For a place's key, the key under which its translation is kept."""
+
+_START, _END = "\0start", "\0end"
+_MOST_CANDIDATES = 12
+
+
+def followed(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Texts:
+    """The translations by the keys of the places that they now belong to. `originals` are the record's values."""
+    if not fields.repeats or all(_is_current(entry, originals, key) for key, entry in texts.items()):
+        return texts
+    return {key: texts[kept] for key, kept in pairs(fields, originals, texts).items()}
+
+
+def _is_current(entry: Any, originals: Mapping[str, Any], key: str) -> bool:
+    return not isinstance(entry, Translation) or (key in originals and originals[key] == entry.original)
+
+
+def pairs(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Pairs:
+    """Both mappings are in reading order."""
+    found: Pairs = {}
+    translations = _by_path(fields, texts)
+    for path, places in _by_path(fields, originals).items():
+        own = translations.get(path, {})
+        found |= _pair_up(places, own) if path.repeats else {key: key for key in places if key in own}
+    return found
+
+
+def _by_path(fields: Fields, values: Mapping[str, Any]) -> dict[FieldPath, dict[str, Any]]:
+    grouped: dict[FieldPath, dict[str, Any]] = {}
+    for key, value in values.items():
+        if path := fields.path_of(key):
+            grouped.setdefault(path, {})[key] = value
+    return grouped
+
+
+def _pair_up(places: Mapping[str, Any], texts: Texts) -> Pairs:
+    """Each translation is used once: by key and original, then by original, then as an outdated one."""
+    known = {key: entry.original for key, entry in texts.items() if isinstance(entry, Translation)}
+    found = {key: key for key in places if key in known and same_text(known[key], places[key])}
+    by_original: dict[str, deque[str]] = {}
+    for key, original in known.items():
+        if key not in found and not is_blank(original):
+            by_original.setdefault(_comparable(original), deque()).append(key)
+    for key, present in places.items() if by_original else ():
+        if key not in found and (waiting := by_original.get(_comparable(present))):
+            found[key] = waiting.popleft()
+
+    used = set(found.values())
+    if len(found) < len(places) and len(used) < len(texts):
+        # The sort is stable, so of equally good pairs those with one key come first.
+        for _, key, kept in sorted(_outdated(places, texts, known, found), key=lambda pair: -pair[0]):
+            if key not in found and kept not in used:
+                found[key] = kept
+                used.add(kept)
+    return found
+
+
+def _comparable(value: Any) -> str:
+    """Equal for two values where `same_text` holds."""
+    return "\n".join(value.strip().splitlines()) if type(value) is str else f"\0{value!r}"
+
+
+def _outdated(
+    places: Mapping[str, Any], texts: Texts, known: Mapping[str, Any], found: Pairs
+) -> Iterator[tuple[float, str, str]]:
+    """Each place and left-over translation that may belong together, with how alike their originals are."""
+    used = set(found.values())
+    old = {key: visible_text(original) for key, original in known.items() if key not in used}
+    new = {key: visible_text(present) for key, present in places.items() if key not in found}
+    for key in new:
+        if key in texts and key not in used:
+            yield likeness(old[key], new[key]) if key in old else 100, key, key
+    old_gaps: dict[str, list[list[str]]] = {}
+    for before, gap, after in _gaps(known, {key: key for key in used}):
+        for neighbour in (before, after):
+            old_gaps.setdefault(neighbour, []).append(gap)
+    for before, gap, after in _gaps(places, found):
+        # One neighbour in common is enough, since the other may have moved.
+        for old_gap in (*old_gaps.get(before, ()), *old_gaps.get(after, ())):
+            for position, key in enumerate(gap):
+                for kept in _around(old_gap, position * len(old_gap) // len(gap)):
+                    if old[kept] and (score := likeness(old[kept], new[key])) >= least_likeness(old[kept]):
+                        yield score, key, kept
+
+
+def _gaps(keys: Collection[str], paired: Pairs) -> Iterator[tuple[str, list[str], str]]:
+    """Each run of keys that are not paired, with the translations of the neighbours before and after it."""
+    before, gap = _START, list[str]()
+    for key in keys:
+        if key in paired:
+            if gap:
+                yield before, gap, paired[key]
+            before, gap = paired[key], []
+        else:
+            gap.append(key)
+    if gap:
+        yield before, gap, _END
+
+
+def _around(keys: list[str], position: int) -> list[str]:
+    """Comparing all with all would take too long in a long text that has changed throughout."""
+    start = max(0, min(position - _MOST_CANDIDATES // 2, len(keys) - _MOST_CANDIDATES))
+    return keys[start : start + _MOST_CANDIDATES]

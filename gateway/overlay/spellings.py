@@ -1,0 +1,170 @@
+"""Works out what a write would make of a record, however it wraps or spells the members that it sets."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, NamedTuple
+
+from gateway.model.site import Resource
+from gateway.wire import forms
+from gateway.wire.jsontext import Record, copy, scalar_text
+
+_DEPTH = 50
+_ABSENT = object()
+
+
+class Assignment(NamedTuple):
+    names: Sequence[str]
+    value: Any
+    kind: Literal["set", "insert", "remove"] = "set"
+
+
+def folded(name: str) -> str:
+    """Servers differ on whether `metaTitle`, `MetaTitle` and `meta_title` are one name."""
+    return name.lower().replace("_", "").replace("-", "")
+
+
+def guarded_roots(resource: Resource) -> set[str]:
+    """The members under which a record may hold text or other records."""
+    return {*resource.fields.roots, *(path.root for path, _ in resource.embeds)}
+
+
+def is_json_patch(sent: Any) -> bool:
+    return type(sent) is list and bool(sent) and all(type(step) is dict and "op" in step for step in sent)
+
+
+class Reading:
+    """Reads writes to one base record. A member that the record does not have is taken for a wrapper."""
+
+    def __init__(self, resource: Resource, base: Record) -> None:
+        self._base = base
+        self._roots = {folded(name): name for name in guarded_roots(resource)}
+        self._wrapper = resource.shape.item.partition(".")[0]
+        self._by_id: dict[str, list[str]] | None = None
+
+    def assignments(self, sent: Any) -> Iterator[Assignment]:
+        if is_json_patch(sent):
+            for operation in sent:
+                yield from self._of_patch(operation)
+        elif type(sent) is list:
+            for item in sent:
+                yield from self.assignments(item)
+        elif type(sent) is dict:
+            for name, value in sent.items():
+                yield from self._unwrapped(Assignment([name] if self._member(name) else forms.names_in(name), value))
+        elif type(sent) is str and (inner := forms.embedded_json(sent, _DEPTH)) is not sent:
+            yield from self.assignments(inner)
+
+    def _unwrapped(self, assignment: Assignment) -> Iterator[Assignment]:
+        names = assignment.names
+        if names and names[0].startswith("@") and (found := self._path_to(names[0][1:])):
+            yield assignment._replace(names=[*found, *names[1:]])
+            return
+        for index, name in enumerate(names):
+            if member := self._member(name):
+                yield assignment._replace(names=[member, *names[index + 1 :]])
+                if name != self._wrapper:
+                    return
+        if names:
+            # `**` may find text in a member that is new.
+            yield assignment
+        yield from self.assignments(assignment.value)
+
+    def _member(self, name: str) -> str | None:
+        return name if name in self._base else self._roots.get(folded(name))
+
+    def _of_patch(self, operation: Record) -> Iterator[Assignment]:
+        """RFC 6902."""
+        kind, target, origin = operation["op"], _pointer(operation.get("path")), _pointer(operation.get("from"))
+        if kind == "move":
+            yield from self._unwrapped(Assignment(origin, None, "remove"))
+        if kind != "test":
+            value = _at(self._base, origin) if kind in ("move", "copy") else operation.get("value")
+            how: Any = "remove" if kind == "remove" else "set" if kind == "replace" else "insert"
+            yield from self._unwrapped(Assignment(target, None if value is _ABSENT else value, how))
+
+    def _path_to(self, inner_id: str) -> list[str] | None:
+        """For `@ID.member`, which names an object anywhere in the record by its id."""
+        if self._by_id is None:
+            self._by_id = dict(_ids(self._base, []))
+        return self._by_id.get(inner_id)
+
+
+def _ids(value: Any, names: list[str]) -> Iterator[tuple[str, list[str]]]:
+    if type(value) is dict and names and (own := scalar_text(value.get("_id", value.get("id")))):
+        yield own, names
+    for name, inner in value.items() if type(value) is dict else enumerate(value) if type(value) is list else ():
+        yield from _ids(inner, [*names, str(name)])
+
+
+def _pointer(text: Any) -> list[str]:
+    return [name.replace("~1", "/").replace("~0", "~") for name in str(text or "").removeprefix("/").split("/") if name]
+
+
+def _index(name: str, items: list[Any]) -> int | None:
+    return int(name) if len(name) < 10 and name.isascii() and name.isdigit() else len(items) if name == "-" else None
+
+
+def _at(value: Any, names: Sequence[str]) -> Any:
+    for name in names:
+        if type(value) is list and (index := _index(name, value)) is not None and index < len(value):
+            value = value[index]
+        elif type(value) is dict and name in value:
+            value = value[name]
+        else:
+            return _ABSENT
+    return value
+
+
+def applied(base: Record, assignments: Sequence[Assignment]) -> Record:
+    """A changed copy. A member is replaced whole, as most servers do it."""
+    record: Record = copy(base)
+    for assignment in assignments:
+        # One that repeats the original must not cover up another.
+        if assignment.kind != "set" or _at(base, assignment.names) != assignment.value:
+            _apply(record, assignment.names[:_DEPTH], assignment)
+    return record
+
+
+def _apply(holder: Any, names: Sequence[str], assignment: Assignment) -> None:
+    name, rest = names[0], names[1:]
+    if type(holder) is list:
+        _apply_to_items(holder, names, assignment)
+    elif rest:
+        if type(holder.get(name)) not in (dict, list):
+            holder[name] = {}
+        _apply(holder[name], rest, assignment)
+    elif assignment.kind == "remove":
+        holder.pop(name, None)
+    else:
+        holder[name] = copy(assignment.value)
+
+
+def _apply_to_items(items: list[Any], names: Sequence[str], assignment: Assignment) -> None:
+    index, rest = _index(names[0], items), names[1:]
+    if index is None:
+        # `faq.$.question` and the like may mean any item. One is enough to show what is at stake.
+        index, rest = 0, rest or names
+    if not rest and assignment.kind != "set":
+        items[index : index + (assignment.kind == "remove")] = [copy(assignment.value)] * (assignment.kind == "insert")
+        return
+    if index >= len(items):
+        index = len(items)
+        items.append({})
+    holder = {"item": items[index]}
+    _apply(holder, ["item", *rest], assignment)
+    items[index] = holder["item"]
+
+
+def addressed(resource: Resource, sent: Any) -> Iterator[Record]:
+    """The records in a write to a list, under any wrapper."""
+    roots = {folded(name) for name in guarded_roots(resource)}
+
+    def search(value: Any) -> Iterator[Record]:
+        if type(value) is dict:
+            if resource.id_of(value) or any(folded(forms.names_in(name)[0]) in roots for name in value):
+                yield value
+                return
+            value = list(value.values())
+        for inner in value if type(value) is list else ():
+            yield from search(inner)
+
+    return search(sent)

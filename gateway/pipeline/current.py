@@ -1,0 +1,62 @@
+"""Reads the record that a write is about: with the caller's credentials, whole, and past the cache."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from gateway.lists import projection
+from gateway.model.site import Route
+from gateway.overlay.spellings import folded, guarded_roots
+from gateway.pipeline.base_records import read_base
+from gateway.pipeline.call import Call
+from gateway.pipeline.interceptor import draft_of
+from gateway.pipeline.view import View
+from gateway.wire import forms
+from gateway.wire import query as q
+from gateway.wire.jsontext import Record
+from gateway.wire.messages import Request, Response
+
+GONE = (404, 410)
+
+
+class Current(NamedTuple):
+    response: Response
+    record: Record | None
+    is_unpublished: bool = False
+    """Whether it was found only as a draft."""
+
+
+def as_read(call: Call) -> Call:
+    """A call that reads what `call` is about to write, with its credentials and past the cache."""
+    request, resource = call.request, call.route.resource if call.route and not call.route.is_list else None
+    # A parameter that sets a field might be taken for a filter.
+    written = {"method", *map(folded, guarded_roots(resource) if resource else ())}
+    query = tuple(param for param in request.query if folded(forms.names_in(param.name)[0]) not in written)
+    return call.fork(cache=None, request=Request("GET", request.path, query, request.headers))
+
+
+async def read_current(call: Call, route: Route, path: str | None = None) -> Current:
+    """At `path`, or else at the call's own. The response is closed unless it is a failure."""
+    reading = replace(as_read(call), language=call.site.default, view=View())
+    query = projection.unselected(reading.request.query, route.resource.shape.embed_param)
+    current = await _read(reading, route, path or call.request.path, query)
+    if current.response.status in GONE and (
+        draft := draft_of(call.site, route.resource, path or call.request.path, query)
+    ):
+        current.response.close()
+        found = await _read(reading, route, *draft)
+        if found.record is not None:
+            return found._replace(is_unpublished=True)
+        found.response.close()
+    return current
+
+
+async def _read(reading: Call, route: Route, path: str, query: q.Query) -> Current:
+    reading = replace(reading, request=replace(reading.request, path=path))
+    whole = route.resource.shape.with_all_parts(query)
+    base = await read_base(reading, route, whole, overlays=True)
+    if base.response.status == 400 and whole != query:
+        base.response.close()
+        base = await read_base(reading, route, query, overlays=True)
+    if base.response.ok:
+        base.response.close()
+    return Current(base.response, next((record for record in base.records if type(record) is dict), None))

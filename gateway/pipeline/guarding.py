@@ -1,0 +1,215 @@
+"""Stops a write that would put a translation in place of an original. overlay/guard.py decides; this reads for it."""
+
+from dataclasses import replace
+from typing import Any
+
+from gateway.model.fields import dig
+from gateway.model.site import Route
+from gateway.overlay import guard
+from gateway.overlay.spellings import addressed, folded
+from gateway.overlay.tree import Found, Wanted, collect
+from gateway.pipeline.base_records import known_id
+from gateway.pipeline.call import Call
+from gateway.pipeline.current import GONE, as_read, read_current
+from gateway.pipeline.fetch import reader_for
+from gateway.pipeline.localize import look_up
+from gateway.pipeline.sent import body_value, sized
+from gateway.pipeline.view import View
+from gateway.tasks.batches import each
+from gateway.upstream.walk import TooManyPages
+from gateway.wire import forms
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.errors import Problem
+from gateway.wire.jsontext import Record, copy, scalar_text
+from gateway.wire.messages import Relayed
+
+_OVERRIDE = "x-locale-write"
+# Their brackets hold fields' names, but they only shape the answer.
+_READ_PARAMS = frozenset("fields populate filter filters sort order project select include exists properties".split())
+_MOST_RECORDS = 1000
+_AT_ONCE = 8
+
+
+async def guard_write(call: Call, route: Route, method: str) -> None:
+    """Raises a Problem, or Relayed with the upstream's refusal to show the record."""
+    request, resource = call.request, route.resource
+    is_meant = (h.get(request.headers, _OVERRIDE) or "").strip().lower() == "original"
+    request.headers = h.without(request.headers, (_OVERRIDE,))
+    if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests):
+        return
+    guarding = _Guarding(call, route, method)
+    if call.language.is_default:
+        # Most of these writes are ordinary ones, which no failure of the guard may hold up.
+        keys = []
+        try:
+            keys = await guarding.conflicts()
+        except Relayed as relayed:
+            relayed.response.close()
+        except Problem:
+            pass
+    else:
+        keys = await guarding.conflicts()
+    if keys:
+        raise _refusal(call, keys)
+
+
+async def guard_shared(call: Call, route: Route, shared: Record, base: Record) -> None:
+    """For the members that a dialect passes on from a write in another language: one of them may be a wrapper."""
+    if call.language.is_default or not call.site.guards_writes:
+        return
+    relations = {path.root for path, _ in route.resource.embeds}
+    sent = [{name: value for name, value in shared.items() if name not in relations}, _query_of(call)]
+    if any(sent) and (keys := await _Guarding(call, route, "PATCH").compared([(sent, base)], known_id(route))):
+        raise _refusal(call, keys)
+
+
+def _query_of(call: Call) -> Record:
+    return forms.nested(((p.name, p.value) for p in call.request.query if p.root not in _READ_PARAMS), 1)
+
+
+def _refusal(call: Call, keys: list[str]) -> Problem:
+    default, named = call.site.default.code, ", ".join(list(dict.fromkeys(keys))[:50])
+    what = "holds a translation that" if call.language.is_default else f"in {call.language.code}"
+    return Problem(
+        409,
+        f"This write {what} would overwrite the original of: {named}. Nothing was written. Read the record in "
+        f"{default}, make your change there, and send that back in {default}.",
+    )
+
+
+class _Guarding:
+    def __init__(self, call: Call, route: Route, method: str) -> None:
+        self._call, self._route, self._method = call, route, method
+        self._resource = route.resource
+        self._checks_names = not call.language.is_default
+        self._size = 0
+
+    async def conflicts(self) -> list[str]:
+        """The keys of the originals that are at stake."""
+        call, route = self._call, self._route
+        try:
+            body = await body_value(call.request, call.limits)
+        except Problem:
+            # An upload that creates a record may have any size.
+            if route.is_list and self._method == "POST":
+                return []
+            raise
+        self._size = len(call.request.body)
+        if route.is_list:
+            return await self._of_list(body)
+        sent = [body, _query_of(call)]
+        sets_text, holds_text = await sized(self._size, lambda: self._suspicions(sent))
+        if not (sets_text or holds_text) or (base := await self._base(route, None, sets_text)) is None:
+            return []
+        return await self.compared([(sent, base)], known_id(route))
+
+    def _suspicions(self, sent: Any) -> tuple[bool, bool]:
+        """Whether each of the two checks could find anything. Otherwise the record need not be read."""
+        if self._checks_names:
+            return self._replaces or guard.may_set_text(self._resource, sent), any(guard.leaves(sent))
+        names = guard.field_names(self._call.site, self._resource)
+        return False, any(folded(name) in names for leaf in guard.leaves(sent) for name in leaf.names)
+
+    @property
+    def _replaces(self) -> bool:
+        return self._method == "PUT" and self._resource.update == "put"
+
+    async def _base(self, route: Route, path: str | None, sets_text: bool) -> Record | None:
+        """None where there is nothing to protect, and an empty record where its texts cannot be known."""
+        response, record, _ = await read_current(self._call, route, path)
+        if response.status >= 500 or response.status == 429 or (sets_text and response.status in (401, 403)):
+            raise Relayed(response)
+        response.close()
+        return None if response.status in GONE else record or {}
+
+    async def _of_list(self, body: Any) -> list[str]:
+        resource = self._resource
+
+        def suspects() -> list[Record]:
+            return [record for record in addressed(resource, body) if any(self._suspicions(record))]
+
+        records = await sized(self._size, suspects)
+        existing = [record for record in records if resource.id_of(record)]
+        if len(existing) > _MOST_RECORDS:
+            default = self._call.site.default.code
+            raise Problem(
+                413, f"A write of over {_MOST_RECORDS} records cannot be checked; split it, or send it in {default}."
+            )
+        found = zip(existing, await self._bases(existing), strict=True)
+        pairs = [(record, base) for record, base in found if base is not None]
+        if self._method != "POST":
+            # Without an id, it may be meant for every record that the query selects.
+            pairs += [(record, {}) for record in records if not resource.id_of(record)]
+        return await self.compared(pairs, None)
+
+    async def _bases(self, records: list[Record]) -> list[Record | None]:
+        resource = self._resource
+        pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
+        names = [scalar_text(dig(record, resource.path_id or resource.id_field)) for record in records]
+        if pattern is None or resource.slug or not all(names):
+            listed = await self._listed() if records else {}
+            return [listed.get(resource.id_of(record) or "") for record in records]
+
+        async def base_of(name: str | None) -> Record | None:
+            try:
+                path = pattern.fill(name or "")
+            except Problem:
+                return None
+            return await self._base(Route(resource, pattern, False, name or ""), path, self._checks_names)
+
+        return await each(base_of, names, _AT_ONCE)
+
+    async def _listed(self) -> dict[str, Record]:
+        """For records that cannot be asked for one by one."""
+        resource, reading, wanted = self._resource, as_read(self._call), Wanted()
+        reader = reader_for(reading)
+        first = await reader.page(
+            resource, reading.request.path, q.overridden(reading.request.query, resource.base_query)
+        )
+        try:
+            async for page in reader.pages(resource, first, max(1, reading.limits.scan_calls // 10)):
+                collect(reading.site, resource, page.records, wanted)
+        except TooManyPages:
+            raise Problem(
+                400, "The list is too long to check this write against; write to each record's path."
+            ) from None
+        return wanted.get(resource.name, {})
+
+    async def compared(self, pairs: list[tuple[Any, Record]], record_id: str | None) -> list[str]:
+        site, resource = self._call.site, self._resource
+
+        def by_name() -> list[str]:
+            found = (guard.by_name(site, resource, sent, base, replaces=self._replaces) for sent, base in pairs)
+            return [key for keys in found for key in keys]
+
+        if self._checks_names and (keys := await sized(self._size, by_name)):
+            return keys
+        found = await self._translations([base for _, base in pairs], record_id)
+
+        def by_value() -> list[str]:
+            keys = []
+            for sent, base in pairs:
+                own = Wanted()
+                collect(site, resource, [base], own, record_id)
+                served = list(guard.served(site, own, found))
+                leaves = list(guard.leaves(sent)) if served else []
+                keys += guard.by_value(
+                    leaves, served, base, self._bare(base), only_under_own_name=not self._checks_names
+                )
+            return keys
+
+        return await sized(self._size, by_value)
+
+    async def _translations(self, records: list[Record], record_id: str | None) -> Found:
+        site, wanted = self._call.site, Wanted()
+        collect(site, self._resource, [record for record in records if record], wanted, record_id)
+        # With `versions`, a source that fails is an error.
+        view = View(codes=tuple(language.code for language in site.offered[1:]), versions=())
+        return await look_up(replace(as_read(self._call), language=site.default, view=view), wanted)
+
+    def _bare(self, base: Record) -> Record:
+        record: Record = copy(base)
+        for _, source in self._call.live.sources[self._resource.name]:
+            source.strip(record)
+        return record

@@ -1,0 +1,48 @@
+"""What a write holds, in its body and its query, as JSON values."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from gateway.model.settings import Limits
+from gateway.pipeline import bodies
+from gateway.wire import forms, jsontext
+from gateway.wire import headers as h
+from gateway.wire.errors import Problem
+from gateway.wire.messages import Request
+
+T = TypeVar("T")
+
+_FORM, _MULTIPART = "application/x-www-form-urlencoded", "multipart/"
+_QUICKLY_READ = 16 * 1024
+
+
+async def body_value(request: Request, limits: Limits) -> Any:
+    """None for a body that holds no fields, such as an image. After a Problem, the body can still be forwarded."""
+    kind = h.media_type(request.headers)
+    has_fields = jsontext.is_json_type(kind) or kind in (_FORM, "text/plain", "") or kind.startswith(_MULTIPART)
+    # Many servers read JSON under any label.
+    if not (has_fields or request.body.lstrip()[:1] in (b"{", b"[")):
+        return None
+    body = await bodies.whole_body(request, limits.request_body)
+    return await sized(len(body), lambda: _parsed(body, request.headers, limits))
+
+
+async def sized(size: int, work: Callable[[], T]) -> T:
+    """Work on a large body goes to a thread, so that other requests are served meanwhile."""
+    return await asyncio.to_thread(work) if size > _QUICKLY_READ else work()
+
+
+def _parsed(body: bytes, headers: h.Headers, limits: Limits) -> Any:
+    kind = h.media_type(headers)
+    if jsontext.is_json_type(kind):
+        return bodies.json_in(body, headers, limits)
+    with suppress(ValueError):
+        return jsontext.decode(body, h.charset(headers), limits.json_depth)
+    try:
+        if kind.startswith(_MULTIPART):
+            return forms.nested(forms.multipart(body, h.get(headers, "content-type") or ""), limits.json_depth)
+        return forms.nested(forms.urlencoded(body, h.charset(headers)), limits.json_depth)
+    except forms.TooManyFields:
+        raise Problem(413, f"The form has more than {forms.MOST_FIELDS} fields.") from None

@@ -1,0 +1,167 @@
+"""Keeps a gateway user from the translations of text that the upstream hides from them.
+
+A translation is in doubt where this user gets something else than its original or a small edit of it. That is either
+a real change or a mask. It is a real change if its author now gets the same as this user.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.model.source import Translation
+from gateway.overlay.edits import is_blank, visible_text
+from gateway.overlay.merge import reveals_nothing
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
+from gateway.store.placement import Placement
+from gateway.translating.desk import Desk
+from gateway.translating.survey import Text
+from gateway.wire.errors import Outage, Problem, excerpt
+from gateway.wire.jsontext import Record
+
+_ABSENT: Any = object()
+
+
+class Access:
+    """One user's view of one record's stored texts in one language. `record` is None if they get none."""
+
+    def __init__(self, desk: Desk, resource: Resource, version: Address, record: Record | None) -> None:
+        self._desk, self._resource, self._version = desk, resource, version
+        self._originals = resource.fields.values(record or {})
+        self._authors_originals: dict[str, Mapping[str, Any]] = {}
+        self._stored: Sequence[Stored] = ()
+        self.placement = self._placed(self._originals)
+
+    async def load(self, stored: Sequence[Stored]) -> None:
+        """Read the record as the authors of the texts in doubt, where their credentials differ from the user's."""
+        self.update(stored)
+        for author in {text.author for text in self._in_doubt()} - set(self._authors_originals):
+            desk = self._desk.of_author(author)
+            try:
+                record = None if desk is self._desk else await desk.original(self._resource, self._version.record)
+            except Outage:
+                raise
+            except Problem:
+                continue
+            self._authors_originals[author] = (
+                self._originals if desk is self._desk else self._resource.fields.values(record or {})
+            )
+
+    def update(self, stored: Sequence[Stored]) -> None:
+        """For a fresh read of the store inside a transaction."""
+        self._stored = [
+            text for text in stored if text.address.version == self._version._replace(mode=text.address.mode)
+        ]
+        self.placement = self._placed(self._originals)
+
+    def readable(self, mode: str) -> dict[str, Stored]:
+        """By the keys of their places. Where the user gets a blank, they get no translation either."""
+        locked, doubted = self.locked(), {text.address for text in self._in_doubt()}
+        return {
+            key: text
+            for key, text in self.placement.texts(mode).items()
+            if text.address not in locked and not (text.address in doubted and is_blank(self._originals[key]))
+        }
+
+    def locked(self) -> set[Address]:
+        """What the user may neither read, overwrite nor delete."""
+        mine, found = self._present(self.placement), set()
+        doubted = self._in_doubt()
+        for author in {text.author for text in doubted}:
+            originals = self._authors_originals.get(author)
+            theirs = self._present(self._placed(originals)) if originals is not None else None
+            for text in (text for text in doubted if text.author == author):
+                if theirs is None or _seen(theirs.get(text.address, _ABSENT)) != _seen(mine.get(text.address, _ABSENT)):
+                    found.add(text.address)
+        return found
+
+    def check(self, edits: Iterable[Edit]) -> None:
+        """Publishing a text removes its draft, and a draft is there to be published, so both modes count."""
+        locked = {address.field for address in self.locked()}
+        if refused := [edit.address.field for edit in edits if edit.address.field in locked]:
+            named = excerpt(", ".join(refused))
+            raise Problem(
+                403, f"The upstream does not show you the text of {named}, so you cannot change its translation."
+            )
+
+    def deletions(self, modes: Sequence[str]) -> list[Edit]:
+        """Of all texts in these modes that are not locked."""
+        locked = {address.field for address in self.locked()}
+        return [
+            Edit(t.address, None) for t in self._stored if t.address.mode in modes and t.address.field not in locked
+        ]
+
+    def _placed(self, originals: Mapping[str, Any]) -> Placement:
+        return Placement(self._resource.fields, originals, self._version, self._stored)
+
+    @staticmethod
+    def _present(placement: Placement) -> dict[Address, Any]:
+        """The upstream's value for each stored text that has a place."""
+        placed = (pair for mode in (PUBLISHED, DRAFT) for pair in placement.texts(mode).items())
+        return {text.address: placement.originals[key] for key, text in placed}
+
+    def _in_doubt(self) -> list[Stored]:
+        present = self._present(self.placement)
+        texts = (text for text in self._stored if text.address.field != VERSION)
+        return [
+            text for text in texts if text.address not in present or _is_doubtful(text.entry, present[text.address])
+        ]
+
+
+def _is_doubtful(entry: Any, present: Any) -> bool:
+    return not reveals_nothing(entry, present) if isinstance(entry, Translation) else is_blank(present)
+
+
+def _original_of(entry: Any) -> Any:
+    return entry.original if isinstance(entry, Translation) else UNKNOWN
+
+
+def _seen(value: Any) -> Any:
+    return value if value is _ABSENT else visible_text(value)
+
+
+async def access_to(
+    desk: Desk,
+    resource: Resource,
+    code: str,
+    record_id: str,
+    record: Record | None,
+    stored: Sequence[Stored] | None = None,
+) -> Access:
+    if stored is None:
+        stored = await desk.store.of_records(desk.site.name, resource.name, code, [record_id])
+    access = Access(desk, resource, Address(resource.name, code, record_id, ""), record)
+    await access.load(stored)
+    return access
+
+
+async def open_to_user(
+    desk: Desk,
+    resource: Resource,
+    language: Language,
+    records: Mapping[str, Record],
+    texts: list[Text],
+    mode: str = PUBLISHED,
+) -> list[Text]:
+    """A survey's texts, without those that the desk's user may not read. A command reads them all."""
+    doubted: dict[str, list[Text]] = {}
+    for text in texts if desk.user else ():
+        if text.state != "missing" and _is_doubtful(text.entry, text.original):
+            doubted.setdefault(text.key.id, []).append(text)
+    hidden = set()
+    for record_id, own in doubted.items():
+        stored = []
+        if resource.is_writable:
+            stored = await desk.store.of_records(desk.site.name, resource.name, language.code, [record_id])
+        # What other sources hold counts as written with `toolHeaders`.
+        version = Address(resource.name, language.code, record_id, "")
+        from_store = {spec.name for spec in resource.sources if spec.is_writable}
+        others = [
+            Stored(version._replace(field=t.key.field), t.value, _original_of(t.entry), "", 0)
+            for t in own
+            if t.source not in from_store
+        ]
+        access = await access_to(desk, resource, language.code, record_id, records[record_id], [*stored, *others])
+        readable = access.readable(PUBLISHED) | access.readable(mode)
+        hidden |= {text.key for text in own if text.key.field not in readable}
+    return [text for text in texts if text.key not in hidden]

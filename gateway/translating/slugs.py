@@ -1,0 +1,40 @@
+"""Warns of translated slugs that several records share."""
+
+from collections.abc import Iterable
+
+from gateway.store.edits import PUBLISHED, Edit
+from gateway.translating.desk import Desk
+from gateway.wire.errors import excerpt
+
+
+async def shared_slugs(desk: Desk, edits: Iterable[Edit], *, names_others: bool = False) -> list[str]:
+    """A warning for each slug that these edits give to a second record. The store may already hold them or not."""
+    groups: dict[tuple[str, str, str], dict[str, str]] = {}
+    for edit in edits:
+        address = edit.address
+        if (
+            address.field == desk.site.resources[address.resource].slug
+            and address.mode == PUBLISHED
+            and type(edit.value) is str
+        ):
+            groups.setdefault((address.resource, address.language, address.field), {})[address.record] = edit.value
+    warnings = []
+    for (resource, code, key), written in groups.items():
+        stored = await desk.store.holders(desk.site.name, resource, code, key, set(written.values()))
+        records: dict[str, list[str]] = {}
+        for record, slug in ({text.address.record: text.value for text in stored} | written).items():
+            records.setdefault(slug, []).append(record)
+        for slug, ids in records.items():
+            if len(ids) > 1:
+                who = (
+                    f"{resource} {excerpt(', '.join(sorted(ids)))}"
+                    if names_others
+                    else f"{len(ids)} records of {resource}"
+                )
+                warnings.append(f"{who} have the {code} slug {excerpt(slug)!r}; give each its own")
+    return warnings
+
+
+def warning_header(warnings: list[str]) -> dict[str, str]:
+    """Header values are ASCII, and on one line."""
+    return {"x-locale-warning": "; ".join(warnings).encode("unicode_escape").decode()} if warnings else {}

@@ -1,0 +1,76 @@
+"""What WordPress hides stays hidden, and its many ways to write lose no original."""
+
+import base64
+
+import pytest
+
+from tests.support.content_servers import relay_to, server_fixture
+from tests.support.shop import EDITOR, USERS
+from tests.support.stand_ins import WordPress
+
+server = server_fixture("wordpress")
+POSTS = "/wp-json/wp/v2/posts"
+TITLE, BODY = "Apfelernte", "<p>Die Boote kamen früh herein.</p>\n"
+
+
+@pytest.fixture
+def client(front, server):
+    secret = server[1][-1].removeprefix("Basic ") if server else "desk:secret"
+    desk = {"Authorization": "Basic " + base64.b64encode(secret.encode()).decode()}
+    fields = ["title.rendered", "content.rendered"]
+    client = front(
+        relay_to(server[0]) if server else WordPress(),
+        dialect="magnolia",
+        apiPrefix="/wp-json/",
+        users=USERS,
+        cache=False,
+        resources={"posts": {"list": POSTS, "item": POSTS + "/{id}", "shape": {"search": "search"}, "fields": fields}},
+    )
+    post = {"title": "Apple harvest", "content": "<p>The boats came in early.</p>", "status": "publish"}
+    number = client.post(POSTS, json=post, headers=desk).json()["id"]
+    client.path, client.desk = f"{POSTS}/{number}", desk
+    client.put(
+        f"/_gateway/translations/posts/{number}/de", json=dict(zip(fields, (TITLE, BODY), strict=True)), headers=EDITOR
+    )
+    assert client.get("/de" + client.path).json()["content"]["rendered"] == BODY
+    yield client
+    client.delete(client.path + "?force=true", headers=desk)
+
+
+def test_a_password_hides_the_translation_too(client):
+    assert len(client.get(f"/de{POSTS}?search=Boote").json()) == 1
+    assert client.post(client.path, json={"password": "open"}, headers=client.desk).status_code == 200
+    for target in ("/de" + client.path, "/de" + POSTS, client.path + "?lang=all", POSTS + "?lang=all"):
+        answer = client.get(target).text
+        assert (TITLE in answer, "Boote" in answer) == (True, False), target
+    assert client.get(f"/de{POSTS}?search=Boote").json() == []
+    assert client.get(f"/de{client.path}?password=open").json()["content"]["rendered"] == BODY
+
+
+@pytest.mark.parametrize("prefix", ["/de", ""])
+@pytest.mark.parametrize(
+    "write",
+    [
+        {"json": {"title": TITLE}},
+        {"json": {"title": {"raw": TITLE}}},
+        {"json": {"content": BODY}, "method": "PUT"},
+        {"data": {"title": TITLE}},
+        {"params": {"title": TITLE}},
+    ],
+)
+def test_german_is_not_written_over_the_english(client, prefix, write):
+    before = client.get(client.path).json()
+    response = client.request(**{"method": "POST", "url": prefix + client.path, "headers": client.desk, **write})
+    assert (response.status_code, client.get(client.path).json()) == (409, before)
+
+
+def test_other_writes_go_through(client):
+    assert client.post(
+        "/de" + client.path, json={"sticky": True, "title": "Apple harvest"}, headers=client.desk
+    ).is_success
+    assert client.post(client.path, json={"title": "Apple harvests"}, headers=client.desk).is_success
+    german = client.get("/de" + client.path).json()
+    assert (german["sticky"], german["title"]["rendered"]) == (True, TITLE)
+    meant = {**client.desk, "X-Locale-Write": "original"}
+    assert client.post(client.path, json={"title": TITLE}, headers=meant).json()["title"]["rendered"] == TITLE
+    assert "x-locale-write" not in client.seen[-1].headers
