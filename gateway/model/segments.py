@@ -1,0 +1,91 @@
+"""What a text format implements: a value is read into segments, and put together again with their translations."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from gateway.model.codes import Code, Role, Token, kind_of, plain, tokenize, untokenize
+
+MAX_CHARACTERS = 2_000_000
+MAX_DEPTH = 100
+
+
+class TooLarge(ValueError):
+    """The value is past a format's limit of size or depth."""
+
+
+class Segment(NamedTuple):
+    """A paragraph, heading, list item, cell or `alt` text."""
+
+    text: str
+    """Coded text, as `gateway.model.codes` describes it."""
+    codes: tuple[Code, ...] = ()
+    where: str = "text"
+    """A few words for the translator, such as "heading 2"."""
+
+
+class Document:
+    """A parsed value. It is cached and shared, so it never changes."""
+
+    segments: Sequence[Segment] = ()
+    """In reading order, repeats included."""
+
+    def assemble(self, translations: Sequence[str | None]) -> Any:
+        """A new value, given one coded text for each segment.
+
+        None, a blank text and the segment's own text all keep the original. Any string must be safe:
+        `gateway.model.faults.fit` says which of its codes may become markup, and the rest is to be escaped.
+        """
+        raise NotImplementedError
+
+    @property
+    def visible_text(self) -> str:
+        """What search, filters and sorting see, one line for each block."""
+        return "\n".join(plain(segment.text) for segment in self.segments)
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it has neither text nor images."""
+        return not self.segments
+
+    def align(self, translated: "Document") -> list[str] | None:
+        """The texts of a translated document, with this one's codes. It may be wrong, since `split` checks it."""
+        if len(self.segments) != len(translated.segments):
+            return None
+        return [_with_codes_of(*pair) for pair in zip(self.segments, translated.segments, strict=True)]
+
+
+class TextFormat:
+    """One object serves all fields of its format, and keeps no state."""
+
+    def parse(self, value: Any) -> Document | None:
+        """None for a value of the wrong type. Raises TooLarge."""
+        raise NotImplementedError
+
+    def adds_script(self, original: Any, new: Any) -> str | None:
+        """Names something that could run in a browser, if the new value has it and the original does not."""
+        return None
+
+
+def split(text_format: TextFormat, original: Any, translation: Any) -> list[str] | None:
+    """A whole translation as one coded text for each segment of the original, or None if anything would be lost."""
+    try:
+        document, translated = text_format.parse(original), text_format.parse(translation)
+    except TooLarge:
+        return None
+    if document is None or translated is None:
+        return None
+    texts = document.align(translated)
+    return texts if texts is not None and document.assemble(texts) == translation else None
+
+
+def _with_codes_of(original: Segment, translated: Segment) -> str:
+    unused: dict[tuple[str, str], list[str]] = {}
+    for code in reversed(original.codes):
+        unused.setdefault((kind_of(code.name), code.opening), []).append(code.name)
+    names = {
+        code.name: same.pop() for code in translated.codes if (same := unused.get((kind_of(code.name), code.opening)))
+    }
+    return untokenize(
+        Token(role, value if role is Role.TEXT else names.get(value, value))
+        for role, value in tokenize(translated.text)
+    )
