@@ -1,0 +1,247 @@
+"""Reads HTML, whole or embedded in Markdown, into runs."""
+
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, field
+
+from gateway.model.codes import has_text
+from gateway.model.segments import MAX_DEPTH
+from gateway.richtext import html_elements as elements
+from gateway.richtext.document import check_depth
+from gateway.richtext.html_elements import BLOCKS, MEDIA, UNSEEN, VOID
+from gateway.richtext.html_tags import RAW_TEXT, Tag, attributes, decode, raw_text_end, tags
+from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, text_atom
+from gateway.richtext.splicing import splice
+
+
+@dataclass(slots=True, eq=False)
+class _LeftOut:
+    """An element that is being skipped. It becomes one code, or a run without a segment."""
+
+    name: str
+    depth: int
+    start: int
+    labels: list[Label]
+    is_fixed: bool = False
+    """Whether it may not move, for one because it began in an earlier source."""
+    words: list[str] = field(default_factory=list)
+
+
+class HtmlReader:
+    """Takes tags and text in their order. Elements stay open from one source to the next."""
+
+    def __init__(self) -> None:
+        self.has_media = False
+        self.source = ""
+        self._place = "text"
+        self._inline = False
+        self._runs: list[Run] = []
+        self._atoms: list[Atom] = []
+        self._open: list[str] = []
+        self._unpaired: list[tuple[str, int]] = []
+        self._left_out: _LeftOut | None = None
+
+    @property
+    def skipped(self) -> object | None:
+        """Stands for the element that is being left out, if any."""
+        return self._left_out
+
+    def begin_inline(self, source: str, place: str) -> None:
+        """Start on a source that is one run, whatever tags it has. `finish` ends it."""
+        self.source, self._place, self._inline = source, place, True
+
+    def read(self, source: str, keep_first_tag: bool = False) -> list[Run]:
+        """With `keep_first_tag`, that tag is in no segment, so no translation can move it."""
+        self.source, self._place, self._inline = source, "text", False
+        position = 0
+        name = self._open[-1] if self._open else ""
+        for tag in tags(source, raw_text_end(source, name, 0) if name in RAW_TEXT else 0):
+            if tag.start > position:
+                self.text(decode(source[position : tag.start]), position, tag.start)
+            self.tag(tag)
+            if keep_first_tag and not position:
+                self._end_run()
+                if self._left_out:
+                    self._left_out.is_fixed = True
+            position = tag.end
+        if position < len(source):
+            self.text(decode(source[position:]), position, len(source))
+        return self.finish()
+
+    def finish(self) -> list[Run]:
+        """The runs of the present source."""
+        if left_out := self._left_out:
+            self._add_left_out(left_out, len(self.source), is_closed=False)
+            self._left_out = _LeftOut(left_out.name, left_out.depth, 0, [], is_fixed=True)
+        self._end_run()
+        if not self._left_out:
+            while self._open and self._open[-1] not in BLOCKS:
+                self._open.pop()
+        runs, self._runs = self._runs, []
+        return runs
+
+    def text(self, text: str, start: int = 0, end: int = 0) -> None:
+        if not self._left_out:
+            self._atoms.append(text_atom(text, start, end))
+        elif UNSEEN.isdisjoint(self._open):
+            self._left_out.words.append(text)
+
+    def add(self, atom: Atom) -> None:
+        """Add markup that is not HTML. Tags do not pair across its ends."""
+        if atom.role is OPEN:
+            self._unpaired.append(("", 0))
+        elif atom.role is CLOSE:
+            while self._unpaired.pop()[0]:
+                pass
+        self._atoms.append(atom)
+
+    def tag(self, tag: Tag) -> None:
+        if self._open and self._open[-1] in RAW_TEXT and not (tag.closes and tag.name == self._open[-1]):
+            return
+        if not tag.name:
+            self._comment(tag)
+        elif tag.closes:
+            self._end_tag(tag)
+        else:
+            self._start_tag(tag)
+
+    def _comment(self, tag: Tag) -> None:
+        if not self._left_out:
+            self._add_single("x", tag.start, tag.end, stays=True)
+
+    def _start_tag(self, tag: Tag) -> None:
+        name = tag.name
+        is_block = name in BLOCKS and not self._inline
+        if not self._inline:
+            self._imply_ends(tag)
+        self.has_media = self.has_media or name in MEDIA
+        is_void = name in VOID or (self.source[tag.end - 2] == "/" and self._may_close_itself(name))
+        if self._left_out:
+            self._left_out.words.append(" " if is_block or name == "br" else "")
+        else:
+            if is_block:
+                self._end_run()
+            self._add_start(tag, is_block, is_void)
+        if not is_void:
+            self._open.append(name)
+            check_depth(len(self._open))
+
+    def _may_close_itself(self, name: str) -> bool:
+        return name in ("svg", "math") or (name not in RAW_TEXT and ("svg" in self._open or "math" in self._open))
+
+    def _add_start(self, tag: Tag, is_block: bool, is_void: bool) -> None:
+        name = tag.name
+        is_notable = name == "pre" or elements.NOTABLE.search(self.source, tag.start + len(name), tag.end)
+        found = attributes(self.source, tag) if is_notable else {}
+        refuses = bool(found) and elements.refuses_translation(found)
+        labels = elements.labels(name, found, self.source) if found and not refuses else []
+        if not is_void and (refuses or elements.is_left_out(name, found)):
+            self._left_out = _LeftOut(name, len(self._open), tag.start, labels)
+        elif not is_block:
+            if not is_void:
+                self._unpaired.append((name, len(self._atoms)))
+            self._add_single(elements.kind(name), tag.start, tag.end, labels, stays=name not in ("br", "wbr", "img"))
+        elif labels:
+            self._add_single("x", tag.start, tag.end, labels)
+            self._end_run()
+
+    def _end_tag(self, tag: Tag) -> None:
+        name = tag.name
+        is_block = name in BLOCKS and not self._inline
+        depth = self._depth_of(name)
+        if left_out := self._left_out:
+            if depth is None or depth >= left_out.depth:
+                self._close(depth, tag.end)
+                return
+            self._close(left_out.depth, tag.start, is_closed=False)
+        if is_block:
+            self._end_run()
+        elif not self._pair(tag):
+            self._add_single("br" if name == "br" else "x", tag.start, tag.end, stays=True)
+        self._close(depth, tag.end)
+
+    def _depth_of(self, name: str) -> int | None:
+        """Of the open element that an end tag closes. That of an inline element closes no block."""
+        if self._open and self._open[-1] == name:
+            return len(self._open) - 1
+        names = elements.HEADINGS if name in elements.HEADINGS else {name}
+        return self._find(names, frozenset() if name in BLOCKS else BLOCKS)
+
+    def _find(self, names: Set[str], limits: Set[str]) -> int | None:
+        if names.isdisjoint(self._open):
+            return None
+        for depth in reversed(range(len(self._open))):
+            if self._open[depth] in names:
+                return depth
+            if self._open[depth] in limits:
+                break
+        return None
+
+    def _imply_ends(self, tag: Tag) -> None:
+        rules = [({"p"}, BLOCKS)] if tag.name in elements.ENDS_PARAGRAPH else []
+        for names, limits in (*rules, *filter(None, [elements.IMPLIED_ENDS.get(tag.name)])):
+            while (depth := self._find(names, limits)) is not None:
+                if self._left_out and depth <= self._left_out.depth:
+                    self._close(self._left_out.depth, tag.start, is_closed=False)
+                if tag.name in BLOCKS and not self._left_out:
+                    self._end_run()
+                self._close(depth, tag.start)
+
+    def _close(self, depth: int | None, end: int, is_closed: bool = True) -> None:
+        if depth is None:
+            return
+        if (left_out := self._left_out) and depth <= left_out.depth:
+            self._left_out = None
+            self._add_left_out(left_out, end, is_closed)
+        del self._open[depth:]
+
+    def _pair(self, tag: Tag) -> bool:
+        """Make a paired code with the start tag, if this run has it. Tags in between stay single."""
+        for position in reversed(range(max(len(self._unpaired) - MAX_DEPTH, 0), len(self._unpaired))):
+            name, at = self._unpaired[position]
+            if not name:
+                break
+            if name == tag.name:
+                del self._unpaired[position:]
+                _, _, markup, start, end = self._atoms[at]
+                markup.closing, markup.stays = self.source[tag.start : tag.end], False
+                self._atoms[at] = Atom(OPEN, "", markup, start, end)
+                self._atoms.append(Atom(CLOSE, "", markup, tag.start, tag.end))
+                return True
+        return False
+
+    def _add_left_out(self, left_out: _LeftOut, end: int, is_closed: bool) -> None:
+        """Only a closed inline element can move within a sentence."""
+        kind = elements.kind(left_out.name)
+        words = "".join(left_out.words)
+        is_whole = is_closed and not left_out.is_fixed
+        is_apart = (left_out.name in BLOCKS or not is_whole) and not self._inline
+        if is_apart:
+            self._end_run()
+        if kind not in ("code", "obj", "a"):
+            kind = "x" if left_out.name in UNSEEN else "keep"
+        markup = self._add_single(kind, left_out.start, end, left_out.labels, stays=kind == "x" or not is_whole)
+        markup.shown = words if has_text(words) else ""
+        if is_apart:
+            self._end_run()
+
+    def _add_single(self, kind: str, start: int, end: int, labels: Sequence[Label] = (), stays: bool = False) -> Markup:
+        markup = Markup(kind, self.source[start:end], stays=stays, native=start)
+        if labels:
+            markup.labels = labels
+            markup.identity = splice(self.source, [(label.start, label.end, "") for label in labels], start, end)
+        self._atoms.append(Atom(SINGLE, "", markup, start, end))
+        return markup
+
+    def _end_run(self) -> None:
+        atoms = self._atoms
+        if not atoms:
+            return
+        self._atoms, self._unpaired = [], []
+        if len(atoms) > 1 or not atoms[0].text.isspace():
+            self._runs.append(Run(atoms, self._where(), keeps_space="pre" in self._open))
+
+    def _where(self) -> str:
+        for name in reversed(self._open):
+            if name in elements.PLACES:
+                return elements.PLACES[name]
+        return "paragraph" if "p" in self._open else self._place

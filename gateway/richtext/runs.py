@@ -1,0 +1,163 @@
+"""A run is the text and inline markup between two block boundaries. All formats make their segments from runs."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gateway.model.codes import Code, Role, Token, escape, has_text, spelled
+from gateway.model.segments import Segment
+
+SPACE = " \t\n\f\r"
+TEXT, OPEN, CLOSE, SINGLE = Role.TEXT, Role.OPEN, Role.CLOSE, Role.SINGLE
+
+_SPACES = re.compile(f"[{SPACE}]+")
+_ODD_SPACES = re.compile(r"[\t\n\f\r]|  ")
+
+
+@dataclass(slots=True, eq=False)
+class Label:
+    """Text inside markup, such as an `alt` attribute. It is a segment of its own."""
+
+    text: str
+    where: str
+    start: int = 0
+    end: int = 0
+    write: Callable[[str], str] = str
+    """Gives what replaces the source from `start` to `end`."""
+
+    def segment(self) -> Segment:
+        return Segment(escape(collapse(self.text).strip(SPACE)), (), self.where)
+
+
+@dataclass(slots=True, eq=False)
+class Markup:
+    """An inline element, which becomes a code."""
+
+    kind: str
+    opening: str
+    closing: str | None = None
+    labels: Sequence[Label] = ()
+    identity: str = ""
+    """What it has in common with its counterpart in a translated document. By default, its opening."""
+    shown: str = ""
+    """The words that a single code stands for, as inline code does."""
+    stays: bool = False
+    """Whether it is put back when a translation drops it, because more than this run depends on it."""
+    native: Any = None
+    """Whatever else the format needs to write it."""
+
+    @property
+    def is_word(self) -> bool:
+        """Whether it belongs to the sentence even at its start or end, since word order may move it."""
+        return bool(self.shown) and not self.stays
+
+
+class Atom(NamedTuple):
+    role: Role
+    text: str
+    markup: Markup
+    start: int = 0
+    end: int = 0
+
+
+NO_MARKUP = Markup("", "")
+
+
+def text_atom(text: str, start: int = 0, end: int = 0) -> Atom:
+    return Atom(TEXT, text, NO_MARKUP, start, end)
+
+
+def collapse(text: str) -> str:
+    return _SPACES.sub(" ", text) if _ODD_SPACES.search(text) else text
+
+
+def labels_of(atoms: Iterable[Atom]) -> list[Label]:
+    return [label for atom in atoms if atom.markup.labels and atom.role is not CLOSE for label in atom.markup.labels]
+
+
+class Run:
+    """Its `body` is the segment. What has no words at either end, or wraps them all, is in `lead` and `trail`."""
+
+    __slots__ = ("atoms", "body", "codes", "labels", "lead", "segment", "trail")
+
+    def __init__(self, atoms: list[Atom], where: str, keeps_space: bool = False) -> None:
+        start, end = _body_range(atoms)
+        self.atoms = atoms
+        self.lead, self.body, self.trail = atoms[:start], atoms[start:end], atoms[end:]
+        self.labels = labels_of(atoms)
+        opened = [atom.markup for atom in self.body if atom.role is OPEN or atom.role is SINGLE]
+        self.codes = {f"{markup.kind}{number}": markup for number, markup in enumerate(opened, 1)}
+        self.segment = self._segment(where, keeps_space) if self.body else None
+
+    def _segment(self, where: str, keeps_space: bool) -> Segment:
+        if not self.codes and len(self.body) == 1 and not keeps_space:
+            return Segment(escape(collapse(self.body[0].text).strip(" ")), (), where)
+        codes = tuple([Code(name, markup.opening, markup.closing) for name, markup in self.codes.items()])
+        names = {markup: name for name, markup in self.codes.items()}
+        return Segment(coded(self.body if keeps_space else normalized(self.body), names), codes, where)
+
+    @property
+    def visible_text(self) -> str:
+        words = (atom.text or (" " if atom.markup.kind == "br" else atom.markup.shown) for atom in self.atoms)
+        return " ".join("".join(words).split())
+
+
+def fixed_run(words: str) -> Run:
+    """Visible text that is not translated, such as a block of code."""
+    return Run([Atom(SINGLE, "", Markup("code", "", shown=words))], "code")
+
+
+def coded(atoms: Iterable[Atom], names: dict[Markup, str]) -> str:
+    parts: list[str] = []
+    text: list[str] = []
+    for atom in atoms:
+        if atom.role is TEXT:
+            text.append(atom.text)
+        else:
+            parts += escape("".join(text)), spelled(Token(atom.role, names[atom.markup]))
+            text.clear()
+    return "".join([*parts, escape("".join(text))]).strip(SPACE)
+
+
+def normalized(atoms: Iterable[Atom]) -> list[Atom]:
+    """With white space as single spaces between words, outside the codes beside it, and none around a line break."""
+    result: list[Atom] = []
+    opening: list[Atom] = []
+    spaced, line_is_empty = False, True
+    for atom in atoms:
+        if atom.role is OPEN:
+            opening.append(atom)
+        elif atom.role is CLOSE:
+            result += *opening, atom
+            opening.clear()
+        elif atom.role is TEXT and not atom.text.strip(SPACE):
+            spaced = True
+        else:
+            text = collapse(atom.text)
+            is_break = atom.markup.kind == "br"
+            if (spaced or text[:1] == " ") and not (line_is_empty or is_break):
+                result.append(_ONE_SPACE)
+            result += *opening, text_atom(text.strip(" ")) if text else atom
+            opening.clear()
+            spaced, line_is_empty = text[-1:] == " ", is_break
+    return result
+
+
+_ONE_SPACE = text_atom(" ")
+
+
+def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
+    words = [at for at, atom in enumerate(atoms) if (has_text(atom.text) if atom.text else atom.markup.is_word)]
+    if not any(atoms[at].text for at in words):
+        return 0, 0
+    start, end = first, last = words[0], words[-1]
+    opened: list[int] = []
+    for at, atom in enumerate(atoms):
+        if atom.role is OPEN:
+            opened.append(at)
+        elif atom.role is CLOSE:
+            since = opened.pop()
+            if first < since < last or first < at < last or (since < first and last < at and atom.markup.kind == "a"):
+                start, end = min(start, since), max(end, at)
+    return start, end + 1
