@@ -1,0 +1,87 @@
+"""The format `markdown`: CommonMark with tables, strikethrough, embedded HTML and front matter."""
+
+from collections import Counter
+from typing import Any
+
+from gateway.model.segments import MAX_DEPTH, Document, TextFormat, TooLarge
+from gateway.richtext import html, markdown_reader, markdown_writer, scripts
+from gateway.richtext.document import Changes, RunDocument, check_depth, check_size
+from gateway.richtext.html_reader import HtmlReader
+from gateway.richtext.html_tags import encode
+from gateway.richtext.markdown_blocks import Block, blocks, parser
+from gateway.richtext.runs import Run, collapse, fixed_run
+from gateway.richtext.splicing import splice
+
+# Tables change where a code span ends, and not every renderer has them.
+_RENDERERS = [parser(MAX_DEPTH + 3), parser(MAX_DEPTH + 3, tables=False)]
+
+
+class MarkdownDocument(RunDocument):
+    def __init__(self, source: str) -> None:
+        self._source = source
+        self._env: dict[str, Any] = {}
+        reader = HtmlReader()
+        self._blocks = [(block, self._read(block, reader)) for block in list(blocks(source, self._env))]
+        super().__init__([run for _, runs in self._blocks for run in runs], reader.has_media)
+
+    def _read(self, block: Block, reader: HtmlReader) -> list[Run]:
+        if block.kind == "code":
+            return [fixed_run(block.content)]
+        if block.kind == "html":
+            # It is that tag which makes the block HTML, and keeps its text from being read as Markdown.
+            return reader.read(block.content, keep_first_tag=True)
+        return markdown_reader.read(block.content, block.where, self._env, reader)
+
+    def write(self, changes: Changes) -> str:
+        changes = changes._replace(labels={label: collapse(text) for label, text in changes.labels.items()})
+        edits = [
+            (block.start, block.end, block.in_source(self._content(block, runs, changes)))
+            for block, runs in self._blocks
+            if any(map(changes.touch, runs))
+        ]
+        return splice(self._source, edits)
+
+    def _content(self, block: Block, runs: list[Run], changes: Changes) -> str:
+        if block.kind == "html":
+            edits = (edit for run in runs for edit in html.edits(run, block.content, changes, _on_one_line))
+            return splice(block.content, edits)
+        (run,) = runs
+        if run in changes.bodies:
+            atoms = run.lead + changes.bodies[run] + run.trail
+            if content := markdown_writer.write(atoms, block, changes.labels, self._env):
+                return content
+        return markdown_writer.relabel(run.labels, block, changes.labels, self._env)
+
+
+class Markdown(TextFormat):
+    def parse(self, value: Any) -> Document | None:
+        if not isinstance(value, str):
+            return None
+        check_size(len(value))
+        return MarkdownDocument(value)
+
+    def adds_script(self, original: Any, new: Any) -> str | None:
+        if not isinstance(new, str) or new == original:
+            return None
+        try:
+            found = _hazards(new)
+            return scripts.added(_hazards(original if isinstance(original, str) else ""), found) if found else None
+        except TooLarge:
+            return "markup too large or deep to be checked"
+
+
+def _on_one_line(text: str) -> str:
+    return encode(collapse(text))
+
+
+def _hazards(source: str) -> scripts.Hazards:
+    check_size(len(source))
+    found: scripts.Hazards = Counter()
+    for renderer in _RENDERERS if "|" in source else _RENDERERS[:1]:
+        tokens = renderer.parse(source)
+        check_depth(max((token.level for token in tokens), default=0))
+        found |= scripts.in_html(renderer.renderer.render(tokens, renderer.options, {}))
+    return found
+
+
+FORMAT = Markdown()

@@ -1,0 +1,174 @@
+"""Reads the inline content of a Markdown block into a run."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from markdown_it import rules_inline
+from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
+
+from gateway.model.codes import has_text
+from gateway.richtext.html_reader import HtmlReader
+from gateway.richtext.html_tags import tag_at
+from gateway.richtext.markdown_blocks import parser
+from gateway.richtext.markdown_text import as_description, as_title
+from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, collapse, fixed_run
+
+Rule = Callable[[StateInline, bool], bool]
+
+_EMPHASIS = {"strong": "b", "em": "i", "s": "s"}
+_FOOTNOTE = re.compile(r"\[\^[^\]\s\[<`*\\]{1,100}\](?![(\[])")
+_SPACE = re.compile(r"[ \t\n]*")
+
+
+def _with_positions(rule: Rule) -> Rule:
+    """markdown-it's inline tokens do not say where they stand, so the last one of each rule is told."""
+
+    def noting(state: StateInline, silent: bool) -> bool:
+        start, count = state.pos, len(state.tokens)
+        if not rule(state, silent):
+            return False
+        if len(state.tokens) > count:
+            token = state.tokens[-1]
+            token.meta.update(start=start, end=state.pos)
+            if rule in (rules_inline.link, rules_inline.image):
+                token.meta["bracket"] = state.md.helpers.parseLinkLabel(state, start + (token.type == "image"))
+        return True
+
+    return noting
+
+
+def _footnote(state: StateInline, silent: bool) -> bool:
+    match = _FOOTNOTE.match(state.src, state.pos, state.posMax)
+    if match and not silent:
+        state.push("footnote", "", 0)
+        state.pos = match.end()
+        return True
+    return False
+
+
+_INLINE = parser(20)
+_INLINE.inline.ruler.before("link", "footnote", _with_positions(_footnote))
+_INLINE.inline.ruler.at("backticks", _with_positions(rules_inline.backtick))
+for _name in ("link", "image", "autolink", "html_inline", "escape"):
+    _INLINE.inline.ruler.at(_name, _with_positions(getattr(rules_inline, _name)))
+
+
+def inline_tokens(content: str, env: dict[str, Any]) -> list[Token]:
+    return _INLINE.inline.parse(content, _INLINE, env, [])
+
+
+def read(content: str, where: str, env: dict[str, Any], html: HtmlReader) -> list[Run]:
+    """One run at most."""
+    html.begin_inline(content, where)
+    tokens = list(_with_whole_autolinks(inline_tokens(content, env)))
+    closings = _closings(tokens)
+    opened: list[tuple[Markup, object | None]] = []
+    is_tangled = False
+    for at, token in enumerate(tokens):
+        if token.nesting > 0:
+            opened.append((_pair(token, closings[at], content), html.skipped))
+            if not html.skipped:
+                html.add(Atom(OPEN, "", opened[-1][0]))
+        elif token.nesting < 0:
+            markup, skipped = opened.pop()
+            is_tangled = is_tangled or skipped is not html.skipped
+            if not skipped:
+                html.add(Atom(CLOSE, "", markup))
+        else:
+            _add_leaf(token, content, html)
+    runs = html.finish()
+    # In `*a <code>b* c</code>`, neither piece of markup can move without the other.
+    return [fixed_run(run.visible_text) for run in runs] if is_tangled else runs
+
+
+def _add_leaf(token: Token, content: str, html: HtmlReader) -> None:
+    if token.type == "html_inline":
+        if tag := tag_at(token.content, 0):
+            html.tag(tag._replace(start=token.meta["start"], end=token.meta["end"]))
+    elif token.type in ("text", "text_special", "softbreak") or html.skipped:
+        if text := "\n" if token.tag == "br" else token.content:
+            html.text(text)
+    else:
+        html.has_media = html.has_media or token.type == "image"
+        html.add(Atom(SINGLE, "", _single(token, content)))
+
+
+def _with_whole_autolinks(tokens: Sequence[Token]) -> Iterator[Token]:
+    remaining = iter(tokens)
+    for token in remaining:
+        if token.markup == "autolink":
+            yield Token("autolink", "a", 0, content=next(remaining).content, meta=next(remaining).meta)
+        else:
+            yield token
+
+
+def _closings(tokens: Sequence[Token]) -> dict[int, Token]:
+    """By the position of the opening token."""
+    closings = {}
+    opened = []
+    for at, token in enumerate(tokens):
+        if token.nesting > 0:
+            opened.append(at)
+        elif token.nesting < 0:
+            closings[opened.pop()] = token
+    return closings
+
+
+def _pair(opening: Token, closing: Token, content: str) -> Markup:
+    if opening.tag in _EMPHASIS:
+        return Markup(_EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
+    bracket, end = closing.meta["bracket"], closing.meta["end"]
+    tail = content[bracket:end]
+    if tail in ("]", "][]"):
+        tail = f"][{collapse(content[closing.meta['start'] + 1 : bracket])}]"
+    titles = _title(content, bracket, end)
+    return Markup("a", "[", tail, titles, identity=f"[{opening.attrs['href']}", native=bracket)
+
+
+def _single(token: Token, content: str) -> Markup:
+    if token.type == "hardbreak":
+        return Markup("br", "\\\n" if token.meta else "  \n", identity="break")
+    start = token.meta["start"]
+    source = content[start : token.meta["end"]]
+    if token.type == "image":
+        labels = _description(token, content) + _title(content, token.meta["bracket"], token.meta["end"])
+        return Markup("img", source, None, labels, identity=f"![{token.attrs['src']}", native=start)
+    kind = {"code_inline": "code", "footnote": "keep"}.get(token.type, "a")
+    return Markup(kind, source, identity=collapse(source), shown=token.content or source)
+
+
+def _description(image: Token, content: str) -> list[Label]:
+    text = _words(image.children or [])
+    start, bracket, end = image.meta["start"] + 2, image.meta["bracket"], image.meta["end"]
+    if not has_text(text):
+        return []
+    if content[bracket:end] not in ("]", "][]"):
+        return [Label(text, "image description", start, bracket, as_description)]
+    reference = collapse(image.content)
+    return [Label(text, "image description", start, end, lambda new: f"{as_description(new)}][{reference}]")]
+
+
+def _words(tokens: Sequence[Token]) -> str:
+    return "".join(
+        " " if token.tag == "br" else _words(token.children or []) if token.type == "image" else token.content
+        for token in tokens
+    )
+
+
+def _title(content: str, bracket: int, end: int) -> list[Label]:
+    """Of a link or image whose destination follows in parentheses."""
+    if content[bracket : min(bracket + 2, end)] != "](":
+        return []
+    destination = _INLINE.helpers.parseLinkDestination(content, _after_space(content, bracket + 2), end)
+    start = _after_space(content, destination.pos)
+    title = _INLINE.helpers.parseLinkTitle(content, start, end)
+    if not (destination.ok and title.ok and has_text(title.str)):
+        return []
+    return [Label(title.str, "tooltip", start, title.pos, as_title)]
+
+
+def _after_space(content: str, position: int) -> int:
+    match = _SPACE.match(content, position)
+    return match.end() if match else position
