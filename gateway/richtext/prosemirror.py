@@ -126,6 +126,8 @@ def _leaf(node: dict[str, Any]) -> Leaf:
         return Leaf(node["text"], marks)
     kind = "code" if _is_text(node) else {"hardbreak": "br", "image": "img"}.get(_type(node), "obj")
     markup = _markup(kind, node, None)
+    if kind == "code":
+        markup.identity += str(sorted({_type(mark) for mark in all_marks} - {"link"}))
     if kind in ("code", "obj"):
         # A mention or an emoji stands for a word, so it may move within the sentence.
         attrs = node.get("attrs")
@@ -150,13 +152,15 @@ def _nodes(atoms: Sequence[Atom], texts: Mapping[Label, str], original: list[dic
         node: dict[str, Any]
         node = {"type": "text", "text": content} if isinstance(content, str) else content.native.translated(texts)
         if isinstance(content, Markup) and content.kind == "code":
-            # In most schemas, code excludes other marks. So it gets none that it did not have.
+            # In most schemas, code excludes other marks. So it gains none but a link, which must not be lost.
             own = {_type(mark): mark for mark in node["marks"]}
-            marks = {kind: marks.get(kind, mark) for kind, mark in own.items() if kind in marks or kind == "code"}
+            marks = {kind: mark for kind, mark in marks.items() if kind in own or kind == "link"} | {
+                "code": own["code"]
+            }
         node.pop("marks", None)
         if marks:
             node["marks"] = [marks[kind] for kind in sorted(marks, key=lambda kind: ranks.get(kind, 0))]
-        if _is_text(node):
+        if isinstance(content, str):
             leaves.add_text(nodes, node)
         else:
             nodes.append(node)

@@ -12,6 +12,7 @@ SPACE = " \t\n\f\r"
 TEXT, OPEN, CLOSE, SINGLE = Role.TEXT, Role.OPEN, Role.CLOSE, Role.SINGLE
 
 _SPACES = re.compile(f"[{SPACE}]+")
+_ADDRESS = re.compile(r"\s*+https?://[!-~]++\s*+")
 _ODD_SPACES = re.compile(r"[\t\n\f\r]|  ")
 
 
@@ -85,14 +86,27 @@ class Run:
         start, end = _body_range(atoms)
         self.atoms = atoms
         self.lead, self.body, self.trail = atoms[:start], atoms[start:end], atoms[end:]
+        self._move_spaces_out()
         self.labels = labels_of(atoms)
         opened = [atom.markup for atom in self.body if atom.role is OPEN or atom.role is SINGLE]
         self.codes = {f"{markup.kind}{number}": markup for number, markup in enumerate(opened, 1)}
         self.segment = self._segment(where, keeps_space) if self.body else None
 
+    def _move_spaces_out(self) -> None:
+        """A translation has no white space at its ends, but the original's is to stay."""
+        if not self.body:
+            return
+        first, last = self.body[0].text, self.body[-1].text
+        if before := first[: len(first) - len(first.lstrip(SPACE))]:
+            self.lead.append(text_atom(before))
+            self.body[0] = self.body[0]._replace(text=first[len(before) :])
+        if after := last[len(last.rstrip(SPACE)) :]:
+            self.trail.insert(0, text_atom(after))
+            self.body[-1] = self.body[-1]._replace(text=self.body[-1].text.rstrip(SPACE))
+
     def _segment(self, where: str, keeps_space: bool) -> Segment:
         if not self.codes and len(self.body) == 1 and not keeps_space:
-            return Segment(escape(collapse(self.body[0].text).strip(" ")), (), where)
+            return Segment(escape(collapse(self.body[0].text)), (), where)
         codes = tuple([Code(name, markup.opening, markup.closing) for name, markup in self.codes.items()])
         names = {markup: name for name, markup in self.codes.items()}
         return Segment(coded(self.body if keeps_space else normalized(self.body), names), codes, where)
@@ -149,7 +163,7 @@ _ONE_SPACE = text_atom(" ")
 
 def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
     words = [at for at, atom in enumerate(atoms) if (has_text(atom.text) if atom.text else atom.markup.is_word)]
-    if not any(atoms[at].text for at in words):
+    if not any(atoms[at].text and not _ADDRESS.fullmatch(atoms[at].text) for at in words):
         return 0, 0
     start, end = first, last = words[0], words[-1]
     opened: list[int] = []
@@ -160,4 +174,13 @@ def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
             since = opened.pop()
             if first < since < last or first < at < last or (since < first and last < at and atom.markup.kind == "a"):
                 start, end = min(start, since), max(end, at)
+    while start and _is_special_space(atoms[start - 1]):
+        start -= 1
+    while end + 1 < len(atoms) and _is_special_space(atoms[end + 1]):
+        end += 1
     return start, end + 1
+
+
+def _is_special_space(atom: Atom) -> bool:
+    """A no-break space or a mark of direction belongs to the words beside it."""
+    return bool(atom.text.strip(SPACE))

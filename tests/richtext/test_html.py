@@ -25,6 +25,7 @@ from gateway.richtext.html import FORMAT
         ("<script>a<b</script><style>p{}</style><pre>x</pre><div class=notranslate><p>x</div>y", ["y"]),
         ("<script><!--<script></script>hidden</script>shown", ["shown"]),
         ("<ul><li translate=no>a<li>b<ul><li>c</ul>d</ul>", ["b", "c", "d"]),
+        ("<div>\nhttps://video.example/1\n</div><p>\u200f<b>a</b> b", ["\u200f<b1>a</b1> b"]),
         ("<p>a <code>b</p><p>c", ["a", "c"]),
         ("<p>a <b>b</p><p>c</b> d", ["a <b1/>b", "c<x1/> d"]),
         ("<pre class='wp-block-verse'>Roses\n  are red</pre>", ["Roses\n  are red"]),

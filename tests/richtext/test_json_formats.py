@@ -94,6 +94,11 @@ def test_prosemirror_code_takes_no_new_marks_and_no_text_is_empty():
     )
 
 
+def test_the_space_beside_an_image_stays():
+    document = prosemirror.FORMAT.parse(node("doc", node("paragraph", node("image"), text(" a"))))
+    assert document.assemble(["b"]) == node("doc", node("paragraph", node("image"), text(" b")))
+
+
 def test_an_empty_editor_is_blank():
     assert strapi_blocks.FORMAT.parse([block("paragraph", text(""))]).is_blank
     assert not strapi_blocks.FORMAT.parse([block("image", text(""), image={})]).is_blank

@@ -29,6 +29,7 @@ def test_segments(source, expected):
         ("A **b** c", ["<b1>Wort </b1>und"], "**Wort** und"),
         ("A **b** c", ["<b1>「自転車」</b1>です"], "**「自転車」**&#12391;す"),
         ("A _b_ c", ["Haus<i1>tür</i1>en"], "Haus*tür*en"),
+        ("![](a) b ![](c)", ["x"], "![](a) x ![](c)"),
         ("A **b** c", ["x<b1></b1>y"], "xy"),
         ("A `b` `c`", ["x <code1/><code2/>"], "x `b` `c`"),
         ("A [b] c\n\n[b]: /b", ["Oh!<a1>Be</a1>(x)"], "Oh\\![Be][b](x)\n\n[b]: /b"),
