@@ -20,6 +20,7 @@ from gateway.wire.messages import Response
 
 _MOST = 8192
 _LARGEST = 2048
+_LONGEST_COOKIES = 8192
 
 
 class Body(Enum):
@@ -131,7 +132,7 @@ class Shortcuts:
     def _deciding(self, headers: Iterable[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:
         ignored, kept = self._ignored, []
         for header in headers:
-            if header[0] == b"cookie":
+            if header[0] == b"cookie" and len(header[1]) <= _LONGEST_COOKIES:
                 if rest := cookies.line_without(header[1].decode("latin-1"), self._is_idle_cookie):
                     kept.append((b"cookie", rest.encode("latin-1")))
             elif header[0] not in ignored:

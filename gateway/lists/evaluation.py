@@ -30,7 +30,7 @@ class Verdicts(NamedTuple):
 def values_at(value: Any, names: Sequence[str]) -> list[Any]:
     """The values at a path, through any arrays on the way. Empty if the path does not exist."""
     if type(value) is list:
-        if names and names[0].isdecimal():
+        if names and names[0].isdecimal() and len(names[0]) < 10:
             return values_at(value[int(names[0])], names[1:]) if int(names[0]) < len(value) else [None]
         return [found for item in value for found in values_at(item, names)] if value else [None]
     if not names or value is None:

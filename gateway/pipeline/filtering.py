@@ -14,6 +14,7 @@ from gateway.wire import jsontext
 from gateway.wire.errors import Problem
 
 _BYTES_IN_A_BATCH = 64 * 1024
+_RUN = 4096
 
 
 async def positions(rows: list[bytes], plan: Plan, resource: Resource, language: Language, limits: Limits) -> list[int]:
@@ -46,6 +47,12 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
         raise Problem(400, f"{absent[0]!r} is not in the records, so it cannot be combined with translated fields.")
     order = list(range(len(matching)))
     for key, column in reversed(columns.items()):
+        # Merging sorted runs is the shorter part of a sort.
+        for start in range(0, len(order), _RUN):
+            order[start : start + _RUN] = sorted(
+                order[start : start + _RUN], key=column.__getitem__, reverse=key.descending
+            )
+            await step()
         order.sort(key=column.__getitem__, reverse=key.descending)
         await step()
     return [matching[index] for index in order]

@@ -10,9 +10,9 @@ from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import Fetch
-from gateway.upstream.client import Hold, hold_small
+from gateway.upstream.client import Hold, hold_small, is_open_ended
 from gateway.wire import headers as h
-from gateway.wire.messages import Response
+from gateway.wire.messages import Response, Stream
 
 # A chunked body or another caller's fetch that takes longer may be a live stream or a long poll.
 _PATIENCE_FOR_BODY = 0.5
@@ -37,10 +37,53 @@ async def relay(call: Call) -> Outcome | None:
         revalidates = stored and request.method == "GET" and policy.validators(stored.response.headers)
         if not revalidates or "range" in conditions:
             return None
+    sent = time()
     outcome = await cache.obtain(want)
-    if not outcome.reused:
+    response = outcome.entry.response
+    if response.stream is not None:
+        if copy := observe(call, Response(response.status, list(response.headers)), sent):
+            copy.add(response.body)
+            response.stream = _Copied(response.stream, copy)
+    elif not outcome.reused:
         _note(cache, want, outcome.entry.freshness)
     return outcome
+
+
+class Copy:
+    """Gathers a body on its way to the client, and stores the response if it ends within `limits.cacheEntry`."""
+
+    def __init__(self, cache: Cache, key: bytes, entry: Entry, most_bytes: int) -> None:
+        self._cache, self._key, self._entry, self._most_bytes = cache, key, entry, most_bytes
+        self._body: bytearray | None = bytearray()
+
+    def add(self, chunk: bytes) -> None:
+        if self._body is not None:
+            self._body += chunk
+            if len(self._body) > self._most_bytes:
+                self._body = None
+
+    def finish(self) -> None:
+        entry, body, self._body = self._entry, self._body, None
+        if body is not None and h.content_length(entry.response.headers) in (None, len(body)):
+            entry.response.body = bytes(body)
+            self._cache.memory.put(self._key, entry)
+            if self._cache.remote and entry.slot:
+                self._cache.remote.put(self._key, entry)
+
+
+class _Copied:
+    def __init__(self, stream: Stream, copy: Copy) -> None:
+        self._stream, self._copy = stream, copy
+
+    async def read(self) -> bytes:
+        if chunk := await self._stream.read():
+            self._copy.add(chunk)
+        else:
+            self._copy.finish()
+        return chunk
+
+    def close(self) -> None:
+        self._stream.close()
 
 
 def is_known_to_cache(call: Call) -> bool:
@@ -51,8 +94,8 @@ def is_known_to_cache(call: Call) -> bool:
     return want.key in call.cache.had_lifetime or call.demands.only_if_cached or call.cache.stored(want) is not None
 
 
-def observe(call: Call, response: Response, sent: float) -> Entry | None:
-    """Learn from an answer that went past the cache. Returns an entry for it, if it may be stored."""
+def observe(call: Call, response: Response, sent: float) -> Copy | None:
+    """Learn from the head of an answer that goes past the cache. Returns a way to store it, if that is allowed."""
     cache = call.cache
     if cache is None or call.request.method != "GET":
         return None
@@ -62,17 +105,11 @@ def observe(call: Call, response: Response, sent: float) -> Entry | None:
         _note(cache, want, freshness)
     if freshness.refusal or call.demands.no_store or want.headers != call.request.headers:
         return None
+    if is_open_ended(response) or (h.content_length(response.headers) or 0) > call.limits.cache_entry:
+        return None
     vary = keys.vary_of(response.headers, declared=False)
-    return Entry(response, freshness, want.tags, vary, variant=keys.variant(vary, want.headers), born=call.began)
-
-
-def keep(call: Call, entry: Entry) -> None:
-    """Store what `observe` returned, once it has its body."""
-    if cache := call.cache:
-        key = _want(call, cache).key
-        cache.memory.put(key, entry)
-        if cache.remote and entry.slot:
-            cache.remote.put(key, entry)
+    entry = Entry(response, freshness, want.tags, vary, variant=keys.variant(vary, want.headers), born=call.began)
+    return Copy(cache, want.key, entry, call.limits.cache_entry)
 
 
 def _want(call: Call, cache: Cache) -> Want:

@@ -12,7 +12,7 @@ from gateway.wire import forwarded
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
 
-# As HTTP/2 counts a header, so that the limit also bounds their number.
+# As HTTP/2 counts a header or a cookie, so that the limit also bounds their number.
 _PER_HEADER = 32
 
 
@@ -22,7 +22,9 @@ def head_too_large(limit: int) -> Problem:
 
 def head_size(scope: Scope) -> int:
     size = len(scope["path"]) + len(scope.get("query_string", b""))
-    return size + sum(len(name) + len(value) + _PER_HEADER for name, value in scope["headers"])
+    for name, value in scope["headers"]:
+        size += len(name) + len(value) + _PER_HEADER * (1 + (name == b"cookie" and value.count(b";")))
+    return size
 
 
 async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:

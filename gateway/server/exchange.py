@@ -1,6 +1,7 @@
 """One HTTP request, from its scope to the last byte of its answer."""
 
 import asyncio
+from contextlib import suppress
 from functools import partial
 from time import time
 
@@ -121,6 +122,9 @@ class Exchange:
             response = relayed.response
         except ClientLeft:
             self._account(_served(call, _CLIENT_LEFT), call.user)
+            # Middleware further out expects an answer all the same.
+            with suppress(OSError):
+                await self._respond(Response(_CLIENT_LEFT))
             raise
         except AppFailure:
             raise

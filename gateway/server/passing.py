@@ -8,7 +8,6 @@ from urllib.parse import unquote, urljoin
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from gateway.cache.entry import Entry
 from gateway.model import cache_tags
 from gateway.model.config import Config
 from gateway.pipeline import deliver, relay, selection
@@ -88,8 +87,7 @@ class Passage:
         self._restore = ExitStack()
         self._sent = time()
         self._has_answered = self._may_store = False
-        self._entry: Entry | None = None
-        self._body = bytearray()
+        self._copy: relay.Copy | None = None
 
     async def run(self, app: ASGIApp, scope: Scope, receive: Receive) -> None:
         headers = _headers_for_app(self._call)
@@ -111,8 +109,10 @@ class Passage:
         if message["type"] == "http.response.start":
             self._restore.close()
             message = {**message, "headers": h.encoded(await self._started(message))}
-        elif self._entry:
-            self._copy(self._entry, message)
+        elif self._copy and message["type"] == "http.response.body":
+            self._copy.add(message.get("body", b""))
+            if not message.get("more_body"):
+                self._copy.finish()
         await self._send(message)
 
     async def _started(self, message: Message) -> h.Headers:
@@ -120,23 +120,14 @@ class Passage:
         self._has_answered = True
         if status < 400:
             await self._invalidate(headers)
-        entry = relay.observe(call, Response(status, h.end_to_end(headers)), self._sent)
-        self._entry = entry if self._may_store and not message.get("trailers") else None
+        copy = relay.observe(call, Response(status, h.end_to_end(headers)), self._sent)
+        self._copy = copy if self._may_store and not message.get("trailers") else None
         self._account(status)
         is_read = call.request.method in ("GET", "HEAD")
         outcome = "fwd=method" if not is_read else "fwd=miss" if call.cache else "fwd=bypass"
         return deliver.with_api_headers(
             call, deliver.with_status(Response(status, call.links.headers(headers)), outcome).headers
         )
-
-    def _copy(self, entry: Entry, message: Message) -> None:
-        """Keeps the body for the cache."""
-        self._body += message.get("body", b"")
-        if message["type"] != "http.response.body" or len(self._body) > self._call.limits.cache_entry:
-            self._entry, self._body = None, bytearray()
-        elif not message.get("more_body") and h.content_length(entry.response.headers) in (None, len(self._body)):
-            entry.response.body = bytes(self._body)
-            relay.keep(self._call, entry)
 
     async def _invalidate(self, answered: h.Headers) -> None:
         """A write's own path, and those that its answer names (RFC 9111 section 4.4)."""

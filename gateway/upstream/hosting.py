@@ -24,18 +24,18 @@ class Host:
         self.outer = outer
         self.scope = {**outer, HOST: self}
         """As it was before the app added to it."""
-        self.is_the_request: Callable[[Request], bool] = lambda request: False
+        self.is_the_request: Callable[[Request], bool] | None = None
+        """Tells the client's own request from a look-up. None once the task is taken."""
         self._own: Callable[[], Awaitable[Exception | None]] | None = None
         self._others: set[asyncio.Task[Any]] = set()
-        self._is_free = True
         self._woken = asyncio.Event()
 
     def is_free_for(self, request: Request) -> bool:
-        return self._is_free and self.is_the_request(request)
+        return self.is_the_request is not None and self.is_the_request(request)
 
     def take(self, call: Callable[[], Awaitable[Exception | None]]) -> None:
         """`call` returns what the app raised after it had begun to answer."""
-        self._own, self._is_free = call, False
+        self._own, self.is_the_request = call, None
         self._woken.set()
 
     def outlast(self, task: asyncio.Task[Any]) -> None:
@@ -47,13 +47,13 @@ class Host:
         task.add_done_callback(lambda _: self._woken.set())
         try:
             await self._woken.wait()
-            self._is_free = False
+            self.is_the_request = None
             late_error = await self._own() if self._own else None
             await asyncio.wait([task])
             while self._others:
                 await asyncio.wait(self._others)
         finally:
-            self._is_free, self._own = False, None
+            self.is_the_request = self._own = None
             task.cancel()
         result = task.result()
         if late_error:

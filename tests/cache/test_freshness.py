@@ -1,7 +1,9 @@
 import gzip
+from contextlib import suppress
 
+import httpx
 import pytest
-from starlette.responses import JSONResponse, Response
+from starlette.responses import JSONResponse, Response, StreamingResponse
 
 from gateway.wire import codings
 from tests.support.crowd import Gate, followers, in_background
@@ -228,3 +230,24 @@ def test_age_and_expires_are_read_as_rfc_9111_says(proxy, headers, is_fresh):
     lifetime = {"cache-control": "max-age=3600"} if "age" in headers else {}
     client = proxy({"*": Response(headers={**lifetime, **headers})})
     assert [status(client, "/api/x") == HIT for _ in range(2)] == [False, is_fresh]
+
+
+@pytest.mark.parametrize(
+    ("ending", "is_stored"), [(b"end", True), (bytes(2000), False), (None, False)], ids=["whole", "long", "broken"]
+)
+def test_a_slow_body_is_streamed_and_stored_if_it_ends_well(front, ending, is_stored):
+    gate = Gate(lambda request: ending)
+
+    async def parts():
+        yield b"start "
+        yield await gate.answer(None) or 1 / 0
+
+    def answer(request):
+        return StreamingResponse(parts(), headers={"cache-control": "max-age=60"})
+
+    client = front({"*": answer}, limits={"cacheEntry": 1000})
+    for _ in range(2):
+        with suppress(httpx.HTTPError), client.stream("GET", "/api/slow") as response:
+            gate.open()
+            assert response.read() == b"start " + (ending or b"") or response.status_code == 502
+    assert len(client.seen) == (1 if is_stored else 2)

@@ -152,6 +152,16 @@ def test_a_query_that_would_be_costly_to_read_is_refused(proxy, query, status):
     assert [client.get(f"{base}/api/things?{query}").status_code for base in ("/de", "")] == [status, 200]
 
 
+def test_a_long_sort_is_stable_in_both_directions(proxy):
+    records = [{"id": n, "title": "abc"[n % 3]} for n in range(9000)]
+    client = proxy(
+        ShapedShop(KINDS["plain"], records, []), resources=things(shape={"sort": "sort"}, translations="store")
+    )
+    for sign in ("", "-"):
+        expected = sorted(records, key=lambda record: record["title"], reverse=bool(sign))
+        assert client.get(f"/de/api/things?sort={sign}title").json() == expected
+
+
 def test_a_long_list_is_overlaid_in_batches_as_it_is_at_once(front):
     shop = shop_of(3000, KINDS["plain"])
     for record in shop.records:

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from gateway.lists import collation
-from tests.support.programs import eventually, free_port, pgbouncer, running, serving
+from tests.support.programs import GATEWAY, eventually, free_port, pgbouncer, running, serving
 from tests.support.shop import EDITOR, USERS, Shop, stored_things, things
 from tests.support.stage import LANGUAGES
 
@@ -140,3 +140,16 @@ def test_without_icu_texts_sort_by_the_stated_fallback(cli, monkeypatch):
     assert sorted(by_code_point, key=collation.collation_key.__wrapped__("de")) == expected
     configure()
     assert "ICU is not installed" in cli("check").stderr
+
+
+def test_a_start_that_fails_says_why():
+    Path("broken.py").write_text(
+        "import gateway.runtime.runtime as runtime\n"
+        "async def fail(self): raise LookupError('no luck')\n"
+        "runtime.Runtime.start = fail\n"
+        "def register(registry): pass\n"
+    )
+    configure(upstream="http://127.0.0.1:1", plugins="broken.py")
+    result = subprocess.run([*GATEWAY, "serve", "--port", "0"], capture_output=True, text=True, timeout=60)
+    assert (result.returncode != 0, "locale-gateway cannot start" in result.stderr) == (True, True)
+    assert "LookupError: no luck" in result.stderr
