@@ -36,6 +36,7 @@ NAMES = """page itemsPerPage page_size perPage offset limit skip after cursor n 
     exists filters pagination populate fields properties project q search autocomplete locale lang aposLocale aposMode status _method _provenance site resource""".split()
 STEPS = "$eq $in $or $and $not $between $null $containsi $lt $x 0 1 ² gte like ilike in null page pageSize start limit localizations fields".split()
 SUFFIXES = "_like _ne _gte __in __icontains __isnull __gte __regex".split()
+FILTERS = "{0} {0}_like {0}_gte {0}__in {0}__lt {0}[{1}] order[{0}] sort[{0}] filters[{0}][{1}] filters[$or][0][{0}][{1}] tags.{1}".split()
 HEADERS = {
     "Accept-Language": ["de", "fr;q=0", "*;q=0.5", "zh-Hant-x-a", "und", "i-klingon"],
     "X-Locale": ["1", "de"], "X-Lang": ["de", "x-y"],
@@ -66,6 +67,8 @@ class Requests:
         return "".join(self.pick(self.pick([usual, usual, ODD])) for _ in range(self.pick([1, 1, 1, 2, 4])))
 
     def name(self):
+        if self.random.random() < 0.4:
+            return self.pick(FILTERS).format(self.text(["title", "title", "tags.0", "seo.title"]), self.text(STEPS))
         steps = "".join(
             f"[{self.text(self.pick([STEPS, WORDS]))}]" for _ in range(self.pick([0, 0, 0, 1, 1, 2, 3, 30]))
         )
