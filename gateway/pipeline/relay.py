@@ -119,7 +119,9 @@ def _want(call: Call, cache: Cache) -> Want:
             return hold_small(response)
         return Hold(call.limits.cache_entry, _PATIENCE_FOR_BODY if h.content_length(response.headers) is None else None)
 
-    request = replace(call.request, headers=cache.keys.without_analytics(call.request.headers))
+    request = call.request
+    if (headers := cache.keys.without_analytics(request.headers)) is not request.headers:
+        request = replace(request, headers=headers)
     depends = frozenset({call.site.name, cache_tags.url(call.site.name, request.path)})
     fetch = Fetch(call, call.upstream, request, depends, hold)
     want = fetch.want("relayed", cache.keys.of_undeclared(request.headers))

@@ -36,7 +36,7 @@ def encoded(headers: Headers) -> list[tuple[bytes, bytes]]:
 
 def sendable(headers: Headers) -> Headers:
     """Without those that hold a control character, which servers refuse to write."""
-    return [header for header in headers if not _CONTROL.search(header[1])]
+    return [header for header in headers if header[1].isprintable() or not _CONTROL.search(header[1])]
 
 
 def values(headers: Headers, name: str) -> list[str]:

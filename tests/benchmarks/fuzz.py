@@ -36,7 +36,14 @@ NAMES = """page itemsPerPage page_size perPage offset limit skip after cursor n 
     exists filters pagination populate fields properties project q search autocomplete locale lang aposLocale aposMode status _method _provenance site resource""".split()
 STEPS = "$eq $in $or $and $not $between $null $containsi $lt $x 0 1 ² gte like ilike in null page pageSize start limit localizations fields".split()
 SUFFIXES = "_like _ne _gte __in __icontains __isnull __gte __regex".split()
-FILTERS = "{0} {0}_like {0}_gte {0}__in {0}__lt {0}[{1}] order[{0}] sort[{0}] filters[{0}][{1}] filters[$or][0][{0}][{1}] tags.{1}".split()
+FILTERS = {
+    "hydra": "{0} order[{0}] {0}[{1}] exists[{0}]",
+    "strapi": "sort[{0}] filters[{0}] filters[{0}][{1}] filters[$or][0][{0}][{1}] filters[$not][{0}][{1}][0]",
+    "magnolia": "{0} {0}[{1}] {0}[like] q",
+    "apostrophe": "{0} sort[{0}] search autocomplete",
+    "json-server": "{0} {0}_like {0}_gte {0}_ne {0}.{1} q _sort",
+    "drf": "{0} {0}__in {0}__lt {0}__icontains {0}__{1} search ordering sort",
+}
 HEADERS = {
     "Accept-Language": ["de", "fr;q=0", "*;q=0.5", "zh-Hant-x-a", "und", "i-klingon"],
     "X-Locale": ["1", "de"], "X-Lang": ["de", "x-y"],
@@ -59,6 +66,7 @@ class Requests:
     def __init__(self, seed):
         self.random = random.Random(seed)
         self.pick = self.random.choice
+        self.filters = []
 
     def some(self, make, most):
         return [make() for _ in range(self.random.randint(0, most))]
@@ -68,7 +76,9 @@ class Requests:
 
     def name(self):
         if self.random.random() < 0.4:
-            return self.pick(FILTERS).format(self.text(["title", "title", "tags.0", "seo.title"]), self.text(STEPS))
+            return self.pick(self.filters).format(
+                self.text(["title", "title", "tags.0", "seo.title"]), self.text(STEPS)
+            )
         steps = "".join(
             f"[{self.text(self.pick([STEPS, WORDS]))}]" for _ in range(self.pick([0, 0, 0, 1, 1, 2, 3, 30]))
         )
@@ -80,6 +90,7 @@ class Requests:
     def path(self):
         base = self.pick(["", "/de", "/de", "/de", "/FR", "/fr"])
         shape, record = self.pick(list(KINDS)), quote(self.text(["1", "2", "s3", "1:de:draft"]), safe='%:;<>"[]\\')
+        self.filters = FILTERS.get(str(KINDS[shape].shape), FILTERS["drf"]).split()
         own = [
             "purge",
             "texts",

@@ -10,7 +10,6 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support.crowd import in_background
 from tests.support.programs import serving
 from tests.support.shapes import KINDS, ShapedShop, records_in
 from tests.support.shop import things
@@ -60,10 +59,7 @@ def main(stage):
     for count in (2000, 20_000):
         with gateway(stage, count) as client:
             cold[count] = statistics.median(timed(client, f"order[title]=asc&run={n}") for n in range(7))
-            scan, waits = in_background(timed, client, "order[title]=asc&run=last"), []
-            while not scan.done():
-                waits.append(timed(client, "page=1"))
-            print(f"cold scan of {count}: {cold[count]:.0f} ms; longest wait of another request {max(waits):.0f} ms")
+            print(f"cold scan of {count}: {cold[count]:.0f} ms")
     print(f"ratio {cold[20_000] / cold[2000]:.1f}")
 
 

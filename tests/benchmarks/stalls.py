@@ -73,6 +73,7 @@ def upstream(count, address):
         start = (int(query.get("_page", [1])[0]) - 1) * size
         body = (f"[{','.join(rows[start : start + size])}]" if url.path == "/api/things" else rows[1]).encode()
         headers = f"Content-Type: application/json\r\nX-Total-Count: {count}\r\nContent-Length: {len(body)}"
+        headers += "" if method == "GET" else "\r\nConnection: close"
         connection.sendall(f"HTTP/1.1 200 OK\r\n{headers}\r\n\r\n".encode() + body)
         while method != "GET" and connection.recv(65536):
             pass
