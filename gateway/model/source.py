@@ -26,14 +26,16 @@ class Translation(NamedTuple):
     original: Any
 
 
-class Outlasting(Translation):
-    """A stale translation whose original an editor has rewritten through the gateway, so that nothing was hidden."""
+class Noted(Translation):
+    """A translation of which the store knows more than its original. It compares as any other."""
 
-    rewritten: Any
+    notes: Mapping[str, Any]
+    """`rewritten`: what an editor has since made of the original through the gateway, so that nothing was hidden.
+    `lookalikes`: digests of similar texts that stood beside the original, and so are no edits of it."""
 
-    def __new__(cls, value: Any, original: Any, rewritten: Any) -> Self:
+    def __new__(cls, value: Any, original: Any, notes: Mapping[str, Any]) -> Self:
         self = tuple.__new__(cls, (value, original))
-        self.rewritten = rewritten
+        self.notes = notes
         return self
 
 

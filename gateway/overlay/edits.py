@@ -50,9 +50,9 @@ def _strings(value: Any) -> Iterator[str]:
             yield from _strings(item)
 
 
-def likeness(before: str, after: str) -> float:
-    """From 0 to 100, for visible texts."""
-    return fuzz.ratio(before, after)
+def likeness(before: str, after: str, least: float = 0) -> float:
+    """From 0 to 100, for visible texts. Below `least` it is 0."""
+    return fuzz.ratio(before, after, score_cutoff=least)
 
 
 def least_likeness(before: str) -> int:
@@ -68,8 +68,16 @@ def is_small_edit(original: Any, present: Any) -> bool:
     if (verdict := _verdicts.get(key)) is None:
         if len(_verdicts) >= _MOST_VERDICTS:
             _verdicts.clear()
-        verdict = _verdicts[key] = _judge(visible_text(original), visible_text(present))
+        verdict = _verdicts[key] = _numbers(present) >= _numbers(original) and _judge(
+            visible_text(original), visible_text(present)
+        )
     return verdict
+
+
+def _numbers(value: Any) -> int:
+    """How many an array or an object holds. Its translation has them too, and one may have been hidden."""
+    inner = value.values() if type(value) is dict else value if type(value) is list else ()
+    return sum(1 if isinstance(item, float) or type(item) is int else _numbers(item) for item in inner)
 
 
 def _hash(value: Any) -> int:

@@ -2,10 +2,11 @@
 
 from collections import deque
 from collections.abc import Collection, Iterator, Mapping
+from hashlib import blake2b
 from typing import Any
 
 from gateway.model.fields import FieldPath, Fields
-from gateway.model.source import Texts, Translation
+from gateway.model.source import Noted, Texts, Translation
 from gateway.overlay.edits import is_blank, least_likeness, likeness, same_text, visible_text
 
 Pairs = dict[str, str]
@@ -13,6 +14,7 @@ Pairs = dict[str, str]
 
 _START, _END = "\0start", "\0end"
 _MOST_CANDIDATES = 12
+_NEARBY = 30
 
 
 def followed(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Texts:
@@ -60,10 +62,39 @@ def _pair_up(places: Mapping[str, Any], texts: Texts) -> Pairs:
     if len(found) < len(places) and len(used) < len(texts):
         # The sort is stable, so of equally good pairs those with one key come first.
         for _, key, kept in sorted(_outdated(places, texts, known, found), key=lambda pair: -pair[0]):
-            if key not in found and kept not in used:
+            if key not in found and kept not in used and not _stood_beside(places[key], texts[kept]):
                 found[key] = kept
                 used.add(kept)
     return found
+
+
+class Lookalikes:
+    """Finds the texts in a record that could be taken for an edit of another, if the upstream hid that other."""
+
+    def __init__(self, fields: Fields, originals: Mapping[str, Any]) -> None:
+        self._places: dict[str, tuple[list[str], list[Any], int]] = {}
+        for path, places in _by_path(fields, originals).items() if fields.repeats else ():
+            if path.repeats and len(places) > 1:
+                texts, values = [visible_text(value) for value in places.values()], list(places.values())
+                self._places |= {key: (texts, values, position) for position, key in enumerate(places)}
+
+    def of(self, key: str) -> list[str]:
+        """Their digests."""
+        if key not in self._places:
+            return []
+        texts, values, own = self._places[key]
+        nearby = range(max(0, own - _NEARBY), min(len(texts), own + _NEARBY + 1))
+        least = least_likeness(texts[own])
+        alike = (n for n in nearby if texts[n] != texts[own] and likeness(texts[own], texts[n], least))
+        return sorted({_digest(values[n]) for n in alike})
+
+
+def _stood_beside(present: Any, entry: Any) -> bool:
+    return isinstance(entry, Noted) and _digest(present) in entry.notes.get("lookalikes", ())
+
+
+def _digest(value: Any) -> str:
+    return blake2b(visible_text(value).encode(errors="surrogatepass"), digest_size=4).hexdigest()
 
 
 def _comparable(value: Any) -> str:

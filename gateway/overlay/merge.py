@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gateway.model.field_path import Slot
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Outlasting, Texts, Translation
+from gateway.model.source import Layer, Noted, Texts, Translation
 from gateway.overlay.edits import is_blank, is_small_edit, same_text
 from gateway.wire.jsontext import copy
 
@@ -32,7 +32,8 @@ def reveals_nothing(translation: Translation, present: Any) -> bool:
     """Whether someone who was sent `present` has read what the translation says, or nearly."""
     if same_text(translation.original, present) or is_small_edit(translation.original, present):
         return True
-    return isinstance(translation, Outlasting) and is_small_edit(translation.rewritten, present)
+    notes = translation.notes if isinstance(translation, Noted) else {}
+    return "rewritten" in notes and is_small_edit(notes["rewritten"], present)
 
 
 def counts(resource: Resource, entry: Any) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from gateway.model.source import Outlasting, Translation
+from gateway.model.source import Noted, Translation
 from gateway.overlay.edits import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -50,12 +50,17 @@ class Stored(NamedTuple):
     """Set while it is a machine's text that no person has confirmed."""
     rewritten: Any = UNKNOWN
     """What an editor has made of the original since, where the translation is to outlast that."""
+    lookalikes: Sequence[str] = ()
+    """Digests of the similar texts that stood beside the original."""
 
     @property
     def texts(self) -> list[Any]:
         """As the column of that name has it."""
-        known = [text for text in (self.original, self.rewritten) if text is not UNKNOWN]
-        return [self.value, *known]
+        if self.original is UNKNOWN:
+            return [self.value]
+        notes = {} if self.rewritten is UNKNOWN else {"rewritten": self.rewritten}
+        notes |= {"lookalikes": self.lookalikes} if self.lookalikes else {}
+        return [self.value, self.original, notes] if notes else [self.value, self.original]
 
     @property
     def entry(self) -> Any:
@@ -63,7 +68,7 @@ class Stored(NamedTuple):
 
     def again(self) -> "Edit":
         """The edit that stores it as it is."""
-        return Edit(self.address, self.value, self.original, rewritten=self.rewritten)
+        return Edit(self.address, self.value, self.original, rewritten=self.rewritten, lookalikes=self.lookalikes)
 
 
 class Edit(NamedTuple):
@@ -77,6 +82,7 @@ class Edit(NamedTuple):
     """The keys of its version in the record's reading order, if that is known."""
     rewritten: Any = UNKNOWN
     """See `Stored`. Setting it on a stored value changes nothing else."""
+    lookalikes: Sequence[str] = ()
 
 
 class Former(NamedTuple):
@@ -101,7 +107,7 @@ def entry_of(texts: Sequence[Any]) -> Any:
     """A value from the column `texts`, as a source gives it to the overlay."""
     if len(texts) == 2:
         return Translation._make(texts)
-    return Outlasting(*texts) if len(texts) == 3 else texts[0]
+    return Noted(*texts) if len(texts) == 3 else texts[0]
 
 
 def packed(fields: Collection[Stored]) -> dict[str, str]:
@@ -114,10 +120,10 @@ def packed(fields: Collection[Stored]) -> dict[str, str]:
 def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
     values, facts = jsontext.decode(f"[{texts},{details}]".encode())
     for name, known in values.items():
-        value, original, rewritten = [*known, UNKNOWN, UNKNOWN][:3]
+        original, notes = known[1] if len(known) > 1 else UNKNOWN, known[2] if len(known) > 2 else {}
         author, written_at, change, engine = facts[name]
         address = version._replace(field=name)
-        yield Stored(address, value, original, author, float(written_at), change, engine, rewritten)
+        yield Stored(address, known[0], original, author, float(written_at), change, engine, **notes)
 
 
 def is_storable(record_id: str) -> bool:

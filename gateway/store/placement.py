@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from gateway.model.fields import Fields, spare_key
-from gateway.overlay.following import Pairs, pairs
+from gateway.overlay.following import Lookalikes, Pairs, pairs
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 
 
@@ -43,10 +43,15 @@ class Placement:
     def edit(self, key: str, value: Any, mode: str) -> Edit:
         """Sets a place's translation, as made from its present original."""
         address = self._version._replace(field=self._address_of(key), mode=mode)
-        return Edit(address, value, self.originals.get(key, UNKNOWN), order=self._order)
+        original = self.originals.get(key, UNKNOWN)
+        return Edit(address, value, original, order=self._order, lookalikes=self._lookalikes.of(key))
 
     def _address_of(self, key: str) -> str:
         return self._kept_as.get(key) or spare_key(key, self._in_use.__contains__)
+
+    @cached_property
+    def _lookalikes(self) -> Lookalikes:
+        return Lookalikes(self._fields, self.originals)
 
     @cached_property
     def _in_use(self) -> set[str]:

@@ -111,7 +111,9 @@ class Change:
         self._connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
     def _stamp(self, author: str) -> Callable[[Edit], Stored]:
-        return lambda e: Stored(e.address, e.value, e.original, author, self._time, self.number, rewritten=e.rewritten)
+        return lambda e: Stored(
+            e.address, e.value, e.original, author, self._time, self.number, None, e.rewritten, e.lookalikes
+        )
 
     def _note(self, site: str, resource: str, records: Collection[str]) -> None:
         if records:

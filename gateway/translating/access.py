@@ -1,7 +1,7 @@
 """Keeps a gateway user from the translations of text that the upstream hides from them.
 
-A translation is in doubt where this user gets something else than its original or a small edit of it. That is either
-a real change or a mask. It is a real change if its author now gets the same as this user.
+A translation is in doubt where this user gets something else than its original. That is either a real change or a
+mask. It is a real change if its author now gets the same as this user.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +11,7 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.source import Translation
 from gateway.overlay.edits import is_blank, visible_text
-from gateway.overlay.merge import reveals_nothing
+from gateway.overlay.merge import is_stale
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.translating.desk import Desk
@@ -109,7 +109,7 @@ class Access:
 
 
 def _is_doubtful(entry: Any, present: Any) -> bool:
-    return not reveals_nothing(entry, present) if isinstance(entry, Translation) else is_blank(present)
+    return is_stale(entry, present) if isinstance(entry, Translation) else is_blank(present)
 
 
 def _original_of(entry: Any) -> Any:

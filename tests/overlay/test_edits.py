@@ -49,6 +49,7 @@ def test_small_edits(original, present):
         (f"<p>{STORY}</p><p>The code is 4711</p>", f"<p>{STORY}</p><p>Members only, sorry</p>"),
         ('<img src="map.png">', "Log in to see it"),
         ("Chair", "Stool"),
+        ({"name": "Chair", "cost": 40}, {"name": "Chair", "cost": None}),
         (["red", "green", "blue"], ["red", "green"]),
         ([{"type": "text", "text": "A secret"}], [{"type": "text", "text": ""}]),
     ],

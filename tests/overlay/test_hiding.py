@@ -7,7 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from starlette.responses import Response
 
-from tests.support.shop import EDITOR, ROWS, USERS, Shop, things
+from tests.support.shop import EDITOR, GERMAN_EDITOR, ROWS, USERS, Shop, things
 from tests.support.stage import Api
 
 MEMBER = {"X-Member": "yes"}
@@ -123,3 +123,20 @@ def test_what_one_source_knows_to_be_hidden_no_later_one_shows(front):
         Shop([{"id": 1, "title": "A chair…"}]), resources=things(translations=sources, missingFields="empty")
     )
     assert client.get("/de/api/things/1").json()["title"] == "A chair…"
+
+
+@pytest.mark.parametrize("path", ["blocks[id].text", "blocks[].text"])
+def test_a_hidden_blocks_translation_does_not_pass_to_a_similar_block(front, path):
+    blocks = [
+        {"id": "mem", "text": "Members: the door code is 4711."},
+        {"id": "pub", "text": "Visitors: the door code is on request."},
+    ]
+    api = {"*": lambda request: {"id": 1, "blocks": blocks if "x-member" in request.headers else blocks[1:]}}
+    users = [{**USERS[0], "upstreamHeaders": MEMBER}, USERS[1]]
+    client = front(api, users=users, resources=things(fields=[path], translations="store"))
+    route, texts = "/_gateway/translations/things/1/de", {"blocks": [{"id": "mem", "text": "Code 4711"}]}
+    client.put(route, json=texts, headers=EDITOR)
+    assert client.get("/de/api/things/1").json()["blocks"] == blocks[1:]
+    assert "4711" not in client.get(route, headers=GERMAN_EDITOR).text
+    client.put(route, json={"blocks": [{"id": "pub", "text": "Auf Anfrage"}]}, headers=GERMAN_EDITOR)
+    assert client.get("/de/api/things/1", headers=MEMBER).json()["blocks"][0]["text"] == "Code 4711"
