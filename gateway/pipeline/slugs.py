@@ -1,5 +1,6 @@
 """Finds a record by its slug in the request's language."""
 
+import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from gateway.upstream.walk import RefusedPage
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record, copy, scalar_text
+
+_EXTENSION = re.compile(r"\.json(?:ld|api)?$")
 
 
 class _Listed(NamedTuple):
@@ -41,13 +44,18 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
     direct = await _read(probing, route, call.request.path, call.request.query)
     own = next(iter(await _listed(probing, resource, direct.records)), None)
     found = _named(resource, next(filter(_is_record, direct.records), {}), None)
-    by_id = found.id is not None and _same_id(found.id, resource.shape.bare_id(route.id))
-    if by_id or direct.response.status == 429 or (own and own.shown == route.id and not for_writing):
+    name = resource.shape.bare_id(route.id)
+    by_id = found.id is not None and any(_same_id(found.id, text) for text in (name, _EXTENSION.sub("", name)))
+    if by_id and for_writing and resource.is_writable:
+        await _refuse_if_a_slug(call, route, found.id)
+    is_translated = own is not None and route.id == own.shown != own.original
+    if by_id or direct.response.status == 429 or (is_translated and not for_writing):
         call.parts += probing.parts
         return call.request.path, route
 
     # An upstream that reads ids as parseInt does answers for 1 at `1-dia`, which may be another record's slug.
-    is_its_name = route.id in (found.original, found.path_id, f"{found.id}-{found.original}")
+    names = {found.original, found.path_id, f"{found.id}-{found.original}"}
+    is_its_name = not names.isdisjoint((route.id, _EXTENSION.sub("", route.id)))
     scanning = call.fork()
     try:
         matches = await _with_slug(scanning, resource, route.id)
@@ -60,7 +68,7 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
         # Once the record with the translated slug is gone, a repeat would reach this one.
         meant.add(found.id)
     if for_writing and len(meant) > 1:
-        raise Problem(409, f"More than one record has the slug {excerpt(route.id)!r}; write to it by its id.")
+        raise _ambiguous(call, route)
     resolved = await _path_of(call, route, matches[0]) if matches else None
     if resolved is None:
         call.parts += probing.parts
@@ -68,6 +76,20 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
     if resolved is None and (matches or (direct.records and not is_its_name)):
         raise Problem(404, "No record has this slug in the requested language.")
     return resolved or (call.request.path, route)
+
+
+async def _refuse_if_a_slug(call: Call, route: Route, record_id: str | None) -> None:
+    """For a path that holds a record's id. Only the store is asked whether that is a slug too, which takes no scan."""
+    resource = route.resource
+    for code in call.language.chain:
+        holders = await call.live.store.holders(call.site.name, resource.name, code, resource.slug or "", {route.id})
+        if any(text.address.record != record_id for text in holders):
+            raise _ambiguous(call, route)
+
+
+def _ambiguous(call: Call, route: Route) -> Problem:
+    advice = f"write to it by its id, in {call.site.default.code}"
+    return Problem(409, f"More than one record is called {excerpt(route.id)!r} in this language; {advice}.")
 
 
 def _is_record(value: Any) -> bool:
@@ -100,7 +122,7 @@ async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Listed]
     for query in dict.fromkeys(((), own)):
         call.parts = []
         if matches := [row for row in await _scan(call, resource, query) if row.shown == slug]:
-            return matches
+            return sorted(matches, key=lambda row: row.shown == row.original)
     return []
 
 

@@ -47,11 +47,15 @@ class Desk:
     async def original(self, resource: Resource, record_id: str) -> Record | None:
         """A base record, or its draft if it was never published. None if the upstream has neither."""
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
-            if resource.name not in self._listed:
-                self._listed[resource.name] = await self.reader.all(resource)
-            return self._listed[resource.name].get(record_id)
+            return (await self.listed(resource)).get(record_id)
         record = await self.reader.one(resource, record_id)
         return record or await replace(self.reader, fetch=self._fetch_draft).one(resource, record_id)
+
+    async def listed(self, resource: Resource) -> dict[str, Record]:
+        """All base records by id, read once for this desk."""
+        if resource.name not in self._listed:
+            self._listed[resource.name] = await self.reader.all(resource)
+        return self._listed[resource.name]
 
     async def _fetch(self, get: Get) -> Response:
         upstream, hold = self._live.upstream_at(get.origin), holding_json(self.limits)

@@ -1,10 +1,13 @@
 """Warns of translated slugs that several records share."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
+from gateway.model.fields import dig
 from gateway.store.edits import PUBLISHED, Edit
 from gateway.translating.desk import Desk
-from gateway.wire.errors import excerpt
+from gateway.wire.errors import InputError, Problem, excerpt
+from gateway.wire.jsontext import scalar_text
 
 
 async def shared_slugs(desk: Desk, edits: Iterable[Edit], *, names_others: bool = False) -> list[str]:
@@ -21,9 +24,25 @@ async def shared_slugs(desk: Desk, edits: Iterable[Edit], *, names_others: bool 
     warnings = []
     for (resource, code, key), written in groups.items():
         stored = await desk.store.holders(desk.site.name, resource, code, key, set(written.values()))
-        records: dict[str, list[str]] = {}
+        records: dict[str, set[str]] = {slug: set() for slug in written.values()}
         for record, slug in ({text.address.record: text.value for text in stored} | written).items():
-            records.setdefault(slug, []).append(record)
+            records[slug].add(record)
+        # An untranslated record is called by its original slug, and any record by its id.
+        with suppress(Problem, InputError):
+            listed = await desk.listed(desk.site.resources[resource])
+            namesakes = [
+                record
+                for record in listed
+                if scalar_text(dig(listed[record], key)) in records and record not in written
+            ]
+            own = await desk.store.of_records(desk.site.name, resource, code, namesakes)
+            renamed = {
+                text.address.record for text in own if text.address.field == key and text.address.mode == PUBLISHED
+            }
+            for record in set(namesakes) - renamed:
+                records[str(dig(listed[record], key))].add(record)
+            for slug in records.keys() & listed.keys():
+                records[slug].add(slug)
         for slug, ids in records.items():
             if len(ids) > 1:
                 who = (

@@ -72,3 +72,11 @@ def test_a_list_that_cannot_be_read_is_an_outage(client, status):
     client.shop.routes["/api/things"] = Response(status_code=status)
     assert [client.get(f"/de/api/things/{name}").status_code for name in ("monat", "1-dia", "2")] == [503, 503, 200]
     assert (client.delete("/de/api/things/1-dia").status_code, client.ids()) == (503, [1, 2, 4])
+
+
+def test_a_slug_that_is_another_records_original_one_or_its_id(client):
+    client.shop.routes["/api/things/week"] = client.shop.records[0]
+    assert "2 records" in client.name(2, "week").headers["x-locale-warning"]
+    assert [client.get(f"/de/api/things/{name}").json()["id"] for name in ("week", "1.json")] == [2, 1]
+    assert "2 records" in client.name(2, "4").headers["x-locale-warning"]
+    assert (client.delete("/de/api/things/4").status_code, client.ids()) == (409, [1, 2, 4])
