@@ -23,7 +23,7 @@ from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
-from gateway.store.edits import PUBLISHED, Address, Edit, Stored
+from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
@@ -33,7 +33,7 @@ from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record
-from gateway.wire.messages import Relayed, Request, Response
+from gateway.wire.messages import Relayed, Request, Response, json_response
 
 _METHODS = {"patch": "PATCH", "put": "PUT", "merging-put": "PUT"}
 _OF_CLIENTS_BODY = ("content-length", "content-type", "content-encoding", "content-md5", "accept-encoding")
@@ -42,7 +42,9 @@ _OF_CLIENTS_BODY = ("content-length", "content-type", "content-encoding", "conte
 class Editing:
     """Each step raises Relayed with the upstream's refusal, or a Problem that says what was applied."""
 
-    def __init__(self, call: Call, route: Route, user: User) -> None:
+    def __init__(self, call: Call, route: Route, user: User, *, over_drafts: bool = False) -> None:
+        """With `over_drafts`, a write is compared with the drafts of translations, where there are any."""
+        self._over_drafts = over_drafts
         self.call = call
         self.route = route
         self.resource = route.resource
@@ -84,9 +86,9 @@ class Editing:
             request.path, request.query = draft
 
     async def as_shown(self) -> Record:
-        """A copy of the record as the caller now reads it, drafts included."""
+        """A copy of the record as the caller now reads it."""
         if self._as_shown is None:
-            reading = replace(as_read(self.call), view=replace(self.call.view, drafts=True))
+            reading = replace(as_read(self.call), view=replace(self.call.view, drafts=self._over_drafts))
             self._as_shown = shown = jsontext.copy(self.record)
             (await overlay_for(reading, self.resource, [shown], self.id)).record(self.resource, shown, known_id=self.id)
         return self._as_shown
@@ -129,6 +131,16 @@ class Editing:
         """Edits that set these values. Each notes the base record's present text as its original."""
         placement = self._placement(code)
         return [placement.edit(key, value, mode) for key, value in values.items()]
+
+    def held_back(self, code: str) -> set[str]:
+        """The stored keys of drafts whose originals are unpublished, and which would displace a live translation."""
+        placement, found = self._placement(code), set()
+        for key, live in placement.texts(PUBLISHED).items():
+            draft, present = placement.at(key, DRAFT), placement.originals[key]
+            if draft and _is_served(live, present) and not _is_served(draft, present):
+                found.add(draft.address.field)
+                self._warnings.append(f"{key} stays a draft, since the text that it translates is not published")
+        return found
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
         """Edits that keep translations in service after this write has changed their originals beyond a small edit."""
@@ -195,7 +207,7 @@ class Editing:
         except Outage as outage:
             raise self._store_failure(outage) from outage
         with suppress(Outage):
-            self._warnings = await shared_slugs(self._desk, unique)
+            self._warnings += await shared_slugs(self._desk, unique)
 
     async def shown(self, created: Response | None = None) -> Response:
         """The record as the client would now read it. `created` is the upstream's answer to `create`."""
@@ -207,7 +219,11 @@ class Editing:
         reading = as_read(self.call)
         try:
             if created is None:
-                return (await build(reading, self.route)).response
+                response = (await build(reading, self.route)).response
+                if response.status not in GONE or not self._applied:
+                    return response
+                # The write has put the record out of sight, as archiving does.
+                created = json_response(self._wrapped(jsontext.copy(self.record)))
             body = self._parsed(created)
             record = self.resource.shape.content(body, is_list=False)
             if isinstance(record, dict):
@@ -247,10 +263,13 @@ class Editing:
         except Outage:
             return None
 
+    def _wrapped(self, record: Record) -> Record:
+        for name in filter(None, reversed(self.resource.shape.item.split("."))):
+            record = {name: record}
+        return record
+
     async def _send(self, method: str, record: Record) -> Response:
-        call, body = self.call, record
-        for name in reversed(self.resource.shape.item.split(".")) if self.resource.shape.wraps_writes else ():
-            body = {name: body}
+        call, body = self.call, self._wrapped(record) if self.resource.shape.wraps_writes else record
         kind = h.media_type(call.request.headers)
         headers = h.without(call.request.headers, _OF_CLIENTS_BODY)
         headers.append(("content-type", kind if jsontext.is_json_type(kind) else "application/json"))

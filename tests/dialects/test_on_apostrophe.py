@@ -66,6 +66,18 @@ def test_a_draft_is_read_changed_and_put_back(client):
     assert (client.french().status_code, client.english()) == (404, before)
 
 
+def test_a_draft_is_published_by_putting_it(client):
+    for title in ("Un", "Deux"):
+        client.write("draft", {"title": title})
+        client.write("published", client.french("draft").json(), "PUT")
+        assert client.french().json()["title"] == title
+
+
+def test_a_write_that_archives_the_document_is_answered(client):
+    answer = client.write("published", {"archived": True, "title": "Archivé"})
+    assert (answer.status_code, answer.json()["title"], client.french().status_code) == (200, "Archivé", 404)
+
+
 def test_shared_fields_never_touch_a_draft(client):
     client.direct.patch(f"{client.path}:en:draft", json={"title": "Not yet"}, headers=KEY)
     before = client.english()

@@ -176,3 +176,16 @@ def test_french_outlasts_an_editors_new_english_but_not_a_notice_from_the_upstre
     assert client.write(client.french()).json()["data"]["title"] == "(deleted)"
     client.direct.put(client.path, json={"data": {"title": ENGLISH["title"]}})
     assert client.french()["title"] == FRENCH["title"]
+
+
+def test_the_draft_of_an_unpublished_text_does_not_replace_a_live_translation(client):
+    client.write(FRENCH)
+    client.direct.put(f"{client.path}?status=draft", json={"data": {"title": "Winter sale"}})
+    client.write({"title": "Soldes d'hiver"}, "locale=fr&status=draft")
+    answer = client.write({"summary": "Résumé"})
+    assert (answer.json()["data"]["title"], "title stays a draft" in answer.headers["x-locale-warning"]) == (
+        FRENCH["title"],
+        True,
+    )
+    client.direct.put(client.path, json={"data": {}})
+    assert client.write({}).json()["data"]["title"] == "Soldes d'hiver"

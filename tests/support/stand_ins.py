@@ -20,7 +20,7 @@ class WordPress(Api):
         self.posts = {}
 
     async def answer(self, request):
-        key = request.url.path.removeprefix("/wp-json/wp/v2/posts").strip("/")
+        key = request.url.path.lower().removeprefix("/wp-json/wp/v2/posts").strip("/")
         method = request.query_params.get("_method", request.method)
         if key and key not in self.posts:
             return JSONResponse({"code": "rest_post_invalid_id"}, 404)
@@ -146,7 +146,12 @@ class Apostrophe(Api):
                 self.documents[facts["_id"]] = {**copy.deepcopy(document), **facts}
         if ":" not in name:
             name += f":en:{request.query_params.get('aposMode', 'published')}"
-        if name not in self.documents or (name.endswith(":draft") and "authorization" not in request.headers):
+        is_archived = request.method == "GET" and self.documents.get(name, {}).get("archived")
+        if (
+            is_archived
+            or name not in self.documents
+            or (name.endswith(":draft") and "authorization" not in request.headers)
+        ):
             return JSONResponse({"name": "notfound", "data": {}, "message": "notfound"}, 404)
         if request.method == "DELETE":
             for gone in (name, name.replace(":draft", ":published")):

@@ -29,7 +29,7 @@ async def write(call: Call, route: Route, method: str, mode: str) -> Response | 
     if call.user is None:
         raise Problem(403, "Only the gateway's users may delete a locale's version, or write its draft.")
     route.resource.must_be_writable()
-    editing = Editing(call, route, editor_of(call.user, call.language.code))
+    editing = Editing(call, route, editor_of(call.user, call.language.code), over_drafts=mode == DRAFT)
     if not await editing.load():
         raise no_such_record()
     if editing.is_unpublished:

@@ -56,7 +56,7 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
     elif method == "PUT":
         await guard_write(call, route, method)
     reads.prepare(call, route, [])
-    editing, mode = Editing(call, route, user), DRAFT if is_draft else PUBLISHED
+    editing, mode = Editing(call, route, user, over_drafts=True), DRAFT if is_draft else PUBLISHED
     if method == "DELETE":
         await _delete(editing, mode, everything=named == "*")
         return Response(204)
@@ -116,7 +116,8 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
     split = await editing.version_in({k: v for k, v in data.items() if k != "localizations"}, _is_volatile)
     shared = {name: value for name, value in split.shared.items() if name not in _MANAGED}
     # A PUT that is no draft publishes the draft there is.
-    drafts = editing.own(code, DRAFT) if mode == PUBLISHED else []
+    held = editing.held_back(code) if mode == PUBLISHED else set()
+    drafts = [text for text in editing.own(code, DRAFT) if mode == PUBLISHED and text.address.field not in held]
     edits = [text.again()._replace(address=text.address._replace(mode=PUBLISHED)) for text in drafts]
     edits += [Edit(text.address, None) for text in drafts]
     edits += editing.edits(code, {**split.texts, VERSION: True}, mode)
