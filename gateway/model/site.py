@@ -1,9 +1,11 @@
 """Sites, with their resources and routes."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
+from urllib.parse import unquote
 
 from gateway.model.dialect import Dialect
 from gateway.model.fields import Embeds, FieldPath, Fields, dig
@@ -147,6 +149,17 @@ class Site:
         for route in self.routes:
             if (found := route.pattern.match(canonical)) is not None:
                 return Route(route.resource, route.pattern, route.is_list, found) if found else route
+        return None
+
+    def route_loosely(self, path: str) -> Route | None:
+        """For a path that some servers take for a resource's: in other capitals, or with doubled slashes."""
+        canonical = re.sub("/{2,}", "/", paths.canonical(path))
+        for route in self.routes:
+            before, after = (part.lower() for part in re.split(r"\{id.*\}|$", route.pattern.text.rstrip("/"))[:2])
+            if canonical.lower().startswith(before) and canonical.lower().endswith(after):
+                inner = canonical[len(before) : len(canonical) - len(after)]
+                if bool(inner) == route.pattern.has_id and (route.pattern.spans_segments or "/" not in inner):
+                    return route._replace(id=unquote(inner))
         return None
 
     def resource_named(self, name: str) -> Resource:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gateway.model.fields import FieldPath, Fields
+from gateway.model.fields import FieldPath, Fields, dig
 from gateway.model.site import Resource, Site
-from gateway.overlay.edits import is_blank, same_text
+from gateway.overlay.edits import is_blank, same_text, visible_text
 from gateway.overlay.following import followed
 from gateway.overlay.merge import pick
 from gateway.overlay.spellings import Assignment, Reading, applied, folded, guarded_roots, is_json_patch
@@ -20,7 +20,7 @@ _RENDERINGS = ("rendered", "processed", "html")
 
 
 class Leaf(NamedTuple):
-    """A string, with the names of the members that lead to it."""
+    """The visible text of a string, with the names of the members that lead to it."""
 
     names: tuple[str, ...]
     text: str
@@ -36,7 +36,7 @@ class Served(NamedTuple):
 
 def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[Leaf]:
     if type(value) is str:
-        if text := "\n".join(value.strip().splitlines()):
+        if text := visible_text(value) or value.strip():
             yield Leaf(names, text)
     elif is_json_patch(value):
         for operation in value:
@@ -81,7 +81,10 @@ def _spelled_out(fields: Fields, assignment: Assignment, base: Record) -> Assign
     if type(assignment.value) is str and assignment.kind == "set":
         inside = [path for path in fields.nested if path.names[: len(names)] == names and not path.repeats]
         if len(inside) == 1 and type(base.get(names[0])) is dict:
-            return assignment._replace(names=inside[0].names)
+            original = dig(base, inside[0].text)
+            # What was rendered from a text differs from it in its markup.
+            is_same = visible_text(original) == visible_text(assignment.value)
+            return assignment._replace(names=inside[0].names, value=original if is_same else assignment.value)
     return assignment
 
 
@@ -98,8 +101,13 @@ def _changed_embeds(site: Site, resource: Resource, before: Record, after: Recor
     return [
         key
         for name, (key, holder, at) in resource.embedded.slots(after)
-        if not _same_embed(site.resources[name], holder[at], known.get(key))
+        if not (_is_reference(holder[at]) or _same_embed(site.resources[name], holder[at], known.get(key)))
     ]
+
+
+def _is_reference(value: Any) -> bool:
+    """Ids hold no text. Null and [] do not count: a strict language shows them for embeds that it lacks."""
+    return all(map(scalar_text, value if type(value) is list and value else [value]))
 
 
 def _same_embed(resource: Resource, sent: Any, base: Any) -> bool:

@@ -60,7 +60,7 @@ class Reading:
             return
         for index, name in enumerate(names):
             if member := self._member(name):
-                yield assignment._replace(names=[member, *names[index + 1 :]])
+                yield from _merging(assignment._replace(names=[member, *names[index + 1 :]]))
                 if name != self._wrapper:
                     return
         if names:
@@ -69,7 +69,8 @@ class Reading:
         yield from self.assignments(assignment.value)
 
     def _member(self, name: str) -> str | None:
-        return name if name in self._base else self._roots.get(folded(name))
+        # Rails writes `blocks` as `blocks_attributes`.
+        return name if name in self._base else self._roots.get(folded(name.removesuffix("_attributes")))
 
     def _of_patch(self, operation: Record) -> Iterator[Assignment]:
         """RFC 6902."""
@@ -86,6 +87,13 @@ class Reading:
         if self._by_id is None:
             self._by_id = dict(_ids(self._base, []))
         return self._by_id.get(inner_id)
+
+
+def _merging(assignment: Assignment) -> list[Assignment]:
+    """JSON:API sets the attributes that it is sent, and keeps the others."""
+    if list(assignment.names) != ["attributes"] or type(assignment.value) is not dict:
+        return [assignment]
+    return [Assignment(["attributes", name], value) for name, value in assignment.value.items()]
 
 
 def _ids(value: Any, names: list[str]) -> Iterator[tuple[str, list[str]]]:

@@ -52,7 +52,8 @@ def test_embeds_are_guarded(proxy):
     response = client.put("/de/api/things/2", json=client.get("/de/api/things/2").json())
     assert response.status_code == 409
     assert "of: with." in response.text
-    assert client.patch("/de/api/things/2", json={"with": 1}).status_code == 200
+    assert client.patch("/de/api/things/2", json={"with": None}).status_code == 409
+    assert [client.patch("/de/api/things/2", json={"with": n}).status_code for n in (1, 2)] == [200, 200]
 
 
 def test_harmless_writes_reach_the_base_record(front):
@@ -112,6 +113,7 @@ def nested(front):
     client = front(shop, **stored_things(fields=["title", "seo.text", "faq[_id].text"]))
     client.put("/_gateway/translations/things/1/de", json=GERMAN, headers=EDITOR)
     shop.routes["*"] = lambda request: shop.item(request) if request.method == "GET" else {}
+    shop.routes["/api//Things/1"] = NESTED
     client.shop = shop
     return client
 
@@ -138,6 +140,7 @@ def nested(front):
         {"json": {"seo": "Neu"}},
         {"json": {"seo": {"rank": 2}}},
         {"json": {"faq": []}},
+        {"json": {"thing": {"faq_attributes": [{"_id": "q", "text": "Neu"}]}}},
         {"json": {"faq.0.text": "Neu"}},
         {"json": {"faq.$.text": "Neu"}},
         {"json": {"@q.text": "Neu"}},
@@ -257,3 +260,12 @@ def test_a_form_that_deletes_retires(front):
     client.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
     client.post("/api/things/1", data={"_method": "delete"})
     assert client.gateway.runtime.store.inventory() == []
+
+
+def test_json_api_merges_attributes(front):
+    api = {"*": {"data": {"id": "1", "attributes": {"title": "Chair", "sold": False}}}}
+    client = front(api, resources=things(fields=["attributes.title"], shape={"item": "data"}, translations="store"))
+    for attributes, status in (({"sold": True}, 200), ({"title": "Neu"}, 409)):
+        assert (
+            client.patch("/de/api/things/1", json={"data": {"id": "1", "attributes": attributes}}).status_code == status
+        )
