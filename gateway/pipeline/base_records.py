@@ -73,8 +73,10 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
 def _is_no_record(route: Route, base: Base) -> bool:
     """Whether another endpoint has answered at an item's path, such as `/items/count` beside `/items/{id}`."""
     resource, content = route.resource, base.content
-    if route.is_list or not route.id or type(content) is not dict or projection.selects(base.query):
+    if route.is_list or not route.id or content is None or projection.selects(base.query):
         return False
+    if isinstance(content, list):
+        return bool(content) and not any(type(member) is dict for member in content)
     if resource.id_of(content) is not None or resource.fields.slots(content) or resource.shape.children(content):
         return False
     embeds = any(path.slots(content) for path, _ in resource.embeds)

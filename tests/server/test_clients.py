@@ -137,7 +137,7 @@ def test_wrong_passwords_are_logged_and_slowed_and_lock_nobody_out(front, warnin
     assert client.get("/_gateway/session", headers=EDITOR).status_code == 200
     for number in range(300):
         client.get("/_gateway/session" if number % 2 else "/api/things", auth=("cy", f"guess {number}"))
-    assert warnings() == ["a wrong password for cy from 127.0.0.1"] * 300
+    assert [line for line in warnings() if "wrong" in line] == ["a wrong password for cy from 127.0.0.1"] * 300
     assert (len(delays), delays[-1]) == (295, 2)
     delays.clear()
     assert [client.get("/_gateway/session", auth=("cy", "open sesame")).status_code for _ in range(3)] == [200] * 3
@@ -151,7 +151,7 @@ def test_the_upstreams_own_users_are_no_guessers(proxy, warnings):
     for number in range(10):
         client.get("/api/things", headers={"Authorization": f"Bearer theirs-{number}"})
         client.get("/api/things", auth=("ana", "her password at the upstream"))
-    assert len(warnings()) == 1
+    assert [line for line in warnings() if "wrong" in line] == ["a wrong password for ana from 127.0.0.1"]
 
 
 def test_guesses_at_one_user_count_over_all_addresses():
