@@ -13,6 +13,7 @@ from gateway.pipeline.selection import Location
 from gateway.pipeline.write import write
 from gateway.wire import cors
 from gateway.wire import headers as h
+from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Response
 
@@ -34,6 +35,8 @@ async def prepare(call: Call, location: Location) -> Response | None:
         if call.site.cors and cors.is_preflight(request):
             return cors.preflight(request)
         choose_language(call, location)
+        if call.route is None and (request.method not in SAFE_METHODS or _stands_for_a_write(call)):
+            call.route = call.site.route_loosely(request.path)
         dialect = call.site.dialect
         if isinstance(dialect, Interceptor):
             return await dialect.answer(call)
@@ -42,16 +45,22 @@ async def prepare(call: Call, location: Location) -> Response | None:
 
 async def forward(call: Call) -> Response | Outcome:
     request = call.request
-    if request.method in ("GET", "HEAD"):
+    is_write = request.method not in SAFE_METHODS or (call.route is not None and _stands_for_a_write(call))
+    if request.method in ("GET", "HEAD") and not is_write:
         if outcome := await (read(call, call.route) if call.route else relay(call)):
             return outcome
         sent = time()
         response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
         observe(call, response, sent)
     else:
-        response, status = await (call.send(request) if request.method in SAFE_METHODS else write(call)), "fwd=method"
+        response, status = await (write(call) if is_write else call.send(request)), "fwd=method"
     response.headers = call.links.headers(response.headers)
     return with_status(response, status)
+
+
+def _stands_for_a_write(call: Call) -> bool:
+    """WordPress carries out a GET with `_method=POST`."""
+    return (q.last(call.request.query, "_method") or "GET").upper() not in SAFE_METHODS
 
 
 def _writes_with_password(call: Call) -> bool:

@@ -15,6 +15,7 @@ from gateway.wire.messages import Request
 T = TypeVar("T")
 
 _FORM, _MULTIPART = "application/x-www-form-urlencoded", "multipart/"
+_MOST_VALUES = 150_000
 _QUICKLY_READ = 16 * 1024
 
 
@@ -26,7 +27,14 @@ async def body_value(request: Request, limits: Limits) -> Any:
     if not (has_fields or request.body.lstrip()[:1] in (b"{", b"[")):
         return None
     body = await bodies.whole_body(request, limits.request_body)
+    if len(body) > _MOST_VALUES and body.lstrip()[:1] in (b"{", b"[") and _values_at_most(body) > _MOST_VALUES:
+        raise Problem(413, f"The request body has more than {_MOST_VALUES} values; send it in the default language.")
     return await sized(len(body), lambda: _parsed(body, request.headers, limits))
+
+
+def _values_at_most(body: bytes) -> int:
+    """The parser cannot be interrupted, so they are counted beforehand. Commas in strings count too."""
+    return body.count(b",") + body.count(b"[")
 
 
 async def sized(size: int, work: Callable[[], T]) -> T:

@@ -27,7 +27,7 @@ _SMALL_FORM = 4096
 
 
 async def write(call: Call) -> Response:
-    route = call.route = call.route or (call.site.route_loosely(call.request.path) if call.in_api else None)
+    route = call.route
     if route is None or route.resource.ignores_language:
         return await send_write(call, call.request)
     method = await _method_of(call, route)

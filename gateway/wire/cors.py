@@ -7,7 +7,16 @@ from gateway.wire.errors import Problem
 from gateway.wire.messages import Request, Response
 
 _OWN = frozenset({"access-control-allow-origin", "access-control-allow-credentials"})
-_EXPOSED = ("ETag", "Link", "Location", "X-Total-Count", "X-Locale-Degraded", "X-Locale-Paging", "Retry-After")
+_EXPOSED = (
+    "ETag",
+    "Link",
+    "Location",
+    "X-Total-Count",
+    "X-Locale-Degraded",
+    "X-Locale-Paging",
+    "X-Locale-Warning",
+    "Retry-After",
+)
 
 
 def is_preflight(request: Request) -> bool:

@@ -64,6 +64,13 @@ def test_german_is_not_written_over_the_english(client, prefix, write):
     assert (response.status_code, client.get(client.path).json()) == (409, before)
 
 
+def test_other_ways_to_reach_the_post(client):
+    before, path = client.get(client.path).json(), "/de" + client.path
+    assert client.post(path.replace("posts", "Posts"), json={"title": "Neu"}, headers=client.desk).status_code == 409
+    assert client.get(path + "?_method=POST&title=Neu", headers=client.desk).status_code == 409
+    assert client.get(client.path).json() == before
+
+
 def test_other_writes_go_through(client):
     assert client.post(
         "/de" + client.path, json={"sticky": True, "content": "The boats came in early."}, headers=client.desk

@@ -141,6 +141,7 @@ def nested(front):
         {"json": {"seo": {"rank": 2}}},
         {"json": {"faq": []}},
         {"json": {"thing": {"faq_attributes": [{"_id": "q", "text": "Neu"}]}}},
+        {"url": "/de/api//Things/1", "json": {"title": "Neu"}},
         {"json": {"faq.0.text": "Neu"}},
         {"json": {"faq.$.text": "Neu"}},
         {"json": {"@q.text": "Neu"}},
@@ -269,3 +270,7 @@ def test_json_api_merges_attributes(front):
         assert (
             client.patch("/de/api/things/1", json={"data": {"id": "1", "attributes": attributes}}).status_code == status
         )
+
+
+def test_json_with_very_many_values(nested):
+    assert [nested.patch(f"{x}/api/things/1", json={"a": [0] * 200_000}).status_code for x in ("/de", "")] == [413, 200]
