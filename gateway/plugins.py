@@ -5,6 +5,7 @@ from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.options import Settings as Options
 from gateway.model.registry import Registry
+from gateway.model.segments import Document, Segment, TextFormat
 from gateway.model.shape import Paging, Shape
 from gateway.model.source import Lookup, Source, Translation, Translations
 from gateway.wire.errors import Problem
@@ -12,6 +13,7 @@ from gateway.wire.messages import Response, json_response
 
 __all__ = [
     "Dialect",
+    "Document",
     "Language",
     "Localized",
     "Lookup",
@@ -20,8 +22,10 @@ __all__ = [
     "Problem",
     "Registry",
     "Response",
+    "Segment",
     "Shape",
     "Source",
+    "TextFormat",
     "Translation",
     "Translations",
     "json_response",

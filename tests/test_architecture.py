@@ -15,8 +15,8 @@ MODULES = {
     for path in (ROOT / "gateway").rglob("*.py")
 }
 PURE = """
-wire model overlay lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
-files.formats files.jsonfile files.po files.review files.table files.units files.xliff store.edits pipeline.selection
+wire model overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
+files.formats files.jsonfile files.po files.review files.table files.units files.xliff files.xliff_writing store.placement store.segments store.edits pipeline.selection
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {

@@ -16,6 +16,7 @@ from gateway.admin.translations import etag_of, texts_of
 from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.files.formats import format_of, read_units, written
 from gateway.files.units import as_text
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
@@ -106,6 +107,7 @@ def _row(resource: Resource, text: Text, own: Record) -> Record:
     return {
         "id": text.key.id,
         "field": text.key.field,
+        "label": f"{field_key(text.key.field)}, {text.where}" if text.segment else text.key.field,
         "state": text.state,
         "original": as_text(text.original),
         # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.

@@ -13,6 +13,7 @@ from gateway.model.site import Resource
 from gateway.model.users import editor_of
 from gateway.pipeline.bodies import json_body
 from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
+from gateway.store.segments import edits_for, whole_values
 from gateway.translating.access import Access, access_to
 from gateway.translating.clipboard import clipboard_for
 from gateway.translating.slugs import shared_slugs, warning_header
@@ -37,6 +38,7 @@ async def get_clipboard(visit: Visit, request: Request, token: str) -> Response:
 
 
 def texts_of(access: Access, mode: str = PUBLISHED) -> Record:
+    """By segment, where a field has segments."""
     return {key: text.value for key, text in sorted(access.readable(mode).items())}
 
 
@@ -53,6 +55,7 @@ class _Target:
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
         self.user = editor_of(visit.user, self.language.code)
+        self._by_segment = "segments" in request.query_params
         self.condition = request.headers.get("if-match")
         self.mode = request.query_params.get("mode") or PUBLISHED
         if self.mode not in (PUBLISHED, DRAFT):
@@ -65,6 +68,11 @@ class _Target:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
         return await access_to(self.desk, self.resource, self.language.code, self.id, record)
 
+    def shown(self, access: Access) -> Record:
+        if self._by_segment:
+            return texts_of(access, self.mode)
+        return dict(sorted(whole_values(access.placement, access.readable(self.mode)).items()))
+
     async def change(self, access: Access, edits_for: Callable[[], list[Edit]]) -> list[Edit]:
         """The edits are made, and If-Match is checked, inside the transaction. `access` then shows the result."""
         site, name = self.desk.site.name, self.resource.name
@@ -74,7 +82,7 @@ class _Target:
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             access.check(edits := edits_for())
-            change.apply(site, edits, self.user.name)
+            change.write(self.desk.site, edits, self.user.name)
             access.update(change.stored(site, name, self.id))
             return edits
 
@@ -88,7 +96,7 @@ async def get(visit: Visit, request: Request, resource: str, record_id: str, loc
     if not access.placement.stored[target.mode].keys() - {VERSION}:
         detail = f"The store has no {target.language.code} translation of this record."
         raise Problem(404, detail, headers=[("etag", etag_of(texts))])
-    return json_answer(texts, {"etag": etag_of(texts)})
+    return json_answer(target.shown(access), {"etag": etag_of(texts)})
 
 
 async def put(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
@@ -101,9 +109,10 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
         known = ", ".join(path.text for path in fields.paths)
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
     access = await target.access()
-    edits = await target.change(access, lambda: [access.placement.edit(*pair, target.mode) for pair in values.items()])
+    edits = await target.change(access, lambda: edits_for(access.placement, values, target.mode))
     texts = texts_of(access, target.mode)
-    answer = texts | {key: value for key, value in values.items() if value is not None}
+    # The user may read what they have just written, even where the upstream gives them no such field.
+    answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
     return json_answer(answer, {"etag": etag_of(texts), **warning_header(await shared_slugs(target.desk, edits))})
 
 

@@ -12,14 +12,18 @@ from gateway.cache.entry import Outcome
 from gateway.cli.session import running
 from gateway.files.units import as_text
 from gateway.model.config import Config
+from gateway.overlay.assembly import segment_text
+from gateway.overlay.following import pairs
 from gateway.overlay.merge import is_stale, pick
 from gateway.overlay.tree import Overlaid, Wanted, collect
+from gateway.overlay.wholes import split_up
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
 from gateway.telemetry.logs import printable
+from gateway.translating.survey import idle_paths
 from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import paths
@@ -117,6 +121,9 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem) -> I
         for localized in records[:_SHOWN]:
             yield from _fields(localized)
         yield from [f"  and {len(records) - _SHOWN} more records"] if len(records) > _SHOWN else []
+    for resource in dict.fromkeys(localized.resource for localized in trace.records):
+        own = [localized.record for localized in trace.records if localized.resource is resource]
+        yield from (f"Warning:   {warning} of this answer" for warning in idle_paths(resource, own))
     if dropped := [
         f"  {r.name} {record_id}: {why}" for overlay in trace.overlays for r, record_id, why in overlay.dropped
     ]:
@@ -161,10 +168,32 @@ def _fields(localized: Overlaid) -> Iterator[str]:
                 f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
             )
         yield f"    {key}: {excerpt(as_text(value), 50)!r} <- {origin}"
+        yield from _some(lines) if (lines := list(_segments(localized, key))) else ()
     others = [
         name for name, value in localized.record.items() if type(value) is str and name not in resource.fields.roots
     ]
     yield from [f"    not under fields: {', '.join(others)}"] if others else []
+
+
+def _segments(localized: Overlaid, key: str) -> Iterator[str]:
+    resource, fields = localized.resource, localized.resource.fields
+    document = fields.documents({key: localized.originals.get(key)}).get(key)
+    if document is None or localized.language.is_default:
+        return
+    yield from [f"      not split into segments: {document.refusal}"] if document.refusal else []
+    originals, found = fields.with_segments(localized.originals), []
+    for layer, kept in localized.overlay.entries(resource, localized.id, localized.language.chain):
+        texts = split_up(fields, kept)
+        found.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
+    for suffix, segment in document.segments.items() if not any(key in texts for _, texts in found) else ():
+        stale = any(is_stale(texts.get(key + suffix), segment.text) for _, texts in found)
+        if chosen := segment_text(resource, found, key + suffix, segment.text):
+            layer, texts = found[chosen[0]]
+            text, origin = chosen[1], f"{layer.code} from {layer.source}"
+            origin += ", stale" if is_stale(texts[key + suffix], segment.text) else ""
+        else:
+            text, origin = segment.text, f"the upstream; {'its translation is stale' if stale else 'it is missing'}"
+        yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}"
 
 
 def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:

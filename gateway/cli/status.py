@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from gateway.cli.remarks import warn
 from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.units import as_text
 from gateway.store.edits import VERSION, Former
@@ -19,7 +20,9 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
 
     async def work(desk: Desk) -> dict[str, dict[str, dict[str, int]]]:
         with progress_bar("Reading the upstream") as progress:
-            return {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
+            found = {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
+        warn(desk.warnings)
+        return found
 
     found = run_on_site(config_path, site, app_name, work)
     if as_json:

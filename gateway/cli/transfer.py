@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.remarks import remark
+from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.disk import read_file, write_file
 from gateway.files.formats import format_of, read_units, written
@@ -34,6 +34,7 @@ def export(
         language = desk.site.translated_language(locale)
         with progress_bar("Reading the upstream") as progress:
             units = await export_units(desk, translatable(desk.site, resource), language, states, progress)
+        warn(desk.warnings)
         return len(units), written(units, desk.site.default, language, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)

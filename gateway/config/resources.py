@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gateway.config.report import Report, Where
-from gateway.config.settings import ResourceSettings, SiteSettings
+from gateway.config.settings import PLAIN_TEXT, ResourceSettings, SiteSettings
 from gateway.model.dialect import Dialect
 from gateway.model.fields import Embeds, FieldPath, Fields
 from gateway.model.registry import Registry
@@ -29,9 +29,10 @@ class ResourceResolver:
         settings = self.report.parse(ResourceSettings, data, where)
         if settings is None:
             return None
-        for field, other in settings.embeds.items():
-            if other not in self.site.resources:
-                self.report.unknown((*where, "embeds", field), "resource", other, self.site.resources)
+        for key, places in (("embeds", settings.embeds), ("sideLoads", settings.side_loads)):
+            for field, other in places.items():
+                if other not in self.site.resources:
+                    self.report.unknown((*where, key, field), "resource", other, self.site.resources)
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
         id_field = settings.id or shape.id
         if settings.slug and (settings.slug not in settings.fields or all("{" in path for path in settings.list)):
@@ -51,9 +52,10 @@ class ResourceResolver:
             shape=shape,
             id_field=id_field,
             path_id=settings.path_id,
-            fields=Fields(() if ignored else map(FieldPath, dict.fromkeys(settings.fields)), embedded),
+            fields=Fields(() if ignored else self._paths(settings, (*where, "fields")), embedded),
             embeds=embeds,
             embedded=embedded,
+            side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
             nests=bool(settings.embeds) or type(shape).children is not Shape.children,
             language_field=settings.language_field,
             base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
@@ -74,6 +76,13 @@ class ResourceResolver:
 
     def _policy(self, settings: ResourceSettings, name: str, default: Any) -> Any:
         return next((v for v in (getattr(settings, name), getattr(self.site, name)) if v is not None), default)
+
+    def _paths(self, settings: ResourceSettings, where: Where) -> list[FieldPath]:
+        formats = self.registry.formats
+        for index, name in enumerate(settings.fields.values()):
+            if name != PLAIN_TEXT and name not in formats:
+                self.report.unknown((*where, index), "format", name, (PLAIN_TEXT, *formats))
+        return [FieldPath(text, formats.get(name)) for text, name in settings.fields.items()]
 
     def _patterns(self, texts: Iterable[str], where: Where) -> tuple[paths.Pattern, ...]:
         for text in texts:

@@ -61,6 +61,9 @@ def json_schema(registry: Registry) -> dict[str, Any]:
     put("SiteSettings", "users", {"type": "array", "items": _ref("UserSettings")})
     put("SiteSettings", "resources", {"type": "object", "additionalProperties": _ref("ResourceSettings")})
     put("ResourceSettings", "shape", shape)
+    formats = {"enum": [settings.PLAIN_TEXT, *registry.formats]}
+    field = {"anyOf": [{"type": "string"}, {"type": "object", "additionalProperties": formats}]}
+    put("ResourceSettings", "fields", {"anyOf": [field, {"type": "array", "items": field}]})
     put("ResourceSettings", "translations", {"anyOf": [source_schema, {"type": "array", "items": source_schema}]})
     put("source-files", "path", {"type": ["string", "object"]})
     for model, unused in (("SiteSettings", UNUSED_SITE_KEYS), ("LanguageSettings", UNUSED_LANGUAGE_KEYS)):

@@ -1,6 +1,7 @@
 """The keys of sites.yaml, each checked on its own. The loader checks how they fit together."""
 
 import re
+from collections.abc import Mapping
 from ipaddress import ip_network
 from typing import Annotated, Any, Literal
 
@@ -20,6 +21,8 @@ from gateway.model.options import (
 )
 from gateway.model.settings import Cors, Limits, Selector, UpstreamSettings
 
+PLAIN_TEXT = "text"
+
 
 def _tag(text: str) -> str:
     if (tag := to_tag(text)) is None:
@@ -35,6 +38,17 @@ def _comma_list(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return value
     return [part.strip() for part in str(value).split(",") if part.strip()]
+
+
+def _formats_by_path(value: Any) -> Any:
+    formats: dict[Any, Any] = {}
+    for entry in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(entry, list | tuple):
+            raise ValueError("write each field as a path, or as path: format")
+        for path, name in entry.items() if isinstance(entry, Mapping) else [(entry, PLAIN_TEXT)]:
+            if formats.setdefault(path, name) != name:
+                raise ValueError(f"{path} is listed with two formats; keep one")
+    return formats
 
 
 def _store_url(url: str) -> str:
@@ -141,8 +155,8 @@ class ResourceSettings(Policies):
     """The field that identifies a record. Default: the shape's."""
     path_id: Text | None = None
     """The field that {id} stands for, where it is not the id."""
-    fields: Annotated[tuple[FieldText, ...], OneOrMore] = ()
-    """The translatable fields."""
+    fields: Annotated[dict[FieldText, Text], BeforeValidator(_formats_by_path)] = Field(default_factory=dict)
+    """The translatable fields: each a path, or a path with its format, such as `body: html`."""
     slug: Text | None = None
     """A translatable field by whose translation a record's path may name it."""
     filters: dict[Text, Strategy] = Field(default_factory=dict)
@@ -151,6 +165,8 @@ class ResourceSettings(Policies):
     """The fields that the shape's search parameter looks in. Default: the translatable ones."""
     embeds: dict[FieldText, str] = Field(default_factory=dict)
     """Fields that hold other records, with their resource."""
+    side_loads: dict[FieldText, str] = Field(default_factory=dict)
+    """Places in an answer's envelope that hold other records, with their resource."""
     language_field: Text | None = None
     """The field that tells base rows from translation rows, where they share an endpoint."""
     base_query: str = ""

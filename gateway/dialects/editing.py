@@ -25,6 +25,7 @@ from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
 from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.store.placement import Placement
+from gateway.store.segments import edits_for, publishing, split_stored
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
 from gateway.translating.slugs import shared_slugs, warning_header
@@ -129,10 +130,12 @@ class Editing:
 
     def edits(self, code: str, values: Mapping[str, Any], mode: str = PUBLISHED) -> list[Edit]:
         """Edits that set these values. Each notes the base record's present text as its original."""
-        placement = self._placement(code)
-        return [placement.edit(key, value, mode) for key, value in values.items()]
+        return edits_for(self._placement(code), values, mode)
 
-    def held_back(self, code: str) -> set[str]:
+    def publishing(self, code: str) -> list[Edit]:
+        return publishing(self._placement(code), self._held_back(code))
+
+    def _held_back(self, code: str) -> set[str]:
         """The stored keys of drafts whose originals are unpublished, and which would displace a live translation."""
         placement, found = self._placement(code), set()
         for key, live in placement.texts(PUBLISHED).items():
@@ -144,12 +147,14 @@ class Editing:
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
         """Edits that keep translations in service after this write has changed their originals beyond a small edit."""
-        edits, before = [], self.resource.fields.values(self._as_loaded)
+        edits: list[Edit] = []
+        before = self.resource.fields.values(self._as_loaded)
         for code, mode in {(text.address.language, text.address.mode) for text in self.stored}:
             old = Placement(self.resource.fields, before, Address(self.resource.name, code, self.id, ""), self.stored)
-            was_served = {text.address for key, text in old.texts(mode).items() if _is_served(text, before[key])}
+            was_served = {text.address for key, text in old.texts(mode).items() if _is_served(text, old.originals[key])}
             placement = self._placement(code)
-            for key, text in placement.texts(mode).items():
+            # Segments are not among them: a rewritten paragraph is a new one.
+            for key, text in ((k, t) for k, t in placement.texts(mode).items() if not placement.fields.is_segment(k)):
                 present = placement.originals[key]
                 if (
                     text.address in was_served
@@ -200,10 +205,10 @@ class Editing:
 
     async def commit(self, edits: Sequence[Edit]) -> None:
         """Of several edits with one address the last counts."""
-        site, unique = self.call.site.name, list({edit.address: edit for edit in edits}.values())
+        site, unique = self.call.site, list({edit.address: edit for edit in edits}.values())
         try:
             if unique:
-                await self.call.live.store.write(lambda change: change.apply(site, unique, self._user.name))
+                await self.call.live.store.write(lambda change: change.write(site, unique, self._user.name))
         except Outage as outage:
             raise self._store_failure(outage) from outage
         with suppress(Outage):
@@ -247,7 +252,8 @@ class Editing:
     async def _read_store(self) -> None:
         if self.resource.is_writable:
             try:
-                self.stored = await self.call.live.store.of_record(self.call.site.name, self.resource.name, self.id)
+                stored = await self.call.live.store.of_record(self.call.site.name, self.resource.name, self.id)
+                self.stored = split_stored(self.resource.fields, stored)
             except Outage as outage:
                 raise self._store_failure(outage) from outage
 

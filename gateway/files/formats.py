@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
-from gateway.files import jsonfile, po, table, xliff
+from gateway.files import jsonfile, po, table, xliff, xliff_writing
 from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
@@ -23,8 +23,8 @@ class Format(NamedTuple):
 FORMATS = {
     "po": Format("po", po.read_po, po.write),
     "mo": Format("mo", po.read_mo, None),
-    "xliff12": Format("xlf", xliff.read, xliff.write_1),
-    "xliff20": Format("xlf", xliff.read, xliff.write_2),
+    "xliff12": Format("xlf", xliff.read, xliff_writing.write_1),
+    "xliff20": Format("xlf", xliff.read, xliff_writing.write_2),
     "csv": Format("csv", table.read, table.write),
     "tsv": Format("tsv", table.read, partial(table.write, delimiter="\t")),
     "json": Format("json", jsonfile.read, jsonfile.write),

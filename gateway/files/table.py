@@ -95,7 +95,8 @@ def _by_text(rows: Iterable[Row], columns: dict[str, int]) -> Iterator[Unit]:
         key = next(filter(None, map(parse_key, names)), None)
         draft = _cell(cells, columns, "fuzzy").lower() in ("true", "1", "yes")
         source, target = cells[columns["source"]], cells[columns["target"]]
-        yield Unit(key, source or None, target, _cell(cells, columns, "locale") or None, line, draft)
+        stale = bool(_cell(cells, columns, "stale"))
+        yield Unit(key, source or None, target, _cell(cells, columns, "locale") or None, line, draft, stale)
 
 
 def _by_record(rows: Iterable[Row], columns: dict[str, int], layout: _Layout, reading: Reading) -> Iterator[Unit]:
@@ -135,20 +136,30 @@ def _inert_undone(text: str) -> str:
 
 
 def write(units: Iterable[Unit], source: Language, target: Language, delimiter: str = ",") -> Iterator[str]:
+    """Segments would need a column each, so a table that has any gets a row for each text."""
+    units, buffer = list(units), io.StringIO()
+    rows = _text_rows if any(unit.codes is not None for unit in units) else _record_rows
+    csv.writer(buffer, delimiter=delimiter).writerows(map(_inert, row) for row in rows(units, target.code))
+    # Without the byte-order mark, Excel takes UTF-8 for its local code page.
+    yield "\ufeff" + buffer.getvalue()
+
+
+def _text_rows(units: list[Unit], code: str) -> Iterator[list[str]]:
+    yield ["key", "locale", "note", "source", "target", "stale", "fuzzy"]
+    for unit in units:
+        marks = ["yes" if mark else "" for mark in (unit.stale, unit.draft)]
+        yield [str(unit.key), code, unit.context, as_text(unit.source), as_text(unit.target), *marks]
+
+
+def _record_rows(units: list[Unit], code: str) -> Iterator[list[str]]:
     records: dict[tuple[str, str], dict[str, Unit]] = {}
     for unit in units:
         if unit.key:
-            records.setdefault(unit.key[:2], {})[unit.key.field] = unit
+            records.setdefault((unit.key.resource, unit.key.id), {})[unit.key.field] = unit
     names = list(dict.fromkeys(name for fields in records.values() for name in fields))
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter=delimiter)
-    header = ["resource", "id", "locale", *(column for name in names for column in (name + _ORIGINAL, name)), "stale"]
-    writer.writerow(map(_inert, header))
+    yield ["resource", "id", "locale", *(column for name in names for column in (name + _ORIGINAL, name)), "stale"]
     for (resource, record_id), fields in records.items():
         found = [fields.get(name) or Unit(None) for name in names]
-        # A table has no way to mark a draft, so importing one again would publish it.
+        # This form has no way to mark a draft, so importing one again would publish it.
         texts = [as_text(value) for unit in found for value in (unit.source, None if unit.draft else unit.target)]
-        stale = ", ".join(name for name, unit in fields.items() if unit.stale)
-        writer.writerow(map(_inert, [resource, record_id, target.code, *texts, stale]))
-    # Without the byte-order mark, Excel takes UTF-8 for its local code page.
-    yield "\ufeff" + buffer.getvalue()
+        yield [resource, record_id, code, *texts, ", ".join(name for name, unit in fields.items() if unit.stale)]

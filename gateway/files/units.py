@@ -1,11 +1,12 @@
 """One text and its translation, as every format carries it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
+from gateway.model.codes import Code
 from gateway.model.fields import Fields
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError
@@ -39,6 +40,8 @@ class Unit:
     previous: Any = None
     context: str = ""
     """A key that is not of the gateway's form, or on export a note for the translator."""
+    codes: Sequence[Code] | None = None
+    """On export, set for a segment: the markup that its codes stand for."""
 
 
 @dataclass

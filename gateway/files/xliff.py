@@ -1,27 +1,30 @@
-"""XLIFF 1.2 and 2.0."""
+"""Reads XLIFF 1.2 and 2.0."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
-from xml.sax.saxutils import escape, quoteattr
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from gateway.files.units import Reading, Unit, as_text, parse_key
-from gateway.model.language import Language
+from gateway.files.units import Reading, Unit, parse_key
+from gateway.model.codes import Role, Token, is_name, untokenize
+from gateway.model.parsed import field_key
 from gateway.wire import textfile
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CORE = re.compile(r"(?:\{urn:oasis:names:tc:xliff:document:[\d.]+\})?")
-_CHARACTER = "x-character-"
-_START = '<?xml version="1.0" encoding="UTF-8"?>\n<xliff xmlns="urn:oasis:names:tc:xliff:document:{0}" version="{0}"'
+CHARACTER = "x-character-"
 _DEEPEST = 100
 _CHUNK = 1 << 20
+_ROLES = {**dict.fromkeys(("bpt", "bx", "sc"), Role.OPEN), **dict.fromkeys(("ept", "ex", "ec"), Role.CLOSE)}
+_ROLES |= dict.fromkeys(("x", "ph"), Role.SINGLE)
+
+_Content = Callable[[Element], str]
 
 
 class _Collector:
@@ -70,26 +73,31 @@ class _Collector:
         pass
 
     def _unit(self, element: Element) -> Unit:
-        source, target, draft = _texts_1(element) if element.tag == "trans-unit" else _texts_2(element)
         name = element.get("resname") or element.get("name")
         key = parse_key(name) or parse_key(element.get("id"))
+        if key and field_key(key.field) != key.field:
+            content: _Content = _coded_text
+        else:
+            content = partial(
+                _text, codes={data.get("id"): _text(data, {}) for data in element.iterfind("originalData/data")}
+            )
+        source, target, draft = (_texts_1 if element.tag == "trans-unit" else _texts_2)(element, content)
         return Unit(key, source, target, self._locale, self._line, draft, context="" if key else name or "")
 
 
-def _texts_1(unit: Element) -> tuple[str | None, str | None, bool]:
+def _texts_1(unit: Element, content: _Content) -> tuple[str | None, str | None, bool]:
     source, target = unit.find("source"), unit.find("target")
     state = "" if target is None else target.get("state", "")
     draft = (state == "new" or state.startswith("needs-")) and unit.get("approved") != "yes"
-    return None if source is None else _text(source, {}), None if target is None else _text(target, {}), draft
+    return None if source is None else content(source), None if target is None else content(target), draft
 
 
-def _texts_2(unit: Element) -> tuple[str | None, str | None, bool]:
-    codes = {data.get("id"): _text(data, {}) for data in unit.iterfind("originalData/data")}
+def _texts_2(unit: Element, content: _Content) -> tuple[str | None, str | None, bool]:
     sources, targets, translated, draft = [], [], False, False
     for position, part in enumerate((part for part in unit if part.tag in ("segment", "ignorable")), 1):
         source, target = part.find("source"), part.find("target")
-        sources.append("" if source is None else _text(source, codes))
-        text = None if target is None else _text(target, codes)
+        sources.append("" if source is None else content(source))
+        text = None if target is None else content(target)
         order = "" if target is None else target.get("order", "")
         targets.append((int(order) if order.isdecimal() else position, sources[-1] if text is None else text))
         if part.tag == "segment":
@@ -102,13 +110,40 @@ def _text(element: Element, codes: dict[str | None, str]) -> str:
     """The content, with inline codes as what they stand for."""
     parts = [element.text or ""]
     for child in element:
-        if child.tag == "cp" or child.get("ctype", "").startswith(_CHARACTER):
-            with suppress(ValueError, OverflowError):
-                parts.append(chr(int(child.get("hex") or child.get("ctype", "").removeprefix(_CHARACTER), 16)))
+        parts.append(_character(child))
         start = codes.get(child.get("dataRef") or child.get("dataRefStart"), "")
         inner = _text(child, codes) or ("" if start else child.get("equiv-text") or child.get("equiv", ""))
         parts += [start, inner, codes.get(child.get("dataRefEnd"), ""), child.tail or ""]
     return "".join(parts)
+
+
+def _character(element: Element) -> str:
+    """One that XML cannot hold, if the element stands for such."""
+    if element.tag == "cp" or element.get("ctype", "").startswith(CHARACTER):
+        with suppress(ValueError, OverflowError):
+            return chr(int(element.get("hex") or element.get("ctype", "").removeprefix(CHARACTER), 16))
+    return ""
+
+
+def _coded_text(element: Element) -> str:
+    return untokenize(_tokens(element))
+
+
+def _tokens(element: Element) -> Iterator[Token]:
+    """Tools may turn a pair into two elements, and add marks of their own, which are passed over."""
+    yield Token(Role.TEXT, element.text or "")
+    for child in element:
+        names = (child.get(name, "") for name in ("id", "rid", "startRef", "dataRef", "dataRefStart", "dataRefEnd"))
+        name = next(filter(is_name, (text.partition("-")[0] for text in names)), None)
+        if character := _character(child):
+            yield Token(Role.TEXT, character)
+        elif child.tag in _ROLES:
+            yield from [Token(_ROLES[child.tag], name)] if name else []
+        elif name and child.tag in ("g", "pc"):
+            yield from (Token(Role.OPEN, name), *_tokens(child), Token(Role.CLOSE, name))
+        else:
+            yield from _tokens(child)
+        yield Token(Role.TEXT, child.tail or "")
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
@@ -127,49 +162,3 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
     except ParseError as error:
         raise reading.error(error.position[0], f"this is not XML: {str(error).partition(':')[0]}") from None
     return collector.units
-
-
-def _escaped(value: Any, character: str) -> str:
-    text = escape(as_text(value), {"\r": "&#13;"})
-    return _NOT_XML.sub(lambda match: character.format(ord(match[0]), match.start()), text)
-
-
-def _notes(unit: Unit) -> str:
-    notes = [unit.context]
-    if unit.stale and unit.previous is not None:
-        notes.append(f"The original was: {as_text(unit.previous)}")
-    return "".join(f"<note>{_escaped(note, ' ')}</note>" for note in notes)
-
-
-def write_1(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:
-    character = '<x id="{1}" ctype="' + _CHARACTER + '{0:04X}"/>'
-    yield _START.format("1.2") + ">\n"
-    languages = f'source-language="{source.code}" target-language="{target.code}"'
-    yield f'  <file original="locale-gateway" datatype="plaintext" {languages}>\n    <body>\n'
-    for unit in units:
-        key = quoteattr(str(unit.key))
-        state = "needs-review-translation" if unit.stale or unit.draft else "translated"
-        attribute = "" if unit.target is None else f' state="{state}"'
-        yield (
-            f'      <trans-unit id={key} resname={key} xml:space="preserve">\n'
-            f"        <source>{_escaped(unit.source, character)}</source>\n"
-            f"        <target{attribute}>{_escaped(unit.target, character)}</target>\n"
-            f"        {_notes(unit)}\n      </trans-unit>\n"
-        )
-    yield "    </body>\n  </file>\n</xliff>\n"
-
-
-def write_2(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:
-    character = '<cp hex="{0:04X}"/>'
-    yield _START.format("2.0")
-    yield f' srcLang="{source.code}" trgLang="{target.code}">\n  <file id="f1" xml:space="preserve">\n'
-    number = 0
-    for number, unit in enumerate(units, 1):
-        state = "" if unit.target is None else f' state="{"initial" if unit.stale or unit.draft else "translated"}"'
-        yield (
-            f'    <unit id="u{number}" name={quoteattr(str(unit.key))}>\n      <notes>{_notes(unit)}</notes>\n'
-            f"      <segment{state}>\n        <source>{_escaped(unit.source, character)}</source>\n"
-            f"        <target>{_escaped(unit.target, character)}</target>\n      </segment>\n    </unit>\n"
-        )
-    # The schema wants at least one unit or group.
-    yield ("" if number else '    <group id="g1"/>\n') + "  </file>\n</xliff>\n"

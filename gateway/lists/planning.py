@@ -55,7 +55,7 @@ class Plan:
 
 def is_translated(site: Site, resource: Resource, field: str) -> bool:
     names = tuple(name for name in field.split(".") if not name.isdigit())
-    if any(names[: len(path.names)] == path.names for path in resource.fields.paths):
+    if any(path.leads_to(names) for path in resource.fields.paths):
         return True
     return len(names) < 20 and any(
         names[: len(path.names)] == path.names

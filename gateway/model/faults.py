@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from gateway.model.codes import ESSENTIAL, Role, Token, has_text, kind_of, merged, plain, spelled, tokenize
+from gateway.model.codes import ESSENTIAL, Role, Token, has_text, kind_of, merged, plain, spelled, tokenize, untokenize
 
 _BRACES = r"\{\{\s*[\w.-]+\s*\}\}|\{[A-Za-z0-9_][A-Za-z0-9_.]*\}"
 _PERCENT = r"%(?:\(\w+\)|[0-9]+\$)?(?:\.[0-9]+|0[0-9])?[sdf]"
@@ -110,3 +110,29 @@ def _lost_placeholders(original: str, translation: str) -> Iterator[str]:
         is_named = placeholder[0] == "{" or "(" in placeholder or "$" in placeholder
         if kept[placeholder] < (1 if is_named else count):
             yield f"it loses the placeholder {placeholder}"
+
+
+def carried_over(old: str, new: str, translation: str) -> str:
+    """An outdated translation with the codes of the new original, whose numbers may have shifted.
+
+    Codes of one kind are matched in their order, if there are as many as before. Otherwise they are left out.
+    """
+    before, after = _names_by_kind(old), _names_by_kind(new)
+    if before == after:
+        return translation
+    names = {
+        was: now
+        for kind, own in before.items()
+        if len(own) == len(after.get(kind, ()))
+        for was, now in zip(own, after[kind], strict=True)
+    }
+    kept = (token for token in tokenize(translation) if token.role is Role.TEXT or token.value in names)
+    return untokenize(token if token.role is Role.TEXT else Token(token.role, names[token.value]) for token in kept)
+
+
+def _names_by_kind(coded: str) -> dict[str, list[str]]:
+    names: dict[str, list[str]] = {}
+    for role, name in tokenize(coded):
+        if role in (Role.OPEN, Role.SINGLE):
+            names.setdefault(kind_of(name), []).append(name)
+    return names

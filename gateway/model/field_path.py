@@ -14,6 +14,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from gateway.model.parsed import SUFFIX
+from gateway.model.segments import TextFormat
 from gateway.wire.jsontext import Record, scalar_text
 
 Slot = tuple[str, Any, Any]
@@ -55,9 +57,11 @@ class _Step(NamedTuple):
 
 
 class FieldPath:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, text_format: TextFormat | None = None) -> None:
         self.text = text
-        self._steps = _parsed(text)
+        self.format = text_format
+        """None for plain text, which is translated whole."""
+        self._steps = _steps_in(text)
         self.names = tuple(step.name for step in self._steps)
         self.root = self.names[0]
         self.is_deep = ANYWHERE in self.names
@@ -84,7 +88,16 @@ class FieldPath:
         return names[: len(before)] == before and any(names[n : n + len(after)] == after for n in starts)
 
 
-def _parsed(text: str) -> tuple[_Step, ...]:
+class SegmentsPath(FieldPath):
+    """Stands for the segments in all places of a path that has a format."""
+
+    def __init__(self, whole: FieldPath) -> None:
+        super().__init__(whole.text)
+        self.repeats, self.is_plain = True, False
+        self.key_pattern += SUFFIX
+
+
+def _steps_in(text: str) -> tuple[_Step, ...]:
     matches = list(_STEP.finditer(text))
     if not matches or "".join(match[0] for match in matches) != text:
         raise ValueError(_ADVICE)

@@ -1,10 +1,11 @@
 """The places in a resource's records that hold translatable text, or other records."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from gateway.model.field_path import FieldPath, Slot, dig, locate
+from gateway.model.field_path import FieldPath, SegmentsPath, Slot, dig, locate
+from gateway.model.parsed import Parsed, parsed
 from gateway.wire.jsontext import Record
 
 __all__ = ["Embeds", "FieldPath", "Fields", "dig", "locate"]
@@ -50,7 +51,11 @@ class Fields:
         self._embeds = embeds if any(path.is_deep for path in self.paths) else None
         last_names = {path.names[-1] for path in self.paths}
         self._may_overlap = self.repeats and len(last_names) < len(self.paths)
-        self._match = re.compile("|".join(f"({p.key_pattern})" for p in self.paths) or "(?!)", re.DOTALL).fullmatch
+        self.formatted = tuple(path for path in self.paths if path.format)
+        self.moves = self.repeats or bool(self.formatted)
+        """Whether a text can come to stand under another key."""
+        self._keyed = (*self.paths, *map(SegmentsPath, self.formatted))
+        self._match = re.compile("|".join(f"({p.key_pattern})" for p in self._keyed) or "(?!)", re.DOTALL).fullmatch
 
     def __bool__(self) -> bool:
         return bool(self.paths)
@@ -61,7 +66,7 @@ class Fields:
     def path_of(self, key: str) -> FieldPath | None:
         """For a key, or a spare key made from one."""
         match = self._match(key) or self._match(_SPARE.sub("", key))
-        return self.paths[match.lastindex - 1] if match and match.lastindex else None
+        return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
     def slots(self, record: Record) -> list[Slot]:
         slots: list[Slot] = [(name, record, name) for name in self.plain if name in record]
@@ -74,6 +79,22 @@ class Fields:
     def values(self, record: Record) -> dict[str, Any]:
         """Each place's value, by key."""
         return {key: holder[at] for key, holder, at in self.slots(record)}
+
+    def is_segment(self, key: str) -> bool:
+        return isinstance(self.path_of(key), SegmentsPath)
+
+    def documents(self, values: Mapping[str, Any]) -> dict[str, Parsed]:
+        """Those of a record's values that have a format, by key."""
+        paths = ((key, self.path_of(key)) for key in values) if self.formatted else ()
+        return {key: parsed(path.format, values[key]) for key, path in paths if path and path.format}
+
+    def with_segments(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """A record's values, and after them the text of each segment in them."""
+        documents = self.documents(values).items()
+        return {
+            **values,
+            **{key + suffix: one.text for key, found in documents for suffix, one in found.segments.items()},
+        }
 
     def flattened(self, sent: Record) -> dict[str, Any]:
         """Values by key, from a record whose members are keys or nested as in the API. Unknown members stay."""

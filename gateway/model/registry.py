@@ -1,4 +1,4 @@
-"""The sources, dialects, shapes and hooks that a configuration can use."""
+"""The sources, dialects, shapes, formats and hooks that a configuration can use."""
 
 import inspect
 import traceback
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from gateway.model.dialect import Dialect
 from gateway.model.localized import Localized
+from gateway.model.segments import TextFormat
 from gateway.model.shape import Shape
 from gateway.model.source import Source
 
@@ -18,6 +19,7 @@ class Registry:
     sources: dict[str, type[Source]] = field(default_factory=dict)
     dialects: dict[str, Dialect] = field(default_factory=dict)
     shapes: dict[str, Shape] = field(default_factory=dict)
+    formats: dict[str, TextFormat] = field(default_factory=dict)
     hooks: list[Callable[[Localized], None]] = field(default_factory=list)
     default_dialect: str = ""
     """For a site that names none."""
@@ -35,6 +37,10 @@ class Registry:
     def add_shape(self, name: str, shape: Shape) -> None:
         _expect(isinstance(shape, Shape), "add_shape takes an instance of Shape")
         self.shapes[name] = shape
+
+    def add_format(self, name: str, text_format: TextFormat) -> None:
+        _expect(isinstance(text_format, TextFormat), "add_format takes an instance of TextFormat")
+        self.formats[name] = text_format
 
     def add_hook(self, hook: Callable[[Localized], None]) -> None:
         _expect(callable(hook) and not inspect.iscoroutinefunction(hook), "add_hook takes a plain function")

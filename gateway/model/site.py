@@ -46,6 +46,8 @@ class Resource:
     embeds: tuple[tuple[FieldPath, str], ...]
     embedded: Embeds
     """Finds those, and the shape's children, in a record."""
+    side_loads: tuple[tuple[FieldPath, str], ...]
+    """Places in the envelope."""
     nests: bool
     """Whether its records can hold others."""
     language_field: str | None
@@ -176,8 +178,8 @@ class Site:
         return language
 
     def reachable(self, resource: Resource) -> list[Resource]:
-        """The resources that a record may embed, at any depth."""
-        names = [name for _, name in resource.embeds]
+        """The resources that a record may embed at any depth, or that come beside it."""
+        names = [name for _, name in (*resource.embeds, *resource.side_loads)]
         for name in names:
             names += [other for _, other in self.resources[name].embeds if other not in names]
         return [self.resources[name] for name in dict.fromkeys(names)]

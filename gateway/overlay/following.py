@@ -17,15 +17,12 @@ _MOST_CANDIDATES = 12
 _NEARBY = 30
 
 
-def followed(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Texts:
-    """The translations by the keys of the places that they now belong to. `originals` are the record's values."""
-    if not fields.repeats or all(_is_current(entry, originals, key) for key, entry in texts.items()):
-        return texts
-    return {key: texts[kept] for key, kept in pairs(fields, originals, texts).items()}
-
-
-def _is_current(entry: Any, originals: Mapping[str, Any], key: str) -> bool:
-    return not isinstance(entry, Translation) or (key in originals and originals[key] == entry.original)
+def is_in_place(originals: Mapping[str, Any], texts: Texts) -> bool:
+    """Whether each translation still stands under the key of its original, or has none that it could follow."""
+    return all(
+        not isinstance(entry, Translation) or (key in originals and originals[key] == entry.original)
+        for key, entry in texts.items()
+    )
 
 
 def pairs(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Pairs:
@@ -73,7 +70,7 @@ class Lookalikes:
 
     def __init__(self, fields: Fields, originals: Mapping[str, Any]) -> None:
         self._places: dict[str, tuple[list[str], list[Any], int]] = {}
-        for path, places in _by_path(fields, originals).items() if fields.repeats else ():
+        for path, places in _by_path(fields, originals).items() if fields.moves else ():
             if path.repeats and len(places) > 1:
                 texts, values = [visible_text(value) for value in places.values()], list(places.values())
                 self._places |= {key: (texts, values, position) for position, key in enumerate(places)}

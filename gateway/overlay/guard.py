@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from gateway.model.fields import FieldPath, Fields, dig
 from gateway.model.site import Resource, Site
+from gateway.overlay.assembly import assembled
 from gateway.overlay.edits import is_blank, same_text, visible_text
-from gateway.overlay.following import followed
 from gateway.overlay.merge import pick
 from gateway.overlay.spellings import Assignment, Reading, applied, folded, guarded_roots, is_json_patch
 from gateway.overlay.tree import NO_DEFAULT, Found, Wanted
@@ -134,7 +134,7 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
         for record_id, record in by_id.items():
             originals = resource.fields.values(record)
             for layer in (layer for layer in layers if record_id in layer.records):
-                entries = [(layer, followed(resource.fields, originals, layer.records[record_id]))]
+                entries = assembled(resource, record_id, originals, [(layer, layer.records[record_id])])
                 for key, present in originals.items():
                     path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
                     texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))

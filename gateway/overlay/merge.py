@@ -21,6 +21,9 @@ class Choice(NamedTuple):
     """Whether there is one that might give away what the upstream has hidden."""
 
 
+WITHHELD: Any = object()
+"""An entry for a field whose segments are translated, but none for the text that the upstream now sends."""
+
 _NONE, _WITHHELD = Choice(), Choice(is_withheld=True)
 
 
@@ -49,7 +52,9 @@ def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
         entry = texts.get(key)
         if not counts(resource, entry):
             continue
-        if not isinstance(entry, Translation):
+        if entry is WITHHELD:
+            choice, looks_hidden = _WITHHELD, True
+        elif not isinstance(entry, Translation):
             # Only what the other sources know can show that its original is hidden.
             unsafe = looks_hidden or (is_blank(present) and not resource.overlays_blanks)
             if layer.is_from_upstream or not unsafe:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
 from gateway.model.source import Layer, Texts
-from gateway.overlay.following import followed
+from gateway.overlay.assembly import Complain, assembled, may_take_long
 from gateway.overlay.merge import Choice, Entries, merge, pick
 from gateway.wire.jsontext import Record, copy, scalar_text
 
@@ -36,6 +37,16 @@ def row_language(site: Site, resource: Resource, record: Record) -> str:
 def embedded(site: Site, resource: Resource, record: Record) -> list[tuple[Resource, Any, Any]]:
     """Each place that may hold other records: their resource, the holder, and the name there."""
     return [(site.resources[name], holder, at) for name, (_, holder, at) in resource.embedded.slots(record)]
+
+
+def side_loaded(site: Site, resource: Resource, body: Any) -> dict[Resource, list[Any]]:
+    """The records that an answer's envelope holds beside its own, by their resource."""
+    found: dict[Resource, list[Any]] = {}
+    for path, name in resource.side_loads:
+        for _, holder, at in path.slots(body):
+            value = holder[at]
+            found.setdefault(site.resources[name], []).extend(value if type(value) is list else [value])
+    return found
 
 
 def collect(
@@ -72,8 +83,8 @@ class Overlaid(Localized):
     def entries(self, codes: tuple[str, ...]) -> Entries:
         """Its translations in these languages, by the keys of its places."""
         if codes not in self._entries:
-            found, fields = self.overlay.entries(self.resource, self.id, codes), self.resource.fields
-            self._entries[codes] = [(layer, followed(fields, self.originals, texts)) for layer, texts in found]
+            found = self.overlay.entries(self.resource, self.id, codes)
+            self._entries[codes] = assembled(self.resource, self.id, self.originals, found)
         return self._entries[codes]
 
     def choice(self, key: str, code: str) -> Choice:
@@ -120,6 +131,7 @@ class Overlay:
     dropped: list[tuple[Resource, str | None, str]] = field(default_factory=list)
     on_fallback: Callable[[Resource], None] | None = None
     """Told of each record that is shown without a version in the language."""
+    on_too_large: Callable[[Resource, str | None, str], None] | None = None
     _layers: dict[str, list[Layer]] = field(default_factory=dict)
 
     def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
@@ -161,10 +173,13 @@ class Overlay:
         fields = resource.fields
         slots = fields.slots(record)
         origins: dict[str, Layer] | None = {} if self.finishers else None
-        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.repeats else {}
-        if fields.repeats:
-            found = [(layer, followed(fields, originals, texts)) for layer, texts in found]
-        if found and merge(resource, slots, found, origins):
+        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.moves else {}
+        entries = (
+            assembled(resource, record_id, originals, found, self._complain(resource, record_id))
+            if fields.moves
+            else found
+        )
+        if entries and merge(resource, slots, entries, origins):
             self.changed = True
         if resource.nests:
             self._embeds(resource, record, trail)
@@ -173,6 +188,23 @@ class Overlay:
             for finish in self.finishers:
                 finish(finished)
         return True
+
+    def slow_work(self, wanted: Wanted) -> list[Callable[[], object]]:
+        """Parsing that the overlay of these records would need. Done beforehand, in any thread, it is not repeated."""
+        work: list[Callable[[], object]] = []
+        for name, records in wanted.items():
+            resource = self.site.resources[name]
+            for record_id, record in records.items() if resource.fields.formatted else ():
+                found = [
+                    (layer, layer.records[record_id]) for layer in self._chain(resource) if record_id in layer.records
+                ]
+                if found and may_take_long(resource, record_id, found):
+                    originals, complain = resource.fields.values(record), self._complain(resource, record_id)
+                    work.append(partial(assembled, resource, record_id, originals, found, complain))
+        return work
+
+    def _complain(self, resource: Resource, record_id: str | None) -> Complain | None:
+        return partial(self.on_too_large, resource, record_id) if self.on_too_large else None
 
     def _chain(self, resource: Resource) -> list[Layer]:
         if (layers := self._layers.get(resource.name)) is None:

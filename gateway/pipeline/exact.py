@@ -1,5 +1,6 @@
 """Lists that the gateway pages itself, because the upstream alone cannot get them right."""
 
+import asyncio
 from array import array
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +10,7 @@ from gateway.cache.entry import Entry, derived
 from gateway.lists import window as windows
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
+from gateway.lists.visible import meets_markup, visible_rows
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
@@ -24,6 +26,8 @@ from gateway.wire.errors import Outage, Problem
 from gateway.wire.headers import Headers
 from gateway.wire.links import escaped
 from gateway.wire.messages import Response
+
+_ROWS_AT_ONCE = 20
 
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
@@ -123,8 +127,10 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
     """The positions of the matching records, sorted."""
 
     async def make() -> Entry:
+        is_plain = not meets_markup(call.site, resource, plan)
+        rows = collection.payload.rows if is_plain else await _visible(call, resource, collection)
         entry = derived(Response(200), [collection])
-        entry.payload = array("I", await positions(collection.payload.rows, plan, resource, call.language, call.limits))
+        entry.payload = array("I", await positions(rows, plan, resource, call.language, call.limits))
         entry.born = collection.born
         entry.payload_size = 4 * len(entry.payload)
         return entry
@@ -133,3 +139,22 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
     key = ("order", collection.slot, collection.born, plan.where, plan.sort)
     order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
     return order
+
+
+async def _visible(call: Call, resource: Resource, collection: Entry) -> list[bytes]:
+    """A scan's rows without their markup. All sorts and searches of that scan share them."""
+
+    async def make() -> Entry:
+        entry, rows = derived(Response(200), [collection]), collection.payload.rows
+        entry.payload, entry.born = [], collection.born
+        for start in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[start : start + _ROWS_AT_ONCE]
+            entry.payload += await asyncio.to_thread(visible_rows, call.site, resource, some)
+        entry.payload_size = sum(map(len, entry.payload))
+        return entry
+
+    key = ("visible", collection.slot, collection.born)
+    rows: list[bytes] = (
+        await (cached(call.fork(parts=list(call.parts)), key, make) if collection.slot else make())
+    ).payload
+    return rows

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Lookup, Source, Translations
-from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, Wanted, add_provenance, collect
+from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, Wanted, add_provenance, collect, side_loaded
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reader_for
 from gateway.tasks.batches import each
@@ -80,6 +80,9 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
         call.live.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
 
     overlay.on_fallback = None if call.language.is_default else count
+    overlay.on_too_large = lambda of, record_id, why: log.warning("%s: %s %s: %s", call.label, of.name, record_id, why)
+    if work := overlay.slow_work(wanted):
+        await asyncio.to_thread(lambda: [step() for step in work])
     if call.trace:
         overlay.finishers = [*steps, call.trace.records.append]
         call.trace.overlays.append(overlay)
@@ -151,3 +154,14 @@ async def _contained(source: Source, lookup: Lookup, timeout: float) -> Translat
     if not all(isinstance(texts, Mapping) for records in found.values() for texts in records.values()):
         raise TypeError("lookup must return {code: {id: {field: value}}}")
     return found
+
+
+async def localize_side_loads(call: Call, resource: Resource, body: Any) -> bool:
+    """In place. Tells whether anything changed. None is dropped, since the records that refer to them are shown."""
+    changed = False
+    for other, records in side_loaded(call.site, resource, body).items():
+        overlay = await overlay_for(call, other, records)
+        overlay.keeps_all = True
+        overlay.records(other, records, ("",))
+        changed = changed or overlay.changed
+    return changed

@@ -17,7 +17,14 @@ from gateway.pipeline.base_records import Base, known_id, read_base, upstream_qu
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
-from gateway.pipeline.localize import drops_records, fields_needed, localize_list, may_change, overlay_for
+from gateway.pipeline.localize import (
+    drops_records,
+    fields_needed,
+    localize_list,
+    localize_side_loads,
+    may_change,
+    overlay_for,
+)
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.tasks.pacing import Batches, aside_if_long
 from gateway.wire import headers as h
@@ -97,9 +104,17 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     return await (_list(call, route) if route.is_list else _item(call, route))
 
 
+async def _overlay_envelope(call: Call, route: Route, base: Base) -> bool:
+    resource = route.resource
+    if not (resource.side_loads and base.content is not None and may_change(call, resource)):
+        return False
+    return await localize_side_loads(call, resource, base.body)
+
+
 async def _item(call: Call, route: Route) -> tuple[Response, bool]:
     base = await _base_of(call, route)
-    return finished(call, route, base, await _overlay(call, route, base))
+    changed = await _overlay(call, route, base)
+    return finished(call, route, base, await _overlay_envelope(call, route, base) or changed)
 
 
 async def _list(call: Call, route: Route) -> tuple[Response, bool]:
@@ -170,6 +185,7 @@ def _bytes_each(records: list[Any]) -> int:
 
 
 async def _finished_list(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
+    changed = await _overlay_envelope(call, route, base) or changed
     size = len(base.records) * _bytes_each(base.records)
     return await aside_if_long(size, lambda: finished(call, route, base, changed))
 

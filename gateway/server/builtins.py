@@ -7,6 +7,7 @@ from gateway.dialects.strapi import Strapi
 from gateway.dialects.typo3 import Typo3
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
+from gateway.richtext import html, markdown, prosemirror, strapi_blocks
 from gateway.shapes import apostrophe, drf, hydra, json_server, magnolia, strapi
 from gateway.sources.files import FilesSource
 from gateway.sources.inline import InlineSource
@@ -29,6 +30,11 @@ def register(registry: Registry) -> None:
     registry.add_shape("apostrophe", apostrophe.SHAPE)
     registry.add_shape("drf", drf.SHAPE)
     registry.add_shape("json-server", json_server.SHAPE)
+
+    registry.add_format("html", html.FORMAT)
+    registry.add_format("markdown", markdown.FORMAT)
+    registry.add_format("strapi-blocks", strapi_blocks.FORMAT)
+    registry.add_format("prosemirror", prosemirror.FORMAT)
 
     registry.add_source("rows", RowsSource)
     registry.add_source("inline", InlineSource)

@@ -134,7 +134,7 @@ class FilesSource(Source):
     def _by_text(self, catalog: _Catalog, lookup: Lookup) -> dict[str, Texts]:
         by_text, found = catalog.by_text, dict[str, Texts]()
         for record_id, record in lookup.records.items():
-            values = self.resource.fields.values(record).items()
+            values = self.resource.fields.with_segments(self.resource.fields.values(record)).items()
             if texts := {key: by_text[value] for key, value in values if type(value) is str and value in by_text}:
                 found[record_id] = texts
         return found

@@ -13,13 +13,13 @@ from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 
 
 class Placement:
-    """For one record in one language. `originals` are its present values, by key."""
+    """For one record in one language. `originals` are its present values and segments, by key."""
 
     def __init__(
         self, fields: Fields, originals: Mapping[str, Any], version: Address, stored: Iterable[Stored]
     ) -> None:
-        self.originals = originals
-        self._fields = fields
+        self.originals = originals = fields.with_segments(originals)
+        self.fields = fields
         self._version = version
         self.stored: dict[str, dict[str, Stored]] = {PUBLISHED: {}, DRAFT: {}}
         """By mode, and by the key under which each is stored."""
@@ -51,7 +51,7 @@ class Placement:
 
     @cached_property
     def _lookalikes(self) -> Lookalikes:
-        return Lookalikes(self._fields, self.originals)
+        return Lookalikes(self.fields, self.originals)
 
     @cached_property
     def _in_use(self) -> set[str]:
@@ -60,7 +60,7 @@ class Placement:
     @cached_property
     def _order(self) -> list[str]:
         """A text that belongs to no present place stays behind the one that it followed."""
-        if not self._fields.repeats:
+        if not self.fields.moves:
             return []
         ranks = {self._address_of(key): (position, 0) for position, key in enumerate(self.originals)}
         position = -1

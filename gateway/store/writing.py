@@ -10,11 +10,16 @@ from typing import Any
 import sqlalchemy as sa
 
 from gateway.model import cache_tags
+from gateway.model.parsed import field_key
+from gateway.model.site import Site
 from gateway.store import reading
 from gateway.store.edits import Address, Edit, Former, Result, Stored, batches, packed, plan, rewritten_versions
 from gateway.store.schema import changes, counter, history, journal, tokens, versions
+from gateway.store.segments import split_stored
 from gateway.wire import jsontext
 
+SPLIT = "split"
+"""The reason for which the history keeps a whole translation that is now stored as segments."""
 _BATCH = 2000
 _CHANGES_KEPT = 2000
 _MOST_RECORDS_NAMED = 200
@@ -38,6 +43,30 @@ class Change:
 
     def stored(self, site: str, resource: str, record: str) -> list[Stored]:
         return reading.of_record(self._connection, site, resource, record)
+
+    def write(
+        self,
+        site: Site,
+        edits: Sequence[Edit],
+        author: str,
+        way: str = "api",
+        progress: Callable[[int], None] | None = None,
+    ) -> Counter[Result]:
+        """`apply`, for edits that were made in view of `split_stored`."""
+        for batch in batches(
+            [edit for edit in edits if site.resources[edit.address.resource].fields.formatted], _BATCH
+        ):
+            resource, language = site.resources[batch[0].address.resource], batch[0].address.language
+            ids = list(dict.fromkeys(edit.address.record for edit in batch))
+            current = reading.of_records(self._connection, site.name, resource.name, [language], ids)
+            split = split_stored(resource.fields, current)
+            kept = {text.address for text in split}
+            wholes = [(text, SPLIT) for text in current if text.address not in kept]
+            rows: dict[Address, list[Stored]] = {text.address.version: [] for text, _ in wholes}
+            for text in split:
+                rows.get(text.address.version, []).append(text)
+            self._note(site.name, resource.name, self._rewrite(site.name, current, wholes, rows))
+        return self.apply(site.name, edits, author, way, progress)
 
     def apply(
         self,
@@ -80,9 +109,18 @@ class Change:
             former
             for former in reading.former(self._connection, site, resource, record)
             if code in (None, former.was.address.language)
+            and former.reason != SPLIT
             and former.change == newest.setdefault(former.was.address.language, change or former.change)
         ]
-        self.apply(site, [former.was.again() for former in chosen], author, "restore")
+        back = {former.was.address for former in chosen}
+        wholes = {_whole_of(address) for address in back}
+        # A field has segments or a whole translation, so what comes back displaces the other kind.
+        displaced = [
+            Edit(text.address, None)
+            for text in self.stored(site, resource, record)
+            if text.address not in back and (text.address in wholes or _whole_of(text.address) in back)
+        ]
+        self.apply(site, [*displaced, *(former.was.again() for former in chosen)], author, "restore")
         return chosen
 
     def put_token(self, token: str, value: Any, seconds: float) -> None:
@@ -147,6 +185,10 @@ def token_value(connection: sa.Connection, token: str) -> Any:
     valid = (tokens.c.digest == _digest(token), tokens.c.expires_at > time.time())
     value = connection.scalar(sa.select(tokens.c.value).where(*valid))
     return None if value is None else jsontext.decode(value.encode())
+
+
+def _whole_of(address: Address) -> Address:
+    return address._replace(field=field_key(address.field))
 
 
 def _digest(token: str) -> str:

@@ -14,6 +14,7 @@ from gateway.overlay.edits import is_blank, visible_text
 from gateway.overlay.merge import is_stale
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
 from gateway.store.placement import Placement
+from gateway.store.segments import split_stored
 from gateway.translating.desk import Desk
 from gateway.translating.survey import Text
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -49,9 +50,8 @@ class Access:
 
     def update(self, stored: Sequence[Stored]) -> None:
         """For a fresh read of the store inside a transaction."""
-        self._stored = [
-            text for text in stored if text.address.version == self._version._replace(mode=text.address.mode)
-        ]
+        own = (text for text in stored if text.address.version == self._version._replace(mode=text.address.mode))
+        self._stored = split_stored(self._resource.fields, own)
         self.placement = self._placed(self._originals)
 
     def readable(self, mode: str) -> dict[str, Stored]:
@@ -60,7 +60,7 @@ class Access:
         return {
             key: text
             for key, text in self.placement.texts(mode).items()
-            if text.address not in locked and not (text.address in doubted and is_blank(self._originals[key]))
+            if text.address not in locked and not (text.address in doubted and is_blank(self.placement.originals[key]))
         }
 
     def locked(self) -> set[Address]:

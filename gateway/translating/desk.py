@@ -27,6 +27,8 @@ class Desk:
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], user: User | None = None) -> None:
         self.site = site = live.site
         self.user = user
+        self.warnings: list[str] = []
+        """What the work at this desk has noticed."""
         self.limits = live.limits
         self.sources = live.sources
         self.reader = RecordReader(site, live.limits, live.base_path(scope), self._fetch)

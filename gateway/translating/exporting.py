@@ -1,15 +1,18 @@
 """Collects the texts that go out to translators."""
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from gateway.files.units import Unit
+from gateway.model.faults import carried_over
 from gateway.model.language import Language
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.overlay.edits import is_blank
 from gateway.store.edits import DRAFT
 from gateway.translating.access import open_to_user
 from gateway.translating.desk import Desk
-from gateway.translating.survey import STATES, stored_keys, survey
+from gateway.translating.survey import STATES, Text, idle_paths, stored_keys, survey
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
 
@@ -29,21 +32,25 @@ async def export_units(
     for resource in resources:
         expected = {record_id for record_id, _ in await stored_keys(desk, resource, language)}
         records = await desk.reader.all(resource, progress, expected)
+        desk.warnings += idle_paths(resource, records.values())
         drafts = (await survey(desk, resource, language, records, drafts=True)).texts if resource.is_writable else []
         drafted = {t.key: t.value for t in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
         texts = (await survey(desk, resource, language, records)).texts
         for text in await open_to_user(desk, resource, language, records, texts):
             if text.state in only and not is_blank(text.original):
-                draft = drafted.get(text.key) if text.state == "missing" else None
-                units.append(
-                    Unit(
-                        text.key,
-                        text.original,
-                        text.value if draft is None else draft,
-                        draft=draft is not None,
-                        stale=text.state == "stale",
-                        previous=text.previous,
-                        context=f"The field {text.key.field} of {resource.name} {text.key.id}",
-                    )
-                )
+                units.append(_unit(text, drafted.get(text.key) if text.state == "missing" else None))
     return units
+
+
+def _unit(text: Text, draft: Any) -> Unit:
+    key, target = text.key, text.value if draft is None else draft
+    unit = Unit(
+        text.key, text.original, target, draft=draft is not None, stale=text.state == "stale", previous=text.previous
+    )
+    unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
+    if text.segment:
+        unit.codes = text.segment.codes
+        unit.context += f": {text.where}"
+        if unit.stale and type(text.previous) is str:
+            unit.target = carried_over(text.previous, text.original, target)
+    return unit

@@ -91,15 +91,17 @@ class Import:
         except (Problem, InputError) as error:
             if may_see_less(desk):
                 raise
-            self.summary.warnings.append(f"{resource.name} cannot be read, so its blocks go by their keys: {error}")
-            return
+            self.summary.warnings.append(f"{resource.name} cannot be read, so its texts go by their keys: {error}")
+            records = {}
         results = [result async for result in placed(desk, resource, records, edits)]
-        for given, _, refusal in results:
+        for given, _, refusal, warning in results:
             del self._edits[given]
+            unit = Unit(Key(given.resource, given.record, given.field), line=self._lines[given])
             if refusal:
-                key = Key(given.resource, given.record, given.field)
-                self._unmatched(Unit(key, line=self._lines[given]), refusal)
-        self._edits |= {edit.address: edit for _, edit, _ in results if edit}
+                self._unmatched(unit, refusal)
+            if warning:
+                self.summary.warnings.append(f"{self._reading.place(unit.line)}: {unit.key}: {warning}")
+        self._edits |= {edit.address: edit for result in results for edit in result.edits}
 
     async def commit(self, desk: Desk, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
         edits, done = list(self._edits.values()), Counter[str]()
@@ -110,11 +112,11 @@ class Import:
 
         store, summary = desk.store, self.summary
         results = await store.write(
-            lambda change: change.apply(self._site.name, edits, author, "import", advance), dry_run=dry_run
+            lambda change: change.write(self._site, edits, author, "import", advance), dry_run=dry_run
         )
         summary.new, summary.changed, summary.unchanged = results["new"], results["changed"], results["unchanged"]
         summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
-        summary.drafts = sum(edit.address.mode == DRAFT for edit in edits)
+        summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
 
     def _languages(self, units: Iterable[Unit]) -> Mapping[str | None, Language | None]:
@@ -165,7 +167,7 @@ class Import:
     def _complete(
         self, resource: Resource, records: Mapping[str, Record], pending: list[tuple[Unit, Language]]
     ) -> None:
-        originals = {record_id: resource.fields.values(record) for record_id, record in records.items()}
+        originals = {name: resource.fields.with_segments(resource.fields.values(records[name])) for name in records}
         by_text: dict[str, list[Key]] = {}
         for record_id, values in originals.items() if any(unit.key is None for unit, _ in pending) else ():
             for name, value in values.items():
@@ -198,7 +200,14 @@ class Import:
         elif earlier.value != target:
             other = f"on line {self._lines[address]}" if self._lines[address] else "further up"
             raise self._reading.error(unit.line, f"{key} has another translation {other}; keep one")
-        if difference := markup_difference(original, target):
+        fields = self._site.resources[key.resource].fields
+        path = fields.path_of(key.field)
+        if path and path.format and (script := path.format.adds_script(original, target)):
+            raise self._reading.error(unit.line, f"the translation of {key} adds {script}; take that out")
+        if fields.is_segment(key.field):
+            if type(target) is not str:
+                raise self._reading.error(unit.line, f"{key} is a segment, so its translation must be text")
+        elif difference := markup_difference(original, target):
             self.summary.warnings.append(f"{self._reading.place(unit.line)}: {key}: the translation {difference}")
 
     def _unmatched(self, unit: Unit, reason: str) -> None:

@@ -4,12 +4,14 @@ from collections.abc import AsyncIterator, Mapping, Sequence
 from typing import NamedTuple
 
 from gateway.model.fields import Fields
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.model.source import Translation
 from gateway.overlay.edits import same_text
 from gateway.overlay.following import pairs
-from gateway.store.edits import PUBLISHED, Address, Edit, Stored
+from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.store.placement import Placement
+from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
 from gateway.wire.jsontext import Record
@@ -20,13 +22,14 @@ _RECORDS_AT_ONCE = 500
 class Placed(NamedTuple):
     given: Address
     """As the file has it."""
-    edit: Edit | None
+    edits: Sequence[Edit] = ()
     refusal: str = ""
+    warning: str = ""
 
 
 def needs_records(desk: Desk, resource: Resource, edits: Sequence[Edit]) -> bool:
     fields = resource.fields
-    return may_see_less(desk) or (fields.repeats and any(_repeats(fields, edit.address.field) for edit in edits))
+    return may_see_less(desk) or (fields.moves and any(_moves(fields, edit.address.field) for edit in edits))
 
 
 def may_see_less(desk: Desk) -> bool:
@@ -55,7 +58,7 @@ async def _of_record(
     desk: Desk, resource: Resource, record: Record | None, stored: list[Stored], edits: list[Edit]
 ) -> list[Placed]:
     version, fields = edits[0].address.version, resource.fields
-    placement = Placement(fields, fields.values(record or {}), version, stored)
+    placement = Placement(fields, fields.values(record or {}), version, split_stored(fields, stored))
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, placement, [edit for edit in edits if edit.address.mode == mode])
@@ -63,7 +66,7 @@ async def _of_record(
         return results
     access = await access_to(desk, resource, version.language, version.record, record, stored)
     locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
-    return [Placed(x.given, None, refusal) if x.edit and x.edit.address.field in locked else x for x in results]
+    return [Placed(x.given, (), refusal) if any(e.address.field in locked for e in x.edits) else x for x in results]
 
 
 def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[Placed]:
@@ -73,23 +76,41 @@ def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[P
     results = []
     for edit in edits:
         given, key = edit.address, places.get(edit.address.field)
-        if not _repeats(fields, given.field):
-            results.append(Placed(given, edit))
+        if not _moves(fields, given.field):
+            results.append(Placed(given, [edit]))
         elif key is None and given.field in placement.originals:
-            results.append(Placed(given, None, "another text now stands in its place"))
+            results.append(Placed(given, (), "another text now stands in its place"))
         elif key is not None and _would_outdate(placement, key, edit):
-            results.append(Placed(given, None, "its original has changed, and the present one has a translation"))
+            results.append(Placed(given, (), "its original has changed, and the present one has a translation"))
         else:
-            fitted = placement.edit(key or given.field, edit.value, given.mode)
-            results.append(Placed(given, fitted._replace(original=edit.original, confirms=edit.confirms)))
+            results.append(_fitted(placement, key or given.field, edit))
     return results
+
+
+def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
+    given, path, mode, warning = edit.address, placement.fields.path_of(key), edit.address.mode, ""
+    present = placement.originals.get(key)
+    if path and path.format and key in placement.originals:
+        if same_text(edit.original, present) and edit.confirms and mode == PUBLISHED:
+            return Placed(given, edits_for(placement, {key: edit.value}, mode))
+        if mode == PUBLISHED and any(field_key(name) == key != name for name in placement.texts(mode)):
+            return Placed(given, (), "it is not for the present original, whose segments have translations")
+    if placement.fields.is_segment(key):
+        # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
+        edit = edit._replace(original=present) if key == given.field and present is not None else edit
+        if mode == PUBLISHED and (reason := hindrance(placement, key, edit.value, edit.original)):
+            mode, warning = DRAFT, f"it is a draft, since {reason}"
+    fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
+    return Placed(given, [fitted], warning=warning)
 
 
 def _would_outdate(placement: Placement, key: str, edit: Edit) -> bool:
     current, present = placement.at(key, PUBLISHED), placement.originals[key]
+    if key == edit.address.field and placement.fields.is_segment(key):
+        return False
     return current is not None and same_text(current.original, present) and not same_text(edit.original, present)
 
 
-def _repeats(fields: Fields, key: str) -> bool:
+def _moves(fields: Fields, key: str) -> bool:
     path = fields.path_of(key)
-    return path is not None and path.repeats
+    return path is not None and (path.repeats or path.format is not None)

@@ -1,15 +1,18 @@
 """Which texts are translated, stale, missing or orphaned."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gateway.files.units import Key
 from gateway.model.language import Language
+from gateway.model.parsed import Parsed, field_key
+from gateway.model.segments import Segment
 from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Texts, Translation
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
+from gateway.overlay.wholes import is_blank_document, split_up
 from gateway.store.edits import VERSION
 from gateway.translating.desk import Desk
 from gateway.upstream.records import Progress, quiet
@@ -18,10 +21,12 @@ from gateway.wire.jsontext import Record
 State = Literal["translated", "stale", "missing"]
 STATES = ("translated", "stale", "missing", "orphaned")
 _RECORDS_AT_ONCE = 1000
+_Found = Sequence[tuple[str, Texts]]
+"""Each source's name with its translations of a record, by the keys of their places."""
 
 
 class Text(NamedTuple):
-    """One field of one record in one language."""
+    """One field or segment of one record in one language."""
 
     key: Key
     state: State
@@ -29,6 +34,9 @@ class Text(NamedTuple):
     entry: Any = None
     """As its source gave it."""
     source: str = ""
+    segment: Segment | None = None
+    where: str = ""
+    """For a segment: its kind and its position in the field."""
 
     @property
     def value(self) -> Any:
@@ -56,7 +64,7 @@ async def survey(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
-    ids, result = list(records), Survey([], set())
+    ids, result, fields = list(records), Survey([], set()), resource.fields
     for start in range(0, len(ids), _RECORDS_AT_ONCE):
         batch = {record_id: records[record_id] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
         lookup = Lookup(batch, [language.code], desk.reader, drafts)
@@ -64,27 +72,62 @@ async def survey(
             (named, (await named.source.lookup(lookup)).get(language.code, {})) for named in desk.sources[resource.name]
         ]
         for record_id, record in batch.items():
-            originals, found = resource.fields.values(record), []
+            values, found = fields.values(record), []
+            originals = fields.with_segments(values)
             for (name, source), layer in layers:
-                if (texts := layer.get(record_id)) is not None:
-                    paired = pairs(resource.fields, originals, texts)
+                if (kept_texts := layer.get(record_id)) is not None:
+                    texts = split_up(fields, kept_texts)
+                    paired = pairs(fields, originals, texts)
                     found.append((name, {key: texts[kept] for key, kept in paired.items()}))
-                    result.in_use.update((record_id, kept) for kept in paired.values() if source.writable)
-            result.texts.extend(_texts(resource, record_id, originals, found))
+                    used = (kept if kept in kept_texts else field_key(kept) for kept in paired.values())
+                    result.in_use.update((record_id, kept) for kept in used if source.writable)
+            result.texts.extend(_texts(resource, record_id, values, found))
     return result
 
 
-def _texts(
-    resource: Resource, record_id: str, originals: Mapping[str, Any], found: Sequence[tuple[str, Texts]]
-) -> Iterator[Text]:
-    for field, original in originals.items():
-        key = Key(resource.name, record_id, field)
-        offers = ((name, texts[field]) for name, texts in found if counts(resource, texts.get(field)))
-        source, entry = next(offers, ("", None))
-        if entry is not None:
-            yield Text(key, "stale" if is_stale(entry, original) else "translated", original, entry, source)
-        elif isinstance(original, str | list | dict) and original:
-            yield Text(key, "missing", original)
+def _texts(resource: Resource, record_id: str, values: Mapping[str, Any], found: _Found) -> Iterator[Text]:
+    """A field with a format goes by segment, unless a whole translation of it is what readers get."""
+    documents = resource.fields.documents(values)
+    for field, original in values.items():
+        key, parsed = Key(resource.name, record_id, field), documents.get(field)
+        if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, found):
+            text = _text(resource, key, original, found)
+            yield from (
+                [text] if text.entry is not None or (isinstance(original, str | list | dict) and original) else []
+            )
+            continue
+        for number, (suffix, segment) in enumerate(parsed.segments.items(), 1):
+            text = _text(resource, key._replace(field=field + suffix), segment.text, found)
+            yield text._replace(segment=segment, where=f"{segment.where}, {number} of {len(parsed.segments)}")
+
+
+def _is_served_whole(resource: Resource, field: str, parsed: Parsed, found: _Found) -> bool:
+    path = resource.fields.path_of(field)
+    for _, texts in found:
+        entry = texts.get(field)
+        value = entry.value if isinstance(entry, Translation) else entry
+        if counts(resource, entry) and not is_blank_document(path.format if path else None, value):
+            return True
+        if any(field + suffix in texts for suffix in parsed.segments):
+            break
+    return False
+
+
+def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
+    for source, texts in found:
+        if counts(resource, entry := texts.get(key.field)):
+            return Text(key, "stale" if is_stale(entry, original) else "translated", original, entry, source)
+    return Text(key, "missing", original)
+
+
+def idle_paths(resource: Resource, records: Iterable[Record]) -> list[str]:
+    """A warning for each path of a field or an embed that matches nothing in any of the records."""
+    idle, count = [*resource.fields.paths, *(path for path, _ in resource.embeds)], 0
+    for record in records:
+        idle, count = [path for path in idle if not path.slots(record)], count + 1
+        if not idle:
+            break
+    return [f"{resource.name}: the path {path.text} matches nothing in any record" for path in idle if count]
 
 
 async def stored_keys(desk: Desk, resource: Resource, language: Language) -> list[tuple[str, str]]:
@@ -95,9 +138,10 @@ async def stored_keys(desk: Desk, resource: Resource, language: Language) -> lis
 
 
 async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
-    """Counts of fields, by language code and state."""
+    """Counts of fields and segments, by language code and state."""
     stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
     records = await desk.reader.all(resource, progress, {key[0] for keys in stored.values() for key in keys})
+    desk.warnings += idle_paths(resource, records.values())
     result = {}
     for language, keys in stored.items():
         texts, in_use = await survey(desk, resource, language, records)

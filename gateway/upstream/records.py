@@ -9,7 +9,7 @@ from gateway.lists.pages import Page
 from gateway.model.settings import Limits
 from gateway.model.site import SINGLE, Resource, Site
 from gateway.model.source import Endpoint
-from gateway.overlay.tree import Wanted, collect, row_language
+from gateway.overlay.tree import Wanted, collect, row_language, side_loaded
 from gateway.tasks.batches import each
 from gateway.upstream import documents
 from gateway.upstream.walk import RefusedPage, TooManyPages, larger, walk
@@ -126,6 +126,8 @@ class RecordReader:
         done = 0
         async for page in self._all_pages(resource):
             collect(self.site, resource, page.records, wanted)
+            for other, records in side_loaded(self.site, resource, page.body).items():
+                collect(self.site, other, records, wanted)
             done += len(page.records)
             progress(done, page.total)
             if done and needs_ids and not wanted.get(resource.name) and not resource.language_field:

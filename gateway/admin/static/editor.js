@@ -2,6 +2,7 @@
 
 import { call } from "./api.js";
 
+const BY_SEGMENT = { segments: 1 };
 const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
 
 export function element(name, text = "", className = "") {
@@ -17,12 +18,12 @@ export class Editor {
     this.saving = Promise.resolve();
     this.input = this.find("textarea");
     this.find(".id").textContent = text.id;
-    this.find(".field").textContent = text.field;
+    this.find(".field").textContent = text.label;
     this.find(".original").lang = original.tag;
     Object.assign(this.input, { value: text.value, lang: language.tag, readOnly: !(language.edit && text.writable) });
     // A textarea changes line endings, so it is compared with what it made of the text.
     this.saved = this.input.value;
-    this.input.setAttribute("aria-label", `${text.field} of ${text.id} in ${language.title}`);
+    this.input.setAttribute("aria-label", `${text.label} of ${text.id} in ${language.title}`);
     this.show(text.state, text.source && text.stored === null ? `from ${text.source}` : "");
 
     this.input.addEventListener("input", () => this.fit());
@@ -83,7 +84,7 @@ export class Editor {
     for (;;) {
       try {
         const headers = { "Content-Type": "application/json", "If-Match": this.text.etag };
-        const response = await call(this.path, {}, { method: "PUT", headers, body });
+        const response = await call(this.path, BY_SEGMENT, { method: "PUT", headers, body });
         Object.assign(this.text, { etag: response.headers.get("etag"), stored: (await response.json())[field] });
         this.saved = value;
         this.show(value.trim() ? "translated" : "missing", "Saved");
@@ -101,7 +102,7 @@ export class Editor {
 
   async current() {
     try {
-      const response = await call(this.path);
+      const response = await call(this.path, BY_SEGMENT);
       return { etag: response.headers.get("etag"), stored: (await response.json())[this.text.field] };
     } catch (error) {
       if (error.status === 404 && error.etag) return { etag: error.etag, stored: null };

@@ -7,6 +7,7 @@ from typing import Any
 
 from gateway.dialects.editing import Editing, no_such_record
 from gateway.dialects.strapi import reads
+from gateway.model.parsed import field_key
 from gateway.model.site import Route, Site
 from gateway.model.users import User, editor_of
 from gateway.overlay.splitting import same_places
@@ -15,8 +16,9 @@ from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
 from gateway.pipeline.guarding import guard_write
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Edit, Stored
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
 from gateway.store.placement import Placement
+from gateway.store.segments import whole_values
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -104,8 +106,9 @@ async def _create(editing: Editing, data: Record, mode: str) -> Response:
     language = editing.call.language
     created = await editing.create(data)
     if not language.is_default:
-        edits = editing.edits(language.code, editing.resource.fields.values(data), mode)
-        edits = [edit._replace(original=edit.value) for edit in edits]
+        version = Address(editing.resource.name, language.code, editing.id, "", mode)
+        texts = editing.resource.fields.values(data).items()
+        edits = [Edit(version._replace(field=key), value, value) for key, value in texts]
         marks = editing.edits(language.code, {VERSION: True}, mode) + editing.edits(NO_DEFAULT, {VERSION: True})
         await editing.commit(edits + marks)
     return await editing.shown(created)
@@ -116,10 +119,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
     split = await editing.version_in({k: v for k, v in data.items() if k != "localizations"}, _is_volatile)
     shared = {name: value for name, value in split.shared.items() if name not in _MANAGED}
     # A PUT that is no draft publishes the draft there is.
-    held = editing.held_back(code) if mode == PUBLISHED else set()
-    drafts = [text for text in editing.own(code, DRAFT) if mode == PUBLISHED and text.address.field not in held]
-    edits = [text.again()._replace(address=text.address._replace(mode=PUBLISHED)) for text in drafts]
-    edits += [Edit(text.address, None) for text in drafts]
+    edits = editing.publishing(code) if mode == PUBLISHED else []
     edits += editing.edits(code, {**split.texts, VERSION: True}, mode)
     versions = await editing.versions() if shared or editing.is_unpublished else set()
     if shared and (mode == DRAFT or code not in versions):
@@ -192,8 +192,20 @@ def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit
     fields, edits = editing.resource.fields, []
     after = same_places(fields, before, fields.values(editing.record))
     for version in {text.address.version for text in texts}:
-        placed = Placement(fields, before, version, texts).texts(version.mode)
-        edits += [Edit(text.address, text.value, after[key]) for key, text in placed.items() if key in after]
+        placement = Placement(fields, before, version, texts)
+        placed = placement.texts(version.mode)
+        edits += [
+            Edit(text.address, None)
+            for key, text in placed.items()
+            if fields.is_segment(key) and field_key(key) in after
+        ]
+        for key, value in whole_values(placement, placed).items():
+            stored = placement.at(key, version.mode)
+            edits += (
+                [Edit(stored.address if stored else version._replace(field=key), value, after[key])]
+                if key in after
+                else []
+            )
     return edits
 
 

@@ -1,0 +1,138 @@
+"""Gives each place of a record its translation: the one that has followed it, or its segments put together."""
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from cachetools import LRUCache
+
+from gateway.model.faults import carried_over, faults
+from gateway.model.parsed import Parsed, field_key
+from gateway.model.site import Resource
+from gateway.model.source import Layer, Texts, Translation
+from gateway.overlay.following import Pairs, is_in_place, pairs
+from gateway.overlay.merge import WITHHELD, Entries, pick
+from gateway.overlay.wholes import is_blank_document, split_up
+from gateway.wire import jsontext
+
+Complain = Callable[[str], None]
+"""Is told once of a document that is too large to translate."""
+
+_LARGE = 256 * 1024
+
+
+class _Result(NamedTuple):
+    originals: Mapping[str, Any]
+    texts: list[Texts]
+    pairs: list[Pairs]
+    assembled: list[dict[str, Any]]
+    """Like `texts` and `pairs`, for each of the entries."""
+    size: int
+
+
+# Parsing and pairing cost a hundred times the rest of a record's overlay, and most records change rarely.
+_results = LRUCache[object, _Result](48 * 1024 * 1024, getsizeof=lambda result: result.size)
+_lock = threading.Lock()
+
+
+def assembled(
+    resource: Resource,
+    record_id: str | None,
+    originals: Mapping[str, Any],
+    found: Entries,
+    complain: Complain | None = None,
+) -> Entries:
+    """The entries by the keys of the record's places, whose values are `originals`."""
+    fields = resource.fields
+    if not (found and fields.moves) or (not fields.formatted and all(is_in_place(originals, t) for _, t in found)):
+        return found
+    key = _key(resource, record_id, found)
+    with _lock:
+        result = _results.get(key)
+    if result is None or result.originals != originals or result.texts != [texts for _, texts in found]:
+        result = _work_out(resource, originals, found, complain)
+        with _lock:
+            if result.size <= _results.maxsize:
+                _results[key] = result
+    return [
+        (layer, own | {key: texts[kept] for key, kept in paired.items()})
+        for (layer, texts), paired, own in zip(found, result.pairs, result.assembled, strict=True)
+    ]
+
+
+def may_take_long(resource: Resource, record_id: str | None, found: Entries) -> bool:
+    """Whether `assembled` has yet to parse the record, or would take long if the record had changed."""
+    with _lock:
+        result = _results.get(_key(resource, record_id, found))
+    return result is None or result.size > _LARGE
+
+
+def _key(resource: Resource, record_id: str | None, found: Entries) -> object:
+    return resource, record_id, *[(layer.code, layer.source) for layer, _ in found]
+
+
+def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, complain: Complain | None) -> _Result:
+    fields, present = resource.fields, list(originals.values())
+    # A current whole translation is served as it is, which needs no parsing.
+    layers = [split_up(fields, texts, present) for _, texts in found]
+    segmented = [{field_key(key) for key in texts if fields.is_segment(key)} for texts in layers]
+    places = fields.with_segments(originals) if any(segmented) else originals
+    paired = [pairs(fields, places, texts) for texts in layers]
+    followed = [
+        (layer, {key: texts[kept] for key, kept in own.items()})
+        for (layer, _), texts, own in zip(found, layers, paired, strict=True)
+    ]
+    values: list[dict[str, Any]] = [{} for _ in found]
+    for key, document in fields.documents(originals).items() if any(segmented) else ():
+        if document.refusal and complain:
+            complain(f"{key} is served untranslated: {document.refusal}")
+        if put_together := _put_together(resource, key, document, followed):
+            index, value = put_together
+            values[index][key] = Translation(value, jsontext.copy(originals[key]))
+        else:
+            for index in (index for index, keys in enumerate(segmented) if key in keys):
+                values[index][key] = WITHHELD
+    wholes = [
+        {
+            key: kept
+            for key, kept in own.items()
+            if key in originals and _counts(resource, key, originals[key], layer, texts[kept])
+        }
+        for (layer, texts), own in zip(found, paired, strict=True)
+    ]
+    size = 2000 + 4 * len(jsontext.encode(present))
+    return _Result(jsontext.copy(dict(originals)), [dict(texts) for _, texts in found], wholes, values, size)
+
+
+def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Any) -> bool:
+    """A document without text or images is as blank as null."""
+    path = resource.fields.path_of(key)
+    text_format = path.format if path else None
+    if not resource.keeps_empty and is_blank_document(
+        text_format, entry.value if isinstance(entry, Translation) else entry
+    ):
+        return False
+    may_overlay_blanks = isinstance(entry, Translation) or layer.is_from_upstream or resource.overlays_blanks
+    return may_overlay_blanks or not is_blank_document(text_format, present)
+
+
+def _put_together(resource: Resource, key: str, document: Parsed, found: Entries) -> tuple[int, Any] | None:
+    """The value, and the position of the first entry that has a part in it. None if no segment is translated."""
+    chosen = [
+        segment_text(resource, found, key + suffix, segment.text) for suffix, segment in document.segments.items()
+    ]
+    positions = [choice[0] for choice in chosen if choice]
+    if document.document is None or not positions:
+        return None
+    return min(positions), document.document.assemble([choice[1] if choice else None for choice in chosen])
+
+
+def segment_text(resource: Resource, found: Entries, key: str, present: str) -> tuple[int, str] | None:
+    """The first translation of a segment that may be served, after the position of its entry."""
+    for index, (layer, texts) in enumerate(found):
+        entry = texts.get(key)
+        if type(text := pick(resource, [(layer, texts)], key, present).value) is str:
+            text = carried_over(entry.original, present, text) if isinstance(entry, Translation) else text
+            if not faults(present, text):
+                return index, text
+    return None

@@ -1,0 +1,56 @@
+"""Whole translations of fields that have a format. One that can be split without loss counts as its segments."""
+
+from collections.abc import Container
+from typing import Any
+
+from gateway.model.faults import faults
+from gateway.model.fields import Fields
+from gateway.model.parsed import parsed
+from gateway.model.segments import TextFormat, split
+from gateway.model.source import Noted, Texts, Translation
+from gateway.wire import jsontext
+
+_LONGEST_BLANK = 2000
+
+
+def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dict[str, Translation]:
+    """By the suffixes of their keys. Empty if anything would be lost, or a segment could not be published."""
+    segments = parsed(text_format, original).segments
+    texts = split(text_format, original, translation) if segments else None
+    if texts is None:
+        return {}
+    found = {suffix: Translation(text, one.text) for (suffix, one), text in zip(segments.items(), texts, strict=True)}
+    return {} if any(faults(entry.original, entry.value) for entry in found.values()) else found
+
+
+def split_entry(fields: Fields, key: str, entry: Any) -> dict[str, Translation]:
+    """The segments that a source's entry stands for, by key. Empty if it stays as it is."""
+    path = fields.path_of(key)
+    if path is None or path.format is None or not isinstance(entry, Translation):
+        return {}
+    if isinstance(entry, Noted) and "rewritten" in entry.notes:
+        return {}
+    return {key + suffix: one for suffix, one in segments_of(path.format, entry.original, entry.value).items()}
+
+
+def split_up(fields: Fields, texts: Texts, spared: Container[Any] = ()) -> Texts:
+    """A record's translations with whole ones split, except those whose original is among `spared`."""
+    if not fields.formatted:
+        return texts
+    result: dict[str, Any] = {}
+    for key, entry in texts.items():
+        is_spared = isinstance(entry, Translation) and entry.original in spared
+        result |= ({} if is_spared else split_entry(fields, key, entry)) or {key: entry}
+    return result
+
+
+def is_blank_document(text_format: TextFormat | None, value: Any) -> bool:
+    """Whether it has neither text nor images, as an editor saves it when it is left empty."""
+    if (
+        text_format is None
+        or not value
+        or len(value if type(value) is str else jsontext.encode(value)) > _LONGEST_BLANK
+    ):
+        return False
+    document = parsed(text_format, value).document
+    return document is not None and document.is_blank

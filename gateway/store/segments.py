@@ -1,0 +1,128 @@
+"""The edits that write a field with a format. It has segments or one whole translation, never both."""
+
+from collections.abc import Container, Iterable, Mapping
+from typing import Any
+
+from gateway.model.codes import plain
+from gateway.model.faults import carried_over, faults
+from gateway.model.fields import Fields
+from gateway.model.parsed import field_key
+from gateway.model.segments import TextFormat
+from gateway.overlay.edits import same_text
+from gateway.overlay.wholes import segments_of, split_entry
+from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.store.placement import Placement
+from gateway.wire.errors import Problem
+
+_WORDS_IN_A_NAME = 3
+
+
+def split_stored(fields: Fields, stored: Iterable[Stored]) -> list[Stored]:
+    """With each whole translation that can be split replaced by its segments. The next write stores them so."""
+    if not fields.formatted:
+        return list(stored)
+    result = {}
+    for text in stored:
+        for key, entry in split_entry(fields, text.address.field, text.entry).items() or [(text.address.field, None)]:
+            address = text.address._replace(field=key)
+            result[address] = (
+                text._replace(address=address, value=entry.value, original=entry.original) if entry else text
+            )
+    return list(result.values())
+
+
+def edits_for(placement: Placement, values: Mapping[str, Any], mode: str) -> list[Edit]:
+    """For values by the keys of places or of segments. Raises a Problem for one that may not be stored."""
+    edits: list[Edit] = []
+    for key, value in values.items():
+        path = placement.fields.path_of(key)
+        if path and path.format:
+            edits += _whole(placement, path.format, key, value, mode)
+            continue
+        if value is not None and placement.fields.is_segment(key):
+            _check_segment(placement, key, value, mode, values)
+        edits.append(placement.edit(key, value, mode))
+    return list({edit.address: edit for edit in edits}.values())
+
+
+def whole_values(placement: Placement, texts: Mapping[str, Stored]) -> dict[str, Any]:
+    """A version's values by the keys of their fields. Segments are put together on the present original."""
+    values = {key: text.value for key, text in texts.items() if not placement.fields.is_segment(key)}
+    keys = dict.fromkeys(field_key(key) for key in texts if key not in values)
+    for key, (document, segments, *_) in placement.fields.documents(
+        {key: placement.originals[key] for key in keys}
+    ).items():
+        own = ((texts.get(key + suffix), segment.text) for suffix, segment in segments.items())
+        if document and key not in values:
+            values[key] = document.assemble([_carried(text, now) if text else None for text, now in own])
+    return values
+
+
+def hindrance(placement: Placement, key: str, text: str, original: Any) -> str | None:
+    """Why a segment's translation can only be a draft."""
+    if found := faults(original, text) if type(original) is str else None:
+        return " and ".join(found)
+    return "its field has a whole translation" if placement.at(field_key(key), PUBLISHED) else None
+
+
+def publishing(placement: Placement, held_back: Container[str]) -> list[Edit]:
+    """Publishes the drafts, except those whose stored keys are `held_back`, and segments that cannot be."""
+    edits: list[Edit] = []
+    for key, draft in placement.stored[DRAFT].items():
+        is_hindered = placement.fields.is_segment(key) and hindrance(placement, key, draft.value, draft.original)
+        if not (is_hindered or key in held_back):
+            edits += [Edit(draft.address, None), draft.again()._replace(address=draft.address._replace(mode=PUBLISHED))]
+    released = (key for key, draft in placement.texts(DRAFT).items() if draft.address.field not in held_back)
+    wholes = [key for key in released if (path := placement.fields.path_of(key)) and path.format]
+    return [edit for key in wholes for edit in _without_segments(placement, key, PUBLISHED)] + edits
+
+
+def _check_segment(placement: Placement, key: str, value: Any, mode: str, values: Mapping[str, Any]) -> None:
+    if key not in placement.originals:
+        raise Problem(409, f"The original no longer has the segment {key}; read it again.")
+    if type(value) is not str:
+        raise Problem(400, f"The translation of the segment {key} must be a string.")
+    if mode == PUBLISHED and (found := faults(placement.originals[key], value)):
+        raise Problem(400, f"The translation of {key} can only be a draft: {' and '.join(found)}.")
+    whole = field_key(key)
+    if mode == PUBLISHED and placement.at(whole, PUBLISHED) and values.get(whole, "") is not None:
+        raise Problem(409, f"{whole} has a whole translation. To translate it by segment, also set {whole} to null.")
+
+
+def _whole(placement: Placement, text_format: TextFormat, key: str, value: Any, mode: str) -> list[Edit]:
+    original = placement.originals.get(key)
+    if value is not None and (script := text_format.adds_script(original, value)):
+        raise Problem(400, f"The translation of {key} is refused, since it adds {script}.")
+    segments = {} if value is None else segments_of(text_format, original, value)
+    if not segments:
+        return [*_without_segments(placement, key, mode), placement.edit(key, value, mode)]
+    written = {key + suffix: entry.value for suffix, entry in segments.items()}
+    changed = {name: text for name, text in written.items() if not _was_only_read(placement, name, text, mode)}
+    # To send a translation back with no change at all is to confirm it.
+    confirmed = {name: text for name, text in written.items() if placement.at(name, mode)}
+    edits = [placement.edit(name, text, mode) for name, text in (changed or confirmed or written).items()]
+    return [*([placement.edit(key, None, mode)] if placement.at(key, mode) else []), *edits]
+
+
+def _was_only_read(placement: Placement, key: str, text: str, mode: str) -> bool:
+    """A whole value also holds the segments that its writer has left alone, which are to stay missing or stale."""
+    original, stored = placement.originals[key], placement.at(key, mode) or placement.at(key, PUBLISHED)
+    if stored is None:
+        return text == original and len(plain(text).split()) > _WORDS_IN_A_NAME
+    is_stale = not same_text(stored.original, original)
+    return text == _carried(stored, original) or (is_stale and text == original)
+
+
+def _carried(stored: Stored, present: str) -> str:
+    return carried_over(stored.original, present, stored.value) if type(stored.original) is str else str(stored.value)
+
+
+def _without_segments(placement: Placement, key: str, mode: str) -> list[Edit]:
+    """Deletes those of one place, and those that are left over from it."""
+    placed = placement.texts(mode)
+    own = [text for name, text in placed.items() if name != key and field_key(name) == key]
+    in_use = {text.address for text in placed.values()}
+    left = [
+        t for name, t in placement.stored[mode].items() if name != key == field_key(name) and t.address not in in_use
+    ]
+    return [Edit(text.address, None) for text in (*own, *left)]
