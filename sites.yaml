@@ -46,7 +46,14 @@ sites:
       articles:
         list: /api/articles
         item: /api/articles/{id}
-        fields: [title, teaser]
+        fields:
+          - title
+          - teaser
+          # Translated by paragraph. Tags, links and images always come from the upstream.
+          - body: html
+          # Blocks of one type, however deep they are nested.
+          - 'blocks.**[type=quote].value.text'
+          - 'blocks.**[type=paragraph].value': html
         embeds: {category: categories}
         languageField: sys_language_uid
         baseQuery: sys_language_uid=0,-1

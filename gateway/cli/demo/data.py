@@ -3,7 +3,8 @@
 from babel import Locale
 from babel.core import get_global
 
-from gateway.wire.jsontext import Record
+from gateway.cli.demo import stories
+from gateway.wire.jsontext import Record, copy
 
 _NAMED_IN = ("de", "de_CH", "fr", "kw")
 
@@ -12,6 +13,7 @@ STORED = (
     ("strapi", ("restaurants", "fr", "bakery", "Name"), "The Bakery", "La Boulangerie"),
     ("lang-fields", ("products", "de", "1", "title"), "Garden chair", "Gartenstuhl"),
     ("lang-fields", ("products", "fr", "1", "title"), "Garden chair", "Chaise de jardin"),
+    *(("default", ("articles", "de", uid, key), original, text) for uid, key, original, text in stories.GERMAN),
 )
 """What the store starts with: site, address, original and translation. The first is stale."""
 
@@ -29,10 +31,10 @@ def tables() -> dict[str, list[Record]]:
             _row(12, 3, 1, title="Actualités"),
         ],
         "articles": [
-            _row(1, 0, 0, title="Hello World", teaser="Our first article", category=1),
-            _row(2, 0, 0, title="Only in English", teaser="Nobody has translated this", category=2),
+            _row(1, 0, 0, title="Hello World", teaser="Our first article", category=1, **_story(1)),
+            _row(2, 0, 0, title="Only in English", teaser="Nobody has translated this", category=2, **_story(2)),
             _row(3, -1, 0, title="ISO 3166", teaser="The same in all languages", category=None),
-            _row(4, 0, 0, title="The big street", teaser="A walk through town", category=2),
+            _row(4, 0, 0, title="The big street", teaser="A walk through town", category=2, **_story(4)),
             _row(51, 1, 1, title="Hallo Welt", teaser="Unser erster Artikel"),
             _row(54, 1, 4, title="Die große Straße", teaser="Ein Spaziergang durch die Stadt"),
             _row(64, 2, 4, title="Die grosse Strasse", teaser=""),
@@ -73,6 +75,10 @@ def documents() -> dict[str, list[Record]]:
 
 def _row(uid: int, language: int, parent: int, **columns: object) -> Record:
     return {"uid": uid, "sys_language_uid": language, "l10n_parent": parent, **columns}
+
+
+def _story(uid: int) -> Record:
+    return {"body": stories.BODIES[uid], "blocks": copy(stories.BLOCKS[uid])}
 
 
 def _flag(code: str) -> str:

@@ -14,7 +14,11 @@ from gateway.store.service import Store
 REQUESTS = (
     ("German, by the path", "/de/api/countries/AT", ""),
     ("French, by TYPO3's header", "/api/countries/AT", "-H 'X-Locale: 3'"),
-    ("Swiss German falls back to German; see each field's language", "/ch/api/articles/4?_provenance=1", ""),
+    (
+        "Swiss German falls back to German, paragraph by paragraph",
+        "/ch/api/articles/4?_provenance=1",
+        "",
+    ),
     ("Sorted by the German names", "/de/api/countries?order%5Bname%5D=asc&itemsPerPage=3", ""),
     ("A strict language lists only what is translated", "/kw/api/countries", ""),
     ("Magnolia: all languages of a page and its children", "/magnolia/.rest/pages/travel?lang=all", ""),
