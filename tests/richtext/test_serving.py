@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ from gateway import ConfigError
 from gateway.files.formats import format_of, read_units, written
 from gateway.files.units import Reading
 from gateway.model.language import Language
-from tests.support.programs import ROOT, eventually
+from tests.support.programs import ROOT, eventually, missing, program
 from tests.support.shop import EDITOR, ROWS, USERS, Shop, things
 
 ONE = "/_gateway/translations/things/1/de"
@@ -95,6 +96,31 @@ def test_xliff_has_inline_elements_and_says_where_a_segment_stands(start, cli):
         assert [element.tag.partition("}")[2] for element in tree.find(".//{*}source").iter()][1:] == elements
         assert tree.findtext(".//{*}note") == "The field body of things 1: paragraph, 1 of 1"
     assert [data.text for data in tree.iterfind(".//{*}data")][:2] == ['<a href="/notes">', "</a>"]
+
+
+@pytest.mark.parametrize(
+    ("name", "schema"), [("xliff12", "xliff-core-1.2-strict.xsd"), ("xliff20", "xliff-core-2.0.xsd")]
+)
+def test_xliff_is_valid_by_its_schemas(start, cli, name, schema):
+    """Debian's package of Symfony's translation component has the schemas that OASIS publishes."""
+    folder = Path("/usr/share/php/Symfony/Component/Translation/Resources/schemas")
+    if not folder.is_dir():
+        missing("php-symfony-translation is not installed")
+    Path(schema).write_text(
+        re.sub(r'schemaLocation="[^"]*xml\.xsd"', f'schemaLocation="{folder}/xml.xsd"', (folder / schema).read_text())
+    )
+    rich = '<p>Run <code>x</code> <span title="A \x01 hint">now</span> <img src="a.png" alt="A &lt;b1&gt;"> or\x02 never.</p>'
+    client = start(LINKED + rich + "<p>A third <em>one</em>.</p>")
+    client.record["title"] = "Plain & simple"
+    linked, *_, third = [unit for unit in exported(cli, name) if unit.key.field != "title"]
+    client.store({linked.key.field: "<a1>Notizen</a1>"})
+    client.store({third.key.field: "<b7>Schief</i1>"}, "?mode=draft")
+    client.record["body"] = client.record["body"].replace("more", "much more")
+    assert sum(bool(unit.target) for unit in exported(cli, name)) == 2
+    result = subprocess.run(
+        [program("xmllint"), "--nonet", "--noout", "--schema", schema, "de.xlf"], capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stderr
 
 
 def test_pairs_that_a_tool_has_split_and_marked(start, cli):
