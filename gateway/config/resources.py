@@ -7,7 +7,8 @@ from typing import Any
 from gateway.config.report import Report, Where
 from gateway.config.settings import PLAIN_TEXT, ResourceSettings, SiteSettings
 from gateway.model.dialect import Dialect
-from gateway.model.fields import Embeds, FieldPath, Fields
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Embeds, Fields
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.model.site import Resource, Route, SourceSpec
@@ -34,12 +35,13 @@ class ResourceResolver:
                 if other not in self.site.resources:
                     self.report.unknown((*where, key, field), "resource", other, self.site.resources)
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
-        id_field = settings.id or shape.id
-        if settings.slug and (settings.slug not in settings.fields or all("{" in path for path in settings.list)):
+        id_field, field_paths = settings.id or shape.id, self._paths(settings, (*where, "fields"))
+        listed = [path.text for path in field_paths]
+        if settings.slug and (settings.slug not in listed or all("{" in path for path in settings.list)):
             self.report.mistake(
                 (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
             )
-        if id_field in settings.fields and id_field != settings.slug:
+        if id_field in listed and id_field != settings.slug:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
         ignored = settings.language.mode == "ignore"
         sources = self._sources(settings, shape, (*where, "translations"))
@@ -52,7 +54,7 @@ class ResourceResolver:
             shape=shape,
             id_field=id_field,
             path_id=settings.path_id,
-            fields=Fields(() if ignored else self._paths(settings, (*where, "fields")), embedded),
+            fields=Fields(() if ignored else field_paths, embedded),
             embeds=embeds,
             embedded=embedded,
             side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
@@ -78,11 +80,14 @@ class ResourceResolver:
         return next((v for v in (getattr(settings, name), getattr(self.site, name)) if v is not None), default)
 
     def _paths(self, settings: ResourceSettings, where: Where) -> list[FieldPath]:
-        formats = self.registry.formats
-        for index, name in enumerate(settings.fields.values()):
-            if name != PLAIN_TEXT and name not in formats:
-                self.report.unknown((*where, index), "format", name, (PLAIN_TEXT, *formats))
-        return [FieldPath(text, formats.get(name)) for text, name in settings.fields.items()]
+        formats, chosen = self.registry.formats, dict[str, str]()
+        for index, entry in enumerate(settings.fields):
+            for text, name in entry.items():
+                if name != PLAIN_TEXT and name not in formats:
+                    self.report.unknown((*where, index), "format", name, (PLAIN_TEXT, *formats))
+                elif chosen.setdefault(text, name) != name:
+                    self.report.mistake((*where, index), f"{text} is listed with two formats; keep one")
+        return [FieldPath(text, formats.get(name)) for text, name in chosen.items()]
 
     def _patterns(self, texts: Iterable[str], where: Where) -> tuple[paths.Pattern, ...]:
         for text in texts:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from gateway.model.field_path import FieldPath
 from gateway.model.locales import to_tag
 from gateway.model.options import (
     Count,
@@ -40,14 +41,15 @@ def _comma_list(value: Any) -> Any:
     return [part.strip() for part in str(value).split(",") if part.strip()]
 
 
-def _formats_by_path(value: Any) -> Any:
-    formats: dict[Any, Any] = {}
-    for entry in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(entry, list | tuple):
-            raise ValueError("write each field as a path, or as path: format")
-        for path, name in entry.items() if isinstance(entry, Mapping) else [(entry, PLAIN_TEXT)]:
-            if formats.setdefault(path, name) != name:
-                raise ValueError(f"{path} is listed with two formats; keep one")
+def _formats_by_path(entry: Any) -> dict[str, Any]:
+    """One entry of `fields`: a path, or paths with their formats."""
+    formats = (
+        {str(path): name for path, name in entry.items()} if isinstance(entry, Mapping) else {str(entry): PLAIN_TEXT}
+    )
+    if isinstance(entry, list | tuple | bool) or not formats:
+        raise ValueError("write a field as its path, or as path: format")
+    for path in formats:
+        FieldPath(path)
     return formats
 
 
@@ -155,7 +157,7 @@ class ResourceSettings(Policies):
     """The field that identifies a record. Default: the shape's."""
     path_id: Text | None = None
     """The field that {id} stands for, where it is not the id."""
-    fields: Annotated[dict[FieldText, Text], BeforeValidator(_formats_by_path)] = Field(default_factory=dict)
+    fields: Annotated[tuple[Annotated[dict[str, Text], BeforeValidator(_formats_by_path)], ...], OneOrMore] = ()
     """The translatable fields: each a path, or a path with its format, such as `body: html`."""
     slug: Text | None = None
     """A translatable field by whose translation a record's path may name it."""

@@ -135,3 +135,12 @@ def test_any_nonsense_is_loaded_or_explained(value, key, level):
         assert load(config).sites
     except ConfigError as error:
         assert str(error).startswith("config: ")
+
+
+@pytest.mark.parametrize("entry", ["'a['", "'a[': html", "body: htm", "title: html", "[a, b]", "body: [html]"])
+def test_a_wrong_field_is_named_by_its_line(cli, tmp_path, entry):
+    (tmp_path / "sites.yaml").write_text(
+        f"languages: [en]\nresources:\n  r:\n    fields:\n      - title\n      - {entry}\n"
+    )
+    [line] = cli("check", status=1).stderr.splitlines()
+    assert line.startswith("sites.yaml:6: resources.r.fields[1]")
