@@ -9,7 +9,7 @@ import httpx
 from gateway.cli.onboarding.envelopes import known_shape, paging_guesses, record_place, records_place
 from gateway.cli.onboarding.fields import text_fields, unique_fields
 from gateway.cli.onboarding.proposal import Finding, resource_name
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from gateway.model.settings import Limits
 from gateway.model.shape import Shape
 from gateway.wire import jsontext

@@ -5,11 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from gateway.dialects import versions
 from gateway.model.site import Route
-from gateway.model.source import Lookup, Translation
+from gateway.model.source import Lookup
 from gateway.model.users import User
-from gateway.overlay.edits import is_blank
-from gateway.overlay.merge import reveals_nothing
 from gateway.overlay.splitting import Split, Splitter, merged
 from gateway.overlay.tree import NO_DEFAULT, row_language
 from gateway.pipeline import bodies
@@ -23,7 +22,7 @@ from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
-from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, Stored
+from gateway.store.edits import PUBLISHED, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, publishing, split_stored
 from gateway.translating.access import access_to
@@ -103,13 +102,8 @@ class Editing:
         """For a write of one version. What was only read and sent back is left out, and stays as it is."""
         split, shown = await self.split(sent, is_volatile), self.resource.fields.values(await self.as_shown())
         refuse_conflicts(self.call, split.conflicts)
-        placement, is_read_back = self._placement(self.call.language.code), self.resource.id_of(sent) is not None
-        for key, value in list(split.texts.items()):
-            is_alone = key in sent and not is_read_back
-            # Where the upstream's value stands in for a translation, sending it back must not replace that.
-            stands_in = value == placement.originals.get(key) and placement.at(key, PUBLISHED)
-            if value == shown.get(key) and (stands_in or not is_alone):
-                del split.texts[key]
+        placement = self._placement(self.call.language.code)
+        split.texts = versions.newly_written(placement, split.texts, shown, sent, self.resource.id_of(sent) is not None)
         return split
 
     async def versions(self) -> set[str]:
@@ -133,36 +127,17 @@ class Editing:
         return edits_for(self._placement(code), values, mode)
 
     def publishing(self, code: str) -> list[Edit]:
-        return publishing(self._placement(code), self._held_back(code))
-
-    def _held_back(self, code: str) -> set[str]:
-        """The stored keys of drafts whose originals are unpublished, and which would displace a live translation."""
-        placement, found = self._placement(code), set()
-        for key, live in placement.texts(PUBLISHED).items():
-            draft, present = placement.at(key, DRAFT), placement.originals[key]
-            if draft and _is_served(live, present) and not _is_served(draft, present):
-                found.add(draft.address.field)
-                self._warnings.append(f"{key} stays a draft, since the text that it translates is not published")
-        return found
+        """Edits that publish a language's drafts. The answer warns of those that are held back."""
+        placement = self._placement(code)
+        held = versions.held_back(placement)
+        self._warnings += [f"{key} stays a draft, since the text that it translates is not published" for key in held]
+        return publishing(placement, set(held.values()))
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
-        """Edits that keep translations in service after this write has changed their originals beyond a small edit."""
-        edits: list[Edit] = []
-        before = self.resource.fields.values(self._as_loaded)
-        for code, mode in {(text.address.language, text.address.mode) for text in self.stored}:
-            old = Placement(self.resource.fields, before, Address(self.resource.name, code, self.id, ""), self.stored)
-            was_served = {text.address for key, text in old.texts(mode).items() if _is_served(text, old.originals[key])}
-            placement = self._placement(code)
-            # Segments are not among them: a rewritten paragraph is a new one.
-            for key, text in ((k, t) for k, t in placement.texts(mode).items() if not placement.fields.is_segment(k)):
-                present = placement.originals[key]
-                if (
-                    text.address in was_served
-                    and not _is_served(text, present)
-                    and (over_blanks or not is_blank(present))
-                ):
-                    edits.append(text.again()._replace(rewritten=present))
-        return edits
+        """For all languages. Call it after `update`."""
+        codes = {text.address.language for text in self.stored}
+        both = ((self._placement(code, self._as_loaded), self._placement(code)) for code in codes)
+        return [edit for before, after in both for edit in versions.outlasting(before, after, over_blanks=over_blanks)]
 
     async def check_access(self, edits: Sequence[Edit]) -> None:
         """Call it before anything is sent upstream."""
@@ -241,9 +216,9 @@ class Editing:
         created.headers = self.call.links.headers(created.headers)
         return created
 
-    def _placement(self, code: str) -> Placement:
+    def _placement(self, code: str, record: Record | None = None) -> Placement:
         version = Address(self.resource.name, code, self.id, "")
-        return Placement(self.resource.fields, self.resource.fields.values(self.record), version, self.stored)
+        return Placement(self.resource.fields, self.resource.fields.values(record or self.record), version, self.stored)
 
     def _adopt(self, record: Record) -> None:
         self.record = self._as_loaded = record
@@ -305,8 +280,3 @@ def refuse_conflicts(call: Call, conflicts: Mapping[str, Sequence[str]]) -> None
             f"Beside its texts, this write changes: {excerpt(', '.join(places), 300)}. All languages share that, so "
             f"change it in {call.site.default.code}. Name a related record by its id alone. Nothing was written.",
         )
-
-
-def _is_served(text: Stored, present: Any) -> bool:
-    entry = text.entry
-    return not isinstance(entry, Translation) or reveals_nothing(entry, present)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gateway.lists.pages import Page, paging_of
-from gateway.model.fields import dig, locate
+from gateway.model.field_path import dig, locate
 from gateway.model.shape import Paging, Shape, first_place
 from gateway.wire import headers as h
 from gateway.wire import query as q

@@ -4,11 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from gateway.model.field_path import FieldPath, SegmentsPath, Slot, dig, locate
+from gateway.model.field_path import FieldPath, SegmentsPath, Slot
 from gateway.model.parsed import Parsed, parsed
 from gateway.wire.jsontext import Record
-
-__all__ = ["Embeds", "FieldPath", "Fields", "dig", "locate"]
 
 _SPARE = re.compile(r"~\d+$")
 

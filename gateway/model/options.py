@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic.alias_generators import to_camel
 
-from gateway.model.fields import FieldPath
+from gateway.model.field_path import FieldPath
 from gateway.wire.headers import header_name, header_value
 from gateway.wire.paths import Pattern
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from gateway.model.criteria import Syntax
-from gateway.model.fields import dig, locate
+from gateway.model.field_path import dig, locate
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
 

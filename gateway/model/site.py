@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 from urllib.parse import unquote
 
 from gateway.model.dialect import Dialect
-from gateway.model.fields import Embeds, FieldPath, Fields, dig
+from gateway.model.field_path import FieldPath, dig
+from gateway.model.fields import Embeds, Fields
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.matching import find_language

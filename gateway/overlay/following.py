@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from hashlib import blake2b
 from typing import Any
 
-from gateway.model.fields import FieldPath, Fields
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Fields
 from gateway.model.source import Noted, Texts, Translation
 from gateway.overlay.edits import is_blank, least_likeness, likeness, same_text, visible_text
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gateway.model.fields import FieldPath, Fields, dig
+from gateway.model.field_path import FieldPath, dig
+from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.edits import is_blank, same_text, visible_text

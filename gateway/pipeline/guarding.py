@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from gateway.model.site import Route
 from gateway.overlay import guard
 from gateway.overlay.spellings import addressed, folded

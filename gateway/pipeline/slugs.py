@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gateway.lists import projection
 from gateway.lists.pages import Page
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base
 from gateway.pipeline.call import Call

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 
 from gateway.lists.pages import paging_of, positioned
 from gateway.model import cache_tags
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.options import Count, HeaderMap, OneOrMore, Settings, Text, http_url

@@ -2,7 +2,6 @@
 
 import threading
 import time
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -122,17 +121,6 @@ class Database:
                 if not attempts_left or "locked" not in str(error):
                     raise
                 time.sleep(0.05)
-
-
-def fetch_one(connection: sa.Connection, statement: str, parameters: tuple[str, ...]) -> Any:
-    """Runs compiled SQL on the driver's own cursor, which takes half the time for a small query."""
-    try:
-        with closing(connection.connection.cursor()) as cursor:
-            cursor.execute(statement, parameters)
-            return cursor.fetchall()[0]
-    except connection.dialect.loaded_dbapi.Error:
-        # SQLAlchemy must see the failure, to tell a lost connection and drop it from the pool.
-        return connection.exec_driver_sql(statement, parameters).one()
 
 
 def _stored_version(connection: sa.Connection) -> str | None:

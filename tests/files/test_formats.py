@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from gateway.files.formats import FORMATS, format_of, read_units, written
 from gateway.files.review import markup_difference
 from gateway.files.units import Key, Reading, Unit
-from gateway.model.fields import FieldPath, Fields
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
 from tests.support.programs import program, shared

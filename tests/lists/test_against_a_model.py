@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gateway import LocaleMiddleware
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from tests.support.shapes import KINDS, ShapedShop, records_in
 from tests.support.shop import things
 from tests.support.stage import LANGUAGES

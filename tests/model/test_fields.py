@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.model.fields import Embeds, FieldPath, Fields
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Embeds, Fields
 
 RECORD = {
     "title": "T",

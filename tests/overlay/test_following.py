@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.model.fields import FieldPath, Fields
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Fields
 from gateway.model.source import Translation
 from gateway.overlay.following import pairs
 from tests.support.shop import EDITOR, USERS, Shop, things

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from starlette.responses import JSONResponse
 
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from tests.support.shop import Shop
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlsplit
 
-from gateway.model.fields import locate
+from gateway.model.field_path import locate
 from gateway.model.shape import Shape, first_place
 from gateway.wire.jsontext import Record
 

@@ -4,7 +4,7 @@ import secrets
 from typing import Any
 
 from gateway.dialects.apostrophe.ids import find_document, language_named
-from gateway.model.fields import dig
+from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.users import signed_in
 from gateway.overlay.tree import Overlay, Wanted

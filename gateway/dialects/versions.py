@@ -1,0 +1,61 @@
+"""Decides what a dialect's write does to a record's stored versions. Nothing here does I/O."""
+
+from collections.abc import Container, Mapping
+from typing import Any
+
+from gateway.model.source import Translation
+from gateway.overlay.edits import is_blank
+from gateway.overlay.merge import reveals_nothing
+from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.store.placement import Placement
+
+
+def newly_written(
+    placement: Placement,
+    texts: Mapping[str, Any],
+    shown: Mapping[str, Any],
+    members: Container[str],
+    is_read_back: bool,
+) -> dict[str, Any]:
+    """The sent texts without those that were only read and sent back. `members` are the names in the sent record.
+
+    A field that is sent by itself, unchanged, is meant: that confirms a stale translation.
+    """
+
+    def is_echo(key: str, value: Any) -> bool:
+        # Where the upstream's value stands in for a translation, sending it back must not replace that.
+        stands_in = value == placement.originals.get(key) and placement.at(key, PUBLISHED) is not None
+        return bool(value == shown.get(key)) and (stands_in or is_read_back or key not in members)
+
+    return {key: value for key, value in texts.items() if not is_echo(key, value)}
+
+
+def held_back(placement: Placement) -> dict[str, str]:
+    """The drafts that translate an unpublished text, and would displace a live translation: key, and stored key."""
+    found = {}
+    for key, live in placement.texts(PUBLISHED).items():
+        draft, present = placement.at(key, DRAFT), placement.originals[key]
+        if draft and _is_served(live, present) and not _is_served(draft, present):
+            found[key] = draft.address.field
+    return found
+
+
+def outlasting(before: Placement, after: Placement, *, over_blanks: bool) -> list[Edit]:
+    """Edits that keep translations in service when an editor has changed their originals beyond a small edit."""
+    edits = []
+    for mode in (PUBLISHED, DRAFT):
+        was_served = {
+            text.address for key, text in before.texts(mode).items() if _is_served(text, before.originals[key])
+        }
+        for key, text in after.texts(mode).items():
+            present = after.originals[key]
+            # A rewritten paragraph is a new one.
+            may_outlast = not after.fields.is_segment(key) and (over_blanks or not is_blank(present))
+            if may_outlast and text.address in was_served and not _is_served(text, present):
+                edits.append(text.again()._replace(rewritten=present))
+    return edits
+
+
+def _is_served(text: Stored, present: Any) -> bool:
+    entry = text.entry
+    return not isinstance(entry, Translation) or reveals_nothing(entry, present)
