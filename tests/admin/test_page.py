@@ -156,3 +156,15 @@ def test_the_pages_data_needs_a_user(client):
     } == {401}
     assert client.get("/_gateway/static/..%2Fpage.py").status_code == 400
     assert "default-src 'none'" in client.get("/_gateway/").headers["content-security-policy"]
+
+
+def test_rich_text_is_edited_by_segment(sign_in, proxy):
+    shop = Shop([{"id": 1, "body": '<h2>Notes</h2><p>See <a href="/all">all</a>.</p>'}])
+    client = proxy(shop, **stored_things(fields={"body": "html"}))
+    page = sign_in(url=f"{client.url}/_gateway/")
+    translate(page, "body, heading 2, 1 of 2 of 1", "Notizen")
+    translate(page, "body, paragraph, 2 of 2 of 1", "Ohne Link.")
+    expect(page.get_by_text("loses the link")).to_be_visible()
+    translate(page, "body, paragraph, 2 of 2 of 1", "Siehe <a1>alle</a1>.")
+    expect(share(page, "de")).to_have_text("2 / 2")
+    assert client.get("/de/api/things/1").json()["body"] == '<h2>Notizen</h2><p>Siehe <a href="/all">alle</a>.</p>'
