@@ -67,7 +67,11 @@ class Fields:
         return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
     def slots(self, record: Record) -> list[Slot]:
-        slots: list[Slot] = [(name, record, name) for name in self.plain if name in record]
+        slots: list[Slot] = []
+        # A loop costs less than a comprehension here, and this runs for every record.
+        for name in self.plain:
+            if name in record:
+                slots.append((name, record, name))
         return slots + self._nested_slots(record, vacant=False) if self.nested else slots
 
     def places(self, record: Record) -> list[Slot]:

@@ -161,24 +161,22 @@ class Overlay:
         record_id = resource.id_of(record) or known_id
         if resource.language_field and (kind := row_language(self.site, resource, record)) != "base":
             return kind == "all" or self._drop(resource, record_id, "it is a row of another language")
-        found = []
-        if resource.fields and record_id is not None:
-            for layer in self._chain(resource):
+        fields, found = resource.fields, []
+        if fields.paths and record_id is not None:
+            for layer in self._layers.get(resource.name) or self._chain(resource):
                 if (texts := layer.records.get(record_id)) is not None:
                     found.append((layer, texts))
-            if (not found or self.only_own) and (reason := self._absence(resource, record_id, found)):
-                return self._drop(resource, record_id, reason)
-            if self.on_fallback and (not found or found[0][0].code != self.language.code):
-                self.on_fallback(resource)
-        fields = resource.fields
+            if not found or found[0][0].code != self.language.code:
+                if (not found or self.only_own) and (reason := self._absence(resource, record_id)):
+                    return self._drop(resource, record_id, reason)
+                if self.on_fallback:
+                    self.on_fallback(resource)
         slots = fields.slots(record)
         origins: dict[str, Layer] | None = {} if self.finishers else None
         originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.moves else {}
-        entries = (
-            assembled(resource, record_id, originals, found, self._complain(resource, record_id))
-            if fields.moves
-            else found
-        )
+        entries: Entries = found
+        if fields.moves:
+            entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
         if entries and merge(resource, slots, entries, origins):
             self.changed = True
         if resource.nests:
@@ -213,10 +211,9 @@ class Overlay:
             self._layers[resource.name] = layers
         return layers
 
-    def _absence(self, resource: Resource, record_id: str, found: list[tuple[Layer, Texts]]) -> str | None:
+    def _absence(self, resource: Resource, record_id: str) -> str | None:
+        """Why a record that has no version in the language is not shown, if it is not."""
         language = self.language
-        if found and found[0][0].code == language.code:
-            return None
         if (language.strict and not self.keeps_all) or (self.only_own and not language.is_default):
             return f"it has no translation and {language.code} is strict"
         if NO_DEFAULT in self.found.get(resource.name, ()) and self.entries(resource, record_id, (NO_DEFAULT,)):

@@ -42,7 +42,7 @@ def fill_store(path, count):
     for start in range(FIRST, FIRST + count // 2, 50_000):
         numbers = range(start, min(start + 50_000, FIRST + count // 2))
         edits = [
-            Edit(Address("things", "de", str(n), key), text, "An original")
+            Edit(Address("things", "de", str(n), key), text, record(n)[key])
             for n in numbers
             for key, text in german(n).items()
         ]
