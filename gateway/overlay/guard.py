@@ -8,7 +8,7 @@ from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.edits import is_blank, same_text, visible_text
-from gateway.overlay.merge import pick
+from gateway.overlay.merge import Entries, pick
 from gateway.overlay.spellings import Assignment, Reading, applied, folded, guarded_roots, is_json_patch
 from gateway.overlay.tree import NO_DEFAULT, Found, Wanted
 from gateway.wire import forms
@@ -131,15 +131,23 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
     """All that a caller who was sent these records can read of their translations."""
     for name, by_id in records.items():
         resource = site.resources[name]
-        layers = [layer for code, own in found.get(name, {}).items() if code != NO_DEFAULT for layer in own]
+        by_code = found.get(name, {})
+        # A reader gets one source's texts, or segments from all along a language's chain.
+        chains = [[layer] for code, own in by_code.items() if code != NO_DEFAULT for layer in own]
+        if resource.fields.formatted:
+            chains += [[layer for code in x.chain for layer in by_code.get(code, ())] for x in site.offered[1:]]
         for record_id, record in by_id.items():
             originals = resource.fields.values(record)
-            for layer in (layer for layer in layers if record_id in layer.records):
-                entries = assembled(resource, record_id, originals, [(layer, layer.records[record_id])])
-                for key, present in originals.items():
-                    path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
-                    texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
-                    yield from (Served(text, key, path) for text in texts if path)
+            for chain in chains:
+                own = [(layer, layer.records[record_id]) for layer in chain if record_id in layer.records]
+                yield from _served_of(resource, originals, assembled(resource, record_id, originals, own))
+
+
+def _served_of(resource: Resource, originals: Record, entries: Entries) -> Iterator[Served]:
+    for key, present in originals.items() if entries else ():
+        path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
+        texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
+        yield from (Served(text, key, path) for text in texts if path)
 
 
 def by_value(
