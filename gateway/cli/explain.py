@@ -163,7 +163,7 @@ def _fields(localized: Overlaid) -> Iterator[str]:
         else:
             why = "its translation is stale" if stale else "no source has a translation"
             if pick(resource, entries, key, localized.originals.get(key)).is_withheld:
-                why = f"{why if stale else 'it is blank'}, and the upstream may be hiding the text"
+                why = f"{why if stale else 'no translation fits it'}, and the upstream may be hiding the text"
             origin = (
                 f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
             )
@@ -187,12 +187,16 @@ def _segments(localized: Overlaid, key: str) -> Iterator[str]:
         found.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
     for suffix, segment in document.segments.items() if not any(key in texts for _, texts in found) else ():
         stale = any(is_stale(texts.get(key + suffix), segment.text) for _, texts in found)
+        is_known = any(key + suffix in texts for _, texts in found)
+        why = (
+            "its translation is stale" if stale else "its translation has wrong codes" if is_known else "it is missing"
+        )
         if chosen := segment_text(resource, found, key + suffix, segment.text):
             layer, texts = found[chosen[0]]
             text, origin = chosen[1], f"{layer.code} from {layer.source}"
             origin += ", stale" if is_stale(texts[key + suffix], segment.text) else ""
         else:
-            text, origin = segment.text, f"the upstream; {'its translation is stale' if stale else 'it is missing'}"
+            text, origin = segment.text, f"the upstream; {why}"
         yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}"
 
 

@@ -69,7 +69,7 @@ class FieldPath:
         """Whether it can name several places in a record, whose keys may change."""
         self.is_plain = len(self.names) == 1 and not self.repeats
         self.key_pattern = r"\.".join(step.key_pattern for step in self._steps)
-        self._goes_by_id = any(c.member and c.value is None for step in self._steps for c in step.choices)
+        self.goes_by_id = any(c.member and c.value is None for step in self._steps for c in step.choices)
 
     def slots(self, record: Record, *, vacant: bool = False, fenced: frozenset[int] = frozenset()) -> list[Slot]:
         """The places that exist in this record. With `vacant`, also those of which only the last name is absent.
@@ -77,7 +77,7 @@ class FieldPath:
         `**` does not look inside the objects and arrays whose `id()` is in `fenced`.
         """
         found = _follow(self._steps, "", record, vacant, fenced)
-        return _with_distinct_keys(found) if self._goes_by_id else found
+        return _with_distinct_keys(found) if self.goes_by_id else found
 
     def leads_to(self, names: tuple[str, ...]) -> bool:
         """Whether the members with these names, one inside the other, are one of its places or lie inside one."""
@@ -93,7 +93,7 @@ class SegmentsPath(FieldPath):
 
     def __init__(self, whole: FieldPath) -> None:
         super().__init__(whole.text)
-        self.repeats, self.is_plain = True, False
+        self.repeats, self.is_plain, self.goes_by_id = True, False, False
         self.key_pattern += SUFFIX
 
 

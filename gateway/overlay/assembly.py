@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from cachetools import LRUCache
 
 from gateway.model.faults import carried_over, faults
+from gateway.model.fields import Fields
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Texts, Translation
 from gateway.overlay.following import Pairs, is_in_place, pairs
-from gateway.overlay.merge import WITHHELD, Entries, pick
+from gateway.overlay.merge import WITHHELD, Entries, is_stale, pick
 from gateway.overlay.wholes import is_blank_document, split_up
 from gateway.wire import jsontext
 
@@ -79,7 +80,7 @@ def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, 
     places = fields.with_segments(originals) if any(segmented) else originals
     paired = [pairs(fields, places, texts) for texts in layers]
     followed = [
-        (layer, {key: texts[kept] for key, kept in own.items()})
+        (layer, _without_merged(fields, places, texts, own))
         for (layer, _), texts, own in zip(found, layers, paired, strict=True)
     ]
     values: list[dict[str, Any]] = [{} for _ in found]
@@ -102,6 +103,24 @@ def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, 
     ]
     size = 2000 + 4 * len(jsontext.encode(present))
     return _Result(jsontext.copy(dict(originals)), [dict(texts) for _, texts in found], wholes, values, size)
+
+
+def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Texts, paired: Pairs) -> Texts:
+    """The texts by the keys of their places. The translation of one of two joined paragraphs would lose the other."""
+    used = set(paired.values())
+    left = [
+        entry.original
+        for key, entry in texts.items()
+        if key not in used and fields.is_segment(key) and isinstance(entry, Translation)
+    ]
+
+    def has_gained_one(key: str, entry: Any) -> bool:
+        outdated = left and fields.is_segment(key) and is_stale(entry, places[key])
+        return bool(outdated) and any(
+            text in places[key] and text not in entry.original for text in left if " " in text
+        )
+
+    return {key: texts[kept] for key, kept in paired.items() if not has_gained_one(key, texts[kept])}
 
 
 def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Any) -> bool:

@@ -1,6 +1,6 @@
 """Pairs a record's present texts with its translations, where ids have changed or items have moved."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping
 from hashlib import blake2b
 from typing import Any
@@ -32,7 +32,7 @@ def pairs(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Pairs:
     translations = _by_path(fields, texts)
     for path, places in _by_path(fields, originals).items():
         own = translations.get(path, {})
-        found |= _pair_up(places, own) if path.repeats else {key: key for key in places if key in own}
+        found |= _pair_up(places, own, path.goes_by_id) if path.repeats else {key: key for key in places if key in own}
     return found
 
 
@@ -44,13 +44,17 @@ def _by_path(fields: Fields, values: Mapping[str, Any]) -> dict[FieldPath, dict[
     return grouped
 
 
-def _pair_up(places: Mapping[str, Any], texts: Texts) -> Pairs:
+def _pair_up(places: Mapping[str, Any], texts: Texts, keys_are_ids: bool) -> Pairs:
     """Each translation is used once: by key and original, then by original, then as an outdated one."""
     known = {key: entry.original for key, entry in texts.items() if isinstance(entry, Translation)}
-    found = {key: key for key in places if key in known and same_text(known[key], places[key])}
+    found = {} if keys_are_ids else _repeats_by_predecessor(places, known)
+    used = set(found.values())
+    unused = (key for key in places if key in known and key not in found and key not in used)
+    found |= {key: key for key in unused if same_text(known[key], places[key])}
+    used = set(found.values())
     by_original: dict[str, deque[str]] = {}
     for key, original in known.items():
-        if key not in found and not is_blank(original):
+        if key not in used and not is_blank(original):
             by_original.setdefault(_comparable(original), deque()).append(key)
     for key, present in places.items() if by_original else ():
         if key not in found and (waiting := by_original.get(_comparable(present))):
@@ -64,6 +68,27 @@ def _pair_up(places: Mapping[str, Any], texts: Texts) -> Pairs:
                 found[key] = kept
                 used.add(kept)
     return found
+
+
+def _repeats_by_predecessor(places: Mapping[str, Any], known: Mapping[str, Any]) -> Pairs:
+    """Where one text has been translated twice, a position says less of which is meant than the text before it."""
+    counts = Counter(original for original in known.values() if type(original) is str)
+    if not counts or max(counts.values()) < 2:
+        return {}
+
+    def by_context(values: Mapping[str, Any]) -> dict[tuple[str, str], list[str]]:
+        keys: dict[tuple[str, str], list[str]] = {}
+        for before, (key, text) in zip([None, *values.values()], values.items(), strict=False):
+            if type(text) is str and counts[text] > 1:
+                keys.setdefault((_comparable(before), text), []).append(key)
+        return keys
+
+    waiting = by_context(known)
+    return {
+        key: kept
+        for context, keys in by_context(places).items()
+        for key, kept in zip(keys, waiting.get(context, ()), strict=False)
+    }
 
 
 class Lookalikes:

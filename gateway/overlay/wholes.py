@@ -54,3 +54,9 @@ def is_blank_document(text_format: TextFormat | None, value: Any) -> bool:
         return False
     document = parsed(text_format, value).document
     return document is not None and document.is_blank
+
+
+def fits(text_format: TextFormat, value: Any) -> bool:
+    """Whether the value is of the type that the format reads."""
+    found = parsed(text_format, value)
+    return found.document is not None or bool(found.refusal)

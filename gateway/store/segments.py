@@ -8,8 +8,8 @@ from gateway.model.faults import carried_over, faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.segments import TextFormat
-from gateway.overlay.edits import same_text
-from gateway.overlay.wholes import segments_of, split_entry
+from gateway.overlay.edits import is_blank, same_text
+from gateway.overlay.wholes import fits, segments_of, split_entry
 from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.wire.errors import Problem
@@ -93,24 +93,35 @@ def _whole(placement: Placement, text_format: TextFormat, key: str, value: Any, 
     original = placement.originals.get(key)
     if value is not None and (script := text_format.adds_script(original, value)):
         raise Problem(400, f"The translation of {key} is refused, since it adds {script}.")
+    if not is_blank(value) and not fits(text_format, value):
+        raise Problem(400, f"The translation of {key} is not a document of the field's format.")
     segments = {} if value is None else segments_of(text_format, original, value)
     if not segments:
         return [*_without_segments(placement, key, mode), placement.edit(key, value, mode)]
     written = {key + suffix: entry.value for suffix, entry in segments.items()}
-    changed = {name: text for name, text in written.items() if not _was_only_read(placement, name, text, mode)}
-    # To send a translation back with no change at all is to confirm it.
-    confirmed = {name: text for name, text in written.items() if placement.at(name, mode)}
-    edits = [placement.edit(name, text, mode) for name, text in (changed or confirmed or written).items()]
+    edits = [placement.edit(name, text, mode) for name, text in _meant(placement, written, mode).items()]
     return [*([placement.edit(key, None, mode)] if placement.at(key, mode) else []), *edits]
 
 
-def _was_only_read(placement: Placement, key: str, text: str, mode: str) -> bool:
+def _meant(placement: Placement, written: dict[str, str], mode: str) -> dict[str, str]:
     """A whole value also holds the segments that its writer has left alone, which are to stay missing or stale."""
-    original, stored = placement.originals[key], placement.at(key, mode) or placement.at(key, PUBLISHED)
+    stored = {key: text for key in written if (text := placement.at(key, mode) or placement.at(key, PUBLISHED))}
+    changed = {
+        key: text for key, text in written.items() if not _was_read(placement.originals[key], stored.get(key), text)
+    }
+    if not stored and (len(written) == 1 or 2 * len(changed) > len(written)):
+        # In a first translation of the whole, a short text that stays as it is must be a name.
+        return {
+            key: text for key, text in written.items() if key in changed or len(plain(text).split()) <= _WORDS_IN_A_NAME
+        }
+    # To send a translation back with no change at all is to confirm it.
+    return changed or {key: written[key] for key in stored if written[key] != placement.originals[key]}
+
+
+def _was_read(original: str, stored: Stored | None, text: str) -> bool:
     if stored is None:
-        return text == original and len(plain(text).split()) > _WORDS_IN_A_NAME
-    is_stale = not same_text(stored.original, original)
-    return text == _carried(stored, original) or (is_stale and text == original)
+        return text == original
+    return text == _carried(stored, original) or (text == original and not same_text(stored.original, original))
 
 
 def _carried(stored: Stored, present: str) -> str:

@@ -15,6 +15,7 @@ from gateway.model.locales import primary, to_tag
 from gateway.model.matching import find_language
 from gateway.model.site import Resource, Site
 from gateway.overlay.edits import is_blank
+from gateway.overlay.wholes import fits
 from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.desk import Desk
 from gateway.translating.placing import may_see_less, needs_records, placed
@@ -204,6 +205,8 @@ class Import:
         path = fields.path_of(key.field)
         if path and path.format and (script := path.format.adds_script(original, target)):
             raise self._reading.error(unit.line, f"the translation of {key} adds {script}; take that out")
+        if path and path.format and not fits(path.format, target):
+            raise self._reading.error(unit.line, f"the translation of {key} is not a document of the field's format")
         if fields.is_segment(key.field):
             if type(target) is not str:
                 raise self._reading.error(unit.line, f"{key} is a segment, so its translation must be text")

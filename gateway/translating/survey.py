@@ -1,7 +1,7 @@
 """Which texts are translated, stale, missing or orphaned."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gateway.files.units import Key
@@ -12,7 +12,7 @@ from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Texts, Translation
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
-from gateway.overlay.wholes import is_blank_document, split_up
+from gateway.overlay.wholes import fits, is_blank_document, split_up
 from gateway.store.edits import VERSION
 from gateway.translating.desk import Desk
 from gateway.upstream.records import Progress, quiet
@@ -120,14 +120,16 @@ def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
     return Text(key, "missing", original)
 
 
-def idle_paths(resource: Resource, records: Iterable[Record]) -> list[str]:
-    """A warning for each path of a field or an embed that matches nothing in any of the records."""
-    idle, count = [*resource.fields.paths, *(path for path, _ in resource.embeds)], 0
-    for record in records:
-        idle, count = [path for path in idle if not path.slots(record)], count + 1
-        if not idle:
-            break
-    return [f"{resource.name}: the path {path.text} matches nothing in any record" for path in idle if count]
+def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
+    """A warning for each path that matches nothing in any of the records, or nothing of its format."""
+    warnings = []
+    for path in (*resource.fields.paths, *(path for path, _ in resource.embeds)) if records else ():
+        values = (holder[at] for record in records for _, holder, at in path.slots(record))
+        if not any(path.slots(record) for record in records):
+            warnings.append(f"{resource.name}: the path {path.text} matches nothing in any record")
+        elif path.format and (first := next(filter(None, values), None)) and not fits(path.format, first):
+            warnings.append(f"{resource.name}: the value at {path.text} is not of its format, so it has no segments")
+    return warnings
 
 
 async def stored_keys(desk: Desk, resource: Resource, language: Language) -> list[tuple[str, str]]:

@@ -336,3 +336,67 @@ def test_a_plugins_format(proxy):
     assert client.get("/de/api/things/1").json()["body"] == "Zwei\nThree\nEins"
     with pytest.raises(ConfigError, match=r"fields\[0\]: unknown format 'htlm'; did you mean 'html'"):
         proxy(shop, resources=things(fields=[{"body": "htlm"}]))
+
+
+def test_a_body_that_was_assembled_along_a_chain_is_guarded(proxy):
+    languages = ["en", "de", {"locale": "de_CH", "fallbackType": "fallback", "fallbacks": "de"}]
+    shop = Shop([{"id": 1, "body": "<p>One fine day.</p><p>Two fine cats.</p>"}])
+    client = proxy(
+        shop, languages=languages, users=USERS, resources=things(fields={"body": "html"}, translations="store")
+    )
+    client.put(ONE, json={"body": "<p>Ein Tag.</p><p>Zwei Katzen.</p>"}, headers=EDITOR)
+    client.put(ONE + "-CH", json={"body": "<p>One fine day.</p><p>Zwei Büsi.</p>"}, headers=EDITOR)
+    swiss = client.get("/de-CH/api/things/1").json()
+    assert (swiss["body"], client.put("/api/things/1", json=swiss).status_code) == (
+        "<p>Ein Tag.</p><p>Zwei Büsi.</p>",
+        409,
+    )
+
+
+def test_short_paragraphs_that_are_sent_back_untranslated_stay_missing(start):
+    client = start("<p>One.</p><p>Two.</p><p>Three.</p>")
+    for body, counts in (
+        ("<p>Eins.</p><p>Two.</p><p>Three.</p>", [1, 0, 2, 0]),
+        ("<p>Eins.</p><p>Zwei.</p><p>Three.</p>", [2, 0, 1, 0]),
+    ):
+        for _ in range(2):
+            client.store({"body": body})
+            assert client.counts() == counts
+
+
+def test_links_follow_their_words(start):
+    text = "<p>Write to {} or to {} if you have any questions about your order.</p>"
+    sales, help_ = '<a href="/s">sales</a>', '<a href="/h">support</a>'
+    client = start(text.format(sales, help_))
+    client.store({"body": (translated := '<p>An <a href="/s">Verkauf</a> oder <a href="/h">Hilfe</a>.</p>')})
+    for edited in (text.format(help_, sales), text.format(sales.replace("sales", "the shop"), help_)):
+        client.record["body"] = edited
+        assert client.german() == translated
+    client.record["body"] = moved = text.format("sales", help_).replace("order", '<a href="/s">order</a>')
+    assert client.german() == moved
+
+
+def test_joined_paragraphs_lose_no_text(start):
+    client = start("<p>Never mix bleach with ammonia, whatever you do.</p><p>Keep a window open.</p>")
+    client.store({"body": "<p>Nie mischen.</p><p>Fenster auf.</p>"})
+    client.record["body"] = joined = client.record["body"].replace("</p><p>", " ")
+    assert client.german() == joined
+
+
+def test_a_repeated_text_goes_by_what_stands_before_it(start):
+    door, hours = "<h2>Door</h2><p>Open</p>", "<h2>Shop hours</h2><p>Open</p>"
+    tuer, zeiten = "<h2>Tür</h2><p>Öffnen</p>", "<h2>Zeiten</h2><p>Geöffnet</p>"
+    client = start(door + hours)
+    client.store({"body": tuer + zeiten})
+    for body, expected in ((hours, zeiten), (hours + door, zeiten + tuer)):
+        client.record["body"] = body
+        assert client.german() == expected
+
+
+@pytest.mark.parametrize(
+    ("text_format", "wrong"), [("html", ["<script>a()</script>"]), ("prosemirror", "Hallo"), ("strapi-blocks", 5)]
+)
+def test_a_value_of_another_type(start, cli, text_format, wrong):
+    client = start(wrong, text_format)
+    assert client.store({"body": wrong}).status_code == 400
+    assert "the value at body is not of its format" in cli("status").stderr
