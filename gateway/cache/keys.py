@@ -18,10 +18,13 @@ HARMLESS = frozenset(
     x-b3-parentspanid x-b3-sampled x-b3-flags x-request-id request-id x-correlation-id x-amzn-trace-id
     x-amz-cf-id x-cloud-trace-context sentry-trace uber-trace-id x-datadog-trace-id x-datadog-parent-id
     x-datadog-sampling-priority x-datadog-tags newrelic x-request-start postman-token x-forwarded-for x-real-ip
-    forwarded cf-ray cf-connecting-ip true-client-ip
+    forwarded cf-ray cf-connecting-ip true-client-ip x-varnish x-azure-ref x-vercel-id fly-request-id
+    x-nf-request-id x-ms-request-id x-appengine-request-log-id fastly-client-ip fastly-ff x-timer akamai-grn
+    x-envoy-expected-rq-timeout-ms x-envoy-attempt-count x-envoy-external-address rndr-id
     """.split()
 )
-# They serve scripts in the page: analytics, advertising and consent banners. None signs a caller in.
+# They serve scripts in the page: analytics, advertising and consent banners. The last few serve a CDN or a load
+# balancer in front. None signs a caller in.
 ANALYTICS_COOKIES = """
     _ga _ga_* _gid _gat _gat_* _gac_* _gcl_* _dc_gtm_* __utm? __gads __gpi __eoi FPAU FPID FPLC _fbp _fbc
     _uetsid _uetvid _clck _clsk _hj[A-Z]* _pk_id* _pk_ref* _pk_ses* _pk_cvar* _ym_* _ttp _tt_enable_cookie
@@ -30,7 +33,7 @@ ANALYTICS_COOKIES = """
     amplitude_id* AMP_MKTG_* ph_*_posthog _hp2_* _sp_id.* _sp_ses.* AMCV_* AMCVS_* s_cc s_sq s_fid _dd_s ai_user
     OptanonConsent OptanonAlertBoxClosed CookieConsent cookieconsent_status cookieyes-consent cookielawinfo-*
     CookieLawInfoConsent CookieScriptConsent euconsent euconsent-v2 eupubconsent-v2 usprivacy didomi_token _iub_cs-*
-    cmplz_* borlabs-cookie axeptio_* mtm_consent*
+    cmplz_* borlabs-cookie axeptio_* mtm_consent* __cf_bm _cfuvid cf_clearance __cflb AWSALB AWSALBCORS
     """.split()
 # The cache itself acts on these, or has them in the key already.
 _HANDLED = frozenset({"accept-encoding", "cache-control", "pragma", "x-forwarded-host", "x-forwarded-proto"})

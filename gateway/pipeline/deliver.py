@@ -108,7 +108,8 @@ def with_public_cookies(call: Call, headers: h.Headers) -> h.Headers:
     site, links, mount = call.site, call.links, call.address.mount
     own = [language.path for language in site.offered] if site.enabled and "path" in site.select else []
     # Browsers compare a cookie's path letter for letter, and clients also write /pt-br for /pt-BR.
-    languages = [mount + path for path in (*own, *map(str.lower, own))]
+    # curl takes the two for one and keeps the last, which must be the base's own spelling.
+    languages = [mount + path for path in (*(path.lower() for path in own if path.lower() != path), *own)]
     bases = cookies.Bases(links.upstream_path, site.api_prefix, mount + links.site_path, languages)
     return [
         (name, line)

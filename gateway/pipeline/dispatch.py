@@ -11,6 +11,7 @@ from gateway.pipeline.read import read
 from gateway.pipeline.relay import observe, relay
 from gateway.pipeline.selection import Location
 from gateway.pipeline.write import write
+from gateway.upstream import documents
 from gateway.wire import cors
 from gateway.wire import headers as h
 from gateway.wire import query as q
@@ -47,7 +48,10 @@ async def forward(call: Call) -> Response | Outcome:
     request = call.request
     is_write = request.method not in SAFE_METHODS or (call.route is not None and _stands_for_a_write(call))
     if request.method in ("GET", "HEAD") and not is_write:
-        if outcome := await (read(call, call.route) if call.route else relay(call)):
+        outcome = await (read(call, call.route) if call.route else relay(call))
+        if outcome and call.route and _is_part_of_a_download(call, outcome.entry.response):
+            outcome.entry.response.close()
+        elif outcome:
             return outcome
         sent = time()
         response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
@@ -56,6 +60,12 @@ async def forward(call: Call) -> Response | Outcome:
         response, status = await (write(call) if is_write else call.send(request)), "fwd=method"
     response.headers = call.links.headers(response.headers)
     return with_status(response, status)
+
+
+def _is_part_of_a_download(call: Call, response: Response) -> bool:
+    """A resource's path may also serve a file. Records are read whole, so only the upstream can answer its Range."""
+    is_file = response.status == 200 and not documents.may_be_json(response.headers)
+    return is_file and h.get(call.asked, "range") is not None
 
 
 def _stands_for_a_write(call: Call) -> bool:

@@ -1,11 +1,14 @@
 """What a page in a browser needs: its cookies, its language, and answers that it may read."""
 
+import subprocess
+
 import httpx
 import pytest
 from starlette.middleware.cors import CORSMiddleware
-from starlette.responses import JSONResponse, Response
+from starlette.responses import FileResponse, JSONResponse, Response
 
 from gateway.wire.cookies import Bases, rescoped
+from tests.support.programs import program
 from tests.support.shop import Shop, things
 
 BRAZIL = ["en", "de", "pt-BR"]
@@ -129,3 +132,28 @@ def test_a_preflight_allows_the_headers_that_choose_the_language(front):
     for path in ("/api/things", "/api/other"):
         response = client.options(path, headers={**PAGE, **asking})
         assert (response.status_code, "X-Lang" in response.headers["access-control-allow-headers"]) == (200, True)
+
+
+def test_curl_keeps_the_session_under_a_base_with_capitals(proxy):
+    login = Response(headers={"set-cookie": "sid=1; Path=/api"})
+    client = proxy({"/api/login": login, "/api/me": lambda request: request.cookies}, languages=BRAZIL)
+    for path in ("login", "me"):
+        answer = subprocess.check_output(
+            [program("curl"), "-s", "-c", "jar", "-b", "jar", f"{client.url}/pt-BR/api/{path}"]
+        )
+    assert answer == b'{"sid":"1"}'
+
+
+@pytest.mark.parametrize("size", [100, 1_000_000])
+def test_a_range_of_a_file_at_a_resources_path(front, tmp_path, size):
+    (tmp_path / "film.mp4").write_bytes(b"film" * size)
+    client = front({"*": lambda request: FileResponse(tmp_path / "film.mp4")}, resources=things())
+    answer = client.get("/de/api/things/1", headers={"Range": "bytes=1-3"})
+    assert (answer.status_code, answer.content) == (206, b"ilm")
+
+
+def test_what_a_cdn_adds_does_not_defeat_the_cache(proxy):
+    client = proxy(Shop(), resources=things())
+    for number in "12":
+        answer = client.get("/de/api/things", headers={"X-Varnish": number, "Cookie": f"__cf_bm={number}"})
+    assert answer.headers["cache-status"].endswith("hit")
