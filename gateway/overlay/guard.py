@@ -16,6 +16,8 @@ from gateway.wire.jsontext import Record, scalar_text
 
 # In a translated array or object, these members describe its structure. An original may well gain the same values.
 _NOT_TEXT = frozenset("type format id _id __component metaType url href src target rel language class".split())
+# Longer strings are compared as they are. Taking their markup out would hold up other requests.
+_LONG_TEXT = 500_000
 # `title.rendered` is written as `title` or `title.raw`.
 _RENDERINGS = ("rendered", "processed", "html")
 
@@ -37,7 +39,7 @@ class Served(NamedTuple):
 
 def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[Leaf]:
     if type(value) is str:
-        if text := visible_text(value) or value.strip():
+        if text := (visible_text(value) if len(value) < _LONG_TEXT else "") or value.strip():
             yield Leaf(names, text)
     elif is_json_patch(value):
         for operation in value:

@@ -6,13 +6,14 @@ from contextlib import suppress
 from email.parser import BytesParser
 from email.utils import collapse_rfc2231_value
 from typing import Any
-from urllib.parse import parse_qsl
+from urllib.parse import unquote_to_bytes
 
 from gateway.wire import jsontext
 from gateway.wire.jsontext import Record
 
 MOST_FIELDS = 20_000
 _MOST_LEVELS = 20
+_PIECE = 16 * 1024
 _NAME = re.compile(r"[^\[\].]+")
 
 Pairs = list[tuple[str, str]]
@@ -30,10 +31,20 @@ def names_in(name: str) -> list[str]:
 def urlencoded(body: bytes, charset: str | None) -> Pairs:
     if body.count(b"&") >= MOST_FIELDS:
         raise TooManyFields
-    try:
-        return parse_qsl(_text(body, charset), keep_blank_values=True, encoding=charset or "utf-8")
-    except (LookupError, UnicodeError):
-        return urlencoded(body, None)
+    fields = (field.partition(b"=") for field in body.replace(b"+", b" ").split(b"&") if field)
+    return [(_text(_unquoted(name), charset), _text(_unquoted(value), charset)) for name, _, value in fields]
+
+
+def _unquoted(data: bytes) -> bytes:
+    """In pieces, since no other thread runs while one is being split."""
+    pieces, start = [], 0
+    while start < len(data):
+        end = start + _PIECE
+        # An escape must not be cut in two.
+        end = escape if (escape := data.find(b"%", end - 2, end)) >= 0 and end < len(data) else end
+        pieces.append(unquote_to_bytes(data[start:end]))
+        start = end
+    return b"".join(pieces)
 
 
 def multipart(body: bytes, content_type: str) -> Pairs:

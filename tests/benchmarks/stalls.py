@@ -50,7 +50,9 @@ CASES = {
     "the whole list, sorted": ("GET", "/de/api/things?_sort=title&whole=ROUND", {"Accept-Encoding": "gzip"}),
     "a form of 18,000 fields": ("PUT", "/de/api/things/1", FORM, "&".join(f"f{n}[a]={'v' * 45}" for n in range(18_000))),
     "a multipart form of 18,000": ("PUT", "/de/api/things/1", MULTIPART, "".join(map(PART.format, range(18_000))) + "--b--\r\n"),
-    "10 MB of JSON": ("PUT", "/de/api/things/1", {"Content-Type": "application/json"}, json.dumps({"a": [{"b": "c"}] * 800_000})),
+    "a form of 3 million escapes": ("PUT", "/de/api/things/1", FORM, "title=" + "%41" * 3_000_000),
+    "JSON of 148,000 values": ("PUT", "/de/api/things/1", {"Content-Type": "application/json"}, json.dumps({"body": [{"b": "c" * 100}] * 74_000})),
+    "10 MB of JSON, refused": ("PUT", "/de/api/things/1", {"Content-Type": "application/json"}, json.dumps({"a": [{"b": "c"}] * 800_000})),
 }  # fmt: skip
 
 
