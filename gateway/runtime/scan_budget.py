@@ -20,7 +20,10 @@ _LONGEST_WAIT = 5
 
 class OverBudget(Outage):
     def __init__(self, seconds: int) -> None:
-        super().__init__(503, "This list has been read in full too often in the last minute (limits.scansPerMinute).")
+        detail = "This list has been read in full too often in the last minute (limits.scansPerMinute)."
+        super().__init__(
+            503, detail, "each credential, parameter or header value outside cache.ignoreHeaders costs a scan"
+        )
         self.headers = [("retry-after", str(seconds))]
 
 
