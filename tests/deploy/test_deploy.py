@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import secrets
 import shlex
 
 import pytest
@@ -52,7 +53,7 @@ def test_each_command_serves_the_configuration(stage, cli, postgres, tmp_path, n
         "STORE_URL": postgres.new_database(),
         "REDIS_URL": redis.url,
     }
-    variables |= {"TRUSTED_PROXIES": "10.0.0.0/8", "ADMIN_TOKEN": "t"}
+    variables |= {"TRUSTED_PROXIES": "10.0.0.0/8", "ADMIN_TOKEN": secrets.token_urlsafe()}
     assert set(variables) == set(COMPOSED["environment"]) == set(re.findall(r"%env\((\w+)\)%", FILES["sites.yaml"]))
     arguments = [
         word.replace("/etc/locale-gateway", str(DEPLOY)).replace("0.0.0.0", "127.0.0.1") for word in COMMANDS[name]
