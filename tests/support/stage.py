@@ -70,7 +70,8 @@ class Servers:
         self.slots = []
 
     def run(self, coroutine):
-        return asyncio.run_coroutine_threadsafe(coroutine, self.loop).result(120)
+        """The limit only ends a hang. It also cancels the work, which would otherwise disturb later tests."""
+        return asyncio.run_coroutine_threadsafe(asyncio.wait_for(coroutine, 360), self.loop).result(370)
 
     def lend(self, app):
         slot = next((slot for slot in self.slots if slot.app is None), None)
