@@ -161,6 +161,8 @@ def by_value(
     for translation in translations:
         if translation.text not in held:
             suspects.setdefault(translation.text, []).append(translation)
+    if not any(leaf.text in suspects for leaf in sent):
+        return []
     inline = [leaf for leaf in leaves(base) if leaf.text in suspects]
     return [
         translation.key
