@@ -1,4 +1,4 @@
-"""The sources, dialects, shapes, formats and hooks that a configuration can use."""
+"""The sources, dialects, shapes, formats, engines and hooks that a configuration can use."""
 
 import inspect
 import traceback
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from gateway.model.dialect import Dialect
+from gateway.model.engine import Engine
 from gateway.model.localized import Localized
 from gateway.model.segments import TextFormat
 from gateway.model.shape import Shape
@@ -20,6 +21,7 @@ class Registry:
     dialects: dict[str, Dialect] = field(default_factory=dict)
     shapes: dict[str, Shape] = field(default_factory=dict)
     formats: dict[str, TextFormat] = field(default_factory=dict)
+    engines: dict[str, type[Engine]] = field(default_factory=dict)
     hooks: list[Callable[[Localized], None]] = field(default_factory=list)
     default_dialect: str = ""
     """For a site that names none."""
@@ -41,6 +43,10 @@ class Registry:
     def add_format(self, name: str, text_format: TextFormat) -> None:
         _expect(isinstance(text_format, TextFormat), "add_format takes an instance of TextFormat")
         self.formats[name] = text_format
+
+    def add_engine(self, name: str, engine: type[Engine]) -> None:
+        _expect(isinstance(engine, type) and issubclass(engine, Engine), "add_engine takes a subclass of Engine")
+        self.engines[name] = engine
 
     def add_hook(self, hook: Callable[[Localized], None]) -> None:
         _expect(callable(hook) and not inspect.iscoroutinefunction(hook), "add_hook takes a plain function")
