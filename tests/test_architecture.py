@@ -16,7 +16,7 @@ MODULES = {
 }
 PURE = """
 wire model overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
-files.formats files.jsonfile files.po files.review files.table files.units files.xliff files.xliff_writing store.placement store.segments store.edits pipeline.selection
+files store.placement store.segments store.edits pipeline.selection
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
@@ -50,7 +50,9 @@ def imports(node):
 
 
 def test_pure_modules_import_nothing_that_does_io():
-    pure = {name: imports(tree) for name, tree in MODULES.items() if within(name, PURE)}
+    pure = {
+        name: imports(tree) for name, tree in MODULES.items() if within(name, PURE) and name != "gateway.files.disk"
+    }
     assert len(pure) > 40
     wrong = [
         (name, other)

@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from gateway.store.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
-from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, versions
+from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, journal, versions
 from gateway.wire import jsontext
 
 _T = versions.c
@@ -83,6 +83,15 @@ def former(connection: sa.Connection, site: str, resource: str, record: str) -> 
     where = (history.c.site == site, history.c.resource == resource, history.c.record == record)
     rows = connection.execute(sa.select(history).where(*where).order_by(history.c.change.desc()))
     return [Former(row.change, row.reason, row.removed_at, stored) for row in rows for stored in _stored_in([row])]
+
+
+def corrected(connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+    """The texts that these records had, until someone replaced or deleted them. An undo is no correction."""
+    former = history.c
+    by_undo = sa.exists().where(journal.c.change == former.change, journal.c.way == "undo")
+    where = (former.site == site, former.resource == resource, former.language == code, ~by_undo)
+    query = sa.select(history).where(*where, former.reason.in_(("overwritten", "superseded", "deleted")))
+    return _stored_in(connection.execute(query.where(former.record.in_(list(filter(is_storable, ids))))))
 
 
 def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: str) -> tuple[int, set[str] | None]:

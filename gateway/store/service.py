@@ -83,6 +83,10 @@ class Store:
         """The newest first."""
         return await self._in_thread(reading.former, site, resource, record)
 
+    async def corrected(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+        """The texts that these records had, until someone replaced or deleted them. For a few hundred ids."""
+        return await self._in_thread(reading.corrected, site, resource, code, ids)
+
     async def token_value(self, token: str) -> Any:
         return await self._quickly(token_value, token)
 
