@@ -18,6 +18,7 @@ from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
 from gateway.config.users import resolve_users
 from gateway.model.config import Config
+from gateway.model.engine import Machine
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.registry import Registry
@@ -181,6 +182,7 @@ class _SiteLoader:
             users=resolve_users(settings.users, languages, (*where, "users"), report),
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
+            machine=Machine(),
         )
 
     def _check_upstream(self, upstream: UpstreamSettings, where: Where) -> None:

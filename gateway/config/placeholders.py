@@ -46,7 +46,9 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
 
 
 def is_secret(where: Where) -> bool:
-    """A user's token or password, or a header that looks like a credential."""
+    """A user's token or password, an engine's key, or a header that looks like a credential."""
+    if where[-2:] == ("machine", "key"):
+        return True
     if len(where) > 2 and where[-3] == "users":
         return where[-1] in ("token", "password")
     return len(where) > 1 and where[-2] in _HEADER_MAPS and bool(LOOKS_SECRET.search(str(where[-1]).lower()))

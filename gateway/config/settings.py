@@ -214,6 +214,8 @@ class SiteSettings(Policies):
     """Whether a write in another language may overwrite the original."""
     cors: Cors | None = None
     """Lets the gateway answer cross-origin requests."""
+    machine: Any = None
+    """Machine translation: the engine, and what it may do."""
     settings: Typo3Settings = Typo3Settings()
     """TYPO3's site settings."""
     languages: tuple[Any, ...] = ()

@@ -9,7 +9,7 @@ from gateway.model.codes import ESSENTIAL, Role, Token, has_text, kind_of, merge
 _BRACES = r"\{\{\s*[\w.-]+\s*\}\}|\{[A-Za-z0-9_][A-Za-z0-9_.]*\}"
 _PERCENT = r"%(?:\(\w+\)|[0-9]+\$)?(?:\.[0-9]+|0[0-9])?[sdf]"
 # An original has a placeholder only where it can hardly be prose. A translation keeps it wherever it stands.
-_IN_ORIGINAL = re.compile(rf"%%|{_BRACES}|(?<![0-9])(?!(?<=[0-9]\s)%d['’]){_PERCENT}(?![A-Za-z0-9])")
+PLACEHOLDER = re.compile(rf"%%|{_BRACES}|(?<![0-9])(?!(?<=[0-9]\s)%d['’]){_PERCENT}(?![A-Za-z0-9])")
 _IN_TRANSLATION = re.compile(rf"%%|{_BRACES}|{_PERCENT}")
 _POSITION = re.compile(r"(?<=%)[0-9]+\$")
 
@@ -102,7 +102,7 @@ def _filled(tokens: Sequence[Token]) -> set[str]:
 
 
 def _lost_placeholders(original: str, translation: str) -> Iterator[str]:
-    wanted = Counter("".join(found.split()) for found in _IN_ORIGINAL.findall(original) if found != "%%")
+    wanted = Counter("".join(found.split()) for found in PLACEHOLDER.findall(original) if found != "%%")
     kept = Counter("".join(found.split()) for found in _IN_TRANSLATION.findall(translation))
     # To change their order, a translator numbers placeholders: `%s of %s` becomes `%2$s: %1$s`.
     kept.update([_POSITION.sub("", found) for found in kept if "$" in found and found not in wanted])

@@ -66,6 +66,8 @@ class Limits(Settings):
     """Seconds of computing for one sort or filter on translated fields."""
     cache_entry: Count = 8 * MB
     """Bytes of the largest passed-through response that is cached."""
+    catalog_age: Annotated[float, Field(ge=1)] = 3600
+    """Seconds after which a running gateway reads a resource into the catalog again."""
 
 
 class CacheSettings(Settings):

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from urllib.parse import unquote
 
 from gateway.model.dialect import Dialect
+from gateway.model.engine import Machine
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.fields import Embeds, Fields
 from gateway.model.language import Language
@@ -130,6 +131,7 @@ class Site:
     resources: Mapping[str, Resource]
     routes: tuple[Route, ...]
     """The most specific first."""
+    machine: Machine
 
     @property
     def default(self) -> Language:

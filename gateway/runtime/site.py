@@ -15,6 +15,7 @@ from gateway.model.config import Config
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site, SourceSpec
 from gateway.model.source import NamedSource, Source
+from gateway.runtime.changed import Changed
 from gateway.runtime.scan_budget import ScanBudget
 from gateway.sources.store import StoreSource
 from gateway.tasks.background import POLL_SECONDS, Tasks
@@ -57,6 +58,7 @@ class LiveSite:
         self.registry = shared.config.registry
         self.metrics = shared.metrics
         self.invalidate = shared.invalidate
+        self.changed = Changed(site)
         self._get_store = shared.get_store
         self._cache_settings = shared.config.cache
         self.warnings: list[str] = []

@@ -139,6 +139,7 @@ class Passage:
             with suppress(ValueError):
                 if path := call.links.inner_path(urljoin(call.links.upstream_path + request.path, url)):
                     affected |= cache_tags.of_write(call.site, path, "PUT")
+        call.live.changed.add_path(request.path)
         await call.live.invalidate(affected)
 
 
