@@ -43,6 +43,8 @@ class ResourceResolver:
             )
         if id_field in listed and id_field != settings.slug:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
+        if settings.read_items and not any("{" in path for path in settings.item):
+            self.report.mistake((*where, "readItems"), "give the resource an item path with {id}")
         ignored = settings.language.mode == "ignore"
         sources = self._sources(settings, shape, (*where, "translations"))
         embeds = tuple((FieldPath(field), other) for field, other in settings.embeds.items())
@@ -60,7 +62,9 @@ class ResourceResolver:
             side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
             nests=bool(settings.embeds) or type(shape).children is not Shape.children,
             language_field=settings.language_field,
-            base_query=() if ignored else q.parse(q.encoded(settings.base_query.lstrip("?"))),
+            base_query=() if ignored else _query(settings.base_query),
+            tool_query=_query(settings.tool_query),
+            reads_items=settings.read_items,
             sources=sources,
             is_writable=not ignored and any(spec.is_writable for spec in sources),
             ignores_language=ignored,
@@ -125,6 +129,10 @@ class ResourceResolver:
                     parsed = parsed.model_copy(update={"shape": own})
                 specs.append(SourceSpec(name, parsed, kind.writable, self.report.place_of(at)))
         return tuple(specs)
+
+
+def _query(text: str) -> q.Query:
+    return q.parse(q.encoded(text.lstrip("?")))
 
 
 def routes_of(resources: Iterable[Resource], where: Where, report: Report) -> tuple[Route, ...]:

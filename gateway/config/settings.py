@@ -173,6 +173,10 @@ class ResourceSettings(Policies):
     """The field that tells base rows from translation rows, where they share an endpoint."""
     base_query: str = ""
     """Added to the upstream's list requests."""
+    tool_query: str = ""
+    """Added to what commands and the admin page ask the upstream, and to no client's request."""
+    read_items: bool = False
+    """Whether commands and the admin page read each item, since the lists lack fields."""
     translations: Annotated[tuple[Any, ...], OneOrMore] | None = None
     """One source or several. The first that has a field wins. Default: the store."""
     language: LanguageMode = LanguageMode()

@@ -70,6 +70,15 @@ class FieldPath:
         self.is_plain = len(self.names) == 1 and not self.repeats
         self.key_pattern = r"\.".join(step.key_pattern for step in self._steps)
         self.goes_by_id = any(c.member and c.value is None for step in self._steps for c in step.choices)
+        self.parents = self.names[: self.names.index(ANYWHERE) if self.is_deep else -1]
+        """The names of the objects that hold its places, as far as they are known."""
+        self.labels = tuple(
+            ".".join((*self.names[:depth], choice.member))
+            for depth, step in enumerate(self._steps, 1)
+            for choice in step.choices
+            if choice.member and ANYWHERE not in self.names[:depth]
+        )
+        """The dotted paths of the members that its brackets name."""
 
     def slots(self, record: Record, *, vacant: bool = False, fenced: frozenset[int] = frozenset()) -> list[Slot]:
         """The places that exist in this record. With `vacant`, also those of which only the last name is absent.

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from gateway.model.criteria import Syntax
 from gateway.model.field_path import dig, locate
+from gateway.model.selection import Selection
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
 
@@ -59,8 +60,9 @@ class Shape:
     """Whether a page number past the end is a 404."""
     nulls_last: bool = False
     """Whether an ascending sort puts records without the value at the end."""
-    embed_param: str | None = None
-    """The parameter that makes the upstream include an embed."""
+    tree_query: q.Query = ()
+    """What makes an item without an id come with all the records below it. Tools then read each as an item."""
+    selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""
 
@@ -74,17 +76,15 @@ class Shape:
                 return value
         return None
 
-    def with_all_parts(self, query: q.Query) -> q.Query:
-        """The query that also gets a record's components and embeds, where the upstream sends them only if asked."""
-        if self.embed_param is None or any(param.root == self.embed_param for param in query):
-            return query
-        return (*query, q.Param(self.embed_param, "*", f"{self.embed_param}=*"))
-
     def link_places(self, body: Any) -> Iterator[tuple[str, Record, str]]:
         """Each paging link's relation, holder and name. `self` is an identifier, which never gains a language."""
         for rel, candidates in self.links.items():
             if rel != "self" and (place := first_place(body, candidates)):
                 yield rel, *place
+
+    def counts_hidden(self, path: str) -> bool:
+        """Whether this list's total may count records that its pages leave out."""
+        return False
 
     def children(self, record: Record) -> Sequence[str]:
         """The keys of `record` that hold more records of the same resource."""

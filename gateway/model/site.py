@@ -54,6 +54,8 @@ class Resource:
     """Whether its records can hold others."""
     language_field: str | None
     base_query: Query
+    tool_query: Query
+    reads_items: bool
     sources: tuple[SourceSpec, ...]
     is_writable: bool
     ignores_language: bool
@@ -84,9 +86,18 @@ class Resource:
         """The message for an upstream whose records cannot be told apart."""
         return f"The records of {self.name} have no field {self.id_field!r}; check id and shape."
 
+    def with_all_parts(self, query: Query) -> list[Query]:
+        """The queries to try for whole records, until the upstream accepts one. The last is `query` itself."""
+        parts = [*(path.parents for path in self.fields.paths), *(p.names for p, _ in self.embeds if not p.is_deep)]
+        return [*self.shape.selection.with_parts(query, list(dict.fromkeys(filter(None, parts)))), query]
+
     def must_be_writable(self) -> None:
         if not self.is_writable:
             raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")
+
+    def name_in_path(self, record: Record) -> str | None:
+        """What stands for {id} in the upstream's path of a record."""
+        return scalar_text(dig(record, self.path_id or self.id_field))
 
     def id_of(self, record: Record) -> str | None:
         value = record.get(self.id_field)

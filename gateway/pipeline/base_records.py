@@ -5,6 +5,7 @@ from typing import Any
 
 from gateway.lists import projection
 from gateway.model import cache_tags
+from gateway.model.selection import OWN_MEMBERS, gaps, objects_in
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base
@@ -24,7 +25,7 @@ class Base:
     content: list[Any] | Record | None = None
     """None where the response is to be relayed as it is."""
     added: tuple[str, ...] = ()
-    """Fields that the gateway asked for and the client did not."""
+    """The dotted paths that the gateway asked for and the client did not."""
 
     @property
     def records(self) -> list[Any]:
@@ -56,24 +57,35 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
         needed += (resource.id_field,)
     if resource.language_field:
         needed += (resource.language_field,)
-    embed_param = resource.shape.embed_param
-    embeds = [path.root for path, _ in resource.embeds] if embed_param else ()
-    if added := projection.missing(query, base.records, needed, embeds):
-        wider = await _read(call, route, projection.widened(query, added, embeds, embed_param), overlays)
-        if wider.content is not None or wider.response.status >= 500:
-            base, wider.added = wider, added
-        else:
-            wider.response.close()
+    base = await _with_needed(call, route, base, needed)
     first = next((record for record in base.records if type(record) is dict), None)
     if first and resource.fields and resource.id_of(first) is None and not known_id(route):
         _unrecognized(call, resource.lack_of_ids)
     return base
 
 
+async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, ...]) -> Base:
+    """Asks again where the client's choice of fields has left out what is needed, or the ids of blocks and embeds."""
+    resource, selection = route.resource, route.resource.shape.selection
+    if selection.selects(base.query):
+        needed += tuple(projection.identifying(call.site, resource, base.records))
+    query, added = selection.wider(base.query, base.records, needed, [path.text for path, _ in resource.embeds])
+    if query == base.query:
+        return base
+    wider = await _read(call, route, query, overlays=True)
+    if wider.content is None and wider.response.status < 500:
+        wider.response.close()
+        return base
+    if OWN_MEMBERS in added:
+        added += gaps(base.records, {name for record in objects_in(wider.records) for name in record})
+    wider.added = added
+    return wider
+
+
 def _is_no_record(route: Route, base: Base) -> bool:
     """Whether another endpoint has answered at an item's path, such as `/items/count` beside `/items/{id}`."""
     resource, content = route.resource, base.content
-    if route.is_list or not route.id or content is None or projection.selects(base.query):
+    if route.is_list or not route.id or content is None or resource.shape.selection.selects(base.query):
         return False
     if isinstance(content, list):
         return bool(content) and not any(type(member) is dict for member in content)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from gateway.lists import projection
 from gateway.model.site import Route
 from gateway.overlay.spellings import folded, guarded_roots
 from gateway.pipeline.base_records import read_base
@@ -37,7 +36,7 @@ def as_read(call: Call) -> Call:
 async def read_current(call: Call, route: Route, path: str | None = None) -> Current:
     """At `path`, or else at the call's own. The response is closed unless it is a failure."""
     reading = replace(as_read(call), language=call.site.default, view=View())
-    query = projection.unselected(reading.request.query, route.resource.shape.embed_param)
+    query = route.resource.shape.selection.unselected(reading.request.query)
     current = await _read(reading, route, path or call.request.path, query)
     if current.response.status in GONE and (
         draft := draft_of(call.site, route.resource, path or call.request.path, query)
@@ -52,11 +51,11 @@ async def read_current(call: Call, route: Route, path: str | None = None) -> Cur
 
 async def _read(reading: Call, route: Route, path: str, query: q.Query) -> Current:
     reading = replace(reading, request=replace(reading.request, path=path))
-    whole = route.resource.shape.with_all_parts(query)
-    base = await read_base(reading, route, whole, overlays=True)
-    if base.response.status == 400 and whole != query:
+    for whole in route.resource.with_all_parts(query):
+        base = await read_base(reading, route, whole, overlays=True)
+        if base.response.status != 400 or whole is query:
+            break
         base.response.close()
-        base = await read_base(reading, route, query, overlays=True)
     if base.response.ok:
         base.response.close()
     return Current(base.response, next((record for record in base.records if type(record) is dict), None))

@@ -14,7 +14,8 @@ from gateway.pipeline.call import Call
 from gateway.runtime.scan_budget import Meter
 from gateway.upstream import documents
 from gateway.upstream.client import Hold, Upstream
-from gateway.upstream.records import Get, RecordReader
+from gateway.upstream.records import Get
+from gateway.upstream.whole import WholeReader
 from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
@@ -106,7 +107,7 @@ async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, 
     return await _part(call, resource, None, request, depends, call.meter)
 
 
-def reader_for(call: Call) -> RecordReader:
+def reader_for(call: Call) -> WholeReader:
     """It reads as the caller, through the cache. What it reads becomes a part of the call's answer."""
 
     async def fetch(get: Get) -> Response:
@@ -115,7 +116,7 @@ def reader_for(call: Call) -> RecordReader:
         request = get.request(reading_headers(call))
         return (await _part(call, get.resource, get.origin, request, get.endpoint.cache_tags)).response
 
-    return RecordReader(call.site, call.limits, call.links.upstream_path, fetch)
+    return WholeReader(call.site, call.limits, call.links.upstream_path, fetch)
 
 
 def is_at_hand(call: Call, resource: Resource, path: str, query: q.Query) -> bool:

@@ -198,7 +198,7 @@ def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Respo
     def restore(query: q.Query) -> q.Query:
         if resource.base_query:
             query = q.without(query, {param.name for param in resource.base_query})
-        return projection.narrowed(query, asked) if base.added else query
+        return resource.shape.selection.narrowed(query, asked) if base.added else query
 
     projection.strip(base.records, base.added + call.view.scaffolding)
     for _, holder, name in resource.shape.link_places(base.body) if route.is_list else ():

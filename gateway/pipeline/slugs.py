@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gateway.lists import projection
 from gateway.lists.pages import Page
 from gateway.model.field_path import dig
 from gateway.model.site import Resource, Route
@@ -118,7 +117,7 @@ async def _listed(call: Call, resource: Resource, records: list[Any]) -> list[_L
 
 async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Listed]:
     """All callers share the plain list. The caller's own query is tried next, since it may hold a key."""
-    own = projection.unselected(call.request.query, resource.shape.embed_param)
+    own = resource.shape.selection.unselected(call.request.query)
     for query in dict.fromkeys(((), own)):
         call.parts = []
         if matches := [row for row in await _scan(call, resource, query) if row.shown == slug]:

@@ -1,11 +1,12 @@
 """ApostropheCMS's REST API."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from gateway.model.criteria import Clause, Compare, Search, SortKey, all_of, any_of
 from gateway.model.shape import Paging, Shape
 from gateway.wire.jsontext import Record
-from gateway.wire.query import Query
+from gateway.wire.query import Query, parse
 
 MODES = ("draft", "published")
 
@@ -35,6 +36,11 @@ def syntax(query: Query) -> Iterator[Clause]:
 
 
 class _Documents(Shape):
+    def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
+        """The pages' path answers with the home page, or with a list if `flat` is asked for."""
+        has_id = type(body) is dict and "_id" in body
+        return body if has_id else super().content(body, is_list=True) or super().content(body, is_list)
+
     def children(self, record: Record) -> Sequence[str]:
         return [name for name in ("_children", "_ancestors") if name in record]
 
@@ -52,5 +58,6 @@ SHAPE = _Documents(
     default_size=10,
     page_count="pages",
     page_number="currentPage",
+    tree_query=parse("all=1"),
     syntax=syntax,
 )

@@ -9,7 +9,8 @@ from gateway.model.users import User
 from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
 from gateway.upstream.documents import holding_json
-from gateway.upstream.records import ACCEPT_JSON, Get, RecordReader
+from gateway.upstream.records import ACCEPT_JSON, Get
+from gateway.upstream.tool_reader import ToolReader
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
@@ -31,7 +32,7 @@ class Desk:
         """What the work at this desk has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        self.reader = RecordReader(site, live.limits, live.base_path(scope), self._fetch)
+        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetch)
         self._live, self._scope = live, scope
         headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
         headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
@@ -61,12 +62,6 @@ class Desk:
 
     async def _fetch(self, get: Get) -> Response:
         upstream, hold = self._live.upstream_at(get.origin), holding_json(self.limits)
-        if get.endpoint is None and get.resource.fields.nested:
-            whole = get._replace(query=get.resource.shape.with_all_parts(get.query))
-            response = await upstream.send(whole.request(self._headers), self._scope, hold)
-            if response.status != 400 or whole.query == get.query:
-                return response
-            response.close()
         return await upstream.send(get.request(self._headers), self._scope, hold)
 
     async def _fetch_draft(self, get: Get) -> Response:

@@ -30,10 +30,14 @@ async def larger(first: Page, get: GetPage) -> Page:
     if paging is None or paging.size is None or first.has_more(len(first.records), 1) is False:
         return first
     # Some upstreams refuse a size that is too large, where others cut it down.
-    for size in dict.fromkeys((largest, min(largest, 100))):
-        if len(first.records) < size:
-            with suppress(RefusedPage):
-                return await get(first.path, positioned(first.query, paging, 0, size))
+    sizes = [size for size in dict.fromkeys((largest, min(largest, 100))) if len(first.records) < size]
+    queries = [positioned(first.query, paging, 0, size) for size in sizes]
+    if sizes and q.last(first.query, paging.size) is not None:
+        queries.append(q.without(first.query, (paging.size,)))
+    for query in queries:
+        with suppress(RefusedPage):
+            page = await get(first.path, query)
+            return page if len(page.records) >= len(first.records) else first
     return first
 
 
@@ -61,7 +65,8 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
                 if more is None:
                     return
                 raise Outage(502, "The upstream ignores the paging parameters of the resource's shape.")
-            if not following.records and not following.next_cursor:
+            may_be_hidden = first.shape.counts_hidden(first.path) and number + 1 < (following.page_count or 0)
+            if not (following.records or following.next_cursor or may_be_hidden):
                 return
             page = following
             seen, number = seen + len(page.records), number + 1

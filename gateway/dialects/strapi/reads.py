@@ -9,7 +9,9 @@ from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
 from gateway.pipeline.view import View
-from gateway.shapes.strapi import SHAPE, steps
+from gateway.shapes.strapi import SHAPE
+from gateway.shapes.strapi.filters import path_of
+from gateway.shapes.strapi.populate import name_of
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -50,10 +52,6 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     )
 
 
-def _path(param: q.Param) -> _Path:
-    return (param.root, *(step for step in steps(param) if step and not step.isdigit()))
-
-
 class _Wishes:
     """What `fields` and `populate` say about the two members that the gateway adds, at any depth."""
 
@@ -62,7 +60,7 @@ class _Wishes:
         self._values: dict[_Path, list[str]] = {}
         for param in query:
             if param.root in ("fields", "populate"):
-                self._values.setdefault(_path(param), []).extend(param.value.split(","))
+                self._values.setdefault(path_of(param), []).extend(param.value.split(","))
         used = " ".join(f"{param.name} {param.value}" for param in query if param.root in ("filters", "sort"))
         asked = {_LOCALE: self._shows(_LOCALE, ()), _LOCALIZATIONS: self._populates(())}
         self.scaffolding = tuple(name for name, shown in asked.items() if name in used and not shown)
@@ -119,7 +117,7 @@ def _for_upstream(query: q.Query, id_field: str) -> q.Query:
     kept: list[q.Param] = []
     implied: list[str] = []
     for param in query:
-        path, values = _path(param), param.value.split(",")
+        path, values = path_of(param), param.value.split(",")
         if param.root not in ("fields", "populate"):
             kept.append(param)
             continue
@@ -133,7 +131,7 @@ def _for_upstream(query: q.Query, id_field: str) -> q.Query:
             kept.append(param if known == values else q.param(param.name, ",".join(known)))
         elif len(path) > 2:
             # populate[category][populate]=localizations also asks for the category.
-            implied.append(path[0] + "".join(f"[{step}]" for step in path[1:-1]))
+            implied.append(name_of(path[:-1]))
     return (
         *kept,
         *(q.param(name, "true") for name in dict.fromkeys(implied) if not any(p.name.startswith(name) for p in kept)),

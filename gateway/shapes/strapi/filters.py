@@ -1,11 +1,10 @@
-"""Strapi 5's REST API."""
+"""Strapi's `filters`, `sort` and `_q`."""
 
 import re
 from collections.abc import Iterator
 from typing import Any
 
 from gateway.model.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
-from gateway.model.shape import Paging, Shape
 from gateway.wire.errors import Problem
 from gateway.wire.query import Param, Query
 
@@ -27,6 +26,11 @@ Tree = dict[str, Any]
 def steps(param: Param) -> list[str]:
     """The names in brackets."""
     return re.findall(r"\[([^\[\]]*)\]", param.name)
+
+
+def path_of(param: Param) -> tuple[str, ...]:
+    """Its names, without the positions in lists."""
+    return (param.root, *(step for step in steps(param) if step and not step.isdigit()))
 
 
 def syntax(query: Query) -> Iterator[Clause]:
@@ -94,24 +98,3 @@ def _operation(field: str, name: str, node: Tree) -> Condition:
     if name.startswith("$"):
         return Unsupported(field, f"{name} is unknown, or has the wrong number of values")
     return _condition(f"{field}.{name}".lstrip("."), node)
-
-
-SHAPE = Shape(
-    id="documentId",
-    records=("data",),
-    item="data",
-    wraps_writes=True,
-    pagings=(
-        Paging(param="pagination[page]", size="pagination[pageSize]"),
-        Paging(type="offset", param="pagination[start]", size="pagination[limit]"),
-    ),
-    default_size=25,
-    total=("meta.pagination.total",),
-    page_count="meta.pagination.pageCount",
-    page_number="meta.pagination.page",
-    offset="meta.pagination.start",
-    size=("meta.pagination.pageSize", "meta.pagination.limit"),
-    may_not_count=True,
-    embed_param="populate",
-    syntax=syntax,
-)

@@ -1,0 +1,46 @@
+"""Puts a failed upstream call into words for the person who runs a command."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from gateway.model.field_path import dig
+from gateway.model.settings import Limits
+from gateway.upstream import documents
+from gateway.wire import codings
+from gateway.wire import headers as h
+from gateway.wire import query as q
+from gateway.wire.errors import Outage, excerpt
+from gateway.wire.messages import Response
+
+_PLACES = ("message", "detail", "hydra:description", "description", "error", "errors", "title", "msg")
+_LONGEST = 300
+
+
+def shown_url(url: str, query: q.Query) -> str:
+    """Without the values of parameters that look like credentials."""
+    return q.target(url, tuple(p._replace(raw=f"{p.name}=...") if is_secret(p.name) else p for p in query))
+
+
+def is_secret(name: str) -> bool:
+    return bool(h.LOOKS_SECRET.search(re.sub("author(?!iz)|keyword|page_?token", "", name.lower())))
+
+
+def message_in(response: Response, limits: Limits) -> str:
+    """The upstream's own words, on one line. Of a web page, that is its title."""
+    with suppress(Outage):
+        if (body := documents.parsed(response, limits)) is not None:
+            return message_of(body)
+    with suppress(ValueError, codings.TooLarge):
+        data = codings.decompress(response.body, codings.coding_of(response.headers), limits.upstream_body)
+        text = data[: 20 * _LONGEST].decode(errors="replace")
+        title = re.search(r"<title>([^<]*)", text, re.IGNORECASE)
+        return message_of(title[1] if title else "" if "<" in text else text)
+    return ""
+
+
+def message_of(body: Any) -> str:
+    while type(body) in (list, dict) and body:
+        inner = next(filter(None, (dig(body, place) for place in _PLACES)), None) if type(body) is dict else body[0]
+        body = inner or str(body)
+    return excerpt(" ".join(str(body or "").split()), _LONGEST)

@@ -1,0 +1,39 @@
+"""The reader of commands and the admin page."""
+
+from dataclasses import dataclass
+
+from gateway.upstream import refusals
+from gateway.upstream.records import Get
+from gateway.upstream.whole import WholeReader
+from gateway.wire import query as q
+from gateway.wire.messages import Response
+
+
+@dataclass(slots=True)
+class ToolReader(WholeReader):
+    """It adds `toolQuery`, asks for the parts that the upstream would leave out, and tells more of a failure."""
+
+    async def get(self, get: Get) -> tuple[Response, Get]:
+        *wishes, last = self._queries(get)
+        for query in wishes:
+            response = await self.fetch(get._replace(query=query))
+            if response.status not in (400, 422):
+                return response, get._replace(query=query)
+            response.close()
+        return await self.fetch(get._replace(query=last)), get._replace(query=last)
+
+    def account(self, asked: Get, response: Response) -> str:
+        query = asked.query if asked.endpoint else q.overridden(asked.resource.tool_query, asked.query)
+        url = refusals.shown_url((asked.origin or self.site.upstream.url or "") + asked.path, query)
+        message = "" if response.ok else refusals.message_in(response, self.limits)
+        return f"GET {url}: {message}" if message else f"GET {url}"
+
+    def _queries(self, get: Get) -> list[q.Query]:
+        resource = get.resource
+        if get.endpoint:
+            return [get.query]
+        query = q.overridden(resource.tool_query, get.query)
+        queries = resource.with_all_parts(query) if resource.fields.nested or resource.embeds else [query]
+        route = self.site.route(get.path)
+        # A parameter for the list may mean nothing to an item.
+        return [*queries, get.query] if resource.tool_query and route and route.id and not route.is_list else queries

@@ -1,0 +1,149 @@
+"""Reads one whole record, or all that a resource has."""
+
+from collections.abc import AsyncIterator, Collection, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from gateway.lists.pages import Page
+from gateway.model.selection import objects_in
+from gateway.model.site import SINGLE, Resource
+from gateway.overlay.tree import Wanted, collect, row_language, side_loaded
+from gateway.tasks.batches import each
+from gateway.upstream import documents, refusals
+from gateway.upstream.records import Get, Progress, RecordReader, quiet
+from gateway.upstream.walk import TooManyPages
+from gateway.wire import query as q
+from gateway.wire.errors import Outage, Problem
+from gateway.wire.jsontext import Record
+from gateway.wire.messages import Response
+
+_MOST_PAGES = 1_000_000
+_AT_ONCE = 8
+_ITEMS_BETWEEN_REPORTS = 40
+
+
+@dataclass(slots=True)
+class WholeReader(RecordReader):
+    async def one(self, resource: Resource, record_id: str) -> Record | None:
+        """None if the upstream has no such base record."""
+        by_id = next((pattern for pattern in resource.items if pattern.has_id and resource.path_has_id), None)
+        for name in resource.shape.full_ids(record_id, self.site.upstream_locales) if by_id else ():
+            if by_id and (record := await self._item(resource, by_id.fill(name))) is not None:
+                return record if (resource.id_of(record) or record_id) == record_id else None
+        for record in await self._singles(resource):
+            if (resource.id_of(record) or SINGLE) == record_id:
+                return record
+        has_others = resource.list_paths or any(pattern.has_id for pattern in resource.items) or not resource.items
+        return (await self.all(resource)).get(record_id) if has_others and not by_id else None
+
+    async def all(
+        self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
+    ) -> dict[str, Record]:
+        """By id. A resource without a list is found in its embeds, and by asking for each `expected` id."""
+        holders = [] if resource.list_paths else self._holders(resource)
+        own, embedded = await self._read(resource, progress)
+        for holder in holders:
+            embedded = {**(await self._read(holder, progress, of=resource))[1], **embedded}
+        found = own | {record_id: record for record_id, record in embedded.items() if record_id not in own}
+        if not resource.list_paths and resource.path_has_id and any(pattern.has_id for pattern in resource.items):
+            others = [record_id for record_id in expected if record_id not in found]
+            records = await each(partial(self.one, resource), others, _AT_ONCE)
+            found |= {record_id: record for record_id, record in zip(others, records, strict=True) if record}
+        return found
+
+    def _holders(self, resource: Resource) -> list[Resource]:
+        return [x for x in self.site.resources.values() if x is not resource and resource in self.site.reachable(x)]
+
+    async def _read(
+        self, resource: Resource, progress: Progress, of: Resource | None = None
+    ) -> tuple[dict[str, Record], dict[str, Record]]:
+        """Its own base records, and those of the resource `of` that come inside or beside them."""
+        own: dict[str, Record] = {}
+        inner: Wanted = {}
+        async for page in self._all_pages(resource, progress):
+            own |= {key: record for key, record in self._by_id(resource, page.records) if key not in own}
+            collect(self.site, resource, [r for r in page.records if type(r) is dict and not resource.id_of(r)], inner)
+            for other, records in side_loaded(self.site, resource, page.body).items():
+                collect(self.site, other, records, inner)
+            if page.records and of is None and resource.fields and not own and not resource.language_field:
+                raise Outage(502, resource.lack_of_ids)
+        for single in await self._singles(resource):
+            own |= {resource.id_of(single) or SINGLE: single}
+            if resource.shape.tree_query:
+                own |= {key: node for key, node in self._by_id(resource, _nodes(resource, single)) if key not in own}
+        if resource.reads_items or (resource.shape.tree_query and not resource.list_paths):
+            await self._read_items(resource, own, progress)
+        if resource.nests:
+            collect(self.site, resource, list(own.values()), inner)
+        return own, inner.get((of or resource).name, {})
+
+    def _by_id(self, resource: Resource, records: list[Record]) -> Iterator[tuple[str, Record]]:
+        for record in records:
+            is_base = type(record) is dict and row_language(self.site, resource, record) == "base"
+            if is_base and (record_id := resource.id_of(record)):
+                yield record_id, record
+
+    async def _all_pages(self, resource: Resource, progress: Progress) -> AsyncIterator[Page]:
+        """Raises at the end of a list that had fewer records than the upstream counts."""
+        for path in resource.list_paths:
+            first = await self.page(resource, path, resource.base_query)
+            names, total = set[object](), first.total
+            try:
+                async for page in self.pages(resource, first, _MOST_PAGES):
+                    names.update((type(r) is dict and resource.id_of(r)) or object() for r in page.records)
+                    # Records may be deleted meanwhile.
+                    total = min(filter(None, (total, page.total)), default=None)
+                    progress(len(names), total)
+                    yield page
+            except TooManyPages:
+                raise Outage(502, f"The list of {resource.name} does not end.") from None
+            if total and len(names) < total and not resource.shape.counts_hidden(path):
+                raise Outage(
+                    502,
+                    f"The upstream counts {total} {resource.name}, but its pages gave {len(names)} different ones. "
+                    "Check the shape's paging and the id, or ask for a fixed order with toolQuery.",
+                    self.account(Get(resource, page.path, page.query), Response(200)),
+                )
+
+    async def _singles(self, resource: Resource) -> list[Record]:
+        """The records at its item paths without an id."""
+        found = []
+        for path in (pattern.fill() for pattern in resource.items if not pattern.has_id):
+            tree = resource.shape.tree_query
+            found.append((tree and await self._item(resource, path, tree)) or await self._item(resource, path))
+        return list(filter(None, found))
+
+    async def _read_items(self, resource: Resource, records: dict[str, Record], progress: Progress) -> None:
+        """Replaces each record by its item. One that has none stays as the list gave it."""
+        pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
+        names = [(key, name) for key, record in records.items() if (name := resource.name_in_path(record))]
+        for start in range(0, len(names), _ITEMS_BETWEEN_REPORTS) if pattern else ():
+            some = names[start : start + _ITEMS_BETWEEN_REPORTS]
+            paths = [pattern.fill(name) for _, name in some if pattern]
+            for (key, _), item in zip(some, await each(partial(self._item, resource), paths, _AT_ONCE), strict=True):
+                if item and resource.id_of(item) in (key, None):
+                    records[key] = item | {name: value for name, value in records[key].items() if name not in item}
+            progress(start + len(some), len(names))
+
+    async def _item(self, resource: Resource, path: str, query: q.Query = ()) -> Record | None:
+        response, asked = await self.get(Get(resource, path, query))
+        try:
+            if response.status in (404, 410) or (query and not response.ok):
+                return None
+            if response.status in (401, 403):
+                said = refusals.message_in(response, self.limits)
+                refusal = f"The upstream answered {response.status} for {path}" + f" ({said})" * bool(said)
+                raise Problem(403, f"{refusal}; check toolHeaders and upstreamHeaders.")
+            if not response.ok:
+                raise Outage(502, f"The upstream answered {response.status}.", self.account(asked, response))
+            content = resource.shape.content(documents.parsed(response, self.limits), is_list=False)
+        finally:
+            response.close()
+        record = next(iter(content), None) if isinstance(content, list) else content
+        return record if type(record) is dict and row_language(self.site, resource, record) == "base" else None
+
+
+def _nodes(resource: Resource, record: Record) -> list[Record]:
+    """The records below one in a tree, in reading order."""
+    children = objects_in(record[name] for name in resource.shape.children(record))
+    return [node for child in children for node in (child, *_nodes(resource, child))]
