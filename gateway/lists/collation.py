@@ -1,4 +1,4 @@
-"""Sort keys for texts: ICU's where it is installed, and otherwise one order for all languages."""
+"""How a language orders texts and tells letters apart: by ICU where it is installed, and otherwise all alike."""
 
 import unicodedata
 from collections.abc import Callable
@@ -35,3 +35,30 @@ def _plain_key(text: str) -> bytes:
     decomposed = unicodedata.normalize("NFKD", text)
     folded = decomposed.casefold()
     return "\0".join((folded.translate(_WITHOUT_ACCENTS), folded, decomposed.swapcase())).encode(errors="surrogatepass")
+
+
+class _Letters(dict[int, str]):
+    """For `str.translate`: each character as the plain letters that the language's collation takes it for."""
+
+    def __init__(self, are_alike: Callable[[str, str], bool]) -> None:
+        self._are_alike = are_alike
+
+    def __missing__(self, code: int) -> str:
+        parts = unicodedata.normalize("NFKD", character := chr(code)).casefold().translate(_WITHOUT_ACCENTS)
+        plain = "".join(part for part in parts if not unicodedata.combining(part))
+        self[code] = plain if plain != character and self._are_alike(character, plain) else character
+        return self[code]
+
+
+@cache
+def unaccented(tag: str) -> Callable[[str], str]:
+    """For folded texts. German `ä` becomes `a`; Swedish `ä` is a letter of its own, and stays."""
+    if has_icu():
+        import icu
+
+        collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
+        collator.setStrength(icu.Collator.PRIMARY)
+        letters = _Letters(lambda one, other: bool(collator.compare(one, other) == 0))
+    else:
+        letters = _Letters(lambda one, other: True)
+    return lambda text: text if text.isascii() else text.translate(letters)

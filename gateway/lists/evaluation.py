@@ -1,27 +1,28 @@
 """Filters and sorts finished records, by the text that the client sees."""
 
-import fnmatch
 import operator
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gateway.lists.collation import collation_key
-from gateway.model.criteria import Compare, Condition, Group, Search, SortKey
+from gateway.lists.collation import collation_key, unaccented
+from gateway.lists.patterns import text_test
+from gateway.model.criteria import Compare, Condition, Group, Search, SortKey, Within
 from gateway.model.fields import Fields
 from gateway.model.locales import primary
+from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.jsontext import Record
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
-# The wildcards of a glob, and the characters that literal_glob has put into brackets.
-_STAR = re.compile(r"(?<!\[)\*")
-_ANY_ONE = re.compile(r"(?<!\[)\?")
-_LITERAL = re.compile(r"\[([*?\[])\]")
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+Z)?")
 
 
 class Verdicts(NamedTuple):
-    """Positions in a batch. The rest are SQL's unknown: a comparison with null matches neither as it is nor negated."""
+    """Positions in a batch. The rest are SQL's unknown: a comparison with null matches neither as it is nor negated.
+
+    A record with several related ones may be in both.
+    """
 
     true: set[int]
     false: set[int]
@@ -58,13 +59,18 @@ class Evaluator:
     def __init__(self, tag: str, fields: Fields, nulls_last: bool = False) -> None:
         self._null = (2 if nulls_last else -1, 0)
         self._has_dotless_i = primary(tag) in ("tr", "az")
-        self._tests: dict[Compare | Search, Callable[[str], object]] = {}
+        self._tests: dict[Compare, Callable[[str], object]] = {}
+        self._unaccented = unaccented(tag)
         self.collate = collation_key(tag)
         self.fields = fields
 
     def sort_value(self, record: Record, key: SortKey) -> tuple[int, Any]:
+        """Of several values, the one that comes first in the key's direction counts."""
+        values = map(self._rank, values_at(record, key.field.split(".")))
+        return (max if key.descending else min)(values, default=self._null)
+
+    def _rank(self, value: Any) -> tuple[int, Any]:
         """Numbers come before texts."""
-        value = next(iter(values_at(record, key.field.split("."))), None)
         if isinstance(value, int | float):
             return 0, value
         if value is None:
@@ -77,14 +83,17 @@ class Evaluator:
             return text
         return (text.replace("I", "ı") if self._has_dotless_i else text).replace("İ", "i").casefold()
 
-    def text_test(self, condition: Compare | Search) -> Callable[[str], object]:
+    def searchable(self, text: str) -> list[str]:
+        """In Turkish, I is the capital of the dotless i. In an untranslated text it is that of the dotted one."""
+        spellings = {text, text.replace("I", "i")} if self._has_dotless_i else (text,)
+        return [self._unaccented(self.prepared(spelling, True)) for spelling in spellings]
+
+    def text_test(self, condition: Compare) -> Callable[[str], object]:
         """It takes prepared texts."""
         if condition not in self._tests:
-            if isinstance(condition, Search):
-                test = _text_test("contains", self.prepared(condition.text, True))
-            else:
-                test = _text_test(condition.operator, self.prepared(condition.value, condition.ignore_case))
-            self._tests[condition] = test
+            self._tests[condition] = text_test(
+                condition.operator, self.prepared(condition.value, condition.ignore_case)
+            )
         return self._tests[condition]
 
 
@@ -96,13 +105,37 @@ class Batch:
         self._records = records
         self._values: dict[str, list[tuple[int, Any]]] = {}
         self._texts: dict[object, list[tuple[int, str]]] = {}
+        self._related: dict[str, tuple[list[int], Batch]] = {}
         self.everyone = set(range(len(records)))
+        self.verdicts: dict[Condition, Verdicts] = {}
 
-    def verdicts(self, condition: Condition) -> Verdicts:
-        """For a condition that is no group."""
-        if isinstance(condition, Search):
-            true = self._found(condition)
-            return Verdicts(true, self.everyone - true)
+    def judge(self, condition: Condition) -> Iterator[None]:
+        """Puts the result into `verdicts`. It pauses after each comparison, so that the caller can let others run."""
+        if condition in self.verdicts:
+            return
+        if isinstance(condition, Group):
+            for part in condition.parts:
+                yield from self.judge(part)
+            verdicts = _combined(condition.kind, [self.verdicts[part] for part in condition.parts], self.everyone)
+        elif isinstance(condition, Within):
+            owners, related = self._related_at(condition.field)
+            yield from related.judge(condition.part)
+            verdicts = Verdicts(*({owners[index] for index in found} for found in related.verdicts[condition.part]))
+        else:
+            verdicts = self._found(condition) if isinstance(condition, Search) else self._compared(condition)
+            yield
+        self.verdicts[condition] = verdicts
+
+    def _related_at(self, field: str) -> tuple[list[int], "Batch"]:
+        """A record for each of the objects at a path, and the position of the one that it is in."""
+        if field not in self._related:
+            names = field.split(".")
+            found = [(index, value) for index, record in enumerate(self._records) for value in values_at(record, names)]
+            related = Batch(self._evaluator, [_nested(names, value) for _, value in found])
+            self._related[field] = [index for index, _ in found], related
+        return self._related[field]
+
+    def _compared(self, condition: Condition) -> Verdicts:
         assert isinstance(condition, Compare)
         values = self._values_of(condition.field)
         known = {index for index, _ in values}
@@ -120,12 +153,29 @@ class Batch:
             self._values[field] = [pair for pair in found if pair[1] is not None]
         return self._values[field]
 
-    def _found(self, search: Search) -> set[int]:
-        values = self._records if search.everywhere else map(self._evaluator.fields.values, self._records)
-        return self._passing(search, self._prepared(search.everywhere, enumerate(values), True))
+    def _found(self, search: Search) -> Verdicts:
+        scope, searchable = (search.everywhere, search.fields), self._evaluator.searchable
+        if scope not in self._texts:
+            texts = (
+                (index, text) for index, x in enumerate(self._records) for text in _texts(self._searched(search, x))
+            )
+            self._texts[scope] = [(index, spelling) for index, text in texts for spelling in searchable(text)]
+        true = {index for wanted in searchable(search.text) for index, text in self._texts[scope] if wanted in text}
+        return Verdicts(true, self.everyone - true)
+
+    def _searched(self, search: Search, record: Record) -> Any:
+        if search.fields == (OWN_MEMBERS,):
+            return _own_scalars(record)
+        if search.fields:
+            return [values_at(record, field.split(".")) for field in search.fields]
+        return record if search.everywhere else self._evaluator.fields.values(record)
 
     def _matched(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
-        true = self._passing(condition, self._prepared(condition.field, iter(values), condition.ignore_case))
+        key, prepared = (condition.field, condition.ignore_case), self._evaluator.prepared
+        if key not in self._texts:
+            self._texts[key] = [(index, prepared(text, key[1])) for index, value in values for text in _texts(value)]
+        test = self._evaluator.text_test(condition)
+        true = {index for index, text in self._texts[key] if test(text)}
         if condition.operator == "eq" and (number := _number(condition.value)) is not None:
             true.update(index for index, value in values if value == number)
         return true
@@ -143,68 +193,22 @@ class Batch:
             )
         }
 
-    def _prepared(self, name: object, values: Iterator[tuple[int, Any]], ignore_case: bool) -> list[tuple[int, str]]:
-        if (name, ignore_case) not in self._texts:
-            prepared = self._evaluator.prepared
-            texts = [(index, prepared(text, ignore_case)) for index, value in values for text in _texts(value)]
-            self._texts[name, ignore_case] = texts
-        return self._texts[name, ignore_case]
 
-    def _passing(self, condition: Compare | Search, texts: list[tuple[int, str]]) -> set[int]:
-        test = self._evaluator.text_test(condition)
-        return {index for index, text in texts if test(text)}
-
-
-def combined(condition: Condition, verdicts: Mapping[Condition, Verdicts], everyone: set[int]) -> Verdicts:
-    """`verdicts` has those of the conditions that are no groups."""
-    if not isinstance(condition, Group):
-        return verdicts[condition]
-    parts = [combined(part, verdicts, everyone) for part in condition.parts]
+def _combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:
     trues, falses = [part.true for part in parts], [part.false for part in parts]
-    if condition.kind == "any":
+    if kind == "any":
         return Verdicts(set().union(*trues), everyone.intersection(*falses))
     true, false = everyone.intersection(*trues), set[int]().union(*falses)
-    return Verdicts(false, true) if condition.kind == "not" else Verdicts(true, false)
+    return Verdicts(false, true) if kind == "not" else Verdicts(true, false)
 
 
-def has_single_wildcard(glob: str) -> bool:
-    """Matching such a glob takes up to the text's length times its own."""
-    return _ANY_ONE.search(glob) is not None
+def _nested(names: Sequence[str], value: Any) -> Any:
+    return {names[0]: _nested(names[1:], value)} if names else value
 
 
-def _text_test(kind: str, wanted: str) -> Callable[[str], object]:
-    if kind == "glob":
-        return _glob_test(wanted)
-    tests: dict[str, Callable[[str], object]] = {
-        "eq": wanted.__eq__,
-        "contains": lambda text: wanted in text,
-        "starts": lambda text: text.startswith(wanted),
-        "ends": lambda text: text.endswith(wanted),
-        "word": lambda text: f" {wanted}" in f" {text}",
-    }
-    return tests[kind]
-
-
-def _glob_test(glob: str) -> Callable[[str], object]:
-    if has_single_wildcard(glob):
-        # fnmatch builds expressions that cannot backtrack exponentially.
-        return re.compile(fnmatch.translate(glob)).match
-    head, *rest = (_LITERAL.sub(r"\1", piece) if "[" in piece else piece for piece in _STAR.split(glob))
-    if not rest:
-        return head.__eq__
-    middle, tail = list(filter(None, rest[:-1])), rest[-1]
-
-    def test(text: str) -> bool:
-        start, end = len(head), len(text) - len(tail)
-        if start > end or not text.startswith(head) or not text.endswith(tail):
-            return False
-        for piece in middle:
-            if (start := text.find(piece, start, end)) < 0:
-                return False
-            start += len(piece)
-        return True
-
-    return _text_test("contains", middle[0]) if len(middle) == 1 and not head and not tail else test
+def _own_scalars(record: Record) -> list[Any]:
+    """What a database keeps in text and number columns."""
+    return [x for x in record.values() if type(x) in (int, float) or (type(x) is str and not _TIMESTAMP.fullmatch(x))]
 
 
 def _number(text: str) -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from gateway.lists.evaluation import has_single_wildcard
+from gateway.lists.patterns import has_single_wildcard
 from gateway.model.criteria import (
     Compare,
     Condition,
@@ -13,8 +13,8 @@ from gateway.model.criteria import (
     Search,
     SortKey,
     Unsupported,
+    Within,
     all_of,
-    any_of,
     leaves,
 )
 from gateway.model.site import Resource, Site
@@ -52,6 +52,12 @@ class Plan:
         compared = (leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare))
         return tuple(dict.fromkeys((*compared, *(key.field for key in self.sort))))
 
+    def searched(self, resource: Resource) -> tuple[str, ...]:
+        """The fields that its searches look in. Records need not have them all."""
+        translatable = [".".join(path.parents if path.is_deep else path.names) for path in resource.fields.paths]
+        searches = (leaf for leaf in leaves(self.where) if isinstance(leaf, Search))
+        return tuple(dict.fromkeys(field for leaf in searches for field in leaf.fields or translatable if field))
+
 
 def is_translated(site: Site, resource: Resource, field: str) -> bool:
     names = tuple(name for name in field.split(".") if not name.isdigit())
@@ -70,6 +76,8 @@ def plan_list(
     """A clause that touches a translated field, or one of the gateway's `own_fields`, becomes the gateway's."""
 
     def touches(leaf: Compare | Search | Unsupported | SortKey) -> bool:
+        if isinstance(leaf, Search) and resource.search:
+            return any(map(is_ours, resource.search))
         if isinstance(leaf, Search):
             return translated and any(
                 other.fields for other in (resource, *(site.reachable(resource) if leaf.everywhere else ()))
@@ -122,6 +130,8 @@ def _resolved(resource: Resource, condition: Condition) -> Condition:
         case Compare(field, "default"):
             strategy = resource.filters.get(field, "exact")
             return replace(condition, operator=_STRATEGIES[strategy.removeprefix("i")], ignore_case=strategy[0] == "i")
-        case Search(text, _) if resource.search:
-            return any_of(Compare(field, "contains", text, True) for field in resource.search)
+        case Within(field, part):
+            return Within(field, _resolved(resource, part))
+        case Search(text) if resource.search:
+            return Search(text, fields=resource.search)
     return condition

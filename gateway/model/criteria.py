@@ -21,10 +21,13 @@ class Compare:
 
 @dataclass(frozen=True)
 class Search:
-    """A text in any of the searched fields, whatever its case. With `everywhere`, those are all by default."""
+    """A text in any of the searched fields, whatever its case and accents."""
 
     text: str
     everywhere: bool = False
+    """Look in the whole record, with its embeds."""
+    fields: tuple[str, ...] = ()
+    """Dotted paths. By default, the translatable fields."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,15 @@ class Group:
     parts: tuple["Condition", ...]
 
 
-Condition = Compare | Search | Unsupported | Group
+@dataclass(frozen=True)
+class Within:
+    """Holds if one and the same of the objects at `field` meets all of `part`, whose paths begin with `field` too."""
+
+    field: str
+    part: "Condition"
+
+
+Condition = Compare | Search | Unsupported | Group | Within
 
 
 @dataclass(frozen=True)
@@ -76,6 +87,8 @@ def leaves(condition: Condition | None) -> Iterator[Compare | Search | Unsupport
     if isinstance(condition, Group):
         for part in condition.parts:
             yield from leaves(part)
+    elif isinstance(condition, Within):
+        yield from leaves(condition.part)
     elif condition is not None:
         yield condition
 

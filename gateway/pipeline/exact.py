@@ -3,6 +3,7 @@
 import asyncio
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -11,11 +12,12 @@ from gateway.lists import window as windows
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.visible import meets_markup, visible_rows
+from gateway.model.selection import holders_of
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import is_at_hand
-from gateway.pipeline.filtering import positions
+from gateway.pipeline.filtering import absent_fields, positions
 from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
 from gateway.runtime.scan_budget import OverBudget
@@ -72,7 +74,7 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
             return verdict
         verdict.response.close()
     compared = (name for name in plan.fields if name.partition(".")[0] not in call.view.own_fields)
-    needed = (*compared, *fields_needed(call, resource))
+    needed = (*compared, *plan.searched(resource), *fields_needed(call, resource))
     base = await read_base(call, route, start, overlays=True, needed=needed)
     if isinstance(base.content, list):
         return base
@@ -127,6 +129,7 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
     """The positions of the matching records, sorted."""
 
     async def make() -> Entry:
+        await _refuse_absent_fields(call, resource, collection.payload.rows, plan)
         is_plain = not meets_markup(call.site, resource, plan)
         rows = collection.payload.rows if is_plain else await _visible(call, resource, collection)
         entry = derived(Response(200), [collection])
@@ -139,6 +142,25 @@ async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) 
     key = ("order", collection.slot, collection.born, plan.where, plan.sort)
     order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
     return order
+
+
+async def _refuse_absent_fields(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> None:
+    """A translated field may be one that no record happens to have. Then the first record's item lacks it too."""
+    for field in await absent_fields(rows, plan.fields):
+        may_be_unused = field in resource.fields and not (resource.reads_items or resource.tool_query)
+        if not may_be_unused or await _is_in_item(call, resource, jsontext.decode(rows[0]), field):
+            raise Problem(400, f"{field!r} is not in the records of this list, so in this language it cannot be used.")
+
+
+async def _is_in_item(call: Call, resource: Resource, record: Any, field: str) -> bool:
+    pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
+    name = resource.name_in_path(record) if type(record) is dict else None
+    if pattern is None or name is None:
+        return False
+    probing = call.fork(request=replace(call.request, path=pattern.fill(name)))
+    item = await read_base(probing, Route(resource, pattern, False, name), (), overlays=True)
+    item.response.close()
+    return bool(holders_of(item.records, field.split(".")))
 
 
 async def _visible(call: Call, resource: Resource, collection: Entry) -> list[bytes]:

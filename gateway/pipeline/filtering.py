@@ -1,12 +1,13 @@
 """Filters and sorts a scan's records in small steps, within a bound on the time for all of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gateway.lists.evaluation import Batch, Evaluator, Verdicts, combined, values_at
+from gateway.lists.evaluation import Batch, Evaluator
 from gateway.lists.planning import Plan
-from gateway.model.criteria import Condition, SortKey, leaves
+from gateway.model.criteria import SortKey
 from gateway.model.language import Language
+from gateway.model.selection import gap, holders_of
 from gateway.model.settings import Limits
 from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
@@ -27,24 +28,18 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
             advice = "use fewer conditions or sort keys, or narrow the list by other fields"
             raise Problem(400, f"This takes more than {limits.filter_time:g} s (limits.filterTime); {advice}.")
 
-    conditions = list(dict.fromkeys(leaves(plan.where)))
-    absent = [field for field in plan.fields if field not in resource.fields]
     matching: list[int] = []
     columns: dict[SortKey, list[Any]] = {key: [] for key in plan.sort}
     for start, records in _batches(rows):
-        absent = [field for field in absent if not any(values_at(record, field.split(".")) for record in records)]
         await step()
-        batch, verdicts = Batch(evaluator, records), dict[Condition, Verdicts]()
-        for condition in conditions:
-            verdicts[condition] = batch.verdicts(condition)
+        batch = Batch(evaluator, records)
+        for _ in batch.judge(plan.where) if plan.where else ():
             await step()
-        found = sorted(combined(plan.where, verdicts, batch.everyone).true if plan.where else batch.everyone)
+        found = sorted(batch.verdicts[plan.where].true if plan.where else batch.everyone)
         matching += [start + index for index in found]
         for key, column in columns.items():
             column += [evaluator.sort_value(records[index], key) for index in found]
             await step()
-    if absent and rows:
-        raise Problem(400, f"{absent[0]!r} is not in the records, so it cannot be combined with translated fields.")
     order = list(range(len(matching)))
     for key, column in reversed(columns.items()):
         # Merging sorted runs is the shorter part of a sort.
@@ -56,6 +51,22 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
         order.sort(key=column.__getitem__, reverse=key.descending)
         await step()
     return [matching[index] for index in order]
+
+
+async def absent_fields(rows: list[bytes], fields: Sequence[str]) -> list[str]:
+    """Those of the fields that no row has, although it has the object that would hold them."""
+    unseen, lacking, pace = list(fields), set[str](), Pace()
+    for _, records in _batches(rows) if fields else ():
+        unseen = [field for field in unseen if not holders_of(records, _names(field))]
+        if not unseen:
+            break
+        lacking.update(field for field in unseen if gap(records, _names(field)))
+        await pace.step()
+    return [field for field in unseen if field in lacking]
+
+
+def _names(field: str) -> list[str]:
+    return [name for name in field.split(".") if not name.isdigit()] or [field]
 
 
 def _batches(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:

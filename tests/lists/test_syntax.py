@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.lists.evaluation import Batch, Evaluator, combined
+from gateway.lists.evaluation import Batch, Evaluator
 from gateway.lists.planning import plan_list
-from gateway.model.criteria import Compare, all_of, leaves
+from gateway.model.criteria import Compare, all_of
 from gateway.server.loading import load
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
@@ -70,6 +70,7 @@ def ask(proxy):
         ("strapi", "filters[$not][$or][0][title][$eq]=weg&filters[$not][$or][1][rank]=1", "23"),
         ("strapi", "filters[$and][0][title][$containsi]=e&filters[$and][1][maker][title][$eq]=Müller", "24"),
         ("strapi", "sort[0]=maker.title:desc&sort[1]=rank:desc", "4231"),
+        ("strapi", "_q=STRASSE", "13"),
         ("magnolia", "title=weg|Kleiner Weg", "24"),
         ("magnolia", "title[like]=%25Stra_e%25", "13"),
         ("magnolia", "title[like]=%2550\\%25)", "3"),
@@ -134,9 +135,8 @@ def test_any_query_is_planned_or_refused(name, text):
         batch = Batch(
             Evaluator("de", site.resources["things"].fields), [{}, {"title": "x", "teaser": [1, {"a": None}]}]
         )
-        verdicts = {leaf: batch.verdicts(leaf) for leaf in leaves(plan.where)}
-        true, false = combined(plan.where or all_of([]), verdicts, batch.everyone)
-        assert true.isdisjoint(false)
+        list(batch.judge(where := plan.where or all_of([])))
+        assert batch.verdicts[where].true | batch.verdicts[where].false <= batch.everyone
         assert set(plan.rest) <= set(q.parse(text))
 
 
@@ -146,4 +146,5 @@ def test_a_glob_matches_as_fnmatch_does(glob):
     fields = load({"languages": ["en"], "resources": things()}).sites[0].resources["things"].fields
     batch = Batch(Evaluator("de", fields), [{"title": text} for text in texts])
     expected = {index for index, text in enumerate(texts) if fnmatch.fnmatchcase(text, glob)}
-    assert batch.verdicts(Compare("title", "glob", glob)).true == expected
+    list(batch.judge(condition := Compare("title", "glob", glob)))
+    assert batch.verdicts[condition].true == expected

@@ -4,7 +4,21 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from gateway.model.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
+from gateway.model.criteria import (
+    Clause,
+    Compare,
+    Condition,
+    Operator,
+    Search,
+    SortKey,
+    Unsupported,
+    Within,
+    all_of,
+    any_of,
+    leaves,
+    negated,
+)
+from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.errors import Problem
 from gateway.wire.query import Param, Query
 
@@ -40,6 +54,9 @@ def syntax(query: Query) -> Iterator[Clause]:
         Unsupported(field, "the order is asc or desc") for field, order in terms if order not in ("", "asc", "desc")
     )
     yield Clause(sorting, next(wrong, None), tuple(SortKey(field, order == "desc") for field, order in terms))
+
+    if (searching := tuple(param for param in query if param.name == "_q")) and searching[-1].value:
+        yield Clause(searching, Search(searching[-1].value, fields=(OWN_MEMBERS,)))
 
     # Each member of a top-level $and is a clause of its own, so that those on other fields stay the upstream's.
     clauses: dict[tuple[str, ...], list[Param]] = {}
@@ -97,4 +114,8 @@ def _operation(field: str, name: str, node: Tree) -> Condition:
         return any_of(Compare(field, operator, value, name[-1] == "i") for value in values)
     if name.startswith("$"):
         return Unsupported(field, f"{name} is unknown, or has the wrong number of values")
-    return _condition(f"{field}.{name}".lstrip("."), node)
+    path = f"{field}.{name}".lstrip(".")
+    condition = _condition(path, node)
+    # Strapi joins a relation once for all the conditions under its name.
+    is_relation = any(isinstance(leaf, Compare) and leaf.field != path for leaf in leaves(condition))
+    return Within(path, condition) if is_relation else condition

@@ -1,0 +1,72 @@
+"""What a search finds, and what a filter does where the list lacks its field."""
+
+import pytest
+
+from tests.support.shapes import KINDS, ShapedShop, records_in
+from tests.support.shop import things
+
+DRF = KINDS["drf"]
+TITLES = ["Café", "Käse", "kasse", "Iceland", "ırmak", "Smørrebrød", "Cafe\u0301 noir"]
+
+
+@pytest.mark.parametrize(
+    ("code", "text", "expected"),
+    [
+        ("de", "cafe", ["Café", "Cafe\u0301 noir"]),
+        ("de", "CAFÉ N", ["Cafe\u0301 noir"]),
+        ("de", "kas", ["Käse", "kasse"]),
+        ("sv", "kas", ["kasse"]),
+        ("sv", "KÄS", ["Käse"]),
+        ("de", "smorrebrod", ["Smørrebrød"]),
+        ("da", "smorrebrod", []),
+        ("tr", "iceland", ["Iceland"]),
+        ("tr", "IRMAK", ["ırmak"]),
+        ("tr", "irmak", []),
+    ],
+)
+@pytest.mark.parametrize("settings", [{}, {"search": ["title"]}])
+def test_a_search_ignores_accents_as_the_collation_does(proxy, code, text, expected, settings):
+    shop = ShapedShop(DRF, [{"id": n, "title": title} for n, title in enumerate(TITLES)], [])
+    languages = ["en", {"locale": code, "fallbackType": "fallback"}]
+    client = proxy(shop, languages=languages, resources=things(shape="drf", **settings))
+    assert [
+        x["title"] for x in records_in(DRF, client.get(f"/{code}/api/things", params={"search": f'"{text}"'}))
+    ] == expected
+
+
+def test_a_search_in_untranslated_fields_only_stays_the_upstreams(proxy):
+    client = proxy(
+        ShapedShop(DRF, [{"id": 1, "title": "x", "sku": "a"}], []), resources=things(shape="drf", search=["sku"])
+    )
+    client.get("/de/api/things?search=a")
+    assert client.seen[0].query == "search=a"
+
+
+@pytest.mark.parametrize("query", ["teaser=x", "ordering=teaser"])
+@pytest.mark.parametrize(("item", "status"), [({"teaser": "Only here"}, 400), ({}, 200)])
+def test_a_field_that_only_items_have_is_refused(proxy, query, item, status):
+    routes = {
+        "/api/things": {"results": [{"id": 1, "title": "x"}]},
+        "/api/things/1": {"id": 1, **item},
+        "/api/texts": [],
+    }
+    answer = proxy(routes, resources=things(shape="drf")).get(f"/de/api/things?{query}")
+    assert (answer.status_code, "'teaser' is not in the records" in answer.text) == (status, status == 400)
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("filters[parts][title]=Leg&filters[parts][n]=2", []),
+        ("filters[$and][0][parts][title]=Leg&filters[$and][1][parts][title]=Seat", [1]),
+        ("filters[parts][title][$ne]=Leg", [1]),
+        ("filters[$not][parts][title]=Leg", [1]),
+        ("filters[parts][title][$null]=true", [3]),
+        ("sort=parts.title:desc", [1, 2, 3]),
+    ],
+)
+def test_strapis_conditions_on_one_relation_hold_for_the_same_row(proxy, query, expected):
+    leg, seat = {"title": "Leg", "n": 1}, {"title": "Seat", "n": 2}
+    records = [{"id": n, "parts": parts} for n, parts in ((2, [leg]), (1, [leg, seat]), (3, []))]
+    client = proxy(ShapedShop(KINDS["strapi"], records, []), resources=things(shape="strapi", fields=["parts[].title"]))
+    assert [x["id"] for x in client.get(f"/de/api/things?{query}").json()["data"]] == expected
