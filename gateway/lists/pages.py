@@ -29,6 +29,8 @@ class Page:
 
     @property
     def page_count(self) -> int | None:
+        if self.shape.page_count_header:
+            return h.whole_number(h.get(self.headers, self.shape.page_count_header))
         return h.whole_number(scalar_text(dig(self.body, self.shape.page_count))) if self.shape.page_count else None
 
     @property
@@ -51,7 +53,8 @@ class Page:
         if self.shape.offset and locate(self.body, self.shape.offset):
             by_offset = (paging for paging in self.shape.pagings if paging.type == "offset")
             return next(by_offset, None) or paging_of(self.shape, self.query)
-        return paging_of(self.shape, self.query + q.parse(urlsplit(self.link("next") or "").query))
+        following = q.parse(urlsplit(self.link("next") or "").query)
+        return paging_of(self.shape, self.query + following)
 
     def has_more(self, seen: int, number: int) -> bool | None:
         """Whether records follow, given how many came so far and on how many pages. None if only asking will tell."""
@@ -61,7 +64,7 @@ class Page:
             return bool(more)
         if self.next_cursor or (self.link("next") and self.records):
             return True
-        if (total := self.total) is not None:
+        if (total := self.total) is not None and not self.shape.counts_hidden(self.path):
             return seen < total
         if (count := self.page_count) is not None:
             return number < count
@@ -70,9 +73,15 @@ class Page:
 
 def paging_of(shape: Shape, query: q.Query) -> Paging | None:
     names = {param.name for param in query}
-    by_position = (paging for paging in shape.pagings if paging.param in names)
     by_size = (paging for paging in shape.pagings if paging.size in names)
-    return next(by_position, None) or next(by_size, None) or next(iter(shape.pagings), None)
+    return named_paging(shape, query) or next(by_size, None) or next(iter(shape.pagings), None)
+
+
+def named_paging(shape: Shape, query: q.Query) -> Paging | None:
+    """The way to page whose position the query has. One that prevails does not with a position of 0."""
+    named = [paging for paging in shape.pagings if q.last(query, paging.param) is not None]
+    prevailing = (paging for paging in named if paging.prevails and q.last(query, paging.param) != "0")
+    return next(prevailing, None) or next(iter(named), None)
 
 
 def positioned(query: q.Query, paging: Paging, offset: int, size: int | None) -> q.Query:

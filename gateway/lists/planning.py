@@ -1,11 +1,12 @@
 """Decides which of a request's sorts and filters the upstream cannot answer."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
 from gateway.lists.patterns import has_single_wildcard
 from gateway.model.criteria import (
+    Clause,
     Compare,
     Condition,
     Group,
@@ -41,6 +42,8 @@ class Plan:
     """The parameters that are left for the upstream."""
     where: Condition | None = None
     sort: tuple[SortKey, ...] = ()
+    is_binding: bool = False
+    """Whether the client has asked for it. The order that an upstream gives by itself is kept only where possible."""
 
     @property
     def is_local(self) -> bool:
@@ -50,7 +53,7 @@ class Plan:
     def fields(self) -> tuple[str, ...]:
         """The fields that are compared or sorted by, which the records must therefore have."""
         compared = (leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare))
-        return tuple(dict.fromkeys((*compared, *(key.field for key in self.sort))))
+        return tuple(dict.fromkeys((*compared, *(key.field for key in self.sort if not key.first))))
 
     def searched(self, resource: Resource) -> tuple[str, ...]:
         """The fields that its searches look in. Records need not have them all."""
@@ -91,27 +94,31 @@ def plan_list(
             )
         return known[field]
 
-    if not (query and resource.shape.syntax and (translated or own_fields)):
+    if not (resource.shape.reads_queries and (translated or own_fields)):
         return Plan(query)
     if len(query) > _MOST_PARAMS or sum(len(param.raw) + 1 for param in query) > _LONGEST_QUERY:
         raise Problem(
             414, f"In this language, a list takes {_MOST_PARAMS} parameters and {_LONGEST_QUERY} bytes of query."
         )
     known: dict[str, bool] = {}
-    clauses = resource.shape.syntax(query)
+    clauses = resource.shape.clauses(query, resource.fields.roots)
     local = [clause for clause in clauses if any(map(touches, (*leaves(clause.condition), *clause.sort)))]
-    if not local:
-        return Plan(query)
+    return plan_of(resource, query, local) if local else Plan(query)
+
+
+def plan_of(resource: Resource, query: Query, local: Sequence[Clause]) -> Plan:
+    """The plan by which the gateway answers these clauses. Raises where it cannot."""
     conditions = [clause.condition for clause in local if clause.condition]
     if not _are_too_many(conditions):
         conditions = [_resolved(resource, condition) for condition in conditions]
     sort = tuple(key for clause in local for key in clause.sort)
-    if _are_too_many(conditions) or len(sort) > _MOST_SORT_KEYS:
+    if _are_too_many(conditions) or sum(not key.first for key in sort) > _MOST_SORT_KEYS:
         raise Problem(
             400, f"On translated fields, use at most {_MOST_CONDITIONS} conditions and {_MOST_SORT_KEYS} sort keys."
         )
     taken = {param for clause in local for param in clause.params}
-    return Plan(tuple(param for param in query if param not in taken), all_of(conditions) if conditions else None, sort)
+    rest = tuple(param for param in query if param not in taken)
+    return Plan(rest, all_of(conditions) if conditions else None, sort, is_binding=bool(taken))
 
 
 def _are_too_many(conditions: list[Condition]) -> bool:

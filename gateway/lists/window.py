@@ -1,12 +1,10 @@
-"""The page that a client asks for, and the envelope around it when the gateway does the paging."""
+"""The page that a client asks for, when the gateway does the paging."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from gateway.lists.pages import Page, paging_of
-from gateway.model.field_path import dig, locate
-from gateway.model.shape import Paging, Shape, first_place
+from gateway.lists.pages import Page, named_paging, paging_of
+from gateway.model.field_path import dig
+from gateway.model.shape import Paging, Shape
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.jsontext import scalar_text
@@ -94,6 +92,10 @@ class Window:
             "last": max(0, self.page_count - 1) * self.size,
         }
 
+    @property
+    def next_cursor(self) -> str | None:
+        return None if (offset := self.neighbours["next"]) is None else f"{_OWN_CURSOR}{offset}"
+
     def query_for(self, query: q.Query, offset: int) -> q.Query:
         if (paging := self.paging) is None:
             return query
@@ -105,6 +107,8 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
     """`first` is the upstream's first page for this query. It shows the page size that the upstream really grants."""
     shape = first.shape
     paging = first.paging if first.link("next") else paging_of(shape, query)
+    if (named := named_paging(shape, query)) and named.prevails:
+        paging = named
     if paging is None:
         return Window(None, 0, _ALL, total)
     position = q.last(query, _position_param(paging))
@@ -120,45 +124,3 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
         return Window(paging, number or 0, size, total)
     pages_before = (total - 1) // max(size, 1) if position == "last" else (number or 0) - paging.first
     return Window(paging, max(0, pages_before) * size, size, total)
-
-
-def fill_envelope(first: Page, window: Window, records: list[Any], url_for: Callable[[int], str]) -> h.Headers:
-    """Make `first.body` the asked page, changing only what the upstream's envelope has. Returns the headers."""
-    shape, body, headers = first.shape, first.body, first.headers
-    urls = {rel: None if offset is None else url_for(offset) for rel, offset in window.neighbours.items()}
-    following = window.neighbours["next"]
-    numbers = {shape.page_count: window.page_count, shape.page_number: window.number, shape.offset: window.offset}
-    for path, number in (*numbers.items(), *((path, window.total) for path in shape.total)):
-        if path and (place := locate(body, path)):
-            place[0][place[1]] = str(number) if type(place[0][place[1]]) is str else number
-    if shape.more and (place := locate(body, shape.more)):
-        place[0][place[1]] = following is not None
-    if shape.cursor:
-        _put(body, (shape.cursor,), None if following is None else f"{_OWN_CURSOR}{following}", True)
-    # A first page that has `previous` shows that this upstream writes null for a missing link.
-    writes_null = bool(first_place(body, shape.links.get("previous", ()))) or "previous" not in shape.links
-    for rel, candidates in shape.links.items():
-        if rel in ("previous", "next") or first_place(body, candidates):
-            _put(body, candidates, urls.get(rel) or (url_for(window.offset) if rel == "self" else None), writes_null)
-    first.records[:] = records
-
-    if shape.total_header and h.get(headers, shape.total_header) is not None:
-        headers = h.replaced(headers, shape.total_header, str(window.total))
-    if shape.link_header and h.get(headers, "link") is not None:
-        links = [f'<{url}>; rel="{rel.replace("previous", "prev")}"' for rel, url in urls.items() if url]
-        paged = urls["previous"] or urls["next"]
-        headers = h.replaced(headers, "link", ", ".join(links)) if paged else h.without(headers, ("link",))
-    return headers
-
-
-def _put(body: Any, candidates: tuple[str, ...], value: str | None, writes_null: bool) -> None:
-    if place := first_place(body, candidates):
-        if value is None and not writes_null:
-            del place[0][place[1]]
-        else:
-            place[0][place[1]] = value
-    elif value is not None:
-        for parent, _, name in (path.rpartition(".") for path in candidates):
-            if type(holder := dig(body, parent)) is dict:
-                holder[name] = value
-                return

@@ -57,6 +57,8 @@ Condition = Compare | Search | Unsupported | Group | Within
 class SortKey:
     field: str
     descending: bool = False
+    first: Condition | None = None
+    """In place of the field's order: the records that meet this come before the others."""
 
 
 @dataclass(frozen=True)

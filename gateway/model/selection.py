@@ -39,10 +39,12 @@ class Selection:
     def wider(self, query: q.Query, records: Sequence[Any], needed: Sequence[str], embeds: Container[str]) -> Wider:
         """For a query that gave `records`: the one that also gives the `needed` paths, where there is one."""
         added = gaps(records, needed) if self.selects(query) else ()
-        return Wider(self.with_fields(query, added, records) if added else query, added)
+        lacking = [path for path in needed if gaps(records, [path])] if added else []
+        return Wider(self.with_fields(query, lacking, records) if added else query, added)
 
     def with_fields(self, query: q.Query, paths: Sequence[str], records: Sequence[Any]) -> q.Query:
-        return extended(query, [param for param in query if param.root in self.params], paths)
+        """The query with these paths, which the records lack."""
+        return extended(query, [param for param in query if param.root in self.params], gaps(records, paths))
 
     def with_parts(self, query: q.Query, parts: Sequence[tuple[str, ...]]) -> list[q.Query]:
         """Queries to try first, for an upstream that sends the objects at these paths only if it is asked to."""

@@ -1,10 +1,10 @@
 """Describes how an upstream wraps and pages its lists."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gateway.model.criteria import Syntax
+from gateway.model.criteria import Clause, Syntax
 from gateway.model.field_path import dig, locate
 from gateway.model.selection import Selection
 from gateway.wire import query as q
@@ -26,6 +26,8 @@ class Paging:
     """The number of the first page."""
     default_size: int | None = None
     """For an upstream that pages only when asked to."""
+    prevails: bool = False
+    """Whether it counts in a query that has another way's parameter too."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +51,7 @@ class Shape:
     cursor: str | None = None
     """The place of the next page's cursor."""
     page_count: str | None = None
+    page_count_header: str | None = None
     page_number: str | None = None
     offset: str | None = None
     size: tuple[str, ...] = ()
@@ -57,14 +60,26 @@ class Shape:
     may_not_count: bool = False
     """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
     refuses_past_end: bool = False
-    """Whether a page number past the end is a 404."""
+    """Whether a page number past the end may be an error. The upstream is then asked for its own."""
     nulls_last: bool = False
     """Whether an ascending sort puts records without the value at the end."""
+    untranslated: tuple[str, ...] = ()
+    """Parameters that make the upstream send texts in a form in which they are not translated."""
+    on_request: tuple[str, ...] = ()
+    """Members that records have only where a client asks for them."""
     tree_query: q.Query = ()
     """What makes an item without an id come with all the records below it. Tools then read each as an item."""
     selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""
+
+    @property
+    def reads_queries(self) -> bool:
+        return self.syntax is not None or type(self).clauses is not Shape.clauses
+
+    def clauses(self, query: q.Query, roots: Container[str]) -> Iterable[Clause]:
+        """`roots` are the members that hold the resource's translatable fields."""
+        return self.syntax(query) if self.syntax else ()
 
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
         """The records or the one record in a body. None if the body does not have this shape."""

@@ -9,8 +9,10 @@ from urllib.parse import urlsplit
 
 from gateway.cache.entry import Entry, derived
 from gateway.lists import window as windows
+from gateway.lists.envelope import fill_envelope
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
+from gateway.lists.side_loads import share_out
 from gateway.lists.visible import meets_markup, visible_rows
 from gateway.model.selection import holders_of
 from gateway.model.site import Resource, Route
@@ -30,6 +32,7 @@ from gateway.wire.links import escaped
 from gateway.wire.messages import Response
 
 _ROWS_AT_ONCE = 20
+_FAR_PAGE = 100_000
 
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
@@ -45,12 +48,14 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     rows = collection.payload.rows
     order = await _order(call, resource, collection, plan) if plan.is_local else range(len(rows))
     window = windows.window_of(first, query, len(order))
-    if resource.shape.refuses_past_end and window.is_past_last_page:
-        raise Problem(404, "There is no such page.")
+    if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
+        return refusal
     records, pace = [], Pace()
     for position in order[window.offset : window.offset + window.size]:
         records.append(jsontext.decode(rows[position]))
         await pace.step()
+    if beside := collection.payload.beside:
+        share_out(beside, first.body, records)
     base.response = Response(base.response.status, _fill(call, first, window, records))
     return base
 
@@ -59,12 +64,12 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
     """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
     resource, shape = route.resource, route.resource.shape
     if windows.continues_upstream(shape, query):
-        if plan.is_local:
+        if plan.is_binding:
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")
         return None
     start = windows.at_start(shape, query)
     # Past the budget, a later page that will most likely be served as it comes is not worth a second call.
-    is_extra_call = start != query and not plan.is_local and call.live.scan_budgets[resource.name].is_spent
+    is_extra_call = start != query and not plan.is_binding and call.live.scan_budgets[resource.name].is_spent
     if is_extra_call and not (
         windows.has_own_cursor(shape, query) or is_at_hand(call, resource, call.request.path, start)
     ):
@@ -78,10 +83,22 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
     base = await read_base(call, route, start, overlays=True, needed=needed)
     if isinstance(base.content, list):
         return base
-    if base.response.ok and plan.is_local:
+    if base.response.ok and plan.is_binding:
         base.response.close()
         raise Problem(400, "Translated fields can be sorted and filtered only where the upstream sends a JSON list.")
     return None if base.content else base
+
+
+async def _refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> Base | None:
+    """What the upstream says to a page past the end of its own list, if that is an error."""
+    if not (first.shape.refuses_past_end and window.paging and window.paging.param):
+        return None
+    query = q.replaced(first.query, window.paging.param, max(_FAR_PAGE, first.least_total + 2))
+    answer = await read_base(call, route, query, overlays=True)
+    if 400 <= answer.response.status < 500:
+        return answer
+    answer.response.close()
+    return None
 
 
 async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -> Entry | None:
@@ -97,11 +114,11 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
         collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
     except OverBudget:
         # The upstream would not understand the gateway's own cursor.
-        if plan.is_local or windows.has_own_cursor(resource.shape, call.request.query):
+        if plan.is_binding or windows.has_own_cursor(resource.shape, call.request.query):
             raise
         return None
     if exceeded := collection.payload.exceeded:
-        if plan.is_local:
+        if plan.is_binding:
             raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
         return None
     if collection.degraded and plan.where:
@@ -117,7 +134,7 @@ def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -
         query = window.query_for(call.request.query, offset)
         return escaped(q.target(origin + call.links.upstream_path + first.path, query))
 
-    return windows.fill_envelope(first, window, records, url_for)
+    return fill_envelope(first, window, records, url_for)
 
 
 def _links_are_absolute(first: Page) -> bool:

@@ -38,7 +38,12 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
         found = sorted(batch.verdicts[plan.where].true if plan.where else batch.everyone)
         matching += [start + index for index in found]
         for key, column in columns.items():
-            column += [evaluator.sort_value(records[index], key) for index in found]
+            if key.first:
+                for _ in batch.judge(key.first):
+                    await step()
+                column += [index not in batch.verdicts[key.first].true for index in found]
+            else:
+                column += [evaluator.sort_value(records[index], key) for index in found]
             await step()
     order = list(range(len(matching)))
     for key, column in reversed(columns.items()):

@@ -10,6 +10,7 @@ from gateway.cache.directives import NO_DEMANDS
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry, Tally, derived
 from gateway.lists.pages import Page
+from gateway.lists.side_loads import Gathered, gather
 from gateway.lists.window import unpaged
 from gateway.model import cache_tags
 from gateway.model.site import Resource
@@ -33,6 +34,7 @@ class Scan(NamedTuple):
     rows: list[Any]
     exceeded: str | None = None
     """The limit that ended the scan early, in words."""
+    beside: Gathered | None = None
 
 
 async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) -> Entry:
@@ -96,6 +98,7 @@ def _entry(scanning: Call, result: Scan) -> Entry:
     )
     entry.payload = result
     entry.payload_size = sum(_PER_ROW + (len(row) if type(row) is bytes else 3 * len(str(row))) for row in result.rows)
+    entry.payload_size += result.beside.size if result.beside else 0
     if scanning.degraded:
         entry.mark_degraded()
     return entry
@@ -129,6 +132,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     rows: list[Any] = []
     batch: list[Any] = []
     seen: set[str] = set()
+    beside = Gathered({}, {})
     count, checked, budget = 0, 0, call.live.scan_budgets[resource.name]
     batches = Batches(len(jsontext.encode(first.records[:1])))
     try:
@@ -137,6 +141,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
             budget.page_size = max(budget.page_size, len(page.records))
             if refusal := exceeded(max(count, page.least_total)):
                 return refusal
+            gather(beside, resource, page)
             # A record that is added meanwhile pushes another onto the next page, where it shows again.
             ids = [resource.id_of(record) if type(record) is dict else None for record in page.records]
             batch += [record for record, record_id in zip(page.records, ids, strict=True) if record_id not in seen]
@@ -148,4 +153,4 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
             checked = len(call.parts)
     except TooManyPages:
         return Scan([], f"{most_pages} upstream calls (scanLimit and limits.scanCalls)")
-    return Scan(rows + await digest(call, batch))
+    return Scan(rows + await digest(call, batch), beside=beside)

@@ -8,7 +8,7 @@ from gateway.dialects.typo3 import Typo3
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.richtext import html, markdown, prosemirror, strapi_blocks
-from gateway.shapes import apostrophe, drf, hydra, json_server, magnolia, strapi
+from gateway.shapes import apostrophe, drf, hydra, json_server, jsonapi, magnolia, strapi, wagtail, wordpress
 from gateway.sources.files import FilesSource
 from gateway.sources.inline import InlineSource
 from gateway.sources.rows import RowsSource
@@ -30,6 +30,9 @@ def register(registry: Registry) -> None:
     registry.add_shape("apostrophe", apostrophe.SHAPE)
     registry.add_shape("drf", drf.SHAPE)
     registry.add_shape("json-server", json_server.SHAPE)
+    registry.add_shape("wordpress", wordpress.SHAPE)
+    registry.add_shape("wagtail", wagtail.SHAPE)
+    registry.add_shape("jsonapi", jsonapi.SHAPE)
 
     registry.add_format("html", html.FORMAT)
     registry.add_format("markdown", markdown.FORMAT)

@@ -1,13 +1,13 @@
 """Any other API, described by a mapping in sites.yaml."""
 
-from functools import partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gateway.model.options import Count, HeaderName, Settings, Text
+from gateway.model.options import Count, HeaderName, Settings, Text, matching
+from gateway.model.selection import Selection
 from gateway.model.shape import Paging, Shape
-from gateway.shapes import drf
+from gateway.shapes.grammar import FIELD, Grammar
 
 _USUAL_PARAMS = {"page": "page", "offset": "offset", "cursor": "cursor"}
 
@@ -31,6 +31,8 @@ class PagingSettings(Settings):
     """The header with the number of records."""
     pages: Text | None = None
     """The place of the number of pages."""
+    pages_header: HeaderName | None = None
+    """The header with the number of pages."""
     current: Text | None = None
     """The place of this page's number or offset."""
     more: Text | None = None
@@ -62,8 +64,22 @@ class ShapeSettings(Settings):
     """How lists are paged, if they are."""
     sort: Text | None = "sort"
     """The parameter that sorts, as in sort=-date,title."""
+    order: Text | None = None
+    """A parameter with the sort's direction, as in order=desc."""
     search: Text | None = None
     """The parameter that searches the text."""
+    filter: Annotated[str, matching(r".*\{field\}.*", "write a name with {field} in it, such as filter[{field}]")] = (
+        FIELD
+    )
+    """The name of a filter's parameter."""
+    commas: bool = False
+    """Whether a filter's value may list several, as in slug=a,b."""
+    names: dict[Text, Text] = Field(default_factory=dict)
+    """The paths of the fields that parameters call by another name, such as {title: title.rendered}."""
+    attributes: str = ""
+    """The place in a record of the other fields that parameters name."""
+    select: Text | None = None
+    """The parameter that chooses fields, if it has an unusual name."""
 
 
 def shape_of(settings: ShapeSettings) -> Shape:
@@ -84,6 +100,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         total=(paging.total,) if paging.total else (),
         total_header=paging.total_header,
         page_count=paging.pages,
+        page_count_header=paging.pages_header,
         page_number=None if by_offset else paging.current,
         offset=paging.current if by_offset else None,
         more=paging.more,
@@ -91,5 +108,15 @@ def shape_of(settings: ShapeSettings) -> Shape:
         links={rel: (place,) for rel, place in links.items() if place},
         link_header=paging.link_header,
         may_not_count=not (paging.next or paging.link_header),
-        syntax=partial(drf.syntax, sort=settings.sort, search=settings.search),
+        refuses_past_end=True,
+        selection=Selection(filter(None, [settings.select])),
+        syntax=Grammar(
+            sort=settings.sort,
+            order=settings.order,
+            search=(settings.search,) if settings.search else (),
+            filter=settings.filter,
+            commas=settings.commas,
+            names=settings.names,
+            attributes=settings.attributes,
+        ),
     )

@@ -84,6 +84,15 @@ def linked(value: str | None, rel: str) -> str | None:
     return next((match[1] for match in _LINK.finditer(value or "") if rel in _rels(match[2])), None)
 
 
+def paging_rels(value: str) -> set[str]:
+    return {rel for match in _LINK.finditer(value) for rel in _rels(match[2])} & _PAGING_RELS
+
+
+def without_paging(value: str) -> list[str]:
+    """The other links in a Link header."""
+    return [match[0].rstrip(", ") for match in _LINK.finditer(value) if _PAGING_RELS.isdisjoint(_rels(match[2]))]
+
+
 def _rels(parameters: str) -> list[str]:
     match = _REL.search(parameters)
     return (match[1] or match[2] or "").lower().split() if match else []

@@ -1,0 +1,94 @@
+"""The sorts, searches and filters of the many APIs that differ only in their parameters' names."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from gateway.model.criteria import (
+    Clause,
+    Compare,
+    Condition,
+    Operator,
+    Search,
+    SortKey,
+    Unsupported,
+    all_of,
+    any_of,
+    by_name,
+    negated,
+)
+from gateway.wire.query import Query
+
+FIELD = "{field}"
+_TEXT_LOOKUPS: dict[str, Operator] = {"exact": "eq", "contains": "contains", "startswith": "starts", "endswith": "ends"}
+_OTHER_LOOKUPS = frozenset({"regex", "iregex", "range", "search", "unaccent", "trigram_similar"})
+_DIRECTED = re.compile(r"(.+?)[:. ](asc|desc)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grammar:
+    """Called with a query, it gives the query's clauses. Filters may end in a lookup, as Django's do."""
+
+    sort: str | None = None
+    order: str | None = None
+    """A parameter with the sort's direction."""
+    search: tuple[str, ...] = ()
+    searched: tuple[str, ...] = ()
+    """The fields that a search looks in. Default: the translatable ones."""
+    filter: str = FIELD
+    """The name of a filter's parameter."""
+    commas: bool = False
+    """Whether a filter's value may list several."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """The paths of the fields that parameters call by another name."""
+    attributes: str = ""
+    """The place in a record of all the other fields."""
+
+    def __call__(self, query: Query) -> Iterator[Clause]:
+        before, _, after = self.filter.partition(FIELD)
+        for name, params in by_name(query):
+            value = params[-1].value
+            if name == self.sort:
+                yield self._sorting(params, tuple(param for param in query if param.name == self.order))
+            elif name in self.search:
+                yield Clause(params, all_of(Search(term, fields=self.searched) for term in search_terms(value)))
+            elif value and name.startswith(before) and name.endswith(after):
+                yield Clause(params, self._lookup(name[len(before) : len(name) - len(after)], value))
+
+    def path(self, name: str) -> str:
+        name = name.replace("__", ".")
+        return self.names.get(name) or f"{self.attributes}.{name}".lstrip(".")
+
+    def _sorting(self, params: Query, ordering: Query) -> Clause:
+        is_reversed = bool(ordering) and ordering[-1].value.lower().startswith(("desc", "-1"))
+        keys = []
+        for term in filter(None, map(str.strip, params[-1].value.split(","))):
+            if directed := _DIRECTED.fullmatch(term):
+                keys.append(SortKey(self.path(directed[1]), directed[2].lower() == "desc"))
+            else:
+                keys.append(SortKey(self.path(term.lstrip("-")), term[0] == "-" or is_reversed))
+        return Clause(params + ordering, sort=tuple(keys))
+
+    def _lookup(self, name: str, value: str) -> Condition:
+        stem, _, lookup = name.replace("__", ".").replace("][", ".").rpartition(".")
+        path = self.path(stem)
+        match lookup if stem else "":
+            case "lt" | "lte" | "gt" | "gte" as operator:
+                return Compare(path, operator, value)
+            case "in":
+                return any_of(Compare(path, "eq", choice) for choice in value.split(","))
+            case "isnull":
+                return Compare(path, "null") if value.lower() in ("true", "1") else negated(Compare(path, "null"))
+            case text if text.removeprefix("i") in _TEXT_LOOKUPS:
+                return Compare(path, _TEXT_LOOKUPS[text.removeprefix("i")], value, text[0] == "i")
+            case other if other in _OTHER_LOOKUPS:
+                return Unsupported(path, f"__{other} is not supported")
+        # A text may have a comma of its own.
+        choices = dict.fromkeys((value, *value.split(","))) if self.commas else (value,)
+        return any_of(Compare(self.path(name), "default", choice) for choice in choices)
+
+
+def search_terms(text: str) -> list[str]:
+    """Words count one by one, unless they are in quotes."""
+    parts = enumerate(text.split('"'))
+    return [term for n, part in parts for term in ([part] if n % 2 else part.replace(",", " ").split())]

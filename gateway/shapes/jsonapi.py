@@ -1,0 +1,53 @@
+"""JSON:API. It leaves paging and filters to each server, so these are the usual ones."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gateway.model.selection import Selection, objects_in
+from gateway.model.shape import Paging, Shape
+from gateway.shapes.grammar import Grammar
+from gateway.wire import query as q
+
+_LINKS = {"first": "first", "previous": "prev", "next": "next", "last": "last", "self": "self"}
+_TOTALS = "pagination.count pagination.total page.total page.totalRecords total total_count totalCount record_count"
+
+
+class _Fieldsets(Selection):
+    """`fields[articles]=title,body`. A record always has its id and type."""
+
+    def with_fields(self, query: q.Query, paths: Sequence[str], records: Sequence[Any]) -> q.Query:
+        names = [path.split(".")[1] for path in paths if "." in path]
+        kinds = dict.fromkeys(str(record.get("type")) for record in objects_in(records))
+        for kind in kinds if names else ():
+            if present := [param for param in query if param.name == f"fields[{kind}]"]:
+                query = q.replaced(query, present[-1].name, ",".join(filter(None, (present[-1].value, *names))))
+        return query
+
+
+SHAPE = Shape(
+    records=("data",),
+    item="data",
+    wraps_writes=True,
+    pagings=(
+        Paging(param="page[number]", size="page[size]"),
+        Paging(type="offset", param="page[offset]", size="page[limit]"),
+        Paging(type="link", param="page[after]", size="page[size]"),
+        Paging(type="link", param="page[cursor]", size="page[size]"),
+    ),
+    total=tuple(f"meta.{place}" for place in (*_TOTALS.split(), "totalResourceCount", "count")),
+    page_count="meta.pagination.pages",
+    page_number="meta.pagination.page",
+    offset="meta.pagination.offset",
+    size=("meta.pagination.limit",),
+    links={rel: (f"links.{name}.href", f"links.{name}") for rel, name in _LINKS.items()},
+    refuses_past_end=True,
+    selection=_Fieldsets(),
+    syntax=Grammar(
+        sort="sort",
+        search=("filter[search]", "filter[q]"),
+        filter="filter[{field}]",
+        commas=True,
+        names={"id": "id"},
+        attributes="attributes",
+    ),
+)

@@ -1,0 +1,76 @@
+"""WordPress's REST API."""
+
+import re
+from collections.abc import Container, Iterator
+from urllib.parse import unquote
+
+from gateway.model.criteria import Clause, Compare, Condition, Search, SortKey, all_of, any_of, negated
+from gateway.model.shape import Paging, Shape
+from gateway.wire import query as q
+
+_SORTED = {"title": "title.rendered", "name": "name", "slug": "slug", "description": "description"}
+_COLUMNS = {"post_title": "title.rendered", "post_content": "content.rendered", "post_excerpt": "excerpt.rendered"}
+_TERM = re.compile(r'(-?)(?:"([^"]*)"?|([^\s",+]+))')
+
+
+def _named(query: q.Query, *roots: str) -> q.Query:
+    return tuple(param for param in query if param.root in roots)
+
+
+def _listed(params: q.Query) -> list[str]:
+    return [value for param in params for value in re.split(r"[\s,]+", param.value) if value]
+
+
+def _search(text: str, columns: list[str], of_posts: bool) -> Condition:
+    """Posts are searched word by word, and a minus leaves out those with a word. Others take the text whole."""
+    if not of_posts:
+        return Search(text)
+    fields = tuple(_COLUMNS[column] for column in columns if column in _COLUMNS)
+    terms = ((minus, Search(phrase or word, fields=fields)) for minus, phrase, word in _TERM.findall(text))
+    return all_of(negated(search) if minus else search for minus, search in terms)
+
+
+class _WordPress(Shape):
+    def clauses(self, query: q.Query, roots: Container[str]) -> Iterator[Clause]:
+        of_posts, by, ordering = "title" in roots, q.last(query, "orderby"), _named(query, "orderby", "order")
+        # Terms come by name unless another order is asked for.
+        by = by or ("name" if "name" in roots else None)
+        if by in _SORTED and (direction := q.last(query, "order")) in (None, "asc", "desc"):
+            is_descending = direction == "desc" or (direction is None and of_posts)
+            yield Clause(ordering, sort=(SortKey(_SORTED[by], is_descending),))
+        if text := (q.last(query, "search") or "").strip():
+            columns = _named(query, "search_columns")
+            search, params = _search(text, _listed(columns), of_posts), _named(query, "search") + columns
+            if by == "relevance":
+                in_title = SortKey("title.rendered", first=_search(text, ["post_title"], of_posts))
+                yield Clause(params + ordering, search, (in_title,))
+            else:
+                yield Clause(params, search)
+        if slugs := _listed(params := _named(query, "slug")):
+            wanted = [any_of(Compare("slug", "eq", x, True) for x in {slug, unquote(slug)}) for slug in slugs]
+            if by == "include_slugs":
+                yield Clause(
+                    params + ordering, any_of(wanted), tuple(SortKey("slug", first=one) for one in wanted[:-1])
+                )
+            else:
+                yield Clause(params, any_of(wanted))
+
+    def counts_hidden(self, path: str) -> bool:
+        """Those of private posts are taken out after the count."""
+        return path.rstrip("/").endswith(("/media", "/comments"))
+
+
+SHAPE = _WordPress(
+    pagings=(
+        Paging(param="page", size="per_page"),
+        Paging(type="offset", param="offset", size="per_page", prevails=True),
+    ),
+    default_size=10,
+    max_size=100,
+    total_header="x-wp-total",
+    page_count_header="x-wp-totalpages",
+    link_header=True,
+    refuses_past_end=True,
+    untranslated=("_envelope",),
+    on_request=("_embedded",),
+)
