@@ -131,7 +131,7 @@ class Batch:
         if field not in self._related:
             names = field.split(".")
             found = [(index, value) for index, record in enumerate(self._records) for value in values_at(record, names)]
-            related = Batch(self._evaluator, [_nested(names, value) for _, value in found])
+            related = Batch(self._evaluator, [nested(names, value) for _, value in found])
             self._related[field] = [index for index, _ in found], related
         return self._related[field]
 
@@ -202,8 +202,9 @@ def _combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:
     return Verdicts(false, true) if kind == "not" else Verdicts(true, false)
 
 
-def _nested(names: Sequence[str], value: Any) -> Any:
-    return {names[0]: _nested(names[1:], value)} if names else value
+def nested(names: Sequence[str], value: Any) -> Any:
+    """A record that has only this value, at this path."""
+    return {names[0]: nested(names[1:], value)} if names else value
 
 
 def _own_scalars(record: Record) -> list[Any]:

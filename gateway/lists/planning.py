@@ -96,14 +96,18 @@ def plan_list(
 
     if not (resource.shape.reads_queries and (translated or own_fields)):
         return Plan(query)
-    if len(query) > _MOST_PARAMS or sum(len(param.raw) + 1 for param in query) > _LONGEST_QUERY:
-        raise Problem(
-            414, f"In this language, a list takes {_MOST_PARAMS} parameters and {_LONGEST_QUERY} bytes of query."
-        )
+    refuse_long(query)
     known: dict[str, bool] = {}
     clauses = resource.shape.clauses(query, resource.fields.roots)
     local = [clause for clause in clauses if any(map(touches, (*leaves(clause.condition), *clause.sort)))]
     return plan_of(resource, query, local) if local else Plan(query)
+
+
+def refuse_long(query: Query) -> None:
+    if len(query) > _MOST_PARAMS or sum(len(param.raw) + 1 for param in query) > _LONGEST_QUERY:
+        raise Problem(
+            414, f"In this language, a list takes {_MOST_PARAMS} parameters and {_LONGEST_QUERY} bytes of query."
+        )
 
 
 def plan_of(resource: Resource, query: Query, local: Sequence[Clause]) -> Plan:

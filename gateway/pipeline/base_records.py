@@ -5,7 +5,6 @@ from typing import Any
 
 from gateway.lists import projection
 from gateway.model import cache_tags
-from gateway.model.selection import OWN_MEMBERS, gaps, objects_in
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base
@@ -76,9 +75,7 @@ async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, 
     if wider.content is None and wider.response.status < 500:
         wider.response.close()
         return base
-    if OWN_MEMBERS in added:
-        added += gaps(base.records, {name for record in objects_in(wider.records) for name in record})
-    wider.added = added
+    wider.added = projection.spelled_out(added, base.records, wider.records)
     return wider
 
 

@@ -19,7 +19,7 @@ from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import is_at_hand
-from gateway.pipeline.filtering import absent_fields, positions
+from gateway.pipeline.filtering import absent_fields, not_in_records, positions
 from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
 from gateway.runtime.scan_budget import OverBudget
@@ -166,7 +166,7 @@ async def _refuse_absent_fields(call: Call, resource: Resource, rows: list[bytes
     for field in await absent_fields(rows, plan.fields):
         may_be_unused = field in resource.fields and not (resource.reads_items or resource.tool_query)
         if not may_be_unused or await _is_in_item(call, resource, jsontext.decode(rows[0]), field):
-            raise Problem(400, f"{field!r} is not in the records of this list, so in this language it cannot be used.")
+            raise not_in_records(field)
 
 
 async def _is_in_item(call: Call, resource: Resource, record: Any, field: str) -> bool:

@@ -70,6 +70,10 @@ async def absent_fields(rows: list[bytes], fields: Sequence[str]) -> list[str]:
     return [field for field in unseen if field in lacking]
 
 
+def not_in_records(field: str) -> Problem:
+    return Problem(400, f"{field!r} is not in the records of this list, so in this language it cannot be used.")
+
+
 def _names(field: str) -> list[str]:
     return [name for name in field.split(".") if not name.isdigit()] or [field]
 

@@ -52,8 +52,9 @@ def codes_needed(call: Call) -> list[str]:
 
 
 def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
-    """The members that sources need in the base record, beside its translatable fields."""
-    return tuple(name for _, source in call.live.sources[resource.name] for name in source.needs(codes_needed(call)))
+    """What the sources and the view need in the base record, beside its translatable fields."""
+    sources = call.live.sources[resource.name]
+    return (*(name for _, source in sources for name in source.needs(codes_needed(call))), *call.view.needed)
 
 
 async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:

@@ -9,6 +9,7 @@ from gateway.cache import keys, policy
 from gateway.cache.driver import Want
 from gateway.cache.entry import Entry, Outcome, derived
 from gateway.lists import projection
+from gateway.lists.mentions import goes_by_original
 from gateway.lists.planning import Plan, plan_list
 from gateway.model import cache_tags
 from gateway.model.site import Resource, Route
@@ -17,6 +18,7 @@ from gateway.pipeline.base_records import Base, known_id, read_base, upstream_qu
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import reading_headers
+from gateway.pipeline.inner_lists import answer_inner
 from gateway.pipeline.localize import (
     drops_records,
     fields_needed,
@@ -101,25 +103,36 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     if has_slug(call, route):
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
-    return await (_list(call, route) if route.is_list else _item(call, route))
+    plan = _plan(call, route.resource) if route.is_list else Plan(call.request.query)
+    response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route))
+    if response.ok and call.language.chain and _goes_by_original(call, route, plan):
+        response.headers.append(("x-locale-query", "original"))
+    return response, changed
 
 
-async def _overlay_envelope(call: Call, route: Route, base: Base) -> bool:
+def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:
+    return goes_by_original(call.site, route.resource, plan.rest, is_list=route.is_list)
+
+
+async def _complete(call: Call, route: Route, base: Base) -> bool:
+    """The work on an answer whose own records are translated. Tells whether anything changed."""
     resource = route.resource
-    if not (resource.side_loads and base.content is not None and may_change(call, resource)):
+    if base.content is None:
         return False
-    return await localize_side_loads(call, resource, base.body)
+    for inner in call.view.inner_lists:
+        await answer_inner(call, resource, base.records, inner)
+    has_side_loads = bool(resource.side_loads) and may_change(call, resource)
+    return (has_side_loads and await localize_side_loads(call, resource, base.body)) or bool(call.view.inner_lists)
 
 
 async def _item(call: Call, route: Route) -> tuple[Response, bool]:
     base = await _base_of(call, route)
     changed = await _overlay(call, route, base)
-    return finished(call, route, base, await _overlay_envelope(call, route, base) or changed)
+    return finished(call, route, base, await _complete(call, route, base) or changed)
 
 
-async def _list(call: Call, route: Route) -> tuple[Response, bool]:
+async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
     """The gateway pages a list itself where the upstream's pages would be wrong, and it can."""
-    plan = _plan(call, route.resource)
     is_paged = bool(route.resource.shape.pagings or route.resource.shape.total)
     needs_exact = plan.is_local or (is_paged and drops_records(call, route.resource))
     if needs_exact and (page := await exact_page(call, route, plan)):
@@ -185,7 +198,7 @@ def _bytes_each(records: list[Any]) -> int:
 
 
 async def _finished_list(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
-    changed = await _overlay_envelope(call, route, base) or changed
+    changed = await _complete(call, route, base) or changed
     size = len(base.records) * _bytes_each(base.records)
     return await aside_if_long(size, lambda: finished(call, route, base, changed))
 

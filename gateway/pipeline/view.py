@@ -2,9 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from gateway.lists.planning import Plan
 from gateway.model.language import Language
 from gateway.overlay.tree import Overlaid
+
+
+class InnerList(NamedTuple):
+    """Relations or blocks inside each record, which the gateway is to filter, sort or count."""
+
+    names: tuple[str, ...]
+    plan: Plan
+    """Its paths begin at the record."""
+    counts: bool = False
+    """Whether `{"count": n}` takes their place."""
 
 
 @dataclass(frozen=True)
@@ -24,4 +36,7 @@ class View:
     own_fields: tuple[str, ...] = ()
     """Members that `finish` adds, so that the upstream cannot sort or filter by them."""
     scaffolding: tuple[str, ...] = ()
-    """Those of `own_fields` that only a sort or filter needs. They are taken out of the answer."""
+    """The paths of what `finish` adds only for a sort or filter. They are taken out of the answer."""
+    needed: tuple[str, ...] = ()
+    """The paths that the upstream's records must have for this view, whatever the client has chosen."""
+    inner_lists: tuple[InnerList, ...] = ()

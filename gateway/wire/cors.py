@@ -14,6 +14,7 @@ _EXPOSED = (
     "X-Total-Count",
     "X-Locale-Degraded",
     "X-Locale-Paging",
+    "X-Locale-Query",
     "X-Locale-Warning",
     "Retry-After",
 )

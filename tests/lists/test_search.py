@@ -70,3 +70,22 @@ def test_strapis_conditions_on_one_relation_hold_for_the_same_row(proxy, query, 
     records = [{"id": n, "parts": parts} for n, parts in ((2, [leg]), (1, [leg, seat]), (3, []))]
     client = proxy(ShapedShop(KINDS["strapi"], records, []), resources=things(shape="strapi", fields=["parts[].title"]))
     assert [x["id"] for x in client.get(f"/de/api/things?{query}").json()["data"]] == expected
+
+
+@pytest.mark.parametrize(
+    ("shape", "query", "is_marked"),
+    [
+        ("plain", "sort=-title", True),
+        ("plain", "where[title][like]=x", True),
+        ("plain", "$filter=contains(teaser,'x')", True),
+        ("plain", "q=stuhl", True),
+        ("plain", "slug=my-title-page&subtitled=1&fields=title&q=", False),
+        ("drf", "orderby=title", True),
+        ("drf", "ordering=title&search=stuhl", False),
+        ("apostrophe", "render-areas=1", True),
+    ],
+)
+def test_a_parameter_that_the_upstream_answers_by_the_original_is_marked(proxy, shape, query, is_marked):
+    client = proxy(ShapedShop(KINDS[shape], [{"id": 1, "title": "x"}], []), resources=things(shape=shape))
+    assert client.get(f"/de/api/things?{query}").headers.get("x-locale-query") == ("original" if is_marked else None)
+    assert "x-locale-query" not in client.get(f"/api/things?{query}").headers

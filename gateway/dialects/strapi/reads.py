@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+from gateway.dialects.strapi.inner import take_inner_lists
+from gateway.lists import planning
 from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
+from gateway.model.selection import OWN_MEMBERS, objects_in
 from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
-from gateway.pipeline.view import View
+from gateway.pipeline.view import InnerList, View
 from gateway.shapes.strapi import SHAPE
 from gateway.shapes.strapi.filters import path_of
 from gateway.shapes.strapi.populate import name_of
@@ -39,46 +42,81 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     drafts = call.user is not None and q.last(query, "status") == "draft"
     if call.user and not call.language.is_default and not (drafts and has_drafts(resource)):
         query = q.without(query, ("status",))
-    wishes = _Wishes(query, drafts)
-    call.request.query = _for_upstream(query, resource.id_field)
+    rest, inner_lists = _inner_lists(
+        call, resource, query, is_translated=not call.language.is_default or bool(versions)
+    )
+    wishes = _Wishes(query, drafts, [field for inner in inner_lists for field in inner.plan.fields])
+    call.request.query = _for_upstream(rest, resource.id_field)
+    chosen = tuple(param for param in query if param.root in ("fields", "populate"))
     call.view = View(
         wishes.finish,
-        key=q.text(query),
+        key=f"{q.text(chosen)} {wishes.scaffolding} {drafts}",
         codes=tuple(language.code for language in call.site.offered[1:]) if wishes.any_localizations else (),
         drafts=drafts,
         versions=versions,
         own_fields=(_LOCALE, _LOCALIZATIONS),
         scaffolding=wishes.scaffolding,
+        needed=wishes.needed(resource) if has_drafts(resource) else (),
+        inner_lists=inner_lists,
     )
+
+
+def _inner_lists(
+    call: Call, resource: Resource, query: q.Query, is_translated: bool
+) -> tuple[q.Query, tuple[InnerList, ...]]:
+    def is_ours(field: str) -> bool:
+        is_added = not {_LOCALE, _LOCALIZATIONS}.isdisjoint(field.split("."))
+        return is_added or (is_translated and planning.is_translated(call.site, resource, field))
+
+    def may_lose(path: str) -> bool:
+        return call.language.strict and not call.language.is_default and _LOCALIZATIONS not in path
+
+    return take_inner_lists(query, resource, is_ours, may_lose)
 
 
 class _Wishes:
     """What `fields` and `populate` say about the two members that the gateway adds, at any depth."""
 
-    def __init__(self, query: q.Query, drafts: bool) -> None:
-        self._drafts = drafts
+    def __init__(self, query: q.Query, drafts: bool, compared: Sequence[str]) -> None:
+        """`compared` are the paths that conditions and sorts inside `populate` go by."""
+        self._drafts, self._compared = drafts, compared
         self._values: dict[_Path, list[str]] = {}
         for param in query:
             if param.root in ("fields", "populate"):
                 self._values.setdefault(path_of(param), []).extend(param.value.split(","))
         used = " ".join(f"{param.name} {param.value}" for param in query if param.root in ("filters", "sort"))
-        asked = {_LOCALE: self._shows(_LOCALE, ()), _LOCALIZATIONS: self._populates(())}
-        self.scaffolding = tuple(name for name, shown in asked.items() if name in used and not shown)
+        asked = {_LOCALE: self._shows(_LOCALE, ()), _LOCALIZATIONS: self._populates(_LOCALIZATIONS, ())}
+        added = (path.split(".") for path in compared if path.endswith(f".{_LOCALE}") or _LOCALIZATIONS in path)
+        self.scaffolding = (
+            *(name for name, shown in asked.items() if name in used and not shown),
+            *(".".join(names) for names in added if not self._shows(names[-1], tuple(names[:-1]))),
+        )
         populating = (f"{path} {values}" for path, values in self._values.items() if path[0] == "populate")
         self.any_localizations = _LOCALIZATIONS in used or any(
             _LOCALIZATIONS in text or "*" in text for text in populating
         )
 
+    def needed(self, resource: Resource) -> tuple[str, ...]:
+        """A record's other versions are made from it, so it must have all that they are to show."""
+        paths = [path.replace(f"{_LOCALIZATIONS}.", "") for path in self._compared]
+        for trail in dict.fromkeys(path[1:-1:2] for path in (*self._values, ("fields",)) if path[-1] == "fields"):
+            if _LOCALIZATIONS not in trail and self._populates(_LOCALIZATIONS, trail):
+                shown = self._values.get((*_below((*trail, _LOCALIZATIONS)), "fields"), [OWN_MEMBERS])
+                paths += [".".join((*trail, name)) for name in shown]
+        parts = {path.parents[0] for path in resource.fields.paths if path.parents}
+        paths += [f"{name}.id" for name in sorted(parts) if self._populates(name, (_LOCALIZATIONS,))]
+        return tuple(path for path in paths if path.rpartition(".")[2] != _LOCALE)
+
     def finish(self, localized: Overlaid) -> None:
         record, trail = localized.record, tuple(map(str, localized.trail))
         if not localized.resource.fields:
             return
-        if self._populates(trail) or (not trail and _LOCALIZATIONS in self.scaffolding):
+        if self._populates(_LOCALIZATIONS, trail) or self._is_scaffolding(_LOCALIZATIONS, trail):
             others = [x for x in localized.site.offered if x is not localized.language and localized.exists_in(x)]
             versions = [self._version(localized, language, (*trail, _LOCALIZATIONS)) for language in others]
         else:
             versions = None
-        if self._shows(_LOCALE, trail) or (not trail and _LOCALE in self.scaffolding):
+        if self._shows(_LOCALE, trail) or self._is_scaffolding(_LOCALE, trail):
             record[_LOCALE] = localized.shown_in
         if self._drafts and "publishedAt" in record:
             record["publishedAt"] = None
@@ -89,23 +127,31 @@ class _Wishes:
         resource = localized.resource
         version: dict[str, Any] = {**localized.version(language), _LOCALE: language.code}
         left_out = {"_locales", *(path.root for path, _ in resource.embeds)}
-        always = ("id", resource.id_field)
-        return {k: v for k, v in version.items() if k not in left_out and (k in always or self._shows(k, trail))}
+        nesting = {path.root for path in resource.fields.nested if path.parents}
+
+        def is_kept(name: str, value: Any) -> bool:
+            # A JSON attribute may hold objects too, but not with an id of Strapi's.
+            if any("id" in part for part in objects_in([value])) or (name in nesting and not value):
+                return self._populates(name, trail)
+            return name in ("id", resource.id_field) or self._shows(name, trail) or self._is_scaffolding(name, trail)
+
+        return {name: value for name, value in version.items() if name not in left_out and is_kept(name, value)}
+
+    def _is_scaffolding(self, name: str, trail: _Path) -> bool:
+        return bool(self.scaffolding) and ".".join((*trail, name)) in self.scaffolding
 
     def _shows(self, name: str, trail: _Path) -> bool:
         selected = self._values.get((*_below(trail), "fields"))
         return selected is None or name in selected or "*" in selected
 
-    def _populates(self, trail: _Path) -> bool:
-        here = (*_below(trail), "populate")
+    def _populates(self, name: str, trail: _Path) -> bool:
+        here, dotted = (*_below(trail), "populate"), ".".join((*trail, name))
         listed = self._values.get(here, ())
         return (
-            _LOCALIZATIONS in listed
+            name in listed
             or "*" in listed
-            or ".".join((*trail, _LOCALIZATIONS)) in self._values.get(("populate",), ())
-            or any(
-                path[: len(here) + 1] == (*here, _LOCALIZATIONS) and v != ["false"] for path, v in self._values.items()
-            )
+            or any(f"{value}.".startswith(f"{dotted}.") for value in self._values.get(("populate",), ()))
+            or any(path[: len(here) + 1] == (*here, name) and v != ["false"] for path, v in self._values.items())
         )
 
 
@@ -126,7 +172,9 @@ def _for_upstream(query: q.Query, id_field: str) -> q.Query:
         elif path[-1] == "fields":
             known = [id_field if value == _LOCALE else value for value in values]
         else:
-            known = [value.removesuffix(f".{_LOCALIZATIONS}") for value in values if value != _LOCALIZATIONS]
+            known = list(
+                filter(None, (f".{value}.".partition(f".{_LOCALIZATIONS}.")[0].strip(".") for value in values))
+            )
         if known:
             kept.append(param if known == values else q.param(param.name, ",".join(known)))
         elif len(path) > 2:

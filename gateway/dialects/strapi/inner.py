@@ -1,0 +1,90 @@
+"""`filters`, `sort` and `count` inside `populate`, where the upstream would answer them by the original text."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from gateway.lists.planning import plan_of, refuse_long
+from gateway.model.criteria import Clause, Compare, Search, any_of, leaves, negated
+from gateway.model.site import Resource
+from gateway.pipeline.view import InnerList
+from gateway.shapes.strapi.filters import syntax
+from gateway.wire import query as q
+
+_OPTION = re.compile(
+    r"(?P<level>populate\[[^\[\]]+\](?:(?:\[on\]\[[^\[\]]+\])?\[populate\]\[[^\[\]]+\])*(?:\[on\]\[(?P<on>[^\[\]]+)\])?)"
+    r"\[(?P<option>filters|sort|count)\](?P<rest>.*)",
+    re.DOTALL,
+)
+_RELATION = re.compile(r"(?:^populate|\[populate\])\[([^\[\]]+)\]")
+
+
+class _Level(NamedTuple):
+    """The options of one populated relation or component."""
+
+    name: str
+    names: tuple[str, ...]
+    component: str | None
+    given: list[re.Match[str]]
+    values: list[str]
+
+    @property
+    def counts(self) -> bool:
+        return any(x["option"] == "count" and value == "true" for x, value in zip(self.given, self.values, strict=True))
+
+    def clauses(self) -> list[Clause]:
+        """With paths that begin at the record."""
+        within = "".join(f"[{name}]" for name in self.names)
+        options = (
+            q.param(x["option"] + (within if x["option"] == "filters" else "") + x["rest"], value)
+            for x, value in zip(self.given, self.values, strict=True)
+        )
+        return [self._placed(clause) for clause in syntax(tuple(options)) if clause.params]
+
+    def _placed(self, clause: Clause) -> Clause:
+        path = ".".join(self.names)
+        condition, sort = clause.condition, tuple(replace(key, field=f"{path}.{key.field}") for key in clause.sort)
+        if self.component and condition:
+            condition = any_of((negated(Compare(f"{path}.__component", "eq", self.component)), condition))
+        return Clause(clause.params, condition, () if self.component else sort)
+
+
+def take_inner_lists(
+    query: q.Query, resource: Resource, is_ours: Callable[[str], bool], may_lose: Callable[[str], bool]
+) -> tuple[q.Query, tuple[InnerList, ...]]:
+    """The query that is left, and what the gateway is to do instead.
+
+    `is_ours` tells the paths that only the gateway can judge, and `may_lose` the relations of which it may drop some.
+    """
+    inner = []
+    outer = syntax(query) if (levels := _levels(query)) else ()
+    # A condition on the records must see all of a relation, not only the populated part.
+    compared = [field for clause in outer if any(map(is_ours, fields := _fields(clause))) for field in fields]
+    for level in levels:
+        clauses, path = level.clauses(), ".".join(level.names)
+        is_compared = any(field.startswith(f"{path}.") for field in compared)
+        has_ours = any(is_ours(field) for clause in clauses for field in _fields(clause))
+        if has_ours or is_compared or (level.counts and may_lose(path)):
+            inner.append(InnerList(level.names, plan_of(resource, (), clauses), level.counts))
+            query = q.without(query, {match[0] for match in level.given})
+            if not any(param.name.startswith(level.name) for param in query):
+                query += (q.param(level.name, "true"),)
+    return query, tuple(inner)
+
+
+def _levels(query: q.Query) -> list[_Level]:
+    levels: dict[str, _Level] = {}
+    for param in query:
+        if match := _OPTION.fullmatch(param.name):
+            name = match["level"]
+            level = levels.setdefault(name, _Level(name, tuple(_RELATION.findall(name)), match["on"], [], []))
+            level.given.append(match)
+            level.values.append(param.value)
+    if levels:
+        refuse_long(query)
+    return list(levels.values())
+
+
+def _fields(clause: Clause) -> list[str]:
+    return [x.field for x in (*leaves(clause.condition), *clause.sort) if not isinstance(x, Search)]

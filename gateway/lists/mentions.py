@@ -1,0 +1,41 @@
+"""Notices parameters that the upstream will answer by the original text, because the gateway cannot read them."""
+
+import re
+from functools import lru_cache
+
+from gateway.model.field_path import ANYWHERE, FieldPath
+from gateway.model.site import Resource, Site
+from gateway.wire.query import Query
+
+_SEARCHES = frozenset({"q", "s", "_q", "search", "_search", "$search", "query", "keyword", "keywords", "term"})
+_WRAPPERS = frozenset({"rendered", "value", "raw", "html", ANYWHERE})
+
+
+def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: bool) -> bool:
+    """`query` is what is left for the upstream."""
+    shape = resource.shape
+    if any(param.name in shape.untranslated and param.value not in ("0", "false") for param in query):
+        return True
+    if not (query and is_list and (names := _names(site, resource))):
+        return False
+    asking, paging = shape.selection.unselected(query), {name for x in shape.pagings for name in (x.param, x.size)}
+    for param in query:
+        if param.name in paging or not (param in asking or re.search("filter|sort", param.name)):
+            continue
+        if names.search(param.name) or names.search(param.value):
+            return True
+        if param.name in _SEARCHES and param.value.strip() and not resource.search:
+            return True
+    return False
+
+
+@lru_cache(256)
+def _names(site: Site, resource: Resource) -> re.Pattern[str] | None:
+    """Finds a translated field's name as in `-title`, `title_like` or `where[title]`, but not in `my-title`."""
+    names = {_name(path) for other in (resource, *site.reachable(resource)) for path in other.fields.paths}
+    choices = "|".join(map(re.escape, sorted(names)))
+    return re.compile(rf"(?<![^\W_])(?<!\w-)(?:{choices})(?![^\W_]|-)") if names else None
+
+
+def _name(path: FieldPath) -> str:
+    return next((name for name in reversed(path.names) if name not in _WRAPPERS), path.names[-1])

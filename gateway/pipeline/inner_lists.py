@@ -1,0 +1,44 @@
+"""Filters, sorts and counts the relations inside finished records."""
+
+from typing import Any
+
+from gateway.lists.evaluation import nested
+from gateway.lists.visible import meets_markup, visible_rows
+from gateway.model.selection import holders_of
+from gateway.model.site import Resource
+from gateway.pipeline.call import Call
+from gateway.pipeline.filtering import absent_fields, not_in_records, positions
+from gateway.pipeline.view import InnerList
+from gateway.tasks.pacing import Pace, aside_if_long
+from gateway.wire import jsontext
+
+
+async def answer_inner(call: Call, resource: Resource, records: list[Any], inner: InnerList) -> None:
+    """In place. The items of all records are judged together, so that one limit on time holds for them."""
+    holders, name = holders_of(records, inner.names), inner.names[-1]
+    items = [(number, item) for number, holder in enumerate(holders) for item in _items(holder[name])]
+    kept: list[list[Any]] = [[] for _ in holders]
+    for position in await _order(call, resource, inner, items) if inner.plan.is_local else range(len(items)):
+        kept[items[position][0]].append(items[position][1])
+    for holder, own in zip(holders, kept, strict=True):
+        if inner.counts:
+            holder[name] = {"count": len(own)}
+        else:
+            holder[name] = own if type(holder[name]) is list else next(iter(own), None)
+
+
+def _items(value: Any) -> list[Any]:
+    return value if type(value) is list else [] if value is None else [value]
+
+
+async def _order(call: Call, resource: Resource, inner: InnerList, items: list[tuple[int, Any]]) -> list[int]:
+    rows, pace = [], Pace()
+    for _, item in items:
+        rows.append(jsontext.encode(nested(inner.names, [item])))
+        await pace.step()
+    if absent := await absent_fields(rows, inner.plan.fields):
+        raise not_in_records(absent[0])
+    if meets_markup(call.site, resource, inner.plan):
+        marked = rows
+        rows = await aside_if_long(100 * sum(map(len, rows)), lambda: visible_rows(call.site, resource, marked))
+    return await positions(rows, inner.plan, resource, call.language, call.limits)
