@@ -8,6 +8,7 @@ from gateway.config.report import Report, Where
 from gateway.wire.headers import LOOKS_SECRET
 
 _PLACEHOLDER = re.compile(r"""%env\(\s*["']?(\w+)["']?\s*\)%""")
+_SHELL_FORM = re.compile(r"\$\{([A-Z_][A-Z0-9_]*)(?::?-[^}]*)?\}")
 _HEADER_MAPS = ("headers", "toolHeaders", "upstreamHeaders")
 _NAME = r"""["']?(?:\w+[.:])*(?P<name>[A-Za-z_]\w*)["']?"""
 _OTHER_FORMS = [
@@ -39,6 +40,8 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
             where, f"this would be the secret itself, letter for letter; write '%env({meant})%' for a variable"
         )
         return value
+    if not is_secret(where) and (other := _SHELL_FORM.search(value)):
+        report.warn(where, f"{other[0]} is taken letter for letter; write '%env({other[1]})%' for a variable")
     if unset := [name for name in _PLACEHOLDER.findall(value) if name not in environ]:
         report.mistake(where, f"the environment variable {' and '.join(unset)} is not set")
         return value
