@@ -3,10 +3,9 @@
 import asyncio
 import difflib
 import re
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
+from pydantic.alias_generators import to_camel
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
@@ -14,15 +13,15 @@ from starlette.staticfiles import StaticFiles
 
 from gateway.admin.translations import etag_of, texts_of
 from gateway.admin.visit import Visit, incoming, json_answer
-from gateway.files.formats import format_of, read_units, written
-from gateway.files.units import as_text
+from gateway.files.formats import format_of, read_units
+from gateway.files.units import as_text, reading_for
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
 from gateway.translating.access import access_to, open_to_user
-from gateway.translating.exporting import export_units, states_in
-from gateway.translating.importing import Import, reading_for
+from gateway.translating.exporting import export_units, exported_file, states_in
+from gateway.translating.importing import Import
 from gateway.translating.survey import Text, stored_keys, survey, translatable
 from gateway.wire import headers as h
 from gateway.wire.errors import InputError, Problem
@@ -140,11 +139,11 @@ async def download(visit: Visit, request: Request) -> Response:
     desk, query = visit.desk(), request.query_params
     language = visit.site.translated_language(query.get("locale") or "")
     units = await export_units(
-        desk, translatable(visit.site, query.get("resource")), language, states_in(query.get("only"))
+        desk, translatable(visit.site, query.get("resource")), [language], states_in(query.get("only"))
     )
     try:
         chosen = format_of("format", query.get("format") or "po")
-        data = await asyncio.to_thread(written, units, visit.site.default, language, chosen)
+        data = await asyncio.to_thread(exported_file, units, visit.site.default, chosen)
     except InputError as error:
         raise Problem(400, str(error)) from None
     name = f'attachment; filename="{language.code}.{chosen.extension}"'
@@ -158,15 +157,13 @@ async def upload(visit: Visit, request: Request) -> Response:
     editor_of(user, *([language.code] if language else []))
     if not user.edits:
         raise Problem(403, f"{user.name} may not edit any language.")
-    reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None)
+    reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None, visit.live.limits)
     reading.remedy = "choose its encoding, or save it as UTF-8"
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
-    desk, job = visit.desk(), Import(visit.site, reading, language)
+    job = Import(visit.desk(), reading, language, overwrite="overwrite" in query)
     try:
-        await job.match(desk, await asyncio.to_thread(read_units, data, reading))
+        await job.match(await asyncio.to_thread(read_units, data, reading))
     except InputError as error:
         raise Problem(400, str(error)) from None
-    summary: dict[str, Any] = asdict(
-        await job.commit(desk, editor_of(user, *job.codes).name, query.get("dryRun") is not None)
-    )
-    return json_answer(summary)
+    summary = await job.commit(editor_of(user, *job.summary.languages).name, "dryRun" in query)
+    return json_answer({to_camel(name): value for name, value in vars(summary).items()})

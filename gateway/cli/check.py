@@ -1,4 +1,4 @@
-"""`check`: validates the configuration without calling the upstream."""
+"""`check`: validates the configuration. It calls the upstream only to compare a `files` source with it."""
 
 import asyncio
 import os
@@ -6,25 +6,22 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.remarks import remark
+from gateway.cli.remarks import warn
+from gateway.cli.session import running
 from gateway.lists.collation import WITHOUT_ICU, has_icu
 from gateway.model.config import Config
-from gateway.runtime.runtime import Runtime
 from gateway.server.loading import load
+from gateway.translating.desk import Desk
+from gateway.translating.file_sources import unserved_entries
 from gateway.translating.leftovers import leftovers
 
 
-def check(config_path: Path) -> None:
+def check(config_path: Path, app_name: str | None) -> None:
     config = load(config_path)
-    runtime = Runtime(config)
-    try:
-        warnings = runtime.warnings + leftovers(runtime) + _store_warnings(config)
-    finally:
-        asyncio.run(runtime.close())
+    warnings = asyncio.run(_runtime_warnings(config, app_name)) + _store_warnings(config)
     if not has_icu():
         warnings.append(WITHOUT_ICU)
-    for warning in warnings:
-        remark(f"warning: {warning}")
+    warn(warnings)
     for site in config.sites:
         languages = ", ".join(language.code for language in site.offered)
         upstream = site.upstream.url or "none (middleware only)"
@@ -32,6 +29,14 @@ def check(config_path: Path) -> None:
             f"{site.name}: upstream {upstream}; languages {languages}; resources {', '.join(site.resources) or 'none'}"
         )
     click.echo(f"{config_path} is valid.")
+
+
+async def _runtime_warnings(config: Config, app_name: str | None) -> list[str]:
+    async with running(config, app_name) as (runtime, scope):
+        warnings = runtime.warnings + leftovers(runtime)
+        for live in runtime.sites.values():
+            warnings += await unserved_entries(Desk(live, scope))
+        return warnings
 
 
 def _store_warnings(config: Config) -> list[str]:

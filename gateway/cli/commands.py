@@ -73,6 +73,7 @@ def init(**options: Any) -> None:
 
 @main.command(epilog=example("check -c sites.yaml"))
 @config_option
+@app_option
 def check(**options: Any) -> None:
     """Report every mistake in the configuration."""
     from gateway.cli.check import check
@@ -127,11 +128,13 @@ def purge(**options: Any) -> None:
     purge(**options)
 
 
-@main.command(epilog=example("export --locale de --only missing,stale -o de.po"))
+@main.command(epilog=example("export --locale de --only missing,stale -o de.po", "export --locale all -o texts.xlsx"))
 @config_option
 @site_option
 @app_option
-@click.option("--locale", required=True, help="The language to translate into.")
+@click.option(
+    "--locale", required=True, help="The language to translate into. A table takes several, such as de,fr, or all."
+)
 @click.option("--resource", help="Only this resource.")
 @click.option("--only", metavar="STATES", help="Some of missing, stale and translated, with commas between.")
 @format_option
@@ -152,7 +155,8 @@ def export(**options: Any) -> None:
 @click.option("--locale", help="Only this language, or the language of a file that names none.")
 @format_option
 @click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
-@click.option("--dry-run", is_flag=True, help="Show the summary, and change nothing.")
+@click.option("--overwrite", is_flag=True, help="Also bring back texts that have been corrected since.")
+@click.option("--dry-run", is_flag=True, help="List what would change, and change nothing.")
 def import_(**options: Any) -> None:
     """Put a translators' file into the store: all of it, or nothing."""
     from gateway.cli.transfer import import_

@@ -9,11 +9,14 @@ import click
 from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.disk import read_file, write_file
-from gateway.files.formats import format_of, read_units, written
+from gateway.files.formats import format_of, read_units
+from gateway.files.units import reading_for
+from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
-from gateway.translating.exporting import export_units, states_in
-from gateway.translating.importing import Import, Summary, reading_for
+from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
+from gateway.translating.importing import Import, Summary
 from gateway.translating.survey import translatable
+from gateway.wire.errors import InputError
 
 _SHOWN = 50
 
@@ -31,11 +34,15 @@ def export(
     chosen, states = format_of(output, format_name), states_in(only)
 
     async def work(desk: Desk) -> tuple[int, bytes]:
-        language = desk.site.translated_language(locale)
+        languages = languages_in(desk.site, locale)
+        if len(languages) > 1 and not chosen.write_table:
+            raise InputError(f"{output}: only a table holds several languages; export xlsx, csv or tsv")
         with progress_bar("Reading the upstream") as progress:
-            units = await export_units(desk, translatable(desk.site, resource), language, states, progress)
+            units = await export_units(desk, translatable(desk.site, resource), languages, states, progress)
         warn(desk.warnings)
-        return len(units), written(units, desk.site.default, language, chosen)
+        return len({unit.key for own in units.values() for unit in own}), exported_file(
+            units, desk.site.default, chosen
+        )
 
     count, data = run_on_site(config_path, site, app_name, work)
     if output == "-":
@@ -54,16 +61,17 @@ def import_(
     locale: str | None,
     format_name: str | None,
     encoding: str | None,
+    overwrite: bool,
     dry_run: bool,
 ) -> None:
 
     async def work(desk: Desk) -> Summary:
-        reading = reading_for(desk.site, str(file), resource, encoding)
-        job = Import(desk.site, reading, desk.site.translated_language(locale) if locale else None)
+        reading = reading_for(desk.site, str(file), resource, encoding, desk.limits)
+        job = Import(desk, reading, translated_language(desk.site, locale) if locale else None, overwrite=overwrite)
         with progress_bar(f"Reading {file.name}") as progress:
-            await job.match(desk, read_units(read_file(file, desk.limits.import_file), reading, format_name), progress)
+            await job.match(read_units(read_file(file, reading.limit), reading, format_name), progress)
         with progress_bar("Storing") as progress:
-            return await job.commit(desk, author(), dry_run, progress)
+            return await job.commit(author(), dry_run, progress)
 
     # The collector would walk all units again and again, and make a large file take more than its share.
     gc.disable()
@@ -71,16 +79,32 @@ def import_(
         summary = run_on_site(config_path, site, app_name, work)
     finally:
         gc.enable()
-    for kind, lines in (("unmatched", summary.unmatched), ("warning", summary.warnings)):
-        for line in lines[:_SHOWN]:
+    _report(summary, dry_run)
+    if summary.unmatched and not summary.languages:
+        raise InputError(f"{file}: nothing in it matches a text of the site")
+
+
+def _report(summary: Summary, dry_run: bool) -> None:
+    for kind, lines in (
+        ("unmatched", summary.unmatched),
+        ("skipped", summary.held_back),
+        ("warning", summary.warnings),
+    ):
+        shown = lines if dry_run else lines[:_SHOWN]
+        for line in shown:
             remark(f"{kind}: {line}", one_line=True)
-        if len(lines) > _SHOWN:
-            remark(f"{kind}: and {len(lines) - _SHOWN} more")
+        if len(lines) > len(shown):
+            remark(f"{kind}: and {len(lines) - len(shown)} more, which --dry-run lists")
     counts = f"{summary.new} new, {summary.changed} changed, {summary.unchanged} unchanged"
     click.echo(
         f"{counts}, {len(summary.unmatched)} unmatched, {summary.skipped} skipped, {len(summary.warnings)} warnings"
     )
+    click.echo(f"{_listed('Language', summary.languages)} {_listed('Resource', summary.resources)}")
     if summary.drafts:
         click.echo(f"{summary.drafts} marked as fuzzy or for review: drafts are not served.")
     if dry_run:
-        click.echo("This was a dry run; nothing was imported.")
+        click.echo("\n".join([*map(printable, summary.changes), "This was a dry run; nothing was imported."]))
+
+
+def _listed(noun: str, names: list[str]) -> str:
+    return f"{noun}{'s' if len(names) > 1 else ''}: {', '.join(names) or 'none'}."

@@ -6,32 +6,33 @@ from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
-from gateway.files import jsonfile, po, table, xliff, xliff_writing
+from gateway.files import delimited, jsonfile, mo, po, table_writing, workbook, workbook_writing, xliff, xliff_writing
+from gateway.files.table_writing import Translations
 from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
-
-Writer = Callable[[Iterable[Unit], Language, Language], Iterator[str]]
 
 
 class Format(NamedTuple):
     extension: str
     read: Callable[[bytes, Reading], list[Unit]]
-    write: Writer | None
+    write: Callable[[Iterable[Unit], Language, Language], Iterator[str]] | None = None
+    """For a format that holds one language."""
+    write_table: Callable[[Translations, Language], bytes] | None = None
 
 
 FORMATS = {
-    "po": Format("po", po.read_po, po.write),
-    "mo": Format("mo", po.read_mo, None),
+    "po": Format("po", po.read, po.write),
+    "mo": Format("mo", mo.read),
     "xliff12": Format("xlf", xliff.read, xliff_writing.write_1),
     "xliff20": Format("xlf", xliff.read, xliff_writing.write_2),
-    "csv": Format("csv", table.read, table.write),
-    "tsv": Format("tsv", table.read, partial(table.write, delimiter="\t")),
+    "csv": Format("csv", delimited.read, write_table=table_writing.write),
+    "tsv": Format("tsv", delimited.read, write_table=partial(table_writing.write, delimiter="\t")),
+    "xlsx": Format("xlsx", workbook.read, write_table=workbook_writing.write),
     "json": Format("json", jsonfile.read, jsonfile.write),
 }
 _OTHER_NAMES = {"pot": "po", "gmo": "mo", "tab": "tsv", "txt": "tsv", "xliff2": "xliff20", "xlf2": "xliff20"}
-_OTHER_NAMES |= dict.fromkeys(("xlf", "xliff", "xliff1", "xml"), "xliff12")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_NAMES |= dict.fromkeys(("xlf", "xliff", "xliff1", "xml", "sdlxliff", "mqxliff", "mxliff", "txlf"), "xliff12")
 
 
 def format_of(file_name: str, named: str | None = None) -> Format:
@@ -43,14 +44,16 @@ def format_of(file_name: str, named: str | None = None) -> Format:
 
 
 def read_units(data: bytes, reading: Reading, format_name: str | None = None) -> list[Unit]:
-    if data.startswith(_WORKBOOKS):
-        raise reading.error(0, "this is a workbook or an archive; save the sheet as CSV UTF-8")
+    if data.startswith((workbook.ZIP, workbook.OLE)):
+        return workbook.read(data, reading)
     if not data.strip():
         raise reading.error(0, "the file is empty")
     return format_of(reading.name, format_name).read(data, reading)
 
 
 def written(units: Iterable[Unit], source: Language, target: Language, chosen: Format) -> bytes:
+    if chosen.write_table:
+        return chosen.write_table({target.code: list(units)}, source)
     if chosen.write is None:
         raise InputError("MO files can only be read; export a PO file, and compile it with msgfmt")
     return "".join(chosen.write(units, source, target)).encode(errors="replace")

@@ -2,8 +2,11 @@
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
+from gateway.files.cells import is_set
+from gateway.files.columns import Columns
+from gateway.files.languages import is_language_tag
 from gateway.files.units import Key, Reading, Unit, field_named, parse_key
 from gateway.model.language import Language
 from gateway.wire import jsontext, textfile
@@ -31,48 +34,97 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
         document = json.loads(text, parse_float=jsontext.Number, object_pairs_hook=without_twins)
     except ValueError as error:
         raise reading.error(getattr(error, "lineno", 0), f"this is not JSON: {getattr(error, 'msg', error)}") from None
-    if type(document) is list:
-        return [unit for number, row in enumerate(document, 1) for unit in _row(row, number, reading)]
-    if type(document) is not dict:
+    if type(document) not in (list, dict):
         raise reading.error(1, "write an object or an array")
-    if type(document.get("units")) is list:
-        locale = scalar_text(document.get("locale"))
-        return [_exported(entry, number, locale, reading) for number, entry in enumerate(document["units"], 1)]
-    return [unit for name, value in document.items() for unit in _member(name, value, reading)]
+    return list(_Forms(reading).units(document, _Scope()))
 
 
-def _exported(entry: Any, number: int, locale: str | None, reading: Reading) -> Unit:
-    if type(entry) is not dict or (key := parse_key(scalar_text(entry.get("key")))) is None:
-        raise reading.error(0, f"unit {number} needs a key of the form resource/id/field")
-    draft, stale = bool(entry.get("draft")), bool(entry.get("stale"))
-    return Unit(key, entry.get("source"), entry.get("target"), locale, draft=draft, stale=stale)
+class _Scope(NamedTuple):
+    """What the members around a value have said of it."""
+
+    resource: str | None = None
+    locale: str | None = None
 
 
-def _row(row: Any, number: int, reading: Reading) -> list[Unit]:
-    if type(row) is dict and "key" in row and "id" not in row:
-        return [_exported(row, number, scalar_text(row.get("locale")), reading)]
-    if type(row) is not dict or not (record_id := scalar_text(row.get("id"))):
-        raise reading.error(0, f"entry {number} needs an id")
-    texts = {name: value for name, value in row.items() if name not in ("id", "locale", "resource")}
-    return _record(scalar_text(row.get("resource")), record_id, texts, scalar_text(row.get("locale")), reading)
+class _Forms:
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._columns = Columns(reading)
 
+    def units(self, document: list[Any] | Record, scope: _Scope) -> Iterator[Unit]:
+        if isinstance(document, list):
+            for number, row in enumerate(document, 1):
+                yield from self._row(row, number, scope)
+        elif type(document.get("units")) is list:
+            locale = scalar_text(document.get("locale"))
+            yield from (self._exported(entry, number, locale) for number, entry in enumerate(document["units"], 1))
+        else:
+            for name, value in document.items():
+                yield from self._member(name, value, scope)
 
-def _member(name: str, value: Any, reading: Reading) -> list[Unit]:
-    key = parse_key(name)
-    if key and key.resource in reading.fields:
-        return [Unit(key, target=value)]
-    if type(value) is not dict:
-        return [Unit(key, name, value)]
-    if name in reading.fields and all(type(texts) is dict for texts in value.values()):
-        return [unit for record_id, texts in value.items() for unit in _record(name, record_id, texts, None, reading)]
-    return _record(None, name, value, None, reading)
+    def _exported(self, entry: Any, number: int, locale: str | None) -> Unit:
+        if type(entry) is not dict or (key := parse_key(scalar_text(entry.get("key")))) is None:
+            raise self._reading.error(0, f"unit {number} needs a key of the form resource/id/field")
+        draft, stale = (is_set(str(entry.get(name) or "")) for name in ("draft", "stale"))
+        target = entry.get("target", entry.get("translation"))
+        return Unit(key, entry.get("source"), target, locale, draft=draft, stale=stale)
 
+    def _row(self, row: Any, number: int, scope: _Scope) -> Iterator[Unit]:
+        id_name = self._columns.id_among(list(row)) if type(row) is dict else None
+        if type(row) is dict and "key" in row and (id_name is None or {"target", "translation"} & row.keys()):
+            yield self._exported(row, number, scalar_text(row.get("locale")) or scope.locale)
+        elif id_name and (record_id := scalar_text(row[id_name])):
+            texts = {name: value for name, value in row.items() if name not in (id_name, "id")}
+            yield from self._record(record_id, texts, scope)
+        else:
+            raise self._reading.error(0, f"entry {number} needs an id")
 
-def _record(resource: str | None, record_id: str, texts: Record, locale: str | None, reading: Reading) -> list[Unit]:
-    resource = resource or reading.resource_with(list(texts), 0)
-    if fields := reading.fields.get(resource):
-        texts = fields.flattened({field_named(fields, name) or name: value for name, value in texts.items()})
-    return [Unit(Key(resource, record_id, name), target=value, locale=locale) for name, value in texts.items()]
+    def _member(self, name: str, value: Any, scope: _Scope) -> Iterator[Unit]:
+        key, fields = parse_key(name), self._reading.fields
+        inner = value.values() if type(value) is dict else value if type(value) is list else ()
+        holds_records = bool(inner) and all(type(item) is dict for item in inner)
+        if key and key.resource in fields:
+            yield from self._by_language(Unit(key, target=value, locale=scope.locale))
+        elif name in fields and holds_records and not scope.resource:
+            yield from self.units(value, scope._replace(resource=name))
+        elif type(value) is dict and any(map(self._columns.field_in, value)):
+            yield from self._record(name, value, scope)
+        elif inner and not scope.locale and self._columns.language(name):
+            yield from self.units(value, scope._replace(locale=name))
+        elif type(value) is list and holds_records:
+            # An envelope, as in {"data": [...]}.
+            yield from self.units(value, scope)
+        elif type(value) is dict:
+            yield from self._record(name, value, scope)
+        else:
+            yield Unit(key, name, value, scope.locale)
+
+    def _record(self, record_id: str, members: Record, scope: _Scope) -> Iterator[Unit]:
+        roles = {role: name for name in members if (role := self._columns.role(name)) in ("locale", "resource")}
+        said = {role: scalar_text(members[name]) for role, name in roles.items()}
+        texts = {name: value for name, value in members.items() if name not in roles.values()}
+        named = [found.field if (found := self._columns.field_in(name)) else name for name in texts]
+        resource = said.get("resource") or scope.resource or self._reading.resource_with(named, 0)
+        if fields := self._reading.fields.get(resource):
+            texts = fields.flattened(texts)
+        locale, names, values = said.get("locale") or scope.locale, list(texts), list(texts.values())
+        columns, unused = self._columns.of_fields(names, has_locale="locale" in roles)
+        for column in columns:
+            key = Key(resource, record_id, (fields and field_named(fields, column.field)) or column.field)
+            source = None if column.original is None else values[column.original]
+            yield from self._by_language(Unit(key, source, values[column.at], column.locale or locale))
+        for at in unused:
+            yield Unit(Key(resource, record_id, names[at]), target=values[at], locale=locale)
+
+    def _by_language(self, unit: Unit) -> list[Unit]:
+        """A value such as {"de": "Tee", "fr": "Thé"} is a translation for each language."""
+        texts = unit.target if type(unit.target) is dict else {}
+        found = {name: self._columns.language(name) for name in texts}
+        if not (any(found.values()) and all(found[name] or is_language_tag(name) for name in texts)):
+            return [unit]
+        originals = [name for name, language in found.items() if language and language.is_default]
+        source = texts[originals[0]] if originals else unit.source
+        return [Unit(unit.key, source, text, name) for name, text in texts.items() if name not in originals]
 
 
 def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:

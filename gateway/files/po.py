@@ -1,14 +1,12 @@
-"""gettext's PO and MO files. Babel parses them; this adds the checks that it lacks."""
+"""gettext's PO files. Babel parses them; this adds the checks and escapes that it lacks."""
 
 import io
 import re
-import struct
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
 from babel.messages import Catalog, Message
-from babel.messages.mofile import read_mo as babel_read_mo
 from babel.messages.pofile import PoFileError, PoFileParser, escape
 
 from gateway.files.units import Reading, Unit, as_text, parse_key
@@ -16,8 +14,11 @@ from gateway.model.language import Language
 from gateway.wire import textfile
 from gateway.wire.errors import excerpt
 
-_LINE = re.compile(r'(?:(msgctxt|msgid_plural|msgid|msgstr)(\[[0-9]\])?\s*)?("[^"\\]*(?:\\[abfnrtv"\\][^"\\]*)*")')
-_CHARSET = re.compile(rb'"Content-Type:[^"]*charset=([\w.-]+)', re.IGNORECASE)
+_STRING = r'"[^"\\]*(?:\\(?:[abfnrtv"\\0-7]|x[0-9A-Fa-f])[^"\\]*)*"'
+_LINE = re.compile(rf"(?:(msgctxt|msgid_plural|msgid|msgstr)(\[[0-9]\])?\s*)?({_STRING})")
+_ESCAPE = re.compile(r"\\(?:([0-7]{1,3})|x([0-9A-Fa-f]+)|.)")
+_BYTE = re.compile("[\udc80-\udcff]")
+_CHARSET = re.compile(rb'Content-Type:[^"\n]*charset=([\w.-]+)', re.IGNORECASE)
 _LANGUAGE = re.compile(r"^Language:[ \t]*(\S+)", re.MULTILINE)
 _MAY_FOLLOW = {
     "msgctxt": {"", "msgstr", "msgstr[]"},
@@ -40,30 +41,40 @@ class _Units(Catalog):
 
     def __setitem__(self, id: Any, message: Message) -> None:
         if id or message.context:
-            self.units.append(_unit(message, self.language))
-        elif match := _LANGUAGE.search(str(message.string)):
-            self.language = match[1]
+            # Of plural forms the singular counts, since a field has one value.
+            source, target = (text if isinstance(text, str) else text[0] for text in (id, message.string or ""))
+            unit = unit_of(message.context, source, target, self.language)
+            unit.line, unit.draft = message.lineno or 0, "fuzzy" in message.flags
+            self.units.append(unit)
+        else:
+            self.language = language_in(str(message.string)) or self.language
 
 
-def _unit(message: Message, locale: str | None) -> Unit:
-    """Of plural forms the singular counts, since a field has one value."""
-    source, target = (text if isinstance(text, str | None) else text[0] for text in (message.id, message.string))
-    key = parse_key(message.context)
-    context = "" if key else message.context or ""
-    return Unit(key, source, target, locale, message.lineno or 0, "fuzzy" in message.flags, context=context)
+def unit_of(context: str | None, source: str, target: str, locale: str | None) -> Unit:
+    key = parse_key(context)
+    return Unit(key, source, target, locale, context="" if key else context or "")
 
 
-def read_po(data: bytes, reading: Reading) -> list[Unit]:
-    declared = _CHARSET.search(data, 0, 20_000)
-    charset = (
-        declared[1].decode() if declared and declared[1].upper() not in (b"CHARSET", b"ASCII", b"UTF-16") else None
-    )
+def language_in(header: str) -> str | None:
+    return match[1] if (match := _LANGUAGE.search(header)) else None
+
+
+def charset_in(header: bytes) -> str | None:
+    declared = _CHARSET.search(header, 0, 20_000)
+    is_telling = declared and declared[1].upper() not in (b"CHARSET", b"ASCII", b"US-ASCII", b"UTF-16")
+    return declared[1].decode() if declared and is_telling else None
+
+
+def read(data: bytes, reading: Reading) -> list[Unit]:
+    charset = charset_in(data)
     text = textfile.decode(data, reading.name, reading.encoding, reading.remedy, declared=charset)
     catalog = _Units()
     try:
         PoFileParser(catalog, ignore_obsolete=True, abort_invalid=True).parse(_checked(text, reading))
     except PoFileError as error:
         raise reading.error(error.lineno + 1, re.sub(r" on \d+$", "", str(error))) from None
+    for unit in catalog.units:
+        _with_bytes_decoded(unit, reading.encoding or charset or "utf-8", reading)
     return catalog.units
 
 
@@ -79,8 +90,9 @@ def _checked(text: str, reading: Reading) -> Iterator[str]:
             raise reading.error(
                 number, f"{excerpt(line)!r} is not a PO line; check its keyword, quotes and backslashes"
             )
+        string = _ESCAPE.sub(_spelled_out, match[3])
         if match[1] is None:
-            yield line
+            yield string
             continue
         keyword = match[1] + ("[]" if match[2] else "")
         if previous not in _MAY_FOLLOW.get(keyword, ()):
@@ -88,17 +100,27 @@ def _checked(text: str, reading: Reading) -> Iterator[str]:
                 number, f"{match[1]} cannot follow {previous or 'the start'}; an entry is msgid, then msgstr"
             )
         previous = keyword
-        yield f"{match[1]}{match[2] or ''} {match[3]}"
+        yield f"{match[1]}{match[2] or ''} {string}"
     if previous not in _MAY_FOLLOW["msgctxt"]:
         raise reading.error(number, "the file ends in the middle of an entry")
 
 
-def read_mo(data: bytes, reading: Reading) -> list[Unit]:
+def _spelled_out(escape: re.Match[str]) -> str:
+    """Babel knows no numeric escapes. A byte above ASCII becomes a surrogate, until its text is whole."""
+    if not (escape[1] or escape[2]):
+        return escape[0]
+    byte = (int(escape[1], 8) if escape[1] else int(escape[2], 16)) & 0xFF
+    return chr(0xDC00 + byte) if byte > 127 else f"\\{chr(byte)}" if chr(byte) in '"\\' else chr(byte)
+
+
+def _with_bytes_decoded(unit: Unit, charset: str, reading: Reading) -> None:
     try:
-        catalog = babel_read_mo(io.BytesIO(data))
-    except (OSError, ValueError, LookupError, struct.error) as error:
-        raise reading.error(0, f"this is not a readable MO file: {error}") from None
-    return [_unit(message, catalog.locale_identifier) for message in catalog if message.id]
+        unit.source, unit.target = (
+            text.encode(charset, "surrogateescape").decode(charset) if _BYTE.search(text) else text
+            for text in (unit.source, unit.target)
+        )
+    except (UnicodeError, LookupError):
+        raise reading.error(unit.line, f"the bytes that this entry gives as escapes are not {charset}") from None
 
 
 def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:

@@ -1,25 +1,65 @@
-"""What a translation has lost or gained beside its original."""
+"""The checks that a unit must pass, whether it is imported or served from its file."""
 
-import re
-from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
-_MARKUP = re.compile(
-    r"\{\{\s*[\w.]+\s*\}\}|\{[\w.]+(?=[,:])|\{[\w.]*\}|%(?:\(\w+\)|\d+\$)?(?:\.\d+)?[sdf]\b|</?[A-Za-z][\w:-]*(?=[\s/>])"
-)
+from gateway.files.markup import restored
+from gateway.files.units import Key, Reading, Unit, typed
+from gateway.model.codes import Role, Token, escape, is_name, spelled
+from gateway.model.faults import wrong_kind
+from gateway.model.fields import Fields
+from gateway.model.parsed import parsed
+from gateway.model.source import Translation
 
 
-def markup_difference(original: Any, translation: Any) -> str | None:
-    """Placeholders and HTML tags that only one of them has."""
-    if type(original) is not str or type(translation) is not str:
-        return None
-    before, after = _MARKUP.findall(original), _MARKUP.findall(translation)
-    if before == after:
-        return None
-    changes = (("drops", Counter(before) - Counter(after)), ("adds", Counter(after) - Counter(before)))
-    said = [f"{verb} {', '.join(map(_closed, found))}" for verb, found in changes if found]
-    return " and ".join(said) or None
+class Unusable(Exception):
+    """A unit that a tool has damaged. The message is a clause about it."""
 
 
-def _closed(mark: str) -> str:
-    return f"{mark}>" if mark[0] == "<" else f"{mark}}}" if mark[0] == "{" and mark[-1] != "}" else mark
+class Forbidden(Unusable):
+    """A unit that would harm the API's clients."""
+
+
+def key_fault(key: Key, reading: Reading) -> str | None:
+    if key.resource not in reading.fields:
+        return "there is no such resource with translatable fields"
+    return None if key.field in reading.fields[key.resource] else f"{key.resource} has no such translatable field"
+
+
+def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Translation:
+    """The unit's target and source, in the form of the upstream's `present` value. That is None if it is not known."""
+    if unit.fault:
+        raise Unusable(unit.fault)
+    is_segment = fields.is_segment(key)
+    if unit.inline:
+        value, original = _with_markup(*unit.inline, present, is_segment), present
+    else:
+        like = unit.source if present is None else present
+        value, original = typed(unit.target, like), typed(unit.source, like)
+    like = "" if is_segment else original if present is None else present
+    path = fields.path_of(key)
+    if value is None:
+        raise Unusable("its translation is null")
+    if path and path.format:
+        if script := path.format.adds_script(like if original is None else original, value):
+            raise Forbidden(f"the translation adds {script}; take that out")
+        if (found := parsed(path.format, value)).document is None and not found.refusal:
+            raise Forbidden("the translation is not a document of the field's format")
+    elif wrong := wrong_kind(like, value):
+        advice = "; write it as JSON" if isinstance(like, list | dict) else ""
+        raise Forbidden(f"the translation {wrong}{advice}")
+    return Translation(value, original)
+
+
+def _with_markup(source: Sequence[Token], target: Sequence[Token], present: Any, is_segment: bool) -> str:
+    if is_segment:
+        source, target = ([_as_coded(token) for token in tokens] for tokens in (source, target))
+    if type(present) is not str or (text := restored(source, target, present, is_segment)) is None:
+        raise Unusable("the file does not say what its inline codes stand for, and they do not fit the original")
+    return text
+
+
+def _as_coded(token: Token) -> Token:
+    if token.role is Role.TEXT:
+        return Token(Role.TEXT, escape(token.value))
+    return Token(Role.TEXT, spelled(token)) if is_name(token.value) else token

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
-from gateway.model.codes import Code
+from gateway.model.codes import Code, Token
 from gateway.model.fields import Fields
+from gateway.model.language import Language
+from gateway.model.settings import Limits
+from gateway.model.site import Site
 from gateway.wire import jsontext
-from gateway.wire.errors import InputError
+from gateway.wire.errors import InputError, excerpt
 
 
 class Key(NamedTuple):
@@ -42,6 +45,28 @@ class Unit:
     """A key that is not of the gateway's form, or on export a note for the translator."""
     codes: Sequence[Code] | None = None
     """On export, set for a segment: the markup that its codes stand for."""
+    record: Key | None = None
+    """For a unit without a key, whose row names a record but no field."""
+    inline: tuple[Sequence[Token], Sequence[Token]] | None = None
+    """Source and target, where they have inline codes whose markup the file does not give."""
+    fault: str = ""
+    """Why the target cannot be used."""
+    sheet: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        target = self.target
+        return target is None or target == [] or (isinstance(target, str) and not target.strip())
+
+    @property
+    def notes(self) -> list[str]:
+        """On export, for the translator."""
+        is_known = self.stale and self.previous is not None
+        return [self.context, *([f"The original was: {as_text(self.previous)}"] if is_known else [])]
+
+    @property
+    def name(self) -> str:
+        return excerpt(str(self.key or self.context or self.source or self.record))
 
 
 @dataclass
@@ -56,12 +81,30 @@ class Reading:
     encoding: str | None = None
     remedy: str = "give its encoding with --encoding (Western spreadsheets use windows-1252), or save it as UTF-8"
     warnings: list[str] = field(default_factory=list)
+    languages: Sequence[Language] = ()
+    id_fields: Mapping[str, str] = field(default_factory=dict)
+    """By resource."""
+    limit: int = Limits().import_file
+    """Bytes that the file may come to when it is unpacked."""
+    is_table: bool = False
+    """Set by the reader. A spreadsheet may have changed the ids of such a file."""
 
-    def place(self, line: int) -> str:
-        return f"{self.name}:{line}" if line else self.name
+    @property
+    def default_resource(self) -> str:
+        """For a unit that names none, and no field either. Empty if there is a choice."""
+        return self.resource or (next(iter(self.fields)) if len(self.fields) == 1 else "")
+
+    def place(self, line: int, sheet: str = "") -> str:
+        return self.name + (f"[{sheet}]" if sheet else "") + (f":{line}" if line else "")
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.place(line)}: {message}")
+
+    def warn(self, line: int, message: str) -> None:
+        self.warnings.append(f"{self.place(line)}: {message}")
+
+    def about(self, unit: Unit, message: str) -> str:
+        return f"{self.place(unit.line, unit.sheet)}: {unit.name}: {message}"
 
     def resource_with(self, names: list[str], line: int) -> str:
         """The resource that a file without one is about, going by the fields that it names."""
@@ -74,6 +117,19 @@ class Reading:
         if len(best) != 1:
             raise self.error(line, f"the file names no resource; use --resource with one of: {', '.join(best)}")
         return best[0]
+
+
+def reading_for(site: Site, name: str, resource: str | None, encoding: str | None, limits: Limits) -> Reading:
+    resources = [other for other in site.resources.values() if other.fields]
+    return Reading(
+        name,
+        {other.name: other.fields for other in resources},
+        site.resource_named(resource).name if resource else None,
+        encoding,
+        languages=site.languages,
+        id_fields={other.name: other.id_field for other in resources},
+        limit=limits.import_file,
+    )
 
 
 def field_named(fields: Fields, name: str) -> str | None:

@@ -1,9 +1,6 @@
 """Reads XLIFF 1.2 and 2.0."""
 
 import re
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
@@ -11,20 +8,21 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from gateway.files.units import Reading, Unit, parse_key
-from gateway.model.codes import Role, Token, is_name, untokenize
+from gateway.files.xliff_inline import Content
+from gateway.model.codes import Token
 from gateway.model.parsed import field_key
 from gateway.wire import textfile
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 _CORE = re.compile(r"(?:\{urn:oasis:names:tc:xliff:document:[\d.]+\})?")
-CHARACTER = "x-character-"
 _DEEPEST = 100
 _CHUNK = 1 << 20
-_ROLES = {**dict.fromkeys(("bpt", "bx", "sc"), Role.OPEN), **dict.fromkeys(("ept", "ex", "ec"), Role.CLOSE)}
-_ROLES |= dict.fromkeys(("x", "ph"), Role.SINGLE)
+_SENTENCES = "//mrk[@mtype='seg']"
+_UNFINISHED = re.compile(r"^new$|^needs-|reject|draft|fuzzy|notstarted|partially|pretranslated|machinetranslated", re.I)
 
-_Content = Callable[[Element], str]
+_Texts = tuple[list[Token] | None, list[Token] | None, bool]
+"""Source, target, and whether the target is a draft."""
 
 
 class _Collector:
@@ -75,75 +73,67 @@ class _Collector:
     def _unit(self, element: Element) -> Unit:
         name = element.get("resname") or element.get("name")
         key = parse_key(name) or parse_key(element.get("id"))
-        if key and field_key(key.field) != key.field:
-            content: _Content = _coded_text
-        else:
-            content = partial(
-                _text, codes={data.get("id"): _text(data, {}) for data in element.iterfind("originalData/data")}
-            )
+        content = Content(element, is_segment=key is not None and field_key(key.field) != key.field)
         source, target, draft = (_texts_1 if element.tag == "trans-unit" else _texts_2)(element, content)
-        return Unit(key, source, target, self._locale, self._line, draft, context="" if key else name or "")
+        unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
+        unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))
+        if source is not None and target is not None and content.lacks_markup([*source, *target]):
+            unit.inline = source, target
+        return unit
 
 
-def _texts_1(unit: Element, content: _Content) -> tuple[str | None, str | None, bool]:
+def _texts_1(unit: Element, content: Content) -> _Texts:
     source, target = unit.find("source"), unit.find("target")
-    state = "" if target is None else target.get("state", "")
-    draft = (state == "new" or state.startswith("needs-")) and unit.get("approved") != "yes"
-    return None if source is None else content(source), None if target is None else content(target), draft
+    original = None if source is None else content.tokens(source)
+    if target is None:
+        return original, None, False
+    lacks_sentence = _filled_from_source(unit, target, content)
+    return original, content.tokens(target), lacks_sentence or _is_unfinished(unit, target)
 
 
-def _texts_2(unit: Element, content: _Content) -> tuple[str | None, str | None, bool]:
-    sources, targets, translated, draft = [], [], False, False
+def _filled_from_source(unit: Element, target: Element, content: Content) -> bool:
+    """Whether a tool has cut the text into sentences, and some lack a translation. An empty one gets its source."""
+    sources, targets = (
+        {mark.get("mid"): mark for mark in holder.iterfind(path)}
+        for holder, path in ((unit, f"seg-source{_SENTENCES}"), (target, f".{_SENTENCES}"))
+    )
+    done = {mid for mid, mark in targets.items() if content.has_words(mark)}
+    lacking = {mid for mid, mark in sources.items() if content.has_words(mark)} if sources else set(targets)
+    lacking -= done
+    for mid in lacking & targets.keys() & sources.keys() if done else ():
+        targets[mid].text, targets[mid][:] = sources[mid].text, list(sources[mid])
+    return bool(targets and lacking)
+
+
+def _is_unfinished(unit: Element, target: Element) -> bool:
+    # Trados and memoQ keep states of their own, and leave the standard one as they found it.
+    if confirmations := [seg.get("conf", "") for seg in unit.iterfind("{*}seg-defs/{*}seg")]:
+        return not all(level.startswith(("Translated", "Approved")) for level in confirmations)
+    if status := next((value for name, value in unit.items() if name.endswith("}status")), None):
+        return _UNFINISHED.search(status) is not None
+    state, is_approved = target.get("state", ""), unit.get("approved") == "yes"
+    is_rejected = "reject" in f"{state} {target.get('state-qualifier')}".lower()
+    return is_rejected or (not is_approved and _UNFINISHED.search(state) is not None)
+
+
+def _texts_2(unit: Element, content: Content) -> _Texts:
+    sources: list[Token] = []
+    targets, translated, draft = [], False, False
     for position, part in enumerate((part for part in unit if part.tag in ("segment", "ignorable")), 1):
         source, target = part.find("source"), part.find("target")
-        sources.append("" if source is None else content(source))
-        text = None if target is None else content(target)
+        original, own = ([] if element is None else content.tokens(element) for element in (source, target))
+        is_done = any(token.value.strip() for token in own)
         order = "" if target is None else target.get("order", "")
-        targets.append((int(order) if order.isdecimal() else position, sources[-1] if text is None else text))
+        is_kept = is_done or (target is not None and part.tag == "ignorable")
+        targets.append((int(order) if order.isdecimal() else position, own if is_kept else original))
+        sources += original
         if part.tag == "segment":
-            translated = translated or bool(text)
-            draft = draft or not text or part.get("state") == "initial"
-    return "".join(sources), "".join(text for _, text in sorted(targets)) if translated else None, draft
-
-
-def _text(element: Element, codes: dict[str | None, str]) -> str:
-    """The content, with inline codes as what they stand for."""
-    parts = [element.text or ""]
-    for child in element:
-        parts.append(_character(child))
-        start = codes.get(child.get("dataRef") or child.get("dataRefStart"), "")
-        inner = _text(child, codes) or ("" if start else child.get("equiv-text") or child.get("equiv", ""))
-        parts += [start, inner, codes.get(child.get("dataRefEnd"), ""), child.tail or ""]
-    return "".join(parts)
-
-
-def _character(element: Element) -> str:
-    """One that XML cannot hold, if the element stands for such."""
-    if element.tag == "cp" or element.get("ctype", "").startswith(CHARACTER):
-        with suppress(ValueError, OverflowError):
-            return chr(int(element.get("hex") or element.get("ctype", "").removeprefix(CHARACTER), 16))
-    return ""
-
-
-def _coded_text(element: Element) -> str:
-    return untokenize(_tokens(element))
-
-
-def _tokens(element: Element) -> Iterator[Token]:
-    """Tools may turn a pair into two elements, and add marks of their own, which are passed over."""
-    yield Token(Role.TEXT, element.text or "")
-    for child in element:
-        names = (child.get(name, "") for name in ("id", "rid", "startRef", "dataRef", "dataRefStart", "dataRefEnd"))
-        name = next(filter(is_name, (text.partition("-")[0] for text in names)), None)
-        if character := _character(child):
-            yield Token(Role.TEXT, character)
-        elif child.tag in _ROLES:
-            yield from [Token(_ROLES[child.tag], name)] if name else []
-        elif name and child.tag in ("g", "pc"):
-            yield from (Token(Role.OPEN, name), *_tokens(child), Token(Role.CLOSE, name))
-        else:
-            yield from _tokens(child)
-        yield Token(Role.TEXT, child.tail or "")
+            translated = translated or is_done
+            lacks_text = not is_done and any(token.value.strip() for token in original)
+            is_rejected = "reject" in part.get("subState", "").lower()
+            draft = draft or lacks_text or is_rejected or part.get("state") == "initial"
+    in_order = [token for _, tokens in sorted(targets, key=lambda pair: pair[0]) for token in tokens]
+    return sources, in_order if translated else None, draft
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:

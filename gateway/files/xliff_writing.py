@@ -6,7 +6,7 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from gateway.files.units import Unit, as_text
-from gateway.files.xliff import CHARACTER
+from gateway.files.xliff_inline import CHARACTER
 from gateway.model.codes import Role, Token, kind_of, tokenize
 from gateway.model.faults import fit
 from gateway.model.language import Language
@@ -64,10 +64,7 @@ def _escaped(value: Any, character: str) -> str:
 
 
 def _notes(unit: Unit) -> str:
-    notes = [unit.context]
-    if unit.stale and unit.previous is not None:
-        notes.append(f"The original was: {as_text(unit.previous)}")
-    return "".join(f"<note>{_escaped(note, ' ')}</note>" for note in notes)
+    return "".join(f"<note>{_escaped(note, ' ')}</note>" for note in unit.notes)
 
 
 def write_1(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:

@@ -1,8 +1,9 @@
-"""The rules that a segment's translation is held to."""
+"""The rules that a translation is held to. Most are for segments."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from gateway.model.codes import ESSENTIAL, Role, Token, has_text, kind_of, merged, plain, spelled, tokenize, untokenize
 
@@ -12,6 +13,25 @@ _PERCENT = r"%(?:\(\w+\)|[0-9]+\$)?(?:\.[0-9]+|0[0-9])?[sdf]"
 PLACEHOLDER = re.compile(rf"%%|{_BRACES}|(?<![0-9])(?!(?<=[0-9]\s)%d['’]){_PERCENT}(?![A-Za-z0-9])")
 _IN_TRANSLATION = re.compile(rf"%%|{_BRACES}|{_PERCENT}")
 _POSITION = re.compile(r"(?<=%)[0-9]+\$")
+_KINDS = {list: "an array", dict: "an object", bool: "true or false", type(None): "null"}
+
+
+def wrong_kind(original: Any, translation: Any) -> str | None:
+    """A clause such as "is text, but its original is an array". Clients rely on a field's JSON type."""
+    if translation is None or original is None or original == []:
+        return None
+    before, after = _kind(original), _kind(translation)
+    # A title such as 1984 may come as a number.
+    if before != after and not (before == "a number" and after == "text"):
+        return f"is {after}, but its original is {before}"
+    kinds = {_kind(item) for item in original} if type(original) is list else set()
+    if len(kinds) == 1 and (others := {_kind(item) for item in translation} - kinds - {"null"}):
+        return f"holds {min(others)}, but each item of its original is {kinds.pop()}"
+    return None
+
+
+def _kind(value: Any) -> str:
+    return "text" if isinstance(value, str) else _KINDS.get(type(value), "a number")
 
 
 def faults(original: str, translation: str) -> list[str]:

@@ -1,28 +1,31 @@
-"""Translations in PO, MO, XLIFF, CSV or JSON files, which are read again when they change."""
+"""Translations in PO, MO, XLIFF, CSV, workbook or JSON files, which are read again when they change."""
 
 import asyncio
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
+from gateway.files.catalog import Catalog
 from gateway.files.disk import read_file
 from gateway.files.formats import format_of, read_units
-from gateway.files.units import Reading, Unit, looks_structured, typed
+from gateway.files.languages import is_same_language, language_named, usual_locales
+from gateway.files.review import Unusable
+from gateway.files.units import Reading, Unit, reading_for
 from gateway.model.language import Language
 from gateway.model.locales import essentials, primary
 from gateway.model.matching import find_language
 from gateway.model.options import Settings, Text
 from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Source, Texts, Translation, Translations
-from gateway.overlay.edits import is_blank
+from gateway.model.source import Lookup, Source, Texts, Translations
 from gateway.telemetry.logs import log
-from gateway.wire.errors import InputError
+from gateway.wire.errors import InputError, excerpt
 
 _ANY_LANGUAGE = "*"
+_MOST_WARNINGS = 20
 _PLACEHOLDER = re.compile(r"\{(code|locale|language)\}")
 _Signature = tuple[Path, int, int, int] | None
 
@@ -39,20 +42,12 @@ class FilesOptions(Settings):
 
 
 @dataclass
-class _Catalog:
-    by_id: dict[str, dict[str, Any]] = field(default_factory=dict)
-    structured: set[str] = field(default_factory=set)
-    """The records with a text that may stand for an array or an object."""
-    by_text: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass
 class _File:
     candidates: list[Path]
     language: Language | None
     loaded: _Signature = None
     noticed: _Signature = None
-    catalogs: dict[str, _Catalog] = field(default_factory=dict)
+    catalogs: dict[str, Catalog] = field(default_factory=dict)
 
     def signature(self) -> _Signature:
         for path in self.candidates:
@@ -71,14 +66,15 @@ class FilesSource(Source):
     def __init__(self, options: FilesOptions, resource: Resource, site: Site) -> None:
         super().__init__(options, resource, site)
         self._files: list[_File] = []
-        self._catalogs: dict[str, _Catalog] = {}
-        self._limit = 0
+        self.catalogs: dict[str, Catalog] = {}
+        self._limits = Limits()
+        self._logged: set[str] = set()
         for code, template in options.path.items():
             format_of(template, options.format)
             if code == _ANY_LANGUAGE and not _PLACEHOLDER.search(template):
                 self._files.append(_File([site.folder / template], None))
                 continue
-            named = site.languages[1:] if code == _ANY_LANGUAGE else [find_language(code, site.languages)]
+            named = site.languages[1:] if code == _ANY_LANGUAGE else [language_named(code, site.languages)]
             for language in named:
                 if language is None:
                     raise InputError(
@@ -87,19 +83,20 @@ class FilesSource(Source):
                 self._files.append(_File(self._candidates(template, language), language))
 
     def prepare(self, limits: Limits) -> list[str]:
-        self._limit = limits.import_file
+        self._limits = limits
         warnings = []
         for file in self._files:
             file.loaded = file.signature()
             if file.loaded is None:
-                warnings.append(f"there is no file {file.candidates[0]} yet")
+                hint = "; a path knows {code}, {locale} and {language}" if "{" in str(file.candidates[0]) else " yet"
+                warnings.append(f"there is no file {file.candidates[0]}{hint}")
             else:
                 file.catalogs = self._load(file.loaded[0], file.language, warnings)
-        self._catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
+        self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
         return warnings
 
     async def refresh(self) -> bool:
-        changed = False
+        changed, warnings = False, list[str]()
         for file in self._files:
             # A file that still differs from the last look is being written. One that is gone may be being replaced.
             earlier, file.noticed = file.noticed, file.signature()
@@ -107,37 +104,35 @@ class FilesSource(Source):
                 continue
             file.loaded = file.noticed
             try:
-                file.catalogs = await asyncio.to_thread(self._load, file.noticed[0], file.language, [])
+                file.catalogs = await asyncio.to_thread(self._load, file.noticed[0], file.language, warnings)
                 changed = True
             except (InputError, OSError) as error:
                 log.warning("keeping the last good translations: %s", error)
         if changed:
-            self._catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
+            self._logged.clear()
+            self._log(warnings)
+            self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
         return changed
 
     async def lookup(self, lookup: Lookup) -> Translations:
-        find = self._by_text if self.options.match == "text" else self._by_id
-        return {code: find(self._catalogs[code], lookup) for code in lookup.codes if code in self._catalogs}
+        return {code: self._texts(self.catalogs[code], lookup) for code in lookup.codes if code in self.catalogs}
 
-    def _by_id(self, catalog: _Catalog, lookup: Lookup) -> dict[str, Texts]:
-        by_id = catalog.by_id
-        found: dict[str, Texts] = {record_id: by_id[record_id] for record_id in lookup.records if record_id in by_id}
-        for record_id in catalog.structured.intersection(found):
-            current = self.resource.fields.values(lookup.records[record_id])
-            by_path = {self.resource.fields.path_of(key): value for key, value in current.items() if value is not None}
-            found[record_id] = {
-                key: _typed(entry, by_path.get(self.resource.fields.path_of(key)))
-                for key, entry in found[record_id].items()
-            }
-        return found
+    def _texts(self, catalog: Catalog, lookup: Lookup) -> dict[str, Texts]:
+        records, left_out = lookup.records.items(), list[str]()
+        if self.options.match == "text":
+            found = ((name, catalog.texts_by_text(name, record)) for name, record in records)
+        else:
+            found = ((name, catalog.texts_by_id(name, x, left_out)) for name, x in records if name in catalog.by_id)
+        texts = {name: own for name, own in found if own}
+        self._log(left_out)
+        return texts
 
-    def _by_text(self, catalog: _Catalog, lookup: Lookup) -> dict[str, Texts]:
-        by_text, found = catalog.by_text, dict[str, Texts]()
-        for record_id, record in lookup.records.items():
-            values = self.resource.fields.with_segments(self.resource.fields.values(record)).items()
-            if texts := {key: by_text[value] for key, value in values if type(value) is str and value in by_text}:
-                found[record_id] = texts
-        return found
+    def _log(self, warnings: list[str]) -> None:
+        """Each once, and only the first few."""
+        for warning in warnings:
+            if warning not in self._logged and len(self._logged) <= _MOST_WARNINGS:
+                self._logged.add(warning)
+                log.warning("%s", warning)
 
     def _candidates(self, template: str, language: Language) -> list[Path]:
         """As in gettext, `de_DE` falls back to `de`, unless that is another of the site's languages."""
@@ -146,49 +141,58 @@ class FilesSource(Source):
         spellings.append({**spellings[0], "code": language.code.replace("-", "_")})
         if essentials(language.tag)[1] is None and find_language(bare, self.site.languages) is language:
             spellings.append(dict.fromkeys(spellings[0], bare))
+        usual = (name for name in usual_locales(language) if language_named(name, self.site.languages) is language)
+        spellings += [{**spellings[0], "code": name, "locale": name} for name in usual]
         texts = (
             "".join(names.get(part, part) if n % 2 else part for n, part in enumerate(_PLACEHOLDER.split(template)))
             for names in spellings
         )
         return [self.site.folder / text for text in dict.fromkeys(texts)]
 
-    def _load(self, path: Path, language: Language | None, warnings: list[str]) -> dict[str, _Catalog]:
-        resource = self.resource
-        remedy = "set encoding on the source (Western spreadsheets use windows-1252), or save it as UTF-8"
-        fields = {other.name: other.fields for other in self.site.resources.values()}
-        reading = Reading(str(path), fields, resource.name, self.options.encoding, remedy, warnings)
-        units = read_units(read_file(path, self._limit), reading, self.options.format)
-        catalogs: dict[str, _Catalog] = {}
-        languages = {name: find_language(name, self.site.languages) for name in {unit.locale for unit in units} if name}
+    def _load(self, path: Path, language: Language | None, warnings: list[str]) -> dict[str, Catalog]:
+        reading = reading_for(self.site, str(path), self.resource.name, self.options.encoding, self._limits)
+        reading.remedy = "set encoding on the source (Western spreadsheets use windows-1252), or save it as UTF-8"
+        units = [x for x in read_units(read_file(path, reading.limit), reading, self.options.format) if not x.is_empty]
+        languages, catalogs = _languages(units, language, reading), dict[str, Catalog]()
+        add = Catalog.add_by_text if self.options.match == "text" else Catalog.add_by_id
         for unit in units:
-            # The path tells a file's language, unless its rows name several.
-            own = language if language and len(languages) < 2 else languages.get(unit.locale or "", language)
-            if own is None and not unit.locale:
-                raise reading.error(unit.line, "the language is unknown; put {code} into path, or add a locale column")
-            if own and language in (None, own) and not unit.draft and not is_blank(unit.target):
-                self._add(catalogs.setdefault(own.code, _Catalog()), unit, reading)
-        if self.options.match == "id" and units and not any(unit.key for unit in units):
-            warnings.append(
-                f"{path}: no unit has a key of the form resource/id/field; a gettext catalog needs match: text"
-            )
+            if (own := languages[unit.locale]) and not unit.draft:
+                if own.code not in catalogs:
+                    catalogs[own.code] = Catalog(reading, self.resource.fields)
+                try:
+                    add(catalogs[own.code], unit)
+                except Unusable as error:
+                    reading.warnings.append(reading.about(unit, f"it is left out: {error}"))
+        warnings += abridged(reading.warnings, reading.name)
+        if drafts := [unit for unit in units if unit.draft and languages[unit.locale]]:
+            more = f", and so are {len(drafts) - 1} more" if drafts[1:] else ""
+            warnings.append(reading.about(drafts[0], f"it is left out as fuzzy or unfinished{more}"))
+        if not units:
+            warnings.append(f"{path}: the file holds no translation")
         return catalogs
 
-    def _add(self, catalog: _Catalog, unit: Unit, reading: Reading) -> None:
-        if self.options.match == "text":
-            if isinstance(unit.source, str) and (unit.source not in catalog.by_text or not (unit.context or unit.key)):
-                catalog.by_text[unit.source] = unit.target
-        elif unit.key and unit.key.resource == self.resource.name:
-            _, record_id, name = unit.key
-            entry = Translation(unit.target, unit.source) if unit.source else unit.target
-            earlier = catalog.by_id.setdefault(record_id, {}).setdefault(name, entry)
-            if (earlier.value if isinstance(earlier, Translation) else earlier) != unit.target:
-                raise reading.error(unit.line, f"{unit.key} has another translation further up; keep one")
-            if looks_structured(unit.target) or looks_structured(unit.source):
-                catalog.structured.add(record_id)
+
+def _languages(units: list[Unit], by_path: Language | None, reading: Reading) -> dict[str | None, Language | None]:
+    """For each locale name in a file: its language, or None to leave its units out."""
+    lines = {unit.locale: unit.line for unit in reversed(units)}
+    found: dict[str | None, Language | None] = {}
+    for name, line in lines.items():
+        own = language_named(name, reading.languages) if name else by_path
+        if name is None and own is None:
+            raise reading.error(line, "the language is unknown; put {code} into path, or add a locale column")
+        # The path tells a file's language, unless its rows name several, or plainly another.
+        is_other = reading.is_table and own and by_path and not is_same_language(own.tag, by_path)
+        if name and by_path and len(lines.keys() - {None}) == 1 and not is_other:
+            if own is not by_path and not is_same_language(name, by_path):
+                reading.warn(line, f"the file says that it is in {excerpt(name)!r}, but is served as {by_path.code}")
+            own = by_path
+        elif own is None or own.is_default or (is_other and len(lines) == 1):
+            wanted = by_path.code if by_path else " or ".join(x.code for x in reading.languages[1:])
+            reading.warn(line, f"the entries in {excerpt(str(name))!r} are left out, since that is not {wanted}")
+        found[name] = own if by_path in (None, own) else None
+    return found
 
 
-def _typed(entry: Any, like: Any) -> Any:
-    """Files carry an array or an object as JSON text. `like` is a value of the same field."""
-    if isinstance(entry, Translation):
-        return Translation(typed(entry.value, like), typed(entry.original, like))
-    return typed(entry, like)
+def abridged(warnings: list[str], file_name: str) -> list[str]:
+    rest = len(warnings) - _MOST_WARNINGS
+    return [*warnings[:_MOST_WARNINGS], *([f"{file_name}: and {rest} more"] if rest > 0 else [])]

@@ -1,13 +1,14 @@
 """Collects the texts that go out to translators."""
 
-from collections.abc import Collection, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
 
-from gateway.files.units import Unit
+from gateway.files.formats import Format, written
+from gateway.files.languages import language_named
+from gateway.files.units import Unit, as_text
 from gateway.model.faults import carried_over
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
-from gateway.model.site import Resource
+from gateway.model.site import Resource, Site
 from gateway.overlay.edits import is_blank
 from gateway.store.edits import DRAFT
 from gateway.translating.access import open_to_user
@@ -15,6 +16,7 @@ from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, Text, idle_paths, stored_keys, survey
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
+from gateway.wire.jsontext import Record
 
 
 def states_in(text: str | None) -> Collection[str]:
@@ -25,32 +27,68 @@ def states_in(text: str | None) -> Collection[str]:
     return states or STATES
 
 
+def languages_in(site: Site, names: str) -> list[Language]:
+    """From a list such as `de,fr`, or `all`."""
+    if names.strip().lower() == "all" and site.languages[1:]:
+        return list(site.languages[1:])
+    return list(dict.fromkeys(translated_language(site, name.strip()) for name in names.split(",")))
+
+
+def translated_language(site: Site, name: str) -> Language:
+    language = language_named(name, site.languages)
+    return site.translated_language(language.code if language else name)
+
+
 async def export_units(
-    desk: Desk, resources: Sequence[Resource], language: Language, only: Collection[str], progress: Progress = quiet
-) -> list[Unit]:
-    units = []
+    desk: Desk,
+    resources: Sequence[Resource],
+    languages: Sequence[Language],
+    only: Collection[str],
+    progress: Progress = quiet,
+) -> dict[Language, list[Unit]]:
+    """A text that is wanted in one language comes in all, so that no cell of a table looks missing unless it is."""
+    units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
-        expected = {record_id for record_id, _ in await stored_keys(desk, resource, language)}
+        expected = {key[0] for language in languages for key in await stored_keys(desk, resource, language)}
         records = await desk.reader.all(resource, progress, expected)
         desk.warnings += idle_paths(resource, records.values())
-        drafts = (await survey(desk, resource, language, records, drafts=True)).texts if resource.is_writable else []
-        drafted = {t.key: t.value for t in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
-        texts = (await survey(desk, resource, language, records)).texts
-        for text in await open_to_user(desk, resource, language, records, texts):
-            if text.state in only and not is_blank(text.original):
-                units.append(_unit(text, drafted.get(text.key) if text.state == "missing" else None))
+        found = {language: await _with_drafts(desk, resource, language, records) for language in languages}
+        wanted = {text.key for texts in found.values() for text, _ in texts if text.state in only}
+        for language, texts in found.items():
+            units[language] += [_unit(text, draft) for text, draft in texts if text.key in wanted]
     return units
 
 
-def _unit(text: Text, draft: Any) -> Unit:
-    key, target = text.key, text.value if draft is None else draft
-    unit = Unit(
-        text.key, text.original, target, draft=draft is not None, stale=text.state == "stale", previous=text.previous
+def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen: Format) -> bytes:
+    if chosen.write_table:
+        return chosen.write_table({language.code: own for language, own in units.items()}, source)
+    [(language, own)] = units.items()
+    return written(own, source, language, chosen)
+
+
+async def _with_drafts(
+    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
+) -> list[tuple[Text, Text | None]]:
+    drafts = (await survey(desk, resource, language, records, drafts=True)).texts if resource.is_writable else []
+    drafted = {text.key: text for text in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
+    texts = await open_to_user(
+        desk, resource, language, records, (await survey(desk, resource, language, records)).texts
     )
+    pairs = ((text, drafted.get(text.key, text)) for text in texts if not is_blank(text.original))
+    return [(text, None if draft.value in (None, text.value) else draft) for text, draft in pairs]
+
+
+def _unit(text: Text, draft: Text | None) -> Unit:
+    """A draft is the target, unless the text has a current translation. Then the note has the draft."""
+    key, shown = text.key, text if draft is None or text.state == "translated" else draft
+    unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
+    unit.previous = shown.previous
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
     if text.segment:
         unit.codes = text.segment.codes
         unit.context += f": {text.where}"
-        if unit.stale and type(text.previous) is str:
-            unit.target = carried_over(text.previous, text.original, target)
+        if type(shown.previous) is str:
+            unit.target = carried_over(shown.previous, text.original, shown.value)
+    if draft and not unit.draft:
+        unit.context += f". It also has a draft: {as_text(draft.value)}"
     return unit

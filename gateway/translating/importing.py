@@ -1,28 +1,27 @@
 """Matches a file's units with the site's fields, and puts them into the store."""
 
 import asyncio
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
-from gateway.files.review import markup_difference
-from gateway.files.units import Key, Reading, Unit, looks_structured, typed
+from gateway.files.languages import language_named, language_of_units
+from gateway.files.markup import markup_difference
+from gateway.files.review import Forbidden, Unusable, key_fault, translation_in
+from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
-from gateway.model.locales import primary, to_tag
-from gateway.model.matching import find_language
-from gateway.model.site import Resource, Site
-from gateway.overlay.edits import is_blank
-from gateway.overlay.wholes import fits
+from gateway.model.site import Resource
 from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.desk import Desk
-from gateway.translating.placing import may_see_less, needs_records, placed
+from gateway.translating.locating import Located, Locator
+from gateway.translating.placing import may_see_less, placed
 from gateway.translating.slugs import shared_slugs
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import Record
+
+_UNITS_AT_ONCE = 1000
 
 
 @dataclass
@@ -33,190 +32,219 @@ class Summary:
     drafts: int = 0
     """Of those three, how many are drafts."""
     skipped: int = 0
-    """Units without a translation, or of a resource or language that was not asked for."""
+    """Units without a translation, of a resource or language that was not asked for, or held back."""
     unmatched: list[str] = field(default_factory=list)
+    held_back: list[str] = field(default_factory=list)
+    """The skipped units that the user may not expect to be."""
     warnings: list[str] = field(default_factory=list)
+    languages: list[str] = field(default_factory=list)
+    """Those of the units that were matched. So are `resources`."""
+    resources: list[str] = field(default_factory=list)
+    changes: list[str] = field(default_factory=list)
 
 
-def reading_for(site: Site, name: str, resource: str | None, encoding: str | None) -> Reading:
-    fields = {other.name: other.fields for other in site.resources.values() if other.fields}
-    return Reading(name, fields, site.resource_named(resource).name if resource else None, encoding)
+class _Entry(NamedTuple):
+    unit: Unit
+    language: Language
 
 
 class Import:
-    def __init__(self, site: Site, reading: Reading, language: Language | None) -> None:
+    """With `overwrite`, a text is imported even if it has been corrected since."""
+
+    def __init__(self, desk: Desk, reading: Reading, language: Language | None, *, overwrite: bool = False) -> None:
         self.summary = Summary(warnings=reading.warnings)
-        self._site = site
+        self._desk = desk
         self._reading = reading
-        self._language = language
+        self._asked = language
+        self._overwrite = overwrite
+        self._found: dict[Address, tuple[Edit, Unit]] = {}
+        """Of the resource that is being matched, by their addresses in the file."""
         self._edits: dict[Address, Edit] = {}
-        self._lines: dict[Address, int] = {}
 
-    @property
-    def codes(self) -> list[str]:
-        return sorted({address.language for address in self._edits})
+    async def match(self, units: list[Unit], progress: Progress = quiet) -> None:
+        for resource, entries in (await self._by_resource(units)).items():
+            records = await self._records(resource, [entry.unit for entry in entries], progress)
+            await self._locate(resource, records, entries)
+            await self._place(resource, records or {})
+        if all(unit.is_empty for unit in units):
+            self._reading.warn(0, "the file holds no translation")
 
-    async def match(self, desk: Desk, units: list[Unit], progress: Progress = quiet) -> None:
-        """The upstream is asked only for what the file does not say, and for where repeated blocks now stand."""
-        languages = self._languages(units)
-        waiting: dict[Resource, list[tuple[Unit, Language]]] = {}
-        for number, unit in enumerate(units):
-            if number % 1000 == 999:
-                await asyncio.sleep(0)
-            language = languages[unit.locale]
-            if language is None or _is_empty(unit.target):
-                self.summary.skipped += 1
-            elif resource := self._resource(unit, language):
-                if unit.key and unit.source is not None and not looks_structured(unit.source):
-                    self._add(unit, unit.key, language, unit.source, unit.target)
-                else:
-                    waiting.setdefault(resource, []).append((unit, language))
-        for resource in self._site.resources.values():
-            records = None
-            if pending := waiting.get(resource):
-                ids = {unit.key.id for unit, _ in pending if unit.key} | {e.address.record for e in self._of(resource)}
-                self._complete(resource, records := await desk.reader.all(resource, progress, ids), pending)
-            await self._place(desk, resource, records, progress)
-
-    def _of(self, resource: Resource) -> list[Edit]:
-        return [edit for address, edit in self._edits.items() if address.resource == resource.name]
-
-    async def _place(
-        self, desk: Desk, resource: Resource, records: Mapping[str, Record] | None, progress: Progress
-    ) -> None:
-        edits = self._of(resource)
-        if not (edits and needs_records(desk, resource, edits)):
-            return
-        try:
-            records = records or await desk.reader.all(resource, progress, {edit.address.record for edit in edits})
-        except (Problem, InputError) as error:
-            if may_see_less(desk):
-                raise
-            self.summary.warnings.append(f"{resource.name} cannot be read, so its texts go by their keys: {error}")
-            records = {}
-        results = [result async for result in placed(desk, resource, records, edits)]
-        for given, _, refusal, warning in results:
-            del self._edits[given]
-            unit = Unit(Key(given.resource, given.record, given.field), line=self._lines[given])
-            if refusal:
-                self._unmatched(unit, refusal)
-            if warning:
-                self.summary.warnings.append(f"{self._reading.place(unit.line)}: {unit.key}: {warning}")
-        self._edits |= {edit.address: edit for result in results for edit in result.edits}
-
-    async def commit(self, desk: Desk, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
+    async def commit(self, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
         edits, done = list(self._edits.values()), Counter[str]()
 
         def advance(count: int) -> None:
             done["edits"] += count
             progress(done["edits"], len(edits))
 
-        store, summary = desk.store, self.summary
-        results = await store.write(
-            lambda change: change.write(self._site, edits, author, "import", advance), dry_run=dry_run
+        desk, summary = self._desk, self.summary
+        results = await desk.store.write(
+            lambda change: change.write(desk.site, edits, author, "import", advance), dry_run=dry_run
         )
         summary.new, summary.changed, summary.unchanged = results["new"], results["changed"], results["unchanged"]
         summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
 
-    def _languages(self, units: Iterable[Unit]) -> Mapping[str | None, Language | None]:
+    async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_Entry]]:
+        """A table's rows without a translation are kept too, to see whether one was typed over its original."""
+        languages, resources = self._languages(units), self._desk.site.resources
+        entries: dict[Resource, list[_Entry]] = {}
+        for number, unit in enumerate(units, 1):
+            await _pause(number)
+            name, language = self._resource_of(unit), languages.get(unit.locale)
+            if unit.is_empty:
+                self.summary.skipped += 1
+                if self._reading.is_table and unit.key and name in self._reading.fields:
+                    entries.setdefault(resources[name], []).append(_Entry(unit, self._desk.site.default))
+            elif language is None or (name in resources and self._reading.resource not in (None, name)):
+                self.summary.skipped += 1
+            elif fault := self._fault(unit, name, language):
+                self._unmatched(unit, fault)
+            else:
+                entries.setdefault(resources[name], []).append(_Entry(unit, language))
+        return entries
+
+    def _languages(self, units: list[Unit]) -> Mapping[str | None, Language | None]:
         """The site's language for each locale name in the file. None means that its units are skipped."""
-        lines = {unit.locale: unit.line for unit in reversed(list(units)) if not _is_empty(unit.target)}
-        found: dict[str | None, Language | None] = dict.fromkeys(unit.locale for unit in units)
-        asked, known = self._language, ", ".join(language.code for language in self._site.languages)
-        for name, line in lines.items():
-            own = find_language(name, self._site.languages) if name else asked or self._from_file_name()
-            if asked and name and len(lines) > 1:
-                own = own if own is asked else None
-            elif asked and name:
-                if primary(to_tag(name) or asked.tag) != primary(asked.tag) and own is not asked:
-                    raise self._reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
-                own = asked
-            elif own is None:
-                wrong = f"unknown language {excerpt(name)!r}" if name else "the file names no language"
-                raise self._reading.error(line, f"{wrong}; use --locale with one of: {known}")
-            found[name] = own
-        return found
+        translated = [unit for unit in units if not unit.is_empty]
+        lines = {unit.locale: unit.line for unit in reversed(translated)}
+        if not (self._asked and len(lines) > 1):
+            return {name: language_of_units(name, self._asked, self._reading, line) for name, line in lines.items()}
+        found = {name: language_named(name, self._reading.languages) if name else self._asked for name in lines}
+        for name, count in Counter(unit.locale for unit in translated if found[unit.locale] is None).items():
+            cause = f"{excerpt(str(name))!r} is not a language of the site"
+            self.summary.held_back.append(f"{self._reading.place(lines[name])}: {cause} ({count} in the file)")
+        return {name: language for name, language in found.items() if language is self._asked}
 
-    def _from_file_name(self) -> Language | None:
-        stem = PurePath(self._reading.name).stem
-        names = (stem, *(re.split(separator, stem)[-1] for separator in (r"\.", r"[._ -]")))
-        return next(filter(None, (find_language(n, self._site.languages[1:]) for n in names if not n.isdigit())), None)
+    def _resource_of(self, unit: Unit) -> str:
+        key = unit.key or unit.record
+        return key.resource if key else self._reading.default_resource
 
-    def _resource(self, unit: Unit, language: Language) -> Resource | None:
-        only, key = self._reading.resource, unit.key
-        if key and only and key.resource != only and key.resource in self._site.resources:
-            self.summary.skipped += 1
-            return None
-        resource = self._site.resources.get(key.resource if key else only or "")
+    def _fault(self, unit: Unit, resource: str, language: Language) -> str | None:
         if language.is_default:
-            reason = f"{language.code} is the upstream's own language"
-        elif resource is None:
-            reason = "there is no such resource" if key else "it has no key; --resource matches it by its text"
-        elif key and key.field not in resource.fields:
-            reason = f"{resource.name} has no such translatable field"
-        elif key and not is_storable(key.id):
-            reason = "its id is too long or holds a control character"
-        elif not resource.is_writable:
-            raise InputError(f"{resource.name} would not serve an import; add `type: store` to its translations")
-        else:
-            return resource
-        self._unmatched(unit, reason)
+            return f"{language.code} is the upstream's own language"
+        if unit.key is None and resource not in self._reading.fields:
+            return "it has no key; --resource matches it by its text"
+        if unit.key and (fault := key_fault(unit.key, self._reading)):
+            return fault
+        if unit.key and not is_storable(unit.key.id):
+            return "its id is too long or holds a control character"
+        if not self._desk.site.resources[resource].is_writable:
+            raise InputError(f"{resource} would not serve an import; add `type: store` to its translations")
         return None
 
-    def _complete(
-        self, resource: Resource, records: Mapping[str, Record], pending: list[tuple[Unit, Language]]
-    ) -> None:
-        originals = {name: resource.fields.with_segments(resource.fields.values(records[name])) for name in records}
-        by_text: dict[str, list[Key]] = {}
-        for record_id, values in originals.items() if any(unit.key is None for unit, _ in pending) else ():
-            for name, value in values.items():
-                if type(value) is str:
-                    by_text.setdefault(value, []).append(Key(resource.name, record_id, name))
-        # Among units with the same text, one without a context is the general one.
-        for unit, language in sorted(pending, key=lambda pair: bool(pair[0].context)):
-            if unit.key is None:
-                for key in (keys := by_text.get(str(unit.source), [])):
-                    if Address(key.resource, language.code, key.id, key.field) not in self._edits:
-                        self._add(unit, key, language, unit.source, unit.target)
-                if not keys:
-                    self._unmatched(unit, "no record has this text")
-            elif unit.key.field not in originals.get(unit.key.id, ()):
-                self._unmatched(unit, f"the upstream has no such {'field' if unit.key.id in originals else 'record'}")
-            else:
-                current = originals[unit.key.id][unit.key.field]
-                target = typed(unit.target, current)
-                if isinstance(current, list | dict) and isinstance(target, str):
-                    raise self._reading.error(unit.line, f"{unit.key} holds JSON, but its translation is not JSON")
-                self._add(
-                    unit, unit.key, language, current if unit.source is None else typed(unit.source, current), target
-                )
+    async def _records(self, resource: Resource, units: list[Unit], progress: Progress) -> Mapping[str, Record] | None:
+        """None if the upstream cannot be read, and the file says enough by itself."""
+        try:
+            return await self._desk.reader.all(resource, progress, {k.id for x in units if (k := x.key or x.record)})
+        except (Problem, InputError) as error:
+            translated = [unit for unit in units if not unit.is_empty]
+            if may_see_less(self._desk) or not all(map(_says_enough, translated)):
+                raise
+            if translated:
+                self.summary.warnings.append(f"{resource.name} cannot be read, so its texts go by their keys: {error}")
+            return None
 
-    def _add(self, unit: Unit, key: Key, language: Language, original: Any, target: Any) -> None:
-        address = Address(key.resource, language.code, key.id, key.field, DRAFT if unit.draft else PUBLISHED)
-        edit = Edit(address, target, original, confirms=unit.source is not None and not unit.stale)
-        if (earlier := self._edits.setdefault(address, edit)) is edit:
-            self._lines[address] = unit.line
-        elif earlier.value != target:
-            other = f"on line {self._lines[address]}" if self._lines[address] else "further up"
-            raise self._reading.error(unit.line, f"{key} has another translation {other}; keep one")
-        fields = self._site.resources[key.resource].fields
-        path = fields.path_of(key.field)
-        if path and path.format and (script := path.format.adds_script(original, target)):
-            raise self._reading.error(unit.line, f"the translation of {key} adds {script}; take that out")
-        if path and path.format and not fits(path.format, target):
-            raise self._reading.error(unit.line, f"the translation of {key} is not a document of the field's format")
-        if fields.is_segment(key.field):
-            if type(target) is not str:
-                raise self._reading.error(unit.line, f"{key} is a segment, so its translation must be text")
-        elif difference := markup_difference(original, target):
-            self.summary.warnings.append(f"{self._reading.place(unit.line)}: {key}: the translation {difference}")
+    async def _locate(self, resource: Resource, records: Mapping[str, Record] | None, entries: list[_Entry]) -> None:
+        ids = {unit.key.id for unit, _ in entries if unit.key} if self._reading.is_table else None
+        locator, by_text = Locator(resource, records or {}, ids), []
+        for number, (unit, language) in enumerate(entries, 1):
+            await _pause(number)
+            try:
+                if unit.is_empty:
+                    if unit.key and locator.is_typed_over(unit, unit.key):
+                        self._warn(unit, "its original has changed, or its translation was typed over that")
+                elif unit.key:
+                    key, warning = Located(unit.key) if records is None else locator.by_key(unit, unit.key)
+                    self._add(unit, key, language, locator.original(key))
+                    self._warn(unit, warning)
+                elif keys := locator.in_record(unit, unit.record.id) if unit.record else []:
+                    for key in keys:
+                        self._add(unit, key, language, locator.original(key))
+                else:
+                    by_text.append(_Entry(unit, language))
+            except Unusable as error:
+                self._unmatched(unit, str(error))
+        self._match_by_text(locator, by_text)
+
+    def _match_by_text(self, locator: Locator, entries: list[_Entry]) -> None:
+        """Each goes to all places with its original that no other unit has."""
+        first: dict[tuple[Language, Any], Unit] = {}
+        # Among units with the same text, one without a context is the general one.
+        for unit, language in sorted(entries, key=lambda entry: bool(entry.unit.context)):
+            try:
+                keys = locator.by_text(unit)
+                if (other := first.setdefault((language, unit.source), unit)) is unit:
+                    for key in keys:
+                        if not any(_address(key, language, mode) in self._found for mode in (PUBLISHED, DRAFT)):
+                            self._add(unit, key, language, locator.original(key))
+                elif other.target != unit.target and not unit.context:
+                    raise self._conflict(unit, repr(unit.name), other)
+                elif other.target != unit.target:
+                    raise Unusable("another unit with its original has been taken; give each a key")
+            except Unusable as error:
+                self._unmatched(unit, str(error))
+
+    def _add(self, unit: Unit, key: Key, language: Language, present: Any) -> None:
+        """Raises Unusable."""
+        fields = self._reading.fields[key.resource]
+        try:
+            value, original = translation_in(unit, fields, key.field, present)
+        except Forbidden as error:
+            raise InputError(self._reading.about(unit, str(error))) from None
+        address = _address(key, language, DRAFT if unit.draft else PUBLISHED)
+        confirms = unit.source is not None and not unit.stale
+        edit = Edit(address, value, present if original is None else original, confirms=confirms)
+        earlier, other = self._found.setdefault(address, (edit, unit))
+        if earlier.value != value:
+            raise self._conflict(unit, str(key), other)
+        if not fields.is_segment(key.field) and (difference := markup_difference(edit.original, value)):
+            self._warn(unit, f"the translation {difference}")
+
+    async def _place(self, resource: Resource, records: Mapping[str, Record]) -> None:
+        found, summary, self._found = self._found, self.summary, {}
+        edits = [edit for edit, _ in found.values()]
+        if edits and all(edit.value == edit.original for edit in edits):
+            self._reading.warn(0, f"each translation of {resource.name} is the same as its original")
+        async for result in placed(self._desk, resource, records, edits, overwrite=self._overwrite):
+            given, unit = result.given, found[result.given][1]
+            if result.refusal:
+                self._unmatched(unit, result.refusal)
+                continue
+            if result.is_revert:
+                summary.skipped += 1
+                cause = f"its {given.language} translation has been corrected since; --overwrite brings this one back"
+                summary.held_back.append(self._reading.about(unit, cause))
+            self._warn(unit, result.warning)
+            self._edits |= {edit.address: edit for edit in result.edits}
+            key = Key(given.resource, given.record, given.field)
+            summary.changes += [f"{key} in {given.language}: {change}" for change in result.changes]
+            for names, name in ((summary.languages, given.language), (summary.resources, given.resource)):
+                names += [] if name in names else [name]
+
+    def _conflict(self, unit: Unit, what: str, other: Unit) -> InputError:
+        where = f"on line {other.line}{other.sheet and f' of {other.sheet}'}" if other.line else "further up"
+        return InputError(
+            f"{self._reading.place(unit.line, unit.sheet)}: {what} has another translation {where}; keep one"
+        )
 
     def _unmatched(self, unit: Unit, reason: str) -> None:
-        name = excerpt(str(unit.key or unit.context or unit.source))
-        self.summary.unmatched.append(f"{self._reading.place(unit.line)}: {name}: {reason}")
+        self.summary.unmatched.append(self._reading.about(unit, reason))
+
+    def _warn(self, unit: Unit, warning: str) -> None:
+        if warning:
+            self.summary.warnings.append(self._reading.about(unit, warning))
 
 
-def _is_empty(target: Any) -> bool:
-    return is_blank(target) or (type(target) is str and target.isspace())
+def _says_enough(unit: Unit) -> bool:
+    return unit.key is not None and unit.source is not None and not (unit.inline or looks_structured(unit.source))
+
+
+def _address(key: Key, language: Language, mode: str) -> Address:
+    return Address(key.resource, language.code, key.id, key.field, mode)
+
+
+async def _pause(number: int) -> None:
+    """Lets a gateway answer other requests during an upload."""
+    if number % _UNITS_AT_ONCE == 0:
+        await asyncio.sleep(0)

@@ -1,19 +1,21 @@
 """Fits a file's texts to the records as they now are: blocks may have moved, or got new ids, since the export."""
 
-from collections.abc import AsyncIterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.model.source import Translation
-from gateway.overlay.edits import same_text
+from gateway.model.source import Lookup, Translation
+from gateway.overlay.edits import is_blank, same_text
 from gateway.overlay.following import pairs
-from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, Stored
+from gateway.overlay.merge import is_stale
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
+from gateway.translating.replacing import difference, may_outdate, reverts
 from gateway.wire.jsontext import Record
 
 _RECORDS_AT_ONCE = 500
@@ -25,11 +27,19 @@ class Placed(NamedTuple):
     edits: Sequence[Edit] = ()
     refusal: str = ""
     warning: str = ""
+    present: Any = UNKNOWN
+    """The original in the place that it was found to have."""
+    is_revert: bool = False
+    changes: Sequence[str] = ()
 
 
-def needs_records(desk: Desk, resource: Resource, edits: Sequence[Edit]) -> bool:
-    fields = resource.fields
-    return may_see_less(desk) or (fields.moves and any(_moves(fields, edit.address.field) for edit in edits))
+class _Version(NamedTuple):
+    """What is known of one record in one language."""
+
+    record: Record | None
+    stored: list[Stored]
+    earlier: dict[str, list[Stored]]
+    """By key: the texts that the store had before, and those of the sources that it stands in front of."""
 
 
 def may_see_less(desk: Desk) -> bool:
@@ -38,7 +48,7 @@ def may_see_less(desk: Desk) -> bool:
 
 
 async def placed(
-    desk: Desk, resource: Resource, records: Mapping[str, Record], edits: Sequence[Edit]
+    desk: Desk, resource: Resource, records: Mapping[str, Record], edits: Iterable[Edit], *, overwrite: bool
 ) -> AsyncIterator[Placed]:
     by_language: dict[str, dict[str, list[Edit]]] = {}
     for edit in edits:
@@ -46,27 +56,74 @@ async def placed(
     for code, by_record in by_language.items():
         ids = list(by_record)
         for start in range(0, len(ids), _RECORDS_AT_ONCE):
-            stored: dict[str, list[Stored]] = {record_id: [] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
-            for text in await desk.store.of_records(desk.site.name, resource.name, code, list(stored)):
-                stored[text.address.record].append(text)
-            for record_id, own in stored.items():
-                for result in await _of_record(desk, resource, records.get(record_id), own, by_record[record_id]):
+            versions = await _versions(desk, resource, code, records, ids[start : start + _RECORDS_AT_ONCE])
+            for record_id, version in versions.items():
+                for result in await _of_record(desk, resource, version, by_record[record_id], overwrite):
                     yield result
 
 
+async def _versions(
+    desk: Desk, resource: Resource, code: str, records: Mapping[str, Record], ids: list[str]
+) -> dict[str, _Version]:
+    versions = {record_id: _Version(records.get(record_id), [], {}) for record_id in ids}
+    for text in await desk.store.of_records(desk.site.name, resource.name, code, ids):
+        versions[text.address.record].stored.append(text)
+    earlier = await desk.store.corrected(desk.site.name, resource.name, code, ids)
+    for text in (*earlier, *await _covered(desk, resource, code, versions)):
+        for part in split_stored(resource.fields, [text]):
+            versions[text.address.record].earlier.setdefault(part.address.field, []).append(part)
+    return versions
+
+
+async def _covered(desk: Desk, resource: Resource, code: str, versions: Mapping[str, _Version]) -> list[Stored]:
+    """The other sources' texts for which the store has one of its own. An earlier export had them."""
+    records = {name: version.record for name, version in versions.items() if version.record and version.stored}
+    found = []
+    for _, source in desk.sources[resource.name] if records else ():
+        texts = {} if source.writable else (await source.lookup(Lookup(records, [code], desk.reader))).get(code, {})
+        for text in (text for name in texts.keys() & records.keys() for text in versions[name].stored):
+            if (entry := texts[text.address.record].get(text.address.field)) is not None:
+                value = entry.value if isinstance(entry, Translation) else entry
+                found += [text._replace(value=value, original=UNKNOWN)] if text.address.mode == PUBLISHED else []
+    return found
+
+
 async def _of_record(
-    desk: Desk, resource: Resource, record: Record | None, stored: list[Stored], edits: list[Edit]
+    desk: Desk, resource: Resource, version: _Version, edits: list[Edit], overwrite: bool
 ) -> list[Placed]:
-    version, fields = edits[0].address.version, resource.fields
-    placement = Placement(fields, fields.values(record or {}), version, split_stored(fields, stored))
+    address, fields, record = edits[0].address.version, resource.fields, version.record
+    placement = Placement(fields, fields.values(record or {}), address, split_stored(fields, version.stored))
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, placement, [edit for edit in edits if edit.address.mode == mode])
-    if not may_see_less(desk):
-        return results
-    access = await access_to(desk, resource, version.language, version.record, record, stored)
-    locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
-    return [Placed(x.given, (), refusal) if any(e.address.field in locked for e in x.edits) else x for x in results]
+    if may_see_less(desk):
+        access = await access_to(desk, resource, address.language, address.record, record, version.stored)
+        locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
+        results = [
+            Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
+            for x in results
+        ]
+    return [_weighed(x, placement, None if overwrite else version.earlier, desk.user is None) for x in results]
+
+
+def _weighed(
+    result: Placed, placement: Placement, earlier: Mapping[str, list[Stored]] | None, sees_all: bool
+) -> Placed:
+    """Against what the store has in its place. Without `earlier` texts to go by, it overwrites that."""
+    changes, present = [], result.present
+    for edit in result.edits:
+        key = edit.address.field
+        published, draft = placement.stored[PUBLISHED].get(key), placement.stored[DRAFT].get(key)
+        if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
+            return Placed(result.given, (), "the stored translation is of another original; --overwrite replaces it")
+        own = edit.original if len(result.edits) > 1 else present
+        if earlier and edit.value is not None and reverts(edit, own, published, draft, earlier.get(key, ())):
+            return Placed(result.given, is_revert=True)
+        if change := difference(edit, published, draft):
+            # A user who gets a blank or no record gets no translation of it either.
+            is_hidden = not sees_all and (published or draft) and (present is UNKNOWN or is_blank(present))
+            changes.append("its translation is replaced" if is_hidden else change)
+    return result._replace(changes=changes)
 
 
 def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[Placed]:
@@ -76,15 +133,25 @@ def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[P
     results = []
     for edit in edits:
         given, key = edit.address, places.get(edit.address.field)
-        if not _moves(fields, given.field):
-            results.append(Placed(given, [edit]))
-        elif key is None and given.field in placement.originals:
+        if key is None and given.field in placement.originals:
             results.append(Placed(given, (), "another text now stands in its place"))
         elif key is not None and _would_outdate(placement, key, edit):
-            results.append(Placed(given, (), "its original has changed, and the present one has a translation"))
+            results.append(Placed(given, (), "it is of another original, and the present one has a translation"))
         else:
-            results.append(_fitted(placement, key or given.field, edit))
+            result = (
+                _fitted(placement, key or given.field, edit) if _moves(fields, given.field) else Placed(given, [edit])
+            )
+            results.append(_with_present(result, placement.originals, key))
     return results
+
+
+def _with_present(result: Placed, originals: Mapping[str, Any], key: str | None) -> Placed:
+    warning = ""
+    if key is None and originals:
+        warning = "the record no longer has its text, so it is an orphan for now"
+    elif key is not None and len(result.edits) == 1 and not same_text(result.edits[0].original, originals[key]):
+        warning = "it is of another original than the upstream has, so it is stale"
+    return result._replace(warning=result.warning or warning, present=UNKNOWN if key is None else originals[key])
 
 
 def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
@@ -108,7 +175,7 @@ def _would_outdate(placement: Placement, key: str, edit: Edit) -> bool:
     current, present = placement.at(key, PUBLISHED), placement.originals[key]
     if key == edit.address.field and placement.fields.is_segment(key):
         return False
-    return current is not None and same_text(current.original, present) and not same_text(edit.original, present)
+    return current is not None and not is_stale(current.entry, present) and not same_text(edit.original, present)
 
 
 def _moves(fields: Fields, key: str) -> bool:

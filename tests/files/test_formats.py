@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.files.formats import FORMATS, format_of, read_units, written
-from gateway.files.review import markup_difference
+from gateway.files.markup import markup_difference
 from gateway.files.units import Key, Reading, Unit
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
@@ -176,7 +176,7 @@ def test_json_written_by_hand(document):
         ("x.csv", "id,titel\n1,a\n", "x.csv:1: .*the fields are: "),
         ("x.csv", "id,title,Title\n", "two columns"),
         ("x.csv", "number,title\n", "no header row"),
-        ("x.csv", "PK\x03\x04", "save the sheet as CSV"),
+        ("x.csv", "PK\x03\x04", "no readable workbook"),
         ("x.json", '{\n"a": 1,\n}', "x.json:3: this is not JSON"),
         ("x.json", '{"a": 1,\n"a": 2}', "x.json:2: the key 'a' appears twice"),
         ("x.json", " ", "empty"),
@@ -200,7 +200,14 @@ def test_format_names():
         ("Hi {name}, <b>go</b>", "<b>Los</b>, {name}", None),
         ("50% off, 1 < 2", "50 % weniger", None),
         ("Hi {name}", "Hallo {Name}", "drops {name} and adds {Name}"),
-        ("%d <a href='x'>more</a>", "%d mehr", "drops <a>, </a>"),
+        ("%d <a href='x'>more</a>", "%d mehr", "drops <a>, </a>, the link to x"),
+        ('<a href="/a?b&amp;c">x</a>', "<a class=y href='/a?b&c'>y</a>", None),
+        ('<a href="/a">x</a>', "<a>y</a>", "drops the link to /a"),
+        (
+            '<img src="a.png"> [x](/b)',
+            '<img src="c.png"> [y](/b)',
+            "drops the link to a.png and adds the link to c.png",
+        ),
     ],
 )
 def test_markup_differences(original, translation, expected):

@@ -5,6 +5,7 @@ import { Editor, element } from "./editor.js";
 
 const $ = (selector) => document.querySelector(selector);
 const STATES = ["translated", "stale", "missing"];
+const MOST_LINES = 500;
 const view = { session: null, resource: null, language: null, page: 1, editors: [], loads: 0 };
 
 function guarded(work) {
@@ -131,19 +132,26 @@ async function upload(isPreview) {
   $("#import").hidden = true;
   if (!file) return;
   const params = { ...chosen(), name: file.name, encoding: $("#encoding").value, ...(isPreview && { dryRun: 1 }) };
+  if ($("#overwrite").checked) params.overwrite = 1;
   Object.assign($("#summary"), { textContent: "Reading…", hidden: false });
   try {
     const found = await read("import", params, { method: "POST", body: file });
     const counts = `${found.new} new, ${found.changed} changed, ${found.unchanged} unchanged, ${found.skipped} skipped`;
     const drafts = found.drafts ? [`${found.drafts} marked for review, which are not served`] : [];
-    const remarks = [...found.unmatched.map((line) => `Unmatched: ${line}`), ...found.warnings.map((line) => `Warning: ${line}`)];
-    $("#summary").textContent = [`${isPreview ? "This would import" : "Imported"}: ${counts}`, ...drafts, ...remarks].join("\n");
+    const into = found.languages.length ? [`Into ${found.languages.join(", ")}: ${found.resources.join(", ")}`] : [];
+    const kinds = { "Unmatched: ": found.unmatched, "Skipped: ": found.heldBack, "Warning: ": found.warnings, "": isPreview ? found.changes : [] };
+    const remarks = Object.entries(kinds).flatMap(([kind, lines]) => [
+      ...lines.slice(0, MOST_LINES).map((line) => kind + line),
+      ...(lines.length > MOST_LINES ? [`${kind}and ${lines.length - MOST_LINES} more`] : []),
+    ]);
+    $("#summary").textContent = [`${isPreview ? "This would import" : "Imported"}: ${counts}`, ...into, ...drafts, ...remarks].join("\n");
   } catch (error) {
     $("#summary").textContent = `Nothing was imported. ${error.message}`;
     return;
   }
   $("#import").hidden = !isPreview;
   if (isPreview) return;
+  $("#overwrite").checked = false;
   $("#file").value = "";
   await Promise.all([loadTexts(view.page), loadCoverage(view.resource)]);
 }
@@ -162,6 +170,7 @@ on("#next", "click", () => loadTexts(view.page + 1));
 on("#download", "click", download);
 on("#file", "change", () => upload(true));
 on("#encoding", "change", () => upload(true));
+on("#overwrite", "change", () => upload(true));
 on("#import", "click", () => upload(false));
 $("#search").addEventListener("input", debounced(() => loadTexts(1), 250));
 addEventListener("resize", () => view.editors.forEach((editor) => editor.fit()));

@@ -1,0 +1,99 @@
+"""Tells which of a site's languages a file means, by a locale in it or by its name."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePath
+
+from langcodes.data_dicts import LANGUAGE_ALPHA3, LIKELY_SUBTAGS
+
+from gateway.files.units import Reading
+from gateway.model.language import Language
+from gateway.model.locales import essentials, primary, to_tag
+from gateway.model.matching import find_language, nearest
+from gateway.wire.errors import excerpt
+
+_LOCALE_AT_END = re.compile(
+    r"(?<![^._ -])([A-Za-z]{2,3})((?:[_-][A-Za-z]{4})?[_-](?:[A-Za-z]{2}|\d{3})|[_-][A-Za-z]{4})$"
+)
+_COPY = re.compile(r"(?:\s*\(\d+\)|\.(?:xlf|xliff|csv|xlsx|po))+$")
+
+
+def language_named(name: str, languages: Sequence[Language]) -> Language | None:
+    """Also by another name for the same language and script: `zh_CN` for zh-Hans, `nb_NO` for no."""
+    if (found := find_language(name, languages)) or (tag := to_tag(name)) is None:
+        return found
+    region = essentials(tag)[2]
+    alike = [
+        x for x in languages if is_same_language(tag, x) and (not region or essentials(x.tag)[2] in (None, region))
+    ]
+    return alike[0] if len(alike) == 1 else None
+
+
+def is_same_language(name: str, language: Language) -> bool:
+    """Whether it differs at most in its region."""
+    return nearest(name, [language]) is not None
+
+
+def is_language_tag(name: str) -> bool:
+    """Whether a word is more likely a language than anything else."""
+    tag = to_tag(name) or ""
+    return primary(tag) in LANGUAGE_ALPHA3 and tag not in ("id", "no")
+
+
+def usual_locales(language: Language) -> list[str]:
+    """The names under which gettext's folders have it: `zh_CN` for zh-Hans, `nb_NO` and `nb` for no."""
+    name, script, region = essentials(language.tag)
+    name = {"no": "nb"}.get(name, name)
+    likely = LIKELY_SUBTAGS.get(f"{name}-{script}") or LIKELY_SUBTAGS.get(name, "")
+    return [f"{name}_{region or likely.rpartition('-')[2]}", *([] if script else [name])]
+
+
+def language_of_file(file_name: str, languages: Sequence[Language]) -> Language | None:
+    """By the end of its name. None where that is in doubt: `articles_ca_ES.csv` is not Spanish."""
+    stem, translated = _COPY.sub("", PurePath(file_name).stem), languages[1:]
+    if not stem.isdigit() and (whole := _by_code(stem, translated)):
+        return whole
+    if (locale := _LOCALE_AT_END.search(stem)) and _is_locale(locale[1], locale[2][1:], languages):
+        return language_named(locale[0], translated)
+    *_, before, last = ["", *re.split(r"[._ -]", stem)]
+    if last.isdigit() or (before and language_named(before, translated)):
+        return None
+    return language_named(last, translated)
+
+
+def _by_code(stem: str, languages: Sequence[Language]) -> Language | None:
+    """The longest code with a region or script that the name ends in."""
+    spelled = re.sub(r"[._ ]", "-", f"-{stem}").lower()
+    ending = [
+        x for x in languages if "-" in (code := x.code.lower().replace("_", "-")) and spelled.endswith(f"-{code}")
+    ]
+    return max(ending, key=lambda language: len(language.code), default=None)
+
+
+def _is_locale(first: str, rest: str, languages: Sequence[Language]) -> bool:
+    """Whether two words are one locale, and not a name or the original's language before another language."""
+    from babel.localedata import exists
+
+    tag = to_tag(f"{first}-{rest}") or ""
+    if language_named(first, languages[:1]) and not language_named(tag, languages[1:]):
+        return False
+    is_spelled_so = first.islower() and rest.isupper() and first in LANGUAGE_ALPHA3
+    return is_spelled_so or exists(tag.replace("-", "_")) or f"{first.lower()}-{rest.upper()}" in ("zh-CN", "zh-TW")
+
+
+def language_of_units(name: str | None, asked: Language | None, reading: Reading, line: int) -> Language:
+    """The language of a file whose units all name the same one, or none."""
+    named = language_named(name, reading.languages) if name else language_of_file(reading.name, reading.languages)
+    if asked is None:
+        if named is None:
+            wrong = f"unknown language {excerpt(name)!r}" if name else "the file names no language"
+            known = ", ".join(language.code for language in reading.languages[1:])
+            raise reading.error(line, f"{wrong}; use --locale with one of: {known}")
+        return named
+    if name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked):
+        raise reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
+    if named is not asked and (named or (name and not to_tag(name))):
+        reading.warn(
+            line if name else 0, f"the file seems to be in {name or (named and named.code)}, but goes into {asked.code}"
+        )
+    return asked

@@ -1,0 +1,89 @@
+"""The tags and placeholders inside a text."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from gateway.model.codes import Role, Token
+
+_PLACEHOLDER = r"\{\{\s*[\w.]+\s*\}\}|\{[\w.]*\}|%(?:\(\w+\)|\d+\$)?(?:\.\d+)?[sdf]\b"
+_COMPARED = re.compile(rf"{_PLACEHOLDER}|\{{[\w.]+(?=[,:])|</?[A-Za-z][\w:-]*(?=[\s/>])")
+_ADDRESS = re.compile(r"""\s(?:href|src)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))|\]\(([^\s()\]]+)""", re.IGNORECASE)
+_TAG = re.compile(r"<[A-Za-z/!][^<>]*>")
+_TAG_OR_PLACEHOLDER = re.compile(rf"{_TAG.pattern}|{_PLACEHOLDER}")
+_ONE_CODE = re.compile(rf"{_TAG_OR_PLACEHOLDER.pattern}|&#?\w+;|\r?\n|\t")
+
+
+def markup_difference(original: Any, translation: Any) -> str | None:
+    """Placeholders, HTML tags and links' addresses that only one of them has."""
+    if type(original) is not str or type(translation) is not str:
+        return None
+    before, after = _marks(original), _marks(translation)
+    if before == after:
+        return None
+    changes = (("drops", Counter(before) - Counter(after)), ("adds", Counter(after) - Counter(before)))
+    return " and ".join(f"{verb} {', '.join(found)}" for verb, found in changes if found) or None
+
+
+def _marks(text: str) -> list[str]:
+    addresses = (f"the link to {html.unescape(''.join(groups)) or 'nowhere'}" for groups in _ADDRESS.findall(text))
+    return [*map(_closed, _COMPARED.findall(text)), *addresses]
+
+
+def _closed(mark: str) -> str:
+    return f"{mark}>" if mark[0] == "<" else f"{mark}}}" if mark[0] == "{" and mark[-1] != "}" else mark
+
+
+def without_markup(text: str) -> str:
+    """What a tool that hides markup behind codes shows as text."""
+    return html.unescape(_TAG_OR_PLACEHOLDER.sub("", text))
+
+
+def restored(source: Sequence[Token], target: Sequence[Token], original: str, is_segment: bool = False) -> str | None:
+    """The target, with the markup that each of the source's codes stands for in the original.
+
+    None if the source does not fit the original, or the target has a code that the source lacks.
+    """
+    # Whoever hides HTML behind codes also decodes its entities.
+    escapes = not is_segment and bool(_TAG.search(original)) and not any(_TAG.search(value) for _, value in source)
+    markup = _markup_by_code(source, original, escapes)
+    if markup is None or any(token.role is not Role.TEXT and token not in markup for token in target):
+        return None
+    return "".join(
+        markup.get(token) or (html.escape(token.value, False) if escapes else token.value) for token in target
+    )
+
+
+def _markup_by_code(source: Sequence[Token], original: str, escapes: bool) -> dict[Token, str] | None:
+    found: dict[Token, str] = {}
+    position, last_code = 0, None
+    for token in source:
+        if token.role is not Role.TEXT:
+            if (code := _ONE_CODE.match(original, position)) is None:
+                return None
+            found[token], position, last_code = code[0], code.end(), token
+            continue
+        while (end := _end_of(token.value, original, position, escapes)) is None:
+            # One code may stand for several tags in a row.
+            if last_code is None or (code := _ONE_CODE.match(original, position)) is None:
+                return None
+            found[last_code], position = found[last_code] + code[0], code.end()
+        position, last_code = end, None
+    rest = original[position:]
+    if last_code and not without_markup(rest).strip():
+        found[last_code] += rest
+    elif rest.strip():
+        return None
+    return found
+
+
+def _end_of(text: str, original: str, start: int, escapes: bool) -> int | None:
+    """Where the text ends, if the original has it at `start`."""
+    if escapes:
+        tag = _TAG_OR_PLACEHOLDER.search(original, start)
+        end = tag.start() if tag else len(original)
+        if html.unescape(original[start:end]) == text:
+            return end
+    return start + len(text) if original.startswith(text, start) else None

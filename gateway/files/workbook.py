@@ -1,0 +1,153 @@
+"""Reads .xlsx workbooks."""
+
+import io
+import itertools
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from datetime import datetime, time
+from typing import Any
+
+from gateway.files.cells import Converted
+from gateway.files.columns import Columns
+from gateway.files.table import HEADER_WITHIN, Row, Table, names_in, no_header
+from gateway.files.units import Reading, Unit
+from gateway.wire.errors import InputError, excerpt
+
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+MOST_ROWS = 1_048_576
+_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_", re.IGNORECASE)
+_CHUNK = 1 << 20
+_BYTES_PER_CELL = 4
+_ADVICE = "save it as an Excel workbook (.xlsx) without a password, or as CSV UTF-8"
+
+
+def read(data: bytes, reading: Reading) -> list[Unit]:
+    if not data.startswith(ZIP):
+        kind = "an old or encrypted workbook" if data.startswith(OLE) else "not a workbook"
+        raise reading.error(0, f"this is {kind}; {_ADVICE}")
+    try:
+        _check_size(data, reading)
+        return _Workbook(data, reading).units()
+    except InputError:
+        raise
+    # For a damaged file, openpyxl lets through whatever its parsers raise.
+    except Exception as error:
+        raise reading.error(0, f"this is no readable workbook ({excerpt(str(error))}); {_ADVICE}") from None
+
+
+def _too_large(reading: Reading) -> InputError:
+    return reading.error(0, f"the workbook unpacks to more than {reading.limit} bytes (limits.importFile); split it")
+
+
+def _check_size(data: bytes, reading: Reading) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        if sum(member.file_size for member in members) > reading.limit:
+            raise _too_large(reading)
+        if "[Content_Types].xml" not in archive.namelist():
+            raise reading.error(0, f"this is an archive, or a spreadsheet of another format; {_ADVICE}")
+        for member in members:
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zlib.error("it is compressed in an unusual way")
+            # The archive may understate a size.
+            unbounded, left = copy(member), member.file_size
+            unbounded.file_size += 2 * _CHUNK
+            with archive.open(unbounded) as part:
+                while chunk := part.read(_CHUNK):
+                    if (left := left - len(chunk)) < 0:
+                        raise zlib.error("it is larger than it says")
+
+
+class _Workbook:
+    def __init__(self, data: bytes, reading: Reading) -> None:
+        self._data, self._reading = data, reading
+        self._cells_left = reading.limit // _BYTES_PER_CELL
+        self._sheets = self._load(results=False)
+        self._results: list[Any] = []
+
+    def units(self) -> list[Unit]:
+        """Of each visible sheet that has a header."""
+        reading, units, tables = self._reading, [], 0
+        for number, sheet in enumerate(self._sheets):
+            label = sheet.title if len(self._sheets) > 1 else ""
+            resource = next((name for name in reading.fields if name.lower() == sheet.title.strip().lower()), None)
+            own = replace(reading, name=reading.place(0, label), resource=resource or reading.resource)
+            columns, rows = Columns(own), self._rows(number)
+            start = [(line, names_in(cells)) for line, cells in itertools.islice(self._rows(number), HEADER_WITHIN)]
+            header = next((row for row in start if columns.is_header(row[1])), None)
+            if header is None or sheet.sheet_state != "visible":
+                if start:
+                    own.warn(0, f"this sheet {'is hidden' if header else 'has no header row'}, and is ignored")
+                continue
+            tables, language = tables + 1, columns.language(sheet.title)
+            for unit in Table(header, columns, own).units(row for row in rows if row[0] > header[0]):
+                unit.sheet, unit.locale = label, unit.locale or (language.code if language else None)
+                units.append(unit)
+        if not tables:
+            raise no_header(reading)
+        reading.is_table = True
+        return units
+
+    def _load(self, *, results: bool) -> list[Any]:
+        """The sheets, with formulas or with their last results."""
+        # The library is slow to load.
+        from openpyxl import load_workbook
+
+        # It warns of what it would lose in saving.
+        warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+        book = load_workbook(io.BytesIO(self._data), read_only=True, data_only=results, keep_links=False)
+        sheets: list[Any] = book.worksheets
+        for sheet in sheets:
+            # Some programs write a wrong size, which would cut the table short.
+            sheet.reset_dimensions()
+        return sheets
+
+    def _rows(self, number: int) -> Iterator[Row]:
+        """Those that are not empty."""
+        results = None
+        for line, cells in enumerate(self._sheets[number].iter_rows(), 1):
+            self._cells_left -= len(cells) + 1
+            if self._cells_left < 0 or line > MOST_ROWS:
+                raise _too_large(self._reading)
+            if any(cell.data_type == "f" for cell in cells):
+                self._results = self._results or self._load(results=True)
+                results = results or enumerate(self._results[number].iter_rows(), 1)
+                computed = next(row for at, row in results if at == line)
+                cells = [_outcome(formula, result) for formula, result in zip(cells, computed, strict=True)]
+            if any(texts := [_text(cell) for cell in cells]):
+                yield line, texts
+
+
+def _outcome(cell: Any, result: Any) -> Any:
+    """A formula stands for its result, if the workbook has one."""
+    return cell if result.value is None and result.data_type != "str" else result
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if cell.data_type in ("e", "f"):
+        return Converted(value if isinstance(value, str) else "a formula")
+    if isinstance(value, str):
+        text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
+        return text.replace("\r\n", "\n")
+    if type(value) in (int, float):
+        return _number(value, cell.number_format)
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    return Converted(str(value).upper())
+
+
+def _number(value: float, style: str) -> str:
+    """As the spreadsheet shows it, where that is plain to see."""
+    whole = value == int(value) and abs(value) < 1e15
+    if whole and set(style) == {"0"}:
+        return str(int(value)).zfill(len(style))
+    text = str(int(value)) if whole else f"{value:.15G}"
+    return text if style in ("General", "@") and "E" not in text else Converted(text)

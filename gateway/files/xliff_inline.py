@@ -1,0 +1,89 @@
+"""The content of an XLIFF source or target: text, inline codes, and the marks that tools add."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from xml.etree.ElementTree import Element
+
+from gateway.model.codes import Role, Token, is_name, merged, untokenize
+
+CHARACTER = "x-character-"
+_ROLES = {
+    **dict.fromkeys(("bpt", "bx", "sc"), Role.OPEN),
+    **dict.fromkeys(("ept", "ex", "ec"), Role.CLOSE),
+    **dict.fromkeys(("x", "ph", "it"), Role.SINGLE),
+}
+_NAMING = ("id", "rid", "startRef", "dataRef", "dataRefStart", "dataRefEnd")
+_ENDS = ("Start", "End")
+
+
+class Content:
+    """Reads the elements of one unit.
+
+    In a segment a code becomes one of the gateway's, and elsewhere the markup that the file gives for it. Any other
+    stays a token that has the tool's id.
+    """
+
+    def __init__(self, unit: Element, *, is_segment: bool) -> None:
+        self._is_segment = is_segment
+        self._data = {data.get("id"): _native(data) for data in unit.iterfind("originalData/data")}
+
+    def tokens(self, element: Element) -> list[Token]:
+        return merged(self._tokens(element))
+
+    def has_words(self, element: Element) -> bool:
+        return any(role is Role.TEXT and value.strip() for role, value in self._tokens(element))
+
+    def lacks_markup(self, tokens: Iterable[Token]) -> bool:
+        return not all(map(self._is_known, tokens))
+
+    def text(self, tokens: Iterable[Token]) -> str:
+        """Without the codes whose markup is not known."""
+        known = filter(self._is_known, tokens)
+        return untokenize(known) if self._is_segment else "".join(token.value for token in known)
+
+    def _is_known(self, token: Token) -> bool:
+        return token.role is Role.TEXT or (self._is_segment and is_name(token.value))
+
+    def _tokens(self, element: Element) -> Iterator[Token]:
+        yield Token(Role.TEXT, element.text or "")
+        for child in element:
+            if character := _character(child):
+                yield Token(Role.TEXT, character)
+            elif child.tag in _ROLES:
+                markup = self._data.get(child.get("dataRef")) or _native(child)
+                yield self._code(child, _ROLES[child.tag], markup or child.get("equiv-text") or child.get("equiv"))
+            elif child.tag in ("g", "pc"):
+                start, end = (self._data.get(child.get(f"dataRef{x}")) or child.get(f"equiv{x}") for x in _ENDS)
+                yield self._code(child, Role.OPEN, start)
+                yield from self._tokens(child)
+                yield self._code(child, Role.CLOSE, end)
+            elif not _is_struck_out(child):
+                yield from self._tokens(child)
+            yield Token(Role.TEXT, child.tail or "")
+
+    def _code(self, element: Element, role: Role, markup: str | None) -> Token:
+        if self._is_segment:
+            names = (element.get(attribute, "").partition("-")[0] for attribute in _NAMING)
+            if name := next(filter(is_name, names), None):
+                return Token(role, name)
+        elif markup:
+            return Token(Role.TEXT, markup)
+        return Token(role, f"#{element.get('id') or element.get('startRef')}")
+
+
+def _native(element: Element) -> str:
+    return (element.text or "") + "".join(_character(x) + _native(x) + (x.tail or "") for x in element)
+
+
+def _character(element: Element) -> str:
+    """One that XML cannot hold, if the element stands for such."""
+    if element.tag == "cp" or element.get("ctype", "").startswith(CHARACTER):
+        with suppress(ValueError, OverflowError):
+            return chr(int(element.get("hex") or element.get("ctype", "").removeprefix(CHARACTER), 16))
+    return ""
+
+
+def _is_struck_out(mark: Element) -> bool:
+    """Whether it is a tracked deletion, as Trados and memoQ mark them."""
+    is_memoq = any(name.endswith("tctype") and value == "del" for name, value in mark.items())
+    return is_memoq or mark.get("mtype", "").endswith("-deleted")

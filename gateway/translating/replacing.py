@@ -1,0 +1,59 @@
+"""Decides whether a file's text may replace what the store has, and says what it would change."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rapidfuzz.distance import Prefix
+
+from gateway.files.units import as_text
+from gateway.overlay.edits import is_small_edit, same_text
+from gateway.overlay.merge import is_stale
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
+from gateway.wire.errors import excerpt
+
+_SHOWN = 60
+_LEAD = 20
+
+
+def reverts(
+    edit: Edit, present: Any, published: Stored | None, draft: Stored | None, earlier: Sequence[Stored]
+) -> bool:
+    """Whether it brings back a text that has been corrected. `earlier` are those that its field has had."""
+    is_draft = edit.address.mode == DRAFT
+    if is_draft and not (published or draft):
+        return False
+    if any(text and same_text(text.value, edit.value) for text in (published, draft if is_draft else None)):
+        return False
+    is_current = edit.confirms and not is_draft and same_text(edit.original, present)
+    if is_current and published and is_stale(published.entry, present):
+        # The original may have changed back, and so may its translation.
+        return False
+    return any(same_text(text.value, edit.value) and (is_draft or text.address.mode == PUBLISHED) for text in earlier)
+
+
+def may_outdate(edit: Edit, published: Stored | None, earlier: Sequence[Stored]) -> bool:
+    """Where the upstream does not tell: whether the stored text may be for a newer original, or another record's."""
+    if published is None or published.original is UNKNOWN or same_text(published.original, edit.original):
+        return False
+    is_older = any(same_text(text.original, edit.original) for text in earlier)
+    return is_older or not is_small_edit(published.original, edit.original)
+
+
+def difference(edit: Edit, published: Stored | None, draft: Stored | None) -> str | None:
+    """What an edit changes, such as `'Stuhl' -> 'Sessel'`."""
+    is_draft = edit.address.mode == DRAFT
+    current = (draft or published) if is_draft else published
+    before, after = (as_text(current.value) if current else None), as_text(edit.value)
+    if edit.value is None:
+        return None if before is None else f"{excerpt(before, _SHOWN)!r} -> nothing"
+    mark = ", as a draft" if is_draft else ""
+    if before is None or current is None:
+        return f"nothing -> {excerpt(after, _SHOWN)!r}{mark}"
+    is_exact = edit.confirms and current.address.mode == edit.address.mode
+    if before == after or (not is_exact and same_text(before, after)):
+        is_confirmed = is_exact and not same_text(current.original, edit.original)
+        return f"{excerpt(after, _SHOWN)!r} stays, and now counts for the file's original" if is_confirmed else None
+    # Long texts are shown from where they part.
+    start = max(0, Prefix.similarity(before, after) - _LEAD) if max(len(before), len(after)) > _SHOWN else 0
+    old, new = (excerpt(("…" if start else "") + text[start:], _SHOWN) for text in (before, after))
+    return f"{old!r} -> {new!r}{mark}"

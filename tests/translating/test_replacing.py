@@ -1,0 +1,119 @@
+"""What a file may replace, and how an import says what it changes."""
+
+from pathlib import Path
+
+import pytest
+
+from tests.support.articles import Articles
+from tests.support.programs import free_port
+
+NAMES = ["de.po", "de.xlf", "de.csv", "de.xlsx", "de.json"]
+
+
+@pytest.fixture
+def site(proxy, cli):
+    site = Articles(proxy, cli, [{"id": 1, "title": "Green tea"}, {"id": 2, "title": "Pencil"}])
+    site.store(1, {"title": "Gruner Tee"})
+    return site
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_older_export_does_not_revert_a_correction(site, cli, name):
+    site.export(name)
+    site.store(1, {"title": "Grüner Tee"})
+    result = cli("import", name)
+    assert result.stdout.startswith("0 new, 0 changed, 0 unchanged, 0 unmatched, 2 skipped")
+    assert "articles/1/title: its de translation has been corrected since; --overwrite" in result.stderr
+    assert (len(site.upload(name).json()["heldBack"]), site.translated()) == (1, {"1/title": "Grüner Tee"})
+    assert site.upload(name, overwrite=1, dryRun=1).json()["changed"] == 1
+    assert cli("import", name, "--overwrite").stdout.startswith("0 new, 1 changed")
+    assert site.translated() == {"1/title": "Gruner Tee"}
+
+
+def test_nor_a_deletion(site, cli):
+    site.export("de.po")
+    site.store(1, {"title": None})
+    assert ("corrected since" in cli("import", "de.po").stderr, site.translated()) == (True, {})
+
+
+def test_nor_the_correction_of_another_sources_text(proxy, cli):
+    Path("base.csv").write_text("id,title\n1,Gruner Tee\n")
+    site = Articles(proxy, cli, translations=["store", {"type": "files", "path": {"de": "base.csv"}}])
+    site.export("de.po")
+    site.store(1, {"title": "Grüner Tee"})
+    cli("import", "de.po")
+    assert site.translated() == {"1/title": "Grüner Tee"}
+
+
+def test_nor_that_of_a_segment(proxy, cli):
+    site = Articles(proxy, cli, [{"id": 1, "body": "<p>One.</p><p>Two.</p>"}], fields={"body": "html"})
+    site.store(1, {"body": "<p>Ains.</p><p>Zwai.</p>"})
+    text = site.export("de.po").read_text()
+    site.store(1, {"body": "<p>Eins.</p><p>Zwai.</p>"})
+    site.send("de.po", text.replace("Zwai", "Zwei"))
+    assert site.translated() == {"1/body": "<p>Eins.</p><p>Zwei.</p>"}
+
+
+def test_a_translation_follows_its_original_back(site):
+    for original, translation in (("Black tea", "Schwarzer Tee"), ("Green tea", "Gruner Tee")):
+        site.shop.records[0]["title"] = original
+        site.send("de.csv", f"id,title (original),title\n1,{original},{translation}\n")
+        assert site.translated() == {"1/title": translation}
+
+
+def test_a_unit_of_another_original_never_replaces_a_current_translation(site):
+    result = site.send("de.csv", "id,title (original),title\n1,Green teas,Tees\n", "--overwrite", status=1)
+    assert "de.csv:2: articles/1/title: it is of another original" in result.stderr
+    assert site.translated() == {"1/title": "Gruner Tee"}
+
+
+def test_without_the_upstream_the_stored_original_decides(site):
+    Path("sites.yaml").write_text(
+        Path("sites.yaml").read_text().replace(site.client.upstream, f"http://127.0.0.1:{free_port()}")
+    )
+    header = "id,title (original),title\n"
+    assert "of another original" in site.send("de.csv", f"{header}1,Secret agent,Agent\n", status=1).stderr
+    result = site.send("de.csv", f"{header}1,Green teas,Tees\n")
+    assert (result.stdout[:16], "cannot be read" in result.stderr) == ("0 new, 1 changed", True)
+    site.send("de.csv", f"{header}1,Green tea,Tee\n", status=1)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_next_export_has_a_draft_over_a_stale_text(site, cli, name):
+    site.shop.records[0]["title"] = "Green teas"
+    site.send("de.po", site.export("de.po").read_text().replace("Gruner Tee", "Grüne Tees"))
+    site.export(name, "--only", "stale")
+    site.store(1, {"title": None}, mode="draft")
+    site.store(1, {"title": "Anders"}, mode="draft")
+    assert cli("import", name, "--overwrite").stdout.startswith("0 new, 1 changed")
+    assert (site.drafts(1), site.translated()) == ({"title": "Grüne Tees"}, {"1/title": "Gruner Tee"})
+
+
+def test_a_draft_over_a_current_text_is_in_the_note(site):
+    site.store(1, {"title": "Sencha"}, mode="draft")
+    assert (
+        'a draft: Sencha\nmsgctxt "articles/1/title"\nmsgid "Green tea"\nmsgstr "Gruner Tee"'
+        in site.export("de.po").read_text()
+    )
+
+
+def test_a_dry_run_lists_each_change(site):
+    long = "A long beginning that both of them share, word for word, up to here: "
+    site.store(2, {"title": f"{long}alt"})
+    text = f'id,title_de,title_fr,fuzzy\n1,Grüner Tee,"Thé\nvert",fr\n2,"{long}neu",,\n'
+    assert site.send("x.csv", text, "--dry-run").stdout.splitlines() == [
+        "1 new, 2 changed, 0 unchanged, 0 unmatched, 0 skipped, 0 warnings",
+        "Languages: de, fr. Resource: articles.",
+        "1 marked as fuzzy or for review: drafts are not served.",
+        "articles/1/title in de: 'Gruner Tee' -> 'Grüner Tee'",
+        "articles/2/title in de: '…r word, up to here: alt' -> '…r word, up to here: neu'",
+        "articles/1/title in fr: nothing -> 'Thé\\nvert', as a draft",
+        "This was a dry run; nothing was imported.",
+    ]
+    assert site.translated()["1/title"] == "Gruner Tee"
+
+
+def test_a_preview_shows_no_translation_of_a_hidden_text(site):
+    site.shop.records[0]["title"] = ""
+    Path("de.csv").write_text("id,title\n1,Egal\n")
+    assert site.upload("de.csv", dryRun=1).json()["changes"] == ["articles/1/title in de: its translation is replaced"]

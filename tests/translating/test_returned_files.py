@@ -1,0 +1,230 @@
+"""Files as tools send them back give the same result by `import`, by upload and as a `files` source."""
+
+import re
+import shutil
+from functools import partial
+from pathlib import Path
+
+import pytest
+
+from tests.support.articles import RETURNED, Articles
+
+TEA, LINKED = {"1/title": "Grüner Tee"}, {"1/body": 'Lies <a href="/t">die AGB</a>.<br/>Danke'}
+# What is then served in German, and what the user is told.
+RESULTS = {
+    "half-segments.xlf": ({}, "fuzzy|'drafts': 1"),
+    "rejected.xlf": ({}, "fuzzy|'drafts': 1"),
+    "inline-g-x.xlf": (LINKED, None),
+    "inline-pc-equiv.xlf": (LINKED, None),
+    "tracked-change.xlf": (TEA, None),
+    "id-source-target.csv": ({"3/title": "Ufer", "4/title": "Geldinstitut"}, None),
+    "language-column.csv": (TEA, None),
+    "suffix-columns.csv": (TEA, None),
+    "column-per-language.csv": (TEA, None),
+    "weblate.csv": ({"2/body": "- eins"}, None),
+    "formula-error.csv": ({}, "csv:2: articles/2/body: .*has made #NAME\\? of it"),
+    "typed-over-original.csv": ({}, "holds no translation"),
+    "object-for-text.json": (TEA, None),
+    "under-resource.json": (TEA, None),
+    "unquoted.tsv": ({"1/title": '"Sencha" Tee'}, None),
+    "octal.po": (TEA, None),
+    "date-with-seconds.mo": (TEA, None),
+    "latin1-header.mo": (TEA, None),
+    "files-array.csv": ({}, "csv:2: articles/1/tags: .*is text, but its original is an array"),
+}
+
+
+@pytest.fixture
+def articles(proxy, cli):
+    return partial(Articles, proxy, cli)
+
+
+def as_source(articles, name, path=None):
+    match = "text" if name == "id-source-target.csv" else "id"
+    return articles(translations={"type": "files", "path": path or {"de": str(RETURNED / name)}, "match": match})
+
+
+@pytest.mark.parametrize("way", ["import", "upload", "source"])
+@pytest.mark.parametrize("name", RESULTS)
+def test_each_way_in(articles, cli, name, way):
+    site, (served, remark) = as_source(articles, name) if way == "source" else articles(), RESULTS[name]
+    if way == "import":
+        status = int(name in ("formula-error.csv", "files-array.csv"))
+        said = cli("import", RETURNED / name, "--locale", "de", status=status).output
+    else:
+        said = cli("check").stderr if way == "source" else str(site.upload(RETURNED / name, locale="de").json())
+    assert site.translated() == served
+    assert re.search(remark, said) if remark else name not in said, said
+
+
+def test_ids_that_a_spreadsheet_has_changed(articles, cli):
+    site = articles()
+    said = cli("import", RETURNED / "ids-after-spreadsheet.csv").stderr
+    assert site.translated() == {"007/title": "Geheimagent", "4006381333931/title": "Bleistift"}
+    assert "csv:2: articles/7/title: a spreadsheet has changed the id; its original shows 007" in said
+    site = as_source(articles, "ids-after-spreadsheet.csv")
+    assert site.translated() == {}
+    assert [line.rpartition(" ")[2] for line in cli("check").stderr.splitlines()[1:]] == ["007", "4006381333931"]
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("7,Something else,X", "unmatched: de.csv:2: articles/7/title: the record has another original; .* of 007"),
+        ("4.1E+12,Pencil,X", "unmatched: de.csv:2: articles/4.1E%2B12/title: the upstream has no such record"),
+        ("01/02/24,Pencil,X", "unmatched: .*no such record"),
+        ("99,Pencil,X", "warning: .*no such record, so it is an orphan"),
+        ("1,Secret agent,X", "warning: .*of another original than the upstream has"),
+        ("1,Grüner Tee,", "warning: de.csv:2: articles/1/title: .*typed over"),
+    ],
+)
+def test_a_row_that_does_not_fit_its_record_is_named(articles, row, said):
+    site = articles()
+    result = site.send("de.csv", f"id,title (original),title\n{row}\n", status=int(said.startswith("unmatched")))
+    assert re.search(said, result.stderr), result.stderr
+    assert site.translated() == {}
+
+
+def test_an_id_that_may_have_lost_its_zeros_with_no_original_to_tell(articles):
+    site = articles()
+    assert "may have made this id of 007" in site.send("de.csv", "id,title\n7,Zwerge\n").stderr
+    assert site.send("de.csv", "id,title\n7,Zwerge\n007,Agent\n").stderr == ""
+
+
+def test_a_locale_at_the_end_of_a_name_is_not_its_region(articles, cli):
+    site = articles(languages=["en", "es", "ca-ES"])
+    assert (
+        "Language: ca-ES. Resource: articles." in cli("import", RETURNED / "articles_ca_ES.csv").stdout.split("\n")[1]
+    )
+    assert (site.translated("es"), site.translated("ca-ES")) == ({}, {"1/title": "Te verd"})
+    articles(languages=["en", "es"])
+    assert "use --locale" in cli("import", RETURNED / "articles_ca_ES.csv", status=1).stderr
+
+
+@pytest.mark.parametrize("name", ["column-per-language.csv", "suffix-columns.csv", "object-for-text.json"])
+def test_a_file_of_several_languages(articles, cli, name):
+    site = articles()
+    assert cli("import", RETURNED / name).stdout.split("\n")[1] == "Languages: de, fr. Resource: articles."
+    for each in (site, as_source(articles, name, str(RETURNED / name))):
+        assert (each.translated(), each.translated("fr")) == (TEA, {"1/title": "Thé vert"})
+
+
+def test_counts_of_what_is_skipped(articles, cli):
+    articles()
+    assert " 1 skipped" in cli("import", RETURNED / "typed-over-original.csv").stdout
+    assert " 1 skipped" in cli("import", RETURNED / "language-column.csv", "--locale", "de").stdout
+
+
+def test_weblates_apostrophes_leave_nothing_stale(articles, cli):
+    articles()
+    cli("import", RETURNED / "weblate.csv", "--locale", "de")
+    assert '"stale": 0' in cli("status", "--json").stdout.partition('"fr"')[0]
+
+
+def test_half_a_translation_is_kept_as_a_draft(articles, cli):
+    site = articles()
+    cli("import", RETURNED / "half-segments.xlf")
+    assert site.drafts(2) == {"title": "Kühl lagern. Never heat the can."}
+
+
+@pytest.mark.parametrize("path", ["all.csv", {"de": "all.csv"}])
+def test_check_names_an_unknown_language_in_a_source(articles, cli, path):
+    shutil.copy(RETURNED / "files-unknown-locale.csv", "all.csv")
+    as_source(articles, "", path)
+    assert "all.csv:2: " in (said := cli("check").stderr) and "'German'" in said
+
+
+def test_check_names_each_entry_that_a_source_leaves_out(articles, cli, warnings):
+    rows = ["articles/1/titel,,A", "posts/1/title,,B", "articles/9/title,,C", ",Bank,D", "articles/2/title,Other,E"]
+    Path("de.csv").write_text("\n".join(["key,source,target", *rows, "articles/1/tags,,F", "articles/3/title,,Ufer"]))
+    site = as_source(articles, "", "{code}.csv")
+    assert sorted(re.findall(r"de\.csv:(\d)", cli("check").stderr)) == list("234567")
+    assert site.translated() == site.translated() == {"3/title": "Ufer"}
+    assert sum("articles/1/tags" in line for line in warnings()) == 1
+
+
+def test_a_source_adds_no_script(articles):
+    Path("de.csv").write_text("id,body\n1,<script>go()</script>\n2,<b>eins</b>\n")
+    site = articles(fields=[{"body": "html"}], translations={"type": "files", "path": "{code}.csv"})
+    assert site.translated() == {"2/body": "<b>eins</b>"}
+
+
+@pytest.mark.parametrize(("code", "name"), [("zh-Hans", "zh_CN"), ("no", "nb_NO"), ("he", "iw")])
+def test_other_names_for_a_language(articles, cli, code, name):
+    languages = ["en", "zh-Hant", code]
+    site = articles(languages=languages)
+    site.send(f"texts_{name}.csv", "id,title\n1,A\n")
+    site.send("x.csv", f"id,locale,title\n2,{name},B\n", "--locale", code)
+    site.send("x.csv", "id,title\n3,C\n", "--locale", name)
+    assert (site.translated(code), site.translated("zh-Hant")) == ({"1/title": "A", "2/title": "B", "3/title": "C"}, {})
+    assert (
+        "but zh-Hant was asked"
+        in site.send("x.csv", f"id,lang,title\n2,{name},B\n", "--locale", "zh-Hant", status=1).stderr
+    )
+
+
+def test_a_source_finds_gettexts_name_for_a_language(articles):
+    Path("zh_CN.csv").write_text("id,title\n1,绿茶\n")
+    site = articles(languages=["en", "zh-Hant", "zh-Hans"], translations={"type": "files", "path": "{code}.csv"})
+    assert (site.translated("zh-Hans"), site.translated("zh-Hant")) == ({"1/title": "绿茶"}, {})
+
+
+def test_a_row_in_an_unknown_language_is_named(articles):
+    result = articles().send("x.csv", "id,locale,title\n1,de,Tee\n2,German,Kühl\n", "--locale", "de")
+    assert "skipped: x.csv:3: 'German' is not a language of the site" in result.stderr
+
+
+def test_a_name_that_belies_the_locale_is_warned_of(articles):
+    assert "seems to be in fr" in articles().send("fr.csv", "id,title\n1,Thé\n", "--locale", "de").stderr
+
+
+def test_the_id_column_may_have_the_resources_name_for_it(articles):
+    site = articles([{"id": 5, "sku": "A-1", "title": "Tea"}], id="sku")
+    site.send("de.csv", "id,SKU,title\n5,A-1,Tee\n")
+    assert site.translated() == {"5/title": "Tee"}
+    site.send("de.json", '[{"sku": "A-1", "title": "Chai"}]')
+    assert site.translated() == {"5/title": "Chai"}
+
+
+def test_two_translations_of_one_text_need_keys(articles):
+    result = articles().send("de.csv", "source,target\nBank,Ufer\nBank,Kasse\n", status=1)
+    assert "de.csv:3: 'Bank' has another translation on line 2" in result.stderr
+
+
+@pytest.mark.parametrize("texts", ['"tags": "rot"', '"tags": 5', '"tags": [{"a": 1}]', '"title": ["x"]', '"title": 5'])
+def test_a_value_of_another_type_is_refused(articles, texts):
+    site = articles()
+    assert "but " in site.send("de.json", f'{{"2": {{"body": "eins"}}, "1": {{{texts}}}}}', status=1).stderr
+    assert site.translated() == {}
+
+
+def test_a_changed_link_is_warned_of(articles):
+    result = articles().send("de.tsv", 'id\tbody\n1\tLies <a href="/x">das</a>.<br/>\n')
+    assert "the translation drops the link to /t and adds the link to /x" in result.stderr
+
+
+def test_a_file_of_which_nothing_matches_fails(articles):
+    site = articles()
+    assert "0 new, 0 changed, 0 unchanged, 1 unmatched" in site.send("de.csv", "id,title\n9,X\n", status=1).stdout
+    site.send("de.csv", "id,title\n9,X\n1,Tee\n")
+
+
+@pytest.mark.parametrize("ids", ['id="articles/1/body#{}"', 'id="6f1c-{}"'])
+def test_a_segment_whose_codes_a_tool_has_renumbered(articles, ids):
+    site = articles(
+        [{"id": 1, "body": '<p>See <a href="/n">all <b>notes</b></a> &amp; more.</p>'}], fields={"body": "html"}
+    )
+    digest = site.export("de.po").read_text().partition("body#")[2][:10]
+    source, target = (
+        'See <g id="5">all <g id="8">notes</g></g> &amp; more.',
+        '<g id="5"><g id="8">Notizen</g></g> &amp;c',
+    )
+    unit = f"<trans-unit {ids.format(digest)}><source>{source}</source><target>{target}</target></trans-unit>"
+    site.send("de.xlf.sdlxliff", f"<xliff>{unit}</xliff>")
+    assert site.translated() == {"1/body": '<p><a href="/n"><b>Notizen</b></a> &amp;c</p>'}
+
+
+def test_codes_that_do_not_fit_the_original_are_named(articles):
+    site, text = articles(), (RETURNED / "inline-g-x.xlf").read_text()
+    site.shop.records[0]["body"] = "Read it."
+    assert "inline codes" in site.send("de.xlf", text, status=1).stderr
