@@ -16,6 +16,7 @@ from gateway.config.report import ConfigError, Report, Where, keys_of
 from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
+from gateway.config.slips import warn_of_slips
 from gateway.config.users import resolve_users
 from gateway.model.config import Config
 from gateway.model.engine import Machine
@@ -161,7 +162,7 @@ class _SiteLoader:
         resources = {resource.name: resource for resource in resolved if resource}
         select = dialect.select if settings.select is None else settings.select
         vary = list(dict.fromkeys(filter(None, map(_varied_by, select))))
-        return Site(
+        site = Site(
             name=settings.name or str(name),
             folder=self.files.folder,
             scheme=base.scheme,
@@ -184,6 +185,8 @@ class _SiteLoader:
             routes=routes_of(resources.values(), (*where, "resources"), report),
             machine=Machine(),
         )
+        warn_of_slips(site, where, report)
+        return site
 
     def _check_upstream(self, upstream: UpstreamSettings, where: Where) -> None:
         report = self.files.report
