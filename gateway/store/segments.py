@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from gateway.model.codes import plain
-from gateway.model.faults import carried_over, faults
+from gateway.model.faults import carried_over, faults, wrong_kind
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.segments import TextFormat
@@ -41,6 +41,8 @@ def edits_for(placement: Placement, values: Mapping[str, Any], mode: str) -> lis
             continue
         if value is not None and placement.fields.is_segment(key):
             _check_segment(placement, key, value, mode, values)
+        elif wrong := wrong_kind(placement.originals.get(key), value):
+            raise Problem(400, f"The translation of {key} {wrong}.")
         edits.append(placement.edit(key, value, mode))
     return list({edit.address: edit for edit in edits}.values())
 
