@@ -20,7 +20,7 @@ from gateway.model.site import Resource
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
 from gateway.translating.access import access_to, open_to_user
-from gateway.translating.exporting import export_units, exported_file, states_in
+from gateway.translating.exporting import export_units, exported_file, languages_in, states_in
 from gateway.translating.importing import Import
 from gateway.translating.survey import Text, stored_keys, survey, translatable
 from gateway.wire import headers as h
@@ -137,16 +137,15 @@ def _changes(before: str, after: str) -> list[tuple[str, str]]:
 
 async def download(visit: Visit, request: Request) -> Response:
     desk, query = visit.desk(), request.query_params
-    language = visit.site.translated_language(query.get("locale") or "")
-    units = await export_units(
-        desk, translatable(visit.site, query.get("resource")), [language], states_in(query.get("only"))
-    )
+    resources, states = translatable(visit.site, query.get("resource")), states_in(query.get("only"))
     try:
         chosen = format_of("format", query.get("format") or "po")
+        languages = languages_in(visit.site, query.get("locale") or "", chosen)
+        units = await export_units(desk, resources, languages, states)
         data = await asyncio.to_thread(exported_file, units, visit.site.default, chosen)
     except InputError as error:
         raise Problem(400, str(error)) from None
-    name = f'attachment; filename="{language.code}.{chosen.extension}"'
+    name = f'attachment; filename="{"texts" if languages[1:] else languages[0].code}.{chosen.extension}"'
     return Response(data, headers={"content-disposition": name}, media_type="application/octet-stream")
 
 

@@ -34,9 +34,7 @@ def export(
     chosen, states = format_of(output, format_name), states_in(only)
 
     async def work(desk: Desk) -> tuple[int, bytes]:
-        languages = languages_in(desk.site, locale)
-        if len(languages) > 1 and not chosen.write_table:
-            raise InputError(f"{output}: only a table holds several languages; export xlsx, csv or tsv")
+        languages = languages_in(desk.site, locale, chosen)
         with progress_bar("Reading the upstream") as progress:
             units = await export_units(desk, translatable(desk.site, resource), languages, states, progress)
         warn(desk.warnings)

@@ -65,11 +65,10 @@ class Catalog:
     def texts_by_id(self, record_id: str, record: Record, left_out: list[str]) -> Texts:
         values, texts = self.fields.values(record), {}
         for key, entry in self.by_id[record_id].items():
-            if entry.over_text is not None and type(values.get(key)) is str:
-                texts[key] = entry.over_text
-                continue
+            present = self._present(entry.unit, key, values)
+            is_settled = entry.over_text is not None and (present is None or type(present) is str)
             try:
-                texts[key] = self._served(entry.unit, key, self._present(entry.unit, key, values))
+                texts[key] = entry.over_text if is_settled else self._served(entry.unit, key, present)
             except Unusable as error:
                 left_out.append(self.reading.about(entry.unit, str(error)))
         return texts

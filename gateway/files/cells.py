@@ -10,7 +10,7 @@ _SAFE_NUMBER = r"(?:0|[1-9][0-9]{0,10})\Z"
 _NUMBER_OR_DATE = (
     rf"(?!{_SAFE_NUMBER})(?=\D*\d)(?:[\d\s.,:/()%$€£¥+-]|(?<=\d)[et](?=[\d+-])|[ap]m\b|{_MONTH}){{1,40}}+\Z"
 )
-_AT_RISK = re.compile(rf"'*(?:{_FORMULA}|{_NUMBER_OR_DATE}|\s*(?:true|false)\s*\Z)", re.IGNORECASE)
+_AT_RISK = re.compile(rf"'*+(?:{_FORMULA}|{_NUMBER_OR_DATE}|\s*(?:true|false)\s*\Z)", re.IGNORECASE)
 _WEBLATE = re.compile(r"'([=+\-@|%].*)'", re.DOTALL)
 _ERROR = re.compile(
     r"#[¿¡]?(?:NAME|NOM|NOME|NOMBRE|NAAM|VALUE|WERT|VALEUR|VALOR|VALORE|WAARDE|REF|RIF|BEZUG|DIV/0|NUM|ZAHL|NULL|SPILL"

@@ -21,6 +21,7 @@ _ROLES = {name: role for role, names in _NAMES.items() for name in names}
 _NEVER_FIELDS = ("id", "resource", "locale", "stale")
 _SEPARATOR = re.compile(r"[\s_.:@/(\[-]+")
 _IN_BRACKETS = re.compile(r"(.*\S)\s*[(\[](.+)[)\]]")
+_LONGEST_NAME = 1000
 _FOREIGN = "?"
 """Stands for a language that the site does not have."""
 
@@ -135,7 +136,7 @@ class Columns:
 
     def _language(self, name: str) -> Language | None:
         """For `de`, `German (de)` and `de (German)`."""
-        bracketed = _IN_BRACKETS.fullmatch(name)
+        bracketed = _IN_BRACKETS.fullmatch(name[:_LONGEST_NAME])
         parts = (part for part in (bracketed.groups() if bracketed else [name]) if part and not part.isdigit())
         return next(filter(None, (language_named(part, self._reading.languages) for part in parts)), None)
 
@@ -145,7 +146,7 @@ class Columns:
             return None
         if field := self._field(name):
             return FieldName(field, "")
-        for gap in _SEPARATOR.finditer(name[:1000]):
+        for gap in _SEPARATOR.finditer(name[:_LONGEST_NAME]):
             before, after = name[: gap.start()], name[gap.end() :]
             for part, rest in ((before, after.rstrip(")]")), (after, before)):
                 if (field := self._field(part)) and (holds := self._holds(rest)):

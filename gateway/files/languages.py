@@ -50,15 +50,16 @@ def usual_locales(language: Language) -> list[str]:
 
 def language_of_file(file_name: str, languages: Sequence[Language]) -> Language | None:
     """By the end of its name. None where that is in doubt: `articles_ca_ES.csv` is not Spanish."""
-    stem, translated = _COPY.sub("", PurePath(file_name).stem), languages[1:]
-    if not stem.isdigit() and (whole := _by_code(stem, translated)):
-        return whole
-    if (locale := _LOCALE_AT_END.search(stem)) and _is_locale(locale[1], locale[2][1:], languages):
-        return language_named(locale[0], translated)
+    stem = _COPY.sub("", PurePath(file_name).stem[-255:])
     *_, before, last = ["", *re.split(r"[._ -]", stem)]
-    if last.isdigit() or (before and language_named(before, translated)):
-        return None
-    return language_named(last, translated)
+    if whole := _by_code(stem, languages):
+        found: Language | None = whole
+    elif (locale := _LOCALE_AT_END.search(stem)) and _is_locale(locale[1], locale[2][1:], languages):
+        found = language_named(locale[0], languages)
+    else:
+        is_in_doubt = last.isdigit() or (not before.isdigit() and language_named(before, languages) in languages[1:])
+        found = None if is_in_doubt else language_named(last, languages)
+    return found if found in languages[1:] else None
 
 
 def _by_code(stem: str, languages: Sequence[Language]) -> Language | None:
@@ -75,10 +76,11 @@ def _is_locale(first: str, rest: str, languages: Sequence[Language]) -> bool:
     from babel.localedata import exists
 
     tag = to_tag(f"{first}-{rest}") or ""
-    if language_named(first, languages[:1]) and not language_named(tag, languages[1:]):
+    if first.islower() and rest.isupper() and first in LANGUAGE_ALPHA3:
+        return True
+    if language_named(first, languages[:1]) and language_named(tag, languages) not in languages[1:]:
         return False
-    is_spelled_so = first.islower() and rest.isupper() and first in LANGUAGE_ALPHA3
-    return is_spelled_so or exists(tag.replace("-", "_")) or f"{first.lower()}-{rest.upper()}" in ("zh-CN", "zh-TW")
+    return exists(tag.replace("-", "_")) or primary(tag) == "zh"
 
 
 def language_of_units(name: str | None, asked: Language | None, reading: Reading, line: int) -> Language:
@@ -93,7 +95,6 @@ def language_of_units(name: str | None, asked: Language | None, reading: Reading
     if name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked):
         raise reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
     if named is not asked and (named or (name and not to_tag(name))):
-        reading.warn(
-            line if name else 0, f"the file seems to be in {name or (named and named.code)}, but goes into {asked.code}"
-        )
+        seeming = name or (named and named.code)
+        reading.warn(line if name else 0, f"the file seems to be in {seeming}, but goes into {asked.code}")
     return asked

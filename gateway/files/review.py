@@ -1,10 +1,11 @@
 """The checks that a unit must pass, whether it is imported or served from its file."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 from gateway.files.markup import restored
-from gateway.files.units import Key, Reading, Unit, typed
+from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
 from gateway.model.faults import wrong_kind
 from gateway.model.fields import Fields
@@ -26,6 +27,11 @@ def key_fault(key: Key, reading: Reading) -> str | None:
     return None if key.field in reading.fields[key.resource] else f"{key.resource} has no such translatable field"
 
 
+def comparable(value: Any) -> str:
+    """Equal for originals that differ only in what tools do not keep: spaces, and the composition of accents."""
+    return unicodedata.normalize("NFC", " ".join(as_text(value).split()))
+
+
 def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Translation:
     """The unit's target and source, in the form of the upstream's `present` value. That is None if it is not known."""
     if unit.fault:
@@ -36,6 +42,8 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
     else:
         like = unit.source if present is None else present
         value, original = typed(unit.target, like), typed(unit.source, like)
+    if type(original) is type(present) is str and original != present and comparable(original) == comparable(present):
+        original = present
     like = "" if is_segment else original if present is None else present
     path = fields.path_of(key)
     if value is None:

@@ -62,6 +62,8 @@ class Table:
 
     def _of_row(self, line: int, cells: list[str]) -> Iterator[Unit]:
         said = {role: cells[at].strip() for role, at in self._roles.items()}
+        if named := said.get("resource"):
+            said["resource"] = self._reading.resource_named(named) or named
         for column in self._texts:
             source = None if column.original is None else str(cells[column.original]) or None
             target = cells[column.at]

@@ -94,6 +94,10 @@ class Reading:
         """For a unit that names none, and no field either. Empty if there is a choice."""
         return self.resource or (next(iter(self.fields)) if len(self.fields) == 1 else "")
 
+    def resource_named(self, name: str) -> str | None:
+        """However it is capitalized."""
+        return name if name in self.fields else next((x for x in self.fields if x.lower() == name.lower()), None)
+
     def place(self, line: int, sheet: str = "") -> str:
         return self.name + (f"[{sheet}]" if sheet else "") + (f":{line}" if line else "")
 

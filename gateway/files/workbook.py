@@ -75,7 +75,7 @@ class _Workbook:
         reading, units, tables = self._reading, [], 0
         for number, sheet in enumerate(self._sheets):
             label = sheet.title if len(self._sheets) > 1 else ""
-            resource = next((name for name in reading.fields if name.lower() == sheet.title.strip().lower()), None)
+            resource = reading.resource_named(sheet.title.strip())
             own = replace(reading, name=reading.place(0, label), resource=resource or reading.resource)
             columns, rows = Columns(own), self._rows(number)
             start = [(line, names_in(cells)) for line, cells in itertools.islice(self._rows(number), HEADER_WITHIN)]

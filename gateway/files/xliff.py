@@ -122,16 +122,16 @@ def _texts_2(unit: Element, content: Content) -> _Texts:
     for position, part in enumerate((part for part in unit if part.tag in ("segment", "ignorable")), 1):
         source, target = part.find("source"), part.find("target")
         original, own = ([] if element is None else content.tokens(element) for element in (source, target))
-        is_done = any(token.value.strip() for token in own)
+        has_words = source is not None and content.has_words(source)
+        is_done = target is not None and (content.has_words(target) if has_words else bool(own))
         order = "" if target is None else target.get("order", "")
         is_kept = is_done or (target is not None and part.tag == "ignorable")
         targets.append((int(order) if order.isdecimal() else position, own if is_kept else original))
         sources += original
         if part.tag == "segment":
             translated = translated or is_done
-            lacks_text = not is_done and any(token.value.strip() for token in original)
             is_rejected = "reject" in part.get("subState", "").lower()
-            draft = draft or lacks_text or is_rejected or part.get("state") == "initial"
+            draft = draft or (has_words and not is_done) or is_rejected or part.get("state") == "initial"
     in_order = [token for _, tokens in sorted(targets, key=lambda pair: pair[0]) for token in tokens]
     return sources, in_order if translated else None, draft
 

@@ -60,12 +60,16 @@ class Import:
         self._found: dict[Address, tuple[Edit, Unit]] = {}
         """Of the resource that is being matched, by their addresses in the file."""
         self._edits: dict[Address, Edit] = {}
+        self._matched: set[tuple[str, str]] = set()
+        """Language and resource."""
 
     async def match(self, units: list[Unit], progress: Progress = quiet) -> None:
         for resource, entries in (await self._by_resource(units)).items():
             records = await self._records(resource, [entry.unit for entry in entries], progress)
             await self._locate(resource, records, entries)
             await self._place(resource, records or {})
+        self.summary.languages = sorted({code for code, _ in self._matched})
+        self.summary.resources = sorted({name for _, name in self._matched})
         if all(unit.is_empty for unit in units):
             self._reading.warn(0, "the file holds no translation")
 
@@ -114,6 +118,8 @@ class Import:
         for name, count in Counter(unit.locale for unit in translated if found[unit.locale] is None).items():
             cause = f"{excerpt(str(name))!r} is not a language of the site"
             self.summary.held_back.append(f"{self._reading.place(lines[name])}: {cause} ({count} in the file)")
+        if self._asked not in found.values():
+            self._reading.warn(0, f"the file holds no translation into {self._asked.code}")
         return {name: language for name, language in found.items() if language is self._asked}
 
     def _resource_of(self, unit: Unit) -> str:
@@ -219,8 +225,7 @@ class Import:
             self._edits |= {edit.address: edit for edit in result.edits}
             key = Key(given.resource, given.record, given.field)
             summary.changes += [f"{key} in {given.language}: {change}" for change in result.changes]
-            for names, name in ((summary.languages, given.language), (summary.resources, given.resource)):
-                names += [] if name in names else [name]
+            self._matched.add((given.language, given.resource))
 
     def _conflict(self, unit: Unit, what: str, other: Unit) -> InputError:
         where = f"on line {other.line}{other.sheet and f' of {other.sheet}'}" if other.line else "further up"

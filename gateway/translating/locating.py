@@ -1,5 +1,6 @@
 """Finds the records and fields that a file's units are for."""
 
+import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 from functools import cached_property
@@ -7,10 +8,10 @@ from typing import Any, NamedTuple
 
 from gateway.files.cells import as_number, looks_rewritten
 from gateway.files.markup import without_markup
-from gateway.files.review import Unusable
-from gateway.files.units import Key, Unit, as_text, typed
+from gateway.files.review import Unusable, comparable
+from gateway.files.units import Key, Unit, typed
 from gateway.model.site import Resource
-from gateway.overlay.edits import is_small_edit, same_text
+from gateway.overlay.edits import is_small_edit
 from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record
 
@@ -28,6 +29,7 @@ class Locator:
 
     def __init__(self, resource: Resource, records: Mapping[str, Record], table_ids: Collection[str] | None) -> None:
         self._resource, self._table_ids = resource, table_ids
+        self._texts: dict[str, set[str]] = {}
         fields = resource.fields
         self._originals = {name: fields.with_segments(fields.values(record)) for name, record in records.items()}
 
@@ -38,10 +40,8 @@ class Locator:
         """Raises Unusable."""
         is_known, twins = key.id in self._originals, self._twins(key.id)
         if unit.source is None:
-            if key.field not in self._originals.get(key.id, ()):
-                raise Unusable("the upstream has no such field" if is_known else _no_record(twins.get(None)))
-            return Located(key, _may_be(twins.get(None)))
-        alike = twins.get(_comparable(unit.source), [])
+            return self._by_id_alone(key, twins.get(None, []))
+        alike = twins.get(comparable(unit.source), [])
         if self._has_original(unit, key):
             return Located(key, _may_be(alike))
         if len(alike) == 1:
@@ -58,7 +58,7 @@ class Locator:
         """The fields of one record that have the unit's original. Without an original, its only field."""
         values = self._originals.get(record_id, {})
         if unit.source is not None:
-            names = [name for name, value in values.items() if same_text(value, unit.source)]
+            names = [name for name, value in values.items() if comparable(value) == comparable(unit.source)]
         elif len(self._resource.fields.paths) == 1 and len(values) == 1:
             names = list(values)
         else:
@@ -77,15 +77,26 @@ class Locator:
         is_other = unit.source is not None and self.original(key) is not None and not self._has_original(unit, key)
         return is_other and not self._twins(key.id)
 
+    def _by_id_alone(self, key: Key, twins: list[str]) -> Located:
+        # Some programs write each number with a fraction.
+        if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in twins:
+            key, twins = key._replace(id=whole), [other for other in twins if other != whole]
+        if key.id not in self._originals:
+            raise Unusable(_no_record(twins))
+        if key.field not in self._originals[key.id]:
+            raise Unusable("the upstream has no such field")
+        return Located(key, _may_be(twins))
+
     def _has_original(self, unit: Unit, key: Key) -> bool:
-        present, fields = self.original(key), self._resource.fields
-        if same_text(typed(unit.source, present), present):
+        present, path = self.original(key), self._resource.fields.path_of(key.field)
+        if typed(unit.source, present) == present or comparable(unit.source) == comparable(present):
             return True
-        path = fields.path_of(key.field)
-        return bool(path and path.repeats) and _comparable(unit.source) in self._texts_of(key.id)
+        return bool(path and path.repeats) and comparable(unit.source) in self._texts_of(key.id)
 
     def _texts_of(self, record_id: str) -> set[str]:
-        return {_comparable(value) for value in self._originals.get(record_id, {}).values()}
+        if record_id not in self._texts:
+            self._texts[record_id] = set(map(comparable, self._originals.get(record_id, {}).values()))
+        return self._texts[record_id]
 
     def _twins(self, record_id: str) -> Mapping[str | None, list[str]]:
         """The ids that a spreadsheet may have turned into this one: by each of their originals, and all under None."""
@@ -121,10 +132,6 @@ class Locator:
             paths = ((key, self._resource.fields.path_of(key.field)) for key in keys)
             index.setdefault(without_markup(text), []).extend(key for key, path in paths if not (path and path.format))
         return index
-
-
-def _comparable(value: Any) -> str:
-    return " ".join(as_text(value).split())
 
 
 def _may_be(ids: list[str] | None) -> str:

@@ -29,6 +29,8 @@ class Placed(NamedTuple):
     warning: str = ""
     present: Any = UNKNOWN
     """The original in the place that it was found to have."""
+    is_current: bool = False
+    """Whether it was made from that original."""
     is_revert: bool = False
     changes: Sequence[str] = ()
 
@@ -116,8 +118,11 @@ def _weighed(
         published, draft = placement.stored[PUBLISHED].get(key), placement.stored[DRAFT].get(key)
         if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
             return Placed(result.given, (), "the stored translation is of another original; --overwrite replaces it")
-        own = edit.original if len(result.edits) > 1 else present
-        if earlier and edit.value is not None and reverts(edit, own, published, draft, earlier.get(key, ())):
+        if (
+            earlier
+            and edit.value is not None
+            and reverts(edit, result.is_current, published, draft, earlier.get(key, ()))
+        ):
             return Placed(result.given, is_revert=True)
         if change := difference(edit, published, draft):
             # A user who gets a blank or no record gets no translation of it either.
@@ -130,54 +135,42 @@ def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[P
     """The edits are of one version."""
     units = {edit.address.field: Translation(edit.value, edit.original) for edit in edits}
     places = {given: key for key, given in pairs(fields, placement.originals, units).items()}
-    results = []
-    for edit in edits:
-        given, key = edit.address, places.get(edit.address.field)
-        if key is None and given.field in placement.originals:
-            results.append(Placed(given, (), "another text now stands in its place"))
-        elif key is not None and _would_outdate(placement, key, edit):
-            results.append(Placed(given, (), "it is of another original, and the present one has a translation"))
-        else:
-            result = (
-                _fitted(placement, key or given.field, edit) if _moves(fields, given.field) else Placed(given, [edit])
-            )
-            results.append(_with_present(result, placement.originals, key))
-    return results
+    return [_at(placement, places.get(edit.address.field), edit) for edit in edits]
 
 
-def _with_present(result: Placed, originals: Mapping[str, Any], key: str | None) -> Placed:
-    warning = ""
-    if key is None and originals:
-        warning = "the record no longer has its text, so it is an orphan for now"
-    elif key is not None and len(result.edits) == 1 and not same_text(result.edits[0].original, originals[key]):
-        warning = "it is of another original than the upstream has, so it is stale"
-    return result._replace(warning=result.warning or warning, present=UNKNOWN if key is None else originals[key])
+def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
+    """`key` is that of the place where the edit's original now stands, or a text like it."""
+    given, fields, originals = edit.address, placement.fields, placement.originals
+    if key is None and given.field in originals:
+        return Placed(given, (), "another text now stands in its place")
+    if key is None:
+        result = _fitted(placement, given.field, edit)
+        warning = "the record no longer has its text, so it is an orphan for now" if originals else ""
+        return result._replace(warning=result.warning or warning)
+    present, published = originals[key], placement.at(key, PUBLISHED)
+    if key == given.field and fields.is_segment(key):
+        # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
+        edit = edit._replace(original=present)
+    is_current = same_text(edit.original, present)
+    if not is_current and published and not is_stale(published.entry, present):
+        return Placed(given, (), "it is of another original, and the present one has a translation")
+    result = _fitted(placement, key, edit)
+    warning = "" if is_current else "it is of another original than the upstream has, so it is stale"
+    return result._replace(warning=result.warning or warning, present=present, is_current=is_current)
 
 
 def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
     given, path, mode, warning = edit.address, placement.fields.path_of(key), edit.address.mode, ""
     present = placement.originals.get(key)
-    if path and path.format and key in placement.originals:
+    if not (path and (path.repeats or path.format)):
+        return Placed(given, [edit])
+    if path.format and key in placement.originals:
         if same_text(edit.original, present) and edit.confirms and mode == PUBLISHED:
             return Placed(given, edits_for(placement, {key: edit.value}, mode))
         if mode == PUBLISHED and any(field_key(name) == key != name for name in placement.texts(mode)):
             return Placed(given, (), "it is not for the present original, whose segments have translations")
-    if placement.fields.is_segment(key):
-        # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
-        edit = edit._replace(original=present) if key == given.field and present is not None else edit
-        if mode == PUBLISHED and (reason := hindrance(placement, key, edit.value, edit.original)):
-            mode, warning = DRAFT, f"it is a draft, since {reason}"
+    is_published_segment = mode == PUBLISHED and placement.fields.is_segment(key)
+    if is_published_segment and (reason := hindrance(placement, key, edit.value, edit.original)):
+        mode, warning = DRAFT, f"it is a draft, since {reason}"
     fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
     return Placed(given, [fitted], warning=warning)
-
-
-def _would_outdate(placement: Placement, key: str, edit: Edit) -> bool:
-    current, present = placement.at(key, PUBLISHED), placement.originals[key]
-    if key == edit.address.field and placement.fields.is_segment(key):
-        return False
-    return current is not None and not is_stale(current.entry, present) and not same_text(edit.original, present)
-
-
-def _moves(fields: Fields, key: str) -> bool:
-    path = fields.path_of(key)
-    return path is not None and (path.repeats or path.format is not None)

@@ -1,7 +1,6 @@
 """Decides whether a file's text may replace what the store has, and says what it would change."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from rapidfuzz.distance import Prefix
 
@@ -16,7 +15,7 @@ _LEAD = 20
 
 
 def reverts(
-    edit: Edit, present: Any, published: Stored | None, draft: Stored | None, earlier: Sequence[Stored]
+    edit: Edit, is_current: bool, published: Stored | None, draft: Stored | None, earlier: Sequence[Stored]
 ) -> bool:
     """Whether it brings back a text that has been corrected. `earlier` are those that its field has had."""
     is_draft = edit.address.mode == DRAFT
@@ -24,8 +23,7 @@ def reverts(
         return False
     if any(text and same_text(text.value, edit.value) for text in (published, draft if is_draft else None)):
         return False
-    is_current = edit.confirms and not is_draft and same_text(edit.original, present)
-    if is_current and published and is_stale(published.entry, present):
+    if is_current and edit.confirms and not is_draft and published and is_stale(published.entry, edit.original):
         # The original may have changed back, and so may its translation.
         return False
     return any(same_text(text.value, edit.value) and (is_draft or text.address.mode == PUBLISHED) for text in earlier)

@@ -130,6 +130,22 @@ def test_download_and_upload(sign_in, client):
     expect(share(page, "de")).to_have_text("1 / 3")
 
 
+def test_an_older_workbook_is_imported_only_on_request(sign_in, client):
+    client.put(ONE, json={"title": "Stul"}, headers=EDITOR)
+    page = sign_in()
+    page.get_by_text("Files for translators").click()
+    page.get_by_label("Show").select_option("Everything")
+    page.get_by_label("Format").select_option("Excel workbook")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    download.value.save_as(download.value.suggested_filename)
+    client.put(ONE, json={"title": "Stuhl"}, headers=EDITOR)
+    page.get_by_label("Upload").set_input_files("things.de.xlsx")
+    expect(page.locator("#summary")).to_contain_text("Skipped: things.de.xlsx:2: things/1/title")
+    page.get_by_label("Overwrite later corrections").check()
+    expect(page.locator("#summary")).to_contain_text("things/1/title in de: 'Stuhl' -> 'Stul'")
+
+
 def test_another_origin_cannot_write(sign_in, client, stage):
     page = sign_in()
     expect(share(page, "de")).to_have_text("0 / 3")

@@ -55,4 +55,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     for name in options.formats:
         (small, memory), (large, most) = measure(name, options.units // 10), measure(name, options.units)
-        print(f"{name:8} {small:4.1f} s, {memory:.0f} MB   {large:5.1f} s, {most:.0f} MB   ratio {large / small:.1f}", flush=True)
+        print(
+            f"{name:8} {small:4.1f} s, {memory:.0f} MB   {large:5.1f} s, {most:.0f} MB   ratio {large / small:.1f}",
+            flush=True,
+        )

@@ -98,11 +98,11 @@ def test_ordinary_texts_keep_their_spelling(text):
         "de": "de", "articles.de": "de", "faq_DE": "de", "texts-en-de": "de", "de (1)": "de", "de.xlf": "de",
         "new_es": "es", "x_de_AT": "de", "x_pt_br": "pt-BR", "pt-BR": "pt-BR", "x_zh_TW": "zh-Hant", "x_zh-Hant": "zh-Hant",
         "x_ca_ES": None, "x_ca_es": None, "gl-ES": None, "x_ast_ES": None, "x_it_DE": None, "de_es": None,
-        "x_pt_PT": None, "x_zh_CN": None, "x_en": None, "2": None, "texts_1": None, "x_en_DE": "de",
+        "x_pt_PT": None, "x_zh_CN": None, "x_en": None, "2": None, "texts_1": None, "x_en_DE": None, "x_EN_DE": "de", "x_1_de": "de", "x_en-GB": "en-GB",
     }.items(),
 )  # fmt: skip
 def test_the_language_in_a_files_name(name, code):
-    found = language_of_file(f"in/{name}.csv", languages("en de es pt-BR zh-Hant"))
+    found = language_of_file(f"in/{name}.csv", languages("en de es pt-BR zh-Hant en-GB"))
     assert (found and found.code) == code
 
 

@@ -36,6 +36,12 @@ def levels(*names):
         ('<target><mrk mtype="x-mq-tc" mq:tctype="del">W</mrk>X</target>', 'mq:status="Proofread"', "X", False),
         ('<target state="translated" state-qualifier="rejected-grammar">X</target>', "", "X", True),
         ('<target state="final">X</target><alt-trans><target>W</target></alt-trans>', "", "X", False),
+        (
+            '<segment><source>A.</source><target>X.</target></segment><segment><source>B<ph id="1"/></source><target><ph id="1"/></target></segment>',
+            "",
+            "X.B",
+            True,
+        ),
         ('<segment subState="my:rejected"><source>A</source><target>X</target></segment>', "", "X", True),
         (
             "<segment><source>A.</source><target>X.</target></segment><segment><source> B.</source><target> </target></segment>",

@@ -4,6 +4,7 @@ import subprocess
 from pathlib import Path
 
 from gateway.files.formats import read_units
+from gateway.files.po import charset_in
 from gateway.files.units import Reading
 from gateway.wire.errors import InputError
 from tests.support.programs import missing, program
@@ -14,7 +15,9 @@ def system_catalogs():
 
 
 def texts(data, name):
-    return {(unit.key, unit.context, unit.source): unit.target for unit in read_units(data, Reading(name))}
+    # A PO file that is valid UTF-8 would be read as such, whatever it declares.
+    units = read_units(data, Reading(name, encoding=charset_in(data) if name.endswith(".po") else None))
+    return {(unit.key, unit.context, unit.source): unit.target for unit in units}
 
 
 def differences(paths):

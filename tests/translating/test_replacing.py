@@ -117,3 +117,9 @@ def test_a_preview_shows_no_translation_of_a_hidden_text(site):
     site.shop.records[0]["title"] = ""
     Path("de.csv").write_text("id,title\n1,Egal\n")
     assert site.upload("de.csv", dryRun=1).json()["changes"] == ["articles/1/title in de: its translation is replaced"]
+
+
+def test_a_whole_translation_of_one_paragraph_is_current(proxy, cli):
+    site = Articles(proxy, cli, [{"id": 1, "body": "<p>One.</p>"}], fields={"body": "html"})
+    assert site.send("de.csv", "id,body (original),body\n1,<p>One.</p>,<p>Eins.</p>\n").stderr == ""
+    assert site.translated() == {"1/body": "<p>Eins.</p>"}

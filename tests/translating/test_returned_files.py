@@ -228,3 +228,15 @@ def test_codes_that_do_not_fit_the_original_are_named(articles):
     site, text = articles(), (RETURNED / "inline-g-x.xlf").read_text()
     site.shop.records[0]["body"] = "Read it."
     assert "inline codes" in site.send("de.xlf", text, status=1).stderr
+
+
+def test_what_tools_do_to_originals_and_names_changes_nothing(articles):
+    site = articles([{"id": 1, "title": "Café au lait"}, {"id": 2, "title": "Tea"}])
+    text = "resource,id,title (original),title\nArticles,1,Cafe\u0301\xa0au  lait,Milchkaffee\narticles,2.0,,Tee\n"
+    assert site.send("de.csv", text).stderr == ""
+    assert site.translated() == {"1/title": "Milchkaffee", "2/title": "Tee"}
+
+
+def test_a_file_without_the_language_that_is_asked_for(articles):
+    site = articles(languages=["en", "de", "fr", "it"])
+    assert "no translation into it" in site.send("x.csv", "id,title_de,title_fr\n1,a,b\n", "--locale", "it").stderr

@@ -113,7 +113,7 @@ def test_a_column_for_each_language(proxy, cli, name):
         book.save(path)
     assert cli("import", path).stdout.startswith("2 new, 0 changed, 2 unchanged, 0 unmatched, 0 skipped, 0 warnings")
     assert (site.translated()["2/title"], site.translated("id")) == ("Stift", {"1/title": "Teh", "3/title": "Tinta"})
-    assert "only a table holds several" in cli("export", "--locale", "de,id", "-o", "x.po", status=1).stderr
+    assert "Only a table holds several" in cli("export", "--locale", "de,id", "-o", "x.po", status=1).stderr
 
 
 def test_a_text_too_long_for_a_cell_is_not_cut(proxy, cli):
