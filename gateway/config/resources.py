@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gateway.config.report import Report, Where
-from gateway.config.settings import PLAIN_TEXT, ResourceSettings, SiteSettings
+from gateway.config.settings import BY_POST, PLAIN_TEXT, ResourceSettings, SiteSettings
 from gateway.model.dialect import Dialect
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Embeds, Fields
@@ -37,7 +37,9 @@ class ResourceResolver:
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
         id_field, field_paths = settings.id or shape.id, self._paths(settings, (*where, "fields"))
         listed = [path.text for path in field_paths]
-        if settings.slug and (settings.slug not in listed or all("{" in path for path in settings.list)):
+        lists = [path for path in settings.list if not path.startswith(BY_POST)]
+        posted = [path.removeprefix(BY_POST) for path in settings.list if path not in lists]
+        if settings.slug and (settings.slug not in listed or all("{" in path for path in lists)):
             self.report.mistake(
                 (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
             )
@@ -51,7 +53,8 @@ class ResourceResolver:
         embedded = Embeds(embeds, name, shape.children)
         return Resource(
             name=name,
-            lists=self._patterns(settings.list, (*where, "list")),
+            lists=self._patterns(lists, (*where, "list")),
+            posted_lists=self._patterns(posted, (*where, "list")),
             items=self._patterns(settings.item, (*where, "item")),
             shape=shape,
             id_field=id_field,

@@ -21,8 +21,10 @@ from gateway.model.options import (
     matching,
 )
 from gateway.model.settings import Cors, Limits, Selector, UpstreamSettings
+from gateway.wire.paths import Pattern
 
 PLAIN_TEXT = "text"
+BY_POST = "POST "
 
 
 def _tag(text: str) -> str:
@@ -51,6 +53,11 @@ def _formats_by_path(entry: Any) -> dict[str, Any]:
     for path in formats:
         FieldPath(path)
     return formats
+
+
+def _list_path(text: str) -> str:
+    Pattern(text.removeprefix(BY_POST))
+    return text
 
 
 def _store_url(url: str) -> str:
@@ -147,8 +154,8 @@ class LanguageMode(Settings):
 
 
 class ResourceSettings(Policies):
-    list: Annotated[tuple[PathText, ...], OneOrMore] = ()
-    """The upstream's paths for lists."""
+    list: Annotated[tuple[Annotated[str, AfterValidator(_list_path)], ...], OneOrMore] = ()
+    """The upstream's paths for lists. `POST /api/search` is one that is read by POST."""
     item: Annotated[tuple[PathText, ...], OneOrMore] = ()
     """The upstream's paths for one record."""
     shape: Any = None

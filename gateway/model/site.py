@@ -40,6 +40,8 @@ class SourceSpec(NamedTuple):
 class Resource:
     name: str
     lists: tuple[paths.Pattern, ...]
+    posted_lists: tuple[paths.Pattern, ...]
+    """Lists that are read by POST."""
     items: tuple[paths.Pattern, ...]
     shape: Shape
     id_field: str
@@ -113,6 +115,8 @@ class Route(NamedTuple):
     is_list: bool
     id: str = ""
     """What stands for {id} in the request's path."""
+    is_posted: bool = False
+    """Whether it is a list that is read by POST."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -165,6 +169,13 @@ class Site:
         for route in self.routes:
             if (found := route.pattern.match(canonical)) is not None:
                 return Route(route.resource, route.pattern, route.is_list, found) if found else route
+        return None
+
+    def posted_route(self, path: str) -> Route | None:
+        for resource in self.resources.values():
+            for pattern in resource.posted_lists:
+                if pattern.match(paths.canonical(path)) is not None:
+                    return Route(resource, pattern, True, is_posted=True)
         return None
 
     def route_loosely(self, path: str) -> Route | None:

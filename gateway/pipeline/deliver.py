@@ -34,7 +34,7 @@ async def from_outcome(call: Call, outcome: Outcome) -> Response:
     if stored.stream is None:
         sliced = not call.route and call.request.method == "GET" and h.get(asked, "range") is not None
         response = response if sliced else await _coded(call, entry, response)
-    if validators.is_unmodified(asked, response.headers):
+    if call.request.method != "POST" and validators.is_unmodified(asked, response.headers):
         response.close()
         return validators.not_modified(response.headers)
     return validators.ranged(asked, response) if stored.stream is None and sliced else response

@@ -10,13 +10,13 @@ from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.read import read
 from gateway.pipeline.relay import observe, relay
 from gateway.pipeline.selection import Location
-from gateway.pipeline.write import write
+from gateway.pipeline.write import effective_method, write
 from gateway.upstream import documents
 from gateway.wire import cors
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
-from gateway.wire.messages import SAFE_METHODS, Response
+from gateway.wire.messages import SAFE_METHODS, Request, Response
 
 
 async def dispatch(call: Call, location: Location) -> Response | Outcome:
@@ -36,7 +36,10 @@ async def prepare(call: Call, location: Location) -> Response | None:
         if call.site.cors and cors.is_preflight(request):
             return cors.preflight(request)
         choose_language(call, location)
-        if call.route is None and (request.method not in SAFE_METHODS or _stands_for_a_write(call)):
+        if request.method == effective_method(request) == "POST" and (posted := call.site.posted_route(request.path)):
+            call.route, call.cache = posted, None
+            return None
+        if call.route is None and _is_write(request):
             call.route = call.site.route_loosely(request.path)
         dialect = call.site.dialect
         if isinstance(dialect, Interceptor):
@@ -46,7 +49,9 @@ async def prepare(call: Call, location: Location) -> Response | None:
 
 async def forward(call: Call) -> Response | Outcome:
     request = call.request
-    is_write = request.method not in SAFE_METHODS or (call.route is not None and _stands_for_a_write(call))
+    if call.route and call.route.is_posted:
+        return await read(call, call.route)
+    is_write = _is_write(request) if call.route else request.method not in SAFE_METHODS
     if request.method in ("GET", "HEAD") and not is_write:
         outcome = await (read(call, call.route) if call.route else relay(call))
         if outcome and call.route and _is_part_of_a_download(call, outcome.entry.response):
@@ -68,9 +73,9 @@ def _is_part_of_a_download(call: Call, response: Response) -> bool:
     return is_file and h.get(call.asked, "range") is not None
 
 
-def _stands_for_a_write(call: Call) -> bool:
+def _is_write(request: Request) -> bool:
     """WordPress carries out a GET with `_method=POST`."""
-    return (q.last(call.request.query, "_method") or "GET").upper() not in SAFE_METHODS
+    return not SAFE_METHODS.issuperset((request.method, (q.last(request.query, "_method") or "GET").upper()))
 
 
 def _writes_with_password(call: Call) -> bool:

@@ -63,6 +63,8 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
 async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> Base | None:
     """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
     resource, shape = route.resource, route.resource.shape
+    if route.is_posted:
+        return None
     if windows.continues_upstream(shape, query):
         if plan.is_binding:
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")

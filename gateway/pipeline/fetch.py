@@ -98,7 +98,9 @@ def reading_headers(call: Call) -> h.Headers:
 async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, record_id: str | None = None) -> Entry:
     """A base response, as the caller may see it. It becomes a part of the call's answer."""
     request = Request("GET", path, query, reading_headers(call))
-    if call.request.method == "GET" and call.request.body:
+    if call.route and call.route.is_posted:
+        request.method = "POST"
+    if call.request.method == request.method and call.request.body:
         request.body = call.request.body
         request.headers += [
             header for header in call.request.headers if header[0] in ("content-type", "content-encoding")

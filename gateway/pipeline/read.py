@@ -103,7 +103,7 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     if has_slug(call, route):
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
-    plan = _plan(call, route.resource) if route.is_list else Plan(call.request.query)
+    plan = _plan(call, route.resource) if route.is_list and not route.is_posted else Plan(call.request.query)
     response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route))
     if response.ok and call.language.chain and _goes_by_original(call, route, plan):
         response.headers.append(("x-locale-query", "original"))
@@ -111,7 +111,8 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
 
 
 def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:
-    return goes_by_original(call.site, route.resource, plan.rest, is_list=route.is_list)
+    """What a posted list is asked for stands in its body, which only the upstream reads."""
+    return route.is_posted or goes_by_original(call.site, route.resource, plan.rest, is_list=route.is_list)
 
 
 async def _complete(call: Call, route: Route, base: Base) -> bool:

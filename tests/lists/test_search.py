@@ -89,3 +89,22 @@ def test_a_parameter_that_the_upstream_answers_by_the_original_is_marked(proxy, 
     client = proxy(ShapedShop(KINDS[shape], [{"id": 1, "title": "x"}], []), resources=things(shape=shape))
     assert client.get(f"/de/api/things?{query}").headers.get("x-locale-query") == ("original" if is_marked else None)
     assert "x-locale-query" not in client.get(f"/api/things?{query}").headers
+
+
+def test_a_list_that_is_read_by_post_is_overlaid_uncached_and_no_write(front):
+    async def search(request):
+        assert request.method == "POST"
+        return [{"id": 1, "title": (await request.json())["title"]}]
+
+    routes = {
+        "/api/search": search,
+        "/api/things/1": {"id": 1, "title": "Chair"},
+        "/api/texts": [{"of": 1, "lang": "de", "title": "Stuhl"}],
+    }
+    client = front(routes, resources=things(list=["/api/things", "POST /api/search"]))
+    client.get("/de/api/things/1")
+    answers = [client.post(f"{base}/api/search", json={"id": 1, "title": "Chair"}) for base in ("/de", "/de", "")]
+    assert [answer.json()[0]["title"] for answer in answers] == ["Stuhl", "Stuhl", "Chair"]
+    assert [answer.headers.get("x-locale-query") for answer in answers] == ["original", "original", None]
+    assert sum(seen.path == "/api/search" for seen in client.seen) == 3
+    assert client.get("/de/api/things/1").headers["cache-status"] == "locale-gateway; hit"
