@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
@@ -27,7 +28,7 @@ _ALL_LANGUAGES = "-1"
 
 def row_language(site: Site, resource: Resource, record: Record) -> str:
     """`base`, `all` or `other`, for tables in which base and translation rows live together."""
-    value = record.get(resource.language_field) if resource.language_field else None
+    value = dig(record, resource.language_field) if resource.language_field else None
     text = scalar_text(value)
     if not text or text in site.default_marks:
         return "base"
@@ -132,6 +133,8 @@ class Overlay:
     on_fallback: Callable[[Resource], None] | None = None
     """Told of each record that is shown without a version in the language."""
     on_too_large: Callable[[Resource, str | None, str], None] | None = None
+    bring_out: Callable[[Resource, Record], None] | None = None
+    """Gives a record the fields that it has only among its inline translations."""
     _layers: dict[str, list[Layer]] = field(default_factory=dict)
 
     def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
@@ -171,6 +174,9 @@ class Overlay:
                     return self._drop(resource, record_id, reason)
                 if self.on_fallback:
                     self.on_fallback(resource)
+        if self.bring_out:
+            self.bring_out(resource, record)
+            self.changed = True
         slots = fields.slots(record)
         origins: dict[str, Layer] | None = {} if self.finishers else None
         originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.moves else {}

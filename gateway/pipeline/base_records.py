@@ -5,6 +5,7 @@ from typing import Any
 
 from gateway.lists import projection
 from gateway.model import cache_tags
+from gateway.model.selection import gaps
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base
@@ -76,6 +77,8 @@ async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, 
         wider.response.close()
         return base
     wider.added = projection.spelled_out(added, base.records, wider.records)
+    if call.live.bring_out and selection.selects(base.query):
+        wider.added += gaps(base.records, resource.fields.plain)
     return wider
 
 

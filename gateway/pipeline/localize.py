@@ -63,7 +63,10 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
     if call.view.versions is None:
         overlay.records(resource, records)
         return overlay.changed
-    overlays = [Overlay(call.site, x, overlay.found, overlay.finishers, only_own=True) for x in call.view.versions]
+    overlays = [
+        Overlay(call.site, language, overlay.found, overlay.finishers, only_own=True, bring_out=overlay.bring_out)
+        for language in call.view.versions
+    ]
     copies = ((jsontext.copy(record), each) for record in records if type(record) is dict for each in overlays)
     records[:] = [record for record, each in copies if each.record(resource, record)]
     return True
@@ -80,6 +83,7 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     def count(fallen_back: Resource) -> None:
         call.live.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
 
+    overlay.bring_out = call.live.bring_out if call.language.chain or steps else None
     overlay.on_fallback = None if call.language.is_default else count
     overlay.on_too_large = lambda of, record_id, why: log.warning("%s: %s %s: %s", call.label, of.name, record_id, why)
     if work := overlay.slow_work(wanted):

@@ -17,6 +17,7 @@ from gateway.model.site import Resource, Site, SourceSpec
 from gateway.model.source import NamedSource, Source
 from gateway.runtime.changed import Changed
 from gateway.runtime.scan_budget import ScanBudget
+from gateway.sources.inline import InlineSource
 from gateway.sources.store import StoreSource
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.metrics import Metrics
@@ -28,6 +29,7 @@ from gateway.wire import paths
 from gateway.wire.errors import InputError
 from gateway.wire.forwarded import bare_host
 from gateway.wire.headers import Headers
+from gateway.wire.jsontext import Record
 
 if TYPE_CHECKING:
     from gateway.store.service import Store
@@ -77,6 +79,12 @@ class LiveSite:
         }
         hides = any(source.hides for sources in self.sources.values() for _, source in sources)
         self.strip_inline = self._strip_inline if hides else None
+        self._inline = {
+            name: found
+            for name, sources in self.sources.items()
+            if (found := [source for _, source in sources if isinstance(source, InlineSource)])
+        }
+        self.bring_out = self._bring_out if self._inline else None
         self.scan_budgets = {name: ScanBudget(self.limits.scans_per_minute) for name in site.resources}
         self.grants: LRUCache[tuple[str, str], Grant] = LRUCache(2048)
         """By origin, and resource or path."""
@@ -131,6 +139,10 @@ class LiveSite:
 
     def _upstream(self, transport: Transport) -> Upstream:
         return Upstream(transport, self.timeout, self.limits, partial(self.metrics.upstream, self.site.name))
+
+    def _bring_out(self, resource: Resource, record: Record, keeps_translations: bool = False) -> None:
+        for source in self._inline.get(resource.name, ()):
+            source.bring_out(record, keeps_translations=keeps_translations)
 
     def _strip_inline(self, localized: Localized) -> None:
         for _, source in self.sources[localized.resource.name]:

@@ -32,7 +32,7 @@ class Desk:
         """What the work at this desk has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetch)
+        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetch, live.bring_out)
         self._live, self._scope = live, scope
         headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
         headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)

@@ -1,17 +1,38 @@
 """The reader of commands and the admin page."""
 
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+from gateway.model.site import Resource
 from gateway.upstream import refusals
-from gateway.upstream.records import Get
+from gateway.upstream.records import Get, Progress, quiet
 from gateway.upstream.whole import WholeReader
 from gateway.wire import query as q
+from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
 
 
 @dataclass(slots=True)
 class ToolReader(WholeReader):
     """It adds `toolQuery`, asks for the parts that the upstream would leave out, and tells more of a failure."""
+
+    bring_out: Callable[[Resource, Record, bool], None] | None = None
+    """Gives a record the fields that it has only among its inline translations."""
+
+    async def one(self, resource: Resource, record_id: str) -> Record | None:
+        record = await WholeReader.one(self, resource, record_id)
+        if record and self.bring_out:
+            self.bring_out(resource, record, True)
+        return record
+
+    async def all(
+        self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
+    ) -> dict[str, Record]:
+        records = await WholeReader.all(self, resource, progress, expected)
+        if self.bring_out:
+            for record in records.values():
+                self.bring_out(resource, record, True)
+        return records
 
     async def get(self, get: Get) -> tuple[Response, Get]:
         *wishes, last = self._queries(get)
