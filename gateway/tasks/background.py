@@ -24,14 +24,15 @@ class Tasks:
 
     def repeat(self, seconds: float, step: Callable[[], Awaitable[None]]) -> None:
         async def forever() -> None:
-            while True:
+            # A library may swallow the cancellation, as `wait_for` does when its work ends at the same moment.
+            while not task.cancelling():
                 await asyncio.sleep(seconds)
                 try:
                     await step()
                 except Exception:
                     log.exception("a background step failed and will run again")
 
-        self.start(forever())
+        task = self.start(forever())
 
     async def cancel(self) -> None:
         loop = asyncio.get_running_loop()
