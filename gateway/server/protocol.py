@@ -14,10 +14,14 @@ from gateway.model.dialect import Dialect
 from gateway.server.admission import head_too_large
 from gateway.wire import headers as h
 
+_LONGEST_URL = 65535
+"""What httptools can split."""
+
 
 class GatewayProtocol(HttpToolsProtocol):
     """For a server whose app is a Gateway."""
 
+    url = b""
     _gateway: Any
     _deadline: asyncio.TimerHandle | None = None
     _unused_bytes = 0
@@ -42,8 +46,11 @@ class GatewayProtocol(HttpToolsProtocol):
             while data:
                 data = self._parse(data)
         except httptools.HttpParserError:
-            self.logger.warning("Invalid HTTP request received.")
-            self.send_400_response("Invalid HTTP request received.")
+            if len(self.url) > _LONGEST_URL:
+                self._refuse_head(self.cycle is None or self.cycle.response_complete)
+            else:
+                self.logger.warning("Invalid HTTP request received.")
+                self.send_400_response("Invalid HTTP request received.")
             return
         is_idle = self.cycle is None or self.cycle.response_complete
         if self._unused_bytes and self._unused_bytes > self._gateway.runtime.limits.request_head:

@@ -79,6 +79,7 @@ def test_serve_bounds_a_head_in_size_and_time(stage):
         for headers in (f"X-Big: {'x' * 20_000_000}\r\n", f"X-Big: {'x' * 70_000}\r\n", "a: b\r\n" * 5000):
             answer = raw_get(process.url, "/api/things", headers)
             assert (answer[:12], b"limits.requestHead" in answer) == (b"HTTP/1.1 431", True)
+        assert raw_get(process.url, f"/api/things?{'x' * 70_000}").startswith(b"HTTP/1.1 431")
         silent, half, second, dripping = (stack.enter_context(connect(process.url)) for _ in range(4))
         half.sendall(b"GET /api/things HTTP/1.1\r\nHost")
         second.sendall(b"GET /api/things HTTP/1.1\r\nHost: x\r\n\r\n")
