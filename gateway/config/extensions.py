@@ -39,6 +39,8 @@ def _add(registry: Registry, name: str, load: Callable[[], Any], where: Where, r
         file = Path(inspect.getfile(register))
         registry.plugins[str(file.parent if file.name == "__init__.py" else file)] = name
         register(registry)
+    except SystemExit:
+        report.mistake(where, f"cannot load {name}: it calls sys.exit")
     except Exception as error:
         report.mistake(where, f"cannot load {name}: {registry.blame(error)}")
 

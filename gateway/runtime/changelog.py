@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from gateway.model.cache_tags import EVERYTHING
@@ -28,8 +27,10 @@ class ChangeLog:
 
     async def start(self, tasks: Tasks) -> None:
         # Nothing is cached yet, so nothing need be forgotten.
-        with suppress(Outage, InputError):
+        try:
             await self.store.news()
+        except (Outage, InputError) as error:
+            self._lost(error)
         tasks.repeat(POLL_SECONDS, self._poll)
         # Apart from the polling, since a long import keeps writers waiting.
         tasks.repeat(POLL_SECONDS / 4, self.flush)
@@ -51,12 +52,15 @@ class ChangeLog:
         try:
             tags = await self.store.news()
         except (Outage, InputError) as error:
-            if self.is_up:
-                log.warning("%s", error.log_text() if isinstance(error, Outage) else error)
-            self.is_up = False
+            self._lost(error)
             return
         if not self.is_up:
             log.info("the store is back")
         self.is_up = True
         if tags is None or tags:
             self._heard(tags or (EVERYTHING,))
+
+    def _lost(self, error: Outage | InputError) -> None:
+        if self.is_up:
+            log.warning("%s", error.log_text() if isinstance(error, Outage) else error)
+        self.is_up = False

@@ -79,6 +79,17 @@ def test_what_cannot_start_is_a_mistake(cli, settings, message):
     assert message in cli("serve", "--port", 0, status=1).stderr
 
 
+def test_a_plugin_that_exits_is_a_mistake(cli):
+    Path("leaves.py").write_text("import sys\nsys.exit(0)\n")
+    configure(upstream="http://127.0.0.1:1", plugins=["leaves.py"])
+    assert "cannot load leaves.py: it calls sys.exit" in cli("check", status=1).stderr
+
+
+def test_a_store_that_was_never_reached_is_down_from_the_start(proxy):
+    client = proxy(Shop(), store=f"postgresql://127.0.0.1:{free_port()}/none", **stored_things())
+    assert client.get("/_gateway/ready").json()["store"] == "down"
+
+
 def test_check_names_a_store_that_cannot_be_written(cli):
     configure(store="sqlite:///sites.yaml/store.db")
     assert "cannot be written" in cli("check").stderr
