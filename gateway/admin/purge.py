@@ -52,7 +52,7 @@ def _order(query: QueryParams) -> dict[str, list[Any]]:
 
 
 async def _order_in_body(visit: Visit, request: Request) -> dict[str, list[Any]]:
-    """A webhook's own payload is no order, so it purges the whole site."""
+    """A webhook's own payload purges the record that it is about, or the whole site if that cannot be told."""
     data, body = await whole_body(incoming(request), visit.live.limits.request_body), None
     with suppress(ValueError):
         body = jsontext.decode(data, depth=visit.live.limits.json_depth)
@@ -61,8 +61,18 @@ async def _order_in_body(visit: Visit, request: Request) -> dict[str, list[Any]]
     if type(body) is not dict:
         return {}
     if not (set(body) <= set(_KEYS) or str(body.get("resource")) in visit.site.resources):
-        return {}
+        return _announced(visit.site, body)
     return {key: body[key] if type(body[key]) is list else [body[key]] for key in _KEYS if body.get(key) is not None}
+
+
+def _announced(site: Site, webhook: jsontext.Record) -> dict[str, list[Any]]:
+    order: dict[str, list[Any]] = {}
+    for resource in site.resources.values():
+        names, record_id = resource.shape.announced(webhook) or ((), "")
+        ends = {x.text.partition("/{")[0].rstrip("/").rpartition("/")[2] for x in (*resource.lists, *resource.items)}
+        if not (ends or {resource.name}).isdisjoint(names):
+            order = {"resource": [*order.get("resource", ()), resource.name], "id": [record_id]}
+    return order
 
 
 def _upstream_paths(site: Site, mount: str, url: str) -> set[str]:

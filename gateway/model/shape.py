@@ -65,6 +65,8 @@ class Shape:
     """Whether an ascending sort puts records without the value at the end."""
     untranslated: tuple[str, ...] = ()
     """Parameters that make the upstream send texts in a form in which they are not translated."""
+    rewrapping: tuple[str, ...] = ()
+    """Parameters that make it wrap its answer so that no record is found. A strict language refuses them."""
     on_request: tuple[str, ...] = ()
     """Members that records have only where a client asks for them."""
     tree_query: q.Query = ()
@@ -100,6 +102,10 @@ class Shape:
     def counts_hidden(self, path: str) -> bool:
         """Whether this list's total may count records that its pages leave out."""
         return False
+
+    def announced(self, webhook: Record) -> tuple[Sequence[str], str] | None:
+        """For the payload of the upstream's webhook: what a path may call the record's kind, and its id."""
+        return None
 
     def children(self, record: Record) -> Sequence[str]:
         """The keys of `record` that hold more records of the same resource."""

@@ -54,6 +54,13 @@ def ancestors(path: str) -> list[str]:
     return ["/".join(parts[:length]) for length in range(len(parts), 1, -1)]
 
 
+def plurals(word: str) -> list[str]:
+    """What the path of a list of such things may be called, the likeliest first."""
+    if re.search("[^aeiou]y$", word):
+        return [f"{word[:-1]}ies", f"{word}s"]
+    return [f"{word}es", f"{word}s"] if re.search("(s|x|ch|sh)$", word) else [f"{word}s"]
+
+
 class Pattern:
     """A path in which `{id}` stands for one segment and `{id:path}` for several."""
 

@@ -86,6 +86,25 @@ def test_what_a_purge_reaches(client, order, kept):
     assert still_cached(client) == kept
 
 
+@pytest.mark.parametrize(
+    ("event", "model", "purged"),
+    [
+        ("entry.update", "story", {"resource": ["news"], "id": ["abc"]}),
+        ("entry.unpublish", "landing", {"resource": ["landing"], "id": ["abc"]}),
+        ("entry.update", "unknown", {}),
+        ("media.update", "story", {}),
+    ],
+)
+def test_strapis_webhook_purges_its_record_or_else_the_site(proxy, event, model, purged):
+    resources = {
+        "news": {"list": "/api/stories", "item": "/api/stories/{id}", "shape": "strapi"},
+        "landing": {"item": "/api/landing", "shape": "strapi"},
+    }
+    client = proxy({"*": {}}, users=USERS, resources=resources)
+    payload = {"event": event, "model": model, "uid": f"api::{model}.{model}", "entry": {"id": 4, "documentId": "abc"}}
+    assert client.post("/_gateway/purge", json=payload, headers=OPS).json()["purged"] == {"site": "default", **purged}
+
+
 def test_rights_hold_on_the_users_own_site_only(proxy):
     client = proxy(
         {"*": {}}, sites={"a": {"base": "https://a.test/", "users": USERS}, "b": {"base": "https://b.test/"}}

@@ -1,10 +1,24 @@
 """Strapi 5's REST API."""
 
+from collections.abc import Sequence
+
+from gateway.model.field_path import dig
 from gateway.model.shape import Paging, Shape
 from gateway.shapes.strapi.filters import syntax
 from gateway.shapes.strapi.populate import Populating
+from gateway.wire.jsontext import Record
+from gateway.wire.paths import plurals
 
-SHAPE = Shape(
+
+class _Strapi(Shape):
+    def announced(self, webhook: Record) -> tuple[Sequence[str], str] | None:
+        model, document = webhook.get("model"), dig(webhook, "entry.documentId")
+        if str(webhook.get("event")).startswith("entry.") and type(model) is str and type(document) is str:
+            return (model, *plurals(model)), document
+        return None
+
+
+SHAPE = _Strapi(
     id="documentId",
     records=("data",),
     item="data",
