@@ -16,6 +16,8 @@ def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: b
     shape = resource.shape
     if any(param.name in shape.untranslated and param.value not in ("0", "false") for param in query):
         return True
+    if any(param.name in shape.rewrapping for param in query):
+        return True
     if not (query and is_list and (names := _names(site, resource))):
         return False
     asking, paging = shape.selection.unselected(query), {name for x in shape.pagings for name in (x.param, x.size)}

@@ -100,6 +100,8 @@ async def build(call: Call, route: Route) -> Entry:
 
 async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     """The response, and whether its body is a new one."""
+    if call.language.strict and may_change(call, route.resource):
+        _refuse_rewrapping(route.resource, call.request.query)
     if has_slug(call, route):
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
@@ -108,6 +110,12 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     if response.ok and call.language.chain and _goes_by_original(call, route, plan):
         response.headers.append(("x-locale-query", "original"))
     return response, changed
+
+
+def _refuse_rewrapping(resource: Resource, query: q.Query) -> None:
+    for param in query:
+        if param.name in resource.shape.rewrapping:
+            raise Problem(400, f"With {param.name}, untranslated records cannot be left out; ask without it.")
 
 
 def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:

@@ -71,6 +71,6 @@ SHAPE = _WordPress(
     page_count_header="x-wp-totalpages",
     link_header=True,
     refuses_past_end=True,
-    untranslated=("_envelope",),
+    rewrapping=("_envelope", "_jsonp"),
     on_request=("_embedded",),
 )
