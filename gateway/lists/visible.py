@@ -26,14 +26,18 @@ def visible_rows(site: Site, resource: Resource, rows: list[bytes]) -> list[byte
 
 
 def _strip_markup(site: Site, resource: Resource, record: Any) -> None:
-    """In place, each value with a format becomes its visible text. That of a blank document is empty."""
+    """In place, each value with a format becomes its visible text. That of a blank document is empty.
+
+    A tree's text is put into an array, so that a search of a record's plain members still passes it by.
+    """
     if type(record) is not dict:
         return
     for key, holder, at in resource.fields.slots(record):
         if (path := resource.fields.path_of(key)) and path.format:
             # These are read once for each scan, so they would only crowd the remembered documents out.
             with suppress(TooLarge):
-                holder[at] = document.visible_text if (document := path.format.parse(holder[at])) else holder[at]
+                if document := path.format.parse(holder[at]):
+                    holder[at] = document.visible_text if type(holder[at]) is str else [document.visible_text]
     for name, (_, holder, at) in resource.embedded.slots(record):
         for inner in holder[at] if type(holder[at]) is list else [holder[at]]:
             _strip_markup(site, site.resources[name], inner)
