@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from gateway.model.field_path import FieldPath, SegmentsPath, Slot
+from gateway.model.field_path import ANYWHERE, FieldPath, SegmentsPath, Slot
 from gateway.model.parsed import Parsed, parsed
 from gateway.wire.jsontext import Record
 
@@ -43,8 +43,8 @@ class Fields:
     def __init__(self, paths: Iterable[FieldPath], embeds: Embeds | None = None) -> None:
         self.paths = tuple(paths)
         self.roots = frozenset(path.root for path in self.paths)
-        self.plain = tuple(path.text for path in self.paths if path.is_plain)
-        self.nested = tuple(path for path in self.paths if not path.is_plain)
+        self.plain = tuple(path.text for n, path in enumerate(self.paths) if _stands_alone(path, self.paths[:n]))
+        self.nested = tuple(path for path in self.paths if path.text not in self.plain)
         self.repeats = any(path.repeats for path in self.paths)
         self._embeds = embeds if any(path.is_deep for path in self.paths) else None
         last_names = {path.names[-1] for path in self.paths}
@@ -114,6 +114,11 @@ class Fields:
             _, holder, at = slot
             first.setdefault((id(holder), at), slot)
         return list(filter(None, first.values()))
+
+
+def _stands_alone(path: FieldPath, earlier: Sequence[FieldPath]) -> bool:
+    """Whether it is a member of the record itself, which no earlier path can claim."""
+    return path.is_plain and not any(other.names == (ANYWHERE, path.root) for other in earlier)
 
 
 def spare_key(key: str, taken: Callable[[str], bool]) -> str:

@@ -227,15 +227,20 @@ class Overlay:
         return None
 
     def _embeds(self, resource: Resource, record: Record, trail: tuple[Any, ...]) -> None:
+        gone: list[tuple[int, list[Any]]] = []
         for child, holder, at in embedded(self.site, resource, record):
             value = holder[at]
             if type(value) is list:
                 self.records(child, value, (*trail, at))
             elif type(value) is dict and not self.record(child, value, (*trail, at)):
-                if holder is record and at in resource.shape.children(record):
+                if type(holder) is list:
+                    gone.append((at, holder))
+                elif holder is record and at in resource.shape.children(record):
                     resource.shape.remove_child(record, at)
                 else:
                     holder[at] = None
+        for at, holder in sorted(gone, key=lambda place: -place[0]):
+            del holder[at]
 
     def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:
         self.changed = True
