@@ -123,7 +123,8 @@ def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
 def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
     """A warning for each path that matches nothing in any of the records, or nothing of its format."""
     warnings = []
-    for path in (*resource.fields.paths, *(path for path, _ in resource.embeds)) if records else ():
+    embeds = (path for path, _ in resource.embeds if path.root not in resource.shape.on_request)
+    for path in (*resource.fields.paths, *embeds) if records else ():
         values = (holder[at] for record in records for _, holder, at in path.slots(record))
         if not any(path.slots(record) for record in records):
             warnings.append(f"{resource.name}: the path {path.text} matches nothing in any record")
