@@ -67,10 +67,13 @@ def test_no_core_module_names_a_dialect():
     dialects = set(load({"languages": ["en"]}).registry.dialects)
     assert len(dialects) == 5
     for name, tree in MODULES.items():
-        if not within(name, ["server.builtins", "dialects", "shapes", "cli.demo"]):
+        if not within(name, ["server.builtins", "dialects", "shapes", "cli.demo", "cli.onboarding.products"]):
             texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
             particular = {other for other in imports(tree) if within(other, ["dialects", "shapes"])}
-            assert (texts & dialects, particular - {"gateway.shapes.mapped"}) == (set(), set()), name
+            assert (texts & dialects, particular - {"gateway.shapes.mapped", "gateway.shapes.grammar"}) == (
+                set(),
+                set(),
+            ), name
 
 
 def test_help_loads_no_library_but_click():

@@ -2,23 +2,31 @@
 
 import asyncio
 import sys
+from collections.abc import Mapping
 from contextlib import AsyncExitStack
+from functools import partial
 
 import httpx
 import yaml
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gateway.cli.direct import as_serve_does
-from gateway.cli.onboarding.proposal import Finding, sites_yaml, variable_for
-from gateway.cli.probing import Prober
+from gateway.cli.onboarding.proposal import sites_yaml, variable_for
+from gateway.cli.onboarding.relations import learn
+from gateway.cli.probing.api import Api
+from gateway.cli.probing.explorer import Explorer
+from gateway.cli.probing.proof import Read, count_texts, read_all
 from gateway.cli.remarks import remark
 from gateway.cli.session import import_app, lifespan
 from gateway.model.locales import to_tag
 from gateway.model.options import http_url
+from gateway.model.registry import Registry
+from gateway.model.site import Site
 from gateway.server.gateway import BYPASS
 from gateway.server.loading import load
+from gateway.wire import query as q
 from gateway.wire.errors import InputError
-from gateway.wire.headers import Headers, encoded
+from gateway.wire.headers import Headers, encoded, is_secret
 
 _IN_PROCESS = "http://localhost"
 
@@ -34,21 +42,55 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
             f"a site has one upstream, but the URLs are on {' and '.join(sorted(origins))}; run init for each"
         )
 
-    findings = asyncio.run(_examine(targets, headers, app_name))
-    names = [name.title() for name, _ in headers]
-    text = sites_yaml(None if app_name else origins.pop(), codes, names, findings)
-    load(yaml.safe_load(text), environ=dict.fromkeys(map(variable_for, names), "x"))
+    explorer = asyncio.run(_explore(targets, headers, app_name))
+    findings, product = explorer.findings, explorer.product
+    secrets = {name.title(): value for name, value in headers}
+    origin = None if app_name else origins.pop()
+    write = partial(sites_yaml, origin, codes, list(secrets), product.site_keys, findings, _registry())
+    secrets |= {x.name: x.raw.partition("=")[2] for each in findings for x in each.tool_query if is_secret(x.name)}
+    environ = {variable_for(name): value for name, value in secrets.items()}
+
+    results = asyncio.run(read_all(load(yaml.safe_load(write()), environ=environ), app_name, findings))
+    # The whole of a resource may show blocks that its samples did not have.
+    for finding in findings:
+        if not isinstance(records := results[finding.name], str) and records:
+            finding.samples = {finding.id_of(record) or key: record for key, record in records.items()}
+    for finding in findings:
+        learn(finding, findings, product)
+    site = load(yaml.safe_load(text := write()), environ=environ).sites[0]
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
 
-    for finding in findings:
-        for line in (f"translating {', '.join(finding.fields) or 'nothing'}", *finding.remarks):
-            remark(f"{finding.name}: {line}", one_line=True)
-    if any(url.query for url in targets):
-        remark("The query in the URL is not part of the configuration.")
-    for name in names:
+    _report(explorer, site, results)
+    for name in secrets:
         remark(f"Set {variable_for(name)} to the value of {name} before you go on.")
+    if any(isinstance(result, str) for result in results.values()):
+        raise InputError("The file needs the correction that is named above.")
     remark(f"Next: locale-gateway export --locale {codes[-1]} -o {codes[-1]}.po, translate, import, and serve.")
+
+
+def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None:
+    if explorer.product.title:
+        remark(f"This is {explorer.product.title}.")
+    for finding in explorer.findings:
+        records, lines = results[finding.name], [f"translating {', '.join(finding.fields) or 'nothing'}"]
+        if isinstance(records, str):
+            lines.append(f"cannot be read: {records}")
+        elif finding.fields:
+            texts = sum(count_texts(site.resources[finding.name], record) for record in records.values())
+            lines.append(f"records: {len(records)}, texts: {texts}")
+        else:
+            lines.append("no field looks like text for people; list yours under `fields`")
+        if finding.fields and not finding.has_paths:
+            lines.append("no list of them was found, so only those inside other records are translated")
+        for line in (*lines, *finding.remarks, *finding.doubts):
+            remark(f"{finding.name}: {line}", one_line=True)
+    for path, reason in explorer.passed_over.items():
+        remark(f"Left out {path}, which {reason}.", one_line=True)
+
+
+def _registry() -> Registry:
+    return load({"languages": ["en"]}).registry
 
 
 def _url(text: str) -> httpx.URL:
@@ -58,7 +100,7 @@ def _url(text: str) -> httpx.URL:
         raise InputError(f"URL: {error}".replace("put them under headers", "send them with -H")) from None
 
 
-async def _examine(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> list[Finding]:
+async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> Explorer:
     async with AsyncExitStack() as stack:
         transport = None
         if app_name:
@@ -68,13 +110,14 @@ async def _examine(urls: list[httpx.URL], headers: Headers, app_name: str | None
             headers={"accept": "application/json, */*;q=0.8"}, timeout=30, transport=transport, **as_serve_does()
         )
         client.headers.update(encoded(headers))
-        prober = Prober(await stack.enter_async_context(client), load({"languages": ["en"]}).registry.shapes)
-        found = [await prober.examine(url) for url in urls]
-    findings = list({finding.list_path or finding.item_path: finding for finding in found}.values())
-    for number, finding in enumerate(findings, 1):
-        if any(other.name == finding.name for other in findings[: number - 1]):
-            finding.name += f"-{number}"
-    return findings
+        explorer = Explorer(Api(await stack.enter_async_context(client), urls[0]), _registry().shapes)
+        for url in urls:
+            path, _, query = url.raw_path.decode().partition("?")
+            await explorer.start_at(path, q.parse(query))
+        await explorer.follow_relations()
+        for finding in explorer.findings:
+            await explorer.find_queries(finding)
+    return explorer
 
 
 def _bypassing(app: ASGIApp, state: object) -> ASGIApp:

@@ -19,11 +19,7 @@ _LONGEST = 300
 
 def shown_url(url: str, query: q.Query) -> str:
     """Without the values of parameters that look like credentials."""
-    return q.target(url, tuple(p._replace(raw=f"{p.name}=...") if is_secret(p.name) else p for p in query))
-
-
-def is_secret(name: str) -> bool:
-    return bool(h.LOOKS_SECRET.search(re.sub("author(?!iz)|keyword|page_?token", "", name.lower())))
+    return q.target(url, tuple(p._replace(raw=f"{p.name}=...") if h.is_secret(p.name) else p for p in query))
 
 
 def message_in(response: Response, limits: Limits) -> str:

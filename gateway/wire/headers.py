@@ -131,3 +131,8 @@ def header_value(value: str) -> str:
     if not value.strip().replace("\t", " ").isprintable():
         raise ValueError("write the header's value on one line")
     return value.strip().encode().decode("latin-1")
+
+
+def is_secret(parameter: str) -> bool:
+    """Whether a query parameter is named like a credential."""
+    return bool(LOOKS_SECRET.search(re.sub("author(?!iz)|keyword|page_?token", "", parameter.lower())))

@@ -7,7 +7,8 @@ import pytest
 import yaml
 from fastapi import FastAPI, Header, HTTPException, Query
 
-from gateway.cli.onboarding.fields import text_fields
+from gateway.cli.onboarding.products import Product
+from gateway.cli.onboarding.structure import structure_of
 from tests.support.programs import drf_server, free_port, json_server, serving
 from tests.support.shapes import KINDS, ShapedShop
 
@@ -116,7 +117,8 @@ def test_only_text_for_people_is_proposed():
         }
         for n in range(9)
     ]
-    assert text_fields(records, "id") == ["title", "blurb", "seo.description", "blocks[id].text", "steps[]"]
+    found = structure_of(records, "id", Product(), lambda name, objects: None)
+    assert list(found.fields) == ["title", "blurb", "seo.description", "blocks[id].text", "steps[]"]
 
 
 def test_what_init_cannot_use(stage, cli):

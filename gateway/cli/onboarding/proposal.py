@@ -2,31 +2,20 @@
 
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gateway.cli.onboarding.finding import Finding
+from gateway.model.registry import Registry
+from gateway.wire.headers import is_secret
 
-@dataclass
-class Finding:
-    name: str
-    list_path: str | None = None
-    item_path: str | None = None
-    shape: Any = "plain"
-    id: str | None = None
-    path_id: str | None = None
-    fields: list[str] = field(default_factory=list)
-    others: list[str] = field(default_factory=list)
-    """The text fields that were not taken for prose."""
-    remarks: list[str] = field(default_factory=list)
+_PLAINLY_NO_TEXT = re.compile(
+    r"(^|\.)(id|[_@]\w+|\w+(At|_at|_gmt|Type|_type|url|Url|Ids?|_ids?)(\[\])?|date|modified|type)$"
+)
 
 
 def variable_for(header: str) -> str:
     return "UPSTREAM_" + re.sub(r"\W", "_", header.upper())
-
-
-def resource_name(segment: str) -> str:
-    return re.sub(r"[^\w-]+", "-", segment.removesuffix(".json")).strip("-") or "records"
 
 
 def api_prefix(paths: Sequence[str]) -> str:
@@ -36,7 +25,12 @@ def api_prefix(paths: Sequence[str]) -> str:
 
 
 def sites_yaml(
-    origin: str | None, languages: Sequence[str], headers: Sequence[str], findings: Sequence[Finding]
+    origin: str | None,
+    languages: Sequence[str],
+    headers: Sequence[str],
+    site_keys: Mapping[str, str],
+    findings: Sequence[Finding],
+    registry: Registry,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
     lines += ["# The untranslated API.", "upstream:"] if origin or headers else ["# The wrapped app is the upstream."]
@@ -47,8 +41,11 @@ def sites_yaml(
             "  toolHeaders:",
         ]
         lines += [f"    {_flow(name)}: '%env({variable_for(name)})%'" for name in headers]
-    prefix = api_prefix([finding.list_path or finding.item_path or "/" for finding in findings])
-    lines += ["", "# Requests outside this pass through.", f"apiPrefix: {_flow(prefix)}", ""]
+    paths = [path for finding in findings for path in (finding.list_path, *finding.item_paths[:1]) if path]
+    usual = registry.dialects[site_keys.get("dialect", registry.default_dialect)].api_prefix
+    prefix = usual if site_keys and all(path.startswith(usual) for path in paths) else api_prefix(paths)
+    lines += ["", "# Requests outside this pass through.", f"apiPrefix: {_flow(prefix)}"]
+    lines += [*(f"{key}: {_flow(value)}" for key, value in site_keys.items()), ""]
     lines += [
         "# The first is the upstream's own. With `fallback`, what is not translated appears in it; `strict` hides it."
     ]
@@ -58,18 +55,33 @@ def sites_yaml(
     ]
     lines += ["", "resources:"]
     for finding in findings:
-        settings = {"list": finding.list_path, "item": finding.item_path, "shape": finding.shape, "id": finding.id}
-        lines.append(f"  {_flow(finding.name)}:")
-        lines += [
-            f"    {key}: {_flow(value)}" for key, value in {**settings, "pathId": finding.path_id}.items() if value
-        ]
-        left_out = f" Left out: {_flow(finding.others[:12])}" if finding.others else ""
-        lines += [f"    # The fields to translate.{left_out}", f"    fields: {_flow(finding.fields)}"]
-        if finding.fields:
-            lines += ["    # The gateway's own store, which `import` fills.", "    translations: {type: store}"]
+        lines += [f"  {_flow(finding.name)}:", *(f"    {line}" for line in _resource(finding, registry))]
     lines += ["", "# For the admin page at /_gateway/:", "# users:"]
     lines += ["#   - {name: editor, token: '%env(EDITOR_TOKEN)%', edit: all, admin: true}"]
     return "\n".join(lines) + "\n"
+
+
+def _resource(finding: Finding, registry: Registry) -> list[str]:
+    usual_id = registry.shapes[finding.shape].id if isinstance(finding.shape, str) else "id"
+    query = (f"{x.name}=%env({variable_for(x.name)})%" if is_secret(x.name) else x.raw for x in finding.tool_query)
+    settings = {
+        "list": finding.list_path,
+        "item": finding.item_paths[0] if len(finding.item_paths) == 1 else finding.item_paths,
+        "shape": finding.shape,
+        "id": finding.id_field != usual_id and finding.id_field,
+        "pathId": finding.path_id,
+        "toolQuery": "&".join(query),
+        "readItems": finding.reads_items,
+        "search": finding.search,
+    }
+    lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value]
+    notable = [path for path in finding.left_out if not _PLAINLY_NO_TEXT.search(path)]
+    left_out = f" Left out: {_flow(notable[:12])}" if notable else ""
+    lines += [f"# The fields to translate.{left_out}", "fields:" if finding.fields else "fields: []"]
+    lines += [f"  - {_flow(path)}" + f": {name}" * (name != "text") for path, name in finding.fields.items()]
+    for key, places in (("embeds", finding.embeds), ("sideLoads", finding.side_loads)):
+        lines += [f"{key}:"] * bool(places) + [f"  {_flow(path)}: {_flow(name)}" for path, name in places.items()]
+    return lines + ["translations: {type: store}"] * bool(finding.fields)
 
 
 def _flow(value: Any) -> str:

@@ -1,0 +1,188 @@
+"""Learns one resource's paths, shape and id from its list, or from one of its records."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from gateway.cli.onboarding import envelopes
+from gateway.cli.onboarding.finding import Finding, resource_name, unique_fields
+from gateway.cli.onboarding.paging import find_paging, is_about_paging
+from gateway.cli.onboarding.products import PRODUCTS
+from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.prose import looks_like_prose
+from gateway.model.field_path import dig
+from gateway.model.selection import objects_in
+from gateway.model.shape import Shape
+from gateway.shapes.mapped import ShapeSettings, shape_of
+from gateway.wire import query as q
+from gateway.wire.errors import Problem
+from gateway.wire.headers import is_secret
+from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.paths import Pattern, encoded
+
+_ITEMS_TRIED = 8
+
+
+class Unusable(Exception):
+    """Says what a URL has in place of records, in words that follow the URL."""
+
+
+def product_of(answer: Answer) -> Product:
+    return next((product for product in PRODUCTS if product.recognizes(answer)), Product())
+
+
+def shape_for(finding: Finding, shapes: Mapping[str, Shape]) -> Shape:
+    named = finding.shape
+    return shapes[named] if isinstance(named, str) else shape_of(ShapeSettings.model_validate(named))
+
+
+def examine(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
+    """Returns a finding, whose only samples so far are the list's first page and a few items."""
+    product = product_of(answer)
+    answer = yield from _with_needed_params(answer, product)
+    place = _record_place(answer, product, shapes)
+    if place is not None:
+        parent = answer.path.rstrip("/").rpartition("/")[0] + "/" * answer.path.endswith("/")
+        if not _is_named_by_path(dig(answer.body, place), answer.path):
+            return (yield from _single(answer, place, product, shapes))
+        if not (listing := (yield parent or "/", answer.query)).is_usable:
+            raise Unusable(f"is one record, and {parent} is no list of such; name one of the API's lists")
+        answer = listing
+        if (place := _record_place(answer, product, shapes)) is not None:
+            return (yield from _single(answer, place, product, shapes))
+    return (yield from _collection(answer, product, shapes))
+
+
+def _with_needed_params(answer: Answer, product: Product) -> Asking:
+    """Returns the answer without those of the user's parameters that it is as good without."""
+    for param in answer.query:
+        if not is_secret(param.name):
+            trial = yield answer.path, tuple(other for other in answer.query if other is not param)
+            is_as_rich = envelopes.layout(trial.body) >= envelopes.layout(answer.body)
+            if trial.is_usable and (is_as_rich or product.shape or is_about_paging(param)):
+                answer = trial
+    return answer
+
+
+def _record_place(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -> str | None:
+    """None for a list."""
+    body = answer.body
+    if product.shape:
+        shape = shapes[product.shape]
+        is_list = type(shape.content(body, is_list=True)) is list
+        return None if is_list else shape.item
+    if type(body) is not dict or envelopes.known_shape(_generic(shapes), body):
+        return None
+    inner = {place: value for place, value in (("", body), *body.items()) if type(value) is dict}
+    if named := [place for place, record in inner.items() if _is_named_by_path(record, answer.path, "id", "_id")]:
+        return named[0]
+    if (place := envelopes.records_place(body)) is None or not unique_fields(dig(body, place) or [{"id": 1}]):
+        return max(inner, key=lambda place: sum(type(value) is str for value in inner[place].values()))
+    return None
+
+
+def _is_named_by_path(record: Any, path: str, *members: str) -> bool:
+    last = path.rstrip("/").rpartition("/")[2].removesuffix(".json")
+    values = (
+        scalar_text(value) for name, value in record.items() if name in members or (not members and name != "type")
+    )
+    return type(record) is dict and any(
+        value and encoded(value).partition(":")[0] == last.partition(":")[0] for value in values
+    )
+
+
+def _generic(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
+    return {name: shape for name, shape in shapes.items() if all(name != product.shape for product in PRODUCTS)}
+
+
+def _single(answer: Answer, place: str, product: Product, shapes: Mapping[str, Shape]) -> Asking:
+    """A record that has a path of its own, or the top of a tree."""
+    finding = Finding(resource_name(answer.path), item_paths=[answer.path], tool_query=answer.query)
+    finding.shape = product.shape or ({"item": place} if place else "plain")
+    shape = shape_for(finding, shapes)
+    finding.id_field = shape.id
+    whole = yield answer.path, (yield from product.whole_query(finding, answer.path, answer.query))
+    record = dig((whole if whole.is_usable else answer).body, place)
+    if type(record) is not dict:
+        raise Unusable("has no records to learn from; name a list that has some")
+    finding.add_samples([record])
+    if shape.children(record):
+        finding.item_paths.append(f"{answer.path.rstrip('/')}/{{id}}")
+    return finding
+
+
+def _collection(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -> Asking:
+    finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query)
+    name = (
+        product.shape or envelopes.known_shape(_generic(shapes), answer.body) or (yield from _counting(answer, shapes))
+    )
+    place = envelopes.records_place(answer.body)
+    content = shapes[name].content(answer.body, is_list=True) if name else place is not None and dig(answer.body, place)
+    finding.listed = [record for record in content or () if type(record) is dict]
+    usual = shapes[name].id if name else "id"
+    if not finding.listed and not product.shape:
+        raise Unusable("has no records to learn from; name a list that has some")
+    if not (candidates := [usual] if product.shape else unique_fields(finding.listed, usual)):
+        raise Unusable("has records that no field identifies")
+    finding.id_field = candidates[0]
+    mapping: Record = {"records": place} if place else {}
+    if not name:
+        paging, remark = yield from find_paging(answer, place or "")
+        mapping |= {"paging": paging} if paging else {}
+        finding.remarks += filter(None, [remark])
+    if item_place := (yield from _find_item(finding, answer, candidates)):
+        mapping["item"] = item_place
+    finding.shape = name or mapping or "plain"
+    yield from _compare_items(finding, shape_for(finding, shapes))
+    return finding
+
+
+def _counting(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
+    """A bare array tells nothing, but its server may answer a shape's paging with that shape's header."""
+    for name, shape in _generic(shapes).items():
+        if type(answer.body) is list and shape.total_header and shape.pagings and (size := shape.pagings[0].size):
+            trial = yield answer.path, q.replaced(answer.query, size, 1)
+            if shape.total_header in dict(trial.headers) and type(trial.body) is list and len(trial.body) == 1:
+                return name
+    return None
+
+
+def _find_item(finding: Finding, answer: Answer, candidates: list[str]) -> Asking:
+    """Sets the item path, and returns the place of the record in its answer."""
+    stem = answer.path.removesuffix(".json").rstrip("/")
+    suffix = ".json" if answer.path.endswith(".json") else "/" * answer.path.endswith("/")
+    finding.item_paths = [f"{stem}/{{id}}{suffix}"]
+    for record, name in ((record, name) for record in finding.listed[:2] for name in candidates[:4]):
+        value = scalar_text(record.get(name)) or ""
+        pattern = Pattern(f"{stem}/{{id:path}}" if "/" in value else f"{stem}/{{id}}{suffix}")
+        with suppress(Problem):
+            if (item := (yield pattern.fill(value), answer.query)).is_usable:
+                finding.item_paths, finding.path_id = [pattern.text], None if name == candidates[0] else name
+                return envelopes.record_place(item.body, candidates[0])
+    if finding.listed:
+        finding.remarks.append(f"no record answered at {finding.item_paths[0]}; correct or remove `item`")
+    return ""
+
+
+def _compare_items(finding: Finding, shape: Shape) -> Asking:
+    """Notices lists that lack texts which the items have."""
+    step = max(1, len(finding.listed) // _ITEMS_TRIED)
+    for record in finding.listed[::step][:_ITEMS_TRIED]:
+        if item := (yield from read_item(finding, shape, record)):
+            finding.reads_items |= bool(_prose_in(item) - _prose_in(record)) and not shape.children(item)
+
+
+def read_item(finding: Finding, shape: Shape, record: Record) -> Asking:
+    """Returns the record as its item has it, or None."""
+    name = scalar_text(dig(record, finding.path_id or finding.id_field))
+    with suppress(Problem):
+        answer = yield Pattern(finding.item_paths[-1]).fill(name or ""), finding.tool_query
+        items = objects_in([shape.content(answer.body, is_list=False)]) if answer.is_usable else []
+        return next((item for item in items if finding.id_of(item) == finding.id_of(record)), None)
+    return None
+
+
+def _prose_in(value: Any) -> set[str]:
+    if type(value) in (dict, list):
+        return {text for inner in (value.values() if type(value) is dict else value) for text in _prose_in(inner)}
+    return {value} if type(value) is str and looks_like_prose(value) else set()

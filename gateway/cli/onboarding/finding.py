@@ -1,0 +1,83 @@
+"""What is known so far about one resource of an API."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from gateway.cli.onboarding.prose import words_in
+from gateway.model.field_path import dig
+from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.query import Query
+
+_ID_NAMES = ("id", "_id", "uid", "uuid", "pk", "sku", "code", "key", "slug", "rowid")
+
+
+@dataclass(eq=False)
+class Finding:
+    name: str
+    list_path: str | None = None
+    item_paths: list[str] = field(default_factory=list)
+    shape: Any = "plain"
+    """A shape's name, or the keys of a mapped one."""
+    id_field: str = "id"
+    path_id: str | None = None
+    tool_query: Query = ()
+    reads_items: bool = False
+    fields: dict[str, str] = field(default_factory=dict)
+    """Each path with its format."""
+    embeds: dict[str, str] = field(default_factory=dict)
+    side_loads: dict[str, str] = field(default_factory=dict)
+    search: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+    """The paths of strings that were not taken for prose."""
+    doubts: list[str] = field(default_factory=list)
+    """About its fields."""
+    remarks: list[str] = field(default_factory=list)
+    samples: dict[str, Record] = field(default_factory=dict)
+    """Whole records, by id."""
+    listed: list[Record] = field(default_factory=list)
+    """Records as its list gives them."""
+    envelopes: list[Record] = field(default_factory=list)
+    """What came around them."""
+    parts: list[str] = field(default_factory=list)
+    """The components and relations that come only if they are asked for."""
+    kinds: set[str] = field(default_factory=set)
+    """The names under which other records hold its own."""
+
+    @property
+    def has_paths(self) -> bool:
+        return bool(self.list_path or self.item_paths)
+
+    def id_of(self, record: Record) -> str | None:
+        return scalar_text(dig(record, self.id_field))
+
+    def add_samples(self, records: Iterable[Record]) -> None:
+        for record in records:
+            key = self.id_of(record) or ""
+            self.samples[key] = {**record, **self.samples.get(key, {})}
+
+
+def resource_name(path: str) -> str:
+    segment = path.rstrip("/").rpartition("/")[2]
+    return re.sub(r"[^\w-]+", "-", segment.removesuffix(".json")).strip("-_") or "records"
+
+
+def unique_fields(records: Sequence[Record], preferred: str = "id") -> list[str]:
+    """The fields whose values could identify a record, the likeliest first."""
+
+    def rank(name: str) -> int:
+        names = (preferred, *_ID_NAMES)
+        return names.index(name) if name in names else len(names) + (words_in(name)[-1:] != ["id"])
+
+    found = []
+    for name in records[0] if records else ():
+        values = {scalar_text(record.get(name)) for record in records}
+        if len(values) == len(records) and all(value and " " not in value for value in values):
+            found.append(name)
+    return sorted(found, key=rank)
+
+
+def id_member(objects: Sequence[Record]) -> str | None:
+    """The member that all of these objects have as an id, if one is named so."""
+    return next((name for name in _ID_NAMES[:5] if objects and all(scalar_text(x.get(name)) for x in objects)), None)

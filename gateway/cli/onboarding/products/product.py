@@ -1,0 +1,90 @@
+"""The questions that knowing an API's product can answer, each with the answer for an unknown one."""
+
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from gateway.cli.onboarding.finding import Finding
+from gateway.wire import query as q
+from gateway.wire.headers import Headers
+from gateway.wire.jsontext import Record
+from gateway.wire.paths import plurals
+
+_PROTOCOL = frozenset({"_links", "_meta", "@context", "@components", "curies"})
+
+
+class Answer(NamedTuple):
+    path: str
+    query: q.Query
+    status: int
+    headers: Headers
+    body: Any
+    """None unless it is JSON."""
+
+    @property
+    def is_usable(self) -> bool:
+        return 200 <= self.status < 300 and type(self.body) in (list, dict)
+
+
+Asking = Generator[tuple[str, q.Query], Answer, Any]
+"""Steps that need the API: each yields a path and a query, and is sent the answer."""
+
+
+class Product:
+    title = ""
+    shape: str | None = None
+    site_keys: Mapping[str, str] = {}
+    """What its sites.yaml has besides the usual."""
+    id_field = "id"
+    knows_records = False
+    """Whether `is_record` tells a related record from a part."""
+    nests_blocks = False
+    """Whether a type of block may stand anywhere in a record."""
+    type_path = ""
+    """The place of a record's type, where a member's format depends on it."""
+    searches: tuple[str, ...] = ()
+    """Its search parameter, if what that looks in is up to each site."""
+    usual_lists: tuple[str, ...] = ()
+    """What to try below a root that lists nothing."""
+
+    def recognizes(self, answer: Answer) -> bool:
+        return False
+
+    def lists_below(self, root: Answer) -> Asking:
+        """Returns the paths of the public lists, or None if this is not its root."""
+        yield from ()
+
+    def whole_query(self, finding: Finding, path: str, query: q.Query) -> Asking:
+        """Returns the query that gets all parts of the records at a path."""
+        yield from ()
+        return query
+
+    def is_protocol(self, path: str, member: str) -> bool:
+        """Whether a member holds nothing for readers, whatever it looks like."""
+        return member in _PROTOCOL
+
+    def is_block(self, item: Record) -> bool:
+        return False
+
+    def is_record(self, value: Record) -> bool:
+        return False
+
+    def kind_of(self, record: Record) -> str | None:
+        """The name of a related record's type, where the record says it."""
+        return None
+
+    def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
+        """The paths that the list of a related record may have. `beside` is that of the record that holds it."""
+        parent, _, own = beside.rstrip("/").rpartition("/")
+        ending = ".json" if own.endswith(".json") else "/" * beside.endswith("/")
+        names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower())))
+        return (f"{parent}/{name}{ending}" for name in names if name.replace("-", "_").isidentifier())
+
+    def linked_lists(self, finding: Finding) -> Iterator[str]:
+        """The paths of the lists whose records can come with the finding's, though they are not in its samples."""
+        yield from ()
+
+    def format_at(self, path: str) -> str | None:
+        return None
+
+    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+        """Adds what the samples cannot show."""

@@ -1,0 +1,43 @@
+"""Wagtail: pages of many types in one list, which has little more than their titles."""
+
+from collections.abc import Iterator, Sequence
+from urllib.parse import urlsplit
+
+from gateway.cli.onboarding.finding import Finding, resource_name
+from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.model.field_path import dig
+from gateway.wire.jsontext import Record
+
+
+class Wagtail(Product):
+    title = "Wagtail"
+    shape = "wagtail"
+    knows_records = nests_blocks = True
+    type_path = "meta.type"
+    searches = ("search",)
+    usual_lists = ("pages/", "images/", "documents/")
+
+    def recognizes(self, answer: Answer) -> bool:
+        items = dig(answer.body, "items")
+        is_list = type(items) is list and dig(answer.body, "meta.total_count") is not None
+        return all(map(self.is_record, items)) if is_list else self.is_record(answer.body)
+
+    def is_record(self, value: Record) -> bool:
+        return bool(dig(value, "meta.detail_url"))
+
+    def kind_of(self, record: Record) -> str | None:
+        return resource_name(_list_of(record))
+
+    def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
+        yield _list_of(record)
+
+    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+        if any("parent" in (dig(record, "meta") or ()) for record in finding.samples.values()):
+            finding.reads_items = True
+            finding.embeds |= {"meta.parent": finding.name}
+        elif not finding.samples:
+            finding.fields = {"title": "text"}
+
+
+def _list_of(record: Record) -> str:
+    return urlsplit(str(dig(record, "meta.detail_url"))).path.rstrip("/").rpartition("/")[0] + "/"

@@ -1,0 +1,91 @@
+"""WordPress: its root leads to post types and taxonomies, and each record's links to what can be embedded."""
+
+import re
+from collections.abc import Iterator, Sequence
+from urllib.parse import urlsplit
+
+from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.model.selection import objects_in
+from gateway.wire import headers as h
+from gateway.wire.errors import InputError
+from gateway.wire.links import linked
+
+_ROOT = "https://api.w.org/"
+_PROTOCOL = frozenset(
+    "guid class_list media_details avatar_urls _embedded yoast_head yoast_head_json footnotes author_name".split()
+)
+_OF_A_POST = {f"{name}.rendered": "html" for name in ("title", "content", "excerpt")}
+_OF_A_TERM = {"name": "html", "description": "html"}
+_WITHOUT_SAMPLES = {
+    "posts": _OF_A_POST,
+    "pages": _OF_A_POST,
+    "media": {"title.rendered": "html", "caption.rendered": "html", "description.rendered": "html", "alt_text": "text"},
+    "categories": _OF_A_TERM,
+    "tags": _OF_A_TERM,
+    "comments": {"content.rendered": "html"},
+}
+
+
+class WordPress(Product):
+    title = "WordPress"
+    shape = "wordpress"
+
+    def recognizes(self, answer: Answer) -> bool:
+        """An item has no total, and its link to the root gives way to its own. It still names the total's header."""
+        names_total = any("x-wp-total" in f"{name}: {value}".lower() for name, value in answer.headers)
+        return names_total or bool(linked(", ".join(h.values(answer.headers, "link")), _ROOT))
+
+    def lists_below(self, root: Answer) -> Asking:
+        """Its index of routes is no guide: a GET of some of them runs a test, or calls another host."""
+        is_index = type(root.body) is dict and "routes" in root.body
+        if not (is_index or (root.body is None and root.status == 200)):
+            return None
+        named = urlsplit(linked(", ".join(h.values(root.headers, "link")), _ROOT) or "")
+        if "rest_route" in named.query:
+            raise InputError(
+                "this WordPress has no paths for its API; choose permalinks other than plain in its settings"
+            )
+        base, found = (named.path or root.path).rstrip("/"), []
+        for index in ("types", "taxonomies"):
+            kinds = (yield f"{base}/wp/v2/{index}", root.query).body
+            for kind in objects_in(kinds.values()) if type(kinds) is dict else ():
+                if kind.get("rest_base") and not str(kind.get("slug")).startswith("wp_"):
+                    found.append(f"{base}/{kind.get('rest_namespace') or 'wp/v2'}/{kind['rest_base']}")
+        return [*found, f"{base}/wp/v2/users", f"{base}/wp/v2/comments"]
+
+    def is_protocol(self, path: str, member: str) -> bool:
+        return member in _PROTOCOL or super().is_protocol(path, member)
+
+    def format_at(self, path: str) -> str | None:
+        """Titles and names come with entities."""
+        return "html" if path.endswith(".rendered") or path in _OF_A_TERM else None
+
+    def linked_lists(self, finding: Finding) -> Iterator[str]:
+        return iter(_embeddable(finding).values())
+
+    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+        kind = (finding.list_path or "").rpartition("/")[2]
+        finding.fields = finding.fields or dict(_WITHOUT_SAMPLES.get(kind, {}))
+        if kind == "users":
+            finding.fields.pop("name", None)
+            finding.search = ["name", "slug"]
+        names = {other.list_path: other.name for other in findings}
+        finding.embeds |= {place: names[path] for place, path in _embeddable(finding).items() if path in names}
+
+
+def _embeddable(finding: Finding) -> dict[str, str]:
+    """The places that `_embed` fills, each with the path of its records' list."""
+    found = {}
+    for record in finding.samples.values():
+        relations = (pair for links in objects_in([record.get("_links")]) for pair in links.items())
+        for rel, link in ((name, link) for name, links in relations for link in objects_in([links])):
+            path = urlsplit(str(link.get("href"))).path
+            if link.get("embeddable") and "." not in rel:
+                of_list = re.sub(r"/\d+$", "", path)
+                tests = (("taxonomy", link.get("taxonomy")), ("type", link.get("post_type")))
+                choice = "".join(f"[{member}={value}]" for member, value in tests if value)
+                found[f"_embedded.{rel}{'[]' * (of_list == path)}{choice}"] = of_list
+        if "featured_media" in record and finding.list_path:
+            found["_embedded.wp:featuredmedia"] = f"{finding.list_path.rpartition('/')[0]}/media"
+    return found

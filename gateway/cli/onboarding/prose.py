@@ -1,0 +1,97 @@
+"""Tells text for people from ids, URLs, code and settings, by a member's name and its values."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum
+from typing import Any
+
+_TEXT_WORDS = frozenset(
+    """
+    title name label headline heading subheading subtitle description summary teaser abstract excerpt intro introduction
+    lead text body content caption alt message note notes comment question answer tagline bio biography blurb quote
+    paragraph slogan placeholder hint tooltip instructions details overview plaintext richtext markdown
+    """.split()
+)
+_NEVER = frozenset(
+    """
+    id ids uid uuid guid sku slug code key token hash password secret url uri href src link path email phone fax type
+    status locale lang language currency color colour format mime date time at timezone username login file filename
+    host class classes icon zip postcode street iban style css script js json sql query snippet embed template layout
+    theme variant align alignment width height sortified normalized checksum etag version provider ext anchor target
+    """.split()
+)
+_OF_A_NAME = _NEVER | {"user", "first", "last", "given", "family", "middle", "nick", "author", "model", "app", "field"}
+_OF_A_PERSON = frozenset({"author", "user", "by", "owner", "creator", "editor", "first", "last"})
+_NOT_TEXT = re.compile(
+    r"""[\W\d_]*                          # numbers, dates, phone numbers
+    |([a-z][a-z0-9+.-]*:|www\.|[./\#])\S*  # URLs, paths, colours
+    |\S+@\S+
+    |\d{4}-\d\d-\d\d[T\ ].*
+    |\w{3},\ \d\d\ \w{3}\ \d{4}.*
+    |[0-9A-Fa-f-]{16,}
+    |\S+\.[a-z0-9]{2,4}                    # files and hosts
+    |[a-z0-9]+([_./-][a-zA-Z0-9]+)+        # identifiers
+    |\{\s*".*\}|\[\s*[{"].*\]              # JSON
+    |[\w.]+\(.*\);?                        # a call
+    |<(script|style|iframe|svg|meta|link)\b.*""",
+    re.VERBOSE | re.DOTALL,
+)
+_TAGS = "p|a|b|i|u|em|strong|br|h[1-6]|ul|ol|li|div|span|img|table|blockquote|figure|code|pre|sub|sup"
+_HTML = re.compile(rf"</({_TAGS})>|<(br|img|hr)\b[^<>]*>|^\s*<p\b|&(amp|nbsp|quot|lt|gt|#\d+|#x[\da-f]+);", re.I)
+_MARKDOWN = re.compile(r"\*\*\w[^*\n]*\*\*|\[[^\[\]\n]+\]\([^()\s]+\)|^#{1,6} \w|^```|^[-*] .+\n[-*] ", re.MULTILINE)
+_LONGEST_LOOK = 5000
+
+
+class Verdict(Enum):
+    TEXT = 1
+    MAYBE = 2
+    OTHER = 3
+
+
+def words_in(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def looks_like_prose(value: str) -> bool:
+    """Scripts without spaces count too."""
+    return (" " in value.strip() or not value.isascii()) and not _NOT_TEXT.fullmatch(value.strip()[:_LONGEST_LOOK])
+
+
+def judge(name: str, strings: Sequence[str]) -> Verdict:
+    words, values = words_in(name), [value.strip() for value in strings if value.strip()]
+    is_a_name = words[-1:] == ["name"] and not _OF_A_NAME.isdisjoint(words)
+    is_an_index = "search" in words and words[-1] in ("text", "words", "vector", "index")
+    if is_a_name or is_an_index or not _NEVER.isdisjoint(words[-1:]):
+        return Verdict.OTHER
+    if 2 * sum(_NOT_TEXT.fullmatch(value[:_LONGEST_LOOK]) is not None for value in values) > len(values):
+        return Verdict.OTHER
+    if not _TEXT_WORDS.isdisjoint(words):
+        return Verdict.TEXT
+    if not values:
+        return Verdict.OTHER
+    if not _OF_A_PERSON.isdisjoint(words[-1:]):
+        # "A guest" is translated, and a person's name is not.
+        return Verdict.TEXT if any(re.search(r" [a-z]{4}", value) for value in values) else Verdict.OTHER
+    is_a_setting = len(values) >= 3 * len(set(values)) and all(len(x) < 25 and x.islower() for x in values)
+    if not is_a_setting and 2 * sum(map(looks_like_prose, values)) >= len(values):
+        return Verdict.TEXT
+    has_words = any((value.istitle() and value.isalpha()) or looks_like_prose(value) for value in values)
+    return Verdict.MAYBE if has_words and not is_a_setting else Verdict.OTHER
+
+
+def format_of_strings(strings: Sequence[str]) -> str:
+    if any(_MARKDOWN.search(value) and not value.lstrip().startswith("<") for value in strings):
+        return "markdown"
+    return "html" if any(map(_HTML.search, strings)) else "text"
+
+
+def format_of_trees(values: Sequence[Any]) -> str | None:
+    """For rich text that is kept as JSON."""
+    filled = [value for value in values if value]
+    if filled and all(type(value) is dict and value.get("type") == "doc" for value in filled):
+        return "prosemirror"
+    nodes: list[Any] = [node for value in filled for node in (value if type(value) is list else [None])]
+    if nodes and all(type(node) is dict and "type" in node and type(node.get("children")) is list for node in nodes):
+        leaves = (child for node in nodes for child in node["children"] if type(child) is dict and "text" in child)
+        return "strapi-blocks" if {leaf.get("type") for leaf in leaves} == {"text"} else None
+    return None

@@ -1,0 +1,75 @@
+"""Decides whether the objects inside a record are records of a resource, or parts of their own."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gateway.cli.onboarding.finding import Finding, id_member
+from gateway.cli.onboarding.products import Product
+from gateway.cli.onboarding.structure import structure_of
+from gateway.wire.jsontext import Record
+
+
+class Stranger(NamedTuple):
+    """Objects with ids that belong to no known resource."""
+
+    kind: str
+    id_field: str
+    objects: Sequence[Record]
+    are_records: bool
+    """Whether they are records even if no list of them is found."""
+
+
+def learn(finding: Finding, findings: Sequence[Finding], product: Product) -> list[Stranger]:
+    """Sets the finding's fields, embeds and side-loads from its samples."""
+    inside, beside = _Relations(findings, product, is_beside=False), _Relations(findings, product, is_beside=True)
+    found = structure_of(list(finding.samples.values()), finding.id_field, product, inside.relate)
+    finding.fields, finding.left_out = found.fields, found.left_out
+    finding.embeds |= found.embeds
+    finding.side_loads |= structure_of(finding.envelopes, "", product, beside.relate).embeds
+    finding.doubts = [
+        f"{what}: {', '.join(paths[:12])}"
+        for what, paths in (("left out, but may be text", found.doubtful), ("left out, as always null", found.empty))
+        if paths
+    ]
+    product.adjust(finding, findings)
+    return inside.strangers + beside.strangers
+
+
+def are_of(finding: Finding, objects: Sequence[Record]) -> bool | None:
+    """Whether the objects are the finding's records, by those that it has under their ids. None if it has none."""
+    pairs = [(x, finding.samples[key]) for x in objects if (key := finding.id_of(x)) and key in finding.samples]
+    shared = [
+        value == record[name]
+        for each, record in pairs
+        for name, value in each.items()
+        if type(value) is str and name != finding.id_field and type(record.get(name)) is str
+    ]
+    return 10 * sum(shared) >= 9 * len(shared) if shared else None
+
+
+class _Relations:
+    def __init__(self, findings: Sequence[Finding], product: Product, *, is_beside: bool) -> None:
+        self._findings, self._product, self._is_beside = findings, product, is_beside
+        self.strangers: list[Stranger] = []
+
+    def relate(self, name: str, objects: Sequence[Record]) -> str | None:
+        product = self._product
+        id_field = product.id_field if product.knows_records else id_member(objects)
+        if id_field is None or (product.knows_records and not all(map(product.is_record, objects))):
+            return None
+        kind = product.kind_of(objects[0]) or name
+        verdicts = {finding: are_of(finding, objects) for finding in self._findings}
+        named = (finding for finding in self._findings if kind in finding.kinds and verdicts[finding] is not False)
+        if target := next(named, None) or next((finding for finding in self._findings if verdicts[finding]), None):
+            if not target.has_paths:
+                target.add_samples(objects)
+            return target.name
+        are_records = product.knows_records or self._is_beside or _are_shared(objects, id_field)
+        self.strangers.append(Stranger(kind, id_field, objects, are_records))
+        return None
+
+
+def _are_shared(objects: Sequence[Record], id_field: str) -> bool:
+    """Whether some come more than once, and each id always with the same content."""
+    first = {str(each[id_field]): each for each in objects}
+    return len(first) < len(objects) and all(first[str(each[id_field])] == each for each in objects)

@@ -1,0 +1,1 @@
+"""Carries out the requests that `init` needs answered."""

@@ -1,0 +1,162 @@
+"""Goes from the URLs that a user names to all the resources that they lead to."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
+
+from gateway.cli.onboarding.envelopes import without
+from gateway.cli.onboarding.examination import Unusable, examine, product_of, read_item, shape_for
+from gateway.cli.onboarding.finding import Finding, resource_name
+from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.cli.onboarding.queries import USUAL_SEARCHES, find_search, find_sort
+from gateway.cli.onboarding.relations import Stranger, are_of, learn
+from gateway.cli.onboarding.roots import lists_below
+from gateway.cli.probing.api import Api
+from gateway.lists.pages import Page
+from gateway.model.field_path import dig
+from gateway.model.selection import objects_in
+from gateway.model.shape import Shape
+from gateway.shapes.grammar import Grammar
+from gateway.tasks.batches import each
+from gateway.upstream.walk import RefusedPage, TooManyPages, larger, walk
+from gateway.wire import query as q
+from gateway.wire.errors import InputError, Outage
+from gateway.wire.headers import is_secret
+from gateway.wire.jsontext import Record
+
+_SAMPLES, _ITEMS, _AT_ONCE = 1000, 100, 4
+_MOST_RESOURCES = 200
+
+
+class Explorer:
+    def __init__(self, api: Api, shapes: Mapping[str, Shape]) -> None:
+        self._api, self._shapes = api, shapes
+        self.product = Product()
+        self.findings: list[Finding] = []
+        self.passed_over: dict[str, str] = {}
+        """Why a path that a root lists has no finding."""
+        self._tried: set[str] = set()
+        self._credentials: q.Query = ()
+
+    async def start_at(self, path: str, query: q.Query) -> None:
+        answer = await self._api.get(path, query)
+        below = await self._api.run(lists_below(answer, self._api.host))
+        if below is None and not answer.is_usable:
+            raise InputError(self._api.complaint(answer))
+        self._credentials = query if below else tuple(param for param in query if is_secret(param.name))
+        try:
+            if below is None:
+                self._add(await self._examined(answer))
+        except Unusable as lack:
+            raise InputError(f"{self._api.shown(path)} {lack}") from None
+        for other in below or ():
+            self._add(await self._try(other, self.passed_over))
+        if not self.findings:
+            raise InputError(f"no list below {self._api.shown(path)} can be read; send credentials with -H")
+
+    async def follow_relations(self) -> None:
+        """Until the records lead to no further resource."""
+        count = 0
+        while count < len(self.findings) < _MOST_RESOURCES:
+            count = len(self.findings)
+            for finding in list(self.findings):
+                for path in self.product.linked_lists(finding):
+                    self._add(await self._try(path, {}))
+                while await self._settle(learn(finding, self.findings, self.product), finding):
+                    pass
+        for finding in self.findings:
+            learn(finding, self.findings, self.product)
+
+    async def find_queries(self, finding: Finding) -> None:
+        """How its list is searched and sorted, where the shape leaves that open."""
+        shape, is_mapped = shape_for(finding, self._shapes), finding.shape == "plain" or type(finding.shape) is dict
+        if not (finding.listed and finding.fields and finding.list_path):
+            return
+
+        def records_in(answer: Answer) -> list[Record]:
+            return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
+
+        own = shape.syntax.search if isinstance(shape.syntax, Grammar) else self.product.searches
+        names = USUAL_SEARCHES if is_mapped else own
+        search = await self._api.run(find_search(finding, finding.tool_query, names, records_in))
+        if is_mapped:
+            keys = await self._api.run(find_sort(finding, finding.tool_query, records_in))
+            keys |= {"search": search} if search else {}
+            finding.shape = {**finding.shape, **keys} if type(finding.shape) is dict else keys or "plain"
+
+    async def _settle(self, strangers: Iterable[Stranger], holder: Finding) -> bool:
+        """Makes a resource for the first of them that is one, and tells whether there was one."""
+        for stranger in strangers if len(self.findings) < _MOST_RESOURCES else ():
+            beside = holder.list_path or next(iter(holder.item_paths), None)
+            for path in self.product.homes(stranger.kind, stranger.objects[0], beside) if beside else ():
+                found = await self._try(path, {})
+                verdict = found and are_of(found, stranger.objects)
+                if found and (verdict or (verdict is None and self.product.knows_records)):
+                    found.kinds.add(stranger.kind)
+                    self._add(found)
+                    return True
+            if stranger.are_records and not any(stranger.kind in x.kinds for x in self.findings):
+                found = Finding(resource_name(stranger.kind), id_field=stranger.id_field, kinds={stranger.kind})
+                found.shape = self.product.shape or "plain"
+                found.add_samples(stranger.objects)
+                self._add(found)
+                return True
+        return False
+
+    def _add(self, finding: Finding | None) -> None:
+        paths = [(x.list_path, x.item_paths) for x in self.findings if x.has_paths]
+        if finding and (finding.list_path, finding.item_paths) not in paths:
+            self._tried.update((finding.list_path or "", *finding.item_paths))
+            stem, number = finding.name, 1
+            while any(other.name == finding.name for other in self.findings):
+                finding.name = f"{stem}-{(number := number + 1)}"
+            self.findings.append(finding)
+
+    async def _try(self, path: str, reasons: dict[str, str]) -> Finding | None:
+        if path in self._tried:
+            return None
+        self._tried.add(path)
+        answer = await self._api.get(path, self._credentials)
+        if not answer.is_usable:
+            reasons[path] = f"answered {answer.status}" if answer.status >= 300 else "did not send JSON"
+            return None
+        try:
+            return await self._examined(answer)
+        except Unusable as lack:
+            reasons[path] = str(lack).partition(";")[0]
+            return None
+
+    async def _examined(self, answer: Answer) -> Finding:
+        if (product := product_of(answer)).shape:
+            self.product = product
+        finding: Finding = await self._api.run(examine(answer, self._shapes))
+        shape = shape_for(finding, self._shapes)
+        finding.kinds = {kind for x in finding.listed[:1] or finding.samples.values() if (kind := product.kind_of(x))}
+        if finding.list_path:
+            await self._sample_list(finding, shape, product)
+        if finding.reads_items:
+            step = -(-len(finding.listed) // _ITEMS)
+            read = partial(read_item, finding, shape)
+            items = await each(lambda record: self._api.run(read(record)), finding.listed[::step], _AT_ONCE)
+            finding.samples |= {finding.id_of(item) or "": item for item in items if item}
+        return finding
+
+    async def _sample_list(self, finding: Finding, shape: Shape, product: Product) -> None:
+        """A list that breaks off here gives fewer samples. The proof reads it again, and says why."""
+
+        async def get(path: str, query: q.Query) -> Page:
+            answer = await self._api.get(path, q.overridden(whole, query))
+            if type(records := answer.is_usable and shape.content(answer.body, is_list=True)) is not list:
+                raise RefusedPage(502, self._api.complaint(answer))
+            return Page(shape, path, query, answer.headers, answer.body, records)
+
+        path, listed = finding.list_path or "", list[Record]()
+        whole: q.Query = await self._api.run(product.whole_query(finding, path, finding.tool_query))
+        with suppress(Outage, TooManyPages):
+            async for page in walk(await larger(await get(path, ()), get), get, base_path="", most_pages=10**6):
+                listed += objects_in(page.records)
+                finding.envelopes.append(without(page.body, next((x for x in shape.records if dig(page.body, x)), "")))
+                if len(listed) >= _SAMPLES:
+                    break
+        finding.listed = listed or finding.listed
+        finding.add_samples(finding.listed)
