@@ -1,0 +1,108 @@
+"""From `init` at its root to German answers, on a real WordPress."""
+
+import pytest
+
+from tests.support.journey import german, journey, journey_fixture
+
+pytestmark = pytest.mark.xdist_group("wordpress")
+site = journey_fixture("wordpress", "/wp-json/")
+POSTS = "/wp-json/wp/v2/posts"
+
+
+def titles(answer):
+    return [german(post["title"]["rendered"]) for post in answer.json()]
+
+
+def test_every_text_is_exported_once_and_nothing_else(site):
+    assert site.texts_of("posts", "7") == [
+        "Cheese & wine: it’s back",
+        "See <a1>all notes</a1>.",
+        "The boats came in <b1>early</b1>.",
+        "What happened",
+        "What happened The boats came in early. See all notes.",
+    ]
+    assert len({key for name, key, _ in site.exported if name == "posts"}) == 74
+    assert site.texts_of("categories") == ["Building work", "Food", "Things to eat", "Uncategorized"]
+    assert {"A small red boat", "The boat at dawn"} < set(site.texts_of("media"))
+    assert {name for name, _, _ in site.exported} == {"posts", "pages", "media", "categories", "tags", "comments"}
+    assert f"posts: records: 74, texts: {len(site.texts_of('posts'))}" in site.remarks
+
+
+def test_an_item_with_its_embeds(site):
+    post, original = site.get(f"{POSTS}/5?_embed").json(), site.upstream.get(f"{POSTS}/5?_embed").json()
+    assert post["content"]["rendered"] == german(original["content"]["rendered"])
+    assert [german(term["name"]) for terms in post["_embedded"]["wp:term"] for term in terms] == ["Food", "Autumn"]
+    assert post["_embedded"]["wp:featuredmedia"][0]["alt_text"] == german("A small red boat")
+    assert (post["slug"], post["link"]) == (original["slug"], original["link"])
+
+
+@pytest.mark.parametrize(
+    ("query", "expected", "total", "pages"),
+    [
+        ("search=Nccyr", ["Apple harvest"], 1, 1),
+        ("search=Apple", [], 0, 0),
+        ("search=obngf -Nccyr -Purrfr&_fields=title", ["Bridge repairs"], 1, 1),
+        ("search=gvqr&per_page=2&offset=3", ["Tide table 67", "Tide table 66"], 70, 35),
+        (
+            "search=gvqr&per_page=30&page=3&_fields=title.rendered&order=asc",
+            [f"Tide table {n}" for n in range(61, 71)],
+            70,
+            3,
+        ),
+        ("search=obngf&search_columns=post_title", [], 0, 0),
+        ("search=uneir&categories=2&orderby=relevance", ["Apple harvest"], 1, 1),
+        ("search=ur&categories=2&orderby=relevance&per_page=1", ["Cheese &amp; wine: it’s back"], 2, 2),
+        ("orderby=title&order=asc&per_page=2", ["Tide table 01", "Tide table 02"], 74, 37),
+        ("orderby=title&per_page=1", ["Hello world!"], 74, 74),
+        ("slug=apple-harvest,bridge-repairs", ["Bridge repairs", "Apple harvest"], 2, 1),
+    ],
+)
+def test_lists(site, query, expected, total, pages):
+    answer = site.get(f"{POSTS}?{query}")
+    assert (titles(answer), answer.headers["x-wp-total"], answer.headers["x-wp-totalpages"]) == (
+        expected,
+        str(total),
+        str(pages),
+    )
+
+
+def test_a_choice_of_fields_gets_no_more_than_it_names(site):
+    assert site.get(f"{POSTS}?search=Nccyr&_fields=slug").json() == [{"slug": "apple-harvest"}]
+    assert site.get(f"{POSTS}/5?_fields=title").json() == {"title": {"rendered": german("Apple harvest")}}
+
+
+def test_links_lead_through_a_search_and_its_end_is_wordpresss(site):
+    answer, found = site.get(f"{POSTS}?search=gvqr&per_page=30"), []
+    while found.extend(titles(answer)) or "next" in answer.links:
+        answer = site.gateway.get(answer.links["next"]["url"])
+    assert (len(set(found)), set(answer.links) - {"https://api.w.org/"}) == (70, {"prev"})
+    past = site.gateway.get(f"/de{POSTS}?search=Nccyr&page=2")
+    assert (past.status_code, past.json()["code"]) == (400, "rest_post_invalid_page_number")
+
+
+def test_terms_come_in_the_order_of_their_german_names(site):
+    assert [german(x["name"]) for x in site.get("/wp-json/wp/v2/categories").json()] == [
+        "Uncategorized",
+        "Building work",
+        "Food",
+    ]
+    assert [german(x["name"]) for x in site.get("/wp-json/wp/v2/categories?search=sbbq").json()] == ["Food"]
+    assert [x["name"] for x in site.get("/wp-json/wp/v2/users?search=desk").json()] == ["desk"]
+
+
+@pytest.mark.parametrize("query", ["_envelope", "_jsonp=show"])
+def test_a_wrapped_answer_is_marked_as_the_original(site, query):
+    answer = site.gateway.get(f"/de{POSTS}?slug=apple-harvest&{query}")
+    assert ("Apple harvest" in answer.text, answer.headers["x-locale-query"]) == (True, "original")
+
+
+def test_translated_slugs_in_a_strict_language(site, tmp_path):
+    def edit(config):
+        config["resources"]["pages"]["fields"].append("slug")
+        config["languages"][1]["fallbackType"] = "strict"
+
+    pages, slugs = "/wp-json/wp/v2/pages", f"{german('sample-page')},{german('opening-hours')}"
+    with journey(tmp_path, site.url, f"{pages}/8?_embed", edit=edit) as own:
+        assert [own.gateway.get(f"/de{pages}?{x}").status_code for x in ("_envelope", "_jsonp=show")] == [400, 400]
+        assert titles(own.get(f"{pages}?slug={slugs}")) == ["Opening hours", "Sample Page"]
+        assert titles(own.get(f"{pages}?slug={slugs}&orderby=include_slugs")) == ["Sample Page", "Opening hours"]
