@@ -84,7 +84,8 @@ class Import:
         results = await desk.store.write(
             lambda change: change.write(desk.site, edits, author, "import", advance), dry_run=dry_run
         )
-        summary.new, summary.changed, summary.unchanged = results["new"], results["changed"], results["unchanged"]
+        summary.new, summary.changed = results["new"], results["changed"]
+        summary.unchanged += results["unchanged"]
         summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
@@ -221,6 +222,7 @@ class Import:
                 summary.skipped += 1
                 cause = f"its {given.language} translation has been corrected since; --overwrite brings this one back"
                 summary.held_back.append(self._reading.about(unit, cause))
+            summary.unchanged += result.is_untouched
             self._warn(unit, result.warning)
             self._edits |= {edit.address: edit for edit in result.edits}
             key = Key(given.resource, given.record, given.field)

@@ -15,7 +15,7 @@ from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
-from gateway.translating.replacing import difference, may_outdate, reverts
+from gateway.translating.replacing import difference, is_untouched, may_outdate, reverts
 from gateway.wire.jsontext import Record
 
 _RECORDS_AT_ONCE = 500
@@ -32,6 +32,7 @@ class Placed(NamedTuple):
     is_current: bool = False
     """Whether it was made from that original."""
     is_revert: bool = False
+    is_untouched: bool = False
     changes: Sequence[str] = ()
 
 
@@ -116,6 +117,8 @@ def _weighed(
     for edit in result.edits:
         key = edit.address.field
         published, draft = placement.stored[PUBLISHED].get(key), placement.stored[DRAFT].get(key)
+        if is_untouched(edit, published):
+            return Placed(result.given, is_untouched=True)
         if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
             return Placed(result.given, (), "the stored translation is of another original; --overwrite replaces it")
         if (

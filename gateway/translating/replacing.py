@@ -1,10 +1,13 @@
 """Decides whether a file's text may replace what the store has, and says what it would change."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from rapidfuzz.distance import Prefix
 
 from gateway.files.units import as_text
+from gateway.model.faults import carried_over
+from gateway.model.parsed import field_key
 from gateway.overlay.edits import is_small_edit, same_text
 from gateway.overlay.merge import is_stale
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
@@ -12,6 +15,20 @@ from gateway.wire.errors import excerpt
 
 _SHOWN = 60
 _LEAD = 20
+
+
+def is_untouched(edit: Edit, published: Stored | None) -> bool:
+    """Whether it is a text that went out for review, and has come back as it was, with its mark."""
+    if edit.address.mode != DRAFT or published is None:
+        return False
+    return any(same_text(form, edit.value) for form in _as_exported(published, edit.original))
+
+
+def _as_exported(text: Stored, original: Any) -> list[Any]:
+    """The forms that a stored text has in an export. A segment gets the codes of the present original."""
+    if field_key(text.address.field) == text.address.field or not type(text.original) is type(original) is str:
+        return [text.value]
+    return [text.value, carried_over(text.original, original, text.value)]
 
 
 def reverts(

@@ -123,3 +123,12 @@ def test_a_whole_translation_of_one_paragraph_is_current(proxy, cli):
     site = Articles(proxy, cli, [{"id": 1, "body": "<p>One.</p>"}], fields={"body": "html"})
     assert site.send("de.csv", "id,body (original),body\n1,<p>One.</p>,<p>Eins.</p>\n").stderr == ""
     assert site.translated() == {"1/body": "<p>Eins.</p>"}
+
+
+@pytest.mark.parametrize("name", ["de.po", "de.xlf"])
+def test_a_stale_text_that_comes_back_untouched_leaves_a_newer_draft(site, cli, name):
+    site.shop.records[0]["title"] = "Green teas"
+    site.export(name)
+    site.store(1, {"title": "Grüne Tees"}, mode="draft")
+    assert cli("import", name).stdout.startswith("0 new, 0 changed, 1 unchanged")
+    assert site.drafts(1) == {"title": "Grüne Tees"}
