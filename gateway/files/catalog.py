@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gateway.files.review import Unusable, key_fault, translation_in
+from gateway.files.review import Unusable, fault_of, key_fault, translation_in
 from gateway.files.units import Reading, Unit, looks_structured
 from gateway.model.fields import Fields
 from gateway.model.source import Texts
@@ -41,7 +41,7 @@ class Catalog:
         try:
             entry.over_text = self._served(unit, unit.key.field, None) if type(unit.target) is str else None
         except Unusable:
-            if unit.fault or not (unit.source is None or unit.inline or looks_structured(unit.source)):
+            if fault_of(unit) or not (unit.source is None or unit.inline or looks_structured(unit.source)):
                 raise
         if self.by_id.setdefault(unit.key.id, {}).setdefault(unit.key.field, entry).unit.target != unit.target:
             place = self.reading.place(unit.line, unit.sheet)
@@ -49,8 +49,8 @@ class Catalog:
 
     def add_by_text(self, unit: Unit) -> None:
         """Raises Unusable."""
-        if unit.fault or unit.inline:
-            raise Unusable(unit.fault or "the file does not say what its inline codes stand for")
+        if (fault := fault_of(unit)) or unit.inline:
+            raise Unusable(fault or "the file does not say what its inline codes stand for")
         if type(unit.source) is not str or type(unit.target) is not str:
             raise Unusable("match: text needs an original and a translation, both as text")
         units, record_id = self.by_text.setdefault(unit.source, {}), unit.record.id if unit.record else ""

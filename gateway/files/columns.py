@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from gateway.files.languages import is_language_tag, language_named
+from gateway.files.languages import is_language_tag, language_called, language_named
 from gateway.files.units import Reading, field_named
 from gateway.model.language import Language
 
@@ -135,10 +135,12 @@ class Columns:
         return None if self.field_in(name) else _word(name)
 
     def _language(self, name: str) -> Language | None:
-        """For `de`, `German (de)` and `de (German)`."""
-        bracketed = _IN_BRACKETS.fullmatch(name[:_LONGEST_NAME])
+        """For `de`, `German`, `German (de)` and `Target (German)`."""
+        languages, bracketed = self._reading.languages, _IN_BRACKETS.fullmatch(name[:_LONGEST_NAME])
         parts = (part for part in (bracketed.groups() if bracketed else [name]) if part and not part.isdigit())
-        return next(filter(None, (language_named(part, self._reading.languages) for part in parts)), None)
+        by_code = next(filter(None, (language_named(part, languages) for part in parts)), None)
+        # What stands before brackets may be another language: Chinese (Traditional).
+        return by_code or language_called(name, languages) or (bracketed and language_called(bracketed[2], languages))
 
     def _field_in(self, name: str) -> FieldName | None:
         """For `title`, `title (original)`, `title_de` and `de:title`."""

@@ -14,6 +14,7 @@ from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record, scalar_text
 
 _DEEPEST = 100
+_ABOUT_A_RECORD = ("locale", "resource", "fuzzy", "stale")
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
@@ -65,9 +66,8 @@ class _Forms:
     def _exported(self, entry: Any, number: int, locale: str | None) -> Unit:
         if type(entry) is not dict or (key := parse_key(scalar_text(entry.get("key")))) is None:
             raise self._reading.error(0, f"unit {number} needs a key of the form resource/id/field")
-        draft, stale = (is_set(str(entry.get(name) or "")) for name in ("draft", "stale"))
-        target = entry.get("target", entry.get("translation"))
-        return Unit(key, entry.get("source"), target, locale, draft=draft, stale=stale)
+        unit = Unit(key, entry.get("source"), entry.get("target", entry.get("translation")), locale)
+        return _marked(unit, {**entry, "fuzzy": entry.get("draft") or entry.get("fuzzy")})
 
     def _row(self, row: Any, number: int, scope: _Scope) -> Iterator[Unit]:
         id_name = self._columns.id_among(list(row)) if type(row) is dict else None
@@ -100,8 +100,9 @@ class _Forms:
             yield Unit(key, name, value, scope.locale)
 
     def _record(self, record_id: str, members: Record, scope: _Scope) -> Iterator[Unit]:
-        roles = {role: name for name in members if (role := self._columns.role(name)) in ("locale", "resource")}
-        said = {role: scalar_text(members[name]) for role, name in roles.items()}
+        roles = {role: name for name in members if (role := self._columns.role(name)) in _ABOUT_A_RECORD}
+        about = {role: members[name] for role, name in roles.items()}
+        said = {role: scalar_text(value) for role, value in about.items()}
         texts = {name: value for name, value in members.items() if name not in roles.values()}
         named = [found.field if (found := self._columns.field_in(name)) else name for name in texts]
         resource = said.get("resource") or scope.resource or self._reading.resource_with(named, 0)
@@ -112,7 +113,8 @@ class _Forms:
         for column in columns:
             key = Key(resource, record_id, (fields and field_named(fields, column.field)) or column.field)
             source = None if column.original is None else values[column.original]
-            yield from self._by_language(Unit(key, source, values[column.at], column.locale or locale))
+            unit = Unit(key, source, values[column.at], column.locale or locale)
+            yield from (_marked(each, about) for each in self._by_language(unit))
         for at in unused:
             yield Unit(Key(resource, record_id, names[at]), target=values[at], locale=locale)
 
@@ -125,6 +127,11 @@ class _Forms:
         originals = [name for name, language in found.items() if language and language.is_default]
         source = texts[originals[0]] if originals else unit.source
         return [Unit(unit.key, source, text, name) for name, text in texts.items() if name not in originals]
+
+
+def _marked(unit: Unit, marks: Record) -> Unit:
+    unit.draft, unit.stale = (is_set(str(marks.get(name) or "")) for name in ("fuzzy", "stale"))
+    return unit
 
 
 def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:

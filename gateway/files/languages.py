@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import PurePath
 
 from langcodes.data_dicts import LANGUAGE_ALPHA3, LIKELY_SUBTAGS
@@ -27,6 +29,24 @@ def language_named(name: str, languages: Sequence[Language]) -> Language | None:
         x for x in languages if is_same_language(tag, x) and (not region or essentials(x.tag)[2] in (None, region))
     ]
     return alike[0] if len(alike) == 1 else None
+
+
+def language_called(name: str, languages: Sequence[Language]) -> Language | None:
+    """By its title, or by its name in English or in itself: `German`, `Deutsch`, `Portuguese (Brazil)`."""
+    name = name.strip().casefold()
+    exact = [x for x in languages if name == x.title.casefold() or name in _names_of(x.tag)]
+    found = exact or [x for x in languages if name in _names_of(primary(x.tag))]
+    return found[0] if name and len(found) == 1 else None
+
+
+@cache
+def _names_of(tag: str) -> set[str]:
+    from babel import Locale, UnknownLocaleError
+
+    with suppress(UnknownLocaleError, ValueError):
+        locale = Locale.parse(tag, sep="-")
+        return {name.casefold() for name in (locale.english_name, locale.display_name) if name}
+    return set()
 
 
 def is_same_language(name: str, language: Language) -> bool:
@@ -92,7 +112,8 @@ def language_of_units(name: str | None, asked: Language | None, reading: Reading
             known = ", ".join(language.code for language in reading.languages[1:])
             raise reading.error(line, f"{wrong}; use --locale with one of: {known}")
         return named
-    if name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked):
+    is_other = name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked)
+    if name and (is_other or (language_called(name, reading.languages) not in (None, asked) and not named)):
         raise reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
     if named is not asked and (named or (name and not to_tag(name))):
         seeming = name or (named and named.code)

@@ -4,7 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.files.markup import restored
+from gateway.files.damage import has_lost_characters, sign_of_damage
+from gateway.files.markup import markup_difference, restored
 from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
 from gateway.model.faults import wrong_kind
@@ -32,10 +33,23 @@ def comparable(value: Any) -> str:
     return unicodedata.normalize("NFC", " ".join(as_text(value).split()))
 
 
+def fault_of(unit: Unit) -> str:
+    """Why its target cannot be used, whatever it is for."""
+    if not unit.fault and has_lost_characters(unit.source, unit.target):
+        return "its translation has lost characters in another encoding; save the file as UTF-8 or as a workbook"
+    return unit.fault
+
+
+def doubt_about(original: Any, value: Any, *, is_segment: bool) -> str:
+    """A warning about a translation that is used all the same. A segment's markup has stricter rules of its own."""
+    found = sign_of_damage(original, value) or (None if is_segment else markup_difference(original, value))
+    return f"the translation {found}" if found else ""
+
+
 def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Translation:
     """The unit's target and source, in the form of the upstream's `present` value. That is None if it is not known."""
-    if unit.fault:
-        raise Unusable(unit.fault)
+    if fault := fault_of(unit):
+        raise Unusable(fault)
     is_segment = fields.is_segment(key)
     if unit.inline:
         value, original = _with_markup(*unit.inline, present, is_segment), present

@@ -13,6 +13,7 @@ from gateway.files.units import Key, Reading, Unit, field_named, parse_key
 from gateway.wire.errors import InputError, excerpt
 
 HEADER_WITHIN = 50
+_BRACKETS = str.maketrans("（）", "()")
 _YES = ("yes", "true", "x", "1")
 
 Row = tuple[int, list[str]]
@@ -20,7 +21,7 @@ Row = tuple[int, list[str]]
 
 
 def names_in(cells: Iterable[str]) -> list[str]:
-    return [unprotected(cell.strip()) for cell in cells]
+    return [unprotected(cell.strip()).translate(_BRACKETS) for cell in cells]
 
 
 def no_header(reading: Reading) -> InputError:
@@ -47,8 +48,9 @@ class Table:
                 f"the fields are: {', '.join(fields)}; the languages: {', '.join(x.code for x in reading.languages)}"
             )
             raise reading.error(line, f"no column holds translations; {known}")
-        for at in unused:
-            reading.warn(line, f"the column {excerpt(self._names[at])!r} is no field or language, and is ignored")
+        for name in (excerpt(self._names[at]) for at in unused):
+            reading.ignored_columns.append(name)
+            reading.warn(line, f"the column {name!r} is no field or language, and is ignored")
         self._plain = from_weblate if {"location", "fuzzy"} <= self._roles.keys() else unprotected
         self._resources: dict[str, str] = {}
 

@@ -88,6 +88,8 @@ class Reading:
     """Bytes that the file may come to when it is unpacked."""
     is_table: bool = False
     """Set by the reader. A spreadsheet may have changed the ids of such a file."""
+    ignored_columns: list[str] = field(default_factory=list)
+    """Set by the reader."""
 
     @property
     def default_resource(self) -> str:

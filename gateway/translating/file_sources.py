@@ -2,13 +2,17 @@
 
 import asyncio
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from gateway.files.catalog import Catalog
-from gateway.files.markup import markup_difference
-from gateway.files.review import Unusable, translation_in
+from gateway.files.review import Unusable, doubt_about, translation_in
 from gateway.files.units import Key, Unit
+from gateway.model.faults import carried_over, faults
 from gateway.model.site import Resource
-from gateway.overlay.edits import is_small_edit, same_text
+from gateway.model.source import Layer, Translation
+from gateway.overlay.edits import is_blank
+from gateway.overlay.following import pairs
+from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
 from gateway.translating.desk import Desk
 from gateway.translating.locating import Locator
@@ -16,6 +20,7 @@ from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record
 
 _SECONDS = 20
+_LAYER = Layer("", "files", {})
 
 
 async def unserved_entries(desk: Desk) -> list[str]:
@@ -40,25 +45,46 @@ async def unserved_entries(desk: Desk) -> list[str]:
 def _remarks(catalog: Catalog, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
     locator = Locator(resource, records, catalog.by_id.keys() if catalog.reading.is_table else None)
     for record_id, entries in catalog.by_id.items():
+        texts = catalog.texts_by_id(record_id, records.get(record_id, {}), [])
+        places = {name: place for place, name in pairs(resource.fields, locator.originals(record_id), texts).items()}
         for name, entry in entries.items():
             try:
-                remark = _remark(entry.unit, Key(resource.name, record_id, name), resource, locator)
+                remark = _remark(entry.unit, Key(resource.name, record_id, name), places.get(name), resource, locator)
             except Unusable as error:
                 remark = f"it is left out: {error}"
             if remark:
                 yield catalog.reading.about(entry.unit, remark)
 
 
-def _remark(unit: Unit, key: Key, resource: Resource, locator: Locator) -> str:
-    """Raises Unusable."""
-    found, present = locator.by_key(unit, key), locator.original(key)
+def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator: Locator) -> str:
+    """`place` is where the overlay finds the unit's text now. Raises Unusable."""
+    found, present = locator.by_key(unit, key), locator.original(key._replace(field=place or key.field))
     if found.key != key:
         raise Unusable(f"a spreadsheet has changed its id; write {found.key.id}")
     if found.warning:
         return found.warning
-    value, original = translation_in(unit, resource.fields, key.field, present)
-    is_judged = original is not None and not resource.fields.moves and resource.stale != "always"
-    if is_judged and not (same_text(original, present) or is_small_edit(original, present)):
-        raise Unusable("it is of another original than the upstream has")
-    difference = None if resource.fields.is_segment(key.field) else markup_difference(original or present, value)
-    return f"the translation {difference}" if difference else ""
+    translation, is_segment = (
+        translation_in(unit, resource.fields, key.field, present),
+        resource.fields.is_segment(key.field),
+    )
+    path = resource.fields.path_of(key.field)
+    # Of a whole document that has changed, the overlay still serves the segments that have not.
+    if not (path and path.format and unit.source):
+        if place is None:
+            raise Unusable("the record no longer has its text")
+        _check_served(resource, translation if unit.source else translation.value, present, is_segment)
+    return doubt_about(translation.original or present, translation.value, is_segment=is_segment)
+
+
+def _check_served(resource: Resource, entry: Any, present: Any, is_segment: bool) -> None:
+    """Raises Unusable."""
+    choice = pick(resource, [(_LAYER, {"": entry})], "", present)
+    if choice.layer is None:
+        is_hidden = is_blank(present)
+        raise Unusable(
+            "the upstream's value is blank" if is_hidden else "it is of another original than the upstream has"
+        )
+    if is_segment:
+        text = carried_over(entry.original, present, choice.value) if isinstance(entry, Translation) else choice.value
+        if found := faults(present, text):
+            raise Unusable(" and ".join(found))

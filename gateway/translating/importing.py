@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gateway.files.languages import language_named, language_of_units
-from gateway.files.markup import markup_difference
-from gateway.files.review import Forbidden, Unusable, key_fault, translation_in
+from gateway.files.review import Forbidden, Unusable, doubt_about, key_fault, translation_in
 from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
 from gateway.model.site import Resource
@@ -205,14 +204,13 @@ class Import:
         earlier, other = self._found.setdefault(address, (edit, unit))
         if earlier.value != value:
             raise self._conflict(unit, str(key), other)
-        if not fields.is_segment(key.field) and (difference := markup_difference(edit.original, value)):
-            self._warn(unit, f"the translation {difference}")
+        self._warn(unit, doubt_about(edit.original, value, is_segment=fields.is_segment(key.field)))
 
     async def _place(self, resource: Resource, records: Mapping[str, Record]) -> None:
         found, summary, self._found = self._found, self.summary, {}
         edits = [edit for edit, _ in found.values()]
         if edits and all(edit.value == edit.original for edit in edits):
-            self._reading.warn(0, f"each translation of {resource.name} is the same as its original")
+            self._doubt_copies(resource)
         async for result in placed(self._desk, resource, records, edits, overwrite=self._overwrite):
             given, unit = result.given, found[result.given][1]
             if result.refusal:
@@ -228,6 +226,13 @@ class Import:
             key = Key(given.resource, given.record, given.field)
             summary.changes += [f"{key} in {given.language}: {change}" for change in result.changes]
             self._matched.add((given.language, given.resource))
+
+    def _doubt_copies(self, resource: Resource) -> None:
+        """For a file that only repeats the originals. Its translations may be in a column that was not understood."""
+        if ignored := self._reading.ignored_columns:
+            cause = f"each translation of {resource.name} is its original, and the column {ignored[0]!r} is ignored"
+            raise self._reading.error(0, f"{cause}; name a column of translations as in title_de, or remove it")
+        self._reading.warn(0, f"each translation of {resource.name} is the same as its original")
 
     def _conflict(self, unit: Unit, what: str, other: Unit) -> InputError:
         where = f"on line {other.line}{other.sheet and f' of {other.sheet}'}" if other.line else "further up"

@@ -36,6 +36,9 @@ class Locator:
     def original(self, key: Key) -> Any:
         return self._originals.get(key.id, {}).get(key.field)
 
+    def originals(self, record_id: str) -> Mapping[str, Any]:
+        return self._originals.get(record_id, {})
+
     def by_key(self, unit: Unit, key: Key) -> Located:
         """Raises Unusable."""
         is_known, twins = key.id in self._originals, self._twins(key.id)
@@ -135,7 +138,7 @@ class Locator:
 
 
 def _may_be(ids: list[str] | None) -> str:
-    return f"a spreadsheet may have made this id of {excerpt(' or '.join(ids[:3]))}" if ids else ""
+    return f"its id may have been {excerpt(' or '.join(ids[:3]))} before a spreadsheet changed it" if ids else ""
 
 
 def _no_record(twins: list[str] | None) -> str:

@@ -3,6 +3,7 @@
 import io
 import struct
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import openpyxl
@@ -58,6 +59,11 @@ def workbook(*rows, styles=None, **sheets):
         ("id,en:title,DE Title|1,Tea,Tee", "de Tea Tee"),
         ("id,title_en,title|1,Tea,Tee", "None Tea Tee"),
         ("id,title,title_translated|1,Tea,Tee", "None Tea Tee"),
+        ("key,English,German|things/1/title,Tea,Tee", "de Tea Tee"),
+        ("id,title,Deutsch|1,Tea,Tee", "de Tea Tee"),
+        ("id,title,Title (German)|1,Tea,Tee", "de Tea Tee"),
+        ("id,English title,Français title|1,Tea,Thé", "fr Tea Thé"),
+        ("id,title （original）,title|1,Tea,Tee", "None Tea Tee"),
         ("id,Lang,title.source,title|1,de,Tea,Tee", "de Tea Tee"),
     ],
 )
@@ -66,6 +72,16 @@ def test_headers(name, text, expected):
     rows = text.split("|")
     data = "\n".join(rows).encode() if name == "x.csv" else workbook(*(row.split(",") for row in rows))
     assert (shown(read_units(data, own := reading(name))), own.warnings) == ([f"things/1/title {expected}"], [])
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [("German", "de-DE"), ("Portuguese (Brazil)", "pt-BR"), ("Portuguese", None), ("Chinese", "zh-Hans")],
+)
+def test_a_column_is_of_a_language_only_if_its_name_fits_one(name, code):
+    own = replace(reading("x.csv"), languages=languages("en de-DE pt-BR pt-PT zh-Hans fr"))
+    units = read_units(f"key,fr,{name}\nthings/1/title,a,b".encode(), own)
+    assert ([unit.locale for unit in units[1:]], len(own.warnings)) == (([code], 0) if code else ([], 1))
 
 
 def test_an_original_beside_a_language_that_the_site_lacks_is_no_translation():

@@ -1,5 +1,6 @@
 """Files as tools send them back give the same result by `import`, by upload and as a `files` source."""
 
+import csv
 import re
 import shutil
 from functools import partial
@@ -70,7 +71,10 @@ def test_ids_that_a_spreadsheet_has_changed(articles, cli):
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        ("7,Something else,X", "unmatched: de.csv:2: articles/7/title: the record has another original; .* of 007"),
+        (
+            "7,Something else,X",
+            "unmatched: de.csv:2: articles/7/title: the record has another original; .*may have been 007",
+        ),
         ("4.1E+12,Pencil,X", "unmatched: de.csv:2: articles/4.1E%2B12/title: the upstream has no such record"),
         ("01/02/24,Pencil,X", "unmatched: .*no such record"),
         ("99,Pencil,X", "warning: .*no such record, so it is an orphan"),
@@ -87,7 +91,7 @@ def test_a_row_that_does_not_fit_its_record_is_named(articles, row, said):
 
 def test_an_id_that_may_have_lost_its_zeros_with_no_original_to_tell(articles):
     site = articles()
-    assert "may have made this id of 007" in site.send("de.csv", "id,title\n7,Zwerge\n").stderr
+    assert "its id may have been 007" in site.send("de.csv", "id,title\n7,Zwerge\n").stderr
     assert site.send("de.csv", "id,title\n7,Zwerge\n007,Agent\n").stderr == ""
 
 
@@ -240,3 +244,77 @@ def test_what_tools_do_to_originals_and_names_changes_nothing(articles):
 def test_a_file_without_the_language_that_is_asked_for(articles):
     site = articles(languages=["en", "de", "fr", "it"])
     assert "no translation into it" in site.send("x.csv", "id,title_de,title_fr\n1,a,b\n", "--locale", "it").stderr
+
+
+def test_originals_beside_a_column_that_is_not_understood_replace_nothing(articles):
+    site = articles()
+    site.store(1, {"title": "Grüner Tee"})
+    said = site.send("de.csv", "id,title,Titel\n1,Green tea,Sencha\n", status=1).stderr
+    assert "de.csv: each translation of articles is its original, and the column 'Titel' is ignored" in said
+    assert site.translated() == TEA
+    assert "same as its original" in site.send("de.csv", "id,title\n1,Green tea\n").stderr
+
+
+@pytest.mark.parametrize("name", ["French", "français"])
+def test_a_file_that_spells_out_another_language_is_refused(articles, name):
+    said = articles().send("x.csv", f"id,language,title\n1,{name},Thé\n", "--locale", "de", status=1).stderr
+    assert f"x.csv:2: the file is in {name}, but de was asked for" in said
+
+
+@pytest.mark.parametrize("way", ["import", "source"])
+@pytest.mark.parametrize(
+    ("text", "is_served", "said"),
+    [
+        ("??", False, "lost characters"),
+        ("??????? ???.", False, "lost characters"),
+        ("Gr\ufffdner Tee", False, "lost characters"),
+        ("GrÃ¼ner Tee", True, "may be 'Grüner Tee', read in a wrong encoding"),
+        ("Zielona herbata, ?wie?a", True, "question marks"),
+        ("Sencha ???? 100 g", True, "question marks"),
+        ("Tee??? Ja, example.org/t?q=1", True, None),
+        ("CAFÉ, São João, «thé»", True, None),
+    ],
+)
+def test_text_that_an_encoding_has_damaged(articles, cli, way, text, is_served, said):
+    Path("de.tsv").write_text(f"id\ttitle\n1\t{text}\n2\tKühl\n")
+    site = articles() if way == "import" else as_source(articles, "", "{code}.tsv")
+    remarks = (cli("import", "de.tsv") if way == "import" else cli("check")).stderr
+    assert site.translated().get("1/title") == (text if is_served else None)
+    assert re.search(f"de.tsv:2: .*{said}", remarks) if said else "de.tsv" not in remarks
+
+
+def test_check_names_the_segments_and_blocks_that_a_source_leaves_out(articles, cli):
+    body = '<p>One.</p><p>See <a href="/n">this</a>.</p><p>Gone for good.</p><p>A cup of green tea.</p>'
+    records = [{"id": 1, "title": "", "body": body, "faq": [{"q": "Why?"}, {"q": "What for?"}]}]
+    fields = ["title", {"body": "html"}, "faq[].q"]
+    rows = list(csv.reader(articles(records, fields=fields).export("x.csv").read_text("utf-8-sig").splitlines()))[1:]
+    texts = ["Eins.", "Siehe dies.", "Weg.", "Eine Tasse Tee.", "Warum?", "Wozu?"]
+    units = [
+        *((row[0], row[3], text) for row, text in zip(rows, texts, strict=True)),
+        ("articles/1/title", "", "Titel"),
+    ]
+    Path("de.csv").write_text("\n".join(map(",".join, [("key", "source", "target"), *units])))
+    records[0] |= {
+        "body": body.replace("<p>Gone for good.</p>", "").replace("tea.", "tea!"),
+        "faq": [{"q": "What for?"}],
+    }
+    site = articles(records, fields=fields, translations={"type": "files", "path": "{code}.csv"})
+    assert re.findall(r"de\.csv:(\d): \S+ it is left out: (.*)", cli("check").stderr) == [
+        ("3", "it loses the link <a1>"),
+        ("4", "the record no longer has its text"),
+        ("6", "the record no longer has its text"),
+        ("8", "the upstream's value is blank"),
+    ]
+    assert site.translated() == {
+        "1/body": '<p>Eins.</p><p>See <a href="/n">this</a>.</p><p>Eine Tasse Tee.</p>',
+        "1/faq": [{"q": "Wozu?"}],
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['[{"key": "articles/1/title", "target": "Tee", "fuzzy": true}]', '[{"id": 1, "title": "Tee", "draft": true}]'],
+)
+def test_json_takes_a_tables_marks(articles, text):
+    site = articles()
+    assert (site.send("de.json", text).stderr, site.translated(), site.drafts(1)) == ("", {}, {"title": "Tee"})

@@ -1,0 +1,35 @@
+"""The traces that a wrong encoding leaves in a text, in a file that is valid all the same."""
+
+import re
+from contextlib import suppress
+from typing import Any
+
+from gateway.wire.errors import excerpt
+
+_NO_LETTERS = re.compile(r"[\W\d]*")
+_FOR_LETTERS = re.compile(r"(?<!\S)\?{3}|\?[a-z]++(?![\w\[%.-]{0,40}[=&\"')])")
+"""Not `?` at the end of a sentence, or at the start of a URL's query."""
+_LETTER = re.compile(r"[^\W\d]")
+_LEAD_BYTE = re.compile("[Â-ô]")
+
+
+def has_lost_characters(original: Any, translation: Any) -> bool:
+    """A program that saves in a code page writes `?` for what that lacks; one that cannot decode writes U+FFFD."""
+    if type(translation) is not str:
+        return False
+    known = original if type(original) is str else "text"
+    if "??" in translation and _NO_LETTERS.fullmatch(translation):
+        return _LETTER.search(known) is not None and "??" not in known
+    return "\ufffd" in translation and "\ufffd" not in known
+
+
+def sign_of_damage(original: Any, translation: Any) -> str | None:
+    """A clause about a translation that looks damaged, but may be meant."""
+    if type(translation) is not str or translation == original:
+        return None
+    if "?" in translation and _FOR_LETTERS.search(translation) and not _FOR_LETTERS.search(str(original)):
+        return "has question marks where letters may have been; save the file as UTF-8"
+    if _LEAD_BYTE.search(translation):
+        with suppress(UnicodeError):
+            return f"may be {excerpt(translation.encode('cp1252').decode())!r}, read in a wrong encoding"
+    return None
