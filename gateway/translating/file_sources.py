@@ -63,11 +63,8 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator
         raise Unusable(f"a spreadsheet has changed its id; write {found.key.id}")
     if found.warning:
         return found.warning
-    translation, is_segment = (
-        translation_in(unit, resource.fields, key.field, present),
-        resource.fields.is_segment(key.field),
-    )
-    path = resource.fields.path_of(key.field)
+    translation = translation_in(unit, resource.fields, key.field, present)
+    path, is_segment = resource.fields.path_of(key.field), resource.fields.is_segment(key.field)
     # Of a whole document that has changed, the overlay still serves the segments that have not.
     if not (path and path.format and unit.source):
         if place is None:
@@ -79,11 +76,10 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator
 def _check_served(resource: Resource, entry: Any, present: Any, is_segment: bool) -> None:
     """Raises Unusable."""
     choice = pick(resource, [(_LAYER, {"": entry})], "", present)
+    if choice.layer is None and is_blank(present):
+        raise Unusable("the upstream's value is blank")
     if choice.layer is None:
-        is_hidden = is_blank(present)
-        raise Unusable(
-            "the upstream's value is blank" if is_hidden else "it is of another original than the upstream has"
-        )
+        raise Unusable("it is of another original than the upstream has")
     if is_segment:
         text = carried_over(entry.original, present, choice.value) if isinstance(entry, Translation) else choice.value
         if found := faults(present, text):

@@ -210,7 +210,7 @@ class Import:
         found, summary, self._found = self._found, self.summary, {}
         edits = [edit for edit, _ in found.values()]
         if edits and all(edit.value == edit.original for edit in edits):
-            self._doubt_copies(resource)
+            self._doubt_copies(resource, has_originals=any(unit.source for _, unit in found.values()))
         async for result in placed(self._desk, resource, records, edits, overwrite=self._overwrite):
             given, unit = result.given, found[result.given][1]
             if result.refusal:
@@ -227,9 +227,9 @@ class Import:
             summary.changes += [f"{key} in {given.language}: {change}" for change in result.changes]
             self._matched.add((given.language, given.resource))
 
-    def _doubt_copies(self, resource: Resource) -> None:
+    def _doubt_copies(self, resource: Resource, *, has_originals: bool) -> None:
         """For a file that only repeats the originals. Its translations may be in a column that was not understood."""
-        if ignored := self._reading.ignored_columns:
+        if (ignored := self._reading.ignored_columns) and not has_originals:
             cause = f"each translation of {resource.name} is its original, and the column {ignored[0]!r} is ignored"
             raise self._reading.error(0, f"{cause}; name a column of translations as in title_de, or remove it")
         self._reading.warn(0, f"each translation of {resource.name} is the same as its original")

@@ -253,6 +253,7 @@ def test_originals_beside_a_column_that_is_not_understood_replace_nothing(articl
     assert "de.csv: each translation of articles is its original, and the column 'Titel' is ignored" in said
     assert site.translated() == TEA
     assert "same as its original" in site.send("de.csv", "id,title\n1,Green tea\n").stderr
+    site.send("de.csv", "key,source,target,Remarks\narticles/3/title,Bank,Bank,a name\n")
 
 
 @pytest.mark.parametrize("name", ["French", "français"])
