@@ -68,7 +68,8 @@ class Stored(NamedTuple):
 
     def again(self) -> "Edit":
         """The edit that stores it as it is."""
-        return Edit(self.address, self.value, self.original, rewritten=self.rewritten, lookalikes=self.lookalikes)
+        edit = Edit(self.address, self.value, self.original, engine=self.engine)
+        return edit._replace(rewritten=self.rewritten, lookalikes=self.lookalikes)
 
 
 class Edit(NamedTuple):
@@ -83,6 +84,8 @@ class Edit(NamedTuple):
     rewritten: Any = UNKNOWN
     """See `Stored`. Setting it on a stored value changes nothing else."""
     lookalikes: Sequence[str] = ()
+    engine: str | None = None
+    """See `Stored`. To publish a machine's text again without one is to confirm it."""
 
 
 class Former(NamedTuple):
@@ -146,7 +149,8 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
             result.results.append("unchanged")
             result.amended += [current._replace(rewritten=edit.rewritten)] if current else []
             continue
-        live = stored.get(address._replace(mode=PUBLISHED)) if stored and address.mode == DRAFT else None
+        is_persons_draft = address.mode == DRAFT and edit.engine is None
+        live = stored.get(address._replace(mode=PUBLISHED)) if stored and is_persons_draft else None
         is_live = live and live.address not in edited and current is None and same_text(live.value, edit.value)
         if is_live or _repeats(edit, current):
             result.results.append("unchanged")
@@ -185,7 +189,10 @@ def _repeats(edit: Edit, current: Stored | None) -> bool:
     if not edit.confirms:
         return same_text(current.value, edit.value)
     same_original = edit.original is UNKNOWN or same_text(current.original, edit.original)
-    return bool(current.value == edit.value) and same_original
+    if current.engine and edit.address.mode == DRAFT:
+        # A machine's draft that comes back from a review as a draft is still the machine's.
+        return same_text(current.value, edit.value) and same_original
+    return bool(current.value == edit.value) and same_original and current.engine == edit.engine
 
 
 def batches(edits: Sequence[Edit], size: int) -> Iterator[list[Edit]]:

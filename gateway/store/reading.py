@@ -1,7 +1,7 @@
 """Queries on the store."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -27,13 +27,18 @@ def _stored_in(rows: Iterable[sa.Row[Any]]) -> list[Stored]:
 
 
 def of_records(
-    connection: sa.Connection, site: str, resource: str, codes: Sequence[str], ids: Sequence[str]
+    connection: sa.Connection,
+    site: str,
+    resource: str,
+    codes: Sequence[str],
+    ids: Sequence[str],
+    query: sa.Select[Any] = _OF_RECORDS,
 ) -> list[Stored]:
     ids = list(filter(is_storable, ids))
     found: list[Stored] = []
     for start in range(0, len(ids), _IDS_AT_ONCE):
         values = {"site": site, "resource": resource, "codes": list(codes), "ids": ids[start : start + _IDS_AT_ONCE]}
-        found += _stored_in(connection.execute(_OF_RECORDS, values))
+        found += _stored_in(connection.execute(query, values))
     return found
 
 
@@ -60,6 +65,20 @@ def holders(
         where.append(sa.or_(sa.false(), *(_T.texts.contains(text, autoescape=True) for text in spelled)))
     found = (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
     return [s for s in found if s.address.field == key and type(s.value) is str and s.value in values]
+
+
+def machine_made(connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+    # Only an engine's name ends an entry of `details` with a quote.
+    marked = of_records(connection, site, resource, [code], ids, _OF_RECORDS.where(_T.details.contains('"]')))
+    return [stored for stored in marked if stored.engine]
+
+
+def mentioning(connection: sa.Connection, site: str, code: str, words: Collection[str] | None) -> Iterator[Stored]:
+    """A language's texts in all resources. With `words`, only the versions that have one of them somewhere."""
+    where = [_T.site == site, _T.language == code]
+    if words is not None:
+        where.append(sa.or_(sa.false(), *(_T.texts.contains(word, autoescape=True) for word in words)))
+    return (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
 
 
 def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:

@@ -4,12 +4,14 @@ from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from gateway.model.codes import plain
+from gateway.model.doubts import REUSE, doubts
 from gateway.model.faults import carried_over, faults, wrong_kind
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.segments import TextFormat
 from gateway.overlay.edits import is_blank, same_text
 from gateway.overlay.wholes import fits, segments_of, split_entry
+from gateway.store.coded import as_coded
 from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.wire.errors import Problem
@@ -68,15 +70,23 @@ def hindrance(placement: Placement, key: str, text: str, original: Any) -> str |
 
 
 def publishing(placement: Placement, held_back: Container[str]) -> list[Edit]:
-    """Publishes the drafts, except those whose stored keys are `held_back`, and segments that cannot be."""
+    """Publishes the drafts, except those whose stored keys are `held_back`, and those that cannot be."""
     edits: list[Edit] = []
     for key, draft in placement.stored[DRAFT].items():
         is_hindered = placement.fields.is_segment(key) and hindrance(placement, key, draft.value, draft.original)
-        if not (is_hindered or key in held_back):
+        if not (is_hindered or key in held_back or _is_doubtful(placement.fields, draft)):
             edits += [Edit(draft.address, None), draft.again()._replace(address=draft.address._replace(mode=PUBLISHED))]
     released = (key for key, draft in placement.texts(DRAFT).items() if draft.address.field not in held_back)
     wholes = [key for key in released if (path := placement.fields.path_of(key)) and path.format]
     return [edit for key in wholes for edit in _without_segments(placement, key, PUBLISHED)] + edits
+
+
+def _is_doubtful(fields: Fields, draft: Stored) -> bool:
+    """Whether it is an engine's answer that has failed the checks."""
+    if draft.engine in (None, REUSE):
+        return False
+    before, after = (as_coded(fields, draft.address.field, value) for value in (draft.original, draft.value))
+    return bool(doubts(before or "", after or ""))
 
 
 def _check_segment(placement: Placement, key: str, value: Any, mode: str, values: Mapping[str, Any]) -> None:

@@ -14,6 +14,7 @@ from gateway.model.source import Lookup, Translations
 from gateway.store import reading
 from gateway.store.database import READERS, Database
 from gateway.store.edits import Former, Stored
+from gateway.store.schema import counter
 from gateway.store.texts import TextReader
 from gateway.store.writing import Change, token_value
 from gateway.wire.errors import Outage
@@ -73,22 +74,40 @@ class Store:
 
     async def published_keys(self, site: str, resource: str, code: str) -> list[tuple[str, str]]:
         """Record and field."""
-        return await self._in_thread(reading.published_keys, site, resource, code)
+        return await self.read(reading.published_keys, site, resource, code)
 
     async def holders(self, site: str, resource: str, code: str, key: str, values: Collection[str]) -> list[Stored]:
         """The published translations of one field that are among these values."""
-        return await self._in_thread(reading.holders, site, resource, code, key, values)
+        return await self.read(reading.holders, site, resource, code, key, values)
+
+    async def machine_made(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+        return await self.read(reading.machine_made, site, resource, code, ids)
 
     async def former(self, site: str, resource: str, record: str) -> list[Former]:
         """The newest first."""
-        return await self._in_thread(reading.former, site, resource, record)
+        return await self.read(reading.former, site, resource, record)
 
     async def corrected(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
         """The texts that these records had, until someone replaced or deleted them. For a few hundred ids."""
-        return await self._in_thread(reading.corrected, site, resource, code, ids)
+        return await self.read(reading.corrected, site, resource, code, ids)
 
     async def token_value(self, token: str) -> Any:
         return await self._quickly(token_value, token)
+
+    async def read(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """In a thread."""
+        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
+
+    async def note(self, work: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """A transaction that touches no translation. It takes its turn with the changes, but is none."""
+
+        def transaction() -> T:
+            self.open()
+            with self._failures(), self._database.writer.begin() as connection:
+                connection.execute(sa.select(counter.c.change).with_for_update())
+                return work(connection, *args, **kwargs)
+
+        return await asyncio.shield(asyncio.wrap_future(self._writer.submit(transaction)))
 
     async def write(self, work: Callable[[Change], T], *, dry_run: bool = False) -> T:
         """All of `work` or nothing. It is on disk when this returns."""
@@ -140,11 +159,6 @@ class Store:
             self._direct_connection.close()
         self._database.close()
 
-    async def _in_thread(
-        self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs
-    ) -> T:
-        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
-
     async def _quickly(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
         if self._is_open and self._database.is_file:
@@ -153,7 +167,7 @@ class Store:
                 return query(self._direct_connection, *args, **kwargs)
         try:
             async with asyncio.timeout(_QUICK):
-                return await self._in_thread(query, *args, **kwargs)
+                return await self.read(query, *args, **kwargs)
         except TimeoutError:
             raise Outage(503, "The store is unavailable.", f"{self._database.name} took over {_QUICK} s") from None
 

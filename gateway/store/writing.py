@@ -31,7 +31,7 @@ class Change:
     """One transaction. It holds the store's write lock from its first statement on."""
 
     def __init__(self, connection: sa.Connection) -> None:
-        self._connection = connection
+        self.connection = connection
         self._time = time.time()
         connection.execute(counter.update().values(change=counter.c.change + 1))
         self.number = int(connection.scalar(sa.select(counter.c.change)) or 0)
@@ -42,7 +42,7 @@ class Change:
         self._journal: dict[str, dict[str, Any]] = {}
 
     def stored(self, site: str, resource: str, record: str) -> list[Stored]:
-        return reading.of_record(self._connection, site, resource, record)
+        return reading.of_record(self.connection, site, resource, record)
 
     def write(
         self,
@@ -58,7 +58,7 @@ class Change:
         ):
             resource, language = site.resources[batch[0].address.resource], batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
-            current = reading.of_records(self._connection, site.name, resource.name, [language], ids)
+            current = reading.of_records(self.connection, site.name, resource.name, [language], ids)
             split = split_stored(resource.fields, current)
             kept = {text.address for text in split}
             wholes = [(text, SPLIT) for text in current if text.address not in kept]
@@ -76,13 +76,13 @@ class Change:
         way: str = "api",
         progress: Callable[[int], None] | None = None,
     ) -> Counter[Result]:
-        """No two edits may have the same address. `way` is for the journal: `api`, `import` or `restore`."""
+        """No two edits may have the same address. `way` is for the journal, such as `api` or `import`."""
         results: Counter[Result] = Counter()
         changed: dict[str, set[str]] = {}
         for batch in batches(edits, _BATCH):
             resource, language = batch[0].address.resource, batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
-            current = reading.of_records(self._connection, site, resource, [language], ids)
+            current = reading.of_records(self.connection, site, resource, [language], ids)
             effects = plan(batch, {stored.address: stored for stored in current})
             rows = rewritten_versions(current, effects, self._stamp(author))
             changed.setdefault(resource, set()).update(self._rewrite(site, current, effects.removed, rows))
@@ -107,7 +107,7 @@ class Change:
         newest: dict[str, int] = {}
         chosen = [
             former
-            for former in reading.former(self._connection, site, resource, record)
+            for former in reading.former(self.connection, site, resource, record)
             if code in (None, former.was.address.language)
             and former.reason != SPLIT
             and former.change == newest.setdefault(former.was.address.language, change or former.change)
@@ -124,13 +124,13 @@ class Change:
         return chosen
 
     def put_token(self, token: str, value: Any, seconds: float) -> None:
-        self._connection.execute(tokens.delete().where(tokens.c.expires_at < self._time))
+        self.connection.execute(tokens.delete().where(tokens.c.expires_at < self._time))
         row = {"digest": _digest(token), "value": _json(value), "expires_at": self._time + seconds}
-        self._connection.execute(tokens.insert(), row)
+        self.connection.execute(tokens.insert(), row)
 
     def take_token(self, token: str) -> Any:
-        value = token_value(self._connection, token)
-        self._connection.execute(tokens.delete().where(tokens.c.digest == _digest(token)))
+        value = token_value(self.connection, token)
+        self.connection.execute(tokens.delete().where(tokens.c.digest == _digest(token)))
         return value
 
     def announce(self, more: Collection[str]) -> None:
@@ -138,19 +138,19 @@ class Change:
 
     def finish(self, origin: str) -> None:
         if self._journal:
-            self._connection.execute(journal.insert(), list(self._journal.values()))
+            self.connection.execute(journal.insert(), list(self._journal.values()))
         row = {
             "change": self.number,
             "origin": origin,
             "tags": json.dumps([*self.tags, *self._passed_on]),
             "records": json.dumps(self._records) if len(self._records) <= _MOST_RECORDS_NAMED else None,
         }
-        self._connection.execute(changes.insert(), row)
-        self._connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
+        self.connection.execute(changes.insert(), row)
+        self.connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
     def _stamp(self, author: str) -> Callable[[Edit], Stored]:
         return lambda e: Stored(
-            e.address, e.value, e.original, author, self._time, self.number, None, e.rewritten, e.lookalikes
+            e.address, e.value, e.original, author, self._time, self.number, e.engine, e.rewritten, e.lookalikes
         )
 
     def _note(self, site: str, resource: str, records: Collection[str]) -> None:
@@ -177,7 +177,7 @@ class Change:
         old = [_key(site, version) for version in replaced]
         for statement, values in ((history.insert(), former), (_DELETE, old), (versions.insert(), new)):
             if values:
-                self._connection.execute(statement, values)
+                self.connection.execute(statement, values)
         return {version.record for version in rows}
 
 

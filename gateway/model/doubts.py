@@ -1,0 +1,86 @@
+"""Why a machine's translation may not be published without a person's look at it."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from unicodedata import east_asian_width
+
+from gateway.model.codes import plain
+from gateway.model.faults import PLACEHOLDER, faults
+
+REUSE = "reuse"
+"""Stands for the engine in the mark of a text that was copied from a person's translation elsewhere."""
+
+_FIXED = (
+    r"<!--.*?-->|</?[A-Za-z][^<>]*>",
+    r"&(?:[A-Za-z][A-Za-z0-9]{1,31}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});",
+    r"(?:https?://|\bwww\.)[!#-&*-;=?-Z\\^-~]*[A-Za-z0-9/=#_-]",
+    r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]+@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+",
+    r"[$%]\{[\w.]+\}|\{\}",
+    PLACEHOLDER.pattern,
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]",
+)
+_MARKUP = re.compile(r"<[A-Za-z/!?][^<>]{0,40}>?|javascript:", re.IGNORECASE)
+_STRAY_CODE = re.compile(r"</?[gx]\b")
+_SENTENCE_END = re.compile(r"[.!?…؟।。！？][\s\"'”’»«)\]」』]*$")
+_SHORT = 30
+
+
+@lru_cache(maxsize=32)
+def fixed_parts(keep: tuple[str, ...] = ()) -> re.Pattern[str]:
+    """Finds what no engine may change: tags, entities, addresses, placeholders, and the terms to keep."""
+    return re.compile("|".join((*_FIXED, *map(_as_word, sorted(keep, key=len, reverse=True)))), re.DOTALL)
+
+
+def _as_word(term: str) -> str:
+    """Scripts without capitals may have no spaces either, so only a cased letter or a digit needs a boundary."""
+    first, last = (end.isdigit() or end.lower() != end.upper() for end in (term[0], term[-1]))
+    letter = r"[0-9A-Za-z\u00c0-\u052f]"
+    return f"{f'(?<!{letter})' * first}{re.escape(term)}{f'(?!{letter})' * last}"
+
+
+def doubts(original: str, translation: str, keep: tuple[str, ...] = ()) -> list[str]:
+    """For coded texts. Each reason is a clause such as "it looks cut short"."""
+    before, after = plain(original), plain(translation)
+    return (
+        [*_added(before, after)]
+        or faults(original, translation)
+        or [*_lost(before, after, keep), *_size(before, after)]
+    )
+
+
+def _added(before: str, after: str) -> Iterator[str]:
+    for markup in Counter(_MARKUP.findall(after)) - Counter(_MARKUP.findall(before)):
+        is_code = _STRAY_CODE.match(markup)
+        yield "it has a code that is unknown, repeated or out of order" if is_code else "it adds markup or a script"
+        return
+
+
+def _lost(before: str, after: str, keep: tuple[str, ...]) -> Iterator[str]:
+    for part, count in Counter(fixed_parts(keep).findall(before)).items():
+        if after.count(part) < count:
+            yield f"it loses {part[:40]}"
+
+
+def _size(before: str, after: str) -> Iterator[str]:
+    old, new = before.splitlines(), after.splitlines()
+    lines: Sequence[tuple[str, str]] = list(zip(old, new, strict=True)) if len(old) == len(new) else [(before, after)]
+    if any(_is_cut(*pair) for pair in lines):
+        yield "it looks cut short"
+    elif _width(after) > 3 * _width(before) + 2 * _SHORT:
+        yield "it is far longer than the original"
+
+
+def _is_cut(before: str, after: str) -> bool:
+    """Languages differ in length, so a text that still ends as a sentence may be much shorter."""
+    if (width := _width(before)) < _SHORT:
+        return False
+    breaks_off = _SENTENCE_END.search(before[-20:]) and not _SENTENCE_END.search(after[-20:])
+    least = 0.75 if breaks_off else 0.55 if width > 6 * _SHORT else 0.35
+    return _width(after) < least * width
+
+
+def _width(text: str) -> float:
+    """A Chinese, Japanese or Korean character says about as much as two or three letters."""
+    return len(text) if text.isascii() else sum(2.5 if east_asian_width(c) == "W" else 1 for c in text)
