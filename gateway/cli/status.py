@@ -28,8 +28,10 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
     if as_json:
         click.echo(json.dumps(found, indent=2))
         return
-    rows: list[tuple[str, ...]] = [("resource", "language", *STATES)]
-    rows += [(name, code, *map(str, counts.values())) for name in found for code, counts in found[name].items()]
+    lines = [(name, code, counts) for name in found for code, counts in found[name].items()]
+    columns = list(dict.fromkeys((*STATES, *(column for *_, counts in lines for column in counts))))
+    rows = [("resource", "language", *columns)]
+    rows += [(name, code, *(str(counts.get(column, 0)) for column in columns)) for name, code, counts in lines]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         click.echo("  ".join(f"{cell:{'<' if n < 2 else '>'}{widths[n]}}" for n, cell in enumerate(row)))

@@ -1,7 +1,7 @@
 """Which texts are translated, stale, missing or orphaned."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gateway.files.units import Key
@@ -13,14 +13,17 @@ from gateway.model.source import Lookup, Texts, Translation
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
 from gateway.overlay.wholes import fits, is_blank_document, split_up
-from gateway.store.edits import VERSION
+from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Stored
+from gateway.tasks.pacing import Pace
+from gateway.translating import catalog
 from gateway.translating.desk import Desk
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
 State = Literal["translated", "stale", "missing"]
 STATES = ("translated", "stale", "missing", "orphaned")
-_RECORDS_AT_ONCE = 1000
+MACHINE_COUNTS = ("machine", "machineDrafts")
+_RECORDS_AT_ONCE = 500
 _Found = Sequence[tuple[str, Texts]]
 """Each source's name with its translations of a record, by the keys of their places."""
 
@@ -37,6 +40,10 @@ class Text(NamedTuple):
     segment: Segment | None = None
     where: str = ""
     """For a segment: its kind and its position in the field."""
+    engine: str | None = None
+    """Set while the translation is a machine's that no person has confirmed."""
+    machine_draft: Stored | None = None
+    """One that was made from the present original, where the translation is missing or stale."""
 
     @property
     def value(self) -> Any:
@@ -64,25 +71,48 @@ async def survey(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
-    ids, result, fields = list(records), Survey([], set()), resource.fields
+    ids, result, fields, pace = list(records), Survey([], set()), resource.fields, Pace()
     for start in range(0, len(ids), _RECORDS_AT_ONCE):
         batch = {record_id: records[record_id] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
         lookup = Lookup(batch, [language.code], desk.reader, drafts)
         layers = [
             (named, (await named.source.lookup(lookup)).get(language.code, {})) for named in desk.sources[resource.name]
         ]
+        marked = await _machine_made(desk, resource, language, list(batch))
         for record_id, record in batch.items():
-            values, found = fields.values(record), []
+            values, found, stored_as = fields.values(record), [], {}
             originals = fields.with_segments(values)
             for (name, source), layer in layers:
                 if (kept_texts := layer.get(record_id)) is not None:
                     texts = split_up(fields, kept_texts)
                     paired = pairs(fields, originals, texts)
                     found.append((name, {key: texts[kept] for key, kept in paired.items()}))
-                    used = (kept if kept in kept_texts else field_key(kept) for kept in paired.values())
-                    result.in_use.update((record_id, kept) for kept in used if source.writable)
-            result.texts.extend(_texts(resource, record_id, values, found))
+                    if source.writable:
+                        used = (kept if kept in kept_texts else field_key(kept) for kept in paired.values())
+                        result.in_use.update((record_id, kept) for kept in used)
+                        stored_as = paired
+            own = _texts(resource, record_id, values, found)
+            result.texts.extend(_with_marks(own, marked[record_id], stored_as) if record_id in marked else own)
+            await pace.step()
     return result
+
+
+async def _machine_made(desk: Desk, resource: Resource, language: Language, ids: list[str]) -> dict[str, list[Stored]]:
+    found: dict[str, list[Stored]] = {}
+    if resource.is_writable:
+        for stored in await desk.store.machine_made(desk.site.name, resource.name, language.code, ids):
+            found.setdefault(stored.address.record, []).append(stored)
+    return found
+
+
+def _with_marks(texts: Iterable[Text], marked: list[Stored], stored_as: Mapping[str, str]) -> Iterator[Text]:
+    """For one record. `marked` are its machine-made texts, and `stored_as` has each place's key in the store."""
+    published = {stored.address.field: stored for stored in marked if stored.address.mode == PUBLISHED}
+    drafts = {repr(stored.original): stored for stored in marked if stored.address.mode == DRAFT}
+    for text in texts:
+        live = published.get(stored_as.get(text.key.field, ""))
+        draft = drafts.get(repr(text.original)) if text.state != "translated" else None
+        yield text._replace(engine=live.engine if live and live.entry == text.entry else None, machine_draft=draft)
 
 
 def _texts(resource: Resource, record_id: str, values: Mapping[str, Any], found: _Found) -> Iterator[Text]:
@@ -141,9 +171,9 @@ async def stored_keys(desk: Desk, resource: Resource, language: Language) -> lis
 
 
 async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
-    """Counts of fields and segments, by language code and state."""
+    """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
     stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
-    records = await desk.reader.all(resource, progress, {key[0] for keys in stored.values() for key in keys})
+    records = await catalog.read(desk, resource, progress, {key[0] for keys in stored.values() for key in keys})
     desk.warnings += idle_paths(resource, records.values())
     result = {}
     for language, keys in stored.items():
@@ -151,4 +181,6 @@ async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -
         numbers = Counter[str](text.state for text in texts)
         numbers["orphaned"] = sum(key not in in_use for key in keys)
         result[language.code] = {state: numbers[state] for state in STATES}
+        by_machine = sum(bool(text.engine) for text in texts), sum(bool(text.machine_draft) for text in texts)
+        result[language.code] |= dict(zip(MACHINE_COUNTS, by_machine, strict=True)) if any(by_machine) else {}
     return result
