@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from time import time
 from urllib.parse import unquote, urlsplit
@@ -12,6 +13,7 @@ from gateway.cache.entry import Outcome
 from gateway.cli.session import running
 from gateway.files.units import as_text
 from gateway.model.config import Config
+from gateway.model.site import Resource
 from gateway.overlay.assembly import segment_text
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import is_stale, pick
@@ -22,6 +24,7 @@ from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
+from gateway.store.edits import DRAFT, PUBLISHED, Stored
 from gateway.telemetry.logs import printable
 from gateway.translating.survey import idle_paths
 from gateway.upstream import documents
@@ -31,6 +34,8 @@ from gateway.wire import query as q
 from gateway.wire.errors import InputError, Outage, Problem, excerpt
 from gateway.wire.messages import Response
 
+_Marked = dict[tuple[str, str], list[Stored]]
+"""Machine-made texts, by resource and id."""
 _SHOWN = 20
 _REASONS = {
     "": "nothing names a language, so it is the default",
@@ -80,7 +85,18 @@ async def _run(
             result: Response | Outcome | Problem = await dispatch(call, arrival.location)
         except Problem as problem:
             result = problem
-        return [*_routing(call), *_calls(trace), *_answer(call, trace, result)]
+        return [*_routing(call), *_calls(trace), *_answer(call, trace, result, await _machine_made(call, trace))]
+
+
+async def _machine_made(call: Call, trace: Trace) -> _Marked:
+    found: _Marked = {}
+    with suppress(Outage):
+        for resource in {localized.resource for localized in trace.records if localized.resource.is_writable}:
+            ids = [localized.id for localized in trace.records if localized.resource is resource and localized.id]
+            for code in call.language.chain:
+                for stored in await call.live.store.machine_made(call.site.name, resource.name, code, ids):
+                    found.setdefault((resource.name, stored.address.record), []).append(stored)
+    return found
 
 
 def _routing(call: Call) -> Iterator[str]:
@@ -111,7 +127,7 @@ def _calls(trace: Trace) -> Iterator[str]:
     )
 
 
-def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem) -> Iterator[str]:
+def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, marked: _Marked) -> Iterator[str]:
     if isinstance(result, Problem):
         yield f"Answer:    {result.status} {result.log_text() if isinstance(result, Outage) else result.detail}"
         return
@@ -119,7 +135,7 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem) -> I
     if records := _records_in(call, trace, response):
         yield "Fields:"
         for localized in records[:_SHOWN]:
-            yield from _fields(localized)
+            yield from _fields(localized, marked.get((localized.resource.name, localized.id or ""), []))
         yield from [f"  and {len(records) - _SHOWN} more records"] if len(records) > _SHOWN else []
     for resource in dict.fromkeys(localized.resource for localized in trace.records):
         own = [localized.record for localized in trace.records if localized.resource is resource]
@@ -150,7 +166,7 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
     return shown or (list(finished.values()) if call.route and not call.route.is_list else [])
 
 
-def _fields(localized: Overlaid) -> Iterator[str]:
+def _fields(localized: Overlaid, marked: list[Stored]) -> Iterator[str]:
     resource = localized.resource
     yield f"  {resource.name} {localized.id}"
     entries = localized.entries(localized.language.chain)
@@ -160,6 +176,8 @@ def _fields(localized: Overlaid) -> Iterator[str]:
         )
         if layer := localized.origins.get(key):
             origin = f"{layer.code} from {layer.source}{', stale' if stale is layer else ''}"
+            entry = next((texts.get(key) for one, texts in entries if one is layer), None)
+            origin += _mark(_under(resource, key, marked), layer.code, entry)
         else:
             why = "its translation is stale" if stale else "no source has a translation"
             if pick(resource, entries, key, localized.originals.get(key)).is_withheld:
@@ -167,15 +185,16 @@ def _fields(localized: Overlaid) -> Iterator[str]:
             origin = (
                 f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
             )
+        origin += _draft_mark(_under(resource, key, marked), localized.originals.get(key))
         yield f"    {key}: {excerpt(as_text(value), 50)!r} <- {origin}"
-        yield from _some(lines) if (lines := list(_segments(localized, key))) else ()
+        yield from _some(lines) if (lines := list(_segments(localized, key, marked))) else ()
     others = [
         name for name, value in localized.record.items() if type(value) is str and name not in resource.fields.roots
     ]
     yield from [f"    not under fields: {', '.join(others)}"] if others else []
 
 
-def _segments(localized: Overlaid, key: str) -> Iterator[str]:
+def _segments(localized: Overlaid, key: str, marked: list[Stored]) -> Iterator[str]:
     resource, fields = localized.resource, localized.resource.fields
     document = fields.documents({key: localized.originals.get(key)}).get(key)
     if document is None or localized.language.is_default:
@@ -187,6 +206,7 @@ def _segments(localized: Overlaid, key: str) -> Iterator[str]:
         found.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
     for suffix, segment in document.segments.items() if not any(key in texts for _, texts in found) else ():
         stale = any(is_stale(texts.get(key + suffix), segment.text) for _, texts in found)
+        own = _under(resource, key + suffix, marked)
         is_known = any(key + suffix in texts for _, texts in found)
         why = (
             "its translation is stale" if stale else "its translation has wrong codes" if is_known else "it is missing"
@@ -195,9 +215,25 @@ def _segments(localized: Overlaid, key: str) -> Iterator[str]:
             layer, texts = found[chosen[0]]
             text, origin = chosen[1], f"{layer.code} from {layer.source}"
             origin += ", stale" if is_stale(texts[key + suffix], segment.text) else ""
+            origin += _mark(own, layer.code, texts[key + suffix])
         else:
             text, origin = segment.text, f"the upstream; {why}"
-        yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}"
+        yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}{_draft_mark(own, segment.text)}"
+
+
+def _under(resource: Resource, key: str, marked: list[Stored]) -> list[Stored]:
+    """Those under the same path as the key."""
+    return [text for text in marked if resource.fields.path_of(text.address.field) is resource.fields.path_of(key)]
+
+
+def _mark(marked: list[Stored], code: str, entry: object) -> str:
+    own = (text for text in marked if (text.address.language, text.address.mode) == (code, PUBLISHED))
+    return next((f", machine-made ({text.engine})" for text in own if text.entry == entry), "")
+
+
+def _draft_mark(marked: list[Stored], original: object) -> str:
+    drafts = (text for text in marked if text.address.mode == DRAFT and text.original == original)
+    return next((f"; a machine-made draft in {text.address.language} waits ({text.engine})" for text in drafts), "")
 
 
 def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:
