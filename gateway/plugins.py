@@ -1,6 +1,7 @@
 """What a plugin imports. docs/plugins.md lists the members of each that stay stable."""
 
 from gateway.model.dialect import Dialect
+from gateway.model.engine import Engine, EngineBusy, EngineError
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.options import Settings as Options
@@ -14,6 +15,9 @@ from gateway.wire.messages import Response, json_response
 __all__ = [
     "Dialect",
     "Document",
+    "Engine",
+    "EngineBusy",
+    "EngineError",
     "Language",
     "Localized",
     "Lookup",

@@ -11,6 +11,7 @@ from typing import Any
 from gateway.config import yamlfile
 from gateway.config.extensions import add_plugins
 from gateway.config.languages import parse_base, resolve_languages
+from gateway.config.machine import resolve_machine
 from gateway.config.placeholders import expanded
 from gateway.config.report import ConfigError, Report, Where, keys_of
 from gateway.config.resources import ResourceResolver, routes_of
@@ -19,7 +20,6 @@ from gateway.config.sitefile import SiteFiles
 from gateway.config.slips import warn_of_slips
 from gateway.config.users import resolve_users
 from gateway.model.config import Config
-from gateway.model.engine import Machine
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.registry import Registry
@@ -183,7 +183,7 @@ class _SiteLoader:
             users=resolve_users(settings.users, languages, (*where, "users"), report),
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
-            machine=Machine(),
+            machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
         )
         warn_of_slips(site, where, report)
         return site

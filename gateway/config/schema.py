@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from gateway.config import settings
+from gateway.config.machine import MachineSettings
 from gateway.config.sitefile import UNUSED_LANGUAGE_KEYS, UNUSED_SITE_KEYS
 from gateway.model.registry import Registry
 from gateway.model.settings import CacheSettings
@@ -26,7 +27,7 @@ def json_schema(registry: Registry) -> dict[str, Any]:
         settings.ResourceSettings,
         settings.LanguageSettings,
     ]
-    models += [settings.UserSettings, CacheSettings, ShapeSettings]
+    models += [settings.UserSettings, CacheSettings, ShapeSettings, MachineSettings]
     known: dict[str, Any] = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
     shape = {"anyOf": [{"enum": list(registry.shapes)}, _ref("ShapeSettings")]}
     for name, source in registry.sources.items():
@@ -60,6 +61,12 @@ def json_schema(registry: Registry) -> dict[str, Any]:
     )
     put("SiteSettings", "users", {"type": "array", "items": _ref("UserSettings")})
     put("SiteSettings", "resources", {"type": "object", "additionalProperties": _ref("ResourceSettings")})
+    put("SiteSettings", "machine", _ref("MachineSettings"))
+    put("MachineSettings", "engine", {"enum": list(registry.engines)})
+    for engine in registry.engines.values():
+        options = engine.Options.model_json_schema()
+        known |= options.pop("$defs", {})
+        known["MachineSettings"]["properties"] |= options["properties"]
     put("ResourceSettings", "shape", shape)
     formats = {"enum": [settings.PLAIN_TEXT, *registry.formats]}
     field = {"anyOf": [{"type": "string"}, {"type": "object", "additionalProperties": formats}]}

@@ -40,7 +40,7 @@ class Machine:
     timeout: float = 60
     options: Any = None
     """The engine's own keys."""
-    resources: frozenset[str] | None = None
+    resources: tuple[str, ...] | None = None
     """None stands for all."""
     keep: tuple[str, ...] = ()
     publish: bool = False
@@ -71,7 +71,7 @@ class Engine:
         self.options = machine.options
 
     def lacks(self) -> str | None:
-        """A setting that it cannot work without: `key` or `url`."""
+        """A setting that it cannot work without, such as `key` or `url`."""
         return None
 
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:

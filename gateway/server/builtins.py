@@ -13,6 +13,11 @@ from gateway.sources.files import FilesSource
 from gateway.sources.inline import InlineSource
 from gateway.sources.rows import RowsSource
 from gateway.sources.store import StoreSource
+from gateway.translating.engines.apertium import Apertium
+from gateway.translating.engines.deepl import DeepL
+from gateway.translating.engines.google import Google
+from gateway.translating.engines.libretranslate import LibreTranslate
+from gateway.translating.engines.openai import OpenAi
 
 
 def register(registry: Registry) -> None:
@@ -43,3 +48,9 @@ def register(registry: Registry) -> None:
     registry.add_source("inline", InlineSource)
     registry.add_source("files", FilesSource)
     registry.add_source("store", StoreSource)
+
+    registry.add_engine("deepl", DeepL)
+    registry.add_engine("google", Google)
+    registry.add_engine("libretranslate", LibreTranslate)
+    registry.add_engine("openai", OpenAi)
+    registry.add_engine("apertium", Apertium)
