@@ -164,6 +164,27 @@ def import_(**options: Any) -> None:
     import_(**options)
 
 
+@main.command(
+    epilog=example("translate --dry-run", "translate --engine apertium --url http://127.0.0.1:2737 --publish")
+)
+@config_option
+@site_option
+@app_option
+@click.option("--locale", "locales", multiple=True, help="Only this language. Default: all.")
+@click.option("--resource", "resources", multiple=True, help="Only this resource.")
+@click.option("--only", metavar="STATES", help="missing or stale. Default: both.")
+@click.option("--publish/--no-publish", default=None, help="Serve the results at once. Default: machine.publish.")
+@click.option("--dry-run", is_flag=True, help="Count the texts and characters that would be sent, and send none.")
+@click.option("--max-characters", type=click.IntRange(0), metavar="N", help="Send no more than this.")
+@click.option("--engine", help="deepl, google, libretranslate, openai, apertium, or a plugin's.")
+@click.option("--url", help="Where the engine is.")
+def translate(**options: Any) -> None:
+    """Fill in missing and stale texts by machine. LOCALE_GATEWAY_ENGINE_KEY may hold the engine's key."""
+    from gateway.cli.translate import translate
+
+    translate(**options)
+
+
 @main.command(epilog=example("status --json"))
 @config_option
 @site_option

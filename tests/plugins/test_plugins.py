@@ -7,7 +7,7 @@ import pytest
 from gateway import ConfigError
 from gateway.config import extensions
 from tests.support.programs import ROOT
-from tests.support.shop import ROWS, Shop, things, titles
+from tests.support.shop import ROWS, Shop, stored_things, things, titles
 
 
 def example(name):
@@ -144,3 +144,42 @@ def test_a_plugin_that_cannot_be_loaded_is_a_mistake(cli, text, words):
     message = cli("check", status=1).stderr
     assert message.startswith("sites.yaml:3: plugins[0]: cannot load mine.py")
     assert words in message
+
+
+ENGINE = """
+from gateway.plugins import Engine, EngineBusy, EngineError, Options
+
+class ReverseOptions(Options):
+    fail_with: str = ""
+
+class Reverse(Engine):
+    Options = ReverseOptions
+    was_busy = False
+
+    async def translate(self, texts, source, target):
+        if not self.was_busy:
+            self.was_busy = True
+            raise EngineBusy("warming up", wait=0)
+        if self.options.fail_with:
+            raise {"error": EngineError, "bug": KeyError}[self.options.fail_with](f"no luck with {self.key}")
+        return [f"{source}>{target} {text[::-1]}" for text in texts]
+
+def register(registry):
+    registry.add_engine("reverse", Reverse)
+"""
+
+
+def test_an_engine(proxy, cli):
+    Path("reverse.py").write_text(ENGINE)
+    client = proxy(Shop(), plugins="reverse.py", machine={"engine": "reverse", "key": "s3cret"}, **stored_things())
+    for kind, message in (
+        ("error", "reverse: no luck with ***"),
+        ("bug", "reverse: plugin reverse.py, line 16: KeyError('no luck with ***')"),
+    ):
+        client.config["machine"]["failWith"] = kind
+        client.save()
+        assert message in cli("translate", status=1).stderr
+    del client.config["machine"]["failWith"]
+    client.save()
+    assert "reverse: warming up; trying again" in cli("translate", "--publish").stderr
+    assert client.get("/de/api/things/1").json()["title"] == "en-US>de-DE riahC"

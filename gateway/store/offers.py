@@ -1,0 +1,80 @@
+"""Decides what becomes of a translation that no person has made for its place."""
+
+from typing import NamedTuple
+
+from gateway.model.doubts import doubts
+from gateway.model.parsed import field_key
+from gateway.model.site import Resource
+from gateway.overlay.merge import counts, is_stale
+from gateway.overlay.wholes import is_blank_document
+from gateway.store.coded import as_coded, as_value
+from gateway.store.edits import DRAFT, PUBLISHED, Edit
+from gateway.store.placement import Placement
+from gateway.store.segments import hindrance
+
+
+class Place(NamedTuple):
+    """A field or segment that lacks a current translation."""
+
+    resource: Resource
+    record: str
+    key: str
+    is_stale_elsewhere: bool = False
+    """Whether another source than the store has an outdated one."""
+
+
+class Offer(NamedTuple):
+    text: str
+    """Coded text."""
+    engine: str
+    doubt: str = ""
+    """Why it can only be a draft."""
+
+
+class Verdict(NamedTuple):
+    edit: Edit | None = None
+    reason: str = ""
+    """Why it is held back. With neither, the store already has just this draft."""
+
+
+def checked(original: str, answer: str, engine: str, keep: tuple[str, ...]) -> Offer:
+    return Offer(answer, engine, " and ".join(doubts(original, answer, keep)))
+
+
+def obstacle(placement: Placement, place: Place, original: str) -> str:
+    """Why the place takes no translation of this coded text, not even as a draft. Empty if it does."""
+    fields = placement.fields
+    if as_coded(fields, place.key, placement.originals.get(place.key)) != original:
+        return "its original has changed meanwhile"
+    for key in dict.fromkeys((place.key, field_key(place.key))):
+        draft, live, path = placement.at(key, DRAFT), placement.at(key, PUBLISHED), fields.path_of(key)
+        if draft and draft.engine is None:
+            return "it has a person's draft"
+        is_current = (
+            live and counts(place.resource, live.entry) and not is_stale(live.entry, placement.originals.get(key))
+        )
+        if live and is_current and not is_blank_document(path.format if path else None, live.value):
+            return "it has been translated meanwhile"
+    return ""
+
+
+def verdict(placement: Placement, place: Place, original: str, offer: Offer, publish: bool) -> Verdict:
+    if reason := obstacle(placement, place, original):
+        return Verdict(None, reason)
+    key, present = place.key, placement.originals[place.key]
+    reason = offer.doubt or (_against_publishing(placement, place, offer) if publish else "")
+    mode = PUBLISHED if publish and not reason else DRAFT
+    edit = placement.edit(key, as_value(placement.fields, key, offer.text, present), mode)
+    draft = placement.at(key, DRAFT)
+    if mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
+        return Verdict(None, reason)
+    return Verdict(edit._replace(engine=offer.engine), reason)
+
+
+def _against_publishing(placement: Placement, place: Place, offer: Offer) -> str:
+    live = placement.at(place.key, PUBLISHED)
+    if place.is_stale_elsewhere or (live and live.engine is None):
+        return "it is a draft beside a person's stale translation"
+    if placement.fields.is_segment(place.key):
+        return hindrance(placement, place.key, offer.text, placement.originals[place.key]) or ""
+    return ""

@@ -1,0 +1,105 @@
+"""The texts of one language on their way to the engine and into the store, batch by batch."""
+
+import asyncio
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gateway.model.engine import EngineError
+from gateway.store.offers import Offer, Place, checked
+from gateway.translating.machine.masking import Masked
+from gateway.translating.machine.placing import Placer, Spot
+from gateway.translating.machine.sending import Pair, Sender
+from gateway.upstream.records import Progress
+
+
+class _Item(NamedTuple):
+    text: str
+    masked: Masked
+    places: list[Place]
+
+
+@dataclass(frozen=True)
+class Batches:
+    sender: Sender
+    pair: Pair
+    placer: Placer
+    keep: tuple[str, ...]
+
+    async def send(self, wanted: Mapping[str, list[Place]], turn: asyncio.Lock | None, progress: Progress) -> None:
+        """After a failure, the batches under way are still stored, since they have been paid for."""
+        batches, failures, done = self._batches(wanted), list[Exception](), 0
+
+        async def work() -> None:
+            nonlocal done
+            try:
+                while not failures and (batch := next(batches, None)):
+                    async with turn or nullcontext():
+                        await self._send(await self._affordable(await self._still_wanted(batch)))
+                    progress(done := done + len(batch), len(wanted))
+            except Exception as failure:
+                failures.append(failure)
+
+        progress(0, len(wanted))
+        await asyncio.gather(*(work() for _ in range(1 if turn else self.sender.engine.at_once)))
+        if failures:
+            raise failures[0]
+
+    def _batches(self, wanted: Mapping[str, list[Place]]) -> Iterator[list[_Item]]:
+        batch, texts, size = list[_Item](), 0, 0
+        for text, places in wanted.items():
+            item = _Item(text, Masked(text, self.keep, self.sender.engine.most_bytes), places)
+            sizes = [len(piece.encode()) for piece in item.masked.pieces] or [0]
+            if not self.sender.has_room(1, max(sizes)):
+                self._hold_back(item, "it has a part that is too long for the engine")
+                continue
+            if batch and not self.sender.has_room(texts + len(sizes), size + sum(sizes)):
+                yield batch
+                batch, texts, size = [], 0, 0
+            batch.append(item)
+            texts, size = texts + len(sizes), size + sum(sizes)
+        yield batch
+
+    async def _still_wanted(self, batch: Sequence[_Item]) -> list[_Item]:
+        """A person or another run may have been quicker, or the original may be gone."""
+        places: dict[str, list[Place]] = {}
+        for place, text in await self.placer.still_open(_spots(batch)):
+            places.setdefault(text, []).append(place)
+        return [item._replace(places=places[item.text]) for item in batch if item.text in places]
+
+    async def _affordable(self, batch: Sequence[_Item]) -> list[_Item]:
+        budget = self.sender.budget
+        granted = await budget.take([sum(map(len, item.masked.pieces)) for item in batch])
+        for at in sorted(set(range(len(batch))).difference(granted)):
+            self._hold_back(batch[at], f"it would exceed {budget.name}")
+        return [batch[at] for at in granted]
+
+    async def _send(self, batch: Sequence[_Item]) -> None:
+        pieces, tally = [piece for item in batch for piece in item.masked.pieces], self.placer.tally
+        answers = {piece: piece for piece in pieces} if self.placer.dry_run else await self._answers(pieces)
+        tally.sent_texts += sum(bool(item.masked.pieces) for item in batch)
+        tally.sent_characters += sum(map(len, set(pieces)))
+        offers: dict[str, Offer] = {}
+        for item in batch:
+            if all(piece in answers for piece in item.masked.pieces):
+                answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
+                offers[item.text] = checked(item.text, answer, self.sender.name, self.keep)
+            else:
+                self._hold_back(item, self.sender.last_refusal)
+        await self.placer.put(_spots([item for item in batch if item.text in offers]), offers, is_reused=False)
+
+    async def _answers(self, pieces: list[str]) -> dict[str, str]:
+        try:
+            return await self.sender.answers(pieces, self.pair)
+        except EngineError:
+            await self.sender.budget.give_back(sum(map(len, pieces)))
+            raise
+
+    def _hold_back(self, item: _Item, reason: str) -> None:
+        for place in item.places:
+            self.placer.tally.hold_back(place, reason)
+
+
+def _spots(batch: Sequence[_Item]) -> list[Spot]:
+    return [(place, item.text) for item in batch for place in item.places]

@@ -1,0 +1,62 @@
+"""Finds the places that lack a translation in one language."""
+
+from collections.abc import AsyncIterator, Collection, Mapping
+from itertools import islice
+
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.store.coded import as_coded
+from gateway.store.offers import Place
+from gateway.tasks.pacing import Pace
+from gateway.translating.desk import Desk
+from gateway.translating.machine.tally import Tally
+from gateway.translating.survey import Text, survey
+from gateway.wire.jsontext import Record
+
+_RECORDS_AT_ONCE = 500
+
+
+class Needs:
+    def __init__(self, desk: Desk, language: Language, tally: Tally) -> None:
+        self._desk, self._language, self._tally = desk, language, tally
+        self.places: dict[str, list[Place]] = {}
+        """By their original, as coded text."""
+        self.elsewhere: dict[str, str] = {}
+        """The translations that other sources than the store have, by original."""
+
+    async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
+        in_store, pace = {spec.name for spec in resource.sources if spec.is_writable}, Pace()
+        async for text in _surveyed(self._desk, resource, self._language, records):
+            is_elsewhere = bool(text.source) and text.source not in in_store
+            if text.state in states:
+                self._add(Place(resource, text.key.id, text.key.field, is_elsewhere), text)
+            elif text.state == "translated" and is_elsewhere and text.key.field != resource.slug:
+                original, value = (as_coded(resource.fields, text.key.field, v) for v in (text.original, text.value))
+                if original and value:
+                    self.elsewhere[original] = value
+            await pace.step()
+
+    def _add(self, place: Place, text: Text) -> None:
+        fields = place.resource.fields
+        # A stale whole translation is followed by segments.
+        parsed = fields.documents({place.key: text.original}).get(place.key)
+        if parsed and parsed.document:
+            for suffix, segment in parsed.segments.items():
+                self.places.setdefault(segment.text, []).append(place._replace(key=place.key + suffix))
+        elif (original := as_coded(fields, place.key, text.original)) is None:
+            if text.original:
+                self._tally.hold_back(place, "it is no text; give its field a format, or a path to the texts in it")
+        elif original and place.key == place.resource.slug:
+            self._tally.hold_back(place, "it is a slug, and would change the record's address")
+        elif original:
+            self.places.setdefault(original, []).append(place)
+
+
+async def _surveyed(
+    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
+) -> AsyncIterator[Text]:
+    """A part at a time, since all texts with their segments would take several times the records' memory."""
+    rest = iter(records.items())
+    while some := dict(islice(rest, _RECORDS_AT_ONCE)):
+        for text in (await survey(desk, resource, language, some)).texts:
+            yield text

@@ -1,0 +1,92 @@
+"""Puts translations at their places, in view of the catalog and the store as they are at that moment."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import sqlalchemy as sa
+
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.store import catalog, reading
+from gateway.store.catalog import TOOLS, Shelf
+from gateway.store.edits import Address, Stored
+from gateway.store.offers import Offer, Place, Verdict, obstacle, verdict
+from gateway.store.placement import Placement
+from gateway.store.segments import split_stored
+from gateway.store.writing import Change
+from gateway.translating.desk import Desk
+from gateway.translating.machine.tally import Tally
+
+Spot = tuple[Place, str]
+"""A place with its original, as coded text."""
+_PLACES_AT_ONCE = 1000
+
+
+@dataclass(frozen=True)
+class Placer:
+    """For one language."""
+
+    desk: Desk
+    language: Language
+    tally: Tally
+    author: str
+    publish: bool
+    dry_run: bool
+
+    async def still_open(self, spots: Sequence[Spot]) -> list[Spot]:
+        """Those that would take a translation now. The others are held back."""
+        found = []
+        for some in _slices(spots):
+            for spot, reason in await self.desk.store.read(self._obstacles, some):
+                if reason:
+                    self.tally.hold_back(spot[0], reason)
+                else:
+                    found.append(spot)
+        return found
+
+    async def put(self, spots: Sequence[Spot], offers: Mapping[str, Offer], *, is_reused: bool) -> None:
+        """`offers` are by original."""
+        store = self.desk.store
+        for some in _slices(spots):
+            # Much that is reused is a draft that the store already has, and needs no write.
+            verdicts = await store.read(self._verdicts, some, offers) if is_reused or self.dry_run else None
+            if not self.dry_run and (verdicts is None or any(found.edit for _, found in verdicts)):
+                verdicts = await store.write(partial(self._write, some, offers))
+            for place, found in verdicts or ():
+                self.tally.add(place, found, is_reused=is_reused)
+
+    def _write(self, spots: Sequence[Spot], offers: Mapping[str, Offer], change: Change) -> list[tuple[Place, Verdict]]:
+        verdicts = self._verdicts(change.connection, spots, offers)
+        change.write(self.desk.site, [found.edit for _, found in verdicts if found.edit], self.author, "translate")
+        return verdicts
+
+    def _obstacles(self, connection: sa.Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
+        return [(spot, obstacle(placement, *spot)) for spot, placement in self._placed(connection, spots)]
+
+    def _verdicts(
+        self, connection: sa.Connection, spots: Sequence[Spot], offers: Mapping[str, Offer]
+    ) -> list[tuple[Place, Verdict]]:
+        return [
+            (place, verdict(placement, place, original, offers[original], self.publish))
+            for (place, original), placement in self._placed(connection, spots)
+        ]
+
+    def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Placement]]:
+        site, code = self.desk.site.name, self.language.code
+        grouped: dict[Resource, dict[str, list[Spot]]] = {}
+        for spot in spots:
+            grouped.setdefault(spot[0].resource, {}).setdefault(spot[0].record, []).append(spot)
+        for resource, by_record in grouped.items():
+            originals = catalog.originals(connection, Shelf(site, TOOLS, resource.name), by_record)
+            stored: dict[str, list[Stored]] = {record: [] for record in by_record}
+            for text in reading.of_records(connection, site, resource.name, [code], list(by_record)):
+                stored[text.address.record].append(text)
+            for record, own in by_record.items():
+                version, texts = Address(resource.name, code, record, ""), split_stored(resource.fields, stored[record])
+                placement = Placement(resource.fields, originals.get(record, {}), version, texts)
+                yield from ((spot, placement) for spot in own)
+
+
+def _slices(spots: Sequence[Spot]) -> Iterator[Sequence[Spot]]:
+    return (spots[start : start + _PLACES_AT_ONCE] for start in range(0, len(spots), _PLACES_AT_ONCE))

@@ -1,0 +1,74 @@
+"""Finds the translations that a site already has for some originals."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+import sqlalchemy as sa
+
+from gateway.model.doubts import REUSE
+from gateway.model.engine import Machine
+from gateway.model.faults import faults
+from gateway.model.site import Site
+from gateway.store import reading
+from gateway.store.coded import as_coded
+from gateway.store.edits import PUBLISHED, Stored
+from gateway.store.offers import Offer, checked
+from gateway.store.segments import split_stored
+
+_FEW_TEXTS = 50
+
+
+def reusable(
+    connection: sa.Connection,
+    site: Site,
+    code: str,
+    machine: Machine,
+    originals: Collection[str],
+    elsewhere: Mapping[str, str],
+) -> dict[str, Offer]:
+    """The best for each original: a person's, else a machine's, else a machine's draft. Of equals, the newest."""
+    words = list(map(_telling_words, originals)) if len(originals) <= _FEW_TEXTS else None
+    best: dict[str, tuple[tuple[int, float], Offer]] = {}
+    for stored, original, value in _as_texts(site, reading.mentioning(connection, site.name, code, words)):
+        if original in originals and (offer := _offer(stored, original, value, machine)):
+            rank = (_rank(stored, offer), stored.written_at)
+            if original not in best or rank > best[original][0]:
+                best[original] = rank, offer
+    found = {original: offer for original, (_, offer) in best.items()}
+    for original, value in elsewhere.items():
+        is_needed = original in originals and (original not in found or found[original].engine != REUSE)
+        if is_needed and not faults(original, value):
+            found[original] = Offer(value, REUSE)
+    return found
+
+
+def _telling_words(text: str) -> str:
+    """A part that is spelled the same in the store's JSON."""
+    parts: list[str] = re.findall(r"[\w ]{1,60}", re.sub("<[^<>]*>", "<>", text))
+    return max(parts, key=len, default="")
+
+
+def _as_texts(site: Site, texts: Iterable[Stored]) -> Iterator[tuple[Stored, str, str]]:
+    """Each with its original and its value as coded text."""
+    for whole in texts:
+        resource = site.resources.get(whole.address.resource)
+        if resource is None or whole.address.field == resource.slug:
+            continue
+        for stored in split_stored(resource.fields, [whole]):
+            key = stored.address.field
+            original, value = (as_coded(resource.fields, key, text) for text in (stored.original, stored.value))
+            if original and value:
+                yield stored, original, value
+
+
+def _offer(stored: Stored, original: str, value: str, machine: Machine) -> Offer | None:
+    is_published = stored.address.mode == PUBLISHED
+    if stored.engine in (None, REUSE):
+        return Offer(value, REUSE) if is_published and not faults(original, value) else None
+    offer = checked(original, value, str(stored.engine), machine.keep)
+    # An answer that has failed is not bought again, but another engine may do better.
+    return None if offer.doubt and (is_published or machine.engine not in (None, stored.engine)) else offer
+
+
+def _rank(stored: Stored, offer: Offer) -> int:
+    return (stored.engine is None) + (offer.engine == REUSE) + (stored.address.mode == PUBLISHED) + (not offer.doubt)

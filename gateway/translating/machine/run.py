@@ -1,0 +1,79 @@
+"""One run of machine translation: find what is needed, reuse what the site has, and send the rest."""
+
+import asyncio
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from gateway.model.engine import LanguageRefused, Machine
+from gateway.model.language import Language
+from gateway.model.site import Resource
+from gateway.store.offers import Place
+from gateway.translating.desk import Desk
+from gateway.translating.machine.batches import Batches
+from gateway.translating.machine.needs import Needs
+from gateway.translating.machine.placing import Placer
+from gateway.translating.machine.reuse import reusable
+from gateway.translating.machine.sending import Sender
+from gateway.translating.machine.tally import Tally
+from gateway.upstream.records import Progress, quiet
+from gateway.wire.jsontext import Record
+
+Records = Mapping[Resource, Mapping[str, Record]]
+"""As the catalog has just been renewed with them."""
+_ICU_ARGUMENT = re.compile(r"\{\s*\w+\s*,\s*(?:plural|select|selectordinal|number|date|time)\s*[,}]")
+
+
+@dataclass
+class Run:
+    desk: Desk
+    machine: Machine
+    sender: Sender | None
+    author: str
+    states: Collection[str] = ("missing", "stale")
+    dry_run: bool = False
+    turn: asyncio.Lock | None = None
+    """Held for each batch, where other runs work on the same site."""
+    tallies: dict[Language, Tally] = field(default_factory=dict)
+    refusals: list[str] = field(default_factory=list)
+    """Of languages that the engine does not know."""
+
+    async def fill(
+        self, language: Language, records: Records, resources: Collection[Resource], progress: Progress = quiet
+    ) -> None:
+        """The records of other resources than these only lend their translations."""
+        desk, tally = self.desk, self.tallies.setdefault(language, Tally())
+        needs = Needs(desk, language, tally)
+        for resource, own in records.items():
+            await needs.look_at(resource, own, self.states if resource in resources else ())
+        if not (places := needs.places):
+            return
+        placer = Placer(desk, language, tally, self.author, self.machine.publish, self.dry_run)
+        offers = await desk.store.read(reusable, desk.site, language.code, self.machine, places, needs.elsewhere)
+        await placer.put([(place, text) for text in offers for place in places.pop(text)], offers, is_reused=True)
+        wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
+        if wanted and self.sender:
+            await self._send(self.sender, placer, wanted, progress)
+
+    def _to_send(self, text: str, places: list[Place], tally: Tally) -> list[Place]:
+        allowed = []
+        for place in places:
+            if self.sender is None:
+                tally.hold_back(place, "the site has no translation to reuse, and no engine is set")
+            elif not self.machine.may_send(place.resource.name):
+                tally.hold_back(place, "its resource is not under machine.resources")
+            elif _ICU_ARGUMENT.search(text):
+                tally.hold_back(place, "it is a message with plural forms or choices, which engines garble")
+            else:
+                allowed.append(place)
+        return allowed
+
+    async def _send(self, sender: Sender, placer: Placer, wanted: dict[str, list[Place]], progress: Progress) -> None:
+        try:
+            pair = ("", "") if self.dry_run else await sender.pair(self.desk.site.default, placer.language)
+        except LanguageRefused as refusal:
+            self.refusals.append(str(refusal))
+            for place in (place for places in wanted.values() for place in places):
+                placer.tally.hold_back(place, "the engine lacks this language")
+        else:
+            await Batches(sender, pair, placer, self.machine.keep).send(wanted, self.turn, progress)
