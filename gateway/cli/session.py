@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message
 
 from gateway.model.config import Config
 from gateway.runtime.runtime import Runtime
-from gateway.server.gateway import BYPASS
+from gateway.server.gateway import BYPASS, tool_scope
 from gateway.server.loading import load
 from gateway.translating.desk import Desk
 from gateway.upstream.inprocess import InProcessTransport
@@ -43,14 +43,7 @@ def run_on_site(config_path: Path, site: str | None, app_name: str | None, work:
 @asynccontextmanager
 async def running(config: Config, app_name: str | None) -> AsyncIterator[tuple[Runtime, dict[str, Any]]]:
     """A runtime, and the scope of a request that comes from no client."""
-    scope = {
-        "type": "http",
-        "http_version": "1.1",
-        "scheme": "http",
-        "headers": [(b"host", b"localhost")],
-        BYPASS: True,
-    }
-    scope |= {"root_path": "", "client": ("127.0.0.1", 0), "server": ("localhost", 80)}
+    scope = tool_scope()
     async with AsyncExitStack() as stack:
         app = import_app(app_name) if app_name else None
         if app:

@@ -81,10 +81,13 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
         response = await call.upstream.send(request, call.scope, hold)
     except BaseException:
         # It may have been applied all the same.
+        call.live.changed.add_path(request.path)
         await call.live.invalidate(affected)
         raise
     if response.status < 400 or (response.status >= 500 and call.route):
-        await call.live.invalidate(affected | _also_written(call, request, response))
+        named, record_id = _paths_in(call, request, response), _id_in(call, response)
+        _note_change(call, request, named, record_id)
+        await call.live.invalidate(affected | _also_written(call, named, record_id))
     return response
 
 
@@ -112,23 +115,41 @@ async def translate_if_match(call: Call, route: Route) -> None:
     call.request.headers = [*headers, ("if-match", upstream_etag)] if upstream_etag else headers
 
 
-def _also_written(call: Call, request: Request, response: Response) -> Set[str]:
-    """The URLs that the answer names (RFC 9111 section 4.4), and the record in it."""
-    site, route = call.site, call.route
-    found: set[str] = set()
+def _paths_in(call: Call, request: Request, response: Response) -> list[str]:
+    """Of the URLs that the answer names (RFC 9111 section 4.4)."""
+    found = []
     for name in ("location", "content-location"):
         with suppress(ValueError):
             url = h.get(response.headers, name)
             if url and (path := call.links.inner_path(urljoin(call.links.upstream_path + request.path, url))):
-                found |= cache_tags.of_write(site, path, "PUT")
-    if route:
-        record = None
-        with suppress(Outage):
-            record = route.resource.shape.content(documents.parsed(response, call.limits), is_list=False)
-        record_id = route.resource.id_of(record) if isinstance(record, dict) else None
-        if record_id:
-            found |= cache_tags.of_records(site.name, route.resource.name, [record_id])
-        elif route.is_list and not found:
-            # A 404 may be cached for the new record, whose id is not known.
-            found.add(cache_tags.resource(site.name, route.resource.name))
+                found.append(path)
     return found
+
+
+def _id_in(call: Call, response: Response) -> str | None:
+    if call.route:
+        with suppress(Outage):
+            record = call.route.resource.shape.content(documents.parsed(response, call.limits), is_list=False)
+            return call.route.resource.id_of(record) if isinstance(record, dict) else None
+    return None
+
+
+def _also_written(call: Call, named: list[str], record_id: str | None) -> Set[str]:
+    site, route = call.site, call.route
+    found = {tag for path in named for tag in cache_tags.of_write(site, path, "PUT")}
+    if route and record_id:
+        found |= cache_tags.of_records(site.name, route.resource.name, [record_id])
+    elif route and route.is_list and not found:
+        # A 404 may be cached for the new record, whose id is not known.
+        found.add(cache_tags.resource(site.name, route.resource.name))
+    return found
+
+
+def _note_change(call: Call, request: Request, named: list[str], record_id: str | None) -> None:
+    """For the catalog, as narrowly as the answer allows."""
+    route, changed = call.route, call.live.changed
+    if route and record_id:
+        changed.add(route.resource.name, [record_id])
+    else:
+        for path in named if named and route and route.is_list else [request.path]:
+            changed.add_path(path)

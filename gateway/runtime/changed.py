@@ -11,15 +11,15 @@ _MOST_IDS = 1000
 class Changed:
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._ids: dict[str, set[str] | None] = {}
+        self._ids: dict[str, set[str]] = {}
+        self._whole: set[str] = set()
 
     def add(self, resource: str, ids: Collection[str] | None = None) -> None:
         """None stands for all of the resource's records."""
-        known = self._ids.setdefault(resource, set())
-        if known is not None and ids is not None and len(known) + len(ids) <= _MOST_IDS:
-            known.update(ids)
+        if ids is None or len(self._ids.get(resource, ())) + len(ids) > _MOST_IDS:
+            self._whole.add(resource)
         else:
-            self._ids[resource] = None
+            self._ids.setdefault(resource, set()).update(ids)
 
     def add_path(self, path: str) -> None:
         """`/articles/1/publish` counts as `/articles/1`."""
@@ -28,6 +28,8 @@ class Changed:
             names_record = not route.is_list and (resource.path_has_id or not route.id)
             self.add(resource.name, [resource.shape.bare_id(route.id) or SINGLE] if names_record else None)
 
-    def take(self) -> dict[str, set[str] | None]:
-        taken, self._ids = self._ids, {}
+    def take(self) -> list[tuple[str, set[str] | None]]:
+        """As they were given to `add`."""
+        taken = [*self._ids.items(), *((resource, None) for resource in self._whole)]
+        self._ids, self._whole = {}, set()
         return taken

@@ -5,23 +5,32 @@ import os
 import traceback
 from collections.abc import Callable
 from time import time
+from typing import Any
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.model.config import Config
 from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
+from gateway.runtime.site import LiveSite
 from gateway.server.exchange import Exchange
 from gateway.server.passing import pass_websocket
-from gateway.tasks.background import Tasks
+from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
+from gateway.translating.catalog import has_catalog
 from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.transport import Transport
 from gateway.wire.errors import InputError
 
 BYPASS = "locale_gateway.bypass"
 """A key in the scope by which commands reach an app through its own LocaleMiddleware."""
+
+
+def tool_scope() -> dict[str, Any]:
+    """For requests that come from no client."""
+    origin = {"scheme": "http", "client": ("127.0.0.1", 0), "server": ("localhost", 80), "root_path": ""}
+    return {"type": "http", "http_version": "1.1", "headers": [(b"host", b"localhost")], BYPASS: True, **origin}
 
 
 class Gateway:
@@ -39,6 +48,8 @@ class Gateway:
         self._metrics = metrics or Metrics()
         self._starting: asyncio.Task[None] | None = None
         self._tasks = Tasks()
+        self._tool_scope = tool_scope()
+        self._app_is_starting = False
         self.on_start: Callable[[Tasks], None] | None = None
         """Starts background work that outlasts reloads."""
         self.runtime = self._prepared(config)
@@ -79,7 +90,7 @@ class Gateway:
             if self._process != os.getpid():
                 # After a fork, as under gunicorn --preload. Sources may hold connections of their own.
                 self._process, self.runtime = os.getpid(), Runtime(self.runtime.config, self._transport, self._metrics)
-            self._starting = loop.create_task(self.runtime.start())
+            self._starting = loop.create_task(self._start(self.runtime))
             if self.on_start:
                 self.on_start(self._tasks)
         if not self._starting.done():
@@ -88,7 +99,7 @@ class Gateway:
     async def reload(self, load: Callable[[], Config]) -> None:
         """Build all that is new, then swap. Requests under way finish on the old. If this raises, nothing changed."""
         new = await asyncio.to_thread(lambda: self._prepared(load()))
-        await new.start()
+        await self._start(new)
         old, self.runtime = self.runtime, new
         old.successor = new
         self._tasks.start(old.close_when_idle())
@@ -97,6 +108,20 @@ class Gateway:
         self._starting = None
         await self._tasks.cancel()
         await self.runtime.close()
+
+    async def _start(self, runtime: Runtime) -> None:
+        await runtime.start()
+        for live in runtime.sites.values():
+            if live.site.enabled and has_catalog(live.site):
+                runtime.tasks.start(self._keep_catalog(live, runtime.tasks))
+
+    async def _keep_catalog(self, live: LiveSite, tasks: Tasks) -> None:
+        # SQLAlchemy is loaded only where a store is used.
+        from gateway.translating.keeper import Keeper
+
+        while self._app_is_starting:
+            await asyncio.sleep(POLL_SECONDS)
+        await Keeper(live, self._tool_scope, tasks).run()
 
     def _prepared(self, config: Config) -> Runtime:
         runtime = Runtime(config, self._transport, self._metrics)
@@ -130,8 +155,17 @@ class Gateway:
                 raise
             return message
 
+        async def noting_the_start(message: Message) -> None:
+            self._app_is_starting = False
+            await send(message)
+
         if self._app:
-            await self._app(scope, starting_and_closing, send)
+            self._app_is_starting = True
+            self._tool_scope |= {"state": scope["state"]} if "state" in scope else {}
+            try:
+                await self._app(scope, starting_and_closing, noting_the_start)
+            finally:
+                self._app_is_starting = False
         else:
             for _ in ("startup", "shutdown"):
                 await send({"type": f"{(await starting_and_closing())['type']}.complete"})

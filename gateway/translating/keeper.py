@@ -1,0 +1,137 @@
+"""Renews a site's catalog in the background, and under `machine.auto` translates what has changed.
+
+Each process turns the writes and purges that it has seen into chores in the store. The one with the lease does them.
+"""
+
+import asyncio
+import secrets
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from gateway.runtime.site import LiveSite
+from gateway.store import catalog, chores
+from gateway.store.catalog import Shelf
+from gateway.store.chores import Chore
+from gateway.tasks.background import Tasks
+from gateway.telemetry.logs import log
+from gateway.translating.machine.budget import DAY
+from gateway.translating.upkeep import Upkeep
+from gateway.wire.errors import InputError, Outage, Problem
+
+_POLL_SECONDS = 0.5
+_LEASE_SECONDS = 8
+_FIRST_PAUSE = 5
+_RECORDS_AT_ONCE = 200
+_REST = 3
+"""After reading a whole resource, it is left alone for this many times as long as that took."""
+
+
+class Keeper:
+    """Single records have a task of their own, so that they never wait for a whole resource."""
+
+    def __init__(self, live: LiveSite, scope: Mapping[str, Any], tasks: Tasks) -> None:
+        self._live, self._tasks, self._site = live, tasks, live.site.name
+        self._upkeep = Upkeep(live, scope)
+        self._holder = secrets.token_hex(8)
+        self._leased_at: float | None = None
+        self._working: dict[bool, asyncio.Task[None]] = {}
+        """By whether it is on whole resources."""
+        self._rests_until: dict[str, float] = {}
+        # The configuration may have gained a language or a field since the last start.
+        for resource in self._upkeep.automatic:
+            live.changed.add(resource)
+
+    async def run(self) -> None:
+        try:
+            while True:
+                await asyncio.sleep(_POLL_SECONDS)
+                try:
+                    await self._step()
+                except (Outage, InputError) as error:
+                    log.debug("%s: the catalog waits for the store: %s", self._site, error)
+                except Exception:
+                    log.exception("%s: keeping the catalog failed, and is tried again", self._site)
+        finally:
+            with suppress(Outage, InputError):
+                await self._give_up_lease()
+
+    async def _step(self) -> None:
+        store = self._live.store
+        self._working = {lane: task for lane, task in self._working.items() if not task.done()}
+        shelves = await store.read(catalog.read_times, self._site)
+        kept = self._upkeep.kept(shelves)
+        await self._pass_on_changes(kept)
+        due = self._due(await store.read(chores.waiting, self._site), shelves, kept) if kept else []
+        if not (due or self._working) or not await self._hold_lease():
+            await self._give_up_lease()
+            return
+        for is_whole in {chore.record is None for chore in due} - self._working.keys():
+            first, *others = (chore for chore in due if (chore.record is None) == is_whole)
+            together = [first, *(chore for chore in others if chore.resource == first.resource)][:_RECORDS_AT_ONCE]
+            self._working[is_whole] = self._tasks.start(self._do(together, list(shelves)))
+
+    async def _pass_on_changes(self, kept: set[str]) -> None:
+        changed = [(name, ids) for name, ids in self._live.changed.take() if name in kept]
+
+        def ask(connection: sa.Connection) -> None:
+            for name, ids in changed:
+                chores.ask(connection, self._site, name, ids)
+
+        try:
+            if changed:
+                await self._live.store.note(ask)
+        except Outage:
+            for name, ids in changed:
+                self._live.changed.add(name, ids)
+            raise
+
+    def _due(self, waiting: list[Chore], shelves: Mapping[Shelf, float], kept: set[str]) -> list[Chore]:
+        now, asked = time.time(), {chore.resource for chore in waiting if chore.record is None}
+        old = {shelf.resource for shelf, read_at in shelves.items() if now - read_at > self._live.limits.catalog_age}
+        return [
+            chore
+            for chore in (*waiting, *(Chore(name, None) for name in sorted(old - asked)))
+            if chore.resource in kept
+            and chore.due <= now
+            and (chore.record or self._rests_until.get(chore.resource, 0) <= now)
+        ]
+
+    async def _hold_lease(self) -> bool:
+        now = time.monotonic()
+        if self._leased_at is None or now - self._leased_at > _LEASE_SECONDS / 4:
+            is_held = await self._live.store.note(chores.hold_lease, self._site, self._holder, _LEASE_SECONDS)
+            self._leased_at = now if is_held else None
+        return self._leased_at is not None
+
+    async def _give_up_lease(self) -> None:
+        for task in self._working.values():
+            task.cancel()
+        if self._leased_at is not None:
+            self._leased_at = None
+            await self._live.store.note(chores.hold_lease, self._site, self._holder, 0)
+
+    async def _do(self, together: Sequence[Chore], shelves: Sequence[Shelf]) -> None:
+        """They are of one resource."""
+        name, ids, began = together[0].resource, [chore.record for chore in together if chore.record], time.time()
+        pause = None
+        try:
+            records = await self._upkeep.renew(name, ids or None, shelves)
+            if not ids:
+                self._rests_until[name] = time.time() + _REST * (time.time() - began)
+            if not await self._upkeep.translate(records):
+                pause = min(DAY - time.time() % DAY, self._live.limits.catalog_age)
+        except Exception as error:
+            pause = min(_FIRST_PAUSE * 2 ** min(chore.failures for chore in together), 3600)
+            message = "%s: keeping %s up to date failed, and is tried again in %d s: %s"
+            log.warning(message, self._site, name, pause, self._cause(error))
+        later = [chore._replace(due=time.time() + (pause or 0), failures=chore.failures + 1) for chore in together]
+        await self._live.store.note(chores.settle, self._site, later, done=pause is None)
+
+    def _cause(self, error: Exception) -> str:
+        if isinstance(error, Outage):
+            return error.log_text()
+        return str(error) if isinstance(error, Problem | InputError) else self._live.registry.blame(error)

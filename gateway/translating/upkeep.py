@@ -1,0 +1,120 @@
+"""The work behind a chore: read records into the catalog, and translate them."""
+
+import asyncio
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from gateway.model.site import Resource
+from gateway.overlay.tree import Wanted, collect
+from gateway.runtime.site import LiveSite
+from gateway.store import catalog
+from gateway.store.catalog import TOOLS, Shelf
+from gateway.tasks.batches import each
+from gateway.telemetry.logs import log
+from gateway.translating.desk import Desk
+from gateway.translating.machine.budget import DailyBudget
+from gateway.translating.machine.run import Records, Run
+from gateway.translating.machine.sending import Sender
+from gateway.translating.renewal import Renewal, audience_of
+from gateway.wire.errors import Outage, Problem
+from gateway.wire.jsontext import Record
+
+_AUTHOR = "machine:auto"
+_READS_AT_ONCE = 4
+
+
+class Upkeep:
+    def __init__(self, live: LiveSite, scope: Mapping[str, Any]) -> None:
+        self._live, self._scope, self._site = live, scope, live.site
+        self._users = {audience_of(user): user for user in live.site.users.values()} | {TOOLS: None}
+        self._turn = asyncio.Lock()
+        machine = live.site.machine
+        translatable = (r for r in live.site.resources.values() if r.fields and r.is_writable)
+        self.automatic = [r.name for r in translatable if machine.auto and machine.may_send(r.name)]
+        """The resources that are translated in the background."""
+
+    def kept(self, shelves: Iterable[Shelf]) -> set[str]:
+        """The resources whose changes matter. A catalog that no tool has begun is not made."""
+        return {*self.automatic, *(shelf.resource for shelf in shelves if shelf.resource in self._site.resources)}
+
+    async def renew(self, name: str, ids: Collection[str] | None, shelves: Sequence[Shelf]) -> Records:
+        """These records or all, for each audience. Returns what `toolHeaders` open."""
+        resource, found = self._site.resources[name], dict[Resource, Mapping[str, Record]]()
+        audiences = {shelf.audience for shelf in shelves if shelf.resource == name}
+        if TOOLS in audiences or name in self.automatic:
+            found = await self._read(Desk(self._live, self._scope), resource, ids)
+        for audience in audiences - {TOOLS}:
+            await self._renew_own(Shelf(self._site.name, audience, name), resource, ids)
+        return found
+
+    async def translate(self, records: Records) -> bool:
+        """False if the day's budget did not suffice."""
+        site, machine = self._site, self._site.machine
+        records = {resource: own for resource, own in records.items() if resource.name in self.automatic}
+        if not records:
+            return True
+        budget = DailyBudget(self._live.store, site.name, machine.daily_characters)
+        sender = Sender(machine, self._live.registry, budget, partial(log.info, "%s")) if machine.engine else None
+        run = Run(Desk(self._live, self._scope), machine, sender, _AUTHOR, turn=self._turn)
+        try:
+            for language in site.offered:
+                if not language.is_default:
+                    await run.fill(language, records, records.keys())
+        finally:
+            if sender:
+                await sender.engine.close()
+            self._report(run)
+        if budget.has_refused:
+            log.warning("%s: dailyCharacters is used up, so some texts wait until 00:00 UTC", site.name)
+        return not budget.has_refused
+
+    async def _renew_own(self, shelf: Shelf, resource: Resource, ids: Collection[str] | None) -> None:
+        """A user's catalog that cannot be renewed is dropped. Their next visit makes a new one."""
+        if shelf.audience in self._users:
+            with suppress(Problem):
+                await self._read(Desk(self._live, self._scope, self._users[shelf.audience]), resource, ids)
+                return
+        await self._live.store.note(catalog.drop, shelf)
+
+    async def _read(
+        self, desk: Desk, resource: Resource, ids: Collection[str] | None
+    ) -> dict[Resource, Mapping[str, Record]]:
+        if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
+            ids = None
+        renewal = await Renewal.begin(desk, resource, ids)
+        if ids is None:
+            records = await desk.reader.all(resource, expected=renewal.known_ids)
+        else:
+            read = await each(partial(_visible, desk, resource), list(ids), _READS_AT_ONCE)
+            records = {key: record for key, record in zip(ids, read, strict=True) if record}
+        await renewal.finish(records)
+        return {resource: records, **await self._embedded(desk, resource, records)}
+
+    async def _embedded(self, desk: Desk, resource: Resource, records: Mapping[str, Record]) -> Records:
+        """Records without a path of their own change with those that hold them."""
+        inner = [other for other in self._site.reachable(resource) if other.fields and not (other.lists or other.items)]
+        wanted: Wanted = {}
+        collect(self._site, resource, list(records.values()) if inner else [], wanted)
+        found = {other: wanted[other.name] for other in inner if wanted.get(other.name) and other is not resource}
+        for other, own in found.items():
+            await (await Renewal.begin(desk, other, own)).finish(own)
+        return found
+
+    def _report(self, run: Run) -> None:
+        for refusal in run.refusals:
+            log.warning("%s: %s", self._site.name, refusal)
+        for language, tally in run.tallies.items():
+            if tally.reused or tally.sent_texts:
+                log.info("%s: %s: %s", self._site.name, language.code, tally)
+
+
+async def _visible(desk: Desk, resource: Resource, record_id: str) -> Record | None:
+    """An upstream may refuse a record that has been withdrawn."""
+    try:
+        return await desk.reader.one(resource, record_id)
+    except Problem as problem:
+        if isinstance(problem, Outage):
+            raise
+        return None

@@ -1,0 +1,84 @@
+"""Real WordPress, translated by real Apertium."""
+
+import base64
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.support.content_servers import real_server, relay_to
+from tests.support.programs import eventually, program, serving
+
+POSTS = "/wp-json/wp/v2/posts"
+CONTENT = (
+    '<p>Dear {name}, you have %s new messages. Read <a href="https://example.org/a?b=1&amp;c=2">the red book</a> and '
+    '<a href="/never">give</a> <a href="/up">up</a>.</p>'
+    '<figure><img src="/boat.png" alt="A small boat"><figcaption>The *big* house</figcaption></figure>'
+    '<p>Read the book and do not <a href="/x">give</a> up.</p><pre><code>the red house</code></pre>'
+)
+
+
+@pytest.fixture(scope="module")
+def apertium():
+    program("apertium")
+    with real_server("apertium") as (url, _):
+        yield url
+
+
+@pytest.fixture(scope="module")
+def wordpress():
+    program("php")
+    with real_server("wordpress") as (url, lines):
+        yield url, {"Authorization": "Basic " + base64.b64encode(lines[-1].removeprefix("Basic ").encode()).decode()}
+
+
+def configuration(url):
+    fields = "[title.rendered: html, content.rendered: html, excerpt.rendered: html]"
+    resource = f"{{list: {POSTS}, item: '{POSTS}/{{id}}', shape: wordpress, fields: {fields}}}"
+    return f"upstream: {url}\napiPrefix: /wp-json/\nlanguages: [en, es]\nresources:\n  posts: {resource}\n"
+
+
+def fixed_parts(post):
+    return re.findall(r'(?:href|src)="[^"]*"|\{name\}|%s|<code>.*?</code>', post["content"]["rendered"])
+
+
+def test_three_commands_give_every_post_in_spanish(stage, cli, wordpress, apertium):
+    url, desk = wordpress
+    english = stage.client(url)
+    new = english.post(
+        POSTS, json={"title": "The red house", "content": CONTENT, "status": "publish"}, headers=desk
+    ).json()
+    Path("sites.yaml").write_text(configuration(url))
+    assert ", 0 held back" in cli("translate", "--engine", "apertium", "--url", apertium, "--publish").stdout
+    with serving("sites.yaml") as process:
+        posts = {post["id"]: post for post in stage.client(process.url).get(f"/es{POSTS}?per_page=100").json()}
+    originals = english.get(f"{POSTS}?per_page=100").json()
+    assert len(posts) == len(originals) > 70
+    for original in originals:
+        spanish = posts[original["id"]]
+        assert [name for name in ("title", "content", "excerpt") if spanish[name] == original[name]] == []
+        assert fixed_parts(spanish) == fixed_parts(original)
+    assert posts[new["id"]]["title"]["rendered"] == "La casa roja"
+    for words in ("el libro rojo</a>", "mensajes nuevos", 'alt="Un bote pequeño"'):
+        assert words in posts[new["id"]]["content"]["rendered"]
+
+
+def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, apertium):
+    url, desk = wordpress
+    seen = []
+    engine = stage.serve(stage.recorded(relay_to(apertium), seen))
+    machine = {"engine": "apertium", "url": engine, "auto": True, "publish": True}
+    Path("sites.yaml").write_text(configuration(url) + f"machine: {json.dumps(machine)}\n")
+    with serving("sites.yaml") as process:
+        client = stage.client(process.url)
+        eventually(lambda: json.loads(cli("status", "--json").stdout)["posts"]["es"]["missing"] == 0, 90)
+        post = {"title": "The green door", "content": "<p>The dog sleeps.</p><p>The cat eats.</p>", "status": "publish"}
+        path = f"{POSTS}/{client.post(POSTS, json=post, headers=desk).json()['id']}"
+        eventually(lambda: all(words in client.get("/es" + path).text for words in ("La puerta verde", "El gato come")))
+        eventually(lambda: "The" not in client.get("/es" + path).json()["excerpt"]["rendered"])
+        seen.clear()
+        client.post(path, json={"content": "<p>The dog sleeps.</p><p>The boat is big.</p>"}, headers=desk)
+        eventually(lambda: client.get("/es" + path).text.count("bote es grande") == 2)
+    # The paragraph, and the excerpt that WordPress makes of all paragraphs.
+    assert [one.path for one in seen].count("/translate") == 2
