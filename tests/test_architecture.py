@@ -16,7 +16,7 @@ MODULES = {
 }
 PURE = """
 wire model overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
-files store.placement store.segments store.edits pipeline.selection
+files store.placement store.segments store.edits store.coded store.offers translating.machine.masking pipeline.selection
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
