@@ -81,7 +81,7 @@ def test_bad_writes_change_nothing(proxy, path, body, status):
 
 def test_any_json_and_any_id(start):
     ids = ["007", "7", "a/b", "Ä'; --", "ä'; --"]
-    client = start(Shop([{"id": name, "title": "x"} for name in [*ids, "nul\0"]]))
+    client = start(Shop([{"id": name, "title": ["x", {}]} for name in [*ids, "nul\0"]]))
     value = '{"n":1.10,"big":12345678901234567890123,"s":"\\u0000😀"}'
     for number, name in enumerate(ids):
         path = f"/_gateway/translations/things/{name.replace('/', '%2F')}/de"
