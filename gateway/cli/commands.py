@@ -210,3 +210,46 @@ def restore(**options: Any) -> None:
     from gateway.cli.status import restore
 
     restore(**options)
+
+
+@main.command(epilog=example("history --limit 5"))
+@config_option
+@site_option
+@click.option("--limit", type=click.IntRange(1, 10**9), default=50, show_default=True, help="How many changes.")
+@click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
+def history(**options: Any) -> None:
+    """List the latest changes to translations, the newest first."""
+    from gateway.cli.history import history
+
+    history(**options)
+
+
+@main.command(epilog=example("undo 42"))
+@click.argument("change", type=click.IntRange(1))
+@config_option
+@site_option
+def undo(**options: Any) -> None:
+    """Take back one change, such as a whole import. A text that has changed again since is left."""
+    from gateway.cli.history import undo
+
+    undo(**options)
+
+
+@main.command(epilog=example("dump -o backup.jsonl"))
+@config_option
+@click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
+def dump(**options: Any) -> None:
+    """Write the store of all sites to a file, with its drafts and history."""
+    from gateway.cli.backup import dump
+
+    dump(**options)
+
+
+@main.command(epilog=example("load backup.jsonl"))
+@click.argument("file")
+@config_option
+def load(**options: Any) -> None:
+    """Fill a new store from a dump, or from standard input for -."""
+    from gateway.cli.backup import load
+
+    load(**options)

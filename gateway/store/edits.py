@@ -13,6 +13,8 @@ from gateway.wire.errors import InputError, Problem, excerpt
 PUBLISHED, DRAFT = "published", "draft"
 VERSION = ""
 """A field key of its own. It records that a version exists, even one with no text."""
+SPLIT = "split"
+"""The reason for which the history keeps a whole translation that is now stored as segments."""
 UNKNOWN: Any = object()
 """Stands for an original that is not known, which differs from one that is null."""
 _LONGEST_KEY = 1000
@@ -127,6 +129,12 @@ def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
         author, written_at, change, engine = facts[name]
         address = version._replace(field=name)
         yield Stored(address, known[0], original, author, float(written_at), change, engine, **notes)
+
+
+def as_texts(addresses: Collection[Address]) -> set[Address]:
+    """A text and its draft count once. The mark that a version exists counts only where it is all there is."""
+    named = [address for address in addresses if address.field != VERSION] or addresses
+    return {address if address.mode == PUBLISHED else address._replace(mode=PUBLISHED) for address in named}
 
 
 def is_storable(record_id: str) -> bool:

@@ -104,6 +104,17 @@ def former(connection: sa.Connection, site: str, resource: str, record: str) -> 
     return [Former(row.change, row.reason, row.removed_at, stored) for row in rows for stored in _stored_in([row])]
 
 
+def removed_since(
+    connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str], change: int
+) -> list[Former]:
+    """By that change or a later one. For a few hundred ids."""
+    where = (history.c.site == site, history.c.resource == resource, history.c.language == code)
+    rows = connection.execute(sa.select(history).where(*where, history.c.record.in_(ids)))
+    # As a condition in the query, the change could lead it to the index of all that a large import has removed.
+    later = (row for row in rows if row.change >= change)
+    return [Former(row.change, row.reason, row.removed_at, stored) for row in later for stored in _stored_in([row])]
+
+
 def corrected(connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
     """The texts that these records had, until someone replaced or deleted them. An undo is no correction."""
     former = history.c

@@ -41,7 +41,7 @@ history = Table(
     Index("lg_former_by_change", "change"),
 )
 
-# Who changed how many texts, and by which way. It is never pruned.
+# Who changed how many texts, and by which way. `records` is {resource: {language: [id]}}. It is never pruned.
 journal = Table(
     "lg_journal",
     metadata,
@@ -51,6 +51,7 @@ journal = Table(
     Column("way", Text, nullable=False),
     Column("made_at", Double, nullable=False),
     Column("texts", Integer, nullable=False),
+    Column("records", Text, nullable=False),
 )
 
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.

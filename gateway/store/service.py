@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import sqlalchemy as sa
@@ -17,7 +18,7 @@ from gateway.store.edits import Former, Stored
 from gateway.store.schema import counter
 from gateway.store.texts import TextReader
 from gateway.store.writing import Change, token_value
-from gateway.wire.errors import Outage
+from gateway.wire.errors import InputError, Outage
 
 T = TypeVar("T")
 P = ParamSpec("P")
@@ -52,6 +53,23 @@ class Store:
             with self._failures():
                 self._database.migrate()
             self._is_open = True
+
+    def exists(self) -> bool:
+        with self._failures():
+            return self._database.version() is not None
+
+    def must_exist(self) -> None:
+        if not self.exists():
+            raise InputError(f"{self._database.name}: there is no store yet; check `store` in the configuration")
+
+    def is_at(self, path: Path) -> bool:
+        return self._database.is_file and path.exists() and path.samefile(self._database.name)
+
+    def read_at_one_moment(self, query: Callable[[sa.Connection], T]) -> T:
+        """For a command, since it blocks. Unlike `read`, it is never begun again after a lost connection."""
+        self.open()
+        with self._failures(), self._database.snapshot() as connection:
+            return query(connection)
 
     def inventory(self) -> list[tuple[str, str, str, int]]:
         """Neither makes nor migrates the store."""

@@ -13,13 +13,23 @@ from gateway.model import cache_tags
 from gateway.model.parsed import field_key
 from gateway.model.site import Site
 from gateway.store import reading
-from gateway.store.edits import Address, Edit, Former, Result, Stored, batches, packed, plan, rewritten_versions
+from gateway.store.edits import (
+    SPLIT,
+    Address,
+    Edit,
+    Former,
+    Result,
+    Stored,
+    as_texts,
+    batches,
+    packed,
+    plan,
+    rewritten_versions,
+)
 from gateway.store.schema import changes, counter, history, journal, tokens, versions
 from gateway.store.segments import split_stored
 from gateway.wire import jsontext
 
-SPLIT = "split"
-"""The reason for which the history keeps a whole translation that is now stored as segments."""
 _BATCH = 2000
 _CHANGES_KEPT = 2000
 _MOST_RECORDS_NAMED = 200
@@ -40,6 +50,9 @@ class Change:
         self._passed_on: set[str] = set()
         self._records: list[tuple[str, str, str]] = []
         self._journal: dict[str, dict[str, Any]] = {}
+        self._touched: dict[str, dict[str, dict[str, list[str]]]] = {}
+        """Ids by site, resource and language."""
+        self._has_changed_all = False
 
     def stored(self, site: str, resource: str, record: str) -> list[Stored]:
         return reading.of_record(self.connection, site, resource, record)
@@ -79,6 +92,7 @@ class Change:
         """No two edits may have the same address. `way` is for the journal, such as `api` or `import`."""
         results: Counter[Result] = Counter()
         changed: dict[str, set[str]] = {}
+        texts = 0
         for batch in batches(edits, _BATCH):
             resource, language = batch[0].address.resource, batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
@@ -87,18 +101,20 @@ class Change:
             rows = rewritten_versions(current, effects, self._stamp(author))
             changed.setdefault(resource, set()).update(self._rewrite(site, current, effects.removed, rows))
             results.update(effects.results)
+            done = (edit.address for edit, result in zip(batch, effects.results, strict=True) if result != "unchanged")
+            texts += len(as_texts(list(done)))
             if progress:
                 progress(len(batch))
         for resource, records in changed.items():
             self._note(site, resource, records)
-        self._enter(site, author, way, results.total() - results["unchanged"])
+        self.enter(site, author, way, texts)
         return results
 
     def retire(self, site: str, resource: str, record: str, author: str) -> None:
         if current := self.stored(site, resource, record):
             emptied: dict[Address, list[Stored]] = {stored.address.version: [] for stored in current}
             self._note(site, resource, self._rewrite(site, current, [(s, "retired") for s in current], emptied))
-            self._enter(site, author, "delete", len(current))
+            self.enter(site, author, "delete", len(as_texts([text.address for text in current])))
 
     def restore(
         self, site: str, resource: str, record: str, code: str | None, change: int | None, author: str
@@ -123,6 +139,32 @@ class Change:
         self.apply(site, [*displaced, *(former.was.again() for former in chosen)], author, "restore")
         return chosen
 
+    def put_back(self, site: str, current: list[Stored], back: Mapping[Address, Stored | None]) -> None:
+        """Earlier texts return as they were, and None removes. `current` must hold all texts of their versions."""
+        removed = [
+            (text, "overwritten" if back[text.address] else "deleted") for text in current if text.address in back
+        ]
+        rows: dict[Address, list[Stored]] = {address.version: [] for address in back}
+        returning = {address: text and text._replace(change=self.number) for address, text in back.items()}
+        for address, text in ({text.address: text for text in current} | returning).items():
+            if text and address.version in rows:
+                rows[address.version].append(text)
+        if rows:
+            self._note(site, next(iter(rows)).resource, self._rewrite(site, current, removed, rows))
+
+    def follow(self, last_change: int) -> None:
+        """For rows that were put in from a dump: later changes get later numbers, and all that is cached goes."""
+        self.number = max(self.number, last_change + 1)
+        self.connection.execute(counter.update().values(change=self.number))
+        self.tags.add(cache_tags.EVERYTHING)
+        self._has_changed_all = True
+
+    def enter(self, site: str, author: str, way: str, texts: int) -> None:
+        """Into the journal."""
+        if texts:
+            row = {"change": self.number, "site": site, "author": author, "way": way, "made_at": self._time, "texts": 0}
+            self._journal.setdefault(site, row)["texts"] += texts
+
     def put_token(self, token: str, value: Any, seconds: float) -> None:
         self.connection.execute(tokens.delete().where(tokens.c.expires_at < self._time))
         row = {"digest": _digest(token), "value": _json(value), "expires_at": self._time + seconds}
@@ -137,13 +179,16 @@ class Change:
         self._passed_on.update(more)
 
     def finish(self, origin: str) -> None:
-        if self._journal:
-            self.connection.execute(journal.insert(), list(self._journal.values()))
+        for site, entry in self._journal.items():
+            touched = self._touched.get(site, {}).items()
+            records = {name: {code: list(dict.fromkeys(ids)) for code, ids in own.items()} for name, own in touched}
+            self.connection.execute(journal.insert(), {**entry, "records": json.dumps(records)})
+        can_be_named = len(self._records) <= _MOST_RECORDS_NAMED and not self._has_changed_all
         row = {
             "change": self.number,
             "origin": origin,
             "tags": json.dumps([*self.tags, *self._passed_on]),
-            "records": json.dumps(self._records) if len(self._records) <= _MOST_RECORDS_NAMED else None,
+            "records": json.dumps(self._records) if can_be_named else None,
         }
         self.connection.execute(changes.insert(), row)
         self.connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
@@ -157,11 +202,6 @@ class Change:
         if records:
             self.tags |= cache_tags.of_translations(site, resource, records)
             self._records += [(site, resource, record) for record in records]
-
-    def _enter(self, site: str, author: str, way: str, texts: int) -> None:
-        if texts:
-            row = {"change": self.number, "site": site, "author": author, "way": way, "made_at": self._time, "texts": 0}
-            self._journal.setdefault(site, row)["texts"] += texts
 
     def _rewrite(
         self, site: str, current: list[Stored], removed: list[tuple[Stored, str]], rows: Mapping[Address, list[Stored]]
@@ -178,6 +218,9 @@ class Change:
         for statement, values in ((history.insert(), former), (_DELETE, old), (versions.insert(), new)):
             if values:
                 self.connection.execute(statement, values)
+        for version in rows:
+            by_code = self._touched.setdefault(site, {}).setdefault(version.resource, {})
+            by_code.setdefault(version.language, []).append(version.record)
         return {version.record for version in rows}
 
 

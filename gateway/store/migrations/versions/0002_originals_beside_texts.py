@@ -46,6 +46,7 @@ def upgrade() -> None:
         *_columns(sa.Text, "author", "way"),
         *_columns(sa.Double, "made_at"),
         *_columns(sa.Integer, "texts"),
+        *_columns(sa.Text, "records"),
     )
     _create_catalog()
 
