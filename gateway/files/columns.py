@@ -9,10 +9,13 @@ from gateway.files.languages import is_language_tag, language_called, language_n
 from gateway.files.units import Reading, field_named
 from gateway.model.language import Language
 
+MARKS = ("stale", "fuzzy", "machine")
+"""The roles of the columns that mark a text for review."""
 _NAMES = {
     **{role: (role,) for role in ("key", "id", "resource", "field", "context", "location", "stale")},
     "locale": ("locale", "language", "lang", "language code", "target language"),
     "fuzzy": ("fuzzy", "draft"),
+    "machine": ("by machine",),
     "source": ("source", "original", "source text", "original text", "msgid"),
     "target": ("target", "translation", "translated", "target text", "translated text", "msgstr"),
     "note": ("note", "notes", "comment", "comments", "translator comments", "developer comments", "previous source"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from gateway.files.cells import is_set
-from gateway.files.columns import Columns
+from gateway.files.columns import MARKS, Columns
 from gateway.files.languages import is_language_tag
 from gateway.files.units import Key, Reading, Unit, field_named, parse_key
 from gateway.model.language import Language
@@ -14,7 +14,7 @@ from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record, scalar_text
 
 _DEEPEST = 100
-_ABOUT_A_RECORD = ("locale", "resource", "fuzzy", "stale")
+_ABOUT_A_RECORD = ("locale", "resource", *MARKS)
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
@@ -130,7 +130,7 @@ class _Forms:
 
 
 def _marked(unit: Unit, marks: Record) -> Unit:
-    unit.draft, unit.stale = (is_set(str(marks.get(name) or "")) for name in ("fuzzy", "stale"))
+    unit.stale, unit.draft, unit.machine = (is_set(str(marks.get(name) or "")) for name in MARKS)
     return unit
 
 
@@ -138,7 +138,8 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
     yield f'{{\n  "sourceLocale": "{source.code}",\n  "locale": "{target.code}",\n  "units": ['
     for number, unit in enumerate(units):
         entry = {"key": str(unit.key), "source": unit.source, "target": "" if unit.target is None else unit.target}
-        extra = {"stale": unit.stale, "previousSource": unit.previous, "draft": unit.draft, "note": unit.context}
+        extra = {"stale": unit.stale, "previousSource": unit.previous, "draft": unit.draft}
+        extra |= {"machine": unit.machine, "note": unit.context}
         entry |= {name: value for name, value in extra.items() if value}
         yield f"{',' if number else ''}\n    {jsontext.encode(entry).decode()}"
     yield "\n  ]\n}\n"

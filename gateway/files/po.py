@@ -9,7 +9,7 @@ from typing import Any
 from babel.messages import Catalog, Message
 from babel.messages.pofile import PoFileError, PoFileParser, escape
 
-from gateway.files.units import Reading, Unit, as_text, parse_key
+from gateway.files.units import BY_MACHINE, Reading, Unit, as_text, parse_key
 from gateway.model.language import Language
 from gateway.wire import textfile
 from gateway.wire.errors import excerpt
@@ -138,8 +138,8 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
     yield 'msgid ""\nmsgstr ""\n' + "".join(f'"{name}: {value}\\n"\n' for name, value in header.items())
     for unit in units:
         original, translation = as_text(unit.source), as_text(unit.target)
-        lines = [f"#. {' '.join(unit.context.split())}"]
-        if translation and (unit.stale or unit.draft):
+        lines = [f"#. {' '.join(unit.context.split())}", *([f"#. {BY_MACHINE}"] if unit.machine else [])]
+        if translation and unit.needs_review:
             lines.append("#, fuzzy")
         if unit.stale and unit.previous is not None:
             lines.append(f"#| msgid {escape(as_text(unit.previous))}")

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from gateway.files.cells import from_weblate, is_error, is_set, unprotected
-from gateway.files.columns import Columns, TextColumn
+from gateway.files.columns import MARKS, Columns, TextColumn
 from gateway.files.units import Key, Reading, Unit, field_named, parse_key
 from gateway.wire.errors import InputError, excerpt
 
@@ -73,7 +73,7 @@ class Table:
             if unit.is_empty and not source:
                 continue
             self._identify(unit, column.field or said.get("field", ""), said)
-            unit.stale, unit.draft = (self._is_marked(said.get(role, ""), column) for role in ("stale", "fuzzy"))
+            unit.stale, unit.draft, unit.machine = (self._is_marked(said.get(role, ""), column) for role in MARKS)
             if target != source and is_error(target):
                 unit.fault = f"the spreadsheet has made {excerpt(target)} of it; format the cell as text, and retype it"
             yield unit

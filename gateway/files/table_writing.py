@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
 
 from gateway.files.cells import protected
 from gateway.files.units import Key, Unit, as_text
@@ -10,6 +11,7 @@ from gateway.model.language import Language
 
 Translations = Mapping[str, Sequence[Unit]]
 """By language code."""
+_MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machine": attrgetter("machine")}
 
 
 def write(translations: Translations, source: Language, delimiter: str = ",") -> bytes:
@@ -28,9 +30,10 @@ def text_rows(translations: Translations, source: Language) -> Iterator[list[str
         yield from _language_rows(translations, source)
         return
     [(code, units)] = translations.items()
-    yield ["key", "locale", "note", "source", "target", "stale", "fuzzy"]
+    names = _mark_names(units)
+    yield ["key", "locale", "note", "source", "target", *names]
     for unit in units:
-        marks = ["yes" if mark else "" for mark in (unit.stale, unit.draft)]
+        marks = ["yes" if _MARKS[name](unit) else "" for name in names]
         yield [str(unit.key), code, ". ".join(unit.notes), as_text(unit.source), as_text(unit.target), *marks]
 
 
@@ -39,11 +42,12 @@ def _language_rows(translations: Translations, source: Language) -> Iterator[lis
     for code, units in translations.items():
         for unit in units:
             by_key.setdefault(unit.key, {})[code] = unit
-    yield ["key", "note", source.code, *translations, "stale", "fuzzy"]
+    marks = _mark_names([unit for units in translations.values() for unit in units])
+    yield ["key", "note", source.code, *translations, *marks]
     for key, own in by_key.items():
         first = next((unit for unit in own.values() if unit.stale), next(iter(own.values())))
         texts = [as_text(own[code].target) if code in own else "" for code in translations]
-        yield [str(key), ". ".join(first.notes), as_text(first.source), *texts, *_marks(own)]
+        yield [str(key), ". ".join(first.notes), as_text(first.source), *texts, *_marks(own, marks)]
 
 
 def _record_rows(units: Sequence[Unit], code: str) -> Iterator[list[str]]:
@@ -52,15 +56,18 @@ def _record_rows(units: Sequence[Unit], code: str) -> Iterator[list[str]]:
         if unit.key:
             records.setdefault((unit.key.resource, unit.key.id), {})[unit.key.field] = unit
     names = list(dict.fromkeys(name for fields in records.values() for name in fields))
-    marks = ["stale", "fuzzy"] if any(unit.draft for unit in units) else ["stale"]
+    marks = _mark_names(units, always=["stale"])
     yield ["resource", "id", "locale", *(column for name in names for column in (f"{name} (original)", name)), *marks]
     for (resource, record_id), fields in records.items():
         found = [fields.get(name) or Unit(None) for name in names]
         texts = [as_text(value) for unit in found for value in (unit.source, unit.target)]
-        yield [resource, record_id, code, *texts, *_marks(fields)[: len(marks)]]
+        yield [resource, record_id, code, *texts, *_marks(fields, marks)]
 
 
-def _marks(units: Mapping[str, Unit]) -> list[str]:
-    """The cells `stale` and `fuzzy` of a row that has several translations."""
-    stale, drafts = [x for x in units if units[x].stale], [x for x in units if units[x].draft]
-    return [", ".join(stale), ", ".join(drafts)]
+def _mark_names(units: Sequence[Unit], always: Sequence[str] = ("stale", "fuzzy")) -> list[str]:
+    return [name for name, has in _MARKS.items() if name in always or any(map(has, units))]
+
+
+def _marks(units: Mapping[str, Unit], names: Sequence[str]) -> list[str]:
+    """For a row that has several translations, each mark lists those that it is for."""
+    return [", ".join(which for which, unit in units.items() if _MARKS[name](unit)) for name in names]

@@ -14,6 +14,9 @@ from gateway.model.site import Site
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, excerpt
 
+BY_MACHINE = "Translated by machine"
+"""A note, for the formats that have one mark for all that needs review."""
+
 
 class Key(NamedTuple):
     resource: str
@@ -41,6 +44,8 @@ class Unit:
     stale: bool = False
     """Whether the target was made from an earlier original, which is then in `previous` if it is known."""
     previous: Any = None
+    machine: bool = False
+    """Whether the target is marked as a machine's, which no person has confirmed."""
     context: str = ""
     """A key that is not of the gateway's form, or on export a note for the translator."""
     codes: Sequence[Code] | None = None
@@ -57,6 +62,10 @@ class Unit:
     def is_empty(self) -> bool:
         target = self.target
         return target is None or target == [] or (isinstance(target, str) and not target.strip())
+
+    @property
+    def needs_review(self) -> bool:
+        return self.stale or self.draft or self.machine
 
     @property
     def notes(self) -> list[str]:

@@ -10,7 +10,7 @@ from gateway.model.language import Language
 from gateway.wire.errors import InputError
 
 _LONGEST_CELL = 32_767
-_WIDTHS = {"key": 26, "locale": 8, "note": 30, "stale": 9, "fuzzy": 9}
+_WIDTHS = {"key": 26, "locale": 8, "note": 30, "stale": 9, "fuzzy": 9, "by machine": 13}
 _TEXT_WIDTH = 60
 _CELL = {"num_format": "@", "text_wrap": True, "valign": "top"}
 

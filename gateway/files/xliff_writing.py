@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from gateway.files.units import Unit, as_text
+from gateway.files.units import BY_MACHINE, Unit, as_text
 from gateway.files.xliff_inline import CHARACTER
 from gateway.model.codes import Role, Token, kind_of, tokenize
 from gateway.model.faults import fit
@@ -64,7 +64,19 @@ def _escaped(value: Any, character: str) -> str:
 
 
 def _notes(unit: Unit) -> str:
-    return "".join(f"<note>{_escaped(note, ' ')}</note>" for note in unit.notes)
+    notes = [*unit.notes, *([BY_MACHINE] if unit.machine else [])]
+    return "".join(f"<note>{_escaped(note, ' ')}</note>" for note in notes)
+
+
+def _state_1(unit: Unit) -> str:
+    state = "needs-review-translation" if unit.needs_review else "translated"
+    return f' state="{state}"' + (' state-qualifier="mt-suggestion"' if unit.machine else "")
+
+
+def _state_2(unit: Unit) -> str:
+    # A tool may leave out `initial`, which is the default, unless it has a subState.
+    state = "initial" if unit.needs_review else "translated"
+    return f' state="{state}"' + (' subState="gateway:machine"' if unit.machine else "")
 
 
 def write_1(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:
@@ -74,8 +86,7 @@ def write_1(units: Iterable[Unit], source: Language, target: Language) -> Iterat
     for unit in units:
         key = quoteattr(str(unit.key))
         original, translation = _texts(unit, _CHARACTER_1, _inline_1)
-        state = "needs-review-translation" if unit.stale or unit.draft else "translated"
-        attribute = "" if unit.target is None else f' state="{state}"'
+        attribute = "" if unit.target is None else _state_1(unit)
         yield (
             f'      <trans-unit id={key} resname={key} xml:space="preserve">\n'
             f"        <source>{original}</source>\n"
@@ -91,7 +102,7 @@ def write_2(units: Iterable[Unit], source: Language, target: Language) -> Iterat
     number = 0
     for number, unit in enumerate(units, 1):
         original, translation = _texts(unit, _CHARACTER_2, _inline_2)
-        state = "" if unit.target is None else f' state="{"initial" if unit.stale or unit.draft else "translated"}"'
+        state = "" if unit.target is None else _state_2(unit)
         yield (
             f'    <unit id="u{number}" name={quoteattr(str(unit.key))}>\n      <notes>{_notes(unit)}</notes>\n'
             f"{_original_data(unit)}      <segment{state}>\n        <source>{original}</source>\n"

@@ -18,12 +18,16 @@ from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 
+MACHINE = "machine"
+"""Chooses a machine's texts and drafts that no person has confirmed, whatever their state."""
+_RECORDS_AT_ONCE = 500
+
 
 def states_in(text: str | None) -> Collection[str]:
     """From a list such as `missing,stale`."""
     states = [state.strip().lower() for state in (text or "").split(",") if state.strip()]
-    if unknown := [state for state in states if state not in STATES[:3]]:
-        raise Problem(400, f"Unknown state {excerpt(unknown[0])!r}; use missing, stale or translated.")
+    if unknown := [state for state in states if state not in (*STATES[:3], MACHINE)]:
+        raise Problem(400, f"Unknown state {excerpt(unknown[0])!r}; use missing, stale, translated or machine.")
     return states or STATES
 
 
@@ -56,7 +60,7 @@ async def export_units(
         records = await desk.reader.all(resource, progress, expected)
         desk.warnings += idle_paths(resource, records.values())
         found = {language: await _with_drafts(desk, resource, language, records) for language in languages}
-        wanted = {text.key for texts in found.values() for text, _ in texts if text.state in only}
+        wanted = {text.key for texts in found.values() for text, draft in texts if _is_wanted(text, draft, only)}
         for language, texts in found.items():
             units[language] += [_unit(text, draft) for text, draft in texts if text.key in wanted]
     return units
@@ -72,7 +76,7 @@ def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen
 async def _with_drafts(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> list[tuple[Text, Text | None]]:
-    drafts = (await survey(desk, resource, language, records, drafts=True)).texts if resource.is_writable else []
+    drafts = await _drafts(desk, resource, language, records) if resource.is_writable else []
     drafted = {text.key: text for text in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
     texts = await open_to_user(
         desk, resource, language, records, (await survey(desk, resource, language, records)).texts
@@ -81,11 +85,31 @@ async def _with_drafts(
     return [(text, None if draft.value in (None, text.value) else draft) for text, draft in pairs]
 
 
+async def _drafts(desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]) -> list[Text]:
+    """The texts as they would be with their drafts, of which a machine's have their engine."""
+    ids, engines = list(records), dict[tuple[str, str], str | None]()
+    for start in range(0, len(ids), _RECORDS_AT_ONCE):
+        made = await desk.store.machine_made(
+            desk.site.name, resource.name, language.code, ids[start : start + _RECORDS_AT_ONCE]
+        )
+        engines |= {(x.address.record, repr(x.entry)): x.engine for x in made if x.address.mode == DRAFT}
+    texts = (await survey(desk, resource, language, records, drafts=True)).texts
+    return [x._replace(engine=engines.get((x.key.id, repr(x.entry)))) for x in texts] if engines else texts
+
+
+def _shown(text: Text, draft: Text | None) -> Text:
+    """A draft is the target, unless the text has a person's current translation."""
+    return text if draft is None or (text.state == "translated" and not text.engine) else draft
+
+
+def _is_wanted(text: Text, draft: Text | None, only: Collection[str]) -> bool:
+    return text.state in only or (MACHINE in only and bool(text.engine or _shown(text, draft).engine))
+
+
 def _unit(text: Text, draft: Text | None) -> Unit:
-    """A draft is the target, unless the text has a current translation. Then the note has the draft."""
-    key, shown = text.key, text if draft is None or text.state == "translated" else draft
+    key, shown = text.key, _shown(text, draft)
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
-    unit.previous = shown.previous
+    unit.previous, unit.machine = shown.previous, bool(shown.engine)
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
     if text.segment:
         unit.codes = text.segment.codes
@@ -94,4 +118,6 @@ def _unit(text: Text, draft: Text | None) -> Unit:
             unit.target = carried_over(shown.previous, text.original, shown.value)
     if draft and not unit.draft:
         unit.context += f". It also has a draft: {as_text(draft.value)}"
+    elif unit.draft and unit.machine and text.value is not None:
+        unit.context += f". Its outdated translation is: {as_text(text.value)}"
     return unit

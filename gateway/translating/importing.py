@@ -30,6 +30,8 @@ class Summary:
     unchanged: int = 0
     drafts: int = 0
     """Of those three, how many are drafts."""
+    unconfirmed: int = 0
+    """Of the unchanged, how many are still a machine's."""
     skipped: int = 0
     """Units without a translation, of a resource or language that was not asked for, or held back."""
     unmatched: list[str] = field(default_factory=list)
@@ -199,7 +201,7 @@ class Import:
         except Forbidden as error:
             raise InputError(self._reading.about(unit, str(error))) from None
         address = _address(key, language, DRAFT if unit.draft else PUBLISHED)
-        confirms = unit.source is not None and not unit.stale
+        confirms = unit.source is not None and not (unit.stale or unit.machine)
         edit = Edit(address, value, present if original is None else original, confirms=confirms)
         earlier, other = self._found.setdefault(address, (edit, unit))
         if earlier.value != value:
@@ -220,7 +222,9 @@ class Import:
                 summary.skipped += 1
                 cause = f"its {given.language} translation has been corrected since; --overwrite brings this one back"
                 summary.held_back.append(self._reading.about(unit, cause))
-            summary.unchanged += result.is_untouched
+            if result.untouched:
+                summary.unchanged += 1
+                summary.unconfirmed += bool(result.untouched.engine)
             self._warn(unit, result.warning)
             self._edits |= {edit.address: edit for edit in result.edits}
             key = Key(given.resource, given.record, given.field)

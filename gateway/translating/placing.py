@@ -15,7 +15,7 @@ from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
-from gateway.translating.replacing import difference, is_untouched, may_outdate, reverts
+from gateway.translating.replacing import difference, may_outdate, repeated, reverts, untouched
 from gateway.wire.jsontext import Record
 
 _RECORDS_AT_ONCE = 500
@@ -32,7 +32,8 @@ class Placed(NamedTuple):
     is_current: bool = False
     """Whether it was made from that original."""
     is_revert: bool = False
-    is_untouched: bool = False
+    untouched: Stored | None = None
+    """The stored text, if the file has it as it was exported for review."""
     changes: Sequence[str] = ()
 
 
@@ -106,7 +107,15 @@ async def _of_record(
             Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
             for x in results
         ]
+    if overwrite:
+        results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
     return [_weighed(x, placement, None if overwrite else version.earlier, desk.user is None) for x in results]
+
+
+def _with_engine(edit: Edit, earlier: Mapping[str, list[Stored]]) -> Edit:
+    """A machine's text that is brought back with its mark is still the machine's."""
+    made = repeated(edit, (text for text in earlier.get(edit.address.field, ()) if text.engine))
+    return edit._replace(engine=made.engine) if made else edit
 
 
 def _weighed(
@@ -117,8 +126,8 @@ def _weighed(
     for edit in result.edits:
         key = edit.address.field
         published, draft = placement.stored[PUBLISHED].get(key), placement.stored[DRAFT].get(key)
-        if is_untouched(edit, published):
-            return Placed(result.given, is_untouched=True)
+        if kept := untouched(edit, published, draft):
+            return Placed(result.given, untouched=kept)
         if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
             return Placed(result.given, (), "the stored translation is of another original; --overwrite replaces it")
         if (

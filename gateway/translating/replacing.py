@@ -1,12 +1,13 @@
 """Decides whether a file's text may replace what the store has, and says what it would change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rapidfuzz.distance import Prefix
 
 from gateway.files.units import as_text
-from gateway.model.faults import carried_over
+from gateway.model.codes import untokenize
+from gateway.model.faults import carried_over, fit
 from gateway.model.parsed import field_key
 from gateway.overlay.edits import is_small_edit, same_text
 from gateway.overlay.merge import is_stale
@@ -17,18 +18,25 @@ _SHOWN = 60
 _LEAD = 20
 
 
-def is_untouched(edit: Edit, published: Stored | None) -> bool:
-    """Whether it is a text that went out for review, and has come back as it was, with its mark."""
-    if edit.address.mode != DRAFT or published is None:
-        return False
-    return any(same_text(form, edit.value) for form in _as_exported(published, edit.original))
+def repeated(edit: Edit, texts: Iterable[Stored]) -> Stored | None:
+    """The one of these texts that has come back as it went out, and is not confirmed by that."""
+    if edit.address.mode != DRAFT and edit.confirms:
+        return None
+    return next((x for x in texts if any(same_text(form, edit.value) for form in _as_exported(x, edit.original))), None)
+
+
+def untouched(edit: Edit, published: Stored | None, draft: Stored | None) -> Stored | None:
+    """The stored text that the edit leaves as it is. A person's draft may be renewed for another original."""
+    machines_draft = draft if draft and draft.engine and edit.address.mode == DRAFT else None
+    return repeated(edit, filter(None, (machines_draft, published)))
 
 
 def _as_exported(text: Stored, original: Any) -> list[Any]:
     """The forms that a stored text has in an export. A segment gets the codes of the present original."""
     if field_key(text.address.field) == text.address.field or not type(text.original) is type(original) is str:
         return [text.value]
-    return [text.value, carried_over(text.original, original, text.value)]
+    carried = carried_over(text.original, original, text.value)
+    return [text.value, carried, untokenize(fit(original, carried))]
 
 
 def reverts(
@@ -37,7 +45,7 @@ def reverts(
     """Whether it brings back a text that has been corrected. `earlier` are those that its field has had."""
     is_draft = edit.address.mode == DRAFT
     if is_draft and not (published or draft):
-        return False
+        return repeated(edit, (text for text in earlier if text.engine)) is not None
     if any(text and same_text(text.value, edit.value) for text in (published, draft if is_draft else None)):
         return False
     if is_current and edit.confirms and not is_draft and published and is_stale(published.entry, edit.original):
@@ -66,6 +74,8 @@ def difference(edit: Edit, published: Stored | None, draft: Stored | None) -> st
         return f"nothing -> {excerpt(after, _SHOWN)!r}{mark}"
     is_exact = edit.confirms and current.address.mode == edit.address.mode
     if before == after or (not is_exact and same_text(before, after)):
+        if is_exact and current.engine and not is_draft:
+            return f"{excerpt(after, _SHOWN)!r} stays, and no longer counts as a machine's"
         is_confirmed = is_exact and not same_text(current.original, edit.original)
         return f"{excerpt(after, _SHOWN)!r} stays, and now counts for the file's original" if is_confirmed else None
     # Long texts are shown from where they part.
