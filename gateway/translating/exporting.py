@@ -11,6 +11,7 @@ from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
 from gateway.overlay.edits import is_blank
 from gateway.store.edits import DRAFT
+from gateway.translating import catalog
 from gateway.translating.access import open_to_user
 from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, Text, idle_paths, stored_keys, survey
@@ -57,7 +58,7 @@ async def export_units(
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
         expected = {key[0] for language in languages for key in await stored_keys(desk, resource, language)}
-        records = await desk.reader.all(resource, progress, expected)
+        records = await catalog.read(desk, resource, progress, expected)
         desk.warnings += idle_paths(resource, records.values())
         found = {language: await _with_drafts(desk, resource, language, records) for language in languages}
         wanted = {text.key for texts in found.values() for text, draft in texts if _is_wanted(text, draft, only)}
