@@ -1,11 +1,13 @@
 """Files as tools send them back give the same result by `import`, by upload and as a `files` source."""
 
 import csv
+import html
 import re
 import shutil
 from functools import partial
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from tests.support.articles import RETURNED, Articles
@@ -58,11 +60,35 @@ def test_each_way_in(articles, cli, name, way):
     assert re.search(remark, said) if remark else name not in said, said
 
 
+@pytest.mark.parametrize("way", ["import", "upload", "source"])
+@pytest.mark.parametrize("name", ["x.xlsx", "x.csv", "x.sdlxliff"])
+def test_other_forms_by_each_way_in(articles, cli, name, way):
+    link = 'Lies <a href="/x">die AGB</a>.<br/>Danke'
+    if name == "x.xlsx":
+        book = openpyxl.Workbook()
+        for row in (("SKU", "body (zh_CN)"), ("A-1", link)):
+            book.active.append(row)
+        book.save(name)
+    elif name == "x.csv":
+        Path(name).write_text(f"key,locale,source,translation\narticles/A-1/body,zh_CN,,{link}\n")
+    else:
+        unit = f'<trans-unit id="articles/A-1/body"><target>{html.escape(link)}</target></trans-unit>'
+        Path(name).write_text(f'<xliff><file target-language="zh_CN">{unit}</file></xliff>')
+    source = {"translations": {"type": "files", "path": name}} if way == "source" else {}
+    records = [{"id": 1, "sku": "A-1", "body": 'Read <a href="/t">the terms</a>.<br/>Thanks'}]
+    site = articles(records, languages=["en", "zh-Hans"], id="sku", **source)
+    said = site.upload(name).text if way == "upload" else (cli("check") if source else cli("import", name)).stderr
+    assert site.translated("zh-Hans") == {"1/body": link}
+    assert "drops the link to /t and adds the link to /x" in said
+
+
 def test_ids_that_a_spreadsheet_has_changed(articles, cli):
     site = articles()
     said = cli("import", RETURNED / "ids-after-spreadsheet.csv").stderr
     assert site.translated() == {"007/title": "Geheimagent", "4006381333931/title": "Bleistift"}
     assert "csv:2: articles/7/title: a spreadsheet has changed the id; its original shows 007" in said
+    uploaded = site.upload(RETURNED / "ids-after-spreadsheet.csv").json()
+    assert (uploaded["unchanged"], uploaded["new"], len(uploaded["warnings"])) == (2, 0, 2)
     site = as_source(articles, "ids-after-spreadsheet.csv")
     assert site.translated() == {}
     assert [line.rpartition(" ")[2] for line in cli("check").stderr.splitlines()[1:]] == ["007", "4006381333931"]
@@ -101,7 +127,11 @@ def test_a_locale_at_the_end_of_a_name_is_not_its_region(articles, cli):
         "Language: ca-ES. Resource: articles." in cli("import", RETURNED / "articles_ca_ES.csv").stdout.split("\n")[1]
     )
     assert (site.translated("es"), site.translated("ca-ES")) == ({}, {"1/title": "Te verd"})
-    articles(languages=["en", "es"])
+    assert site.upload(RETURNED / "articles_ca_ES.csv").json()["languages"] == ["ca-ES"]
+    source = {"type": "files", "path": str(RETURNED / "articles_{code}.csv")}
+    site = articles(languages=["en", "es", "ca-ES"], translations=source)
+    assert (site.translated("es"), site.translated("ca-ES")) == ({}, {"1/title": "Te verd"})
+    assert articles(languages=["en", "es"]).upload(RETURNED / "articles_ca_ES.csv").status_code == 400
     assert "use --locale" in cli("import", RETURNED / "articles_ca_ES.csv", status=1).stderr
 
 
@@ -109,6 +139,7 @@ def test_a_locale_at_the_end_of_a_name_is_not_its_region(articles, cli):
 def test_a_file_of_several_languages(articles, cli, name):
     site = articles()
     assert cli("import", RETURNED / name).stdout.split("\n")[1] == "Languages: de, fr. Resource: articles."
+    assert site.upload(RETURNED / name).json()["unchanged"] == 2
     for each in (site, as_source(articles, name, str(RETURNED / name))):
         assert (each.translated(), each.translated("fr")) == (TEA, {"1/title": "Thé vert"})
 
@@ -176,6 +207,7 @@ def test_a_source_finds_gettexts_name_for_a_language(articles):
 def test_a_row_in_an_unknown_language_is_named(articles):
     result = articles().send("x.csv", "id,locale,title\n1,de,Tee\n2,German,Kühl\n", "--locale", "de")
     assert "skipped: x.csv:3: 'German' is not a language of the site" in result.stderr
+    assert "x.csv:3: unknown language 'German'" in articles().upload("x.csv").text
 
 
 def test_a_name_that_belies_the_locale_is_warned_of(articles):
