@@ -58,6 +58,8 @@ def _headers(shape: Shape, headers: h.Headers, window: Window, urls: Mapping[str
     for name, number in ((shape.total_header, window.total), (shape.page_count_header, window.page_count)):
         if name and h.get(headers, name) is not None:
             headers = h.replaced(headers, name, str(number))
+    if name := shape.next_header:
+        headers = h.replaced(headers, name, urls["next"]) if urls["next"] else h.without(headers, (name,))
     if not shape.link_header or (given := h.get(headers, "link")) is None:
         return headers
     rels = {"previous", "next", *paging_rels(given)} if urls["previous"] or urls["next"] else ()

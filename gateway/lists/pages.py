@@ -45,6 +45,8 @@ class Page:
     def link(self, rel: str) -> str | None:
         if place := first_place(self.body, self.shape.links.get(rel, ())):
             return scalar_text(place[0][place[1]]) or None
+        if rel == "next" and self.shape.next_header:
+            return h.get(self.headers, self.shape.next_header) or None
         return linked(h.get(self.headers, "link"), rel) if self.shape.link_header else None
 
     @property

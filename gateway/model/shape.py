@@ -48,6 +48,8 @@ class Shape:
     """The places of the links `first`, `previous`, `next`, `last` and `self`."""
     link_header: bool = False
     """Whether those links are in a Link header."""
+    next_header: str | None = None
+    """A header that holds only the next page's URL."""
     cursor: str | None = None
     """The place of the next page's cursor."""
     page_count: str | None = None

@@ -230,4 +230,6 @@ def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Respo
     old = base.response
     response = bodies.rewritten(old, base.body) if changed else Response(old.status, old.headers, old.body, old.stream)
     response.headers = call.links.headers(response.headers, restore)
+    if (header := resource.shape.next_header) and (following := h.get(response.headers, header)):
+        response.headers = h.replaced(response.headers, header, call.links.public(following, restore))
     return response, changed

@@ -39,14 +39,22 @@ class PagingSettings(Settings):
     """The place of a flag that says whether more follows."""
     next: Text | None = None
     """The place of the next page's link or cursor."""
+    cursor: Text | None = None
+    """The place of the next page's cursor, where it stands beside the link."""
     previous: Text | None = None
     """The place of the previous page's link."""
     link_header: bool = False
     """Whether the links are in a Link header."""
+    next_header: HeaderName | None = None
+    """A header that holds only the next page's URL."""
+
+    @property
+    def names_next_page(self) -> bool:
+        return bool(self.next or self.link_header or self.next_header)
 
     @model_validator(mode="after")
     def _leads_on(self) -> Self:
-        if not self.next and (self.type == "cursor" or (self.type == "link" and not self.link_header)):
+        if (self.type == "cursor" and not self.next) or (self.type == "link" and not self.names_next_page):
             raise ValueError(f"paging by {self.type} needs next: the place of the next page's {self.type}")
         return self
 
@@ -104,10 +112,11 @@ def shape_of(settings: ShapeSettings) -> Shape:
         page_number=None if by_offset else paging.current,
         offset=paging.current if by_offset else None,
         more=paging.more,
-        cursor=paging.next if by_cursor else None,
+        cursor=paging.next if by_cursor else paging.cursor,
         links={rel: (place,) for rel, place in links.items() if place},
         link_header=paging.link_header,
-        may_not_count=not (paging.next or paging.link_header),
+        next_header=paging.next_header,
+        may_not_count=not paging.names_next_page,
         refuses_past_end=True,
         selection=Selection(filter(None, [settings.select])),
         syntax=Grammar(

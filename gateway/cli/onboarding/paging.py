@@ -126,10 +126,13 @@ def _by_link(page: Answer, query: q.Query, count: int, signs: dict[str, _Sign]) 
         if (kind_of(param.name), param.value) in (("page", "1"), ("page", "2"), ("offset", str(count))):
             way = _by_position(kind_of(param.name) or "", param.name, signs)
             way |= {"first": 0} if way["type"] == "page" and param.value == "1" else {}
+    for place, name, value in members(page.body) if new and way["type"] == "link" else ():
+        if kind_of(name) == "next" and value == new[0].value:
+            way["cursor"] = place
     if (sign := signs.get("next")) and _is_link(sign.value):
         previous = signs.get("previous")
         return way | {"next": sign.place} | ({"previous": previous.place} if previous else {})
-    return way | {"linkHeader": True}
+    return way | ({"nextHeader": name} if (name := _next_header(page)) else {"linkHeader": True})
 
 
 def _counts(answer: Answer, place: str) -> Record:
@@ -155,7 +158,14 @@ def _signs(answer: Answer, place: str) -> dict[str, _Sign]:
 
 def _next_link(answer: Answer, place: str) -> str:
     sign = _signs(answer, place).get("next")
-    return sign.value if sign and _is_link(sign.value) else linked(h.get(answer.headers, "link"), "next") or ""
+    if sign and _is_link(sign.value):
+        return str(sign.value)
+    return h.get(answer.headers, _next_header(answer)) or linked(h.get(answer.headers, "link"), "next") or ""
+
+
+def _next_header(answer: Answer) -> str:
+    links = (name for name, value in answer.headers if _is_link(value))
+    return next((name for name in links if kind_of(name.removeprefix("x-")) == "next"), "")
 
 
 def _is_link(value: Any) -> bool:
