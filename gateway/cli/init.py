@@ -115,6 +115,7 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             path, _, query = url.raw_path.decode().partition("?")
             await explorer.start_at(path, q.parse(query))
         await explorer.follow_relations()
+        explorer.drop_those_without_text()
         for finding in explorer.findings:
             await explorer.find_queries(finding)
     return explorer

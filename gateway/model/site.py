@@ -98,15 +98,20 @@ class Resource:
             raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")
 
     def name_in_path(self, record: Record) -> str | None:
-        """What stands for {id} in the upstream's path of a record."""
-        return scalar_text(dig(record, self.path_id or self.id_field))
+        return name_in_path(record, self.id_field, self.path_id)
 
     def id_of(self, record: Record) -> str | None:
         value = record.get(self.id_field)
-        if type(value) is int:
-            return str(value)
+        if self.path_id == self.id_field:
+            value = self.name_in_path(record)
         text = scalar_text(dig(record, self.id_field) if value is None else value)
         return self.shape.bare_id(text) if text else None
+
+
+def name_in_path(record: Record, id_field: str, path_id: str | None) -> str | None:
+    """What stands for {id} in the upstream's path of a record. Where `pathId` names a URL, that is its last segment."""
+    value = dig(record, path_id or id_field)
+    return paths.last_segment(value) if path_id and paths.is_url(value) else scalar_text(value)
 
 
 class Route(NamedTuple):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from gateway.model.field_path import dig
 from gateway.model.site import Route
 from gateway.overlay import guard
 from gateway.overlay.spellings import addressed, folded
@@ -21,7 +20,7 @@ from gateway.wire import forms
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
-from gateway.wire.jsontext import Record, copy, scalar_text
+from gateway.wire.jsontext import Record, copy
 from gateway.wire.messages import Relayed
 
 _OVERRIDE = "x-locale-write"
@@ -146,7 +145,7 @@ class _Guarding:
     async def _bases(self, records: list[Record]) -> list[Record | None]:
         resource = self._resource
         pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
-        names = [scalar_text(dig(record, resource.path_id or resource.id_field)) for record in records]
+        names = [resource.name_in_path(record) for record in records]
         if pattern is None or resource.slug or not all(names):
             listed = await self._listed() if records else {}
             return [listed.get(resource.id_of(record) or "") for record in records]

@@ -100,7 +100,7 @@ def _same_id(one: str, other: str) -> bool:
 
 
 def _named(resource: Resource, record: Record, shown: str | None) -> _Listed:
-    path_id = scalar_text(dig(record, resource.path_id)) if resource.path_id else None
+    path_id = resource.name_in_path(record) if resource.path_id else None
     return _Listed(shown, scalar_text(dig(record, resource.slug or "")), resource.id_of(record), path_id)
 
 

@@ -1,6 +1,7 @@
 """URL paths: making them safe to forward, and the patterns of resources."""
 
 import re
+from typing import TypeGuard
 from urllib.parse import quote, unquote
 
 from gateway.wire.errors import Problem
@@ -52,6 +53,14 @@ def ancestors(path: str) -> list[str]:
     """`/a/b` and `/a` for `/a/b/`. Only the first segments count, so a long path costs no more."""
     parts = canonical(path).split("/")[:16]
     return ["/".join(parts[:length]) for length in range(len(parts), 1, -1)]
+
+
+def is_url(value: object) -> TypeGuard[str]:
+    return type(value) is str and value.startswith(("http://", "https://"))
+
+
+def last_segment(url: str) -> str:
+    return unquote(url.partition("?")[0].rstrip("/").rpartition("/")[2])
 
 
 def plurals(word: str) -> list[str]:

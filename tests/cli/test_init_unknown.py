@@ -6,6 +6,8 @@ import pytest
 import yaml
 from fastapi import FastAPI, HTTPException, Request, Response
 
+from tests.support.programs import serving
+
 AUTHORS = [{"id": n, "name": f"Writer {n}", "bio": f"Writes about harbour number {n}."} for n in range(1, 4)]
 STORIES = [
     {
@@ -108,6 +110,9 @@ def test_an_empty_trial_of_a_cursor_proves_nothing(stage, cli):
     resources, remarks = proposed(cli, f"{stage.serve(app)}/notes")
     assert resources["notes"]["shape"]["paging"]["next"] == "next_url"
     assert "records: 45" in remarks
+    with serving("sites.yaml") as process:
+        found = stage.client(process.url).get("/de/notes?title=Story d of 1").json()
+    assert (len(found["rows"]), found["next"], found["next_url"]) == (1, None, None)
 
 
 @pytest.mark.parametrize("obeys_size", [True, False])
@@ -122,3 +127,67 @@ def test_a_list_of_one_page_gets_the_right_paging_or_a_remark(stage, cli, obeys_
     resources, remarks = proposed(cli, f"{stage.serve(app)}/authors")
     paging = resources["authors"]["shape"]["paging"]
     assert (paging["type"], paging["param"], "is a guess" in remarks) == ("page", "page", not obeys_size)
+
+
+def test_a_next_link_in_a_header_of_its_own(stage, cli):
+    """As Kinto sends it."""
+    app, rows = FastAPI(), [{"id": x["id"], "title": x["title"]} for x in STORIES]
+
+    @app.get("/notes")
+    def notes(request: Request, response: Response, _limit: int = 20, _token: str = "t0"):
+        start, size = int(_token[1:]), min(_limit, 20)
+        if start + size < len(rows):
+            response.headers["Next-Page"] = str(request.url.include_query_params(_token=f"t{start + size}"))
+        return {"data": rows[start : start + size]}
+
+    resources, remarks = proposed(cli, f"{stage.serve(app)}/notes")
+    assert (resources["notes"]["shape"]["paging"]["nextHeader"], "records: 45" in remarks) == ("next-page", True)
+    with serving("sites.yaml") as process:
+        client = stage.client(process.url)
+        for start in ("/de/notes", "/de/notes?sort=-title"):
+            answers = [client.get(start)]
+            while following := answers[-1].headers.get("next-page"):
+                assert following.startswith(f"{process.url}/de/notes?")
+                answers.append(client.get(following))
+            assert sorted(x["id"] for answer in answers for x in answer.json()["data"]) == list(range(1, 46))
+
+
+def test_records_that_have_only_their_url_and_lists_without_text(stage, cli):
+    """As Django REST framework's hyperlinked serializers send them."""
+    app = FastAPI()
+
+    @app.get("/api/")
+    def root(request: Request):
+        return {name: f"{request.base_url}api/{name}/" for name in ("lands", "baskets")}
+
+    @app.get("/api/lands/")
+    def lands(request: Request):
+        return [
+            {"url": f"{request.base_url}api/lands/{code}/", "slug": code * 2, "name": f"Land of {code}"}
+            for code in ("AT", "DE")
+        ]
+
+    @app.get("/api/lands/{code}/")
+    def land(request: Request, code: str):
+        return next((x for x in lands(request) if x["url"].endswith(f"/{code}/")), [])
+
+    @app.get("/api/baskets/")
+    def baskets():
+        return [{"id": 1, "total": "0.00"}]
+
+    resources, remarks = proposed(cli, f"{stage.serve(app)}/api/")
+    assert (list(resources), "Left out /api/baskets/, which has no text" in remarks) == (["lands"], True)
+    Path("de.csv").write_text("id,name\nAT,Österreich\n")
+    assert cli("import", "de.csv").stdout.startswith("1 new")
+    with serving("sites.yaml") as process:
+        client = stage.client(process.url)
+        client.headers["Host"] = "other.test"
+        assert [client.get("/de/api/lands/").json()[0]["name"], client.get("/de/api/lands/AT/").json()["name"]] == [
+            "Österreich"
+        ] * 2
+
+
+def test_a_table_of_arrays_is_named(stage, cli):
+    table = {"rows": [[1, "Old anchor"]], "facets": [{"name": "room", "url": "/x"}]}
+    url = stage.serve(stage.recorded({"/exhibits.json": table}, []))
+    assert "has arrays in rows" in cli("init", f"{url}/exhibits.json", status=1).stderr

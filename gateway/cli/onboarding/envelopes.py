@@ -57,6 +57,12 @@ def records_place(body: Any) -> str | None:
     return max(arrays, key=arrays.__getitem__, default=None)
 
 
+def rows_without_names(body: Any) -> str | None:
+    """The place of a table whose rows are arrays."""
+    usual = ((path, value) for path, name, value in members(body) if name.lower() in _USUAL_PLACES)
+    return next((path for path, value in usual if type(value) is list and value and type(value[0]) is list), None)
+
+
 def record_place(body: Any, id_field: str) -> str:
     if type(body) is dict and id_field in body:
         return ""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from gateway.cli.onboarding import envelopes
@@ -13,12 +14,13 @@ from gateway.cli.onboarding.prose import looks_like_prose
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.model.shape import Shape
+from gateway.model.site import name_in_path
 from gateway.shapes.mapped import ShapeSettings, shape_of
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.headers import is_secret
 from gateway.wire.jsontext import Record, scalar_text
-from gateway.wire.paths import Pattern, encoded
+from gateway.wire.paths import Pattern, encoded, is_url
 
 _ITEMS_TRIED = 8
 
@@ -40,6 +42,8 @@ def examine(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
     """Returns a finding, whose only samples so far are the list's first page and a few items."""
     product = product_of(answer)
     answer = yield from _with_needed_params(answer, product)
+    if table := envelopes.rows_without_names(answer.body):
+        raise Unusable(f"has arrays in {table}, not records; add the parameter that makes it send objects")
     place = _record_place(answer, product, shapes)
     if place is not None:
         parent = answer.path.rstrip("/").rpartition("/")[0] + "/" * answer.path.endswith("/")
@@ -152,13 +156,18 @@ def _find_item(finding: Finding, answer: Answer, candidates: list[str]) -> Askin
     stem = answer.path.removesuffix(".json").rstrip("/")
     suffix = ".json" if answer.path.endswith(".json") else "/" * answer.path.endswith("/")
     finding.item_paths = [f"{stem}/{{id}}{suffix}"]
-    for record, name in ((record, name) for record in finding.listed[:2] for name in candidates[:4]):
-        value = scalar_text(record.get(name)) or ""
-        pattern = Pattern(f"{stem}/{{id:path}}" if "/" in value else f"{stem}/{{id}}{suffix}")
-        with suppress(Problem):
-            if (item := (yield pattern.fill(value), answer.query)).is_usable:
-                finding.item_paths, finding.path_id = [pattern.text], None if name == candidates[0] else name
-                return envelopes.record_place(item.body, candidates[0])
+    for record in finding.listed[:2]:
+        own_links = (name for name, value in record.items() if is_url(value) and f"{stem}/" in value)
+        for name in dict.fromkeys((*candidates[:4], *islice(own_links, 2))):
+            value = name_in_path(record, name, name) or ""
+            pattern = Pattern(f"{stem}/{{id:path}}" if "/" in value else f"{stem}/{{id}}{suffix}")
+            with suppress(Problem):
+                item = yield pattern.fill(value), answer.query
+                place = envelopes.record_place(item.body, finding.id_field)
+                if item.is_usable and finding.id_of(record) in map(finding.id_of, objects_in([dig(item.body, place)])):
+                    finding.item_paths = [pattern.text]
+                    finding.name_items_by(name, is_link=is_url(record[name]))
+                    return place
     if finding.listed:
         finding.remarks.append(f"no record answered at {finding.item_paths[0]}; correct or remove `item`")
     return ""
@@ -174,7 +183,7 @@ def _compare_items(finding: Finding, shape: Shape) -> Asking:
 
 def read_item(finding: Finding, shape: Shape, record: Record) -> Asking:
     """Returns the record as its item has it, or None."""
-    name = scalar_text(dig(record, finding.path_id or finding.id_field))
+    name = name_in_path(record, finding.id_field, finding.path_id)
     with suppress(Problem):
         answer = yield Pattern(finding.item_paths[-1]).fill(name or ""), finding.tool_query
         items = objects_in([shape.content(answer.body, is_list=False)]) if answer.is_usable else []

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gateway.cli.onboarding.prose import words_in
-from gateway.model.field_path import dig
+from gateway.model.site import name_in_path
 from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.query import Query
 
-_ID_NAMES = ("id", "_id", "uid", "uuid", "pk", "sku", "code", "key", "slug", "rowid")
+_TRUE_IDS = ("id", "_id", "uid", "uuid", "pk")
+_ID_NAMES = (*_TRUE_IDS, "sku", "code", "key", "slug", "rowid")
 
 
 @dataclass(eq=False)
@@ -50,7 +51,13 @@ class Finding:
         return bool(self.list_path or self.item_paths)
 
     def id_of(self, record: Record) -> str | None:
-        return scalar_text(dig(record, self.id_field))
+        return name_in_path(record, self.id_field, self.path_id if self.path_id == self.id_field else None)
+
+    def name_items_by(self, member: str, *, is_link: bool) -> None:
+        """The end of a record's own URL is a steadier id than a slug or a title."""
+        if is_link and self.id_field not in _TRUE_IDS:
+            self.id_field = member
+        self.path_id = member if is_link or member != self.id_field else None
 
     def add_samples(self, records: Iterable[Record]) -> None:
         for record in records:
@@ -80,4 +87,4 @@ def unique_fields(records: Sequence[Record], preferred: str = "id") -> list[str]
 
 def id_member(objects: Sequence[Record]) -> str | None:
     """The member that all of these objects have as an id, if one is named so."""
-    return next((name for name in _ID_NAMES[:5] if objects and all(scalar_text(x.get(name)) for x in objects)), None)
+    return next((name for name in _TRUE_IDS if objects and all(scalar_text(x.get(name)) for x in objects)), None)

@@ -36,6 +36,7 @@ class Explorer:
         self.passed_over: dict[str, str] = {}
         """Why a path that a root lists has no finding."""
         self._tried: set[str] = set()
+        self._from_roots: set[str] = set()
         self._credentials: q.Query = ()
 
     async def start_at(self, path: str, query: q.Query) -> None:
@@ -51,6 +52,7 @@ class Explorer:
             raise InputError(f"{self._api.shown(path)} {lack}") from None
         for other in below or ():
             self._add(await self._try(other, self.passed_over))
+        self._from_roots.update(below or ())
         if not self.findings:
             raise InputError(f"no list below {self._api.shown(path)} can be read; send credentials with -H")
 
@@ -66,6 +68,15 @@ class Explorer:
                     pass
         for finding in self.findings:
             learn(finding, self.findings, self.product)
+
+    def drop_those_without_text(self) -> None:
+        """Of those that a root lists, unless others hold their records."""
+        held = {name for x in self.findings for name in (*x.embeds.values(), *x.side_loads.values())}
+        for finding in list(self.findings):
+            is_idle = not (finding.fields or finding.embeds or finding.side_loads or finding.name in held)
+            if is_idle and finding.list_path in self._from_roots and len(self.findings) > 1:
+                self.findings.remove(finding)
+                self.passed_over[finding.list_path] = "has no text for people"
 
     async def find_queries(self, finding: Finding) -> None:
         """How its list is searched and sorted, where the shape leaves that open."""
