@@ -136,7 +136,7 @@ def purge(**options: Any) -> None:
     "--locale", required=True, help="The language to translate into. A table takes several, such as de,fr, or all."
 )
 @click.option("--resource", help="Only this resource.")
-@click.option("--only", metavar="STATES", help="Some of missing, stale and translated, with commas between.")
+@click.option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
 @format_option
 @click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
 def export(**options: Any) -> None:
