@@ -3,6 +3,7 @@
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from http import HTTPMethod
+from importlib import import_module
 from urllib.parse import unquote
 
 from starlette.applications import Starlette
@@ -11,10 +12,12 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from gateway.admin import operations, page, translations
+from gateway.admin import operations, page, texts, translations
 from gateway.admin.purge import purge
 from gateway.admin.visit import Visit
+from gateway.model.users import signed_in
 from gateway.pipeline.failures import failure_response
+from gateway.translating.catalog import has_catalog
 from gateway.upstream.inprocess import AppFailure
 from gateway.wire import cors
 from gateway.wire import headers as h
@@ -26,11 +29,35 @@ Handler = Callable[..., Awaitable[Response]]
 PROBES = {"health": operations.health, "ready": operations.ready}
 """They belong to no site, and find the runtime in the request's state."""
 
+
+def _on_catalog(module: str, name: str) -> Handler:
+    """These modules need SQLAlchemy, which is loaded only where a store is used."""
+
+    async def handler(visit: Visit, request: Request) -> Response:
+        signed_in(visit.user)
+        if not has_catalog(visit.site):
+            raise Problem(409, "This site has no catalog, since none of its resources reads the store.")
+        loaded: Handler = getattr(import_module(f"gateway.admin.{module}"), name)
+        return await loaded(visit, request)
+
+    return handler
+
+
 ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "": {"GET": page.index},
     "static/{name}": {"GET": page.static},
     "session": {"GET": page.session},
-    "texts": {"GET": page.texts},
+    "progress": {"GET": _on_catalog("browsing", "get_progress")},
+    "renew": {"POST": _on_catalog("browsing", "renew")},
+    "records": {"GET": _on_catalog("browsing", "get_records")},
+    "record": {"GET": _on_catalog("editing", "get_record"), "POST": _on_catalog("editing", "post_record")},
+    "publish": {"POST": _on_catalog("editing", "publish")},
+    "suggestions": {"GET": _on_catalog("editing", "get_suggestions"), "POST": _on_catalog("editing", "ask_engine")},
+    "preview": {"POST": _on_catalog("editing", "post_preview")},
+    "history": {"GET": _on_catalog("history", "get_history")},
+    "versions": {"GET": _on_catalog("history", "get_versions")},
+    "undo": {"POST": _on_catalog("history", "undo")},
+    "texts": {"GET": texts.get},
     "export": {"GET": page.download},
     "import": {"POST": page.upload},
     "metrics": {"GET": operations.metrics},

@@ -1,36 +1,45 @@
 """The catalog's rows: each record's originals as the tools last read them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store.schema import catalog, catalog_reads, progress
+from gateway.store import shelves
+from gateway.store.edits import is_storable
+from gateway.store.positions import STEP
+from gateway.store.schema import catalog
+from gateway.store.shelves import TOOLS as TOOLS
+from gateway.store.shelves import Shelf as Shelf
+from gateway.store.shelves import drop as drop
 from gateway.wire import jsontext
 
-TOOLS = ""
-"""The audience of `toolHeaders`."""
 _C = catalog.c
-_IDS_AT_ONCE = 500
-
-
-class Shelf(NamedTuple):
-    """One resource, as one audience gets it."""
-
-    site: str
-    audience: str
-    resource: str
-
-    def rows_in(self, table: sa.Table) -> sa.ColumnElement[bool]:
-        return sa.and_(*(table.c[name] == value for name, value in self._asdict().items()))
 
 
 class Entry(NamedTuple):
+    """A row to be written."""
+
     position: int | None
     """None keeps a record's place, and puts a new one last."""
+    read_at: float
     title: str
     originals: str
     """JSON: the values by field key."""
+    elsewhere: str
+    """JSON, as `Kept` has it."""
+
+
+class Kept(NamedTuple):
+    """A row as it is read."""
+
+    position: int
+    read_at: float
+    """A read that finds nothing new does not write the row, so the shelf may have a later time."""
+    title: str
+    originals: dict[str, Any]
+    elsewhere: dict[str, dict[str, dict[str, list[Any]]]]
+    """What the sources other than the store had, by language, `source_label` and key."""
 
 
 class Seen(NamedTuple):
@@ -38,28 +47,39 @@ class Seen(NamedTuple):
 
     position: int
     originals_hash: int
+    elsewhere_hash: int
 
 
-def read_times(connection: sa.Connection, site: str) -> dict[Shelf, float]:
-    """When each of a site's shelves was last read in full."""
-    rows = connection.execute(sa.select(catalog_reads).where(catalog_reads.c.site == site))
-    return {Shelf(row.site, row.audience, row.resource): row.read_at for row in rows}
+def source_label(number: int, name: str) -> str:
+    return f"{number} {name}"
 
 
 def originals(connection: sa.Connection, shelf: Shelf, ids: Collection[str]) -> dict[str, dict[str, Any]]:
     return {row.record: jsontext.decode(row.originals.encode()) for row in _rows(connection, shelf, ids)}
 
 
+def kept(connection: sa.Connection, shelf: Shelf, ids: Collection[str]) -> dict[str, Kept]:
+    return {row.record: _kept(row) for row in _rows(connection, shelf, ids)}
+
+
+def mentioning(connection: sa.Connection, shelf: Shelf, text: str, most: int) -> dict[str, Kept]:
+    """Records that have this text as their id, or seem to have it as a whole value."""
+    holding = _C.originals.contains(jsontext.encode(text).decode(), autoescape=True)
+    rows = connection.execute(sa.select(catalog).where(shelf.rows_in(catalog), holding).limit(most))
+    return {row.record: _kept(row) for row in rows} | kept(connection, shelf, [text])
+
+
 def snapshot(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None = None) -> dict[str, Seen]:
     """Of these records, or of all."""
-    return {row.record: Seen(row.position, hash(row.originals)) for row in _rows(connection, shelf, ids)}
+    rows = _rows(connection, shelf, ids)
+    return {row.record: Seen(row.position, hash(row.originals), hash(row.elsewhere)) for row in rows}
 
 
 def replace(
     connection: sa.Connection, shelf: Shelf, entries: Mapping[str, Entry | None], before: Mapping[str, Seen]
 ) -> None:
     """None removes a record. One whose originals have changed since `before` is left, since that read is newer."""
-    now, rows, ids = snapshot(connection, shelf, entries), [], []
+    now, rows, ids = snapshot(connection, shelf, entries), list[dict[str, Any]](), list[str]()
     last = connection.scalar(sa.select(sa.func.max(_C.position)).where(shelf.rows_in(catalog))) or 0
     for record, entry in entries.items():
         seen, was = now.get(record), before.get(record)
@@ -68,29 +88,23 @@ def replace(
         elif seen or was:
             continue
         if entry:
-            place = entry.position if entry.position is not None else seen.position if seen else (last := last + 1)
+            place = entry.position if entry.position is not None else seen.position if seen else (last := last + STEP)
             rows.append({**shelf._asdict(), **entry._asdict(), "record": record, "position": place})
-    for some in _slices(ids):
+    for some in shelves.slices(ids):
         connection.execute(catalog.delete().where(shelf.rows_in(catalog), _C.record.in_(some)))
     if rows:
         connection.execute(catalog.insert(), rows)
+    shelves.mark(connection, shelf.site, shelf.resource, dict.fromkeys([*(row["record"] for row in rows), *ids]))
 
 
-def note_read(connection: sa.Connection, shelf: Shelf, moment: float) -> None:
-    connection.execute(catalog_reads.delete().where(shelf.rows_in(catalog_reads)))
-    connection.execute(catalog_reads.insert(), {**shelf._asdict(), "read_at": moment})
-
-
-def drop(connection: sa.Connection, shelf: Shelf) -> None:
-    for table in (catalog, catalog_reads, progress):
-        connection.execute(table.delete().where(shelf.rows_in(table)))
+def _kept(row: sa.Row[Any]) -> Kept:
+    return Kept(row.position, row.read_at, row.title, *jsontext.decode(f"[{row.originals},{row.elsewhere}]".encode()))
 
 
 def _rows(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None) -> Iterator[sa.Row[Any]]:
     whole = sa.select(catalog).where(shelf.rows_in(catalog))
-    for query in [whole] if ids is None else (whole.where(_C.record.in_(some)) for some in _slices(list(ids))):
-        yield from connection.execute(query)
-
-
-def _slices(ids: Sequence[str]) -> Iterator[Sequence[str]]:
-    return (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
+    if ids is None:
+        yield from connection.execute(whole)
+        return
+    for some in shelves.slices(list(filter(is_storable, ids))):
+        yield from connection.execute(whole.where(_C.record.in_(some)))

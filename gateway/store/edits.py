@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from rapidfuzz.distance import Postfix, Prefix
+
 from gateway.model.source import Noted, Translation
 from gateway.overlay.edits import same_text
 from gateway.wire import jsontext
@@ -18,6 +20,7 @@ SPLIT = "split"
 UNKNOWN: Any = object()
 """Stands for an original that is not known, which differs from one that is null."""
 _LONGEST_KEY = 1000
+_MENDED_CHARACTERS = 20
 _UNSTORABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
 
 Result = Literal["new", "changed", "unchanged", "deleted"]
@@ -135,6 +138,14 @@ def as_texts(addresses: Collection[Address]) -> set[Address]:
     """A text and its draft count once. The mark that a version exists counts only where it is all there is."""
     named = [address for address in addresses if address.field != VERSION] or addresses
     return {address if address.mode == PUBLISHED else address._replace(mode=PUBLISHED) for address in named}
+
+
+def continues(draft: Stored, edit: Edit) -> bool:
+    """Whether the edit keeps nearly all of a person's draft, and only adds to it or mends it."""
+    if not (type(draft.value) is str and type(edit.value) is str and draft.original == edit.original):
+        return False
+    kept = Prefix.similarity(draft.value, edit.value) + Postfix.similarity(draft.value, edit.value)
+    return draft.engine is None and len(draft.value) - kept <= min(_MENDED_CHARACTERS, len(draft.value) // 2)
 
 
 def is_storable(record_id: str) -> bool:

@@ -35,18 +35,19 @@ class Placement:
 
     def texts(self, mode: str) -> dict[str, Stored]:
         """By the keys of their places."""
-        return {key: text for key in self.originals if (text := self.at(key, mode))}
+        return {key: text for key in self.originals if (text := self.at(key, mode))} if self.stored[mode] else {}
 
     def at(self, key: str, mode: str) -> Stored | None:
-        return self.stored[mode].get(self._address_of(key))
+        return self.stored[mode].get(self.address_of(key))
 
     def edit(self, key: str, value: Any, mode: str) -> Edit:
         """Sets a place's translation, as made from its present original."""
-        address = self._version._replace(field=self._address_of(key), mode=mode)
+        address = self._version._replace(field=self.address_of(key), mode=mode)
         original = self.originals.get(key, UNKNOWN)
-        return Edit(address, value, original, order=self._order, lookalikes=self._lookalikes.of(key))
+        return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key))
 
-    def _address_of(self, key: str) -> str:
+    def address_of(self, key: str) -> str:
+        """The key under which a place's translation is stored, or would be."""
         return self._kept_as.get(key) or spare_key(key, self._in_use.__contains__)
 
     @cached_property
@@ -58,11 +59,11 @@ class Placement:
         return set(self._kept_as.values())
 
     @cached_property
-    def _order(self) -> list[str]:
-        """A text that belongs to no present place stays behind the one that it followed."""
+    def order(self) -> list[str]:
+        """The stored keys in reading order. One that belongs to no present place stays behind the one it followed."""
         if not self.fields.moves:
             return []
-        ranks = {self._address_of(key): (position, 0) for position, key in enumerate(self.originals)}
+        ranks = {self.address_of(key): (position, 0) for position, key in enumerate(self.originals)}
         position = -1
         for number, key in enumerate(self.stored[PUBLISHED] | self.stored[DRAFT], 1):
             position, _ = ranks.setdefault(key, (position, number))

@@ -76,8 +76,8 @@ tokens = Table(
     Column("expires_at", Double, nullable=False),
 )
 
-# The catalog: originals as the tools last read them, and each record's counts by language. `audience` is empty for
-# `toolHeaders`, else a digest of a user's `upstreamHeaders`. It can always be made again from the upstream.
+# The catalog: originals as the tools last read them. `audience` is empty for `toolHeaders`, else a digest of a user's
+# `upstreamHeaders`. All of these tables can be made again from the upstream. store/shelves.py explains this one.
 _SHELF = ("site", "audience", "resource")
 
 catalog_reads = Table(
@@ -85,22 +85,50 @@ catalog_reads = Table(
     metadata,
     *(Column(name, Text, primary_key=True) for name in _SHELF),
     Column("read_at", Double, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("read_with", "counted_with")),
+    *(Column(name, BigInteger, nullable=False) for name in ("done", "total")),
+    Column("reported_at", Double, nullable=False),
+    Column("failure", Text, nullable=False),
 )
 
+# `elsewhere` is what the sources other than the store had: {language: {source: {key: [value, original]}}}.
 catalog = Table(
     "lg_catalog",
     metadata,
     *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF)),
     Column("position", BigInteger, nullable=False),
-    Column("title", Text, nullable=False),
-    Column("originals", Text, nullable=False),
+    Column("read_at", Double, nullable=False),
+    *(Column(name, Text, nullable=False) for name in ("title", "originals", "elsewhere")),
     Index("lg_catalog_in_order", *_SHELF, "position"),
 )
+
+# The records whose counts are out of date. A write to either the catalog or the translations adds them, in its own
+# transaction, so no way of writing can leave a view wrong without the view's knowing it.
+uncounted = Table(
+    "lg_uncounted",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF)),
+    *(Column(name, BigInteger, nullable=False) for name in ("turn", "stamp")),
+    Index("lg_uncounted_in_turn", *_SHELF, "turn"),
+)
+
+# `kinds` has a bit for each count that is not 0. A filter then needs only the index, and its total only `lg_totals`.
+_COUNTS = ("translated", "stale", "missing", "draft", "machine")
 
 progress = Table(
     "lg_progress",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in (*_SHELF, "language", "record")),
-    *(Column(name, Integer, nullable=False) for name in ("translated", "stale", "missing", "drafts", "by_machine")),
-    Column("searchable", Text, nullable=False),
+    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF, "language")),
+    Column("position", BigInteger, nullable=False),
+    *(Column(name, Integer, nullable=False) for name in ("kinds", *_COUNTS)),
+    Column("words", Text, nullable=False),
+    Index("lg_progress_in_order", "language", *_SHELF, "position", "record", "kinds"),
+)
+
+totals = Table(
+    "lg_totals",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in (*_SHELF, "language")),
+    Column("kinds", Integer, primary_key=True, autoincrement=False),
+    *(Column(name, BigInteger, nullable=False) for name in ("records", *_COUNTS)),
 )

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from gateway.model import cache_tags
 from gateway.model.parsed import field_key
 from gateway.model.site import Site
-from gateway.store import reading
+from gateway.store import reading, shelves
 from gateway.store.edits import (
     SPLIT,
     Address,
@@ -22,6 +22,7 @@ from gateway.store.edits import (
     Stored,
     as_texts,
     batches,
+    continues,
     packed,
     plan,
     rewritten_versions,
@@ -30,6 +31,9 @@ from gateway.store.schema import changes, counter, history, journal, tokens, ver
 from gateway.store.segments import split_stored
 from gateway.wire import jsontext
 
+TYPING = "typing"
+"""The way of a draft that the admin page has saved by itself."""
+_TYPING_SECONDS = 600
 _BATCH = 2000
 _CHANGES_KEPT = 2000
 _MOST_RECORDS_NAMED = 200
@@ -53,6 +57,11 @@ class Change:
         self._touched: dict[str, dict[str, dict[str, list[str]]]] = {}
         """Ids by site, resource and language."""
         self._has_changed_all = False
+
+    @property
+    def is_in_journal(self) -> bool:
+        """Whether it has changed a text so far."""
+        return bool(self._journal)
 
     def stored(self, site: str, resource: str, record: str) -> list[Stored]:
         return reading.of_record(self.connection, site, resource, record)
@@ -110,6 +119,24 @@ class Change:
         self.enter(site, author, way, texts)
         return results
 
+    def go_on_typing(self, site: str, edit: Edit, author: str) -> bool:
+        """Amends a draft that its author is still typing, so that the history does not get every few words.
+
+        False, with nothing done, for any other edit, and for one that loses much of the draft.
+        """
+        address = edit.address
+        current = reading.of_records(self.connection, site, address.resource, [address.language], [address.record])
+        draft = next((text for text in current if text.address == address), None)
+        if not (draft and draft.author == author and continues(draft, edit)):
+            return False
+        is_recent = (journal.c.change == draft.change, journal.c.made_at > self._time - _TYPING_SECONDS)
+        if self.connection.scalar(sa.select(journal.c.way).where(*is_recent, journal.c.site == site)) != TYPING:
+            return False
+        amended = draft._replace(value=edit.value, written_at=self._time)
+        row = [amended if text is draft else text for text in current if text.address.version == address.version]
+        self._note(site, address.resource, self._rewrite(site, current, [], {address.version: row}))
+        return True
+
     def retire(self, site: str, resource: str, record: str, author: str) -> None:
         if current := self.stored(site, resource, record):
             emptied: dict[Address, list[Stored]] = {stored.address.version: [] for stored in current}
@@ -158,6 +185,7 @@ class Change:
         self.connection.execute(counter.update().values(change=self.number))
         self.tags.add(cache_tags.EVERYTHING)
         self._has_changed_all = True
+        shelves.forget_counts(self.connection)
 
     def enter(self, site: str, author: str, way: str, texts: int) -> None:
         """Into the journal."""
@@ -200,6 +228,7 @@ class Change:
 
     def _note(self, site: str, resource: str, records: Collection[str]) -> None:
         if records:
+            shelves.mark(self.connection, site, resource, records)
             self.tags |= cache_tags.of_translations(site, resource, records)
             self._records += [(site, resource, record) for record in records]
 

@@ -7,6 +7,7 @@ mask. It is a real change if its author now gets the same as this user.
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.source import Translation
@@ -24,39 +25,39 @@ _ABSENT: Any = object()
 
 
 class Access:
-    """One user's view of one record's stored texts in one language. `record` is None if they get none."""
+    """One user's view of one record's stored texts in one language. `originals` are what that user gets."""
 
-    def __init__(self, desk: Desk, resource: Resource, version: Address, record: Record | None) -> None:
-        self._desk, self._resource, self._version = desk, resource, version
-        self._originals = resource.fields.values(record or {})
+    def __init__(
+        self, fields: Fields, version: Address, originals: Mapping[str, Any], stored: Sequence[Stored]
+    ) -> None:
+        self._fields, self._version, self._originals = fields, version, originals
         self._authors_originals: dict[str, Mapping[str, Any]] = {}
-        self._stored: Sequence[Stored] = ()
-        self.placement = self._placed(self._originals)
-
-    async def load(self, stored: Sequence[Stored]) -> None:
-        """Read the record as the authors of the texts in doubt, where their credentials differ from the user's."""
         self.update(stored)
-        for author in {text.author for text in self._in_doubt()} - set(self._authors_originals):
-            desk = self._desk.of_author(author)
-            try:
-                record = None if desk is self._desk else await desk.original(self._resource, self._version.record)
-            except Outage:
-                raise
-            except Problem:
-                continue
-            self._authors_originals[author] = (
-                self._originals if desk is self._desk else self._resource.fields.values(record or {})
-            )
 
     def update(self, stored: Sequence[Stored]) -> None:
         """For a fresh read of the store inside a transaction."""
-        own = (text for text in stored if text.address.version == self._version._replace(mode=text.address.mode))
-        self._stored = split_stored(self._resource.fields, own)
+        record = self._version[:3]
+        self._stored = split_stored(self._fields, (text for text in stored if text.address[:3] == record))
         self.placement = self._placed(self._originals)
+        self._mine = self._present(self.placement) if self._stored else {}
+        self._doubted = [
+            text
+            for text in self._stored
+            if text.address.field != VERSION
+            and (text.address not in self._mine or is_doubtful(text.entry, self._mine[text.address]))
+        ]
+
+    def authors_in_doubt(self) -> dict[str, float]:
+        """Each with the time of their newest text that is in doubt. Those texts are locked until `hear` is called."""
+        return {text.author: text.written_at for text in sorted(self._doubted, key=lambda text: text.written_at)}
+
+    def hear(self, author: str, originals: Mapping[str, Any]) -> None:
+        """What an author gets of the record now."""
+        self._authors_originals[author] = originals
 
     def readable(self, mode: str) -> dict[str, Stored]:
         """By the keys of their places. Where the user gets a blank, they get no translation either."""
-        locked, doubted = self.locked(), {text.address for text in self._in_doubt()}
+        locked, doubted = self.locked(), {text.address for text in self._doubted}
         return {
             key: text
             for key, text in self.placement.texts(mode).items()
@@ -65,14 +66,14 @@ class Access:
 
     def locked(self) -> set[Address]:
         """What the user may neither read, overwrite nor delete."""
-        mine, found = self._present(self.placement), set()
-        doubted = self._in_doubt()
-        for author in {text.author for text in doubted}:
-            originals = self._authors_originals.get(author)
+        found = set()
+        for author in {text.author for text in self._doubted}:
+            if (originals := self._authors_originals.get(author)) is self._originals:
+                continue
             theirs = self._present(self._placed(originals)) if originals is not None else None
-            for text in (text for text in doubted if text.author == author):
-                if theirs is None or _seen(theirs.get(text.address, _ABSENT)) != _seen(mine.get(text.address, _ABSENT)):
-                    found.add(text.address)
+            for address in (text.address for text in self._doubted if text.author == author):
+                if theirs is None or _seen(theirs.get(address, _ABSENT)) != _seen(self._mine.get(address, _ABSENT)):
+                    found.add(address)
         return found
 
     def check(self, edits: Iterable[Edit]) -> None:
@@ -92,7 +93,7 @@ class Access:
         ]
 
     def _placed(self, originals: Mapping[str, Any]) -> Placement:
-        return Placement(self._resource.fields, originals, self._version, self._stored)
+        return Placement(self._fields, originals, self._version, self._stored)
 
     @staticmethod
     def _present(placement: Placement) -> dict[Address, Any]:
@@ -100,15 +101,8 @@ class Access:
         placed = (pair for mode in (PUBLISHED, DRAFT) for pair in placement.texts(mode).items())
         return {text.address: placement.originals[key] for key, text in placed}
 
-    def _in_doubt(self) -> list[Stored]:
-        present = self._present(self.placement)
-        texts = (text for text in self._stored if text.address.field != VERSION)
-        return [
-            text for text in texts if text.address not in present or _is_doubtful(text.entry, present[text.address])
-        ]
 
-
-def _is_doubtful(entry: Any, present: Any) -> bool:
+def is_doubtful(entry: Any, present: Any) -> bool:
     return is_stale(entry, present) if isinstance(entry, Translation) else is_blank(present)
 
 
@@ -128,10 +122,20 @@ async def access_to(
     record: Record | None,
     stored: Sequence[Stored] | None = None,
 ) -> Access:
+    """Reads the record as the authors of the texts in doubt, where their credentials differ from the user's."""
     if stored is None:
         stored = await desk.store.of_records(desk.site.name, resource.name, code, [record_id])
-    access = Access(desk, resource, Address(resource.name, code, record_id, ""), record)
-    await access.load(stored)
+    originals = resource.fields.values(record or {})
+    access = Access(resource.fields, Address(resource.name, code, record_id, ""), originals, stored)
+    for author in access.authors_in_doubt():
+        if (other := desk.of_author(author)) is desk:
+            access.hear(author, originals)
+            continue
+        try:
+            access.hear(author, resource.fields.values(await other.original(resource, record_id) or {}))
+        except Problem as problem:
+            if isinstance(problem, Outage):
+                raise
     return access
 
 
@@ -146,7 +150,7 @@ async def open_to_user(
     """A survey's texts, without those that the desk's user may not read. A command reads them all."""
     doubted: dict[str, list[Text]] = {}
     for text in texts if desk.user else ():
-        if text.state != "missing" and _is_doubtful(text.entry, text.original):
+        if text.state != "missing" and is_doubtful(text.entry, text.original):
             doubted.setdefault(text.key.id, []).append(text)
     hidden = set()
     for record_id, own in doubted.items():

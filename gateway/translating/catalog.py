@@ -24,9 +24,10 @@ async def read(
     from gateway.translating.renewal import Renewal
 
     renewal = await Renewal.begin(desk, resource)
-    records = await desk.reader.all(resource, progress, expected)
-    try:
-        await renewal.finish(records, tells_auto=desk.site.machine.auto)
-    except Outage as outage:
-        desk.warnings.append(f"the catalog of {resource.name} was not renewed: {outage.log_text()}")
+    async with renewal.reported(progress) as advance:
+        records = await desk.reader.all(resource, advance, expected)
+        try:
+            await renewal.finish(records, tells_auto=desk.site.machine.auto)
+        except Outage as outage:
+            desk.warnings.append(f"the catalog of {resource.name} was not renewed: {outage.log_text()}")
     return records

@@ -1,10 +1,11 @@
 """What commands and the admin page work with, in place of a client's request."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from gateway.model.site import Resource
+from gateway.model.source import Lookup, Source, Texts
 from gateway.model.users import User
 from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
@@ -17,6 +18,15 @@ from gateway.wire.messages import Response
 
 if TYPE_CHECKING:
     from gateway.store.service import Store
+
+_RECORDS_AT_ONCE = 500
+
+
+def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
+    """For `Desk.translations`."""
+    ids = list(records)
+    for start in range(0, len(ids), _RECORDS_AT_ONCE):
+        yield {key: records[key] for key in ids[start : start + _RECORDS_AT_ONCE]}
 
 
 class Desk:
@@ -39,6 +49,7 @@ class Desk:
         self._headers = h.replaced(headers, "accept-encoding", "gzip")
         self._others: dict[str, Desk] = {}
         self._listed: dict[str, dict[str, Record]] = {}
+        self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Texts]]] = {}
 
     def of_author(self, name: str) -> "Desk":
         """The desk of the user with this name, or else of the commands. It is this one if both read alike."""
@@ -59,6 +70,22 @@ class Desk:
         if resource.name not in self._listed:
             self._listed[resource.name] = await self.reader.all(resource)
         return self._listed[resource.name]
+
+    def take_as_listed(self, resource: Resource, records: dict[str, Record]) -> None:
+        """For work that needs only these of the resource's records, and is not to read the upstream's list."""
+        self._listed[resource.name] = records
+
+    async def translations(
+        self, source: Source, code: str, batch: Mapping[str, Record], *, drafts: bool = False
+    ) -> Mapping[str, Texts]:
+        """By record. The catalog and a survey both need them, so only the store is asked a second time."""
+        key = (id(source), code, drafts, *batch)
+        if (known := self._looked_up.get(key)) and known[0] == batch:
+            return known[1]
+        found = (await source.lookup(Lookup(batch, [code], self.reader, drafts))).get(code, {})
+        if not source.writable:
+            self._looked_up[key] = batch, found
+        return found
 
     async def _fetch(self, get: Get) -> Response:
         upstream, hold = self._live.upstream_at(get.origin), holding_json(self.limits)

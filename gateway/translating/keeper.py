@@ -8,16 +8,17 @@ import secrets
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 import sqlalchemy as sa
 
 from gateway.runtime.site import LiveSite
-from gateway.store import catalog, chores
-from gateway.store.catalog import Shelf
+from gateway.store import chores, shelves
 from gateway.store.chores import Chore
+from gateway.store.shelves import Condition, Shelf
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
+from gateway.translating.editor.counting import count_all, waiting_shelves
 from gateway.translating.machine.budget import DAY
 from gateway.translating.upkeep import Upkeep
 from gateway.wire.errors import InputError, Outage, Problem
@@ -28,18 +29,22 @@ _FIRST_PAUSE = 5
 _RECORDS_AT_ONCE = 200
 _REST = 3
 """After reading a whole resource, it is left alone for this many times as long as that took."""
+_Lane = Literal["records", "resources", "counts"]
+
+
+def _lane_of(chore: Chore) -> _Lane:
+    return "resources" if chore.record is None else "records"
 
 
 class Keeper:
-    """Single records have a task of their own, so that they never wait for a whole resource."""
+    """Each lane has a task of its own, so that single records and the counts never wait for a whole resource."""
 
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], tasks: Tasks) -> None:
         self._live, self._tasks, self._site = live, tasks, live.site.name
         self._upkeep = Upkeep(live, scope)
         self._holder = secrets.token_hex(8)
         self._leased_at: float | None = None
-        self._working: dict[bool, asyncio.Task[None]] = {}
-        """By whether it is on whole resources."""
+        self._working: dict[_Lane, asyncio.Task[None]] = {}
         self._rests_until: dict[str, float] = {}
         # The configuration may have gained a language or a field since the last start.
         for resource in self._upkeep.automatic:
@@ -62,17 +67,20 @@ class Keeper:
     async def _step(self) -> None:
         store = self._live.store
         self._working = {lane: task for lane, task in self._working.items() if not task.done()}
-        shelves = await store.read(catalog.read_times, self._site)
-        kept = self._upkeep.kept(shelves)
+        known = await store.read(shelves.conditions, self._site)
+        kept = self._upkeep.kept(known)
         await self._pass_on_changes(kept)
-        due = self._due(await store.read(chores.waiting, self._site), shelves, kept) if kept else []
-        if not (due or self._working) or not await self._hold_lease():
+        due = self._due(await store.read(chores.waiting, self._site), known, kept) if kept else []
+        must_count = any(one.counted_with for one in known.values()) and bool(await waiting_shelves(self._live))
+        if not (due or must_count or self._working) or not await self._hold_lease():
             await self._give_up_lease()
             return
-        for is_whole in {chore.record is None for chore in due} - self._working.keys():
-            first, *others = (chore for chore in due if (chore.record is None) == is_whole)
+        for lane in {_lane_of(chore) for chore in due} - self._working.keys():
+            first, *others = (chore for chore in due if _lane_of(chore) == lane)
             together = [first, *(chore for chore in others if chore.resource == first.resource)][:_RECORDS_AT_ONCE]
-            self._working[is_whole] = self._tasks.start(self._do(together, list(shelves)))
+            self._working[lane] = self._tasks.start(self._do(together, list(known)))
+        if must_count and "counts" not in self._working:
+            self._working["counts"] = self._tasks.start(self._count())
 
     async def _pass_on_changes(self, kept: set[str]) -> None:
         changed = [(name, ids) for name, ids in self._live.changed.take() if name in kept]
@@ -89,9 +97,9 @@ class Keeper:
                 self._live.changed.add(name, ids)
             raise
 
-    def _due(self, waiting: list[Chore], shelves: Mapping[Shelf, float], kept: set[str]) -> list[Chore]:
+    def _due(self, waiting: list[Chore], known: Mapping[Shelf, Condition], kept: set[str]) -> list[Chore]:
         now, asked = time.time(), {chore.resource for chore in waiting if chore.record is None}
-        old = {shelf.resource for shelf, read_at in shelves.items() if now - read_at > self._live.limits.catalog_age}
+        old = {shelf.resource for shelf, one in known.items() if now - one.read_at > self._live.limits.catalog_age}
         return [
             chore
             for chore in (*waiting, *(Chore(name, None) for name in sorted(old - asked)))
@@ -114,12 +122,19 @@ class Keeper:
             self._leased_at = None
             await self._live.store.note(chores.hold_lease, self._site, self._holder, 0)
 
-    async def _do(self, together: Sequence[Chore], shelves: Sequence[Shelf]) -> None:
+    async def _count(self) -> None:
+        try:
+            await count_all(self._live)
+        except Exception as error:
+            log.warning("%s: counting the texts failed, and is tried again: %s", self._site, self._cause(error))
+            await asyncio.sleep(_FIRST_PAUSE)
+
+    async def _do(self, together: Sequence[Chore], known: Sequence[Shelf]) -> None:
         """They are of one resource."""
         name, ids, began = together[0].resource, [chore.record for chore in together if chore.record], time.time()
         pause = None
         try:
-            records = await self._upkeep.renew(name, ids or None, shelves)
+            records = await self._upkeep.renew(name, ids or None, known)
             if not ids:
                 self._rests_until[name] = time.time() + _REST * (time.time() - began)
             if not await self._upkeep.translate(records):

@@ -2,24 +2,36 @@
 
 import asyncio
 import json
+import re
 import time
-from collections.abc import Collection, Mapping
+from collections.abc import AsyncIterator, Collection, Mapping
+from contextlib import asynccontextmanager, suppress
 from hashlib import sha256
+from typing import Any
 
-from gateway.model.site import Resource
+from gateway.model.site import Resource, Site
+from gateway.model.source import Translation
 from gateway.model.users import User
 from gateway.overlay.edits import visible_text
-from gateway.store import catalog, chores
-from gateway.store.catalog import TOOLS, Entry, Seen, Shelf
+from gateway.store import catalog, chores, shelves
+from gateway.store.catalog import Entry, Seen, source_label
 from gateway.store.edits import is_storable
+from gateway.store.positions import positions
+from gateway.store.shelves import TOOLS, Shelf
+from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import Desk
+from gateway.translating.desk import Desk, in_batches
+from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
-from gateway.wire.errors import excerpt
+from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record
 
 _ROWS_IN_A_TRANSACTION = 2000
 _TITLE_LENGTH = 120
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_REPORT_SECONDS = 0.5
+_Elsewhere = Mapping[str, Mapping[str, Any]]
+"""By record, and then as `catalog.Kept` has it."""
 
 
 def audience_of(user: User | None) -> str:
@@ -28,12 +40,28 @@ def audience_of(user: User | None) -> str:
     return sha256(json.dumps(sorted(user.upstream_headers)).encode()).hexdigest()
 
 
+def settings_digest(site: Site, name: str) -> str:
+    """Of all in the configuration that a resource's catalog and its counts depend on."""
+    resource = site.resources[name]
+    settings = (
+        [language.code for language in site.languages],
+        [(path.text, type(path.format).__name__) for path in resource.fields.paths],
+        [(spec.name, spec.options.model_dump(exclude={"shape"})) for spec in resource.sources],
+        [pattern.text for pattern in (*resource.lists, *resource.items)],
+        (resource.id_field, resource.keeps_empty, resource.base_query, resource.tool_query, resource.reads_items),
+        sorted((*site.upstream.headers.items(), *site.upstream.tool_headers.items())),
+        sorted({(user.name, audience_of(user)) for user in site.users.values() if user.upstream_headers}),
+    )
+    # An object's own spelling may hold its address, which differs from one process to the next.
+    return sha256(json.dumps(settings, skipkeys=True, default=lambda value: type(value).__name__).encode()).hexdigest()
+
+
 class Renewal:
     """Begins before the upstream is read, so that it never undoes what a later read has stored meanwhile."""
 
     def __init__(self, desk: Desk, resource: Resource, ids: Collection[str] | None) -> None:
         self.shelf = Shelf(desk.site.name, audience_of(desk.user), resource.name)
-        self._store, self._fields, self._ids = desk.store, resource.fields, ids
+        self._desk, self._store, self._resource, self._ids = desk, desk.store, resource, ids
         self._began = time.time()
         self._before: dict[str, Seen] = {}
 
@@ -48,34 +76,97 @@ class Renewal:
     def known_ids(self) -> Collection[str]:
         return self._before.keys()
 
+    @asynccontextmanager
+    async def reported(self, progress: Progress = quiet) -> AsyncIterator[Progress]:
+        """Around a read of all records. The admin page learns through the store how far it is, and why it failed."""
+        counts, failure = {"done": 0, "total": 0}, None
+
+        def advance(done: int, total: int | None) -> None:
+            counts.update(done=done, total=total or 0)
+            progress(done, total)
+
+        async def report() -> None:
+            while True:
+                await asyncio.sleep(_REPORT_SECONDS)
+                await self._tell(reported_at=time.time(), **counts)
+
+        reporter = asyncio.create_task(report())
+        try:
+            yield advance
+        except Exception as error:
+            failure = error.detail if isinstance(error, Problem) else "It has failed; the gateway's log says why."
+            raise
+        finally:
+            reporter.cancel()
+            await self._tell(reported_at=0, done=0, total=0, **({"failure": printable(failure)} if failure else {}))
+
     async def finish(self, records: Mapping[str, Record], *, tells_auto: bool = False) -> None:
         """A record that is not among them is gone. With `tells_auto`, new and changed ones become its chores."""
-        rows = [*enumerate(filter(is_storable, records)), *((0, key) for key in self._before if key not in records)]
-        changed = []
-        for start in range(0, len(rows), _ROWS_IN_A_TRANSACTION):
-            entries = await asyncio.to_thread(self._differing, rows[start : start + _ROWS_IN_A_TRANSACTION], records)
-            if entries:
-                await self._store.note(catalog.replace, self.shelf, entries, self._before)
-            changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
+        changed = await self._store_rows(records, await self._elsewhere(records), all_anew=self._ids is not None)
         if self._ids is None:
-            await self._store.note(catalog.note_read, self.shelf, self._began)
+            settings = settings_digest(self._desk.site, self._resource.name)
+            await self._store.note(shelves.note, self.shelf, read_at=self._began, read_with=settings, failure="")
         if changed and tells_auto and self.shelf.audience == TOOLS:
             await self._store.note(chores.ask, self.shelf.site, self.shelf.resource, changed)
 
-    def _differing(self, rows: list[tuple[int, str]], records: Mapping[str, Record]) -> dict[str, Entry | None]:
-        found: dict[str, Entry | None] = {}
-        for position, key in rows:
-            entry = self._entry(records[key], position) if key in records else None
-            if not (entry and self._has_originals(key, entry) and entry.position in (None, self._before[key].position)):
-                found[key] = entry
+    async def finish_originals(self, records: Mapping[str, Record]) -> bool:
+        """Like `finish`, but it asks no source. Tells whether an original has changed."""
+        kept = await self._store.read(catalog.kept, self.shelf, records)
+        return bool(await self._store_rows(records, {key: one.elsewhere for key, one in kept.items()}, all_anew=False))
+
+    async def _tell(self, **news: Any) -> None:
+        with suppress(Outage):
+            await self._store.note(shelves.update, self.shelf, **news)
+
+    async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
+        found: dict[str, dict[str, dict[str, Any]]] = {}
+        desk, pace = self._desk, Pace()
+        for number, (name, source) in enumerate(desk.sources[self._resource.name]):
+            for batch in () if source.writable else in_batches(records):
+                for code in (language.code for language in desk.site.languages[1:]):
+                    for key, texts in (await desk.translations(source, code, batch)).items():
+                        own = {k: [*one] if isinstance(one, Translation) else [one] for k, one in texts.items()}
+                        found.setdefault(key, {}).setdefault(code, {})[source_label(number, name)] = own
+                    await pace.step()
         return found
+
+    async def _store_rows(self, records: Mapping[str, Record], elsewhere: _Elsewhere, *, all_anew: bool) -> list[str]:
+        """Returns the records whose originals are new or have changed."""
+        ids, known = list(filter(is_storable, records)), {key: seen.position for key, seen in self._before.items()}
+        places = await asyncio.to_thread(positions, ids, known) if self._ids is None else {}
+        ids += [key for key in self._before if key not in records]
+
+        def differing(some: list[str]) -> dict[str, Entry | None]:
+            found = {key: self._entry(records.get(key), elsewhere.get(key, {}), places.get(key)) for key in some}
+            return {key: entry for key, entry in found.items() if all_anew or not self._has(key, entry)}
+
+        changed = []
+        for start in range(0, len(ids), _ROWS_IN_A_TRANSACTION):
+            if entries := await asyncio.to_thread(differing, ids[start : start + _ROWS_IN_A_TRANSACTION]):
+                await self._store.note(catalog.replace, self.shelf, entries, self._before)
+            changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
+        return changed
+
+    def _has(self, key: str, entry: Entry | None) -> bool:
+        if entry is None or not self._has_originals(key, entry):
+            return False
+        seen = self._before[key]
+        return seen.elsewhere_hash == hash(entry.elsewhere) and entry.position in (None, seen.position)
 
     def _has_originals(self, key: str, entry: Entry) -> bool:
         return key in self._before and self._before[key].originals_hash == hash(entry.originals)
 
-    def _entry(self, record: Record, position: int) -> Entry:
-        """Its title is the first line of its first text."""
-        values = self._fields.values(record)
-        title = next(filter(None, map(visible_text, values.values())), "").partition("\n")[0]
-        place = position if self._ids is None else None
-        return Entry(place, printable(excerpt(title, _TITLE_LENGTH)), jsontext.encode(values).decode())
+    def _entry(self, record: Record | None, elsewhere: Mapping[str, Any], position: int | None) -> Entry | None:
+        if record is None:
+            return None
+        values = self._resource.fields.values(record)
+        spelled = (jsontext.encode(value).decode() for value in (values, elsewhere))
+        return Entry(position, self._began, self._title(values), *spelled)
+
+    def _title(self, values: Mapping[str, Any]) -> str:
+        """The first line of its first text."""
+        for key, value in values.items():
+            parsed = self._resource.fields.documents({key: value}).get(key)
+            if text := parsed.document.visible_text if parsed and parsed.document else visible_text(value):
+                return _CONTROLS.sub(" ", excerpt(text.strip().partition("\n")[0], _TITLE_LENGTH))
+        return ""

@@ -9,21 +9,20 @@ from gateway.model.language import Language
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource, Site
-from gateway.model.source import Lookup, Texts, Translation
+from gateway.model.source import Texts, Translation
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
 from gateway.overlay.wholes import fits, is_blank_document, split_up
 from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Stored
 from gateway.tasks.pacing import Pace
 from gateway.translating import catalog
-from gateway.translating.desk import Desk
+from gateway.translating.desk import Desk, in_batches
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
 State = Literal["translated", "stale", "missing"]
 STATES = ("translated", "stale", "missing", "orphaned")
 MACHINE_COUNTS = ("machine", "machineDrafts")
-_RECORDS_AT_ONCE = 500
 _Found = Sequence[tuple[str, Texts]]
 """Each source's name with its translations of a record, by the keys of their places."""
 
@@ -71,12 +70,11 @@ async def survey(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
-    ids, result, fields, pace = list(records), Survey([], set()), resource.fields, Pace()
-    for start in range(0, len(ids), _RECORDS_AT_ONCE):
-        batch = {record_id: records[record_id] for record_id in ids[start : start + _RECORDS_AT_ONCE]}
-        lookup = Lookup(batch, [language.code], desk.reader, drafts)
+    result, fields, pace = Survey([], set()), resource.fields, Pace()
+    for batch in in_batches(records):
         layers = [
-            (named, (await named.source.lookup(lookup)).get(language.code, {})) for named in desk.sources[resource.name]
+            (named, await desk.translations(named.source, language.code, batch, drafts=drafts))
+            for named in desk.sources[resource.name]
         ]
         marked = await _machine_made(desk, resource, language, list(batch))
         for record_id, record in batch.items():
@@ -91,7 +89,7 @@ async def survey(
                         used = (kept if kept in kept_texts else field_key(kept) for kept in paired.values())
                         result.in_use.update((record_id, kept) for kept in used)
                         stored_as = paired
-            own = _texts(resource, record_id, values, found)
+            own = texts_of_record(resource, record_id, values, found)
             result.texts.extend(_with_marks(own, marked[record_id], stored_as) if record_id in marked else own)
             await pace.step()
     return result
@@ -115,7 +113,7 @@ def _with_marks(texts: Iterable[Text], marked: list[Stored], stored_as: Mapping[
         yield text._replace(engine=live.engine if live and live.entry == text.entry else None, machine_draft=draft)
 
 
-def _texts(resource: Resource, record_id: str, values: Mapping[str, Any], found: _Found) -> Iterator[Text]:
+def texts_of_record(resource: Resource, record_id: str, values: Mapping[str, Any], found: _Found) -> Iterator[Text]:
     """A field with a format goes by segment, unless a whole translation of it is what readers get."""
     documents = resource.fields.documents(values)
     for field, original in values.items():

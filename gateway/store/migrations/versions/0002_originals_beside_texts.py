@@ -16,6 +16,7 @@ down_revision = "0001"
 
 _VERSION = ("record", "site", "resource", "language", "mode")
 _SHELF = ("site", "audience", "resource")
+_COUNTS = ("translated", "stale", "missing", "draft", "machine")
 _BATCH = 2000
 
 
@@ -49,22 +50,45 @@ def upgrade() -> None:
         *_columns(sa.Text, "records"),
     )
     _create_catalog()
+    _create_counts()
 
 
 def _create_catalog() -> None:
-    op.create_table("lg_catalog_reads", *_key(*_SHELF), *_columns(sa.Double, "read_at"))
+    op.create_table(
+        "lg_catalog_reads",
+        *_key(*_SHELF),
+        *_columns(sa.Double, "read_at"),
+        *_columns(sa.Text, "read_with", "counted_with"),
+        *_columns(sa.BigInteger, "done", "total"),
+        *_columns(sa.Double, "reported_at"),
+        *_columns(sa.Text, "failure"),
+    )
     op.create_table(
         "lg_catalog",
         *_key("record", *_SHELF),
         *_columns(sa.BigInteger, "position"),
-        *_columns(sa.Text, "title", "originals"),
+        *_columns(sa.Double, "read_at"),
+        *_columns(sa.Text, "title", "originals", "elsewhere"),
     )
     op.create_index("lg_catalog_in_order", "lg_catalog", [*_SHELF, "position"])
+
+
+def _create_counts() -> None:
+    op.create_table("lg_uncounted", *_key("record", *_SHELF), *_columns(sa.BigInteger, "turn", "stamp"))
+    op.create_index("lg_uncounted_in_turn", "lg_uncounted", [*_SHELF, "turn"])
     op.create_table(
         "lg_progress",
-        *_key(*_SHELF, "language", "record"),
-        *_columns(sa.Integer, "translated", "stale", "missing", "drafts", "by_machine"),
-        *_columns(sa.Text, "searchable"),
+        *_key("record", *_SHELF, "language"),
+        *_columns(sa.BigInteger, "position"),
+        *_columns(sa.Integer, "kinds", *_COUNTS),
+        *_columns(sa.Text, "words"),
+    )
+    op.create_index("lg_progress_in_order", "lg_progress", ["language", *_SHELF, "position", "record", "kinds"])
+    op.create_table(
+        "lg_totals",
+        *_key(*_SHELF, "language"),
+        sa.Column("kinds", sa.Integer, primary_key=True, autoincrement=False),
+        *_columns(sa.BigInteger, "records", *_COUNTS),
     )
 
 

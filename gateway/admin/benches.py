@@ -1,0 +1,68 @@
+"""Reads what the admin page asks for out of a request's query and body."""
+
+from typing import TypeVar
+
+import msgspec
+from starlette.requests import Request
+
+from gateway.admin.visit import Visit, incoming
+from gateway.model.users import editor_of, signed_in
+from gateway.pipeline.bodies import json_body
+from gateway.store.browsing import Filter
+from gateway.store.progress import Has
+from gateway.store.shelves import Shelf
+from gateway.translating.editor.bench import Bench
+from gateway.translating.editor.words import folded
+from gateway.translating.renewal import audience_of
+from gateway.translating.survey import translatable
+from gateway.wire.errors import Problem, excerpt
+
+T = TypeVar("T")
+
+FILTERS = {
+    "open": Has.MISSING | Has.STALE | Has.DRAFT | Has.MACHINE,
+    "missing": Has.MISSING,
+    "stale": Has.STALE,
+    "draft": Has.DRAFT,
+    "machine": Has.MACHINE,
+    "all": ~Has(0),
+}
+_LONGEST_SEARCH = 500
+
+
+def shelves_of(visit: Visit, resource: str | None = None) -> list[Shelf]:
+    """The user's own."""
+    audience = audience_of(signed_in(visit.user))
+    return [Shelf(visit.site.name, audience, one.name) for one in translatable(visit.site, resource)]
+
+
+def bench_of(visit: Visit, request: Request, *, to_edit: bool = False) -> Bench:
+    resource = visit.site.resource_named(required(request, "resource"))
+    language = visit.site.translated_language(required(request, "locale"))
+    if not resource.fields:
+        raise Problem(404, f"{resource.name} has no fields to translate.")
+    if to_edit:
+        editor_of(visit.user, language.code)
+    return Bench(visit.live, visit.desk(), resource, language)
+
+
+def filter_of(bench: Bench, request: Request) -> Filter:
+    name, words = request.query_params.get("show") or "all", folded(request.query_params.get("search") or "")
+    if name not in FILTERS:
+        raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
+    if len(words) > _LONGEST_SEARCH:
+        raise Problem(400, f"A search has at most {_LONGEST_SEARCH} characters.")
+    return Filter(bench.shelf, bench.language.code, FILTERS[name], words)
+
+
+def required(request: Request, name: str) -> str:
+    if not (value := request.query_params.get(name)):
+        raise Problem(400, f"The parameter {name} is missing.")
+    return value
+
+
+async def body_of(visit: Visit, request: Request, kind: type[T]) -> T:
+    try:
+        return msgspec.convert(await json_body(incoming(request), visit.live.limits), kind)
+    except (msgspec.ValidationError, UnicodeError) as error:
+        raise Problem(400, f"The request body is not as this route takes it: {error}.") from None

@@ -1,0 +1,88 @@
+"""The admin page's overview and its lists of records. They come from the catalog, and make no upstream call."""
+
+import time
+
+import sqlalchemy as sa
+from starlette.requests import Request
+from starlette.responses import Response
+
+from gateway.admin.benches import FILTERS, bench_of, filter_of, shelves_of
+from gateway.admin.visit import Visit, json_answer
+from gateway.model.site import Site
+from gateway.store import browsing, chores, progress, shelves
+from gateway.store.browsing import Filter
+from gateway.store.progress import Counts, Sum
+from gateway.store.shelves import Condition, Shelf
+from gateway.translating.editor.counting import prepare
+from gateway.wire.jsontext import Record
+
+PAGE_SIZE = 40
+_MOST_COUNTED = 1000
+_SILENT_SECONDS = 120
+"""A read that has not told of itself for this long has died with its process."""
+
+
+async def get_progress(visit: Visit, request: Request) -> Response:
+    own = shelves_of(visit)
+    await prepare(visit.live, own)
+    return json_answer(await visit.live.store.read(_overview, visit.site, own))
+
+
+async def renew(visit: Visit, request: Request) -> Response:
+    for shelf in shelves_of(visit, request.query_params.get("resource")):
+        await visit.live.store.note(shelves.note, shelf)
+        await visit.live.store.note(chores.ask, shelf.site, shelf.resource)
+    return Response(status_code=202)
+
+
+async def get_records(visit: Visit, request: Request) -> Response:
+    bench, query = bench_of(visit, request), request.query_params
+    await prepare(visit.live, [bench.shelf])
+    return json_answer(
+        await bench.store.read(_page, filter_of(bench, request), query.get("after"), query.get("before"))
+    )
+
+
+def _overview(connection: sa.Connection, site: Site, own: list[Shelf]) -> Record:
+    known, now = shelves.conditions(connection, site.name), time.time()
+    asked = {chore.resource for chore in chores.waiting(connection, site.name) if not (chore.record or chore.failures)}
+    found = {}
+    for shelf in own:
+        condition, sums = known.get(shelf, Condition()), progress.sums(connection, shelf)
+        is_reading = now - condition.reported_at < _SILENT_SECONDS
+        is_due = shelf.resource in asked or not (condition.read_at or condition.failure)
+        found[shelf.resource] = {
+            "age": max(0, round(now - condition.read_at)) if condition.read_at else None,
+            "reading": {"done": condition.done, "total": condition.total} if is_reading or is_due else None,
+            "uncounted": shelves.count_marked(connection, shelf),
+            "failure": condition.failure or None,
+            "languages": {x.code: _totals([one for one in sums if one.language == x.code]) for x in site.languages[1:]},
+        }
+    return found
+
+
+def _totals(sums: list[Sum]) -> Record:
+    return {
+        "texts": Counts(*map(sum, zip(*(one.texts for one in sums), strict=True)))._asdict(),
+        "records": {name: sum(one.records for one in sums if one.kinds & kinds) for name, kinds in FILTERS.items()},
+    }
+
+
+def _page(connection: sa.Connection, wanted: Filter, after: str | None, before: str | None) -> Record:
+    """A page begins behind a record, not at a number, so none is skipped when others stop matching."""
+    if before is not None:
+        earlier = browsing.matching(connection, wanted, PAGE_SIZE + 1, before, backwards=True)
+        after = earlier[PAGE_SIZE] if len(earlier) > PAGE_SIZE else None
+    ids = browsing.matching(connection, wanted, (_MOST_COUNTED if wanted.words else PAGE_SIZE) + 1, after)
+    if wanted.words:
+        total = len(ids) if after is None and len(ids) <= _MOST_COUNTED else None
+    else:
+        sums = progress.sums(connection, wanted.shelf)
+        total = sum(one.records for one in sums if one.language == wanted.language and one.kinds & wanted.kinds)
+    listed = browsing.listed(connection, wanted, ids[:PAGE_SIZE])
+    return {
+        "total": total,
+        "after": after,
+        "hasMore": len(ids) > PAGE_SIZE,
+        "records": [{"id": one.record, "title": one.title, "texts": one.counts._asdict()} for one in listed],
+    }

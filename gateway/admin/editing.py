@@ -1,0 +1,128 @@
+"""The routes of the admin page's editor."""
+
+import asyncio
+import math
+import time
+from dataclasses import dataclass
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from gateway.admin.benches import bench_of, body_of, filter_of, required
+from gateway.admin.rows import outline_of, row_json, sheet_json
+from gateway.admin.visit import Visit, json_answer
+from gateway.model.codes import plain
+from gateway.model.users import signed_in
+from gateway.store import shelves
+from gateway.store.progress import Has
+from gateway.store.writing import Change
+from gateway.translating.editor import publishing, suggestions
+from gateway.translating.editor.counting import prepare
+from gateway.translating.editor.entries import Entry
+from gateway.translating.editor.forms import form_of, typed
+from gateway.translating.editor.preview import preview
+from gateway.translating.editor.saving import save
+from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.words import changes
+from gateway.wire.errors import Problem
+from gateway.wire.jsontext import Record
+
+_MOST_REASONS = 10
+
+
+@dataclass
+class _Publication:
+    until: int | None = None
+    """Microseconds, from a trial's answer. Without it, this is a trial."""
+
+
+async def get_record(visit: Visit, request: Request) -> Response:
+    bench = bench_of(visit, request)
+    sheet, words = await bench.sheet(required(request, "id")), filter_of(bench, request).words
+    found = {row.key for row in sheet.wanted(~Has(0), words)} if words else set()
+    answer = await asyncio.to_thread(sheet_json, sheet, signed_in(visit.user).name, found)
+    return json_answer(answer | {"hasEngine": suggestions.has_engine(bench)})
+
+
+async def post_record(visit: Visit, request: Request) -> Response:
+    bench, entry = bench_of(visit, request, to_edit=True), await body_of(visit, request, Entry)
+    saved = await save(bench, required(request, "id"), entry, signed_in(visit.user).name)
+    row = saved.sheet.by_key.get(saved.key or "")
+    return json_answer(
+        {
+            "outcome": saved.outcome,
+            "change": saved.change,
+            "row": row and row_json(saved.sheet, row),
+            "outline": outline_of(saved.sheet),
+            "warnings": saved.warnings,
+        }
+    )
+
+
+async def publish(visit: Visit, request: Request) -> Response:
+    bench, asked = bench_of(visit, request, to_edit=True), await body_of(visit, request, _Publication)
+    wanted, record, now = filter_of(bench, request), request.query_params.get("id"), time.time_ns() // 1000
+    bench.resource.must_be_writable()
+    if record is None:
+        await prepare(visit.live, [bench.shelf])
+        if await bench.store.read(shelves.count_marked, bench.shelf):
+            raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
+
+    def carry_out(change: Change) -> tuple[publishing.Plan, int | None]:
+        plan = publishing.plan(change.connection, bench, wanted, record, (asked.until or 0) / 1e6)
+        change.write(bench.site, plan.edits, signed_in(visit.user).name, "page")
+        return plan, change.number if change.is_in_journal else None
+
+    if asked.until is None:
+        plan, number = await bench.store.read(publishing.plan, bench, wanted, record, math.inf), None
+    else:
+        plan, number = await bench.store.write(carry_out)
+    counts = {
+        "texts": plan.texts,
+        "records": plan.records,
+        "byMachine": plan.by_machine,
+        "heldBack": plan.held_back.total(),
+    }
+    return json_answer(counts | {"reasons": plan.held_back.most_common(_MOST_REASONS), "until": now, "change": number})
+
+
+async def get_suggestions(visit: Visit, request: Request) -> Response:
+    bench = bench_of(visit, request)
+    sheet = await bench.sheet(required(request, "id"))
+    row = row_in(sheet, request)
+    await prepare(visit.live, [bench.shelf])
+    found = await bench.store.read(suggestions.similar, bench, sheet, row)
+    return json_answer([_suggestion(sheet, row, one) for one in found])
+
+
+async def ask_engine(visit: Visit, request: Request) -> Response:
+    bench = bench_of(visit, request, to_edit=True)
+    sheet = await bench.sheet(required(request, "id"))
+    row = row_in(sheet, request)
+    value, doubts = await suggestions.from_engine(bench, sheet.record, row)
+    text = typed(form_of(sheet.resource.fields, row.key, row.original), value)
+    return json_answer({"text": text, "engine": visit.site.machine.engine, "doubts": doubts})
+
+
+async def post_preview(visit: Visit, request: Request) -> Response:
+    bench, texts = bench_of(visit, request), await body_of(visit, request, dict[str, str])
+    sheet = await bench.sheet(required(request, "id"))
+    return json_answer({"html": await asyncio.to_thread(preview, sheet, texts)})
+
+
+def row_in(sheet: Sheet, request: Request) -> Row:
+    if (row := sheet.by_key.get(required(request, "key"))) is None:
+        raise Problem(404, "The record no longer has this text.")
+    return row
+
+
+def _suggestion(sheet: Sheet, row: Row, one: suggestions.Similar) -> Record:
+    form = form_of(sheet.resource.fields, row.key, row.original)
+    mine = plain(row.original) if row.segment else typed(form, row.original)
+    return {
+        "text": typed(form, one.value),
+        "likeness": one.likeness,
+        "changes": changes(one.original.replace("\u2029", "\n"), mine),
+        "title": one.title,
+        "byMachine": one.is_by_machine,
+    }

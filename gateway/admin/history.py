@@ -1,0 +1,114 @@
+"""Who changed what and when, and taking a change back."""
+
+import sqlalchemy as sa
+from starlette.requests import Request
+from starlette.responses import Response
+
+from gateway.admin.benches import bench_of, required
+from gateway.admin.editing import row_in
+from gateway.admin.visit import Visit, json_answer
+from gateway.model.site import Site
+from gateway.model.users import User, editor_of, signed_in
+from gateway.store import browsing, journal, reading, undoing
+from gateway.store.edits import DRAFT, SPLIT, Stored
+from gateway.store.journal import Entry
+from gateway.store.segments import split_stored
+from gateway.store.shelves import Shelf
+from gateway.store.writing import Change
+from gateway.translating.editor.entries import is_outdated, shown
+from gateway.translating.editor.forms import form_of
+from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.renewal import audience_of
+from gateway.wire import headers as h
+from gateway.wire.errors import Problem
+from gateway.wire.jsontext import Record
+
+_CHANGES_ON_A_PAGE = 30
+_MOST_VERSIONS = 50
+_MOST_NAMED = 20
+
+
+async def get_history(visit: Visit, request: Request) -> Response:
+    before = h.whole_number(request.query_params.get("before"))
+    return json_answer(await visit.live.store.read(_changes, visit.site, signed_in(visit.user), before))
+
+
+async def get_versions(visit: Visit, request: Request) -> Response:
+    bench = bench_of(visit, request)
+    sheet = await bench.sheet(required(request, "id"))
+    row = row_in(sheet, request)
+    return json_answer(await bench.store.read(_versions, visit.site, signed_in(visit.user), sheet, row))
+
+
+async def undo(visit: Visit, request: Request) -> Response:
+    user, site = signed_in(visit.user), visit.site
+    if (number := h.whole_number(required(request, "change"))) is None:
+        raise Problem(400, "change is the number of a change.")
+
+    def work(change: Change) -> undoing.Undone:
+        if entry := journal.entries(change.connection, site.name, [number]).get(number):
+            editor_of(user, *entry.languages)
+            if not _may_undo(site, user, entry):
+                raise Problem(
+                    403, f"Change {number} may hold texts that you cannot see. Ask {entry.author} to undo it."
+                )
+        return undoing.undo(change, site.name, number, user.name)
+
+    undone = await visit.live.store.write(work)
+    named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
+    return json_answer({"change": undone.change, "texts": undone.texts, "left": len(undone.left), "named": named})
+
+
+def _may_undo(site: Site, user: User, entry: Entry) -> bool:
+    """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
+    author = next((other for other in site.users.values() if other.name == entry.author), None)
+    return bool(user.edits) and user.edits.issuperset(entry.languages) and audience_of(author) == audience_of(user)
+
+
+def _changes(connection: sa.Connection, site: Site, user: User, before: int | None) -> Record:
+    entries = journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before)
+    found = []
+    for entry in entries[:_CHANGES_ON_A_PAGE]:
+        places, record = entry.places, None
+        if len(places) == 1:
+            [(resource, key)] = places
+            titles = browsing.titles(connection, Shelf(site.name, audience_of(user), resource), [key])
+            record = {"id": key, "title": titles[key]} if titles else None
+        about = {"change": entry.change, "author": entry.author, "way": entry.way, "time": entry.made_at}
+        where = {
+            "resources": list(entry.records),
+            "languages": entry.languages,
+            "records": len(places),
+            "record": record,
+        }
+        found.append(about | where | {"texts": entry.texts, "mayUndo": _may_undo(site, user, entry)})
+    return {"changes": found, "hasMore": len(entries) > _CHANGES_ON_A_PAGE}
+
+
+def _versions(connection: sa.Connection, site: Site, user: User, sheet: Sheet, row: Row) -> list[Record]:
+    """The newest first."""
+    fields, address = sheet.resource.fields, sheet.version._replace(field=sheet.placement.address_of(row.key))
+    present = [text for text in (row.draft, row.live) if text]
+    removed = reading.removed_since(connection, site.name, address.resource, address.language, [address.record], 0)
+    earlier = (text for former in removed if former.reason != SPLIT for text in split_stored(fields, [former.was]))
+    own = sorted((t for t in earlier if t.address.field == address.field), key=lambda t: (-t.change, -t.written_at))
+    texts = [*present, *(text for text in own[:_MOST_VERSIONS] if sheet.may_read(text, row.key))]
+    entries = journal.entries(connection, site.name, {text.change for text in texts})
+
+    def version(text: Stored) -> Record:
+        entry, is_present = entries.get(text.change), text in present
+        is_back = entry is not None and entry.way == "undo"
+        return {
+            "text": shown(row, form_of(fields, row.key, row.original), text.entry),
+            "isDraft": text.address.mode == DRAFT,
+            "isPresent": is_present,
+            "outdated": is_outdated(text, row),
+            "engine": text.engine,
+            "author": entry.author if entry and is_back else text.author,
+            "time": entry.made_at if entry and is_back else text.written_at,
+            "way": entry and entry.way,
+            "change": entry.change if entry and is_present and _may_undo(site, user, entry) else None,
+            "changed": entry and entry.texts,
+        }
+
+    return list(map(version, texts))

@@ -1,0 +1,116 @@
+"""A sheet and its rows as the admin page gets them."""
+
+from hashlib import blake2b
+
+from gateway.model.codes import kind_of
+from gateway.model.faults import PLACEHOLDER, faults
+from gateway.model.parsed import field_key, parsed
+from gateway.model.segments import Segment
+from gateway.model.source import Translation
+from gateway.richtext import html_tags
+from gateway.store.edits import DRAFT, UNKNOWN, Stored
+from gateway.translating.editor.checks import findings
+from gateway.translating.editor.entries import is_outdated, shown, stamp_of
+from gateway.translating.editor.forms import form_of, typed
+from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.words import changes
+from gateway.wire import jsontext
+from gateway.wire.errors import excerpt
+from gateway.wire.jsontext import Record
+
+
+def sheet_json(sheet: Sheet, reader: str, found: set[str]) -> Record:
+    """`found` has the keys of the rows that a search has found."""
+    parts = _parts_of_wholes(sheet)
+    return {
+        "id": sheet.record,
+        "title": sheet.kept.title,
+        "outline": outline_of(sheet),
+        "hidden": sheet.hidden,
+        "rows": [row_json(sheet, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in sheet.rows],
+        "leftOver": [_left_over(sheet, draft) for draft in _placeless_drafts(sheet) if draft.author == reader],
+    }
+
+
+def outline_of(sheet: Sheet) -> str:
+    """Changes with the record's originals, and with the rows that it has."""
+    return blake2b(jsontext.encode([[row.key, row.original] for row in sheet.rows]), digest_size=8).hexdigest()
+
+
+def row_json(sheet: Sheet, row: Row) -> Record:
+    fields = sheet.resource.fields
+    form, path = form_of(fields, row.key, row.original), fields.path_of(row.key)
+    original, entry = typed(form, row.original), row.draft.entry if row.draft else row.entry
+    # While a draft is in the making, it still helps to see what has outdated the published text.
+    earlier = (
+        row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
+    )
+    value = shown(row, form, entry) if row.segment else entry.value if isinstance(entry, Translation) else entry
+    found = findings(fields, row.key, row.original, value, row.engine) if entry is not None else None
+    return {
+        "key": row.key,
+        "field": field_key(row.key),
+        "where": row.segment.where if row.segment else "whole" if path and path.format else None,
+        "form": form.value,
+        "state": row.state,
+        "original": original,
+        "codes": _codes(row.segment) if row.segment else {},
+        "placeholders": [one for one in dict.fromkeys(PLACEHOLDER.findall(original)) if one != "%%"],
+        "changes": changes(typed(form, earlier.original), original) if isinstance(earlier, Translation) else None,
+        "published": None
+        if row.entry is None
+        else {"text": shown(row, form, row.entry), "source": row.source, **_made(row.live)},
+        "draft": row.draft
+        and {"text": shown(row, form, row.draft.entry), "outdated": is_outdated(row.draft, row), **_made(row.draft)},
+        "faults": found.faults if found else [],
+        "doubts": found.doubts if found else [],
+        "stamp": stamp_of(row),
+        "writable": row.is_writable,
+    }
+
+
+def _made(text: Stored | None) -> Record:
+    return {"author": text.author, "time": text.written_at, "engine": text.engine} if text else {}
+
+
+def _codes(segment: Segment) -> Record:
+    """By name. `hint` tells one link or image from another."""
+    found = {}
+    for code in segment.codes:
+        tag = html_tags.tag_at(code.opening, 0)
+        known = html_tags.attributes(code.opening, tag) if tag and tag.name else {}
+        target = next((known[name].value for name in ("href", "src") if name in known), "")
+        hint = target if target or kind_of(code.name) != "a" else code.closing or ""
+        found[code.name] = {
+            "paired": code.paired,
+            "essential": code.essential,
+            "hint": excerpt(hint or code.opening, 120),
+        }
+    return found
+
+
+def _parts_of_wholes(sheet: Sheet) -> dict[str, str]:
+    """The parts of each whole translation that seem to belong to a segment, to begin its draft with."""
+    found = {}
+    for row in sheet.rows:
+        path = sheet.resource.fields.path_of(row.key)
+        if path and path.format and row.entry is not None:
+            original, whole = parsed(path.format, row.original), parsed(path.format, row.value).document
+            texts = original.document.align(whole) if original.document and whole else None
+            for (suffix, segment), text in zip(original.segments.items(), texts or (), strict=False):
+                if not faults(segment.text, text):
+                    found[row.key + suffix] = text
+    return found
+
+
+def _placeless_drafts(sheet: Sheet) -> list[Stored]:
+    placed = {row.draft.address for row in sheet.rows if row.draft} | sheet.access.locked()
+    drafts = sheet.placement.stored[DRAFT].items()
+    return [d for key, d in drafts if d.address not in placed and sheet.resource.fields.path_of(key)]
+
+
+def _left_over(sheet: Sheet, draft: Stored) -> Record:
+    """Without its original, which the upstream may be hiding."""
+    key = draft.address.field
+    form = form_of(sheet.resource.fields, key, draft.value if draft.original is UNKNOWN else draft.original)
+    return {"key": key, "form": form.value, "text": typed(form, draft.value)}

@@ -1,0 +1,70 @@
+"""GET /_gateway/texts: a resource's texts, straight from the upstream. A site without a store has no other list."""
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from gateway.admin.translations import etag_of, texts_of
+from gateway.admin.visit import Visit, json_answer
+from gateway.files.units import as_text
+from gateway.model.parsed import field_key
+from gateway.model.site import Resource
+from gateway.translating.access import access_to, open_to_user
+from gateway.translating.editor.words import changes
+from gateway.translating.exporting import states_in
+from gateway.translating.survey import Text, stored_keys, survey
+from gateway.wire import headers as h
+from gateway.wire.jsontext import Record
+
+_PAGE_SIZE = 40
+
+
+async def get(visit: Visit, request: Request) -> Response:
+    desk, query = visit.desk(), request.query_params
+    resource = visit.site.resource_named(query.get("resource") or "")
+    language = visit.site.translated_language(query.get("locale") or "")
+    states, wanted = states_in(query.get("only")), (query.get("search") or "").casefold()
+    records = await desk.reader.all(resource, expected={key[0] for key in await stored_keys(desk, resource, language)})
+    surveyed = (await survey(desk, resource, language, records)).texts
+    found = [
+        text
+        for text in await open_to_user(desk, resource, language, records, surveyed)
+        if text.state in states
+        and wanted in f"{text.key.id}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
+    ]
+    last = max(1, -(-len(found) // _PAGE_SIZE))
+    number = min(h.whole_number(query.get("page")) or 1, last)
+    page = found[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE]
+    ids = list({text.key.id for text in page})
+    stored = (
+        await desk.store.of_records(visit.site.name, resource.name, language.code, ids) if resource.is_writable else []
+    )
+    own = {name: texts_of(await access_to(desk, resource, language.code, name, records[name], stored)) for name in ids}
+    return json_answer(
+        {
+            "total": len(found),
+            "page": number,
+            "pages": last,
+            "texts": [_row(resource, text, own[text.key.id]) for text in page],
+        }
+    )
+
+
+def _row(resource: Resource, text: Text, own: Record) -> Record:
+    """`own` holds the stored texts of its record."""
+    # An edit shows only if the store comes before the source that has the text now.
+    first = next((spec for spec in resource.sources if spec.is_writable or spec.name == text.source), None)
+    return {
+        "id": text.key.id,
+        "field": text.key.field,
+        "label": f"{field_key(text.key.field)}, {text.where}" if text.segment else text.key.field,
+        "state": text.state,
+        "original": as_text(text.original),
+        # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.
+        "value": as_text(own.get(text.key.field, text.value) if first and first.is_writable else text.value),
+        "stored": own.get(text.key.field),
+        "etag": etag_of(own),
+        "json": not isinstance(text.original, str | None),
+        "source": text.source,
+        "writable": bool(first and first.is_writable),
+        "changes": changes(as_text(text.previous), as_text(text.original)) if text.state == "stale" else None,
+    }

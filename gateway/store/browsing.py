@@ -1,0 +1,97 @@
+"""Finds records in the catalog by their counts and their words."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from gateway.store.edits import is_storable
+from gateway.store.progress import ORIGINALS, Counts, Has
+from gateway.store.schema import catalog, progress
+from gateway.store.shelves import Shelf
+
+_P, _C = progress.c, catalog.c
+_MOST_CANDIDATES = 1000
+
+
+class Filter(NamedTuple):
+    shelf: Shelf
+    language: str
+    kinds: Has
+    """A record must have a text of one of them."""
+    words: str = ""
+    """Folded. They must stand in one of its originals, translations or drafts."""
+
+
+class Listed(NamedTuple):
+    record: str
+    title: str
+    counts: Counts
+
+
+def matching(
+    connection: sa.Connection, wanted: Filter, most: int | None, beyond: str | None = None, *, backwards: bool = False
+) -> list[str]:
+    """Ids in the upstream's order, or against it, from the record `beyond` on, which need not match any more."""
+    start = _position(connection, wanted.shelf, beyond) if beyond is not None else None
+    found: set[tuple[int, str]] = set()
+    for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
+        query = _having(wanted, code, _contains(wanted.words) if wanted.words else sa.true())
+        if start is not None:
+            place, other = (
+                sa.tuple_(_P.position, _P.record),
+                sa.tuple_(sa.literal(start, sa.BigInteger), sa.literal(beyond)),
+            )
+            query = query.where(place < other if backwards else place > other)
+        order = [column.desc() if backwards else column for column in (_P.position, _P.record)]
+        found.update((row.position, row.record) for row in connection.execute(query.order_by(*order).limit(most)))
+    return [record for _, record in sorted(found, reverse=backwards)[:most]]
+
+
+def listed(connection: sa.Connection, wanted: Filter, ids: Sequence[str]) -> list[Listed]:
+    query = sa.select(_P.record, *(_P[name] for name in Counts._fields))
+    rows = connection.execute(
+        query.where(wanted.shelf.rows_in(progress), _P.language == wanted.language, _P.record.in_(ids))
+    )
+    counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.shelf, ids)
+    return [Listed(key, named[key], counts[key]) for key in ids if key in named and key in counts]
+
+
+def titles(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, str]:
+    rows = connection.execute(sa.select(_C.record, _C.title).where(shelf.rows_in(catalog), _C.record.in_(ids)))
+    return {row.record: row.title for row in rows}
+
+
+def sharing_words(
+    connection: sa.Connection, shelf: Shelf, code: str, phrase: str, words: Sequence[str], most: int
+) -> list[str]:
+    """Records with translations, whose originals have this phrase, or the most of these words."""
+    wanted = Filter(shelf, code, Has.TRANSLATED)
+    found = [row.record for row in connection.execute(_having(wanted, ORIGINALS, _contains(phrase)).limit(most))]
+    if words:
+        score = sum((sa.case((_contains(word), 1), else_=0) for word in words), sa.literal(0)).label("score")
+        some = _having(wanted, ORIGINALS, sa.or_(*map(_contains, words[:2]))).add_columns(score)
+        rows = connection.execute(some.limit(_MOST_CANDIDATES))
+        found += [row.record for row in sorted(rows, key=lambda row: -row.score)[:most]]
+    return list(dict.fromkeys(found))
+
+
+def _having(wanted: Filter, code: str, condition: sa.ColumnElement[bool]) -> sa.Select[Any]:
+    """The rows of one language or of the originals, for records that have the wanted kinds in the wanted language."""
+    query = sa.select(_P.position, _P.record).where(wanted.shelf.rows_in(progress), _P.language == code)
+    if code == wanted.language:
+        return query.where(_P.kinds.bitwise_and(int(wanted.kinds)) != 0, condition)
+    own = progress.alias("own")
+    kinds = sa.select(own.c.kinds).where(
+        wanted.shelf.rows_in(own), own.c.language == wanted.language, own.c.record == _P.record
+    )
+    return query.where(condition, kinds.scalar_subquery().bitwise_and(int(wanted.kinds)) != 0)
+
+
+def _contains(words: str) -> sa.ColumnElement[bool]:
+    return _P.words.contains(words, autoescape=True)
+
+
+def _position(connection: sa.Connection, shelf: Shelf, record: str) -> int | None:
+    query = sa.select(_C.position).where(shelf.rows_in(catalog), _C.record == record)
+    return connection.scalar(query) if is_storable(record) else None

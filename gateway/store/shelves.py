@@ -1,0 +1,143 @@
+"""The parts of the catalog: how old each is, whether it is being read, and which of its records wait to be counted."""
+
+import secrets
+import time
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from gateway.store.schema import catalog, catalog_reads, progress, totals, uncounted
+
+TOOLS = ""
+"""The audience of `toolHeaders`."""
+_R, _U = catalog_reads.c, uncounted.c
+_IDS_AT_ONCE = 500
+_FEW = 20
+_FIRST = -(2**62)
+
+
+class Shelf(NamedTuple):
+    """One resource, as one audience gets it."""
+
+    site: str
+    audience: str
+    resource: str
+
+    def rows_in(self, table: sa.FromClause) -> sa.ColumnElement[bool]:
+        return sa.and_(*(table.c[name] == value for name, value in self._asdict().items()))
+
+
+class Condition(NamedTuple):
+    read_at: float = 0
+    """When the last full read began. 0 until one has succeeded."""
+    read_with: str = ""
+    """A digest of the settings that it went by."""
+    counted_with: str = ""
+    """The same for its counts. Empty until the admin page has asked for them; none are kept until then."""
+    done: int = 0
+    total: int = 0
+    """How far the read that is under way has come. 0 where the upstream gives no total."""
+    reported_at: float = 0
+    """When that read last told of itself. 0 if none is under way."""
+    failure: str = ""
+    """Why the last read has failed."""
+
+
+def conditions(connection: sa.Connection, site: str) -> dict[Shelf, Condition]:
+    rows = connection.execute(sa.select(catalog_reads).where(_R.site == site))
+    return {Shelf(*row[:3]): Condition(*row[3:]) for row in rows}
+
+
+def note(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
+    """Sets members of its `Condition`, and begins a shelf that is not there."""
+    if not connection.scalar(sa.select(sa.func.count()).where(shelf.rows_in(catalog_reads))):
+        connection.execute(catalog_reads.insert(), shelf._asdict() | Condition()._asdict() | news)
+    elif news:
+        update(connection, shelf, **news)
+
+
+def update(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
+    """Like `note`, but only for a shelf that is there."""
+    connection.execute(catalog_reads.update().where(shelf.rows_in(catalog_reads)).values(news))
+
+
+def count_anew(connection: sa.Connection, shelf: Shelf, settings: str) -> None:
+    """Forgets its counts, unless they are of these settings."""
+    if conditions(connection, shelf.site).get(shelf, Condition()).counted_with == settings:
+        return
+    note(connection, shelf, counted_with=settings)
+    for table in (progress, totals, uncounted):
+        connection.execute(table.delete().where(shelf.rows_in(table)))
+    names = ("record", *Shelf._fields)
+    marks = sa.select(*(catalog.c[name] for name in names), catalog.c.position, sa.literal(_stamp(), sa.BigInteger))
+    connection.execute(uncounted.insert().from_select([*names, "turn", "stamp"], marks.where(shelf.rows_in(catalog))))
+
+
+def forget_counts(connection: sa.Connection) -> None:
+    """Of all sites. The next view has them counted anew."""
+    connection.execute(catalog_reads.update().values(counted_with=""))
+
+
+def mark(connection: sa.Connection, site: str, resource: str, ids: Collection[str]) -> None:
+    """These records are to be counted again, for all audiences: what one may see depends on what the others get.
+
+    A few go first, so that an editor's own work shows at once, also behind a large import.
+    """
+    where = (_R.site == site, _R.resource == resource, _R.counted_with != "")
+    first, stamp = _FIRST if len(ids) <= _FEW else time.time_ns() // 1000, _stamp()
+    for audience in connection.scalars(sa.select(_R.audience).where(*where)).all() if ids else ():
+        shelf = Shelf(site, audience, resource)
+        unmark(connection, shelf, list(ids))
+        rows = [{**shelf._asdict(), "record": key, "turn": first + n, "stamp": stamp} for n, key in enumerate(ids)]
+        connection.execute(uncounted.insert(), rows)
+
+
+def unmark(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> None:
+    for some in slices(ids):
+        connection.execute(uncounted.delete().where(shelf.rows_in(uncounted), _U.record.in_(some)))
+
+
+def marked(connection: sa.Connection, shelf: Shelf, most: int) -> dict[str, int]:
+    """The next records to count, each with a stamp that changes when it is marked again."""
+    query = sa.select(_U.record, _U.stamp).where(shelf.rows_in(uncounted)).order_by(_U.turn).limit(most)
+    return {row.record: row.stamp for row in connection.execute(query)}
+
+
+def stamps(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, int]:
+    query = sa.select(_U.record, _U.stamp).where(shelf.rows_in(uncounted))
+    return {key: stamp for some in slices(ids) for key, stamp in connection.execute(query.where(_U.record.in_(some)))}
+
+
+def count_marked(connection: sa.Connection, shelf: Shelf) -> int:
+    return connection.scalar(sa.select(sa.func.count()).where(shelf.rows_in(uncounted))) or 0
+
+
+def with_marks(connection: sa.Connection, site: str) -> list[Shelf]:
+    has_marks = sa.exists().where(*(_U[name] == _R[name] for name in Shelf._fields))
+    query = sa.select(_R.site, _R.audience, _R.resource).where(_R.site == site, has_marks)
+    return [Shelf(*row) for row in connection.execute(query)]
+
+
+def withdraw(connection: sa.Connection, shelf: Shelf, reason: str) -> None:
+    """Empties the shelf of an audience that the upstream refuses. It is tried again when it has grown old."""
+    _empty(connection, shelf)
+    update(connection, shelf, read_at=time.time(), failure=reason.replace("\0", ""))
+
+
+def drop(connection: sa.Connection, shelf: Shelf) -> None:
+    _empty(connection, shelf)
+    connection.execute(catalog_reads.delete().where(shelf.rows_in(catalog_reads)))
+
+
+def _empty(connection: sa.Connection, shelf: Shelf) -> None:
+    for table in (catalog, progress, totals, uncounted):
+        connection.execute(table.delete().where(shelf.rows_in(table)))
+
+
+def slices(ids: Sequence[str]) -> Iterator[Sequence[str]]:
+    return (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
+
+
+def _stamp() -> int:
+    return secrets.randbits(62)

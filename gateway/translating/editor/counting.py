@@ -1,0 +1,107 @@
+"""Counts the records whose originals or translations have changed, so that views need not."""
+
+import asyncio
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+
+import sqlalchemy as sa
+
+from gateway.runtime.site import LiveSite
+from gateway.store import chores, progress, shelves
+from gateway.store.progress import ORIGINALS, Counted, Counts
+from gateway.store.shelves import Condition, Shelf
+from gateway.tasks.pacing import Pace
+from gateway.translating.editor.stacks import Stack, stack_of
+from gateway.translating.editor.words import searchable
+from gateway.translating.renewal import settings_digest
+
+_MOST_RECORDS = 500
+_RECORDS_BEFORE_A_VIEW = 100
+_SECONDS_BEFORE_A_VIEW = 0.08
+_SECONDS_OF_A_BATCH = 0.5
+_PATIENCE = 1
+
+
+async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
+    """Before a view: has these shelves read and counted from now on, and counts what can be counted at once.
+
+    The rest is the keeper's. A view does not wait for a long import, which holds the store's write lock.
+    """
+    known, deadline = (
+        await live.store.read(shelves.conditions, live.site.name),
+        time.monotonic() + _SECONDS_BEFORE_A_VIEW,
+    )
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_PATIENCE):
+            for shelf in wanted:
+                condition, settings = known.get(shelf, Condition()), settings_digest(live.site, shelf.resource)
+                if condition.counted_with != settings:
+                    await live.store.note(_begin, shelf, settings, condition.read_with != settings)
+                await count_some(live, shelf, _RECORDS_BEFORE_A_VIEW, deadline)
+
+
+async def waiting_shelves(live: LiveSite) -> list[Shelf]:
+    found = await live.store.read(shelves.with_marks, live.site.name)
+    return [shelf for shelf in found if shelf.resource in live.site.resources]
+
+
+async def count_all(live: LiveSite) -> None:
+    """The shelves take turns, so that a large one does not hold up the others."""
+    while waiting := await waiting_shelves(live):
+        for shelf in waiting:
+            await count_some(live, shelf, _MOST_RECORDS, time.monotonic() + _SECONDS_OF_A_BATCH)
+
+
+async def count_some(live: LiveSite, shelf: Shelf, most: int, deadline: float) -> None:
+    """At least one, if any waits."""
+    store, codes = live.store, [language.code for language in live.site.languages[1:]]
+    stamps = await store.read(shelves.marked, shelf, most)
+    if not stamps:
+        return
+    stack, pace = await store.read(stack_of, live.site, shelf, codes, list(stamps)), Pace()
+    found: dict[str, Counted | None] = {}
+    unheard: dict[str, set[str]] = {}
+    for record in stamps:
+        found[record] = await _counted(stack, record, codes, unheard, pace) if record in stack.kept else None
+        if time.monotonic() > deadline:
+            break
+    await store.note(progress.put, shelf, found, stamps)
+    if unheard:
+        await store.note(_ask_others, shelf, unheard)
+
+
+async def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[str, set[str]], pace: Pace) -> Counted:
+    kept, fields = stack.kept[record], stack.resource.fields
+    languages: dict[str, tuple[Counts, str]] = {}
+    untouched = None
+    for code in codes:
+        has_texts = (record, code) in stack.stored or code in kept.elsewhere
+        if has_texts or untouched is None:
+            sheet = stack.sheet(record, code)
+            languages[code] = sheet.counts, "\n".join(words for row in sheet.rows for words in row.own_words)
+            untouched = untouched if has_texts else languages[code]
+            for audience in sheet.unheard:
+                unheard.setdefault(audience, set()).add(record)
+            await pace.step()
+        else:
+            languages[code] = untouched
+    documents = fields.documents(kept.originals)
+    words = [searchable(record, is_segment=False)]
+    for key, value in kept.originals.items():
+        segments = documents[key].segments.values() if key in documents else ()
+        words += [searchable(one.text, is_segment=True) for one in segments] or [searchable(value, is_segment=False)]
+    return Counted(kept.position, {ORIGINALS: (Counts(), "\n".join(words)), **languages})
+
+
+def _begin(connection: sa.Connection, shelf: Shelf, settings: str, needs_reading: bool) -> None:
+    shelves.count_anew(connection, shelf, settings)
+    if needs_reading:
+        chores.ask(connection, shelf.site, shelf.resource)
+
+
+def _ask_others(connection: sa.Connection, shelf: Shelf, unheard: dict[str, set[str]]) -> None:
+    """Once those catalogs have the records anew, they are counted again."""
+    for audience, ids in unheard.items():
+        shelves.note(connection, shelf._replace(audience=audience))
+        chores.ask(connection, shelf.site, shelf.resource, ids)

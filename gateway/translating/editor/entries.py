@@ -1,0 +1,149 @@
+"""Decides what becomes of the text in one of the editor's boxes."""
+
+from dataclasses import dataclass
+from hashlib import blake2b
+from typing import Any, Literal
+
+from gateway.model.faults import carried_over, wrong_kind
+from gateway.model.source import Translation
+from gateway.overlay.edits import least_likeness, likeness, same_text, visible_text
+from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
+from gateway.store.placement import Placement
+from gateway.store.segments import edits_for
+from gateway.translating.editor.checks import findings
+from gateway.translating.editor.forms import Form, form_of, typed, value_of
+from gateway.translating.editor.sheet import Row, Sheet
+from gateway.wire import jsontext
+from gateway.wire.errors import Problem, excerpt
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A box as the translator has it before them. The record may have changed since."""
+
+    action: Literal["draft", "publish", "discard", "remove"]
+    key: str
+    form: Form
+    original: str
+    stamp: str
+    text: str = ""
+    neighbours: tuple[str | None, str | None] = (None, None)
+    """The keys of the boxes above and below it."""
+    overrules: bool = False
+    """Whether to publish it in spite of doubts."""
+
+
+def stamp_of(row: Row) -> str:
+    """Changes when a person changes the text or its draft. A machine's text is in nobody's way."""
+    values = [text.value if text and not text.engine else None for text in (row.live, row.draft)]
+    return blake2b(jsontext.encode(values), digest_size=8).hexdigest()
+
+
+def shown(row: Row, form: Form, entry: Any) -> str:
+    """A translation or draft in a box. An outdated segment gets the codes of the present original."""
+    if not isinstance(entry, Translation):
+        return typed(form, entry)
+    if row.segment and type(entry.original) is str and type(entry.value) is str:
+        return carried_over(entry.original, row.original, entry.value)
+    return typed(form, entry.value)
+
+
+def is_outdated(text: Stored | None, row: Row) -> bool:
+    return text is not None and text.original is not UNKNOWN and not same_text(text.original, row.original)
+
+
+def row_for(sheet: Sheet, entry: Entry) -> Row | None:
+    """Where the box's original stands now, or what it has become. None if it is gone."""
+    fields, row = sheet.resource.fields, sheet.by_key.get(entry.key)
+    path = fields.path_of(entry.key)
+    if path is None:
+        raise Problem(400, f"{excerpt(entry.key)!r} is no translatable field of {sheet.resource.name}.")
+    if not path.repeats or (row and (path.goes_by_id or typed(entry.form, row.original) == entry.original)):
+        return row
+    kin = [row for row in sheet.rows if fields.path_of(row.key) is path]
+    between = _between(kin, *entry.neighbours)
+    for row in (*between, *kin):
+        known = (
+            row.original,
+            *(text.original for text in (row.live, row.draft) if text and text.original is not UNKNOWN),
+        )
+        if entry.original in (typed(entry.form, original) for original in known):
+            return row
+    old = visible_text(entry.original)
+    scored = [(likeness(old, visible_text(row.original)), row) for row in between if row.state != "translated"]
+    score, best = max(scored, key=lambda pair: pair[0], default=(0, None))
+    return best if score >= least_likeness(old) else None
+
+
+def _between(rows: list[Row], above: str | None, below: str | None) -> list[Row]:
+    """The neighbours were other texts, however alike they are."""
+    keys = [row.key for row in rows]
+    return rows[keys.index(above) + 1 if above in keys else 0 : keys.index(below) if below in keys else None]
+
+
+def edits_of(sheet: Sheet, row: Row, entry: Entry) -> list[Edit]:
+    """Raises a Problem for a text that may not be stored so."""
+    if not row.is_writable:
+        sheet.resource.must_be_writable()
+        raise Problem(409, f"This text comes from the source {row.source or 'of another user'}; change it there.")
+    if form_of(sheet.resource.fields, row.key, row.original) is not entry.form:
+        raise Problem(409, "The original has become another kind of value. Copy your text, and load the page again.")
+    discarding = [Edit(row.draft.address, None)] if row.draft else []
+    if entry.action in ("discard", "remove"):
+        return discarding + ([Edit(row.live.address, None)] if row.live and entry.action == "remove" else [])
+    seen = row.original if typed(entry.form, row.original) == entry.original else value_of(entry.form, entry.original)
+    if entry.action == "publish":
+        edits = _publishing(sheet, row, entry, seen)
+        return edits + [edit for edit in discarding if all(edit.address != other.address for other in edits)]
+    return _drafting(sheet, row, entry, seen, discarding)
+
+
+def left_over(sheet: Sheet, entry: Entry, author: str) -> list[Edit]:
+    """For a box whose original is gone. Its text stays a draft, which its author can still read."""
+    address = sheet.version._replace(field=entry.key, mode=DRAFT)
+    there = sheet.placement.stored[DRAFT].get(entry.key)
+    if there and (there.author != author or there in sheet.placement.texts(DRAFT).values()):
+        raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
+    value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
+    return [Edit(address, value, value_of(entry.form, entry.original))]
+
+
+def _drafting(sheet: Sheet, row: Row, entry: Entry, seen: Any, discarding: list[Edit]) -> list[Edit]:
+    """A stray space is no review, so it leaves a stale or machine-made text as it is."""
+    value, words = value_of(entry.form, entry.text), entry.text.split()
+    published = shown(row, entry.form, row.entry)
+    needs_review = row.state == "stale" or (row.live and row.live.engine)
+    if value is None or entry.text == published or (needs_review and words == published.split()):
+        return discarding
+    if row.draft and (row.draft.engine or is_outdated(row.draft, row)):
+        is_untouched = words == shown(row, entry.form, row.draft.entry).split()
+        if is_untouched:
+            return []
+    _refuse_scripts(sheet, row, value)
+    if wrong := wrong_kind(row.original, value):
+        raise Problem(400, f"This cannot be saved: it {wrong}.")
+    return [sheet.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
+
+
+def _publishing(sheet: Sheet, row: Row, entry: Entry, seen: Any) -> list[Edit]:
+    fields = sheet.resource.fields
+    value = value_of(entry.form, entry.text.strip() if entry.original == entry.original.strip() else entry.text)
+    if value is None:
+        raise Problem(400, "There is no text to publish.")
+    if row.segment and row.state == "spare":
+        raise Problem(409, "This field has a whole translation. Publish the record once each of its parts has a draft.")
+    found = findings(fields, row.key, seen, value)
+    if reasons := found.faults or ([] if entry.overrules else found.doubts):
+        raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
+    if (path := fields.path_of(row.key)) and path.format:
+        stored = [text for texts in sheet.placement.stored.values() for text in texts.values()]
+        as_seen = Placement(fields, {**sheet.kept.originals, row.key: seen}, sheet.version, stored)
+        return edits_for(as_seen, {row.key: value}, PUBLISHED)
+    return [sheet.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
+
+
+def _refuse_scripts(sheet: Sheet, row: Row, value: Any) -> None:
+    """Some dialects serve drafts."""
+    path = sheet.resource.fields.path_of(row.key)
+    if path and path.format and (script := path.format.adds_script(row.original, value)):
+        raise Problem(400, f"This cannot be saved, since it adds {script}.")

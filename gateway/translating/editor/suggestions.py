@@ -1,0 +1,108 @@
+"""Translations to start from: those of similar texts on the site, and the engine's."""
+
+import asyncio
+from functools import partial
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from gateway.model.codes import plain
+from gateway.model.doubts import doubts
+from gateway.model.engine import EngineError
+from gateway.model.faults import carried_over
+from gateway.overlay.edits import likeness
+from gateway.store import browsing, catalog
+from gateway.store.coded import as_coded, as_value
+from gateway.store.shelves import TOOLS
+from gateway.telemetry.logs import log
+from gateway.translating.editor.bench import Bench
+from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.stacks import stack_of
+from gateway.translating.editor.words import folded, telling_words
+from gateway.translating.machine.budget import Budget
+from gateway.translating.machine.masking import Masked
+from gateway.translating.machine.sending import Sender
+from gateway.translating.survey import translatable
+from gateway.wire.errors import Problem
+
+_RECORDS_OF_A_RESOURCE = 12
+_LEAST_LIKENESS = 65
+_MOST_SUGGESTIONS = 3
+_LONGEST_PHRASE = 200
+_ENGINE_SECONDS = 30
+
+
+class Similar(NamedTuple):
+    likeness: int
+    """100 only for the very same words."""
+    value: Any
+    """With the codes of the text that it is offered for."""
+    original: str
+    title: str
+    is_by_machine: bool
+
+
+def similar(connection: sa.Connection, bench: Bench, sheet: Sheet, row: Row) -> list[Similar]:
+    """The best first. They come from the user's own catalog, and only from translations that are current there."""
+    fields = bench.resource.fields
+    if not (mine := as_coded(fields, row.key, row.original)):
+        return []
+    words, found = folded(plain(mine)), list[Similar]()
+    for other in _candidates(connection, bench, words):
+        for one in other.rows:
+            is_itself = (other.version, one.key) == (sheet.version, row.key)
+            if one.state != "translated" or is_itself:
+                continue
+            if score := likeness(words, one.original_words, _LEAST_LIKENESS):
+                original, value = (as_coded(other.resource.fields, one.key, v) for v in (one.original, one.value))
+                if original and value:
+                    offered = as_value(fields, row.key, carried_over(original, mine, value), row.original)
+                    score = 100 if plain(original) == plain(mine) else min(int(score), 99)
+                    by_machine = bool(one.live and one.live.engine)
+                    found.append(Similar(score, offered, plain(original), other.kept.title, by_machine))
+    best: dict[str, Similar] = {}
+    for one_found in sorted(found, key=lambda one: (-one.likeness, one.is_by_machine)):
+        best.setdefault(repr(one_found.value), one_found)
+    return list(best.values())[:_MOST_SUGGESTIONS]
+
+
+def _candidates(connection: sa.Connection, bench: Bench, words: str) -> list[Sheet]:
+    code, found = bench.language.code, list[Sheet]()
+    for resource in translatable(bench.site):
+        shelf = bench.shelf._replace(resource=resource.name)
+        ids = browsing.sharing_words(
+            connection, shelf, code, words[:_LONGEST_PHRASE], telling_words(words), _RECORDS_OF_A_RESOURCE
+        )
+        found += stack_of(connection, bench.site, shelf, [code], ids).sheets(code) if ids else ()
+    return found
+
+
+def has_engine(bench: Bench) -> bool:
+    return bool(bench.site.machine.engine) and bench.site.machine.may_send(bench.resource.name)
+
+
+async def from_engine(bench: Bench, record: str, row: Row) -> tuple[Any, list[str]]:
+    """The engine's translation, which is not stored, and the doubts about it."""
+    fields, machine = bench.resource.fields, bench.site.machine
+    if not has_engine(bench):
+        raise Problem(409, f"No engine is set for {bench.resource.name}.")
+    if (coded := as_coded(fields, row.key, row.original)) is None:
+        raise Problem(409, "An engine takes only text.")
+    shared = await bench.store.read(catalog.originals, bench.shelf._replace(audience=TOOLS), [record])
+    if fields.with_segments(shared.get(record, {})).get(row.key) != row.original:
+        raise Problem(403, "Only texts that toolHeaders open go to the engine, and their catalog lacks this one.")
+    sender = Sender(machine, bench.live.registry, Budget(), partial(log.info, "%s"))
+    masked = Masked(coded, machine.keep, sender.engine.most_bytes)
+    try:
+        async with asyncio.timeout(_ENGINE_SECONDS):
+            answers = await sender.answers(masked.pieces, await sender.pair(bench.site.default, bench.language))
+    except EngineError as error:
+        raise Problem(502, f"{error}.") from None
+    except TimeoutError:
+        raise Problem(504, f"{sender.name} has not answered within {_ENGINE_SECONDS} s.") from None
+    finally:
+        await sender.engine.close()
+    if any(piece not in answers for piece in masked.pieces):
+        raise Problem(502, f"{sender.last_refusal}.")
+    answer = masked.unmasked([answers[piece] for piece in masked.pieces])
+    return as_value(fields, row.key, answer, row.original), doubts(coded, answer, machine.keep)

@@ -1,0 +1,82 @@
+"""Texts as a search sees them, and the words that differ between two."""
+
+import re
+import unicodedata
+from typing import Any, Literal
+
+from rapidfuzz.distance import Indel
+
+from gateway.model.codes import plain
+from gateway.overlay.edits import visible_text
+
+Run = tuple[Literal["same", "del", "ins"], str]
+
+_PLAIN_LETTERS = {"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ı": "i", "ł": "l", "’": "'", "\u0640": ""}
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x1b]")
+_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+_MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
+_TOKEN = re.compile(rf"</?[a-z]+[0-9]+/?>|\s+|(?:[^\W{_UNSPACED}]|[{_MARKS}])+|.", re.DOTALL)
+_TELLING = re.compile(rf"[{_UNSPACED}]{{2,3}}|(?:[^\W{_UNSPACED}]|[{_MARKS}]){{3,40}}")
+_MOST_TOKENS = 20_000
+_TELLING_WORDS = 8
+
+
+class _Letters(dict[int, str]):
+    """For `str.translate`. Accents and invisible characters go."""
+
+    def __missing__(self, code: int) -> str:
+        letter = chr(code)
+        is_unseen = unicodedata.combining(letter) or unicodedata.category(letter) in ("Cf", "Cs")
+        self[code] = "" if is_unseen else _PLAIN_LETTERS.get(letter, letter)
+        return self[code]
+
+
+_letters = _Letters()
+
+
+def folded(text: str) -> str:
+    """On one line, in lower case and without accents."""
+    text = text.lower() if text.isascii() else unicodedata.normalize("NFKD", text).casefold().translate(_letters)
+    return " ".join(_CONTROLS.sub("", text).split())
+
+
+def searchable(value: Any, *, is_segment: bool) -> str:
+    if type(value) is str and "<" not in value and "&" not in value:
+        return folded(value)
+    return folded(plain(value) if is_segment and type(value) is str else visible_text(value))
+
+
+def telling_words(text: str) -> list[str]:
+    """The longest first, since they tend to be the rarest."""
+    return sorted(dict.fromkeys(_TELLING.findall(text)), key=len, reverse=True)[:_TELLING_WORDS]
+
+
+def changes(before: str, after: str) -> list[Run]:
+    """Word by word. Scripts without spaces go by the character."""
+    old, new = _TOKEN.findall(before), _TOKEN.findall(after)
+    start = _common(old, new)
+    end = _common(old[start:][::-1], new[start:][::-1])
+    middle = _differences(old[start : len(old) - end], new[start : len(new) - end])
+    runs: list[Run] = [("same", "".join(old[:start])), *middle, ("same", "".join(old[len(old) - end :]))]
+    return [run for run in runs if run[1]]
+
+
+def _common(one: list[str], other: list[str]) -> int:
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((at for at, (a, b) in pairs if a != b), min(len(one), len(other)))
+
+
+def _differences(old: list[str], new: list[str]) -> list[Run]:
+    if max(len(old), len(new)) > _MOST_TOKENS:
+        return [("del", "".join(old)), ("ins", "".join(new))]
+    runs: list[Run] = []
+    removed = added = ""
+    for step in Indel.opcodes(old, new):
+        before, after = "".join(old[step.src_start : step.src_end]), "".join(new[step.dest_start : step.dest_end])
+        # A space between two changed words is part of the change.
+        if step.tag == "equal" and not before.isspace():
+            runs += [("del", removed), ("ins", added), ("same", before)]
+            removed = added = ""
+        else:
+            removed, added = removed + before, added + after
+    return [*runs, ("del", removed), ("ins", added)]
