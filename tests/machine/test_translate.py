@@ -10,7 +10,7 @@ import pytest
 
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import GATEWAY, eventually
-from tests.support.shop import EDITOR, things
+from tests.support.shop import EDITOR, things, titles
 
 ARTICLE = {
     "title": "Harbour",
@@ -279,3 +279,25 @@ def test_a_dialect_publishes_no_answer_that_has_failed(site):
     client.put("/api/things/1?locale=de", json={"data": {"note": "Alt"}}, headers=EDITOR).raise_for_status()
     assert client.get("/_gateway/translations/things/1/de", headers=EDITOR).json() == {"title": "CHAIR", "note": "Alt"}
     assert client.counts()["machine"] == 1
+
+
+@pytest.mark.parametrize("text", ["Größe der Häuser", "漢字", "<b1>x", "&amp;lt;b1>", "a\\b\t%_"])
+def test_reuse_finds_an_original_however_the_store_spells_it(site, text):
+    client = site(text, text, engine=None)
+    client.store(1, {"title": f"{text} DE"})
+    client.translate("--publish")
+    assert client.german(2)["title"] == f"{text} DE"
+
+
+def test_a_regions_readers_keep_a_persons_text_from_their_language(site):
+    falls_back = {"fallbackType": "fallback", "fallbacks": ["de"]}
+    others = [{"locale": "de_CH", "base": "/ch/", **falls_back}, {"locale": "es", **falls_back}]
+    client = site("Chair", "Table", "Lamp", languages=["en", "de", *others], cache=False)
+    client.store(1, {"title": "Stuhl"})
+    client.store(3, {"title": "Lampe"})
+    client.shop.records[2]["title"] = "Sofa"
+    assert "1 held back: its readers get a person's translation in de" in client.translate("--publish").stdout
+    assert [titles(client.get(f"/{base}/api/things")) for base in ("ch", "es")] == [
+        ["Stuhl", "TABLE", "SOFA"],
+        ["CHAIR", "TABLE", "SOFA"],
+    ]

@@ -3,7 +3,10 @@
 from collections.abc import AsyncIterator, Collection, Mapping
 from itertools import islice
 
+from gateway.files.units import Key
 from gateway.model.language import Language
+from gateway.model.locales import primary
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.store.coded import as_coded
 from gateway.store.offers import Place
@@ -26,17 +29,32 @@ class Needs:
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
         in_store, pace = {spec.name for spec in resource.sources if spec.is_writable}, Pace()
+        inherited = await self._inherited(resource, records) if "missing" in states else {}
         async for text in _surveyed(self._desk, resource, self._language, records):
             is_elsewhere = bool(text.source) and text.source not in in_store
             if text.state in states:
-                self._add(Place(resource, text.key.id, text.key.field, is_elsewhere), text)
+                place = Place(resource, text.key.id, text.key.field, is_elsewhere)
+                self._add(place, text, inherited if text.state == "missing" else {})
             elif text.state == "translated" and is_elsewhere and text.key.field != resource.slug:
                 original, value = (as_coded(resource.fields, text.key.field, v) for v in (text.original, text.value))
                 if original and value:
                     self.elsewhere[original] = value
             await pace.step()
 
-    def _add(self, place: Place, text: Text) -> None:
+    async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[Key, str]:
+        """The places that a person has translated in a fallback of the same language, as `de` is for `de-CH`."""
+        found = {}
+        for other in self._desk.site.languages[1:]:
+            if other.code in self._language.chain[1:] and primary(other.tag) == primary(self._language.tag):
+                async for text in _surveyed(self._desk, resource, other, records):
+                    if text.state == "translated" and not text.engine:
+                        found[text.key] = other.code
+        return found
+
+    def _add(self, place: Place, text: Text, inherited: Mapping[Key, str]) -> None:
+        if code := inherited.get(text.key) or inherited.get(text.key._replace(field=field_key(place.key))):
+            self._tally.hold_back(place, f"its readers get a person's translation in {code}")
+            return
         fields = place.resource.fields
         # A stale whole translation is followed by segments.
         parsed = fields.documents({place.key: text.original}).get(place.key)

@@ -44,7 +44,7 @@ def reusable(
 
 def _telling_words(text: str) -> str:
     """A part that is spelled the same in the store's JSON."""
-    parts: list[str] = re.findall(r"[\w ]{1,60}", re.sub("<[^<>]*>", "<>", text))
+    parts: list[str] = re.findall(r"[\w ]{1,60}", re.sub("<[^<>]*>|&(?:amp;)*lt;", "<>", text))
     return max(parts, key=len, default="")
 
 
