@@ -1,6 +1,7 @@
 """One suite for all engines, each against a stand-in on a real socket."""
 
 import asyncio
+import os
 import re
 from functools import partial
 
@@ -146,6 +147,28 @@ def test_no_engine_at_the_url(start, stage):
         HTMLResponse("", 301, {"location": "/other"}),
     ):
         assert "check the url" in client.translate("--url", stage.serve(page), status=1).stderr
+
+
+def test_an_https_url_is_reached_through_https_proxy_alone(site, stage):
+    async def hang_up(reader, writer):
+        seen.add((await reader.readline()).split()[0])
+        writer.close()
+
+    async def stop():
+        server.close()
+
+    client, seen, flags = site("Chair"), set(), ("--url", f"https://127.0.0.1:{free_port()}")
+    server = stage.run(asyncio.start_server(hang_up, "127.0.0.1", port := free_port()))
+    variables = {name: None for name in os.environ if name.lower().endswith("_proxy")}
+    variables["all_proxy"] = f"socks5://127.0.0.1:{free_port()}"
+    for more, methods in (
+        ({}, set()),
+        ({"https_proxy": f"http://127.0.0.1:{port}", "no_proxy": "127.0.0.1"}, set()),
+        ({"https_proxy": f"127.0.0.1:{port}"}, {b"CONNECT"}),
+    ):
+        assert "cannot reach" in client.translate(*flags, env=variables | more, status=1).stderr
+        assert seen == methods
+    stage.run(stop())
 
 
 def test_a_short_batch_shifts_no_text(start):

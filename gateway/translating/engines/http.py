@@ -75,12 +75,16 @@ class HttpEngine(Engine):
 
     @cached_property
     def _client(self) -> httpx.AsyncClient:
-        """An engine at an https URL is reached through the environment's proxy, if there is one."""
+        """An engine at an https URL is reached through `https_proxy`, unless `no_proxy` names its host."""
+        from urllib.request import getproxies, proxy_bypass
+
         import httpx
 
         is_secure, headers = self.base.lower().startswith("https:"), {"user-agent": "locale-gateway"}
         context = ssl.create_default_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        return httpx.AsyncClient(verify=context, trust_env=is_secure, timeout=None, headers=headers)
+        proxy = getproxies().get("https") if is_secure and not proxy_bypass(httpx.URL(self.base).host) else None
+        proxy = f"http://{proxy}" if proxy and "://" not in proxy else proxy
+        return httpx.AsyncClient(verify=context, proxy=proxy, trust_env=False, timeout=None, headers=headers)
 
 
 def described(status: int, body: Any) -> str:
