@@ -4,6 +4,7 @@ import asyncio
 import math
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,14 +19,15 @@ from gateway.model.language import Language
 from gateway.model.registry import Registry
 from gateway.model.site import Resource, Site
 from gateway.server.loading import load
+from gateway.store import chores
 from gateway.telemetry.logs import printable
-from gateway.translating import catalog
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.run import Records, Run
 from gateway.translating.machine.sending import Sender
+from gateway.translating.renewal import Renewal
 from gateway.translating.survey import idle_paths, stored_keys, translatable
-from gateway.wire.errors import InputError, excerpt
+from gateway.wire.errors import InputError, Outage, excerpt
 
 _KEY = "LOCALE_GATEWAY_ENGINE_KEY"
 _STATES = ("missing", "stale")
@@ -56,7 +58,7 @@ def translate(
     sender = (
         Sender(machine, config.registry, budget, lambda line: remark(line, one_line=True)) if machine.engine else None
     )
-    if sender and not dry_run and (setting := sender.engine.lacks()):
+    if sender and not dry_run and (setting := sender.lacking):
         other_way = {"key": f", or {_KEY}", "url": ", or give --url"}.get(setting, "")
         raise InputError(f"the engine {sender.name} needs a {setting}; set machine.{setting}{other_way}")
 
@@ -123,9 +125,10 @@ async def _fill(run: Run, languages: Sequence[Language], resources: Sequence[Res
         run.refusals += [str(error), "What was translated is stored. Run the command again to go on."]
     finally:
         if run.sender:
-            await run.sender.engine.close()
+            await run.sender.close()
         for line in _summary(run):
             click.echo(printable(line))
+        await _hand_over(run.desk, resources)
     if run.refusals:
         raise InputError("\n".join(map(printable, run.refusals)))
 
@@ -135,8 +138,10 @@ async def _read(desk: Desk, languages: Sequence[Language], resources: Sequence[R
     lending = [r for r in translatable(desk.site) if not all(spec.is_writable for spec in r.sources)]
     records = {}
     for resource in dict.fromkeys((*resources, *lending)):
+        renewal = await Renewal.begin(desk, resource)
         with progress_bar(f"Reading {resource.name}") as progress:
-            records[resource] = await catalog.read(desk, resource, progress, await _expected(desk, resource, languages))
+            records[resource] = await desk.reader.all(resource, progress, await _expected(desk, resource, languages))
+        await renewal.finish(records[resource])
         desk.warnings += idle_paths(resource, records[resource].values())
     warn(desk.warnings)
     return records
@@ -147,6 +152,15 @@ async def _expected(desk: Desk, resource: Resource, languages: Sequence[Language
     if resource.list_paths:
         return set()
     return {key for language in languages for key, _ in await stored_keys(desk, resource, language)}
+
+
+async def _hand_over(desk: Desk, resources: Sequence[Resource]) -> None:
+    """`auto` learns only now of what this run has read, or else both would pay for the same texts."""
+    machine = desk.site.machine
+    with suppress(Outage):
+        for resource in resources:
+            if machine.auto and machine.may_send(resource.name):
+                await desk.store.note(chores.ask, desk.site.name, resource.name)
 
 
 def _summary(run: Run) -> Iterator[str]:

@@ -73,8 +73,11 @@ def resolve_machine(
     options = engine.Options.model_construct(**{key: getattr(settings, key) for key in engine.Options.model_fields})
     machine = Machine(**shared, options=options)
     if machine.auto and not report.is_faulty(where):
-        if setting := engine(machine).lacks():
-            report.mistake((*where, setting), f"the engine {name} needs this key")
+        try:
+            if setting := engine(machine).lacks():
+                report.mistake((*where, setting), f"the engine {name} needs this key")
+        except Exception as error:
+            report.mistake((*where, "engine"), machine.without_key(registry.blame(error)))
         for warning in _of_auto(machine, site, resources):
             report.warn((*where, "auto"), warning)
     return machine

@@ -50,6 +50,9 @@ class Machine:
     def may_send(self, resource: str) -> bool:
         return self.resources is None or resource in self.resources
 
+    def without_key(self, message: str) -> str:
+        return message.replace(self.key, "***") if self.key else message
+
 
 class Engine:
     """One object serves one run, and is then closed."""

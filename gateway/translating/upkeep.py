@@ -64,7 +64,7 @@ class Upkeep:
                     await run.fill(language, records, records.keys())
         finally:
             if sender:
-                await sender.engine.close()
+                await sender.close()
             self._report(run)
         if budget.has_refused:
             log.warning("%s: dailyCharacters is used up, so some texts wait until 00:00 UTC", site.name)

@@ -101,6 +101,24 @@ def test_failures_are_logged_and_tried_again_and_cost_no_budget(site, warnings):
     assert (len(failures), KEY in "".join(failures)) == (2, False)
 
 
+def test_a_batch_that_times_out_may_have_been_paid_for(site, warnings):
+    client = site("Chair", machine={**AUTO, "dailyCharacters": 12, "timeout": 0.1})
+    client.engine.answer = lambda texts: asyncio.sleep(0.3, texts)
+    client.german()
+    eventually(lambda: any("dailyCharacters is used up" in line for line in warnings()))
+    assert sum(map(len, client.engine.texts)) <= 12
+
+
+def test_what_translate_is_sending_is_not_sent_by_auto_too(site):
+    client = site("Chair", machine=AUTO, languages=["en", "de", "es"], cache=False)
+    eventually(lambda: client.get("/es/api/things/1").json().get("title") == "CHAIR")
+    client.engine.answer = lambda texts: asyncio.sleep(0.5, list(map(shout, texts)))
+    client.shop.records[0]["title"] = "Table"
+    client.translate("--locale", "de")
+    eventually(lambda: client.get("/es/api/things/1").json().get("title") == "TABLE")
+    assert client.engine.texts.count("Table") == 2
+
+
 def test_no_request_waits_for_the_engine_and_no_edit_for_a_whole_resource(site):
     client, released = site("Chair", "Table", machine=AUTO, cache=False), threading.Event()
     becomes(client, 2, title="TABLE")

@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -183,3 +184,15 @@ def test_an_engine(proxy, cli):
     client.save()
     assert "reverse: warming up; trying again" in cli("translate", "--publish").stderr
     assert client.get("/de/api/things/1").json()["title"] == "en-US>de-DE riahC"
+
+
+@pytest.mark.parametrize("method", ["def __init__(self, _)", "def lacks(self)", "async def close(self)"])
+@pytest.mark.parametrize("auto", [False, True])
+def test_an_engine_that_fails_elsewhere_is_named_without_its_key(stage, cli, method, auto):
+    faulty = f"    {method}:\n        raise KeyError('s3cret')\n\n    async def translate"
+    Path("reverse.py").write_text(ENGINE.replace("    async def translate", faulty))
+    machine = {"engine": "reverse", "key": "s3cret", "auto": auto}
+    config = {"upstream": stage.serve(Shop()), "languages": ["en", "de"], "plugins": "reverse.py", "machine": machine}
+    Path("sites.yaml").write_text(json.dumps({**config, **stored_things()}))
+    result = cli("translate", status=0 if "close" in method else 1)
+    assert "plugin reverse.py, line 12: KeyError('***')" in result.stderr

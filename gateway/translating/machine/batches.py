@@ -6,7 +6,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gateway.model.engine import EngineError
 from gateway.store.offers import Offer, Place, checked
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.placing import Placer, Spot
@@ -77,7 +76,10 @@ class Batches:
 
     async def _send(self, batch: Sequence[_Item]) -> None:
         pieces, tally = [piece for item in batch for piece in item.masked.pieces], self.placer.tally
-        answers = {piece: piece for piece in pieces} if self.placer.dry_run else await self._answers(pieces)
+        if self.placer.dry_run:
+            answers = {piece: piece for piece in pieces}
+        else:
+            answers = await self.sender.answers(pieces, self.pair)
         tally.sent_texts += sum(bool(item.masked.pieces) for item in batch)
         tally.sent_characters += sum(map(len, set(pieces)))
         offers: dict[str, Offer] = {}
@@ -88,13 +90,6 @@ class Batches:
             else:
                 self._hold_back(item, self.sender.last_refusal)
         await self.placer.put(_spots([item for item in batch if item.text in offers]), offers, is_reused=False)
-
-    async def _answers(self, pieces: list[str]) -> dict[str, str]:
-        try:
-            return await self.sender.answers(pieces, self.pair)
-        except EngineError:
-            await self.sender.budget.give_back(sum(map(len, pieces)))
-            raise
 
     def _hold_back(self, item: _Item, reason: str) -> None:
         for place in item.places:

@@ -12,6 +12,11 @@ from gateway.wire.errors import excerpt
 
 T = TypeVar("T")
 _LONGEST_PAUSE = 120
+_ATTEMPTS_THAT_TIME_OUT = 3
+
+
+class TimedOut(EngineError):
+    """The engine has not answered, but may charge for the request."""
 
 
 class Caller:
@@ -19,33 +24,47 @@ class Caller:
 
     def __init__(self, machine: Machine, registry: Registry, tell: Callable[[str], None]) -> None:
         self.name = str(machine.engine)
-        self.engine: Engine = registry.engines[self.name](machine)
-        self._key, self._blame, self._tell = machine.key, registry.blame, tell
+        self._machine, self._blame, self._tell = machine, registry.blame, tell
+        try:
+            self.engine: Engine = registry.engines[self.name](machine)
+            self.lacking = self.engine.lacks()
+        except Exception as error:
+            raise EngineError(self._described(error)) from None
 
-    async def call(self, method: Callable[[], Awaitable[T]]) -> T:
+    async def call(self, method: Callable[[], Awaitable[T]], pay: Callable[[], Awaitable[object]] | None = None) -> T:
+        """After a timeout, it calls again only if `pay` gives a true value."""
         attempts = count(1)
         while True:
             try:
-                return await self._once(method)
+                async with asyncio.timeout(self.engine.timeout):
+                    return await method()
+            except TimeoutError:
+                await self._after_timeout(next(attempts), pay)
             except EngineBusy as busy:
                 await self._pause(busy, next(attempts))
             except (BatchRefused, LanguageRefused) as refusal:
-                raise type(refusal)(self._said(str(refusal))) from None
+                raise type(refusal)(self._described(refusal)) from None
             except Exception as error:
-                cause = str(error) if isinstance(error, EngineError) else self._blame(error)
-                raise EngineError(self._said(cause)) from None
+                raise EngineError(self._described(error)) from None
 
-    async def _once(self, method: Callable[[], Awaitable[T]]) -> T:
+    async def close(self) -> None:
+        """The work is done by now, so a failure is only told."""
         try:
-            async with asyncio.timeout(self.engine.timeout):
-                return await method()
-        except TimeoutError:
-            # Each attempt may be paid for, so there are few.
-            raise EngineBusy(f"no answer within the timeout of {self.engine.timeout:g} s", attempts=3) from None
+            await self.engine.close()
+        except Exception as error:
+            self._tell(self._described(error))
+
+    async def _after_timeout(self, attempt: int, pay: Callable[[], Awaitable[object]] | None) -> None:
+        silence = EngineBusy(f"no answer within the timeout of {self.engine.timeout:g} s")
+        if attempt >= _ATTEMPTS_THAT_TIME_OUT:
+            raise TimedOut(f"{self._described(silence)}; tried {attempt} times") from None
+        if pay and not await pay():
+            raise TimedOut(f"{self._described(silence)}; the budget allows no other attempt") from None
+        await self._pause(silence, attempt)
 
     async def _pause(self, busy: EngineBusy, attempt: int) -> None:
         usual = self.engine.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.25)
-        pause, said = usual if busy.wait is None else busy.wait, self._said(str(busy))
+        pause, said = usual if busy.wait is None else busy.wait, self._described(busy)
         if pause > _LONGEST_PAUSE:
             raise EngineError(f"{said}; it asks for a pause of {pause:.0f} s") from None
         if attempt >= busy.attempts:
@@ -53,5 +72,6 @@ class Caller:
         self._tell(f"{said}; trying again in {pause:.0f} s")
         await asyncio.sleep(pause)
 
-    def _said(self, message: str) -> str:
-        return f"{self.name}: {excerpt(message.replace(self._key, '***') if self._key else message, 300)}"
+    def _described(self, error: Exception) -> str:
+        cause = str(error) if isinstance(error, EngineError) else self._blame(error)
+        return f"{self.name}: {excerpt(self._machine.without_key(cause), 300)}"

@@ -7,7 +7,7 @@ from gateway.model.engine import BatchRefused, EngineError, Machine
 from gateway.model.language import Language
 from gateway.model.registry import Registry
 from gateway.translating.machine.budget import Budget
-from gateway.translating.machine.calling import Caller
+from gateway.translating.machine.calling import Caller, TimedOut
 from gateway.translating.machine.masking import fingerprint
 
 Pair = tuple[str, str]
@@ -21,6 +21,7 @@ class Sender:
     def __init__(self, machine: Machine, registry: Registry, budget: Budget, tell: Callable[[str], None]) -> None:
         self._caller = Caller(machine, registry, tell)
         self.name, self.engine, self.budget = self._caller.name, self._caller.engine, budget
+        self.lacking, self.close = self._caller.lacking, self._caller.close
         self.last_refusal = ""
         self._most_texts = self.engine.most_texts
         self._successes = self._failures = 0
@@ -34,19 +35,24 @@ class Sender:
         return texts <= self._most_texts and size <= self.engine.most_bytes
 
     async def answers(self, pieces: Sequence[str], pair: Pair) -> dict[str, str]:
-        """By piece. One that the engine will not answer is left out."""
+        """By piece. One that the engine will not answer is left out. The caller has taken them from the budget."""
         waiting, found = list(dict.fromkeys(pieces)), dict[str, str]()
-        while waiting:
-            batch = self._first_batch(waiting)
-            answers = await self._ask(batch, pair)
-            if answers is None and len(batch) > 1:
-                self._most_texts, self._successes = (len(batch) + 1) // 2, 0
-                continue
-            found |= self._counted(answers)
-            del waiting[: len(batch)]
-            for piece in batch if len(batch) > 1 else ():
-                if piece not in found and await self.budget.take([len(piece)]):
-                    found |= self._counted(await self._ask([piece], pair))
+        try:
+            while waiting:
+                batch = self._first_batch(waiting)
+                del waiting[: len(batch)]
+                answers = await self._ask(batch, pair)
+                if answers is None and len(batch) > 1:
+                    self._most_texts, self._successes = (len(batch) + 1) // 2, 0
+                    waiting[:0] = batch
+                    continue
+                found |= self._counted(answers)
+                for piece in batch if len(batch) > 1 else ():
+                    if piece not in found and await self.budget.take([len(piece)]):
+                        found |= self._counted(await self._ask([piece], pair))
+        except EngineError:
+            await self.budget.give_back(sum(map(len, waiting)))
+            raise
         return found
 
     def _first_batch(self, waiting: Sequence[str]) -> list[str]:
@@ -60,15 +66,21 @@ class Sender:
 
     async def _ask(self, batch: list[str], pair: Pair) -> dict[str, str] | None:
         """None where smaller batches may do better."""
+        size = sum(map(len, batch))
+        pay_again = partial(self.budget.take, [size])
         try:
-            answers = await self._caller.call(partial(self.engine.translate, batch, *pair))
+            answers = await self._caller.call(partial(self.engine.translate, batch, *pair), pay_again)
         except BatchRefused as refusal:
             self.last_refusal = str(refusal)
             return None
+        except EngineError as error:
+            if not isinstance(error, TimedOut):
+                await self.budget.give_back(size)
+            raise
         if not isinstance(answers, list | tuple) or len(answers) != len(batch) or _is_shuffled(batch, answers):
             self.last_refusal = f"{self.name}: its answer does not fit what was sent"
             # It has been paid for, so to ask again costs more.
-            return None if len(batch) > 1 and await self.budget.take([sum(map(len, batch))]) else {}
+            return None if len(batch) > 1 and await pay_again() else {}
         found = {piece: text for piece, text in zip(batch, answers, strict=True) if type(text) is str and text.strip()}
         if len(found) < len(batch):
             self.last_refusal = f"{self.name}: it gave no translation"
