@@ -3,13 +3,16 @@
 import base64
 import json
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 from tests.support.content_servers import real_server, relay_to
-from tests.support.programs import eventually, program, serving
+from tests.support.programs import ROOT, eventually, program, serving
+from tests.support.stage import Api
 
+pytestmark = pytest.mark.xdist_group("apertium")
 POSTS = "/wp-json/wp/v2/posts"
 CONTENT = (
     '<p>Dear {name}, you have %s new messages. Read <a href="https://example.org/a?b=1&amp;c=2">the red book</a> and '
@@ -33,10 +36,8 @@ def wordpress():
         yield url, {"Authorization": "Basic " + base64.b64encode(lines[-1].removeprefix("Basic ").encode()).decode()}
 
 
-def configuration(url):
-    fields = "[title.rendered: html, content.rendered: html, excerpt.rendered: html]"
-    resource = f"{{list: {POSTS}, item: '{POSTS}/{{id}}', shape: wordpress, fields: {fields}}}"
-    return f"upstream: {url}\napiPrefix: /wp-json/\nlanguages: [en, es]\nresources:\n  posts: {resource}\n"
+def init(cli, url):
+    return cli("init", url, "--languages", "en,es").stdout
 
 
 def fixed_parts(post):
@@ -49,7 +50,7 @@ def test_three_commands_give_every_post_in_spanish(stage, cli, wordpress, aperti
     new = english.post(
         POSTS, json={"title": "The red house", "content": CONTENT, "status": "publish"}, headers=desk
     ).json()
-    Path("sites.yaml").write_text(configuration(url))
+    Path("sites.yaml").write_text(init(cli, f"{url}/wp-json/"))
     assert ", 0 held back" in cli("translate", "--engine", "apertium", "--url", apertium, "--publish").stdout
     with serving("sites.yaml") as process:
         posts = {post["id"]: post for post in stage.client(process.url).get(f"/es{POSTS}?per_page=100").json()}
@@ -69,7 +70,8 @@ def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, a
     seen = []
     engine = stage.serve(stage.recorded(relay_to(apertium), seen))
     machine = {"engine": "apertium", "url": engine, "auto": True, "publish": True}
-    Path("sites.yaml").write_text(configuration(url) + f"machine: {json.dumps(machine)}\n")
+    users = "users: [{name: ops, token: a-token-of-some-length, admin: true}]"
+    Path("sites.yaml").write_text(f"{init(cli, url + POSTS)}machine: {json.dumps(machine)}\n{users}\n")
     with serving("sites.yaml") as process:
         client = stage.client(process.url)
         eventually(lambda: json.loads(cli("status", "--json").stdout)["posts"]["es"]["missing"] == 0, 90)
@@ -80,5 +82,29 @@ def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, a
         seen.clear()
         client.post(path, json={"content": "<p>The dog sleeps.</p><p>The boat is big.</p>"}, headers=desk)
         eventually(lambda: client.get("/es" + path).text.count("bote es grande") == 2)
-    # The paragraph, and the excerpt that WordPress makes of all paragraphs.
-    assert [one.path for one in seen].count("/translate") == 2
+        # The paragraph, and the excerpt that WordPress makes of all paragraphs.
+        assert [one.path for one in seen].count("/translate") == 2
+
+        stage.client(url).post(path, json={"title": "The white horse"}, headers=desk)
+        client.post("/_gateway/purge", headers={"Authorization": "Bearer a-token-of-some-length"}).raise_for_status()
+        eventually(lambda: "El caballo blanco" in client.get("/es" + path).text)
+
+
+def test_the_manual(stage, cli, apertium):
+    manual = (ROOT / "docs/machine.md").read_text().replace("http://127.0.0.1:2737", apertium)
+    articles = [{"id": 1, "title": "Hello World"}, {"id": 2, "title": "Good night"}]
+    url = stage.serve(Api({"/articles": articles, "/articles/1": articles[0], "/articles/2": articles[1]}))
+    Path("sites.yaml").write_text(init(cli, f"{url}/articles"))
+    steps = "".join(re.findall(r"^```console\n(.*?)^```", manual, re.M | re.S)).split("$ ")[1:]
+    assert len(steps) > 4
+    with serving("sites.yaml") as process:
+        for command, *expected in map(str.splitlines, steps):
+            name, *words = shlex.split(command.replace("http://127.0.0.1:8080", ""))
+            output = stage.client(process.url).get(words[-1]).text if name == "curl" else cli(*words).stdout
+            assert [line for line in expected if line not in output] == [], output
+
+    Path("capitals.py").write_text(*re.findall(r"^```python\n(.*?)^```", manual, re.M | re.S))
+    Path("sites.yaml").write_text(Path("sites.yaml").read_text() + "plugins: capitals.py\n")
+    articles[0]["title"] = "Tea & {cake}"
+    cli("translate", "--engine", "capitals", "--publish")
+    assert "'TEA & {cake}' <- es from store, machine-made (capitals)" in cli("explain", "/es/articles/1").stdout
