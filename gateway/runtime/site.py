@@ -121,6 +121,7 @@ class LiveSite:
     def watch_sources(self, tasks: Tasks, forget: Callable[[Collection[str]], None]) -> None:
         async def refresh(source: Source) -> None:
             if await source.refresh():
+                self.changed.add(source.resource.name)
                 whole = cache_tags.resource(self.site.name, source.resource.name)
                 # What a plugin has read from the upstream may have changed too.
                 forget([cache_tags.translations_of(whole) if source.is_built_in else whole])

@@ -2,15 +2,14 @@
 
 import asyncio
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from gateway.model.site import Resource
 from gateway.overlay.tree import Wanted, collect
 from gateway.runtime.site import LiveSite
-from gateway.store import catalog
-from gateway.store.catalog import TOOLS, Shelf
+from gateway.store import shelves
+from gateway.store.shelves import TOOLS, Shelf
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
 from gateway.translating.desk import Desk
@@ -18,6 +17,7 @@ from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import Records, Run
 from gateway.translating.machine.sending import Sender
 from gateway.translating.renewal import Renewal, audience_of
+from gateway.upstream.walk import RefusedPage
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 
@@ -35,18 +35,25 @@ class Upkeep:
         self.automatic = [r.name for r in translatable if machine.auto and machine.may_send(r.name)]
         """The resources that are translated in the background."""
 
-    def kept(self, shelves: Iterable[Shelf]) -> set[str]:
+    def kept(self, known: Iterable[Shelf]) -> set[str]:
         """The resources whose changes matter. A catalog that no tool has begun is not made."""
-        return {*self.automatic, *(shelf.resource for shelf in shelves if shelf.resource in self._site.resources)}
+        return {*self.automatic, *(shelf.resource for shelf in known if shelf.resource in self._site.resources)}
 
-    async def renew(self, name: str, ids: Collection[str] | None, shelves: Sequence[Shelf]) -> Records:
-        """These records or all, for each audience. Returns what `toolHeaders` open."""
+    async def renew(self, name: str, ids: Collection[str] | None, known: Sequence[Shelf]) -> Records:
+        """These records or all, for each audience, also where one fails. Returns what `toolHeaders` open."""
         resource, found = self._site.resources[name], dict[Resource, Mapping[str, Record]]()
-        audiences = {shelf.audience for shelf in shelves if shelf.resource == name}
-        if TOOLS in audiences or name in self.automatic:
-            found = await self._read(Desk(self._live, self._scope), resource, ids)
-        for audience in audiences - {TOOLS}:
-            await self._renew_own(Shelf(self._site.name, audience, name), resource, ids)
+        audiences = {shelf.audience for shelf in known if shelf.resource == name}
+        failures = []
+        for audience in sorted(audiences | {TOOLS} if name in self.automatic else audiences):
+            try:
+                if audience == TOOLS:
+                    found = await self._read(Desk(self._live, self._scope), resource, ids)
+                else:
+                    await self._renew_own(Shelf(self._site.name, audience, name), resource, ids)
+            except Problem as problem:
+                failures.append(problem)
+        if failures:
+            raise failures[0]
         return found
 
     async def translate(self, records: Records) -> bool:
@@ -71,12 +78,16 @@ class Upkeep:
         return not budget.has_refused
 
     async def _renew_own(self, shelf: Shelf, resource: Resource, ids: Collection[str] | None) -> None:
-        """A user's catalog that cannot be renewed is dropped. Their next visit makes a new one."""
-        if shelf.audience in self._users:
-            with suppress(Problem):
-                await self._read(Desk(self._live, self._scope, self._users[shelf.audience]), resource, ids)
-                return
-        await self._live.store.note(catalog.drop, shelf)
+        """A user whom the upstream refuses loses their catalog. In an outage they keep it, and can work on."""
+        if shelf.audience not in self._users:
+            await self._live.store.note(shelves.drop, shelf)
+            return
+        try:
+            await self._read(Desk(self._live, self._scope, self._users[shelf.audience]), resource, ids)
+        except Problem as problem:
+            if isinstance(problem, Outage) and not isinstance(problem, RefusedPage):
+                raise
+            await self._live.store.note(shelves.withdraw, shelf, problem.detail)
 
     async def _read(
         self, desk: Desk, resource: Resource, ids: Collection[str] | None
@@ -85,11 +96,13 @@ class Upkeep:
             ids = None
         renewal = await Renewal.begin(desk, resource, ids)
         if ids is None:
-            records = await desk.reader.all(resource, expected=renewal.known_ids)
+            async with renewal.reported() as progress:
+                records = await desk.reader.all(resource, progress, renewal.known_ids)
+                await renewal.finish(records)
         else:
             read = await each(partial(_visible, desk, resource), list(ids), _READS_AT_ONCE)
             records = {key: record for key, record in zip(ids, read, strict=True) if record}
-        await renewal.finish(records)
+            await renewal.finish(records)
         return {resource: records, **await self._embedded(desk, resource, records)}
 
     async def _embedded(self, desk: Desk, resource: Resource, records: Mapping[str, Record]) -> Records:

@@ -9,11 +9,11 @@ import sqlalchemy as sa
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.store import catalog, reading
-from gateway.store.catalog import TOOLS, Shelf
 from gateway.store.edits import Address, Stored
 from gateway.store.offers import Offer, Place, Verdict, obstacle, verdict
 from gateway.store.placement import Placement
 from gateway.store.segments import split_stored
+from gateway.store.shelves import TOOLS, Shelf
 from gateway.store.writing import Change
 from gateway.translating.desk import Desk
 from gateway.translating.machine.tally import Tally
