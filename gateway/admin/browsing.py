@@ -43,6 +43,15 @@ async def get_records(visit: Visit, request: Request) -> Response:
     )
 
 
+async def get_neighbour(visit: Visit, request: Request) -> Response:
+    """The record after or before another, and the one behind which a list must begin to have it first."""
+    bench, query = bench_of(visit, request), request.query_params
+    await prepare(visit.live, [bench.shelf])
+    wanted, after = filter_of(bench, request), query.get("after")
+    found = await bench.store.read(browsing.matching, wanted, 2, after or query.get("before"), backwards=not after)
+    return json_answer({"id": next(iter(found), None), "after": after or next(iter(found[1:]), None)})
+
+
 def _overview(connection: sa.Connection, site: Site, own: list[Shelf]) -> Record:
     known, now = shelves.conditions(connection, site.name), time.time()
     asked = {chore.resource for chore in chores.waiting(connection, site.name) if not (chore.record or chore.failures)}

@@ -50,6 +50,7 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "progress": {"GET": _on_catalog("browsing", "get_progress")},
     "renew": {"POST": _on_catalog("browsing", "renew")},
     "records": {"GET": _on_catalog("browsing", "get_records")},
+    "neighbour": {"GET": _on_catalog("browsing", "get_neighbour")},
     "record": {"GET": _on_catalog("editing", "get_record"), "POST": _on_catalog("editing", "post_record")},
     "publish": {"POST": _on_catalog("editing", "publish")},
     "suggestions": {"GET": _on_catalog("editing", "get_suggestions"), "POST": _on_catalog("editing", "ask_engine")},

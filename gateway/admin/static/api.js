@@ -4,11 +4,11 @@ const KEY = `locale-gateway ${location.pathname}`;
 const site = new URLSearchParams(location.search).get("site");
 
 export class Refusal extends Error {
-  constructor(response, body) {
-    const reason = body.detail ?? body["hydra:description"] ?? body.error?.message ?? body.message;
-    super(reason ?? `The gateway answered ${response.status}.`);
-    this.status = response.status;
-    this.etag = response.headers.get("etag");
+  /** The status is 0 where no answer came. */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+    this.mayPass = status === 0 || status === 401 || status === 408 || status === 429 || status >= 500;
   }
 }
 
@@ -32,14 +32,22 @@ export async function signIn(name, secret) {
 }
 
 export async function call(path, params = {}, { headers, ...options } = {}) {
-  const query = new URLSearchParams(site ? { ...params, site } : params);
-  const response = await fetch(`${path}?${query}`, {
-    ...options,
-    credentials: "omit",
-    headers: { ...headers, Authorization: sessionStorage.getItem(KEY) },
-  });
-  if (!response.ok) throw new Refusal(response, await response.json().catch(() => ({})));
-  return response;
+  const query = new URLSearchParams(Object.entries({ ...params, site }).filter(([, value]) => value != null && value !== ""));
+  const request = { ...options, credentials: "omit", headers: { ...headers, Authorization: sessionStorage.getItem(KEY) } };
+  const response = await fetch(`${path}?${query}`, request).catch(unreachable);
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  const reason = body.detail ?? body["hydra:description"] ?? body.error?.message ?? body.message;
+  throw new Refusal(response.status, reason ?? `The gateway answered ${response.status}.`);
 }
 
-export const read = async (...args) => (await call(...args)).json();
+export const read = async (...args) => (await call(...args)).json().catch(unreachable);
+
+export function post(path, params, body = {}, options = {}) {
+  const headers = { "Content-Type": "application/json" };
+  return read(path, params, { method: "POST", headers, body: JSON.stringify(body), ...options });
+}
+
+function unreachable() {
+  throw new Refusal(0, "The gateway cannot be reached.");
+}

@@ -1,132 +1,233 @@
-// One text: its original beside a translation that is edited in place. Texts only ever become text nodes.
+// One record in one language: its rows in reading order, and the way from one to the next.
 
-import { call } from "./api.js";
+import { href, note, view } from "./address.js";
+import { post, read } from "./api.js";
+import { button, fill, h, inLanguage, redraw } from "./dom.js";
+import { neighbour } from "./list.js";
+import { withoutCodes } from "./marks.js";
+import { failure, guarded, tell } from "./notices.js";
+import { answered, flush, inTurn } from "./outbox.js";
+import { Preview } from "./preview.js";
+import { publishDrafts } from "./publishing.js";
+import { Row } from "./row.js";
+import { languageOf, mayEdit, nameOf, session, sourceLanguage } from "./session.js";
+import { madeChange } from "./undo.js";
+import { FILTERS, badges, bar, counted, number, totalOf } from "./wording.js";
 
-const BY_SEGMENT = { segments: 1 };
-const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
-
-export function element(name, text = "", className = "") {
-  return Object.assign(document.createElement(name), { textContent: text, className });
-}
+const isPart = ({ data }) => data.state === "spare" && data.form === "segment";
 
 export class Editor {
-  constructor(text, { resource, language, original, onSaved }) {
-    this.text = text;
-    this.onSaved = onSaved;
-    this.path = ["translations", ...[resource, text.id, language.code].map(encodeURIComponent)].join("/");
-    this.node = document.querySelector("#text").content.firstElementChild.cloneNode(true);
-    this.saving = Promise.resolve();
-    this.input = this.find("textarea");
-    this.find(".id").textContent = text.id;
-    this.find(".field").textContent = text.label;
-    this.find(".original").lang = original.tag;
-    Object.assign(this.input, { value: text.value, lang: language.tag, readOnly: !(language.edit && text.writable) });
-    // A textarea changes line endings, so it is compared with what it made of the text.
-    this.saved = this.input.value;
-    this.input.setAttribute("aria-label", `${text.label} of ${text.id} in ${language.title}`);
-    this.show(text.state, text.source && text.stored === null ? `from ${text.source}` : "");
-
-    this.input.addEventListener("input", () => this.fit());
-    this.input.addEventListener("blur", () => this.save(false));
-    this.input.addEventListener("keydown", (event) => this.onKey(event));
-    this.find(".mine").addEventListener("click", () => this.settle(true));
-    this.find(".theirs").addEventListener("click", () => this.settle(false));
+  constructor({ resource, id, locale }) {
+    Object.assign(this, { target: Object.freeze({ resource, id, locale }), sheet: null, rows: [], active: null, unfolded: new Set() });
+    this.preview = new Preview(this);
+    this.head = h("div.head");
+    this.list = h("ol.rows");
+    this.foot = h("div.foot", {}, h("p.empty.soft", {}, "Loading…"));
+    this.node = h("section.editor", { "aria-label": "Record", tabindex: -1 }, this.head, h("div.panes", {}, h("div.sheet", {}, this.list, this.foot), this.preview.node));
   }
 
-  find(selector) {
-    return this.node.querySelector(selector);
+  shows({ resource, id, locale }) {
+    return resource === this.target.resource && id === this.target.id && locale === this.target.locale;
   }
 
-  get isDirty() {
-    return this.input.value !== this.saved;
-  }
-
-  fit() {
-    this.input.style.height = "auto";
-    this.input.style.height = `${this.input.scrollHeight + 2}px`;
-  }
-
-  show(state, note, isError = false) {
-    this.text.state = state;
-    Object.assign(this.find(".badge"), { textContent: state, className: `badge ${state}` });
-    Object.assign(this.find(".note"), { textContent: note, className: isError ? "note error" : "note" });
-    const runs = state === "stale" ? this.text.changes : [["same", this.text.original]];
-    this.find(".original").replaceChildren(...runs.map(([kind, words]) => (kind === "same" ? words : element(kind, words))));
-  }
-
-  onKey(event) {
-    if (event.key === "Escape") {
-      this.input.value = this.saved;
-      this.fit();
-    } else if (event.key === "Enter" && !event.shiftKey && !event.isComposing) {
-      event.preventDefault();
-      this.save(this.text.state === "stale");
-      this.node.nextElementSibling?.querySelector("textarea").focus();
-    }
-  }
-
-  save(evenUnchanged) {
-    this.saving = this.saving.then(async () => {
-      if (this.input.readOnly || this.theirs || !(this.isDirty || evenUnchanged)) return;
-      try {
-        await this.put(this.input.value);
-      } catch (error) {
-        this.show(this.text.state, `Not saved: ${error.message}`, true);
-      }
-    });
-    return this.saving;
-  }
-
-  async put(value) {
-    const { field, json } = this.text;
-    if (json && value.trim()) JSON.parse(value);
-    const body = `{${JSON.stringify(field)}: ${!value.trim() ? "null" : json ? value : JSON.stringify(value)}}`;
-    for (;;) {
-      try {
-        const headers = { "Content-Type": "application/json", "If-Match": this.text.etag };
-        const response = await call(this.path, BY_SEGMENT, { method: "PUT", headers, body });
-        Object.assign(this.text, { etag: response.headers.get("etag"), stored: (await response.json())[field] });
-        this.saved = value;
-        this.show(value.trim() ? "translated" : "missing", "Saved");
-        return this.onSaved();
-      } catch (error) {
-        if (error.status !== 412) throw error;
-      }
-      // The record has changed. That is a conflict only if this very field has.
-      const now = await this.current();
-      if (now.etag === this.text.etag) throw new Error("The record keeps changing.");
-      if (!same(now.stored, this.text.stored)) return this.conflict(now);
-      this.text.etag = now.etag;
-    }
-  }
-
-  async current() {
+  async load() {
     try {
-      const response = await call(this.path, BY_SEGMENT);
-      return { etag: response.headers.get("etag"), stored: (await response.json())[this.text.field] };
+      this.search = view.search;
+      this.take(await inTurn((options) => read("record", { ...this.target, search: this.search }, options)));
     } catch (error) {
-      if (error.status === 404 && error.etag) return { etag: error.etag, stored: null };
-      throw error;
+      if (!this.sheet) fill(this.foot, failure(error, () => this.load().then(() => this.focus())));
     }
   }
 
-  conflict(now) {
-    const value = now.stored ?? "";
-    this.theirs = { ...now, value: typeof value === "string" ? value : JSON.stringify(value) };
-    this.find("blockquote").textContent = this.theirs.value || "(deleted)";
-    this.find(".conflict").hidden = false;
-    this.show(this.text.state, "Not saved", true);
+  /** Rows that are still there keep their boxes, with the caret and the undo. So does one with unsent text. */
+  take(sheet) {
+    const old = new Map(this.rows.map((row) => [row.data.key, row]));
+    const hadFocus = this.node.contains(document.activeElement);
+    const rows = sheet.rows.map((data) => {
+      const row = old.get(data.key);
+      if (!row || row.data.form !== data.form || row.data.writable !== data.writable) return new Row(this, data);
+      old.delete(data.key);
+      row.adopt(data);
+      return row;
+    });
+    for (const row of old.values()) {
+      const isInUse = row.slot.pending !== null || row.node.contains(document.activeElement);
+      if (isInUse && !rows.some((other) => other.slot === row.slot || other.data.key === row.data.key)) rows.splice(this.rows.indexOf(row), 0, row);
+      else row.node.remove();
+    }
+    Object.assign(this, { sheet, rows, active: rows.includes(this.active) ? this.active : null });
+    this.arrange();
+    if (hadFocus && !this.node.contains(document.activeElement)) this.focus();
+    this.preview.update();
   }
 
-  settle(keepMine) {
-    const { value, ...version } = this.theirs;
-    Object.assign(this.text, version);
-    this.theirs = null;
-    this.saved = value;
-    this.find(".conflict").hidden = true;
-    if (keepMine) return this.save(true);
-    this.input.value = value;
-    this.show(value ? "translated" : "missing", "");
-    this.onSaved();
+  arrange() {
+    const { rows } = this;
+    const fields = new Map();
+    for (const row of rows.filter(({ data }) => data.form === "segment")) {
+      if (!fields.has(row.data.field)) fields.set(row.data.field, []);
+      fields.get(row.data.field).push(row);
+      if (isPart(row) && row.kinds.includes("draft")) this.unfolded.add(row.data.field);
+    }
+    for (const own of fields.values()) own.forEach((row, at) => (row.place = own.length > 1 ? `${at + 1}/${own.length}` : ""));
+    rows.forEach((row, at) => {
+      if (row.slot.pending === null) row.slot.base.neighbours = [rows[at - 1]?.data.key ?? null, rows[at + 1]?.data.key ?? null];
+      row.node.hidden = isPart(row) && !this.unfolded.has(row.data.field);
+      if (this.list.children[at] !== row.node) this.list.insertBefore(row.node, this.list.children[at] ?? null);
+      row.draw();
+    });
+    this.draw();
+  }
+
+  get shown() {
+    return this.rows.filter((row) => !row.node.hidden);
+  }
+
+  /** The rows that the list's filter and search are about. */
+  get wanted() {
+    const found = this.shown.some((row) => row.data.found) ? this.shown.filter((row) => row.data.found) : this.shown;
+    return found.filter((row) => isPart(row) || row.kinds.some((kind) => FILTERS[view.show].kinds.includes(kind)));
+  }
+
+  focus() {
+    const row = this.shown.find(({ data }) => data.key === view.text) ?? this.wanted[0] ?? this.shown[0];
+    if (row) row.focus();
+    else this.node.focus();
+  }
+
+  activate(row) {
+    if (this.active === row) return;
+    const previous = this.active;
+    this.active = row;
+    for (const one of [previous, row].filter(Boolean)) {
+      one.isActive = one === row;
+      one.draw();
+    }
+    if (this.shows(view)) note({ text: row.data.key });
+    row.suggestions.look();
+    this.preview.follow();
+  }
+
+  step(distance) {
+    const { shown } = this;
+    (shown[shown.indexOf(this.active) + distance] ?? this.active)?.focus();
+  }
+
+  onAnswer(row, { outcome, outline }) {
+    if (outcome === "gone") tell("The original of this text is gone. Your text is kept as a draft, at the end of the record.", { isError: true });
+    if (outline !== this.sheet.outline) this.load();
+    this.draw();
+    this.preview.update();
+  }
+
+  /** Publishes or confirms a text, and goes on to the next that the filter shows. The caret does not wait for the answer. */
+  async publish(row, overrules = false) {
+    const { rows } = this;
+    const next = this.wanted.find((other) => rows.indexOf(other) > rows.indexOf(row));
+    if (row.isOpen && !isPart(row)) {
+      if (!(row.lacksEssentials || row.hasNewOriginal || row.slot.conflict)) next?.focus();
+      const answer = await row.publish(overrules);
+      if (!this.report(row, answer)) return;
+      if (next && this.active !== row) return;
+    }
+    if (!this.node.isConnected) return;
+    if (next) next.focus();
+    else if (isPart(row)) await this.publishAll();
+    else await this.leave(row);
+  }
+
+  /** Tells whether all went as meant. If not, the caret returns, unless the person is typing elsewhere by now. */
+  report(row, answer) {
+    const words = withoutCodes(row.box.text);
+    const quoted = h("q", inLanguage(languageOf(this.target.locale)), words.length > 40 ? `${words.slice(0, 39)}…` : words);
+    const isPublished = answer?.outcome === "saved";
+    const isCurrent = isPublished && answer.row.state !== "stale";
+    if (isPublished) {
+      const outcome = isCurrent ? "" : " It is stale, since the original has changed meanwhile.";
+      madeChange(answer.change, ["Published ", quoted, ".", outcome, ...answer.warnings.map((text) => ` Warning: ${text}.`)], { ...this.target, text: row.data.key });
+    }
+    if (isCurrent) return true;
+    if (this.node.isConnected && (this.active === row || this.active.slot.pending === null)) row.focus();
+    else if (!isPublished) tell([quoted, " was not published. ", row.slot.problem?.message ?? "It has changed meanwhile."], { isError: true });
+    return false;
+  }
+
+  async leave(row) {
+    await flush();
+    await answered();
+    const troubled = this.rows.find(({ slot }) => slot.conflict || slot.problem);
+    if (troubled) troubled.focus();
+    else if (this.node.isConnected && this.active === row && row.slot.pending === null) await neighbour(1);
+  }
+
+  publishAll() {
+    return mayEdit(this.target) && publishDrafts(this.target);
+  }
+
+  async takeAway(row, action) {
+    await row.slot.sendDraft();
+    const answer = await row.slot.send(action);
+    const message = action === "discard" ? "The draft is discarded." : "The translation is no longer published.";
+    if (answer?.outcome === "saved") madeChange(answer.change, message, { ...this.target, text: row.data.key });
+    row.focus();
+  }
+
+  hasFoldedParts(whole) {
+    return this.rows.some((row) => isPart(row) && row.data.field === whole.data.key && !this.unfolded.has(whole.data.key));
+  }
+
+  /** The parts of the whole translation become drafts, where they can be told. */
+  unfold(whole) {
+    const parts = this.rows.filter((row) => isPart(row) && row.data.field === whole.data.key);
+    this.unfolded.add(whole.data.key);
+    for (const row of parts.filter(({ data }) => data.part)) {
+      row.setBox(row.data.part);
+      row.slot.type(row.data.part);
+    }
+    this.arrange();
+    parts[0].focus();
+  }
+
+  draw() {
+    const { sheet, target } = this;
+    const count = (kind) => this.rows.filter((row) => row.kinds.includes(kind)).length;
+    const texts = Object.fromEntries(FILTERS.all.kinds.map((kind) => [kind, count(kind)]));
+    const tool = (name, label, action, more) => button(label, action, { "data-name": name, ...more });
+    const togglePreview = () => this.togglePreview();
+    redraw(this.head,
+      h("div.title", {},
+        h("a.back", { href: href({ ...target, id: "", text: "" }), "data-name": "back" }, "← List"),
+        h("h2", {}, h("bdi", inLanguage(sourceLanguage()), sheet.title || sheet.id)),
+        h("p.soft", {}, `${target.resource} #`, h("bdi", {}, sheet.id), " · ", h("bdi", {}, nameOf(sourceLanguage().code)), " → ", h("bdi", {}, nameOf(target.locale))),
+      ),
+      h("div.standing", {}, bar(texts), h("span.soft", {}, `${number(texts.translated)} of ${counted(totalOf(texts), "text")}`), badges(texts)),
+      h("div.actions", {},
+        tool("preview", "Preview", togglePreview, { "aria-pressed": String(this.preview.isShown), title: "Ctrl+P" }),
+        mayEdit(target) && tool("publish", "Publish record", () => this.publishAll(), { class: texts.draft ? "primary" : null, title: "Ctrl+Shift+Enter" }),
+        tool("previous", "↑", () => neighbour(-1), { "aria-label": "Previous record", title: "Previous record (Alt+Page Up)" }),
+        tool("next", "↓", () => neighbour(1), { "aria-label": "Next record", title: "Next record (Alt+Page Down)" }),
+      ),
+    );
+    redraw(this.foot,
+      !this.rows.length && h("p.empty.soft", {}, "This record has no text to translate."),
+      !mayEdit(target) && h("p.soft", {}, session.writable.includes(target.resource) ? "You can read this language, but not edit it." : "This resource does not read the store, so it cannot be edited here."),
+      sheet.hidden > 0 && h("p.soft", {}, `Not shown: ${counted(sheet.hidden, "text")} that the upstream may be hiding from you.`),
+      sheet.leftOver.length > 0 && [h("h3", {}, "Your drafts whose original is gone"), h("ul.versions", {}, sheet.leftOver.map((draft) => this.leftOver(draft)))],
+    );
+  }
+
+  togglePreview() {
+    this.preview.toggle();
+    this.draw();
+    this.active?.node.scrollIntoView({ block: "nearest" });
+  }
+
+  leftOver({ key, form, text }) {
+    const discard = guarded(async () => {
+      const { change } = await post("record", this.target, { action: "discard", key, form, original: "", stamp: "" });
+      madeChange(change, "The draft is discarded.", this.target);
+      await this.load();
+    });
+    return h("li", {}, h("p.text", inLanguage(languageOf(this.target.locale)), text), button("Discard draft", discard));
   }
 }

@@ -1,184 +1,126 @@
-// The page around the editors: sign-in, coverage, filters and files.
+// Signs in, and puts together the parts that the address asks for.
 
-import { call, hasCredential, read, signIn, signOut } from "./api.js";
-import { Editor, element } from "./editor.js";
+import { follow, go, href, note, view } from "./address.js";
+import { hasCredential, read, signIn, signOut } from "./api.js";
+import { $, fill, h, redraw } from "./dom.js";
+import { Editor } from "./editor.js";
+import { hear } from "./events.js";
+import { Files } from "./files.js";
+import { History } from "./history.js";
+import { listenToKeys, showKeys } from "./keys.js";
+import { setUpList, showList } from "./list.js";
+import { dialog, guarded, tell } from "./notices.js";
+import * as outbox from "./outbox.js";
+import { Overview } from "./overview.js";
+import { isBusy, progress, watchProgress } from "./progress.js";
+import { nameOf, session, targetLanguages } from "./session.js";
+import { Storeless } from "./storeless.js";
+import { watchUnsent } from "./unsent.js";
+import { counted } from "./wording.js";
 
-const $ = (selector) => document.querySelector(selector);
-const STATES = ["translated", "stale", "missing"];
-const MOST_LINES = 500;
-const view = { session: null, resource: null, language: null, page: 1, editors: [], loads: 0 };
+const shown = { name: "", pane: null, text: "" };
+const editor = () => (shown.pane instanceof Editor ? shown.pane : null);
 
-function guarded(work) {
-  return async (...args) => {
-    try {
-      $("#alert").hidden = true;
-      await work(...args);
-    } catch (error) {
-      Object.assign($("#alert"), { textContent: error.message, hidden: false });
-    }
-  };
-}
-
-function debounced(work, milliseconds) {
-  let timer;
-  return () => {
-    clearTimeout(timer);
-    timer = setTimeout(guarded(work), milliseconds);
-  };
-}
-
-const on = (selector, event, work) => $(selector).addEventListener(event, guarded(work));
-const chosen = () => ({ resource: view.resource, locale: view.language.code });
-
-function nameOf({ title, code }) {
-  try {
-    return title === code ? new Intl.DisplayNames(["en"], { type: "language" }).of(code) : title;
-  } catch {
-    return title;
-  }
-}
-
-async function enter(session) {
-  view.session = session;
-  const languages = session.languages.slice(1);
+async function enter(found) {
+  Object.assign(session, found);
   $("#site").textContent = session.site === "default" ? "" : session.site;
   $("#user").textContent = session.user;
   $("#sign-in").hidden = true;
   $("#account").hidden = false;
-  if (!languages.length || !session.resources.length) throw new Error("This site has nothing to translate yet.");
-  $("main").hidden = false;
-  $("#coverage").replaceChildren(...session.resources.map((name) => coverageCard(name, languages)));
-  const first = choose(session.resources[0], languages.find((language) => language.edit) ?? languages[0]);
-  await Promise.all([first, ...session.resources.map(loadCoverage)]);
+  fill($("#alert"));
+  if (!targetLanguages().length || !session.resources.length) throw new Error("This site has nothing to translate yet.");
+  fill($("#locale"), targetLanguages().map(({ code }) => h("option", { value: code }, nameOf(code))));
+  $("#locale").addEventListener("change", (event) => go({ locale: event.target.value, after: "" }));
+  $("#menu").hidden = $("#main").hidden = false;
+  if (session.hasCatalog) startWork();
+  await follow(show);
 }
 
-function coverageCard(resource, languages) {
-  const card = element("section", "", "card");
-  card.append(element("h3", resource));
-  for (const language of languages) {
-    const [button, bar] = [element("button", "", "coverage"), element("span", "", "bar")];
-    Object.assign(button.dataset, { resource, locale: language.code });
-    bar.append(...STATES.map((state) => element("i", "", state)));
-    button.append(element("bdi", nameOf(language)), element("span", "…", "share"), bar);
-    button.addEventListener("click", guarded(() => choose(resource, language)));
-    card.append(button);
+function startWork() {
+  $("#list").hidden = false;
+  watchUnsent();
+  outbox.open();
+  setUpList();
+  listenToKeys(editor);
+  hear("changed", () => shown.pane.load());
+  hear("progress", (renewed) => {
+    if (!view.resource && chooseResource()) show();
+    else if (shown.pane instanceof Overview || (renewed.includes(view.resource) && !isBusy(view.resource))) shown.pane.load();
+  });
+  document.addEventListener("visibilitychange", () => document.hidden || editor()?.load());
+  watchProgress();
+}
+
+/** The first that has work to do, as soon as that is known. */
+function chooseResource() {
+  const hasWork = (name) => progress[name]?.languages[view.locale].records.open > 0;
+  const candidates = session.writable.length ? session.writable : session.resources;
+  const isForced = view.id || view.pane || !session.hasCatalog || candidates.length === 1;
+  const first = isForced ? candidates[0] : (candidates.find((name) => isBusy(name) || hasWork(name)) ?? candidates[0]);
+  if (!isForced && isBusy(first) && !hasWork(first) && !progress[first]?.reading?.done) return false;
+  note({ resource: first });
+  return true;
+}
+
+async function show(unknown = []) {
+  if (unknown.length) tell(`This site has no ${unknown.join(" and no ")}.`, { isError: true });
+  if (!view.resource) chooseResource();
+  $("#locale").value = view.locale;
+  drawMenu();
+  if (session.hasCatalog) showList();
+  const Pane = view.pane === "files" ? Files : !session.hasCatalog ? Storeless : view.pane === "history" ? History : view.id ? Editor : Overview;
+  const name = JSON.stringify([Pane.name, ...(Pane === Overview || Pane === History ? [] : [view.resource, view.locale, view.id])]);
+  const [isNew, origin] = [name !== shown.name, document.activeElement];
+  document.body.dataset.pane = Pane.name.toLowerCase();
+  if (isNew) {
+    // The old pane goes at once, so that nothing can be typed into a language or record that the page no longer names.
+    Object.assign(shown, { name, pane: new Pane(view) });
+    fill($("#pane"), shown.pane.node);
+    scrollTo(0, 0);
   }
-  return card;
+  const { pane } = shown;
+  if (isNew || Pane === Overview || (Pane === Editor && pane.search !== view.search)) await pane.load();
+  if (pane !== shown.pane) return;
+  document.title = [editor()?.sheet?.title, view.resource, nameOf(view.locale), "Translations"].filter(Boolean).join(" · ");
+  const isChoosing = document.activeElement.matches("input, select") || (document.activeElement !== origin && document.activeElement.matches("#list *"));
+  if (editor()?.sheet && !isChoosing) editor().focus();
 }
 
-const barsOf = (resource) => [...document.querySelectorAll(".coverage")].filter((b) => b.dataset.resource === resource);
-
-async function loadCoverage(resource) {
-  const found = (await read("coverage", { resource }))[resource];
-  for (const button of barsOf(resource)) {
-    const counts = found[button.dataset.locale];
-    const total = STATES.reduce((sum, state) => sum + counts[state], 0);
-    button.querySelector(".share").textContent = `${counts.translated} / ${total}`;
-    button.title = Object.entries(counts).map(([state, count]) => `${count} ${state}`).join(", ");
-    for (const state of STATES) button.querySelector(`.${state}`).style.flexGrow = counts[state];
-  }
+function drawMenu() {
+  const current = view.pane || (view.id ? "record" : "");
+  const link = (pane, label) => {
+    const attributes = { href: href({ pane, id: "", text: "" }), "data-name": label, "aria-current": pane === current && "page" };
+    return h("a", attributes, label);
+  };
+  redraw($("#panes"), link("", "Overview"), session.hasCatalog && link("history", "History"), link("files", "Files"));
+  $("#keys").hidden = !session.hasCatalog;
 }
 
-async function mayLeave() {
-  await Promise.all(view.editors.map((editor) => editor.save(false)));
-  return !view.editors.some((editor) => editor.isDirty) || confirm("Some translations are not saved. Discard them?");
-}
-
-async function choose(resource, language) {
-  if (!(await mayLeave())) return;
-  Object.assign(view, { resource, language, editors: [] });
-  for (const button of document.querySelectorAll(".coverage")) {
-    button.setAttribute("aria-current", button.dataset.resource === resource && button.dataset.locale === language.code);
-  }
-  $("#heading").replaceChildren(`${resource} in `, element("bdi", nameOf(language)));
-  $("#hint").textContent = language.edit
-    ? "Enter saves and moves on, and confirms a stale translation as it is. Shift+Enter breaks the line. Esc undoes."
-    : "You can read this language, but not edit it.";
-  $("#uploading").hidden = !language.edit;
-  $("#import").hidden = $("#summary").hidden = true;
-  $("#file").value = "";
-  await loadTexts(1);
-}
-
-async function loadTexts(page) {
-  if (!(await mayLeave())) return;
-  const load = ++view.loads;
-  const { resource, language } = view;
-  $("#texts").setAttribute("aria-busy", true);
-  const found = await read("texts", { ...chosen(), only: $("#only").value, search: $("#search").value, page });
-  if (load !== view.loads) return;
-  const onSaved = debounced(() => loadCoverage(resource), 300);
-  view.page = found.page;
-  view.editors = found.texts.map((text) => new Editor(text, { resource, language, original: view.session.languages[0], onSaved }));
-  $("#texts").replaceChildren(...view.editors.map((editor) => editor.node));
-  $("#texts").setAttribute("aria-busy", false);
-  view.editors.forEach((editor) => editor.fit());
-  const count = `${found.total} ${found.total === 1 ? "text" : "texts"}`;
-  $("#count").textContent = !found.total ? "Nothing matches." : found.pages > 1 ? `${count}, page ${found.page} of ${found.pages}` : count;
-  $("#previous").hidden = found.page === 1;
-  $("#next").hidden = found.page === found.pages;
-}
-
-async function download() {
-  const response = await call("export", { ...chosen(), only: $("#only").value, format: $("#format").value });
-  const name = response.headers.get("content-disposition").match(/"(.*)"/)[1];
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(element("a"), { href, download: `${view.resource}.${name}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}
-
-async function upload(isPreview) {
-  const [file] = $("#file").files;
-  $("#import").hidden = true;
-  if (!file) return;
-  const params = { ...chosen(), name: file.name, encoding: $("#encoding").value, ...(isPreview && { dryRun: 1 }) };
-  if ($("#overwrite").checked) params.overwrite = 1;
-  Object.assign($("#summary"), { textContent: "Reading…", hidden: false });
-  try {
-    const found = await read("import", params, { method: "POST", body: file });
-    const counts = `${found.new} new, ${found.changed} changed, ${found.unchanged} unchanged, ${found.skipped} skipped`;
-    const drafts = found.drafts ? [`${found.drafts} marked for review, which are not served`] : [];
-    const into = found.languages.length ? [`Into ${found.languages.join(", ")}: ${found.resources.join(", ")}`] : [];
-    const kinds = { "Unmatched: ": found.unmatched, "Skipped: ": found.heldBack, "Warning: ": found.warnings, "": isPreview ? found.changes : [] };
-    const remarks = Object.entries(kinds).flatMap(([kind, lines]) => [
-      ...lines.slice(0, MOST_LINES).map((line) => kind + line),
-      ...(lines.length > MOST_LINES ? [`${kind}and ${lines.length - MOST_LINES} more`] : []),
-    ]);
-    $("#summary").textContent = [`${isPreview ? "This would import" : "Imported"}: ${counts}`, ...into, ...drafts, ...remarks].join("\n");
-  } catch (error) {
-    $("#summary").textContent = `Nothing was imported. ${error.message}`;
-    return;
-  }
-  $("#import").hidden = !isPreview;
-  if (isPreview) return;
-  $("#overwrite").checked = false;
-  $("#file").value = "";
-  await Promise.all([loadTexts(view.page), loadCoverage(view.resource)]);
-}
-
-on("#sign-in", "submit", async (event) => {
+$("#sign-in").addEventListener("submit", guarded(async (event) => {
   event.preventDefault();
-  await enter(await signIn($("#name").value, $("#secret").value));
-});
-on("#sign-out", "click", () => {
+  const found = await signIn($("#name").value, $("#secret").value);
+  $("#secret").value = "";
+  $("#secret").blur();
+  await enter(found);
+}));
+$("#sign-out").addEventListener("click", async () => {
+  await outbox.flush();
+  const left = outbox.unsent().length;
+  const warning = h("p", {}, `${counted(left, "text")} could not be saved yet. This browser keeps them until you sign in again.`);
+  if (left && !(await dialog("Sign out?", warning, "Sign out"))) return;
   signOut();
   location.reload();
 });
-on("#only", "change", () => loadTexts(1));
-on("#previous", "click", () => loadTexts(view.page - 1));
-on("#next", "click", () => loadTexts(view.page + 1));
-on("#download", "click", download);
-on("#file", "change", () => upload(true));
-on("#encoding", "change", () => upload(true));
-on("#overwrite", "change", () => upload(true));
-on("#import", "click", () => upload(false));
-$("#search").addEventListener("input", debounced(() => loadTexts(1), 250));
-addEventListener("resize", () => view.editors.forEach((editor) => editor.fit()));
-addEventListener("beforeunload", (event) => view.editors.some((editor) => editor.isDirty) && event.preventDefault());
+$("#keys").addEventListener("click", showKeys);
+$("#skip").addEventListener("click", () => (editor() ?? $("#pane")).focus());
 
 guarded(async () => {
-  const session = hasCredential() && (await read("session").catch(signOut));
-  if (session) return enter(session);
+  try {
+    if (hasCredential()) return await enter(await read("session"));
+  } catch (error) {
+    if (error.status !== 401) throw error;
+    signOut();
+  }
   $("#sign-in").hidden = false;
   $("#secret").focus();
 })();

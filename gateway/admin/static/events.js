@@ -1,0 +1,9 @@
+// What the parts of the page tell each other.
+//
+// saved: a text was stored.  changed: many may have, so all is to be read again.
+// progress: the catalog's counts have come.  outbox: the texts that wait to be sent are others now.
+
+const bus = new EventTarget();
+
+export const announce = (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail }));
+export const hear = (name, listener) => bus.addEventListener(name, (event) => listener(event.detail));

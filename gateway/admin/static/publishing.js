@@ -1,0 +1,39 @@
+// Publishes many drafts at once, after saying how many.
+
+import { post } from "./api.js";
+import { h } from "./dom.js";
+import { announce } from "./events.js";
+import { dialog, guarded } from "./notices.js";
+import { flush } from "./outbox.js";
+import { nameOf } from "./session.js";
+import { madeChange } from "./undo.js";
+import { counted, number } from "./wording.js";
+
+let isBusy = false;
+
+/** `scope` has a resource and a locale, and either a record's id or a filter. */
+export const publishDrafts = guarded(async (scope) => {
+  if (isBusy) return;
+  isBusy = true;
+  try {
+    await flush();
+    const trial = await post("publish", scope);
+    const title = trial.texts ? `Publish ${counted(trial.texts, "draft")}?` : "Nothing to publish";
+    if (!(await dialog(title, account(trial, scope), trial.texts ? "Publish" : null))) return;
+    const { change, texts, heldBack } = await post("publish", scope, { until: trial.until });
+    madeChange(change, `Published ${counted(texts, "text")}.${heldBack ? ` Held back: ${number(heldBack)}.` : ""}`, scope.id ? scope : {});
+    announce("changed");
+  } finally {
+    isBusy = false;
+  }
+});
+
+function account({ texts, records, byMachine, heldBack, reasons }, { resource, locale, id }) {
+  const where = id ? "this record" : `${counted(records, "record")} of ${resource}`;
+  return [
+    texts > 0 && h("p", {}, `Readers of ${where} in `, h("bdi", {}, nameOf(locale)), " get them at once. You can undo this."),
+    byMachine > 0 && h("p.warning", {}, `Machine-made: ${number(byMachine)}. Those stay marked until someone confirms them.`),
+    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(([reason, count]) => h("li", {}, `${number(count)} × ${reason}`)))],
+    !texts && !heldBack && h("p", {}, id ? "This record has no drafts." : "This filter shows no drafts."),
+  ];
+}

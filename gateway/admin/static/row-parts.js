@@ -1,0 +1,119 @@
+// What stands around a row's original and its box: its state, remarks, marks and tools.
+
+import { button, h, inLanguage } from "./dom.js";
+import { compared, mark, marked } from "./marks.js";
+import { lacking, piecesOf } from "./pieces.js";
+import { languageOf, mayEdit, session } from "./session.js";
+import { showVersions } from "./versions.js";
+import { badge, moment, sentence } from "./wording.js";
+
+const LONG_TEXT = 400;
+const STATES = { missing: "Missing", stale: "Stale", translated: "Published" };
+
+/** A click on these leaves the caret in the box. */
+export const keepsFocus = { onmousedown: (event) => event.preventDefault() };
+
+export function labelOf({ data, place }) {
+  const where = data.where === "whole" ? "as a whole" : data.where;
+  return [data.field.replaceAll("**", "").replaceAll("..", "."), where, place].filter(Boolean).join(" · ");
+}
+
+export function about(row) {
+  const { state, draft, published, found } = row.data;
+  const { pending, problem, conflict } = row.slot;
+  const made = draft ?? published;
+  const engine = draft?.engine ?? published?.engine;
+  const by = made?.author ? [h("bdi", {}, made.author), ", ", moment(made.time)] : made && `from the source ${made.source}`;
+  const status = pending === null ? by : conflict || (problem && !problem.mayPass) ? "Not saved" : problem ? "Kept in this browser" : "Saving…";
+  return [
+    h("span.label", {}, labelOf(row)),
+    STATES[state] && badge(state, STATES[state]),
+    draft && badge("draft", "Draft"),
+    engine && badge("machine", engine === "reuse" ? "Reused" : `Machine: ${engine}`),
+    found && badge("found", "Found"),
+    h("span.status", {}, status),
+  ];
+}
+
+export function remarks(row) {
+  const { data, slot } = row;
+  if (slot.conflict) return conflictIn(row);
+  const isAsSaved = slot.pending === null && row.box.text.trim() !== "";
+  const refusal = slot.problem && !(slot.problem.mayPass && slot.problem.action === "draft") && slot.problem.message;
+  const findings = refusal || !isAsSaved ? [] : [...data.faults, ...data.doubts];
+  return [
+    refusal && h("p.error", {}, refusal),
+    findings.map((clause) => h(data.faults.length ? "p.error" : "p.warning", {}, sentence(clause))),
+    row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.doubts.length > 0 && !data.faults.length &&
+      button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),
+    row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
+    !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && " Mend the text, or confirm it as it is."),
+    row.isActive && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
+    row.isActive && mayEdit(row.target) && !data.writable && h("p.soft", {}, "This text cannot be changed here: another source comes before the store, or another user's hidden draft is in the way."),
+    data.where === "whole" && row.isEditable && row.editor.hasFoldedParts(row) &&
+      button("Translate it paragraph by paragraph", () => row.editor.unfold(row), { "data-name": "unfold" }),
+    row.isActive && data.state === "spare" && data.form === "segment" && h("p.soft", {}, "Readers get the whole translation until every part has a draft, and you publish the record."),
+    row.isActive && data.form === "lines" && h("p.soft", {}, "A list: one item on each line."),
+    row.isActive && row.hint && h("p.soft", {}, row.hint),
+  ];
+}
+
+/** In a long text, the changed words may be out of sight. */
+function inBrief(data) {
+  const runs = data.original.length > LONG_TEXT ? data.changes.filter(([kind]) => kind !== "same") : [];
+  if (!runs.length || runs.length > 6 || runs.some(([, text]) => text.length > 60)) return ".";
+  return [": ", compared(runs, data).map((node, at) => [at > 0 && " ", node]), "."];
+}
+
+function asPublished(row) {
+  const text = h("span", inLanguage(languageOf(row.target.locale)), marked(row.data.published.text, row.data));
+  return h("p.soft.published", {}, "Published: ", text);
+}
+
+function conflictIn(row) {
+  const { draft, published } = row.slot.conflict;
+  const theirs = draft && !draft.engine ? draft : published;
+  return h("div.conflict", {},
+    h("p", {}, h("bdi", {}, theirs.author ?? "Someone"), ` has ${theirs === draft ? "saved a draft" : "published this"} meanwhile:`),
+    h("blockquote", inLanguage(languageOf(row.target.locale)), marked(theirs.text, row.data)),
+    button("Keep mine", () => row.settle(true), { "data-name": "mine" }), " ",
+    button("Take theirs", () => row.settle(false), { "data-name": "theirs" }),
+  );
+}
+
+export function pieceButtons(row) {
+  return piecesOf(row.data).map((piece) => {
+    const isLacking = lacking(piece, row.data, row.box.text).length > 0;
+    const face = piece.isCode ? mark(piece.tokens[0], row.data.codes) : h("code", {}, piece.tokens[0]);
+    const state = isLacking ? (piece.essential ? "needed" : "unused") : "used";
+    const key = piece.number <= 9 && h("kbd", {}, `Ctrl+${piece.number}`);
+    const attributes = { class: `piece ${state}`, tabindex: -1, ...keepsFocus };
+    return button([face, isLacking ? key : h("span", { role: "img", "aria-label": "is in the text" }, "✓")], () => row.insert(piece), attributes);
+  });
+}
+
+export function toolbar(row) {
+  const { editor, data, isEditable } = row;
+  const isReview = (data.state === "stale" || row.kinds.includes("machine")) && row.slot.pending === null && !(data.draft && !data.draft.engine);
+  const mayPublish = isEditable && !(data.state === "spare" && data.form === "segment");
+  const tools = [
+    mayPublish && ["publish", isReview ? "Confirm" : "Publish", () => editor.publish(row), "Ctrl+Enter"],
+    isEditable && ["copy", "Copy original", () => row.take(row.data.original), "Ctrl+O"],
+    isEditable && editor.sheet.hasEngine && ["engine", "Ask the engine", () => row.suggestions.askEngine(), "Ctrl+M"],
+    session.writable.includes(row.target.resource) && ["versions", "Versions", () => showVersions(row), "Ctrl+H"],
+    isEditable && data.draft && ["discard", "Discard draft", () => editor.takeAway(row, "discard")],
+    isEditable && !data.draft && data.published?.author && ["remove", "Unpublish", () => editor.takeAway(row, "remove")],
+  ].filter(Boolean);
+  const buttons = tools.map(([name, label, action, keys], at) => {
+    const attributes = { "data-name": name, class: name === "publish" ? "primary" : "quiet", tabindex: at ? -1 : 0, ...keepsFocus };
+    const shortcut = keys && { title: keys, "aria-keyshortcuts": keys.replace("Ctrl", "Control") };
+    return button([label, name === "publish" && h("kbd", { "aria-hidden": "true" }, keys)], action, { ...attributes, ...shortcut });
+  });
+  return buttons.length > 0 && h("div", { role: "toolbar", "aria-label": "This text", onkeydown: rove }, buttons);
+}
+
+/** The toolbar is one stop for Tab, and the arrows move inside it. */
+function rove(event) {
+  const next = { ArrowRight: event.target.nextElementSibling, ArrowLeft: event.target.previousElementSibling }[event.key];
+  next?.focus();
+}

@@ -1,0 +1,199 @@
+// One text: its original beside the box for its translation. row-parts.js draws what surrounds the two.
+
+import { boxFor } from "./box.js";
+import { h, inLanguage, redraw } from "./dom.js";
+import { compared, marked } from "./marks.js";
+import { Slot, waitingSlot } from "./outbox.js";
+import { lacking, nextPiece, piecesOf } from "./pieces.js";
+import { about, labelOf, pieceButtons, remarks, toolbar } from "./row-parts.js";
+import { languageOf, mayEdit, nameOf, sourceLanguage } from "./session.js";
+import { Suggestions } from "./suggestions.js";
+
+const LONGEST_LINE = 120;
+const textOf = (data) => (data.draft ?? data.published)?.text ?? "";
+let rows = 0;
+
+export class Row {
+  constructor(editor, data) {
+    const { target } = editor;
+    const { key, form, original, stamp } = data;
+    Object.assign(this, { editor, data, target, isActive: false, hint: "" });
+    this.slot = waitingSlot(target, key) ?? new Slot(target, { key, form, original, stamp }, [textOf(data)]);
+    this.slot.onAnswer = (answer, action) => this.onAnswer(answer, action);
+    this.isEditable = mayEdit(target) && data.writable;
+    this.suggestions = new Suggestions(this);
+
+    const [originalId, remarksId] = [`original-${++rows}`, `remarks-${rows}`];
+    const isCode = form === "json" || data.where === "whole";
+    const language = isCode ? { dir: "ltr", spellcheck: "false" } : inLanguage(languageOf(target.locale));
+    this.box = boxFor(data, { ...language, "aria-describedby": `${originalId} ${remarksId}` }, this.isEditable);
+    this.parts = {
+      about: h("div.about"),
+      original: h("div.original", { id: originalId, ...(isCode ? { dir: "ltr" } : inLanguage(sourceLanguage())) }),
+      remarks: h("div.remarks", { id: remarksId, "aria-live": "polite" }),
+      pieces: h("div.pieces"),
+      tools: h("div.tools"),
+    };
+    const { about, original: left, remarks, pieces, tools } = this.parts;
+    this.node = h("li.row", { "data-code": isCode }, about, left, h("div.translation", {}, this.box.node, pieces, remarks, tools, this.suggestions.node));
+    this.node.dataset.where = data.where ?? "";
+    this.setBox(this.slot.pending ?? textOf(data));
+    this.listen();
+    this.drawOriginal();
+  }
+
+  listen() {
+    this.node.addEventListener("focusin", () => this.editor.activate(this));
+    this.box.node.addEventListener("focus", () => this.acknowledge());
+    this.box.node.addEventListener("blur", () => this.slot.sendDraft());
+    this.box.node.addEventListener("input", () => {
+      this.hint = "";
+      this.slot.type(this.box.text);
+      this.draw();
+      this.editor.preview.update();
+    });
+    this.box.node.addEventListener("keydown", (event) => {
+      const isComposing = event.isComposing || event.keyCode === 229;
+      if (event.key !== "Enter" || isComposing || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      if (this.isEditable) this.breakLine(event.shiftKey);
+    });
+  }
+
+  get kinds() {
+    const { state, draft, published } = this.data;
+    return [state, (draft || this.slot.pending !== null) && "draft", (draft?.engine || published?.engine) && "machine"];
+  }
+
+  /** Whether publishing would change anything. */
+  get isOpen() {
+    const { state, published } = this.data;
+    const isSettled = state === "translated" && !published.engine && this.box.text === this.asInBox(published.text);
+    return this.isEditable && this.box.text.trim() !== "" && !isSettled;
+  }
+
+  get hasNewOriginal() {
+    return this.slot.base.original !== this.data.original;
+  }
+
+  get lacksEssentials() {
+    return piecesOf(this.data).some((piece) => piece.essential && lacking(piece, this.data, this.box.text).length);
+  }
+
+  asInBox(text) {
+    return text.replace(/\r\n?/g, "\n");
+  }
+
+  setBox(text) {
+    this.box.set(this.asInBox(text));
+  }
+
+  focus() {
+    this.box.focus();
+    this.editor.activate(this);
+    this.node.scrollIntoView({ block: "nearest" });
+  }
+
+  /** From here on, the text counts as made from the original that the row shows. */
+  acknowledge() {
+    if (!this.hasNewOriginal) return;
+    this.slot.base.original = this.data.original;
+    this.draw();
+  }
+
+  /** Takes the row as the gateway has it now. What is being typed stays, and so does what it was begun from. */
+  adopt(data) {
+    const isIdle = this.slot.pending === null && !this.slot.conflict;
+    if (isIdle) {
+      const isNews = textOf(data) !== textOf(this.data) || this.wasUnsent;
+      if (isNews && textOf(data).trim() !== this.box.text.trim()) this.setBox(textOf(data));
+      Object.assign(this.slot.base, { key: data.key, stamp: data.stamp });
+      this.slot.known = [textOf(data)];
+    }
+    this.show(data);
+    if (isIdle && !this.isActive) this.acknowledge();
+  }
+
+  show(data) {
+    this.data = this.box.row = { ...this.data, ...data };
+    this.wasUnsent = this.slot.pending !== null;
+    this.drawOriginal();
+    this.draw();
+  }
+
+  onAnswer(answer, action) {
+    if (answer?.row) this.show(answer.row);
+    if (answer?.outcome === "saved" && action !== "draft" && this.slot.pending === null) {
+      if (textOf(this.data) !== this.box.text) this.setBox(textOf(this.data));
+      this.acknowledge();
+    }
+    this.draw();
+    if (answer) this.editor.onAnswer(this, answer);
+  }
+
+  /** The draft is saved first, so that an undo leads back to it. */
+  async publish(overrules = false) {
+    const { text } = this.box;
+    this.slot.sendDraft();
+    return this.slot.send("publish", { text, overrules });
+  }
+
+  settle(keepsMine) {
+    const theirs = textOf(this.slot.conflict);
+    this.slot.accept();
+    this.slot.known = [theirs];
+    if (keepsMine) {
+      this.slot.type(this.box.text);
+      this.slot.sendDraft();
+    } else {
+      this.box.replace(this.asInBox(theirs));
+      this.slot.forget();
+    }
+    this.focus();
+    this.draw();
+  }
+
+  /** Enter never leaves the box, so no words can land in another field. */
+  breakLine(isForced) {
+    const { original, form, where } = this.data;
+    const lineBreak = piecesOf(this.data).flatMap((piece) => lacking(piece, this.data, this.box.text)).find((token) => /^<br\d/.test(token));
+    const isProse = form !== "segment" && (form !== "text" || where === "whole" || original.length > LONGEST_LINE);
+    if (lineBreak || isForced || isProse || `${original}${this.box.text}`.includes("\n")) return this.box.insert(lineBreak ?? "\n");
+    this.hint = "Ctrl+Enter publishes, Alt+↓ goes to the next text, and Shift+Enter breaks the line.";
+    this.slot.sendDraft();
+    this.draw();
+  }
+
+  /** A pair goes around the selected words. With none selected it takes two steps: its start, then its end. */
+  insert(piece = nextPiece(this.data, this.box.text)) {
+    if (!piece || !this.isEditable) return;
+    this.box.focus();
+    const tokens = piece.isCode ? lacking(piece, this.data, this.box.text) : piece.tokens;
+    const { selected } = this.box;
+    if (tokens.length) this.box.insert(selected && piece.tokens.length === 2 ? this.wrapped(selected, piece, tokens) : tokens[0]);
+  }
+
+  wrapped(words, { tokens: [start, end] }, lacks) {
+    return `${lacks.includes(start) ? start : ""}${words}${lacks.includes(end) ? end : ""}`;
+  }
+
+  take(text) {
+    if (this.isEditable) this.box.replace(this.asInBox(text));
+  }
+
+  drawOriginal() {
+    const { changes, original } = this.data;
+    redraw(this.parts.original, changes ? compared(changes, this.data) : marked(original, this.data));
+  }
+
+  draw() {
+    this.node.classList.toggle("active", this.isActive);
+    this.node.dataset.state = this.data.state;
+    this.box.node.setAttribute("aria-label", `${labelOf(this)} in ${nameOf(this.target.locale)}`);
+    redraw(this.parts.about, about(this));
+    redraw(this.parts.remarks, remarks(this));
+    redraw(this.parts.pieces, this.isActive && this.isEditable && pieceButtons(this));
+    redraw(this.parts.tools, this.isActive && toolbar(this));
+    this.suggestions.node.hidden = !this.isActive;
+  }
+}
