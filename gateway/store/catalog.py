@@ -9,9 +9,7 @@ from gateway.store import shelves
 from gateway.store.edits import is_storable
 from gateway.store.positions import STEP
 from gateway.store.schema import catalog
-from gateway.store.shelves import TOOLS as TOOLS
-from gateway.store.shelves import Shelf as Shelf
-from gateway.store.shelves import drop as drop
+from gateway.store.shelves import Shelf
 from gateway.wire import jsontext
 
 _C = catalog.c

@@ -173,9 +173,7 @@ def test_the_pages_data_needs_a_user(proxy):
 def test_axe_finds_nothing(site, scheme, width):
     axe = (npm_package("axe-core") / "axe.min.js").read_text()
     client = site({"title": "Chair {size}", "body": BODY}, {"title": "Notes"}, engine=True)
-    client.put(
-        ONE, json={"body": BODY.replace("nine", "neun").replace("Notes", "Notizen")}, headers=EDITOR
-    )
+    client.put(ONE, json={"body": BODY.replace("nine", "neun").replace("Notes", "Notizen")}, headers=EDITOR)
     client.shop.records[0]["body"] = BODY.replace("nine", "ten")
     client.translate()
     page, found = client.open(width=width, color_scheme=scheme), {}
