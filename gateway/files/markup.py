@@ -27,6 +27,13 @@ def markup_difference(original: Any, translation: Any) -> str | None:
     return " and ".join(f"{verb} {', '.join(found)}" for verb, found in changes if found) or None
 
 
+def added_placeholders(original: Any, translation: Any) -> str | None:
+    if type(original) is not str or type(translation) is not str:
+        return None
+    added = Counter(re.findall(_PLACEHOLDER, translation)) - Counter(re.findall(_PLACEHOLDER, original))
+    return f"adds {', '.join(added)}" if added else None
+
+
 def _marks(text: str) -> list[str]:
     addresses = (f"the link to {html.unescape(''.join(groups)) or 'nowhere'}" for groups in _ADDRESS.findall(text))
     return [*map(_closed, _COMPARED.findall(text)), *addresses]

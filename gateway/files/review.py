@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gateway.files.damage import has_lost_characters, sign_of_damage
-from gateway.files.markup import markup_difference, restored
+from gateway.files.markup import added_placeholders, markup_difference, restored
 from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
 from gateway.model.faults import wrong_kind
@@ -42,7 +42,9 @@ def fault_of(unit: Unit) -> str:
 
 def doubt_about(original: Any, value: Any, *, is_segment: bool) -> str:
     """A warning about a translation that is used all the same. A segment's markup has stricter rules of its own."""
-    found = sign_of_damage(original, value) or (None if is_segment else markup_difference(original, value))
+    found = sign_of_damage(original, value) or (added_placeholders if is_segment else markup_difference)(
+        original, value
+    )
     return f"the translation {found}" if found else ""
 
 

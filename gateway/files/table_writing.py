@@ -15,9 +15,14 @@ _MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machin
 
 
 def write(translations: Translations, source: Language, delimiter: str = ",") -> bytes:
-    """Segments would need a column each, so a table that has any gets a row for each text."""
+    """Segments would need a column each, so a table that has any gets a row for each text.
+
+    So does one with a space at an end of an id, which only a key keeps.
+    """
     (code, units), *others = translations.items()
-    by_text = others or any(unit.codes is not None for unit in units)
+    by_text = others or any(
+        unit.codes is not None or (unit.key and unit.key.id != unit.key.id.strip()) for unit in units
+    )
     rows = text_rows(translations, source) if by_text else _record_rows(units, code)
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(protected, row) for row in rows)
     # Without the byte-order mark, Excel takes UTF-8 for its local code page.

@@ -351,3 +351,15 @@ def test_check_names_the_segments_and_blocks_that_a_source_leaves_out(articles, 
 def test_json_takes_a_tables_marks(articles, text):
     site = articles()
     assert (site.send("de.json", text).stderr, site.translated(), site.drafts(1)) == ("", {}, {"title": "Tee"})
+
+
+def test_ids_with_outer_spaces_come_back_from_csv(articles):
+    site = articles([{"id": name, "title": "Tea"} for name in (" a", "a", "a ")])
+    site.send("de.csv", site.export("de.csv").read_text().replace("Tea,", "Tea,Tee"))
+    assert site.translated() == {" a/title": "Tee", "a/title": "Tee", "a /title": "Tee"}
+
+
+def test_a_placeholder_that_a_segment_gains_is_warned_of(articles):
+    site = articles([{"id": 1, "body": "<p>One<br>two {n}</p>"}], fields={"body": "html"})
+    text = site.export("de.xlf").read_text().replace("<target>", "<target>Eins{1}zwei {n}")
+    assert "the translation adds {1}\n" in site.send("de.xlf", text).stderr
