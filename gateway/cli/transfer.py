@@ -79,7 +79,7 @@ def import_(
         gc.enable()
     _report(summary, dry_run)
     if summary.unmatched and not summary.languages:
-        raise InputError(f"{file}: nothing in it matches a text of the site")
+        raise InputError(f"{file}: nothing is imported, since each of its translations is unmatched")
 
 
 def _report(summary: Summary, dry_run: bool) -> None:

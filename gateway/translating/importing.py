@@ -220,8 +220,9 @@ class Import:
                 continue
             if result.is_revert:
                 summary.skipped += 1
-                cause = f"its {given.language} translation has been corrected since; --overwrite brings this one back"
-                summary.held_back.append(self._reading.about(unit, cause))
+                cause = f"this was its {given.language} translation before, and has been corrected since"
+                remedy = "--overwrite brings back all such texts, or enter this one on the admin page"
+                summary.held_back.append(self._reading.about(unit, f"{cause}; {remedy}"))
             if result.untouched:
                 summary.unchanged += 1
                 summary.unconfirmed += bool(result.untouched.engine)

@@ -180,9 +180,21 @@ def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
         if same_text(edit.original, present) and edit.confirms and mode == PUBLISHED:
             return Placed(given, edits_for(placement, {key: edit.value}, mode))
         if mode == PUBLISHED and any(field_key(name) == key != name for name in placement.texts(mode)):
-            return Placed(given, (), "it is not for the present original, whose segments have translations")
+            return _over_segments(placement, key, edit)
     is_published_segment = mode == PUBLISHED and placement.fields.is_segment(key)
     if is_published_segment and (reason := hindrance(placement, key, edit.value, edit.original)):
         mode, warning = DRAFT, f"it is a draft, since {reason}"
     fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
     return Placed(given, [fitted], warning=warning)
+
+
+def _over_segments(placement: Placement, key: str, edit: Edit) -> Placed:
+    """For a whole translation that the file does not confirm for the present original. It must fit the segments."""
+    if not same_text(edit.original, placement.originals[key]):
+        return Placed(edit.address, (), "it is not for the present original, whose segments have translations")
+    edits = edits_for(placement, {key: edit.value}, PUBLISHED)
+    if all(placement.fields.is_segment(own.address.field) for own in edits if own.value is not None):
+        return Placed(edit.address, [own._replace(confirms=False) for own in edits])
+    cause = "its paragraphs or markup differ from the original's, whose segments have translations"
+    advice = f"to replace those, give its original too, as in a column '{key} (original)', and no mark"
+    return Placed(edit.address, (), f"{cause}; {advice}")

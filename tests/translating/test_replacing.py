@@ -23,7 +23,7 @@ def test_an_older_export_does_not_revert_a_correction(site, cli, name):
     site.store(1, {"title": "Grüner Tee"})
     result = cli("import", name)
     assert result.stdout.startswith("0 new, 0 changed, 0 unchanged, 0 unmatched, 2 skipped")
-    assert "articles/1/title: its de translation has been corrected since; --overwrite" in result.stderr
+    assert "articles/1/title: this was its de translation before, and has been corrected since" in result.stderr
     assert (len(site.upload(name).json()["heldBack"]), site.translated()) == (1, {"1/title": "Grüner Tee"})
     assert site.upload(name, overwrite=1, dryRun=1).json()["changed"] == 1
     assert cli("import", name, "--overwrite").stdout.startswith("0 new, 1 changed")
@@ -132,3 +132,24 @@ def test_a_stale_text_that_comes_back_untouched_leaves_a_newer_draft(site, cli, 
     site.store(1, {"title": "Grüne Tees"}, mode="draft")
     assert cli("import", name).stdout.startswith("0 new, 0 changed, 1 unchanged")
     assert site.drafts(1) == {"title": "Grüne Tees"}
+
+
+def test_a_table_without_originals_corrects_a_field_with_a_format(proxy, cli):
+    records = [{"id": 1, "title": "Harvest", "body": "<p>One.</p><p>Two.</p>"}]
+    site = Articles(proxy, cli, records, fields=[{"title": "html"}, {"body": "html"}])
+    first = "id,title,body\n1,Ernet,<p>Eins.</p><p>Zwai.</p>\n"
+    site.send("de.csv", first)
+    assert site.send("de.csv", first).stdout.startswith("0 new, 0 changed, 2 unchanged, 0 unmatched")
+    assert site.send("de.csv", "id,title,body\n1,Ernte,<p>Eins.</p><p>Zwei.</p>\n").stderr == ""
+    assert site.send("de.csv", first).stderr.count("corrected since") == 2
+    said = site.send("de.csv", "id,body\n1,<p>Alles.</p>\n", status=1).stderr
+    assert "give its original too, as in a column 'body (original)'" in said
+    assert site.translated() == {"1/title": "Ernte", "1/body": "<p>Eins.</p><p>Zwei.</p>"}
+
+
+def test_a_return_to_an_earlier_wording_is_told_its_ways_in(site):
+    site.store(1, {"title": "Grüner Tee"})
+    said = site.send("de.po", site.export("de.po").read_text().replace("Grüner", "Gruner")).stderr
+    assert "this was its de translation before" in said and "enter this one on the admin page" in said
+    site.store(1, {"title": "Gruner Tee"})
+    assert site.translated() == {"1/title": "Gruner Tee"}
