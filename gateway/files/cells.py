@@ -24,6 +24,10 @@ class Converted(str):
     """A workbook's cell that holds a date, an error or the like, and no longer what was typed into it."""
 
 
+class Struck(str):
+    """A workbook's cell with text that is struck through."""
+
+
 def protected(text: str) -> str:
     """A spreadsheet keeps a cell that starts with an apostrophe as text: it neither runs nor converts it."""
     return f"'{text}" if _AT_RISK.match(text) else text

@@ -64,6 +64,10 @@ class Columns:
         has_start = bool(roles & {"key", "source"}) or any(language.is_default for language in languages)
         return (has_start and has_target) or (self.id_among(names) is not None and sum(map(bool, names)) > 1)
 
+    def is_name(self, cell: str) -> bool:
+        """Whether a header may have it, also for a language that the site lacks."""
+        return bool(_word(cell) or self.field_in(cell) or is_language_tag(cell))
+
     def id_among(self, names: Sequence[str]) -> str | None:
         """The name of the resource's own id, or else `id`."""
         reading, lowered = self._reading, {name.lower(): name for name in names}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gateway.files.cells import is_set
 from gateway.files.columns import MARKS, Columns
-from gateway.files.languages import is_language_tag
+from gateway.files.languages import is_language_tag, take_own_language
 from gateway.files.units import Key, Reading, Unit, field_named, parse_key
 from gateway.model.language import Language
 from gateway.wire import jsontext, textfile
@@ -67,6 +67,8 @@ class _Forms:
         if type(entry) is not dict or (key := parse_key(scalar_text(entry.get("key")))) is None:
             raise self._reading.error(0, f"unit {number} needs a key of the form resource/id/field")
         unit = Unit(key, entry.get("source"), entry.get("target", entry.get("translation")), locale)
+        own = (scalar_text(value) for name, value in entry.items() if self._columns.role(name) == "locale")
+        take_own_language(unit, next(own, None), self._reading)
         return _marked(unit, {**entry, "fuzzy": entry.get("draft") or entry.get("fuzzy")})
 
     def _row(self, row: Any, number: int, scope: _Scope) -> Iterator[Unit]:

@@ -1,23 +1,28 @@
 """Tells which of a site's languages a file means, by a locale in it or by its name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import PurePath
 
 from langcodes.data_dicts import LANGUAGE_ALPHA3, LIKELY_SUBTAGS
 
-from gateway.files.units import Reading
+from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
 from gateway.model.locales import essentials, primary, to_tag
-from gateway.model.matching import find_language, nearest
+from gateway.model.matching import exact, find_language, nearest
 from gateway.wire.errors import excerpt
 
 _LOCALE_AT_END = re.compile(
     r"(?<![^._ -])([A-Za-z]{2,3})((?:[_-][A-Za-z]{4})?[_-](?:[A-Za-z]{2}|\d{3})|[_-][A-Za-z]{4})$"
 )
 _COPY = re.compile(r"(?:\s*\(\d+\)|\.(?:xlf|xliff|csv|xlsx|po))+$")
+_IN_BRACKETS = re.compile(r"\s*\(.*\)$")
+_REGIONAL = re.compile(r"(?<![A-Za-z])([a-z]{2,3})[_-]([a-z]{2}|\d{3})(?![A-Za-z])", re.IGNORECASE)
+_BEFORE_AN_ID = ("by", "per", "with", "without", "and", "no")
+# The languages whose own names are known on any site. To load each of Babel's would take seconds.
+_WIDESPREAD = "ar cs da de el es fi fr he hu it ja ko nl no pl pt ro ru sv tr uk zh"
 
 
 def language_named(name: str, languages: Sequence[Language]) -> Language | None:
@@ -34,8 +39,8 @@ def language_named(name: str, languages: Sequence[Language]) -> Language | None:
 def language_called(name: str, languages: Sequence[Language]) -> Language | None:
     """By its title, or by its name in English or in itself: `German`, `Deutsch`, `Portuguese (Brazil)`."""
     name = name.strip().casefold()
-    exact = [x for x in languages if name == x.title.casefold() or name in _names_of(x.tag)]
-    found = exact or [x for x in languages if name in _names_of(primary(x.tag))]
+    whole = [x for x in languages if name == x.title.casefold() or name in _names_of(x.tag)]
+    found = whole or [x for x in languages if name in _names_of(primary(x.tag))]
     return found[0] if name and len(found) == 1 else None
 
 
@@ -47,6 +52,44 @@ def _names_of(tag: str) -> set[str]:
         locale = Locale.parse(tag, sep="-")
         return {name.casefold() for name in (locale.english_name, locale.display_name) if name}
     return set()
+
+
+def any_language_called(name: str, languages: Sequence[Language]) -> str | None:
+    """The tag for a code or a name, also of a language that the site lacks: `es-MX`, `Spanish (Mexico)`, `Español`."""
+    name = _IN_BRACKETS.sub("", name.strip()).casefold()
+    if _is_code(name):
+        return to_tag(name)
+    if not name.replace(" ", "").isalpha():
+        return None
+    for tag in ("en", *(primary(language.tag) for language in languages)):
+        if found := _codes_by_name(tag).get(name):
+            return found
+    return next((code for code in _WIDESPREAD.split() if name in _names_of(code)), None)
+
+
+def _is_code(name: str) -> bool:
+    """`to-do` and `my_list` have the form of one."""
+    from babel.localedata import exists
+
+    tag = to_tag(name) or ""
+    return primary(tag) in LANGUAGE_ALPHA3 and exists(tag.replace("-", "_"))
+
+
+@cache
+def _codes_by_name(tag: str) -> dict[str, str]:
+    """By their names in one language. Those without a code of two letters have names such as Root and Fang."""
+    from babel import Locale, UnknownLocaleError
+
+    with suppress(UnknownLocaleError, ValueError):
+        return {name.casefold(): code for code, name in Locale.parse(tag).languages.items() if code in LANGUAGE_ALPHA3}
+    return {}
+
+
+def names_other_region(name: str, language: Language) -> bool:
+    """Whether a column's name has `de-AT` for the language `de`."""
+    own = {to_tag(x) for x in (language.code, language.tag, *language.aliases, *usual_locales(language))}
+    tags = (to_tag(match[0]) for match in _REGIONAL.finditer(name))
+    return any(tag and tag not in own and is_same_language(tag, language) for tag in tags)
 
 
 def is_same_language(name: str, language: Language) -> bool:
@@ -70,16 +113,43 @@ def usual_locales(language: Language) -> list[str]:
 
 def language_of_file(file_name: str, languages: Sequence[Language]) -> Language | None:
     """By the end of its name. None where that is in doubt: `articles_ca_ES.csv` is not Spanish."""
-    stem = _COPY.sub("", PurePath(file_name).stem[-255:])
-    *_, before, last = ["", *re.split(r"[._ -]", stem)]
+    stem, before, last = _end_of_name(file_name)
     if whole := _by_code(stem, languages):
         found: Language | None = whole
+    elif (last.lower() == "id" and before.lower() in _BEFORE_AN_ID) or _is_reversed(before, last, languages):
+        found = None
     elif (locale := _LOCALE_AT_END.search(stem)) and _is_locale(locale[1], locale[2][1:], languages):
         found = language_named(locale[0], languages)
     else:
         is_in_doubt = last.isdigit() or (not before.isdigit() and language_named(before, languages) in languages[1:])
         found = None if is_in_doubt else language_named(last, languages)
     return found if found in languages[1:] else None
+
+
+def doubt_name(reading: Reading, used: Collection[Language]) -> None:
+    """Warns if the end of a file's name is a language, and none of those that its texts go into."""
+    languages, (_, _, last) = reading.languages, _end_of_name(reading.name)
+    if named := language_of_file(reading.name, languages):
+        seeming = None if named in used else named.code
+    else:
+        # A code of the site's that has not counted above is in doubt.
+        tag = None if language_named(last, languages) or not used else any_language_called(last, languages)
+        seeming = None if tag and any(is_same_language(tag, x) for x in (languages[0], *used)) else tag
+    if seeming and used:
+        reading.warn(0, f"the file seems to be in {seeming}, but goes into {', '.join(sorted(x.code for x in used))}")
+
+
+def _end_of_name(file_name: str) -> tuple[str, str, str]:
+    """The name without its extension, and its last two words."""
+    stem = _COPY.sub("", PurePath(file_name).stem[-255:])
+    *_, before, last = ["", *re.split(r"[._ -]", stem)]
+    return stem, before, last
+
+
+def _is_reversed(region: str, name: str, languages: Sequence[Language]) -> bool:
+    """Whether `CH_de` may stand for the site's de-CH, and not for the language that `de` alone names."""
+    meant = exact(f"{name}-{region}", languages) if region else None
+    return meant is not None and meant is not language_named(name, languages)
 
 
 def _by_code(stem: str, languages: Sequence[Language]) -> Language | None:
@@ -115,7 +185,21 @@ def language_of_units(name: str | None, asked: Language | None, reading: Reading
     is_other = name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked)
     if name and (is_other or (language_called(name, reading.languages) not in (None, asked) and not named)):
         raise reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
-    if named is not asked and (named or (name and not to_tag(name))):
-        seeming = name or (named and named.code)
-        reading.warn(line if name else 0, f"the file seems to be in {seeming}, but goes into {asked.code}")
+    if name and named is not asked and (named or not to_tag(name)):
+        reading.warn(line, f"the file seems to be in {name}, but goes into {asked.code}")
     return asked
+
+
+def take_own_language(unit: Unit, name: str | None, reading: Reading) -> None:
+    """For a unit that has its file's language, and names one itself."""
+    outer = unit.locale
+    if not (name and outer) or name == outer:
+        unit.locale = name or outer
+        return
+    own, files = (language_named(each, reading.languages) for each in (name, outer))
+    tag = to_tag(name) or ""
+    is_alike = primary(tag) == primary(to_tag(outer) or outer) and (own is None or "-" not in tag)
+    # A tool that copies the original into the target may copy its language too.
+    if not (is_alike or (own and (own is files or own.is_default)) or unit.is_empty):
+        unit.locale = name
+        reading.warnings.append(reading.about(unit, f"it says that it is in {excerpt(name)}, not {excerpt(outer)}"))

@@ -7,21 +7,23 @@ column for each language.
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from gateway.files.cells import from_weblate, is_error, is_set, unprotected
+from gateway.files.cells import Struck, from_weblate, is_error, unprotected
 from gateway.files.columns import MARKS, Columns, TextColumn
+from gateway.files.languages import names_other_region
+from gateway.files.marks import Mark, Marks
 from gateway.files.units import Key, Reading, Unit, field_named, parse_key
+from gateway.model.parsed import field_key
 from gateway.wire.errors import InputError, excerpt
 
 HEADER_WITHIN = 50
 _BRACKETS = str.maketrans("（）", "()")
-_YES = ("yes", "true", "x", "1")
 
 Row = tuple[int, list[str]]
 """A line number, and the cells."""
 
 
 def names_in(cells: Iterable[str]) -> list[str]:
-    return [unprotected(cell.strip()).translate(_BRACKETS) for cell in cells]
+    return [unprotected(cell.removeprefix("\ufeff").strip()).translate(_BRACKETS) for cell in cells]
 
 
 def no_header(reading: Reading) -> InputError:
@@ -36,12 +38,14 @@ class Table:
         self, header: Row, columns: Columns, reading: Reading, advice: str = "give each column a name"
     ) -> None:
         reading.is_table = True
-        self._reading, self._advice = reading, advice
+        self._reading, self._columns, self._advice = reading, columns, advice
         line, self._names = header
+        self._line = line
         counts = Counter(name.lower() for name in self._names if name)
         if twice := [name for name, count in counts.items() if count > 1]:
             raise reading.error(line, f"there are two columns called {twice[0]!r}")
-        self._roles, self._texts, unused = columns.layout(self._names)
+        self.layout = columns.layout(self._names)
+        self._roles, self._texts, unused = self.layout
         if not self._texts:
             fields = sorted({path.text for fields in reading.fields.values() for path in fields.paths})
             known = (
@@ -51,31 +55,79 @@ class Table:
         for name in (excerpt(self._names[at]) for at in unused):
             reading.ignored_columns.append(name)
             reading.warn(line, f"the column {name!r} is no field or language, and is ignored")
+        for text in self._texts:
+            if (language := columns.language(text.locale or "")) and names_other_region(self._names[text.at], language):
+                reading.warn(line, f"the column {excerpt(self._names[text.at])!r} goes into {language.code}")
+        self._marks = Marks(columns, {name for text in self._texts for name in (text.locale, text.field)})
+        self._start = self._roles.get("key", self._roles.get("id", self._texts[0].original or 0))
+        """The column that tells the rows apart."""
+        self._starts = {"key", "id", self._names[self._start].lower(), *map(str.lower, reading.id_fields.values())}
         self._plain = from_weblate if {"location", "fuzzy"} <= self._roles.keys() else unprotected
         self._resources: dict[str, str] = {}
 
     def units(self, rows: Iterable[Row]) -> Iterator[Unit]:
         names, width = self._names, len(self._names)
+        rows = [row for row in rows if not self._is_header_again(*row)]
+        texts = [text for text in self._texts if not self._is_numbering(text, rows)]
         for line, cells in rows:
             if any(cell.strip() for at, cell in enumerate(cells) if at >= width or not names[at]):
                 raise self._reading.error(line, f"this row has text in a column without a header; {self._advice}")
-            if [cell.strip() for cell in cells] != names:
-                yield from self._of_row(line, [*map(self._plain, cells), *[""] * (width - len(cells))])
+            yield from self._of_row(line, [*map(self._plain, cells), *[""] * (width - len(cells))], texts)
 
-    def _of_row(self, line: int, cells: list[str]) -> Iterator[Unit]:
+    def _is_header_again(self, line: int, cells: list[str]) -> bool:
+        """Raises an InputError for the header of another table."""
+        if self._starts.isdisjoint(cell.removeprefix("\ufeff").strip().lower() for cell in cells):
+            return False
+        names, own = ([name.lower() for name in row if name] for row in (names_in(cells), self._names))
+        if names == own:
+            return True
+        if self._is_header(names_in(cells), own):
+            raise self._reading.error(line, "another table starts here; give each its own file or sheet")
+        return False
+
+    def _is_header(self, names: list[str], own: list[str]) -> bool:
+        """A record may have the id `id` or the text `Key`, so one such word does not make a header."""
+        columns, start = self._columns, _cell(names, self._start).lower()
+        # In a list of languages, the record `id` is called Indonesian.
+        languages = () if "id" in self._roles else filter(columns.language, names)
+        known = {name.lower() for name in (*languages, *filter(columns.is_name, names))}
+        known |= {name.lower() for name in names} & {*own, *self._starts}
+        is_start = start in self._starts or known >= {name.lower() for name in names if name}
+        has_keys = "key" in self._roles or "id" in self._roles
+        is_other = has_keys or (columns.is_header(names) and columns.layout(names) != self.layout)
+        return is_start and len(known) > 1 and is_other
+
+    def _is_numbering(self, column: TextColumn, rows: list[Row]) -> bool:
+        """Whether a column called `id` beside the key holds numbers or the records' ids, and not Indonesian."""
+        if self._names[column.at].lower() != "id":
+            return False
+        filled = [(cell, cells) for _, cells in rows if (cell := unprotected(_cell(cells, column.at)))]
+        keys = ((cell, parse_key(_cell(cells, self._start))) for cell, cells in filled)
+        if not all(cell.isdecimal() or (key and key.id == cell) for cell, key in keys):
+            return False
+        if all(cell == unprotected(_cell(cells, column.original)) for cell, cells in filled):
+            return False
+        cause = f"the column {self._names[column.at]!r} holds numbers or ids, and is ignored"
+        self._reading.warn(self._line, f"{cause}; if these are translations, call it Indonesian")
+        return True
+
+    def _of_row(self, line: int, cells: list[str], texts: list[TextColumn]) -> Iterator[Unit]:
         said = {role: cells[at].strip() for role, at in self._roles.items()}
         if named := said.get("resource"):
             said["resource"] = self._reading.resource_named(named) or named
-        for column in self._texts:
+        marks = [self._mark(role, said.get(role, ""), line) for role in MARKS]
+        for column in texts:
             source = None if column.original is None else str(cells[column.original]) or None
             target = cells[column.at]
             unit = Unit(None, source, str(target), column.locale or said.get("locale") or None, line)
             if unit.is_empty and not source:
                 continue
             self._identify(unit, column.field or said.get("field", ""), said)
-            unit.stale, unit.draft, unit.machine = (self._is_marked(said.get(role, ""), column) for role in MARKS)
+            unit.stale, unit.draft, unit.machine = (self._is_marked(mark, column, unit) for mark in marks)
             if target != source and is_error(target):
                 unit.fault = f"the spreadsheet has made {excerpt(target)} of it; format the cell as text, and retype it"
+            elif isinstance(target, Struck):
+                unit.fault = "its translation has text that is struck through; delete that, or remove the line"
             yield unit
 
     def _identify(self, unit: Unit, field: str, said: dict[str, str]) -> None:
@@ -100,8 +152,20 @@ class Table:
             self._resources[field] = self._reading.resource_with([text.field or field for text in self._texts], line)
         return self._resources[field]
 
-    def _is_marked(self, mark: str, column: TextColumn) -> bool:
+    def _mark(self, role: str, cell: str, line: int) -> Mark:
+        if (mark := self._marks.read(cell)).is_odd:
+            what = f"{excerpt(cell)!r} in the column {self._names[self._roles[role]]!r}"
+            self._reading.warn(line, f"{what} is not yes, no, a field or a language; it marks the whole row")
+        return mark
+
+    def _is_marked(self, mark: Mark, column: TextColumn, unit: Unit) -> bool:
         """Where a row has several translations, the mark names the fields or languages that it is for."""
-        if not mark or not (column.field or column.locale):
-            return is_set(mark)
-        return mark.lower() in _YES or not {column.field, column.locale}.isdisjoint(map(str.strip, mark.split(",")))
+        if not (mark.only and (column.field or column.locale)):
+            return mark.is_set
+        language = self._columns.language(unit.locale or "")
+        field = column.field or (field_key(unit.key.field) if unit.key else "")
+        return mark.is_for(field, language.code if language else None)
+
+
+def _cell(cells: list[str], at: int | None) -> str:
+    return cells[at].strip() if at is not None and at < len(cells) else ""

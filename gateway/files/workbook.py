@@ -2,25 +2,26 @@
 
 import io
 import itertools
-import re
 import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
-from gateway.files.cells import Converted
+from gateway.files.cells import Converted, Struck
 from gateway.files.columns import Columns
+from gateway.files.sheets import in_sheets_language, sheet_name
 from gateway.files.table import HEADER_WITHIN, Row, Table, names_in, no_header
 from gateway.files.units import Reading, Unit
+from gateway.files.workbook_strings import SIGNS, misread_strings, unescaped
 from gateway.wire.errors import InputError, excerpt
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MOST_ROWS = 1_048_576
-_ESCAPE = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_", re.IGNORECASE)
 _CHUNK = 1 << 20
 _BYTES_PER_CELL = 4
 _ADVICE = "save it as an Excel workbook (.xlsx) without a password, or as CSV UTF-8"
@@ -63,20 +64,33 @@ def _check_size(data: bytes, reading: Reading) -> None:
                         raise zlib.error("it is larger than it says")
 
 
+def _mended_strings(data: bytes) -> dict[str, str]:
+    """By the form in which openpyxl gives them."""
+    found: dict[str, str] = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in archive.namelist():
+            part = archive.read(name) if name.endswith(".xml") else b""
+            if any(sign in part for sign in SIGNS):
+                for given, text, is_struck in misread_strings(io.BytesIO(part)):
+                    found[given] = Struck(text) if is_struck else text
+    return found
+
+
 class _Workbook:
     def __init__(self, data: bytes, reading: Reading) -> None:
         self._data, self._reading = data, reading
         self._cells_left = reading.limit // _BYTES_PER_CELL
         self._sheets = self._load(results=False)
         self._results: list[Any] = []
+        self._mended = _mended_strings(data)
 
     def units(self) -> list[Unit]:
         """Of each visible sheet that has a header."""
         reading, units, tables = self._reading, [], 0
         for number, sheet in enumerate(self._sheets):
             label = sheet.title if len(self._sheets) > 1 else ""
-            resource = reading.resource_named(sheet.title.strip())
-            own = replace(reading, name=reading.place(0, label), resource=resource or reading.resource)
+            name = sheet_name(sheet.title, reading)
+            own = replace(reading, name=reading.place(0, label), resource=name.resource or reading.resource)
             columns, rows = Columns(own), self._rows(number)
             start = [(line, names_in(cells)) for line, cells in itertools.islice(self._rows(number), HEADER_WITHIN)]
             header = next((row for row in start if columns.is_header(row[1])), None)
@@ -84,9 +98,10 @@ class _Workbook:
                 if start:
                     own.warn(0, f"this sheet {'is hidden' if header else 'has no header row'}, and is ignored")
                 continue
-            tables, language = tables + 1, columns.language(sheet.title)
-            for unit in Table(header, columns, own).units(row for row in rows if row[0] > header[0]):
-                unit.sheet, unit.locale = label, unit.locale or (language.code if language else None)
+            tables += 1
+            found = list(Table(header, columns, own).units(row for row in rows if row[0] > header[0]))
+            for unit in in_sheets_language(found, name, own):
+                unit.sheet = label
                 units.append(unit)
         if not tables:
             raise no_header(reading)
@@ -119,7 +134,7 @@ class _Workbook:
                 results = results or enumerate(self._results[number].iter_rows(), 1)
                 computed = next(row for at, row in results if at == line)
                 cells = [_outcome(formula, result) for formula, result in zip(cells, computed, strict=True)]
-            if any(texts := [_text(cell) for cell in cells]):
+            if any(texts := [_text(cell, self._mended) for cell in cells]):
                 yield line, texts
 
 
@@ -128,20 +143,27 @@ def _outcome(cell: Any, result: Any) -> Any:
     return cell if result.value is None and result.data_type != "str" else result
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Any, mended: dict[str, str]) -> str:
     value = cell.value
     if value is None:
         return ""
     if cell.data_type in ("e", "f"):
         return Converted(value if isinstance(value, str) else "a formula")
     if isinstance(value, str):
-        text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
-        return text.replace("\r\n", "\n")
+        text = mended.get(value) or unescaped(value)
+        return Struck(text) if _is_struck(cell) else text
     if type(value) in (int, float):
         return _number(value, cell.number_format)
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return Converted(str(value).upper())
+
+
+def _is_struck(cell: Any) -> bool:
+    # Some programs write styles without fonts.
+    with suppress(IndexError):
+        return bool(cell.font.strike)
+    return False
 
 
 def _number(value: float, style: str) -> str:

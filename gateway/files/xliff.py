@@ -1,14 +1,16 @@
 """Reads XLIFF 1.2 and 2.0."""
 
 import re
+from itertools import pairwise
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
+from gateway.files.languages import take_own_language
 from gateway.files.units import Reading, Unit, parse_key
-from gateway.files.xliff_inline import Content
+from gateway.files.xliff_inline import Content, unindent
 from gateway.model.codes import Token
 from gateway.model.parsed import field_key
 from gateway.wire import textfile
@@ -19,6 +21,7 @@ _CORE = re.compile(r"(?:\{urn:oasis:names:tc:xliff:document:[\d.]+\})?")
 _DEEPEST = 100
 _CHUNK = 1 << 20
 _SENTENCES = "//mrk[@mtype='seg']"
+_LANG, _SPACE = (f"{{http://www.w3.org/XML/1998/namespace}}{name}" for name in ("lang", "space"))
 _UNFINISHED = re.compile(r"^new$|^needs-|reject|draft|fuzzy|notstarted|partially|pretranslated|machinetranslated", re.I)
 
 _Texts = tuple[list[Token] | None, list[Token] | None, bool]
@@ -36,6 +39,8 @@ class _Collector:
         self._locale: str | None = None
         self._depth = self._unit_depth = self._line = 0
         self._names: dict[str, str] = {}
+        self._spaces = ["default"]
+        """The value of xml:space in each open element."""
 
     @property
     def line(self) -> int:
@@ -44,6 +49,7 @@ class _Collector:
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = self._names.get(tag) or self._names.setdefault(tag, _CORE.sub("", tag, count=1))
         self._depth += 1
+        self._spaces.append(attributes.get(_SPACE, self._spaces[-1]))
         if self._depth > _DEEPEST:
             raise self.reading.error(self.line, f"the XML is nested deeper than {_DEEPEST} levels")
         if self._depth == 1 and name != "xliff":
@@ -62,10 +68,13 @@ class _Collector:
     def end(self, tag: str) -> None:
         if self._builder is not None:
             element = self._builder.end(self._names[tag])
+            if element.tag in ("source", "target") and self._spaces[-1] == "preserve":
+                element.set(_SPACE, "preserve")
             if self._depth == self._unit_depth:
                 self._builder = None
                 self.units.append(self._unit(element))
         self._depth -= 1
+        self._spaces.pop()
 
     def close(self) -> None:
         pass
@@ -74,11 +83,18 @@ class _Collector:
         name = element.get("resname") or element.get("name")
         key = parse_key(name) or parse_key(element.get("id"))
         content = Content(element, is_segment=key is not None and field_key(key.field) != key.field)
+        targets = []
+        for holder in (element, *element.iterfind("segment")):
+            if (found := holder.find("target")) is not None:
+                targets.append(found)
+                if found.get(_SPACE) != "preserve":
+                    unindent(found, holder.find("source"))
         source, target, draft = (_texts_1 if element.tag == "trans-unit" else _texts_2)(element, content)
         unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
         unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))
         if source is not None and target is not None and content.lacks_markup([*source, *target]):
             unit.inline = source, target
+        take_own_language(unit, next(filter(None, (found.get(_LANG) for found in targets)), None), self.reading)
         return unit
 
 
@@ -88,7 +104,18 @@ def _texts_1(unit: Element, content: Content) -> _Texts:
     if target is None:
         return original, None, False
     lacks_sentence = _filled_from_source(unit, target, content)
+    _part_sentences(unit, target)
     return original, content.tokens(target), lacks_sentence or _is_unfinished(unit, target)
+
+
+def _part_sentences(unit: Element, target: Element) -> None:
+    """Puts back the original's space between two sentences, in a script that has spaces."""
+    gaps = {mark.get("mid"): mark.tail for mark in unit.iterfind(f"seg-source{_SENTENCES}")}
+    for mark, following in pairwise(target.iterfind(f".{_SENTENCES}")) if gaps else ():
+        end, start = "".join(mark.itertext())[-1:], "".join(following.itertext())[:1]
+        gap = gaps.get(mark.get("mid")) or ""
+        if not mark.tail and gap.isspace() and end in tuple(".!?:;") and start.strip():
+            mark.tail = gap
 
 
 def _filled_from_source(unit: Element, target: Element, content: Content) -> bool:

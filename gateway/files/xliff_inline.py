@@ -1,5 +1,6 @@
 """The content of an XLIFF source or target: text, inline codes, and the marks that tools add."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element
@@ -14,6 +15,8 @@ _ROLES = {
 }
 _NAMING = ("id", "rid", "startRef", "dataRef", "dataRefStart", "dataRefEnd")
 _ENDS = ("Start", "End")
+_INDENTED = re.compile(r"\n[ \t]+")
+_BLANKS = " \t\n"
 
 
 class Content:
@@ -69,6 +72,21 @@ class Content:
         elif markup:
             return Token(Role.TEXT, markup)
         return Token(role, f"#{element.get('id') or element.get('startRef')}")
+
+
+def unindent(target: Element, source: Element | None) -> None:
+    """Takes out the line breaks of an XML formatter, which puts a text on indented lines between its tags."""
+    end = (target[-1].tail if len(target) else target.text) or ""
+    if not (_INDENTED.match(target.text or "") and end.rstrip(" \t").endswith("\n")):
+        return
+    target.text = (target.text or "").lstrip(_BLANKS)
+    if len(target):
+        target[-1].tail = end.rstrip(_BLANKS)
+    else:
+        target.text = target.text.rstrip(_BLANKS)
+    if source is not None and "\n" not in "".join(source.itertext()).strip():
+        for element in target.iter():
+            element.text, element.tail = (_INDENTED.sub(" ", text or "") for text in (element.text, element.tail))
 
 
 def _native(element: Element) -> str:

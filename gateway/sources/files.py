@@ -2,6 +2,7 @@
 
 import asyncio
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Literal
@@ -11,7 +12,7 @@ from pydantic import BeforeValidator
 from gateway.files.catalog import Catalog
 from gateway.files.disk import read_file
 from gateway.files.formats import format_of, read_units
-from gateway.files.languages import is_same_language, language_named, usual_locales
+from gateway.files.languages import doubt_name, is_same_language, language_named, language_of_file, usual_locales
 from gateway.files.review import Unusable
 from gateway.files.units import Reading, Unit, reading_for
 from gateway.model.language import Language
@@ -84,7 +85,9 @@ class FilesSource(Source):
 
     def prepare(self, limits: Limits) -> list[str]:
         self._limits = limits
-        warnings = []
+        codes = Counter(file.language.code for file in self._files if file.language)
+        is_map = _ANY_LANGUAGE not in self.options.path
+        warnings = [f"path names {code} twice; only one file counts" for code, n in codes.items() if n > 1 and is_map]
         for file in self._files:
             file.loaded = file.signature()
             if file.loaded is None:
@@ -176,8 +179,9 @@ def _languages(units: list[Unit], by_path: Language | None, reading: Reading) ->
     """For each locale name in a file: its language, or None to leave its units out."""
     lines = {unit.locale: unit.line for unit in reversed(units)}
     found: dict[str | None, Language | None] = {}
+    by_name, held = language_of_file(reading.name, reading.languages), set[Language]()
     for name, line in lines.items():
-        own = language_named(name, reading.languages) if name else by_path
+        own = language_named(name, reading.languages) if name else by_path or by_name
         if name is None and own is None:
             raise reading.error(line, "the language is unknown; put {code} into path, or add a locale column")
         # The path tells a file's language, unless its rows name several, or plainly another.
@@ -190,6 +194,10 @@ def _languages(units: list[Unit], by_path: Language | None, reading: Reading) ->
             wanted = by_path.code if by_path else " or ".join(x.code for x in reading.languages[1:])
             reading.warn(line, f"the entries in {excerpt(str(name))!r} are left out, since that is not {wanted}")
         found[name] = own if by_path in (None, own) else None
+        held |= {own} if own else set()
+    # One file may serve both de and de-CH.
+    if not (by_name and by_path and is_same_language(by_name.tag, by_path)):
+        doubt_name(reading, held)
     return found
 
 

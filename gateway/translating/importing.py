@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gateway.files.languages import language_named, language_of_units
+from gateway.files.languages import doubt_name, language_named, language_of_units
 from gateway.files.review import Forbidden, Unusable, doubt_about, key_fault, translation_in
 from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
@@ -115,11 +115,14 @@ class Import:
         translated = [unit for unit in units if not unit.is_empty]
         lines = {unit.locale: unit.line for unit in reversed(translated)}
         if not (self._asked and len(lines) > 1):
-            return {name: language_of_units(name, self._asked, self._reading, line) for name, line in lines.items()}
+            used = {name: language_of_units(name, self._asked, self._reading, line) for name, line in lines.items()}
+            doubt_name(self._reading, set(used.values()))
+            return used
         found = {name: language_named(name, self._reading.languages) if name else self._asked for name in lines}
         for name, count in Counter(unit.locale for unit in translated if found[unit.locale] is None).items():
             cause = f"{excerpt(str(name))!r} is not a language of the site"
             self.summary.held_back.append(f"{self._reading.place(lines[name])}: {cause} ({count} in the file)")
+        doubt_name(self._reading, set(filter(None, found.values())))
         if self._asked not in found.values():
             self._reading.warn(0, f"the file holds no translation into {self._asked.code}")
         return {name: language for name, language in found.items() if language is self._asked}

@@ -8,6 +8,7 @@ from datetime import date
 
 import openpyxl
 import pytest
+import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -192,3 +193,17 @@ GOOD = workbook(("id", "title"), (1, "Tee"))
 def test_what_is_no_workbook(data, message):
     with pytest.raises(InputError, match=message):
         read_units(data, reading("x.xlsx"))
+
+
+@pytest.mark.parametrize("options", [{"in_memory": True}, {"constant_memory": True}], ids=["shared", "inline"])
+def test_struck_out_text_is_named_and_an_escape_stays_text(options):
+    with xlsxwriter.Workbook(data := io.BytesIO(), options) as book:
+        sheet, struck = book.add_worksheet(), book.add_format({"font_strikeout": True})
+        sheet.write_row(0, 0, ["id", "title"])
+        for line, parts in enumerate([(struck, "Te", "Tee"), (book.add_format({"bold": True}), "T", "ee")], 1):
+            sheet.write(line, 0, line)
+            sheet.write_rich_string(line, 1, *parts)
+        sheet.write_row(3, 0, [3, "Tee"], struck)
+        sheet.write_row(4, 0, [4, "_x000D_ \r"])
+    units = read_units(data.getvalue(), reading("x.xlsx"))
+    assert ["struck" if "struck" in x.fault else x.target for x in units] == ["struck", "Tee", "struck", "_x000D_ \r"]

@@ -75,3 +75,20 @@ def test_what_is_unfinished(inner, attributes, target, draft):
 )
 def test_markup_comes_from_the_original(original, source, target, expected):
     assert restored(*unit(f"<source>{source}</source><target>{target}</target>").inline, original) == expected
+
+
+@pytest.mark.parametrize(
+    ("inner", "attributes", "target"),
+    [
+        ("<source>A b</source><target>\n  X\n  y\n </target>", "", "X y"),
+        ("<source>A\nb</source><target>\n  X\ny\n </target>", "", "X\ny"),
+        ("<source>A b</source><target>\n  X\n </target>", 'xml:space="preserve"', "\n  X\n "),
+        ("<source>A b</source><target> X\n y </target>", "", " X\n y "),
+        ("<segment><source>A b</source><target>\n  X\n  y\n </target></segment>", "", "X y"),
+        (f"{CUT}<target>{ONE.format('X.')}{TWO.format('Y.')}</target>", "", "X. Y."),
+        (f"{CUT}<target>{ONE.format('X. ')}{TWO.format('Y.')}</target>", "", "X. Y."),
+        (f"{CUT}<target>{ONE.format('一。')}{TWO.format('二。')}</target>", "", "一。二。"),
+    ],
+)
+def test_spaces_that_a_tool_has_added_or_lost(inner, attributes, target):
+    assert unit(inner, attributes).target == target
