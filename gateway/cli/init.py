@@ -80,6 +80,8 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
         elif finding.fields:
             texts = sum(count_texts(site.resources[finding.name], record) for record in records.values())
             lines.append(f"records: {len(records)}, texts: {texts}")
+        elif finding.is_only_marked:
+            lines.append("its answers are the upstream's, and say X-Locale-Query: original")
         else:
             lines.append("no field looks like text for people; list yours under `fields`")
         if finding.fields and not finding.has_paths:
@@ -119,6 +121,7 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
         explorer.drop_those_without_text()
         for finding in explorer.findings:
             await explorer.find_queries(finding)
+        explorer.add_untranslated_lists()
     return explorer
 
 

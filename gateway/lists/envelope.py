@@ -14,14 +14,15 @@ from gateway.wire.links import paging_rels, without_paging
 def fill_envelope(first: Page, window: Window, records: list[Any], url_for: Callable[[int], str]) -> h.Headers:
     """Make `first.body` the asked page, changing only what the upstream's envelope has. Returns the headers."""
     urls = {rel: None if offset is None else url_for(offset) for rel, offset in window.neighbours.items()}
-    _put_numbers(first.shape, first.body, window)
+    _put_numbers(first.shape, first.body, window, len(records))
     _put_links(first.shape, first.body, {**urls, "self": url_for(window.offset)})
     first.records[:] = records
     return _headers(first.shape, first.headers, window, urls)
 
 
-def _put_numbers(shape: Shape, body: Any, window: Window) -> None:
+def _put_numbers(shape: Shape, body: Any, window: Window, length: int) -> None:
     numbers = {shape.page_count: window.page_count, shape.page_number: window.number, shape.offset: window.offset}
+    numbers[shape.page_length] = length
     for path, number in (*numbers.items(), *((path, window.total) for path in shape.total)):
         if path and (place := locate(body, path)):
             place[0][place[1]] = str(number) if type(place[0][place[1]]) is str else number

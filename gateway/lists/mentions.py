@@ -14,7 +14,9 @@ _WRAPPERS = frozenset({"rendered", "value", "raw", "html", ANYWHERE})
 def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: bool) -> bool:
     """`query` is what is left for the upstream."""
     shape = resource.shape
-    if any(param.name in shape.untranslated and param.value not in ("0", "false") for param in query):
+    if shape.untranslated and any(x.root in shape.untranslated and x.value not in ("0", "false") for x in query):
+        return True
+    if not resource.fields.paths and any(x.text.endswith(shape.untranslated_lists) for x in resource.lists):
         return True
     if any(param.name in shape.rewrapping for param in query):
         return True

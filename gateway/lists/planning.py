@@ -52,14 +52,16 @@ class Plan:
     @property
     def fields(self) -> tuple[str, ...]:
         """The fields that are compared or sorted by, which the records must therefore have."""
-        compared = (leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare))
+        compared = (leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare) and not leaf.is_optional)
         return tuple(dict.fromkeys((*compared, *(key.field for key in self.sort if not key.first))))
 
     def searched(self, resource: Resource) -> tuple[str, ...]:
-        """The fields that its searches look in. Records need not have them all."""
+        """The fields that its searches and optional comparisons look in. Records need not have them all."""
         translatable = [".".join(path.parents if path.is_deep else path.names) for path in resource.fields.paths]
         searches = (leaf for leaf in leaves(self.where) if isinstance(leaf, Search))
-        return tuple(dict.fromkeys(field for leaf in searches for field in leaf.fields or translatable if field))
+        fields = [field for leaf in searches for field in leaf.fields or translatable if field]
+        fields += [leaf.field for leaf in leaves(self.where) if isinstance(leaf, Compare) and leaf.is_optional]
+        return tuple(dict.fromkeys(fields))
 
 
 def is_translated(site: Site, resource: Resource, field: str) -> bool:

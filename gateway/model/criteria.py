@@ -17,6 +17,8 @@ class Compare:
     operator: Operator
     value: str = ""
     ignore_case: bool = False
+    is_optional: bool = False
+    """Whether it is no mistake if no record has the field."""
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,8 @@ class Shape:
     """A header that holds only the next page's URL."""
     cursor: str | None = None
     """The place of the next page's cursor."""
+    page_length: str | None = None
+    """The place of the number of records on this page."""
     page_count: str | None = None
     page_count_header: str | None = None
     page_number: str | None = None
@@ -67,6 +69,8 @@ class Shape:
     """Whether an ascending sort puts records without the value at the end."""
     untranslated: tuple[str, ...] = ()
     """Parameters that make the upstream send texts in a form in which they are not translated."""
+    untranslated_lists: tuple[str, ...] = ()
+    """The ends of the paths of lists that only the upstream can answer. A resource without fields marks them."""
     rewrapping: tuple[str, ...] = ()
     """Parameters that make it wrap its answer so that no record is found. A strict language refuses them."""
     on_request: tuple[str, ...] = ()

@@ -24,6 +24,7 @@ from gateway.pipeline.localize import fields_needed, localize_list
 from gateway.pipeline.scan import Scan, cached, scan
 from gateway.runtime.scan_budget import OverBudget
 from gateway.tasks.pacing import Pace
+from gateway.upstream.walk import RefusedQuery
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
@@ -119,6 +120,11 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
         if plan.is_binding or windows.has_own_cursor(resource.shape, call.request.query):
             raise
         return None
+    except RefusedQuery as refusal:
+        if not plan.is_binding:
+            return None
+        why = "To sort or filter by translated fields, the whole list must be read, but the upstream refuses a page"
+        raise Problem(400, f"{why} of this query" + f" ({refusal.said})" * bool(refusal.said) + ".") from None
     if exceeded := collection.payload.exceeded:
         if plan.is_binding:
             raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
@@ -168,7 +174,14 @@ async def _refuse_absent_fields(call: Call, resource: Resource, rows: list[bytes
     for field in await absent_fields(rows, plan.fields):
         may_be_unused = field in resource.fields and not (resource.reads_items or resource.tool_query)
         if not may_be_unused or await _is_in_item(call, resource, jsontext.decode(rows[0]), field):
-            raise not_in_records(field)
+            raise not_in_records(_as_asked(field, call.request.query))
+
+
+def _as_asked(field: str, query: q.Query) -> str:
+    """A query may leave out the start of a field's path, such as JSON:API's `attributes`."""
+    asked, names = " ".join(f"{x.name} {x.value}" for x in query).replace("__", "."), field.split(".")
+    ends = (".".join(names[start:]) for start in range(min(2, len(names))))
+    return next((end for end in ends if end in asked), field)
 
 
 async def _is_in_item(call: Call, resource: Resource, record: Any, field: str) -> bool:

@@ -58,7 +58,7 @@ SHAPE = _Documents(
     default_size=10,
     page_count="pages",
     page_number="currentPage",
-    untranslated=("render-areas", "renderAreas"),
+    untranslated=("render-areas", "renderAreas", "choices", "counts"),
     tree_query=parse("all=1"),
     syntax=syntax,
 )

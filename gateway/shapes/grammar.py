@@ -17,12 +17,15 @@ from gateway.model.criteria import (
     by_name,
     negated,
 )
-from gateway.wire.query import Query
+from gateway.wire.query import Param, Query
 
 FIELD = "{field}"
 _TEXT_LOOKUPS: dict[str, Operator] = {"exact": "eq", "contains": "contains", "startswith": "starts", "endswith": "ends"}
 _OTHER_LOOKUPS = frozenset({"regex", "iregex", "range", "search", "unaccent", "trigram_similar"})
 _DIRECTED = re.compile(r"(.+?)[:. ](asc|desc)", re.IGNORECASE)
+_DIRECTION_WORD = re.compile(r"(a|de)sc(ending)?", re.IGNORECASE)
+_DIRECTION_NAME = re.compile(r"[_$]?((sort|order)[\W_]?)?(dir(ection)?|order|reversed?|(a|de)sc(ending)?)]?", re.I)
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,8 @@ class Grammar:
     sort: str | None = None
     order: str | None = None
     """A parameter with the sort's direction."""
+    is_partial: bool = False
+    """Whether the upstream may take a direction in a parameter that is not named here."""
     search: tuple[str, ...] = ()
     searched: tuple[str, ...] = ()
     """The fields that a search looks in. Default: the translatable ones."""
@@ -49,7 +54,9 @@ class Grammar:
         for name, params in by_name(query):
             value = params[-1].value
             if name == self.sort:
-                yield self._sorting(params, tuple(param for param in query if param.name == self.order))
+                # The upstream then gets the sort with its direction, and the answer is marked as the original.
+                if not any(map(self._is_unread_direction, query)):
+                    yield self._sorting(params, tuple(param for param in query if param.name == self.order))
             elif name in self.search:
                 yield Clause(params, all_of(Search(term, fields=self.searched) for term in search_terms(value)))
             elif value and name.startswith(before) and name.endswith(after):
@@ -59,8 +66,15 @@ class Grammar:
         name = name.replace("__", ".")
         return self.names.get(name) or f"{self.attributes}.{name}".lstrip(".")
 
+    def _is_unread_direction(self, param: Param) -> bool:
+        if param.name == self.order:
+            return _is_descending(param) is None
+        if not (self.is_partial and param.value) or param.name in (self.sort, *self.search):
+            return False
+        return bool(_DIRECTION_WORD.fullmatch(param.value) or _DIRECTION_NAME.fullmatch(param.name))
+
     def _sorting(self, params: Query, ordering: Query) -> Clause:
-        is_reversed = bool(ordering) and ordering[-1].value.lower().startswith(("desc", "-1"))
+        is_reversed = bool(ordering and _is_descending(ordering[-1]))
         keys = []
         for term in filter(None, map(str.strip, params[-1].value.split(","))):
             if directed := _DIRECTED.fullmatch(term):
@@ -86,6 +100,16 @@ class Grammar:
         # A text may have a comma of its own.
         choices = dict.fromkeys((value, *value.split(","))) if self.commas else (value,)
         return any_of(Compare(self.path(name), "default", choice) for choice in choices)
+
+
+def _is_descending(param: Param) -> bool | None:
+    """For `order=desc`, `order=-1` and `reverse=true`. None for a value that says neither."""
+    value = param.value.lower()
+    if value in _FLAGS and re.search("desc|revers", param.name, re.IGNORECASE):
+        return _FLAGS[value]
+    if value.startswith(("desc", "-1")):
+        return True
+    return False if value in ("", "1") or value.startswith("asc") else None
 
 
 def search_terms(text: str) -> list[str]:

@@ -29,6 +29,8 @@ class PagingSettings(Settings):
     """The place of the number of records."""
     total_header: HeaderName | None = None
     """The header with the number of records."""
+    count: Text | None = None
+    """The place of the number of records on this page."""
     pages: Text | None = None
     """The place of the number of pages."""
     pages_header: HeaderName | None = None
@@ -107,6 +109,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         max_size=paging.max_size,
         total=(paging.total,) if paging.total else (),
         total_header=paging.total_header,
+        page_length=paging.count,
         page_count=paging.pages,
         page_count_header=paging.pages_header,
         page_number=None if by_offset else paging.current,
@@ -122,6 +125,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         syntax=Grammar(
             sort=settings.sort,
             order=settings.order,
+            is_partial=True,
             search=(settings.search,) if settings.search else (),
             filter=settings.filter,
             commas=settings.commas,

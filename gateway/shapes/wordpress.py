@@ -11,6 +11,12 @@ from gateway.wire import query as q
 _SORTED = {"title": "title.rendered", "name": "name", "slug": "slug", "description": "description"}
 _COLUMNS = {"post_title": "title.rendered", "post_content": "content.rendered", "post_excerpt": "excerpt.rendered"}
 _TERM = re.compile(r'(-?)(?:"([^"]*)"?|([^\s",+]+))')
+_IS_OPEN = any_of(
+    (
+        Compare("content.protected", "null", is_optional=True),
+        Compare("content.protected", "eq", "false", is_optional=True),
+    )
+)
 
 
 def _named(query: q.Query, *roots: str) -> q.Query:
@@ -21,10 +27,10 @@ def _listed(params: q.Query) -> list[str]:
     return [value for param in params for value in re.split(r"[\s,]+", param.value) if value]
 
 
-def _search(text: str, columns: list[str], of_posts: bool) -> Condition:
+def _search(text: str, columns: list[str], roots: Container[str]) -> Condition:
     """Posts are searched word by word, and a minus leaves out those with a word. Others take the text whole."""
-    if not of_posts:
-        return Search(text)
+    if "title" not in roots:
+        return Search(text, fields=("name", "slug") if "name" in roots else ())
     fields = tuple(_COLUMNS[column] for column in columns if column in _COLUMNS)
     terms = ((minus, Search(phrase or word, fields=fields)) for minus, phrase, word in _TERM.findall(text))
     return all_of(negated(search) if minus else search for minus, search in terms)
@@ -40,9 +46,12 @@ class _WordPress(Shape):
             yield Clause(ordering, sort=(SortKey(_SORTED[by], is_descending),))
         if text := (q.last(query, "search") or "").strip():
             columns = _named(query, "search_columns")
-            search, params = _search(text, _listed(columns), of_posts), _named(query, "search") + columns
+            search, params = _search(text, _listed(columns), roots), _named(query, "search") + columns
+            # Only a caller who is signed in finds posts that have a password, and only such a one may ask to edit.
+            if of_posts and q.last(query, "context") != "edit":
+                search = all_of((search, _IS_OPEN))
             if by == "relevance":
-                in_title = SortKey("title.rendered", first=_search(text, ["post_title"], of_posts))
+                in_title = SortKey("title.rendered", first=_search(text, ["post_title"], roots))
                 yield Clause(params + ordering, search, (in_title,))
             else:
                 yield Clause(params, search)
@@ -71,6 +80,7 @@ SHAPE = _WordPress(
     page_count_header="x-wp-totalpages",
     link_header=True,
     refuses_past_end=True,
+    untranslated_lists=("/wp/v2/search",),
     rewrapping=("_envelope", "_jsonp"),
     on_request=("_embedded",),
 )

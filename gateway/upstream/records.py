@@ -9,8 +9,8 @@ from gateway.lists.pages import Page
 from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
 from gateway.model.source import Endpoint
-from gateway.upstream import documents
-from gateway.upstream.walk import RefusedPage, TooManyPages, larger, walk
+from gateway.upstream import documents, refusals
+from gateway.upstream.walk import RefusedPage, RefusedQuery, TooManyPages, larger, walk
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
@@ -72,8 +72,10 @@ class RecordReader:
         response, asked = await self.get(Get(resource, path, query, endpoint))
         try:
             if not response.ok:
-                kind = RefusedPage if 400 <= response.status < 500 else Outage
-                raise kind(502, f"{who} answered {response.status}.", self.account(asked, response))
+                detail, cause = f"{who} answered {response.status}.", self.account(asked, response)
+                if response.status in (400, 422) and not endpoint:
+                    raise RefusedQuery(detail, cause, refusals.message_in(response, self.limits))
+                raise (RefusedPage if 400 <= response.status < 500 else Outage)(502, detail, cause)
             body = [] if response.status == 204 else await documents.parsed_aside(response, self.limits)
         finally:
             response.close()

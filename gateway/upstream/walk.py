@@ -24,6 +24,14 @@ class RefusedPage(Outage):
     """The endpoint answered with a 4xx status."""
 
 
+class RefusedQuery(RefusedPage):
+    """The endpoint has found fault with the query, and may have `said` why."""
+
+    def __init__(self, detail: str, cause: str, said: str) -> None:
+        super().__init__(502, detail, cause)
+        self.said = said
+
+
 async def larger(first: Page, get: GetPage) -> Page:
     """The first page again, as large as the upstream will make it, if more pages follow."""
     paging, largest = first.paging, first.shape.max_size

@@ -64,7 +64,7 @@ def test_a_choice_of_fields_without_ids(site):
     assert site.get(f"{PAGES}3/?fields=_,intro").json() == {"intro": german("<p>Notes from the <b>quay</b>.</p>")}
 
 
-@pytest.mark.parametrize("query", ["order=intro", "intro=x", "limit=21&order=title"])
+@pytest.mark.parametrize("query", ["order=intro", "intro=x", "limit=21&order=title", "order=random&title=x"])
 def test_what_the_list_cannot_give_is_refused(site, query):
     assert site.gateway.get(f"/de{PAGES}?{query}").status_code == 400
 

@@ -90,6 +90,21 @@ def test_terms_come_in_the_order_of_their_german_names(site):
     assert [x["name"] for x in site.get("/wp-json/wp/v2/users?search=desk").json()] == ["desk"]
 
 
+def test_terms_are_not_searched_by_their_description(site):
+    assert site.get(f"/wp-json/wp/v2/categories?search={german('Things to eat')}").json() == []
+
+
+def test_the_search_of_all_types_is_marked_as_the_original(site):
+    answer = site.gateway.get("/de/wp-json/wp/v2/search?search=Apple")
+    assert (answer.json()[0]["title"], answer.headers["x-locale-query"]) == ("Apple harvest", "original")
+
+
+def test_parents_are_embeds_before_any_record_has_one(site):
+    resources = site.config["resources"]
+    assert resources["categories"]["embeds"]["_embedded.up"] == "categories"
+    assert resources["comments"]["embeds"]["_embedded.in-reply-to"] == "comments"
+
+
 @pytest.mark.parametrize("query", ["_envelope", "_jsonp=show"])
 def test_a_wrapped_answer_is_marked_as_the_original(site, query):
     answer = site.gateway.get(f"/de{POSTS}?slug=apple-harvest&{query}")

@@ -25,6 +25,8 @@ class Finding:
     path_id: str | None = None
     tool_query: Query = ()
     reads_items: bool = False
+    is_only_marked: bool = False
+    """Whether it is a list that cannot be translated."""
     fields: dict[str, str] = field(default_factory=dict)
     """Each path with its format."""
     embeds: dict[str, str] = field(default_factory=dict)

@@ -78,6 +78,11 @@ class Explorer:
                 self.findings.remove(finding)
                 self.passed_over[finding.list_path] = "has no text for people"
 
+    def add_untranslated_lists(self) -> None:
+        for path in self.product.untranslated_lists(self._from_roots):
+            if path not in self._tried:
+                self._add(Finding(resource_name(path), path, shape=self.product.shape, is_only_marked=True))
+
     async def find_queries(self, finding: Finding) -> None:
         """How its list is searched and sorted, where the shape leaves that open."""
         shape, is_mapped = shape_for(finding, self._shapes), finding.shape == "plain" or type(finding.shape) is dict

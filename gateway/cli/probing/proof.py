@@ -16,10 +16,10 @@ Read = Mapping[str, Record] | str
 
 
 async def read_all(config: Config, app_name: str | None, findings: Sequence[Finding]) -> dict[str, Read]:
-    results: dict[str, Read] = {}
+    results: dict[str, Read] = {finding.name: {} for finding in findings}
     async with running(config, app_name) as (runtime, scope):
         desk = Desk(runtime.sites[config.sites[0].name], scope)
-        for finding in findings:
+        for finding in (finding for finding in findings if not finding.is_only_marked):
             try:
                 with progress_bar(f"Reading {finding.name}") as progress:
                     results[finding.name] = await desk.reader.all(desk.site.resources[finding.name], progress)

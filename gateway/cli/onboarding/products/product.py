@@ -1,6 +1,6 @@
 """The questions that knowing an API's product can answer, each with the answer for an unknown one."""
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gateway.cli.onboarding.finding import Finding
@@ -81,6 +81,10 @@ class Product:
 
     def linked_lists(self, finding: Finding) -> Iterator[str]:
         """The paths of the lists whose records can come with the finding's, though they are not in its samples."""
+        yield from ()
+
+    def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
+        """The lists beside those at `paths` that get a resource only so that their answers are marked."""
         yield from ()
 
     def format_at(self, path: str) -> str | None:

@@ -1,7 +1,7 @@
 """WordPress: its root leads to post types and taxonomies, and each record's links to what can be embedded."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Finding
@@ -64,6 +64,9 @@ class WordPress(Product):
     def linked_lists(self, finding: Finding) -> Iterator[str]:
         return iter(_embeddable(finding).values())
 
+    def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
+        return (path.removesuffix("posts") + "search" for path in paths if path.endswith("/wp/v2/posts"))
+
     def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
         kind = (finding.list_path or "").rpartition("/")[2]
         finding.fields = finding.fields or dict(_WITHOUT_SAMPLES.get(kind, {}))
@@ -88,4 +91,7 @@ def _embeddable(finding: Finding) -> dict[str, str]:
                 found[f"_embedded.{rel}{'[]' * (of_list == path)}{choice}"] = of_list
         if "featured_media" in record and finding.list_path:
             found["_embedded.wp:featuredmedia"] = f"{finding.list_path.rpartition('/')[0]}/media"
+        if "parent" in record and finding.list_path:
+            is_comment = finding.list_path.endswith("/comments")
+            found["_embedded.in-reply-to" if is_comment else "_embedded.up"] = finding.list_path
     return found
