@@ -88,6 +88,14 @@ async def download(visit: Visit, request: Request) -> Response:
     return Response(data, headers={"content-disposition": name}, media_type="application/octet-stream")
 
 
+def _is_on(request: Request, name: str) -> bool:
+    """A switch without a value is on."""
+    value = request.query_params.get(name, "0").lower()
+    if value not in ("", "1", "true", "0", "false"):
+        raise Problem(400, f"{name} must be 1, true, 0 or false.")
+    return value not in ("0", "false")
+
+
 async def upload(visit: Visit, request: Request) -> Response:
     user, query = signed_in(visit.user), request.query_params
     locale, name = query.get("locale"), query.get("name") or "upload"
@@ -95,13 +103,14 @@ async def upload(visit: Visit, request: Request) -> Response:
     editor_of(user, *([language.code] if language else []))
     if not user.edits:
         raise Problem(403, f"{user.name} may not edit any language.")
+    overwrite, is_dry_run = _is_on(request, "overwrite"), _is_on(request, "dryRun")
     reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None, visit.live.limits)
     reading.remedy = "choose its encoding, or save it as UTF-8"
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
-    job = Import(visit.desk(), reading, language, overwrite="overwrite" in query)
+    job = Import(visit.desk(), reading, language, overwrite=overwrite)
     try:
         await job.match(await asyncio.to_thread(read_units, data, reading))
     except InputError as error:
         raise Problem(400, str(error)) from None
-    summary = await job.commit(editor_of(user, *job.summary.languages).name, "dryRun" in query)
+    summary = await job.commit(editor_of(user, *job.summary.languages).name, is_dry_run)
     return json_answer({to_camel(name): value for name, value in vars(summary).items()})
