@@ -57,6 +57,7 @@ class ResourceResolver:
             posted_lists=self._patterns(posted, (*where, "list")),
             items=self._patterns(settings.item, (*where, "item")),
             shape=shape,
+            default_shape=None if settings.shape else self.dialect.shape,
             id_field=id_field,
             path_id=settings.path_id,
             fields=Fields(() if ignored else field_paths, embedded),

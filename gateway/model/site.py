@@ -44,6 +44,8 @@ class Resource:
     """Lists that are read by POST."""
     items: tuple[paths.Pattern, ...]
     shape: Shape
+    default_shape: str | None
+    """The name of the dialect's shape, if the resource sets none."""
     id_field: str
     path_id: str | None
     fields: Fields
@@ -86,7 +88,10 @@ class Resource:
     @property
     def lack_of_ids(self) -> str:
         """The message for an upstream whose records cannot be told apart."""
-        return f"The records of {self.name} have no field {self.id_field!r}; check id and shape."
+        lack = f"The records of {self.name} have no field {self.id_field!r}; check id and shape."
+        if self.default_shape in (None, "plain"):
+            return lack
+        return f"{lack} Its shape is the dialect's, {self.default_shape}; for a bare JSON array, set `shape: plain`."
 
     def with_all_parts(self, query: Query) -> list[Query]:
         """The queries to try for whole records, until the upstream accepts one. The last is `query` itself."""
