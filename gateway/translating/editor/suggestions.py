@@ -101,7 +101,7 @@ async def from_engine(bench: Bench, record: str, row: Row) -> tuple[Any, list[st
     except TimeoutError:
         raise Problem(504, f"{sender.name} has not answered within {_ENGINE_SECONDS} s.") from None
     finally:
-        await sender.engine.close()
+        await sender.close()
     if any(piece not in answers for piece in masked.pieces):
         raise Problem(502, f"{sender.last_refusal}.")
     answer = masked.unmasked([answers[piece] for piece in masked.pieces])
