@@ -70,7 +70,7 @@ async def publish(visit: Visit, request: Request) -> Response:
 
     def carry_out(change: Change) -> tuple[publishing.Plan, int | None]:
         plan = publishing.plan(change.connection, bench, wanted, record, (asked.until or 0) / 1e6)
-        change.write(bench.site, plan.edits, signed_in(visit.user).name, "page")
+        change.write(bench.site, plan.edits, signed_in(visit.user).name, "publish")
         return plan, change.number if change.is_in_journal else None
 
     if asked.until is None:

@@ -37,6 +37,9 @@ def matching(
     found: set[tuple[int, str]] = set()
     for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
         query = _having(wanted, code, _contains(wanted.words) if wanted.words else sa.true())
+        if wanted.words and code != ORIGINALS:
+            # The index alone can tell that the others have no words.
+            query = query.where(_P.kinds != int(Has.MISSING))
         if start is not None:
             place, other = (
                 sa.tuple_(_P.position, _P.record),
@@ -66,13 +69,15 @@ def sharing_words(
     connection: sa.Connection, shelf: Shelf, code: str, phrase: str, words: Sequence[str], most: int
 ) -> list[str]:
     """Records with translations, whose originals have this phrase, or the most of these words."""
-    wanted = Filter(shelf, code, Has.TRANSLATED)
-    found = [row.record for row in connection.execute(_having(wanted, ORIGINALS, _contains(phrase)).limit(most))]
+    wanted, rows = Filter(shelf, code, Has.TRANSLATED), list[sa.Row[Any]]()
     if words:
-        score = sum((sa.case((_contains(word), 1), else_=0) for word in words), sa.literal(0)).label("score")
-        some = _having(wanted, ORIGINALS, sa.or_(*map(_contains, words[:2]))).add_columns(score)
-        rows = connection.execute(some.limit(_MOST_CANDIDATES))
-        found += [row.record for row in sorted(rows, key=lambda row: -row.score)[:most]]
+        weights = [(phrase, len(words)), *((word, 1) for word in words)]
+        score = sum((sa.case((_contains(part), weight), else_=0) for part, weight in weights), sa.literal(0))
+        some = _having(wanted, ORIGINALS, sa.or_(*map(_contains, words[:2]))).add_columns(score.label("score"))
+        rows += connection.execute(some.limit(_MOST_CANDIDATES))
+    found = [row.record for row in sorted(rows, key=lambda row: -row.score)[:most]]
+    if not words or len(rows) == _MOST_CANDIDATES:
+        found += [row.record for row in connection.execute(_having(wanted, ORIGINALS, _contains(phrase)).limit(most))]
     return list(dict.fromkeys(found))
 
 

@@ -76,7 +76,8 @@ def put(
             own = {"record": key, "language": code, "position": counted.position, "kinds": kinds, "words": words}
             values.append(place | own | counts._asdict())
     if values:
-        connection.execute(progress.insert(), values)
+        # A search reads one language's rows, and takes half the time if they lie together.
+        connection.execute(progress.insert(), sorted(values, key=lambda row: row["language"]))
     _adjust_sums(connection, shelf, new, old)
 
 

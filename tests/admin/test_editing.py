@@ -15,11 +15,9 @@ FIELDS = ["title", "teaser", "tags", "seo", {"body": "html"}, {"notes": "markdow
 
 @pytest.fixture
 def start(proxy):
-    def start(*records, machine=None, **resource):
+    def start(*records, **resource):
         shop = Shop([{"id": n, **record} for n, record in enumerate(records, 1)])
-        client = proxy(
-            shop, **stored_things(**{"fields": FIELDS, **resource}), **({"machine": machine} if machine else {})
-        )
+        client = proxy(shop, **stored_things(**{"fields": FIELDS, **resource}))
         client.save()
         ana = Translator(client)
         ana.shop, ana.served = shop, lambda record=1: client.get(f"/de/api/things/{record}").json()
@@ -187,6 +185,25 @@ def test_a_shared_slug_is_warned_of_without_reading_the_list(start):
     ana.client.seen.clear()
     assert "2 records of things have the de slug 'table'" in ana.publish("chair", "table")["warnings"][0]
     assert (ana.publish("chair", "stuhl")["warnings"], ana.client.seen) == ([], [])
+
+
+def test_a_translation_is_unpublished_and_brought_back(start):
+    ana = start({"title": "Chair"})
+    done = ana.send("unpublish", ana.publish("Chair", "Stuhl")["row"])
+    assert (done["row"]["state"], ana.served()["title"]) == ("missing", "Chair")
+    Translator(ana.client, GERMAN_EDITOR).ask("undo", {}, change=done["change"])
+    assert [(one["author"], one["way"]) for one in ana.ask("versions", id=1, key="title")] == [
+        ("bo", "undo"),
+        ("ana", "publish"),
+    ]
+    assert ana.served()["title"] == "Stuhl"
+
+
+def test_a_long_record_and_one_that_no_list_has(start):
+    ana = start({"body": "".join(f"<p>Paragraph {n} of a long text.</p>" for n in range(1000))})
+    ana.shop.routes["/api/things/9"] = {"id": 9, "title": "Unlisted"}
+    ana.publish("Unlisted", "Nicht gelistet", 9)
+    assert (ana.counts(), ana.ids(search="paragraph 999")) == ({"missing": 1000, "translated": 1}, ["1"])
 
 
 def test_rights(start):

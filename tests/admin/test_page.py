@@ -69,7 +69,8 @@ def test_marks_are_cut_pasted_and_undone_like_letters_and_the_engine_keeps_them(
     write(page, "Control+a", "Control+x", "Also  ", "Control+v", "Control+b", "!")
     until(page, lambda: client.drafts() == ["Also  SEE <a1>ALL <b2>NEW</b2></a1> NOTES.!"])
     press(page, *["Backspace"] * 9, "Control+Enter")
-    expect(row(page, "See")).to_contain_text("can only be a draft: <a1> is not closed")
+    expect(row(page, "See").locator(".error")).to_have_text("This can only be a draft: is not closed.")
+    expect(row(page, "See").locator(".error img")).to_have_attribute("alt", "start of link 1")
     at(page, "See")
     write(page, "Control+z", "Control+Enter")
     until(page, lambda: '<a href="/all">ALL <b>NEW</b></a>' in client.served()["body"])
@@ -129,7 +130,7 @@ def test_files_go_out_come_back_and_are_undone(site):
     expect(page.locator(".summary")).to_contain_text("things/1/title in de: 'Stuhl' -> 'Stul'")
 
     page.get_by_role("link", name="History").click()
-    page.get_by_role("listitem").filter(has_text="by an import").get_by_role("button", name="Undo").click()
+    page.get_by_role("listitem").filter(has_text="2 texts imported").get_by_role("button", name="Undo").click()
     page.get_by_role("dialog").get_by_role("button", name="Undo").click()
     expect(page.get_by_role("alert")).to_contain_text(
         "Took back 1 text. Changed again since, and left: things/1/title."

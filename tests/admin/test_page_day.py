@@ -44,7 +44,7 @@ def test_a_days_work(site):
     open_first(page, ["A walk", "Oak chair", "Pine table", "Brass lamp"])
     at(page, "A walk")
     write(page, "Ein Spaziergang", "Alt+ArrowDown", "Der Weg", "Alt+ArrowDown", "Nimm die Karte.")
-    expect(row(page, "Take")).to_contain_text("It loses the link <a1>.It loses the placeholder {name}.")
+    expect(row(page, "Take")).to_contain_text("It loses the link .It loses the placeholder {name}.")
     write(page, "Control+a", "Control+3", ", nimm ", "Control+,", "die neue", *["Shift+ArrowLeft"] * 4, "Control+2")
     write(page, " Karte", "Control+,", ".", "Alt+ArrowDown", "Der Hafen", "Alt+ArrowDown")
     write(page, "Halt 1 öffnet samstags um neun.", "Control+Enter")

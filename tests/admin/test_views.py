@@ -46,6 +46,11 @@ def test_views_make_no_upstream_call_and_a_save_makes_at_most_one(proxy, store_u
     second = ana.ask("records", show="missing", after=first[-1])
     assert (first[-1], second["records"][0]["id"], second["hasMore"]) == ("41", "42", True)
     assert ana.ids(show="missing", before="42") == [str(n) for n in range(5, 45)]
+    neighbours = [
+        ana.ask("neighbour", show="missing", **{side: record})
+        for side, record in (("after", 1), ("before", 7), ("before", 5))
+    ]
+    assert neighbours == [{"id": "5", "after": "1"}, {"id": "6", "after": "5"}, {"id": None, "after": None}]
     assert ana.ids(show="missing", before="100") == [str(n) for n in range(60, 100)]
 
 

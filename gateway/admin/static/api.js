@@ -8,7 +8,7 @@ export class Refusal extends Error {
   constructor(status, message) {
     super(message);
     this.status = status;
-    this.mayPass = status === 0 || status === 401 || status === 408 || status === 429 || status >= 500;
+    this.mayPass = status === 0 || status === 408 || status === 429 || status >= 500;
   }
 }
 

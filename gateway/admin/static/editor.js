@@ -144,7 +144,7 @@ export class Editor {
     const isCurrent = isPublished && answer.row.state !== "stale";
     if (isPublished) {
       const outcome = isCurrent ? "" : " It is stale, since the original has changed meanwhile.";
-      madeChange(answer.change, ["Published ", quoted, ".", outcome, ...answer.warnings.map((text) => ` Warning: ${text}.`)], { ...this.target, text: row.data.key });
+      madeChange(answer.change, ["Published: ", quoted, outcome, ...answer.warnings.map((text) => ` Warning: ${text}.`)], { ...this.target, text: row.data.key });
     }
     if (isCurrent) return true;
     if (this.node.isConnected && (this.active === row || this.active.slot.pending === null)) row.focus();

@@ -40,8 +40,8 @@ function item({ change, author, way, time, resources, languages, records, record
   return h("li", {},
     h("span.soft", {}, `#${change}`),
     h("div", {},
-      h("p", {}, counted(texts, way === "typing" ? "draft" : "text"), " in ", where, languages.length > 0 && [" · ", h("bdi", {}, languages.map(nameOf).join(", "))]),
-      h("p.soft", {}, h("bdi", {}, author), ", ", moment(time), way !== "typing" && `, ${WAYS[way] ?? way}`),
+      h("p", {}, `${counted(texts, way === "discard" ? "draft" : "text")} ${WAYS[way] ?? way}: `, where, languages.length > 0 && [" · ", h("bdi", {}, languages.map(nameOf).join(", "))]),
+      h("p.soft", {}, h("bdi", {}, author), ", ", moment(time)),
     ),
     mayUndo && button("Undo", takeBack, { "aria-label": `Undo change ${change}` }),
   );

@@ -9,7 +9,7 @@ export const nameIn = (token) => token.replace(/[</>]/g, "");
 export const withoutCodes = (text) => text.split(CODE).filter((_, at) => at % 2 === 0).join("");
 export const tokensIn = (text) => text.split(CODE).filter((_, at) => at % 2);
 
-/** `codes` are the original's, by name. */
+/** `codes` are the original's, by name, if they are known. */
 export function mark(token, codes) {
   const name = nameIn(token);
   const [kind, count] = name.split(/(?<=\D)(?=\d)/);
@@ -20,8 +20,8 @@ export function mark(token, codes) {
   const text = `<text x="50%" y="12" text-anchor="middle" font-family="monospace" font-size="11" font-weight="bold" fill="#fff">${shown}</text>`;
   const picture = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="16">${text}</svg>`;
   const alt = `${{ open: "start of ", close: "end of ", single: "" }[role]}${KINDS[kind] ?? kind} ${count}`;
-  const weight = !Object.hasOwn(codes, name) ? "unknown" : codes[name].essential ? "essential" : "optional";
-  const title = codes[name]?.hint ? `${alt}: ${codes[name].hint}` : alt;
+  const weight = !codes ? "optional" : !Object.hasOwn(codes, name) ? "unknown" : codes[name].essential ? "essential" : "optional";
+  const title = codes?.[name]?.hint ? `${alt}: ${codes[name].hint}` : alt;
   return h(`img.mark.${role}.${weight}`, { src: `data:image/svg+xml,${encodeURIComponent(picture)}`, alt, title, "data-code": token, draggable: "false" });
 }
 
@@ -29,6 +29,9 @@ export function mark(token, codes) {
 export function marked(text, { form, codes }) {
   return form === "segment" ? text.split(CODE).map((part, at) => (at % 2 ? mark(part, codes) : part)) : [text];
 }
+
+/** One of the gateway's messages, with marks where it names codes. */
+export const explained = (message, codes) => marked(message, { form: "segment", codes });
 
 /** For runs of words, each `same`, `del` or `ins`. */
 export function compared(runs, row) {

@@ -51,7 +51,7 @@ export class Slot {
   sendDraft() {
     clearTimeout(this.timer);
     return inTurn(async (options) => {
-      const isStuck = this.conflict || (this.problem && !this.problem.mayPass);
+      const isStuck = this.conflict || (this.problem?.action === "draft" && !this.problem.mayPass);
       if (this.pending !== null && !isStuck) await this.exchange({ action: "draft", text: this.pending }, options);
     });
   }

@@ -3,7 +3,7 @@
 import { call, read } from "./api.js";
 import { button, debounced, h } from "./dom.js";
 import { announce, hear } from "./events.js";
-import { guarded } from "./notices.js";
+import { guarded, tell } from "./notices.js";
 import { ago, counted, number } from "./wording.js";
 
 const BUSY_PAUSE = 700;
@@ -27,8 +27,10 @@ export function watchProgress() {
 async function load() {
   clearTimeout(timer);
   const own = ++loads;
-  const found = await read("progress").catch(() => null);
+  let isSignedOut = false;
+  const found = await read("progress").catch((error) => void (isSignedOut = error.status === 401));
   if (own !== loads) return;
+  if (isSignedOut) return tell("Your token or password no longer holds. Load the page again to sign in; this browser keeps what you have typed.", { isError: true });
   const renewed = Object.keys(found ?? {}).filter((resource) => wasRenewed(progress[resource], found[resource]));
   Object.assign(progress, found);
   const pause = !found ? 5 * BUSY_PAUSE : Object.keys(found).some(isBusy) ? BUSY_PAUSE : IDLE_PAUSE;

@@ -3,6 +3,7 @@
 import { post } from "./api.js";
 import { h } from "./dom.js";
 import { announce } from "./events.js";
+import { explained } from "./marks.js";
 import { dialog, guarded } from "./notices.js";
 import { flush } from "./outbox.js";
 import { nameOf } from "./session.js";
@@ -33,7 +34,7 @@ function account({ texts, records, byMachine, heldBack, reasons }, { resource, l
   return [
     texts > 0 && h("p", {}, `Readers of ${where} in `, h("bdi", {}, nameOf(locale)), " get them at once. You can undo this."),
     byMachine > 0 && h("p.warning", {}, `Machine-made: ${number(byMachine)}. Those stay marked until someone confirms them.`),
-    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(([reason, count]) => h("li", {}, `${number(count)} × ${reason}`)))],
+    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(([reason, count]) => h("li", {}, `${number(count)} × `, explained(reason))))],
     !texts && !heldBack && h("p", {}, id ? "This record has no drafts." : "This filter shows no drafts."),
   ];
 }

@@ -1,7 +1,7 @@
 // What stands around a row's original and its box: its state, remarks, marks and tools.
 
 import { button, h, inLanguage } from "./dom.js";
-import { compared, mark, marked } from "./marks.js";
+import { compared, explained, mark, marked } from "./marks.js";
 import { lacking, piecesOf } from "./pieces.js";
 import { languageOf, mayEdit, session } from "./session.js";
 import { showVersions } from "./versions.js";
@@ -27,7 +27,7 @@ export function about(row) {
   const status = pending === null ? by : conflict || (problem && !problem.mayPass) ? "Not saved" : problem ? "Kept in this browser" : "Saving…";
   return [
     h("span.label", {}, labelOf(row)),
-    STATES[state] && badge(state, STATES[state]),
+    STATES[state] && !(draft && state === "missing") && badge(state, STATES[state]),
     draft && badge("draft", "Draft"),
     engine && badge("machine", engine === "reuse" ? "Reused" : `Machine: ${engine}`),
     found && badge("found", "Found"),
@@ -42,8 +42,8 @@ export function remarks(row) {
   const refusal = slot.problem && !(slot.problem.mayPass && slot.problem.action === "draft") && slot.problem.message;
   const findings = refusal || !isAsSaved ? [] : [...data.faults, ...data.doubts];
   return [
-    refusal && h("p.error", {}, refusal),
-    findings.map((clause) => h(data.faults.length ? "p.error" : "p.warning", {}, sentence(clause))),
+    refusal && h("p.error", {}, explained(refusal, data.codes)),
+    findings.map((clause) => h(data.faults.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
     row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.doubts.length > 0 && !data.faults.length &&
       button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
@@ -102,7 +102,7 @@ export function toolbar(row) {
     isEditable && editor.sheet.hasEngine && ["engine", "Ask the engine", () => row.suggestions.askEngine(), "Ctrl+M"],
     session.writable.includes(row.target.resource) && ["versions", "Versions", () => showVersions(row), "Ctrl+H"],
     isEditable && data.draft && ["discard", "Discard draft", () => editor.takeAway(row, "discard")],
-    isEditable && !data.draft && data.published?.author && ["remove", "Unpublish", () => editor.takeAway(row, "remove")],
+    isEditable && !data.draft && data.published?.author && ["unpublish", "Unpublish", () => editor.takeAway(row, "unpublish")],
   ].filter(Boolean);
   const buttons = tools.map(([name, label, action, keys], at) => {
     const attributes = { "data-name": name, class: name === "publish" ? "primary" : "quiet", tabindex: at ? -1 : 0, ...keepsFocus };

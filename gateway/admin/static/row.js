@@ -35,7 +35,7 @@ export class Row {
       tools: h("div.tools"),
     };
     const { about, original: left, remarks, pieces, tools } = this.parts;
-    this.node = h("li.row", { "data-code": isCode }, about, left, h("div.translation", {}, this.box.node, pieces, remarks, tools, this.suggestions.node));
+    this.node = h("li.row", { "data-code": isCode }, about, left, h("div.translation", {}, this.box.node, pieces, remarks, tools), this.suggestions.node);
     this.node.dataset.where = data.where ?? "";
     this.setBox(this.slot.pending ?? textOf(data));
     this.listen();

@@ -27,7 +27,7 @@ function item(row, version, choose) {
   const { text, isDraft, isPresent, outdated, engine, author, time, way, change, changed } = version;
   const kind = isDraft ? badge("draft", isPresent ? "Draft" : "Earlier draft") : badge(isPresent ? "translated" : "missing", isPresent ? "Published" : "Was published");
   return h("li", {},
-    h("p.soft", {}, kind, engine && badge("machine", `Machine: ${engine}`), outdated && badge("stale", "Of an earlier original"), h("bdi", {}, author), ", ", moment(time), way && way !== "typing" && `, ${WAYS[way] ?? way}`),
+    h("p.soft", {}, kind, engine && badge("machine", `Machine: ${engine}`), outdated && badge("stale", "Of an earlier original"), h("bdi", {}, author), ", ", moment(time), way && !["typing", "publish"].includes(way) && `, ${way === "undo" ? "brought back" : (WAYS[way] ?? way)}`),
     h("p.text", inLanguage(languageOf(row.target.locale)), marked(text, row.data)),
     row.isEditable && text !== row.box.text && button("Use this text", choose(() => row.take(text))), " ",
     change && changed === 1 && button("Undo this change", choose(() => undo(change))),

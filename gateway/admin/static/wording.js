@@ -11,9 +11,10 @@ export const FILTERS = {
   all: { label: "All", kinds: ["missing", "stale", "draft", "machine", "translated"] },
 };
 
+/** What a change did to its texts, by its way. */
 export const WAYS = {
-  typing: "typed a draft", page: "in this page", api: "through the API", import: "by an import", undo: "by an undo",
-  translate: "by machine translation", restore: "by a restore", delete: "by deleting the record",
+  typing: "drafted", publish: "published", discard: "discarded", unpublish: "unpublished", api: "written through the API",
+  import: "imported", undo: "taken back", translate: "translated by machine", restore: "restored", delete: "retired with the record",
 };
 
 export const number = (count) => count.toLocaleString("en");

@@ -15,12 +15,14 @@ from gateway.tasks.pacing import Pace
 from gateway.translating.editor.stacks import Stack, stack_of
 from gateway.translating.editor.words import searchable
 from gateway.translating.renewal import settings_digest
+from gateway.wire import jsontext
 
 _MOST_RECORDS = 500
-_RECORDS_BEFORE_A_VIEW = 100
+_FEW_RECORDS = 25
 _SECONDS_BEFORE_A_VIEW = 0.08
 _SECONDS_OF_A_BATCH = 0.5
 _PATIENCE = 1
+_LONG_RECORD = 50_000
 
 
 async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
@@ -28,17 +30,18 @@ async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
 
     The rest is the keeper's. A view does not wait for a long import, which holds the store's write lock.
     """
-    known, deadline = (
-        await live.store.read(shelves.conditions, live.site.name),
-        time.monotonic() + _SECONDS_BEFORE_A_VIEW,
-    )
+    known, seconds = await live.store.read(shelves.conditions, live.site.name), _SECONDS_BEFORE_A_VIEW
     with suppress(TimeoutError):
         async with asyncio.timeout(_PATIENCE):
             for shelf in wanted:
                 condition, settings = known.get(shelf, Condition()), settings_digest(live.site, shelf.resource)
                 if condition.counted_with != settings:
                     await live.store.note(_begin, shelf, settings, condition.read_with != settings)
-                await count_some(live, shelf, _RECORDS_BEFORE_A_VIEW, deadline)
+                while seconds > 0:
+                    began = time.monotonic()
+                    if not await count_some(live, shelf, _FEW_RECORDS, seconds):
+                        break
+                    seconds -= time.monotonic() - began
 
 
 async def waiting_shelves(live: LiveSite) -> list[Shelf]:
@@ -48,30 +51,42 @@ async def waiting_shelves(live: LiveSite) -> list[Shelf]:
 
 async def count_all(live: LiveSite) -> None:
     """The shelves take turns, so that a large one does not hold up the others."""
+    sizes: dict[Shelf, int] = {}
     while waiting := await waiting_shelves(live):
         for shelf in waiting:
-            await count_some(live, shelf, _MOST_RECORDS, time.monotonic() + _SECONDS_OF_A_BATCH)
+            done = await count_some(live, shelf, sizes.get(shelf, _FEW_RECORDS), _SECONDS_OF_A_BATCH)
+            sizes[shelf] = min(_MOST_RECORDS, done + done // 4 + _FEW_RECORDS)
 
 
-async def count_some(live: LiveSite, shelf: Shelf, most: int, deadline: float) -> None:
-    """At least one, if any waits."""
+async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) -> int:
+    """Returns how many it has counted. It stops when it has used the processor for that long."""
     store, codes = live.store, [language.code for language in live.site.languages[1:]]
     stamps = await store.read(shelves.marked, shelf, most)
     if not stamps:
-        return
+        return 0
     stack, pace = await store.read(stack_of, live.site, shelf, codes, list(stamps)), Pace()
     found: dict[str, Counted | None] = {}
     unheard: dict[str, set[str]] = {}
     for record in stamps:
-        found[record] = await _counted(stack, record, codes, unheard, pace) if record in stack.kept else None
-        if time.monotonic() > deadline:
+        if record not in stack.kept:
+            found[record] = None
+        elif len(jsontext.encode(stack.kept[record].originals)) * len(codes) > _LONG_RECORD:
+            began = time.monotonic()
+            found[record] = await asyncio.to_thread(_counted, stack, record, codes, unheard)
+            seconds -= time.monotonic() - began
+        else:
+            found[record] = _counted(stack, record, codes, unheard)
+        await pace.step()
+        if pace.spent > seconds:
             break
     await store.note(progress.put, shelf, found, stamps)
     if unheard:
         await store.note(_ask_others, shelf, unheard)
+    return len(found)
 
 
-async def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[str, set[str]], pace: Pace) -> Counted:
+def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
+    """Adds the record to `unheard`, under each audience whose catalog is too old to judge one of its texts."""
     kept, fields = stack.kept[record], stack.resource.fields
     languages: dict[str, tuple[Counts, str]] = {}
     untouched = None
@@ -83,7 +98,6 @@ async def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[st
             untouched = untouched if has_texts else languages[code]
             for audience in sheet.unheard:
                 unheard.setdefault(audience, set()).add(record)
-            await pace.step()
         else:
             languages[code] = untouched
     documents = fields.documents(kept.originals)

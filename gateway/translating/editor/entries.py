@@ -21,7 +21,7 @@ from gateway.wire.errors import Problem, excerpt
 class Entry:
     """A box as the translator has it before them. The record may have changed since."""
 
-    action: Literal["draft", "publish", "discard", "remove"]
+    action: Literal["draft", "publish", "discard", "unpublish"]
     key: str
     form: Form
     original: str
@@ -89,8 +89,8 @@ def edits_of(sheet: Sheet, row: Row, entry: Entry) -> list[Edit]:
     if form_of(sheet.resource.fields, row.key, row.original) is not entry.form:
         raise Problem(409, "The original has become another kind of value. Copy your text, and load the page again.")
     discarding = [Edit(row.draft.address, None)] if row.draft else []
-    if entry.action in ("discard", "remove"):
-        return discarding + ([Edit(row.live.address, None)] if row.live and entry.action == "remove" else [])
+    if entry.action in ("discard", "unpublish"):
+        return discarding + ([Edit(row.live.address, None)] if row.live and entry.action == "unpublish" else [])
     seen = row.original if typed(entry.form, row.original) == entry.original else value_of(entry.form, entry.original)
     if entry.action == "publish":
         edits = _publishing(sheet, row, entry, seen)

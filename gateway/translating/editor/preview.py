@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from gateway.model.codes import Role, kind_of
+from gateway.model.codes import Role, escape, kind_of, plain, tokenize
 from gateway.model.faults import fit
 from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import MAX_DEPTH, Document, TextFormat
@@ -39,7 +39,10 @@ def preview(sheet: Sheet, texts: Mapping[str, str]) -> str:
         with suppress(Problem):
             whole = value_of(form, texts.get(key, ""))
         if path and path.format:
-            own = [texts.get(key + suffix) for suffix in parsed(path.format, original).segments]
+            own = [
+                _well_formed(one.text, texts.get(key + suffix))
+                for suffix, one in parsed(path.format, original).segments.items()
+            ]
             body = _document(path.format, original, own) if whole is None else _document(path.format, whole, None)
         else:
             tag = "pre" if form is Form.JSON else "p" if parts else "h1"
@@ -66,6 +69,11 @@ def _pieces(source: str) -> Iterator[str]:
         if tag.name in html_tags.RAW_TEXT and not tag.closes:
             position = html_tags.raw_text_end(source, tag.name, tag.end)
     yield encode(decode(source[position:]))
+
+
+def _well_formed(original: str, text: str | None) -> str | None:
+    """While a pair of codes is half typed, the words show without their markup."""
+    return text if text is None or fit(original, text) == tokenize(text) else escape(plain(text))
 
 
 def _document(text_format: TextFormat, value: Any, translations: Sequence[str | None] | None) -> str:

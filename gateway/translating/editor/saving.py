@@ -49,9 +49,9 @@ def _save(bench: Bench, record: str, entry: Entry, author: str, change: Change) 
         return Saved("conflict", sheet, row.key)
     edits = edits_of(sheet, row, entry) if row else left_over(sheet, entry, author)
     sheet.access.check(edits)
-    is_typing = entry.action == "draft" or row is None
+    is_typing = entry.action == "draft" or (row is None and entry.action == "publish")
     if not (is_typing and edits and change.go_on_typing(bench.site.name, edits[0], author)):
-        change.write(bench.site, edits, author, TYPING if is_typing else "page")
+        change.write(bench.site, edits, author, TYPING if is_typing else entry.action)
     number = change.number if change.is_in_journal else None
     return Saved("saved" if row else "gone", bench.sheet_in(change.connection, record), row and row.key, number, edits)
 

@@ -1,0 +1,152 @@
+"""What the admin page's views cost. Run: python -m tests.benchmarks.admin [--postgres] [RECORDS...]
+
+A real `serve` stands before an upstream with pages of 100. Each record has a title and three paragraphs of HTML, about
+400 characters. Half are translated into the first of two languages; one in a hundred is stale, and one has a draft.
+Each request is made 9 times. It prints the median of the wall time, and the gateway's CPU time for one.
+"""
+
+import argparse
+import asyncio
+import json
+import os
+import random
+import statistics
+import tempfile
+import time
+from contextlib import ExitStack, closing
+from itertools import count
+from pathlib import Path
+
+import httpx
+from starlette.responses import JSONResponse
+
+from gateway.server.loading import load
+from gateway.store.edits import DRAFT, Address, Edit
+from gateway.store.service import Store
+from tests.support.programs import Postgres, serving
+from tests.support.stage import Api, Servers
+
+ROUNDS = 9
+TOKEN = "a-token-for-the-benchmark"
+WORDS = ["".join(random.Random(n).choices("aeioubdgklmnprst", k=3 + n % 7)) for n in range(5000)]
+WEIGHTS = [1 / (rank + 1) for rank in range(len(WORDS))]
+POOL = random.Random(0).choices(WORDS, WEIGHTS, k=1_000_003)
+
+
+def record(n):
+    words = (POOL[(n * 53 + at) % len(POOL)] for at in count())
+    one, two, three = (" ".join(next(words) for _ in range(16)) for _ in range(3))
+    body = f'<p>{one} {n}.</p><p><a href="/{n}">See</a> {two}.</p><p>{three} <b>now</b>.</p>'
+    return {"id": n, "title": f"Thing {n} {next(words)} {next(words)}", "body": body}
+
+
+def fill_store(config, size):
+    fields = config.sites[0].resources["things"].fields
+
+    def edits(n):
+        texts = {key: text for key, text in fields.with_segments(fields.values(record(n))).items() if key != "body"}
+        for key, text in texts.items():
+            original = f"Old {text}" if key == "title" and n % 100 == 0 else text
+            yield Edit(Address("things", "de", str(n), key), f"Auf Deutsch: {text}", original)
+        if n == size - size % 2:
+            yield Edit(Address("things", "de", str(n), "title", DRAFT), "Entwurf", texts["title"])
+
+    with closing(Store(config.store)) as store:
+        for start in range(2, size + 1, 20_000):
+            some = [edit for n in range(start, min(start + 20_000, size + 1), 2) for edit in edits(n)]
+            asyncio.run(store.write(lambda change, some=some: change.apply("default", some, "benchmark")))
+
+
+def cpu_seconds(pid):
+    numbers = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(numbers[11]) + int(numbers[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def requests(client, size):
+    def get(route, **query):
+        return lambda: client.get(route, params={"resource": "things", "locale": "de", **query}).raise_for_status()
+
+    row, typed = get("record", id=1)().json()["rows"][0], count()
+
+    def save_and_list():
+        entry = {name: row[name] for name in ("key", "form", "original", "stamp")}
+        where = {"resource": "things", "locale": "de", "id": 1}
+        answer = client.post("record", params=where, json={**entry, "action": "draft", "text": f"Ding {next(typed)}"})
+        row.update(answer.raise_for_status().json()["row"])
+        get("records", show="open")()
+
+    return {
+        "coverage": get("progress"),
+        "first page of missing": get("records", show="missing"),
+        "last page of stale": get("records", show="stale", after=size - 3000),
+        "the one draft": get("records", show="draft"),
+        "search, common word": get("records", search=WORDS[0]),
+        "search, one hit": get("records", search=f"thing {size - 1} "),
+        "search, no hit": get("records", search="nowhere to be found"),
+        "common word among drafts": get("records", search=WORDS[0], show="draft"),
+        "one record": get("record", id=size),
+        "suggestions": get("suggestions", id=1, key=get("record", id=1)().json()["rows"][1]["key"]),
+        "save, then the list": save_and_list,
+    }
+
+
+def measure(size, store, folder, servers):
+    calls = []
+
+    def pages(request):
+        calls.append(first := (int(request.query_params.get("_page", 1)) - 1) * 100 + 1)
+        found = [record(n) for n in range(first, min(first + 100, size + 1))]
+        return JSONResponse(found, headers={"x-total-count": str(size)})
+
+    things = {
+        "list": "/api/things",
+        "item": "/api/things/{id}",
+        "shape": "json-server",
+        "fields": ["title", {"body": "html"}],
+    }
+    settings = {"upstream": servers.lend(Api({"*": pages})).url, "languages": ["en", "de", "fr"], "store": store}
+    settings |= {"resources": {"things": things}, "users": [{"name": "ana", "token": TOKEN, "edit": "all"}]}
+    (path := folder / f"{size}.yaml").write_text(json.dumps(settings))
+    fill_store(load(path), size)
+    with (
+        serving(path) as gateway,
+        httpx.Client(
+            base_url=f"{gateway.url}/_gateway/",
+            headers={"Authorization": f"Bearer {TOKEN}"},
+            timeout=60,
+            trust_env=False,
+        ) as client,
+    ):
+        began, used = time.monotonic(), cpu_seconds(gateway.pid)
+        while (state := client.get("progress").json()["things"])["reading"] or state["uncounted"]:
+            assert time.monotonic() - began < 1800 and not state["failure"], state
+            time.sleep(1)
+        assert state["languages"]["de"]["records"]["stale"] == size // 100, state
+        wall, cpu = time.monotonic() - began, cpu_seconds(gateway.pid) - used
+        print(
+            f"\n{size:,} records: read and counted once in {wall:.0f} s ({cpu:.0f} s CPU), {len(calls)} upstream calls"
+        )
+        calls.clear()
+        for name, request in requests(client, size).items():
+            times, used = [], cpu_seconds(gateway.pid)
+            for _ in range(ROUNDS):
+                began = time.perf_counter()
+                request()
+                times.append(time.perf_counter() - began)
+            cpu = (cpu_seconds(gateway.pid) - used) / ROUNDS
+            print(f"{name:26} {statistics.median(times) * 1000:5.0f} ms  {cpu * 1000:5.0f} ms CPU", flush=True)
+        print(f"upstream calls meanwhile: {len(calls)}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("sizes", nargs="*", type=int, default=[20_000, 200_000])
+    parser.add_argument("--postgres", action="store_true", help="The CPU time is then without the database's.")
+    options = parser.parse_args()
+    with ExitStack() as stack:
+        folder, servers = Path(stack.enter_context(tempfile.TemporaryDirectory())), Servers()
+        stack.callback(servers.stop)
+        if postgres := Postgres() if options.postgres else None:
+            stack.callback(postgres.remove)
+        for size in options.sizes:
+            measure(size, postgres.new_database() if postgres else f"sqlite:///{folder}/{size}.db", folder, servers)
