@@ -1,68 +1,170 @@
-"""The data, and the two ASGI apps that the gateway is compared with."""
+"""Starts the gateway and its rivals for the throughput benchmark."""
 
+import itertools
 import json
 import os
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from pathlib import Path
 
-import httpx
-from starlette.applications import Starlette
-from starlette.responses import JSONResponse
-from starlette.routing import Route
+from tests.benchmarks import workload
+from tests.support.programs import GATEWAY, ROOT, Postgres, free_port, nginx_process, program, running
+from tests.support.stage import client_for
 
-COUNT = 100
-
-
-def record(n):
-    return {
-        "@id": f"/api/things/{n}",
-        "@type": "Thing",
-        "uid": n,
-        "title": f"The thing with the number {n}",
-        "teaser": f"A few words about thing {n}, as a list would show them.",
-        "price": n % 100 + 0.25,
-        "stock": n % 100 * 3,
-        "published": "2026-03-04T10:00:00+00:00",
-        "tags": ["new", "sale"],
-    }
-
-
-def german(n):
-    return {"title": f"Das Ding mit der Nummer {n}", "teaser": f"Ein paar Wörter über Ding {n}, wie in einer Liste."}
-
-
-FIRST = 100_000
-RECORDS = [record(n) for n in range(FIRST, FIRST + COUNT)]
-GERMAN = {n: german(n) for n in range(FIRST, FIRST + COUNT)}
-
-
-def listing(records):
-    return json.dumps(
-        {"hydra:totalItems": COUNT, "hydra:member": records}, separators=(",", ":"), ensure_ascii=False
-    ).encode()
-
-
-BASE = listing(RECORDS)
-TRANSLATED = listing([{**record, **GERMAN[record["uid"]]} for record in RECORDS])
-_START = {
-    "type": "http.response.start",
-    "status": 200,
-    "headers": [(b"content-type", b"application/json"), (b"content-length", b"%d" % len(TRANSLATED))],
+SERVER_CORE, LOAD_CORE = (["taskset", "-c", str(core)] for core in sorted(os.sched_getaffinity(0))[:2])
+PAGES = 400
+MANY_PAGES = 1_000_000 // (workload.PER_PAGE * workload.TEXTS_IN_AN_ARTICLE) + 1
+# `n` is new in each request, so that no cache can answer it.
+EVER_NEW = "/api/articles?page={page}&n={n}"
+TOKEN = "the-token-of-the-benchmarks-editor"
+BROWSER = {
+    "User-Agent": "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/140.0.0.0 Safari/537.36",
+    "Accept": "*/*",
+    "Accept-Encoding": "gzip, deflate, br, zstd",
+    "Accept-Language": "de-DE,de;q=0.9,en;q=0.8",
+    "Referer": "https://harbour.example/news/",
+    "Sec-Ch-Ua": '"Chromium";v="140", "Not=A?Brand";v="24"',
+    "Sec-Ch-Ua-Mobile": "?0",
+    "Sec-Ch-Ua-Platform": '"Linux"',
+    "Sec-Fetch-Dest": "empty",
+    "Sec-Fetch-Mode": "cors",
+    "Sec-Fetch-Site": "same-origin",
+    "Priority": "u=1, i",
 }
-_BODY = {"type": "http.response.body", "body": TRANSLATED}
+COOKIES = {"Cookie": "_ga=GA1.1.{n}.1760000000; _ga_K7X2=GS2.1.s{n}$o3$g1; _fbp=fb.1.1760000000.{n}"}
 
 
-async def bare(scope, receive, send):
-    await send(_START)
-    await send(_BODY)
+@dataclass
+class Entrant:
+    """In the target and the headers, `{page}` goes through the pages and `{n}` counts."""
+
+    url: str
+    pid: int
+    target: str
+    expected: Callable
+    """The answer for a page's number."""
+    pages: int = PAGES
+    headers: dict = field(default_factory=dict)
+    write: Callable | None = None
+    """Is called each second under load."""
 
 
-def plain_proxy():
-    """What one would write first."""
-    client = httpx.AsyncClient(base_url=os.environ["UPSTREAM"], trust_env=False)
+class Arena:
+    def __init__(self, folder, stack):
+        self.folder, self.stack, self._upstreams, self._files = folder, stack, {}, itertools.count()
 
-    async def things(request):
-        body = (await client.get("/api/things")).json()
-        for record in body["hydra:member"]:
-            record.update(GERMAN.get(record["uid"], {}))
-        return JSONResponse(body)
+    def upstream(self, pages=PAGES):
+        """It has the German pages too, for nginx's cache."""
+        if pages not in self._upstreams:
+            root = self.folder / f"pages-{pages}"
+            for code, count in () if root.exists() else (("en", pages), ("de", 1)):
+                (root / code).mkdir(parents=True)
+                for number in range(1, count + 1):
+                    (root / code / str(number)).write_bytes(workload.page(number, pages, code))
+            (root / "en/item").write_text(json.dumps(workload.article(0)))
+            item = f"location /api/articles/{workload.article(0)['id']} {{ try_files /en/item =404; }}"
+            english = f"location = /api/articles {{ try_files /en/$arg_page /en/1; }} {item}"
+            german = "location /de/api { gzip on; gzip_vary on; gzip_types application/json; try_files /de/1 =404; }"
+            block = f"server {{ listen ADDRESS; root {root}; etag off; {english} {german} }}"
+            self._upstreams[pages] = self.stack.enter_context(nginx_process(block, LOAD_CORE)).url
+        return self._upstreams[pages]
 
-    return Starlette(routes=[Route("/de/api/things", things)])
+    def started(self, command, **options):
+        port = free_port()
+        process = self.stack.enter_context(running([*SERVER_CORE, *command, "--port", port], port, **options))
+        return f"http://127.0.0.1:{port}", process.pid
+
+    def sites_yaml(self, **keys):
+        (file := self.folder / f"sites-{next(self._files)}.yaml").write_text(json.dumps(workload.SITE | keys))
+        return file
+
+    def filled(self, store, pages):
+        """By `import`, as a user would fill it."""
+        config = self.sites_yaml(upstream=self.upstream(pages), store=store)
+        for name, records in workload.german(pages).items():
+            (file := self.folder / f"{name}.json").write_text(json.dumps(records))
+            subprocess.run([*GATEWAY, "import", file, "-c", config, "--locale", "de", "--resource", name], check=True)
+        return store
+
+    def sqlite(self, pages):
+        file = self.folder / f"store-{pages}.db"
+        return f"sqlite:///{file}" if file.exists() else self.filled(f"sqlite:///{file}", pages)
+
+    @cached_property
+    def postgres(self):
+        server = Postgres(LOAD_CORE)
+        self.stack.callback(server.remove)
+        return self.filled(server.new_database(), PAGES)
+
+    def gateway(self, pages=PAGES, store=None, **keys):
+        users = [{"name": "editor", "token": TOKEN, "edit": "all"}]
+        config = self.sites_yaml(upstream=self.upstream(pages), store=store or self.sqlite(pages), users=users, **keys)
+        started = self.started([*GATEWAY, "serve", "-c", config], stderr=subprocess.DEVNULL)
+        return Entrant(*started, f"/de{EVER_NEW}", partial(workload.page, pages=pages, code="de"), pages)
+
+    def nginx(self, http, location):
+        upstream = f"upstream api {{ server {self.upstream().removeprefix('http://')}; keepalive 64; }}"
+        proxy = f'proxy_pass http://api; proxy_http_version 1.1; proxy_set_header Connection ""; {location}'
+        block = f"{http} {upstream} server {{ listen ADDRESS; location / {{ {proxy} }} }}"
+        process = self.stack.enter_context(nginx_process(block, SERVER_CORE))
+        return Entrant(process.url, process.pid, EVER_NEW, partial(workload.page, pages=PAGES))
+
+
+def node(arena):
+    by_id = {key: texts for records in workload.german(PAGES).values() for key, texts in records.items()}
+    (file := arena.folder / "by-id.json").write_text(json.dumps(by_id))
+    started = arena.started([program("node"), Path(__file__).with_name("overlay.mjs"), arena.upstream(), file])
+    return Entrant(*started, f"/de{EVER_NEW}", partial(workload.page, pages=PAGES, code="de"))
+
+
+def with_writes(arena):
+    """An editor saves an article's French title again and again."""
+    entrant, numbers = arena.gateway(languages=[*workload.SITE["languages"], "fr"]), itertools.count()
+    client = arena.stack.enter_context(client_for(entrant.url))
+    path = f"/_gateway/translations/articles/{workload.article(0)['id']}/fr"
+
+    def write():
+        texts = {"title": f"Titre {next(numbers)}"}
+        client.put(path, json=texts, headers={"Authorization": f"Bearer {TOKEN}"}).raise_for_status()
+
+    return replace(entrant, write=write)
+
+
+def cached(entrant, more_headers=None):
+    """One page, as browsers ask for it."""
+    expected = partial(workload.page, pages=PAGES, code="de")
+    headers = BROWSER | (more_headers or {})
+    return replace(entrant, target="/de/api/articles?page=1", expected=expected, pages=1, headers=headers)
+
+
+def app(arena, factory, target):
+    options = ["--factory", "--no-access-log", "--no-proxy-headers", "--log-level", "error"]
+    environment = {**os.environ, "SITES": str(arena.sites_yaml(store=arena.sqlite(PAGES)))}
+    command = [sys.executable, "-m", "uvicorn", f"tests.benchmarks.wrapped:{factory}", *options]
+    started = arena.started(command, cwd=ROOT, env=environment)
+    return Entrant(*started, target, lambda number: json.dumps({"number": number, "left": 3}))
+
+
+CONTENDERS = {
+    "node": node,
+    "miss": lambda arena: arena.gateway(),
+    "signed in": lambda arena: replace(arena.gateway(), headers={"Authorization": "Bearer reader-{n}"}),
+    "miss with writes": with_writes,
+    "miss on PostgreSQL": lambda arena: arena.gateway(store=arena.postgres),
+    "miss with 1M texts": lambda arena: arena.gateway(MANY_PAGES),
+    "nginx proxy": lambda arena: arena.nginx("", "proxy_buffers 16 8k;"),
+    "passing through": lambda arena: replace(
+        arena.gateway(resources={}), target=EVER_NEW, expected=partial(workload.page, pages=PAGES)
+    ),
+    "nginx cache": lambda arena: cached(
+        arena.nginx("proxy_cache_path cache keys_zone=one:1m;", "proxy_cache one; proxy_cache_valid 60m;")
+    ),
+    "hit": lambda arena: cached(arena.gateway()),
+    "hit with cookies": lambda arena: cached(arena.gateway(), COOKIES),
+    "app alone": lambda arena: app(arena, "alone", "/api/stock/{page}"),
+    "middleware in the API": lambda arena: app(arena, "wrapped", "/api/stock/{page}"),
+    "middleware outside it": lambda arena: app(arena, "wrapped", "/stock/{page}"),
+}

@@ -1,203 +1,142 @@
 """Requests a second on one core. Run: python -m tests.benchmarks.throughput [--rounds N] [--seconds N] [NAME...]
 
 Each contender runs on the first core. wrk and the upstream, an nginx with static files, share the second.
-The contenders take turns in each round. Answers are compared with the expected list before and after each turn, and
+The contenders take turns in each round. Some answers are compared with the expected ones before and after each turn, and
 under load a turn fails on any error, on a status other than 200, and if the bytes do not add up.
 """
 
 import argparse
-import asyncio
 import json
 import os
+import random
 import re
 import statistics
 import subprocess
-import sys
 import tempfile
-from contextlib import ExitStack
-from functools import cached_property
+import threading
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from gateway.store.edits import Address, Edit
-from gateway.store.service import Store
-from tests.benchmarks.contenders import BASE, COUNT, FIRST, GERMAN, RECORDS, TRANSLATED, german, listing, record
-from tests.support.programs import GATEWAY, ROOT, free_port, nginx, running
+from tests.benchmarks.contenders import CONTENDERS, LOAD_CORE, Arena
 from tests.support.stage import client_for
 
-SERVER_CORE, LOAD_CORE = (["taskset", "-c", str(core)] for core in sorted(os.sched_getaffinity(0))[:2])
-ROWS = {"type": "rows", "url": "/api/texts?of={ids}&lang={code}", "parent": "of", "shape": "plain"}
-PAGES = 1000
 RATIOS = [
-    ("hit", "bare ASGI"),
+    *((name, "node") for name in ("miss", "signed in", "miss with writes", "miss on PostgreSQL")),
+    ("miss with 1M texts", "miss"),
+    ("passing through", "nginx proxy"),
     ("hit", "nginx cache"),
-    *((f"miss {source}", "plain proxy") for source in ("files", "store", "store cold", "inline", "rows")),
-    ("pass-through", "plain proxy"),
-    ("miss store 1M", "miss store"),
+    ("hit with cookies", "nginx cache"),
+    ("middleware in the API", "app alone"),
+    ("middleware outside it", "app alone"),
 ]
+_SCRIPT = """
+local n = START
+request = function()
+  n = n + 1
+  local function filled(text) return (text:gsub("{page}", n % PAGES + 1):gsub("{n}", n)) end
+  return wrk.format("GET", filled("TARGET"), {HEADERS})
+end
+"""
 
 
-def fill_store(path, count):
-    """`count` translations, starting with those of the list."""
-    store = Store(f"sqlite:///{path}")
-    for start in range(FIRST, FIRST + count // 2, 50_000):
-        numbers = range(start, min(start + 50_000, FIRST + count // 2))
-        edits = [
-            Edit(Address("things", "de", str(n), key), text, record(n)[key])
-            for n in numbers
-            for key, text in german(n).items()
-        ]
-        asyncio.run(store.write(lambda change, edits=edits: change.apply("default", edits, "benchmark")))
-    store.close()
-    return f"sqlite:///{path}"
+def load_options(entrant, folder):
+    """Without a placeholder, wrk sends fixed bytes, which costs it less."""
+    if "{" not in entrant.target + "".join(entrant.headers.values()):
+        return [*(f"-H{name}: {value}" for name, value in entrant.headers.items()), entrant.url + entrant.target]
+    values = {
+        "START": random.randrange(10**12),
+        "PAGES": entrant.pages,
+        "TARGET": entrant.target,
+        "HEADERS": ", ".join(f"[ [[{name}]] ] = filled([==[{value}]==])" for name, value in entrant.headers.items()),
+    }
+    (folder / "load.lua").write_text(re.sub("|".join(values), lambda match: str(values[match[0]]), _SCRIPT))
+    return ["-s", folder / "load.lua", entrant.url]
 
 
-class Arena:
-    def __init__(self, folder, stack):
-        self.folder, self.stack, self.processes, self.scripts = folder, stack, {}, {}
-        inline = [
-            {**record, **{f"{key}_de": text for key, text in GERMAN[record["uid"]].items()}} for record in RECORDS
-        ]
-        rows = json.dumps([{"of": n, **texts} for n, texts in GERMAN.items()]).encode()
-        for name, body in {
-            "api/things": BASE,
-            "api/inline": listing(inline),
-            "api/texts": rows,
-            "de/api/things": TRANSLATED,
-        }.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(body)
-        (folder / "de.json").write_text(json.dumps(GERMAN))
-        self.upstream = stack.enter_context(nginx(f"server {{ listen ADDRESS; root {folder}; etag off; }}", LOAD_CORE))
-
-    def process(self, name, command, **options):
-        port = free_port()
-        self.processes[name] = self.stack.enter_context(
-            running([*SERVER_CORE, *command, "--port", port], port, **options)
-        )
-        return f"http://127.0.0.1:{port}"
-
-    def uvicorn(self, name, *arguments):
-        command = [
-            sys.executable,
-            "-m",
-            "uvicorn",
-            *arguments,
-            "--no-access-log",
-            "--no-proxy-headers",
-            "--log-level",
-            "error",
-            "--lifespan",
-            "off",
-        ]
-        return self.process(name, command, cwd=ROOT, env={**os.environ, "UPSTREAM": self.upstream}) + "/de/api/things"
-
-    def gateway(self, name, source, path="/api/things", **top):
-        resources = {"things": {"list": path, "fields": ["title", "teaser"], "translations": source}} if source else {}
-        config = {
-            "upstream": self.upstream,
-            "languages": ["en", {"locale": "de", "fallbackType": "fallback"}],
-            "resources": resources,
-        }
-        (file := self.folder / f"{name}.yaml").write_text(json.dumps({**config, **top}))
-        return self.process(name, [*GATEWAY, "serve", "-c", file], stderr=subprocess.DEVNULL) + f"/de{path}"
-
-    @cached_property
-    def large_store(self):
-        return fill_store(self.folder / "large.db", 1_000_000)
-
-    def scattered(self, name):
-        """Each request asks for another of many lists, so that the store's recent reads are of no help."""
-        (self.folder / "api/pages").mkdir()
-        for page in range(PAGES):
-            first = FIRST + page * 5 * COUNT
-            (self.folder / f"api/pages/{page}").write_bytes(listing([record(n) for n in range(first, first + COUNT)]))
-        path = f'"/de/api/pages/" .. (page % {PAGES})'
-        (self.folder / "pages.lua").write_text(
-            f'page = 0; request = function() page = page + 1; return wrk.format("GET", {path}) end'
-        )
-        self.scripts[name] = ["-s", self.folder / "pages.lua"]
-        return self.gateway(name, "store", "/api/pages/{id}", cache=False, store=self.large_store).replace("{id}", "0")
-
-    def nginx_cache(self):
-        location = f"proxy_pass {self.upstream}; proxy_cache one; proxy_cache_valid 60m;"
-        config = f"proxy_cache_path cache keys_zone=one:1m; server {{ listen ADDRESS; location / {{ {location} }} }}"
-        return self.stack.enter_context(nginx(config, SERVER_CORE)) + "/de/api/things"
-
-    def contenders(self):
-        files = {"type": "files", "path": "{code}.json"}
-        return {
-            "bare ASGI": lambda name: self.uvicorn(name, "tests.benchmarks.contenders:bare"),
-            "nginx cache": lambda name: self.nginx_cache(),
-            "hit": lambda name: self.gateway(name, files),
-            "plain proxy": lambda name: self.uvicorn(name, "tests.benchmarks.contenders:plain_proxy", "--factory"),
-            "miss files": lambda name: self.gateway(name, files, cache=False),
-            "miss store": lambda name: self.gateway(
-                name, "store", cache=False, store=fill_store(self.folder / "small.db", 10_000)
-            ),
-            "miss store 1M": lambda name: self.gateway(name, "store", cache=False, store=self.large_store),
-            "miss store cold": self.scattered,
-            "miss inline": lambda name: self.gateway(
-                name, {"type": "inline", "hide": True}, "/api/inline", cache=False
-            ),
-            "miss rows": lambda name: self.gateway(name, ROWS, cache=False),
-            "pass-through": lambda name: self.gateway(name, None),
-        }
+def verify(entrant):
+    """Returns the usual size of an answer as it is sent."""
+    sizes = []
+    with client_for(entrant.url) as client:
+        for page in random.choices(range(1, entrant.pages + 1), k=8):
+            fill = {"page": page, "n": random.randrange(10**12)}
+            headers = {"Accept-Encoding": "identity"} | {k: v.format(**fill) for k, v in entrant.headers.items()}
+            answer = client.get(entrant.target.format(**fill), headers=headers)
+            assert answer.json() == json.loads(entrant.expected(page)), answer.text[:500]
+            sizes.append(answer.num_bytes_downloaded)
+    return statistics.mean(sizes)
 
 
-def turn(url, expected, seconds, script=()):
-    def verify():
-        with client_for(url) as client:
-            assert client.get(url, headers={"Accept-Encoding": "identity"}).json() == json.loads(expected), url
+@contextmanager
+def each_second(step):
+    stop = threading.Event()
 
-    verify()
-    report = subprocess.run(
-        [*LOAD_CORE, "wrk", "-t1", "-c32", "--timeout", "10s", f"-d{seconds}s", *script, url],
-        capture_output=True,
-        text=True,
-        check=True,
-    ).stdout
-    verify()
+    def repeat():
+        while step and not stop.wait(1):
+            step()
+
+    (thread := threading.Thread(target=repeat)).start()
+    try:
+        yield
+        assert thread.is_alive() or not step
+    finally:
+        stop.set()
+        thread.join()
+
+
+def cpu_seconds(pid):
+    """With those of its children, since nginx works in one."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    own = sum(int((task / "schedstat").read_text().split()[0]) for task in Path(f"/proc/{pid}/task").iterdir()) / 1e9
+    return own + sum(map(cpu_seconds, children))
+
+
+def turn(entrant, seconds, folder):
+    """Requests a second, and microseconds of the contender's CPU time for each."""
+    size, before = verify(entrant), cpu_seconds(entrant.pid)
+    command = [*LOAD_CORE, "wrk", "-t1", "-c32", "--timeout", "20s", f"-d{seconds}s", *load_options(entrant, folder)]
+    with each_second(entrant.write):
+        report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    spent = cpu_seconds(entrant.pid) - before
+    verify(entrant)
     assert "Non-2xx" not in report and "Socket errors" not in report, report
-    count, amount, unit = re.search(r"(\d+) requests in .*, ([\d.]+)(\w)B read", report).groups()
-    assert 0.98 < float(amount) * 1024 ** " KMG".index(unit) / int(count) / len(expected) < 1.06, report
-    return float(re.search(r"Requests/sec: +([\d.]+)", report)[1])
+    count, amount, unit = re.search(r"(\d+) requests in .*, ([\d.]+)([KMG]?)B read", report).groups()
+    assert 0.97 * size < float(amount) * 1024 ** " KMG".index(unit or " ") / int(count) < 1.03 * size + 600, report
+    return float(re.search(r"Requests/sec: +([\d.]+)", report)[1]), 1e6 * spent / int(count)
+
+
+def show(entrants, rounds):
+    for name, entrant in entrants.items():
+        rates, costs = zip(*rounds[name], strict=True)
+        peak = int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{entrant.pid}/status").read_text())[1]) // 1024
+        spread = f"({min(rates):.0f} to {max(rates):.0f})"
+        print(f"{name:22} {statistics.median(rates):6.0f}/s {spread:17} {statistics.median(costs):5.0f} µs {peak:4} MB")
+    for ours, theirs in RATIOS:
+        if ours in rounds and theirs in rounds:
+            pairs = list(zip(rounds[ours], rounds[theirs], strict=True))
+            by_rate = statistics.median(a[0] / b[0] for a, b in pairs)
+            by_cpu = statistics.median(b[1] / a[1] for a, b in pairs)
+            print(f"{ours} / {theirs}: {by_rate:.2f} by rate, {by_cpu:.2f} by CPU time")
 
 
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=int, default=3)
-    parser.add_argument("names", nargs="*")
+    parser.add_argument("--keep", type=Path, help="a folder in which the pages and the SQLite stores outlast the run")
+    parser.add_argument("names", nargs="*", help=", ".join(CONTENDERS))
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        Path(folder).chmod(0o755)
-        arena = Arena(Path(folder), stack)
-        urls = {
-            name: start(name)
-            for name, start in arena.contenders().items()
-            if name in options.names or not options.names
-        }
-        rates = {name: [] for name in urls}
-        for _ in range(options.rounds):
-            for name, url in urls.items():
-                rates[name].append(
-                    turn(
-                        url,
-                        BASE if name == "pass-through" else TRANSLATED,
-                        options.seconds,
-                        arena.scripts.get(name, ()),
-                    )
-                )
-        print(f"{COUNT} records, {len(TRANSLATED)} bytes, 32 connections; median (range) of {options.rounds} rounds")
-        for name, found in rates.items():
-            status = Path(f"/proc/{arena.processes[name].pid}/status").read_text() if name in arena.processes else ""
-            memory = "".join(f"{int(size) // 1024} MB" for size in re.findall(r"VmHWM:\s+(\d+)", status))
-            print(f"{name:14} {statistics.median(found):7.0f} req/s ({min(found):.0f} to {max(found):.0f})  {memory}")
-        for ours, theirs in RATIOS:
-            if ours in rates and theirs in rates:
-                print(
-                    f"{ours} / {theirs}: {statistics.median(a / b for a, b in zip(rates[ours], rates[theirs], strict=True)):.2f}"
-                )
+    with ExitStack() as stack:
+        folder = (options.keep or Path(stack.enter_context(tempfile.TemporaryDirectory()))).resolve()
+        os.makedirs(folder, exist_ok=True)
+        folder.chmod(0o755)
+        arena = Arena(folder, stack)
+        entrants = {name: CONTENDERS[name](arena) for name in options.names or CONTENDERS}
+        rounds = {name: [] for name in entrants}
+        # The first round only warms up.
+        for seconds in (1, *[options.seconds] * options.rounds):
+            for name, entrant in entrants.items():
+                rounds[name].append(turn(entrant, seconds, folder))
+        show(entrants, {name: found[1:] for name, found in rounds.items()})
 
 
 if __name__ == "__main__":

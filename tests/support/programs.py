@@ -101,7 +101,8 @@ def serving(config_path, *arguments, **options):
 class Postgres:
     """A server of the tests' own, which they may stop and start again."""
 
-    def __init__(self):
+    def __init__(self, prefix=()):
+        self._prefix = prefix
         folders = sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True)
         self._initdb, self._postgres = program("initdb", *folders), program("postgres", *folders)
         self.port, self._databases = free_port(), 0
@@ -115,7 +116,7 @@ class Postgres:
         self.start()
 
     def start(self):
-        command = [self._postgres, "-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
+        command = [*self._prefix, self._postgres, "-D", self._folder, "-h", "127.0.0.1", "-p", str(self.port), "-k", ""]
         self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
         eventually(lambda: self._execute("SELECT 1"), 40)
 
@@ -175,7 +176,13 @@ def iso_codes(standard):
 
 
 @contextmanager
-def nginx(http_block, prefix=()):
+def nginx(http_block):
+    with nginx_process(http_block) as process:
+        yield process.url
+
+
+@contextmanager
+def nginx_process(http_block, prefix=()):
     """ADDRESS in the block stands for a free port on loopback."""
     port = free_port()
     with tempfile.TemporaryDirectory() as folder:
@@ -184,8 +191,10 @@ def nginx(http_block, prefix=()):
         common = f"{paths} access_log off; default_type application/json; sendfile on; keepalive_requests 10000000;"
         text = f"daemon off; pid nginx.pid; events {{}} http {{ {common}\n{http_block.replace('ADDRESS', f'127.0.0.1:{port}')}\n}}"
         Path(folder, "nginx.conf").write_text(text)
-        with running([*prefix, program("nginx", "/usr/sbin"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"], port):
-            yield f"http://127.0.0.1:{port}"
+        command = [*prefix, program("nginx", "/usr/sbin"), "-p", folder, "-c", "nginx.conf", "-e", "stderr"]
+        with running(command, port) as process:
+            process.url = f"http://127.0.0.1:{port}"
+            yield process
 
 
 class Redis:

@@ -1,0 +1,24 @@
+"""A FastAPI app, by itself and inside the middleware."""
+
+import os
+
+from fastapi import FastAPI
+
+from gateway import LocaleMiddleware
+
+
+def alone():
+    app = FastAPI()
+
+    @app.get("/api/stock/{number}")
+    @app.get("/stock/{number}")
+    async def stock(number: int):
+        return {"number": number, "left": 3}
+
+    return app
+
+
+def wrapped():
+    app = alone()
+    app.add_middleware(LocaleMiddleware, config=os.environ["SITES"])
+    return app
