@@ -21,7 +21,7 @@ config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
     "asyncio",
-    "aiohttp",
+    "httptools",
     "httpx",
     "socket",
     "sqlalchemy",
@@ -79,7 +79,7 @@ def test_no_core_module_names_a_dialect():
 def test_help_loads_no_library_but_click():
     script = "import sys; from gateway.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
-    assert loaded & {"click", "aiohttp", "httpx", "pydantic", "sqlalchemy", "starlette", "babel"} == {"click"}
+    assert loaded & {"click", "httptools", "httpx", "pydantic", "sqlalchemy", "starlette", "babel"} == {"click"}
 
 
 def test_help_names_every_format():

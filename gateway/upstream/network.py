@@ -1,143 +1,119 @@
-"""Reaches an upstream over HTTP.
-
-It calls aiohttp directly, since httpx's URL and header types respell what passes through them.
-"""
+"""Reaches an upstream over HTTP, on connections that are used again."""
 
 import asyncio
+import socket
 import ssl
-from collections.abc import AsyncIterator, Mapping
+from collections import deque
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
+from time import monotonic
 from typing import Any
+from urllib.parse import urlsplit
 
-import aiohttp
-from yarl import URL
+import aiohappyeyeballs
 
-from gateway.wire import headers as h
-from gateway.wire import query as q
+from gateway.upstream.connection import Connection, Unanswered
+from gateway.wire import http1, paths
 from gateway.wire.errors import Outage
-from gateway.wire.forwarded import hostname
-from gateway.wire.messages import SAFE_METHODS, Request, Response, Stream
+from gateway.wire.forwarded import bare_host, hostname
+from gateway.wire.messages import SAFE_METHODS, Request, Response
 
 # Shorter than common servers' own idle timeouts, so that a write rarely meets a connection that is closing.
 _KEEP_ALIVE = 1.5
-_LONGEST_HEADER = 65536
-_MOST_HEADERS = 2000
-_FAULTS = (aiohttp.ClientError, aiohttp.http.HttpProcessingError, OSError)
+_ADDRESSES_HOLD = 10
+_NEXT_ADDRESS_AFTER = 0.25
 
 
 class NetworkTransport:
     def __init__(self, url: str, host: str | None = None, ca_bundle: Path | None = None) -> None:
-        parsed = URL(url)
-        self._scheme, self._authority = parsed.scheme, parsed.host_port_subcomponent or ""
-        self._path = parsed.raw_path.rstrip("/")
-        self._host = [("host", host)] if host else []
-        self._certificate_name = hostname(host) if host and parsed.scheme == "https" else None
+        parts = urlsplit(url)
+        self._name = (parts.hostname or "").encode("idna").decode()
+        self._is_secure = parts.scheme == "https"
+        self._port = parts.port or (443 if self._is_secure else 80)
+        self._host = host or bare_host(
+            f"{f'[{self._name}]' if ':' in self._name else self._name}:{self._port}", parts.scheme
+        )
+        self._path = paths.encoded(parts.path.rstrip("/"))
         self._ca_bundle = ca_bundle
-        self._session: aiohttp.ClientSession | None = None
-        self._loop: asyncio.AbstractEventLoop | None = None
+        self._addresses: list[Any] = []
+        self._resolved_at = float("-inf")
+        self._pool: _Pool | None = None
 
     async def open(self, request: Request, scope: Mapping[str, Any]) -> Response:
-        url = URL.build(
-            scheme=self._scheme,
-            authority=self._authority,
-            path=self._path + request.path,
-            query_string=q.text(request.query),
-            encoded=True,
-        )
-        body = _chunks(request.body, request.stream) if request.stream else request.body or None
+        head, loop = http1.request_head(request, self._host, self._path), asyncio.get_running_loop()
+        if self._pool is None or self._pool.loop is not loop:
+            self._pool = _Pool(loop)
+        pool = self._pool
         try:
-            # aiohttp writes header values as UTF-8.
-            headers = [(name, v if v.isascii() else v.encode("latin-1").decode()) for name, v in request.headers]
-        except UnicodeError:
-            # httpx is slow to load, and seldom needed.
-            from gateway.upstream import raw_headers
-
-            headers = (self._host or [("host", self._authority)]) + request.headers
-            return await raw_headers.send(request.method, url, headers, body, self._trust, self._certificate_name)
-        repeatable = request.method in SAFE_METHODS and request.stream is None
-        try:
-            answer = await self._connected().request(
-                request.method,
-                url,
-                headers=self._host + headers,
-                data=body,
-                allow_redirects=False,
-                server_hostname=self._certificate_name,
-                middlewares=() if repeatable else (_only_once,),
-            )
-        except _FAULTS as error:
-            raise _outage(error) from error
-        response = Response(answer.status, h.sendable(h.decoded(answer.raw_headers)))
-        if answer.content.is_eof() and answer.content.exception() is None:
-            response.body = answer.content.read_nowait()
-            answer.release()
-        else:
-            response.stream = _Body(answer)
-        return response
+            return await (pool.take() or await self._connect(pool)).exchange(head, request)
+        except Unanswered:
+            # A write may have been applied all the same.
+            if request.method not in SAFE_METHODS or request.stream is not None:
+                raise
+        return await (await self._connect(pool)).exchange(head, request)
 
     async def close(self) -> None:
-        if self._session is not None and self._loop is asyncio.get_running_loop():
-            await self._session.close()
-        self._session = None
+        pool, self._pool = self._pool, None
+        if pool and pool.loop is asyncio.get_running_loop():
+            pool.close()
+            # The loop closes their sockets in its next turn.
+            await asyncio.sleep(0)
 
     @cached_property
     def _trust(self) -> ssl.SSLContext:
-        return ssl.create_default_context(cafile=self._ca_bundle)
+        context = ssl.create_default_context(cafile=self._ca_bundle)
+        context.set_alpn_protocols(["http/1.1"])
+        return context
 
-    def _connected(self) -> aiohttp.ClientSession:
-        loop = asyncio.get_running_loop()
-        if self._session is None or self._loop is not loop:
-            trust = self._trust if self._ca_bundle else True
-            self._loop = loop
-            self._session = aiohttp.ClientSession(
-                connector=aiohttp.TCPConnector(limit=0, keepalive_timeout=_KEEP_ALIVE, ssl=trust),
-                # A shared jar would replay one caller's cookies for the next.
-                cookie_jar=aiohttp.DummyCookieJar(),
-                timeout=aiohttp.ClientTimeout(),
-                auto_decompress=False,
-                skip_auto_headers=("User-Agent", "Accept", "Accept-Encoding", "Content-Type"),
-                max_line_size=_LONGEST_HEADER,
-                max_field_size=_LONGEST_HEADER,
-                max_headers=_MOST_HEADERS,
-            )
-        return self._session
-
-
-class _Body:
-    def __init__(self, answer: aiohttp.ClientResponse) -> None:
-        self._answer = answer
-
-    async def read(self) -> bytes:
+    async def _connect(self, pool: "_Pool") -> Connection:
+        secure: dict[str, Any] = {}
         try:
-            return await self._answer.content.readany()
-        except _FAULTS as error:
-            raise Outage(502, "The upstream's answer was cut short.", type(error).__name__) from error
+            if monotonic() - self._resolved_at > _ADDRESSES_HOLD:
+                self._addresses = await pool.loop.getaddrinfo(self._name, self._port, type=socket.SOCK_STREAM)
+                self._resolved_at = monotonic()
+            if self._is_secure:
+                secure = {"ssl": self._trust, "server_hostname": hostname(self._host).strip("[]")}
+            sock = await aiohappyeyeballs.start_connection(self._addresses, happy_eyeballs_delay=_NEXT_ADDRESS_AFTER)
+            return (await pool.loop.create_connection(lambda: Connection(pool.put), sock=sock, **secure))[1]
+        except OSError as error:
+            self._resolved_at = float("-inf")
+            raise Outage(502, "The upstream cannot be reached.", f"{self._name}:{self._port}: {error}") from error
+
+
+class _Pool:
+    """The idle connections of one event loop, the latest last."""
+
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self.loop = loop
+        self._idle: deque[tuple[Connection, float]] = deque()
+        self._sweep: asyncio.TimerHandle | None = None
+        self._is_closed = False
+
+    def take(self) -> Connection | None:
+        while self._idle:
+            connection, since = self._idle.pop()
+            if connection.is_open and monotonic() - since < _KEEP_ALIVE:
+                return connection
+            connection.close()
+        return None
+
+    def put(self, connection: Connection) -> None:
+        if self._is_closed:
+            connection.close()
+            return
+        self._idle.append((connection, monotonic()))
+        if self._sweep is None:
+            self._sweep = self.loop.call_later(_KEEP_ALIVE, self._close_old)
 
     def close(self) -> None:
-        # This keeps the connection only if the body was read to its end.
-        self._answer.release()
+        self._is_closed = True
+        if self._sweep:
+            self._sweep.cancel()
+        while self._idle:
+            self._idle.pop()[0].close()
 
-
-async def _chunks(first: bytes, stream: Stream) -> AsyncIterator[bytes]:
-    chunk = first or await stream.read()
-    while chunk:
-        yield chunk
-        chunk = await stream.read()
-
-
-async def _only_once(request: aiohttp.ClientRequest, handler: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
-    """aiohttp would repeat a PUT or DELETE on a lost connection. It does not for an error that it does not know."""
-    try:
-        return await handler(request)
-    except _FAULTS as error:
-        raise _outage(error) from error
-
-
-def _outage(error: Exception) -> Outage:
-    """Only a failure to connect is quoted: other errors hold the URL or the bytes received, and so maybe secrets."""
-    if isinstance(error, aiohttp.ClientConnectorError):
-        return Outage(502, "The upstream cannot be reached.", str(error))
-    if isinstance(error, aiohttp.ClientResponseError):
-        return Outage(502, "The upstream's answer is not HTTP.", type(error).__name__)
-    return Outage(502, "The upstream closed the connection without an answer.", type(error).__name__)
+    def _close_old(self) -> None:
+        while self._idle and monotonic() - self._idle[0][1] >= _KEEP_ALIVE:
+            self._idle.popleft()[0].close()
+        self._sweep = self.loop.call_later(_KEEP_ALIVE, self._close_old) if self._idle else None

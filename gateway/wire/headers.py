@@ -23,6 +23,7 @@ _HOP_BY_HOP = frozenset(
 _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
+_TOKEN = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
 LOOKS_SECRET = re.compile(r"auth|key|token|secret|session|passw|cookie|credential|signature|jwt")
 
 
@@ -35,8 +36,12 @@ def encoded(headers: Headers) -> list[tuple[bytes, bytes]]:
 
 
 def sendable(headers: Headers) -> Headers:
-    """Without those that hold a control character, which servers refuse to write."""
-    return [header for header in headers if header[1].isprintable() or not _CONTROL.search(header[1])]
+    """Without those that servers refuse to write: with a control character, or with a name that is no token."""
+    return [
+        (name, value)
+        for name, value in headers
+        if (value.isprintable() or not _CONTROL.search(value)) and _TOKEN.fullmatch(name)
+    ]
 
 
 def values(headers: Headers, name: str) -> list[str]:
@@ -122,7 +127,7 @@ def cookies(headers: Headers) -> list[tuple[str, str]]:
 
 
 def header_name(name: str) -> str:
-    if not re.fullmatch(r"[\w!#$%&'*+.^`|~-]+", name, re.ASCII):
+    if not _TOKEN.fullmatch(name):
         raise ValueError("write a header name, such as X-Api-Key")
     return name.lower()
 

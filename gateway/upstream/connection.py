@@ -1,0 +1,161 @@
+"""One HTTP/1.1 connection to an upstream. llhttp, by way of httptools, reads the responses."""
+
+import asyncio
+from collections.abc import Callable
+from typing import cast
+
+import httptools
+
+from gateway.upstream.answer import Answer
+from gateway.wire import headers as h
+from gateway.wire import http1
+from gateway.wire.errors import Outage
+from gateway.wire.messages import Request, Response, Stream
+
+_LARGEST_HEAD = 1024 * 1024
+
+
+class Unanswered(Outage):
+    """The connection ended before the first byte of a response."""
+
+
+class Connection(asyncio.Protocol):
+    """Carries one request at a time. `release` gets it back after an exchange that has left nothing in doubt."""
+
+    _transport: asyncio.Transport
+
+    def __init__(self, release: Callable[["Connection"], None]) -> None:
+        self._release = release
+        self._parser = httptools.HttpResponseParser(self)
+        # Content servers send control characters in headers, bare line feeds, and spaces after a chunk's size.
+        self._parser.set_dangerous_leniencies(
+            lenient_headers=True, lenient_optional_cr_before_lf=True, lenient_spaces_after_chunk_size=True
+        )
+        self._answer: Answer | None = None
+        self._headers: list[tuple[bytes, bytes]] = []
+        self._head_size = 0
+        self._is_for_head = self._is_reusable = False
+        self._upload: asyncio.Task[None] | None = None
+        self._has_room = asyncio.Event()
+        self._has_room.set()
+
+    @property
+    def is_open(self) -> bool:
+        return not self._transport.is_closing()
+
+    async def exchange(self, head: bytes, request: Request) -> Response:
+        """Returns once the response's head is in."""
+        self._answer = answer = Answer(self._transport, self.close)
+        self._head_size, self._is_for_head, self._is_reusable = 0, request.method == "HEAD", False
+        if not self.is_open:
+            self.connection_lost(None)
+        elif request.stream is None:
+            self._transport.write(head + request.body)
+        else:
+            self._transport.write(head)
+            self._upload = asyncio.create_task(self._send_body(request, request.stream))
+        try:
+            return await answer.head()
+        except BaseException:
+            answer.close()
+            raise
+
+    def close(self) -> None:
+        self._fail(Outage(502, "The upstream's answer was not read to its end."))
+
+    async def _send_body(self, request: Request, stream: Stream) -> None:
+        """Beside the reading, since an upstream may answer before it has all of the body."""
+        is_chunked, missing = http1.is_chunked(request), h.content_length(request.headers) or 0
+        try:
+            data = request.body or await stream.read()
+            while data:
+                self._transport.write(http1.chunk(data) if is_chunked else data)
+                missing -= len(data)
+                await self._has_room.wait()
+                data = await stream.read()
+            if is_chunked:
+                self._transport.write(http1.LAST_CHUNK)
+            elif missing:
+                raise EOFError
+        except Exception as error:
+            self._fail(Outage(502, "The request's body did not reach the upstream.", type(error).__name__))
+        self._upload = None
+
+    def _fail(self, outage: Outage) -> None:
+        self._is_reusable = False
+        self._transport.abort()
+        self._finish(outage)
+
+    def _finish(self, failure: Outage | None = None) -> None:
+        answer, self._answer = self._answer, None
+        if self._upload:
+            self._upload.cancel()
+        if answer:
+            answer.end(failure)
+
+    # The event loop calls these.
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def data_received(self, data: bytes) -> None:
+        answer = self._answer
+        try:
+            if answer is None:
+                raise httptools.HttpParserError("nothing was asked")
+            if answer.response is None:
+                self._head_size += len(data)
+            self._parser.feed_data(data)
+        except (httptools.HttpParserError, httptools.HttpParserUpgrade) as error:
+            # Its text may quote the bytes received, and so maybe secrets.
+            self._fail(Outage(502, "The upstream's answer is not HTTP.", type(error).__name__))
+            return
+        if answer.response is None and self._head_size > _LARGEST_HEAD:
+            self._fail(Outage(502, f"The upstream's headers are larger than {_LARGEST_HEAD} bytes."))
+        elif self._answer is None and self._is_reusable:
+            self._release(self)
+        elif self._answer is None:
+            self._transport.abort()
+
+    def connection_lost(self, error: Exception | None) -> None:
+        response, cause = self._answer and self._answer.response, type(error).__name__ if error else ""
+        if response is None:
+            kind = Outage if self._head_size else Unanswered
+            self._finish(kind(502, "The upstream closed the connection without an answer.", cause))
+        elif error or not http1.ends_with_connection(h.decoded(self._headers)):
+            self._finish(Outage(502, "The upstream's answer was cut short.", cause))
+        else:
+            self._finish()
+
+    def pause_writing(self) -> None:
+        self._has_room.clear()
+
+    def resume_writing(self) -> None:
+        self._has_room.set()
+
+    # The parser calls these.
+
+    def on_message_begin(self) -> None:
+        self._headers, self._is_reusable = [], False
+
+    def on_header(self, name: bytes, value: bytes) -> None:
+        if self._answer and self._answer.response is None:
+            self._headers.append((name, value.rstrip(b" \t")))
+
+    def on_headers_complete(self) -> None:
+        status = self._parser.get_status_code()
+        if self._answer and status // 100 != 1:
+            self._answer.begin(Response(status, h.sendable(h.decoded(self._headers))))
+            if self._is_for_head:
+                # The parser would wait for the body that the headers describe.
+                self._finish()
+
+    def on_body(self, data: bytes) -> None:
+        if self._answer:
+            self._answer.add(data)
+
+    def on_message_complete(self) -> None:
+        if self._answer and self._answer.response:
+            has_sent_all = self._upload is None and not self._transport.get_write_buffer_size()
+            self._is_reusable = has_sent_all and self._parser.should_keep_alive()
+            self._finish()
