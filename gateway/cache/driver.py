@@ -69,6 +69,8 @@ class Cache:
         self._unshared: LRUCache[bytes, bool] = LRUCache(4096)
         self.had_lifetime: LRUCache[bytes, bool] = LRUCache(16384)
         """The keys of relayed requests whose last answer could be reused."""
+        self.storable_paths: LRUCache[tuple[str, str], bool] = LRUCache(16384)
+        """By site and path of relayed requests: whether any answer so far could be stored."""
 
     def stored(self, want: Want) -> Entry | None:
         entry = self.memory.find(want.key, want.headers)

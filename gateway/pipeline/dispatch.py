@@ -8,7 +8,7 @@ from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
 from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.read import read
-from gateway.pipeline.relay import observe, relay
+from gateway.pipeline.relay import keep_copy, relay
 from gateway.pipeline.selection import Location
 from gateway.pipeline.write import effective_method, write
 from gateway.upstream import documents
@@ -60,7 +60,8 @@ async def forward(call: Call) -> Response | Outcome:
             return outcome
         sent = time()
         response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
-        observe(call, response, sent)
+        if call.route is None:
+            keep_copy(call, response, sent)
     else:
         response, status = await (write(call) if is_write else call.send(request)), "fwd=method"
     response.headers = call.links.headers(response.headers)
@@ -75,7 +76,7 @@ def _is_part_of_a_download(call: Call, response: Response) -> bool:
 
 def _is_write(request: Request) -> bool:
     """WordPress carries out a GET with `_method=POST`."""
-    return not SAFE_METHODS.issuperset((request.method, (q.last(request.query, "_method") or "GET").upper()))
+    return request.method not in SAFE_METHODS or (q.last(request.query, "_method") or "GET").upper() not in SAFE_METHODS
 
 
 def _writes_with_password(call: Call) -> bool:

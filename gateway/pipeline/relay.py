@@ -17,13 +17,18 @@ from gateway.wire.messages import Response, Stream
 # A chunked body or another caller's fetch that takes longer may be a live stream or a long poll.
 _PATIENCE_FOR_BODY = 0.5
 _PATIENCE_FOR_OTHERS = 3
+_LONGEST_PATH = 200
 
 
 async def relay(call: Call) -> Outcome | None:
     """A read by way of the cache. None if only the upstream can answer it."""
     request, cache = call.request, call.cache
+    if cache is None or request.body or request.stream:
+        return None
+    if cache.storable_paths.get(_place(call)) is False and not call.demands.only_if_cached:
+        return None
     conditions = {name for name, _ in request.headers if name in CONDITIONS}
-    if cache is None or request.body or request.stream or conditions & {"if-match", "if-unmodified-since"}:
+    if conditions & {"if-match", "if-unmodified-since"}:
         return None
     want = _want(call, cache)
     # A path keeps getting its analytics and consent cookies, until it has shown that its answer is for everybody.
@@ -41,12 +46,21 @@ async def relay(call: Call) -> Outcome | None:
     outcome = await cache.obtain(want)
     response = outcome.entry.response
     if response.stream is not None:
-        if copy := observe(call, Response(response.status, list(response.headers)), sent):
-            copy.add(response.body)
-            response.stream = _Copied(response.stream, copy)
+        keep_copy(call, response, sent)
     elif not outcome.reused:
+        _note_path(cache, call, response, outcome.entry.freshness)
         _note(cache, want, outcome.entry.freshness)
     return outcome
+
+
+def keep_copy(call: Call, response: Response, sent: float) -> None:
+    """Store an answer that goes past the cache, if that is allowed, once its body has gone by."""
+    if copy := observe(call, response, sent):
+        copy.add(response.body)
+        if response.stream is None:
+            copy.finish()
+        else:
+            response.stream = _Copied(response.stream, copy)
 
 
 class Copy:
@@ -90,6 +104,8 @@ def is_known_to_cache(call: Call) -> bool:
     """Whether earlier answers to this read give the cache anything to do."""
     if call.cache is None:
         return False
+    if not call.cache.storable_paths.get(_place(call)):
+        return call.demands.only_if_cached
     want = _want(call, call.cache)
     return want.key in call.cache.had_lifetime or call.demands.only_if_cached or call.cache.stored(want) is not None
 
@@ -99,16 +115,19 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
     cache = call.cache
     if cache is None or call.request.method != "GET":
         return None
-    want = _want(call, cache)
-    freshness = policy.assess(response, cache.keys.credentials(want.headers), None, sent, time())
+    freshness = policy.assess(response, cache.keys.credentials(call.request.headers), None, sent, time())
+    if not _note_path(cache, call, response, freshness):
+        return None
+    want, request = _want(call, cache), call.request
     if response.status not in (206, 304):
         _note(cache, want, freshness)
-    if freshness.refusal or call.demands.no_store or want.headers != call.request.headers:
+    if freshness.refusal or call.demands.no_store or want.headers != request.headers or request.body or request.stream:
         return None
     if is_open_ended(response) or (h.content_length(response.headers) or 0) > call.limits.cache_entry:
         return None
     vary = keys.vary_of(response.headers, declared=False)
-    entry = Entry(response, freshness, want.tags, vary, variant=keys.variant(vary, want.headers), born=call.began)
+    head = Response(response.status, list(response.headers))
+    entry = Entry(head, freshness, want.tags, vary, variant=keys.variant(vary, want.headers), born=call.began)
     return Copy(cache, want.key, entry, call.limits.cache_entry)
 
 
@@ -127,6 +146,21 @@ def _want(call: Call, cache: Cache) -> Want:
     want = fetch.want("relayed", cache.keys.of_undeclared(request.headers))
     want.may_be_stale, want.patience = True, _PATIENCE_FOR_OTHERS
     return want
+
+
+def _place(call: Call) -> tuple[str, str]:
+    return call.site.name, call.request.path[:_LONGEST_PATH]
+
+
+def _note_path(cache: Cache, call: Call, response: Response, freshness: policy.Freshness) -> bool:
+    """Tells whether any answer at the path has been storable. Until one is, its requests skip the cache."""
+    place = _place(call)
+    if freshness.refusal is None:
+        cache.storable_paths[place] = True
+        return True
+    if (known := cache.storable_paths.get(place)) is None and response.status == 200:
+        cache.storable_paths[place] = False
+    return bool(known)
 
 
 def _note(cache: Cache, want: Want, freshness: policy.Freshness) -> None:
