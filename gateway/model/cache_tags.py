@@ -5,6 +5,7 @@ Every entry also carries the bare name of its site.
 
 import re
 from collections.abc import Iterable, Set
+from functools import lru_cache
 
 from gateway.model.site import Resource, Site
 from gateway.wire import paths
@@ -68,7 +69,12 @@ def translations_of(tag: str) -> str:
 
 def of_overlaid(tags: Set[str]) -> frozenset[str]:
     """For what is made of upstream responses with these tags, and of their records' translations."""
-    return frozenset((*tags, *(translations_of(tag) for tag in tags if _NAMES_RECORDS.match(tag))))
+    return _of_overlaid(frozenset(tags))
+
+
+@lru_cache(maxsize=1024)
+def _of_overlaid(tags: frozenset[str]) -> frozenset[str]:
+    return tags.union(translations_of(tag) for tag in tags if _NAMES_RECORDS.match(tag))
 
 
 def of_write(site: Site, path: str, method: str) -> set[str]:

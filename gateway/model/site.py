@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 from urllib.parse import unquote
@@ -109,8 +110,9 @@ class Resource:
         value = record.get(self.id_field)
         if self.path_id == self.id_field:
             value = self.name_in_path(record)
-        text = scalar_text(dig(record, self.id_field) if value is None else value)
-        return self.shape.bare_id(text) if text else None
+        elif type(value) is not str:
+            value = scalar_text(dig(record, self.id_field) if value is None else value)
+        return self.shape.bare_id(value) if value else None
 
 
 def name_in_path(record: Record, id_field: str, path_id: str | None) -> str | None:
@@ -129,7 +131,25 @@ class Route(NamedTuple):
     """Whether it is a list that is read by POST."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+class Base(NamedTuple):
+    """A place under which a site is served."""
+
+    language: Language | None
+    """None for the site's own."""
+    host: str
+    path: str
+
+
+class Selectors(NamedTuple):
+    """The names of what chooses a site's language."""
+
+    headers: tuple[str, ...]
+    """Its own, so not Accept-Language."""
+    cookies: tuple[str, ...]
+    params: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Site:
     name: str
     folder: Path
@@ -158,9 +178,23 @@ class Site:
     """The most specific first."""
     machine: Machine
 
-    @property
+    @cached_property
     def default(self) -> Language:
         return self.languages[0]
+
+    @cached_property
+    def bases(self) -> tuple[Base, ...]:
+        by_path = self.languages if self.enabled and "path" in self.select else ()
+        own = (language for language in by_path if language.host or language.path != self.path)
+        return Base(None, self.host, self.path), *(Base(x, x.host or self.host, x.path) for x in own)
+
+    @cached_property
+    def selectors(self) -> Selectors:
+        def named(kind: str) -> list[str]:
+            return [selector.removeprefix(kind) for selector in self.select if selector.startswith(kind)]
+
+        headers = ["x-locale"] * ("x-locale" in self.select) + [name.lower() for name in named("header:")]
+        return Selectors(tuple(headers), tuple(named("cookie:")), tuple(named("query:")))
 
     @property
     def upstream_locales(self) -> list[str]:
@@ -169,7 +203,8 @@ class Site:
 
     def upstream_headers(self, headers: h.Headers, user: User | None, *, for_tools: bool = False) -> h.Headers:
         """A request's headers, with those that the site, its tools and the user put in their place."""
-        headers = h.overridden(headers, list(self.upstream.headers.items()))
+        if self.upstream.headers:
+            headers = h.overridden(headers, list(self.upstream.headers.items()))
         if for_tools:
             headers = h.overridden(headers, list(self.upstream.tool_headers.items()))
         return h.overridden(headers, user.upstream_headers) if user else headers
@@ -214,6 +249,13 @@ class Site:
 
     def reachable(self, resource: Resource) -> list[Resource]:
         """The resources that a record may embed at any depth, or that come beside it."""
+        return self._reachable[resource.name]
+
+    @cached_property
+    def _reachable(self) -> dict[str, list[Resource]]:
+        return {name: self._reached_from(resource) for name, resource in self.resources.items()}
+
+    def _reached_from(self, resource: Resource) -> list[Resource]:
         names = [name for _, name in (*resource.embeds, *resource.side_loads)]
         for name in names:
             names += [other for _, other in self.resources[name].embeds if other not in names]

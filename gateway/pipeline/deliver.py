@@ -8,7 +8,6 @@ from gateway.cache import validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
 from gateway.pipeline.call import Call
-from gateway.pipeline.selection import selecting_headers
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import codings, cookies, cors
@@ -97,7 +96,7 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     if site.cors:
         return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):
-        return h.with_tokens(headers, "access-control-allow-headers", map(str.title, selecting_headers(site)))
+        return h.with_tokens(headers, "access-control-allow-headers", map(str.title, site.selectors.headers))
     return headers
 
 

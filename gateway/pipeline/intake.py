@@ -145,7 +145,7 @@ def choose_language(call: Call, location: Location) -> None:
         request.query = q.without(request.query, {param.name for param in kept})
     request.headers = selection.without_selectors(site, request.headers)
     if cors.is_preflight(request):
-        request.headers = cors.not_asking_for(request.headers, selection.selecting_headers(site))
+        request.headers = cors.not_asking_for(request.headers, site.selectors.headers)
     call.links.kept = kept
     call.links.language_path = selection.link_prefix(location, choice)
     call.route = site.route(request.path)

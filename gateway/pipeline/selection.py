@@ -38,13 +38,9 @@ def locate(sites: Sequence[Site], host: str, path: str, headers: h.Headers) -> L
     best_score = (-1, 0, 0, False, False)
     alone = len(sites) == 1
     for site in sites:
-        if any(h.get(headers, name) != value for name, value in site.match_headers.items()):
+        if site.match_headers and any(h.get(headers, name) != value for name, value in site.match_headers.items()):
             continue
-        bases: list[tuple[Language | None, str, str]] = [(None, site.host, site.path)]
-        if site.enabled and "path" in site.select:
-            own = (language for language in site.languages if language.host or language.path != site.path)
-            bases += [(language, language.host or site.host, language.path) for language in own]
-        for language, wanted, prefix in bases:
+        for language, wanted, prefix in site.bases:
             rest = paths.below(path, prefix)
             as_written = rest is not None
             if rest is None and language:
@@ -65,31 +61,22 @@ def locate(sites: Sequence[Site], host: str, path: str, headers: h.Headers) -> L
 
 def _below_in_any_case(path: str, prefix: str, site_path: str) -> str | None:
     """A language's tag means the same in any case. The site's own part of the base does not."""
-    if not path.startswith(site_path) or path[: len(prefix)].lower() != prefix.lower():
+    if path[: len(prefix)].lower() != prefix.lower() or not path.startswith(site_path):
         return None
     return paths.below(path, path[: len(prefix)])
 
 
-def selecting_headers(site: Site) -> list[str]:
-    """The names of the site's own headers that choose a language."""
-    return [
-        selector.removeprefix("header:").lower()
-        for selector in site.select
-        if selector == "x-locale" or selector.startswith("header:")
-    ]
-
-
 def without_selectors(site: Site, headers: h.Headers) -> h.Headers:
     """The headers as they are for the default language."""
-    headers = h.without(headers, ("accept-language", *selecting_headers(site)))
-    if names := [selector[7:] for selector in site.select if selector.startswith("cookie:")]:
-        headers = cookies.without(headers, names.__contains__)
+    headers = h.without(headers, ("accept-language", *site.selectors.headers))
+    if site.selectors.cookies:
+        headers = cookies.without(headers, site.selectors.cookies.__contains__)
     return [*headers, ("accept-language", site.default.tag)]
 
 
 def selectors_in(site: Site, query: Query) -> Query:
-    names = [selector[6:] for selector in site.select if selector.startswith("query:")]
-    return tuple(param for param in query if param.root in names) if names else ()
+    names = site.selectors.params
+    return tuple([param for param in query if param.root in names]) if names else ()
 
 
 def choose(site: Site, in_url: Language | None, headers: h.Headers, query: Query, users: Language | None) -> Choice:
@@ -110,7 +97,7 @@ def choose(site: Site, in_url: Language | None, headers: h.Headers, query: Query
                 given = [param.value for param in query if param.root == selector[6:]]
             else:
                 given = h.values(headers, selector.removeprefix("header:").lower())
-            given = [value.strip(" \t") for value in given]
+            given = given and [value.strip(" \t") for value in given]
             language = site.dialect.language(site, selector, given) if any(given) else None
         if language is not None:
             return Choice(language, selector)

@@ -31,9 +31,8 @@ class NetworkTransport:
         self._name = (parts.hostname or "").encode("idna").decode()
         self._is_secure = parts.scheme == "https"
         self._port = parts.port or (443 if self._is_secure else 80)
-        self._host = host or bare_host(
-            f"{f'[{self._name}]' if ':' in self._name else self._name}:{self._port}", parts.scheme
-        )
+        in_url = f"[{self._name}]" if ":" in self._name else self._name
+        self._host = host or bare_host(f"{in_url}:{self._port}", parts.scheme)
         self._path = paths.encoded(parts.path.rstrip("/"))
         self._ca_bundle = ca_bundle
         self._addresses: list[Any] = []

@@ -13,7 +13,8 @@ Network = IPv4Network | IPv6Network
 
 _HOST = re.compile(r"(?:[a-z0-9._~-]{1,253}|\[[0-9a-f:.]{2,45}\])(?::\d{0,5})?")
 _PREFIX = re.compile(r"(?:/[\w.~%-]+)*", re.ASCII)
-_CLAIMS = ("x-forwarded-", "forwarded", "x-real-ip")
+# CGI-style servers read X_Forwarded_Host as X-Forwarded-Host.
+_CLAIMS = ("forwarded", *(name.format(a, b) for name in ("x{}forwarded{}", "x{}real{}ip") for a in "-_" for b in "-_"))
 
 
 class PublicAddress(NamedTuple):
@@ -60,8 +61,7 @@ def resolve(headers: h.Headers, direct: PublicAddress, peer: str, trusted: bool)
         chain = ", ".join([*h.values(headers, "x-forwarded-for"), peer])
         kept = h.without(headers, ("x-forwarded-for", "x-forwarded-host", "x-forwarded-proto", "x-forwarded-prefix"))
     else:
-        # CGI-style servers read X_Forwarded_Host as X-Forwarded-Host.
-        kept = [header for header in headers if not header[0].replace("_", "-").startswith(_CLAIMS)]
+        kept = [header for header in headers if not header[0].startswith(_CLAIMS)]
     host = bare_host(host, scheme)
     if not _HOST.fullmatch(host):
         raise Problem(400, "The Host header is not a host name.")

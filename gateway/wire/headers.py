@@ -20,6 +20,7 @@ _HOP_BY_HOP = frozenset(
         "upgrade",
     }
 )
+_NAMES_NO_FIELD = ("", "keep-alive", "close")
 _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
@@ -78,7 +79,9 @@ def without(headers: Headers, names: Container[str]) -> Headers:
 
 
 def replaced(headers: Headers, name: str, value: str) -> Headers:
-    return [*(header for header in headers if header[0] != name), (name, value)]
+    kept = [header for header in headers if header[0] != name]
+    kept.append((name, value))
+    return kept
 
 
 def overridden(headers: Headers, others: Headers) -> Headers:
@@ -86,8 +89,8 @@ def overridden(headers: Headers, others: Headers) -> Headers:
 
 
 def end_to_end(headers: Headers) -> Headers:
-    listed = get(headers, "connection")
-    return without(headers, _HOP_BY_HOP.union(tokens(listed.lower())) if listed else _HOP_BY_HOP)
+    listed = (get(headers, "connection") or "").lower()
+    return without(headers, _HOP_BY_HOP if listed in _NAMES_NO_FIELD else _HOP_BY_HOP.union(tokens(listed)))
 
 
 def with_tokens(headers: Headers, name: str, more: Iterable[str]) -> Headers:

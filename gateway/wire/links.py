@@ -62,16 +62,14 @@ class Links:
         return urlunsplit((scheme, host, path or "", q.text(query), parts.fragment))
 
     def headers(self, headers: Headers, restore: Callable[[q.Query], q.Query] | None = None) -> Headers:
+        return [self._header(*header, restore) if header[0] in _URL_HEADERS else header for header in headers]
+
+    def _header(self, name: str, value: str, restore: Callable[[q.Query], q.Query] | None) -> tuple[str, str]:
         def link(match: re.Match[str]) -> str:
             paging = not _PAGING_RELS.isdisjoint(_rels(match[2]))
             return f"<{escaped(self.public(match[1], restore if paging else None))}>{match[2]}"
 
-        return [
-            (name, (_LINK.sub(link, value) if name == "link" else self.public(value)))
-            if name in _URL_HEADERS
-            else (name, value)
-            for name, value in headers
-        ]
+        return name, _LINK.sub(link, value) if name == "link" else self.public(value)
 
 
 def escaped(url: str) -> str:

@@ -31,7 +31,7 @@ def normalized(path: str) -> str:
 
 
 def encoded(path: str) -> str:
-    return quote(path, safe=_PATH_CHARACTERS)
+    return quote(path, safe=_PATH_CHARACTERS) if path else path
 
 
 def below(path: str, prefix: str) -> str | None:

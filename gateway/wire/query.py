@@ -25,7 +25,9 @@ def parse(text: str) -> Query:
     params = []
     for raw in text.split("&"):
         name, _, value = raw.partition("=")
-        params.append(Param(unquote_plus(name), unquote_plus(value), raw))
+        if "%" in raw or "+" in raw:
+            name, value = unquote_plus(name), unquote_plus(value)
+        params.append(Param(name, value, raw))
     return tuple(params)
 
 
@@ -42,11 +44,14 @@ def target(path: str, query: Query) -> str:
 
 
 def last(query: Query, name: str | None) -> str | None:
-    return next((p.value for p in reversed(query) if p.name == name), None)
+    for p in reversed(query):
+        if p.name == name:
+            return p.value
+    return None
 
 
 def without(query: Query, names: Container[str | None]) -> Query:
-    return tuple(p for p in query if p.name not in names)
+    return tuple([p for p in query if p.name not in names])
 
 
 def replaced(query: Query, name: str, value: object) -> Query:
