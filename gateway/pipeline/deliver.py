@@ -7,6 +7,8 @@ from time import time
 from gateway.cache import validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import Entry, Outcome
+from gateway.model.language import Language
+from gateway.model.site import Site
 from gateway.pipeline.call import Call
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
@@ -92,12 +94,16 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     headers = with_public_cookies(call, headers)
     if not call.in_api:
         return headers
-    headers = h.with_tokens(h.replaced(headers, "content-language", call.language.content_language), "vary", site.vary)
+    headers = with_language(headers, site, call.language)
     if site.cors:
         return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):
         return h.with_tokens(headers, "access-control-allow-headers", map(str.title, site.selectors.headers))
     return headers
+
+
+def with_language(headers: h.Headers, site: Site, language: Language) -> h.Headers:
+    return h.with_tokens(h.replaced(headers, "content-language", language.content_language), "vary", site.vary)
 
 
 def with_public_cookies(call: Call, headers: h.Headers) -> h.Headers:

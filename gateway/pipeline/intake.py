@@ -18,7 +18,7 @@ from gateway.wire.links import Links
 from gateway.wire.messages import Request
 
 OWN_PREFIX = "/_gateway"
-_PROVENANCE = "_provenance"
+PROVENANCE = "_provenance"
 _HTTP_SCHEMES = {"ws": "http", "wss": "https"}
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
@@ -138,9 +138,9 @@ def choose_language(call: Call, location: Location) -> None:
     choice = selection.choose(site, location.language, call.asked, kept, call.user.language if call.user else None)
     call.language, call.selector = choice
     call.chosen_by = kept
-    if (provenance := q.last(request.query, _PROVENANCE)) is not None:
+    if (provenance := q.last(request.query, PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")
-        kept += (q.param(_PROVENANCE, provenance),)
+        kept += (q.param(PROVENANCE, provenance),)
     if kept:
         request.query = q.without(request.query, {param.name for param in kept})
     request.headers = selection.without_selectors(site, request.headers)

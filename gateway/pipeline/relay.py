@@ -8,6 +8,7 @@ from gateway.cache.driver import Cache, Want
 from gateway.cache.entry import Entry, Outcome
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
+from gateway.model.site import Site
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import Fetch
 from gateway.upstream.client import Hold, hold_small, is_open_ended
@@ -25,7 +26,7 @@ async def relay(call: Call) -> Outcome | None:
     request, cache = call.request, call.cache
     if cache is None or request.body or request.stream:
         return None
-    if cache.storable_paths.get(_place(call)) is False and not call.demands.only_if_cached:
+    if cache.storable_paths.get(place_of(call.site, call.request.path)) is False and not call.demands.only_if_cached:
         return None
     conditions = {name for name, _ in request.headers if name in CONDITIONS}
     if conditions & {"if-match", "if-unmodified-since"}:
@@ -104,7 +105,7 @@ def is_known_to_cache(call: Call) -> bool:
     """Whether earlier answers to this read give the cache anything to do."""
     if call.cache is None:
         return False
-    if not call.cache.storable_paths.get(_place(call)):
+    if not call.cache.storable_paths.get(place_of(call.site, call.request.path)):
         return call.demands.only_if_cached
     want = _want(call, call.cache)
     return want.key in call.cache.had_lifetime or call.demands.only_if_cached or call.cache.stored(want) is not None
@@ -148,13 +149,14 @@ def _want(call: Call, cache: Cache) -> Want:
     return want
 
 
-def _place(call: Call) -> tuple[str, str]:
-    return call.site.name, call.request.path[:_LONGEST_PATH]
+def place_of(site: Site, path: str) -> tuple[str, str]:
+    """The key in `Cache.storable_paths`."""
+    return site.name, path[:_LONGEST_PATH]
 
 
 def _note_path(cache: Cache, call: Call, response: Response, freshness: policy.Freshness) -> bool:
     """Tells whether any answer at the path has been storable. Until one is, its requests skip the cache."""
-    place = _place(call)
+    place = place_of(call.site, call.request.path)
     if freshness.refusal is None:
         cache.storable_paths[place] = True
         return True

@@ -3,7 +3,6 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
-from time import time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -22,10 +21,11 @@ from gateway.pipeline.intake import OWN_PREFIX, Arrival, arrive, open_call
 from gateway.pipeline.selection import Location
 from gateway.pipeline.upstream_cors import with_upstream_cors
 from gateway.runtime.runtime import Runtime
+from gateway.server.accounting import account
 from gateway.server.admission import head_size, head_too_large, slow_guessers
 from gateway.server.connection import Connection, may_lose_body
-from gateway.server.passing import Passage, needs_no_gateway, pass_outside
-from gateway.telemetry.accesslog import Served, log_access
+from gateway.server.passing import Passage, needs_no_gateway, pass_outside, without_credential
+from gateway.telemetry.accesslog import Served
 from gateway.telemetry.metrics import Series
 from gateway.upstream.hosting import Host
 from gateway.upstream.inprocess import AppFailure
@@ -102,12 +102,15 @@ class Exchange:
         location = arrival.location or Location(self._runtime.config.sites[0], None, "", arrival.path)
         call_for = partial(open_call, self._runtime, arrival, location)
         has_credential = h.get(arrival.asked, "authorization") != h.get(arrival.onward, "authorization")
-        await pass_outside(app, self._outer, self._receive, self._send, call_for, has_credential)
+        app = partial(without_credential, app) if has_credential else app
+        await pass_outside(app, self._outer, self._receive, self._send, call_for)
 
     async def _serve_app(self, app: ASGIApp, host: Host, call: Call, location: Location) -> None:
         host.is_the_request = partial(_stands_for, call)
         if not await host.run(self._serve(call, location)):
-            passage = Passage(call, self._send, lambda status: self._account(_served(call, status), call.user))
+            passage = Passage(
+                call, self._send, lambda status: self._account(_served(call, status), call.user), self._began
+            )
             await passage.run(app, self._outer, self._receive)
 
     async def _serve(self, call: Call, location: Location) -> bool:
@@ -182,12 +185,7 @@ class Exchange:
         return response
 
     def _account(self, served: Served, user: User | None) -> Series:
-        seconds = time() - self._began
-        series = self._runtime.metrics.request(*served)
-        series.observe(seconds)
-        if self._runtime.config.access_log:
-            log_access(self._scope, served, seconds, user.name if user else None)
-        return series
+        return account(self._runtime, self._scope, served, self._began, user)
 
     async def _refuse(self, problem: Problem) -> None:
         await self._respond(Dialect().error(problem))

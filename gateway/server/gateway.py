@@ -13,6 +13,7 @@ from gateway.model.config import Config
 from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.runtime.site import LiveSite
+from gateway.server.bystander import Bystander
 from gateway.server.exchange import Exchange
 from gateway.server.passing import pass_websocket
 from gateway.tasks.background import POLL_SECONDS, Tasks
@@ -47,6 +48,7 @@ class Gateway:
         self._transport = InProcessTransport(app) if app else transport
         self._metrics = metrics or Metrics()
         self._starting: asyncio.Task[None] | None = None
+        self._bystander: Bystander | None = None
         self._tasks = Tasks()
         self._tool_scope = tool_scope()
         self._app_is_starting = False
@@ -75,13 +77,23 @@ class Gateway:
             await send({"type": "http.response.body", "body": body})
             shortcuts.account(shortcut, scope, now)
             return
-        await self.start()
+        if not self._is_started():
+            await self.start()
         runtime = self.runtime
+        if self._app:
+            if self._bystander is None or self._bystander.runtime is not runtime:
+                self._bystander = Bystander(runtime, self._app)
+            if await self._bystander.answers(scope, receive, send):
+                return
         runtime.busy += 1
         try:
             await Exchange(runtime, self._app, scope, receive, send, now, self.server_adds_date).run()
         finally:
             runtime.busy -= 1
+
+    def _is_started(self) -> bool:
+        starting = self._starting
+        return starting is not None and starting.done() and starting.get_loop() is asyncio.get_running_loop()
 
     async def start(self) -> None:
         """Requests call this too, since a mounted app gets no lifespan, and test clients change event loops."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from time import time
 from typing import Any
 from urllib.parse import unquote, urljoin
 
@@ -43,24 +42,32 @@ def _changed(scope: Scope, changes: Mapping[str, Any]) -> Iterator[None]:
         scope.update({key: value for key, value in before.items() if scope.get(key) is changes[key]})
 
 
-async def pass_outside(
-    app: ASGIApp, scope: Scope, receive: Receive, send: Send, call_for: Callable[[], Call], has_credential: bool
-) -> None:
+async def pass_outside(app: ASGIApp, scope: Scope, receive: Receive, send: Send, call_for: Callable[[], Call]) -> None:
     """A request outside the API. It may still sign a user in for the API, so its cookies must reach each language."""
 
     async def sending(message: Message) -> None:
         if message["type"] == "http.response.start":
-            restore.close()
             raw = list(message.get("headers", ()))
-            if any(name.lower() == b"set-cookie" for name, _ in raw):
-                raw = h.encoded(deliver.with_public_cookies(call_for(), h.decoded(raw)))
+            if b"set-cookie" in [name.lower() for name, _ in raw]:
+                # A malformed Host is the app's own business.
+                with suppress(Problem):
+                    raw = h.encoded(deliver.with_public_cookies(call_for(), h.decoded(raw)))
             message = {**message, "headers": raw}
         await send(message)
 
+    await app(scope, receive, sending)
+
+
+async def without_credential(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    """A gateway user's secret never reaches the app."""
+
+    async def sending(message: Message) -> None:
+        restore.close()
+        await send(message)
+
     with ExitStack() as restore:
-        if has_credential:
-            headers = [header for header in scope["headers"] if header[0] != b"authorization"]
-            restore.enter_context(_changed(scope, {"headers": headers}))
+        headers = [header for header in scope["headers"] if header[0] != b"authorization"]
+        restore.enter_context(_changed(scope, {"headers": headers}))
         await app(scope, receive, sending)
 
 
@@ -80,32 +87,28 @@ async def pass_websocket(app: ASGIApp, config: Config, scope: Scope, receive: Re
 class Passage:
     """A request to the API. The app's messages go out as it sends them, with the API's headers added."""
 
-    def __init__(self, call: Call, send: Send, account: Callable[[int], object]) -> None:
+    def __init__(self, call: Call, send: Send, account: Callable[[int], object], sent: float) -> None:
         self._call = call
         self._send = send
         self._account = account
         self._restore = ExitStack()
-        self._sent = time()
-        self._has_answered = self._may_store = False
+        self._sent = sent
+        self._headers = _headers_for_app(call)
+        self._has_answered = False
         self._copy: relay.Copy | None = None
 
     async def run(self, app: ASGIApp, scope: Scope, receive: Receive) -> None:
-        headers = _headers_for_app(self._call)
-        changes = _changes(self._call, scope, headers)
-        # The cache's key stands for the headers that the gateway sends. The client's own may have said more.
-        onward = {*self._call.request.headers}
-        as_onward = all(header in onward or header[0] in ("host", "connection") for header in headers)
-        self._may_store = as_onward and self._call.request.stream is None
+        changes = _changes(self._call, scope, self._headers)
         try:
             with self._restore:
                 self._restore.enter_context(_changed(scope, changes))
-                await app(scope, receive, self._sending)
+                await app(scope, receive, self.sending)
         finally:
             if not self._has_answered:
                 # It may have been applied all the same.
                 await self._invalidate([])
 
-    async def _sending(self, message: Message) -> None:
+    async def sending(self, message: Message) -> None:
         if message["type"] == "http.response.start":
             self._restore.close()
             message = {**message, "headers": h.encoded(await self._started(message))}
@@ -121,13 +124,18 @@ class Passage:
         if status < 400:
             await self._invalidate(headers)
         copy = relay.observe(call, Response(status, h.end_to_end(headers)), self._sent)
-        self._copy = copy if self._may_store and not message.get("trailers") else None
+        self._copy = copy if copy and self._asks_as_the_gateway() and not message.get("trailers") else None
         self._account(status)
         is_read = call.request.method in ("GET", "HEAD")
         outcome = "fwd=method" if not is_read else "fwd=miss" if call.cache else "fwd=bypass"
         return deliver.with_api_headers(
             call, deliver.with_status(Response(status, call.links.headers(headers)), outcome).headers
         )
+
+    def _asks_as_the_gateway(self) -> bool:
+        """The cache's key stands for the headers that the gateway sends. The client's own may have said more."""
+        onward = {*self._call.request.headers}
+        return all(header in onward or header[0] in ("host", "connection") for header in self._headers)
 
     async def _invalidate(self, answered: h.Headers) -> None:
         """A write's own path, and those that its answer names (RFC 9111 section 4.4)."""

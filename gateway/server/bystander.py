@@ -1,0 +1,120 @@
+"""Spares the wrapped app's own routes the gateway's intake, where nothing in a request concerns the gateway."""
+
+import re
+from contextlib import suppress
+from functools import partial
+from time import monotonic, time
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from gateway.model.site import Site
+from gateway.model.users import digest_of
+from gateway.pipeline import deliver, relay
+from gateway.pipeline.call import Call
+from gateway.pipeline.intake import OWN_PREFIX, PROVENANCE, arrive, choose_language, is_signed_in, open_call
+from gateway.pipeline.interceptor import Interceptor
+from gateway.runtime.runtime import Runtime
+from gateway.server.accounting import account
+from gateway.server.passing import Passage, pass_outside
+from gateway.telemetry.accesslog import Served
+from gateway.wire import headers as h
+from gateway.wire import paths
+from gateway.wire.errors import Problem
+from gateway.wire.messages import Response
+
+_MATTER_IN_A_REQUEST = ("cache-control", "upgrade", "content-length", "transfer-encoding")
+_MATTER_IN_AN_ANSWER = frozenset(
+    b"set-cookie location content-location link vary content-language cache-control expires etag".split()
+)
+_MAY_BE_RESPELLED = re.compile(r"/\.|[^!-$&-~]")
+
+
+class Bystander:
+    """It only tells such requests apart. Any other takes the general way, and so does an answer that needs work."""
+
+    def __init__(self, runtime: Runtime, app: ASGIApp) -> None:
+        site, *others = runtime.config.sites
+        self.runtime, self._site, self._app = runtime, site, app
+        self._knows_site = not (others or site.match_headers or site.path or any(x.host for x in site.bases[1:]))
+        self._knows_api = site.enabled and not (
+            site.cors or site.upstream.headers or isinstance(site.dialect, Interceptor)
+        )
+        self._own_paths = (OWN_PREFIX, *(base.path.lower() for base in site.bases[1:]))
+        # A header that can choose the language is in Vary.
+        self._headers = {name.lower().encode() for name in (*site.vary, *_MATTER_IN_A_REQUEST)}
+        self._params = re.compile("|".join(map(re.escape, (*site.selectors.params, PROVENANCE, "%"))).encode())
+        self._added = {outcome: _added_headers(site, outcome) for outcome in ("fwd=miss", "fwd=bypass")}
+
+    async def answers(self, scope: Scope, receive: Receive, send: Send) -> bool:
+        """False if the request must take the general way."""
+        path = scope["path"]
+        if not self._knows_site or scope.get("root_path") or _MAY_BE_RESPELLED.search(path):
+            return False
+        if path.lower().startswith(self._own_paths) or self._may_name_a_user(scope):
+            return False
+        if paths.below(path, self._site.api_prefix) is None:
+            await pass_outside(self._app, scope, receive, send, partial(self._call, dict(scope)))
+            return True
+        if self._is_plain_read(scope, path):
+            await self._read(scope, receive, send)
+            return True
+        return False
+
+    def _may_name_a_user(self, scope: Scope) -> bool:
+        """A password may also be a wrong guess at one."""
+        credentials = self.runtime.config.credentials
+        for name, value in scope["headers"] if credentials else ():
+            if name == b"authorization" and (
+                value[:6].lower() != b"bearer" or digest_of(value.decode("latin-1")) in credentials
+            ):
+                return True
+        return False
+
+    def _is_plain_read(self, scope: Scope, path: str) -> bool:
+        """In the default language, of no resource, and at a path whose answers the cache has had no use for."""
+        site, cache = self._site, self.runtime.cache
+        if not self._knows_api or scope["method"] != "GET" or site.route(path):
+            return False
+        for name, _ in scope["headers"]:
+            if name in self._headers:
+                return False
+        if self._params.search(scope.get("query_string", b"")):
+            return False
+        return not (cache and cache.storable_paths.get(relay.place_of(site, path)))
+
+    async def _read(self, scope: Scope, receive: Receive, send: Send) -> None:
+        # The app may change its scope.
+        asked, began, began_steadily, onward = dict(scope), time(), monotonic(), send
+
+        def count(status: int) -> None:
+            served = Served(self._site.name, "", self._site.default.code, "GET", status, "bypass")
+            account(self.runtime, asked, served, began, None)
+
+        async def sending(message: Message) -> None:
+            nonlocal onward
+            if message["type"] == "http.response.start":
+                headers = list(message.get("headers", ()))
+                if _MATTER_IN_AN_ANSWER.isdisjoint([name.lower() for name, _ in headers]):
+                    is_cached = self.runtime.cache and not is_signed_in(asked)
+                    message = {**message, "headers": headers + self._added["fwd=miss" if is_cached else "fwd=bypass"]}
+                    count(message["status"])
+                else:
+                    # A malformed Host is the app's own business.
+                    with suppress(Problem):
+                        onward = Passage(self._call(asked, began_steadily), send, count, began).sending
+            await onward(message)
+
+        await self._app(scope, receive, sending)
+
+    def _call(self, scope: Scope, began: float = 0) -> Call:
+        arrival = arrive(self.runtime.config, scope)
+        assert arrival.location is not None
+        call = open_call(self.runtime, arrival, arrival.location)
+        call.began = began
+        if call.in_api:
+            choose_language(call, arrival.location)
+        return call
+
+
+def _added_headers(site: Site, outcome: str) -> list[tuple[bytes, bytes]]:
+    return h.encoded(deliver.with_language(deliver.with_status(Response(0), outcome).headers, site, site.default))
