@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 _GATHERED = 64 * 1024
 _LEAST_BYTES_PER_SECOND = 500
-_WATCH_AFTER = 0.05
+_WATCH_AFTER = 0.15
 _CLOSE = [("connection", "close")]
 
 

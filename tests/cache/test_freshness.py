@@ -251,3 +251,14 @@ def test_a_slow_body_is_streamed_and_stored_if_it_ends_well(front, ending, is_st
             gate.open()
             assert response.read() == b"start " + (ending or b"") or response.status_code == 502
     assert len(client.seen) == (1 if is_stored else 2)
+
+
+def test_a_path_whose_answers_become_storable_is_cached_from_then_on(front):
+    said = {"cache-control": "no-store"}
+    client = front({"/api/news": lambda request: JSONResponse({}, headers={} if request.url.query else said)})
+    for _ in range(2):
+        client.get("/api/news")
+    said["cache-control"] = "max-age=60"
+    for target in ("/api/news", "/api/news?uncached", "/api/news", "/api/news"):
+        client.get(target)
+    assert len(client.seen) == 4
