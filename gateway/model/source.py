@@ -39,6 +39,12 @@ class Noted(Translation):
         return self
 
 
+class Prepared(dict[str, Translation]):
+    """For each place of a record, what is served over its original: put together beforehand, or None."""
+
+    __slots__ = ()
+
+
 class Layer(NamedTuple):
     """What one source holds in one language, by record id."""
 

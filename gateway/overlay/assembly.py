@@ -10,7 +10,7 @@ from gateway.model.faults import carried_over, faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Texts, Translation
+from gateway.model.source import Layer, Prepared, Texts, Translation
 from gateway.overlay.following import Pairs, is_in_place, pairs
 from gateway.overlay.merge import WITHHELD, Entries, is_stale, pick
 from gateway.overlay.wholes import is_blank_document, split_up
@@ -45,7 +45,7 @@ def assembled(
 ) -> Entries:
     """The entries by the keys of the record's places, whose values are `originals`."""
     fields = resource.fields
-    if not (found and fields.moves) or (not fields.formatted and all(is_in_place(originals, t) for _, t in found)):
+    if not needs_assembly(fields, found) or (not fields.formatted and all(is_in_place(originals, t) for _, t in found)):
         return found
     key = _key(resource, record_id, found)
     with _lock:
@@ -55,6 +55,24 @@ def assembled(
         with _lock:
             if result.size <= _results.maxsize:
                 _results[key] = result
+    return _by_place(found, result)
+
+
+def needs_assembly(fields: Fields, found: Entries) -> bool:
+    return bool(found) and fields.moves and type(found[0][1]) is not Prepared
+
+
+def prepared(resource: Resource, originals: Mapping[str, Any], texts: Texts) -> Prepared | None:
+    """What these texts, with no others beside them, make of a record. None if that leaves something to be said."""
+    found, complaints = [(Layer("", "", {}), texts)], list[str]()
+    entries = _by_place(found, _work_out(resource, originals, found, complaints.append))
+    choices = {key: pick(resource, entries, key, present) for key, present in originals.items()}
+    if complaints or any(choice.is_withheld for choice in choices.values()):
+        return None
+    return Prepared({key: Translation(choice.value, originals[key]) for key, choice in choices.items()})
+
+
+def _by_place(found: Entries, result: _Result) -> Entries:
     return [
         (layer, own | {key: texts[kept] for key, kept in paired.items()})
         for (layer, texts), paired, own in zip(found, result.pairs, result.assembled, strict=True)

@@ -9,8 +9,8 @@ from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
-from gateway.model.source import Layer, Texts
-from gateway.overlay.assembly import Complain, assembled, may_take_long
+from gateway.model.source import Layer, Prepared, Texts
+from gateway.overlay.assembly import Complain, assembled, may_take_long, needs_assembly
 from gateway.overlay.merge import Choice, Entries, merge, pick
 from gateway.wire.jsontext import Record, copy, scalar_text
 
@@ -57,6 +57,7 @@ def collect(
     if resource.ignores_language:
         return
     by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
+    inner: dict[str, list[Any]] = {}
     for record in records:
         if type(record) is not dict:
             continue
@@ -67,9 +68,11 @@ def collect(
             if earlier is not record and not earlier.keys() >= record.keys():
                 by_id[record_id] = {**record, **earlier}
         if resource.nests:
-            for child, holder, at in embedded(site, resource, record):
+            for name, (_, holder, at) in resource.embedded.slots(record):
                 value = holder[at]
-                collect(site, child, value if type(value) is list else (value,), wanted)
+                inner.setdefault(name, []).extend(value if type(value) is list else (value,))
+    for name, children in inner.items():
+        collect(site, site.resources[name], children, wanted)
 
 
 @dataclass(slots=True)
@@ -179,9 +182,10 @@ class Overlay:
             self.changed = True
         slots = fields.slots(record)
         origins: dict[str, Layer] | None = {} if self.finishers else None
-        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or fields.moves else {}
+        must_assemble = fields.moves and needs_assembly(fields, found)
+        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or must_assemble else {}
         entries: Entries = found
-        if fields.moves:
+        if must_assemble:
             entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
         if entries and merge(resource, slots, entries, origins):
             self.changed = True
@@ -198,11 +202,10 @@ class Overlay:
         work: list[Callable[[], object]] = []
         for name, records in wanted.items():
             resource = self.site.resources[name]
-            for record_id, record in records.items() if resource.fields.formatted else ():
-                found = [
-                    (layer, layer.records[record_id]) for layer in self._chain(resource) if record_id in layer.records
-                ]
-                if found and may_take_long(resource, record_id, found):
+            layers = self._chain(resource) if resource.fields.formatted else ()
+            for record_id in {key for x in layers for key, texts in x.records.items() if type(texts) is not Prepared}:
+                found = [(layer, layer.records[record_id]) for layer in layers if record_id in layer.records]
+                if (record := records.get(record_id)) and may_take_long(resource, record_id, found):
                     originals, complain = resource.fields.values(record), self._complain(resource, record_id)
                     work.append(partial(assembled, resource, record_id, originals, found, complain))
         return work
@@ -228,8 +231,8 @@ class Overlay:
 
     def _embeds(self, resource: Resource, record: Record, trail: tuple[Any, ...]) -> None:
         gone: list[tuple[int, list[Any]]] = []
-        for child, holder, at in embedded(self.site, resource, record):
-            value = holder[at]
+        for name, (_, holder, at) in resource.embedded.slots(record):
+            child, value = self.site.resources[name], holder[at]
             if type(value) is list:
                 self.records(child, value, (*trail, at))
             elif type(value) is dict and not self.record(child, value, (*trail, at)):
@@ -239,7 +242,7 @@ class Overlay:
                     resource.shape.remove_child(record, at)
                 else:
                     holder[at] = None
-        for at, holder in sorted(gone, key=lambda place: -place[0]):
+        for at, holder in sorted(gone, key=lambda place: -place[0]) if gone else ():
             del holder[at]
 
     def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:

@@ -9,6 +9,9 @@ from gateway.model.source import Layer, Lookup, Source, Translations
 from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, Wanted, add_provenance, collect, side_loaded
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reader_for
+from gateway.sources.files import FilesSource
+from gateway.sources.inline import InlineSource
+from gateway.sources.store import StoreSource
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
 from gateway.wire import jsontext
@@ -75,7 +78,7 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
-    found, steps = await look_up(call, wanted), finishers(call)
+    found, steps = await look_up(call, wanted, to_serve=not call.trace), finishers(call)
     overlay = Overlay(
         call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)
     )
@@ -100,7 +103,7 @@ class _Question(NamedTuple):
     codes: list[str]
 
 
-async def look_up(call: Call, wanted: Wanted) -> Found:
+async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Found:
     """A failed source raises where records would go missing. Elsewhere its resource stays in the base language."""
     reader, questions = reader_for(call), _questions(call, wanted)
 
@@ -108,6 +111,8 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
         source, resource = question.source, question.source.resource
         lookup = Lookup(wanted[resource.name], question.codes, reader, call.view.drafts)
         try:
+            if to_serve and isinstance(source, StoreSource):
+                return await source.lookup_to_serve(lookup)
             return await (
                 source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
             )
@@ -115,7 +120,8 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
             _source_failed(call, question, error)
             return None
 
-    answers = list(zip(questions, await each(ask, questions, _AT_ONCE), strict=True))
+    at_once = 1 if all(_answers_at_once(question.source) for question in questions) else _AT_ONCE
+    answers = list(zip(questions, await each(ask, questions, at_once), strict=True))
     failed = {question.source.resource for question, result in answers if result is None}
     found: dict[str, dict[str, list[Layer]]] = {}
     for (name, source, _), result in answers:
@@ -124,6 +130,13 @@ async def look_up(call: Call, wanted: Wanted) -> Found:
                 layer = Layer(code, name, texts, source.is_from_upstream)
                 found.setdefault(source.resource.name, {}).setdefault(code, []).append(layer)
     return found
+
+
+def _answers_at_once(source: Source) -> bool:
+    """Whether it waits for nothing, so that a task of its own would only cost time."""
+    if isinstance(source, StoreSource):
+        return not source.get_store().is_shared_by_machines
+    return type(source) in (FilesSource, InlineSource)
 
 
 def _questions(call: Call, wanted: Wanted) -> list[_Question]:

@@ -17,3 +17,7 @@ class StoreSource(Source):
 
     async def lookup(self, lookup: Lookup) -> Translations:
         return await self.get_store().texts(self.site.name, self.resource.name, lookup)
+
+    async def lookup_to_serve(self, lookup: Lookup) -> Translations:
+        """For an overlay of these very records, which has no use for their segments."""
+        return await self.get_store().texts_to_serve(self.site.name, self.resource, lookup)

@@ -17,6 +17,7 @@ from gateway.wire.errors import InputError
 
 _LOCK_WAIT = 30
 _MIGRATION_LOCK = 0x6C67
+_KEPT_KILOBYTES = 16_000
 READERS = 8
 # Alembic keeps its state in globals.
 _migrating = threading.Lock()
@@ -105,6 +106,12 @@ class Database:
                 yield connection
             finally:
                 connection.rollback()
+
+    def lasting_connection(self) -> sa.Connection:
+        """For a SQLite store's reads on the request path. It keeps more pages in memory than the others."""
+        connection = self.reader.connect()
+        connection.exec_driver_sql(f"PRAGMA cache_size=-{_KEPT_KILOBYTES}")
+        return connection
 
     def close(self) -> None:
         self.reader.dispose()

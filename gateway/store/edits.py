@@ -114,7 +114,7 @@ class Effects:
 def entry_of(texts: Sequence[Any]) -> Any:
     """A value from the column `texts`, as a source gives it to the overlay."""
     if len(texts) == 2:
-        return Translation._make(texts)
+        return tuple.__new__(Translation, texts)
     return Noted(*texts) if len(texts) == 3 else texts[0]
 
 

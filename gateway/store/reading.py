@@ -133,11 +133,3 @@ def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: s
     if len(rows) < newest - seen:
         return newest, None
     return newest, {tag for row in rows if row.origin != ignored_origin for tag in json.loads(row.tags)}
-
-
-def records_changed(connection: sa.Connection, after: int, until: int) -> list[list[str]] | None:
-    """The site, resource and id of each record whose translations have changed. None if they cannot be told."""
-    rows = connection.scalars(sa.select(changes.c.records).where(changes.c.change.between(after + 1, until))).all()
-    if len(rows) != until - after or None in rows:
-        return None
-    return [record for row in rows for record in json.loads(row)]

@@ -29,6 +29,16 @@ versions = Table(
     Index("lg_no_default", "site", "resource", sqlite_where=IS_NO_DEFAULT, postgresql_where=IS_NO_DEFAULT),
 )
 
+# What a published version makes of the originals that the tools last read, so that serving need not parse them:
+# {key: [value, original]} for each place. `made_with` stands for the settings. A write to the version removes the row.
+prepared = Table(
+    "lg_prepared",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language")),
+    Column("made_with", Text, nullable=False),
+    Column("texts", Text, nullable=False),
+)
+
 # The values that a change has taken out of a version, in the same form.
 history = Table(
     "lg_former",
@@ -57,15 +67,13 @@ journal = Table(
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.
 counter = Table("lg_counter", metadata, Column("change", BigInteger, nullable=False))
 
-# The latest changes, for other processes: the cache tags to forget, and the [site, resource, record] of each record
-# whose translations changed. `records` is null where they are too many.
+# The latest changes, for other processes: the cache tags to forget.
 changes = Table(
     "lg_changes",
     metadata,
     Column("change", BigInteger, primary_key=True, autoincrement=False),
     Column("origin", Text, nullable=False),
     Column("tags", Text, nullable=False),
-    Column("records", Text),
 )
 
 tokens = Table(

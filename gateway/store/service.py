@@ -11,12 +11,13 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
+from gateway.model.site import Resource
 from gateway.model.source import Lookup, Translations
-from gateway.store import reading
+from gateway.store import preparing, reading, texts
 from gateway.store.database import READERS, Database
 from gateway.store.edits import Former, Stored
+from gateway.store.recent import Recent
 from gateway.store.schema import counter
-from gateway.store.texts import TextReader
 from gateway.store.writing import Change, token_value
 from gateway.wire.errors import InputError, Outage
 
@@ -32,7 +33,7 @@ class Store:
     def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
         self._database = Database(url)
         self._changed = changed
-        self._texts = TextReader()
+        self._recent = Recent()
         self._is_open = False
         self._direct_connection: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
@@ -46,6 +47,11 @@ class Store:
     @property
     def is_shared_by_machines(self) -> bool:
         return not self._database.is_file
+
+    @property
+    def _is_at_hand(self) -> bool:
+        """Whether small reads are done in the event loop's own thread."""
+        return self._is_open and self._database.is_file
 
     def open(self) -> None:
         """Make or migrate the store. Raises StoreTooNew and Outage."""
@@ -81,7 +87,16 @@ class Store:
 
     async def texts(self, site: str, resource: str, lookup: Lookup) -> Translations:
         ids = list(lookup.records)
-        return await self._quickly(self._texts.read, site, resource, lookup.codes, ids, lookup.drafts)
+        return await self._quickly(texts.stored, site, resource, lookup.codes, ids, lookup.drafts)
+
+    async def texts_to_serve(self, site: str, resource: Resource, lookup: Lookup) -> Translations:
+        """As `texts`, but what has been prepared for a record stands in place of its segments."""
+        if not lookup.drafts and preparing.can_be_prepared(resource):
+            settings = resource.fields, preparing.made_with(resource)
+            return await self._quickly(texts.to_serve, site, resource.name, lookup.codes, lookup.records, *settings)
+        if not lookup.drafts and self._is_at_hand:
+            return await self._quickly(self._recent.published, site, resource.name, lookup.codes, list(lookup.records))
+        return await self.texts(site, resource.name, lookup)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""
@@ -179,10 +194,12 @@ class Store:
 
     async def _quickly(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
-        if self._is_open and self._database.is_file:
-            with self._failures():
-                self._direct_connection = self._direct_connection or self._database.reader.connect()
+        if self._is_at_hand:
+            try:
+                self._direct_connection = self._direct_connection or self._database.lasting_connection()
                 return query(self._direct_connection, *args, **kwargs)
+            except (SQLAlchemyError, OSError) as error:
+                raise self._outage(error) from error
         try:
             async with asyncio.timeout(_QUICK):
                 return await self.read(query, *args, **kwargs)
@@ -211,5 +228,8 @@ class Store:
         try:
             yield
         except (SQLAlchemyError, OSError) as error:
-            reason = str(getattr(error, "orig", None) or error).partition("\n")[0]
-            raise Outage(503, "The store is unavailable.", f"{self._database.name}: {reason}") from error
+            raise self._outage(error) from error
+
+    def _outage(self, error: Exception) -> Outage:
+        reason = str(getattr(error, "orig", None) or error).partition("\n")[0]
+        return Outage(503, "The store is unavailable.", f"{self._database.name}: {reason}")

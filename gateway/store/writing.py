@@ -27,6 +27,7 @@ from gateway.store.edits import (
     plan,
     rewritten_versions,
 )
+from gateway.store.preparing import FORGET
 from gateway.store.schema import changes, counter, history, journal, tokens, versions
 from gateway.store.segments import split_stored
 from gateway.wire import jsontext
@@ -36,7 +37,6 @@ TYPING = "typing"
 _TYPING_SECONDS = 600
 _BATCH = 2000
 _CHANGES_KEPT = 2000
-_MOST_RECORDS_NAMED = 200
 _KEY = ("site", "resource", "language", "record", "mode")
 _DELETE = versions.delete().where(*(versions.c[name] == sa.bindparam(name) for name in _KEY))
 
@@ -52,11 +52,9 @@ class Change:
         self.tags: set[str] = set()
         """What the change invalidates."""
         self._passed_on: set[str] = set()
-        self._records: list[tuple[str, str, str]] = []
         self._journal: dict[str, dict[str, Any]] = {}
         self._touched: dict[str, dict[str, dict[str, list[str]]]] = {}
         """Ids by site, resource and language."""
-        self._has_changed_all = False
 
     @property
     def is_in_journal(self) -> bool:
@@ -184,7 +182,6 @@ class Change:
         self.number = max(self.number, last_change + 1)
         self.connection.execute(counter.update().values(change=self.number))
         self.tags.add(cache_tags.EVERYTHING)
-        self._has_changed_all = True
         shelves.forget_counts(self.connection)
 
     def enter(self, site: str, author: str, way: str, texts: int) -> None:
@@ -211,13 +208,7 @@ class Change:
             touched = self._touched.get(site, {}).items()
             records = {name: {code: list(dict.fromkeys(ids)) for code, ids in own.items()} for name, own in touched}
             self.connection.execute(journal.insert(), {**entry, "records": json.dumps(records)})
-        can_be_named = len(self._records) <= _MOST_RECORDS_NAMED and not self._has_changed_all
-        row = {
-            "change": self.number,
-            "origin": origin,
-            "tags": json.dumps([*self.tags, *self._passed_on]),
-            "records": json.dumps(self._records) if can_be_named else None,
-        }
+        row = {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])}
         self.connection.execute(changes.insert(), row)
         self.connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
 
@@ -230,7 +221,6 @@ class Change:
         if records:
             shelves.mark(self.connection, site, resource, records)
             self.tags |= cache_tags.of_translations(site, resource, records)
-            self._records += [(site, resource, record) for record in records]
 
     def _rewrite(
         self, site: str, current: list[Stored], removed: list[tuple[Stored, str]], rows: Mapping[Address, list[Stored]]
@@ -244,7 +234,7 @@ class Change:
         former = [{**_key(site, v), **packed(fields), **stamp, "reason": why} for (v, why), fields in gone.items()]
         new = [{**_key(site, v), **packed(fields), "change": self.number} for v, fields in rows.items() if fields]
         old = [_key(site, version) for version in replaced]
-        for statement, values in ((history.insert(), former), (_DELETE, old), (versions.insert(), new)):
+        for statement, values in ((history.insert(), former), (_DELETE, old), (FORGET, old), (versions.insert(), new)):
             if values:
                 self.connection.execute(statement, values)
         for version in rows:

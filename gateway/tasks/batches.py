@@ -10,7 +10,7 @@ R = TypeVar("R")
 
 async def each(work: Callable[[T], Awaitable[R]], items: Sequence[T], at_once: int) -> list[R]:
     """Run `work` on all items, `at_once` at a time, keeping their order. The first failure ends the rest."""
-    if len(items) < 2:
+    if min(len(items), at_once) < 2:
         return [await work(item) for item in items]
     results: dict[int, R] = {}
     queue = iter(enumerate(items))

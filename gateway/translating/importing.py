@@ -15,6 +15,7 @@ from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.desk import Desk
 from gateway.translating.locating import Located, Locator
 from gateway.translating.placing import may_see_less, placed
+from gateway.translating.preparing import prepare
 from gateway.translating.slugs import shared_slugs
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -63,12 +64,14 @@ class Import:
         self._edits: dict[Address, Edit] = {}
         self._matched: set[tuple[str, str]] = set()
         """Language and resource."""
+        self._read: dict[Resource, Mapping[str, Record]] = {}
 
     async def match(self, units: list[Unit], progress: Progress = quiet) -> None:
         for resource, entries in (await self._by_resource(units)).items():
             records = await self._records(resource, [entry.unit for entry in entries], progress)
             await self._locate(resource, records, entries)
             await self._place(resource, records or {})
+            self._read[resource] = records if records and resource.fields.formatted else {}
         self.summary.languages = sorted({code for code, _ in self._matched})
         self.summary.resources = sorted({name for _, name in self._matched})
         if all(unit.is_empty for unit in units):
@@ -85,6 +88,9 @@ class Import:
         results = await desk.store.write(
             lambda change: change.write(desk.site, edits, author, "import", advance), dry_run=dry_run
         )
+        for resource, records in () if dry_run else self._read.items():
+            written = {edit.address.record for edit in edits}
+            await prepare(desk, resource, {key: record for key, record in records.items() if key in written})
         summary.new, summary.changed = results["new"], results["changed"]
         summary.unchanged += results["unchanged"]
         summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)

@@ -21,6 +21,7 @@ from gateway.store.shelves import TOOLS, Shelf
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk, in_batches
+from gateway.translating.preparing import prepare
 from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -106,6 +107,7 @@ class Renewal:
         if self._ids is None:
             settings = settings_digest(self._desk.site, self._resource.name)
             await self._store.note(shelves.note, self.shelf, read_at=self._began, read_with=settings, failure="")
+        await prepare(self._desk, self._resource, records)
         if changed and tells_auto and self.shelf.audience == TOOLS:
             await self._store.note(chores.ask, self.shelf.site, self.shelf.resource, changed)
 

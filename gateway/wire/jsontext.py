@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
@@ -37,10 +38,12 @@ class _Numbers(dict[str, Number]):
         return self.setdefault(text, Number(text)) if len(text) < 32 else Number(text)
 
 
-_decode = msgspec.json.Decoder(float_hook=_Numbers().__getitem__).decode
+_numbers = _Numbers()
+_decode = msgspec.json.Decoder(float_hook=_numbers.__getitem__).decode
 _encode = msgspec.json.Encoder(enc_hook=attrgetter("spelling")).encode
 _MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_IN_NO_ESCAPE = bytes(set(_NOT_STRUCTURE) - set(b"\\/bfnrtu"))
 _ONE_BRACKET = bytes.maketrans(b"{}", b"[]")
 _STRING = re.compile(rb'"[^"]*"')
 
@@ -65,6 +68,11 @@ def decode(data: bytes, charset: str | None = None, depth: int | None = None) ->
         return json.loads(data.decode(), parse_float=Number, parse_int=_integer, parse_constant=Number)
     except RecursionError:
         raise TooDeep("it is nested too deeply") from None
+
+
+def decoder_for(kind: Any) -> Callable[[bytes], Any]:
+    """Builds typed values at once. It is for JSON that was checked with it before it was stored."""
+    return msgspec.json.Decoder(kind, float_hook=_numbers.__getitem__).decode
 
 
 def encode(value: Any) -> bytes:
@@ -115,7 +123,8 @@ def _integer(text: str) -> int | Number:
 def deeper_than(data: bytes, depth: int) -> bool:
     """Works on bytes at C speed, since walking the parsed value would cost more than parsing it."""
     if b"\\" in data:
-        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+        # What may follow a backslash stays for now, so that each escape keeps its two bytes.
+        data = data.translate(None, _IN_NO_ESCAPE).replace(b"\\\\", b"").replace(b'\\"', b"")
     brackets = data.translate(_ONE_BRACKET, _NOT_STRUCTURE).replace(b'""', b"")
     if b'"' in brackets:
         brackets = _STRING.sub(b"", brackets)

@@ -1,5 +1,6 @@
 """Starts the gateway and its rivals for the throughput benchmark."""
 
+import csv
 import itertools
 import json
 import os
@@ -84,9 +85,10 @@ class Arena:
     def filled(self, store, pages):
         """By `import`, as a user would fill it."""
         config = self.sites_yaml(upstream=self.upstream(pages), store=store)
-        for name, records in workload.german(pages).items():
-            (file := self.folder / f"{name}.json").write_text(json.dumps(records))
-            subprocess.run([*GATEWAY, "import", file, "-c", config, "--locale", "de", "--resource", name], check=True)
+        for name in workload.RESOURCES:
+            with (path := self.folder / "de.csv").open("w", newline="") as file:
+                csv.writer(file).writerows(workload.table(name, pages))
+            subprocess.run([*GATEWAY, "import", path, "-c", config], check=True, stdout=subprocess.DEVNULL)
         return store
 
     def sqlite(self, pages):

@@ -3,6 +3,8 @@
 import json
 from hashlib import blake2b
 
+from gateway.richtext.html import Html
+
 PER_PAGE, AUTHORS, TEXTS_IN_AN_ARTICLE = 25, 2000, 6
 RESOURCES = {
     "articles": {
@@ -79,3 +81,19 @@ def german(pages):
         "authors": {_id("author", n): _texts(_AUTHOR["de"], n) for n in range(AUTHORS)},
         "articles": {_id("article", n): _texts(_ARTICLE["de"], n) for n in range(pages * PER_PAGE)},
     }
+
+
+def table(resource, pages):
+    """The rows of a translator's file, in which a body comes paragraph by paragraph."""
+    yield "key", "target"
+    if resource == "authors":
+        yield from (
+            (f"authors/{key}/{name}", text) for key, own in german(0)["authors"].items() for name, text in own.items()
+        )
+        return
+    sources, targets = ([one.text for one in Html().parse(_ARTICLE[code]["body"]).segments] for code in ("en", "de"))
+    for n in range(pages * PER_PAGE):
+        stem = f"articles/{_id('article', n)}"
+        yield from ((f"{stem}/{name}", _ARTICLE["de"][name].format(n=n)) for name in ("title", "teaser"))
+        for source, target in zip(sources, targets, strict=True):
+            yield f"{stem}/body#{blake2b(source.format(n=n).encode(), digest_size=5).hexdigest()}", target.format(n=n)

@@ -1,0 +1,79 @@
+"""Keeps `lg_prepared`, by which a miss needs no parsing of rich text."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from gateway.model.site import Resource
+from gateway.overlay.assembly import prepared
+from gateway.store import schema, texts
+from gateway.store.edits import PUBLISHED, entry_of, is_storable
+from gateway.wire import jsontext
+from gateway.wire.jsontext import Record
+
+_V, _P = schema.versions.c, schema.prepared.c
+_KEY = ("site", "resource", "language", "record")
+FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
+
+
+class Made(NamedTuple):
+    record: str
+    change: int
+    """That of the version that it was made from."""
+    texts: str
+
+
+def can_be_prepared(resource: Resource) -> bool:
+    """With a second source, the store alone does not decide what is served."""
+    return bool(resource.fields.formatted) and resource.is_writable and len(resource.sources) == 1
+
+
+@lru_cache(maxsize=256)
+def made_with(resource: Resource) -> str:
+    paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
+    embeds = [path.text for path, _ in resource.embeds]
+    return sha256(
+        repr((paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks)).encode()
+    ).hexdigest()[:16]
+
+
+def make(
+    connection: sa.Connection, site: str, resource: Resource, code: str, records: Mapping[str, Record]
+) -> list[Made]:
+    """For those of a few hundred records that have a version, and nothing that fits them. It only reads."""
+    fitting = texts.fitting(connection, (site, resource.name, code, made_with(resource)), records, resource.fields)
+    ids, found = [key for key in records if key not in fitting and is_storable(key)], []
+    for row in connection.execute(_versions(site, resource, code, ids, _V.texts)).all() if ids else ():
+        stored = {key: entry_of(known) for key, known in jsontext.decode(row.texts.encode()).items()}
+        if (data := _spelled(prepared(resource, resource.fields.values(records[row.record]), stored))) is not None:
+            found.append(Made(row.record, row.change, data))
+    return found
+
+
+def keep(connection: sa.Connection, site: str, resource: Resource, code: str, made: Sequence[Made]) -> None:
+    """Those whose version has not been written since."""
+    now = {
+        row.record: row.change for row in connection.execute(_versions(site, resource, code, [x.record for x in made]))
+    }
+    place = {"site": site, "resource": resource.name, "language": code, "made_with": made_with(resource)}
+    if rows := [{**place, "record": x.record, "texts": x.texts} for x in made if now.get(x.record) == x.change]:
+        connection.execute(FORGET, [{name: row[name] for name in _KEY} for row in rows])
+        connection.execute(schema.prepared.insert(), rows)
+
+
+def _versions(site: str, resource: Resource, code: str, ids: Sequence[str], *more: sa.Column[str]) -> sa.Select[Any]:
+    where = (_V.site == site, _V.resource == resource.name, _V.language == code, _V.mode == PUBLISHED)
+    return sa.select(_V.record, _V.change, *more).where(_V.record.in_(ids), *where)
+
+
+def _spelled(entries: Mapping[str, Any] | None) -> str | None:
+    """None if serving could not read it back as it is, as with NaN or half a surrogate pair."""
+    with suppress(ValueError):
+        data = jsontext.encode({key: list(entry) for key, entry in (entries or {}).items()})
+        if entries and jsontext.encode(texts.decode_prepared(data)) == data:
+            return data.decode()
+    return None
