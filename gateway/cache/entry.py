@@ -1,16 +1,17 @@
 """A response with what the cache must know of it."""
 
-import sys
 from collections.abc import Awaitable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from gateway.cache.policy import Freshness, combined
 from gateway.wire.messages import Response
 
-# Python's own bytes for an entry with its key and LRU links, and for each header.
-_PER_ENTRY = 1400
+# Python's own bytes for an entry with its key and LRU links, and for each header and each tag.
+_PER_ENTRY = 1600
 _PER_HEADER = 180
+_PER_NAME = 120
 
 
 @dataclass(slots=True, eq=False)
@@ -51,8 +52,9 @@ class Entry:
         self.freshness = self.freshness._replace(refusal="a source of translations failed")
 
     def size(self) -> int:
-        headers = sum(_PER_HEADER + len(name) + len(value) for name, value in self.response.headers)
-        tags = sys.getsizeof(self.tags) + sum(map(sys.getsizeof, (*self.tags, *self.vary, *self.variant)))
+        headers = _PER_HEADER * len(self.response.headers) + sum(map(len, chain(*self.response.headers)))
+        names = (*self.tags, *self.vary, *filter(None, self.variant))
+        tags = _PER_NAME * len(names) + sum(map(len, names))
         return _PER_ENTRY + headers + tags + len(self.response.body) + len(self.recoded or b"") + self.payload_size
 
 

@@ -50,7 +50,8 @@ class ResourceResolver:
         ignored = settings.language.mode == "ignore"
         sources = self._sources(settings, shape, (*where, "translations"))
         embeds = tuple((FieldPath(field), other) for field, other in settings.embeds.items())
-        embedded = Embeds(embeds, name, shape.children)
+        has_children = type(shape).children is not Shape.children
+        embedded = Embeds(embeds, name, shape.children if has_children else None)
         return Resource(
             name=name,
             lists=self._patterns(lists, (*where, "list")),
@@ -64,7 +65,7 @@ class ResourceResolver:
             embeds=embeds,
             embedded=embedded,
             side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
-            nests=bool(settings.embeds) or type(shape).children is not Shape.children,
+            nests=bool(settings.embeds) or has_children,
             language_field=settings.language_field,
             base_query=() if ignored else _query(settings.base_query),
             tool_query=_query(settings.tool_query),

@@ -85,6 +85,12 @@ class FieldPath:
 
         `**` does not look inside the objects and arrays whose `id()` is in `fenced`.
         """
+        if not self.repeats:
+            holder: Any = record
+            for name in self.parents:
+                holder = holder.get(name) if type(holder) is dict else None
+            name = self.names[-1]
+            return [(self.text, holder, name)] if type(holder) is dict and (vacant or name in holder) else []
         found = _follow(self._steps, "", record, vacant, fenced)
         return _with_distinct_keys(found) if self.goes_by_id else found
 

@@ -18,7 +18,7 @@ class Embeds:
         self,
         paths: Iterable[tuple[FieldPath, str]] = (),
         own: str = "",
-        children: Callable[[Record], Sequence[str]] = lambda record: (),
+        children: Callable[[Record], Sequence[str]] | None = None,
     ) -> None:
         self._paths = sorted(paths, key=lambda pair: pair[0].is_deep)
         self._own = own
@@ -26,10 +26,16 @@ class Embeds:
 
     def slots(self, record: Record) -> list[tuple[str, Slot]]:
         """Each with the name of its records' resource."""
-        found: list[tuple[str, Slot]] = [(self._own, (name, record, name)) for name in self._children(record)]
+        found: list[tuple[str, Slot]] = []
+        # Loops cost less than comprehensions here, and this runs for every record.
+        for name in self._children(record) if self._children else ():
+            found.append((self._own, (name, record, name)))
         for path, name in self._paths:
-            slots = path.slots(record, fenced=_fence(found)) if path.is_deep else path.slots(record)
-            found += [(name, slot) for slot in slots]
+            if not path.is_plain:
+                for slot in path.slots(record, fenced=_fence(found)) if path.is_deep else path.slots(record):
+                    found.append((name, slot))
+            elif path.text in record:
+                found.append((name, (path.text, record, path.text)))
         return found
 
 

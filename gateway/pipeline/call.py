@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from time import monotonic
 from typing import Any
 
@@ -80,7 +81,15 @@ class Call:
 
     def fork(self, **changes: Any) -> Call:
         """A call for making something that is cached on its own."""
-        return replace(self, **{"parts": [], "began": monotonic(), "degraded": False, **changes})
+        # `replace` takes five times as long.
+        call = Call(*_ALL_FIELDS(self))
+        call.parts, call.began, call.degraded = [], monotonic(), False
+        for name, value in changes.items():
+            setattr(call, name, value)
+        return call
 
     async def send(self, request: Request) -> Response:
         return await self.upstream.send(request, self.scope)
+
+
+_ALL_FIELDS = attrgetter(*(each.name for each in fields(Call)))

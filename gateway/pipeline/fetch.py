@@ -49,8 +49,8 @@ class Fetch:
     def want(self, *key: object) -> Want:
         call, request = self.call, self.request
         # Machines that share entries may differ in their settings during an update.
-        settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, self.rules)
-        digest = keys.digest(settings, call.address, request.path, q.text(request.query), *key)
+        settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, *(self.rules or ()))
+        digest = keys.digest(settings, *call.address, request.path, q.text(request.query), *key)
         return Want(
             digest,
             request.headers,

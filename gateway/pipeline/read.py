@@ -48,7 +48,7 @@ async def read(call: Call, route: Route) -> Outcome:
         return Outcome(await build(call, route), "fwd=bypass")
     headers, links = reading_headers(call), call.links
     key = keys.digest(
-        *(call.site.name, call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
+        *(call.site.name, *call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
         *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
     )
     depends = cache_tags.of_overlaid(
