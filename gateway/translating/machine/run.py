@@ -16,6 +16,7 @@ from gateway.translating.machine.placing import Placer
 from gateway.translating.machine.reuse import reusable
 from gateway.translating.machine.sending import Sender
 from gateway.translating.machine.tally import Tally
+from gateway.translating.preparing import prepare
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
@@ -54,6 +55,8 @@ class Run:
         wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
         if wanted and self.sender:
             await self._send(self.sender, placer, wanted, progress)
+        for resource in () if self.dry_run else resources:
+            await prepare(desk, resource, records[resource])
 
     def _to_send(self, text: str, places: list[Place], tally: Tally) -> list[Place]:
         allowed = []
