@@ -1,6 +1,7 @@
 """Memory, tasks and sockets under mixed load. Run: python -m tests.benchmarks.soak [MINUTES]
 
 One worker with Redis and SQLite gets hits, misses, scans, writes, upstream faults and clients that leave.
+It translates what is written by machine, and renews its catalog every 20 seconds.
 Each minute the load pauses, and the idle process is measured.
 """
 
@@ -19,6 +20,7 @@ from pathlib import Path
 import aiohttp
 from starlette.responses import Response, StreamingResponse
 
+from tests.machine.engines import ENGINES, KEY
 from tests.support.programs import Redis, serving
 from tests.support.shapes import KINDS, ShapedShop
 from tests.support.shop import EDITOR, ROWS, USERS, things
@@ -63,7 +65,7 @@ async def minute(url, seed, statuses):
     async def caller(pick):
         while time.monotonic() < end:
             method, path = request(pick)
-            options = {} if method == "GET" else {"json": {"title": str(pick.random())}, "headers": EDITOR}
+            options = {} if method == "GET" else {"json": {"title": f"Thing {pick.random()}"}, "headers": EDITOR}
             with suppress(TimeoutError):
                 async with (
                     asyncio.timeout(0.005 if pick.random() < 0.02 else 30),
@@ -85,6 +87,10 @@ def main(stage, folder):
         "resources": things(shape="hydra", translations=["store", ROWS]),
         "cache": {"redis": redis.url, "maxBytes": 16 << 20},
     }
+    engine = ENGINES["deepl"]()
+    config["machine"] = {"engine": "deepl", "url": stage.serve(engine), "key": KEY, "auto": True, "publish": True}
+    config["machine"]["dailyCharacters"] = 10**9
+    config["limits"] = {"catalogAge": 20}
     Path(folder, "sites.yaml").write_text(json.dumps(config))
     try:
         with serving(Path(folder, "sites.yaml"), stderr=subprocess.DEVNULL) as process:
@@ -97,7 +103,8 @@ def main(stage, folder):
                         r"\nlocale_gateway_tasks (\d+)", client.get("/_gateway/metrics", headers=EDITOR).text
                     )[1]
                 print(
-                    f"minute {number:2}: {memory} MB, {tasks} tasks, {sockets} sockets; so far {dict(statuses)}",
+                    f"minute {number:2}: {memory} MB, {tasks} tasks, {sockets} sockets; so far {dict(statuses)}, "
+                    f"and {len(engine.texts)} texts by machine",
                     flush=True,
                 )
     finally:
