@@ -28,6 +28,8 @@ class Config:
     """The files that it was read from."""
     sibling_log: str | None = None
     """A store that only carries invalidations between the workers of one `serve`."""
+    served_from: Path | None = None
+    """Set by `serve`: the file from which another process can load the same."""
 
     def has_store(self) -> bool:
         return self.uses_store or Path(self.store.removeprefix("sqlite:///")).exists()

@@ -58,6 +58,7 @@ class LiveSite:
         self.site = site
         self.limits = shared.config.limits
         self.registry = shared.config.registry
+        self.served_from = shared.config.served_from
         self.metrics = shared.metrics
         self.invalidate = shared.invalidate
         self.changed = Changed(site)

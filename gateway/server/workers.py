@@ -31,7 +31,7 @@ _HANG_UP = getattr(signal, "SIGHUP", None)
 
 def proxy_config(path: Path, shared_folder: Path | None) -> Config:
     """Without Redis, workers hear of each other's writes in their own folder, which is sure to be writable."""
-    config = load(path, needs_upstream=True)
+    config = replace(load(path, needs_upstream=True), served_from=path.absolute())
     if shared_folder and config.cache and not config.cache.redis:
         return replace(config, sibling_log=f"sqlite:///{shared_folder / 'changes.db'}")
     return config

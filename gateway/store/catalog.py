@@ -67,6 +67,10 @@ def mentioning(connection: sa.Connection, shelf: Shelf, text: str, most: int) ->
     return {row.record: _kept(row) for row in rows} | kept(connection, shelf, [text])
 
 
+def has_more_than(connection: sa.Connection, shelf: Shelf, count: int) -> bool:
+    return connection.scalar(sa.select(_C.position).where(shelf.rows_in(catalog)).offset(count).limit(1)) is not None
+
+
 def snapshot(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None = None) -> dict[str, Seen]:
     """Of these records, or of all."""
     rows = _rows(connection, shelf, ids)

@@ -8,10 +8,11 @@ from typing import Any
 from gateway.model.site import Resource
 from gateway.overlay.tree import Wanted, collect
 from gateway.runtime.site import LiveSite
-from gateway.store import shelves
+from gateway.store import catalog, shelves
 from gateway.store.shelves import TOOLS, Shelf
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
+from gateway.translating.aside import LONG, renew_aside
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import Records, Run
@@ -40,7 +41,10 @@ class Upkeep:
         return {*self.automatic, *(shelf.resource for shelf in known if shelf.resource in self._site.resources)}
 
     async def renew(self, name: str, ids: Collection[str] | None, known: Sequence[Shelf]) -> Records:
-        """These records or all, for each audience, also where one fails. Returns what `toolHeaders` open."""
+        """These records or all, for each audience, also where one fails. Returns what is left to translate."""
+        if ids is None and (path := self._live.served_from) and await self._is_long(name, known):
+            await renew_aside(path, self._site.name, name)
+            return {}
         resource, found = self._site.resources[name], dict[Resource, Mapping[str, Record]]()
         audiences = {shelf.audience for shelf in known if shelf.resource == name}
         failures = []
@@ -76,6 +80,10 @@ class Upkeep:
         if budget.has_refused:
             log.warning("%s: dailyCharacters is used up, so some texts wait until 00:00 UTC", site.name)
         return not budget.has_refused
+
+    async def _is_long(self, name: str, known: Sequence[Shelf]) -> bool:
+        own = (shelf for shelf in known if shelf.resource == name)
+        return any([await self._live.store.read(catalog.has_more_than, shelf, LONG) for shelf in own])
 
     async def _renew_own(self, shelf: Shelf, resource: Resource, ids: Collection[str] | None) -> None:
         """A user whom the upstream refuses loses their catalog. In an outage they keep it, and can work on."""

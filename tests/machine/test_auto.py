@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 import uvicorn
@@ -13,6 +14,7 @@ from starlette.routing import Route
 from gateway import LocaleMiddleware
 from gateway.server.listening import listen, server_config, url_of
 from gateway.translating import keeper
+from gateway.translating.aside import LONG
 from gateway.translating.machine import budget
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import eventually, serving
@@ -197,3 +199,17 @@ def test_a_wrapped_app_is_read_after_its_start_and_with_its_state(stage):
         server.should_exit = True
         thread.join()
     assert all(asked)
+
+
+def test_serve_renews_a_long_resource_in_another_process(site, cli, stage):
+    client = site(*["Chair"] * (LONG + 1), machine={"publish": True}, cache=False)
+    client.translate()
+    client.config["machine"]["auto"] = True
+    client.save()
+    client.shop.records[6]["title"] = "Lamp"
+    with serving("sites.yaml") as process:
+        children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+        eventually(children.read_text, 30)
+        eventually(lambda: stage.client(process.url).get("/de/api/things/7").json()["title"] == "LAMP", 60)
+        eventually(lambda: not children.read_text(), 30)
+    assert client.engine.texts == ["Chair", "Lamp"]
