@@ -19,7 +19,16 @@ USERS = [
 
 @pytest.fixture(params=[{}, {"note": None}, {"note": "The margin…"}, {"note": "(staff only)"}], ids=str)
 def client(request, front):
-    seen_by = {"staff": {"note": NOTE}, "agency": request.param}
+    return start(front, request.param)
+
+
+@pytest.fixture
+def teased(proxy):
+    return start(proxy, {"note": "The margin…"})
+
+
+def start(front, masked):
+    seen_by = {"staff": {"note": NOTE}, "agency": masked}
 
     def thing(request):
         return {"id": 1, "title": "Chair", **seen_by[request.headers["x-role"]]}
@@ -91,24 +100,24 @@ def test_the_page_shows_it_neither(client):
     assert ana.row(NOTE) == row
 
 
-def test_an_earlier_version_stays_hidden_when_the_translation_is_gone(client):
-    client.delete(ONE, headers=ANA)
-    assert "geheim" not in everything_shown_to(Translator(client, BO))
+def test_an_earlier_version_stays_hidden_when_the_translation_is_gone(teased):
+    teased.delete(ONE, headers=ANA)
+    assert "geheim" not in everything_shown_to(Translator(teased, BO))
 
 
-def test_the_page_shows_a_rewritten_text_as_stale_to_every_editor(client):
-    client.seen_by["staff"] = client.seen_by["agency"] = {"note": "Oak, oiled."}
-    bo = Translator(client, BO)
+def test_the_page_shows_a_rewritten_text_as_stale_to_every_editor(teased):
+    teased.seen_by["staff"] = teased.seen_by["agency"] = {"note": "Oak, oiled."}
+    bo = Translator(teased, BO)
     eventually(lambda: bo.counts().get("stale"))
     assert bo.row("Oak, oiled.")["published"]["text"] == GERMAN
 
 
-def test_an_older_catalog_of_the_author_proves_nothing(client):
-    client.seen_by["staff"] = client.seen_by["agency"] = {"note": "Oak."}
-    ana, bo = Translator(client, ANA), Translator(client, BO)
+def test_an_older_catalog_of_the_author_proves_nothing(teased):
+    teased.seen_by["staff"] = teased.seen_by["agency"] = {"note": "Oak."}
+    ana, bo = Translator(teased, ANA), Translator(teased, BO)
     ana.settled(), bo.settled()
-    client.seen_by["staff"] = {"note": "Oak. Costs us nine pounds."}
-    client.put(ONE, json={"note": "Eiche. Kostet uns neun Pfund."}, headers=ANA)
+    teased.seen_by["staff"] = {"note": "Oak. Costs us nine pounds."}
+    teased.put(ONE, json={"note": "Eiche. Kostet uns neun Pfund."}, headers=ANA)
     assert "nine" not in str(bo.rows())
     assert "nine" not in everything_shown_to(bo)
 

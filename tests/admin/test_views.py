@@ -6,7 +6,6 @@ import threading
 import unicodedata
 from pathlib import Path
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from starlette.responses import JSONResponse, Response
@@ -127,6 +126,16 @@ def test_other_sources_count_and_are_asked_once(proxy, cli):
     assert "change it there" in ana.send("draft", row, "Sessel", status=409)["hydra:description"]
 
 
+def test_a_file_of_translations_that_changes_is_counted_anew(proxy):
+    Path("de.csv").write_text("id,title\n1,Stuhl\n")
+    ana = Translator(
+        proxy(Shop(), users=USERS, resources=things(translations=["store", {"type": "files", "path": "{code}.csv"}]))
+    )
+    assert ana.counts() == {"translated": 1, "missing": 1}
+    Path("de.csv").write_text("id,title\n1,Stuhl\n2,Tisch\n")
+    eventually(lambda: ana.counts() == {"translated": 2})
+
+
 def test_a_new_field_and_a_new_language_are_read_and_counted(proxy, stage):
     shop = Shop([{"id": 1, "title": "Chair", "teaser": "Soft", "note": "Oak"}])
     client = proxy(shop, **stored_things())
@@ -161,9 +170,9 @@ def test_it_tells_its_age_its_progress_and_why_it_failed(proxy):
     assert (ana.renewed()["failure"], ana.ids()) == (None, ["3", "1"])
 
 
-@pytest.mark.parametrize(
-    ("route", "query", "status"),
-    [
+def test_odd_questions(proxy):
+    ana = Translator(proxy(Shop(), **stored_things()))
+    for route, query, status in (
         ("records", {"show": "odd"}, 400),
         ("records", {"search": "x" * 600}, 400),
         ("records", {"resource": "thing"}, 404),
@@ -174,13 +183,11 @@ def test_it_tells_its_age_its_progress_and_why_it_failed(proxy):
         ("record", {"id": "9"}, 404),
         ("versions", {"id": "1", "key": "price"}, 404),
         ("history", {"before": "9" * 30}, 200),
-    ],
-)
-def test_odd_questions(proxy, route, query, status):
-    Translator(proxy(Shop(), **stored_things())).ask(route, status=status, **query)
+    ):
+        ana.ask(route, status=status, **query)
 
 
-def test_a_site_without_a_store_gets_none(proxy, tmp_path):
+def test_a_site_without_a_store_has_no_catalog(proxy):
     ana = Translator(proxy(Shop(), resources=things(), users=USERS))
     assert ana.ask("session")["hasCatalog"] is False
     assert "no catalog" in ana.ask("progress", status=409)["hydra:description"]

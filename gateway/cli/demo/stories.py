@@ -4,7 +4,11 @@ from gateway.wire.jsontext import Record
 
 BODIES = {
     1: '<p>Welcome to <strong>our</strong> blog. Start with <a href="/api/articles/4">a walk through town</a>.</p>',
-    2: "<p>This article waits for a translator.</p>",
+    2: (
+        "<p>This article waits for a translator.</p>\n"
+        "<h2>From the harbour to the sea</h2>\n"
+        '<p>The boat takes <strong>one hour</strong>. Bring <a href="/maps/coast.pdf">the map</a>.</p>'
+    ),
     4: (
         "<h2>From the station to the sea</h2>\n"
         '<p>The walk takes <strong>two hours</strong>. Bring <a href="/maps/town.pdf">the map</a>.</p>\n'
