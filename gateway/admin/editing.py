@@ -3,8 +3,12 @@
 import asyncio
 import math
 import time
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Annotated
 
+import msgspec
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -15,12 +19,12 @@ from gateway.model.codes import plain
 from gateway.model.users import signed_in
 from gateway.store import shelves
 from gateway.store.progress import Has
-from gateway.store.writing import Change
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
 from gateway.translating.editor.entries import Entry
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
+from gateway.translating.editor.publishing import Order, Plan
 from gateway.translating.editor.saving import save
 from gateway.translating.editor.sheet import Row, Sheet
 from gateway.translating.editor.words import changes
@@ -32,7 +36,7 @@ _MOST_REASONS = 10
 
 @dataclass
 class _Publication:
-    until: int | None = None
+    until: Annotated[int, msgspec.Meta(ge=0, le=2**62)] | None = None
     """Microseconds, from a trial's answer. Without it, this is a trial."""
 
 
@@ -68,22 +72,13 @@ async def publish(visit: Visit, request: Request) -> Response:
         if await bench.store.read(shelves.count_marked, bench.shelf):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
 
-    def carry_out(change: Change) -> tuple[publishing.Plan, int | None]:
-        plan = publishing.plan(change.connection, bench, wanted, record, (asked.until or 0) / 1e6)
-        change.write(bench.site, plan.edits, signed_in(visit.user).name, "publish")
-        return plan, change.number if change.is_in_journal else None
-
     if asked.until is None:
-        plan, number = await bench.store.read(publishing.plan, bench, wanted, record, math.inf), None
+        number, (_, plans) = None, await bench.store.read(publishing.plans, Order(bench, wanted, record, math.inf))
     else:
-        plan, number = await bench.store.write(carry_out)
-    counts = {
-        "texts": plan.texts,
-        "records": plan.records,
-        "byMachine": plan.by_machine,
-        "heldBack": plan.held_back.total(),
-    }
-    return json_answer(counts | {"reasons": plan.held_back.most_common(_MOST_REASONS), "until": now, "change": number})
+        number, plans = await publishing.publish(
+            Order(bench, wanted, record, asked.until / 1e6), signed_in(visit.user).name
+        )
+    return json_answer({**_account(plans.values()), "until": now, "change": number})
 
 
 async def get_suggestions(visit: Visit, request: Request) -> Response:
@@ -114,6 +109,19 @@ def row_in(sheet: Sheet, request: Request) -> Row:
     if (row := sheet.by_key.get(required(request, "key"))) is None:
         raise Problem(404, "The record no longer has this text.")
     return row
+
+
+def _account(plans: Collection[Plan]) -> Record:
+    held_back = Counter[str]()
+    for plan in plans:
+        held_back.update(plan.held_back)
+    return {
+        "texts": sum(plan.texts for plan in plans),
+        "records": sum(bool(plan.texts) for plan in plans),
+        "byMachine": sum(plan.by_machine for plan in plans),
+        "heldBack": held_back.total(),
+        "reasons": held_back.most_common(_MOST_REASONS),
+    }
 
 
 def _suggestion(sheet: Sheet, row: Row, one: suggestions.Similar) -> Record:

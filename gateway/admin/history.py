@@ -50,7 +50,7 @@ async def undo(visit: Visit, request: Request) -> Response:
             editor_of(user, *entry.languages)
             if not _may_undo(site, user, entry):
                 raise Problem(
-                    403, f"Change {number} may hold texts that you cannot see. Ask {entry.author} to undo it."
+                    403, f"Change {number} may hold more than you can see or edit. Ask {entry.author} to undo it."
                 )
         return undoing.undo(change, site.name, number, user.name)
 
@@ -62,7 +62,9 @@ async def undo(visit: Visit, request: Request) -> Response:
 def _may_undo(site: Site, user: User, entry: Entry) -> bool:
     """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
     author = next((other for other in site.users.values() if other.name == entry.author), None)
-    return bool(user.edits) and user.edits.issuperset(entry.languages) and audience_of(author) == audience_of(user)
+    # A dialect's mark decides whether a record exists in the default language.
+    has_right = user.edits.issuperset(entry.languages) and (user.admin or not entry.has_marks)
+    return has_right and audience_of(author) == audience_of(user)
 
 
 def _changes(connection: sa.Connection, site: Site, user: User, before: int | None) -> Record:

@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from tempfile import mkstemp
 from typing import BinaryIO
@@ -25,7 +26,9 @@ def dump(config_path: Path, output: str) -> None:
         if store.is_at(Path(output)):
             raise InputError(f"{output}: this is the store itself; name another file")
         with nullcontext(sys.stdout.buffer) if output == "-" else _replacing(Path(output)) as file:
-            counts = store.read_at_one_moment(lambda connection: dumping.dump(connection, file.write))
+            counts = store.read_at_one_moment(
+                lambda connection: dumping.dump(connection, partial(_write, file, output))
+            )
     remark(f"Dumped {_summary(counts)} to {output}.")
 
 
@@ -36,6 +39,14 @@ def load(file: str, config_path: Path) -> None:
     ):
         counts = asyncio.run(store.write(lambda change: dumping.load(change, lines, file)))
     click.echo(f"Loaded {_summary(counts)}.")
+
+
+def _write(file: BinaryIO, name: str, line: bytes) -> None:
+    """The store would take an OSError for its own."""
+    try:
+        file.write(line)
+    except OSError as error:
+        raise InputError(f"{name}: cannot write the file: {error.strerror}") from None
 
 
 def _summary(counts: Counter[str]) -> str:

@@ -28,6 +28,10 @@ class Entry(NamedTuple):
         return sorted({code for by_code in self.records.values() for code in by_code if not code.startswith("@")})
 
     @property
+    def has_marks(self) -> bool:
+        return any(code.startswith("@") for by_code in self.records.values() for code in by_code)
+
+    @property
     def places(self) -> list[tuple[str, str]]:
         """Resource and id."""
         found = ((name, one) for name, by_code in self.records.items() for ids in by_code.values() for one in ids)

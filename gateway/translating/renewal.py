@@ -137,9 +137,13 @@ class Renewal:
         ids, known = list(filter(is_storable, records)), {key: seen.position for key, seen in self._before.items()}
         places = await asyncio.to_thread(positions, ids, known) if self._ids is None else {}
         ids += [key for key in self._before if key not in records]
+        listed = await self._only_in_list(records)
 
         def differing(some: list[str]) -> dict[str, Entry | None]:
-            found = {key: self._entry(records.get(key), elsewhere.get(key, {}), places.get(key)) for key in some}
+            found = {
+                key: self._entry(records.get(key), listed.get(key, {}), elsewhere.get(key, {}), places.get(key))
+                for key in some
+            }
             return {key: entry for key, entry in found.items() if all_anew or not self._has(key, entry)}
 
         changed = []
@@ -148,6 +152,20 @@ class Renewal:
                 await self._store.note(catalog.replace, self.shelf, entries, self._before)
             changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
         return changed
+
+    async def _only_in_list(self, records: Mapping[str, Record]) -> dict[str, Record]:
+        """Under `readItems` a record is its item and its entry in the list. One item alone must not lose the rest."""
+        if self._ids is None or not self._resource.reads_items:
+            return {}
+        known, path_of = await self._store.read(catalog.originals, self.shelf, records), self._resource.fields.path_of
+        return {
+            key: {
+                k: v
+                for k, v in values.items()
+                if (path := path_of(k)) and not path.is_deep and path.root not in records[key]
+            }
+            for key, values in known.items()
+        }
 
     def _has(self, key: str, entry: Entry | None) -> bool:
         if entry is None or not self._has_originals(key, entry):
@@ -158,10 +176,12 @@ class Renewal:
     def _has_originals(self, key: str, entry: Entry) -> bool:
         return key in self._before and self._before[key].originals_hash == hash(entry.originals)
 
-    def _entry(self, record: Record | None, elsewhere: Mapping[str, Any], position: int | None) -> Entry | None:
+    def _entry(
+        self, record: Record | None, listed: Record, elsewhere: Mapping[str, Any], position: int | None
+    ) -> Entry | None:
         if record is None:
             return None
-        values = self._resource.fields.values(record)
+        values = self._resource.fields.values(record) | listed
         spelled = (jsontext.encode(value).decode() for value in (values, elsewhere))
         return Entry(position, self._began, self._title(values), *spelled)
 

@@ -3,6 +3,7 @@
 import pytest
 from starlette.responses import Response
 
+from gateway.translating.editor import publishing
 from gateway.translating.editor.preview import harmless
 from tests.admin.desk import Translator
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things
@@ -204,6 +205,41 @@ def test_a_long_record_and_one_that_no_list_has(start):
     ana.shop.routes["/api/things/9"] = {"id": 9, "title": "Unlisted"}
     ana.publish("Unlisted", "Nicht gelistet", 9)
     assert (ana.counts(), ana.ids(search="paragraph 999")) == ({"missing": 1000, "translated": 1}, ["1"])
+
+
+def test_a_field_that_only_the_list_has_can_be_published(start):
+    ana = start({"title": "Chair", "teaser": "Soft"}, readItems=True)
+    ana.shop.routes["/api/things/1"] = {"id": 1, "title": "Chair"}
+    assert ana.publish("Soft", "Weich")["row"]["state"] == "translated"
+
+
+def test_a_box_cannot_bring_in_a_script_by_its_word_for_the_original(start):
+    ana, script = start({"body": BODY}, {"body": BODY}), "<p>Hallo</p><script>1</script>"
+    ana.client.put(ONE, json={"body": "<p>Ganz.</p>"}, headers=EDITOR)
+    claimed = ana.rows()[0] | {"original": script}
+    for record in (1, 2):
+        for action in ("draft", "publish"):
+            assert "adds a script" in ana.send(action, claimed, script, record, 400)["hydra:description"]
+
+
+def test_a_draft_that_is_written_between_planning_and_publishing_stays(start, monkeypatch):
+    ana = start({"title": "Chair"}, {"title": "Lamp"})
+    ana.draft("Chair", "Stuhl")
+    ana.draft("Lamp", "Lampe", 2)
+    until, plans = ana.ask("publish", {})["until"], publishing.plans
+
+    def overtaken(*arguments):
+        found = plans(*arguments)
+        ana.client.put(ONE + "?mode=draft", json={"title": "Sess"}, headers=GERMAN_EDITOR)
+        return found
+
+    monkeypatch.setattr(publishing, "plans", overtaken)
+    assert ana.ask("publish", {"until": until})["heldBack"] == 1
+    assert [ana.served(1)["title"], ana.served(2)["title"], ana.row("Chair")["draft"]["text"]] == [
+        "Chair",
+        "Lampe",
+        "Sess",
+    ]
 
 
 def test_rights(start):

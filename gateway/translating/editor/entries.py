@@ -58,6 +58,8 @@ def row_for(sheet: Sheet, entry: Entry) -> Row | None:
     path = fields.path_of(entry.key)
     if path is None:
         raise Problem(400, f"{excerpt(entry.key)!r} is no translatable field of {sheet.resource.name}.")
+    if fields.is_segment(entry.key) != (entry.form is Form.SEGMENT):
+        raise Problem(400, f"{excerpt(entry.key)!r} is not of the form {entry.form}.")
     if not path.repeats or (row and (path.goes_by_id or typed(entry.form, row.original) == entry.original)):
         return row
     kin = [row for row in sheet.rows if fields.path_of(row.key) is path]
@@ -105,6 +107,7 @@ def left_over(sheet: Sheet, entry: Entry, author: str) -> list[Edit]:
     if there and (there.author != author or there in sheet.placement.texts(DRAFT).values()):
         raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
     value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
+    _refuse_unfit(sheet, entry.key, value)
     return [Edit(address, value, value_of(entry.form, entry.original))]
 
 
@@ -115,13 +118,10 @@ def _drafting(sheet: Sheet, row: Row, entry: Entry, seen: Any, discarding: list[
     needs_review = row.state == "stale" or (row.live and row.live.engine)
     if value is None or entry.text == published or (needs_review and words == published.split()):
         return discarding
-    if row.draft and (row.draft.engine or is_outdated(row.draft, row)):
-        is_untouched = words == shown(row, entry.form, row.draft.entry).split()
-        if is_untouched:
-            return []
-    _refuse_scripts(sheet, row, value)
-    if wrong := wrong_kind(row.original, value):
-        raise Problem(400, f"This cannot be saved: it {wrong}.")
+    unreviewed = row.draft if row.draft and (row.draft.engine or is_outdated(row.draft, row)) else None
+    if unreviewed and words == shown(row, entry.form, unreviewed.entry).split():
+        return []
+    _refuse_unfit(sheet, row.key, value)
     return [sheet.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
 
 
@@ -132,6 +132,7 @@ def _publishing(sheet: Sheet, row: Row, entry: Entry, seen: Any) -> list[Edit]:
         raise Problem(400, "There is no text to publish.")
     if row.segment and row.state == "spare":
         raise Problem(409, "This field has a whole translation. Publish the record once each of its parts has a draft.")
+    _refuse_unfit(sheet, row.key, value)
     found = findings(fields, row.key, seen, value)
     if reasons := found.faults or ([] if entry.overrules else found.doubts):
         raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
@@ -142,8 +143,10 @@ def _publishing(sheet: Sheet, row: Row, entry: Entry, seen: Any) -> list[Edit]:
     return [sheet.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
 
 
-def _refuse_scripts(sheet: Sheet, row: Row, value: Any) -> None:
-    """Some dialects serve drafts."""
-    path = sheet.resource.fields.path_of(row.key)
-    if path and path.format and (script := path.format.adds_script(row.original, value)):
+def _refuse_unfit(sheet: Sheet, key: str, value: Any) -> None:
+    """Also as a draft, since some dialects serve those. It goes by the present original, not by the box's."""
+    path, original = sheet.resource.fields.path_of(key), sheet.placement.originals.get(key)
+    if path and path.format and value is not None and (script := path.format.adds_script(original, value)):
         raise Problem(400, f"This cannot be saved, since it adds {script}.")
+    if wrong := wrong_kind(original, value):
+        raise Problem(400, f"This cannot be saved: it {wrong}.")

@@ -1,68 +1,99 @@
 """Publishes the drafts of a record, or all that a filter shows, as one change."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from gateway.model.parsed import field_key
-from gateway.store import browsing, shelves
+from gateway.store import browsing, reading, shelves
 from gateway.store.browsing import Filter
 from gateway.store.edits import DRAFT, PUBLISHED, Edit
 from gateway.store.progress import Has
+from gateway.store.schema import counter
 from gateway.store.segments import publishing
+from gateway.store.writing import Change
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.entries import is_outdated
 from gateway.translating.editor.sheet import Row, Sheet
 
 
+class Order(NamedTuple):
+    bench: Bench
+    wanted: Filter
+    record: str | None
+    """None for all that the filter shows."""
+    until: float
+    """Later drafts stay, since the person who publishes has not been told of them."""
+
+
 @dataclass
 class Plan:
+    """For one record."""
+
     edits: list[Edit] = field(default_factory=list)
     texts: int = 0
-    records: int = 0
     by_machine: int = 0
     """They stay marked, since nobody has confirmed them one by one."""
     held_back: Counter[str] = field(default_factory=Counter)
     """By reason."""
 
 
-def plan(connection: sa.Connection, bench: Bench, wanted: Filter, record: str | None, until: float) -> Plan:
-    """Drafts that were written after `until` stay, since the person who publishes has not been told of them."""
-    result = Plan()
-    for sheet in _sheets(connection, bench, wanted, record):
-        drafted = [row for row in sheet.wanted(wanted.kinds, wanted.words) if row.draft]
-        ready, parts = list[Row](), dict[str, list[Row]]()
-        for row in drafted:
-            if reason := _obstacle(sheet, row, until):
-                result.held_back[reason] += 1
-            elif row.segment and row.state == "spare":
-                parts.setdefault(field_key(row.key), []).append(row)
-            else:
-                ready.append(row)
-        edits = _edits(sheet, ready)
-        for whole, rows in parts.items():
-            if reason := _against_replacing(sheet, whole, rows, is_in_view=record is not None):
-                result.held_back[reason] += len(rows)
-            else:
-                edits += _replacing(sheet, whole, rows)
-                ready += rows
-        result.edits += edits
-        result.texts += len(ready)
-        result.records += bool(ready)
-        result.by_machine += sum(bool(row.draft and row.draft.engine) for row in ready)
-    return result
+def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, Plan]]:
+    """By record, after the number of the last change that they have surely seen."""
+    last = int(connection.scalar(sa.select(counter.c.change)) or 0)
+    if order.record is not None:
+        return last, {order.record: _plan(order.bench.sheet_in(connection, order.record), order)}
+    ids = browsing.matching(connection, order.wanted._replace(kinds=Has.DRAFT), None)
+    return last, dict(_plans(connection, order, ids))
 
 
-def _sheets(connection: sa.Connection, bench: Bench, wanted: Filter, record: str | None) -> Iterator[Sheet]:
-    if record is not None:
-        yield bench.sheet_in(connection, record)
-        return
-    ids = browsing.matching(connection, wanted._replace(kinds=Has.DRAFT), None)
+async def publish(order: Order, author: str) -> tuple[int | None, dict[str, Plan]]:
+    """With the change's number. It plans before it takes the write lock, so that other writers need not wait."""
+    store = order.bench.store
+    return await store.write(partial(_carry_out, order, author, *await store.read(plans, order)))
+
+
+def _carry_out(
+    order: Order, author: str, seen: int, planned: dict[str, Plan], change: Change
+) -> tuple[int | None, dict[str, Plan]]:
+    changed = reading.records_changed(change.connection, seen, change.number - 1)
+    again = set(planned) if changed is None else planned.keys() & {record for _, _, record in changed}
+    found = {record: plan for record, plan in planned.items() if record not in again}
+    found |= _plans(change.connection, order, list(again))
+    change.write(order.bench.site, [edit for plan in found.values() for edit in plan.edits], author, "publish")
+    return change.number if change.is_in_journal else None, found
+
+
+def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, Plan]]:
     for some in shelves.slices(ids):
-        yield from bench.stack_in(connection, some).sheets(wanted.language)
+        for sheet in order.bench.stack_in(connection, some).sheets(order.wanted.language):
+            yield sheet.record, _plan(sheet, order)
+
+
+def _plan(sheet: Sheet, order: Order) -> Plan:
+    held_back, ready, parts = Counter[str](), list[Row](), dict[str, list[Row]]()
+    for row in (row for row in sheet.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
+        if reason := _obstacle(sheet, row, order.until):
+            held_back[reason] += 1
+        elif row.segment and row.state == "spare":
+            parts.setdefault(field_key(row.key), []).append(row)
+        else:
+            ready.append(row)
+    edits = _edits(sheet, ready)
+    for whole, rows in parts.items():
+        if reason := _against_replacing(sheet, whole, rows, is_in_view=order.record is not None):
+            held_back[reason] += len(rows)
+        else:
+            edits += _replacing(sheet, whole, rows)
+            ready += rows
+    if {address.field for address in sheet.access.locked()} & {edit.address.field for edit in edits}:
+        return Plan(held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)}))
+    return Plan(edits, len(ready), sum(bool(row.draft and row.draft.engine) for row in ready), held_back)
 
 
 def _obstacle(sheet: Sheet, row: Row, until: float) -> str:
