@@ -2,7 +2,7 @@
 
 A real `serve` stands before an upstream with pages of 100. Each record has a title and three paragraphs of HTML, about
 400 characters. Half are translated into the first of two languages; one in a hundred is stale, and one has a draft.
-Each request is made 9 times. It prints the median of the wall time, and the gateway's CPU time for one.
+Each request is made 9 times. It prints the median of the wall time, and the CPU time of gateway and database for one.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import random
 import statistics
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from itertools import count
 from pathlib import Path
 
@@ -57,9 +57,15 @@ def fill_store(config, size):
             asyncio.run(store.write(lambda change, some=some: change.apply("default", some, "benchmark")))
 
 
-def cpu_seconds(pid):
-    numbers = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(numbers[11]) + int(numbers[12])) / os.sysconf("SC_CLK_TCK")
+def cpu_seconds(*pids):
+    """Of these processes and their children."""
+    ticks = 0
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            numbers = path.read_text().rpartition(")")[2].split()
+            if int(path.parent.name) in pids or int(numbers[1]) in pids:
+                ticks += sum(map(int, numbers[11:15]))
+    return ticks / os.sysconf("SC_CLK_TCK")
 
 
 def requests(client, size):
@@ -90,7 +96,9 @@ def requests(client, size):
     }
 
 
-def measure(size, store, folder, servers):
+def measure(size, postgres, folder, servers):
+    store = postgres.new_database() if postgres else f"sqlite:///{folder}/{size}.db"
+    database = [postgres._process.pid] if postgres else []
     calls = []
 
     def pages(request):
@@ -117,23 +125,23 @@ def measure(size, store, folder, servers):
             trust_env=False,
         ) as client,
     ):
-        began, used = time.monotonic(), cpu_seconds(gateway.pid)
+        began, used = time.monotonic(), cpu_seconds(gateway.pid, *database)
         while (state := client.get("progress").json()["things"])["reading"] or state["uncounted"]:
             assert time.monotonic() - began < 1800 and not state["failure"], state
             time.sleep(1)
         assert state["languages"]["de"]["records"]["stale"] == size // 100, state
-        wall, cpu = time.monotonic() - began, cpu_seconds(gateway.pid) - used
+        wall, cpu = time.monotonic() - began, cpu_seconds(gateway.pid, *database) - used
         print(
             f"\n{size:,} records: read and counted once in {wall:.0f} s ({cpu:.0f} s CPU), {len(calls)} upstream calls"
         )
         calls.clear()
         for name, request in requests(client, size).items():
-            times, used = [], cpu_seconds(gateway.pid)
+            times, used = [], cpu_seconds(gateway.pid, *database)
             for _ in range(ROUNDS):
                 began = time.perf_counter()
                 request()
                 times.append(time.perf_counter() - began)
-            cpu = (cpu_seconds(gateway.pid) - used) / ROUNDS
+            cpu = (cpu_seconds(gateway.pid, *database) - used) / ROUNDS
             print(f"{name:26} {statistics.median(times) * 1000:5.0f} ms  {cpu * 1000:5.0f} ms CPU", flush=True)
         print(f"upstream calls meanwhile: {len(calls)}")
 
@@ -141,7 +149,7 @@ def measure(size, store, folder, servers):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("sizes", nargs="*", type=int, default=[20_000, 200_000])
-    parser.add_argument("--postgres", action="store_true", help="The CPU time is then without the database's.")
+    parser.add_argument("--postgres", action="store_true")
     options = parser.parse_args()
     with ExitStack() as stack:
         folder, servers = Path(stack.enter_context(tempfile.TemporaryDirectory())), Servers()
@@ -149,4 +157,4 @@ if __name__ == "__main__":
         if postgres := Postgres() if options.postgres else None:
             stack.callback(postgres.remove)
         for size in options.sizes:
-            measure(size, postgres.new_database() if postgres else f"sqlite:///{folder}/{size}.db", folder, servers)
+            measure(size, postgres, folder, servers)

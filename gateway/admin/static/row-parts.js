@@ -72,7 +72,7 @@ function asPublished(row) {
 
 function conflictIn(row) {
   const { draft, published } = row.slot.conflict;
-  const theirs = draft && !draft.engine ? draft : published;
+  const theirs = draft && !draft.engine ? draft : (published ?? { text: "" });
   return h("div.conflict", {},
     h("p", {}, h("bdi", {}, theirs.author ?? "Someone"), ` has ${theirs === draft ? "saved a draft" : "published this"} meanwhile:`),
     h("blockquote", inLanguage(languageOf(row.target.locale)), marked(theirs.text, row.data)),

@@ -45,7 +45,7 @@ def value_of(form: Form, text: str) -> Any:
     try:
         return jsontext.decode(text.encode(errors="replace"), depth=_DEEPEST)
     except ValueError as error:
-        raise Problem(400, f"This field holds JSON, and the text is none yet: {error}.") from None
+        raise Problem(400, f"This field holds JSON, and this text is not valid yet: {error}.") from None
 
 
 def _is_line(text: str) -> bool:
