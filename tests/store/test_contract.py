@@ -13,6 +13,7 @@ from alembic.migration import MigrationContext
 from starlette.responses import Response
 
 from gateway.model.source import Lookup
+from gateway.server.loading import load
 from gateway.store import schema, texts
 from gateway.store.database import Database
 from gateway.store.edits import Address, Edit, StoreTooNew
@@ -179,31 +180,30 @@ def test_a_process_that_fell_behind_the_log_is_told_so(stage, store_url, monkeyp
     listener.close()
 
 
-def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monkeypatch):
-    writer, reader, asked = Store(store_url), Store(store_url), []
+def test_a_write_makes_readers_forget_only_its_own_resource(stage, monkeypatch):
+    writer, reader, asked = Store("sqlite:///store.db"), Store("sqlite:///store.db"), []
+    config = {"languages": ["en", "de"], "resources": {"r": {"fields": ["title"]}}}
+    resource = load(config).sites[0].resources["r"]
     monkeypatch.setattr(
-        texts, "_versions", lambda c, where, ids, real=texts._versions: asked.append(ids) or real(c, where, ids)
+        texts, "versions", lambda c, where, ids, real=texts.versions: asked.append(ids) or real(c, where, ids)
     )
 
-    def write(record, text):
-        stage.run(
-            writer.write(lambda change: change.apply("s", [Edit(Address("r", "de", record, "title"), text)], "ana"))
-        )
+    def write(name, record, text):
+        edits = [Edit(Address(name, "de", record, "title"), text)]
+        stage.run(writer.write(lambda change: change.apply("s", edits, "ana")))
 
     def read():
-        return stage.run(reader.texts("s", "r", Lookup({"1": {}, "2": {}}, ["de"], None)))["de"]
+        return stage.run(reader.texts_to_serve("s", resource, Lookup({"1": {}, "2": {}}, ["de"], None)))["de"]
 
-    write("1", "Stuhl")
+    write("r", "1", "Stuhl")
+    reader.open()
     assert read() == {"1": {"title": "Stuhl"}}
-    write("2", "Tisch")
+    write("other", "2", "Lampe")
     stage.run(writer.announce(["something else"]))
-    assert (read(), asked) == ({"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}, [["1", "2"], ["2"]])
-    monkeypatch.setattr("gateway.store.writing._CHANGES_KEPT", 1)
-    write("1", "Sessel")
-    write("2", "Pult")
-    assert read() == {"1": {"title": "Sessel"}, "2": {"title": "Pult"}}
-    writer.close()
-    reader.close()
+    assert (read(), len(asked)) == ({"1": {"title": "Stuhl"}}, 1)
+    write("r", "2", "Tisch")
+    assert read() == {"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}
+    writer.close(), reader.close()
 
 
 def test_the_journal_says_who_changed_how_many_texts(start, store_url, cli):
