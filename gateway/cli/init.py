@@ -86,10 +86,14 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
             lines.append("no field looks like text for people; list yours under `fields`")
         if finding.fields and not finding.has_paths:
             lines.append("no list of them was found, so only those inside other records are translated")
+        if finding.paging_doubt and not isinstance(records, str):
+            lines.append(finding.paging_doubt)
         for line in (*lines, *finding.remarks, *finding.doubts):
             remark(f"{finding.name}: {line}", one_line=True)
+    taken = {path for finding in explorer.findings for path in (finding.list_path, *finding.item_paths)}
     for path, reason in explorer.passed_over.items():
-        remark(f"Left out {path}, which {reason}.", one_line=True)
+        if path not in taken:
+            remark(f"Left out {path}, which {reason}.", one_line=True)
 
 
 def _registry() -> Registry:
@@ -120,7 +124,7 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
         await explorer.follow_relations()
         explorer.drop_those_without_text()
         for finding in explorer.findings:
-            await explorer.find_queries(finding)
+            await explorer.find_behaviour(finding)
         explorer.add_untranslated_lists()
     return explorer
 

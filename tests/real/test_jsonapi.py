@@ -23,6 +23,10 @@ def test_every_text_is_exported_once_and_nothing_else(site):
     assert (len(site.texts_of("articles")), site.texts_of("categories")) == (250, ["Building work", "Food"])
 
 
+def test_the_search_looks_in_titles_although_the_bodies_repeat_them(site):
+    assert "attributes.title" in site.config["resources"]["articles"].get("search", ["attributes.title"])
+
+
 def test_an_item_with_what_it_includes(site):
     body = site.get("/api/articles/1?include=category,author").json()
     assert names([body["data"], *body["included"]]) == ["Apple harvest", "Harbour office", "Food"]

@@ -1,6 +1,6 @@
 """Learns one resource's paths, shape and id from its list, or from one of its records."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -38,8 +38,8 @@ def shape_for(finding: Finding, shapes: Mapping[str, Shape]) -> Shape:
     return shapes[named] if isinstance(named, str) else shape_of(ShapeSettings.model_validate(named))
 
 
-def examine(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
-    """Returns a finding, whose only samples so far are the list's first page and a few items."""
+def examine(answer: Answer, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Answer]) -> Asking:
+    """Returns a finding, whose only samples so far are the list's first page. Adds the pages it tries to `pages`."""
     product = product_of(answer)
     answer = yield from _with_needed_params(answer, product)
     if table := envelopes.rows_without_names(answer.body):
@@ -54,7 +54,7 @@ def examine(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
         answer = listing
         if (place := _record_place(answer, product, shapes)) is not None:
             return (yield from _single(answer, place, product, shapes))
-    return (yield from _collection(answer, product, shapes))
+    return (yield from _collection(answer, product, shapes, params, pages))
 
 
 def _with_needed_params(answer: Answer, product: Product) -> Asking:
@@ -115,8 +115,10 @@ def _single(answer: Answer, place: str, product: Product, shapes: Mapping[str, S
     return finding
 
 
-def _collection(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -> Asking:
-    finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query)
+def _collection(
+    answer: Answer, product: Product, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Answer]
+) -> Asking:
+    finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params))
     name = (
         product.shape or envelopes.known_shape(_generic(shapes), answer.body) or (yield from _counting(answer, shapes))
     )
@@ -128,12 +130,12 @@ def _collection(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -
         raise Unusable("has no records to learn from; name a list that has some")
     if not (candidates := [usual] if product.shape else unique_fields(finding.listed, usual)):
         raise Unusable("has records that no field identifies")
-    finding.id_field = candidates[0]
+    finding.id_field, finding.page_size = candidates[0], len(finding.listed)
     mapping: Record = {"records": place} if place else {}
     if not name:
-        paging, remark = yield from find_paging(answer, place or "")
+        paging, finding.paging_doubt, small = yield from find_paging(answer, place or "", params)
+        pages += [answer] if small is answer else [answer, small]
         mapping |= {"paging": paging} if paging else {}
-        finding.remarks += filter(None, [remark])
     if item_place := (yield from _find_item(finding, answer, candidates)):
         mapping["item"] = item_place
     finding.shape = name or mapping or "plain"

@@ -11,7 +11,7 @@ from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.query import Query
 
 _TRUE_IDS = ("id", "_id", "uid", "uuid", "pk")
-_ID_NAMES = (*_TRUE_IDS, "sku", "code", "key", "slug", "rowid")
+ID_NAMES = (*_TRUE_IDS, "sku", "code", "key", "slug", "rowid")
 
 
 @dataclass(eq=False)
@@ -32,6 +32,15 @@ class Finding:
     embeds: dict[str, str] = field(default_factory=dict)
     side_loads: dict[str, str] = field(default_factory=dict)
     search: list[str] = field(default_factory=list)
+    filters: dict[str, str] = field(default_factory=dict)
+    params: tuple[str, ...] = ()
+    """The list's parameters, where the API declares them."""
+    page_size: int = 0
+    """How many records its list gives unasked."""
+    paging_doubt: str = ""
+    """Why its paging is not proved."""
+    fault: str = ""
+    """Why it cannot be read whole."""
     left_out: list[str] = field(default_factory=list)
     """The paths of strings that were not taken for prose."""
     doubts: list[str] = field(default_factory=list)
@@ -76,17 +85,18 @@ def unique_fields(records: Sequence[Record], preferred: str = "id") -> list[str]
     """The fields whose values could identify a record, the likeliest first."""
 
     def rank(name: str) -> int:
-        names = (preferred, *_ID_NAMES)
+        names = (preferred, *ID_NAMES)
         return names.index(name) if name in names else len(names) + (words_in(name)[-1:] != ["id"])
 
     found = []
     for name in records[0] if records else ():
         values = {scalar_text(record.get(name)) for record in records}
-        if len(values) == len(records) and all(value and " " not in value for value in values):
+        # A cursor names a position, which passes to another record.
+        if name != "cursor" and len(values) == len(records) and all(value and " " not in value for value in values):
             found.append(name)
     return sorted(found, key=rank)
 
 
-def id_member(objects: Sequence[Record]) -> str | None:
+def id_member(objects: Sequence[Record], names: Sequence[str] = _TRUE_IDS) -> str | None:
     """The member that all of these objects have as an id, if one is named so."""
-    return next((name for name in _TRUE_IDS if objects and all(scalar_text(x.get(name)) for x in objects)), None)
+    return next((name for name in names if objects and all(scalar_text(x.get(name)) for x in objects)), None)

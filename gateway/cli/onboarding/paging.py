@@ -1,7 +1,8 @@
 """Finds out how an unknown API pages a list, by asking it for pages whose content is known."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
@@ -14,23 +15,26 @@ from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.links import linked
 
 _NAMES = {
-    "total": r"\w*total(count|items|records|results|elements|entries|docs|hits)?|\w*(record|item|row|result)s?count"
+    "total": r"\w*total(count|items|records|results|elements|entries|docs|hits|rows|size)?"
+    r"|\w*(record|item|row|result)s?count"
     r"|(odata)?count|numfound|numresults",
     "pages": r"\w*(total|num)pages|pages|\w*pagecount|lastpage",
     "page": r"(current)?page(number|no|index)?",
     "offset": r"offset|skip|startindex|b?start",
     "size": r"(page|b)?size|perpage|(page)?limit|maxresults|top|take",
     "more": r"has(more|next)(page)?|more",
-    "next": r"(odata)?next(page)?(url|uri|link|cursor|token)?|cursor",
+    "next": r"(odata)?next(page)?(url|uri|link|cursor|token)?|(end)?cursor|continuation(token)?",
     "previous": r"prev(ious)?(page)?(url|uri|link)?",
 }
 _USUAL = {
     "size": "limit per_page page_size pageSize perPage size _limit _size _per_page $limit $top take count max_results "
+    "first rows maxResults "
     "b_size page[size] page[limit] pagination[pageSize]",
     "page": "page _page p pageNumber page[number] pagination[page]",
     "offset": "offset skip start $skip _start _offset from b_start page[offset]",
-    "cursor": "cursor after page_token pageToken _next",
+    "cursor": "cursor after page_token pageToken _next continuation continuationToken next_token token marker",
 }
+_BACKWARDS = re.compile(r"start|first|prev|before|self|current", re.IGNORECASE)
 _URL = re.compile(r"https?:|[/?]")
 
 
@@ -51,63 +55,108 @@ def is_about_paging(param: q.Param) -> bool:
     return kind_of(param.name) is not None or any(param.name in names.split() for names in _USUAL.values())
 
 
-def find_paging(first: Answer, place: str) -> Asking:
-    """Returns the keys of `paging`, or None, and a remark where they could not be proved."""
-    records = dig(first.body, place)
-    size, small = yield from _size_param(first, place)
-    keys: Record = _counts(small, place) | _counts(first, place) | ({"size": size} if size else {})
-    stated = _signs(first, place).get("size")
-    if stated and type(stated.value) is int and stated.value > 0:
+def find_paging(first: Answer, place: str, declared: Sequence[str]) -> Asking:
+    """Returns the keys of `paging` that ask for a page, a doubt where they are not proved, and a page of one record."""
+    records, signs = records_at(first, place), _signs(first, place)
+    # An envelope often repeats the parameters that it was asked with.
+    echoed = (name for _, name, value in members(without(first.body, place)) if type(value) is int)
+    others = tuple(dict.fromkeys((*declared, *echoed)))
+    size, small = yield from _size_param(first, place, others)
+    keys: Record = ({"more": signs["more"].place} if "more" in signs else {}) | ({"size": size} if size else {})
+    if (stated := signs.get("size")) and type(stated.value) is int and stated.value > 0:
         keys["defaultSize"] = stated.value
-    for way, path, query in _ways(small, place):
-        following = _records((yield path, query), place)
+    for way, path, query in _ways(small, place, [name for name in others if name != size]):
+        following = records_at((yield path, query), place)
         # An API may take an unknown parameter for a filter, so an empty answer proves nothing.
-        if following and (following[0] == records[1] if size else not any(x in records for x in following)):
-            return way | keys, ""
-    signs, count = _signs(first, place), len(records)
+        is_next = following and (following[0] == records[1] if size else not any(x in records for x in following))
+        if is_next and (yield from _holds_for_two(way, first, place, size)):
+            return way | keys, "", small
+    count = len(records)
     if (sign := signs.get("page") or signs.get("offset")) and sign.name.isidentifier():
         guess = _by_position(kind_of(sign.name) or "page", sign.name, signs)
-        return guess | keys, f"its {count} records fit on one page, so paging by {sign.name} is a guess"
+        return guess | keys, f"no second page came, so paging by {sign.name} is a guess", small
     if keys or signs:
-        advice = "no way to ask for a next page was found; add it under `paging` before the list grows"
-        return keys or None, advice
-    return None, f"its {count} records came at once. If the API pages longer lists, add `paging` to the shape"
+        doubt = "no way to ask for a next page was found, so its end is not proved; add `paging` to the shape"
+        return keys, doubt, small
+    return {}, f"its {count} records came at once. If the API pages longer lists, add `paging` to the shape", small
 
 
-def _size_param(first: Answer, place: str) -> Asking:
+def sign_of_more(page: Answer, place: str, length: int) -> str:
+    """What says that records follow this page, which is the last of `length` records that could be had."""
+    signs = _signs(page, place)
+    if "more" in signs:
+        return signs["more"].place if signs["more"].value else ""
+    if (sign := signs.get("next")) and sign.value:
+        return sign.place
+    if (sign := signs.get("pages")) and int(sign.value) > 1 and length == len(records_at(page, place)):
+        return sign.place
+    return "its link to a next page" if _next_link(page, place) else ""
+
+
+def _size_param(first: Answer, place: str, others: Sequence[str]) -> Asking:
     """Returns the parameter, and the answer with one record. Without one, None and the first answer."""
-    records, signs = _records(first, place), _signs(first, place)
+    records, signs = records_at(first, place), _signs(first, place)
     in_link = [
         param.name for param in q.parse(urlsplit(_next_link(first, place)).query) if kind_of(param.name) == "size"
     ]
-    names = dict.fromkeys((*in_link, *(sign.name for sign in [signs.get("size")] if sign), *_USUAL["size"].split()))
-    for name in names if len(records) > 1 else ():
+    named = (*in_link, *(sign.name for sign in [signs.get("size")] if sign), *_USUAL["size"].split())
+    for name in dict.fromkeys((*named, *others)) if len(records) > 1 else ():
         answer = yield first.path, q.replaced(first.query, name, 1)
-        if _records(answer, place) == records[:1]:
+        if records_at(answer, place) != records[:1]:
+            continue
+        # A filter such as id=1 gives the first record too.
+        if name in named or records_at((yield first.path, q.replaced(first.query, name, 2)), place) == records[:2]:
             return name, answer
     return None, first
 
 
-def _ways(page: Answer, place: str) -> Iterator[tuple[Record, str, q.Query]]:
+def _holds_for_two(way: Record, first: Answer, place: str, size: str | None) -> Asking:
+    """In pages of one record, an offset looks like a page number, and a page's first cursor like its last."""
+    records = records_at(first, place)
+    is_from_a_link = way["type"] != "cursor" and way.keys() & {"next", "nextHeader", "linkHeader"}
+    if not size or len(records) < 3 or is_from_a_link:
+        return True
+    query = q.replaced(first.query, size, 2)
+    if way["type"] == "cursor":
+        position = scalar_text(dig((yield first.path, query).body, way["next"])) or ""
+    else:
+        position = str(way.get("first", 1) + 1 if way["type"] == "page" else 2)
+    return records_at((yield first.path, q.replaced(query, way["param"], position)), place)[:1] == records[2:3]
+
+
+def _ways(page: Answer, place: str, others: Sequence[str]) -> Iterator[tuple[Record, str, q.Query]]:
     """Keys for `paging`, the likeliest first, each with the request that would give the next page."""
-    signs, count = _signs(page, place), len(_records(page, place))
+    signs, count = _signs(page, place), len(records_at(page, place))
+    envelope = [_Sign(*member) for member in members(without(page.body, place))]
+
+    def by_cursor(sign: _Sign) -> Iterator[tuple[Record, str, q.Query]]:
+        for name in dict.fromkeys((*_USUAL["cursor"].split(), sign.name, *others)):
+            way = {"type": "cursor", "param": name, "next": sign.place}
+            yield way, page.path, q.replaced(page.query, name, sign.value)
+
+    def by_position(kind: str, name: str, signs: dict[str, _Sign]) -> Iterator[tuple[Record, str, q.Query]]:
+        way: Record = _by_position(kind, name, signs)
+        if kind == "page" and "page" not in signs:
+            yield way | {"first": 0}, page.path, q.replaced(page.query, name, 1)
+        yield way, page.path, q.replaced(page.query, name, way.get("first", 1) + 1 if kind == "page" else count)
+
     if link := _next_link(page, place):
         target = urlsplit(urljoin(page.path, link))
         query = q.parse(q.encoded(target.query))
         yield _by_link(page, query, count, signs), target.path, q.overridden(page.query, query)
     elif (cursor := signs.get("next")) and type(cursor.value) is str and cursor.value:
-        for name in dict.fromkeys((*_USUAL["cursor"].split(), cursor.name)):
-            yield (
-                {"type": "cursor", "param": name, "next": cursor.place},
-                page.path,
-                q.replaced(page.query, name, cursor.value),
-            )
+        yield from by_cursor(cursor)
     for kind in sorted(("page", "offset"), key=lambda kind: kind not in signs):
         for name in dict.fromkeys((*(sign.name for sign in [signs.get(kind)] if sign), *_USUAL[kind].split())):
-            way: Record = _by_position(kind, name, signs)
-            if kind == "page" and "page" not in signs:
-                yield way | {"first": 0}, page.path, q.replaced(page.query, name, 1)
-            yield way, page.path, q.replaced(page.query, name, way.get("first", 1) + 1 if kind == "page" else count)
+            yield from by_position(kind, name, signs)
+    for name, kind in ((name, kind) for name in others for kind in ("page", "offset")):
+        echo = next((sign for sign in envelope if sign.name == name), None)
+        yield from by_position(kind, name, signs | ({kind: echo} if echo else {}))
+    strings = (
+        x for x in envelope if type(x.value) is str and x.value and " " not in x.value and x != signs.get("next")
+    )
+    for sign in islice((x for x in strings if not _is_link(x.value) and not _BACKWARDS.search(x.name)), 4):
+        yield from by_cursor(sign)
 
 
 def _by_position(kind: str, name: str, signs: dict[str, _Sign]) -> Record:
@@ -133,15 +182,6 @@ def _by_link(page: Answer, query: q.Query, count: int, signs: dict[str, _Sign]) 
         previous = signs.get("previous")
         return way | {"next": sign.place} | ({"previous": previous.place} if previous else {})
     return way | ({"nextHeader": name} if (name := _next_header(page)) else {"linkHeader": True})
-
-
-def _counts(answer: Answer, place: str) -> Record:
-    signs = _signs(answer, place)
-    keys: Record = {kind: signs[kind].place for kind in ("total", "pages", "more") if kind in signs}
-    for name, value in answer.headers:
-        if (kind := kind_of(name)) in ("total", "pages") and kind not in keys and h.whole_number(value) is not None:
-            keys[f"{kind}Header"] = name
-    return keys
 
 
 def _signs(answer: Answer, place: str) -> dict[str, _Sign]:
@@ -172,6 +212,6 @@ def _is_link(value: Any) -> bool:
     return type(value) is str and _URL.match(value) is not None
 
 
-def _records(answer: Answer, place: str) -> list[Any]:
+def records_at(answer: Answer, place: str) -> list[Any]:
     records = dig(answer.body, place) if answer.is_usable else None
     return records if type(records) is list else []

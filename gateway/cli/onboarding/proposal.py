@@ -73,6 +73,7 @@ def _resource(finding: Finding, registry: Registry) -> list[str]:
         "toolQuery": "&".join(query),
         "readItems": finding.reads_items,
         "search": finding.search,
+        "filters": finding.filters,
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value]
     notable = [path for path in finding.left_out if not _PLAINLY_NO_TEXT.search(path)]
@@ -87,7 +88,7 @@ def _resource(finding: Finding, registry: Registry) -> list[str]:
 def _flow(value: Any) -> str:
     """On one line, and quoted unless every YAML reader would take it for the same text."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_flow(key)}: {_flow(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_flow, value)) + "]"
     plain = isinstance(value, str) and re.fullmatch(r"[A-Za-z_/]([\w./:-]*[\w/])?", value, re.ASCII)

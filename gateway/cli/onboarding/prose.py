@@ -39,7 +39,10 @@ _NOT_TEXT = re.compile(
 _TAGS = "p|a|b|i|u|em|strong|br|h[1-6]|ul|ol|li|div|span|img|table|blockquote|figure|code|pre|sub|sup"
 _HTML = re.compile(rf"</({_TAGS})>|<(br|img|hr)\b[^<>]*>|^\s*<p\b|&(amp|nbsp|quot|lt|gt|#\d+|#x[\da-f]+);", re.I)
 _MARKDOWN = re.compile(r"\*\*\w[^*\n]*\*\*|\[[^\[\]\n]+\]\([^()\s]+\)|^#{1,6} \w|^```|^[-*] .+\n[-*] ", re.MULTILINE)
-_LONGEST_LOOK = 5000
+_BLOCK = re.compile(r"\s*<(p|div|h[1-6]|ul|ol|table|blockquote|figure|pre)\b", re.I)
+_UNESCAPED = re.compile(r"&(?!#?\w+;)|<(?![/!a-zA-Z])")
+_WORDS = re.compile(r"[^\W\d_]+([ ,'-]+[^\W\d_]+)*[.!?]?")
+_LONGEST_LOOK, _LONGEST_LINE = 5000, 200
 
 
 class Verdict(Enum):
@@ -53,16 +56,24 @@ def words_in(name: str) -> list[str]:
 
 
 def looks_like_prose(value: str) -> bool:
-    """Scripts without spaces count too."""
-    return (" " in value.strip() or not value.isascii()) and not _NOT_TEXT.fullmatch(value.strip()[:_LONGEST_LOOK])
+    """One word counts in a script without capitals, since most of those have no spaces."""
+    text = value.strip()[:_LONGEST_LOOK]
+    is_caseless = not text.isascii() and any(x.isalpha() and x.lower() == x.upper() for x in text)
+    return (" " in text or is_caseless) and not _NOT_TEXT.fullmatch(text)
+
+
+def _are_words(value: str) -> bool:
+    return _WORDS.fullmatch(value[:_LONGEST_LINE]) is not None and (value.istitle() or looks_like_prose(value))
 
 
 def judge(name: str, strings: Sequence[str]) -> Verdict:
     words, values = words_in(name), [value.strip() for value in strings if value.strip()]
     is_a_name = words[-1:] == ["name"] and not _OF_A_NAME.isdisjoint(words)
     is_an_index = "search" in words and words[-1] in ("text", "words", "vector", "index")
-    if is_a_name or is_an_index or not _NEVER.isdisjoint(words[-1:]):
+    if is_a_name or is_an_index:
         return Verdict.OTHER
+    if not _NEVER.isdisjoint(words[-1:]):
+        return Verdict.MAYBE if any(map(_are_words, values)) else Verdict.OTHER
     if 2 * sum(_NOT_TEXT.fullmatch(value[:_LONGEST_LOOK]) is not None for value in values) > len(values):
         return Verdict.OTHER
     if not _TEXT_WORDS.isdisjoint(words):
@@ -75,14 +86,34 @@ def judge(name: str, strings: Sequence[str]) -> Verdict:
     is_a_setting = len(values) >= 3 * len(set(values)) and all(len(x) < 25 and x.islower() for x in values)
     if not is_a_setting and 2 * sum(map(looks_like_prose, values)) >= len(values):
         return Verdict.TEXT
-    has_words = any((value.istitle() and value.isalpha()) or looks_like_prose(value) for value in values)
-    return Verdict.MAYBE if has_words and not is_a_setting else Verdict.OTHER
+    return Verdict.MAYBE if any(_are_words(x) or looks_like_prose(x) for x in values) else Verdict.OTHER
 
 
 def format_of_strings(strings: Sequence[str]) -> str:
-    if any(_MARKDOWN.search(value) and not value.lstrip().startswith("<") for value in strings):
+    """What most values with markup show. Lines such as titles have a format only if more than a stray one shows it."""
+    filled = [value for value in strings if value.strip()]
+    shown = list(map(_format_shown, filled))
+    best = max(("markdown", "html"), key=shown.count)
+    count = shown.count(best)
+    if count and any("\n" in value.strip() or len(value) > _LONGEST_LINE or _BLOCK.match(value) for value in filled):
+        return best
+    is_escaped = best == "html" and count >= 3 and not any(map(_UNESCAPED.search, filled))
+    return best if is_escaped or 2 * count > len(filled) else "text"
+
+
+def is_mixed(strings: Sequence[str], text_format: str) -> bool:
+    """Whether a value has other markup, most have none, or one has lines that HTML would run together."""
+    filled = [value for value in strings if value.strip()]
+    others = [value for value in filled if _format_shown(value) != text_format]
+    return 2 * len(others) > len(filled) or any(
+        _format_shown(value) != "text" or (text_format == "html" and "\n" in value.strip()) for value in others
+    )
+
+
+def _format_shown(value: str) -> str:
+    if _MARKDOWN.search(value) and not value.lstrip().startswith("<"):
         return "markdown"
-    return "html" if any(map(_HTML.search, strings)) else "text"
+    return "html" if _HTML.search(value) else "text"
 
 
 def format_of_trees(values: Sequence[Any]) -> str | None:

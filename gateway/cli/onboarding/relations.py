@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gateway.cli.onboarding.finding import Finding, id_member
+from gateway.cli.onboarding.finding import ID_NAMES, Finding, id_member
 from gateway.cli.onboarding.products import Product
 from gateway.cli.onboarding.structure import structure_of
 from gateway.wire.jsontext import Record
@@ -31,6 +31,10 @@ def learn(finding: Finding, findings: Sequence[Finding], product: Product) -> li
         for what, paths in (("left out, but may be text", found.doubtful), ("left out, as always null", found.empty))
         if paths
     ]
+    finding.doubts += [
+        f"{path} is taken for {text_format}, though not all its values look so; check its format"
+        for path, text_format in found.mixed.items()
+    ]
     product.adjust(finding, findings)
     return inside.strangers + beside.strangers
 
@@ -55,9 +59,11 @@ class _Relations:
     def relate(self, name: str, objects: Sequence[Record]) -> str | None:
         product = self._product
         id_field = product.id_field if product.knows_records else id_member(objects)
-        if id_field is None or (product.knows_records and not all(map(product.is_record, objects))):
+        if product.knows_records and not all(map(product.is_record, objects)):
             return None
         kind = product.kind_of(objects[0]) or name
+        if id_field is None:
+            return self._by_content(kind, objects)
         verdicts = {finding: are_of(finding, objects) for finding in self._findings}
         named = (finding for finding in self._findings if kind in finding.kinds and verdicts[finding] is not False)
         if target := next(named, None) or next((finding for finding in self._findings if verdicts[finding]), None):
@@ -66,6 +72,15 @@ class _Relations:
             return target.name
         are_records = product.knows_records or self._is_beside or _are_shared(objects, id_field)
         self.strangers.append(Stranger(kind, id_field, objects, are_records))
+        return None
+
+    def _by_content(self, kind: str, objects: Sequence[Record]) -> str | None:
+        """A `code` or a `key` may belong to a part, so only a list that has the same objects makes them records."""
+        for finding in self._findings:
+            if finding.has_paths and all(map(finding.id_of, objects)) and are_of(finding, objects):
+                return finding.name
+        if id_field := id_member(objects, ID_NAMES):
+            self.strangers.append(Stranger(kind, id_field, objects, are_records=False))
         return None
 
 

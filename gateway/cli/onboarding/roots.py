@@ -1,15 +1,17 @@
 """Finds the lists below an API's root."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 from gateway.cli.onboarding.products import PRODUCTS
 from gateway.cli.onboarding.products.product import Answer, Asking
 from gateway.model.field_path import dig
+from gateway.model.selection import objects_in
 
 _LINK = re.compile(r"(https?://|/)[^\s{}]*")
+_ITEM = re.compile(r"([^{]*)/\{[^/]*\}/?")
 _ABOUT_ITSELF = ("self", "@id", "@context", "@type", "help", "docs", "profile", "curies")
 
 
@@ -19,7 +21,7 @@ def lists_below(root: Answer, host: str) -> Asking:
         if product.recognizes(root) and (found := (yield from product.lists_below(root))):
             return found
     if root.is_usable:
-        return list(dict.fromkeys(_described(root) or _linked(root, host))) or None
+        return list(dict.fromkeys(_described(operations_in(root)) or _linked(root, host))) or None
     for product in PRODUCTS if root.status in (200, 404) or 300 <= root.status < 400 else ():
         paths = [f"{root.path.rstrip('/')}/{name}" for name in product.usual_lists]
         if paths and product.recognizes(answer := (yield paths[0], root.query)) and answer.is_usable:
@@ -27,16 +29,37 @@ def lists_below(root: Answer, host: str) -> Asking:
     return None
 
 
-def _described(root: Answer) -> list[str]:
-    """In an OpenAPI document, the paths that have records below them."""
+def operations_in(root: Answer) -> dict[str, tuple[str, ...]]:
+    """In an OpenAPI document, each path that can be read, with the names in its query."""
     paths = dig(root.body, "paths") if dig(root.body, "openapi") or dig(root.body, "swagger") else None
     if type(paths) is not dict:
-        return []
+        return {}
     server = next(iter(dig(root.body, "servers") or ()), None)
     base = urlsplit(str(dig(server, "url") or dig(root.body, "basePath") or "")).path.rstrip("/")
-    readable = [path for path, operations in paths.items() if dig(operations, "get") is not None]
-    parents = {match[1] for path in readable if (match := re.fullmatch(r"([^{]*)/\{[^/]*\}/?", path))}
-    return [base + path for path in readable if path.rstrip("/") in parents]
+
+    def names(item: Any) -> tuple[str, ...]:
+        params = objects_in([dig(item, "parameters"), dig(item, "get.parameters")])
+        resolved = (dig(root.body, str(x["$ref"])[2:].replace("/", ".")) if "$ref" in x else x for x in params)
+        return tuple(str(x.get("name")) for x in objects_in(resolved) if x.get("in") == "query")
+
+    return {base + path: names(item) for path, item in paths.items() if dig(item, "get") is not None}
+
+
+def not_tried(readable: Collection[str]) -> dict[str, str]:
+    """Why each of those that are neither a list nor its item is not asked. A GET of some paths does work."""
+    lists, reasons = set(_described(readable)), {}
+    for path in readable:
+        if "{" not in path and path not in lists:
+            reasons[path] = "has no item path below it; name it too if it holds text"
+        elif "{" in path and not ((item := _ITEM.fullmatch(path)) and {item[1], f"{item[1]}/"} & lists):
+            reasons[path] = "needs an id; add it by hand if it holds text"
+    return reasons
+
+
+def _described(readable: Collection[str]) -> list[str]:
+    """The paths that have records below them."""
+    parents = {match[1] for path in readable if (match := _ITEM.fullmatch(path))}
+    return [path for path in readable if path.rstrip("/") in parents]
 
 
 def _linked(root: Answer, host: str) -> list[str]:

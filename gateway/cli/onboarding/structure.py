@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway.cli.onboarding.finding import id_member
 from gateway.cli.onboarding.products import Product
-from gateway.cli.onboarding.prose import Verdict, format_of_strings, format_of_trees, judge
+from gateway.cli.onboarding.prose import Verdict, format_of_strings, format_of_trees, is_mixed, judge
 from gateway.model.field_path import ANYWHERE, dig
 from gateway.wire.jsontext import Record
 
@@ -33,6 +33,8 @@ class Structure:
     """Those of `left_out` that may be text all the same."""
     empty: list[str] = field(default_factory=list)
     """Members that are named like text, and null in all samples."""
+    mixed: dict[str, str] = field(default_factory=dict)
+    """Those of `fields` whose values disagree about the format."""
     containers: list[str] = field(default_factory=list)
 
 
@@ -55,7 +57,9 @@ def structure_of(records: Sequence[Record], id_field: str, product: Product, rel
         return {general[x] if len(meanings[general[x]]) == 1 or ANYWHERE in x else x: v for x, v in paths.items()}
 
     left_out, doubtful = (list(dict.fromkeys(general[x] for x in paths)) for paths in (found.left_out, found.doubtful))
-    return Structure(spelled(found.fields), spelled(found.embeds), left_out, doubtful, found.empty)
+    return Structure(
+        spelled(found.fields), spelled(found.embeds), left_out, doubtful, found.empty, spelled(found.mixed)
+    )
 
 
 def _root(path: str) -> str:
@@ -120,6 +124,8 @@ class _Walk:
                 f"{ANYWHERE}[{self._product.type_path}={kind}].{path}": text_format for kind in marked
             }
             text_format = "text"
+        elif not self._product.format_at(path) and is_mixed(strings, text_format):
+            self.found.mixed[path] = text_format
         self.found.fields[path] = text_format
 
     def _types_with(self, path: str, text_format: str) -> list[str]:

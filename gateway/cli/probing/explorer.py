@@ -1,22 +1,21 @@
 """Goes from the URLs that a user names to all the resources that they lead to."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from functools import partial
 
+from gateway.cli.onboarding.behaviour import find_behaviour
 from gateway.cli.onboarding.envelopes import without
 from gateway.cli.onboarding.examination import Unusable, examine, product_of, read_item, shape_for
 from gateway.cli.onboarding.finding import Finding, resource_name
 from gateway.cli.onboarding.products.product import Answer, Product
-from gateway.cli.onboarding.queries import USUAL_SEARCHES, find_search, find_sort
 from gateway.cli.onboarding.relations import Stranger, are_of, learn
-from gateway.cli.onboarding.roots import lists_below
+from gateway.cli.onboarding.roots import lists_below, not_tried, operations_in
+from gateway.cli.onboarding.totals import Walked
 from gateway.cli.probing.api import Api
 from gateway.lists.pages import Page
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.model.shape import Shape
-from gateway.shapes.grammar import Grammar
 from gateway.tasks.batches import each
 from gateway.upstream.walk import RefusedPage, TooManyPages, larger, walk
 from gateway.wire import query as q
@@ -26,6 +25,8 @@ from gateway.wire.jsontext import Record
 
 _SAMPLES, _ITEMS, _AT_ONCE = 1000, 100, 4
 _MOST_RESOURCES = 200
+_AT_THE_END = (200, 400, 404, 416, 422)
+"""How an API answers when it is asked for a page that it does not have."""
 
 
 class Explorer:
@@ -38,12 +39,17 @@ class Explorer:
         self._tried: set[str] = set()
         self._from_roots: set[str] = set()
         self._credentials: q.Query = ()
+        self._params: dict[str, tuple[str, ...]] = {}
+        """Those that an OpenAPI document declares for each path."""
+        self._walked: dict[Finding, Walked] = {}
 
     async def start_at(self, path: str, query: q.Query) -> None:
         answer = await self._api.get(path, query)
         below = await self._api.run(lists_below(answer, self._api.host))
         if below is None and not answer.is_usable:
             raise InputError(self._api.complaint(answer))
+        self._params |= operations_in(answer)
+        self.passed_over |= not_tried(operations_in(answer))
         self._credentials = query if below else tuple(param for param in query if is_secret(param.name))
         try:
             if below is None:
@@ -83,22 +89,10 @@ class Explorer:
             if path not in self._tried:
                 self._add(Finding(resource_name(path), path, shape=self.product.shape, is_only_marked=True))
 
-    async def find_queries(self, finding: Finding) -> None:
-        """How its list is searched and sorted, where the shape leaves that open."""
-        shape, is_mapped = shape_for(finding, self._shapes), finding.shape == "plain" or type(finding.shape) is dict
-        if not (finding.listed and finding.fields and finding.list_path):
-            return
-
-        def records_in(answer: Answer) -> list[Record]:
-            return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
-
-        own = shape.syntax.search if isinstance(shape.syntax, Grammar) else self.product.searches
-        names = USUAL_SEARCHES if is_mapped else own
-        search = await self._api.run(find_search(finding, finding.tool_query, names, records_in))
-        if is_mapped:
-            keys = await self._api.run(find_sort(finding, finding.tool_query, records_in))
-            keys |= {"search": search} if search else {}
-            finding.shape = {**finding.shape, **keys} if type(finding.shape) is dict else keys or "plain"
+    async def find_behaviour(self, finding: Finding) -> None:
+        if finding.listed and finding.list_path:
+            shape = shape_for(finding, self._shapes)
+            await self._api.run(find_behaviour(finding, shape, self.product, self._walked[finding]))
 
     async def _settle(self, strangers: Iterable[Stranger], holder: Finding) -> bool:
         """Makes a resource for the first of them that is one, and tells whether there was one."""
@@ -145,11 +139,12 @@ class Explorer:
     async def _examined(self, answer: Answer) -> Finding:
         if (product := product_of(answer)).shape:
             self.product = product
-        finding: Finding = await self._api.run(examine(answer, self._shapes))
+        pages: list[Answer] = []
+        finding: Finding = await self._api.run(examine(answer, self._shapes, self._params.get(answer.path, ()), pages))
         shape = shape_for(finding, self._shapes)
         finding.kinds = {kind for x in finding.listed[:1] or finding.samples.values() if (kind := product.kind_of(x))}
         if finding.list_path:
-            await self._sample_list(finding, shape, product)
+            await self._sample_list(finding, shape, product, pages)
         if finding.reads_items:
             step = -(-len(finding.listed) // _ITEMS)
             read = partial(read_item, finding, shape)
@@ -157,22 +152,29 @@ class Explorer:
             finding.samples |= {finding.id_of(item) or "": item for item in items if item}
         return finding
 
-    async def _sample_list(self, finding: Finding, shape: Shape, product: Product) -> None:
+    async def _sample_list(self, finding: Finding, shape: Shape, product: Product, pages: list[Answer]) -> None:
         """A list that breaks off here gives fewer samples. The proof reads it again, and says why."""
 
         async def get(path: str, query: q.Query) -> Page:
             answer = await self._api.get(path, q.overridden(whole, query))
+            pages.append(answer)
             if type(records := answer.is_usable and shape.content(answer.body, is_list=True)) is not list:
                 raise RefusedPage(502, self._api.complaint(answer))
             return Page(shape, path, query, answer.headers, answer.body, records)
 
         path, listed = finding.list_path or "", list[Record]()
         whole: q.Query = await self._api.run(product.whole_query(finding, path, finding.tool_query))
-        with suppress(Outage, TooManyPages):
+        is_whole = False
+        try:
             async for page in walk(await larger(await get(path, ()), get), get, base_path="", most_pages=10**6):
                 listed += objects_in(page.records)
                 finding.envelopes.append(without(page.body, next((x for x in shape.records if dig(page.body, x)), "")))
                 if len(listed) >= _SAMPLES:
                     break
+            else:
+                is_whole = True
+        except (Outage, TooManyPages):
+            is_whole = pages[-1].status in _AT_THE_END
         finding.listed = listed or finding.listed
         finding.add_samples(finding.listed)
+        self._walked[finding] = Walked(pages, len(finding.samples), is_whole)
