@@ -9,11 +9,11 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from gateway.model.parsed import field_key
-from gateway.store import browsing, reading, shelves
+from gateway.store import browsing, shelves
 from gateway.store.browsing import Filter
 from gateway.store.edits import DRAFT, PUBLISHED, Edit
 from gateway.store.progress import Has
-from gateway.store.schema import counter
+from gateway.store.schema import counter, versions
 from gateway.store.segments import publishing
 from gateway.store.writing import Change
 from gateway.translating.editor.bench import Bench
@@ -61,12 +61,21 @@ async def publish(order: Order, author: str) -> tuple[int | None, dict[str, Plan
 def _carry_out(
     order: Order, author: str, seen: int, planned: dict[str, Plan], change: Change
 ) -> tuple[int | None, dict[str, Plan]]:
-    changed = reading.records_changed(change.connection, seen, change.number - 1)
-    again = set(planned) if changed is None else planned.keys() & {record for _, _, record in changed}
+    again = planned.keys() - _untouched(change.connection, order.wanted, list(planned), seen)
     found = {record: plan for record, plan in planned.items() if record not in again}
     found |= _plans(change.connection, order, list(again))
     change.write(order.bench.site, [edit for plan in found.values() for edit in plan.edits], author, "publish")
     return change.number if change.is_in_journal else None, found
+
+
+def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], since: int) -> set[str]:
+    """The records that still have drafts, and no text that a later change has written."""
+    shelf, own = wanted.shelf, versions.c
+    query = sa.select(own.record, own.mode, own.change).where(
+        own.site == shelf.site, own.resource == shelf.resource, own.language == wanted.language
+    )
+    rows = [row for some in shelves.slices(ids) for row in connection.execute(query.where(own.record.in_(some)))]
+    return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > since}
 
 
 def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, Plan]]:
