@@ -12,6 +12,7 @@ from gateway.store.shelves import Shelf
 
 _P, _C = progress.c, catalog.c
 _MOST_CANDIDATES = 1000
+_FEW = 500
 
 
 class Filter(NamedTuple):
@@ -35,8 +36,9 @@ def matching(
     """Ids in the upstream's order, or against it, from the record `beyond` on, which need not match any more."""
     start = _position(connection, wanted.shelf, beyond) if beyond is not None else None
     found: set[tuple[int, str]] = set()
+    among = _if_few(connection, wanted) if wanted.words else sa.true()
     for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
-        query = _having(wanted, code, _contains(wanted.words) if wanted.words else sa.true())
+        query = _having(wanted, code, _contains(wanted.words) if wanted.words else sa.true()).where(among)
         if wanted.words and code != ORIGINALS:
             # The index alone can tell that the others have no words.
             query = query.where(_P.kinds != int(Has.MISSING))
@@ -91,6 +93,13 @@ def _having(wanted: Filter, code: str, condition: sa.ColumnElement[bool]) -> sa.
         wanted.shelf.rows_in(own), own.c.language == wanted.language, own.c.record == _P.record
     )
     return query.where(condition, kinds.scalar_subquery().bitwise_and(int(wanted.kinds)) != 0)
+
+
+def _if_few(connection: sa.Connection, wanted: Filter) -> sa.ColumnElement[bool]:
+    """Under a filter that few records pass, a search reads the words of those alone."""
+    query = _having(wanted, wanted.language, sa.true()).limit(_FEW + 1)
+    ids = [row.record for row in connection.execute(query)]
+    return _P.record.in_(ids) if len(ids) <= _FEW else sa.true()
 
 
 def _contains(words: str) -> sa.ColumnElement[bool]:

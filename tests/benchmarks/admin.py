@@ -90,6 +90,7 @@ def requests(client, size):
         "search, one hit": get("records", search=f"thing {size - 1} "),
         "search, no hit": get("records", search="nowhere to be found"),
         "common word among drafts": get("records", search=WORDS[0], show="draft"),
+        "common word among stale": get("records", search=WORDS[0], show="stale"),
         "one record": get("record", id=size),
         "suggestions": get("suggestions", id=1, key=get("record", id=1)().json()["rows"][1]["key"]),
         "save, then the list": save_and_list,
