@@ -12,6 +12,7 @@ from gateway.model.site import Resource
 from gateway.overlay.assembly import prepared
 from gateway.store import schema, texts
 from gateway.store.edits import PUBLISHED, entry_of, is_storable
+from gateway.store.texts import Versions, Where
 from gateway.wire import jsontext
 from gateway.wire.jsontext import Record
 
@@ -27,28 +28,40 @@ class Made(NamedTuple):
     texts: str
 
 
-def can_be_prepared(resource: Resource) -> bool:
-    """With a second source, the store alone does not decide what is served."""
-    return bool(resource.fields.formatted) and resource.is_writable and len(resource.sources) == 1
-
-
 @lru_cache(maxsize=256)
 def made_with(resource: Resource) -> str:
+    """A digest of the settings that a result depends on. Empty where nothing is prepared."""
+    # With a second source, the store alone does not decide what is served.
+    if not (resource.fields.formatted and resource.is_writable and len(resource.sources) == 1):
+        return ""
     paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
     embeds = [path.text for path, _ in resource.embeds]
-    return sha256(
-        repr((paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks)).encode()
-    ).hexdigest()[:16]
+    settings = paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks
+    return sha256(repr(settings).encode()).hexdigest()[:16]
+
+
+def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, Record]) -> Versions:
+    """What is prepared for the very values that these records have."""
+    found, slots = {}, resource.fields.slots
+    for record_id, record in records.items():
+        if own := known.get(record_id):
+            for key, holder, at in slots(record):
+                if key not in own or own[key].original != holder[at]:
+                    break
+            else:
+                found[record_id] = own
+    return found
 
 
 def make(
     connection: sa.Connection, site: str, resource: Resource, code: str, records: Mapping[str, Record]
 ) -> list[Made]:
     """For those of a few hundred records that have a version, and nothing that fits them. It only reads."""
-    fitting = texts.fitting(connection, (site, resource.name, code, made_with(resource)), records, resource.fields)
-    ids, found = [key for key in records if key not in fitting and is_storable(key)], []
-    for row in connection.execute(_versions(site, resource, code, ids, _V.texts)).all() if ids else ():
-        stored = {key: entry_of(known) for key, known in jsontext.decode(row.texts.encode()).items()}
+    known, _ = texts.prepared(connection, Where(site, resource.name, code, made_with(resource)), list(records))
+    done, found = fitting(known, resource, records), []
+    ids = [key for key in records if key not in done and is_storable(key)]
+    for row in connection.execute(_versions(site, resource, code, ids, _V.texts)).all():
+        stored = {key: entry_of(entry) for key, entry in jsontext.decode(row.texts.encode()).items()}
         if (data := _spelled(prepared(resource, resource.fields.values(records[row.record]), stored))) is not None:
             found.append(Made(row.record, row.change, data))
     return found

@@ -133,3 +133,11 @@ def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: s
     if len(rows) < newest - seen:
         return newest, None
     return newest, {tag for row in rows if row.origin != ignored_origin for tag in json.loads(row.tags)}
+
+
+def versions_changed(connection: sa.Connection, after: int, until: int) -> list[list[str]] | None:
+    """The site, resource, language and record of each version that was written. None if they cannot be told."""
+    rows = connection.scalars(sa.select(changes.c.records).where(changes.c.change.between(after + 1, until))).all()
+    if len(rows) != until - after or None in rows:
+        return None
+    return [version for row in rows for version in json.loads(row)]

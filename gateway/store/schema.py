@@ -67,13 +67,15 @@ journal = Table(
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.
 counter = Table("lg_counter", metadata, Column("change", BigInteger, nullable=False))
 
-# The latest changes, for other processes: the cache tags to forget.
+# The latest changes, for other processes: the cache tags to forget, and the [site, resource, language, record] of each
+# version that was written. `records` is null where they are too many.
 changes = Table(
     "lg_changes",
     metadata,
     Column("change", BigInteger, primary_key=True, autoincrement=False),
     Column("origin", Text, nullable=False),
     Column("tags", Text, nullable=False),
+    Column("records", Text),
 )
 
 tokens = Table(

@@ -13,11 +13,11 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from gateway.model.site import Resource
 from gateway.model.source import Lookup, Translations
-from gateway.store import preparing, reading, texts
+from gateway.store import reading, texts
 from gateway.store.database import READERS, Database
 from gateway.store.edits import Former, Stored
-from gateway.store.recent import Recent
 from gateway.store.schema import counter
+from gateway.store.serving import Serving
 from gateway.store.writing import Change, token_value
 from gateway.wire.errors import InputError, Outage
 
@@ -33,7 +33,7 @@ class Store:
     def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
         self._database = Database(url)
         self._changed = changed
-        self._recent = Recent()
+        self._serving = Serving(self._quickly, self._is_at_hand)
         self._is_open = False
         self._direct_connection: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
@@ -48,7 +48,6 @@ class Store:
     def is_shared_by_machines(self) -> bool:
         return not self._database.is_file
 
-    @property
     def _is_at_hand(self) -> bool:
         """Whether small reads are done in the event loop's own thread."""
         return self._is_open and self._database.is_file
@@ -91,12 +90,9 @@ class Store:
 
     async def texts_to_serve(self, site: str, resource: Resource, lookup: Lookup) -> Translations:
         """As `texts`, but what has been prepared for a record stands in place of its segments."""
-        if not lookup.drafts and preparing.can_be_prepared(resource):
-            settings = resource.fields, preparing.made_with(resource)
-            return await self._quickly(texts.to_serve, site, resource.name, lookup.codes, lookup.records, *settings)
-        if not lookup.drafts and self._is_at_hand:
-            return await self._quickly(self._recent.published, site, resource.name, lookup.codes, list(lookup.records))
-        return await self.texts(site, resource.name, lookup)
+        if lookup.drafts:
+            return await self.texts(site, resource.name, lookup)
+        return await self._serving.texts(site, resource, lookup)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""
@@ -194,7 +190,7 @@ class Store:
 
     async def _quickly(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
-        if self._is_at_hand:
+        if self._is_at_hand():
             try:
                 self._direct_connection = self._direct_connection or self._database.lasting_connection()
                 return query(self._direct_connection, *args, **kwargs)

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from hashlib import sha256
+from itertools import islice
 from typing import Any
 
 import sqlalchemy as sa
@@ -37,6 +38,7 @@ TYPING = "typing"
 _TYPING_SECONDS = 600
 _BATCH = 2000
 _CHANGES_KEPT = 2000
+_MOST_VERSIONS_NAMED = 200
 _KEY = ("site", "resource", "language", "record", "mode")
 _DELETE = versions.delete().where(*(versions.c[name] == sa.bindparam(name) for name in _KEY))
 
@@ -209,8 +211,19 @@ class Change:
             records = {name: {code: list(dict.fromkeys(ids)) for code, ids in own.items()} for name, own in touched}
             self.connection.execute(journal.insert(), {**entry, "records": json.dumps(records)})
         row = {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])}
-        self.connection.execute(changes.insert(), row)
+        self.connection.execute(changes.insert(), {**row, "records": self._written_versions()})
         self.connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
+
+    def _written_versions(self) -> str | None:
+        written = (
+            (site, resource, code, record)
+            for site, resources in self._touched.items()
+            for resource, languages in resources.items()
+            for code, ids in languages.items()
+            for record in ids
+        )
+        named = list(islice(written, _MOST_VERSIONS_NAMED + 1))
+        return None if len(named) > _MOST_VERSIONS_NAMED or cache_tags.EVERYTHING in self.tags else json.dumps(named)
 
     def _stamp(self, author: str) -> Callable[[Edit], Stored]:
         return lambda e: Stored(

@@ -16,7 +16,7 @@ async def prepare(desk: Desk, resource: Resource, records: Mapping[str, Record])
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store import preparing
 
-    if not preparing.can_be_prepared(resource) or (desk.user and desk.user.upstream_headers):
+    if not preparing.made_with(resource) or (desk.user and desk.user.upstream_headers):
         return
     ids, site = list(records), desk.site
     with suppress(Outage):

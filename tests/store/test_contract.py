@@ -180,30 +180,35 @@ def test_a_process_that_fell_behind_the_log_is_told_so(stage, store_url, monkeyp
     listener.close()
 
 
-def test_a_write_makes_readers_forget_only_its_own_resource(stage, monkeypatch):
-    writer, reader, asked = Store("sqlite:///store.db"), Store("sqlite:///store.db"), []
+def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monkeypatch):
+    writer, reader, asked = Store(store_url), Store(store_url), []
     config = {"languages": ["en", "de"], "resources": {"r": {"fields": ["title"]}}}
     resource = load(config).sites[0].resources["r"]
     monkeypatch.setattr(
         texts, "versions", lambda c, where, ids, real=texts.versions: asked.append(ids) or real(c, where, ids)
     )
 
-    def write(name, record, text):
-        edits = [Edit(Address(name, "de", record, "title"), text)]
+    def write(record, text):
+        edits = [Edit(Address("r", "de", record, "title"), text)]
         stage.run(writer.write(lambda change: change.apply("s", edits, "ana")))
 
     def read():
         return stage.run(reader.texts_to_serve("s", resource, Lookup({"1": {}, "2": {}}, ["de"], None)))["de"]
 
-    write("r", "1", "Stuhl")
-    reader.open()
+    write("1", "Stuhl")
     assert read() == {"1": {"title": "Stuhl"}}
-    write("other", "2", "Lampe")
+    write("2", "Tisch")
     stage.run(writer.announce(["something else"]))
-    assert (read(), len(asked)) == ({"1": {"title": "Stuhl"}}, 1)
-    write("r", "2", "Tisch")
-    assert read() == {"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}
-    writer.close(), reader.close()
+    assert (read(), asked) == ({"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}, [["1", "2"], ["2"]])
+    monkeypatch.setattr("gateway.store.writing._CHANGES_KEPT", 1)
+    write("1", "Sessel")
+    write("2", "Pult")
+    assert read() == {"1": {"title": "Sessel"}, "2": {"title": "Pult"}}
+    monkeypatch.setattr("gateway.store.recent._MOST_BYTES", 0)
+    write("1", "Hocker")
+    assert (read(), read(), asked[-1]) == (*[{"1": {"title": "Hocker"}, "2": {"title": "Pult"}}] * 2, ["1", "2"])
+    writer.close()
+    reader.close()
 
 
 def test_the_journal_says_who_changed_how_many_texts(start, store_url, cli):

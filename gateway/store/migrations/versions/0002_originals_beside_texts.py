@@ -39,6 +39,7 @@ def upgrade() -> None:
     marked = sa.text("language = '@no-default'")
     op.create_index("lg_no_default", "lg_versions", ["site", "resource"], sqlite_where=marked, postgresql_where=marked)
     op.create_index("lg_former_by_change", "lg_former", ["change"])
+    op.add_column("lg_changes", sa.Column("records", sa.Text))
     op.create_table("lg_prepared", *_key(*_VERSION[:4]), *_columns(sa.Text, "made_with", "texts"))
     op.create_table(
         "lg_journal",

@@ -1,0 +1,101 @@
+"""The published texts for an overlay, from memory as far as the store has not changed since."""
+
+import asyncio
+from collections import Counter
+from collections.abc import Awaitable, Callable, Mapping
+from typing import Any
+
+from gateway.model.site import Resource
+from gateway.model.source import Lookup, Prepared
+from gateway.store import preparing, reading, texts
+from gateway.store.edits import PUBLISHED
+from gateway.store.recent import Recent
+from gateway.store.texts import Versions, Where
+from gateway.wire.jsontext import Record
+
+
+class Serving:
+    """`read` runs a query with a connection and more arguments. Each look-up first asks the store what has changed."""
+
+    def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
+        self._read, self._is_at_hand = read, is_at_hand
+        self._recent = Recent()
+        self._change = -1
+        """The last one that `_recent` knows of."""
+        self._last_check: asyncio.Task[None] | None = None
+        self._has_begun = True
+
+    async def texts(self, site: str, resource: Resource, lookup: Lookup) -> dict[str, Versions]:
+        """By language. What has been prepared for a record's very values stands in place of its segments."""
+        await (self._catch_up() if self._is_at_hand() else self._catch_up_together())
+        found, records, made_with = {}, lookup.records, preparing.made_with(resource)
+        for code in lookup.codes:
+            own = (
+                await self._prepared(Where(site, resource.name, code, made_with), resource, records)
+                if made_with
+                else {}
+            )
+            if len(own) < len(records):
+                others = [record for record in records if record not in own]
+                own |= await self._published(Where(site, resource.name, code, PUBLISHED), others)
+            found[code] = own
+        if made_with and len(found) > 1:
+            # Segments fall back from one language to the next, each by itself.
+            counts = Counter(record for own in found.values() for record in own)
+            for code, own in found.items():
+                shared = [record for record, one in own.items() if counts[record] > 1 and type(one) is Prepared]
+                own |= await self._published(Where(site, resource.name, code, PUBLISHED), shared)
+        return found
+
+    async def _published(self, where: Where, ids: list[str]) -> Versions:
+        known = self._recent.at(where)
+        found = {record: version for record in ids if (version := known.get(record))}
+        if len(found) < len(ids) and (missing := [record for record in ids if record not in known]):
+            change = self._change
+            read, size = await self._read(texts.versions, where, missing)
+            self._remember(change, where, dict.fromkeys(missing) | read, size)
+            found |= read
+        return found
+
+    async def _prepared(self, where: Where, resource: Resource, records: Mapping[str, Record]) -> Versions:
+        """Preparing is no change to the store, so a record that has nothing fitting is asked for each time."""
+        found = preparing.fitting(self._recent.at(where), resource, records)
+        if len(found) < len(records):
+            change = self._change
+            read, size = await self._read(texts.prepared, where, [key for key in records if key not in found])
+            fitting = preparing.fitting(read, resource, records)
+            self._remember(change, where, fitting, size)
+            found |= fitting
+        return found
+
+    def _remember(self, change: int, where: Where, read: dict[str, Any], size: int) -> None:
+        """Another look-up may have heard of a later change meanwhile, which these rows could predate."""
+        if read and change == self._change:
+            self._recent.add(where, read, size)
+
+    async def _catch_up(self) -> None:
+        seen, change = self._change, await self._read(texts.last_change)
+        if change != seen:
+            self._recent.forget(
+                await self._read(reading.versions_changed, seen, change) if 0 <= seen < change else None
+            )
+            self._change = change
+
+    async def _catch_up_together(self) -> None:
+        """All who arrive while one check is under way share the next."""
+
+        async def check(earlier: asyncio.Task[None] | None) -> None:
+            if earlier and not earlier.done():
+                await asyncio.wait([earlier])
+            self._has_begun = True
+            await self._catch_up()
+
+        task = self._last_check
+        if task and task.get_loop() is not asyncio.get_running_loop():
+            task = None
+        if task is None or task.done() or self._has_begun:
+            task = self._last_check = asyncio.create_task(check(task))
+            self._has_begun = False
+            # All of its callers may have left before it fails.
+            task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        await asyncio.shield(task)
