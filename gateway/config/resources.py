@@ -1,6 +1,6 @@
 """Turns a site's resource settings into resources and routes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -61,6 +61,7 @@ class ResourceResolver:
             default_shape=None if settings.shape else self.dialect.shape,
             id_field=id_field,
             path_id=settings.path_id,
+            shorten_id=_id_shortener(shape, is_in_path=settings.path_id == id_field),
             fields=Fields(() if ignored else field_paths, embedded),
             embeds=embeds,
             embedded=embedded,
@@ -134,6 +135,12 @@ class ResourceResolver:
                     parsed = parsed.model_copy(update={"shape": own})
                 specs.append(SourceSpec(name, parsed, kind.writable, self.report.place_of(at)))
         return tuple(specs)
+
+
+def _id_shortener(shape: Shape, *, is_in_path: bool) -> Callable[[str], str] | None:
+    if type(shape).bare_id is not Shape.bare_id:
+        return shape.bare_id
+    return (lambda text: paths.last_segment(text) if paths.is_url(text) else text) if is_in_path else None
 
 
 def _query(text: str) -> q.Query:

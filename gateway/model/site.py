@@ -1,7 +1,7 @@
 """Sites, with their resources and routes."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -49,6 +49,8 @@ class Resource:
     """The name of the dialect's shape, if the resource sets none."""
     id_field: str
     path_id: str | None
+    shorten_id: Callable[[str], str] | None
+    """Set where the id is only a part of what `id_field` holds."""
     fields: Fields
     embeds: tuple[tuple[FieldPath, str], ...]
     embedded: Embeds
@@ -108,11 +110,9 @@ class Resource:
 
     def id_of(self, record: Record) -> str | None:
         value = record.get(self.id_field)
-        if self.path_id == self.id_field:
-            value = self.name_in_path(record)
-        elif type(value) is not str:
+        if type(value) is not str:
             value = scalar_text(dig(record, self.id_field) if value is None else value)
-        return self.shape.bare_id(value) if value else None
+        return (self.shorten_id(value) if self.shorten_id and value else value) or None
 
 
 def name_in_path(record: Record, id_field: str, path_id: str | None) -> str | None:

@@ -74,18 +74,20 @@ def merge(resource: Resource, slots: Sequence[Slot], found: Entries, origins: di
     changed = False
     first, first_texts = found[0]
     for key, holder, at in slots:
-        present, value, layer = holder[at], first_texts.get(key), first
+        present, value = holder[at], first_texts.get(key)
         if type(value) is Translation and value.original == present:
             value = value.value
         # A current text from the first source needs no decision.
-        if type(value) is not str or not value or not present:
+        if type(value) is str and value and present:
+            holder[at], layer = value, first
+            changed = changed or value != present
+        else:
             choice = pick(resource, found, key, present)
             if choice.layer is None and (choice.is_withheld or not resource.empties_missing):
                 continue
-            value, layer = choice.value, choice.layer or first
+            layer = choice.layer or first
+            if choice.value != present or type(choice.value) is not type(present):
+                holder[at], changed = choice.value, True
         if origins is not None:
             origins[key] = layer
-        if present != value or type(present) is not type(value):
-            holder[at] = value
-            changed = True
     return changed

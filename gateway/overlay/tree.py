@@ -1,5 +1,7 @@
 """Walks records with their embeds: first to learn which translations they need, then to apply them."""
 
+import bisect
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -57,7 +59,7 @@ def collect(
     if resource.ignores_language:
         return
     by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
-    inner: dict[str, list[Any]] = {}
+    inner: dict[str, list[Any]] = defaultdict(list)
     for record in records:
         if type(record) is not dict:
             continue
@@ -70,7 +72,7 @@ def collect(
         if resource.nests:
             for name, (_, holder, at) in resource.embedded.slots(record):
                 value = holder[at]
-                inner.setdefault(name, []).extend(value if type(value) is list else (value,))
+                inner[name] += value if type(value) is list else (value,)
     for name, children in inner.items():
         collect(site, site.resources[name], children, wanted)
 
@@ -237,12 +239,12 @@ class Overlay:
                 self.records(child, value, (*trail, at))
             elif type(value) is dict and not self.record(child, value, (*trail, at)):
                 if type(holder) is list:
-                    gone.append((at, holder))
+                    bisect.insort(gone, (at, holder), key=lambda place: place[0])
                 elif holder is record and at in resource.shape.children(record):
                     resource.shape.remove_child(record, at)
                 else:
                     holder[at] = None
-        for at, holder in sorted(gone, key=lambda place: -place[0]) if gone else ():
+        for at, holder in reversed(gone):
             del holder[at]
 
     def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:
