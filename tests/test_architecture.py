@@ -17,6 +17,7 @@ MODULES = {
 PURE = """
 wire model overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
 files store.placement store.segments store.edits store.coded store.offers translating.machine.masking pipeline.selection
+store.reversal store.positions translating.editor.words translating.editor.forms translating.editor.checks
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
