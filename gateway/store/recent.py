@@ -31,10 +31,10 @@ class Recent:
         self._reads.append((known, ids, size))
         self._size += size
         while self._size > _MOST_BYTES:
-            known, ids, size = self._reads.popleft()
+            holder, oldest, size = self._reads.popleft()
             self._size -= size
-            for record in ids:
-                known.pop(record, None)
+            for record in oldest:
+                holder.pop(record, None)
 
     def forget(self, versions: Iterable[Sequence[str]] | None) -> None:
         """Each is a site, a resource, a language and a record. None stands for all."""
