@@ -38,12 +38,15 @@ class Batches:
         self.size = _batch_size(_BYTES_IN_A_BATCH / max(bytes_each, 1))
 
     async def run(self, work: Callable[[list[T]], Awaitable[R]], batch: list[T]) -> R:
-        """Work that waited for something has let others run, and its duration says nothing of its cost."""
-        turns: list[None] = []
-        asyncio.get_running_loop().call_soon(turns.append, None)
+        """Does the work on one batch, and sets `size` by the time that it took.
+
+        If the work awaited something, other tasks ran meanwhile. The time is then not its own, and `size` stays.
+        """
+        loop_turns: list[None] = []
+        asyncio.get_running_loop().call_soon(loop_turns.append, None)
         began = thread_time()
         result = await work(batch)
-        if not turns:
+        if not loop_turns:
             self.size = _batch_size(len(batch) * _SLICE_FOR_A_BATCH / max(thread_time() - began, 1e-6))
             await asyncio.sleep(0)
         return result
@@ -56,5 +59,5 @@ def _batch_size(wanted: float) -> int:
 
 
 async def aside_if_long(size: int, work: Callable[[], R]) -> R:
-    """Work on a body of `size` bytes that has no steps. From a thread, the interpreter interrupts it by time."""
+    """Runs work that cannot pause. For a long body of `size` bytes it runs in a thread, so the event loop goes on."""
     return await asyncio.to_thread(work) if size > _LONG_BODY else work()

@@ -43,13 +43,17 @@ def decompress(body: bytes, coding: str | None, limit: int) -> bytes:
         body = _inflate(body, _GZIP, limit)
     elif coding == "deflate":
         # Some servers leave out the zlib wrapper that the name promises.
-        wrapped = int.from_bytes(body[:2]) % 31 == 0 and body[:1] and body[0] & 0x0F == 8
-        body = _inflate(body, zlib.MAX_WBITS if wrapped else -zlib.MAX_WBITS, limit)
+        body = _inflate(body, zlib.MAX_WBITS if _has_zlib_header(body) else -zlib.MAX_WBITS, limit)
     elif coding is not None:
         raise ValueError("its content coding is neither gzip nor deflate")
     if len(body) > limit:
         raise TooLarge
     return body
+
+
+def _has_zlib_header(body: bytes) -> bool:
+    """RFC 1950 section 2.2: the method is 8, and the first two bytes are a multiple of 31."""
+    return bool(body) and body[0] & 0x0F == 8 and int.from_bytes(body[:2]) % 31 == 0
 
 
 def _inflate(data: bytes, window: int, limit: int) -> bytes:

@@ -33,14 +33,15 @@ class Bases(NamedTuple):
 
 
 def rescoped(set_cookie: str, request_path: str, bases: Bases) -> list[str]:
-    """The cookie once for each public path that stands for its own. `request_path` is below the upstream's.
+    """One Set-Cookie value for each public path that stands for the cookie's path at the upstream.
 
-    Copies keep it as narrow as the upstream meant it, which one cookie for `/` would not.
+    `request_path` is below the upstream's own path. A single cookie for `/` would reach more than the upstream meant.
     """
     stated = next(reversed(_PATH.findall(set_cookie)), "").strip(" \t")
     is_stated = stated.startswith("/")
     # Section 5.1.4: without a path, it holds for the request's folder.
-    path = stated if is_stated else (bases.upstream + request_path).rpartition("/")[0] or "/"
+    folder = (bases.upstream + request_path).rpartition("/")[0] or "/"
+    path = stated if is_stated else folder
     if path == "/" and (is_stated or bases.api_prefix):
         return [set_cookie]
     public = _public_paths(path, bases)
@@ -55,7 +56,8 @@ def _public_paths(path: str, bases: Bases) -> list[str]:
         return [bases.site or "/"]
     inner = paths.below(path, bases.upstream)
     # An app that does not know where it is mounted leaves that part out.
-    in_api = paths.below(inner or path, bases.api_prefix) or paths.below(bases.api_prefix, (inner or path).rstrip("/"))
-    if not in_api:
+    relative = inner or path
+    reaches_api = paths.below(relative, bases.api_prefix) or paths.below(bases.api_prefix, relative.rstrip("/"))
+    if not reaches_api:
         return [bases.site + inner if inner else path]
-    return list(dict.fromkeys(base + (inner or path) for base in (bases.site, *bases.languages)))
+    return list(dict.fromkeys(base + relative for base in (bases.site, *bases.languages)))

@@ -38,7 +38,7 @@ def preflight(request: Request) -> Response:
 
 
 def not_asking_for(headers: h.Headers, names: Container[str]) -> h.Headers:
-    """A preflight without the headers that the upstream will never get, and so might refuse."""
+    """A preflight's headers, no longer asking to send `names`. The upstream never gets those, and might refuse."""
     asked = h.tokens(h.get(headers, "access-control-request-headers"))
     rest = [name for name in asked if name.lower() not in names]
     if rest == asked:
@@ -73,5 +73,7 @@ def refuse_other_origins(asked: h.Headers, own_host: str, allowed: Container[str
     origin, relation = h.get(asked, "origin"), h.get(asked, "sec-fetch-site")
     if origin is None or origin.lower() in allowed:
         return
-    if relation != "same-origin" and (relation or origin.lower().partition("://")[2] != own_host):
+    # Older browsers send no Sec-Fetch-Site.
+    is_own_page = relation == "same-origin" if relation else origin.lower().partition("://")[2] == own_host
+    if not is_own_page:
         raise Problem(403, "A page from another origin cannot write as one of the gateway's users.")

@@ -36,19 +36,20 @@ def urlencoded(body: bytes, charset: str | None) -> Pairs:
 
 
 def _unquoted(data: bytes) -> bytes:
-    """In pieces, since no other thread runs while one is being split."""
+    """Decodes percent-escapes piece by piece, since one long call would keep all other threads waiting."""
     pieces, start = [], 0
     while start < len(data):
         end = start + _PIECE
         # An escape must not be cut in two.
-        end = escape if (escape := data.find(b"%", end - 2, end)) >= 0 and end < len(data) else end
+        if end < len(data) and (escape := data.find(b"%", end - 2, end)) >= 0:
+            end = escape
         pieces.append(unquote_to_bytes(data[start:end]))
         start = end
     return b"".join(pieces)
 
 
 def multipart(body: bytes, content_type: str) -> Pairs:
-    """Files count too, since browsers send a JSON part as one."""
+    """The name and text of each part. Files are included, since browsers send a JSON part as a file."""
     if body.count(b"\n--") > MOST_FIELDS:
         raise TooManyFields
     pairs = []
@@ -93,7 +94,13 @@ def embedded_json(text: str, depth: int) -> Any:
     return text
 
 
+def _is_index(name: str) -> bool:
+    return len(name) < 10 and name.isascii() and name.isdigit()
+
+
 class _Node:
+    """All that a form sends under one name: values, and deeper names."""
+
     def __init__(self) -> None:
         self.members: dict[str, _Node] = {}
         self.values: list[Any] = []
@@ -102,7 +109,7 @@ class _Node:
     def value(self) -> Any:
         """Where a name is used in several ways, an array holds them all, so that none is overlooked."""
         values = list(self.values)
-        if self.members and all(len(name) < 10 and name.isascii() and name.isdigit() for name in self.members):
+        if self.members and all(map(_is_index, self.members)):
             return values + [self.members[name].value() for name in sorted(self.members, key=int)]
         if self.members:
             values.append({name: node.value() for name, node in self.members.items()})

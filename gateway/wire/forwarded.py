@@ -14,7 +14,12 @@ Network = IPv4Network | IPv6Network
 _HOST = re.compile(r"(?:[a-z0-9._~-]{1,253}|\[[0-9a-f:.]{2,45}\])(?::\d{0,5})?")
 _PREFIX = re.compile(r"(?:/[\w.~%-]+)*", re.ASCII)
 # CGI-style servers read X_Forwarded_Host as X-Forwarded-Host.
-_CLAIMS = ("forwarded", *(name.format(a, b) for name in ("x{}forwarded{}", "x{}real{}ip") for a in "-_" for b in "-_"))
+_CLAIMS = (
+    "forwarded",
+    *("x-forwarded-", "x-forwarded_", "x_forwarded-", "x_forwarded_"),
+    *("x-real-ip", "x-real_ip", "x_real-ip", "x_real_ip"),
+)
+"""How the names of the headers start that only a trusted proxy may send."""
 
 
 class PublicAddress(NamedTuple):

@@ -21,6 +21,7 @@ _HOP_BY_HOP = frozenset(
     }
 )
 _NAMES_NO_FIELD = ("", "keep-alive", "close")
+"""The usual values of Connection, which name no further hop-by-hop field."""
 _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")

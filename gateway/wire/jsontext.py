@@ -30,7 +30,7 @@ class TooDeep(ValueError):
 
 
 class _Numbers(dict[str, Number]):
-    """Prices and the like recur, and finding one costs a fifth of making it."""
+    """A cache of numbers by their spelling. Prices and the like recur, and a look-up costs a fifth of making one."""
 
     def __missing__(self, text: str) -> Number:
         if len(self) >= 4096:
@@ -71,7 +71,7 @@ def decode(data: bytes, charset: str | None = None, depth: int | None = None) ->
 
 
 def decoder_for(kind: Any) -> Callable[[bytes], Any]:
-    """Builds typed values at once. It is for JSON that was checked with it before it was stored."""
+    """A decoder that builds values of the type `kind`. It is for stored JSON, which it has checked before storing."""
     return msgspec.json.Decoder(kind, float_hook=_numbers.__getitem__).decode
 
 
@@ -89,7 +89,7 @@ def copy(value: Any) -> Any:
 
 
 def put_beside(holder: Record, name: str, more: Record) -> None:
-    """Add members right after one that exists."""
+    """Add the members of `more` to `holder`, right after its member `name`."""
     members = [(key, value) for key, value in holder.items() if key not in more]
     holder.clear()
     for key, value in members:
@@ -136,6 +136,7 @@ def deeper_than(data: bytes, depth: int) -> bool:
 
 
 def _escaped(value: Any) -> str:
+    """JSON in ASCII, for a value with lone surrogates, which UTF-8 cannot hold."""
     if isinstance(value, dict):
         return "{" + ",".join(f"{json.dumps(key)}:{_escaped(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list):

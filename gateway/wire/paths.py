@@ -81,9 +81,12 @@ class Pattern:
         self.has_id = bool(rest)
         self.spans_segments = bool(rest and rest[0])
         self._before, self._after = before, rest[1] if rest else ""
-        hole = ("(.+)" if self.spans_segments else "([^/]+)") if rest else "()"
-        literal = before if rest else before.rstrip("/")
-        self._match = re.compile(re.escape(literal) + hole + re.escape(self._after.rstrip("/"))).fullmatch
+        if self.has_id:
+            start = re.escape(before) + ("(.+)" if self.spans_segments else "([^/]+)")
+        else:
+            # The empty group makes `match` give "" for the id.
+            start = re.escape(before.rstrip("/")) + "()"
+        self._match = re.compile(start + re.escape(self._after.rstrip("/"))).fullmatch
 
     def match(self, canonical_path: str) -> str | None:
         """The id in the path ("" if the pattern has none), or None."""

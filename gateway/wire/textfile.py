@@ -28,7 +28,7 @@ def marked_encoding(data: bytes) -> str | None:
 def decode(
     data: bytes, name: str, encoding: str | None = None, remedy: str = "save it as UTF-8", declared: str | None = None
 ) -> str:
-    """A mark counts most, then the user's word, then what the file declares."""
+    """A byte-order mark decides the encoding, else the user's `encoding`, else the one that the file has `declared`."""
     if declared and not encoding and not data.isascii():
         # Editors save a file as UTF-8 and leave its declaration. Text in a code page is almost never valid UTF-8.
         with suppress(UnicodeDecodeError):
