@@ -13,14 +13,45 @@ from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
 from time import time
-from typing import Any
+from typing import Any, NamedTuple
 
 _BOUNDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10)
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"})
-_REQUEST = ("site", "resource", "language", "method", "status", "cache")
-_UPSTREAM = ("site", "status")
-_SIGN_OF_LIFE = 5
+_ALIVE_SECONDS = 5
+"""A worker that has not published for this long has ended."""
 _Labels = tuple[str, ...]
+_LABELS_BY_TABLE = {
+    "requests": ("site", "resource", "language", "method", "status", "cache"),
+    "upstream": ("site", "status"),
+    "fallbacks": ("site", "resource", "language"),
+}
+"""The tables in a snapshot. Each row has these labels' values, then a list of counts that ends with the seconds."""
+
+
+class _Family(NamedTuple):
+    """A Prometheus metric: one of a snapshot's tables, summed over all but `labels`."""
+
+    name: str
+    help: str
+    table: str
+    labels: _Labels
+
+
+_COUNTERS = (
+    _Family("requests", "Requests answered.", "requests", ("site", "resource", "language", "method", "status")),
+    _Family("cache_requests", "Requests by what the cache did.", "requests", ("site", "resource", "cache")),
+    _Family("upstream_requests", "Calls to upstreams.", "upstream", ("site", "status")),
+    _Family(
+        "fallbacks",
+        "Records overlaid without a version in the language.",
+        "fallbacks",
+        ("site", "resource", "language"),
+    ),
+)
+_HISTOGRAMS = (
+    _Family("request_duration_seconds", "Time until the response began.", "requests", ("site", "resource")),
+    _Family("upstream_duration_seconds", "Time until the upstream had answered.", "upstream", ("site",)),
+)
 
 
 class Series:
@@ -52,7 +83,7 @@ class Metrics:
         self._upstream[site, status].observe(seconds)
 
     def publish(self, cache_bytes: float) -> None:
-        """For the other workers. A worker's file outlives it, so that the sums never fall."""
+        """Writes the numbers to a file for the other workers. A worker's file outlives it, so the sums never fall."""
         if self._folder:
             temporary = self._folder / f"{os.getpid()}.new"
             with suppress(OSError):
@@ -82,6 +113,8 @@ class Metrics:
 
 
 class _Sums:
+    """A Prometheus collector that adds up one site's numbers from all workers."""
+
     def __init__(self, snapshots: list[dict[str, Any]], site: str) -> None:
         self._snapshots = snapshots
         self._site = site
@@ -89,43 +122,29 @@ class _Sums:
     def collect(self) -> Iterator[Any]:
         from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 
-        labels: _Labels
-        for name, text, kind, known, labels in (
-            ("requests", "Requests answered.", "requests", _REQUEST, _REQUEST[:5]),
-            ("cache_requests", "Requests by what the cache did.", "requests", _REQUEST, ("site", "resource", "cache")),
-            ("upstream_requests", "Calls to upstreams.", "upstream", _UPSTREAM, _UPSTREAM),
-            (
-                "fallbacks",
-                "Records overlaid without a version in the language.",
-                "fallbacks",
-                _REQUEST[:3],
-                _REQUEST[:3],
-            ),
-        ):
-            counter = CounterMetricFamily(f"locale_gateway_{name}", text, labels=labels)
-            for values, numbers in self._summed(kind, known, labels):
+        for family in _COUNTERS:
+            counter = CounterMetricFamily(f"locale_gateway_{family.name}", family.help, labels=family.labels)
+            for values, numbers in self._summed(family):
                 counter.add_metric(values, sum(numbers[:-1]))
             yield counter
-        for name, text, kind, known, labels in (
-            ("request", "Time until the response began.", "requests", _REQUEST, ("site", "resource")),
-            ("upstream", "Time until the upstream had answered.", "upstream", _UPSTREAM, ("site",)),
-        ):
-            histogram = HistogramMetricFamily(f"locale_gateway_{name}_duration_seconds", text, labels=labels)
-            for values, numbers in self._summed(kind, known, labels):
+        for family in _HISTOGRAMS:
+            histogram = HistogramMetricFamily(f"locale_gateway_{family.name}", family.help, labels=family.labels)
+            for values, numbers in self._summed(family):
                 buckets = list(zip((*map(str, _BOUNDS), "+Inf"), accumulate(numbers[:-1]), strict=True))
                 histogram.add_metric(values, buckets, numbers[-1])
             yield histogram
-        living = [snapshot for snapshot in self._snapshots if snapshot["time"] > time() - _SIGN_OF_LIFE]
+        living = [snapshot for snapshot in self._snapshots if snapshot["time"] > time() - _ALIVE_SECONDS]
         yield GaugeMetricFamily("locale_gateway_tasks", "Running asyncio tasks.", sum(s["tasks"] for s in living))
         yield GaugeMetricFamily("locale_gateway_workers", "Processes that serve.", len(living))
         yield GaugeMetricFamily(
             "locale_gateway_cache_bytes", "Memory caches in use.", sum(s["cache_bytes"] for s in living)
         )
 
-    def _summed(self, kind: str, known: _Labels, wanted: _Labels) -> list[tuple[_Labels, list[float]]]:
+    def _summed(self, family: _Family) -> list[tuple[_Labels, list[float]]]:
+        positions = [_LABELS_BY_TABLE[family.table].index(name) for name in family.labels]
         sums: dict[_Labels, list[float]] = {}
-        for labels, numbers in (row for snapshot in self._snapshots for row in snapshot[kind]):
+        for labels, numbers in (row for snapshot in self._snapshots for row in snapshot[family.table]):
             if labels[0] == self._site:
-                key = tuple(labels[known.index(name)] for name in wanted)
+                key = tuple(labels[at] for at in positions)
                 sums[key] = [a + b for a, b in zip(sums[key], numbers, strict=True)] if key in sums else numbers
         return sorted(sums.items())
