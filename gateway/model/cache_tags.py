@@ -44,8 +44,8 @@ def of_read(site: Site, read: Resource, path: str, record_id: str | None) -> set
     name = site.name
     found = {name, url(name, path), resource(name, read.name)}
     # A record that can be reached by several paths cannot be told from its path alone.
-    alone = record_id and len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments
-    found.add(record(name, read.name, record_id) if alone and record_id else any_record(name, read.name))
+    has_one_path = len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments
+    found.add(record(name, read.name, record_id) if record_id and has_one_path else any_record(name, read.name))
     for other in site.reachable(read):
         found |= {resource(name, other.name), any_record(name, other.name)}
     return found
@@ -63,12 +63,12 @@ def of_translations(site: str, name: str, ids: Iterable[str]) -> set[str]:
 
 
 def translations_of(tag: str) -> str:
-    """For the tag of some records, that of their translations."""
+    """The tag for the translations of the records that `tag` stands for."""
     return f"{tag} +translations"
 
 
 def of_overlaid(tags: Set[str]) -> frozenset[str]:
-    """For what is made of upstream responses with these tags, and of their records' translations."""
+    """The tags of a translated response: those of the upstream's responses in it, and those of their translations."""
     return _of_overlaid(frozenset(tags))
 
 
@@ -82,16 +82,18 @@ def of_write(site: Site, path: str, method: str) -> set[str]:
     ancestors = paths.ancestors(path)
     found = {url(site.name, path), *(under(site.name, ancestor) for ancestor in ancestors)}
     routes = [(depth, route) for depth, route in enumerate(map(site.route, ancestors)) if route]
-    for depth, route in routes:
+    for index, (depth, route) in enumerate(routes):
         name = route.resource.name
-        if not route.is_list and route.id and route.resource.path_has_id and len(route.resource.items) == 1:
+        names_one_record = not route.is_list and route.resource.path_has_id and len(route.resource.items) == 1
+        # A POST to a list adds a record, and a write to a route below the list changes only what that route names.
+        spares_other_records = route.is_list and (index > 0 or (method == "POST" and depth == 0))
+        if names_one_record and route.id:
             found |= of_records(site.name, name, [route.id])
-        elif route.is_list and (route is not routes[0][1] or (method == "POST" and depth == 0)):
+        elif spares_other_records:
             found.add(any_record(site.name, name))
         else:
             found.add(resource(site.name, name))
-    # An admin's view of all rows is usually another resource's table under a second name.
-    found.update(
-        resource(site.name, other.name) for other in site.resources.values() if routes and other.ignores_language
-    )
+    if routes:
+        # An admin's view of all rows is usually another resource's table under a second name.
+        found.update(resource(site.name, other.name) for other in site.resources.values() if other.ignores_language)
     return found

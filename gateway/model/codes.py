@@ -88,9 +88,13 @@ def untokenize(tokens: Iterable[Token]) -> str:
 
 def plain(coded: str) -> str:
     """The visible text. A line break counts as a space, and other codes as nothing."""
-    return "".join(
-        value if role is Role.TEXT else " " if kind_of(value) == "br" else "" for role, value in tokenize(coded)
-    )
+    words = []
+    for role, value in tokenize(coded):
+        if role is Role.TEXT:
+            words.append(value)
+        elif kind_of(value) == "br":
+            words.append(" ")
+    return "".join(words)
 
 
 def escape(text: str) -> str:

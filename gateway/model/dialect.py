@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from gateway.model.language import Language
-from gateway.model.matching import nearest
+from gateway.model.matching import find_language, nearest
 from gateway.wire.errors import Problem
 from gateway.wire.messages import Response, json_response
 
@@ -34,7 +34,7 @@ class Dialect:
         """The language that a header's or parameter's values name. None leaves it to the next selector."""
         value = given[-1]
         if selector == "x-locale" and value.isascii() and value.isdigit():
-            return next((language for language in site.offered if str(language.id) == (value.lstrip("0") or "0")), None)
+            return find_language(value, site.offered)
         return nearest(value, site.offered)
 
     def error(self, problem: Problem) -> Response:

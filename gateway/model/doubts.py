@@ -34,36 +34,34 @@ def fixed_parts(keep: tuple[str, ...] = ()) -> re.Pattern[str]:
 
 
 def _as_word(term: str) -> str:
-    """Scripts without capitals may have no spaces either, so only a cased letter or a digit needs a boundary."""
-    first, last = (end.isdigit() or end.lower() != end.upper() for end in (term[0], term[-1]))
+    """A pattern for the term as a whole word."""
     letter = r"[0-9A-Za-z\u00c0-\u052f]"
-    return f"{f'(?<!{letter})' * first}{re.escape(term)}{f'(?!{letter})' * last}"
+    start = f"(?<!{letter})" if _needs_boundary(term[0]) else ""
+    end = f"(?!{letter})" if _needs_boundary(term[-1]) else ""
+    return start + re.escape(term) + end
+
+
+def _needs_boundary(character: str) -> bool:
+    """Scripts without capitals may have no spaces either, so only a cased letter or a digit needs one."""
+    return character.isdigit() or character.lower() != character.upper()
 
 
 def doubts(original: str, translation: str, keep: tuple[str, ...] = ()) -> list[str]:
     """For coded texts. Each reason is a clause such as "it looks cut short"."""
     before, after = plain(original), plain(translation)
-    return (
-        [*_added(before, after)]
-        or faults(original, translation)
-        or [*_lost(before, after, keep), *_size(before, after)]
-    )
+    if added := Counter(_MARKUP.findall(after)) - Counter(_MARKUP.findall(before)):
+        is_code = _STRAY_CODE.match(next(iter(added)))
+        return ["it has a code that is unknown, repeated or out of order" if is_code else "it adds markup or a script"]
+    return faults(original, translation) or [*_lost_parts(before, after, keep), *_odd_length(before, after)]
 
 
-def _added(before: str, after: str) -> Iterator[str]:
-    for markup in Counter(_MARKUP.findall(after)) - Counter(_MARKUP.findall(before)):
-        is_code = _STRAY_CODE.match(markup)
-        yield "it has a code that is unknown, repeated or out of order" if is_code else "it adds markup or a script"
-        return
-
-
-def _lost(before: str, after: str, keep: tuple[str, ...]) -> Iterator[str]:
+def _lost_parts(before: str, after: str, keep: tuple[str, ...]) -> Iterator[str]:
     for part, count in Counter(fixed_parts(keep).findall(before)).items():
         if after.count(part) < count:
             yield f"it loses {part[:40]}"
 
 
-def _size(before: str, after: str) -> Iterator[str]:
+def _odd_length(before: str, after: str) -> Iterator[str]:
     old, new = before.splitlines(), after.splitlines()
     lines: Sequence[tuple[str, str]] = list(zip(old, new, strict=True)) if len(old) == len(new) else [(before, after)]
     if any(_is_cut(*pair) for pair in lines):
@@ -76,9 +74,11 @@ def _is_cut(before: str, after: str) -> bool:
     """Languages differ in length, so a text that still ends as a sentence may be much shorter."""
     if (width := _width(before)) < _SHORT:
         return False
-    breaks_off = _SENTENCE_END.search(before[-20:]) and not _SENTENCE_END.search(after[-20:])
-    least = 0.75 if breaks_off else 0.55 if width > 6 * _SHORT else 0.35
-    return _width(after) < least * width
+    if _SENTENCE_END.search(before[-20:]) and not _SENTENCE_END.search(after[-20:]):
+        least_share = 0.75
+    else:
+        least_share = 0.55 if width > 6 * _SHORT else 0.35
+    return _width(after) < least_share * width
 
 
 def _width(text: str) -> float:

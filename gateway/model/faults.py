@@ -153,13 +153,16 @@ def carried_over(old: str, new: str, translation: str) -> str:
 
 
 def _same_links(old: str, new: str) -> dict[str, str]:
+    """The code that each link of the old original has in the new one, where that can be told."""
     before, after, names = _link_texts(old), _link_texts(new), {}
     for was, words in before.items():
         if now := next((name for name, text in after.items() if text == words), None):
             names[was] = now
             del after[now]
     reworded = [was for was in before if was not in names]
-    for was, now in zip(reworded, after, strict=True) if len(reworded) == len(after) else ():
+    if len(reworded) != len(after):
+        return names
+    for was, now in zip(reworded, after, strict=True):
         # If its old words still stand elsewhere, the link has moved to others.
         if before[was] in after[now] or before[was] not in plain(new):
             names[was] = now

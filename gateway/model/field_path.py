@@ -162,7 +162,7 @@ def _items(key: str, items: Any, choice: _Choice) -> Iterator[Slot]:
 def _search(
     step: _Step, rest: tuple[_Step, ...], key: str, start: Any, vacant: bool, fenced: frozenset[int]
 ) -> list[Slot]:
-    """In reading order. What has been found is not searched again."""
+    """The places that a `**` step leads to, in reading order. What has been found is not searched again."""
     choice = step.choices[0] if step.choices else None
     found: list[Slot] = []
     closed, count = set(fenced), 0
@@ -187,7 +187,7 @@ def _search(
 
 
 def _with_distinct_keys(slots: list[Slot]) -> list[Slot]:
-    """Vacant places choose last, so that they change no other's key."""
+    """Numbers the keys that repeat. Vacant places come last in that, so that they change no other place's key."""
     taken = {key for key, _, _ in slots}
     if len(taken) == len(slots):
         return slots

@@ -25,7 +25,7 @@ class Embeds:
         self._children = children
 
     def slots(self, record: Record) -> list[tuple[str, Slot]]:
-        """Each with the name of its records' resource."""
+        """The places that hold embedded records, each with the name of those records' resource."""
         found: list[tuple[str, Slot]] = []
         # Loops cost less than comprehensions here, and this runs for every record.
         for name in self._children(record) if self._children else ():
@@ -40,6 +40,7 @@ class Embeds:
 
 
 def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:
+    """The `id()` of each embedded value, which `**` must not search."""
     return frozenset(id(holder[at]) for _, (_, holder, at) in embedded)
 
 
@@ -68,7 +69,7 @@ class Fields:
         return self._match(key) is not None
 
     def path_of(self, key: str) -> FieldPath | None:
-        """For a key, or a spare key made from one."""
+        """The path that a key belongs to. The key may be one that `spare_key` made."""
         match = self._match(key) or self._match(_SPARE.sub("", key))
         return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
@@ -128,7 +129,7 @@ def _stands_alone(path: FieldPath, earlier: Sequence[FieldPath]) -> bool:
 
 
 def spare_key(key: str, taken: Callable[[str], bool]) -> str:
-    """The key itself, or if a translation that is still needed has it, another under the same path."""
+    """The first of `key`, `key~2`, `key~3` and so on that is not taken. They all belong to the same path."""
     spare, number = key, 1
     while taken(spare):
         number += 1

@@ -43,8 +43,15 @@ def find_language(name: str, languages: Sequence[Language]) -> Language | None:
     if name.isascii() and name.isdigit():
         return next((language for language in languages if str(language.id) == (name.lstrip("0") or "0")), None)
     tag = to_tag(name) or ""
-    alike = [x for x in languages if primary(x.tag) == tag or (x.tag == x.code == primary(tag) and nearest(tag, [x]))]
+    alike = [language for language in languages if _differs_only_in_detail(tag, language)]
     return exact(name, languages) or (alike[0] if len(alike) == 1 else None)
+
+
+def _differs_only_in_detail(tag: str, language: Language) -> bool:
+    """Whether one of the two is a bare language such as `de`, and the other that language with more subtags."""
+    if primary(language.tag) == tag:
+        return True
+    return language.tag == language.code == primary(tag) and nearest(tag, [language]) is not None
 
 
 def spellings(language: Language, languages: Sequence[Language]) -> list[str]:

@@ -37,10 +37,12 @@ class Selection:
         return self.unselected(query) + tuple(param for param in original if param not in others)
 
     def wider(self, query: q.Query, records: Sequence[Any], needed: Sequence[str], embeds: Container[str]) -> Wider:
-        """For a query that gave `records`: the one that also gives the `needed` paths, where there is one."""
+        """The query that gave `records`, changed to select those of the `needed` paths that they lack."""
         added = gaps(records, needed) if self.selects(query) else ()
-        lacking = [path for path in needed if gaps(records, [path])] if added else []
-        return Wider(self.with_fields(query, lacking, records) if added else query, added)
+        if not added:
+            return Wider(query, ())
+        lacking = [path for path in needed if gaps(records, [path])]
+        return Wider(self.with_fields(query, lacking, records), added)
 
     def with_fields(self, query: q.Query, paths: Sequence[str], records: Sequence[Any]) -> q.Query:
         """The query with these paths, which the records lack."""
@@ -57,13 +59,17 @@ def extended(query: q.Query, present: Sequence[q.Param], names: Sequence[str]) -
     stem, _, inside = last.name.removesuffix("]").rpartition("[")
     if not last.name.endswith("]"):
         stem, inside = last.name, ""
+    # fields[0]=a
     if inside.isdecimal() and len(inside) < 10:
         start = max(len(present), int(inside) + 1)
         return query + tuple(q.param(f"{stem}[{start + n}]", name) for n, name in enumerate(names))
+    # fields[a]=1
     if inside and last.value in ("1", "true"):
         return query + tuple(q.param(f"{stem}[{name}]", last.value) for name in names)
+    # fields[]=a, or fields=a&fields=b
     if last.name.endswith("[]") or sum(param.name == last.name for param in present) > 1:
         return query + tuple(q.param(last.name, name) for name in names)
+    # fields=a,b
     return tuple(q.param(p.name, ",".join(filter(None, (p.value, *names)))) if p is last else p for p in query)
 
 
@@ -86,7 +92,7 @@ def gap(records: Sequence[Any], names: Sequence[str]) -> int:
 
 
 def objects_in(values: Iterable[Any]) -> list[dict[str, Any]]:
-    """Also those inside arrays."""
+    """The objects among the values, and in arrays among them at any depth."""
     found = []
     for value in values:
         if type(value) is dict:

@@ -54,9 +54,9 @@ class Resource:
     fields: Fields
     embeds: tuple[tuple[FieldPath, str], ...]
     embedded: Embeds
-    """Finds those, and the shape's children, in a record."""
+    """Finds the `embeds`, and the shape's children, in a record."""
     side_loads: tuple[tuple[FieldPath, str], ...]
-    """Places in the envelope."""
+    """The places in an answer's envelope that hold other records, each with their resource's name."""
     nests: bool
     """Whether its records can hold others."""
     language_field: str | None
@@ -85,7 +85,7 @@ class Resource:
 
     @property
     def list_paths(self) -> list[str]:
-        """Those that need no id."""
+        """The paths of the lists that have no {id}."""
         return [pattern.fill() for pattern in self.lists if not pattern.has_id]
 
     @property
@@ -144,7 +144,7 @@ class Selectors(NamedTuple):
     """The names of what chooses a site's language."""
 
     headers: tuple[str, ...]
-    """Its own, so not Accept-Language."""
+    """X-Locale and those named by `header:`, but not Accept-Language."""
     cookies: tuple[str, ...]
     params: tuple[str, ...]
 
@@ -193,7 +193,8 @@ class Site:
         def named(kind: str) -> list[str]:
             return [selector.removeprefix(kind) for selector in self.select if selector.startswith(kind)]
 
-        headers = ["x-locale"] * ("x-locale" in self.select) + [name.lower() for name in named("header:")]
+        headers = ["x-locale"] if "x-locale" in self.select else []
+        headers += [name.lower() for name in named("header:")]
         return Selectors(tuple(headers), tuple(named("cookie:")), tuple(named("query:")))
 
     @property

@@ -27,7 +27,7 @@ class Translation(NamedTuple):
 
 
 class Noted(Translation):
-    """A translation of which the store knows more than its original. It compares as any other."""
+    """A translation with the store's notes on it. The notes play no part in comparisons."""
 
     notes: Mapping[str, Any]
     """`rewritten`: what an editor has since made of the original through the gateway, so that nothing was hidden.
@@ -108,7 +108,7 @@ class Source:
         return ()
 
     def strip(self, record: Record) -> None:
-        """Take those members out."""
+        """Take the members that hold translations out of a record."""
 
     async def refresh(self) -> bool:
         """Called five times a second. True drops the resource's cached responses."""
