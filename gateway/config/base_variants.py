@@ -29,8 +29,13 @@ def _test(text: str, environ: Mapping[str, str]) -> bool:
             return re.search(expression.replace("\\\\", "\\"), left, re.IGNORECASE if "i" in flags else 0) is not None
         except re.error:
             raise ValueError(text) from None
-    tests = {"starts with": left.startswith(right), "ends with": left.endswith(right), "contains": right in left}
-    return tests.get(operator, (left == right) != operator.startswith("!"))
+    if operator == "starts with":
+        return left.startswith(right)
+    if operator == "ends with":
+        return left.endswith(right)
+    if operator == "contains":
+        return right in left
+    return left != right if operator.startswith("!") else left == right
 
 
 def _value(operand: str, environ: Mapping[str, str]) -> str:

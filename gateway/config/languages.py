@@ -76,13 +76,15 @@ def _language(
     code = settings.code or settings.hreflang or settings.locale
     if any(other.code.lower() == code.lower() for other in earlier):
         code = f"{code}-x-{number}"
-    default_base = f"/{code}/" if position else "/"
+    is_default = position == 0
+    default_base = "/" if is_default else f"/{code}/"
     base = parse_base(default_base if settings.base is None else settings.base, (*where, "base"), report)
-    host, path = ("" if base.host == site.host else base.host), (base.path if base.host else site.path + base.path)
+    host = "" if base.host == site.host else base.host
+    path = base.path if base.host else site.path + base.path
     twin = next((other for other in earlier if (other.host, other.path) == (host, path) and other.enabled), None)
     if twin and settings.enabled and (host or path != site.path):
         report.mistake((*where, "base"), f"{settings.base!r} is also the base of {twin.code}; give each its own")
-    if not position and not settings.enabled:
+    if is_default and not settings.enabled:
         report.mistake((*where, "enabled"), "the first language is the upstream's, and cannot be disabled")
     return Language(
         id=number,
@@ -90,9 +92,9 @@ def _language(
         tag=settings.locale,
         title=settings.title or code,
         content_language=settings.hreflang or primary(settings.locale),
-        is_default=not position,
+        is_default=is_default,
         enabled=settings.enabled,
-        strict=bool(position) and (settings.fallback_type or fallback_type) == "strict",
+        strict=not is_default and (settings.fallback_type or fallback_type) == "strict",
         aliases=settings.aliases,
         scheme=base.scheme,
         host=host,

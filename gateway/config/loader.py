@@ -20,6 +20,7 @@ from gateway.config.sitefile import SiteFiles
 from gateway.config.slips import warn_of_slips
 from gateway.config.users import resolve_users
 from gateway.model.config import Config
+from gateway.model.dialect import Dialect
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.registry import Registry
@@ -50,30 +51,19 @@ def build(source: ConfigSource, registry: Registry, environ: Mapping[str, str], 
         raise ConfigError(f"{report.name}:1: write a mapping with upstream, languages and resources")
     folder = path.parent.absolute() if path else Path.cwd()
 
-    top_keys = keys_of(TopSettings)
-    top_data = expanded({key: data[key] for key in top_keys if key in data}, (), environ, report)
+    top_data = expanded({key: data[key] for key in keys_of(TopSettings) if key in data}, (), environ, report)
     top = report.parse(TopSettings, top_data, ()) or TopSettings()
     cache = _cache(top.cache, report) if "cache" in top_data else CacheSettings()
     add_plugins(registry, top.plugins, folder, report)
     loader = _SiteLoader(SiteFiles(folder, environ, report), registry, cache, needs_upstream)
-    rest = {key: value for key, value in data.items() if key not in top_keys}
-    if "sites" in data:
-        for key in rest:
-            report.mistake((key,), f"with sites, the top level takes only {', '.join(top_keys)}; move this into a site")
-        named = data["sites"] if isinstance(data["sites"], Mapping) else {}
-        if not named:
-            report.mistake(("sites",), "name at least one site")
-        loaded = [loader.load(name, data["sites"][name], ("sites", name)) for name in named]
-    else:
-        loaded = [loader.load("default", rest, ())]
-    sites = [site for site in loaded if site]
+    sites = _sites(data, loader, report)
     if not report.is_faulty(()):
         _check_apart(sites, report)
     report.raise_if_any()
 
-    deciding = tuple(dict.fromkeys(name.title() for site in sites for name in site.match_headers))
+    site_headers = tuple(dict.fromkeys(name.title() for site in sites for name in site.match_headers))
     return Config(
-        sites=tuple(replace(site, vary=site.vary + deciding) for site in sites),
+        sites=tuple(replace(site, vary=site.vary + site_headers) for site in sites),
         registry=registry,
         credentials=frozenset(digest for site in sites for digest in site.users),
         cache=cache,
@@ -85,6 +75,21 @@ def build(source: ConfigSource, registry: Registry, environ: Mapping[str, str], 
         warnings=tuple(report.warnings),
         files=(*([path] if path else []), *loader.files.files),
     )
+
+
+def _sites(data: Mapping[str, Any], loader: "_SiteLoader", report: Report) -> list[Site]:
+    """Those under `sites`, or else the one whose keys stand at the top level."""
+    top_keys = keys_of(TopSettings)
+    rest = {key: value for key, value in data.items() if key not in top_keys}
+    if "sites" not in data:
+        site = loader.load("default", rest, ())
+        return [site] if site else []
+    for key in rest:
+        report.mistake((key,), f"with sites, the top level takes only {', '.join(top_keys)}; move this into a site")
+    named = data["sites"] if isinstance(data["sites"], Mapping) else {}
+    if not named:
+        report.mistake(("sites",), "name at least one site")
+    return [site for name in named if (site := loader.load(name, named[name], ("sites", name)))]
 
 
 def _read(path: Path, report: Report) -> Any:
@@ -132,18 +137,10 @@ class _SiteLoader:
     needs_upstream: bool
 
     def load(self, name: str, data: Any, where: Where) -> Site | None:
-        report, environ = self.files.report, self.files.environ
-        if isinstance(data, Mapping):
-            file = expanded(data.get("typo3Config"), (*where, "typo3Config"), environ, report)
-            data = self.files.completed(dict(data), file if isinstance(file, str) else None, where)
-        settings = report.parse(SiteSettings if where else _OneSite, expanded(data, where, environ, report), where)
-        if settings is None:
+        report = self.files.report
+        if (settings := self._settings(data, where)) is None:
             return None
-        if settings.dialect is not None and settings.dialect not in self.registry.dialects:
-            report.unknown((*where, "dialect"), "dialect", settings.dialect, self.registry.dialects)
-        dialect = (
-            self.registry.dialects.get(settings.dialect or "") or self.registry.dialects[self.registry.default_dialect]
-        )
+        dialect = self._dialect(settings.dialect, (*where, "dialect"))
         self._check_upstream(settings.upstream, (*where, "upstream"))
 
         base = parse_base(settings.base, (*where, "base"), report, bare_is_host=True)
@@ -179,7 +176,7 @@ class _SiteLoader:
             guards_writes=settings.localized_writes == "refuse",
             languages=languages,
             offered=tuple(language for language in languages if language.enabled),
-            default_marks=_marks(languages),
+            default_marks=_default_marks(languages),
             users=resolve_users(settings.users, languages, (*where, "users"), report),
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
@@ -187,6 +184,20 @@ class _SiteLoader:
         )
         warn_of_slips(site, where, report)
         return site
+
+    def _settings(self, data: Any, where: Where) -> SiteSettings | None:
+        """With what a TYPO3 site file adds, and the placeholders filled in."""
+        report, environ = self.files.report, self.files.environ
+        if isinstance(data, Mapping):
+            file = expanded(data.get("typo3Config"), (*where, "typo3Config"), environ, report)
+            data = self.files.completed(dict(data), file if isinstance(file, str) else None, where)
+        return report.parse(SiteSettings if where else _OneSite, expanded(data, where, environ, report), where)
+
+    def _dialect(self, name: str | None, where: Where) -> Dialect:
+        dialects = self.registry.dialects
+        if name is not None and name not in dialects:
+            self.files.report.unknown(where, "dialect", name, dialects)
+        return dialects.get(name or "") or dialects[self.registry.default_dialect]
 
     def _check_upstream(self, upstream: UpstreamSettings, where: Where) -> None:
         report = self.files.report
@@ -210,7 +221,7 @@ def _varied_by(selector: str) -> str | None:
     return name.title() if kind == "header" else _SELECTOR_HEADERS.get(kind)
 
 
-def _marks(languages: tuple[Language, ...]) -> frozenset[str]:
+def _default_marks(languages: tuple[Language, ...]) -> frozenset[str]:
     if not languages:
         return frozenset()
     default, *others = languages

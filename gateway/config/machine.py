@@ -73,17 +73,21 @@ def resolve_machine(
     options = engine.Options.model_construct(**{key: getattr(settings, key) for key in engine.Options.model_fields})
     machine = Machine(**shared, options=options)
     if machine.auto and not report.is_faulty(where):
-        try:
-            if setting := engine(machine).lacks():
-                report.mistake((*where, setting), f"the engine {name} needs this key")
-        except Exception as error:
-            report.mistake((*where, "engine"), machine.without_key(registry.blame(error)))
-        for warning in _of_auto(machine, site, resources):
+        _check_engine(engine, machine, registry, where, report)
+        for warning in _warnings_about_auto(machine, site, resources):
             report.warn((*where, "auto"), warning)
     return machine
 
 
-def _of_auto(machine: Machine, site: SiteSettings, resources: Mapping[str, Resource]) -> Iterator[str]:
+def _check_engine(engine: type[Engine], machine: Machine, registry: Registry, where: Where, report: Report) -> None:
+    try:
+        if setting := engine(machine).lacks():
+            report.mistake((*where, setting), f"the engine {machine.engine} needs this key")
+    except Exception as error:
+        report.mistake((*where, "engine"), machine.without_key(registry.blame(error)))
+
+
+def _warnings_about_auto(machine: Machine, site: SiteSettings, resources: Mapping[str, Resource]) -> Iterator[str]:
     if machine.engine and site.upstream.tool_headers and machine.resources is None:
         yield f"all that toolHeaders open goes to {machine.engine} unseen; list what may under machine.resources"
     if not any(resource.is_writable and machine.may_send(name) for name, resource in resources.items()):

@@ -30,23 +30,12 @@ class ResourceResolver:
         settings = self.report.parse(ResourceSettings, data, where)
         if settings is None:
             return None
-        for key, places in (("embeds", settings.embeds), ("sideLoads", settings.side_loads)):
-            for field, other in places.items():
-                if other not in self.site.resources:
-                    self.report.unknown((*where, key, field), "resource", other, self.site.resources)
+        self._check_embedded(settings, where)
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
-        id_field, field_paths = settings.id or shape.id, self._paths(settings, (*where, "fields"))
-        listed = [path.text for path in field_paths]
+        id_field, field_paths = settings.id or shape.id, self._field_paths(settings, (*where, "fields"))
         lists = [path for path in settings.list if not path.startswith(BY_POST)]
         posted = [path.removeprefix(BY_POST) for path in settings.list if path not in lists]
-        if settings.slug and (settings.slug not in listed or all("{" in path for path in lists)):
-            self.report.mistake(
-                (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
-            )
-        if id_field in listed and id_field != settings.slug:
-            self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
-        if settings.read_items and not any("{" in path for path in settings.item):
-            self.report.mistake((*where, "readItems"), "give the resource an item path with {id}")
+        self._check_fit(settings, id_field, [path.text for path in field_paths], lists, where)
         ignored = settings.language.mode == "ignore"
         sources = self._sources(settings, shape, (*where, "translations"))
         embeds = tuple((FieldPath(field), other) for field, other in settings.embeds.items())
@@ -86,10 +75,30 @@ class ResourceResolver:
             search=settings.search,
         )
 
+    def _check_embedded(self, settings: ResourceSettings, where: Where) -> None:
+        for key, places in (("embeds", settings.embeds), ("sideLoads", settings.side_loads)):
+            for field, other in places.items():
+                if other not in self.site.resources:
+                    self.report.unknown((*where, key, field), "resource", other, self.site.resources)
+
+    def _check_fit(
+        self, settings: ResourceSettings, id_field: str, fields: list[str], lists: list[str], where: Where
+    ) -> None:
+        """Reports a `slug`, an id or a `readItems` that does not fit the resource's fields and paths."""
+        if settings.slug and (settings.slug not in fields or all("{" in path for path in lists)):
+            self.report.mistake(
+                (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
+            )
+        if id_field in fields and id_field != settings.slug:
+            self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
+        if settings.read_items and not any("{" in path for path in settings.item):
+            self.report.mistake((*where, "readItems"), "give the resource an item path with {id}")
+
     def _policy(self, settings: ResourceSettings, name: str, default: Any) -> Any:
+        """The resource's value for a key, else the site's, else the default."""
         return next((v for v in (getattr(settings, name), getattr(self.site, name)) if v is not None), default)
 
-    def _paths(self, settings: ResourceSettings, where: Where) -> list[FieldPath]:
+    def _field_paths(self, settings: ResourceSettings, where: Where) -> list[FieldPath]:
         formats, chosen = self.registry.formats, dict[str, str]()
         for index, entry in enumerate(settings.fields):
             for text, name in entry.items():

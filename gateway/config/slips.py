@@ -45,11 +45,13 @@ def _in_names(resource: Resource) -> Iterator[tuple[str, str]]:
         for text in texts:
             if _SEVERAL.search(_IN_BRACKETS.sub("", text)):
                 yield key, f"{text!r} is read as one name; write a list: [{', '.join(_SEVERAL.split(text))}]"
-            elif advice := next((advice for form, advice in _FIELD_SLIPS if re.search(form, _untested(text))), None):
+            elif advice := next(
+                (advice for form, advice in _FIELD_SLIPS if re.search(form, _without_tests(text))), None
+            ):
                 yield key, f"{text!r} is taken letter for letter; {advice}"
 
 
-def _untested(path: str) -> str:
+def _without_tests(path: str) -> str:
     """Without tests such as [type=image/png], whose values may hold anything."""
     return _IN_BRACKETS.sub(lambda match: "[]" if "=" in match[0] else match[0], path)
 

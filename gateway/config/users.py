@@ -21,20 +21,7 @@ def resolve_users(
         at = (*where, index)
         if (settings := report.parse(UserSettings, entry, at)) is None:
             continue
-        edited = (
-            languages
-            if "all" in settings.edit
-            else [named_language(name, languages, (*at, "edit"), report) for name in settings.edit]
-        )
-        user = User(
-            name=settings.name,
-            edits=frozenset(language.code for language in edited if language),
-            admin=settings.admin,
-            language=named_language(settings.language, languages, (*at, "language"), report)
-            if settings.language
-            else None,
-            upstream_headers=list(settings.upstream_headers.items()),
-        )
+        user = _user(settings, languages, at, report)
         if any(other.name == user.name for other in users.values()):
             report.mistake((*at, "name"), f"another user is called {user.name!r}; give each a name of their own")
         if not (settings.token or settings.password or report.is_faulty(at)):
@@ -49,3 +36,17 @@ def resolve_users(
         if settings.password:
             users[password_digest(settings.name, settings.password)] = user
     return users
+
+
+def _user(settings: UserSettings, languages: Sequence[Language], where: Where, report: Report) -> User:
+    edited: Sequence[Language | None] = languages
+    if "all" not in settings.edit:
+        edited = [named_language(name, languages, (*where, "edit"), report) for name in settings.edit]
+    own = named_language(settings.language, languages, (*where, "language"), report) if settings.language else None
+    return User(
+        name=settings.name,
+        edits=frozenset(language.code for language in edited if language),
+        admin=settings.admin,
+        language=own,
+        upstream_headers=list(settings.upstream_headers.items()),
+    )

@@ -26,12 +26,12 @@ _HINTS = (
 )
 
 
-class Document(NamedTuple):
+class YamlFile(NamedTuple):
     data: Any
     places: dict[Where, Place]
 
 
-def read(path: Path, report: Report) -> Document:
+def read(path: Path, report: Report) -> YamlFile:
     """Raises OSError where the file cannot be opened, and ConfigError where it is not YAML."""
     try:
         text = textfile.decode(path.read_bytes(), str(path))
@@ -51,7 +51,7 @@ def read(path: Path, report: Report) -> Document:
     except RecursionError:
         raise ConfigError(f"{path}: it is nested deeper than {_MOST_LEVELS} levels") from None
     builder = _Builder(str(path), report)
-    return Document(None if root is None else builder.build(root, (), root), builder.places)
+    return YamlFile(None if root is None else builder.build(root, (), root), builder.places)
 
 
 class _Builder:
@@ -60,8 +60,9 @@ class _Builder:
         self.report = report
         self.places: dict[Where, Place] = {}
 
-    def build(self, node: yaml.Node, where: Where, anchor: yaml.Node) -> Any:
-        self.places[where] = place = Place(self.name, anchor.start_mark.line + 1)
+    def build(self, node: yaml.Node, where: Where, line_of: yaml.Node) -> Any:
+        """`line_of` is the node whose line counts for the value: in a mapping, that is its key."""
+        self.places[where] = place = Place(self.name, line_of.start_mark.line + 1)
         if len(where) > _MOST_LEVELS or len(self.places) > _MOST_VALUES:
             limit = f"{_MOST_LEVELS} levels or {_MOST_VALUES} values"
             raise ConfigError(f"{place.file}:{place.line}: the file goes past {limit}; look for aliases in a loop")
@@ -83,7 +84,8 @@ class _Builder:
             if not isinstance(key, yaml.ScalarNode):
                 self.report.mistake_at(place, "a key must be text; put values that start with { in quotes")
             elif key.value == "<<" and level < 4:
-                for other in reversed(value.value) if isinstance(value, yaml.SequenceNode) else [value]:
+                others = value.value if isinstance(value, yaml.SequenceNode) else [value]
+                for other in reversed(others):
                     if isinstance(other, yaml.MappingNode):
                         merged.update((pair[0].value, pair) for pair in self._pairs(other, level + 1))
             elif key.value in own:
