@@ -27,7 +27,7 @@ class Changes(NamedTuple):
     bodies: dict[Run, list[Atom]]
     labels: dict[Label, str]
 
-    def touch(self, run: Run) -> bool:
+    def affect(self, run: Run) -> bool:
         return run in self.bodies or any(label in self.labels for label in run.labels)
 
 
@@ -90,6 +90,7 @@ class RunDocument(Document):
 
 
 def _places(run: Run) -> list[tuple[Run | Label, Segment]]:
+    """A run's own segment and those of its labels, in reading order, each with its owner."""
     places: list[tuple[Run | Label, Segment]] = [(label, label.segment()) for label in run.labels]
     if run.segment:
         places.insert(len(labels_of(run.lead)) if places else 0, (run, run.segment))
@@ -97,6 +98,7 @@ def _places(run: Run) -> list[tuple[Run | Label, Segment]]:
 
 
 def _dropped(run: Run, body: list[Atom]) -> list[Atom]:
+    """The markup that a translated body leaves out, but that must stay."""
     kept = {atom.markup for atom in body}
     return [Atom(SINGLE, "", markup) for markup in run.codes.values() if markup.stays and markup not in kept]
 

@@ -22,7 +22,7 @@ class _LeftOut:
     start: int
     labels: list[Label]
     is_fixed: bool = False
-    """Whether it may not move, for one because it began in an earlier source."""
+    """Whether no translation may move it: it began in an earlier source, or `keep_first_tag` holds it."""
     words: list[str] = field(default_factory=list)
 
 
@@ -38,11 +38,12 @@ class HtmlReader:
         self._atoms: list[Atom] = []
         self._open: list[str] = []
         self._unpaired: list[tuple[str, int]] = []
+        """The start tags that await their end tag, with their atoms' positions. Markdown's own pairs have no name."""
         self._left_out: _LeftOut | None = None
 
     @property
     def skipped(self) -> object | None:
-        """Stands for the element that is being left out, if any."""
+        """The element that is being left out, if any. Callers only compare it by identity."""
         return self._left_out
 
     def begin_inline(self, source: str, place: str) -> None:
@@ -160,7 +161,7 @@ class HtmlReader:
         self._close(depth, tag.end)
 
     def _depth_of(self, name: str) -> int | None:
-        """Of the open element that an end tag closes. That of an inline element closes no block."""
+        """The depth of the open element that an end tag closes. An inline element's end tag closes no block."""
         if self._open and self._open[-1] == name:
             return len(self._open) - 1
         names = elements.HEADINGS if name in elements.HEADINGS else {name}
@@ -177,8 +178,11 @@ class HtmlReader:
         return None
 
     def _imply_ends(self, tag: Tag) -> None:
-        rules = [({"p"}, BLOCKS)] if tag.name in elements.ENDS_PARAGRAPH else []
-        for names, limits in (*rules, *filter(None, [elements.IMPLIED_ENDS.get(tag.name)])):
+        """Closes the elements that a start tag ends, as `<li>` ends the item before it."""
+        rules: list[tuple[Set[str], Set[str]]] = [({"p"}, BLOCKS)] if tag.name in elements.ENDS_PARAGRAPH else []
+        if tag.name in elements.IMPLIED_ENDS:
+            rules.append(elements.IMPLIED_ENDS[tag.name])
+        for names, limits in rules:
             while (depth := self._find(names, limits)) is not None:
                 if self._left_out and depth <= self._left_out.depth:
                     self._close(self._left_out.depth, tag.start, is_closed=False)

@@ -1,4 +1,4 @@
-"""What the JSON formats share: their text is a flat list of leaves with marks, where a run has nested pairs."""
+"""What the JSON formats share. They hold text as a flat list of leaves with marks, and a run holds nested pairs."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -22,12 +22,15 @@ class Leaf(NamedTuple):
     marks: Sequence[Markup]
 
 
-def spelled(value: Any) -> str:
+def as_json(value: Any) -> str:
     return encode(value).decode()
 
 
 def checked_copy(value: Any) -> Any:
-    """Raises TooLarge. Each member and item counts as a character, and a node and its list as one level."""
+    """A deep copy. Raises TooLarge past the limits of size and depth.
+
+    Each member and item counts as a character, and a node with its list of children as one level.
+    """
     size = 0
 
     def copy(item: Any, depth: int) -> Any:

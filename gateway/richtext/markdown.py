@@ -37,7 +37,7 @@ class MarkdownDocument(RunDocument):
         edits = [
             (block.start, block.end, block.in_source(self._content(block, runs, changes)))
             for block, runs in self._blocks
-            if any(map(changes.touch, runs))
+            if any(map(changes.affect, runs))
         ]
         return splice(self._source, edits)
 

@@ -57,7 +57,7 @@ class Block(NamedTuple):
     """Whether a later line of it, or the one after it, could turn a `|` into a table."""
 
     def in_source(self, content: str) -> str:
-        """Other content, spelled for this place."""
+        """New content for the block, as the source must have it: with the marks and indents of the blocks around it."""
         if self.kind == "cell":
             # Even an escaped backslash would escape the `|` that ends the cell.
             content = content[:-2] + "&#92;" if content.endswith("\\\\") else content

@@ -17,13 +17,14 @@ from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run,
 
 Rule = Callable[[StateInline, bool], bool]
 
-_EMPHASIS = {"strong": "b", "em": "i", "s": "s"}
+EMPHASIS = {"strong": "b", "em": "i", "s": "s"}
+"""The kind of code for each of markdown-it's tags."""
 _FOOTNOTE = re.compile(r"\[\^[^\]\s\[<`*\\]{1,100}\](?![(\[])")
 _SPACE = re.compile(r"[ \t\n]*")
 
 
 def _with_positions(rule: Rule) -> Rule:
-    """markdown-it's inline tokens do not say where they stand, so the last one of each rule is told."""
+    """Wraps a rule so that the last token it makes has its position in `meta`. markdown-it records none."""
 
     def noting(state: StateInline, silent: bool) -> bool:
         start, count = state.pos, len(state.tokens)
@@ -117,8 +118,8 @@ def _closings(tokens: Sequence[Token]) -> dict[int, Token]:
 
 
 def _pair(opening: Token, closing: Token, content: str) -> Markup:
-    if opening.tag in _EMPHASIS:
-        return Markup(_EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
+    if opening.tag in EMPHASIS:
+        return Markup(EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
     bracket, end = closing.meta["bracket"], closing.meta["end"]
     tail = content[bracket:end]
     if tail in ("]", "][]"):
@@ -151,10 +152,15 @@ def _description(image: Token, content: str) -> list[Label]:
 
 
 def _words(tokens: Sequence[Token]) -> str:
-    return "".join(
-        " " if token.tag == "br" else _words(token.children or []) if token.type == "image" else token.content
-        for token in tokens
-    )
+    words = []
+    for token in tokens:
+        if token.tag == "br":
+            words.append(" ")
+        elif token.type == "image":
+            words.append(_words(token.children or []))
+        else:
+            words.append(token.content)
+    return "".join(words)
 
 
 def _title(content: str, bracket: int, end: int) -> list[Label]:

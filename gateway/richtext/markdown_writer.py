@@ -10,18 +10,17 @@ from itertools import groupby
 from typing import Any
 
 from gateway.richtext.markdown_blocks import Block, block_tokens
-from gateway.richtext.markdown_reader import inline_tokens
+from gateway.richtext.markdown_reader import EMPHASIS, inline_tokens
 from gateway.richtext.markdown_text import as_entity, at_line_start, escaped
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, TEXT, Atom, Label, text_atom
 from gateway.richtext.splicing import label_edits, splice, written
 
 _DELIMITERS = frozenset({"*", "**", "_", "__", "~~"})
 _RESPELLINGS: list[dict[str, str]] = [{}, {"b": "**", "i": "*"}, {"b": "**", "i": "_"}, {"b": "__", "i": "*"}]
-_TAGS = {"strong": "b", "em": "i", "s": "s"}
 _SPACES = re.compile(r"[ \t\n\r\f\v]+")
 _CLOSING_HASHES = re.compile(r"(?<![^ \t])#(?=#*+\Z)")
 
-Reading = list[tuple[frozenset[str], str]]
+_Meaning = list[tuple[frozenset[str], str]]
 """Text without its white space, and other markup by its type, each with the kinds of emphasis on it."""
 
 
@@ -49,10 +48,12 @@ def _without_pipes(text: str, block: Block) -> str:
 
 
 def _attempts(atoms: Sequence[Atom]) -> Iterator[tuple[list[Atom], dict[str, str], bool]]:
+    """The atoms, the delimiters for emphasis, and whether to guard it by entities. The plainest attempt comes first."""
     tidy = _tidied(atoms)
-    for guarded in (False, True):
-        for spellings in _RESPELLINGS[: None if guarded else 2]:
-            yield tidy, spellings, guarded
+    for spellings in _RESPELLINGS[:2]:
+        yield tidy, spellings, False
+    for spellings in _RESPELLINGS:
+        yield tidy, spellings, True
     yield _tidied([atom for atom in atoms if not _is_emphasis(atom)]), {}, True
 
 
@@ -180,39 +181,39 @@ def _is_one_block(content: str, block: Block) -> bool:
     return outline[:1] == [("paragraph_open", [0, content.count("\n") + 1])]
 
 
-def _read(content: str, env: dict[str, Any]) -> Reading:
-    reading: Reading = []
-    emphasis = dict.fromkeys(_TAGS.values(), 0)
+def _read(content: str, env: dict[str, Any]) -> _Meaning:
+    meaning: _Meaning = []
+    emphasis = dict.fromkeys(EMPHASIS.values(), 0)
     for token in inline_tokens(content, env):
-        if token.tag in _TAGS:
-            emphasis[_TAGS[token.tag]] += token.nesting
+        if token.tag in EMPHASIS:
+            emphasis[EMPHASIS[token.tag]] += token.nesting
         elif token.type in ("text", "text_special"):
-            reading.append((_active(emphasis), token.content))
+            meaning.append((_active(emphasis), token.content))
         elif token.type != "softbreak":
-            reading.append((_active(emphasis), f"\0{token.type}"))
-    return _compact(reading)
+            meaning.append((_active(emphasis), f"\0{token.type}"))
+    return _compact(meaning)
 
 
-def _meant(atoms: Sequence[Atom], marks: Sequence[str], env: dict[str, Any]) -> Reading:
-    reading: Reading = []
-    emphasis = dict.fromkeys(_TAGS.values(), 0)
+def _meant(atoms: Sequence[Atom], marks: Sequence[str], env: dict[str, Any]) -> _Meaning:
+    meaning: _Meaning = []
+    emphasis = dict.fromkeys(EMPHASIS.values(), 0)
     for atom, mark in zip(atoms, marks, strict=True):
         if _is_emphasis(atom):
             emphasis[atom.markup.kind] += 1 if atom.role is OPEN else -1
         elif atom.role is TEXT:
-            reading.append((_active(emphasis), atom.text))
+            meaning.append((_active(emphasis), atom.text))
         elif atom.markup.opening == "[":
-            reading.append((_active(emphasis), "\0link_open" if atom.role is OPEN else "\0link_close"))
+            meaning.append((_active(emphasis), "\0link_open" if atom.role is OPEN else "\0link_close"))
         else:
-            reading += [(_active(emphasis) | inner, text) for inner, text in _read(mark, env)]
-    return _compact(reading)
+            meaning += [(_active(emphasis) | inner, text) for inner, text in _read(mark, env)]
+    return _compact(meaning)
 
 
 def _active(emphasis: Mapping[str, int]) -> frozenset[str]:
     return frozenset(kind for kind, depth in emphasis.items() if depth)
 
 
-def _compact(reading: Reading) -> Reading:
-    words = [(kinds, "".join(text.split())) for kinds, text in reading]
+def _compact(meaning: _Meaning) -> _Meaning:
+    words = [(kinds, "".join(text.split())) for kinds, text in meaning]
     groups = groupby((pair for pair in words if pair[1]), lambda pair: pair[0])
     return [(kinds, "".join(text for _, text in group)) for kinds, group in groups]

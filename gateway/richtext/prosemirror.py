@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gateway.model.segments import Document, TextFormat
 from gateway.richtext import leaves
 from gateway.richtext.document import Changes, RunDocument
-from gateway.richtext.leaves import Leaf, Path, spelled
+from gateway.richtext.leaves import Leaf, Path, as_json
 from gateway.richtext.runs import SINGLE, Atom, Label, Markup, Run, fixed_run
 from gateway.wire.jsontext import copy
 
@@ -81,7 +81,7 @@ class ProseMirrorDocument(RunDocument):
                 path, name = self._members[label]
                 leaves.at(value, path)[name] = text
         for run, path in self._paths.items():
-            if changes.touch(run):
+            if changes.affect(run):
                 node = leaves.at(value, path)
                 atoms = run.lead + changes.bodies.get(run, run.body) + run.trail
                 node["content"] = _nodes(atoms, changes.labels, node["content"])
@@ -138,9 +138,9 @@ def _leaf(node: dict[str, Any]) -> Leaf:
 def _markup(kind: str, value: dict[str, Any], closing: str | None) -> Markup:
     labels = leaves.member_labels(value.get("attrs"), _LABELS)
     bare = {name: item for name, item in value.items() if name != "marks"}
-    source = identity = spelled(bare)
+    source = identity = as_json(bare)
     if labels:
-        identity = spelled(bare | {"attrs": value["attrs"] | dict.fromkeys(labels, "")})
+        identity = as_json(bare | {"attrs": value["attrs"] | dict.fromkeys(labels, "")})
     return Markup(kind, source, closing, list(labels.values()), identity, native=_Native(value, labels))
 
 
@@ -154,9 +154,8 @@ def _nodes(atoms: Sequence[Atom], texts: Mapping[Label, str], original: list[dic
         if isinstance(content, Markup) and content.kind == "code":
             # In most schemas, code excludes other marks. So it gains none but a link, which must not be lost.
             own = {_type(mark): mark for mark in node["marks"]}
-            marks = {kind: mark for kind, mark in marks.items() if kind in own or kind == "link"} | {
-                "code": own["code"]
-            }
+            marks = {kind: mark for kind, mark in marks.items() if kind in own or kind == "link"}
+            marks["code"] = own["code"]
         node.pop("marks", None)
         if marks:
             node["marks"] = [marks[kind] for kind in sorted(marks, key=lambda kind: ranks.get(kind, 0))]

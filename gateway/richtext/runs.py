@@ -78,7 +78,7 @@ def labels_of(atoms: Iterable[Atom]) -> list[Label]:
 
 
 class Run:
-    """Its `body` is the segment. What has no words at either end, or wraps them all, is in `lead` and `trail`."""
+    """Its `body` becomes the segment. `lead` and `trail` hold the rest: wordless ends, and markup around all words."""
 
     __slots__ = ("atoms", "body", "codes", "labels", "lead", "segment", "trail")
 
@@ -162,6 +162,7 @@ _ONE_SPACE = text_atom(" ")
 
 
 def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
+    """From the first word to the last, widened so that no pair is cut. Empty if there is no text, or only URLs."""
     words = [at for at, atom in enumerate(atoms) if (has_text(atom.text) if atom.text else atom.markup.is_word)]
     if not any(atoms[at].text and not _ADDRESS.fullmatch(atoms[at].text) for at in words):
         return 0, 0
@@ -172,7 +173,9 @@ def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
             opened.append(at)
         elif atom.role is CLOSE:
             since = opened.pop()
-            if first < since < last or first < at < last or (since < first and last < at and atom.markup.kind == "a"):
+            has_end_among_words = first < since < last or first < at < last
+            is_link_around_all = since < first and last < at and atom.markup.kind == "a"
+            if has_end_among_words or is_link_around_all:
                 start, end = min(start, since), max(end, at)
     while start and _is_special_space(atoms[start - 1]):
         start -= 1

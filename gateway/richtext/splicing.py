@@ -25,6 +25,7 @@ def written(atom: Atom, source: str, texts: Mapping[Label, str]) -> str:
     markup = atom.markup
     text = (markup.closing or "") if atom.role is CLOSE else markup.opening
     # A Markdown link has its title at the closing end.
-    if markup.labels and (atom.role is CLOSE) == (markup.opening == "["):
+    has_labels_at_close = markup.opening == "["
+    if markup.labels and (atom.role is CLOSE) == has_labels_at_close:
         return splice(source, label_edits(markup.labels, texts), markup.native, markup.native + len(text))
     return text

@@ -7,7 +7,7 @@ from typing import Any
 from gateway.model.segments import Document, TextFormat
 from gateway.richtext import leaves
 from gateway.richtext.document import Changes, RunDocument
-from gateway.richtext.leaves import Leaf, Path, spelled
+from gateway.richtext.leaves import Leaf, Path, as_json
 from gateway.richtext.runs import SINGLE, Atom, Label, Markup, Run, fixed_run
 from gateway.wire.jsontext import copy
 
@@ -93,12 +93,12 @@ def _leaves(nodes: Sequence[Any]) -> Iterator[Leaf]:
         if _is_text(node):
             yield from _text_leaves(node, [])
         elif any(child["text"] for child in node["children"]):
-            source = spelled({name: item for name, item in node.items() if name != "children"})
+            source = as_json({name: item for name, item in node.items() if name != "children"})
             link = Markup("a", source, "", native=node)
             for child in node["children"]:
                 yield from _text_leaves(child, [link])
         else:
-            yield Leaf(Markup("x", spelled(node), stays=True, native=node), [])
+            yield Leaf(Markup("x", as_json(node), stays=True, native=node), [])
 
 
 def _text_leaves(node: dict[str, Any], outer: list[Markup]) -> Iterator[Leaf]:
@@ -107,7 +107,7 @@ def _text_leaves(node: dict[str, Any], outer: list[Markup]) -> Iterator[Leaf]:
     marks = outer + [_flag(name, item) for name, item in flags]
     if node.get("code") and node["text"]:
         code = {"type": "text", "text": node["text"], "code": True}
-        yield Leaf(Markup("code", spelled(code), shown=node["text"], native=code), marks)
+        yield Leaf(Markup("code", as_json(code), shown=node["text"], native=code), marks)
         return
     for at, line in enumerate(node["text"].split("\n")):
         if at:
@@ -117,7 +117,7 @@ def _text_leaves(node: dict[str, Any], outer: list[Markup]) -> Iterator[Leaf]:
 
 
 def _flag(name: str, item: Any) -> Markup:
-    source = spelled({name: item})
+    source = as_json({name: item})
     return Markup(_FLAGS.get(name, "span"), source, "", native={name: item})
 
 
