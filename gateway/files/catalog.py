@@ -21,7 +21,7 @@ class Entry:
 
 @dataclass
 class Catalog:
-    """Of the resource that `reading` is for."""
+    """The units for one resource, which is `reading.resource`, in one language."""
 
     reading: Reading
     fields: Fields
@@ -41,9 +41,11 @@ class Catalog:
         try:
             entry.over_text = self._served(unit, unit.key.field, None) if type(unit.target) is str else None
         except Unusable:
-            if fault_of(unit) or not (unit.source is None or unit.inline or looks_structured(unit.source)):
+            depends_on_upstream = unit.source is None or unit.inline or looks_structured(unit.source)
+            if fault_of(unit) or not depends_on_upstream:
                 raise
-        if self.by_id.setdefault(unit.key.id, {}).setdefault(unit.key.field, entry).unit.target != unit.target:
+        first = self.by_id.setdefault(unit.key.id, {}).setdefault(unit.key.field, entry)
+        if first.unit.target != unit.target:
             place = self.reading.place(unit.line, unit.sheet)
             raise InputError(f"{place}: {unit.key} has another translation further up; keep one")
 

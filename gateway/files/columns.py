@@ -65,8 +65,8 @@ class Columns:
         return (has_start and has_target) or (self.id_among(names) is not None and sum(map(bool, names)) > 1)
 
     def is_name(self, cell: str) -> bool:
-        """Whether a header may have it, also for a language that the site lacks."""
-        return bool(_word(cell) or self.field_in(cell) or is_language_tag(cell))
+        """Whether a cell could be a column's name: a role, a field or a language, even one that the site lacks."""
+        return bool(_usual_role(cell) or self.field_in(cell) or is_language_tag(cell))
 
     def id_among(self, names: Sequence[str]) -> str | None:
         """The name of the resource's own id, or else `id`."""
@@ -76,9 +76,8 @@ class Columns:
         likely = [r for r in resources if any(field_named(reading.fields[r], name) for name in named)] or resources
         own = {reading.id_fields.get(resource, "id").lower() for resource in likely}
         is_clear = len(own) == 1 and not any(map(self.field_in, own))
-        return next(
-            (lowered[name] for name in (*(own if is_clear else ()), "id", *sorted(own)) if name in lowered), None
-        )
+        candidates = [*own, "id"] if is_clear else ["id", *sorted(own)]
+        return next((lowered[name] for name in candidates if name in lowered), None)
 
     def layout(self, names: Sequence[str]) -> Layout:
         roles = {role: at for at, name in reversed(list(enumerate(names))) if (role := self.role(name))}
@@ -87,15 +86,15 @@ class Columns:
         if id_name is None or (self.language(id_name) and "key" in roles and "target" not in roles):
             # Beside a key, `id` is Indonesian.
             roles.pop("id", None)
-            return self._of_rows(names, self._with_words(names, roles), languages)
+            return self._of_rows(names, self._with_usual_roles(names, roles), languages)
         roles["id"] = names.index(id_name)
         languages = {at: found for at, found in languages.items() if at != roles["id"] and not self.field_in(names[at])}
         others = ["" if at in roles.values() else name for at, name in enumerate(names)]
         texts, unused = self.of_fields(others, has_locale="locale" in roles)
-        words = self._with_words(names, roles)
+        usual_roles = self._with_usual_roles(names, roles)
         has_target = "target" in roles or any(not language.is_default for language in languages.values())
-        if has_target and ("source" in words or "field" in words or not texts):
-            return self._of_rows(names, words, languages)
+        if has_target and ("source" in usual_roles or "field" in usual_roles or not texts):
+            return self._of_rows(names, usual_roles, languages)
         if has_target and len(texts) == 1 and texts[0].original is None:
             return self._of_rows(names, {**roles, "source": texts[0].at}, languages, texts[0].field)
         stray = [at for role, at in roles.items() if role in ("source", "target")]
@@ -131,15 +130,17 @@ class Columns:
         if "target" in roles:
             texts.append(TextColumn(roles["target"], original, field))
         used = {original, *roles.values(), *(text.at for text in texts)}
-        return Layout(roles, texts, [at for at, x in enumerate(names) if x and at not in used and _word(x) != "note"])
+        return Layout(
+            roles, texts, [at for at, x in enumerate(names) if x and at not in used and _usual_role(x) != "note"]
+        )
 
     @staticmethod
-    def _with_words(names: Sequence[str], roles: dict[str, int]) -> dict[str, int]:
+    def _with_usual_roles(names: Sequence[str], roles: dict[str, int]) -> dict[str, int]:
         """In a table with a row for each text, `source` and the like keep their roles though a field has the name."""
-        return {word: at for at, name in enumerate(names) if (word := _word(name)) and word != "id"} | roles
+        return {role: at for at, name in enumerate(names) if (role := _usual_role(name)) and role != "id"} | roles
 
     def _role(self, name: str) -> str | None:
-        return None if self.field_in(name) else _word(name)
+        return None if self.field_in(name) else _usual_role(name)
 
     def _language(self, name: str) -> Language | None:
         """For `de`, `German`, `German (de)` and `Target (German)`."""
@@ -166,12 +167,13 @@ class Columns:
         return next(filter(None, (field_named(fields, name) for fields in self._reading.fields.values())), None)
 
     def _holds(self, word: str) -> str | None:
-        if (role := _word(word)) in ("source", "target"):
+        if (role := _usual_role(word)) in ("source", "target"):
             return role
         if language := self.language(word):
             return "source" if language.is_default else language.code
         return _FOREIGN if is_language_tag(word) else None
 
 
-def _word(name: str) -> str | None:
+def _usual_role(name: str) -> str | None:
+    """The role of a column with this name, unless a field is called so."""
     return _ROLES.get(" ".join(name.lower().replace("_", " ").split()))

@@ -8,10 +8,10 @@ from gateway.wire.errors import InputError
 
 def read_file(path: Path, limit: int) -> bytes:
     with path.open("rb") as file:
-        data = b"" if (too_large := os.fstat(file.fileno()).st_size > limit) else file.read(limit + 1)
-    if too_large or len(data) > limit:
-        raise InputError(f"{path}: the file is larger than {limit} bytes (limits.importFile); split it")
-    return data
+        # A pipe or a growing file has more than its size says.
+        if os.fstat(file.fileno()).st_size <= limit and len(data := file.read(limit + 1)) <= limit:
+            return data
+    raise InputError(f"{path}: the file is larger than {limit} bytes (limits.importFile); split it")
 
 
 def write_file(path: Path, data: bytes) -> None:

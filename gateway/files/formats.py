@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from gateway.files import delimited, jsonfile, mo, po, table_writing, workbook, workbook_writing, xliff, xliff_writing
-from gateway.files.table_writing import Translations
+from gateway.files.table_writing import UnitsByCode
 from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
@@ -18,7 +18,7 @@ class Format(NamedTuple):
     read: Callable[[bytes, Reading], list[Unit]]
     write: Callable[[Iterable[Unit], Language, Language], Iterator[str]] | None = None
     """For a format that holds one language."""
-    write_table: Callable[[Translations, Language], bytes] | None = None
+    write_table: Callable[[UnitsByCode, Language], bytes] | None = None
 
 
 FORMATS = {

@@ -1,7 +1,7 @@
 """JSON: the gateway's own export, and the plain forms that people write by hand."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from gateway.files.cells import is_set
@@ -20,7 +20,7 @@ _ABOUT_A_RECORD = ("locale", "resource", *MARKS)
 def read(data: bytes, reading: Reading) -> list[Unit]:
     text = textfile.decode(data, reading.name, reading.encoding, reading.remedy)
 
-    def without_twins(pairs: list[tuple[str, Any]]) -> Record:
+    def without_duplicates(pairs: list[tuple[str, Any]]) -> Record:
         found: Record = {}
         for name, value in pairs:
             if found.setdefault(name, value) != value:
@@ -32,7 +32,7 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
     if jsontext.deeper_than(text.encode(errors="replace"), _DEEPEST):
         raise reading.error(0, f"it is nested deeper than {_DEEPEST} levels")
     try:
-        document = json.loads(text, parse_float=jsontext.Number, object_pairs_hook=without_twins)
+        document = json.loads(text, parse_float=jsontext.Number, object_pairs_hook=without_duplicates)
     except ValueError as error:
         raise reading.error(getattr(error, "lineno", 0), f"this is not JSON: {getattr(error, 'msg', error)}") from None
     if type(document) not in (list, dict):
@@ -41,7 +41,7 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
 
 
 class _Scope(NamedTuple):
-    """What the members around a value have said of it."""
+    """The resource and language that the objects around a value name."""
 
     resource: str | None = None
     locale: str | None = None
@@ -83,7 +83,7 @@ class _Forms:
 
     def _member(self, name: str, value: Any, scope: _Scope) -> Iterator[Unit]:
         key, fields = parse_key(name), self._reading.fields
-        inner = value.values() if type(value) is dict else value if type(value) is list else ()
+        inner = _items_in(value)
         holds_records = bool(inner) and all(type(item) is dict for item in inner)
         if key and key.resource in fields:
             yield from self._by_language(Unit(key, target=value, locale=scope.locale))
@@ -129,6 +129,12 @@ class _Forms:
         originals = [name for name, language in found.items() if language and language.is_default]
         source = texts[originals[0]] if originals else unit.source
         return [Unit(unit.key, source, text, name) for name, text in texts.items() if name not in originals]
+
+
+def _items_in(value: Any) -> Collection[Any]:
+    if type(value) is dict:
+        return value.values()
+    return value if type(value) is list else ()
 
 
 def _marked(unit: Unit, marks: Record) -> Unit:

@@ -68,7 +68,7 @@ def any_language_called(name: str, languages: Sequence[Language]) -> str | None:
 
 
 def _is_code(name: str) -> bool:
-    """`to-do` and `my_list` have the form of one."""
+    """Whether it is a locale that exists. The form does not tell: `to-do` and `my_list` have it too."""
     from babel.localedata import exists
 
     tag = to_tag(name) or ""
@@ -77,7 +77,10 @@ def _is_code(name: str) -> bool:
 
 @cache
 def _codes_by_name(tag: str) -> dict[str, str]:
-    """By their names in one language. Those without a code of two letters have names such as Root and Fang."""
+    """Language codes by their names in the language `tag`.
+
+    Only those of two letters count, since the others have names that are ordinary words, such as Root and Fang.
+    """
     from babel import Locale, UnknownLocaleError
 
     with suppress(UnknownLocaleError, ValueError):
@@ -128,15 +131,17 @@ def language_of_file(file_name: str, languages: Sequence[Language]) -> Language 
 
 def doubt_name(reading: Reading, used: Collection[Language]) -> None:
     """Warns if the end of a file's name is a language, and none of those that its texts go into."""
-    languages, (_, _, last) = reading.languages, _end_of_name(reading.name)
-    if named := language_of_file(reading.name, languages):
-        seeming = None if named in used else named.code
-    else:
-        # A code of the site's that has not counted above is in doubt.
-        tag = None if language_named(last, languages) or not used else any_language_called(last, languages)
-        seeming = None if tag and any(is_same_language(tag, x) for x in (languages[0], *used)) else tag
-    if seeming and used:
+    if used and (seeming := _unused_language_in_name(reading.name, reading.languages, used)):
         reading.warn(0, f"the file seems to be in {seeming}, but goes into {', '.join(sorted(x.code for x in used))}")
+
+
+def _unused_language_in_name(file_name: str, languages: Sequence[Language], used: Collection[Language]) -> str | None:
+    if named := language_of_file(file_name, languages):
+        return None if named in used else named.code
+    _, _, last = _end_of_name(file_name)
+    # If it is one of the site's codes, `language_of_file` has found it too doubtful to count.
+    tag = None if language_named(last, languages) else any_language_called(last, languages)
+    return None if tag and any(is_same_language(tag, x) for x in (languages[0], *used)) else tag
 
 
 def _end_of_name(file_name: str) -> tuple[str, str, str]:
@@ -182,24 +187,28 @@ def language_of_units(name: str | None, asked: Language | None, reading: Reading
             known = ", ".join(language.code for language in reading.languages[1:])
             raise reading.error(line, f"{wrong}; use --locale with one of: {known}")
         return named
-    is_other = name and named is not asked and (named or to_tag(name)) and not is_same_language(name, asked)
-    if name and (is_other or (language_called(name, reading.languages) not in (None, asked) and not named)):
+    if not name or named is asked:
+        return asked
+    is_code = named is not None or to_tag(name) is not None
+    has_other_code = is_code and not is_same_language(name, asked)
+    has_other_name = named is None and language_called(name, reading.languages) not in (None, asked)
+    if has_other_code or has_other_name:
         raise reading.error(line, f"the file is in {excerpt(name)}, but {asked.code} was asked for")
-    if name and named is not asked and (named or not to_tag(name)):
+    if named or not is_code:
         reading.warn(line, f"the file seems to be in {name}, but goes into {asked.code}")
     return asked
 
 
 def take_own_language(unit: Unit, name: str | None, reading: Reading) -> None:
-    """For a unit that has its file's language, and names one itself."""
+    """Gives a unit the language that it names itself, with a warning if that is not its file's."""
     outer = unit.locale
     if not (name and outer) or name == outer:
         unit.locale = name or outer
         return
-    own, files = (language_named(each, reading.languages) for each in (name, outer))
+    own, of_file = (language_named(each, reading.languages) for each in (name, outer))
     tag = to_tag(name) or ""
     is_alike = primary(tag) == primary(to_tag(outer) or outer) and (own is None or "-" not in tag)
     # A tool that copies the original into the target may copy its language too.
-    if not (is_alike or (own and (own is files or own.is_default)) or unit.is_empty):
+    if not (is_alike or (own and (own is of_file or own.is_default)) or unit.is_empty):
         unit.locale = name
         reading.warnings.append(reading.about(unit, f"it says that it is in {excerpt(name)}, not {excerpt(outer)}"))

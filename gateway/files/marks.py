@@ -24,8 +24,14 @@ class Mark(NamedTuple):
 
     def is_for(self, field: str, code: str | None) -> bool:
         """`field` and `code` are those of a translation, as far as its row tells them."""
-        fits = (x.field in ("", field or x.field) and x.holds in ("", code or x.holds) for x in self.only)
-        return self.is_set and (not self.only or any(fits))
+        if not (self.is_set and self.only):
+            return self.is_set
+        return any(_agree(listed.field, field) and _agree(listed.holds, code) for listed in self.only)
+
+
+def _agree(listed: str, own: str | None) -> bool:
+    """A field or language that either side leaves open fits any."""
+    return not listed or not own or listed == own
 
 
 class Marks:

@@ -20,7 +20,7 @@ def markup_difference(original: Any, translation: Any) -> str | None:
     """Placeholders, HTML tags and links' addresses that only one of them has."""
     if type(original) is not str or type(translation) is not str:
         return None
-    before, after = _marks(original), _marks(translation)
+    before, after = _markup_in(original), _markup_in(translation)
     if before == after:
         return None
     changes = (("drops", Counter(before) - Counter(after)), ("adds", Counter(after) - Counter(before)))
@@ -34,13 +34,16 @@ def added_placeholders(original: Any, translation: Any) -> str | None:
     return f"adds {', '.join(added)}" if added else None
 
 
-def _marks(text: str) -> list[str]:
+def _markup_in(text: str) -> list[str]:
     addresses = (f"the link to {html.unescape(''.join(groups)) or 'nowhere'}" for groups in _ADDRESS.findall(text))
     return [*map(_closed, _COMPARED.findall(text)), *addresses]
 
 
-def _closed(mark: str) -> str:
-    return f"{mark}>" if mark[0] == "<" else f"{mark}}}" if mark[0] == "{" and mark[-1] != "}" else mark
+def _closed(start: str) -> str:
+    """For messages: `<b` as `<b>`, and `{count` as `{count}`."""
+    if start[0] == "<":
+        return start + ">"
+    return start + "}" if start[0] == "{" and start[-1] != "}" else start
 
 
 def without_markup(text: str) -> str:

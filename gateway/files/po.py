@@ -74,7 +74,7 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
     except PoFileError as error:
         raise reading.error(error.lineno + 1, re.sub(r" on \d+$", "", str(error))) from None
     for unit in catalog.units:
-        _with_bytes_decoded(unit, reading.encoding or charset or "utf-8", reading)
+        _decode_escaped_bytes(unit, reading.encoding or charset or "utf-8", reading)
     return catalog.units
 
 
@@ -110,10 +110,12 @@ def _spelled_out(escape: re.Match[str]) -> str:
     if not (escape[1] or escape[2]):
         return escape[0]
     byte = (int(escape[1], 8) if escape[1] else int(escape[2], 16)) & 0xFF
-    return chr(0xDC00 + byte) if byte > 127 else f"\\{chr(byte)}" if chr(byte) in '"\\' else chr(byte)
+    if byte > 127:
+        return chr(0xDC00 + byte)
+    return f"\\{chr(byte)}" if chr(byte) in '"\\' else chr(byte)
 
 
-def _with_bytes_decoded(unit: Unit, charset: str, reading: Reading) -> None:
+def _decode_escaped_bytes(unit: Unit, charset: str, reading: Reading) -> None:
     try:
         unit.source, unit.target = (
             text.encode(charset, "surrogateescape").decode(charset) if _BYTE.search(text) else text

@@ -9,6 +9,7 @@ from gateway.files.markup import added_placeholders, markup_difference, restored
 from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
 from gateway.model.faults import wrong_kind
+from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.source import Translation
@@ -42,9 +43,8 @@ def fault_of(unit: Unit) -> str:
 
 def doubt_about(original: Any, value: Any, *, is_segment: bool) -> str:
     """A warning about a translation that is used all the same. A segment's markup has stricter rules of its own."""
-    found = sign_of_damage(original, value) or (added_placeholders if is_segment else markup_difference)(
-        original, value
-    )
+    difference = added_placeholders if is_segment else markup_difference
+    found = sign_of_damage(original, value) or difference(original, value)
     return f"the translation {found}" if found else ""
 
 
@@ -60,10 +60,15 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
         value, original = typed(unit.target, like), typed(unit.source, like)
     if type(original) is type(present) is str and original != present and comparable(original) == comparable(present):
         original = present
-    like = "" if is_segment else original if present is None else present
-    path = fields.path_of(key)
     if value is None:
         raise Unusable("its translation is null")
+    known = original if present is None else present
+    _refuse_harm(value, original, "" if is_segment else known, fields.path_of(key))
+    return Translation(value, original)
+
+
+def _refuse_harm(value: Any, original: Any, like: Any, path: FieldPath | None) -> None:
+    """Raises Forbidden for a translation that adds a script, or is not of the field's type, which `like` shows."""
     if path and path.format:
         if script := path.format.adds_script(like if original is None else original, value):
             raise Forbidden(f"the translation adds {script}; take that out")
@@ -72,7 +77,6 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
     elif wrong := wrong_kind(like, value):
         advice = "; write it as JSON" if isinstance(like, list | dict) else ""
         raise Forbidden(f"the translation {wrong}{advice}")
-    return Translation(value, original)
 
 
 def _with_markup(source: Sequence[Token], target: Sequence[Token], present: Any, is_segment: bool) -> str:

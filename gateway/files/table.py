@@ -39,31 +39,40 @@ class Table:
     ) -> None:
         reading.is_table = True
         self._reading, self._columns, self._advice = reading, columns, advice
-        line, self._names = header
-        self._line = line
+        self._line, self._names = header
         counts = Counter(name.lower() for name in self._names if name)
         if twice := [name for name, count in counts.items() if count > 1]:
-            raise reading.error(line, f"there are two columns called {twice[0]!r}")
+            raise reading.error(self._line, f"there are two columns called {twice[0]!r}")
         self.layout = columns.layout(self._names)
-        self._roles, self._texts, unused = self.layout
-        if not self._texts:
-            fields = sorted({path.text for fields in reading.fields.values() for path in fields.paths})
-            known = (
-                f"the fields are: {', '.join(fields)}; the languages: {', '.join(x.code for x in reading.languages)}"
-            )
-            raise reading.error(line, f"no column holds translations; {known}")
-        for name in (excerpt(self._names[at]) for at in unused):
-            reading.ignored_columns.append(name)
-            reading.warn(line, f"the column {name!r} is no field or language, and is ignored")
-        for text in self._texts:
-            if (language := columns.language(text.locale or "")) and names_other_region(self._names[text.at], language):
-                reading.warn(line, f"the column {excerpt(self._names[text.at])!r} goes into {language.code}")
+        self._roles, self._texts = self.layout.roles, self.layout.texts
+        self._check_columns()
         self._marks = Marks(columns, {name for text in self._texts for name in (text.locale, text.field)})
-        self._start = self._roles.get("key", self._roles.get("id", self._texts[0].original or 0))
+        self._key_column = self._roles.get("key", self._roles.get("id", self._texts[0].original or 0))
         """The column that tells the rows apart."""
-        self._starts = {"key", "id", self._names[self._start].lower(), *map(str.lower, reading.id_fields.values())}
-        self._plain = from_weblate if {"location", "fuzzy"} <= self._roles.keys() else unprotected
+        self._key_names = {
+            "key",
+            "id",
+            self._names[self._key_column].lower(),
+            *map(str.lower, reading.id_fields.values()),
+        }
+        self._unprotected = from_weblate if {"location", "fuzzy"} <= self._roles.keys() else unprotected
         self._resources: dict[str, str] = {}
+
+    def _check_columns(self) -> None:
+        """Raises if none holds translations, and warns of those that are ignored or go into another region."""
+        reading = self._reading
+        if not self._texts:
+            names = ", ".join(sorted({path.text for fields in reading.fields.values() for path in fields.paths}))
+            codes = ", ".join(language.code for language in reading.languages)
+            known = f"the fields are: {names}; the languages: {codes}"
+            raise reading.error(self._line, f"no column holds translations; {known}")
+        for name in (excerpt(self._names[at]) for at in self.layout.unused):
+            reading.ignored_columns.append(name)
+            reading.warn(self._line, f"the column {name!r} is no field or language, and is ignored")
+        for text in self._texts:
+            language = self._columns.language(text.locale or "")
+            if language and names_other_region(self._names[text.at], language):
+                reading.warn(self._line, f"the column {excerpt(self._names[text.at])!r} goes into {language.code}")
 
     def units(self, rows: Iterable[Row]) -> Iterator[Unit]:
         names, width = self._names, len(self._names)
@@ -72,11 +81,11 @@ class Table:
         for line, cells in rows:
             if any(cell.strip() for at, cell in enumerate(cells) if at >= width or not names[at]):
                 raise self._reading.error(line, f"this row has text in a column without a header; {self._advice}")
-            yield from self._of_row(line, [*map(self._plain, cells), *[""] * (width - len(cells))], texts)
+            yield from self._of_row(line, [*map(self._unprotected, cells), *[""] * (width - len(cells))], texts)
 
     def _is_header_again(self, line: int, cells: list[str]) -> bool:
         """Raises an InputError for the header of another table."""
-        if self._starts.isdisjoint(cell.removeprefix("\ufeff").strip().lower() for cell in cells):
+        if self._key_names.isdisjoint(cell.removeprefix("\ufeff").strip().lower() for cell in cells):
             return False
         names, own = ([name.lower() for name in row if name] for row in (names_in(cells), self._names))
         if names == own:
@@ -87,12 +96,12 @@ class Table:
 
     def _is_header(self, names: list[str], own: list[str]) -> bool:
         """A record may have the id `id` or the text `Key`, so one such word does not make a header."""
-        columns, start = self._columns, _cell(names, self._start).lower()
+        columns, start = self._columns, _cell(names, self._key_column).lower()
         # In a list of languages, the record `id` is called Indonesian.
         languages = () if "id" in self._roles else filter(columns.language, names)
         known = {name.lower() for name in (*languages, *filter(columns.is_name, names))}
-        known |= {name.lower() for name in names} & {*own, *self._starts}
-        is_start = start in self._starts or known >= {name.lower() for name in names if name}
+        known |= {name.lower() for name in names} & {*own, *self._key_names}
+        is_start = start in self._key_names or known >= {name.lower() for name in names if name}
         has_keys = "key" in self._roles or "id" in self._roles
         is_other = has_keys or (columns.is_header(names) and columns.layout(names) != self.layout)
         return is_start and len(known) > 1 and is_other
@@ -102,7 +111,7 @@ class Table:
         if self._names[column.at].lower() != "id":
             return False
         filled = [(cell, cells) for _, cells in rows if (cell := unprotected(_cell(cells, column.at)))]
-        keys = ((cell, parse_key(_cell(cells, self._start))) for cell, cells in filled)
+        keys = ((cell, parse_key(_cell(cells, self._key_column))) for cell, cells in filled)
         if not all(cell.isdecimal() or (key and key.id == cell) for cell, key in keys):
             return False
         if all(cell == unprotected(_cell(cells, column.original)) for cell, cells in filled):

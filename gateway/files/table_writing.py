@@ -9,27 +9,26 @@ from gateway.files.cells import protected
 from gateway.files.units import Key, Unit, as_text
 from gateway.model.language import Language
 
-Translations = Mapping[str, Sequence[Unit]]
-"""By language code."""
+UnitsByCode = Mapping[str, Sequence[Unit]]
+"""The units in each language."""
 _MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machine": attrgetter("machine")}
 
 
-def write(translations: Translations, source: Language, delimiter: str = ",") -> bytes:
+def write(translations: UnitsByCode, source: Language, delimiter: str = ",") -> bytes:
     """Segments would need a column each, so a table that has any gets a row for each text.
 
     So does one with a space at an end of an id, which only a key keeps.
     """
     (code, units), *others = translations.items()
-    by_text = others or any(
-        unit.codes is not None or (unit.key and unit.key.id != unit.key.id.strip()) for unit in units
-    )
-    rows = text_rows(translations, source) if by_text else _record_rows(units, code)
+    has_segments = any(unit.codes is not None for unit in units)
+    has_spaced_id = any(unit.key and unit.key.id != unit.key.id.strip() for unit in units)
+    rows = text_rows(translations, source) if others or has_segments or has_spaced_id else _record_rows(units, code)
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(protected, row) for row in rows)
     # Without the byte-order mark, Excel takes UTF-8 for its local code page.
     return buffer.getvalue().encode("utf-8-sig", errors="replace")
 
 
-def text_rows(translations: Translations, source: Language) -> Iterator[list[str]]:
+def text_rows(translations: UnitsByCode, source: Language) -> Iterator[list[str]]:
     """The header, then a row for each text."""
     if len(translations) > 1:
         yield from _language_rows(translations, source)
@@ -42,7 +41,7 @@ def text_rows(translations: Translations, source: Language) -> Iterator[list[str
         yield [str(unit.key), code, ". ".join(unit.notes), as_text(unit.source), as_text(unit.target), *marks]
 
 
-def _language_rows(translations: Translations, source: Language) -> Iterator[list[str]]:
+def _language_rows(translations: UnitsByCode, source: Language) -> Iterator[list[str]]:
     by_key: dict[Key | None, dict[str, Unit]] = {}
     for code, units in translations.items():
         for unit in units:

@@ -80,9 +80,10 @@ class Unit:
 
 @dataclass
 class Reading:
-    """What a reader needs to know, and what it has to remark on."""
+    """The reading of one file: what its reader needs to know of the site, and the warnings that come of it."""
 
     name: str
+    """The file's name, for messages."""
     fields: Mapping[str, Fields] = field(default_factory=dict)
     """The translatable fields by resource."""
     resource: str | None = None
@@ -156,7 +157,9 @@ def field_named(fields: Fields, name: str) -> str | None:
 
 def as_text(value: Any) -> str:
     """Formats that only know text carry a structured value as JSON."""
-    return "" if value is None else value if isinstance(value, str) else jsontext.encode(value).decode()
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else jsontext.encode(value).decode()
 
 
 def looks_structured(value: Any) -> bool:

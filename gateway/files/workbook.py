@@ -65,7 +65,7 @@ def _check_size(data: bytes, reading: Reading) -> None:
 
 
 def _mended_strings(data: bytes) -> dict[str, str]:
-    """By the form in which openpyxl gives them."""
+    """The right text for each string that openpyxl misreads, by what openpyxl makes of it."""
     found: dict[str, str] = {}
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         for name in archive.namelist():

@@ -23,7 +23,8 @@ def misread_strings(part: IO[bytes]) -> Iterator[tuple[str, str, bool]]:
         if name in ("si", "is"):
             runs = element.findall("{*}r")
             text = "".join(holder.findtext("{*}t") or "" for holder in (element, *runs))
-            given, is_struck = text.replace("x005F_", "") if name == "si" else text, any(map(_is_struck, runs))
+            given = text.replace("x005F_", "") if name == "si" else text
+            is_struck = any(map(_is_struck, runs))
             if is_struck or given != text:
                 yield given, unescaped(text), is_struck
         if name in ("si", "row"):

@@ -4,7 +4,7 @@ import io
 from typing import Any
 
 from gateway.files.cells import unprotected
-from gateway.files.table_writing import Translations, text_rows
+from gateway.files.table_writing import UnitsByCode, text_rows
 from gateway.files.workbook import MOST_ROWS
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
@@ -15,7 +15,7 @@ _TEXT_WIDTH = 60
 _CELL = {"num_format": "@", "text_wrap": True, "valign": "top"}
 
 
-def write(translations: Translations, source: Language) -> bytes:
+def write(translations: UnitsByCode, source: Language) -> bytes:
     # The library is slow to load.
     from xlsxwriter import Workbook
 

@@ -89,7 +89,8 @@ class _Collector:
                 targets.append(found)
                 if found.get(_SPACE) != "preserve":
                     unindent(found, holder.find("source"))
-        source, target, draft = (_texts_1 if element.tag == "trans-unit" else _texts_2)(element, content)
+        read_texts = _texts_1 if element.tag == "trans-unit" else _texts_2
+        source, target, draft = read_texts(element, content)
         unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
         unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))
         if source is not None and target is not None and content.lacks_markup([*source, *target]):
@@ -99,6 +100,7 @@ class _Collector:
 
 
 def _texts_1(unit: Element, content: Content) -> _Texts:
+    """Of an XLIFF 1.2 `trans-unit`."""
     source, target = unit.find("source"), unit.find("target")
     original = None if source is None else content.tokens(source)
     if target is None:
@@ -111,7 +113,9 @@ def _texts_1(unit: Element, content: Content) -> _Texts:
 def _part_sentences(unit: Element, target: Element) -> None:
     """Puts back the original's space between two sentences, in a script that has spaces."""
     gaps = {mark.get("mid"): mark.tail for mark in unit.iterfind(f"seg-source{_SENTENCES}")}
-    for mark, following in pairwise(target.iterfind(f".{_SENTENCES}")) if gaps else ():
+    if not gaps:
+        return
+    for mark, following in pairwise(target.iterfind(f".{_SENTENCES}")):
         end, start = "".join(mark.itertext())[-1:], "".join(following.itertext())[:1]
         gap = gaps.get(mark.get("mid")) or ""
         if not mark.tail and gap.isspace() and end in tuple(".!?:;") and start.strip():
@@ -120,15 +124,14 @@ def _part_sentences(unit: Element, target: Element) -> None:
 
 def _filled_from_source(unit: Element, target: Element, content: Content) -> bool:
     """Whether a tool has cut the text into sentences, and some lack a translation. An empty one gets its source."""
-    sources, targets = (
-        {mark.get("mid"): mark for mark in holder.iterfind(path)}
-        for holder, path in ((unit, f"seg-source{_SENTENCES}"), (target, f".{_SENTENCES}"))
-    )
+    sources = {mark.get("mid"): mark for mark in unit.iterfind(f"seg-source{_SENTENCES}")}
+    targets = {mark.get("mid"): mark for mark in target.iterfind(f".{_SENTENCES}")}
     done = {mid for mid, mark in targets.items() if content.has_words(mark)}
     lacking = {mid for mid, mark in sources.items() if content.has_words(mark)} if sources else set(targets)
     lacking -= done
-    for mid in lacking & targets.keys() & sources.keys() if done else ():
-        targets[mid].text, targets[mid][:] = sources[mid].text, list(sources[mid])
+    if done:
+        for mid in lacking & targets.keys() & sources.keys():
+            targets[mid].text, targets[mid][:] = sources[mid].text, list(sources[mid])
     return bool(targets and lacking)
 
 
@@ -144,6 +147,7 @@ def _is_unfinished(unit: Element, target: Element) -> bool:
 
 
 def _texts_2(unit: Element, content: Content) -> _Texts:
+    """Of an XLIFF 2.0 `unit`, whose segments are joined. One without a translation keeps its source."""
     sources: list[Token] = []
     targets, translated, draft = [], False, False
     for position, part in enumerate((part for part in unit if part.tag in ("segment", "ignorable")), 1):
