@@ -46,8 +46,10 @@ class FilesOptions(Settings):
 class _File:
     candidates: list[Path]
     language: Language | None
+    """None for a file that names its languages itself."""
     loaded: _Signature = None
     noticed: _Signature = None
+    """What it was like at the last look, whether or not it was loaded then."""
     catalogs: dict[str, Catalog] = field(default_factory=dict)
 
     def signature(self) -> _Signature:
@@ -85,9 +87,10 @@ class FilesSource(Source):
 
     def prepare(self, limits: Limits) -> list[str]:
         self._limits = limits
-        codes = Counter(file.language.code for file in self._files if file.language)
-        is_map = _ANY_LANGUAGE not in self.options.path
-        warnings = [f"path names {code} twice; only one file counts" for code, n in codes.items() if n > 1 and is_map]
+        warnings = []
+        if _ANY_LANGUAGE not in self.options.path:
+            codes = Counter(file.language.code for file in self._files if file.language)
+            warnings += [f"path names {code} twice; only one file counts" for code, count in codes.items() if count > 1]
         for file in self._files:
             file.loaded = file.signature()
             if file.loaded is None:
@@ -95,7 +98,7 @@ class FilesSource(Source):
                 warnings.append(f"there is no file {file.candidates[0]}{hint}")
             else:
                 file.catalogs = self._load(file.loaded[0], file.language, warnings)
-        self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
+        self._gather_catalogs()
         return warnings
 
     async def refresh(self) -> bool:
@@ -114,11 +117,14 @@ class FilesSource(Source):
         if changed:
             self._logged.clear()
             self._log(warnings)
-            self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
+            self._gather_catalogs()
         return changed
 
     async def lookup(self, lookup: Lookup) -> Translations:
         return {code: self._texts(self.catalogs[code], lookup) for code in lookup.codes if code in self.catalogs}
+
+    def _gather_catalogs(self) -> None:
+        self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
 
     def _texts(self, catalog: Catalog, lookup: Lookup) -> dict[str, Texts]:
         records, left_out = lookup.records.items(), list[str]()
@@ -131,7 +137,7 @@ class FilesSource(Source):
         return texts
 
     def _log(self, warnings: list[str]) -> None:
-        """Each once, and only the first few."""
+        """Logs each warning once, and only the first few."""
         for warning in warnings:
             if warning not in self._logged and len(self._logged) <= _MOST_WARNINGS:
                 self._logged.add(warning)
@@ -146,11 +152,8 @@ class FilesSource(Source):
             spellings.append(dict.fromkeys(spellings[0], bare))
         usual = (name for name in usual_locales(language) if language_named(name, self.site.languages) is language)
         spellings += [{**spellings[0], "code": name, "locale": name} for name in usual]
-        texts = (
-            "".join(names.get(part, part) if n % 2 else part for n, part in enumerate(_PLACEHOLDER.split(template)))
-            for names in spellings
-        )
-        return [self.site.folder / text for text in dict.fromkeys(texts)]
+        paths = dict.fromkeys(_filled(template, names) for names in spellings)
+        return [self.site.folder / path for path in paths]
 
     def _load(self, path: Path, language: Language | None, warnings: list[str]) -> dict[str, Catalog]:
         reading = reading_for(self.site, str(path), self.resource.name, self.options.encoding, self._limits)
@@ -175,18 +178,23 @@ class FilesSource(Source):
         return catalogs
 
 
+def _filled(template: str, names: dict[str, str]) -> str:
+    return _PLACEHOLDER.sub(lambda match: names[match[1]], template)
+
+
 def _languages(units: list[Unit], by_path: Language | None, reading: Reading) -> dict[str | None, Language | None]:
     """For each locale name in a file: its language, or None to leave its units out."""
     lines = {unit.locale: unit.line for unit in reversed(units)}
     found: dict[str | None, Language | None] = {}
     by_name, held = language_of_file(reading.name, reading.languages), set[Language]()
+    names_only_one = len(lines.keys() - {None}) == 1
     for name, line in lines.items():
         own = language_named(name, reading.languages) if name else by_path or by_name
         if name is None and own is None:
             raise reading.error(line, "the language is unknown; put {code} into path, or add a locale column")
         # The path tells a file's language, unless its rows name several, or plainly another.
         is_other = reading.is_table and own and by_path and not is_same_language(own.tag, by_path)
-        if name and by_path and len(lines.keys() - {None}) == 1 and not is_other:
+        if name and by_path and names_only_one and not is_other:
             if own is not by_path and not is_same_language(name, by_path):
                 reading.warn(line, f"the file says that it is in {excerpt(name)!r}, but is served as {by_path.code}")
             own = by_path
@@ -194,7 +202,8 @@ def _languages(units: list[Unit], by_path: Language | None, reading: Reading) ->
             wanted = by_path.code if by_path else " or ".join(x.code for x in reading.languages[1:])
             reading.warn(line, f"the entries in {excerpt(str(name))!r} are left out, since that is not {wanted}")
         found[name] = own if by_path in (None, own) else None
-        held |= {own} if own else set()
+        if own:
+            held.add(own)
     # One file may serve both de and de-CH.
     if not (by_name and by_path and is_same_language(by_name.tag, by_path)):
         doubt_name(reading, held)

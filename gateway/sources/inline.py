@@ -22,10 +22,9 @@ _LANGUAGE_FIELDS = (
     "languageId",
     "sys_language_uid",
 )
-
-
 _TAG = re.compile(r"[A-Za-z]{2,3}([_-]\w+)*")
 _SET_ASIDE = "@languages"
+"""Follows a field's name in the member where `bring_out` keeps the field's texts in all languages."""
 
 
 class InlineOptions(Settings):
@@ -80,20 +79,27 @@ class InlineSource(Source):
         """Gives a record its original texts as fields, where it has them only among its translations."""
         places = self._places(record)
         if self._has_rows:
-            rows = dict(self._rows(record)) if any(name not in holder for holder, name in places.values()) else {}
-            for key, (holder, name) in places.items():
-                if name not in holder and any(key in texts for texts in rows.values()):
-                    holder[name] = rows.get(self.site.default.code, {}).get(key)
+            self._originals_from_rows(record, places)
             return
         for holder, name in places.values():
             if _has_only_tags(holder.get(name)) and (by_language := self._by_language(holder[name])):
-                holder |= {name + _SET_ASIDE: holder[name]} if keeps_translations else {}
+                if keeps_translations:
+                    holder[name + _SET_ASIDE] = holder[name]
                 holder[name] = by_language.get(self.site.default.code)
+
+    def _originals_from_rows(self, record: Record, places: dict[str, tuple[Record, str]]) -> None:
+        if all(name in holder for holder, name in places.values()):
+            return
+        rows = dict(self._rows(record))
+        for key, (holder, name) in places.items():
+            if name not in holder and any(key in texts for texts in rows.values()):
+                holder[name] = rows.get(self.site.default.code, {}).get(key)
 
     async def lookup(self, lookup: Lookup) -> Translations:
         found: dict[str, dict[str, Texts]] = {code: {} for code in lookup.codes if code in self._names}
         for record_id, record in lookup.records.items():
-            for code, texts in self._rows(record) if self._has_rows else self._beside(record, list(found)):
+            by_code = self._rows(record) if self._has_rows else self._beside(record, list(found))
+            for code, texts in by_code:
                 if code in found:
                     found[code].setdefault(record_id, texts)
         return found
@@ -102,6 +108,7 @@ class InlineSource(Source):
         return {key: (holder, at) for key, holder, at in self.resource.fields.places(record) if type(holder) is dict}
 
     def _beside(self, record: Record, codes: list[str]) -> Iterator[tuple[str, Texts]]:
+        """The texts in each language, for the forms in which they stand in or beside their fields."""
         places = self._places(record)
         for code in codes:
             texts = {key: self._value(holder, name, code) for key, (holder, name) in places.items()}
@@ -124,12 +131,18 @@ class InlineSource(Source):
         return dict(reversed([(self._codes[name], inner) for name, inner in named if name in self._codes]))
 
     def _rows(self, record: Record) -> Iterator[tuple[str, Texts]]:
-        rows, names = dig(record, self._array), [self.options.language_field] if self.options.language_field else None
-        coded = list(self._by_language(rows).items())
-        for row in rows if type(rows) is list else ():
-            named = next((text for name in names or _LANGUAGE_FIELDS if (text := _language_in(dig(row, name)))), "")
-            coded.append((self._codes.get(named.lower(), ""), row))
+        rows = dig(record, self._array)
+        if type(rows) is list:
+            coded = [(self._code_of(row), row) for row in rows]
+        else:
+            coded = list(self._by_language(rows).items())
         return ((code, self.resource.fields.values(row)) for code, row in coded if code and type(row) is dict)
+
+    def _code_of(self, row: Any) -> str:
+        """Empty for a row that names none of the site's languages."""
+        names = [self.options.language_field] if self.options.language_field else _LANGUAGE_FIELDS
+        named = next((text for name in names if (text := _language_in(dig(row, name)))), "")
+        return self._codes.get(named.lower(), "")
 
 
 def _has_only_tags(value: Any) -> bool:

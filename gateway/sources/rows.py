@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
 from pydantic import AfterValidator, Field
@@ -59,6 +59,13 @@ class RowsOptions(Settings):
     """The row's field with its language. Default: the resource's, else the one that url filters by."""
 
 
+class _Job(NamedTuple):
+    """One request. It serves several languages only where the URL names none."""
+
+    languages: list[Language]
+    ids: list[str]
+
+
 class RowsSource(Source):
     Options = RowsOptions
     options: RowsOptions
@@ -76,9 +83,7 @@ class RowsSource(Source):
             if _LANGUAGE.fullmatch(param.value)
             for word in reversed(re.findall(r"[^\[\]$]+", param.name))
         ]
-        self._language_fields = [
-            name for name in (options.language_field, resource.language_field) if name
-        ] + filtered_by
+        self._language_fields = [*filter(None, (options.language_field, resource.language_field)), *filtered_by]
         # Which side of a pair is the resource's shows in `fields`, so either order works.
         roots = resource.fields.roots
         self._renames = [(a, b) if b in roots or a not in roots else (b, a) for a, b in options.rename.items()]
@@ -86,19 +91,24 @@ class RowsSource(Source):
     async def lookup(self, lookup: Lookup) -> Translations:
         languages = [self._languages[code] for code in lookup.codes if code in self._languages]
         groups = [[language] for language in languages] if _LANGUAGE.search(self.options.url) else [languages]
-        jobs = [(group, ids) for group in groups if group for ids in self._batches(list(lookup.records))]
+        jobs = [_Job(group, ids) for group in groups if group for ids in self._batches(list(lookup.records))]
         found: dict[str, dict[str, Texts]] = {language.code: {} for language in languages}
-        results = await each(lambda job: self._rows(lookup, job[0][0], job[1]), jobs, _AT_ONCE)
-        for (group, _), rows in zip(jobs, results, strict=True):
-            for language in group:
-                names = {str(language.id), language.code.lower(), language.tag.lower()}
-                if "{language}" in self.options.url:
-                    names.add(primary(language.tag))
+        results = await each(lambda job: self._rows(lookup, job.languages[0], job.ids), jobs, _AT_ONCE)
+        for job, rows in zip(jobs, results, strict=True):
+            for language in job.languages:
+                names = self._names_of(language)
                 for row in rows:
                     parent = self._parent_of(row)
-                    if parent in lookup.records and parent is not None and self._counts(row, names):
+                    if parent in lookup.records and parent is not None and self._is_served(row, names):
                         found[language.code].setdefault(parent, self._texts(row))
         return found
+
+    def _names_of(self, language: Language) -> set[str]:
+        """The values by which a row may name it, in lower case and with hyphens."""
+        names = {str(language.id), language.code.lower(), language.tag.lower()}
+        if "{language}" in self.options.url:
+            names.add(primary(language.tag))
+        return names
 
     def _batches(self, ids: list[str]) -> Iterator[list[str]]:
         if "{ids}" not in self.options.url:
@@ -173,7 +183,7 @@ class RowsSource(Source):
         text = scalar_text(value)
         return self.resource.shape.bare_id(text) if text else None
 
-    def _counts(self, row: Record, language_names: set[str]) -> bool:
+    def _is_served(self, row: Record, language_names: set[str]) -> bool:
         if any(dig(row, name) not in _OFF for name in self.options.skip_if):
             return False
         for name in self._language_fields:

@@ -19,5 +19,5 @@ class StoreSource(Source):
         return await self.get_store().texts(self.site.name, self.resource.name, lookup)
 
     async def lookup_to_serve(self, lookup: Lookup) -> Translations:
-        """For an overlay of these very records, which has no use for their segments."""
+        """As `lookup`, for overlaying exactly these records: it may give rich text whole, without its segments."""
         return await self.get_store().texts_to_serve(self.site.name, self.resource, lookup)
