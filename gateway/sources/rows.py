@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, NamedTuple
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import quote, urlsplit
 
 from pydantic import AfterValidator, Field
 
@@ -105,7 +105,7 @@ class RowsSource(Source):
 
     def _names_of(self, language: Language) -> set[str]:
         """The values by which a row may name it, in lower case and with hyphens."""
-        names = {str(language.id), language.code.lower(), language.tag.lower()}
+        names = {str(language.id), language.code.lower().replace("_", "-"), language.tag.lower()}
         if "{language}" in self.options.url:
             names.add(primary(language.tag))
         return names
@@ -179,7 +179,7 @@ class RowsSource(Source):
         if type(value) is str and value.startswith("/"):
             route = self.site.route(value)
             if route and route.resource is self.resource and route.id and self.resource.path_has_id:
-                return unquote(route.id)
+                return route.id
         text = scalar_text(value)
         return self.resource.shape.bare_id(text) if text else None
 

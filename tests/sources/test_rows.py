@@ -96,6 +96,22 @@ def test_rename_skip_if_and_parents_as_records_or_iris(proxy):
     assert titles(proxy(shop, resources=things(translations=source)).get("/de/api/things")) == ["base", "eins", "zwei"]
 
 
+def test_the_id_in_a_parents_iri_is_decoded_once(proxy):
+    shop = Shop([{"id": "a%20b", "title": "base"}, {"id": "a b", "title": "base"}])
+    shop.routes["/api/texts"] = [
+        {"of": "/api/things/a%2520b", "title": "Prozent"},
+        {"of": "/api/things/a%20b", "title": "Leerzeichen"},
+    ]
+    assert titles(proxy(shop, resources=things()).get("/de/api/things")) == ["Prozent", "Leerzeichen"]
+
+
+def test_a_row_may_name_its_language_by_a_code_with_an_underscore(proxy):
+    shop = Shop(texts=[{"of": 1, "lang": "de_simple", "title": "Stuhl"}])
+    languages = ["en", {"locale": "de_DE", "code": "de_simple", "fallbackType": "fallback"}]
+    client = proxy(shop, languages=languages, resources=things())
+    assert titles(client.get("/de_simple/api/things")) == ["Stuhl", "Table"]
+
+
 def test_all_countries_come_back_translated_from_json_server(proxy, tmp_path):
     demo = tables()
     countries = [{"id": row["uid"], "name": row["name"]} for row in demo["countries"]]
