@@ -56,14 +56,14 @@ def matching(
 def listed(connection: sa.Connection, wanted: Filter, ids: Sequence[str]) -> list[Listed]:
     query = sa.select(_P.record, *(_P[name] for name in Counts._fields))
     rows = connection.execute(
-        query.where(wanted.shelf.rows_in(progress), _P.language == wanted.language, _P.record.in_(ids))
+        query.where(wanted.shelf.records_in(progress, ids), _P.language.concat("") == wanted.language)
     )
     counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.shelf, ids)
     return [Listed(key, named[key], counts[key]) for key in ids if key in named and key in counts]
 
 
 def titles(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, str]:
-    rows = connection.execute(sa.select(_C.record, _C.title).where(shelf.rows_in(catalog), _C.record.in_(ids)))
+    rows = connection.execute(sa.select(_C.record, _C.title).where(shelf.records_in(catalog, ids)))
     return {row.record: row.title for row in rows}
 
 
@@ -107,5 +107,5 @@ def _contains(words: str) -> sa.ColumnElement[bool]:
 
 
 def _position(connection: sa.Connection, shelf: Shelf, record: str) -> int | None:
-    query = sa.select(_C.position).where(shelf.rows_in(catalog), _C.record == record)
+    query = sa.select(_C.position).where(shelf.records_in(catalog, [record]))
     return connection.scalar(query) if is_storable(record) else None

@@ -93,7 +93,7 @@ def replace(
             place = entry.position if entry.position is not None else seen.position if seen else (last := last + STEP)
             rows.append({**shelf._asdict(), **entry._asdict(), "record": record, "position": place})
     for some in shelves.slices(ids):
-        connection.execute(catalog.delete().where(shelf.rows_in(catalog), _C.record.in_(some)))
+        connection.execute(catalog.delete().where(shelf.records_in(catalog, some)))
     if rows:
         connection.execute(catalog.insert(), rows)
     shelves.mark(connection, shelf.site, shelf.resource, dict.fromkeys([*(row["record"] for row in rows), *ids]))
@@ -104,9 +104,8 @@ def _kept(row: sa.Row[Any]) -> Kept:
 
 
 def _rows(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None) -> Iterator[sa.Row[Any]]:
-    whole = sa.select(catalog).where(shelf.rows_in(catalog))
     if ids is None:
-        yield from connection.execute(whole)
+        yield from connection.execute(sa.select(catalog).where(shelf.rows_in(catalog)))
         return
     for some in shelves.slices(list(filter(is_storable, ids))):
-        yield from connection.execute(whole.where(_C.record.in_(some)))
+        yield from connection.execute(sa.select(catalog).where(shelf.records_in(catalog, some)))

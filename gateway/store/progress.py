@@ -63,10 +63,10 @@ def put(
     now = shelves.stamps(connection, shelf, list(found))
     ids, old = [key for key in found if now.get(key) == stamps[key]], list[Sum]()
     for some in shelves.slices(ids):
-        where = (shelf.rows_in(progress), _P.record.in_(some))
-        rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(*where))
+        where = shelf.records_in(progress, some)
+        rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(where))
         old += [Sum(row[0], row[1], 1, Counts(*row[2:])) for row in rows]
-        connection.execute(progress.delete().where(*where))
+        connection.execute(progress.delete().where(where))
     shelves.unmark(connection, shelf, ids)
     new, place = list[Sum](), shelf._asdict()
     values: list[dict[str, Any]] = []

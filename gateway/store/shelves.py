@@ -27,6 +27,14 @@ class Shelf(NamedTuple):
     def rows_in(self, table: sa.FromClause) -> sa.ColumnElement[bool]:
         return sa.and_(*(table.c[name] == value for name, value in self._asdict().items()))
 
+    def records_in(self, table: sa.Table, ids: Sequence[str]) -> sa.ColumnElement[bool]:
+        """Only the primary key can answer this.
+
+        Until its statistics catch up with a first read, PostgreSQL would go through the whole shelf by the other index.
+        """
+        unindexed = (table.c[name].concat("") == value for name, value in self._asdict().items())
+        return sa.and_(table.c.record.in_(ids), *unindexed)
+
 
 class Condition(NamedTuple):
     read_at: float = 0
@@ -95,7 +103,7 @@ def mark(connection: sa.Connection, site: str, resource: str, ids: Collection[st
 
 def unmark(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> None:
     for some in slices(ids):
-        connection.execute(uncounted.delete().where(shelf.rows_in(uncounted), _U.record.in_(some)))
+        connection.execute(uncounted.delete().where(shelf.records_in(uncounted, some)))
 
 
 def marked(connection: sa.Connection, shelf: Shelf, most: int) -> dict[str, int]:
@@ -105,8 +113,8 @@ def marked(connection: sa.Connection, shelf: Shelf, most: int) -> dict[str, int]
 
 
 def stamps(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, int]:
-    query = sa.select(_U.record, _U.stamp).where(shelf.rows_in(uncounted))
-    return {key: stamp for some in slices(ids) for key, stamp in connection.execute(query.where(_U.record.in_(some)))}
+    queries = (sa.select(_U.record, _U.stamp).where(shelf.records_in(uncounted, some)) for some in slices(ids))
+    return {row.record: row.stamp for query in queries for row in connection.execute(query)}
 
 
 def count_marked(connection: sa.Connection, shelf: Shelf) -> int:
