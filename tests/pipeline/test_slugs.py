@@ -80,3 +80,10 @@ def test_a_slug_that_is_another_records_original_one_or_its_id(client):
     assert [client.get(f"/de/api/things/{name}").json()["id"] for name in ("week", "1.json")] == [2, 1]
     assert "2 records" in client.name(2, "4").headers["x-locale-warning"]
     assert (client.delete("/de/api/things/4").status_code, client.ids()) == (409, [1, 2, 4])
+
+
+def test_an_original_slug_that_is_a_number_with_a_fraction(client):
+    client.shop.records.append({"id": 9, "slug": 7.0})
+    response = client.name(1, "7")
+    assert response.status_code == 200
+    assert "2 records of things have the de slug '7'" in response.headers["x-locale-warning"]
