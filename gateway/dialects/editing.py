@@ -17,7 +17,6 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.current import GONE, as_read, read_current
 from gateway.pipeline.fetch import reader_for
 from gateway.pipeline.guarding import guard_shared
-from gateway.pipeline.interceptor import draft_of
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
@@ -40,7 +39,10 @@ _OF_CLIENTS_BODY = ("content-length", "content-type", "content-encoding", "conte
 
 
 class Editing:
-    """Each step raises Relayed with the upstream's refusal, or a Problem that says what was applied."""
+    """The steps of one write to one record.
+
+    Each step raises Relayed with the upstream's refusal, or a Problem that says what was applied.
+    """
 
     def __init__(self, call: Call, route: Route, user: User, *, over_drafts: bool = False) -> None:
         """With `over_drafts`, a write is compared with the drafts of translations, where there are any."""
@@ -59,6 +61,7 @@ class Editing:
         self._as_loaded: Record = {}
         self._as_shown: Record | None = None
         self._applied = ""
+        """What the upstream has done so far, in words for an error message."""
         self._warnings: list[str] = []
 
     async def load(self) -> bool:
@@ -79,12 +82,6 @@ class Editing:
         await self._read_store()
         return True
 
-    def turn_to_draft(self) -> None:
-        """From here on, reads and writes go to the upstream's draft."""
-        request = self.call.request
-        if draft := draft_of(self.call.site, self.resource, request.path, request.query):
-            request.path, request.query = draft
-
     async def as_shown(self) -> Record:
         """A copy of the record as the caller now reads it."""
         if self._as_shown is None:
@@ -94,12 +91,13 @@ class Editing:
         return self._as_shown
 
     async def split(self, sent: Record, is_volatile: Callable[[str], bool] = lambda name: False) -> Split:
+        """Sort the sent members into texts and shared ones, and run the write guard on the shared ones."""
         split = Splitter(self.call.site, self.resource, self.record, await self.as_shown(), is_volatile).split(sent)
         await guard_shared(self.call, self.route, split.shared, self.record)
         return split
 
     async def version_in(self, sent: Record, is_volatile: Callable[[str], bool]) -> Split:
-        """For a write of one version. What was only read and sent back is left out, and stays as it is."""
+        """`split` for a write in one language. It refuses conflicts, and drops texts that were only sent back."""
         split, shown = await self.split(sent, is_volatile), self.resource.fields.values(await self.as_shown())
         refuse_conflicts(self.call, split.conflicts)
         placement = self._placement(self.call.language.code)
@@ -120,6 +118,7 @@ class Editing:
         return codes if NO_DEFAULT in found else codes | {site.default.code}
 
     def own(self, code: str, *modes: str) -> list[Stored]:
+        """The record's stored texts in one language and these modes."""
         return [text for text in self.stored if text.address.language == code and text.address.mode in modes]
 
     def edits(self, code: str, values: Mapping[str, Any], mode: str = PUBLISHED) -> list[Edit]:
@@ -134,19 +133,21 @@ class Editing:
         return publishing(placement, set(held.values()))
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
-        """For all languages. Call it after `update`."""
-        codes = {text.address.language for text in self.stored}
-        both = ((self._placement(code, self._as_loaded), self._placement(code)) for code in codes)
-        return [edit for before, after in both for edit in versions.outlasting(before, after, over_blanks=over_blanks)]
+        """Edits that keep all languages' translations served after `update` has rewritten their originals."""
+        edits = []
+        for code in {text.address.language for text in self.stored}:
+            before, after = self._placement(code, self._as_loaded), self._placement(code)
+            edits += versions.outlasting(before, after, over_blanks=over_blanks)
+        return edits
 
     async def check_access(self, edits: Sequence[Edit]) -> None:
-        """Call it before anything is sent upstream."""
+        """Raise if the user may not make these edits. Call it before anything is sent upstream."""
         for code in {edit.address.language for edit in edits}:
             access = await access_to(self._desk, self.resource, code, self.id, self._as_loaded, self.stored)
             access.check(edit for edit in edits if edit.address.language == code)
 
     async def create(self, record: Record) -> Response:
-        """With the client's own method and path."""
+        """Create the base record, with the client's own method and path. Returns the upstream's answer."""
         # A store that is away should stop this before the upstream has acted.
         await self._read_store()
         response = await self._send(self.call.request.method, record)
@@ -179,7 +180,7 @@ class Editing:
         response.close()
 
     async def commit(self, edits: Sequence[Edit]) -> None:
-        """Of several edits with one address the last counts."""
+        """Write the edits to the store. Of several edits with one address the last counts."""
         site, unique = self.call.site, list({edit.address: edit for edit in edits}.values())
         try:
             if unique:
@@ -189,8 +190,8 @@ class Editing:
         with suppress(Outage):
             self._warnings += await shared_slugs(self._desk, unique)
 
-    async def shown(self, created: Response | None = None) -> Response:
-        """The record as the client would now read it. `created` is the upstream's answer to `create`."""
+    async def response(self, created: Response | None = None) -> Response:
+        """The answer to the write: the record as the client would now read it. `created` comes from `create`."""
         response = await self._read_back(created)
         response.headers = [*response.headers, *warning_header(self._warnings).items()]
         return response
@@ -271,6 +272,10 @@ class Editing:
 
 def no_such_record() -> Problem:
     return Problem(404, "Not Found")
+
+
+def unwritable_version() -> Problem:
+    return Problem(409, "This version comes from a source that the gateway cannot write.")
 
 
 def refuse_conflicts(call: Call, conflicts: Mapping[str, Sequence[str]]) -> None:

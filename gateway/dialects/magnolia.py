@@ -20,7 +20,9 @@ class Magnolia(Interceptor):
     hides_inline = True
 
     def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language:
-        return (given[-1] != _ALL and super().language(site, selector, given)) or site.default
+        if given[-1] == _ALL:
+            return site.default
+        return super().language(site, selector, given) or site.default
 
     async def answer(self, call: Call) -> None:
         if call.chosen_by and call.chosen_by[-1].value.strip() == _ALL:
@@ -28,6 +30,7 @@ class Magnolia(Interceptor):
 
 
 def _add_variants(localized: Overlaid) -> None:
+    """Put `title_de` and the like beside each field, for each language that has a text."""
     others = localized.site.offered[1:]
     for key, holder, name in localized.resource.fields.slots(localized.record):
         if type(holder) is dict:

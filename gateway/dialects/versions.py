@@ -17,9 +17,10 @@ def newly_written(
     members: Container[str],
     is_read_back: bool,
 ) -> dict[str, Any]:
-    """The sent texts without those that were only read and sent back. `members` are the names in the sent record.
+    """The sent texts without those that were only read and sent back.
 
-    A field that is sent by itself, unchanged, is meant: that confirms a stale translation.
+    `members` are the names in the sent record, and `is_read_back` says that it has its id, as one that was read does.
+    A field that is sent by itself, unchanged, is kept: that confirms a stale translation.
     """
 
     def is_echo(key: str, value: Any) -> bool:
@@ -31,7 +32,10 @@ def newly_written(
 
 
 def held_back(placement: Placement) -> dict[str, str]:
-    """The drafts that translate an unpublished text, and would displace a live translation: key, and stored key."""
+    """The drafts that translate an unpublished text, and would displace a live translation.
+
+    It maps the key of each one's place to the key under which it is stored.
+    """
     found = {}
     for key, live in placement.texts(PUBLISHED).items():
         draft, present = placement.at(key, DRAFT), placement.originals[key]
@@ -41,7 +45,10 @@ def held_back(placement: Placement) -> dict[str, str]:
 
 
 def outlasting(before: Placement, after: Placement, *, over_blanks: bool) -> list[Edit]:
-    """Edits that keep translations in service when an editor has changed their originals beyond a small edit."""
+    """Edits that keep translations in service when an editor has changed their originals beyond a small edit.
+
+    With `over_blanks`, that holds for an original that was emptied too.
+    """
     edits = []
     for mode in (PUBLISHED, DRAFT):
         was_served = {

@@ -21,3 +21,10 @@ class Interceptor(Dialect):
 
 def draft_of(site: Site, resource: Resource, path: str, query: Query) -> tuple[str, Query] | None:
     return site.dialect.as_draft(resource, path, query) if isinstance(site.dialect, Interceptor) else None
+
+
+def turn_to_draft(call: Call, resource: Resource) -> None:
+    """Point the call's request at the upstream's draft of its record, if the dialect knows of drafts."""
+    request = call.request
+    if draft := draft_of(call.site, resource, request.path, request.query):
+        request.path, request.query = draft

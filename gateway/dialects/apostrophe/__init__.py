@@ -11,7 +11,7 @@ from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
-from gateway.pipeline.interceptor import Interceptor, draft_of
+from gateway.pipeline.interceptor import Interceptor, turn_to_draft
 from gateway.pipeline.view import View
 from gateway.pipeline.write import effective_method
 from gateway.shapes.apostrophe import MODES, SHAPE, split_id
@@ -41,8 +41,7 @@ class Apostrophe(Interceptor):
     async def answer(self, call: Call) -> Response | None:
         route, request = call.route, call.request
         document, id_locale, id_mode = split_id(route.id if route and not route.is_list else "")
-        given = (q.last(request.query, "aposMode"), *(p.value.partition(":")[2] for p in call.chosen_by), id_mode)
-        mode = next((name for name in given if name in MODES), "published")
+        mode = _mode(call, id_mode)
         if name := paths.below(paths.canonical(request.path), f"{call.site.api_prefix}/@apostrophecms/i18n"):
             return await routes.answer(call, name[1:], mode)
 
@@ -58,18 +57,10 @@ class Apostrophe(Interceptor):
         if route is None:
             return None
         if document and (id_mode or not route.resource.slug):
-            _address(call, route, await upstream_id(call, route, document, upstream_mode))
-        if call.language.is_default:
-            return None
-        shown_mode = mode if call.user else "published"
-        call.view = View(partial(_relabel, shown_mode), key=shown_mode, drafts=shown_mode == "draft")
-        if call.route is None or route.is_list or not route.resource.fields:
-            return None
-        if (method := effective_method(request)) in ("PUT", "PATCH", "DELETE"):
-            return await writes.write(call, call.route, method, mode)
-        if shown_mode == "draft":
-            await _find_unpublished(call, call.route)
-        return None
+            name = await upstream_id(call, route, document, upstream_mode)
+            call.route = route = route._replace(id=name)
+            request.path = route.pattern.fill(name)
+        return None if call.language.is_default else await _answer_translated(call, route, mode)
 
     def as_draft(self, resource: Resource, path: str, query: q.Query) -> tuple[str, q.Query] | None:
         if resource.shape is not SHAPE or ":draft" in path or q.last(query, "aposMode") == "draft":
@@ -79,21 +70,36 @@ class Apostrophe(Interceptor):
         return path, q.replaced(query, "aposMode", "draft")
 
 
-def _address(call: Call, route: Route, name: str) -> None:
-    call.route = route._replace(id=name)
-    call.request.path = route.pattern.fill(name)
+def _mode(call: Call, id_mode: str | None) -> str:
+    """The first valid one in `aposMode`, `aposLocale` and the id."""
+    in_locales = (param.value.partition(":")[2] for param in call.chosen_by)
+    given = (q.last(call.request.query, "aposMode"), *in_locales, id_mode)
+    return next((name for name in given if name in MODES), "published")
+
+
+async def _answer_translated(call: Call, route: Route, mode: str) -> Response | None:
+    """Set the view for a language other than the default, and answer a write. Only users see drafts."""
+    shown_mode = mode if call.user else "published"
+    call.view = View(partial(_relabel, shown_mode), key=shown_mode, drafts=shown_mode == "draft")
+    if route.is_list or not route.resource.fields:
+        return None
+    if (method := effective_method(call.request)) in ("PUT", "PATCH", "DELETE"):
+        return await writes.write(call, route, method, mode)
+    if shown_mode == "draft":
+        await _find_unpublished(call, route)
+    return None
 
 
 async def _find_unpublished(call: Call, route: Route) -> None:
     """A translation's draft lies over the published document, or over its draft if it has never been published."""
-    current, request = await read_current(call, route), call.request
+    current = await read_current(call, route)
     current.response.close()
-    if current.is_unpublished and (draft := draft_of(call.site, route.resource, request.path, request.query)):
-        request.path, request.query = draft
+    if current.is_unpublished:
+        turn_to_draft(call, route.resource)
 
 
 def _relabel(mode: str, localized: Overlaid) -> None:
-    """A client that wrote French back to an English `_id` would destroy the English."""
+    """Put the language and mode into `_id`. Writing French back to an English `_id` would destroy the English."""
     record, code = localized.record, localized.language.code
     if not localized.resource.fields:
         return

@@ -14,16 +14,17 @@ def language_named(site: Multilingual, code: object) -> Language | None:
 
 
 async def upstream_id(call: Call, route: Route, document: str, mode: str) -> str:
-    """The forms are tried until one has been seen to work for this resource."""
+    """The id by which the upstream knows a document. Each form is tried until one has worked for the resource."""
     learned = call.live.learned
     topic = ("id form", route.resource.name)
     locales = [learned[topic]] if topic in learned else ["", *call.site.upstream_locales]
     names = [f"{document}:{locale}:{mode}" if locale else document for locale in locales]
-    for locale, name in zip(locales, names, strict=True) if len(names) > 1 else ():
+    if len(names) == 1:
+        return names[0]
+    for locale, name in zip(locales, names, strict=True):
         probing = call.fork(cache=call.cache if call.request.method == "GET" else None)
-        response = (
-            await fetch_base(probing, route.resource, route.pattern.fill(name), call.request.query, name)
-        ).response
+        path = route.pattern.fill(name)
+        response = (await fetch_base(probing, route.resource, path, call.request.query, name)).response
         response.close()
         if response.ok:
             learned[topic] = locale
@@ -33,13 +34,13 @@ async def upstream_id(call: Call, route: Route, document: str, mode: str) -> str
 
 
 async def find_document(call: Call, document: str) -> tuple[Resource, Record] | None:
-    """In the first resource that has it and shows it to the caller."""
+    """The document, from the first resource that has it and shows it to the caller."""
     for resource in call.site.resources.values():
         try:
             record = await reader_for(call.fork()).one(resource, document) if resource.items else None
-        except Problem as problem:
-            if isinstance(problem, Outage):
-                raise
+        except Outage:
+            raise
+        except Problem:
             continue
         if record is not None:
             return resource, record

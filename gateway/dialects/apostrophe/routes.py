@@ -54,20 +54,25 @@ async def _arguments(call: Call) -> Record:
     return {**found, **(body or {})}
 
 
-def _in(call: Call, language: Language, mode: str) -> Call:
-    """Strict, so that a failing source is an error and never looks like a missing version."""
+def _call_in(call: Call, language: Language, mode: str) -> Call:
+    """A call that reads one language. With `versions`, a failing source is an error and not a missing version."""
     return call.fork(language=language, view=View(drafts=mode == "draft", versions=(language,)))
 
 
-async def _redirect(call: Call, language: Language, arguments: Record, mode: str) -> str:
+async def _path_in(call: Call, language: Language, arguments: Record, mode: str) -> str:
+    """The path of the context document in that language, or else of the language's home page."""
     document, _, id_mode = split_id(str(arguments.get("contextDocId") or ""))
     slug = None
     if document and (found := await find_document(call, document)):
         resource, record = found
-        overlay = await overlay_for(_in(call, language, id_mode or mode), resource, [record], document)
+        overlay = await overlay_for(_call_in(call, language, id_mode or mode), resource, [record], document)
         slug = dig(record, resource.slug or "slug") if overlay.record(resource, record, known_id=document) else None
-    path = language.path + "/" + paths.encoded(slug.lstrip("/") if type(slug) is str else "")
+    return language.path + "/" + paths.encoded(slug.lstrip("/") if type(slug) is str else "")
 
+
+async def _redirect(call: Call, language: Language, arguments: Record, mode: str) -> str:
+    """Where a switch of locale leads. A URL on another host gets a token by which it can fetch the clipboard."""
+    path = await _path_in(call, language, arguments, mode)
     here, site = hostname(call.address.host), call.site
     on_a_languages_host = any(hostname(other.host) == here for other in site.languages if other.host)
     host = language.host or (site.host if on_a_languages_host else "")
@@ -82,6 +87,7 @@ async def _redirect(call: Call, language: Language, arguments: Record, mode: str
 
 
 async def _existing(call: Call, language: Language, arguments: Record, mode: str) -> Record:
+    """The answer to `exist-in-locale`: those of the ids whose documents have a version in the language."""
     ids = arguments.get("ids")
     if type(ids) is not list or not all(type(text) is str for text in ids) or len(ids) > _MOST_IDS:
         raise Problem(400, f"ids must be an array of at most {_MOST_IDS} strings.")
@@ -91,16 +97,16 @@ async def _existing(call: Call, language: Language, arguments: Record, mode: str
         raise Problem(400, "mode is draft or published.")
 
     names = [name for name in dict.fromkeys(split_id(text)[0] for text in ids) if name.strip(".")]
-    found = dict(zip(names, await each(lambda name: find_document(call, name), names, _AT_ONCE), strict=True))
+    hits = await each(lambda name: find_document(call, name), names, _AT_ONCE)
+    found = {name: hit for name, hit in zip(names, hits, strict=True) if hit}
     wanted: Wanted = {}
-    for name, hit in found.items():
-        if hit:
-            wanted.setdefault(hit[0].name, {})[name] = hit[1]
-    overlay = Overlay(call.site, language, await look_up(_in(call, language, mode), wanted))
+    for name, (resource, record) in found.items():
+        wanted.setdefault(resource.name, {})[name] = record
+    overlay = Overlay(call.site, language, await look_up(_call_in(call, language, mode), wanted))
     present = [
         name
-        for name, hit in found.items()
-        if hit and (not hit[0].fields or overlay.has_version(hit[0], name, language))
+        for name, (resource, _) in found.items()
+        if not resource.fields or overlay.has_version(resource, name, language)
     ]
     return {
         "originalLocaleIds": [f"{name}:{original}" for name in present],

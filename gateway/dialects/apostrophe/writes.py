@@ -1,11 +1,12 @@
 """PUT, PATCH and DELETE of one locale's version of a document."""
 
-from gateway.dialects.editing import Editing, no_such_record
+from gateway.dialects.editing import Editing, no_such_record, unwritable_version
 from gateway.model.site import Route
 from gateway.model.users import editor_of
 from gateway.overlay.spellings import Reading, applied
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
+from gateway.pipeline.interceptor import turn_to_draft
 from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
@@ -33,7 +34,7 @@ async def write(call: Call, route: Route, method: str, mode: str) -> Response | 
     if not await editing.load():
         raise no_such_record()
     if editing.is_unpublished:
-        editing.turn_to_draft()
+        turn_to_draft(call, route.resource)
     if method == "DELETE":
         await _delete(editing, mode)
         return Response(200)
@@ -41,7 +42,7 @@ async def write(call: Call, route: Route, method: str, mode: str) -> Response | 
     if type(body) is not dict:
         raise Problem(400, "Send a JSON object.")
     await _save(editing, body, mode)
-    return await editing.shown()
+    return await editing.response()
 
 
 async def _save(editing: Editing, body: Record, mode: str) -> None:
@@ -59,7 +60,7 @@ async def _save(editing: Editing, body: Record, mode: str) -> None:
 
 
 def _is_volatile(name: str) -> bool:
-    """The `_id` of a widget or an array's item says which one is meant."""
+    """Whether a member is left out of comparisons. `_id` is not: it says which widget or item is meant."""
     return name in _MANAGED and name != "_id"
 
 
@@ -82,7 +83,7 @@ async def _delete(editing: Editing, mode: str) -> None:
     published, drafts = editing.own(code, PUBLISHED), editing.own(code, DRAFT)
     if not (published or drafts):
         if code in await editing.versions():
-            raise Problem(409, "This version comes from a source that the gateway cannot write.")
+            raise unwritable_version()
         raise no_such_record()
     edits = [Edit(text.address, None) for text in (published + drafts if mode == DRAFT else published)]
     await editing.check_access(edits)

@@ -42,16 +42,16 @@ class LangFields(Interceptor):
 
 
 def _add_languages(localized: Overlaid) -> None:
+    """Put `_fallback` and the maps beside each field. One that lacks the request's language shows its fallback."""
     own, keys = localized.language, map_keys(localized.site.offered)
     for key, holder, name in localized.resource.fields.slots(localized.record):
         if type(holder) is not dict:
             continue
         original, fallback = localized.originals.get(key), localized.text(key, FALLBACK)
-        texts = {
-            x: (None if is_blank(original) else original) if x.is_default else localized.text(key, x.code)
-            for x in keys["_lang"]
-        }
-        if key not in localized.origins and texts.get(own) is None and not localized.choice(key, own.code).is_withheld:
+        default_text = None if is_blank(original) else original
+        texts = {x: default_text if x.is_default else localized.text(key, x.code) for x in keys["_lang"]}
+        is_untranslated = key not in localized.origins and texts.get(own) is None
+        if is_untranslated and not localized.choice(key, own.code).is_withheld:
             holder[name] = fallback if fallback is not None or own.strict else original
         shown = {x: text for x, text in texts.items() if text is not None or x is own}
         maps = {name + suffix: {keys[suffix][x]: shown[x] for x in shown if x in keys[suffix]} for suffix in MAPS}
@@ -59,6 +59,7 @@ def _add_languages(localized: Overlaid) -> None:
 
 
 async def _root(call: Call) -> Response:
+    """The upstream's document at the API's root, if it has one, with the request's language as `defaultLanguage`."""
     request = Request("GET", call.request.path, call.request.query, reading_headers(call))
     response = await call.upstream.send(request, call.scope, documents.holding_json(call.limits))
     if response.status == 404:

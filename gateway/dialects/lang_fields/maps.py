@@ -18,11 +18,8 @@ def map_keys(languages: tuple[Language, ...]) -> Mapping[str, Mapping[Language, 
     maps: dict[str, dict[Language, str]] = {name: {} for name in MAPS}
     for language in languages:
         short = primary(language.tag)
-        rest = (
-            ""
-            if short not in maps["_lang2"].values() and three_letters(short) not in maps["_lang"].values()
-            else language.code.removeprefix(short)
-        )
+        is_taken = short in maps["_lang2"].values() or three_letters(short) in maps["_lang"].values()
+        rest = language.code.removeprefix(short) if is_taken else ""
         maps["_lang"][language] = three_letters(short) + rest
         if len(short) == 2:
             maps["_lang2"][language] = short + rest

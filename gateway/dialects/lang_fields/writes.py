@@ -34,9 +34,7 @@ async def write(call: Call, route: Route) -> Response | None:
     if call.user is None and not has_maps and (call.language.is_default or not written):
         return None
     user = editor_of(call.user, *(call.language.code if code == FALLBACK else code for w in written for code in w))
-    if not resource.is_writable and all(
-        w.keys() <= {default, FALLBACK} and w.get(FALLBACK, w.get(default)) == w.get(default) for w in written
-    ):
+    if not resource.is_writable and all(_needs_no_store(values, default) for values in written):
         for values in written:
             values.pop(FALLBACK, None)
     if any(values.keys() - {default} for values in written):
@@ -46,11 +44,17 @@ async def write(call: Call, route: Route) -> Response | None:
 
     editing = Editing(call, route, user)
     if route.is_list:
-        return await editing.shown(await _create(editing, sent))
+        return await editing.response(await _create(editing, sent))
     if not await editing.load():
         raise no_such_record()
     await _update(editing, sent)
-    return await editing.shown()
+    return await editing.response()
+
+
+def _needs_no_store(values: _Written, default: str) -> bool:
+    """Whether a field is written only in the default language, and any fallback repeats that text."""
+    text = values.get(default)
+    return values.keys() <= {default, FALLBACK} and values.get(FALLBACK, text) == text
 
 
 async def _create(editing: Editing, sent: Record) -> Response:
@@ -93,6 +97,7 @@ async def _update(editing: Editing, sent: Record) -> None:
 
 
 def _is_in_default(fields: Fields, member: Record, default: str) -> bool:
+    """Whether the member sets a text in the default language, or no text at all."""
     written = _written_in(fields, member).values()
     return not written or any(default in values for values in written)
 

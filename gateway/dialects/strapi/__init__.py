@@ -25,7 +25,7 @@ class Strapi(Interceptor):
     update = "merging-put"
 
     def language(self, site: Multilingual, selector: str, given: Sequence[str]) -> Language | None:
-        """For several, all or unknown locales this is the default. `answer` sees to them."""
+        """The default language where several, all or unknown locales are named; `answer` deals with those."""
         if not selector.startswith("query:"):
             return super().language(site, selector, given)
         named = reads.languages_named(site, given)

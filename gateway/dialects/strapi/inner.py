@@ -24,8 +24,11 @@ class _Level(NamedTuple):
     """The options of one populated relation or component."""
 
     name: str
+    """How its parameters' names begin, as `populate[author][populate][books]`."""
     names: tuple[str, ...]
+    """The members that lead to it, as `author` and `books`."""
     component: str | None
+    """The one that `[on]` names in a dynamic zone."""
     given: list[re.Match[str]]
     values: list[str]
 
@@ -34,7 +37,7 @@ class _Level(NamedTuple):
         return any(x["option"] == "count" and value == "true" for x, value in zip(self.given, self.values, strict=True))
 
     def clauses(self) -> list[Clause]:
-        """With paths that begin at the record."""
+        """Its filters and sorts, with paths that begin at the outer record."""
         within = "".join(f"[{name}]" for name in self.names)
         options = (
             q.param(x["option"] + (within if x["option"] == "filters" else "") + x["rest"], value)
@@ -57,10 +60,13 @@ def take_inner_lists(
 
     `is_ours` tells the paths that only the gateway can judge, and `may_lose` the relations of which it may drop some.
     """
-    inner = []
-    outer = syntax(query) if (levels := _levels(query)) else ()
+    levels = _levels(query)
+    if not levels:
+        return query, ()
+    refuse_long(query)
     # A condition on the records must see all of a relation, not only the populated part.
-    compared = [field for clause in outer if any(map(is_ours, fields := _fields(clause))) for field in fields]
+    compared = [field for fields in map(_fields, syntax(query)) if any(map(is_ours, fields)) for field in fields]
+    inner = []
     for level in levels:
         clauses, path = level.clauses(), ".".join(level.names)
         is_compared = any(field.startswith(f"{path}.") for field in compared)
@@ -81,8 +87,6 @@ def _levels(query: q.Query) -> list[_Level]:
             level = levels.setdefault(name, _Level(name, tuple(_RELATION.findall(name)), match["on"], [], []))
             level.given.append(match)
             level.values.append(param.value)
-    if levels:
-        refuse_long(query)
     return list(levels.values())
 
 

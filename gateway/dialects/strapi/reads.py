@@ -28,7 +28,7 @@ def languages_named(site: Multilingual, codes: Sequence[str]) -> tuple[Language,
 
 
 def has_drafts(resource: Resource) -> bool:
-    """Another kind of upstream might take `status` for a filter."""
+    """Whether the upstream is Strapi itself. Another kind might take `status` for a filter."""
     return resource.shape is SHAPE
 
 
@@ -36,7 +36,8 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     """Set the call's view, and take out of its query what only the gateway knows."""
     resource, query = route.resource, call.request.query
     named = languages_named(call.site, locales)
-    versions = named if resource.fields and locales and (len(locales) > 1 or locales[0] == "*" or not named) else None
+    is_one_known_locale = len(locales) == 1 and locales[0] != "*" and bool(named)
+    versions = named if resource.fields and locales and not is_one_known_locale else None
     if versions is not None and not route.is_list:
         raise Problem(404, "Not Found")
     drafts = call.user is not None and q.last(query, "status") == "draft"
@@ -45,18 +46,18 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     rest, inner_lists = _inner_lists(
         call, resource, query, is_translated=not call.language.is_default or bool(versions)
     )
-    wishes = _Wishes(query, drafts, [field for inner in inner_lists for field in inner.plan.fields])
+    added = _AddedMembers(query, drafts, [field for inner in inner_lists for field in inner.plan.fields])
     call.request.query = _for_upstream(rest, resource.id_field)
     chosen = tuple(param for param in query if param.root in ("fields", "populate"))
     call.view = View(
-        wishes.finish,
-        key=f"{q.text(chosen)} {wishes.scaffolding} {drafts}",
-        codes=tuple(language.code for language in call.site.offered[1:]) if wishes.any_localizations else (),
+        added.finish,
+        key=f"{q.text(chosen)} {added.scaffolding} {drafts}",
+        codes=tuple(language.code for language in call.site.offered[1:]) if added.any_localizations else (),
         drafts=drafts,
         versions=versions,
         own_fields=(_LOCALE, _LOCALIZATIONS),
-        scaffolding=wishes.scaffolding,
-        needed=wishes.needed(resource) if has_drafts(resource) else (),
+        scaffolding=added.scaffolding,
+        needed=added.needed(resource) if has_drafts(resource) else (),
         inner_lists=inner_lists,
     )
 
@@ -74,8 +75,8 @@ def _inner_lists(
     return take_inner_lists(query, resource, is_ours, may_lose)
 
 
-class _Wishes:
-    """What `fields` and `populate` say about the two members that the gateway adds, at any depth."""
+class _AddedMembers:
+    """Adds `locale` and `localizations` to records, at any depth, as the query's `fields` and `populate` ask."""
 
     def __init__(self, query: q.Query, drafts: bool, compared: Sequence[str]) -> None:
         """`compared` are the paths that conditions and sorts inside `populate` go by."""
@@ -86,18 +87,19 @@ class _Wishes:
                 self._values.setdefault(path_of(param), []).extend(param.value.split(","))
         used = " ".join(f"{param.name} {param.value}" for param in query if param.root in ("filters", "sort"))
         asked = {_LOCALE: self._shows(_LOCALE, ()), _LOCALIZATIONS: self._populates(_LOCALIZATIONS, ())}
-        added = (path.split(".") for path in compared if path.endswith(f".{_LOCALE}") or _LOCALIZATIONS in path)
+        inner = (path.split(".") for path in compared if path.endswith(f".{_LOCALE}") or _LOCALIZATIONS in path)
         self.scaffolding = (
             *(name for name, shown in asked.items() if name in used and not shown),
-            *(".".join(names) for names in added if not self._shows(names[-1], tuple(names[:-1]))),
+            *(".".join(names) for names in inner if not self._shows(names[-1], tuple(names[:-1]))),
         )
+        """The paths that are added only for a sort or filter, and taken out of the answer again."""
         populating = (f"{path} {values}" for path, values in self._values.items() if path[0] == "populate")
         self.any_localizations = _LOCALIZATIONS in used or any(
             _LOCALIZATIONS in text or "*" in text for text in populating
         )
 
     def needed(self, resource: Resource) -> tuple[str, ...]:
-        """A record's other versions are made from it, so it must have all that they are to show."""
+        """The paths to ask the upstream for. `localizations` is made from the record, which must have all it shows."""
         paths = [path.replace(f"{_LOCALIZATIONS}.", "") for path in self._compared]
         for trail in dict.fromkeys(path[1:-1:2] for path in (*self._values, ("fields",)) if path[-1] == "fields"):
             if _LOCALIZATIONS not in trail and self._populates(_LOCALIZATIONS, trail):
@@ -124,6 +126,7 @@ class _Wishes:
             record[_LOCALIZATIONS] = versions
 
     def _version(self, localized: Overlaid, language: Language, trail: _Path) -> Record:
+        """One item of `localizations`."""
         resource = localized.resource
         version: dict[str, Any] = {**localized.version(language), _LOCALE: language.code}
         left_out = {"_locales", *(path.root for path, _ in resource.embeds)}
@@ -141,10 +144,12 @@ class _Wishes:
         return bool(self.scaffolding) and ".".join((*trail, name)) in self.scaffolding
 
     def _shows(self, name: str, trail: _Path) -> bool:
+        """Whether `fields` lets this member through, in the relation that `trail` leads to."""
         selected = self._values.get((*_below(trail), "fields"))
         return selected is None or name in selected or "*" in selected
 
     def _populates(self, name: str, trail: _Path) -> bool:
+        """Whether `populate` asks for this member in any of its spellings, in the relation that `trail` leads to."""
         here, dotted = (*_below(trail), "populate"), ".".join((*trail, name))
         listed = self._values.get(here, ())
         return (
@@ -159,7 +164,13 @@ def _below(trail: _Path) -> _Path:
     return tuple(step for name in trail for step in ("populate", name))
 
 
+def _before_localizations(dotted: str) -> str:
+    """`category` for `category.localizations.cover`."""
+    return f".{dotted}.".partition(f".{_LOCALIZATIONS}.")[0].strip(".")
+
+
 def _for_upstream(query: q.Query, id_field: str) -> q.Query:
+    """The query without `locale` and `localizations` in its `fields` and `populate`."""
     kept: list[q.Param] = []
     implied: list[str] = []
     for param in query:
@@ -172,9 +183,7 @@ def _for_upstream(query: q.Query, id_field: str) -> q.Query:
         elif path[-1] == "fields":
             known = [id_field if value == _LOCALE else value for value in values]
         else:
-            known = list(
-                filter(None, (f".{value}.".partition(f".{_LOCALIZATIONS}.")[0].strip(".") for value in values))
-            )
+            known = list(filter(None, map(_before_localizations, values)))
         if known:
             kept.append(param if known == values else q.param(param.name, ",".join(known)))
         elif len(path) > 2:

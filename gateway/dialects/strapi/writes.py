@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gateway.dialects.editing import Editing, no_such_record
+from gateway.dialects.editing import Editing, no_such_record, unwritable_version
 from gateway.dialects.strapi import reads
+from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Route, Site
 from gateway.model.users import User, editor_of
@@ -16,6 +17,7 @@ from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
 from gateway.pipeline.guarding import guard_write
+from gateway.pipeline.interceptor import turn_to_draft
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import whole_values
@@ -41,14 +43,12 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
     named = locales[0] if locales else None
     if method == "POST" and not named and call.language.is_default:
         named = await _locale_in_body(call)
-    if named and not (named == "*" and method == "DELETE"):
-        if named == "*" or not (languages := reads.languages_named(call.site, [named])):
-            raise unknown_locale(call.site, named)
-        call.language = languages[0]
-    if call.user is None and call.language.is_default and not (named and method == "DELETE"):
+    deletes_locale = bool(named) and method == "DELETE"
+    if named and not (deletes_locale and named == "*"):
+        call.language = _one_language(call.site, named)
+    if call.user is None and call.language.is_default and not deletes_locale:
         if named and not locales:
-            call.request.body = jsontext.encode({"data": await _data(call)})
-            call.request.headers = h.without(call.request.headers, ("content-length", "content-encoding"))
+            await _drop_locale_from_body(call)
         return None
 
     user = _editor(call, *(x.code for x in call.site.offered if named == "*" or x is call.language))
@@ -65,11 +65,22 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
     data = await _data(call)
     if method == "PUT" and await editing.load():
         await (_put_default(editing, data) if call.language.is_default else _put(editing, data, mode))
-        return await editing.shown()
+        return await editing.response()
     # A single type comes into being with its first PUT.
     if method == "PUT" and route.pattern.has_id:
         raise no_such_record()
     return await _create(editing, data, mode)
+
+
+def _one_language(site: Site, code: str) -> Language:
+    if code == "*" or not (languages := reads.languages_named(site, [code])):
+        raise unknown_locale(site, code)
+    return languages[0]
+
+
+async def _drop_locale_from_body(call: Call) -> None:
+    call.request.body = jsontext.encode({"data": await _data(call)})
+    call.request.headers = h.without(call.request.headers, ("content-length", "content-encoding"))
 
 
 def _editor(call: Call, *codes: str) -> User:
@@ -90,6 +101,7 @@ async def _locale_in_body(call: Call) -> str | None:
 
 
 async def _data(call: Call) -> Record:
+    """The body's `data`, without `locale`."""
     body = await bodies.json_body(call.request, call.limits)
     if type(body) is not dict or type(body.get("data")) is not dict:
         raise Problem(400, 'Missing "data" payload in the request body')
@@ -97,12 +109,12 @@ async def _data(call: Call) -> Record:
 
 
 def _is_volatile(name: str) -> bool:
-    """Components get new ids on every publish. The other two are the gateway's own."""
+    """Whether comparisons skip a member. Components get new ids on every publish; the gateway adds the others."""
     return name in ("id", "locale", "localizations")
 
 
 async def _create(editing: Editing, data: Record, mode: str) -> Response:
-    """The upstream gets the text too, since it may require it. A mark keeps it from showing as the default's."""
+    """The upstream gets a translated text too, as it may require one. A NO_DEFAULT mark hides it as an original."""
     language = editing.call.language
     created = await editing.create(data)
     if not language.is_default:
@@ -111,7 +123,7 @@ async def _create(editing: Editing, data: Record, mode: str) -> Response:
         edits = [Edit(version._replace(field=key), value, value) for key, value in texts]
         marks = editing.edits(language.code, {VERSION: True}, mode) + editing.edits(NO_DEFAULT, {VERSION: True})
         await editing.commit(edits + marks)
-    return await editing.shown(created)
+    return await editing.response(created)
 
 
 async def _put(editing: Editing, data: Record, mode: str) -> None:
@@ -129,7 +141,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
         # The upstream's draft is this version's alone, so it is published with it.
         await editing.update(shared)
     elif editing.is_unpublished:
-        editing.turn_to_draft()
+        turn_to_draft(editing.call, editing.resource)
         if shared:
             await editing.update(shared)
     elif shared:
@@ -139,7 +151,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
 
 
 async def _refuse_to_publish_draft(editing: Editing, shared: Record) -> None:
-    """Strapi saves every write to the draft, and then publishes all of that."""
+    """Raise if the upstream has unpublished changes: Strapi saves a write to the draft, then publishes all of that."""
     call = editing.call
     if not reads.has_drafts(editing.resource):
         return
@@ -168,6 +180,7 @@ def _content(value: Any, *, is_top: bool = True) -> Any:
 
 
 async def _put_default(editing: Editing, data: Record) -> None:
+    """Write the default language's version. If the record has none (a NO_DEFAULT mark), this creates it."""
     fields, marks = editing.resource.fields, editing.own(NO_DEFAULT, PUBLISHED)
     if marks:
         split = await editing.split(data, _is_volatile)
@@ -188,7 +201,7 @@ async def _put_default(editing: Editing, data: Record) -> None:
 
 
 def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit]:
-    """Each text takes the original that now stands in its place, counted within its path."""
+    """Edits that give each text the new original at its position. `before` has the originals that were replaced."""
     fields, edits = editing.resource.fields, []
     after = same_places(fields, before, fields.values(editing.record))
     for version in {text.address.version for text in texts}:
@@ -200,12 +213,9 @@ def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit
             if fields.is_segment(key) and field_key(key) in after
         ]
         for key, value in whole_values(placement, placed).items():
-            stored = placement.at(key, version.mode)
-            edits += (
-                [Edit(stored.address if stored else version._replace(field=key), value, after[key])]
-                if key in after
-                else []
-            )
+            if key in after:
+                stored = placement.at(key, version.mode)
+                edits.append(Edit(stored.address if stored else version._replace(field=key), value, after[key]))
     return edits
 
 
@@ -220,10 +230,11 @@ async def _delete(editing: Editing, mode: str, *, everything: bool) -> None:
     versions, own = await editing.versions(), editing.own(language.code, PUBLISHED, DRAFT)
     removed = own if mode == PUBLISHED else editing.own(language.code, DRAFT)
     if not (everything or language.is_default or own) and language.code in versions:
-        raise Problem(409, "This version comes from a source that the gateway cannot write.")
+        raise unwritable_version()
     edits = [Edit(text.address, None) for text in removed]
     await editing.check_access(edits)
-    if everything or (versions == {language.code} and removed == own):
+    is_last_version = versions == {language.code} and removed == own
+    if everything or is_last_version:
         if not language.is_default:
             call.request.query = q.without(call.request.query, ("status",))
         await editing.delete()
