@@ -35,7 +35,9 @@ def same_text(one: Any, other: Any) -> bool:
 
 def visible_text(value: Any) -> str:
     """Without tags, and with a line for each block. Arrays and objects go by their strings."""
-    text = "\n".join(_strings(value)) if type(value) in (list, dict) else "" if value is None else str(value)
+    if value is None:
+        return ""
+    text = "\n".join(_strings(value)) if type(value) in (list, dict) else str(value)
     if "<" in text:
         text = _TAG.sub("", _BLOCK_TAG.sub("\n", text))
     lines = (" ".join(line.split()) for line in html.unescape(text).splitlines())
@@ -56,7 +58,7 @@ def likeness(before: str, after: str, least: float = 0) -> float:
 
 
 def least_likeness(before: str) -> int:
-    """From here on, another text counts as a version of this one."""
+    """The lowest `likeness` at which another text counts as a version of this one."""
     return 50 if len(before) <= _SHORT_TEXT else 70
 
 
@@ -68,23 +70,24 @@ def is_small_edit(original: Any, present: Any) -> bool:
     if (verdict := _verdicts.get(key)) is None:
         if len(_verdicts) >= _MOST_VERDICTS:
             _verdicts.clear()
-        verdict = _verdicts[key] = _numbers(present) >= _numbers(original) and _judge(
-            visible_text(original), visible_text(present)
-        )
+        keeps_numbers = _count_numbers(present) >= _count_numbers(original)
+        verdict = _verdicts[key] = keeps_numbers and _hides_nothing(visible_text(original), visible_text(present))
     return verdict
 
 
-def _numbers(value: Any) -> int:
-    """How many an array or an object holds. Its translation has them too, and one may have been hidden."""
-    inner = value.values() if type(value) is dict else value if type(value) is list else ()
-    return sum(1 if isinstance(item, float) or type(item) is int else _numbers(item) for item in inner)
+def _count_numbers(value: Any) -> int:
+    """The numbers inside an array or an object. Its translation has them too, and one may have been hidden."""
+    if type(value) not in (list, dict):
+        return 0
+    inner = value.values() if type(value) is dict else value
+    return sum(1 if isinstance(item, float) or type(item) is int else _count_numbers(item) for item in inner)
 
 
 def _hash(value: Any) -> int:
     return hash(value if type(value) is str else repr(value))
 
 
-def _judge(before: str, after: str) -> bool:
+def _hides_nothing(before: str, after: str) -> bool:
     if before.split() == after.split():
         return True
     if not before:
@@ -113,7 +116,7 @@ def _is_masked(before: str, after: str) -> bool:
 
 
 def _is_replaced(before: str, after: str) -> bool:
-    """Whether a sentence has no counterpart. Each of the present ones stands for one only."""
+    """Whether a sentence of `before` has no similar one in `after`. No sentence is matched twice."""
     old, new = (Counter(filter(None, _SENTENCE_END.split(text))) for text in (before, after))
     unused, least = list((new - old).elements()), least_likeness(before)
     for sentence in (old - new).elements():

@@ -27,7 +27,7 @@ def is_in_place(originals: Mapping[str, Any], texts: Texts) -> bool:
 
 
 def pairs(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Pairs:
-    """Both mappings are in reading order."""
+    """Find the translation for each original that has one. Both mappings must be in reading order."""
     found: Pairs = {}
     translations = _by_path(fields, texts)
     for path, places in _by_path(fields, originals).items():
@@ -48,30 +48,44 @@ def _pair_up(places: Mapping[str, Any], texts: Texts, keys_are_ids: bool) -> Pai
     """Each translation is used once: by key and original, then by original, then as an outdated one."""
     known = {key: entry.original for key, entry in texts.items() if isinstance(entry, Translation)}
     found = {} if keys_are_ids else _repeats_by_predecessor(places, known)
+    _add_unmoved(found, places, known)
+    _add_moved(found, places, known)
+    _add_outdated(found, places, texts, known)
+    return found
+
+
+def _add_unmoved(found: Pairs, places: Mapping[str, Any], known: Mapping[str, Any]) -> None:
     used = set(found.values())
-    unused = (key for key in places if key in known and key not in found and key not in used)
-    found |= {key: key for key in unused if same_text(known[key], places[key])}
+    free = (key for key in places if key in known and key not in found and key not in used)
+    found |= {key: key for key in free if same_text(known[key], places[key])}
+
+
+def _add_moved(found: Pairs, places: Mapping[str, Any], known: Mapping[str, Any]) -> None:
     used = set(found.values())
     by_original: dict[str, deque[str]] = {}
     for key, original in known.items():
         if key not in used and not is_blank(original):
             by_original.setdefault(_comparable(original), deque()).append(key)
-    for key, present in places.items() if by_original else ():
+    if not by_original:
+        return
+    for key, present in places.items():
         if key not in found and (waiting := by_original.get(_comparable(present))):
             found[key] = waiting.popleft()
 
+
+def _add_outdated(found: Pairs, places: Mapping[str, Any], texts: Texts, known: Mapping[str, Any]) -> None:
     used = set(found.values())
-    if len(found) < len(places) and len(used) < len(texts):
-        # The sort is stable, so of equally good pairs those with one key come first.
-        for _, key, kept in sorted(_outdated(places, texts, known, found), key=lambda pair: -pair[0]):
-            if key not in found and kept not in used and not _stood_beside(places[key], texts[kept]):
-                found[key] = kept
-                used.add(kept)
-    return found
+    if len(found) >= len(places) or len(used) >= len(texts):
+        return
+    # The sort is stable, so of equally good pairs those with one key come first.
+    for _, key, kept in sorted(_outdated(places, texts, known, found), key=lambda pair: -pair[0]):
+        if key not in found and kept not in used and not _stood_beside(places[key], texts[kept]):
+            found[key] = kept
+            used.add(kept)
 
 
 def _repeats_by_predecessor(places: Mapping[str, Any], known: Mapping[str, Any]) -> Pairs:
-    """Where one text has been translated twice, a position says less of which is meant than the text before it."""
+    """Pair up originals that occur twice or more by the text before each, which says more than a position."""
     counts = Counter(original for original in known.values() if type(original) is str)
     if not counts or max(counts.values()) < 2:
         return {}
@@ -96,13 +110,15 @@ class Lookalikes:
 
     def __init__(self, fields: Fields, originals: Mapping[str, Any]) -> None:
         self._places: dict[str, tuple[list[str], list[Any], int]] = {}
-        for path, places in _by_path(fields, originals).items() if fields.moves else ():
+        if not fields.moves:
+            return
+        for path, places in _by_path(fields, originals).items():
             if path.repeats and len(places) > 1:
                 texts, values = [visible_text(value) for value in places.values()], list(places.values())
                 self._places |= {key: (texts, values, position) for position, key in enumerate(places)}
 
     def of(self, key: str) -> list[str]:
-        """Their digests."""
+        """The digests of the nearby texts that resemble the one under this key."""
         if key not in self._places:
             return []
         texts, values, own = self._places[key]
@@ -113,6 +129,7 @@ class Lookalikes:
 
 
 def _stood_beside(present: Any, entry: Any) -> bool:
+    """Whether `present` stood beside the entry's original when that was translated, and so is no edit of it."""
     return isinstance(entry, Noted) and _digest(present) in entry.notes.get("lookalikes", ())
 
 

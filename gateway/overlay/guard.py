@@ -9,7 +9,15 @@ from gateway.model.site import Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.edits import is_blank, same_text, visible_text
 from gateway.overlay.merge import Entries, pick
-from gateway.overlay.spellings import Assignment, Reading, applied, folded, guarded_roots, is_json_patch
+from gateway.overlay.spellings import (
+    Assignment,
+    WriteReader,
+    applied,
+    folded,
+    folded_roots,
+    is_json_patch,
+    names_record,
+)
 from gateway.overlay.tree import NO_DEFAULT, Found, Wanted
 from gateway.wire import forms
 from gateway.wire.jsontext import Record, scalar_text
@@ -63,14 +71,16 @@ def may_set_text(resource: Resource, sent: Any) -> bool:
     """False where `by_name` would find nothing, whatever the record holds."""
     if any(path.is_deep for path in resource.fields.paths) or (resource.nests and not resource.embeds):
         return bool(sent) and any(sent)
-    roots = {folded(name) for name in guarded_roots(resource)}
-    assignments = Reading(resource, {}).assignments(sent)
+    roots = folded_roots(resource)
+    assignments = WriteReader(resource, {}).assignments(sent)
     return any(folded(found.names[0]) in roots or found.names[0].startswith("@") for found in assignments)
 
 
 def by_name(site: Site, resource: Resource, sent: Any, base: Record, *, replaces: bool = False) -> list[str]:
     """The keys of the fields and embeds that a write would change. With `replaces`, what it leaves out is lost."""
-    assignments = [_spelled_out(resource.fields, found, base) for found in Reading(resource, base).assignments(sent)]
+    assignments = [
+        _spelled_out(resource.fields, found, base) for found in WriteReader(resource, base).assignments(sent)
+    ]
     if replaces:
         named = {assignment.names[0] for assignment in assignments}
         assignments += [Assignment([name], None, "remove") for name in base if name not in named]
@@ -109,23 +119,23 @@ def _changed_embeds(site: Site, resource: Resource, before: Record, after: Recor
 
 
 def _is_reference(value: Any) -> bool:
-    """Ids hold no text. Null and [] do not count: a strict language shows them for embeds that it lacks."""
+    """Whether it is an id or an array of ids. Null and [] are not: a strict language shows them for embeds it lacks."""
     return all(map(scalar_text, value if type(value) is list and value else [value]))
 
 
 def _same_embed(resource: Resource, sent: Any, base: Any) -> bool:
-    """A client may name an embedded record by its id or IRI, or send some of its fields."""
+    """Whether a sent embed changes nothing. A client may name it by its id or IRI, or send some of its fields."""
     if type(sent) is list and type(base) is list:
         return len(sent) == len(base) and all(_same_embed(resource, *pair) for pair in zip(sent, base, strict=True))
     if type(base) is not dict:
         return _same_value(sent, base)
     if type(sent) is dict:
         return all(key == "_locales" or _same_value(value, base.get(key)) for key, value in sent.items())
-    return sent is not None and scalar_text(sent) in (resource.id_of(base), base.get("@id"))
+    return names_record(sent, resource, base)
 
 
 def _same_value(sent: Any, base: Any) -> bool:
-    """A form has only strings."""
+    """Equal, or the base's number as a string, since a form has only strings."""
     return bool(sent == base) or (type(sent) is str and sent == scalar_text(base))
 
 
@@ -146,7 +156,9 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
 
 
 def _served_of(resource: Resource, originals: Record, entries: Entries) -> Iterator[Served]:
-    for key, present in originals.items() if entries else ():
+    if not entries:
+        return
+    for key, present in originals.items():
         path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
         texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
         yield from (Served(text, key, path) for text in texts if path)
@@ -174,6 +186,7 @@ def by_value(
 
 
 def _is_under(leaf: Leaf, path: FieldPath) -> bool:
+    """Whether a string was sent under a name in the field's path."""
     names = [folded(name) for name in leaf.names if not name.isdigit()]
     own = [folded(name) for name in path.names]
     if own[-1] in _RENDERINGS and len(own) > 1:

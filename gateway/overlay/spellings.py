@@ -9,12 +9,15 @@ from gateway.wire.jsontext import Record, copy, scalar_text
 
 _DEPTH = 50
 _ABSENT = object()
+_Kind = Literal["set", "insert", "remove"]
 
 
 class Assignment(NamedTuple):
+    """One change to a record. `names` lead to the member, as `faq`, `0` and `question`."""
+
     names: Sequence[str]
     value: Any
-    kind: Literal["set", "insert", "remove"] = "set"
+    kind: _Kind = "set"
 
 
 def folded(name: str) -> str:
@@ -27,12 +30,21 @@ def guarded_roots(resource: Resource) -> set[str]:
     return {*resource.fields.roots, *(path.root for path, _ in resource.embeds)}
 
 
+def folded_roots(resource: Resource) -> set[str]:
+    return {folded(name) for name in guarded_roots(resource)}
+
+
+def names_record(sent: Any, resource: Resource, record: Record) -> bool:
+    """Whether a sent value is the record's id or IRI."""
+    return sent is not None and scalar_text(sent) in (resource.id_of(record), record.get("@id"))
+
+
 def is_json_patch(sent: Any) -> bool:
     return type(sent) is list and bool(sent) and all(type(step) is dict and "op" in step for step in sent)
 
 
-class Reading:
-    """Reads writes to one base record. A member that the record does not have is taken for a wrapper."""
+class WriteReader:
+    """Turns writes to one base record into assignments. A member that the record lacks is taken for a wrapper."""
 
     def __init__(self, resource: Resource, base: Record) -> None:
         self._base = base
@@ -54,6 +66,7 @@ class Reading:
             yield from self.assignments(inner)
 
     def _unwrapped(self, assignment: Assignment) -> Iterator[Assignment]:
+        """Each assignment that this one may stand for, once any wrappers around the record's members are taken off."""
         names = assignment.names
         if names and names[0].startswith("@") and (found := self._path_to(names[0][1:])):
             yield assignment._replace(names=[*found, *names[1:]])
@@ -69,17 +82,18 @@ class Reading:
         yield from self.assignments(assignment.value)
 
     def _member(self, name: str) -> str | None:
+        """The record's own spelling of a sent name. None if it names no member."""
         # Rails writes `blocks` as `blocks_attributes`.
         return name if name in self._base else self._roots.get(folded(name.removesuffix("_attributes")))
 
     def _of_patch(self, operation: Record) -> Iterator[Assignment]:
-        """RFC 6902."""
+        """The assignments of one JSON Patch operation (RFC 6902)."""
         kind, target, origin = operation["op"], _pointer(operation.get("path")), _pointer(operation.get("from"))
         if kind == "move":
             yield from self._unwrapped(Assignment(origin, None, "remove"))
         if kind != "test":
             value = _at(self._base, origin) if kind in ("move", "copy") else operation.get("value")
-            how: Any = "remove" if kind == "remove" else "set" if kind == "replace" else "insert"
+            how: _Kind = "remove" if kind == "remove" else "set" if kind == "replace" else "insert"
             yield from self._unwrapped(Assignment(target, None if value is _ABSENT else value, how))
 
     def _path_to(self, inner_id: str) -> list[str] | None:
@@ -97,10 +111,15 @@ def _merging(assignment: Assignment) -> list[Assignment]:
 
 
 def _ids(value: Any, names: list[str]) -> Iterator[tuple[str, list[str]]]:
-    if type(value) is dict and names and (own := scalar_text(value.get("_id", value.get("id")))):
-        yield own, names
-    for name, inner in value.items() if type(value) is dict else enumerate(value) if type(value) is list else ():
-        yield from _ids(inner, [*names, str(name)])
+    """The id of each object inside a record, with the names that lead to it."""
+    if type(value) is dict:
+        if names and (own := scalar_text(value.get("_id", value.get("id")))):
+            yield own, names
+        for name, inner in value.items():
+            yield from _ids(inner, [*names, name])
+    elif type(value) is list:
+        for index, inner in enumerate(value):
+            yield from _ids(inner, [*names, str(index)])
 
 
 def _pointer(text: Any) -> list[str]:
@@ -108,7 +127,10 @@ def _pointer(text: Any) -> list[str]:
 
 
 def _index(name: str, items: list[Any]) -> int | None:
-    return int(name) if len(name) < 10 and name.isascii() and name.isdigit() else len(items) if name == "-" else None
+    """The position that a name stands for. In a JSON Pointer, `-` is the one after the last item."""
+    if name == "-":
+        return len(items)
+    return int(name) if len(name) < 10 and name.isascii() and name.isdigit() else None
 
 
 def _at(value: Any, names: Sequence[str]) -> Any:
@@ -151,8 +173,11 @@ def _apply_to_items(items: list[Any], names: Sequence[str], assignment: Assignme
     if index is None:
         # `faq.$.question` and the like may mean any item. One is enough to show what is at stake.
         index, rest = 0, rest or names
-    if not rest and assignment.kind != "set":
-        items[index : index + (assignment.kind == "remove")] = [copy(assignment.value)] * (assignment.kind == "insert")
+    if not rest and assignment.kind == "remove":
+        del items[index : index + 1]
+        return
+    if not rest and assignment.kind == "insert":
+        items.insert(index, copy(assignment.value))
         return
     if index >= len(items):
         index = len(items)
@@ -162,9 +187,9 @@ def _apply_to_items(items: list[Any], names: Sequence[str], assignment: Assignme
     items[index] = holder["item"]
 
 
-def addressed(resource: Resource, sent: Any) -> Iterator[Record]:
+def sent_records(resource: Resource, sent: Any) -> Iterator[Record]:
     """The records in a write to a list, under any wrapper."""
-    roots = {folded(name) for name in guarded_roots(resource)}
+    roots = folded_roots(resource)
 
     def search(value: Any) -> Iterator[Record]:
         if type(value) is dict:
@@ -172,7 +197,8 @@ def addressed(resource: Resource, sent: Any) -> Iterator[Record]:
                 yield value
                 return
             value = list(value.values())
-        for inner in value if type(value) is list else ():
-            yield from search(inner)
+        if type(value) is list:
+            for inner in value:
+                yield from search(inner)
 
     return search(sent)

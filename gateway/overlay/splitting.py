@@ -7,6 +7,7 @@ from typing import Any
 from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
 from gateway.overlay.edits import is_blank
+from gateway.overlay.spellings import names_record
 from gateway.wire.jsontext import Record, copy, scalar_text
 
 _NONE_LEFT = object()
@@ -39,13 +40,15 @@ class Splitter:
     def split(self, sent: Record) -> Split:
         result = Split()
         for name, value in sent.items():
-            texts: dict[str, Any] = {}
-            differences = [*self._compare(value, self._base, name, name, texts), *self._moved(texts)]
             if name == "_locales":
                 continue
+            texts: dict[str, Any] = {}
+            differences = list(self._compare(value, self._base, name, name, texts))
+            differences += self._moved(texts)
             if self._holds_text(name, value):
                 result.texts |= texts
-                result.conflicts |= {name: differences} if differences else {}
+                if differences:
+                    result.conflicts[name] = differences
             elif not self._is_unchanged(name, value, differences):
                 result.shared[name] = value
         return result
@@ -66,10 +69,9 @@ class Splitter:
     def _is_unchanged(self, name: str, value: Any, differences: list[str]) -> bool:
         if any(name in record and record[name] == value for record in (self._base, self._shown)):
             return True
-        # Of any other member, a part may be meant to replace the whole.
-        return (
-            not differences and bool(self._resource.embedded.slots({name: self._base.get(name)})) and name in self._base
-        )
+        # Only an embed may be sent in part. Of any other member, a part may be meant to replace the whole.
+        holds_embed = name in self._base and bool(self._resource.embedded.slots({name: self._base[name]}))
+        return holds_embed and not differences
 
     def _compare(self, value: Any, holder: Any, at: Any, label: str, texts: dict[str, Any]) -> Iterator[str]:
         """Note the texts in `value`, and yield where else it differs from `holder[at]` in the base record."""
@@ -79,14 +81,12 @@ class Splitter:
         elif embed := self._embeds.get((id(holder), at)):
             name, key = embed
             known = (theirs, self._shown_embeds.get(key))
-            yield from () if any(self._is_embed(self._site.resources[name], value, x) for x in known) else (label,)
+            if not any(self._same_embed(self._site.resources[name], value, x) for x in known):
+                yield label
         elif type(value) is dict and type(theirs) is dict:
             for name, inner in value.items():
-                if (
-                    (id(theirs), name) in self._places
-                    or (id(theirs), name) in self._embeds
-                    or not self._is_volatile(name)
-                ):
+                is_declared = (id(theirs), name) in self._places or (id(theirs), name) in self._embeds
+                if is_declared or not self._is_volatile(name):
                     yield from self._compare(inner, theirs, name, f"{label}.{name}", texts)
         elif type(value) is list and type(theirs) is list and (positions := _positions(value, theirs)) is not None:
             for item, position in zip(value, positions, strict=True):
@@ -94,16 +94,16 @@ class Splitter:
         elif value != theirs and not (is_blank(value) and is_blank(theirs)):
             yield label
 
-    def _is_embed(self, resource: Resource, sent: Any, known: Any) -> bool:
+    def _same_embed(self, resource: Resource, sent: Any, known: Any) -> bool:
         """Whether it names the same records, and changes none of the members that both have."""
         if type(sent) is list and type(known) is list:
             return len(sent) == len(known) and all(
-                self._is_embed(resource, *pair) for pair in zip(sent, known, strict=True)
+                self._same_embed(resource, *pair) for pair in zip(sent, known, strict=True)
             )
         if type(known) is not dict:
             return bool(sent == known)
         if type(sent) is not dict:
-            return sent is not None and scalar_text(sent) in (resource.id_of(known), known.get("@id"))
+            return names_record(sent, resource, known)
         common = [name for name in sent if name in known and (name == resource.id_field or not self._is_volatile(name))]
         if resource.id_of(sent) is not None:
             # What is nested in an embed depends on how it was asked for, and none of it is sent on.
@@ -111,7 +111,7 @@ class Splitter:
         return bool(common) and all(sent[name] == known[name] for name in common)
 
     def _moved(self, texts: dict[str, Any]) -> list[str]:
-        """Items without ids cannot show a new order, but their texts can."""
+        """The keys that got the text of another item. That shows a new order where items have no ids."""
         fields = self._resource.fields
         if len(texts) < 2:
             return []

@@ -14,7 +14,7 @@ _LONGEST_BLANK = 2000
 
 
 def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dict[str, Translation]:
-    """By the suffixes of their keys. Empty if anything would be lost, or a segment could not be published."""
+    """A whole translation's segments, by their keys' suffixes. Empty if text would be lost, or one has a fault."""
     segments = parsed(text_format, original).segments
     texts = split(text_format, original, translation) if segments else None
     if texts is None:
@@ -40,17 +40,16 @@ def split_up(fields: Fields, texts: Texts, spared: Container[Any] = ()) -> Texts
     result: dict[str, Any] = {}
     for key, entry in texts.items():
         is_spared = isinstance(entry, Translation) and entry.original in spared
-        result |= ({} if is_spared else split_entry(fields, key, entry)) or {key: entry}
+        segments = {} if is_spared else split_entry(fields, key, entry)
+        result |= segments or {key: entry}
     return result
 
 
 def is_blank_document(text_format: TextFormat | None, value: Any) -> bool:
     """Whether it has neither text nor images, as an editor saves it when it is left empty."""
-    if (
-        text_format is None
-        or not value
-        or len(value if type(value) is str else jsontext.encode(value)) > _LONGEST_BLANK
-    ):
+    if text_format is None or not value:
+        return False
+    if len(value if type(value) is str else jsontext.encode(value)) > _LONGEST_BLANK:
         return False
     document = parsed(text_format, value).document
     return document is not None and document.is_blank

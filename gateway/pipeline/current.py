@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gateway.model.site import Route
-from gateway.overlay.spellings import folded, guarded_roots
+from gateway.overlay.spellings import folded, folded_roots
 from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.interceptor import draft_of
@@ -28,19 +28,18 @@ def as_read(call: Call) -> Call:
     """A call that reads what `call` is about to write, with its credentials and past the cache."""
     request, resource = call.request, call.route.resource if call.route and not call.route.is_list else None
     # A parameter that sets a field might be taken for a filter.
-    written = {"method", *map(folded, guarded_roots(resource) if resource else ())}
+    written = {"method", *(folded_roots(resource) if resource else ())}
     query = tuple(param for param in request.query if folded(forms.names_in(param.name)[0]) not in written)
     return call.fork(cache=None, request=Request("GET", request.path, query, request.headers))
 
 
 async def read_current(call: Call, route: Route, path: str | None = None) -> Current:
-    """At `path`, or else at the call's own. The response is closed unless it is a failure."""
+    """The record at `path`, or at the call's own, or else its draft. The response is closed unless it is a failure."""
     reading = replace(as_read(call), language=call.site.default, view=View())
     query = route.resource.shape.selection.unselected(reading.request.query)
-    current = await _read(reading, route, path or call.request.path, query)
-    if current.response.status in GONE and (
-        draft := draft_of(call.site, route.resource, path or call.request.path, query)
-    ):
+    path = path or call.request.path
+    current = await _read(reading, route, path, query)
+    if current.response.status in GONE and (draft := draft_of(call.site, route.resource, path, query)):
         current.response.close()
         found = await _read(reading, route, *draft)
         if found.record is not None:

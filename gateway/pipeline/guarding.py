@@ -5,14 +5,14 @@ from typing import Any
 
 from gateway.model.site import Route
 from gateway.overlay import guard
-from gateway.overlay.spellings import addressed, folded
+from gateway.overlay.spellings import folded, sent_records
 from gateway.overlay.tree import Found, Wanted, collect
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import GONE, as_read, read_current
 from gateway.pipeline.fetch import reader_for
 from gateway.pipeline.localize import look_up
-from gateway.pipeline.sent import body_value, sized
+from gateway.pipeline.sent import aside_if_large, body_value
 from gateway.pipeline.view import View
 from gateway.tasks.batches import each
 from gateway.upstream.walk import TooManyPages
@@ -38,23 +38,24 @@ async def guard_write(call: Call, route: Route, method: str) -> None:
     if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests):
         return
     guarding = _Guarding(call, route, method)
-    if call.language.is_default:
-        # Most of these writes are ordinary ones, which no failure of the guard may hold up.
-        keys = []
-        try:
-            keys = await guarding.conflicts()
-        except Relayed as relayed:
-            relayed.response.close()
-        except Problem:
-            pass
-    else:
-        keys = await guarding.conflicts()
+    keys = await (_conflicts_if_known(guarding) if call.language.is_default else guarding.conflicts())
     if keys:
         raise _refusal(call, keys)
 
 
+async def _conflicts_if_known(guarding: "_Guarding") -> list[str]:
+    """Most writes in the default language are ordinary ones, which no failure of the guard may hold up."""
+    try:
+        return await guarding.conflicts()
+    except Relayed as relayed:
+        relayed.response.close()
+        return []
+    except Problem:
+        return []
+
+
 async def guard_shared(call: Call, route: Route, shared: Record, base: Record) -> None:
-    """For the members that a dialect passes on from a write in another language: one of them may be a wrapper."""
+    """Guard the members that a dialect passes on from a write in another language: one may be a wrapper of texts."""
     if call.language.is_default or not call.site.guards_writes:
         return
     relations = {path.root for path, _ in route.resource.embeds}
@@ -78,6 +79,8 @@ def _refusal(call: Call, keys: list[str]) -> Problem:
 
 
 class _Guarding:
+    """Checks one write: by the names that it sets, unless it is in the default language, and by its values."""
+
     def __init__(self, call: Call, route: Route, method: str) -> None:
         self._call, self._route, self._method = call, route, method
         self._resource = route.resource
@@ -98,7 +101,7 @@ class _Guarding:
         if route.is_list:
             return await self._of_list(body)
         sent = [body, _query_of(call)]
-        sets_text, holds_text = await sized(self._size, lambda: self._suspicions(sent))
+        sets_text, holds_text = await aside_if_large(self._size, lambda: self._suspicions(sent))
         if not (sets_text or holds_text) or (base := await self._base(route, None, sets_text)) is None:
             return []
         return await self.compared([(sent, base)], known_id(route))
@@ -115,7 +118,7 @@ class _Guarding:
         return self._method == "PUT" and self._resource.update == "put"
 
     async def _base(self, route: Route, path: str | None, sets_text: bool) -> Record | None:
-        """None where there is nothing to protect, and an empty record where its texts cannot be known."""
+        """The record as it is now. None if there is nothing to protect, and empty if its texts cannot be known."""
         response, record, _ = await read_current(self._call, route, path)
         if response.status >= 500 or response.status == 429 or (sets_text and response.status in (401, 403)):
             raise Relayed(response)
@@ -126,9 +129,9 @@ class _Guarding:
         resource = self._resource
 
         def suspects() -> list[Record]:
-            return [record for record in addressed(resource, body) if any(self._suspicions(record))]
+            return [record for record in sent_records(resource, body) if any(self._suspicions(record))]
 
-        records = await sized(self._size, suspects)
+        records = await aside_if_large(self._size, suspects)
         existing = [record for record in records if resource.id_of(record)]
         if len(existing) > _MOST_RECORDS:
             default = self._call.site.default.code
@@ -160,7 +163,7 @@ class _Guarding:
         return await each(base_of, names, _AT_ONCE)
 
     async def _listed(self) -> dict[str, Record]:
-        """For records that cannot be asked for one by one."""
+        """The list's records by id, for those that cannot be asked for one by one."""
         resource, reading, wanted = self._resource, as_read(self._call), Wanted()
         reader = reader_for(reading)
         first = await reader.page(
@@ -176,13 +179,14 @@ class _Guarding:
         return wanted.get(resource.name, {})
 
     async def compared(self, pairs: list[tuple[Any, Record]], record_id: str | None) -> list[str]:
+        """The keys that are at stake, for pairs of what was sent and the base record that it is for."""
         site, resource = self._call.site, self._resource
 
         def by_name() -> list[str]:
             found = (guard.by_name(site, resource, sent, base, replaces=self._replaces) for sent, base in pairs)
             return [key for keys in found for key in keys]
 
-        if self._checks_names and (keys := await sized(self._size, by_name)):
+        if self._checks_names and (keys := await aside_if_large(self._size, by_name)):
             return keys
         found = await self._translations([base for _, base in pairs], record_id)
 
@@ -198,7 +202,7 @@ class _Guarding:
                 )
             return keys
 
-        return await sized(self._size, by_value)
+        return await aside_if_large(self._size, by_value)
 
     async def _translations(self, records: list[Record], record_id: str | None) -> Found:
         site, wanted = self._call.site, Wanted()
@@ -208,6 +212,7 @@ class _Guarding:
         return await look_up(replace(as_read(self._call), language=site.default, view=view), wanted)
 
     def _bare(self, base: Record) -> Record:
+        """A copy without inline translations."""
         record: Record = copy(base)
         for _, source in self._call.live.sources[self._resource.name]:
             source.strip(record)

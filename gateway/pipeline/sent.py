@@ -24,20 +24,24 @@ async def body_value(request: Request, limits: Limits) -> Any:
     kind = h.media_type(request.headers)
     has_fields = jsontext.is_json_type(kind) or kind in (_FORM, "text/plain", "") or kind.startswith(_MULTIPART)
     # Many servers read JSON under any label.
-    if not (has_fields or request.body.lstrip()[:1] in (b"{", b"[")):
+    if not (has_fields or _looks_like_json(request.body)):
         return None
     body = await bodies.whole_body(request, limits.request_body)
-    if len(body) > _MOST_VALUES and body.lstrip()[:1] in (b"{", b"[") and _values_at_most(body) > _MOST_VALUES:
+    if len(body) > _MOST_VALUES and _looks_like_json(body) and _values_at_most(body) > _MOST_VALUES:
         raise Problem(413, f"The request body has more than {_MOST_VALUES} values; send it in the default language.")
-    return await sized(len(body), lambda: _parsed(body, request.headers, limits))
+    return await aside_if_large(len(body), lambda: _parsed(body, request.headers, limits))
+
+
+def _looks_like_json(body: bytes) -> bool:
+    return body.lstrip()[:1] in (b"{", b"[")
 
 
 def _values_at_most(body: bytes) -> int:
-    """The parser cannot be interrupted, so they are counted beforehand. Commas in strings count too."""
+    """An upper bound on the values in a JSON text, taken beforehand since the parser cannot be interrupted."""
     return body.count(b",") + body.count(b"[")
 
 
-async def sized(size: int, work: Callable[[], T]) -> T:
+async def aside_if_large(size: int, work: Callable[[], T]) -> T:
     """Work on a large body goes to a thread, so that other requests are served meanwhile."""
     return await asyncio.to_thread(work) if size > _QUICKLY_READ else work()
 

@@ -3,7 +3,7 @@
 from gateway.dialects.editing import Editing, no_such_record, unwritable_version
 from gateway.model.site import Route
 from gateway.model.users import editor_of
-from gateway.overlay.spellings import Reading, applied
+from gateway.overlay.spellings import WriteReader, applied
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.interceptor import turn_to_draft
@@ -70,7 +70,7 @@ async def _with_whole_members(editing: Editing, body: Record) -> Record:
     if not dotted:
         return body
     record = {**await editing.as_shown(), **{name: body[name] for name in body.keys() - dotted.keys()}}
-    assignments = list(Reading(editing.resource, record).assignments(dotted))
+    assignments = list(WriteReader(editing.resource, record).assignments(dotted))
     if unknown := [".".join(found.names) for found in assignments if found.names[0] not in record]:
         raise Problem(400, f"The document has no {excerpt(unknown[0])}.")
     named = {*body, *(found.names[0] for found in assignments)}
