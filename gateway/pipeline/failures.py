@@ -24,5 +24,7 @@ def failure_response(error: Exception, dialect: Dialect, registry: Registry, lab
     except Exception as second:
         log.error("%s: %s", label, registry.blame(second))
         response = Dialect().error(problem)
-    response.headers += [*problem.headers, *([("cache-control", "no-store")] if problem.status >= 500 else [])]
+    response.headers += problem.headers
+    if problem.status >= 500:
+        response.headers.append(("cache-control", "no-store"))
     return response

@@ -14,12 +14,14 @@ from gateway.wire import jsontext
 
 
 async def answer_inner(call: Call, resource: Resource, records: list[Any], inner: InnerList) -> None:
-    """In place. The items of all records are judged together, so that one limit on time holds for them."""
+    """Apply an inner list to the records, in place. All their items are judged together, under one time limit."""
     holders, name = holders_of(records, inner.names), inner.names[-1]
     items = [(number, item) for number, holder in enumerate(holders) for item in _items(holder[name])]
     kept: list[list[Any]] = [[] for _ in holders]
-    for position in await _order(call, resource, inner, items) if inner.plan.is_local else range(len(items)):
-        kept[items[position][0]].append(items[position][1])
+    if inner.plan.is_local:
+        items = [items[position] for position in await _order(call, resource, inner, items)]
+    for number, item in items:
+        kept[number].append(item)
     for holder, own in zip(holders, kept, strict=True):
         if inner.counts:
             holder[name] = {"count": len(own)}
@@ -28,10 +30,13 @@ async def answer_inner(call: Call, resource: Resource, records: list[Any], inner
 
 
 def _items(value: Any) -> list[Any]:
-    return value if type(value) is list else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if type(value) is list else [value]
 
 
 async def _order(call: Call, resource: Resource, inner: InnerList, items: list[tuple[int, Any]]) -> list[int]:
+    """The positions of the items that pass the filters, in sorted order."""
     rows, pace = [], Pace()
     for _, item in items:
         rows.append(jsontext.encode(nested(inner.names, [item])))

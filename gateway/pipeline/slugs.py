@@ -19,7 +19,9 @@ from gateway.wire.jsontext import Record, copy, scalar_text
 _EXTENSION = re.compile(r"\.json(?:ld|api)?$")
 
 
-class _Listed(NamedTuple):
+class _Names(NamedTuple):
+    """What one record is called."""
+
     shown: str | None
     """Its slug in the request's language."""
     original: str | None
@@ -27,7 +29,7 @@ class _Listed(NamedTuple):
     path_id: str | None
 
     @property
-    def names(self) -> list[str]:
+    def for_upstream(self) -> list[str]:
         """What the upstream may know it by."""
         return [self.path_id] if self.path_id else list(dict.fromkeys(filter(None, (self.original, self.id))))
 
@@ -41,17 +43,24 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
     resource, for_writing = route.resource, method != "GET"
     probing = call.fork()
     direct = await _read(probing, route, call.request.path, call.request.query)
-    own = next(iter(await _listed(probing, resource, direct.records)), None)
-    found = _named(resource, next(filter(_is_record, direct.records), {}), None)
+    own = next(iter(await _shown_names(probing, resource, direct.records)), None)
+    found = _names_of(resource, next(filter(_is_record, direct.records), {}), None)
     name = resource.shape.bare_id(route.id)
     by_id = found.id is not None and any(_same_id(found.id, text) for text in (name, _EXTENSION.sub("", name)))
     if by_id and for_writing and resource.is_writable:
         await _refuse_if_a_slug(call, route, found.id)
-    is_translated = own is not None and route.id == own.shown != own.original
+    is_translated = own is not None and route.id == own.shown and own.shown != own.original
     if by_id or direct.response.status == 429 or (is_translated and not for_writing):
         call.parts += probing.parts
         return call.request.path, route
+    return await _search(call, route, method, probing, direct, found)
 
+
+async def _search(
+    call: Call, route: Route, method: str, probing: Call, direct: Base, found: _Names
+) -> tuple[str, Route]:
+    """Look for the slug in the whole list. `probing` got `direct` at the client's path, and `found` is its record."""
+    resource, for_writing = route.resource, method != "GET"
     # An upstream that reads ids as parseInt does answers for 1 at `1-dia`, which may be another record's slug.
     names = {found.original, found.path_id, f"{found.id}-{found.original}"}
     is_its_name = not names.isdisjoint((route.id, _EXTENSION.sub("", route.id)))
@@ -78,7 +87,7 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
 
 
 async def _refuse_if_a_slug(call: Call, route: Route, record_id: str | None) -> None:
-    """For a path that holds a record's id. Only the store is asked whether that is a slug too, which takes no scan."""
+    """Raise if the id in the path is also another record's slug. Only the store is asked, which takes no scan."""
     resource = route.resource
     for code in call.language.chain:
         holders = await call.live.store.holders(call.site.name, resource.name, code, resource.slug or "", {route.id})
@@ -99,24 +108,27 @@ def _same_id(one: str, other: str) -> bool:
     return one.casefold().lstrip("0") == other.casefold().lstrip("0")
 
 
-def _named(resource: Resource, record: Record, shown: str | None) -> _Listed:
+def _names_of(resource: Resource, record: Record, shown: str | None) -> _Names:
     path_id = resource.name_in_path(record) if resource.path_id else None
-    return _Listed(shown, scalar_text(dig(record, resource.slug or "")), resource.id_of(record), path_id)
+    return _Names(shown, scalar_text(dig(record, resource.slug or "")), resource.id_of(record), path_id)
 
 
-async def _listed(call: Call, resource: Resource, records: list[Any]) -> list[_Listed]:
-    """Those that the language shows."""
+async def _shown_names(call: Call, resource: Resource, records: list[Any]) -> list[_Names]:
+    """The names of those records that the language shows."""
     records = [copy(record) for record in records if _is_record(record)]
     overlay, found = await overlay_for(call, resource, records), []
     for record in records:
-        names = _named(resource, record, None)
+        names = _names_of(resource, record, None)
         if overlay.record(resource, record):
             found.append(names._replace(shown=scalar_text(dig(record, resource.slug or ""))))
     return found
 
 
-async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Listed]:
-    """All callers share the plain list. The caller's own query is tried next, since it may hold a key."""
+async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Names]:
+    """The records with this slug, translated ones first.
+
+    All callers share the plain list. The caller's own query is tried next, since it may hold an API key.
+    """
     own = resource.shape.selection.unselected(call.request.query)
     for query in dict.fromkeys(((), own)):
         call.parts = []
@@ -125,12 +137,12 @@ async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Listed]
     return []
 
 
-async def _scan(call: Call, resource: Resource, query: q.Query) -> list[_Listed]:
+async def _scan(call: Call, resource: Resource, query: q.Query) -> list[_Names]:
     pattern = next(pattern for pattern in resource.lists if not pattern.has_id)
     path, unavailable = pattern.fill(), "Translated slugs cannot be read at the moment."
 
     async def digest(scanning: Call, records: list[Any]) -> list[Any]:
-        return await _listed(scanning, resource, records)
+        return await _shown_names(scanning, resource, records)
 
     try:
         listing = await _read(call, Route(resource, pattern, True), path, q.overridden(query, resource.base_query))
@@ -151,10 +163,10 @@ async def _scan(call: Call, resource: Resource, query: q.Query) -> list[_Listed]
     return result.rows
 
 
-async def _path_of(call: Call, route: Route, match: _Listed) -> tuple[str, Route] | None:
+async def _path_of(call: Call, route: Route, match: _Names) -> tuple[str, Route] | None:
     """The first of the record's names at which the upstream answers with this very record."""
     refused = None
-    for name in match.names:
+    for name in match.for_upstream:
         path, found, probing = route.pattern.fill(name), route._replace(id=name), call.fork()
         base = await _read(probing, found, path, call.request.query)
         if any(route.resource.id_of(record) == match.id for record in filter(_is_record, base.records)):

@@ -12,7 +12,7 @@ from gateway.wire.errors import Outage
 from gateway.wire.messages import Request, Response
 
 _FRESH_SECONDS = 60
-_PATIENCE = 1
+_ASKING_SECONDS = 1
 _LONGEST_KEY = 300
 _ANYWHERE = ""
 
@@ -40,12 +40,14 @@ async def _granted(call: Call, origin: str, place: str, *, is_outage: bool) -> h
     seen = call.live.grants
     known = seen.get((origin, place))
     # The news of an outage gives nothing away, and the upstream may be in no state to be asked.
-    if is_outage and (last := known if known and known.headers else seen.get((origin, _ANYWHERE))):
-        return last.headers
+    if is_outage:
+        last = known if known and known.headers else seen.get((origin, _ANYWHERE))
+        if last:
+            return last.headers
     if known and monotonic() - known.moment < _FRESH_SECONDS:
         return known.headers
     try:
-        async with asyncio.timeout(_PATIENCE):
+        async with asyncio.timeout(_ASKING_SECONDS):
             granted = await _ask(call, origin)
     except (Outage, TimeoutError):
         granted = known.headers if known else []
@@ -54,7 +56,7 @@ async def _granted(call: Call, origin: str, place: str, *, is_outage: bool) -> h
 
 
 async def _ask(call: Call, origin: str) -> h.Headers:
-    """As a browser's preflight would. An API that knows no preflights may still grant reads."""
+    """Ask the upstream what it grants the origin: by a preflight, then by HEAD, as an API may know no preflights."""
     method, path = call.request.method, call.request.path
     asking = [("origin", origin), ("access-control-request-method", method), *call.site.upstream.headers.items()]
     questions = [Request("OPTIONS", path, headers=asking)]

@@ -44,9 +44,12 @@ async def write(call: Call) -> Response:
 
 
 async def _method_of(call: Call, route: Route) -> str:
-    """HTML forms name theirs in the body."""
+    """The effective method, which an HTML form may name as `_method` in its body."""
     method = effective_method(call.request)
-    if method == "POST" and not route.is_list and (h.content_length(call.request.headers) or _SMALL_FORM) < _SMALL_FORM:
+    if method != "POST" or route.is_list:
+        return method
+    length = h.content_length(call.request.headers)
+    if length and length < _SMALL_FORM:
         with suppress(Problem):
             body = await body_value(call.request, call.limits)
             return str(body.get("_method") or method).upper() if type(body) is dict else method
@@ -92,12 +95,13 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
 
 
 def effective_method(request: Request) -> str:
-    """Most servers let only a POST stand for another method. WordPress lets any."""
+    """The method after any override. Most servers let only a POST stand for another, but WordPress lets any."""
     named = (*(h.get(request.headers, name) for name in METHOD_OVERRIDES), q.last(request.query, "_method"))
     return next(filter(None, named), request.method).upper()
 
 
 async def translate_if_match(call: Call, route: Route) -> None:
+    """Check If-Match against the ETag that the gateway serves, and put the upstream's own in its place."""
     condition = h.get(call.request.headers, "if-match")
     if condition in (None, "*") or not (validators.OWN_ETAG in str(condition) or may_change(call, route.resource)):
         return
@@ -116,7 +120,7 @@ async def translate_if_match(call: Call, route: Route) -> None:
 
 
 def _paths_in(call: Call, request: Request, response: Response) -> list[str]:
-    """Of the URLs that the answer names (RFC 9111 section 4.4)."""
+    """The paths in Location and Content-Location, which a write invalidates too (RFC 9111 section 4.4)."""
     found = []
     for name in ("location", "content-location"):
         with suppress(ValueError):
@@ -135,6 +139,7 @@ def _id_in(call: Call, response: Response) -> str | None:
 
 
 def _also_written(call: Call, named: list[str], record_id: str | None) -> Set[str]:
+    """The cache tags of what the answer shows to have been written, beyond the request's path."""
     site, route = call.site, call.route
     found = {tag for path in named for tag in cache_tags.of_write(site, path, "PUT")}
     if route and record_id:
@@ -146,10 +151,11 @@ def _also_written(call: Call, named: list[str], record_id: str | None) -> Set[st
 
 
 def _note_change(call: Call, request: Request, named: list[str], record_id: str | None) -> None:
-    """For the catalog, as narrowly as the answer allows."""
+    """Tell the catalog which records to read again, as few as the answer allows."""
     route, changed = call.route, call.live.changed
     if route and record_id:
         changed.add(route.resource.name, [record_id])
     else:
-        for path in named if named and route and route.is_list else [request.path]:
+        to_list = route is not None and route.is_list
+        for path in named if named and to_list else [request.path]:
             changed.add_path(path)

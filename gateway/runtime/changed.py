@@ -22,14 +22,14 @@ class Changed:
             self._ids.setdefault(resource, set()).update(ids)
 
     def add_path(self, path: str) -> None:
-        """`/articles/1/publish` counts as `/articles/1`."""
+        """Add what a write to this path touches. `/articles/1/publish` counts as `/articles/1`."""
         if route := next(filter(None, map(self._site.route, paths.ancestors(path))), None):
             resource = route.resource
             names_record = not route.is_list and (resource.path_has_id or not route.id)
             self.add(resource.name, [resource.shape.bare_id(route.id) or SINGLE] if names_record else None)
 
     def take(self) -> list[tuple[str, set[str] | None]]:
-        """As they were given to `add`."""
+        """Return and forget what was added: resources with their ids, or with None for all their records."""
         taken = [*self._ids.items(), *((resource, None) for resource in self._whole)]
         self._ids, self._whole = {}, set()
         return taken

@@ -17,7 +17,7 @@ _MOST_UNSENT = 5000
 
 
 class ChangeLog:
-    """By way of the store, which every process polls."""
+    """Writes this process's changed cache tags to the store, and polls it for the others', which go to `heard`."""
 
     def __init__(self, store: Store, heard: Callable[[Collection[str]], None]) -> None:
         self.store = store
@@ -57,8 +57,10 @@ class ChangeLog:
         if not self.is_up:
             log.info("the store is back")
         self.is_up = True
-        if tags is None or tags:
-            self._heard(tags or (EVERYTHING,))
+        if tags is None:
+            self._heard((EVERYTHING,))
+        elif tags:
+            self._heard(tags)
 
     def _lost(self, error: Outage | InputError) -> None:
         if self.is_up:

@@ -11,7 +11,7 @@ _FORGOTTEN_AFTER = 600
 
 
 class Guesses:
-    """Nobody is ever refused, so a guesser cannot lock a user out."""
+    """Delays attempts after repeated failures. Nobody is ever refused, so a guesser cannot lock a user out."""
 
     def __init__(self) -> None:
         self._failures: TTLCache[Hashable, int] = TTLCache(10_000, _FORGOTTEN_AFTER)
@@ -32,8 +32,9 @@ class Guesses:
         (self._right if is_right else self._wrong)[address, digest] = True
         suspects: Sequence[Hashable] = [address, ("user", name)] if name else [address]
         failures = max(self._failures.get(suspect, 0) for suspect in suspects)
-        for suspect in () if is_right else suspects:
-            self._failures[suspect] = self._failures.get(suspect, 0) + 1
+        if not is_right:
+            for suspect in suspects:
+                self._failures[suspect] = self._failures.get(suspect, 0) + 1
         if failures < _FREE_FAILURES:
             return 0
         return min(_LONGEST_DELAY, _FIRST_DELAY * 2.0 ** min(failures - _FREE_FAILURES, 10))

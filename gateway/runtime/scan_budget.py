@@ -28,7 +28,7 @@ class OverBudget(Outage):
 
 
 class ScanBudget:
-    """One resource's."""
+    """Counts one resource's long scans of the last minute. A scan of at most FREE_CALLS upstream calls is free."""
 
     def __init__(self, per_minute: int) -> None:
         self._per_minute = per_minute
@@ -38,7 +38,7 @@ class ScanBudget:
         self.page_size = 0
         """The most records on a page that the upstream has granted."""
         self.tallies: LRUCache[bytes, Tally] = LRUCache(_MOST_RENEWABLE)
-        """Of the latest long scans, by their cache keys."""
+        """How many requests each of the latest long scans has served, by its cache key."""
 
     @property
     def is_spent(self) -> bool:
@@ -47,11 +47,12 @@ class ScanBudget:
         return len(self._paid) >= self._per_minute
 
     def is_in_demand(self, key: bytes) -> bool:
+        """Whether this scan's last result served several requests. Repeating it is then free."""
         tally = self.tallies.get(key)
         return tally is not None and tally.requests >= _SEVERAL
 
     async def pay(self) -> float:
-        """Returns a receipt. Raises OverBudget."""
+        """Count a scan, and return a receipt for `refund`. Raises OverBudget, after waiting for any undecided scans."""
         deadline = monotonic() + _LONGEST_WAIT
         while self.is_spent:
             if not self.undecided or monotonic() > deadline:
@@ -91,5 +92,5 @@ class Meter:
         self._set_undecided(False)
 
     def _set_undecided(self, value: bool) -> None:
-        self._budget.undecided += value - self._is_undecided
+        self._budget.undecided += int(value) - int(self._is_undecided)
         self._is_undecided = value

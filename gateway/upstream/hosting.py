@@ -23,7 +23,7 @@ class Host:
     def __init__(self, outer: Scope) -> None:
         self.outer = outer
         self.scope = {**outer, HOST: self}
-        """As it was before the app added to it."""
+        """A copy of the client's scope from before the app added to it."""
         self.is_the_request: Callable[[Request], bool] | None = None
         """Tells the client's own request from a look-up. None once the task is taken."""
         self._own: Callable[[], Awaitable[Exception | None]] | None = None
@@ -34,15 +34,16 @@ class Host:
         return self.is_the_request is not None and self.is_the_request(request)
 
     def take(self, call: Callable[[], Awaitable[Exception | None]]) -> None:
-        """`call` returns what the app raised after it had begun to answer."""
+        """Have the request's own task run `call`, which returns what the app raised after it had begun to answer."""
         self._own, self.is_the_request = call, None
         self._woken.set()
 
-    def outlast(self, task: asyncio.Task[Any]) -> None:
+    def also_wait_for(self, task: asyncio.Task[Any]) -> None:
         self._others.add(task)
         task.add_done_callback(self._others.discard)
 
     async def run(self, work: Coroutine[Any, Any, T]) -> T:
+        """Run the gateway's `work` in a new task, and meanwhile in this one the app's call that `take` is given."""
         task = asyncio.create_task(work)
         task.add_done_callback(lambda _: self._woken.set())
         try:

@@ -37,27 +37,27 @@ class InProcessTransport:
         inner = {**scope, **changes}
         host: Host | None = inner.pop(HOST, None)
         if host and host.is_free_for(request):
-            exchange = _Exchange(request, on_progress=partial(_hand_back, inner, host.outer, changes))
-            host.take(partial(exchange.run, self._app, inner))
+            app_call = _AppCall(request, on_progress=partial(_hand_back, inner, host.outer, changes))
+            host.take(partial(app_call.run, self._app, inner))
         else:
             if "state" in scope:
                 # Look-ups run side by side, and each is a request of its own to the app.
                 inner["state"] = dict(scope["state"])
-            exchange = _Exchange(request)
-            task = asyncio.create_task(self._run_aside(exchange, inner))
+            app_call = _AppCall(request)
+            task = asyncio.create_task(self._run_aside(app_call, inner))
             self._running.add(task)
             task.add_done_callback(self._running.discard)
             if host:
-                host.outlast(task)
+                host.also_wait_for(task)
         try:
-            return await exchange.response()
+            return await app_call.response()
         except BaseException:
             # Like a server, tell the app that the client has left, and never cut a write in half.
-            exchange.close()
+            app_call.close()
             raise
 
-    async def _run_aside(self, exchange: "_Exchange", scope: dict[str, Any]) -> None:
-        if error := await exchange.run(self._app, scope):
+    async def _run_aside(self, app_call: "_AppCall", scope: dict[str, Any]) -> None:
+        if error := await app_call.run(self._app, scope):
             log.error("the application failed on %s %s", scope["method"], scope["path"], exc_info=error)
 
     async def close(self) -> None:
@@ -95,11 +95,13 @@ def _changes(request: Request, scope: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _hand_back(inner: Scope, outer: Scope, own_keys: Container[str]) -> None:
-    """Middleware further out finds what the app has put into the scope, such as its route."""
+    """Copy what the app has put into its scope, such as its route, to where middleware further out finds it."""
     outer.update((key, value) for key, value in inner.items() if key not in own_keys)
 
 
-class _Exchange:
+class _AppCall:
+    """One request to the app. It is also the stream of the answer's body."""
+
     def __init__(self, request: Request, on_progress: Callable[[], None] = lambda: None) -> None:
         self._on_progress = on_progress
         self._request = request

@@ -30,8 +30,9 @@ def message_in(response: Response, limits: Limits) -> str:
     with suppress(ValueError, codings.TooLarge):
         data = codings.decompress(response.body, codings.coding_of(response.headers), limits.upstream_body)
         text = data[: 20 * _LONGEST].decode(errors="replace")
-        title = re.search(r"<title>([^<]*)", text, re.IGNORECASE)
-        return message_of(title[1] if title else "" if "<" in text else text)
+        if title := re.search(r"<title>([^<]*)", text, re.IGNORECASE):
+            return message_of(title[1])
+        return "" if "<" in text else message_of(text)
     return ""
 
 

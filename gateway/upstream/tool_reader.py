@@ -17,7 +17,7 @@ class ToolReader(WholeReader):
     """It adds `toolQuery`, asks for the parts that the upstream would leave out, and tells more of a failure."""
 
     bring_out: Callable[[Resource, Record, bool], None] | None = None
-    """Gives a record the fields that it has only among its inline translations."""
+    """Gives a record the fields that it has only among its inline translations. With True it keeps those."""
 
     async def one(self, resource: Resource, record_id: str) -> Record | None:
         record = await WholeReader.one(self, resource, record_id)
@@ -35,8 +35,8 @@ class ToolReader(WholeReader):
         return records
 
     async def get(self, get: Get) -> tuple[Response, Get]:
-        *wishes, last = self._queries(get)
-        for query in wishes:
+        *preferred, last = self._queries(get)
+        for query in preferred:
             response = await self.fetch(get._replace(query=query))
             if response.status not in (400, 422):
                 return response, get._replace(query=query)
@@ -44,12 +44,14 @@ class ToolReader(WholeReader):
         return await self.fetch(get._replace(query=last)), get._replace(query=last)
 
     def account(self, asked: Get, response: Response) -> str:
+        """The request and the upstream's message, for an error."""
         query = asked.query if asked.endpoint else q.overridden(asked.resource.tool_query, asked.query)
         url = refusals.shown_url((asked.origin or self.site.upstream.url or "") + asked.path, query)
         message = "" if response.ok else refusals.message_in(response, self.limits)
         return f"GET {url}: {message}" if message else f"GET {url}"
 
     def _queries(self, get: Get) -> list[q.Query]:
+        """The queries to try in turn, until the upstream accepts one."""
         resource = get.resource
         if get.endpoint:
             return [get.query]
@@ -57,4 +59,5 @@ class ToolReader(WholeReader):
         queries = resource.with_all_parts(query) if resource.fields.nested or resource.embeds else [query]
         route = self.site.route(get.path)
         # A parameter for the list may mean nothing to an item.
-        return [*queries, get.query] if resource.tool_query and route and route.id and not route.is_list else queries
+        is_item = route and route.id and not route.is_list
+        return [*queries, get.query] if resource.tool_query and is_item else queries
