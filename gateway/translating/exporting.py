@@ -25,7 +25,7 @@ _RECORDS_AT_ONCE = 500
 
 
 def states_in(text: str | None) -> Collection[str]:
-    """From a list such as `missing,stale`."""
+    """The states in a list such as `missing,stale`. An empty one means all."""
     states = [state.strip().lower() for state in (text or "").split(",") if state.strip()]
     if unknown := [state for state in states if state not in (*STATES[:3], MACHINE)]:
         raise Problem(400, f"Unknown state {excerpt(unknown[0])!r}; use missing, stale, translated or machine.")
@@ -33,7 +33,7 @@ def states_in(text: str | None) -> Collection[str]:
 
 
 def languages_in(site: Site, names: str, chosen: Format) -> list[Language]:
-    """From a list such as `de,fr`, or `all`."""
+    """The languages in a list such as `de,fr`, or `all`."""
     is_all = names.strip().lower() == "all" and site.languages[1:]
     named = site.languages[1:] if is_all else (translated_language(site, name.strip()) for name in names.split(","))
     languages = list(dict.fromkeys(named))
@@ -54,7 +54,7 @@ async def export_units(
     only: Collection[str],
     progress: Progress = quiet,
 ) -> dict[Language, list[Unit]]:
-    """A text that is wanted in one language comes in all, so that no cell of a table looks missing unless it is."""
+    """Each language's units. A text that is wanted in one comes in all, so that no table cell looks missing wrongly."""
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
         expected = {key[0] for language in languages for key in await stored_keys(desk, resource, language)}
@@ -77,6 +77,7 @@ def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen
 async def _with_drafts(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> list[tuple[Text, Text | None]]:
+    """Each text that the user may see, with its draft if that says something else."""
     drafts = await _drafts(desk, resource, language, records) if resource.is_writable else []
     drafted = {text.key: text for text in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
     texts = await open_to_user(
@@ -87,7 +88,7 @@ async def _with_drafts(
 
 
 async def _drafts(desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]) -> list[Text]:
-    """The texts as they would be with their drafts, of which a machine's have their engine."""
+    """The texts as they would be with their drafts published. A machine's draft has its `engine` set."""
     ids, engines = list(records), dict[tuple[str, str], str | None]()
     for start in range(0, len(ids), _RECORDS_AT_ONCE):
         made = await desk.store.machine_made(
@@ -98,17 +99,17 @@ async def _drafts(desk: Desk, resource: Resource, language: Language, records: M
     return [x._replace(engine=engines.get((x.key.id, repr(x.entry)))) for x in texts] if engines else texts
 
 
-def _shown(text: Text, draft: Text | None) -> Text:
-    """A draft is the target, unless the text has a person's current translation."""
+def _target(text: Text, draft: Text | None) -> Text:
+    """The one that goes into the file: the draft, unless the text has a person's current translation."""
     return text if draft is None or (text.state == "translated" and not text.engine) else draft
 
 
 def _is_wanted(text: Text, draft: Text | None, only: Collection[str]) -> bool:
-    return text.state in only or (MACHINE in only and bool(text.engine or _shown(text, draft).engine))
+    return text.state in only or (MACHINE in only and bool(text.engine or _target(text, draft).engine))
 
 
 def _unit(text: Text, draft: Text | None) -> Unit:
-    key, shown = text.key, _shown(text, draft)
+    key, shown = text.key, _target(text, draft)
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
     unit.previous, unit.machine = shown.previous, bool(shown.engine)
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"

@@ -24,7 +24,7 @@ _LAYER = Layer("", "files", {})
 
 
 async def unserved_entries(desk: Desk) -> list[str]:
-    """Warnings. The upstream is read only for resources that have entries by id."""
+    """A warning for each entry that is not served as it stands. Only resources with entries by id are read."""
     warnings = []
     for resource in desk.site.resources.values():
         sources = [source for _, source in desk.sources[resource.name] if isinstance(source, FilesSource)]
@@ -74,7 +74,7 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator
 
 
 def _check_served(resource: Resource, entry: Any, present: Any, is_segment: bool) -> None:
-    """Raises Unusable."""
+    """Raise Unusable, with the reason, if the overlay would not serve the entry over this original."""
     choice = pick(resource, [(_LAYER, {"": entry})], "", present)
     if choice.layer is None and is_blank(present):
         raise Unusable("the upstream's value is blank")

@@ -51,7 +51,7 @@ class _Entry(NamedTuple):
 
 
 class Import:
-    """With `overwrite`, a text is imported even if it has been corrected since."""
+    """One file's import: `match`, then `commit`. With `overwrite`, texts that were corrected since are imported too."""
 
     def __init__(self, desk: Desk, reading: Reading, language: Language | None, *, overwrite: bool = False) -> None:
         self.summary = Summary(warnings=reading.warnings)
@@ -60,37 +60,40 @@ class Import:
         self._asked = language
         self._overwrite = overwrite
         self._found: dict[Address, tuple[Edit, Unit]] = {}
-        """Of the resource that is being matched, by their addresses in the file."""
+        """The edits for the resource that is being matched, by the addresses that the file gives them."""
         self._edits: dict[Address, Edit] = {}
         self._matched: set[tuple[str, str]] = set()
-        """Language and resource."""
-        self._read: dict[Resource, Mapping[str, Record]] = {}
+        """The language code and resource of each matched unit."""
+        self._to_prepare: dict[Resource, Mapping[str, Record]] = {}
+        """The records with rich text, which is put together once the edits are stored."""
 
     async def match(self, units: list[Unit], progress: Progress = quiet) -> None:
         for resource, entries in (await self._by_resource(units)).items():
             records = await self._records(resource, [entry.unit for entry in entries], progress)
             await self._locate(resource, records, entries)
             await self._place(resource, records or {})
-            self._read[resource] = records if records and resource.fields.formatted else {}
+            self._to_prepare[resource] = records if records and resource.fields.formatted else {}
         self.summary.languages = sorted({code for code, _ in self._matched})
         self.summary.resources = sorted({name for _, name in self._matched})
         if all(unit.is_empty for unit in units):
             self._reading.warn(0, "the file holds no translation")
 
     async def commit(self, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
-        edits, done = list(self._edits.values()), Counter[str]()
+        edits, done = list(self._edits.values()), 0
 
         def advance(count: int) -> None:
-            done["edits"] += count
-            progress(done["edits"], len(edits))
+            nonlocal done
+            done += count
+            progress(done, len(edits))
 
         desk, summary = self._desk, self.summary
         results = await desk.store.write(
             lambda change: change.write(desk.site, edits, author, "import", advance), dry_run=dry_run
         )
-        for resource, records in () if dry_run else self._read.items():
+        if not dry_run:
             written = {edit.address.record for edit in edits}
-            await prepare(desk, resource, {key: record for key, record in records.items() if key in written})
+            for resource, records in self._to_prepare.items():
+                await prepare(desk, resource, {key: record for key, record in records.items() if key in written})
         summary.new, summary.changed = results["new"], results["changed"]
         summary.unchanged += results["unchanged"]
         summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
@@ -98,7 +101,7 @@ class Import:
         return summary
 
     async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_Entry]]:
-        """A table's rows without a translation are kept too, to see whether one was typed over its original."""
+        """Group the usable units. A table's empty ones stay, to see whether a translation replaced the original."""
         languages, resources = self._languages(units), self._desk.site.resources
         entries: dict[Resource, list[_Entry]] = {}
         for number, unit in enumerate(units, 1):
@@ -151,7 +154,7 @@ class Import:
         return None
 
     async def _records(self, resource: Resource, units: list[Unit], progress: Progress) -> Mapping[str, Record] | None:
-        """None if the upstream cannot be read, and the file says enough by itself."""
+        """The upstream's records. None if it cannot be read, and the file has all keys and originals."""
         try:
             return await self._desk.reader.all(resource, progress, {k.id for x in units if (k := x.key or x.record)})
         except (Problem, InputError) as error:
@@ -175,7 +178,7 @@ class Import:
                     key, warning = Located(unit.key) if records is None else locator.by_key(unit, unit.key)
                     self._add(unit, key, language, locator.original(key))
                     self._warn(unit, warning)
-                elif keys := locator.in_record(unit, unit.record.id) if unit.record else []:
+                elif unit.record and (keys := locator.in_record(unit, unit.record.id)):
                     for key in keys:
                         self._add(unit, key, language, locator.original(key))
                 else:
@@ -185,7 +188,7 @@ class Import:
         self._match_by_text(locator, by_text)
 
     def _match_by_text(self, locator: Locator, entries: list[_Entry]) -> None:
-        """Each goes to all places with its original that no other unit has."""
+        """Give each unit without a key to all places that have its original and no unit yet."""
         first: dict[tuple[Language, Any], Unit] = {}
         # Among units with the same text, one without a context is the general one.
         for unit, language in sorted(entries, key=lambda entry: bool(entry.unit.context)):
@@ -203,7 +206,7 @@ class Import:
                 self._unmatched(unit, str(error))
 
     def _add(self, unit: Unit, key: Key, language: Language, present: Any) -> None:
-        """Raises Unusable."""
+        """Note the edit that a unit makes under this key. Raises Unusable."""
         fields = self._reading.fields[key.resource]
         try:
             value, original = translation_in(unit, fields, key.field, present)
@@ -242,14 +245,15 @@ class Import:
             self._matched.add((given.language, given.resource))
 
     def _doubt_copies(self, resource: Resource, *, has_originals: bool) -> None:
-        """For a file that only repeats the originals. Its translations may be in a column that was not understood."""
+        """Warn of a file that only repeats the originals. Refuse it if an ignored column may hold translations."""
         if (ignored := self._reading.ignored_columns) and not has_originals:
             cause = f"each translation of {resource.name} is its original, and the column {ignored[0]!r} is ignored"
             raise self._reading.error(0, f"{cause}; name a column of translations as in title_de, or remove it")
         self._reading.warn(0, f"each translation of {resource.name} is the same as its original")
 
     def _conflict(self, unit: Unit, what: str, other: Unit) -> InputError:
-        where = f"on line {other.line}{other.sheet and f' of {other.sheet}'}" if other.line else "further up"
+        sheet = f" of {other.sheet}" if other.sheet else ""
+        where = f"on line {other.line}{sheet}" if other.line else "further up"
         return InputError(
             f"{self._reading.place(unit.line, unit.sheet)}: {what} has another translation {where}; keep one"
         )

@@ -5,7 +5,7 @@ from gateway.wire.errors import Outage
 
 
 def leftovers(runtime: Runtime) -> list[str]:
-    """Warnings. A renamed site, resource or language would otherwise lose its translations in silence."""
+    """A warning for each group of them. A renamed site, resource or language would else lose its texts in silence."""
     if not runtime.config.has_store():
         return []
     try:

@@ -40,21 +40,21 @@ class Locator:
         return self._originals.get(record_id, {})
 
     def by_key(self, unit: Unit, key: Key) -> Located:
-        """Raises Unusable."""
-        is_known, twins = key.id in self._originals, self._twins(key.id)
+        """The unit's key, with the id mended if a spreadsheet has changed it. Raises Unusable."""
+        is_known, candidates = key.id in self._originals, self._possible_ids(key.id)
         if unit.source is None:
-            return self._by_id_alone(key, twins.get(None, []))
-        alike = twins.get(comparable(unit.source), [])
+            return self._by_id_alone(key, candidates.get(None, []))
+        alike = candidates.get(comparable(unit.source), [])
         if self._has_original(unit, key):
             return Located(key, _may_be(alike))
         if len(alike) == 1:
             return Located(
                 key._replace(id=alike[0]), f"a spreadsheet has changed the id; its original shows {alike[0]}"
             )
-        if is_known and twins and not is_small_edit(unit.source, self.original(key)):
-            raise Unusable(f"the record has another original; {_may_be(twins[None])}")
-        if not is_known and (twins or (self._table_ids is not None and looks_rewritten(key.id))):
-            raise Unusable(_no_record(twins.get(None)))
+        if is_known and candidates and not is_small_edit(unit.source, self.original(key)):
+            raise Unusable(f"the record has another original; {_may_be(candidates[None])}")
+        if not is_known and (candidates or (self._table_ids is not None and looks_rewritten(key.id))):
+            raise Unusable(_no_record(candidates.get(None)))
         return Located(key, "" if is_known else "the upstream has no such record, so it is an orphan for now")
 
     def in_record(self, unit: Unit, record_id: str) -> list[Key]:
@@ -69,7 +69,7 @@ class Locator:
         return [Key(self._resource.name, record_id, name) for name in names]
 
     def by_text(self, unit: Unit) -> list[Key]:
-        """Raises Unusable."""
+        """The keys of all places that have the unit's original. Raises Unusable."""
         keys = self._by_visible_text.get(unit.source) if unit.inline else self._by_text.get(str(unit.source))
         if not keys:
             raise Unusable("no record has this text")
@@ -78,17 +78,17 @@ class Locator:
     def is_typed_over(self, unit: Unit, key: Key) -> bool:
         """Whether a row has something else where the original was."""
         is_other = unit.source is not None and self.original(key) is not None and not self._has_original(unit, key)
-        return is_other and not self._twins(key.id)
+        return is_other and not self._possible_ids(key.id)
 
-    def _by_id_alone(self, key: Key, twins: list[str]) -> Located:
+    def _by_id_alone(self, key: Key, candidates: list[str]) -> Located:
         # Some programs write each number with a fraction.
-        if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in twins:
-            key, twins = key._replace(id=whole), [other for other in twins if other != whole]
+        if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in candidates:
+            key, candidates = key._replace(id=whole), [other for other in candidates if other != whole]
         if key.id not in self._originals:
-            raise Unusable(_no_record(twins))
+            raise Unusable(_no_record(candidates))
         if key.field not in self._originals[key.id]:
             raise Unusable("the upstream has no such field")
-        return Located(key, _may_be(twins))
+        return Located(key, _may_be(candidates))
 
     def _has_original(self, unit: Unit, key: Key) -> bool:
         present, path = self.original(key), self._resource.fields.path_of(key.field)
@@ -101,7 +101,7 @@ class Locator:
             self._texts[record_id] = set(map(comparable, self._originals.get(record_id, {}).values()))
         return self._texts[record_id]
 
-    def _twins(self, record_id: str) -> Mapping[str | None, list[str]]:
+    def _possible_ids(self, record_id: str) -> Mapping[str | None, list[str]]:
         """The ids that a spreadsheet may have turned into this one: by each of their originals, and all under None."""
         is_short = len(record_id) <= _SHORT_ID
         is_plain = is_short and record_id.isdecimal() and record_id == str(int(record_id))
@@ -110,10 +110,12 @@ class Locator:
 
     @cached_property
     def _by_number(self) -> dict[Decimal | None, dict[str | None, list[str]]]:
-        """The records that the table does not name."""
+        """The ids that the table does not name, by their value as a number, then as in `_possible_ids`."""
         index: dict[Decimal | None, dict[str | None, list[str]]] = {}
-        for record_id in self._originals if self._table_ids is not None else ():
-            if record_id not in (self._table_ids or ()) and (number := as_number(record_id)) is not None:
+        if self._table_ids is None:
+            return index
+        for record_id in self._originals:
+            if record_id not in self._table_ids and (number := as_number(record_id)) is not None:
                 for text in (None, *self._texts_of(record_id)):
                     index.setdefault(number, {}).setdefault(text, []).append(record_id)
         return index
@@ -129,7 +131,7 @@ class Locator:
 
     @cached_property
     def _by_visible_text(self) -> dict[str, list[Key]]:
-        """A field that has segments goes by those."""
+        """Keys by their text without markup. A field that has segments is found only through those."""
         index: dict[str, list[Key]] = {}
         for text, keys in self._by_text.items():
             paths = ((key, self._resource.fields.path_of(key.field)) for key in keys)
@@ -141,5 +143,5 @@ def _may_be(ids: list[str] | None) -> str:
     return f"its id may have been {excerpt(' or '.join(ids[:3]))} before a spreadsheet changed it" if ids else ""
 
 
-def _no_record(twins: list[str] | None) -> str:
-    return "; ".join(filter(None, ("the upstream has no such record", _may_be(twins))))
+def _no_record(candidates: list[str] | None) -> str:
+    return "; ".join(filter(None, ("the upstream has no such record", _may_be(candidates))))

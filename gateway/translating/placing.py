@@ -22,8 +22,10 @@ _RECORDS_AT_ONCE = 500
 
 
 class Placed(NamedTuple):
+    """What becomes of one of the file's texts."""
+
     given: Address
-    """As the file has it."""
+    """Its address in the file."""
     edits: Sequence[Edit] = ()
     refusal: str = ""
     warning: str = ""
@@ -82,13 +84,19 @@ async def _versions(
 async def _covered(desk: Desk, resource: Resource, code: str, versions: Mapping[str, _Version]) -> list[Stored]:
     """The other sources' texts for which the store has one of its own. An earlier export had them."""
     records = {name: version.record for name, version in versions.items() if version.record and version.stored}
+    if not records:
+        return []
     found = []
-    for _, source in desk.sources[resource.name] if records else ():
-        texts = {} if source.writable else (await source.lookup(Lookup(records, [code], desk.reader))).get(code, {})
-        for text in (text for name in texts.keys() & records.keys() for text in versions[name].stored):
-            if (entry := texts[text.address.record].get(text.address.field)) is not None:
-                value = entry.value if isinstance(entry, Translation) else entry
-                found += [text._replace(value=value, original=UNKNOWN)] if text.address.mode == PUBLISHED else []
+    for _, source in desk.sources[resource.name]:
+        if source.writable:
+            continue
+        texts = (await source.lookup(Lookup(records, [code], desk.reader))).get(code, {})
+        for name in texts.keys() & records.keys():
+            for text in versions[name].stored:
+                entry = texts[name].get(text.address.field)
+                if entry is not None and text.address.mode == PUBLISHED:
+                    value = entry.value if isinstance(entry, Translation) else entry
+                    found.append(text._replace(value=value, original=UNKNOWN))
     return found
 
 
@@ -121,7 +129,7 @@ def _with_engine(edit: Edit, earlier: Mapping[str, list[Stored]]) -> Edit:
 def _weighed(
     result: Placed, placement: Placement, earlier: Mapping[str, list[Stored]] | None, sees_all: bool
 ) -> Placed:
-    """Against what the store has in its place. Without `earlier` texts to go by, it overwrites that."""
+    """Check a result against what the store has, and list its changes. With `earlier` None, it overwrites that."""
     changes, present = [], result.present
     for edit in result.edits:
         key = edit.address.field
@@ -144,14 +152,14 @@ def _weighed(
 
 
 def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[Placed]:
-    """The edits are of one version."""
+    """Find the present place of each edit. All are of one record, language and mode."""
     units = {edit.address.field: Translation(edit.value, edit.original) for edit in edits}
     places = {given: key for key, given in pairs(fields, placement.originals, units).items()}
     return [_at(placement, places.get(edit.address.field), edit) for edit in edits]
 
 
 def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
-    """`key` is that of the place where the edit's original now stands, or a text like it."""
+    """Place one edit. `key` is where its original, or a text like it, now stands."""
     given, fields, originals = edit.address, placement.fields, placement.originals
     if key is None and given.field in originals:
         return Placed(given, (), "another text now stands in its place")
@@ -172,6 +180,7 @@ def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
 
 
 def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
+    """Turn the file's edit into those for the store: under its stored key, and in segments where it is rich text."""
     given, path, mode, warning = edit.address, placement.fields.path_of(key), edit.address.mode, ""
     present = placement.originals.get(key)
     if not (path and (path.repeats or path.format)):
@@ -179,13 +188,17 @@ def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
     if path.format and key in placement.originals:
         if same_text(edit.original, present) and edit.confirms and mode == PUBLISHED:
             return Placed(given, edits_for(placement, {key: edit.value}, mode))
-        if mode == PUBLISHED and any(field_key(name) == key != name for name in placement.texts(mode)):
+        if mode == PUBLISHED and _has_published_segments(placement, key):
             return _over_segments(placement, key, edit)
     is_published_segment = mode == PUBLISHED and placement.fields.is_segment(key)
     if is_published_segment and (reason := hindrance(placement, key, edit.value, edit.original)):
         mode, warning = DRAFT, f"it is a draft, since {reason}"
     fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
     return Placed(given, [fitted], warning=warning)
+
+
+def _has_published_segments(placement: Placement, key: str) -> bool:
+    return any(name != key and field_key(name) == key for name in placement.texts(PUBLISHED))
 
 
 def _over_segments(placement: Placement, key: str, edit: Edit) -> Placed:

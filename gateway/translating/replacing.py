@@ -19,7 +19,7 @@ _LEAD = 20
 
 
 def repeated(edit: Edit, texts: Iterable[Stored]) -> Stored | None:
-    """The one of these texts that has come back as it went out, and is not confirmed by that."""
+    """The one of these texts that the edit only repeats as it was exported. None if the edit confirms its text."""
     if edit.address.mode != DRAFT and edit.confirms:
         return None
     return next((x for x in texts if any(same_text(form, edit.value) for form in _as_exported(x, edit.original))), None)
@@ -33,7 +33,8 @@ def untouched(edit: Edit, published: Stored | None, draft: Stored | None) -> Sto
 
 def _as_exported(text: Stored, original: Any) -> list[Any]:
     """The forms that a stored text has in an export. A segment gets the codes of the present original."""
-    if field_key(text.address.field) == text.address.field or not type(text.original) is type(original) is str:
+    is_segment = field_key(text.address.field) != text.address.field
+    if not (is_segment and type(text.original) is str and type(original) is str):
         return [text.value]
     carried = carried_over(text.original, original, text.value)
     return [text.value, carried, untokenize(fit(original, carried))]
