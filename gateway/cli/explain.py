@@ -10,21 +10,16 @@ from urllib.parse import unquote, urlsplit
 import click
 
 from gateway.cache.entry import Outcome
+from gateway.cli.explain_fields import SHOWN, abridged, field_lines
 from gateway.cli.session import running
-from gateway.files.units import as_text
 from gateway.model.config import Config
-from gateway.model.site import Resource
-from gateway.overlay.assembly import segment_text
-from gateway.overlay.following import pairs
-from gateway.overlay.merge import is_stale, pick
 from gateway.overlay.tree import Overlaid, Wanted, collect
-from gateway.overlay.wholes import split_up
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
-from gateway.store.edits import DRAFT, PUBLISHED, Stored
+from gateway.store.edits import Stored
 from gateway.telemetry.logs import printable
 from gateway.translating.survey import idle_paths
 from gateway.upstream import documents
@@ -36,7 +31,6 @@ from gateway.wire.messages import Response
 
 _Marked = dict[tuple[str, str], list[Stored]]
 """Machine-made texts, by resource and id."""
-_SHOWN = 20
 _REASONS = {
     "": "nothing names a language, so it is the default",
     "path": "the URL has its base",
@@ -121,10 +115,9 @@ def _routing(call: Call) -> Iterator[str]:
 
 
 def _calls(trace: Trace) -> Iterator[str]:
+    lines = [f"  GET {excerpt(request.target, 150)} -> {entry.response.status}" for request, entry in trace.calls]
     yield "Upstream calls:"
-    yield from _some(
-        [f"  GET {excerpt(request.target, 150)} -> {entry.response.status}" for request, entry in trace.calls]
-    )
+    yield from abridged(lines) or ["  none answered"]
 
 
 def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, marked: _Marked) -> Iterator[str]:
@@ -134,9 +127,10 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, mark
     response = result.entry.response if isinstance(result, Outcome) else result
     if records := _records_in(call, trace, response):
         yield "Fields:"
-        for localized in records[:_SHOWN]:
-            yield from _fields(localized, marked.get((localized.resource.name, localized.id or ""), []))
-        yield from [f"  and {len(records) - _SHOWN} more records"] if len(records) > _SHOWN else []
+        for localized in records[:SHOWN]:
+            yield from field_lines(localized, marked.get((localized.resource.name, localized.id or ""), []))
+        if len(records) > SHOWN:
+            yield f"  and {len(records) - SHOWN} more records"
     for resource in dict.fromkeys(localized.resource for localized in trace.records):
         own = [localized.record for localized in trace.records if localized.resource is resource]
         yield from (f"Warning:   {warning} of this answer" for warning in idle_paths(resource, own))
@@ -144,7 +138,7 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, mark
         f"  {r.name} {record_id}: {why}" for overlay in trace.overlays for r, record_id, why in overlay.dropped
     ]:
         yield "Dropped:"
-        yield from _some(dropped)
+        yield from abridged(dropped)
     marks = [f"{name}: {value}" for name, value in response.headers if name.startswith("x-locale-")]
     yield f"Answer:    {'; '.join((str(response.status), *marks))}"
     yield f"Cache:     {_verdict(call, trace, result)}"
@@ -152,7 +146,7 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, mark
 
 
 def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
-    """A scan finishes more records than the page shows."""
+    """The finished records that are in the answer. A scan finishes more than its page shows."""
     finished = {
         (localized.resource.name, localized.id): localized for localized in trace.records if localized.originals
     }
@@ -164,76 +158,6 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
         finished[name, record_id] for name, ids in wanted.items() for record_id in ids if (name, record_id) in finished
     ]
     return shown or (list(finished.values()) if call.route and not call.route.is_list else [])
-
-
-def _fields(localized: Overlaid, marked: list[Stored]) -> Iterator[str]:
-    resource = localized.resource
-    yield f"  {resource.name} {localized.id}"
-    entries = localized.entries(localized.language.chain)
-    for key, value in resource.fields.values(localized.record).items():
-        stale = next(
-            (layer for layer, texts in entries if is_stale(texts.get(key), localized.originals.get(key))), None
-        )
-        if layer := localized.origins.get(key):
-            origin = f"{layer.code} from {layer.source}{', stale' if stale is layer else ''}"
-            entry = next((texts.get(key) for one, texts in entries if one is layer), None)
-            origin += _mark(_under(resource, key, marked), layer.code, entry)
-        else:
-            why = "its translation is stale" if stale else "no source has a translation"
-            if pick(resource, entries, key, localized.originals.get(key)).is_withheld:
-                why = f"{why if stale else 'no translation fits it'}, and the upstream may be hiding the text"
-            origin = (
-                f"{localized.language_of(key)} from the upstream{'' if localized.language.is_default else f'; {why}'}"
-            )
-        origin += _draft_mark(_under(resource, key, marked), localized.originals.get(key))
-        yield f"    {key}: {excerpt(as_text(value), 50)!r} <- {origin}"
-        yield from _some(lines) if (lines := list(_segments(localized, key, marked))) else ()
-    others = [
-        name for name, value in localized.record.items() if type(value) is str and name not in resource.fields.roots
-    ]
-    yield from [f"    not under fields: {', '.join(others)}"] if others else []
-
-
-def _segments(localized: Overlaid, key: str, marked: list[Stored]) -> Iterator[str]:
-    resource, fields = localized.resource, localized.resource.fields
-    document = fields.documents({key: localized.originals.get(key)}).get(key)
-    if document is None or localized.language.is_default:
-        return
-    yield from [f"      not split into segments: {document.refusal}"] if document.refusal else []
-    originals, found = fields.with_segments(localized.originals), []
-    for layer, kept in localized.overlay.entries(resource, localized.id, localized.language.chain):
-        texts = split_up(fields, kept)
-        found.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
-    for suffix, segment in document.segments.items() if not any(key in texts for _, texts in found) else ():
-        stale = any(is_stale(texts.get(key + suffix), segment.text) for _, texts in found)
-        own = _under(resource, key + suffix, marked)
-        is_known = any(key + suffix in texts for _, texts in found)
-        why = (
-            "its translation is stale" if stale else "its translation has wrong codes" if is_known else "it is missing"
-        )
-        if chosen := segment_text(resource, found, key + suffix, segment.text):
-            layer, texts = found[chosen[0]]
-            text, origin = chosen[1], f"{layer.code} from {layer.source}"
-            origin += ", stale" if is_stale(texts[key + suffix], segment.text) else ""
-            origin += _mark(own, layer.code, texts[key + suffix])
-        else:
-            text, origin = segment.text, f"the upstream; {why}"
-        yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}{_draft_mark(own, segment.text)}"
-
-
-def _under(resource: Resource, key: str, marked: list[Stored]) -> list[Stored]:
-    """Those under the same path as the key."""
-    return [text for text in marked if resource.fields.path_of(text.address.field) is resource.fields.path_of(key)]
-
-
-def _mark(marked: list[Stored], code: str, entry: object) -> str:
-    own = (text for text in marked if (text.address.language, text.address.mode) == (code, PUBLISHED))
-    return next((f", machine-made ({text.engine})" for text in own if text.entry == entry), "")
-
-
-def _draft_mark(marked: list[Stored], original: object) -> str:
-    drafts = (text for text in marked if text.address.mode == DRAFT and text.original == original)
-    return next((f"; a machine-made draft in {text.address.language} waits ({text.engine})" for text in drafts), "")
 
 
 def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:
@@ -252,9 +176,3 @@ def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:
         return f"cached, and fresh for {seconds} s"
     why = "says no-cache" if no_cache else "gives it no lifetime"
     return f"stored, but revalidated on every request: the upstream {why}{advice}"
-
-
-def _some(lines: list[str]) -> list[str]:
-    return (
-        [*lines[:_SHOWN], f"  and {len(lines) - _SHOWN} more"] if len(lines) > _SHOWN else lines or ["  none answered"]
-    )

@@ -70,6 +70,7 @@ def import_app(name: str) -> ASGIApp:
 
 @asynccontextmanager
 async def lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
+    """Start the app as a server would, yield its state, and shut it down."""
     state: dict[str, Any] = {}
     inbox, outbox = asyncio.Queue[Message](), asyncio.Queue[Message]()
 
@@ -86,7 +87,8 @@ async def lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
     inbox.put_nowait({"type": "lifespan.startup"})
     try:
         if (message := await outbox.get())["type"] == "lifespan.startup.failed":
-            raise InputError(f"the app failed to start: {message.get('message', '').strip().rpartition(chr(10))[2]}")
+            last_line = message.get("message", "").strip().rpartition("\n")[2]
+            raise InputError(f"the app failed to start: {last_line}")
         yield state
     finally:
         inbox.put_nowait({"type": "lifespan.shutdown"})

@@ -15,10 +15,13 @@ from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, coverage, translatable
 from gateway.wire.errors import InputError, excerpt
 
+_Counts = dict[str, dict[str, dict[str, int]]]
+"""By resource, language and state."""
+
 
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
 
-    async def work(desk: Desk) -> dict[str, dict[str, dict[str, int]]]:
+    async def work(desk: Desk) -> _Counts:
         with progress_bar("Reading the upstream") as progress:
             found = {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
         warn(desk.warnings)
@@ -27,14 +30,20 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
     found = run_on_site(config_path, site, app_name, work)
     if as_json:
         click.echo(json.dumps(found, indent=2))
-        return
+    else:
+        _print_table(found)
+
+
+def _print_table(found: _Counts) -> None:
+    """A row for each resource and language, with the names set left and the numbers right."""
     lines = [(name, code, counts) for name in found for code, counts in found[name].items()]
     columns = list(dict.fromkeys((*STATES, *(column for *_, counts in lines for column in counts))))
     rows = [("resource", "language", *columns)]
     rows += [(name, code, *(str(counts.get(column, 0)) for column in columns)) for name, code, counts in lines]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        click.echo("  ".join(f"{cell:{'<' if n < 2 else '>'}{widths[n]}}" for n, cell in enumerate(row)))
+        cells = (cell.ljust(widths[n]) if n < 2 else cell.rjust(widths[n]) for n, cell in enumerate(row))
+        click.echo("  ".join(cells))
 
 
 def restore(

@@ -38,9 +38,8 @@ def export(
         with progress_bar("Reading the upstream") as progress:
             units = await export_units(desk, translatable(desk.site, resource), languages, states, progress)
         warn(desk.warnings)
-        return len({unit.key for own in units.values() for unit in own}), exported_file(
-            units, desk.site.default, chosen
-        )
+        keys = {unit.key for own in units.values() for unit in own}
+        return len(keys), exported_file(units, desk.site.default, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)
     if output == "-":
@@ -71,7 +70,7 @@ def import_(
         with progress_bar("Storing") as progress:
             return await job.commit(author(), dry_run, progress)
 
-    # The collector would walk all units again and again, and make a large file take more than its share.
+    # The garbage collector would walk all units again and again, which slows a large file down out of proportion.
     gc.disable()
     try:
         summary = run_on_site(config_path, site, app_name, work)
