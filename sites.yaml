@@ -1,7 +1,7 @@
 # The configuration of `locale-gateway demo`. docs/configuration.md explains every key.
 # It has one site for each dialect. With a single site, write that site's keys at the top level.
 
-# Seconds that a response is reused where the upstream does not say.
+# Seconds for which a response is cached, if the upstream states no lifetime.
 cache: {ttl: 60}
 
 # The demo keeps its store in a temporary folder, and adds to each site a user with a generated token:
@@ -30,7 +30,7 @@ sites:
       - {title: Kernewek, languageId: 4, locale: kw_GB, base: /kw/, hreflang: kw, fallbackType: strict}
 
     resources:
-      # The names are rows of a second table.
+      # The translated names are records of their own, at a second endpoint.
       countries:
         list: /api/countries
         item: /api/countries/{id}
@@ -54,7 +54,9 @@ sites:
           # Blocks of one type, however deep they are nested.
           - 'blocks.**[type=quote].value.text'
           - 'blocks.**[type=paragraph].value': html
+        # `category` holds a record of the resource `categories`, which is translated too.
         embeds: {category: categories}
+        # The field that tells originals from translations, and the query that lists only originals (-1: for all languages).
         languageField: sys_language_uid
         baseQuery: sys_language_uid=0,-1
         translations:
@@ -74,7 +76,7 @@ sites:
           url: /api/categories?sys_language_uid={languageId}&l10n_parent={ids}
           parent: l10n_parent
 
-      # Every row of every language, as the upstream has it.
+      # Not translated or filtered: every row of every language, as the upstream has it.
       categories-all:
         list: /api/categories-all
         language: {mode: ignore}

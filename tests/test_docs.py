@@ -12,6 +12,9 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
+from starlette.applications import Starlette
+from starlette.responses import JSONResponse
+from starlette.routing import Route
 
 import gateway
 import gateway.plugins
@@ -21,7 +24,6 @@ from gateway.cli.demo.api import create_api
 from gateway.config.schema import json_schema
 from gateway.server.loading import load
 from tests.support.programs import GATEWAY, ROOT, free_port, npm_package, program, running
-from tests.support.shop import Shop, things
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 MANUAL = "\n".join(PAGES.values())
@@ -32,34 +34,93 @@ def blocks(kind, text=MANUAL):
     return re.findall(rf"^```{kind}\n(.*?)^```", text, re.M | re.S)
 
 
-def test_the_tutorial_and_what_follows_it():
-    ports = {"9000": str(free_port()), "8080": str(free_port())}
-    server = f"{program('node')} {npm_package('json-server')}/lib/cli/bin.js"
+def follow(text, replacements):
+    """Run the `console` blocks in order. Each line shown under a command must be part of its output."""
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     program("curl")
-    session = "".join(blocks("console", PAGES["tutorial.md"] + PAGES["translating.md"]))
-    steps = (
-        re.sub("9000|8080", lambda match: ports[match[0]], session)
-        .replace("npx json-server@0.17.4", server)
-        .split("$ ")[1:]
-    )
-    assert len(steps) > 15
+
+    def check(command, expected):
+        result = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
+        output = result.stdout + result.stderr
+        assert result.returncode == 0, (command, output)
+        assert [line for line in expected if line not in output] == [], (command, output)
+
+    steps = re.split(r"^\$ ", replaced("".join(blocks("console", text)), replacements), flags=re.M)[1:]
     with ExitStack() as stack:
-        for step in steps:
-            command, *expected = step.splitlines()
+        for command, *expected in map(str.splitlines, steps):
             if command.endswith("&"):
                 port = int(re.search(r"--port (\d+)", command)[1])
                 stack.enter_context(running(shlex.split(command[:-1]), port, env=environment))
-                continue
-            result = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True)
-            assert result.returncode == 0, (command, result.stderr)
-            assert [line for line in expected if line not in result.stdout + result.stderr] == [], result.stdout
+            else:
+                check(command, expected)
+    return len(steps)
+
+
+def replaced(text, replacements):
+    return re.sub("|".join(map(re.escape, replacements)), lambda match: replacements[match[0]], text)
+
+
+def sample_api():
+    """The upstream of the pages' examples. Only a subscriber gets the whole story."""
+    article = {"id": 1, "title": "Apple harvest", "teaser": "The boats came in early."}
+    answers = {
+        "articles": [article],
+        "articles/1": article,
+        "article-texts": [{"id": 31, "article": 1, "lang": "de", "title": "Apfelernte"}],
+        "countries": [{"id": "AT", "name": "Austria"}],
+        "posts": [{"id": 7, "body": '<p>See <a href="/notes">all <b>notes</b></a>.</p><p>Thanks.</p>'}],
+        "products": [{"id": 1, "title": "Green tea", "title_de": "Grüner Tee"}],
+    }
+
+    def answer(request):
+        text = "The boats came in early." if "authorization" in request.headers else "The boats came…"
+        return JSONResponse({**answers, "stories": [{"id": 1, "text": text}]}[request.path_params["path"]])
+
+    return Starlette(routes=[Route("/api/{path:path}", answer)])
+
+
+def test_the_tutorial_and_what_follows_it():
+    server = f"{program('node')} {npm_package('json-server')}/lib/cli/bin.js"
+    ours = {"9000": str(free_port()), "8080": str(free_port()), "npx json-server@0.17.4": server}
+    assert follow(PAGES["tutorial.md"] + PAGES["translating.md"], ours) > 15
+
+
+@pytest.mark.parametrize(
+    "topic",
+    [
+        "configuration.md",
+        "deployment.md",
+        "files.md",
+        "languages.md",
+        "limits.md",
+        "overlay.md",
+        "plugins.md",
+        "richtext.md",
+        "safety.md",
+        "sources.md#store",
+        "sources.md#rows",
+        "sources.md#files",
+        "sources.md#inline",
+        "writes.md",
+    ],
+)
+def test_the_example_of_a_topic(stage, monkeypatch, topic):
+    monkeypatch.setenv("API_TOKEN", "a-subscribers-token")
+    page, _, heading = topic.partition("#")
+    text = PAGES[page].split(f"\n## {heading}\n")[1].split("\n## ")[0] if heading else PAGES[page]
+    ours = {"http://127.0.0.1:9000": stage.serve(sample_api()), "8080": str(free_port())}
+    # A section adds its resources to the site at the top of the page.
+    site = yaml.safe_load(blocks("yaml", PAGES[page])[0]) | yaml.safe_load(blocks("yaml", text)[0])
+    Path("sites.yaml").write_text(replaced(yaml.safe_dump(site), ours))
+    if page == "plugins.md":
+        Path("shout.py").write_text(*blocks("python", text))
+    assert follow(text, ours) > 0
 
 
 def test_the_commands_of_the_other_pages(stage, cli):
     port = free_port()
     ours = {"http://127.0.0.1:9000": stage.serve(create_api()), "8080": str(port), "0.0.0.0": "127.0.0.1"}
-    text = re.sub("|".join(map(re.escape, ours)), lambda match: ours[match[0]], "".join(blocks("sh")))
+    text = replaced("".join(blocks("sh")), ours)
     lines = re.findall(r"^locale-gateway (.*)", text, re.M)
     init, purge, serve = sorted(map(shlex.split, lines))
     Path("sites.yaml").write_text(cli(*init).stdout + "users: [{name: ops, token: t, admin: true}]\n")
@@ -73,8 +134,11 @@ def test_the_commands_of_the_other_pages(stage, cli):
 def test_configurations_are_valid_and_fit_the_schema(cli, text):
     text += "" if "languages:" in text else "languages: [en, de]\n"
     Path("sites.yaml").write_text(text)
+    if has_plugin := "plugins: shout.py" in text:
+        Path("shout.py").write_text(*blocks("python", PAGES["plugins.md"]))
     assert "is valid" in cli("check", env={name: name for name in re.findall(r"%env\((\w+)", text)}).stdout
-    jsonschema.validate(yaml.safe_load(text), SCHEMA)
+    schema = json.loads(cli("schema", "-c", "sites.yaml").stdout) if has_plugin else SCHEMA
+    jsonschema.validate(yaml.safe_load(text), schema)
 
 
 @pytest.mark.parametrize(
@@ -85,14 +149,11 @@ def test_the_schema_finds_mistakes(wrong):
     assert not jsonschema.Draft202012Validator(SCHEMA).is_valid({"languages": ["en"], **wrong})
 
 
-def test_the_python_examples(proxy):
+def test_the_python_examples():
     Path("sites.yaml").write_text("upstream: http://127.0.0.1:9\nlanguages: [en]\n")
     for code in blocks("python", PAGES["tutorial.md"] + PAGES["README.md"]):
         exec(code, names := {})
         assert callable(names["app"])
-    Path("shout.py").write_text(*blocks("python", PAGES["plugins.md"]))
-    client = proxy(Shop(), plugins="shout.py", resources=things(translations="shout"))
-    assert client.get("/de/api/things/1").json() == {"id": 1, "title": "Chair!", "price": 5, "language": "de"}
 
 
 def test_every_key_command_route_and_public_name_is_documented():
@@ -127,5 +188,6 @@ def test_links_lead_somewhere(name):
         assert target.exists(), path
         if anchor:
             assert anchor in {
-                heading.lower().replace(" ", "-") for heading in re.findall(r"^#+ (.*)", target.read_text(), re.M)
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                for heading in re.findall(r"^#+ (.*)", target.read_text(), re.M)
             }
