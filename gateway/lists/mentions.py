@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from gateway.lists.planning import is_translated
 from gateway.model.field_path import ANYWHERE, FieldPath
 from gateway.model.site import Resource, Site
 from gateway.wire.query import Query
@@ -37,6 +38,9 @@ def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: b
 def _names(site: Site, resource: Resource) -> re.Pattern[str] | None:
     """Finds a translated field's name as in `-title`, `title_like` or `where[title]`, but not in `my-title`."""
     names = {_name(path) for other in (resource, *site.reachable(resource)) for path in other.fields.paths}
+    for alias, field in resource.shape.aliases.items():
+        if is_translated(site, resource, field):
+            names |= {alias, alias.replace(".", "__")}
     choices = "|".join(map(re.escape, sorted(names)))
     return re.compile(rf"(?<![^\W_])(?<!\w-)(?:{choices})(?![^\W_]|-)") if names else None
 

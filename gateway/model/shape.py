@@ -80,6 +80,8 @@ class Shape:
     selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other names by which parameters call fields, each with the field's path."""
 
     @property
     def reads_queries(self) -> bool:

@@ -122,6 +122,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         may_not_count=not paging.names_next_page,
         refuses_past_end=True,
         selection=Selection(filter(None, [settings.select])),
+        aliases=settings.names,
         syntax=Grammar(
             sort=settings.sort,
             order=settings.order,

@@ -64,3 +64,10 @@ def test_wordpress_does_not_search_protected_posts(proxy, query, ids):
         {"/api/things": posts, "/api/texts": []}, resources=things(shape="wordpress", fields=["title.rendered"])
     )
     assert [x["id"] for x in client.get(f"/de/api/things?{query}").json()] == ids
+
+
+@pytest.mark.parametrize(("name", "mark"), [("headline", "original"), ("meta__top", "original"), ("number", None)])
+def test_an_unread_sort_by_a_renamed_field_is_marked_if_that_is_translated(proxy, name, mark):
+    shape = {"sort": "by", "names": {"headline": "title", "meta.top": "title", "number": "id"}}
+    client = proxy({"/api/things": ROWS, "/api/texts": []}, resources=things(shape=shape))
+    assert client.get(f"/de/api/things?by={name}&sortDir=down").headers.get("x-locale-query") == mark
