@@ -52,7 +52,10 @@ class _Letters(dict[int, str]):
 
 @cache
 def unaccented(tag: str) -> Callable[[str], str]:
-    """For folded texts. German `ä` becomes `a`; Swedish `ä` is a letter of its own, and stays."""
+    """A function that takes the accents off case-folded texts.
+
+    German `ä` becomes `a`; Swedish `ä` is a letter of its own, and stays.
+    """
     if has_icu():
         import icu
 

@@ -21,11 +21,17 @@ def fill_envelope(first: Page, window: Window, records: list[Any], url_for: Call
 
 
 def _put_numbers(shape: Shape, body: Any, window: Window, length: int) -> None:
-    numbers = {shape.page_count: window.page_count, shape.page_number: window.number, shape.offset: window.offset}
-    numbers[shape.page_length] = length
-    for path, number in (*numbers.items(), *((path, window.total) for path in shape.total)):
+    numbers = [
+        (shape.page_count, window.page_count),
+        (shape.page_number, window.number),
+        (shape.offset, window.offset),
+        (shape.page_length, length),
+        *((path, window.total) for path in shape.total),
+    ]
+    for path, number in numbers:
         if path and (place := locate(body, path)):
-            place[0][place[1]] = str(number) if type(place[0][place[1]]) is str else number
+            holder, name = place
+            holder[name] = str(number) if type(holder[name]) is str else number
     if shape.more and (place := locate(body, shape.more)):
         place[0][place[1]] = window.next_cursor is not None
     if shape.cursor:
@@ -37,7 +43,7 @@ def _put_links(shape: Shape, body: Any, urls: Mapping[str, str | None]) -> None:
     writes_null = bool(first_place(body, shape.links.get("previous", ()))) or "previous" not in shape.links
     for rel, candidates in shape.links.items():
         if rel in ("previous", "next") or first_place(body, candidates):
-            # A link that is an object goes whole.
+            # Where a missing link is an object with `href`, the whole object is removed.
             places = candidates if urls.get(rel) else tuple(path.removesuffix(".href") for path in candidates)
             _put(body, places, urls.get(rel), writes_null)
 

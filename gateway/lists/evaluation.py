@@ -57,7 +57,7 @@ class Evaluator:
     """A language's ways to compare texts."""
 
     def __init__(self, tag: str, fields: Fields, nulls_last: bool = False) -> None:
-        self._null = (2 if nulls_last else -1, 0)
+        self._null_rank = (2 if nulls_last else -1, 0)
         self._has_dotless_i = primary(tag) in ("tr", "az")
         self._tests: dict[Compare, Callable[[str], object]] = {}
         self._unaccented = unaccented(tag)
@@ -67,14 +67,14 @@ class Evaluator:
     def sort_value(self, record: Record, key: SortKey) -> tuple[int, Any]:
         """Of several values, the one that comes first in the key's direction counts."""
         values = map(self._rank, values_at(record, key.field.split(".")))
-        return (max if key.descending else min)(values, default=self._null)
+        return (max if key.descending else min)(values, default=self._null_rank)
 
     def _rank(self, value: Any) -> tuple[int, Any]:
         """Numbers come before texts."""
         if isinstance(value, int | float):
             return 0, value
         if value is None:
-            return self._null
+            return self._null_rank
         return 1, self.collate(value if type(value) is str else " ".join(_texts(value)))
 
     def prepared(self, text: str, ignore_case: bool) -> str:
@@ -84,12 +84,15 @@ class Evaluator:
         return (text.replace("I", "ı") if self._has_dotless_i else text).replace("İ", "i").casefold()
 
     def searchable(self, text: str) -> list[str]:
-        """In Turkish, I is the capital of the dotless i. In an untranslated text it is that of the dotted one."""
+        """The text without case and accents.
+
+        Turkish gets two spellings: there I is the capital of the dotless i, but not in an untranslated text.
+        """
         spellings = {text, text.replace("I", "i")} if self._has_dotless_i else (text,)
         return [self._unaccented(self.prepared(spelling, True)) for spelling in spellings]
 
     def text_test(self, condition: Compare) -> Callable[[str], object]:
-        """It takes prepared texts."""
+        """The condition as a function of a text, which must have gone through `prepared`."""
         if condition not in self._tests:
             self._tests[condition] = text_test(
                 condition.operator, self.prepared(condition.value, condition.ignore_case)
@@ -173,7 +176,9 @@ class Batch:
     def _matched(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
         key, prepared = (condition.field, condition.ignore_case), self._evaluator.prepared
         if key not in self._texts:
-            self._texts[key] = [(index, prepared(text, key[1])) for index, value in values for text in _texts(value)]
+            self._texts[key] = [
+                (index, prepared(text, condition.ignore_case)) for index, value in values for text in _texts(value)
+            ]
         test = self._evaluator.text_test(condition)
         true = {index for index, text in self._texts[key] if test(text)}
         if condition.operator == "eq" and (number := _number(condition.value)) is not None:
@@ -183,15 +188,13 @@ class Batch:
     def _ordered(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
         holds, collate = _ORDERINGS[condition.operator], self._evaluator.collate
         number, key = _number(condition.value), collate(condition.value)
-        return {
-            index
-            for index, value in values
-            if (
-                holds(value, number)
-                if number is not None and isinstance(value, int | float)
-                else holds(collate(_text(value)), key)
-            )
-        }
+
+        def is_met(value: Any) -> bool:
+            if number is not None and isinstance(value, int | float):
+                return bool(holds(value, number))
+            return bool(holds(collate(_text(value)), key))
+
+        return {index for index, value in values if is_met(value)}
 
 
 def _combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:

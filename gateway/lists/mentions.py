@@ -13,7 +13,7 @@ _WRAPPERS = frozenset({"rendered", "value", "raw", "html", ANYWHERE})
 
 
 def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: bool) -> bool:
-    """`query` is what is left for the upstream."""
+    """Whether the upstream's answer to `query`, which is what the gateway has left to it, goes by the original text."""
     shape = resource.shape
     if shape.untranslated and any(x.root in shape.untranslated and x.value not in ("0", "false") for x in query):
         return True
@@ -23,9 +23,10 @@ def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: b
         return True
     if not (query and is_list and (names := _names(site, resource))):
         return False
-    asking, paging = shape.selection.unselected(query), {name for x in shape.pagings for name in (x.param, x.size)}
+    unselected = shape.selection.unselected(query)
+    paging = {name for x in shape.pagings for name in (x.param, x.size)}
     for param in query:
-        if param.name in paging or not (param in asking or re.search("filter|sort", param.name)):
+        if param.name in paging or not (param in unselected or re.search("filter|sort", param.name)):
             continue
         if names.search(param.name) or names.search(param.value):
             return True

@@ -74,13 +74,14 @@ class Page:
 
 
 def paging_of(shape: Shape, query: q.Query) -> Paging | None:
+    """The way to page that the query names by its position or else its size. By default, the shape's first."""
     names = {param.name for param in query}
     by_size = (paging for paging in shape.pagings if paging.size in names)
     return named_paging(shape, query) or next(by_size, None) or next(iter(shape.pagings), None)
 
 
 def named_paging(shape: Shape, query: q.Query) -> Paging | None:
-    """The way to page whose position the query has. One that prevails does not with a position of 0."""
+    """The way to page whose parameter is in the query. Of several, one that `prevails` wins unless its value is 0."""
     named = [paging for paging in shape.pagings if q.last(query, paging.param) is not None]
     prevailing = (paging for paging in named if paging.prevails and q.last(query, paging.param) != "0")
     return next(prevailing, None) or next(iter(named), None)

@@ -43,10 +43,14 @@ class Plan:
     where: Condition | None = None
     sort: tuple[SortKey, ...] = ()
     is_binding: bool = False
-    """Whether the client has asked for it. The order that an upstream gives by itself is kept only where possible."""
+    """Whether the client asked for this sort or filter, so that a list which cannot have it is an error.
+
+    Otherwise the plan only repeats the upstream's default order in this language, and may be given up.
+    """
 
     @property
     def is_local(self) -> bool:
+        """Whether the gateway has anything to sort or filter."""
         return bool(self.where or self.sort)
 
     @property

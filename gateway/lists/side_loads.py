@@ -1,6 +1,7 @@
 """The arrays beside a list's records: gathered over a scan, and shared out to the pages that the gateway makes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from gateway.lists.pages import Page
@@ -19,7 +20,7 @@ class Gathered(NamedTuple):
     others: dict[str, dict[bytes, None]]
     """The distinct items of each array, by its dotted place."""
     records: dict[str, dict[Name, bytes]]
-    """The same for arrays of side-loaded records, as long as the pages were seen to refer to all of theirs."""
+    """The arrays of side-loaded records. One moves to `others` once it has an item that its page does not refer to."""
 
     @property
     def size(self) -> int:
@@ -32,14 +33,12 @@ def gather(gathered: Gathered, resource: Resource, page: Page) -> None:
     places = (slot for path, _ in resource.side_loads for slot in path.slots(page.body))
     loaded = {id(array) for _, holder, at in places for array in (holder, holder[at])}
     arrays = dict(_arrays(page.body, page.records))
-    referred = (
-        _referred(page.records, {n: x for items in arrays.values() for x in items if (n := _name(x))}) if loaded else {}
-    )
+    referred = _referred(page.records, _by_name(chain.from_iterable(arrays.values()))) if loaded else {}
     for place, items in arrays.items():
         holds_records = place in gathered.records or id(items) in loaded
         if holds_records and place not in gathered.others and all(_name(item) in referred for item in items):
-            named = ((name, item) for item in items if (name := _name(item)))
-            gathered.records.setdefault(place, {}).update((name, jsontext.encode(item)) for name, item in named)
+            encoded = {name: jsontext.encode(item) for name, item in _by_name(items).items()}
+            gathered.records.setdefault(place, {}).update(encoded)
         elif items:
             known = gathered.others.setdefault(place, dict.fromkeys(gathered.records.pop(place, {}).values()))
             known.update(dict.fromkeys(map(jsontext.encode, items)))
@@ -59,20 +58,34 @@ def share_out(gathered: Gathered, body: Any, records: Sequence[Any]) -> None:
             arrays[place] = list(map(jsontext.decode, items))
     for place, array in arrays.items():
         if array or locate(body, place):
-            holder = body
-            *parents, name = place.split(".")
-            for parent in parents:
-                holder = holder.setdefault(parent, {}) if type(holder) is dict else None
-            if type(holder) is dict:
-                holder[name] = array
+            _put(body, place, array)
+
+
+def _put(body: Any, place: str, array: list[Any]) -> None:
+    """Makes the objects on the way that the body lacks."""
+    holder = body
+    *parents, name = place.split(".")
+    for parent in parents:
+        holder = holder.setdefault(parent, {}) if type(holder) is dict else None
+    if type(holder) is dict:
+        holder[name] = array
 
 
 def _arrays(value: Any, records: list[Any], path: str = "") -> Iterator[tuple[str, list[Any]]]:
-    for name, member in value.items() if type(value) is dict and path.count(".") < _DEEPEST else ():
-        if type(member) is list and member is not records and "." not in name:
+    """An envelope's arrays other than `records`, each with its dotted place."""
+    if type(value) is not dict or path.count(".") >= _DEEPEST:
+        return
+    for name, member in value.items():
+        if "." in name or member is records:
+            continue
+        if type(member) is list:
             yield path + name, member
-        elif "." not in name:
+        else:
             yield from _arrays(member, records, f"{path}{name}.")
+
+
+def _by_name(items: Iterable[Any]) -> dict[Name, Any]:
+    return {name: item for item in items if (name := _name(item))}
 
 
 def _name(item: Any) -> Name | None:

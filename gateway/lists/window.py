@@ -30,7 +30,7 @@ def has_own_cursor(shape: Shape, query: q.Query) -> bool:
 
 
 def is_well_positioned(shape: Shape, query: q.Query) -> bool:
-    """False where only the upstream can tell whether the page parameter is a mistake."""
+    """Whether the page number or offset is plainly valid. Only the upstream can tell if another is a mistake."""
     for paging in shape.pagings:
         if paging.type in ("page", "offset") and (text := q.last(query, paging.param)) is not None:
             number = h.whole_number(text)
@@ -112,15 +112,20 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
     if paging is None:
         return Window(None, 0, _ALL, total)
     position = q.last(query, _position_param(paging))
-    asked = h.whole_number(q.last(first.query, paging.size))
-    stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)
-    if first.has_more(len(first.records), 1) is not False:
-        size = len(first.records)
-    else:
-        default = shape.default_size or (paging.default_size if position is not None else None)
-        size = max(len(first.records), stated or asked or default or _ALL)
+    size = _page_size(first, paging, is_positioned=position is not None)
     number = h.whole_number((position or "").removeprefix(_OWN_CURSOR))
     if paging.type != "page":
         return Window(paging, number or 0, size, total)
     pages_before = (total - 1) // max(size, 1) if position == "last" else (number or 0) - paging.first
     return Window(paging, max(0, pages_before) * size, size, total)
+
+
+def _page_size(first: Page, paging: Paging, *, is_positioned: bool) -> int:
+    """A page that others follow is full. For a list's only page, the envelope, the query or the shape must tell."""
+    shape, length = first.shape, len(first.records)
+    if first.has_more(length, 1) is not False:
+        return length
+    stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)
+    asked = h.whole_number(q.last(first.query, paging.size))
+    default = shape.default_size or (paging.default_size if is_positioned else None)
+    return max(length, stated or asked or default or _ALL)

@@ -27,7 +27,7 @@ class Paging:
     default_size: int | None = None
     """For an upstream that pages only when asked to."""
     prevails: bool = False
-    """Whether it counts in a query that has another way's parameter too."""
+    """Whether the upstream pages this way when a query also has the parameter of another."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +76,7 @@ class Shape:
     on_request: tuple[str, ...] = ()
     """Members that records have only where a client asks for them."""
     tree_query: q.Query = ()
-    """What makes an item without an id come with all the records below it. Tools then read each as an item."""
+    """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
     selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""
@@ -112,7 +112,7 @@ class Shape:
         return False
 
     def announced(self, webhook: Record) -> tuple[Sequence[str], str] | None:
-        """For the payload of the upstream's webhook: what a path may call the record's kind, and its id."""
+        """The record that an upstream's webhook is about: the names that its list's path may have, and its id."""
         return None
 
     def children(self, record: Record) -> Sequence[str]:
@@ -120,7 +120,7 @@ class Shape:
         return ()
 
     def remove_child(self, record: Record, name: str) -> None:
-        """For a child that the language does not show."""
+        """Takes a child that the language does not show out of its parent."""
         record[name] = None
 
     def full_ids(self, bare: str, locales: Sequence[str]) -> Sequence[str]:
