@@ -1,6 +1,6 @@
 """Sorts and filters, apart from any shape's way of writing them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -85,6 +85,14 @@ def any_of(parts: Iterable[Condition]) -> Condition:
 
 def negated(condition: Condition) -> Condition:
     return Group("not", (condition,))
+
+
+def sorted_by(params: Query, terms: Sequence[tuple[str, str]]) -> Clause:
+    """The clause for fields with their directions, where only `asc`, `desc` and the empty one are allowed."""
+    wrong = (
+        Unsupported(field, "the order is asc or desc") for field, order in terms if order not in ("", "asc", "desc")
+    )
+    return Clause(params, next(wrong, None), tuple(SortKey(field, order == "desc") for field, order in terms))
 
 
 def leaves(condition: Condition | None) -> Iterator[Compare | Search | Unsupported]:

@@ -6,7 +6,7 @@ from typing import Any
 from gateway.model.criteria import Clause, Compare, Search, SortKey, all_of, any_of
 from gateway.model.shape import Paging, Shape
 from gateway.wire.jsontext import Record
-from gateway.wire.query import Query, parse
+from gateway.wire.query import Param, Query, parse
 
 MODES = ("draft", "published")
 
@@ -22,10 +22,7 @@ def syntax(query: Query) -> Iterator[Clause]:
         params = tuple(param for param in query if param.root == root)
         words = params[-1].value.split()
         if root == "sort":
-            keys = (
-                SortKey(p.name[5:-1] or p.value.lstrip("-"), p.value[:1] == "-" or p.value == "desc") for p in params
-            )
-            yield Clause(params, sort=tuple(keys))
+            yield Clause(params, sort=tuple(map(_sort_key, params)))
         elif root == "search":
             # MongoDB's text search finds documents with any of the words.
             yield Clause(params, any_of(map(Search, words)) if words else None)
@@ -35,11 +32,18 @@ def syntax(query: Query) -> Iterator[Clause]:
             yield Clause(params, any_of(Compare(root, "default", param.value) for param in params))
 
 
+def _sort_key(param: Param) -> SortKey:
+    """For `sort[title]=-1`, `sort[title]=desc` and `sort=-title`."""
+    in_brackets = param.name[len("sort[") : -1]
+    return SortKey(in_brackets or param.value.lstrip("-"), param.value.startswith("-") or param.value == "desc")
+
+
 class _Documents(Shape):
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
         """The pages' path answers with the home page, or with a list if `flat` is asked for."""
-        has_id = type(body) is dict and "_id" in body
-        return body if has_id else super().content(body, is_list=True) or super().content(body, is_list)
+        if type(body) is dict and "_id" in body:
+            return body
+        return super().content(body, is_list=True) or super().content(body, is_list)
 
     def children(self, record: Record) -> Sequence[str]:
         return [name for name in ("_children", "_ancestors") if name in record]

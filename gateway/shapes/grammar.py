@@ -35,8 +35,8 @@ class Grammar:
     sort: str | None = None
     order: str | None = None
     """A parameter with the sort's direction."""
-    is_partial: bool = False
-    """Whether the upstream may take a direction in a parameter that is not named here."""
+    may_hide_direction: bool = False
+    """Whether the upstream may take the direction in a parameter that is not named here."""
     search: tuple[str, ...] = ()
     searched: tuple[str, ...] = ()
     """The fields that a search looks in. Default: the translatable ones."""
@@ -54,7 +54,7 @@ class Grammar:
         for name, params in by_name(query):
             value = params[-1].value
             if name == self.sort:
-                # The upstream then gets the sort with its direction, and the answer is marked as the original.
+                # A sort whose direction cannot be read is left to the upstream, and its answer marked as the original.
                 if not any(map(self._is_unread_direction, query)):
                     yield self._sorting(params, tuple(param for param in query if param.name == self.order))
             elif name in self.search:
@@ -69,7 +69,7 @@ class Grammar:
     def _is_unread_direction(self, param: Param) -> bool:
         if param.name == self.order:
             return _is_descending(param) is None
-        if not (self.is_partial and param.value) or param.name in (self.sort, *self.search):
+        if not (self.may_hide_direction and param.value) or param.name in (self.sort, *self.search):
             return False
         return bool(_DIRECTION_WORD.fullmatch(param.value) or _DIRECTION_NAME.fullmatch(param.name))
 
@@ -114,5 +114,8 @@ def _is_descending(param: Param) -> bool | None:
 
 def search_terms(text: str) -> list[str]:
     """Words count one by one, unless they are in quotes."""
-    parts = enumerate(text.split('"'))
-    return [term for n, part in parts for term in ([part] if n % 2 else part.replace(",", " ").split())]
+    terms = []
+    for n, part in enumerate(text.split('"')):
+        is_quoted = n % 2 == 1
+        terms += [part] if is_quoted else part.replace(",", " ").split()
+    return terms

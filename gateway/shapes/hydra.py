@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from gateway.model.criteria import Clause, Compare, Condition, SortKey, Unsupported, any_of, by_name, negated
+from gateway.model.criteria import Clause, Compare, Condition, Unsupported, any_of, by_name, negated, sorted_by
 from gateway.model.shape import Paging, Shape
 from gateway.wire.query import Query
 
@@ -13,12 +13,7 @@ _FILTER = re.compile(r"(?:filters\[([^\]]+)\]|([^\[]+))(?:\[(\w*)\])?")
 
 
 def syntax(query: Query) -> Iterator[Clause]:
-    orders = tuple(param for param in query if _ORDER.fullmatch(param.name))
-    keys = tuple(SortKey(param.name[6:-1], param.value.lower() == "desc") for param in orders)
-    wrong = (
-        key.field for key, param in zip(keys, orders, strict=True) if param.value.lower() not in ("", "asc", "desc")
-    )
-    yield Clause(orders, next((Unsupported(field, "the order is asc or desc") for field in wrong), None), keys)
+    yield _sorting(query)
     for name, params in by_name(query):
         if match := _EXISTS.fullmatch(name):
             absent = Compare(match[1], "null")
@@ -31,15 +26,18 @@ def syntax(query: Query) -> Iterator[Clause]:
             yield Clause(params, any_of(_compare(field, operator, param.value) for param in params))
 
 
+def _sorting(query: Query) -> Clause:
+    params = tuple(param for param in query if _ORDER.fullmatch(param.name))
+    return sorted_by(params, [(param.name.removeprefix("order[")[:-1], param.value.lower()) for param in params])
+
+
 def _compare(field: str, operator: str | None, value: str) -> Condition:
     match operator:
         case "lt" | "lte" | "gt" | "gte":
             return Compare(field, operator, value)
-    return (
-        Unsupported(field, f"[{operator}] is unknown")
-        if operator and not operator.isdigit()
-        else Compare(field, "default", value)
-    )
+    if operator and not operator.isdigit():
+        return Unsupported(field, f"[{operator}] is unknown")
+    return Compare(field, "default", value)
 
 
 SHAPE = Shape(

@@ -17,8 +17,9 @@ class _Fieldsets(Selection):
 
     def with_fields(self, query: q.Query, paths: Sequence[str], records: Sequence[Any]) -> q.Query:
         names = [path.split(".")[1] for path in paths if "." in path]
-        kinds = dict.fromkeys(str(record.get("type")) for record in objects_in(records))
-        for kind in kinds if names else ():
+        if not names:
+            return query
+        for kind in dict.fromkeys(str(record.get("type")) for record in objects_in(records)):
             if present := [param for param in query if param.name == f"fields[{kind}]"]:
                 query = q.replaced(query, present[-1].name, ",".join(filter(None, (present[-1].value, *names))))
         return query

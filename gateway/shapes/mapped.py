@@ -126,7 +126,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         syntax=Grammar(
             sort=settings.sort,
             order=settings.order,
-            is_partial=True,
+            may_hide_direction=True,
             search=(settings.search,) if settings.search else (),
             filter=settings.filter,
             commas=settings.commas,

@@ -31,13 +31,16 @@ class _Fields(Selection):
     """`fields=_,title,-id,related(title)`. A list has only a few fields unless it names more."""
 
     def wider(self, query: q.Query, records: Sequence[Any], needed: Sequence[str], embeds: Container[str]) -> Wider:
-        # A path may go by the page's type.
-        added = gaps(records, [*needed, "meta.type"] if self.selects(query) else needed)
+        # A field's path may depend on the page's type.
+        with_type = [*needed, "meta.type"]
+        added = gaps(records, with_type if self.selects(query) else needed)
+        if not added:
+            return Wider(query, ())
         text = q.last(query, "fields") or ""
-        for path in (*needed, "meta.type") if added else ():
+        for path in with_type:
             if gaps(records, [path]):
                 text = _with(text, [name for name in path.split(".") if name != "meta" and not name.isdigit()])
-        return Wider(q.replaced(query, "fields", text) if added else query, added)
+        return Wider(q.replaced(query, "fields", text), added)
 
 
 def _with(text: str, names: Sequence[str]) -> str:
@@ -48,8 +51,10 @@ def _with(text: str, names: Sequence[str]) -> str:
     own = next((entry for entry in entries if entry.partition("(")[0] == names[0]), names[0])
     inner = _with(own.partition("(")[2][:-1], names[1:])
     others = [entry for entry in entries if entry != own]
-    # Beside a star, a name must have brackets.
-    return ",".join([*others, f"{names[0]}({inner})"] if inner else others if "*" in others else [*others, own])
+    if inner:
+        return ",".join([*others, f"{names[0]}({inner})"])
+    # Beside a star, Wagtail refuses a name without brackets.
+    return ",".join(others if "*" in others else [*others, own])
 
 
 def _entries(text: str) -> list[str]:

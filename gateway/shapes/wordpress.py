@@ -36,36 +36,48 @@ def _search(text: str, columns: list[str], roots: Container[str]) -> Condition:
     return all_of(negated(search) if minus else search for minus, search in terms)
 
 
+def _sorting(query: q.Query, by: str, roots: Container[str]) -> Iterator[Clause]:
+    direction = q.last(query, "order")
+    if direction in (None, "asc", "desc"):
+        is_descending = direction == "desc" or (direction is None and "title" in roots)
+        yield Clause(_named(query, "orderby", "order"), sort=(SortKey(_SORTED[by], is_descending),))
+
+
+def _searching(query: q.Query, text: str, by: str | None, roots: Container[str]) -> Clause:
+    columns = _named(query, "search_columns")
+    search, params = _search(text, _listed(columns), roots), _named(query, "search") + columns
+    # Only a caller who is signed in finds posts that have a password, and only such a one may ask to edit.
+    if "title" in roots and q.last(query, "context") != "edit":
+        search = all_of((search, _IS_OPEN))
+    if by != "relevance":
+        return Clause(params, search)
+    in_title = SortKey("title.rendered", first=_search(text, ["post_title"], roots))
+    return Clause(params + _named(query, "orderby", "order"), search, (in_title,))
+
+
+def _by_slugs(query: q.Query, slugs: list[str], by: str | None) -> Clause:
+    params = _named(query, "slug")
+    wanted = [any_of(Compare("slug", "eq", x, ignore_case=True) for x in {slug, unquote(slug)}) for slug in slugs]
+    if by != "include_slugs":
+        return Clause(params, any_of(wanted))
+    as_listed = tuple(SortKey("slug", first=one) for one in wanted[:-1])
+    return Clause(params + _named(query, "orderby", "order"), any_of(wanted), as_listed)
+
+
 class _WordPress(Shape):
     def clauses(self, query: q.Query, roots: Container[str]) -> Iterator[Clause]:
-        of_posts, by, ordering = "title" in roots, q.last(query, "orderby"), _named(query, "orderby", "order")
+        """Posts are known by having a `title` among the roots, and terms by a `name`."""
         # Terms come by name unless another order is asked for.
-        by = by or ("name" if "name" in roots else None)
-        if by in _SORTED and (direction := q.last(query, "order")) in (None, "asc", "desc"):
-            is_descending = direction == "desc" or (direction is None and of_posts)
-            yield Clause(ordering, sort=(SortKey(_SORTED[by], is_descending),))
+        by = q.last(query, "orderby") or ("name" if "name" in roots else None)
+        if by in _SORTED:
+            yield from _sorting(query, by, roots)
         if text := (q.last(query, "search") or "").strip():
-            columns = _named(query, "search_columns")
-            search, params = _search(text, _listed(columns), roots), _named(query, "search") + columns
-            # Only a caller who is signed in finds posts that have a password, and only such a one may ask to edit.
-            if of_posts and q.last(query, "context") != "edit":
-                search = all_of((search, _IS_OPEN))
-            if by == "relevance":
-                in_title = SortKey("title.rendered", first=_search(text, ["post_title"], roots))
-                yield Clause(params + ordering, search, (in_title,))
-            else:
-                yield Clause(params, search)
-        if slugs := _listed(params := _named(query, "slug")):
-            wanted = [any_of(Compare("slug", "eq", x, True) for x in {slug, unquote(slug)}) for slug in slugs]
-            if by == "include_slugs":
-                yield Clause(
-                    params + ordering, any_of(wanted), tuple(SortKey("slug", first=one) for one in wanted[:-1])
-                )
-            else:
-                yield Clause(params, any_of(wanted))
+            yield _searching(query, text, by, roots)
+        if slugs := _listed(_named(query, "slug")):
+            yield _by_slugs(query, slugs, by)
 
     def counts_hidden(self, path: str) -> bool:
-        """Those of private posts are taken out after the count."""
+        """WordPress counts the media and comments of private posts, and only then leaves them out."""
         return path.rstrip("/").endswith(("/media", "/comments"))
 
 

@@ -10,20 +10,21 @@ from gateway.model.criteria import (
     Condition,
     Operator,
     Search,
-    SortKey,
     Unsupported,
     Within,
     all_of,
     any_of,
     leaves,
     negated,
+    sorted_by,
 )
 from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.errors import Problem
 from gateway.wire.query import Param, Query
 
 _TEXT: dict[str, Operator] = {"$eq": "eq", "$contains": "contains", "$startsWith": "starts", "$endsWith": "ends"}
-_ORDERED: dict[str, Operator] = {"$lt": "lt", "$lte": "lte", "$gt": "gt", "$gte": "gte"}
+"""With an `i` at its end, each of these ignores case."""
+_CASE_SENSITIVE: dict[str, Operator] = {"$in": "eq", "$lt": "lt", "$lte": "lte", "$gt": "gt", "$gte": "gte"}
 _NEGATIONS = {
     "$ne": "$eq",
     "$nei": "$eqi",
@@ -49,11 +50,7 @@ def path_of(param: Param) -> tuple[str, ...]:
 
 def syntax(query: Query) -> Iterator[Clause]:
     sorting = tuple(param for param in query if param.root == "sort")
-    terms = [term for param in sorting for term in _sort_terms(param)]
-    wrong = (
-        Unsupported(field, "the order is asc or desc") for field, order in terms if order not in ("", "asc", "desc")
-    )
-    yield Clause(sorting, next(wrong, None), tuple(SortKey(field, order == "desc") for field, order in terms))
+    yield sorted_by(sorting, [term for param in sorting for term in _sort_terms(param)])
 
     if (searching := tuple(param for param in query if param.name == "_q")) and searching[-1].value:
         yield Clause(searching, Search(searching[-1].value, fields=(OWN_MEMBERS,)))
@@ -68,7 +65,7 @@ def syntax(query: Query) -> Iterator[Clause]:
 
 
 def _sort_terms(param: Param) -> list[tuple[str, str]]:
-    if path := [step for step in steps(param) if step and not step.isdigit()]:
+    if path := path_of(param)[1:]:
         return [(".".join(path), param.value.lower())]
     terms = (term.strip().partition(":") for term in param.value.split(",") if term.strip())
     return [(field, order.lower()) for field, _, order in terms]
@@ -110,7 +107,7 @@ def _operation(field: str, name: str, node: Tree) -> Condition:
         return Compare(field, "null") if values[-1] in ("true", "1") else negated(Compare(field, "null"))
     if name == "$between" and len(values) == 2:
         return all_of((Compare(field, "gte", values[0]), Compare(field, "lte", values[1])))
-    if operator := _TEXT.get(name.removesuffix("i")) or _ORDERED.get(name) or (name == "$in" and "eq"):
+    if operator := _TEXT.get(name.removesuffix("i")) or _CASE_SENSITIVE.get(name):
         return any_of(Compare(field, operator, value, name[-1] == "i") for value in values)
     if name.startswith("$"):
         return Unsupported(field, f"{name} is unknown, or has the wrong number of values")

@@ -35,8 +35,10 @@ class Populating(Selection):
         if any(param.root == "populate" for param in query):
             return []
         # The star reaches one level. Naming a JSON attribute, which needs no populating, is a 400.
-        named = [(*query, q.param("populate", ",".join(map(".".join, parts))))]
-        return [*(named if any(len(part) > 1 for part in parts) else ()), (*query, _EVERYTHING)]
+        with_star = (*query, _EVERYTHING)
+        if all(len(part) <= 1 for part in parts):
+            return [with_star]
+        return [(*query, q.param("populate", ",".join(map(".".join, parts)))), with_star]
 
 
 def name_of(level: Level) -> str:
@@ -56,9 +58,9 @@ def _reaching(query: q.Query, level: Level, names: Sequence[str]) -> tuple[q.Que
         return query, 0
     if listed:
         reached = max(_shared(value.split("."), names[:-1]) for value in values)
-        return (
-            (query, 0) if reached == len(names) - 1 else (extended(query, listed, [".".join(names[:-1])]), reached + 1)
-        )
+        if reached == len(names) - 1:
+            return query, 0
+        return extended(query, listed, [".".join(names[:-1])]), reached + 1
     if not level and all(param.root != "populate" for param in query):
         return (*query, q.param("populate", ".".join(names[:-1]))), 1
     inner = (*level, "populate", names[0])
@@ -69,7 +71,9 @@ def _reaching(query: q.Query, level: Level, names: Sequence[str]) -> tuple[q.Que
     wider, depth = _reaching(bare, inner, names[1:])
     if is_populated:
         return (wider, depth + 1) if depth else (query, 0)
-    return wider if depth else (*bare, q.param(name_of(inner), "true")), 1
+    if depth:
+        return wider, 1
+    return (*bare, q.param(name_of(inner), "true")), 1
 
 
 def _list_at(query: q.Query, level: Level) -> tuple[list[q.Param], list[str]]:
