@@ -1,27 +1,21 @@
 """Lists that the gateway pages itself, because the upstream alone cannot get them right."""
 
-import asyncio
-from array import array
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 from urllib.parse import urlsplit
 
-from gateway.cache.entry import Entry, derived
+from gateway.cache.entry import Entry
 from gateway.lists import window as windows
 from gateway.lists.envelope import fill_envelope
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.side_loads import share_out
-from gateway.lists.visible import meets_markup, visible_rows
-from gateway.model.selection import holders_of
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import Base, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import is_at_hand
-from gateway.pipeline.filtering import absent_fields, not_in_records, positions
 from gateway.pipeline.localize import fields_needed, localize_list
-from gateway.pipeline.scan import Scan, cached, scan
+from gateway.pipeline.ordering import order_of
+from gateway.pipeline.scan import Scan, scan
 from gateway.runtime.scan_budget import OverBudget
 from gateway.tasks.pacing import Pace
 from gateway.upstream.walk import RefusedQuery
@@ -32,7 +26,6 @@ from gateway.wire.headers import Headers
 from gateway.wire.links import escaped
 from gateway.wire.messages import Response
 
-_ROWS_AT_ONCE = 20
 _FAR_PAGE = 100_000
 
 
@@ -47,7 +40,7 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     if collection is None:
         return None
     rows = collection.payload.rows
-    order = await _order(call, resource, collection, plan) if plan.is_local else range(len(rows))
+    order = await order_of(call, resource, collection, plan) if plan.is_local else range(len(rows))
     window = windows.window_of(first, query, len(order))
     if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
         return refusal
@@ -71,11 +64,7 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")
         return None
     start = windows.at_start(shape, query)
-    # Past the budget, a later page that will most likely be served as it comes is not worth a second call.
-    is_extra_call = start != query and not plan.is_binding and call.live.scan_budgets[resource.name].is_spent
-    if is_extra_call and not (
-        windows.has_own_cursor(shape, query) or is_at_hand(call, resource, call.request.path, start)
-    ):
+    if start != query and not plan.is_binding and _is_wasted_call(call, resource, query, start):
         return None
     if not windows.is_well_positioned(shape, query):
         if not (verdict := await read_base(call, route, query, overlays=True)).response.ok:
@@ -90,6 +79,13 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
         base.response.close()
         raise Problem(400, "Translated fields can be sorted and filtered only where the upstream sends a JSON list.")
     return None if base.content else base
+
+
+def _is_wasted_call(call: Call, resource: Resource, query: q.Query, start: q.Query) -> bool:
+    """Whether to spare the call for the first page. Past the scan budget, a later one is mostly served as it comes."""
+    if not call.live.scan_budgets[resource.name].is_spent or windows.has_own_cursor(resource.shape, query):
+        return False
+    return not is_at_hand(call, resource, call.request.path, start)
 
 
 async def _refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> Base | None:
@@ -124,7 +120,8 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
         if not plan.is_binding:
             return None
         why = "To sort or filter by translated fields, the whole list must be read, but the upstream refuses a page"
-        raise Problem(400, f"{why} of this query" + f" ({refusal.said})" * bool(refusal.said) + ".") from None
+        said = f" ({refusal.said})" if refusal.said else ""
+        raise Problem(400, f"{why} of this query{said}.") from None
     if exceeded := collection.payload.exceeded:
         if plan.is_binding:
             raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
@@ -148,67 +145,3 @@ def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -
 def _links_are_absolute(first: Page) -> bool:
     links = list(filter(None, map(first.link, first.shape.links)))
     return not links or bool(urlsplit(links[0]).netloc)
-
-
-async def _order(call: Call, resource: Resource, collection: Entry, plan: Plan) -> Sequence[int]:
-    """The positions of the matching records, sorted."""
-
-    async def make() -> Entry:
-        await _refuse_absent_fields(call, resource, collection.payload.rows, plan)
-        is_plain = not meets_markup(call.site, resource, plan)
-        rows = collection.payload.rows if is_plain else await _visible(call, resource, collection)
-        entry = derived(Response(200), [collection])
-        entry.payload = array("I", await positions(rows, plan, resource, call.language, call.limits))
-        entry.born = collection.born
-        entry.payload_size = 4 * len(entry.payload)
-        return entry
-
-    # The positions are valid for this one scan only, so its start time is part of the key.
-    key = ("order", collection.slot, collection.born, plan.where, plan.sort)
-    order: Sequence[int] = (await (cached(call, key, make) if collection.slot else make())).payload
-    return order
-
-
-async def _refuse_absent_fields(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> None:
-    """A translated field may be one that no record happens to have. Then the first record's item lacks it too."""
-    for field in await absent_fields(rows, plan.fields):
-        may_be_unused = field in resource.fields and not (resource.reads_items or resource.tool_query)
-        if not may_be_unused or await _is_in_item(call, resource, jsontext.decode(rows[0]), field):
-            raise not_in_records(_as_asked(field, call.request.query))
-
-
-def _as_asked(field: str, query: q.Query) -> str:
-    """A query may leave out the start of a field's path, such as JSON:API's `attributes`."""
-    asked, names = " ".join(f"{x.name} {x.value}" for x in query).replace("__", "."), field.split(".")
-    ends = (".".join(names[start:]) for start in range(min(2, len(names))))
-    return next((end for end in ends if end in asked), field)
-
-
-async def _is_in_item(call: Call, resource: Resource, record: Any, field: str) -> bool:
-    pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
-    name = resource.name_in_path(record) if type(record) is dict else None
-    if pattern is None or name is None:
-        return False
-    probing = call.fork(request=replace(call.request, path=pattern.fill(name)))
-    item = await read_base(probing, Route(resource, pattern, False, name), (), overlays=True)
-    item.response.close()
-    return bool(holders_of(item.records, field.split(".")))
-
-
-async def _visible(call: Call, resource: Resource, collection: Entry) -> list[bytes]:
-    """A scan's rows without their markup. All sorts and searches of that scan share them."""
-
-    async def make() -> Entry:
-        entry, rows = derived(Response(200), [collection]), collection.payload.rows
-        entry.payload, entry.born = [], collection.born
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[start : start + _ROWS_AT_ONCE]
-            entry.payload += await asyncio.to_thread(visible_rows, call.site, resource, some)
-        entry.payload_size = sum(map(len, entry.payload))
-        return entry
-
-    key = ("visible", collection.slot, collection.born)
-    rows: list[bytes] = (
-        await (cached(call.fork(parts=list(call.parts)), key, make) if collection.slot else make())
-    ).payload
-    return rows

@@ -1,11 +1,11 @@
 """Filters and sorts a scan's records in small steps, within a bound on the time for all of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import Any
 
 from gateway.lists.evaluation import Batch, Evaluator
 from gateway.lists.planning import Plan
-from gateway.model.criteria import SortKey
+from gateway.model.criteria import Condition, SortKey
 from gateway.model.language import Language
 from gateway.model.selection import gap, holders_of
 from gateway.model.settings import Limits
@@ -17,9 +17,12 @@ from gateway.wire.errors import Problem
 _BYTES_IN_A_BATCH = 64 * 1024
 _RUN = 4096
 
+_Step = Callable[[], Awaitable[None]]
+"""Lets other requests run, and raises once the time is up."""
+
 
 async def positions(rows: list[bytes], plan: Plan, resource: Resource, language: Language, limits: Limits) -> list[int]:
-    """Those of the matching rows, sorted. Ties keep the upstream's order."""
+    """The positions of the matching rows, sorted. Ties keep the upstream's order."""
     evaluator, pace = Evaluator(language.tag, resource.fields, resource.shape.nulls_last), Pace()
 
     async def step() -> None:
@@ -33,35 +36,45 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
     for start, records in _batches(rows):
         await step()
         batch = Batch(evaluator, records)
-        for _ in batch.judge(plan.where) if plan.where else ():
-            await step()
-        found = sorted(batch.verdicts[plan.where].true if plan.where else batch.everyone)
+        found = sorted(await _meeting(batch, plan.where, step) if plan.where else batch.everyone)
         matching += [start + index for index in found]
         for key, column in columns.items():
             if key.first:
-                for _ in batch.judge(key.first):
-                    await step()
-                column += [index not in batch.verdicts[key.first].true for index in found]
+                firsts = await _meeting(batch, key.first, step)
+                column += [index not in firsts for index in found]
             else:
                 column += [evaluator.sort_value(records[index], key) for index in found]
             await step()
-    order = list(range(len(matching)))
+    return [matching[index] for index in await _sorted(len(matching), columns, step)]
+
+
+async def _meeting(batch: Batch, condition: Condition, step: _Step) -> set[int]:
+    """The positions in the batch of the records that meet the condition."""
+    for _ in batch.judge(condition):
+        await step()
+    return batch.verdicts[condition].true
+
+
+async def _sorted(count: int, columns: dict[SortKey, list[Any]], step: _Step) -> list[int]:
+    """The numbers below `count`, ordered by their values in the columns."""
+    order = list(range(count))
     for key, column in reversed(columns.items()):
-        # Merging sorted runs is the shorter part of a sort.
-        for start in range(0, len(order), _RUN):
-            order[start : start + _RUN] = sorted(
-                order[start : start + _RUN], key=column.__getitem__, reverse=key.descending
-            )
+        # Sorting short runs first leaves only a quick merge to the one sort that cannot pause.
+        for start in range(0, count, _RUN):
+            run = slice(start, start + _RUN)
+            order[run] = sorted(order[run], key=column.__getitem__, reverse=key.descending)
             await step()
         order.sort(key=column.__getitem__, reverse=key.descending)
         await step()
-    return [matching[index] for index in order]
+    return order
 
 
 async def absent_fields(rows: list[bytes], fields: Sequence[str]) -> list[str]:
     """Those of the fields that no row has, although it has the object that would hold them."""
+    if not fields:
+        return []
     unseen, lacking, pace = list(fields), set[str](), Pace()
-    for _, records in _batches(rows) if fields else ():
+    for _, records in _batches(rows):
         unseen = [field for field in unseen if not holders_of(records, _names(field))]
         if not unseen:
             break
@@ -79,7 +92,7 @@ def _names(field: str) -> list[str]:
 
 
 def _batches(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:
-    """Each with the position of its first record."""
+    """The decoded rows in batches, each with the position of its first."""
     start = size = 0
     for end, row in enumerate(rows, 1):
         size += len(row) + 200

@@ -24,7 +24,7 @@ from gateway.wire import query as q
 from gateway.wire.messages import Response
 
 _LIMIT, _LIMIT_UNCACHED = 20_000, 1_000
-_PER_ROW = 120
+_BYTES_PER_ROW = 120
 
 Digest = Callable[[Call, list[Any]], Awaitable[list[Any]]]
 """Turns a batch of base records into the rows to keep: bytes, or tuples of text."""
@@ -44,7 +44,7 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
     else:
         headers = reading_headers(call)
         want = Want(
-            _digest(call, key),
+            _cache_key(call, key),
             headers,
             cache_tags.of_overlaid(call.parts[0].tags),
             lambda _: make(),
@@ -67,7 +67,7 @@ async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest
     key = (purpose, bounded, first.path, q.text(unpaged(first.shape, first.query)), call.language.code, call.variant)
 
     async def make() -> Entry:
-        name = _digest(call, key) if _can_be_cached(call) else None
+        name = _cache_key(call, key) if _can_be_cached(call) else None
         is_renewal = name is not None and budget.is_in_demand(name)
         meter = Meter(budget, may_be_long=_may_be_long(first, budget.page_size), is_free=is_renewal)
         # A client's no-cache must not make the upstream list everything again.
@@ -97,14 +97,16 @@ def _entry(scanning: Call, result: Scan) -> Entry:
         [], entry.freshness, [part.response.headers for part in scanning.parts], time()
     )
     entry.payload = result
-    entry.payload_size = sum(_PER_ROW + (len(row) if type(row) is bytes else 3 * len(str(row))) for row in result.rows)
+    entry.payload_size = sum(
+        _BYTES_PER_ROW + (len(row) if type(row) is bytes else 3 * len(str(row))) for row in result.rows
+    )
     entry.payload_size += result.beside.size if result.beside else 0
     if scanning.degraded:
         entry.mark_degraded()
     return entry
 
 
-def _digest(call: Call, key: object) -> bytes:
+def _cache_key(call: Call, key: object) -> bytes:
     caller = call.cache.keys.of_declared(reading_headers(call)) if call.cache else None
     return keys.digest(call.site.name, call.address, caller, key)
 
