@@ -64,7 +64,7 @@ class RecordReader:
         return await self.fetch(get), get
 
     def account(self, asked: Get, response: Response) -> str:
-        """Of a failed call, for the log. A client's query stays out, since it may hold a key."""
+        """Describes a failed call for the log. A client's query stays out, since it may hold a key."""
         return f"GET {asked.path}"
 
     async def page(self, resource: Resource, path: str, query: q.Query, endpoint: Endpoint | None = None) -> Page:

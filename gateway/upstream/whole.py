@@ -16,6 +16,7 @@ from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response
+from gateway.wire.paths import Pattern
 
 _MOST_PAGES = 1_000_000
 _AT_ONCE = 8
@@ -26,15 +27,19 @@ _ITEMS_BETWEEN_REPORTS = 40
 class WholeReader(RecordReader):
     async def one(self, resource: Resource, record_id: str) -> Record | None:
         """None if the upstream has no such base record."""
-        by_id = next((pattern for pattern in resource.items if pattern.has_id and resource.path_has_id), None)
-        for name in resource.shape.full_ids(record_id, self.site.upstream_locales) if by_id else ():
-            if by_id and (record := await self._item(resource, by_id.fill(name))) is not None:
-                return record if (resource.id_of(record) or record_id) == record_id else None
+        with_id = _item_with_id(resource)
+        by_id = with_id if resource.path_has_id else None
+        if by_id:
+            for name in resource.shape.full_ids(record_id, self.site.upstream_locales):
+                if (record := await self._item(resource, by_id.fill(name))) is not None:
+                    return record if (resource.id_of(record) or record_id) == record_id else None
         for record in await self._singles(resource):
             if (resource.id_of(record) or SINGLE) == record_id:
                 return record
-        has_others = resource.list_paths or any(pattern.has_id for pattern in resource.items) or not resource.items
-        return (await self.all(resource)).get(record_id) if has_others and not by_id else None
+        has_only_singles = resource.items and not with_id and not resource.list_paths
+        if by_id or has_only_singles:
+            return None
+        return (await self.all(resource)).get(record_id)
 
     async def all(
         self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
@@ -45,7 +50,7 @@ class WholeReader(RecordReader):
         for holder in holders:
             embedded = {**(await self._read(holder, progress, of=resource))[1], **embedded}
         found = own | {record_id: record for record_id, record in embedded.items() if record_id not in own}
-        if not resource.list_paths and resource.path_has_id and any(pattern.has_id for pattern in resource.items):
+        if not resource.list_paths and resource.path_has_id and _item_with_id(resource):
             others = [record_id for record_id in expected if record_id not in found]
             records = await each(partial(self.one, resource), others, _AT_ONCE)
             found |= {record_id: record for record_id, record in zip(others, records, strict=True) if record}
@@ -87,20 +92,21 @@ class WholeReader(RecordReader):
         """Raises at the end of a list that had fewer records than the upstream counts."""
         for path in resource.list_paths:
             first = await self.page(resource, path, resource.base_query)
-            names, total = set[object](), first.total
+            seen, total = set[object](), first.total
             try:
                 async for page in self.pages(resource, first, _MOST_PAGES):
-                    names.update((type(r) is dict and resource.id_of(r)) or object() for r in page.records)
+                    # A record without an id counts as a new one.
+                    seen.update((type(r) is dict and resource.id_of(r)) or object() for r in page.records)
                     # Records may be deleted meanwhile.
                     total = min(filter(None, (total, page.total)), default=None)
-                    progress(len(names), total)
+                    progress(len(seen), total)
                     yield page
             except TooManyPages:
                 raise Outage(502, f"The list of {resource.name} does not end.") from None
-            if total and len(names) < total and not resource.shape.counts_hidden(path):
+            if total and len(seen) < total and not resource.shape.counts_hidden(path):
                 raise Outage(
                     502,
-                    f"The upstream counts {total} {resource.name}, but its pages gave {len(names)} different ones. "
+                    f"The upstream counts {total} {resource.name}, but its pages gave {len(seen)} different ones. "
                     "Check the shape's paging and the id, or ask for a fixed order with toolQuery.",
                     self.account(Get(resource, page.path, page.query), Response(200)),
                 )
@@ -110,16 +116,18 @@ class WholeReader(RecordReader):
         found = []
         for path in (pattern.fill() for pattern in resource.items if not pattern.has_id):
             tree = resource.shape.tree_query
-            found.append((tree and await self._item(resource, path, tree)) or await self._item(resource, path))
+            with_tree = await self._item(resource, path, tree) if tree else None
+            found.append(with_tree or await self._item(resource, path))
         return list(filter(None, found))
 
     async def _read_items(self, resource: Resource, records: dict[str, Record], progress: Progress) -> None:
         """Replaces each record by its item. One that has none stays as the list gave it."""
-        pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
+        if (pattern := _item_with_id(resource)) is None:
+            return
         names = [(key, name) for key, record in records.items() if (name := resource.name_in_path(record))]
-        for start in range(0, len(names), _ITEMS_BETWEEN_REPORTS) if pattern else ():
+        for start in range(0, len(names), _ITEMS_BETWEEN_REPORTS):
             some = names[start : start + _ITEMS_BETWEEN_REPORTS]
-            paths = [pattern.fill(name) for _, name in some if pattern]
+            paths = [pattern.fill(name) for _, name in some]
             for (key, _), item in zip(some, await each(partial(self._item, resource), paths, _AT_ONCE), strict=True):
                 if item and resource.id_of(item) in (key, None):
                     records[key] = item | {name: value for name, value in records[key].items() if name not in item}
@@ -132,7 +140,7 @@ class WholeReader(RecordReader):
                 return None
             if response.status in (401, 403):
                 said = refusals.message_in(response, self.limits)
-                refusal = f"The upstream answered {response.status} for {path}" + f" ({said})" * bool(said)
+                refusal = f"The upstream answered {response.status} for {path}" + (f" ({said})" if said else "")
                 raise Problem(403, f"{refusal}; check toolHeaders and upstreamHeaders.")
             if not response.ok:
                 raise Outage(502, f"The upstream answered {response.status}.", self.account(asked, response))
@@ -141,6 +149,10 @@ class WholeReader(RecordReader):
             response.close()
         record = next(iter(content), None) if isinstance(content, list) else content
         return record if type(record) is dict and row_language(self.site, resource, record) == "base" else None
+
+
+def _item_with_id(resource: Resource) -> Pattern | None:
+    return next((pattern for pattern in resource.items if pattern.has_id), None)
 
 
 def _nodes(resource: Resource, record: Record) -> list[Record]:
