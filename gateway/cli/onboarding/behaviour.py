@@ -4,7 +4,7 @@ from gateway.cli.onboarding.finding import Finding
 from gateway.cli.onboarding.paging import is_about_paging, records_at, sign_of_more
 from gateway.cli.onboarding.products.product import Answer, Asking, Product
 from gateway.cli.onboarding.queries import find_filters, find_sort
-from gateway.cli.onboarding.searches import USUAL_SEARCHES, find_search
+from gateway.cli.onboarding.searches import USUAL_SEARCHES, Records, find_search
 from gateway.cli.onboarding.totals import Walked, find_counts, unexplained
 from gateway.model.selection import objects_in
 from gateway.model.shape import Shape
@@ -14,26 +14,34 @@ from gateway.wire.jsontext import Record
 
 
 def find_behaviour(finding: Finding, shape: Shape, product: Product, walked: Walked) -> Asking:
-    """A built-in shape leaves open only where a search looks, and how a filter matches."""
 
     def records_in(answer: Answer) -> list[Record]:
         return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
 
-    if finding.shape != "plain" and type(finding.shape) is not dict:
-        grammar = shape.syntax if isinstance(shape.syntax, Grammar) else None
-        if finding.fields:
-            yield from find_search(finding, grammar.search if grammar else product.searches, records_in)
-        if grammar or not product.shape:
-            yield from find_filters(finding, grammar or Grammar(), records_in)
-        return
+    if finding.shape == "plain" or type(finding.shape) is dict:
+        yield from _of_mapped_shape(finding, walked, records_in)
+    else:
+        yield from _of_built_in_shape(finding, shape, product, records_in)
 
+
+def _of_built_in_shape(finding: Finding, shape: Shape, product: Product, records_in: Records) -> Asking:
+    """A built-in shape leaves open only where a search looks, and how a filter matches."""
+    grammar = shape.syntax if isinstance(shape.syntax, Grammar) else None
+    if finding.fields:
+        yield from find_search(finding, grammar.search if grammar else product.searches, records_in)
+    if grammar or not product.shape:
+        yield from find_filters(finding, grammar or Grammar(), records_in)
+
+
+def _of_mapped_shape(finding: Finding, walked: Walked, records_in: Records) -> Asking:
     mapping = dict(finding.shape) if type(finding.shape) is dict else {}
     members = {name for record in finding.listed for name in record}
     declared = (x for x in finding.params if x not in members and not is_about_paging(q.param(x, "")))
     names = tuple(dict.fromkeys((*USUAL_SEARCHES, *declared))) if finding.fields else ()
     search, nothing = yield from find_search(finding, names, records_in)
     mapping |= yield from find_sort(finding, records_in)
-    mapping |= {"search": search} if search else {}
+    if search:
+        mapping["search"] = search
     grammar = Grammar(sort=mapping.get("sort", "sort"), search=(search,) if search else ())
     has_filters = yield from find_filters(finding, grammar, records_in)
     _count(finding, mapping, walked, nothing)

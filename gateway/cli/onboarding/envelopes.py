@@ -12,29 +12,24 @@ _USUAL_PLACES = ("data", "items", "results", "records", "rows", "docs", "objects
 
 def known_shape(shapes: Mapping[str, Shape], body: Any) -> str | None:
     """The shape with an envelope that has the most in common with this one."""
+    likeness = {name: _likeness(shape, body) for name, shape in shapes.items()}
+    best = max(likeness, key=likeness.__getitem__)
+    return best if likeness[best] else None
 
-    def likeness(shape: Shape) -> int:
-        records = shape.content(body, is_list=True)
-        if type(body) is not dict or type(records) is not list:
-            return 0
-        places = [
-            shape.total,
-            shape.size,
-            *shape.links.values(),
-            *((p,) for p in (shape.page_count, shape.page_number) if p),
-        ]
-        signs = sum(first_place(body, candidates) is not None for candidates in places)
-        # Names like `results` and `total` are common, so the records must have the shape's id, or be paged its way.
-        identified = all(type(record) is dict and shape.id in record for record in records[:1])
-        distinctive = shape.id != "id" and identified and bool(records)
-        return (
-            signs + 1
-            if distinctive or (signs and body.keys() & {"next", "view"} and signs >= 2) or ":" in "".join(body)
-            else 0
-        )
 
-    best = max(shapes, key=lambda name: likeness(shapes[name]))
-    return best if likeness(shapes[best]) else None
+def _likeness(shape: Shape, body: Any) -> int:
+    """0 for a body of another shape. Otherwise, the more of the shape's places it has, the higher."""
+    records = shape.content(body, is_list=True)
+    if type(body) is not dict or type(records) is not list:
+        return 0
+    counts = [(place,) for place in (shape.page_count, shape.page_number) if place]
+    places = [shape.total, shape.size, *shape.links.values(), *counts]
+    signs = sum(first_place(body, candidates) is not None for candidates in places)
+    # Names like `results` and `total` are common, so the body must have something more telling.
+    has_unusual_id = shape.id != "id" and any(type(record) is dict and shape.id in record for record in records[:1])
+    is_paged_alike = signs >= 2 and ("next" in body or "view" in body)
+    has_prefixed_names = any(":" in name for name in body)
+    return signs + 1 if has_unusual_id or is_paged_alike or has_prefixed_names else 0
 
 
 def members(value: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, str, Any]]:
@@ -70,11 +65,20 @@ def record_place(body: Any, id_field: str) -> str:
 
 
 def without(body: Any, place: str) -> Any:
-    """The envelope alone."""
+    """The envelope alone: the body with an empty object at the place of its records."""
     if type(body) is not dict or not place:
         return {}
     name, _, rest = (place, "", "") if place in body else place.partition(".")
     return {key: without(value, rest) if key == name else value for key, value in body.items()}
+
+
+def scalars_in(value: Any) -> Iterator[Any]:
+    """All values at any depth that are neither objects nor arrays."""
+    if type(value) in (dict, list):
+        for inner in value.values() if type(value) is dict else value:
+            yield from scalars_in(inner)
+    else:
+        yield value
 
 
 def layout(value: Any, path: str = "") -> set[str]:

@@ -9,7 +9,7 @@ from gateway.cli.onboarding import envelopes
 from gateway.cli.onboarding.finding import Finding, resource_name, unique_fields
 from gateway.cli.onboarding.paging import find_paging, is_about_paging
 from gateway.cli.onboarding.products import PRODUCTS
-from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.products.product import Answer, Asking, Product, ending_of, parent_of
 from gateway.cli.onboarding.prose import looks_like_prose
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
@@ -46,7 +46,7 @@ def examine(answer: Answer, shapes: Mapping[str, Shape], params: Sequence[str], 
         raise Unusable(f"has arrays in {table}, not records; add the parameter that makes it send objects")
     place = _record_place(answer, product, shapes)
     if place is not None:
-        parent = answer.path.rstrip("/").rpartition("/")[0] + "/" * answer.path.endswith("/")
+        parent = parent_of(answer.path)
         if not _is_named_by_path(dig(answer.body, place), answer.path):
             return (yield from _single(answer, place, product, shapes))
         if not (listing := (yield parent or "/", answer.query)).is_usable:
@@ -69,7 +69,7 @@ def _with_needed_params(answer: Answer, product: Product) -> Asking:
 
 
 def _record_place(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -> str | None:
-    """None for a list."""
+    """The place of the one record in the answer. None if the answer is a list."""
     body = answer.body
     if product.shape:
         shape = shapes[product.shape]
@@ -120,10 +120,15 @@ def _collection(
 ) -> Asking:
     finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params))
     name = (
-        product.shape or envelopes.known_shape(_generic(shapes), answer.body) or (yield from _counting(answer, shapes))
+        product.shape
+        or envelopes.known_shape(_generic(shapes), answer.body)
+        or (yield from _shape_by_header(answer, shapes))
     )
     place = envelopes.records_place(answer.body)
-    content = shapes[name].content(answer.body, is_list=True) if name else place is not None and dig(answer.body, place)
+    if name:
+        content = shapes[name].content(answer.body, is_list=True)
+    else:
+        content = None if place is None else dig(answer.body, place)
     finding.listed = [record for record in content or () if type(record) is dict]
     usual = shapes[name].id if name else "id"
     if not finding.listed and not product.shape:
@@ -143,8 +148,8 @@ def _collection(
     return finding
 
 
-def _counting(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
-    """A bare array tells nothing, but its server may answer a shape's paging with that shape's header."""
+def _shape_by_header(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
+    """For a bare array: returns the name of a shape whose page size the API obeys and whose total header it sends."""
     for name, shape in _generic(shapes).items():
         if type(answer.body) is list and shape.total_header and shape.pagings and (size := shape.pagings[0].size):
             trial = yield answer.path, q.replaced(answer.query, size, 1)
@@ -156,7 +161,7 @@ def _counting(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
 def _find_item(finding: Finding, answer: Answer, candidates: list[str]) -> Asking:
     """Sets the item path, and returns the place of the record in its answer."""
     stem = answer.path.removesuffix(".json").rstrip("/")
-    suffix = ".json" if answer.path.endswith(".json") else "/" * answer.path.endswith("/")
+    suffix = ending_of(answer.path)
     finding.item_paths = [f"{stem}/{{id}}{suffix}"]
     for record in finding.listed[:2]:
         own_links = (name for name, value in record.items() if is_url(value) and f"{stem}/" in value)
@@ -194,6 +199,4 @@ def read_item(finding: Finding, shape: Shape, record: Record) -> Asking:
 
 
 def _prose_in(value: Any) -> set[str]:
-    if type(value) in (dict, list):
-        return {text for inner in (value.values() if type(value) is dict else value) for text in _prose_in(inner)}
-    return {value} if type(value) is str and looks_like_prose(value) else set()
+    return {text for text in envelopes.scalars_in(value) if type(text) is str and looks_like_prose(text)}

@@ -44,14 +44,14 @@ class Finding:
     left_out: list[str] = field(default_factory=list)
     """The paths of strings that were not taken for prose."""
     doubts: list[str] = field(default_factory=list)
-    """About its fields."""
+    """Remarks about its fields. They are made anew each time the fields are learned."""
     remarks: list[str] = field(default_factory=list)
     samples: dict[str, Record] = field(default_factory=dict)
     """Whole records, by id."""
     listed: list[Record] = field(default_factory=list)
     """Records as its list gives them."""
     envelopes: list[Record] = field(default_factory=list)
-    """What came around them."""
+    """The bodies of its list's pages, without the records."""
     parts: list[str] = field(default_factory=list)
     """The components and relations that come only if they are asked for."""
     kinds: set[str] = field(default_factory=set)
@@ -65,7 +65,10 @@ class Finding:
         return name_in_path(record, self.id_field, self.path_id if self.path_id == self.id_field else None)
 
     def name_items_by(self, member: str, *, is_link: bool) -> None:
-        """The end of a record's own URL is a steadier id than a slug or a title."""
+        """Notes the member that fills {id} in the item path.
+
+        A record's own URL also becomes the id, unless it has a true one: it is steadier than a slug or a title.
+        """
         if is_link and self.id_field not in _TRUE_IDS:
             self.id_field = member
         self.path_id = member if is_link or member != self.id_field else None

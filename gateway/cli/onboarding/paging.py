@@ -39,6 +39,8 @@ _URL = re.compile(r"https?:|[/?]")
 
 
 class _Sign(NamedTuple):
+    """A member of the envelope that may be about paging."""
+
     place: str
     name: str
     value: Any
@@ -62,7 +64,11 @@ def find_paging(first: Answer, place: str, declared: Sequence[str]) -> Asking:
     echoed = (name for _, name, value in members(without(first.body, place)) if type(value) is int)
     others = tuple(dict.fromkeys((*declared, *echoed)))
     size, small = yield from _size_param(first, place, others)
-    keys: Record = ({"more": signs["more"].place} if "more" in signs else {}) | ({"size": size} if size else {})
+    keys: Record = {}
+    if "more" in signs:
+        keys["more"] = signs["more"].place
+    if size:
+        keys["size"] = size
     if (stated := signs.get("size")) and type(stated.value) is int and stated.value > 0:
         keys["defaultSize"] = stated.value
     for way, path, query in _ways(small, place, [name for name in others if name != size]):
@@ -96,11 +102,13 @@ def sign_of_more(page: Answer, place: str, length: int) -> str:
 def _size_param(first: Answer, place: str, others: Sequence[str]) -> Asking:
     """Returns the parameter, and the answer with one record. Without one, None and the first answer."""
     records, signs = records_at(first, place), _signs(first, place)
+    if len(records) < 2:
+        return None, first
     in_link = [
         param.name for param in q.parse(urlsplit(_next_link(first, place)).query) if kind_of(param.name) == "size"
     ]
-    named = (*in_link, *(sign.name for sign in [signs.get("size")] if sign), *_USUAL["size"].split())
-    for name in dict.fromkeys((*named, *others)) if len(records) > 1 else ():
+    named = (*in_link, *_likely_params("size", signs))
+    for name in dict.fromkeys((*named, *others)):
         answer = yield first.path, q.replaced(first.query, name, 1)
         if records_at(answer, place) != records[:1]:
             continue
@@ -110,8 +118,17 @@ def _size_param(first: Answer, place: str, others: Sequence[str]) -> Asking:
     return None, first
 
 
+def _likely_params(kind: str, signs: dict[str, _Sign]) -> list[str]:
+    """The envelope's own name for the size, page or offset, and then the usual ones."""
+    usual = _USUAL[kind].split()
+    return [signs[kind].name, *usual] if kind in signs else usual
+
+
 def _holds_for_two(way: Record, first: Answer, place: str, size: str | None) -> Asking:
-    """In pages of one record, an offset looks like a page number, and a page's first cursor like its last."""
+    """Returns whether the way also leads to the second page of two records.
+
+    In pages of one record, an offset looks like a page number, and a page's first cursor like its last.
+    """
     records = records_at(first, place)
     is_from_a_link = way["type"] != "cursor" and way.keys() & {"next", "nextHeader", "linkHeader"}
     if not size or len(records) < 3 or is_from_a_link:
@@ -147,7 +164,7 @@ def _ways(page: Answer, place: str, others: Sequence[str]) -> Iterator[tuple[Rec
     elif (cursor := signs.get("next")) and type(cursor.value) is str and cursor.value:
         yield from by_cursor(cursor)
     for kind in sorted(("page", "offset"), key=lambda kind: kind not in signs):
-        for name in dict.fromkeys((*(sign.name for sign in [signs.get(kind)] if sign), *_USUAL[kind].split())):
+        for name in dict.fromkeys(_likely_params(kind, signs)):
             yield from by_position(kind, name, signs)
     for name, kind in ((name, kind) for name in others for kind in ("page", "offset")):
         echo = next((sign for sign in envelope if sign.name == name), None)
@@ -162,7 +179,8 @@ def _ways(page: Answer, place: str, others: Sequence[str]) -> Iterator[tuple[Rec
 def _by_position(kind: str, name: str, signs: dict[str, _Sign]) -> Record:
     way: Record = {"type": kind, "param": name}
     if sign := signs.get(kind):
-        way |= {"first": 0} if kind == "page" and sign.value == 0 else {}
+        if kind == "page" and sign.value == 0:
+            way["first"] = 0
         way["current"] = sign.place
     return way
 
@@ -174,10 +192,12 @@ def _by_link(page: Answer, query: q.Query, count: int, signs: dict[str, _Sign]) 
     for param in new:
         if (kind_of(param.name), param.value) in (("page", "1"), ("page", "2"), ("offset", str(count))):
             way = _by_position(kind_of(param.name) or "", param.name, signs)
-            way |= {"first": 0} if way["type"] == "page" and param.value == "1" else {}
-    for place, name, value in members(page.body) if new and way["type"] == "link" else ():
-        if kind_of(name) == "next" and value == new[0].value:
-            way["cursor"] = place
+            if way["type"] == "page" and param.value == "1":
+                way["first"] = 0
+    if new and way["type"] == "link":
+        for place, name, value in members(page.body):
+            if kind_of(name) == "next" and value == new[0].value:
+                way["cursor"] = place
     if (sign := signs.get("next")) and _is_link(sign.value):
         previous = signs.get("previous")
         return way | {"next": sign.place} | ({"previous": previous.place} if previous else {})
@@ -192,7 +212,8 @@ def _signs(answer: Answer, place: str) -> dict[str, _Sign]:
         is_a_count = kind not in ("total", "pages") or h.whole_number(scalar_text(value)) is not None
         if kind and is_a_count and type(value) not in (list, dict):
             is_better = kind not in found or (_is_link(value) and not _is_link(found[kind].value))
-            found |= {kind: _Sign(path, name, value)} if is_better else {}
+            if is_better:
+                found[kind] = _Sign(path, name, value)
     return found
 
 

@@ -79,10 +79,14 @@ def _resource(finding: Finding, registry: Registry) -> list[str]:
     notable = [path for path in finding.left_out if not _PLAINLY_NO_TEXT.search(path)]
     left_out = f" Left out: {_flow(notable[:12])}" if notable else ""
     lines += [f"# The fields to translate.{left_out}", "fields:" if finding.fields else "fields: []"]
-    lines += [f"  - {_flow(path)}" + f": {name}" * (name != "text") for path, name in finding.fields.items()]
+    for path, text_format in finding.fields.items():
+        lines.append(f"  - {_flow(path)}" if text_format == "text" else f"  - {_flow(path)}: {text_format}")
     for key, places in (("embeds", finding.embeds), ("sideLoads", finding.side_loads)):
-        lines += [f"{key}:"] * bool(places) + [f"  {_flow(path)}: {_flow(name)}" for path, name in places.items()]
-    return lines + ["translations: {type: store}"] * bool(finding.fields)
+        if places:
+            lines += [f"{key}:", *(f"  {_flow(path)}: {_flow(name)}" for path, name in places.items())]
+    if finding.fields:
+        lines.append("translations: {type: store}")
+    return lines
 
 
 def _flow(value: Any) -> str:

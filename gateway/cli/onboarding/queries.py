@@ -69,12 +69,13 @@ def find_filters(finding: Finding, grammar: Grammar, records_in: Records) -> Ask
             value = min(values, key=lambda x: (not x.isascii(), " " not in x))
             if strategy := (yield from _strategy(finding, name, field, value, records_in)):
                 has_any = True
-                finding.filters |= {field: strategy} if strategy != "exact" else {}
+                if strategy != "exact":
+                    finding.filters[field] = strategy
     return has_any
 
 
 def _strategy(finding: Finding, name: str, field: str, value: str, records_in: Records) -> Asking:
-    """Returns None if the parameter does not filter."""
+    """Returns how the parameter matches, as `filters` names it. None if it does not filter."""
 
     def finds(text: str) -> Asking:
         answer = yield finding.list_path or "", q.replaced(finding.tool_query, name, text)
@@ -83,7 +84,8 @@ def _strategy(finding: Finding, name: str, field: str, value: str, records_in: R
     nothing = yield finding.list_path or "", q.replaced(finding.tool_query, name, NONSENSE)
     if records_in(nothing) or not (yield from finds(value)):
         return None
-    case = "i" * (value != value.swapcase() and (yield from finds(value.swapcase())))
+    ignores_case = value != value.swapcase() and (yield from finds(value.swapcase()))
+    case = "i" if ignores_case else ""
     start, end = value[:-1].strip(), value[1:].strip()
     if (yield from finds(end)):
         return case + ("partial" if (yield from finds(start)) else "end")

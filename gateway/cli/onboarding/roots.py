@@ -22,7 +22,9 @@ def lists_below(root: Answer, host: str) -> Asking:
             return found
     if root.is_usable:
         return list(dict.fromkeys(_described(operations_in(root)) or _linked(root, host))) or None
-    for product in PRODUCTS if root.status in (200, 404) or 300 <= root.status < 400 else ():
+    if root.status not in (200, 404) and not 300 <= root.status < 400:
+        return None
+    for product in PRODUCTS:
         paths = [f"{root.path.rstrip('/')}/{name}" for name in product.usual_lists]
         if paths and product.recognizes(answer := (yield paths[0], root.query)) and answer.is_usable:
             return paths
@@ -46,7 +48,7 @@ def operations_in(root: Answer) -> dict[str, tuple[str, ...]]:
 
 
 def not_tried(readable: Collection[str]) -> dict[str, str]:
-    """Why each of those that are neither a list nor its item is not asked. A GET of some paths does work."""
+    """The paths that are neither a list nor its item, each with why it is not asked. A GET may have side effects."""
     lists, reasons = set(_described(readable)), {}
     for path in readable:
         if "{" not in path and path not in lists:
@@ -63,7 +65,7 @@ def _described(readable: Collection[str]) -> list[str]:
 
 
 def _linked(root: Answer, host: str) -> list[str]:
-    """Where a body is little more than links to paths below its own."""
+    """The paths below the root that its body links to, if it is little more than such links."""
     values = list(_values(root.body)) if type(root.body) is dict else []
     links = [urlsplit(urljoin(root.path, value)) for value in values if type(value) is str and _LINK.fullmatch(value)]
     stem = root.path.rstrip("/") + "/"
@@ -76,6 +78,7 @@ def _linked(root: Answer, host: str) -> list[str]:
 def _values(value: Any) -> Iterator[Any]:
     if type(value) is dict:
         for name, inner in value.items():
-            yield from () if name in _ABOUT_ITSELF else _values(inner)
+            if name not in _ABOUT_ITSELF:
+                yield from _values(inner)
     elif type(value) is not bool:
         yield value

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, product
 from typing import Any, NamedTuple
 
+from gateway.cli.onboarding.envelopes import scalars_in
 from gateway.cli.onboarding.finding import Finding
 from gateway.cli.onboarding.products.product import Answer, Asking
 from gateway.model.field_path import FieldPath
@@ -20,7 +21,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
 """Some searches mind capitals, and some find only what is asked for in small letters."""
 
 Records = Callable[[Answer], list[Record]]
-"""Those in an answer of the list. A refusal has none."""
+"""Gives the records in one of the list's answers. A refusal has none."""
 
 
 class _Trial(NamedTuple):
@@ -72,16 +73,20 @@ def _find_searched(finding: Finding, name: str, spelled: Callable[[str], str], r
 
 
 def _is_searched(finding: Finding, name: str, trials: Sequence[_Trial], records_in: Records) -> Asking:
-    """Returns None without evidence. Several words are tried, since a search may pass over a common one."""
-    misses = 0
+    """Returns whether the search looks in the field of the trials' words, or None if they do not tell.
+
+    Several words are tried, since a search may pass over a common one.
+    """
+    was_missed = False
     for trial in trials:
         answer = yield finding.list_path or "", q.replaced(finding.tool_query, name, trial.word)
         ids = list(map(finding.id_of, records_in(answer)))
         if trial.record_id in ids:
             return None if trial.elsewhere else True
         may_go_on = len(ids) >= finding.page_size and len(finding.listed) > finding.page_size
-        misses += answer.is_usable and not may_go_on
-    return False if misses else None
+        if answer.is_usable and not may_go_on:
+            was_missed = True
+    return False if was_missed else None
 
 
 def _trials(finding: Finding, path: FieldPath) -> list[_Trial]:
@@ -110,7 +115,7 @@ def _other_strings(finding: Finding) -> Iterator[str]:
     yield from finding.left_out
     for place in (path for path in map(FieldPath, finding.embeds) if not path.is_deep):
         values = [holder[at] for record in finding.listed[:_RECORDS_READ] for _, holder, at in place.slots(record)]
-        start = place.text + "[]" * any(type(value) is list for value in values)
+        start = f"{place.text}[]" if any(type(value) is list for value in values) else place.text
         for inner in objects_in(values):
             yield from (
                 f"{start}.{name}" for name, value in inner.items() if type(value) is str and name.isidentifier()
@@ -122,6 +127,4 @@ def _dotted(path: str) -> str:
 
 
 def _texts(value: Any) -> list[str]:
-    if type(value) in (dict, list):
-        return [text for inner in (value.values() if type(value) is dict else value) for text in _texts(inner)]
-    return [] if value is None else [str(value)]
+    return [str(scalar) for scalar in scalars_in(value) if scalar is not None]

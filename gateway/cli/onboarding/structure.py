@@ -41,7 +41,11 @@ class Structure:
 def structure_of(records: Sequence[Record], id_field: str, product: Product, relate: Relate) -> Structure:
     walk = _Walk(product, relate, records)
     walk.members("", "", records, (id_field,))
-    found = walk.found
+    return _generalized(walk.found, product)
+
+
+def _generalized(found: Structure, product: Product) -> Structure:
+    """Where blocks nest, one path for a type of block at any depth replaces those at which the samples have it."""
     concrete = [*found.fields, *found.embeds, *found.left_out, *found.containers]
     nesting = {_root(path) for path in concrete if path.count("=") > 1 or ANYWHERE in path}
     general = {
@@ -112,11 +116,12 @@ class _Walk:
             self._items(path, name, items)
 
     def _strings(self, path: str, name: str, strings: Sequence[str]) -> None:
-        is_private = any(step[:1] in ("_", "@") for step in re.sub(r"\[.*?\]", "", path).split(".")[-1:])
+        is_private = re.sub(r"\[.*?\]", "", path).rpartition(".")[2].startswith(("_", "@"))
         verdict = Verdict.OTHER if is_private else judge(name, strings)
         if verdict is not Verdict.TEXT:
             self.found.left_out.append(path)
-            self.found.doubtful += [path] * (verdict is Verdict.MAYBE)
+            if verdict is Verdict.MAYBE:
+                self.found.doubtful.append(path)
             return
         text_format = self._product.format_at(path) or format_of_strings(strings)
         if text_format != "text" and (marked := self._types_with(path, text_format)):
@@ -130,8 +135,10 @@ class _Walk:
 
     def _types_with(self, path: str, text_format: str) -> list[str]:
         """The types of record in which a member has this format, if it is plain text in others."""
+        if not self._product.type_path:
+            return []
         by_type: dict[str, list[str]] = {}
-        for record in self._records if self._product.type_path else ():
+        for record in self._records:
             if type(value := record.get(path)) is str and value:
                 by_type.setdefault(str(dig(record, self._product.type_path)), []).append(value)
         marked = [kind for kind, strings in by_type.items() if format_of_strings(strings) == text_format]

@@ -12,7 +12,7 @@ from gateway.wire.jsontext import Record, scalar_text
 
 _NOT_OF_THE_LIST = re.compile(r"took|time|elapsed|duration|limit|quota|content-length|(\b|_)(age|ms|id)$", re.I)
 _PAGES_THAT_AGREE = 4
-"""On the total. A busy list may grow while the rest is walked."""
+"""Only so many pages must state the same total, since a busy list may grow while the rest is walked."""
 
 
 class Walked(NamedTuple):
@@ -73,7 +73,7 @@ def _is_aside(path: str, name: str, known: Sequence[Any]) -> bool:
 
 
 def _is_total(number: _Number, walked: Walked, first_size: int) -> bool:
-    """One that is named so, and counts more than were found, is kept. The proof then fails with both numbers."""
+    """A number named like a total is one even if fewer records were found. The proof then fails with both numbers."""
     value = number.values[0]
     if value is None or value < walked.length or len(set(number.values[:_PAGES_THAT_AGREE])) > 1 or number.of_nothing:
         return False
@@ -81,8 +81,10 @@ def _is_total(number: _Number, walked: Walked, first_size: int) -> bool:
         return True
     if number.kind or _NOT_OF_THE_LIST.search(number.place):
         return False
-    falls = number.of_nothing == 0
-    return value == walked.length and (falls or value > first_size) if walked.is_whole else falls
+    falls_to_zero = number.of_nothing == 0
+    if not walked.is_whole:
+        return falls_to_zero
+    return value == walked.length and (falls_to_zero or value > first_size)
 
 
 def _is_page_count(number: _Number, sizes: list[int], total: int, *, is_exact: bool) -> bool:
@@ -90,7 +92,7 @@ def _is_page_count(number: _Number, sizes: list[int], total: int, *, is_exact: b
     is_tried = sizes[1:2] == [1] and sizes[0] > 1
     if not (number.kind == "pages" or (is_tried and is_exact and number.kind in (None, "total"))):
         return False
-    expected = [-(-total // size) for size in sizes[: 1 + is_tried]]
+    expected = [-(-total // size) for size in sizes[: 2 if is_tried else 1]]
     pairs = zip(number.values, expected, strict=False)
     return all(value == count if is_exact else (value or 0) >= count for value, count in pairs)
 

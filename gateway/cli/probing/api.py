@@ -51,10 +51,14 @@ class Api:
         if 200 <= answer.status < 300:
             return f"{self.shown(answer.path)} did not send JSON; name one of the API's lists"
         said, location = message_of(answer.body), h.get(answer.headers, "location")
-        advice = "; send credentials with -H" if answer.status in (401, 403) else ""
-        advice += "; name one of the API's lists" if answer.status == 404 else ""
-        advice += f"; try {location.partition('?')[0]}" if location else ""
-        return f"{self.shown(answer.path)} answered {answer.status}" + f" ({said})" * bool(said) + advice
+        parts = [f"{self.shown(answer.path)} answered {answer.status}" + (f" ({said})" if said else "")]
+        if answer.status in (401, 403):
+            parts.append("send credentials with -H")
+        if answer.status == 404:
+            parts.append("name one of the API's lists")
+        if location:
+            parts.append(f"try {location.partition('?')[0]}")
+        return "; ".join(parts)
 
     def shown(self, path: str) -> str:
         return str(self._origin).rstrip("/") + path

@@ -40,7 +40,7 @@ class Explorer:
         self._from_roots: set[str] = set()
         self._credentials: q.Query = ()
         self._params: dict[str, tuple[str, ...]] = {}
-        """Those that an OpenAPI document declares for each path."""
+        """The parameters that an OpenAPI document declares for each path."""
         self._walked: dict[Finding, Walked] = {}
 
     async def start_at(self, path: str, query: q.Query) -> None:
@@ -63,7 +63,7 @@ class Explorer:
             raise InputError(f"no list below {self._api.shown(path)} can be read; send credentials with -H")
 
     async def follow_relations(self) -> None:
-        """Until the records lead to no further resource."""
+        """Adds the resources that the records lead to, and then those that theirs lead to, until none is new."""
         count = 0
         while count < len(self.findings) < _MOST_RESOURCES:
             count = len(self.findings)
@@ -76,7 +76,7 @@ class Explorer:
             learn(finding, self.findings, self.product)
 
     def drop_those_without_text(self) -> None:
-        """Of those that a root lists, unless others hold their records."""
+        """Drops the resources without text that only a root has named, unless other records embed or side-load them."""
         held = {name for x in self.findings for name in (*x.embeds.values(), *x.side_loads.values())}
         for finding in list(self.findings):
             is_idle = not (finding.fields or finding.embeds or finding.side_loads or finding.name in held)
@@ -95,16 +95,14 @@ class Explorer:
             await self._api.run(find_behaviour(finding, shape, self.product, self._walked[finding]))
 
     async def _settle(self, strangers: Iterable[Stranger], holder: Finding) -> bool:
-        """Makes a resource for the first of them that is one, and tells whether there was one."""
-        for stranger in strangers if len(self.findings) < _MOST_RESOURCES else ():
-            beside = holder.list_path or next(iter(holder.item_paths), None)
-            for path in self.product.homes(stranger.kind, stranger.objects[0], beside) if beside else ():
-                found = await self._try(path, {})
-                verdict = found and are_of(found, stranger.objects)
-                if found and (verdict or (verdict is None and self.product.knows_records)):
-                    found.kinds.add(stranger.kind)
-                    self._add(found)
-                    return True
+        """Makes a resource for the first of the strangers that are records, and tells whether there was one."""
+        if len(self.findings) >= _MOST_RESOURCES:
+            return False
+        for stranger in strangers:
+            if found := await self._list_of(stranger, holder):
+                found.kinds.add(stranger.kind)
+                self._add(found)
+                return True
             if stranger.are_records and not any(stranger.kind in x.kinds for x in self.findings):
                 found = Finding(resource_name(stranger.kind), id_field=stranger.id_field, kinds={stranger.kind})
                 found.shape = self.product.shape or "plain"
@@ -113,13 +111,26 @@ class Explorer:
                 return True
         return False
 
+    async def _list_of(self, stranger: Stranger, holder: Finding) -> Finding | None:
+        """A list, not tried before, that has the stranger's objects as its records."""
+        beside = holder.list_path or next(iter(holder.item_paths), None)
+        if not beside:
+            return None
+        for path in self.product.homes(stranger.kind, stranger.objects[0], beside):
+            if found := await self._try(path, {}):
+                verdict = are_of(found, stranger.objects)
+                if verdict or (verdict is None and self.product.knows_records):
+                    return found
+        return None
+
     def _add(self, finding: Finding | None) -> None:
         paths = [(x.list_path, x.item_paths) for x in self.findings if x.has_paths]
         if finding and (finding.list_path, finding.item_paths) not in paths:
             self._tried.update((finding.list_path or "", *finding.item_paths))
             stem, number = finding.name, 1
             while any(other.name == finding.name for other in self.findings):
-                finding.name = f"{stem}-{(number := number + 1)}"
+                number += 1
+                finding.name = f"{stem}-{number}"
             self.findings.append(finding)
 
     async def _try(self, path: str, reasons: dict[str, str]) -> Finding | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Finding
-from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.products.product import Answer, Asking, Product, parent_of
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
@@ -47,7 +47,7 @@ class JsonApi(Product):
 
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         if type(own := dig(record, "links.self.href") or dig(record, "links.self")) is str:
-            yield urlsplit(own).path.rstrip("/").rpartition("/")[0] + "/" * own.endswith("/")
+            yield parent_of(urlsplit(own).path)
         yield from super().homes(kind, record, beside)
 
     def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:

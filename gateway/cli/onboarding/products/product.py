@@ -29,6 +29,17 @@ Asking = Generator[tuple[str, q.Query], Answer, Any]
 """Steps that need the API: each yields a path and a query, and is sent the answer."""
 
 
+def ending_of(path: str) -> str:
+    """What an API that has this path is likely to want at the end of its others."""
+    return next((ending for ending in (".json", "/") if path.endswith(ending)), "")
+
+
+def parent_of(path: str) -> str:
+    """The path without its last segment. It ends in a slash if this one does."""
+    parent = path.rstrip("/").rpartition("/")[0]
+    return f"{parent}/" if path.endswith("/") else parent
+
+
 class Product:
     title = ""
     shape: str | None = None
@@ -42,7 +53,7 @@ class Product:
     type_path = ""
     """The place of a record's type, where a member's format depends on it."""
     searches: tuple[str, ...] = ()
-    """Its search parameter, if what that looks in is up to each site."""
+    """The search parameters to try, where each site decides which fields are searched."""
     usual_lists: tuple[str, ...] = ()
     """What to try below a root that lists nothing."""
 
@@ -74,8 +85,7 @@ class Product:
 
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         """The paths that the list of a related record may have. `beside` is that of the record that holds it."""
-        parent, _, own = beside.rstrip("/").rpartition("/")
-        ending = ".json" if own.endswith(".json") else "/" * beside.endswith("/")
+        parent, ending = beside.rstrip("/").rpartition("/")[0], ending_of(beside)
         names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower())))
         return (f"{parent}/{name}{ending}" for name in names if name.replace("-", "_").isidentifier())
 
