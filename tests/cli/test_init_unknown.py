@@ -191,3 +191,14 @@ def test_a_table_of_arrays_is_named(stage, cli):
     table = {"rows": [[1, "Old anchor"]], "facets": [{"name": "room", "url": "/x"}]}
     url = stage.serve(stage.recorded({"/exhibits.json": table}, []))
     assert "has arrays in rows" in cli("init", f"{url}/exhibits.json", status=1).stderr
+
+
+def test_a_jsonapi_document_without_a_record_is_named(stage, cli):
+    app = FastAPI()
+
+    @app.get("/api/stories/1/author")
+    def nobody():
+        return Response('{"data": null}', media_type="application/vnd.api+json")
+
+    result = cli("init", f"{stage.serve(app)}/api/stories/1/author", "--languages", "en,de", status=1)
+    assert "has no records to learn from" in result.stderr

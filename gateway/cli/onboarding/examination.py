@@ -86,13 +86,13 @@ def _record_place(answer: Answer, product: Product, shapes: Mapping[str, Shape])
 
 
 def _is_named_by_path(record: Any, path: str, *members: str) -> bool:
+    """Whether the path ends in the value of one of these members. By default, of any but `type`."""
+    if type(record) is not dict:
+        return False
     last = path.rstrip("/").rpartition("/")[2].removesuffix(".json")
-    values = (
-        scalar_text(value) for name, value in record.items() if name in members or (not members and name != "type")
-    )
-    return type(record) is dict and any(
-        value and encoded(value).partition(":")[0] == last.partition(":")[0] for value in values
-    )
+    names = members or [name for name in record if name != "type"]
+    values = (scalar_text(record.get(name)) for name in names)
+    return any(value and encoded(value).partition(":")[0] == last.partition(":")[0] for value in values)
 
 
 def _generic(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
