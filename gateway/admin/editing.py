@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -32,6 +32,7 @@ from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
 
 _MOST_REASONS = 10
+_MOST_EXAMPLES = 5
 
 
 @dataclass
@@ -71,14 +72,12 @@ async def publish(visit: Visit, request: Request) -> Response:
         await prepare(visit.live, [bench.shelf])
         if await bench.store.read(shelves.count_marked, bench.shelf):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
-
+    name = signed_in(visit.user).name
     if asked.until is None:
         number, (_, plans) = None, await bench.store.read(publishing.plans, Order(bench, wanted, record, math.inf))
     else:
-        number, plans = await publishing.publish(
-            Order(bench, wanted, record, asked.until / 1e6), signed_in(visit.user).name
-        )
-    return json_answer({**_account(plans.values()), "until": now, "change": number})
+        number, plans = await publishing.publish(Order(bench, wanted, record, asked.until / 1e6), name)
+    return json_answer({**_account(plans, name), "until": now, "change": number})
 
 
 async def get_suggestions(visit: Visit, request: Request) -> Response:
@@ -111,16 +110,20 @@ def row_in(sheet: Sheet, request: Request) -> Row:
     return row
 
 
-def _account(plans: Collection[Plan]) -> Record:
-    held_back = Counter[str]()
-    for plan in plans:
+def _account(plans: Mapping[str, Plan], publisher: str) -> Record:
+    held_back, by_person, records = Counter[str](), Counter[str](), dict[str, list[str]]()
+    for record, plan in plans.items():
         held_back.update(plan.held_back)
+        by_person.update(plan.by_person)
+        for reason in plan.held_back:
+            records.setdefault(reason, []).append(record)
     return {
-        "texts": sum(plan.texts for plan in plans),
-        "records": sum(bool(plan.texts) for plan in plans),
-        "byMachine": sum(plan.by_machine for plan in plans),
+        "texts": sum(plan.texts for plan in plans.values()),
+        "records": sum(bool(plan.texts) for plan in plans.values()),
+        "byMachine": sum(plan.by_machine for plan in plans.values()),
+        "byOthers": [(author, count) for author, count in by_person.most_common() if author != publisher],
         "heldBack": held_back.total(),
-        "reasons": held_back.most_common(_MOST_REASONS),
+        "reasons": [(why, count, records[why][:_MOST_EXAMPLES]) for why, count in held_back.most_common(_MOST_REASONS)],
     }
 
 

@@ -143,9 +143,11 @@ def test_with_20000_records_only_publishing_calls_the_upstream(proxy, visit):
     listed(page).click()
     at(page, "Thing 19999")
     write(page, "Ding")
-    expect(page.get_by_role("link", name="Drafts 1")).to_be_visible()
+    expect(page.locator("#records")).to_contain_text("1 draft")
     assert client.seen == []
     write(page, "Control+Enter")
+    expect(page.locator("#notice")).to_contain_text("last record")
+    page.get_by_label("Search").clear()
     expect(page.get_by_role("link", name="Missing 19,999")).to_be_visible()
     assert [seen.path for seen in client.seen] == ["/api/things/19999"]
 
@@ -237,3 +239,54 @@ def test_a_draft_whose_paragraph_is_deleted_stays_in_sight(site):
     expect(page.locator(".foot .text")).to_have_text("Viel Arbeit.")
     page.get_by_role("button", name="Discard draft").click()
     expect(page.locator(".foot .text")).to_have_count(0)
+
+
+def test_a_colleagues_draft_is_shown_before_it_is_published_with_the_record(site):
+    client = site({"title": "Chair", "teaser": "Soft"})
+    page = client.open("id=1")
+    at(page, "Chair")
+    Translator(client, GERMAN_EDITOR).draft("Soft", "Wei")
+    write(page, "Stuhl", "Control+Shift+Enter")
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was published")
+    at(page, "Soft")
+    expect(box(page, "Soft")).to_have_value("Wei")
+    write(page, "Control+Shift+Enter")
+    expect(page.get_by_role("dialog")).to_contain_text("Drafted by others: 1 by bo.")
+    assert client.served() == client.shop.records[0]
+
+
+def test_the_records_that_are_held_back_are_named(site):
+    client = site("Chair", "Table {size}")
+    client.ana.settled()
+    client.ana.draft("Table {size}", "Tisch", 2)
+    page = client.open("show=draft")
+    page.get_by_role("button", name="Publish these drafts").click()
+    page.get_by_role("dialog").get_by_role("link", name="#2").click()
+    at(page, "Table")
+
+
+def test_what_is_typed_on_the_way_to_the_next_record_arrives_there(site):
+    client, held = site("Chair", "Table"), []
+    page = client.open("id=1")
+    at(page, "Chair")
+    page.route("**/_gateway/neighbour?*", lambda route: held.append(route))
+    write(page, "Stuhl", "Control+Enter", "Ti")
+    until(page, lambda: held)
+    write(page, "s")
+    held[0].continue_()
+    at(page, "Table")
+    write(page, "ch")
+    until(page, lambda: client.drafts(2) == ["Tisch"])
+    assert (client.served()["title"], client.drafts(1)) == ("Stuhl", [])
+
+
+def test_a_record_that_was_searched_for_is_gone_through_to_its_end(site):
+    client = site({"title": "Chair", "teaser": "Of oak", "body": "<p>Soft</p><p>Cheap</p><p>All oak</p>"})
+    client.ana.settled()
+    client.ana.publish("Cheap", "Billig")
+    page = client.open("id=1&search=oak&show=all")
+    at(page, "Of oak")
+    write(page, "Aus Eiche", "Control+Enter")
+    at(page, "Soft")
+    write(page, "Weich", "Control+Enter")
+    at(page, "All oak")

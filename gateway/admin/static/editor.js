@@ -11,6 +11,7 @@ import { Preview } from "./preview.js";
 import { publishDrafts } from "./publishing.js";
 import { Row } from "./row.js";
 import { languageOf, mayEdit, nameOf, session, sourceLanguage } from "./session.js";
+import { typingAhead } from "./typeahead.js";
 import { madeChange } from "./undo.js";
 import { FILTERS, badges, bar, counted, number, totalOf } from "./wording.js";
 
@@ -32,11 +33,15 @@ export class Editor {
 
   async load() {
     try {
-      this.search = view.search;
-      this.take(await inTurn((options) => read("record", { ...this.target, search: this.search }, options)));
+      await this.fetch();
     } catch (error) {
       if (!this.sheet) fill(this.foot, failure(error, () => this.load().then(() => this.focus())));
     }
+  }
+
+  async fetch() {
+    this.search = view.search;
+    this.take(await inTurn((options) => read("record", { ...this.target, search: this.search }, options)));
   }
 
   /** Rows that are still there keep their boxes, with the caret and the undo. So does one with unsent text. */
@@ -83,14 +88,16 @@ export class Editor {
     return this.rows.filter((row) => !row.node.hidden);
   }
 
-  /** The rows that the list's filter and search are about. */
+  /** The rows that the list's filter is about. Where a search has found some, the others count only if they need work. */
   get wanted() {
-    const found = this.shown.some((row) => row.data.found) ? this.shown.filter((row) => row.data.found) : this.shown;
-    return found.filter((row) => isPart(row) || row.kinds.some((kind) => FILTERS[view.show].kinds.includes(kind)));
+    const passes = (row, filter) => isPart(row) || row.kinds.some((kind) => FILTERS[filter].kinds.includes(kind));
+    const hasFinds = this.shown.some((row) => row.data.found);
+    return this.shown.filter((row) => passes(row, view.show) && (!hasFinds || row.data.found || passes(row, "open")));
   }
 
   focus() {
-    const row = this.shown.find(({ data }) => data.key === view.text) ?? this.wanted[0] ?? this.shown[0];
+    const { shown, wanted } = this;
+    const row = shown.find(({ data }) => data.key === view.text) ?? wanted.find(({ data }) => data.found) ?? wanted[0] ?? shown[0];
     if (row) row.focus();
     else this.node.focus();
   }
@@ -121,11 +128,17 @@ export class Editor {
   }
 
   /** Publishes or confirms a text, and goes on to the next that the filter shows. The caret does not wait for the answer. */
-  async publish(row, overrules = false) {
+  publish(row, overrules = false) {
     const { rows } = this;
     const next = this.wanted.find((other) => rows.indexOf(other) > rows.indexOf(row));
+    const work = () => this.publishAndGoOn(row, next, overrules);
+    if (next || isPart(row) || row.mayBeRefused) return work();
+    return typingAhead(work, () => (row.node.isConnected ? row : this).focus());
+  }
+
+  async publishAndGoOn(row, next, overrules) {
     if (row.isOpen && !isPart(row)) {
-      if (!(row.lacksEssentials || row.hasNewOriginal || row.slot.conflict)) next?.focus();
+      if (!row.mayBeRefused) next?.focus();
       const answer = await row.publish(overrules);
       if (!this.report(row, answer)) return;
       if (next && this.active !== row) return;
@@ -161,7 +174,18 @@ export class Editor {
   }
 
   publishAll() {
-    return mayEdit(this.target) && publishDrafts(this.target);
+    return mayEdit(this.target) && publishDrafts(this.target, () => this.hasShownAllDrafts());
+  }
+
+  /** Reads the record again, and leads to the first draft that someone else has written meanwhile. */
+  async hasShownAllDrafts() {
+    const seen = new Map(this.rows.map(({ data }) => [data.key, data.draft?.text]));
+    await this.fetch();
+    const unseen = this.rows.find(({ data, slot }) => slot.conflict || (data.draft && data.draft.text !== seen.get(data.key)));
+    if (!unseen) return true;
+    tell("Nothing was published: this record has changed since you opened it. Read it, and publish again.", { isError: true });
+    unseen.focus();
+    return false;
   }
 
   async takeAway(row, action) {

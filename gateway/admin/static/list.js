@@ -82,7 +82,8 @@ async function load({ keepsRecords = false } = {}) {
 }
 
 function draw() {
-  const totals = progress[view.resource]?.languages[view.locale].records;
+  // The counts are of the whole resource, so they would mislead beside a search.
+  const totals = !view.search && progress[view.resource]?.languages[view.locale].records;
   redraw($("#filters"), Object.entries(FILTERS).map(([name, { label }]) => {
     const attributes = { href: href({ show: name, after: "" }), "data-name": name, "aria-current": name === view.show && "true" };
     return h("a.chip", attributes, label, totals && [" ", h("span", {}, number(totals[name]))]);

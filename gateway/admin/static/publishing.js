@@ -1,5 +1,6 @@
 // Publishes many drafts at once, after saying how many.
 
+import { href } from "./address.js";
 import { post } from "./api.js";
 import { h } from "./dom.js";
 import { announce } from "./events.js";
@@ -12,15 +13,16 @@ import { counted, number } from "./wording.js";
 
 let isBusy = false;
 
-/** `scope` has a resource and a locale, and either a record's id or a filter. */
-export const publishDrafts = guarded(async (scope) => {
+/** `scope` has a resource and a locale, and either a record's id or a filter. `mayGoOn` is asked once the drafts are fixed. */
+export const publishDrafts = guarded(async (scope, mayGoOn = () => true) => {
   if (isBusy) return;
   isBusy = true;
   try {
     await flush();
     const trial = await post("publish", scope);
+    if (!(await mayGoOn())) return;
     const title = trial.texts ? `Publish ${counted(trial.texts, "draft")}?` : "Nothing to publish";
-    if (!(await dialog(title, account(trial, scope), trial.texts ? "Publish" : null))) return;
+    if (!(await dialog(title, (close) => account(trial, scope, close), trial.texts ? "Publish" : null))) return;
     const { change, texts, heldBack } = await post("publish", scope, { until: trial.until });
     madeChange(change, `Published ${counted(texts, "text")}.${heldBack ? ` Held back: ${number(heldBack)}.` : ""}`, scope.id ? scope : {});
     announce("changed");
@@ -29,12 +31,15 @@ export const publishDrafts = guarded(async (scope) => {
   }
 });
 
-function account({ texts, records, byMachine, heldBack, reasons }, { resource, locale, id }) {
+function account({ texts, records, byMachine, byOthers, heldBack, reasons }, { resource, locale, id }, close) {
   const where = id ? "this record" : `${counted(records, "record")} of ${resource}`;
+  const link = (record) => [" ", h("a", { href: href({ id: record, text: "" }), onclick: () => close() }, h("bdi", {}, `#${record}`))];
+  const reason = ([clause, count, examples]) => h("li", {}, `${number(count)} × `, explained(clause), !id && [":", examples.map(link)]);
   return [
     texts > 0 && h("p", {}, `Readers of ${where} in `, h("bdi", {}, nameOf(locale)), " get them at once. You can undo this."),
     byMachine > 0 && h("p.warning", {}, `Machine-made: ${number(byMachine)}. Those stay marked until someone confirms them.`),
-    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(([reason, count]) => h("li", {}, `${number(count)} × `, explained(reason))))],
+    byOthers.length > 0 && h("p.warning", {}, `Drafted by others: ${byOthers.map(([name, count]) => `${number(count)} by ${name}`).join(", ")}.`),
+    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(reason))],
     !texts && !heldBack && h("p", {}, id ? "This record has no drafts." : "This filter shows no drafts."),
   ];
 }

@@ -42,7 +42,7 @@ export function remarks(row) {
   const refusal = slot.problem && !(slot.problem.mayPass && slot.problem.action === "draft") && slot.problem.message;
   const findings = refusal || !isAsSaved ? [] : [...data.faults, ...data.doubts];
   return [
-    refusal && h("p.error", {}, explained(refusal, data.codes)),
+    refusal && h("p.error", {}, explained(refusal, data.codes), slot.problem.mayPass && " Your text is kept. Try again later."),
     findings.map((clause) => h(data.faults.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
     row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.doubts.length > 0 && !data.faults.length &&
       button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),

@@ -80,6 +80,10 @@ export class Row {
     return piecesOf(this.data).some((piece) => piece.essential && lacking(piece, this.data, this.box.text).length);
   }
 
+  get mayBeRefused() {
+    return this.lacksEssentials || this.hasNewOriginal || Boolean(this.slot.conflict);
+  }
+
   asInBox(text) {
     return text.replace(/\r\n?/g, "\n");
   }

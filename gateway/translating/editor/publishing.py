@@ -39,6 +39,8 @@ class Plan:
     texts: int = 0
     by_machine: int = 0
     """They stay marked, since nobody has confirmed them one by one."""
+    by_person: Counter[str] = field(default_factory=Counter)
+    """The others, by author."""
     held_back: Counter[str] = field(default_factory=Counter)
     """By reason."""
 
@@ -102,7 +104,8 @@ def _plan(sheet: Sheet, order: Order) -> Plan:
             ready += rows
     if {address.field for address in sheet.access.locked()} & {edit.address.field for edit in edits}:
         return Plan(held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)}))
-    return Plan(edits, len(ready), sum(bool(row.draft and row.draft.engine) for row in ready), held_back)
+    by_person = Counter(row.draft.author for row in ready if row.draft and not row.draft.engine)
+    return Plan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
 
 
 def _obstacle(sheet: Sheet, row: Row, until: float) -> str:
