@@ -143,9 +143,7 @@ def _carried(stored: Stored, present: str) -> str:
 def _without_segments(placement: Placement, key: str, mode: str) -> list[Edit]:
     """Deletes those of one place, and those that are left over from it."""
     placed = placement.texts(mode)
-    own = [text for name, text in placed.items() if name != key and field_key(name) == key]
     in_use = {text.address for text in placed.values()}
-    left = [
-        t for name, t in placement.stored[mode].items() if name != key == field_key(name) and t.address not in in_use
-    ]
-    return [Edit(text.address, None) for text in (*own, *left)]
+    left_over = {name: text for name, text in placement.stored[mode].items() if text.address not in in_use}
+    both = (*placed.items(), *left_over.items())
+    return [Edit(text.address, None) for name, text in both if name != key and field_key(name) == key]
