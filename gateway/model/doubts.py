@@ -12,15 +12,36 @@ from gateway.model.faults import PLACEHOLDER, faults
 REUSE = "reuse"
 """Stands for the engine in the mark of a text that was copied from a person's translation elsewhere."""
 
+_URL = r"(?:https?://|\bwww\.)[!#-&*-;=?-Z\\^-~]*[A-Za-z0-9/=#_-]"
+_EMAIL = r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]+@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
+# `\w` would take a whole sentence for one name, in a script without spaces.
+_IN_NAME = r"[0-9A-Za-z_\u00c0-\u052f]"
+_NAME = rf"{_IN_NAME}+(?:[./-]{_IN_NAME}+)*"
+# Any other ending may be a sentence that lacks the space before it.
+_ENDINGS = (
+    "txt|md|pdf|rtf|docx?|xlsx?|pptx?|od[tsp]|epub|csv|json|xml|ya?ml|toml|ini|conf|html?|css|js|php|py|sh|sql|"
+    "png|jpe?g|gif|svg|webp|mp[34]|wav|mov|zip|tar|gz|exe|dmg|apk|com|org|net|edu|gov"
+)
+_FILE_OR_HOST = rf"(?<!{_IN_NAME})(?<!{_IN_NAME}[./-]){_NAME}\.(?:{_ENDINGS})(?!{_IN_NAME})"
+_MARKED_NAME = rf"""(?<![^\s(\["'“‘„«>/])[:$@#](?![0-9]){_NAME}"""
+_SHORTCODES = (
+    r"\[/[A-Za-z][\w-]*\]",
+    r"\[[A-Za-z][\w-]*(?:\s+[\w-]+){0,3}=[^\[\]]*\]",
+    r"\[[A-Za-z][\w-]*\s*/\]|\[[a-z][a-z0-9-]*_[\w-]+\]",
+    # A word in brackets is prose, unless it is closed.
+    r"\[(?P<shortcode>[A-Za-z][\w-]*)(?:\s[^\[\]]*)?\](?=.{0,2000}?\[/(?P=shortcode)\])",
+)
 _FIXED = (
     r"<!--.*?-->|</?[A-Za-z][^<>]*>",
     r"&(?:[A-Za-z][A-Za-z0-9]{1,31}|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});",
-    r"(?:https?://|\bwww\.)[!#-&*-;=?-Z\\^-~]*[A-Za-z0-9/=#_-]",
-    r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]+@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+",
+    _URL,
+    _EMAIL,
+    *_SHORTCODES,
     r"[$%]\{[\w.]+\}|\{\}",
     PLACEHOLDER.pattern,
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]",
 )
+_ADDRESS = re.compile(f"{_URL}|{_EMAIL}|{_FILE_OR_HOST}")
 _MARKUP = re.compile(r"<[A-Za-z/!?][^<>]{0,40}>?|javascript:", re.IGNORECASE)
 _STRAY_CODE = re.compile(r"</?[gx]\b")
 _SENTENCE_END = re.compile(r"[.!?…؟।。！？][\s\"'”’»«)\]」』]*$")
@@ -29,8 +50,11 @@ _SHORT = 30
 
 @lru_cache(maxsize=32)
 def fixed_parts(keep: tuple[str, ...] = ()) -> re.Pattern[str]:
-    """Finds what no engine may change: tags, entities, addresses, placeholders, and the terms to keep."""
-    return re.compile("|".join((*_FIXED, *map(_as_word, sorted(keep, key=len, reverse=True)))), re.DOTALL)
+    """Finds what no engine may change: tags, entities, addresses, placeholders, names, and the terms to keep."""
+    terms = sorted(keep, key=len, reverse=True)
+    # The first that matches wins. A phrase may begin with a file's name, and that with a word.
+    phrases, words = [_as_word(t) for t in terms if " " in t], [_as_word(t) for t in terms if " " not in t]
+    return re.compile("|".join((*_FIXED, *phrases, _MARKED_NAME, _FILE_OR_HOST, *words)), re.DOTALL)
 
 
 def _as_word(term: str) -> str:
@@ -52,16 +76,19 @@ def doubts(original: str, translation: str, keep: tuple[str, ...] = ()) -> list[
     if added := Counter(_MARKUP.findall(after)) - Counter(_MARKUP.findall(before)):
         is_code = _STRAY_CODE.match(next(iter(added)))
         return ["it has a code that is unknown, repeated or out of order" if is_code else "it adds markup or a script"]
-    return faults(original, translation) or [*_lost_parts(before, after, keep), *_odd_length(before, after)]
+    if any(address.lower() not in before.lower() for address in _ADDRESS.findall(after)):
+        return ["it adds an address or a file name"]
+    return faults(original, translation) or [*_lost_parts(before, after, keep), *odd_length(before, after)]
 
 
 def _lost_parts(before: str, after: str, keep: tuple[str, ...]) -> Iterator[str]:
-    for part, count in Counter(fixed_parts(keep).findall(before)).items():
+    for part, count in Counter(match[0] for match in fixed_parts(keep).finditer(before)).items():
         if after.count(part) < count:
             yield f"it loses {part[:40]}"
 
 
-def _odd_length(before: str, after: str) -> Iterator[str]:
+def odd_length(before: str, after: str) -> Iterator[str]:
+    """The doubt about the length of a translation, if there is one. For plain texts."""
     old, new = before.splitlines(), after.splitlines()
     lines: Sequence[tuple[str, str]] = list(zip(old, new, strict=True)) if len(old) == len(new) else [(before, after)]
     if any(_is_cut(*pair) for pair in lines):

@@ -66,6 +66,8 @@ class Engine:
     """How many batches may be under way."""
     first_pause = 1.0
     """Seconds before a busy engine is tried again. Each further pause is twice as long."""
+    moves_pairs = True
+    """False if its tags stay put while the words move. The words of each pair are then also sent alone."""
 
     def __init__(self, machine: Machine) -> None:
         self.key = machine.key

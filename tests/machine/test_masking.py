@@ -95,3 +95,56 @@ def test_languages_of_other_lengths_do_not_look_cut_short(translation):
     english = "The boats came in early this morning, and the harbour was full before noon."
     assert (doubts(english, translation), doubts(translation, english)) == ([], [])
     assert doubts(english, translation[: len(translation) // 2]) == ["it looks cut short"]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        '[button color="dark red"]',
+        "[contact-form id=”3″ title=”Red house”]",
+        "[/button]",
+        "[gallery /]",
+        "[latest_posts]",
+        "[size=large]",
+        ":house",
+        "$house",
+        "@jane.doe",
+        "#café-life",
+        "read-me.txt",
+        "docs/red_house.tar.gz",
+        "house.com",
+    ],
+)
+def test_shortcodes_and_names_are_kept(name):
+    assert Masked(f"Use {name}. Or ({name})", (), 4000).pieces == ['Use <x id="1"/>. Or (<x id="2"/>)']
+    assert doubts(f"Use {name} now", "Nimm es jetzt")[0] == f"it loses {name[:40]}"
+
+
+@pytest.mark.parametrize(
+    "prose",
+    [
+        "He [the mayor] said [sic] so [1], [where x = 3] […]",
+        "Note:this costs $5, or US$ten, at 10:30 @ the #1 shop for C#",
+        "It ended.Then, e.g. at 5 p.m. in the U.S.A., it went on.it did",
+    ],
+)
+def test_prose_is_no_name(prose):
+    assert Masked(prose, (), 4000).pieces == [prose]
+
+
+def test_a_shortcode_is_closed_after_it_is_opened():
+    masked = Masked(original := "[note]Buy it[/note] now", (), 4000)
+    assert masked.pieces == ['<x id="1"/>Buy it<x id="2"/> now']
+    assert "out of order" in doubts(original, masked.unmasked(['<x id="2"/>Kauf es<x id="1"/> jetzt']))[0]
+
+
+def test_the_longer_of_a_name_and_a_kept_term_wins():
+    masked = Masked("Node.js Foundation and Acme-report.pdf", ("Acme", "Node.js Foundation"), 4000)
+    assert masked.pieces == ['<x id="1"/> and <x id="2"/>']
+
+
+@pytest.mark.parametrize("address", ["https://other.example/a", "www.other.example", "me@other.example", "other.com"])
+def test_an_invented_address_is_doubted(address):
+    original = "See https://example.org/a."
+    assert doubts(original, "Siehe https://example.org/a!") == []
+    assert doubts(original, f"Siehe https://example.org/a, {address}") == ["it adds an address or a file name"]

@@ -12,7 +12,7 @@ _CUT = "\0"
 # A line that goes on in lower case was only wrapped.
 _LINE_END = re.compile(r"\u2029|\n[ \t\r]*\n|\n(?![ \t]*[a-zß-öø-ÿа-я])")
 _BLOCK_TAG = re.compile(r"<!--|</?(?:p|div|br|hr|[uod]l|li|h[1-6]|t[dhr]|d[dt]|blockquote|figcaption|pre)\b", re.I)
-_KEEPS_ITS_ORDER = re.compile(r"<|%[\d.]*[sdf]$|\{\}$")
+_KEEPS_ITS_ORDER = re.compile(r"[<\[]|%[\d.]*[sdf]$|\{\}$")
 _ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]*|#[0-9]{1,7}|#[xX][0-9A-Fa-f]{1,6});")
 _LETTER = re.compile(r"[^\W\d_]")
 _SENTENCE_GAP = re.compile(r"<[^<>]*>|(?P<gap>(?<=[.!?…؟।])\s+|(?<=[。！？]))")
