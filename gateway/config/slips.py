@@ -29,7 +29,8 @@ def warn_of_slips(site: Site, where: Where, report: Report) -> None:
             continue
         if resource.fields and not (resource.lists or resource.items or resource.name in reached):
             report.warn(at, "no request reaches it; give it a list or an item, or name it in another's embeds")
-        if not (resource.fields or resource.nests or resource.side_loads or resource.language_field):
+        is_meant = (*at, "fields") in report.places  # `fields: []` marks a list's answers as the original.
+        if not (is_meant or resource.fields or resource.nests or resource.side_loads or resource.language_field):
             report.warn(at, "it has no fields, so nothing of it is translated")
         for key, slip in (*_in_names(resource), *_in_paths(resource, urlsplit(site.upstream.url or "").path)):
             report.warn((*at, key), slip)

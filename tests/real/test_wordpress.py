@@ -1,7 +1,9 @@
 """From `init` at its root to German answers, on a real WordPress."""
 
 import pytest
+import yaml
 
+from gateway.server.loading import load
 from tests.support.journey import german, journey, journey_fixture
 
 pytestmark = pytest.mark.xdist_group("wordpress")
@@ -121,3 +123,8 @@ def test_translated_slugs_in_a_strict_language(site, tmp_path):
         assert [own.gateway.get(f"/de{pages}?{x}").status_code for x in ("_envelope", "_jsonp=show")] == [400, 400]
         assert titles(own.get(f"{pages}?slug={slugs}")) == ["Opening hours", "Sample Page"]
         assert titles(own.get(f"{pages}?slug={slugs}&orderby=include_slugs")) == ["Sample Page", "Opening hours"]
+
+
+def test_the_file_from_init_gives_no_warning(site, tmp_path):
+    (tmp_path / "sites.yaml").write_text(yaml.safe_dump(site.config))
+    assert (site.config["resources"]["search"]["fields"], [*load(tmp_path / "sites.yaml").warnings]) == ([], [])
