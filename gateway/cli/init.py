@@ -67,7 +67,8 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
     if any(isinstance(result, str) for result in results.values()):
         raise InputError("The file needs the correction that is named above.")
     remark(f"Next: locale-gateway export --locale {codes[-1]} -o {codes[-1]}.po, translate, import, and serve.")
-    remark("Or by machine: locale-gateway translate --engine NAME --publish")
+    remark("Or by machine: locale-gateway translate --engine apertium --url URL --publish")
+    remark("           or: LOCALE_GATEWAY_ENGINE_KEY=KEY locale-gateway translate --engine deepl --publish")
 
 
 def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None:
