@@ -1,7 +1,7 @@
 """Finds the translations that a site already has for some originals."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sqlalchemy as sa
 
@@ -12,7 +12,8 @@ from gateway.model.site import Site
 from gateway.store import reading
 from gateway.store.coded import as_coded
 from gateway.store.edits import PUBLISHED, Stored
-from gateway.store.offers import Offer, checked
+from gateway.store.offers import Offer, Place, checked
+from gateway.store.replaced import replaced_by_machine
 from gateway.store.segments import split_stored
 
 _FEW_TEXTS = 50
@@ -23,7 +24,7 @@ def reusable(
     site: Site,
     code: str,
     machine: Machine,
-    originals: Collection[str],
+    originals: Mapping[str, Sequence[Place]],
     elsewhere: Mapping[str, str],
 ) -> dict[str, Offer]:
     """The best for each original: a person's, else a machine's, else a machine's draft. Of equals, the newest."""
@@ -39,6 +40,24 @@ def reusable(
         is_needed = original in originals and (original not in found or found[original].engine != REUSE)
         if is_needed and not faults(original, value):
             found[original] = Offer(value, REUSE)
+    left = {original: places for original, places in originals.items() if original not in found}
+    return found | _from_history(connection, site, code, machine, left)
+
+
+def _from_history(
+    connection: sa.Connection, site: Site, code: str, machine: Machine, originals: Mapping[str, Sequence[Place]]
+) -> dict[str, Offer]:
+    """What a machine made of these originals in their own records, before an edit that has now been undone."""
+    records: dict[str, set[str]] = {}
+    for place in (place for places in originals.values() for place in places):
+        records.setdefault(place.resource.name, set()).add(place.record)
+    found = {}
+    for name, ids in records.items():
+        replaced = _as_texts(site, replaced_by_machine(connection, site.name, name, code, [*ids]))
+        for stored, original, value in replaced:
+            offer = checked(original, value, str(stored.engine), machine.keep) if original in originals else None
+            if offer and not offer.doubt:
+                found[original] = offer
     return found
 
 
