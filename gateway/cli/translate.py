@@ -4,7 +4,7 @@ import asyncio
 import math
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +23,7 @@ from gateway.store import chores
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import Budget
+from gateway.translating.machine.lease import language_lease
 from gateway.translating.machine.run import Records, Run
 from gateway.translating.machine.sending import Sender
 from gateway.translating.renewal import Renewal
@@ -31,7 +32,6 @@ from gateway.wire.errors import InputError, Outage, excerpt
 
 _KEY = "LOCALE_GATEWAY_ENGINE_KEY"
 _STATES = ("missing", "stale")
-_REASONS_SHOWN = 20
 
 
 def translate(
@@ -119,8 +119,10 @@ async def _fill(run: Run, languages: Sequence[Language], resources: Sequence[Res
     try:
         records = await _read(run.desk, languages, resources)
         for language in languages:
-            with progress_bar(f"Translating into {language.code}") as progress:
-                await run.fill(language, records, resources, progress)
+            lease = language_lease(run.desk.store, run.desk.site.name, language.code, remark)
+            async with nullcontext() if run.dry_run else lease:
+                with progress_bar(f"Translating into {language.code}") as progress:
+                    await run.fill(language, records, resources, progress)
     except EngineError as error:
         run.refusals += [str(error), "What was translated is stored. Run the command again to go on."]
     finally:
@@ -165,17 +167,21 @@ async def _hand_over(desk: Desk, resources: Sequence[Resource]) -> None:
 
 def _summary(run: Run) -> Iterator[str]:
     for language, tally in run.tallies.items():
-        yield f"{language.code}: {tally}"
-        for reason, count in tally.held_back.most_common(_REASONS_SHOWN):
-            examples = tally.examples[reason]
-            yield f"  {count} held back: {reason} ({', '.join(map(str, examples))}{', ...' * (count > len(examples))})"
-        if len(tally.held_back) > _REASONS_SHOWN:
-            yield f"  and {len(tally.held_back) - _REASONS_SHOWN} more reasons"
-    tallies = run.tallies.values()
-    if run.sender and tallies:
-        texts, characters = sum(t.sent_texts for t in tallies), sum(t.sent_characters for t in tallies)
-        yield f"{'Would send' if run.dry_run else 'Sent'} {texts} texts, {characters} characters, to {run.sender.name}."
-    if run.dry_run and tallies:
-        yield "This was a dry run; nothing was sent or translated."
-    elif drafts := sum(tally.drafts + tally.waiting for tally in tallies):
+        yield f"{language.code}: {tally.counts(dry_run=run.dry_run)}"
+        yield from (f"  {line}" for line in tally.reasons(dry_run=run.dry_run))
+    if not run.tallies:
+        return
+    if sender := run.sender:
+        amount = f"{_counted(sender.sent_texts, 'text')}, {_counted(sender.sent_characters, 'character')}"
+        yield f"{'Would send' if run.dry_run else 'Sent'} {amount}, to {sender.name}."
+    drafts = sum(tally.drafts + tally.waiting for tally in run.tallies.values())
+    if run.dry_run:
+        yield "This was a dry run; nothing was sent, and no translation was stored."
+    elif drafts == 1:
+        yield "1 is a draft, which is not served. Review it, or run this again with --publish."
+    elif drafts:
         yield f"{drafts} are drafts, which are not served. Review them, or run this again with --publish."
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -53,11 +53,11 @@ def settle(connection: sa.Connection, site: str, chores: Iterable[Chore], *, don
     connection.execute(tokens.delete().where(_T.expires_at < time.time()))
 
 
-def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float) -> bool:
-    """Whether `holder` is now the one to do the site's chores. 0 seconds give the lease up."""
-    if _get(connection, ["lease", site]) not in (None, holder):
+def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float, language: str = "") -> bool:
+    """Whether `holder` is now the one to do the site's chores, or to fill `language`. 0 seconds give the lease up."""
+    if _get(connection, ["lease", site, language]) not in (None, holder):
         return False
-    _put(connection, ["lease", site], holder if seconds else None, seconds)
+    _put(connection, ["lease", site, language], holder if seconds else None, seconds)
     return True
 
 

@@ -1,5 +1,7 @@
 """Decides what becomes of a translation that no person has made for its place."""
 
+import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from gateway.model.doubts import doubts
@@ -38,7 +40,15 @@ class Verdict(NamedTuple):
 
 
 def checked(original: str, answer: str, engine: str, keep: tuple[str, ...]) -> Offer:
-    return Offer(answer, engine, " and ".join(doubts(original, answer, keep)))
+    return Offer(answer, engine, _in_one_line(doubts(original, answer, keep)))
+
+
+def _in_one_line(reasons: Iterable[str]) -> str:
+    """Of those that differ only in a code or in what is lost, the first stands for all."""
+    kinds: dict[str, list[str]] = {}
+    for reason in reasons:
+        kinds.setdefault(re.sub(r"(?<=^it loses ).*|<[^<>]*>", "", reason), []).append(reason)
+    return "; ".join(f"{first}, and {len(more)} more like it" if more else first for first, *more in kinds.values())
 
 
 def obstacle(placement: Placement, place: Place, original: str) -> str:

@@ -1,6 +1,7 @@
 """The work behind a chore: read records into the catalog, and translate them."""
 
 import asyncio
+from collections import deque
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ from gateway.runtime.site import LiveSite
 from gateway.store import catalog, shelves
 from gateway.store.shelves import TOOLS, Shelf
 from gateway.tasks.batches import each
-from gateway.telemetry.logs import log
+from gateway.telemetry.logs import log, printable
 from gateway.translating.aside import LONG, renew_aside
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import DailyBudget
@@ -24,6 +25,7 @@ from gateway.wire.jsontext import Record
 
 _AUTHOR = "machine:auto"
 _READS_AT_ONCE = 4
+_LINES_REMEMBERED = 200
 
 
 class Upkeep:
@@ -31,6 +33,8 @@ class Upkeep:
         self._live, self._scope, self._site = live, scope, live.site
         self._users = {audience_of(user): user for user in live.site.users.values()} | {TOOLS: None}
         self._turn = asyncio.Lock()
+        self._logged: deque[str] = deque(maxlen=_LINES_REMEMBERED)
+        """Each renewal holds back the same texts again, which is no news."""
         machine = live.site.machine
         translatable = (r for r in live.site.resources.values() if r.fields and r.is_writable)
         self.automatic = [r.name for r in translatable if machine.auto and machine.may_send(r.name)]
@@ -127,8 +131,11 @@ class Upkeep:
         for refusal in run.refusals:
             log.warning("%s: %s", self._site.name, refusal)
         for language, tally in run.tallies.items():
-            if tally.reused or tally.sent_texts:
-                log.info("%s: %s: %s", self._site.name, language.code, tally)
+            start = f"{self._site.name}: {language.code}: "
+            news = [start + reason for reason in tally.reasons() if start + reason not in self._logged]
+            self._logged += news
+            for line in (start + tally.counts(), *news) if tally.reused or tally.translated or news else ():
+                log.info("%s", printable(line))
 
 
 async def _visible(desk: Desk, resource: Resource, record_id: str) -> Record | None:

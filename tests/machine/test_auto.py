@@ -213,3 +213,10 @@ def test_serve_renews_a_long_resource_in_another_process(site, cli, stage):
         eventually(lambda: stage.client(process.url).get("/de/api/things/7").json()["title"] == "LAMP", 60)
         eventually(lambda: not children.read_text(), 30)
     assert client.engine.texts == ["Chair", "Lamp"]
+
+
+def test_the_log_names_what_is_held_back(site, caplog):
+    caplog.set_level("INFO")
+    client = site("{n, plural, one {a boat} other {boats}}", machine=AUTO)
+    client.german()
+    eventually(lambda: "engines garble (things/1/title)" in caplog.text)

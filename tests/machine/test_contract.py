@@ -216,13 +216,14 @@ FAULTS = [
 def test_a_faulty_answer_is_never_published_and_not_bought_twice(start):
     client = start(*(record for record, *_ in FAULTS), machine={"keep": "Acme"})
     changes = {re.search("[A-Z][a-z]+", str(record))[0].upper(): change for record, change, _ in FAULTS}
-    client.engine.each(lambda text: changes[text.split()[0]](text))
+    client.engine.each(lambda text: changes.get(text.split()[0], str)(text))
     for _ in range(2):
+        client.engine.batches.clear()
         lines = client.translate().stdout.splitlines()
         for number, (_, _, reason) in enumerate(FAULTS, 1):
             assert reason in next(line for line in lines if f"things/{number}/" in line)
     assert client.get("/de/api/things").json() == client.shop.records
-    assert (len(client.engine.texts), client.counts()["machineDrafts"]) == (len(FAULTS), len(FAULTS))
+    assert (client.engine.texts, client.counts()["machineDrafts"]) == ([], len(FAULTS))
 
 
 def test_openai_gets_its_model_and_instructions_and_must_have_finished(site):
@@ -255,3 +256,45 @@ def test_default_addresses_and_their_spellings(name, key, url):
         for given in (None, url):
             asyncio.run(ask(given))
         assert route.call_count == 2
+
+
+def refusing(is_refused):
+    return lambda texts, body: JSONResponse({"message": "Bad text"}, 400) if any(map(is_refused, texts)) else None
+
+
+def test_a_text_that_is_refused_holds_up_no_other(start):
+    client = start(*(f"Poison {n}" for n in range(25)), "Chair", "Table")
+    client.engine.past_limits = refusing(lambda text: "Poison" in text)
+    for translated in (2, 0):
+        output = client.translate().stdout
+        assert f"{translated} translated, 25 held back" in output
+        assert re.search(r"it answered 400: Bad text.* \(things/\d+/title", output)
+
+
+@pytest.mark.parametrize("count", [1, 200])
+def test_an_engine_that_refuses_everything_ends_the_run(start, count):
+    client = start(*(f"Chair {n}" for n in range(count)))
+    client.engine.past_limits = refusing(bool)
+    assert "it answered 400: Bad text" in client.translate(status=1).stderr
+    assert len(client.engine.urls) < 40
+
+
+def test_one_answer_for_many_texts_is_no_translation(start):
+    client = start(*(f"Chair {n}" for n in range(100)))
+    client.engine.each(lambda text: "Sorry, I cannot help with that.")
+    assert "the same answer" in client.translate(status=1).stderr
+    assert client.counts()["translated"] == (0 if client.engine.takes_batches else 2)
+
+
+def test_synonyms_may_have_one_translation(start):
+    client = start("Hi", "Hello", "Hey", "Hey!", "hello")
+    client.engine.each(lambda text: "Hallo")
+    assert "5 translated" in client.translate().stdout
+
+
+def test_lengths_show_a_reordered_batch(start):
+    titles = ["The boats came in early, and the harbour was full", "Chair", "Table", "Lamp"]
+    client = start(*titles)
+    client.engine.answer = lambda texts: list(map(shout, reversed(texts)))
+    client.translate()
+    assert [client.german(n)["title"] for n in range(1, 5)] == list(map(shout, titles))

@@ -90,6 +90,23 @@ def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, a
         eventually(lambda: "El caballo blanco" in client.get("/es" + path).text)
 
 
+def test_links_stay_on_their_words(site, apertium):
+    pairs = {
+        "The <a>cat</a> drinks milk.": ["gato"],
+        "The <a>red</a> <a>house</a> is here.": ["casa", "roja"],
+        "A <a>big white</a> house.": ["blanca grande"],
+        "Read <a>the <b>new</b> guide</a> today.": ["la guía <b>nueva</b>"],
+        "The <a>red</a> house and the red door.": ["roja"],
+    }
+    bodies = [f"<p>{text}</p>".replace("<a>", '<a href="/">') for text in (*pairs, "We <a>will</a> go.")]
+    machine, languages = {"engine": "apertium", "url": apertium}, ["en", {"locale": "es", "fallbackType": "fallback"}]
+    records = ({"body": body} for body in bodies)
+    client = site(*records, engine=None, machine=machine, languages=languages, users=[])
+    assert "1 held back: the link <a1> is empty (things/6/" in client.translate("--publish").stdout
+    found = [re.findall('<a href="/">(.*?)</a>', record["body"]) for record in client.get("/es/api/things").json()]
+    assert found == [*pairs.values(), ["will"]]
+
+
 def test_the_manual(stage, cli, apertium):
     manual = (ROOT / "docs/machine.md").read_text().replace("http://127.0.0.1:2737", apertium)
     articles = [{"id": 1, "title": "Hello World"}, {"id": 2, "title": "Good night"}]

@@ -4,10 +4,13 @@ import asyncio
 import json
 import subprocess
 import threading
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from gateway.store import chores
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import GATEWAY, eventually
 from tests.support.shop import EDITOR, things, titles
@@ -59,7 +62,10 @@ def test_a_dry_run_tells_what_would_be_sent(site):
     client.store(3, {"title": "Lampe"})
     foretold = client.translate("--dry-run", "--publish").stdout
     assert (client.engine.urls, client.counts()["missing"]) == ([], 7)
-    assert client.translate("--publish").stdout == foretold.replace("Would send", "Sent").rpartition("This was")[0]
+    assert foretold.startswith("de: 0 to reuse, 7 to translate, 0 to hold back\n")
+    assert "translated" not in foretold
+    sent = foretold.splitlines()[1].replace("Would send", "Sent")
+    assert client.translate("--publish").stdout == f"de: 0 reused, 7 translated, 0 held back\n{sent}\n"
     assert f"send 3 texts, {sum(map(len, client.engine.texts))} characters" in foretold
     assert client.counts()["missing"] == 0
 
@@ -249,7 +255,7 @@ def test_what_changes_while_a_batch_is_under_way_wins(site, store_url):
     assert (client.drafts(2), client.german(5)["body"]) == ({"title": "Tisch?"}, "<div>Pult</div>")
 
 
-def test_a_run_that_is_killed_pays_again_only_for_the_batches_under_way(site, store_url):
+def test_a_run_that_is_killed_pays_again_only_for_the_batches_under_way(site, store_url, monkeypatch):
     client, released = site(*(f"Chair {n}" for n in range(1000)), store=store_url), threading.Event()
 
     async def answer(texts):
@@ -263,6 +269,8 @@ def test_a_run_that_is_killed_pays_again_only_for_the_batches_under_way(site, st
         process.kill()
     released.set()
     assert client.counts()["translated"] == 500
+    # Its lease has run out by then.
+    monkeypatch.setattr(chores, "time", SimpleNamespace(time=lambda: time.time() + 8))
     client.translate("--publish")
     assert (client.counts()["translated"], len(client.engine.texts)) == (1000, 1000 + 4 * 50)
 
@@ -301,3 +309,52 @@ def test_a_regions_readers_keep_a_persons_text_from_their_language(site):
         ["Stuhl", "TABLE", "SOFA"],
         ["CHAIR", "TABLE", "SOFA"],
     ]
+
+
+def test_an_original_that_returns_is_not_bought_again(site, store_url):
+    client = site({"title": "Chair", "body": "<p>The boats came in.</p>"}, store=store_url, cache=False)
+    first = dict(client.shop.records[0])
+    for values in (first, {"title": "Table", "body": "<p>The boats came in late.</p>"}, first):
+        client.shop.records[0].update(values)
+        client.translate("--publish")
+    assert (client.german()["body"], len(client.engine.texts)) == ("<p>THE BOATS CAME IN.</p>", 4)
+
+
+def test_what_a_person_has_deleted_is_not_reused(site):
+    client = site("Chair")
+    client.translate()
+    client.translate("--publish")
+    client.store(1, {"title": None})
+    client.engine.each(lambda text: "Stuhl")
+    client.translate("--publish")
+    assert client.german()["title"] == "Stuhl"
+
+
+def test_a_second_run_waits_for_the_first(site):
+    client, released = site("Chair"), threading.Event()
+    client.engine.answer = lambda texts: asyncio.to_thread(lambda: released.wait(15) and texts)
+    with subprocess.Popen([*GATEWAY, "translate", "--publish"]):
+        eventually(lambda: client.engine.texts, 60)
+        with subprocess.Popen([*GATEWAY, "translate", "--publish"], stderr=subprocess.PIPE, text=True) as second:
+            has_waited = any("Another run is translating into de" in line for line in second.stderr)
+            released.set()
+    assert (has_waited, second.returncode, client.engine.texts) == (True, 0, ["Chair"])
+
+
+def test_the_summary_of_one_text(site):
+    client = site("Hello {a}, {b} and {c}")
+    client.engine.each(lambda text: "HALLO")
+    lines = client.translate().stdout.splitlines()
+    assert lines[1] == "  1 held back: it loses the placeholder {a}, and 2 more like it (things/1/title)"
+    assert lines[2].startswith("Sent 1 text, ")
+
+
+def test_apertiums_further_requests_are_counted(site):
+    client = site({"body": "<p>We <a href='/w'>will</a> go.</p>"}, engine="apertium")
+    client.engine.each(lambda text: text.replace("WILL<", "GOING<").replace("WILL", "werden"))
+    output = client.translate("--publish", "--max-characters", 31).stdout
+    assert ("exceed --max-characters" in output, client.engine.texts[1:]) == (True, ["will", "We"])
+    client.engine.batches.clear()
+    output = client.translate("--publish").stdout
+    assert f"Sent 4 texts, {sum(map(len, client.engine.texts))} characters" in output
+    assert client.german()["body"] == "<p>WE <a href='/w'>werden</a> gO.</p>"

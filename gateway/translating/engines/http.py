@@ -63,7 +63,7 @@ class HttpEngine(Engine):
         message = described(status, body)
         if status in (408, 429) or status >= 500:
             return EngineBusy(message, wait)
-        if status == 413:
+        if status in (400, 413, 422):
             return BatchRefused(message)
         if status in (404, 405) or status < 400:
             return EngineError(f"{message}; check the url {self.base}")

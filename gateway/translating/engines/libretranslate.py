@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.model.engine import BatchRefused, EngineBusy, EngineError
+from gateway.model.engine import EngineBusy, EngineError
 from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.locales import primary
-from gateway.translating.engines.http import HttpEngine, described, members
+from gateway.translating.engines.http import HttpEngine, members
 from gateway.translating.engines.languages import code_for
 
 _ODD_CODES = {"zt": "zh-Hant", "pb": "pt-BR"}
@@ -43,10 +43,6 @@ class LibreTranslate(HttpEngine):
         answer = await self.call("POST", "/translate", json=body | ({"api_key": self.key} if self.key else {}))
         found = dig(answer, "translatedText")
         return [_escaped(text) if type(text) is str else None for text in found] if type(found) is list else []
-
-    def failure(self, status: int, body: Any, wait: float | None) -> EngineError:
-        message = described(status, body)
-        return BatchRefused(message) if status == 400 and "limit" in message else super().failure(status, body, wait)
 
     async def _optional(self, path: str) -> Any:
         """A proxy before the server may let only translations through."""

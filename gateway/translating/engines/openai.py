@@ -67,7 +67,7 @@ class OpenAi(HttpEngine):
         if "context_length_exceeded" in kinds or "content_filter" in kinds:
             return BatchRefused(described(status, body))
         if status in (400, 422) and not self.options.model:
-            return EngineError(f"{described(status, body)}; it may need machine.model")
+            return BatchRefused(f"{described(status, body)}; it may need machine.model")
         return EngineBusy(described(status, body), wait) if status == 409 else super().failure(status, body, wait)
 
 

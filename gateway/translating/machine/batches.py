@@ -71,24 +71,19 @@ class Batches:
         budget = self.sender.budget
         granted = await budget.take([sum(map(len, item.masked.pieces)) for item in batch])
         for at in sorted(set(range(len(batch))).difference(granted)):
-            self._hold_back(batch[at], f"it would exceed {budget.name}")
+            self._hold_back(batch[at], budget.refusal)
         return [batch[at] for at in granted]
 
     async def _send(self, batch: Sequence[_Item]) -> None:
-        pieces, tally = [piece for item in batch for piece in item.masked.pieces], self.placer.tally
-        if self.placer.dry_run:
-            answers = {piece: piece for piece in pieces}
-        else:
-            answers = await self.sender.answers(pieces, self.pair)
-        tally.sent_texts += sum(bool(item.masked.pieces) for item in batch)
-        tally.sent_characters += sum(map(len, set(pieces)))
+        pieces = [piece for item in batch for piece in item.masked.pieces]
+        answers = self.sender.pretend(pieces) if self.placer.dry_run else await self.sender.answers(pieces, self.pair)
         offers: dict[str, Offer] = {}
         for item in batch:
-            if all(piece in answers for piece in item.masked.pieces):
+            if unanswered := [piece for piece in item.masked.pieces if piece not in answers]:
+                self._hold_back(item, self.sender.refusals[unanswered[0]])
+            else:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
                 offers[item.text] = checked(item.text, answer, self.sender.name, self.keep)
-            else:
-                self._hold_back(item, self.sender.last_refusal)
         await self.placer.put(_spots([item for item in batch if item.text in offers]), offers, is_reused=False)
 
     def _hold_back(self, item: _Item, reason: str) -> None:

@@ -15,7 +15,7 @@ DAY = 86400
 class Budget:
     """For one run."""
 
-    name = "--max-characters"
+    refusal = "it would exceed --max-characters"
 
     def __init__(self, characters: float = math.inf) -> None:
         self._left = characters
@@ -39,7 +39,7 @@ class Budget:
 class DailyBudget(Budget):
     """For all of a site's workers, by the days of UTC."""
 
-    name = "dailyCharacters"
+    refusal = "it would exceed dailyCharacters"
 
     def __init__(self, store: Store, site: str, characters: int) -> None:
         super().__init__()

@@ -29,7 +29,7 @@ class Masked:
         """What each element stands for, by its id less one."""
         lines = "".join(self._markup(tokenize(coded), fixed_parts(keep))).split(_CUT)
         self._parts = [part for line in lines for part in _no_longer(line, most_bytes, (_SENTENCE_GAP, _WORD_GAP))]
-        self._sent = [at for at, part in enumerate(self._parts) if _LETTER.search(_visible(part))]
+        self._sent = [at for at, part in enumerate(self._parts) if _LETTER.search(visible(part))]
         self.pieces = [self._parts[at].strip() for at in self._sent]
 
     def unmasked(self, answers: Sequence[str]) -> str:
@@ -80,7 +80,7 @@ class Masked:
 def fingerprint(markup: str) -> list[str]:
     """What a translation has in common with its original: its elements and its numbers."""
     elements = [f"{match[1]}{match[2]}" for match in _ELEMENT.finditer(markup) if match[1]]
-    return sorted(elements + re.findall("[0-9]+", _visible(markup)))
+    return sorted(elements + re.findall("[0-9]+", visible(markup)))
 
 
 def _split(text: str, pattern: re.Pattern[str]) -> Iterator[tuple[str, re.Match[str] | None]]:
@@ -92,7 +92,7 @@ def _split(text: str, pattern: re.Pattern[str]) -> Iterator[tuple[str, re.Match[
     yield text[start:], None
 
 
-def _visible(markup: str) -> str:
+def visible(markup: str) -> str:
     return _unescaped(_ELEMENT.sub(" ", markup))
 
 

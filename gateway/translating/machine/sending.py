@@ -1,20 +1,23 @@
 """Sends pieces of text to an engine, in batches that it takes, and without trusting what comes back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 
 from gateway.model.engine import BatchRefused, EngineError, Machine
 from gateway.model.language import Language
 from gateway.model.registry import Registry
+from gateway.translating.machine import pairs
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.calling import Caller, TimedOut
-from gateway.translating.machine.masking import fingerprint
+from gateway.translating.machine.suspicions import Repeats, is_shuffled
 
 Pair = tuple[str, str]
 """The engine's names for the two languages."""
 
 _MOST_FAILURES_IN_A_ROW = 20
 _SUCCESSES_TO_GROW = 20
+_SHUFFLES_TO_SEND_SINGLY = 2
+_HARMLESS_TEXT = "OK"
 
 
 class Sender:
@@ -22,17 +25,29 @@ class Sender:
         self._caller = Caller(machine, registry, tell)
         self.name, self.engine, self.budget = self._caller.name, self._caller.engine, budget
         self.lacking, self.close = self._caller.lacking, self._caller.close
+        self.sent_texts = self.sent_characters = 0
+        self.refusals: dict[str, str] = {}
+        """Why a piece has no answer."""
         self.last_refusal = ""
-        self._most_texts = self.engine.most_texts
+        self._most_texts, self._shuffles, self._repeats = self.engine.most_texts, 0, Repeats()
         self._successes = self._failures = 0
         """In a row."""
+        self._has_answered = False
+        """Since it last refused a text."""
 
     async def pair(self, source: Language, target: Language) -> Pair:
         return await self._caller.call(partial(self.engine.languages, source, target))
 
     def has_room(self, texts: int, size: int) -> bool:
         """Whether one batch can hold that many texts, with that many bytes."""
-        return texts <= self._most_texts and size <= self.engine.most_bytes
+        most_texts = self._most_texts if self._shuffles < _SHUFFLES_TO_SEND_SINGLY else 1
+        return texts <= most_texts and size <= self.engine.most_bytes
+
+    def pretend(self, pieces: Sequence[str]) -> dict[str, str]:
+        """For a dry run: counts what `answers` would send at least, and gives each piece for its own answer."""
+        for piece in set(pieces):
+            self._count_as_sent([piece, *self._phrases(piece)])
+        return {piece: piece for piece in pieces}
 
     async def answers(self, pieces: Sequence[str], pair: Pair) -> dict[str, str]:
         """By piece. One that the engine will not answer is left out. The caller has taken them from the budget."""
@@ -41,19 +56,18 @@ class Sender:
             while waiting:
                 batch = self._first_batch(waiting)
                 del waiting[: len(batch)]
-                answers = await self._ask(batch, pair)
-                if answers is None and len(batch) > 1:
+                if len(batch) == 1:
+                    found |= await self._ask_alone(batch[0], pair)
+                elif (answers := await self._ask_together(batch, pair)) is not None:
+                    found |= answers
+                else:
                     self._most_texts, self._successes = (len(batch) + 1) // 2, 0
                     waiting[:0] = batch
-                    continue
-                found |= self._counted(answers)
-                for piece in batch if len(batch) > 1 else ():
-                    if piece not in found and await self.budget.take([len(piece)]):
-                        found |= self._counted(await self._ask([piece], pair))
         except EngineError:
             await self.budget.give_back(sum(map(len, waiting)))
             raise
-        return found
+        mended = {piece: await self._with_pairs_in_place(piece, answer, pair) for piece, answer in found.items()}
+        return {piece: answer for piece, answer in mended.items() if answer}
 
     def _first_batch(self, waiting: Sequence[str]) -> list[str]:
         batch, size = list[str](), 0
@@ -64,40 +78,118 @@ class Sender:
             batch.append(piece)
         return batch
 
-    async def _ask(self, batch: list[str], pair: Pair) -> dict[str, str] | None:
-        """None where smaller batches may do better."""
-        size = sum(map(len, batch))
-        pay_again = partial(self.budget.take, [size])
+    async def _ask_together(self, batch: list[str], pair: Pair) -> dict[str, str] | None:
+        """None where smaller batches may do better. A piece without a sound answer is then sent alone."""
         try:
-            answers = await self._caller.call(partial(self.engine.translate, batch, *pair), pay_again)
-        except BatchRefused as refusal:
-            self.last_refusal = str(refusal)
+            found = await self._ask(batch, pair)
+        except BatchRefused:
             return None
-        except EngineError as error:
-            if not isinstance(error, TimedOut):
-                await self.budget.give_back(size)
-            raise
-        if not isinstance(answers, list | tuple) or len(answers) != len(batch) or _is_shuffled(batch, answers):
-            self.last_refusal = f"{self.name}: its answer does not fit what was sent"
+        if found is None:
             # It has been paid for, so to ask again costs more.
-            return None if len(batch) > 1 and await pay_again() else {}
-        found = {piece: text for piece, text in zip(batch, answers, strict=True) if type(text) is str and text.strip()}
-        if len(found) < len(batch):
-            self.last_refusal = f"{self.name}: it gave no translation"
+            return None if await self._pay(batch) else {}
+        if is_shuffled(found):
+            # A wrong order may not show in a smaller batch.
+            self._shuffles, found = self._shuffles + 1, {}
+        found = self._counted(self._without_repeats(found))
+        for piece in batch:
+            if piece not in found and await self._pay([piece]):
+                found |= await self._ask_alone(piece, pair)
         return found
 
-    def _counted(self, answers: dict[str, str] | None) -> dict[str, str]:
+    async def _ask_alone(self, piece: str, pair: Pair) -> dict[str, str]:
+        try:
+            return self._counted(self._without_repeats(await self._ask([piece], pair) or {}))
+        except BatchRefused as refusal:
+            await self.budget.give_back(len(piece))
+            await self._must_take_other_texts(pair)
+            # It was this text that made the batches shrink.
+            self._most_texts = self.engine.most_texts
+            self._refuse([piece], str(refusal))
+            return {}
+
+    async def _must_take_other_texts(self, pair: Pair) -> None:
+        """Ends the run if the fault is not the text's."""
+        if not self._has_answered and await self.budget.take([len(_HARMLESS_TEXT)]):
+            try:
+                await self._ask([_HARMLESS_TEXT], pair)
+            except BatchRefused as refusal:
+                await self.budget.give_back(len(_HARMLESS_TEXT))
+                raise EngineError(f"{refusal}; it refuses even the text {_HARMLESS_TEXT!r}") from None
+        self._has_answered = False
+
+    async def _ask(self, batch: list[str], pair: Pair) -> dict[str, str] | None:
+        """One request. None if the answers are too few or too many."""
+        size = sum(map(len, batch))
+        try:
+            answers = await self._caller.call(
+                partial(self.engine.translate, batch, *pair), partial(self.budget.take, [size])
+            )
+        except EngineError as error:
+            if not isinstance(error, TimedOut | BatchRefused):
+                await self.budget.give_back(size)
+            raise
+        self._has_answered = True
+        self._count_as_sent(batch)
+        if not isinstance(answers, list | tuple) or len(answers) != len(batch):
+            self._refuse(batch, f"{self.name}: its answer does not fit what was sent")
+            return None
+        found = {piece: text for piece, text in zip(batch, answers, strict=True) if type(text) is str and text.strip()}
+        self._refuse((piece for piece in batch if piece not in found), f"{self.name}: it gave no translation")
+        return found
+
+    async def _with_pairs_in_place(self, piece: str, answer: str, pair: Pair) -> str | None:
+        """Looks for each pair's words in the answer. If some are not there, each stretch of the piece goes alone."""
+        if not (phrases := self._phrases(piece)) or not pairs.have_same_tags(piece, answer):
+            return answer
+        alone: dict[str, str] = {}
+        if not await self._add_parts(alone, phrases, piece, pair):
+            return None
+        realigned, is_whole = pairs.realigned(piece, answer, alone)
+        if is_whole:
+            return realigned
+        if not await self._add_parts(alone, pairs.stretches(piece), piece, pair):
+            return None
+        return pairs.stitched(piece, answer, alone) or realigned
+
+    async def _add_parts(self, alone: dict[str, str], parts: Iterable[str], piece: str, pair: Pair) -> bool:
+        """Adds the translation of each part of the piece to `alone`. False if the budget or the engine refuses."""
+        for part in (part for part in parts if part not in alone):
+            if not await self.budget.take([len(part)]):
+                self._refuse([piece], self.budget.refusal)
+                return False
+            try:
+                alone[part] = (await self._ask([part], pair) or {}).get(part, "")
+            except BatchRefused as refusal:
+                self._refuse([piece], str(refusal))
+                return False
+        return True
+
+    def _phrases(self, piece: str) -> set[str]:
+        return set() if self.engine.moves_pairs else set(pairs.phrases(piece).values())
+
+    async def _pay(self, pieces: Sequence[str]) -> bool:
+        is_granted = bool(await self.budget.take([sum(map(len, pieces))]))
+        self._refuse(() if is_granted else pieces, self.budget.refusal)
+        return is_granted
+
+    def _without_repeats(self, answers: dict[str, str]) -> dict[str, str]:
+        repeats = self._repeats.among(answers)
+        self._refuse(repeats, f"{self.name}: it gave the same answer for different texts")
+        return {piece: answer for piece, answer in answers.items() if piece not in repeats}
+
+    def _refuse(self, pieces: Iterable[str], reason: str) -> None:
+        for piece in pieces:
+            self.refusals[piece] = self.last_refusal = reason
+
+    def _count_as_sent(self, texts: Collection[str]) -> None:
+        self.sent_texts += len(texts)
+        self.sent_characters += sum(map(len, texts))
+
+    def _counted(self, answers: dict[str, str]) -> dict[str, str]:
         self._successes, self._failures = (self._successes + 1, 0) if answers else (0, self._failures + 1)
         if self._failures >= _MOST_FAILURES_IN_A_ROW:
             raise EngineError(f"{self.last_refusal}; that has happened {self._failures} times in a row")
         if self._successes >= _SUCCESSES_TO_GROW:
             # One odd text may have been why the batches shrank.
             self._most_texts, self._successes = min(2 * self._most_texts, self.engine.most_texts), 0
-        return answers or {}
-
-
-def _is_shuffled(pieces: Sequence[str], answers: Sequence[object]) -> bool:
-    """Whether an answer has the codes and numbers of another piece, whose own answer lacks them."""
-    both = ((piece, text) for piece, text in zip(pieces, answers, strict=True) if type(text) is str)
-    wrong = [(sent, got) for piece, text in both if (sent := fingerprint(piece)) != (got := fingerprint(text))]
-    return any(got and got == sent for _, got in wrong for sent, _ in wrong)
+        return answers

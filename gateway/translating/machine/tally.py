@@ -1,6 +1,7 @@
 """What a run has done in one language."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from gateway.files.units import Key
@@ -8,6 +9,7 @@ from gateway.store.edits import DRAFT
 from gateway.store.offers import Place, Verdict
 
 _EXAMPLES = 3
+_REASONS_SHOWN = 20
 
 
 @dataclass
@@ -24,12 +26,21 @@ class Tally:
     """Of the reused and translated ones."""
     examples: dict[str, list[Key]] = field(default_factory=dict)
     """A few places for each reason."""
-    sent_texts: int = 0
-    sent_characters: int = 0
 
-    def __str__(self) -> str:
-        counts = f"{self.reused} reused, {self.translated} translated, {self.held_back.total()} held back"
-        return f"{counts}, {self.waiting} already drafts" if self.waiting else counts
+    def counts(self, *, dry_run: bool = False) -> str:
+        form = "{} to reuse, {} to translate, {} to hold back" if dry_run else "{} reused, {} translated, {} held back"
+        counts = form.format(self.reused, self.translated, self.held_back.total())
+        drafts = "a draft" if self.waiting == 1 else "drafts"
+        return f"{counts}, {self.waiting} already {drafts}" if self.waiting else counts
+
+    def reasons(self, *, dry_run: bool = False) -> Iterator[str]:
+        """A line for each of the commonest, with a few of its places."""
+        verb, shown = "to hold back" if dry_run else "held back", self.held_back.most_common(_REASONS_SHOWN)
+        for reason, count in shown:
+            examples = self.examples[reason]
+            yield f"{count} {verb}: {reason} ({', '.join(map(str, examples))}{', ...' * (count > len(examples))})"
+        if others := self.held_back.total() - sum(count for _, count in shown):
+            yield f"{others} {verb} for other reasons"
 
     def hold_back(self, place: Place, reason: str) -> None:
         self.held_back[reason] += 1
