@@ -51,8 +51,7 @@ async def get(visit: Visit, request: Request) -> Response:
 
 def _row(resource: Resource, text: Text, own: Record) -> Record:
     """`own` holds the stored texts of its record."""
-    # An edit shows only if the store comes before the source that has the text now.
-    first = next((spec for spec in resource.sources if spec.is_writable or spec.name == text.source), None)
+    is_writable = resource.shows_edits(text.source)
     return {
         "id": text.key.id,
         "field": text.key.field,
@@ -60,11 +59,11 @@ def _row(resource: Resource, text: Text, own: Record) -> Record:
         "state": text.state,
         "original": as_text(text.original),
         # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.
-        "value": as_text(own.get(text.key.field, text.value) if first and first.is_writable else text.value),
+        "value": as_text(own.get(text.key.field, text.value) if is_writable else text.value),
         "stored": own.get(text.key.field),
         "etag": etag_of(own),
         "json": not isinstance(text.original, str | None),
         "source": text.source,
-        "writable": bool(first and first.is_writable),
+        "writable": is_writable,
         "changes": changes(as_text(text.previous), as_text(text.original)) if text.state == "stale" else None,
     }

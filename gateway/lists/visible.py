@@ -1,5 +1,6 @@
 """Records as a reader sees them: what search, filters and sorting go by."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -18,7 +19,7 @@ def meets_markup(site: Site, resource: Resource, plan: Plan) -> bool:
     return any(searches or not names.isdisjoint(path.names) for path in paths)
 
 
-def visible_rows(site: Site, resource: Resource, rows: list[bytes]) -> list[bytes]:
+def visible_rows(site: Site, resource: Resource, rows: Sequence[bytes]) -> list[bytes]:
     records = [jsontext.decode(row) for row in rows]
     for record in records:
         _strip_markup(site, resource, record)

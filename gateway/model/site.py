@@ -101,6 +101,10 @@ class Resource:
         parts = [*(path.parents for path in self.fields.paths), *(p.names for p, _ in self.embeds if not p.is_deep)]
         return [*self.shape.selection.with_parts(query, list(dict.fromkeys(filter(None, parts)))), query]
 
+    def shows_edits(self, source: str) -> bool:
+        """Whether the store comes before the source that has a text now."""
+        return next((spec.is_writable for spec in self.sources if spec.is_writable or spec.name == source), False)
+
     def must_be_writable(self) -> None:
         if not self.is_writable:
             raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")

@@ -15,6 +15,7 @@ from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.filtering import absent_fields, not_in_records, positions
 from gateway.pipeline.scan import cached
+from gateway.tasks.batches import slices
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.messages import Response
@@ -76,8 +77,7 @@ async def _visible(call: Call, resource: Resource, collection: Entry) -> list[by
     async def make() -> Entry:
         entry, rows = derived(Response(200), [collection]), collection.payload.rows
         entry.payload, entry.born = [], collection.born
-        for start in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[start : start + _ROWS_AT_ONCE]
+        for some in slices(rows, _ROWS_AT_ONCE):
             entry.payload += await asyncio.to_thread(visible_rows, call.site, resource, some)
         entry.payload_size = sum(map(len, entry.payload))
         return entry

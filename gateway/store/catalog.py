@@ -10,6 +10,7 @@ from gateway.store.edits import is_storable
 from gateway.store.positions import STEP
 from gateway.store.schema import catalog
 from gateway.store.shelves import Shelf
+from gateway.tasks.batches import slices
 from gateway.wire import jsontext
 
 _C = catalog.c
@@ -92,7 +93,7 @@ def replace(
         if entry:
             place = entry.position if entry.position is not None else seen.position if seen else (last := last + STEP)
             rows.append({**shelf._asdict(), **entry._asdict(), "record": record, "position": place})
-    for some in shelves.slices(ids):
+    for some in slices(ids):
         connection.execute(catalog.delete().where(shelf.records_in(catalog, some)))
     if rows:
         connection.execute(catalog.insert(), rows)
@@ -107,5 +108,5 @@ def _rows(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None) 
     if ids is None:
         yield from connection.execute(sa.select(catalog).where(shelf.rows_in(catalog)))
         return
-    for some in shelves.slices(list(filter(is_storable, ids))):
+    for some in slices(list(filter(is_storable, ids))):
         yield from connection.execute(sa.select(catalog).where(shelf.records_in(catalog, some)))

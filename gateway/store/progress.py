@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from gateway.store import shelves
 from gateway.store.schema import progress, totals
 from gateway.store.shelves import Shelf
+from gateway.tasks.batches import slices
 
 ORIGINALS = ""
 """In place of a language, for the row that has the words of the originals."""
@@ -62,7 +63,7 @@ def put(
     """None is for a record that is gone. One that has been marked again since `stamps` were read is left."""
     now = shelves.stamps(connection, shelf, list(found))
     ids, old = [key for key in found if now.get(key) == stamps[key]], list[Sum]()
-    for some in shelves.slices(ids):
+    for some in slices(ids):
         where = shelf.records_in(progress, some)
         rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(where))
         old += [Sum(row[0], row[1], 1, Counts(*row[2:])) for row in rows]

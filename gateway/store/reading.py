@@ -8,10 +8,10 @@ import sqlalchemy as sa
 
 from gateway.store.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, journal, versions
+from gateway.tasks.batches import slices
 from gateway.wire import jsontext
 
 _T = versions.c
-_IDS_AT_ONCE = 500
 _VALUES_IN_A_QUERY = 5
 _OF_RECORDS = sa.select(versions).where(
     _T.site == sa.bindparam("site"),
@@ -36,8 +36,8 @@ def of_records(
 ) -> list[Stored]:
     ids = list(filter(is_storable, ids))
     found: list[Stored] = []
-    for start in range(0, len(ids), _IDS_AT_ONCE):
-        values = {"site": site, "resource": resource, "codes": list(codes), "ids": ids[start : start + _IDS_AT_ONCE]}
+    for some in slices(ids):
+        values = {"site": site, "resource": resource, "codes": list(codes), "ids": some}
         found += _stored_in(connection.execute(query, values))
     return found
 

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from gateway.store.edits import Address, Stored, is_storable, unpacked
 from gateway.store.schema import history, journal
-from gateway.store.shelves import slices
+from gateway.tasks.batches import slices
 
 
 def replaced_by_machine(

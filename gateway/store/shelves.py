@@ -2,17 +2,17 @@
 
 import secrets
 import time
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
 from gateway.store.schema import catalog, catalog_reads, progress, totals, uncounted
+from gateway.tasks.batches import slices
 
 TOOLS = ""
 """The audience of `toolHeaders`."""
 _R, _U = catalog_reads.c, uncounted.c
-_IDS_AT_ONCE = 500
 _FEW = 20
 _FIRST = -(2**62)
 
@@ -141,10 +141,6 @@ def drop(connection: sa.Connection, shelf: Shelf) -> None:
 def _empty(connection: sa.Connection, shelf: Shelf) -> None:
     for table in (catalog, progress, totals, uncounted):
         connection.execute(table.delete().where(shelf.rows_in(table)))
-
-
-def slices(ids: Sequence[str]) -> Iterator[Sequence[str]]:
-    return (ids[start : start + _IDS_AT_ONCE] for start in range(0, len(ids), _IDS_AT_ONCE))
 
 
 def _stamp() -> int:

@@ -9,9 +9,9 @@ import sqlalchemy as sa
 from gateway.model.source import Prepared, Translation
 from gateway.store import schema
 from gateway.store.edits import DRAFT, PUBLISHED, entry_of, is_storable
+from gateway.tasks.batches import slices
 from gateway.wire import jsontext
 
-_IDS_AT_ONCE = 500
 _LAST_CHANGE = str(sa.select(schema.counter.c.change))
 
 Versions = dict[str, dict[str, Any]]
@@ -69,8 +69,7 @@ def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequenc
     if not "".join(ids).isprintable():
         ids = list(filter(is_storable, ids))
     rows: list[Any] = []
-    for start in range(0, len(ids), _IDS_AT_ONCE):
-        some = ids[start : start + _IDS_AT_ONCE]
+    for some in slices(ids):
         # Padding keeps the number of distinct statements small.
         padding = [some[-1]] * (-len(some) % 5)
         statement = _statement(connection.dialect, table, len(some) + len(padding))

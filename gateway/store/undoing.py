@@ -7,9 +7,8 @@ from gateway.store import journal, reading
 from gateway.store.edits import Address, Former, Stored, as_texts
 from gateway.store.reversal import Reversal, reversal
 from gateway.store.writing import Change
+from gateway.tasks.batches import slices
 from gateway.wire.errors import Problem
-
-_RECORDS_AT_ONCE = 500
 
 
 class Undone(NamedTuple):
@@ -42,8 +41,7 @@ def undo(change: Change, site: str, number: int, author: str) -> Undone:
 def _batches(entry: journal.Entry) -> Iterator[tuple[str, str, list[str]]]:
     for resource, by_code in entry.records.items():
         for code, ids in by_code.items():
-            for start in range(0, len(ids), _RECORDS_AT_ONCE):
-                yield resource, code, list(ids[start : start + _RECORDS_AT_ONCE])
+            yield from ((resource, code, list(some)) for some in slices(ids))
 
 
 def _reversals(number: int, current: list[Stored], formers: list[Former]) -> Iterator[Reversal]:

@@ -1,11 +1,16 @@
-"""Runs one piece of work on many items at once."""
+"""Work on many items: a slice at a time, or several at once."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+
+def slices(items: Sequence[T], size: int = 500) -> Iterator[Sequence[T]]:
+    """The usual size is one that any database takes as a statement's parameters."""
+    return (items[start : start + size] for start in range(0, len(items), size))
 
 
 async def each(work: Callable[[T], Awaitable[R]], items: Sequence[T], at_once: int) -> list[R]:

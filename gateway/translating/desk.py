@@ -9,6 +9,7 @@ from gateway.model.source import Lookup, Source, Texts
 from gateway.model.users import User
 from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
+from gateway.tasks.batches import slices
 from gateway.upstream.documents import holding_json
 from gateway.upstream.records import ACCEPT_JSON, Get
 from gateway.upstream.tool_reader import ToolReader
@@ -19,14 +20,9 @@ from gateway.wire.messages import Response
 if TYPE_CHECKING:
     from gateway.store.service import Store
 
-_RECORDS_AT_ONCE = 500
-
 
 def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
-    """For `Desk.translations`."""
-    ids = list(records)
-    for start in range(0, len(ids), _RECORDS_AT_ONCE):
-        yield {key: records[key] for key in ids[start : start + _RECORDS_AT_ONCE]}
+    return ({key: records[key] for key in ids} for ids in slices(list(records)))
 
 
 class Desk:

@@ -11,6 +11,7 @@ from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
 from gateway.overlay.edits import is_blank
 from gateway.store.edits import DRAFT
+from gateway.tasks.batches import slices
 from gateway.translating import catalog
 from gateway.translating.access import open_to_user
 from gateway.translating.desk import Desk
@@ -21,7 +22,6 @@ from gateway.wire.jsontext import Record
 
 MACHINE = "machine"
 """Chooses a machine's texts and drafts that no person has confirmed, whatever their state."""
-_RECORDS_AT_ONCE = 500
 
 
 def states_in(text: str | None) -> Collection[str]:
@@ -89,11 +89,9 @@ async def _with_drafts(
 
 async def _drafts(desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]) -> list[Text]:
     """The texts as they would be with their drafts published. A machine's draft has its `engine` set."""
-    ids, engines = list(records), dict[tuple[str, str], str | None]()
-    for start in range(0, len(ids), _RECORDS_AT_ONCE):
-        made = await desk.store.machine_made(
-            desk.site.name, resource.name, language.code, ids[start : start + _RECORDS_AT_ONCE]
-        )
+    engines: dict[tuple[str, str], str | None] = {}
+    for ids in slices(list(records)):
+        made = await desk.store.machine_made(desk.site.name, resource.name, language.code, ids)
         engines |= {(x.address.record, repr(x.entry)): x.engine for x in made if x.address.mode == DRAFT}
     texts = (await survey(desk, resource, language, records, drafts=True)).texts
     return [x._replace(engine=engines.get((x.key.id, repr(x.entry)))) for x in texts] if engines else texts

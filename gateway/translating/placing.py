@@ -13,12 +13,11 @@ from gateway.overlay.merge import is_stale
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, hindrance, split_stored
+from gateway.tasks.batches import slices
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
 from gateway.translating.replacing import difference, may_outdate, repeated, reverts, untouched
 from gateway.wire.jsontext import Record
-
-_RECORDS_AT_ONCE = 500
 
 
 class Placed(NamedTuple):
@@ -60,9 +59,8 @@ async def placed(
     for edit in edits:
         by_language.setdefault(edit.address.language, {}).setdefault(edit.address.record, []).append(edit)
     for code, by_record in by_language.items():
-        ids = list(by_record)
-        for start in range(0, len(ids), _RECORDS_AT_ONCE):
-            versions = await _versions(desk, resource, code, records, ids[start : start + _RECORDS_AT_ONCE])
+        for ids in slices(list(by_record)):
+            versions = await _versions(desk, resource, code, records, list(ids))
             for record_id, version in versions.items():
                 for result in await _of_record(desk, resource, version, by_record[record_id], overwrite):
                     yield result

@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from gateway.model.site import Resource
-from gateway.translating.desk import Desk
+from gateway.translating.desk import Desk, in_batches
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
-
-_RECORDS_AT_ONCE = 500
 
 
 async def prepare(desk: Desk, resource: Resource, records: Mapping[str, Record]) -> None:
@@ -18,10 +16,9 @@ async def prepare(desk: Desk, resource: Resource, records: Mapping[str, Record])
 
     if not preparing.made_with(resource) or (desk.user and desk.user.upstream_headers):
         return
-    ids, site = list(records), desk.site
+    site = desk.site
     with suppress(Outage):
-        for start in range(0, len(ids), _RECORDS_AT_ONCE):
-            some = {key: records[key] for key in ids[start : start + _RECORDS_AT_ONCE]}
+        for some in in_batches(records):
             for language in site.languages[1:]:
                 if made := await desk.store.read(preparing.make, site.name, resource, language.code, some):
                     await desk.store.note(preparing.keep, site.name, resource, language.code, made)

@@ -4,7 +4,7 @@ import asyncio
 import json
 import re
 import time
-from collections.abc import AsyncIterator, Collection, Mapping
+from collections.abc import AsyncIterator, Collection, Mapping, Sequence
 from contextlib import asynccontextmanager, suppress
 from hashlib import sha256
 from typing import Any
@@ -18,6 +18,7 @@ from gateway.store.catalog import Entry, Seen, source_label
 from gateway.store.edits import is_storable
 from gateway.store.positions import positions
 from gateway.store.shelves import TOOLS, Shelf
+from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk, in_batches
@@ -139,7 +140,7 @@ class Renewal:
         ids += [key for key in self._before if key not in records]
         listed = await self._only_in_list(records)
 
-        def differing(some: list[str]) -> dict[str, Entry | None]:
+        def differing(some: Sequence[str]) -> dict[str, Entry | None]:
             found = {
                 key: self._entry(records.get(key), listed.get(key, {}), elsewhere.get(key, {}), places.get(key))
                 for key in some
@@ -147,8 +148,8 @@ class Renewal:
             return {key: entry for key, entry in found.items() if all_anew or not self._has(key, entry)}
 
         changed = []
-        for start in range(0, len(ids), _ROWS_IN_A_TRANSACTION):
-            if entries := await asyncio.to_thread(differing, ids[start : start + _ROWS_IN_A_TRANSACTION]):
+        for some in slices(ids, _ROWS_IN_A_TRANSACTION):
+            if entries := await asyncio.to_thread(differing, some):
                 await self._store.note(catalog.replace, self.shelf, entries, self._before)
             changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
         return changed

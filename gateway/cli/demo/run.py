@@ -16,7 +16,6 @@ from gateway.server.listening import listen, server_config, start_logging, url_o
 
 
 def demo(port: int) -> None:
-
     start_logging()
     listener, api_listener = listen("127.0.0.1", port), listen("127.0.0.1", 0)
     upstream = uvicorn.Server(server_config(api.create_api()))

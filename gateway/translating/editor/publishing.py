@@ -9,13 +9,14 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from gateway.model.parsed import field_key
-from gateway.store import browsing, shelves
+from gateway.store import browsing
 from gateway.store.browsing import Filter
 from gateway.store.edits import DRAFT, PUBLISHED, Edit
 from gateway.store.progress import Has
 from gateway.store.schema import counter, versions
 from gateway.store.segments import publishing
 from gateway.store.writing import Change
+from gateway.tasks.batches import slices
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.entries import is_outdated
@@ -76,12 +77,12 @@ def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], si
     query = sa.select(own.record, own.mode, own.change).where(
         own.site == shelf.site, own.resource == shelf.resource, own.language == wanted.language
     )
-    rows = [row for some in shelves.slices(ids) for row in connection.execute(query.where(own.record.in_(some)))]
+    rows = [row for some in slices(ids) for row in connection.execute(query.where(own.record.in_(some)))]
     return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > since}
 
 
 def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, Plan]]:
-    for some in shelves.slices(ids):
+    for some in slices(ids):
         for sheet in order.bench.stack_in(connection, some).sheets(order.wanted.language):
             yield sheet.record, _plan(sheet, order)
 

@@ -135,7 +135,7 @@ class Sheet:
             if text:
                 shown = live.get(key) if self._is_store(text.source) else None
                 own = own._replace(state=text.state, entry=text.entry, source=text.source, live=shown)
-            return own._replace(is_writable=is_open and self._shows_edits(text.source if text else ""))
+            return own._replace(is_writable=is_open and self.resource.shows_edits(text.source if text else ""))
 
         for text in texts:
             key = text.key.field
@@ -170,9 +170,3 @@ class Sheet:
 
     def _is_store(self, source: str) -> bool:
         return any(spec.is_writable and spec.name == source for spec in self.resource.sources)
-
-    def _shows_edits(self, source: str) -> bool:
-        """An edit shows only if the store comes before the source that has the text now."""
-        return next(
-            (spec.is_writable for spec in self.resource.sources if spec.is_writable or spec.name == source), False
-        )

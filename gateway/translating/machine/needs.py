@@ -1,7 +1,6 @@
 """Finds the places that lack a translation in one language."""
 
 from collections.abc import AsyncIterator, Collection, Mapping
-from itertools import islice
 
 from gateway.files.units import Key
 from gateway.model.language import Language
@@ -11,12 +10,10 @@ from gateway.model.site import Resource
 from gateway.store.coded import as_coded
 from gateway.store.offers import Place
 from gateway.tasks.pacing import Pace
-from gateway.translating.desk import Desk
+from gateway.translating.desk import Desk, in_batches
 from gateway.translating.machine.tally import Tally
 from gateway.translating.survey import Text, survey
 from gateway.wire.jsontext import Record
-
-_RECORDS_AT_ONCE = 500
 
 
 class Needs:
@@ -74,7 +71,6 @@ async def _surveyed(
     desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> AsyncIterator[Text]:
     """A part at a time, since all texts with their segments would take several times the records' memory."""
-    rest = iter(records.items())
-    while some := dict(islice(rest, _RECORDS_AT_ONCE)):
+    for some in in_batches(records):
         for text in (await survey(desk, resource, language, some)).texts:
             yield text

@@ -15,6 +15,7 @@ from gateway.store.placement import Placement
 from gateway.store.segments import split_stored
 from gateway.store.shelves import TOOLS, Shelf
 from gateway.store.writing import Change
+from gateway.tasks.batches import slices
 from gateway.translating.desk import Desk
 from gateway.translating.machine.tally import Tally
 
@@ -37,7 +38,7 @@ class Placer:
     async def still_open(self, spots: Sequence[Spot]) -> list[Spot]:
         """Those that would take a translation now. The others are held back."""
         found = []
-        for some in _slices(spots):
+        for some in slices(spots, _PLACES_AT_ONCE):
             for spot, reason in await self.desk.store.read(self._obstacles, some):
                 if reason:
                     self.tally.hold_back(spot[0], reason)
@@ -48,7 +49,7 @@ class Placer:
     async def put(self, spots: Sequence[Spot], offers: Mapping[str, Offer], *, is_reused: bool) -> None:
         """`offers` are by original."""
         store = self.desk.store
-        for some in _slices(spots):
+        for some in slices(spots, _PLACES_AT_ONCE):
             # Much that is reused is a draft that the store already has, and needs no write.
             verdicts = await store.read(self._verdicts, some, offers) if is_reused or self.dry_run else None
             if not self.dry_run and (verdicts is None or any(found.edit for _, found in verdicts)):
@@ -86,7 +87,3 @@ class Placer:
                 version, texts = Address(resource.name, code, record, ""), split_stored(resource.fields, stored[record])
                 placement = Placement(resource.fields, originals.get(record, {}), version, texts)
                 yield from ((spot, placement) for spot in own)
-
-
-def _slices(spots: Sequence[Spot]) -> Iterator[Sequence[Spot]]:
-    return (spots[start : start + _PLACES_AT_ONCE] for start in range(0, len(spots), _PLACES_AT_ONCE))
