@@ -88,8 +88,10 @@ def test_the_tutorial_and_what_follows_it():
 @pytest.mark.parametrize(
     "topic",
     [
+        "caching.md",
         "configuration.md",
         "deployment.md",
+        "dialects.md",
         "files.md",
         "languages.md",
         "limits.md",
