@@ -121,11 +121,10 @@ def test_the_example_of_a_topic(stage, monkeypatch, topic):
 
 def test_the_commands_of_the_other_pages(stage, cli):
     port = free_port()
-    ours = {"http://127.0.0.1:9000": stage.serve(create_api()), "8080": str(port), "0.0.0.0": "127.0.0.1"}
-    text = replaced("".join(blocks("sh")), ours)
-    lines = re.findall(r"^locale-gateway (.*)", text, re.M)
-    init, purge, serve = sorted(map(shlex.split, lines))
-    Path("sites.yaml").write_text(cli(*init).stdout + "users: [{name: ops, token: t, admin: true}]\n")
+    text = replaced("".join(blocks("sh")), {"8080": str(port), "0.0.0.0": "127.0.0.1"})
+    purge, serve = sorted(map(shlex.split, re.findall(r"^locale-gateway (.*)", text, re.M)))
+    proposal = cli("init", f"{stage.serve(create_api())}/api/articles", "--languages", "en,de").stdout
+    Path("sites.yaml").write_text(proposal + "users: [{name: ops, token: t, admin: true}]\n")
     with running([*GATEWAY, *serve], port):
         assert stage.client(f"http://127.0.0.1:{port}").get("/de/api/articles/1").headers["content-language"] == "de"
         assert cli(*purge, env={"LOCALE_GATEWAY_TOKEN": "t"}).stdout == "Purged articles 1.\n"

@@ -319,7 +319,7 @@ def test_odd_headers_are_relayed_or_dropped(proxy, path, name):
 
     def answer(head, connection):
         heads.append(head)
-        odd = b"x-latin: caf\xe9\r\nx-control: a\x01b\r\n"
+        odd = b"x-latin: caf\xe9\r\nx-control: a\x01b\r\nx-control: a\0b\r\n"
         connection.sendall(b"HTTP/1.1 200 OK\r\n" + odd + many + b"content-length: 2\r\n\r\n{}")
 
     with raw_server(answer) as url:
