@@ -112,7 +112,7 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
         lookup = Lookup(wanted[resource.name], question.codes, reader, call.view.drafts)
         try:
             if to_serve and isinstance(source, StoreSource):
-                return await source.lookup_to_serve(lookup)
+                return await source.lookup_to_serve(lookup, call.began)
             return await (
                 source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
             )

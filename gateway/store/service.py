@@ -88,11 +88,14 @@ class Store:
         ids = list(lookup.records)
         return await self._quickly(texts.stored, site, resource, lookup.codes, ids, lookup.drafts)
 
-    async def texts_to_serve(self, site: str, resource: Resource, lookup: Lookup) -> Translations:
-        """As `texts`, but what has been prepared for a record stands in place of its segments."""
+    async def texts_to_serve(self, site: str, resource: Resource, lookup: Lookup, since: float) -> Translations:
+        """As `texts`, but what has been prepared for a record stands in place of its segments.
+
+        They hold this process's writes, and all others from before `since`, a moment on the monotonic clock.
+        """
         if lookup.drafts:
             return await self.texts(site, resource.name, lookup)
-        return await self._serving.texts(site, resource, lookup)
+        return await self._serving.texts(site, resource, lookup, since)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""
@@ -158,6 +161,7 @@ class Store:
                 return result
 
         def finished(_: object) -> None:
+            self._serving.note_write()
             if affected:
                 self._changed(affected)
 

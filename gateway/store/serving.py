@@ -3,6 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping
+from time import monotonic
 from typing import Any
 
 from gateway.model.site import Resource
@@ -15,19 +16,26 @@ from gateway.wire.jsontext import Record
 
 
 class Serving:
-    """`read` runs a query with a connection and more arguments. Each look-up first asks the store what has changed."""
+    """`read` runs a query with a connection and more arguments. A look-up first asks the store what has changed."""
 
     def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
         self._read, self._is_at_hand = read, is_at_hand
         self._recent = Recent()
         self._change = -1
         """The last one that `_recent` knows of."""
+        self._checked = self._written = float("-inf")
+        """When the last finished check began, and when this process last wrote."""
         self._last_check: asyncio.Task[None] | None = None
         self._has_begun = True
 
-    async def texts(self, site: str, resource: Resource, lookup: Lookup) -> dict[str, Versions]:
+    def note_write(self) -> None:
+        """A request that has written must read its own texts, however long ago it began."""
+        self._written = monotonic()
+
+    async def texts(self, site: str, resource: Resource, lookup: Lookup, since: float) -> dict[str, Versions]:
         """By language. What has been prepared for a record's very values stands in place of its segments."""
-        await (self._catch_up() if self._is_at_hand() else self._catch_up_together())
+        if self._checked <= max(since, self._written):
+            await (self._catch_up() if self._is_at_hand() else self._catch_up_together())
         found, records, made_with = {}, lookup.records, preparing.made_with(resource)
         for code in lookup.codes:
             own = (
@@ -74,12 +82,14 @@ class Serving:
             self._recent.add(where, read, size)
 
     async def _catch_up(self) -> None:
+        began = monotonic()
         seen, change = self._change, await self._read(texts.last_change)
         if change != seen:
             self._recent.forget(
                 await self._read(reading.versions_changed, seen, change) if 0 <= seen < change else None
             )
             self._change = change
+        self._checked = began
 
     async def _catch_up_together(self) -> None:
         """All who arrive while one check is under way share the next."""

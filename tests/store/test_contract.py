@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -193,7 +194,8 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
         stage.run(writer.write(lambda change: change.apply("s", edits, "ana")))
 
     def read():
-        return stage.run(reader.texts_to_serve("s", resource, Lookup({"1": {}, "2": {}}, ["de"], None)))["de"]
+        lookup = Lookup({"1": {}, "2": {}}, ["de"], None)
+        return stage.run(reader.texts_to_serve("s", resource, lookup, time.monotonic()))["de"]
 
     write("1", "Stuhl")
     assert read() == {"1": {"title": "Stuhl"}}
@@ -209,6 +211,19 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
     assert (read(), read(), asked[-1]) == (*[{"1": {"title": "Hocker"}, "2": {"title": "Pult"}}] * 2, ["1", "2"])
     writer.close()
     reader.close()
+
+
+def test_a_request_asks_for_changes_once_and_again_after_its_own_write(stage, store_url, monkeypatch):
+    store, checks, began = Store(store_url), [], time.monotonic()
+    resource = load({"languages": ["en", "de"], "resources": {"r": {"fields": ["title"]}}}).sites[0].resources["r"]
+    monkeypatch.setattr(texts, "last_change", lambda c, real=texts.last_change: checks.append(1) or real(c))
+    for count, text in enumerate(["Stuhl", "Sessel"], 1):
+        edits = [Edit(Address("r", "de", "1", "title"), text)]
+        stage.run(store.write(lambda change, edits=edits: change.apply("s", edits, "ana")))
+        for _ in range(2):
+            found = stage.run(store.texts_to_serve("s", resource, Lookup({"1": {}}, ["de"], None), began))
+            assert (found, len(checks)) == ({"de": {"1": {"title": text}}}, count)
+    store.close()
 
 
 def test_the_journal_says_who_changed_how_many_texts(start, store_url, cli):
