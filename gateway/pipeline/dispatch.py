@@ -36,7 +36,7 @@ async def prepare(call: Call, location: Location) -> Response | None:
         if call.site.cors and cors.is_preflight(request):
             return cors.preflight(request)
         choose_language(call, location)
-        if request.method == effective_method(request) == "POST" and (posted := call.site.posted_route(request.path)):
+        if "POST" == request.method == effective_method(request) and (posted := call.site.posted_route(request.path)):
             call.route, call.cache = posted, None
             return None
         if call.route is None and _is_write(request):

@@ -1,11 +1,11 @@
 """The client's side of an ASGI exchange, with bounds on how slow the client may be."""
 
 import asyncio
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from time import monotonic
 from typing import TypeVar
 
-from starlette.types import Message, Receive, Send
+from starlette.types import Message, Receive, Scope, Send
 
 from gateway.telemetry.logs import log
 from gateway.wire import headers as h
@@ -13,6 +13,9 @@ from gateway.wire.errors import ClientLeft, Outage, Problem
 from gateway.wire.messages import Request, Response, Stream
 
 T = TypeVar("T")
+
+WRITE_WHOLE = "locale_gateway.write_whole"
+"""A key in the scope under `serve`: a function that writes a complete response at once, or else returns False."""
 
 _GATHERED = 64 * 1024
 _LEAST_BYTES_PER_SECOND = 500
@@ -32,7 +35,8 @@ def may_lose_body(asked: h.Headers) -> bool:
 class Connection:
     """Reading it gives the request's body."""
 
-    def __init__(self, receive: Receive, send: Send, asked: h.Headers, timeout: float) -> None:
+    def __init__(self, scope: Scope, receive: Receive, send: Send, asked: h.Headers, timeout: float) -> None:
+        self._write_whole: Callable[[Response], bool] | None = scope.get(WRITE_WHOLE)
         self._receive = receive
         self._send = send
         self._asked = asked
@@ -114,6 +118,8 @@ class Connection:
         """The server owns the connection."""
 
     async def respond(self, response: Response, label: str) -> None:
+        if response.stream is None and self._write_whole and self._write_whole(response):
+            return
         start = {"type": "http.response.start", "status": response.status, "headers": h.encoded(response.headers)}
         if response.stream is None:
             await self._send(start)

@@ -56,7 +56,7 @@ class Exchange:
         self._began = began
         self._server_adds_date = server_adds_date
         self._asked = h.decoded(scope["headers"])
-        self._connection = Connection(receive, send, self._asked, runtime.limits.client_timeout)
+        self._connection = Connection(scope, receive, send, self._asked, runtime.limits.client_timeout)
 
     async def run(self) -> None:
         try:

@@ -1,6 +1,6 @@
-"""`serve`'s HTTP/1.1: uvicorn's, with bounds on a request's head, and repeated hits answered as they are parsed.
+"""`serve`'s HTTP/1.1: uvicorn's, with bounds on a request's head, and shorter ways out for complete responses.
 
-This leans on uvicorn's inner workings. Under a uvicorn that never calls `_start_asgi_task`, hits take the ASGI path.
+This leans on uvicorn's inner workings. Under a uvicorn that never calls `_start_asgi_task`, all take the ASGI path.
 """
 
 import asyncio
@@ -12,7 +12,10 @@ from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
 from gateway.model.dialect import Dialect
 from gateway.server.admission import head_too_large
+from gateway.server.connection import WRITE_WHOLE
 from gateway.wire import headers as h
+from gateway.wire import http1
+from gateway.wire.messages import Response
 
 _LONGEST_URL = 65535
 """What httptools can split."""
@@ -23,6 +26,8 @@ class GatewayProtocol(HttpToolsProtocol):
 
     url = b""
     _gateway: Any
+    _answering: Any
+    """The cycle of the request that is being answered. `cycle` is that of the last one to arrive."""
     _deadline: asyncio.TimerHandle | None = None
     _unused_bytes = 0
     """What has arrived since the last head or piece of a body was complete."""
@@ -118,22 +123,38 @@ class GatewayProtocol(HttpToolsProtocol):
 
     def _start_asgi_task(self, cycle: Any, app: Any) -> None:
         shortcuts, now = self._gateway.runtime.shortcuts, time()
-        # Queued requests, slow readers and closing connections need uvicorn's own care.
-        is_plain = shortcuts and cycle.keep_alive and not self.pipeline and not self.flow.write_paused
-        hit = is_plain and shortcuts.find(shortcuts.key(cycle.scope), now)
+        self._answering = cycle
+        hit = shortcuts and self._is_plain() and shortcuts.find(shortcuts.key(cycle.scope), now)
         if not hit:
             # An earlier hit in the same packet has started the idle timer.
             self._unset_keepalive_if_required()
+            cycle.scope[WRITE_WHOLE] = self._write_whole
             super()._start_asgi_task(cycle, app)
             return
         shortcut, body = hit
         if shortcut.head is None:
             # uvicorn has checked these headers, when it sent the response that the shortcut was made from.
             shortcut.head = _head(shortcut.served.status, shortcut.headers)
-        self.transport.write(shortcut.head + body)
-        cycle.response_started = cycle.response_complete = True
-        self.on_response_complete()
+        self._complete(shortcut.head + body)
         shortcuts.account(shortcut, cycle.scope, now)
+
+    def _write_whole(self, response: Response) -> bool:
+        """Through ASGI, the head and the body would each cost a system call and a packet."""
+        lines = http1.field_lines(response.headers)
+        if lines is None or not self._is_plain() or self.transport.is_closing() or b"connection:" in lines:
+            return False
+        self._complete(b"".join((STATUS_LINE[response.status], lines, b"\r\n", response.body)))
+        self._answering.message_event.set()
+        return True
+
+    def _is_plain(self) -> bool:
+        """Queued requests, slow readers and closing connections need uvicorn's own care."""
+        return bool(self._answering.keep_alive) and not self.pipeline and not self.flow.write_paused
+
+    def _complete(self, answer: bytes) -> None:
+        self.transport.write(answer)
+        self._answering.response_started = self._answering.response_complete = True
+        self.on_response_complete()
 
 
 def _head(status: int, headers: list[tuple[bytes, bytes]]) -> bytes:

@@ -1,5 +1,7 @@
 """How messages are framed in HTTP/1.1 (RFC 9112)."""
 
+from itertools import chain
+
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Request
@@ -26,6 +28,13 @@ def request_head(request: Request, host: str, base_path: str) -> bytes:
     if " " in target or "\r" in text or "\n" in text:
         raise Problem(400, "The request has a line break in a header, or a space in its target.")
     return ("\r\n".join(lines) + "\r\n\r\n").encode("latin-1")
+
+
+def field_lines(headers: h.Headers) -> bytes | None:
+    """None if a header has a character that needs a closer look, such as a line break."""
+    if not "".join(chain(*headers)).isprintable():
+        return None
+    return "".join([f"{name}: {value}\r\n" for name, value in headers]).encode("latin-1")
 
 
 def chunk(data: bytes) -> bytes:

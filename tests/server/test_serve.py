@@ -5,10 +5,13 @@ import os
 import re
 import signal
 import threading
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from starlette.responses import Response
 
 from tests.support.crowd import Gate, in_background
 from tests.support.programs import eventually, is_listening, serving
@@ -169,3 +172,31 @@ def test_repeated_hits_are_whole_in_order_and_end_with_a_write(stage, shop):
         with connect(process.url) as connection, connection.makefile("rb") as answer:
             connection.sendall((one + b"\r\n") * 1500 + other + b"\r\n" + one + b"Connection: close\r\n\r\n")
             assert re.findall(rb"Stuhl|Desk", answer.read()) == [b"Stuhl"] * 1500 + [b"Desk", b"Stuhl"]
+
+
+def test_complete_answers_keep_their_framing_and_order_on_one_connection(stage, shop):
+    shop.routes["/api/empty"] = Response(status_code=204)
+    shop.routes["/api/odd"] = Response(b"odd", headers={"x-odd": "caf\xe9\tau lait"})
+    asked = ["HEAD /de/api/things/1", "GET /api/empty", "GET /de/api/things/1", "GET /api/odd", "GET /de/api/none"]
+    with serving("sites.yaml") as process, closing(HTTPConnection(process.url.removeprefix("http://"))) as connection:
+        answers, sockets = [], set()
+        for line in asked:
+            connection.request(*line.split())
+            answer = connection.getresponse()
+            answers.append((answer.status, re.findall(rb"Stuhl|odd", answer.read()), answer.getheader("x-odd")))
+            sockets.add(connection.sock)
+        assert answers == [
+            (200, [], None),
+            (204, [], None),
+            (200, [b"Stuhl"], None),
+            (200, [b"odd"], "caf\xe9\tau lait"),
+            (404, [], None),
+        ]
+        assert sockets == {connection.sock} - {None}
+
+        requests = (b"GET /de/api/things/%d?n=%d HTTP/1.1\r\nHost: x\r\n\r\n" % (n % 2 + 1, n) for n in range(20))
+        connection.sock.sendall(b"".join(requests))
+        received = b""
+        while len(found := re.findall(rb"Stuhl|Table", received)) < 20:
+            received += connection.sock.recv(65536) or pytest.fail("the connection has ended")
+        assert found == [b"Stuhl", b"Table"] * 10
