@@ -1,5 +1,6 @@
 """What the store gave lately for serving, bounded in bytes."""
 
+import random
 from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -8,13 +9,18 @@ from gateway.store.texts import Where
 
 _MOST_BYTES = 48 * 1024 * 1024
 _PER_RECORD = 900
+_SHARE_KEPT_WHEN_FULL = 1 / 16
 
 Known = dict[str, Any]
 """Texts by record. None stands for a record that has none."""
 
 
 class Recent:
-    """The oldest reads go first. It is for one thread."""
+    """The oldest reads go first. It is for one thread.
+
+    Once full, it keeps only some new reads, by chance. What is often read soon gets in, while a crawl through a large
+    store neither pushes all else out nor pays for keeping what it never reads again.
+    """
 
     def __init__(self) -> None:
         self._known: dict[Where, Known] = {}
@@ -25,10 +31,12 @@ class Recent:
         return self._known.get(where, {})
 
     def add(self, where: Where, read: Known, json_size: int) -> None:
-        known, ids = self._known.setdefault(where, {}), list(read)
+        size = json_size + _PER_RECORD * len(read) + sum(map(len, read))
+        if self._size + size > _MOST_BYTES and random.random() > _SHARE_KEPT_WHEN_FULL:
+            return
+        known = self._known.setdefault(where, {})
         known |= read
-        size = json_size + _PER_RECORD * len(ids) + sum(map(len, ids))
-        self._reads.append((known, ids, size))
+        self._reads.append((known, list(read), size))
         self._size += size
         while self._size > _MOST_BYTES:
             holder, oldest, size = self._reads.popleft()
