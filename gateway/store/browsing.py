@@ -90,7 +90,7 @@ def _having(wanted: Filter, code: str, condition: sa.ColumnElement[bool]) -> sa.
         return query.where(_P.kinds.bitwise_and(int(wanted.kinds)) != 0, condition)
     own = progress.alias("own")
     kinds = sa.select(own.c.kinds).where(
-        wanted.shelf.rows_in(own), own.c.language == wanted.language, own.c.record == _P.record
+        wanted.shelf.records_in(own, [_P.record]), own.c.language.concat("") == wanted.language
     )
     return query.where(condition, kinds.scalar_subquery().bitwise_and(int(wanted.kinds)) != 0)
 

@@ -27,7 +27,7 @@ class Shelf(NamedTuple):
     def rows_in(self, table: sa.FromClause) -> sa.ColumnElement[bool]:
         return sa.and_(*(table.c[name] == value for name, value in self._asdict().items()))
 
-    def records_in(self, table: sa.Table, ids: Sequence[str]) -> sa.ColumnElement[bool]:
+    def records_in(self, table: sa.FromClause, ids: Sequence[str | sa.Column[str]]) -> sa.ColumnElement[bool]:
         """Only the primary key can answer this.
 
         Until its statistics catch up with a first read, PostgreSQL would go through the whole shelf by the other index.
