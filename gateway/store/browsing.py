@@ -55,9 +55,7 @@ def matching(
 
 def listed(connection: sa.Connection, wanted: Filter, ids: Sequence[str]) -> list[Listed]:
     query = sa.select(_P.record, *(_P[name] for name in Counts._fields))
-    rows = connection.execute(
-        query.where(wanted.shelf.records_in(progress, ids), _P.language.concat("") == wanted.language)
-    )
+    rows = connection.execute(query.where(wanted.shelf.records_in(progress, ids, language=wanted.language)))
     counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.shelf, ids)
     return [Listed(key, named[key], counts[key]) for key in ids if key in named and key in counts]
 
@@ -89,9 +87,7 @@ def _having(wanted: Filter, code: str, condition: sa.ColumnElement[bool]) -> sa.
     if code == wanted.language:
         return query.where(_P.kinds.bitwise_and(int(wanted.kinds)) != 0, condition)
     own = progress.alias("own")
-    kinds = sa.select(own.c.kinds).where(
-        wanted.shelf.records_in(own, [_P.record]), own.c.language.concat("") == wanted.language
-    )
+    kinds = sa.select(own.c.kinds).where(wanted.shelf.records_in(own, [_P.record], language=wanted.language))
     return query.where(condition, kinds.scalar_subquery().bitwise_and(int(wanted.kinds)) != 0)
 
 

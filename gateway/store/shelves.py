@@ -27,12 +27,14 @@ class Shelf(NamedTuple):
     def rows_in(self, table: sa.FromClause) -> sa.ColumnElement[bool]:
         return sa.and_(*(table.c[name] == value for name, value in self._asdict().items()))
 
-    def records_in(self, table: sa.FromClause, ids: Sequence[str | sa.Column[str]]) -> sa.ColumnElement[bool]:
-        """Only the primary key can answer this.
+    def records_in(
+        self, table: sa.FromClause, ids: Sequence[str | sa.Column[str]], **more: str
+    ) -> sa.ColumnElement[bool]:
+        """Only the primary key can answer this. `more` gives the values of further columns.
 
         Until its statistics catch up with a first read, PostgreSQL would go through the whole shelf by the other index.
         """
-        unindexed = (table.c[name].concat("") == value for name, value in self._asdict().items())
+        unindexed = (table.c[name].concat("") == value for name, value in (self._asdict() | more).items())
         return sa.and_(table.c.record.in_(ids), *unindexed)
 
 
