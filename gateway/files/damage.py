@@ -23,6 +23,21 @@ def has_lost_characters(original: Any, translation: Any) -> bool:
     return "\ufffd" in translation and "\ufffd" not in known
 
 
+def shares_a_loss(present: Any, original: Any, translation: Any) -> bool:
+    """Whether the file's original has `?` for characters of the upstream's `present` text, as has its translation."""
+    if not (type(present) is type(original) is type(translation) is str) or "?" not in original:
+        return False
+    has_more_marks = min(original.count("?"), translation.count("?")) > present.count("?")
+    (in_file, wide_in_file), (upstream, wide_upstream) = _ascii_part(original), _ascii_part(present)
+    return has_more_marks and in_file == upstream and wide_in_file < wide_upstream
+
+
+def _ascii_part(text: str) -> tuple[bytes, int]:
+    """Without question marks and spaces. Also how many characters are beyond ASCII."""
+    part = text.encode("ascii", "ignore")
+    return part.translate(None, b"? \t\r\n"), len(text) - len(part)
+
+
 def sign_of_damage(original: Any, translation: Any) -> str | None:
     """A clause about a translation that looks damaged, but may be meant."""
     if type(translation) is not str or translation == original:

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.files.damage import has_lost_characters, sign_of_damage
+from gateway.files.damage import has_lost_characters, shares_a_loss, sign_of_damage
 from gateway.files.markup import added_placeholders, markup_difference, restored
 from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
@@ -13,6 +13,8 @@ from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.source import Translation
+
+_LOST = "its translation has lost characters in another encoding; save the file as UTF-8 or as a workbook"
 
 
 class Unusable(Exception):
@@ -37,7 +39,7 @@ def comparable(value: Any) -> str:
 def fault_of(unit: Unit) -> str:
     """Why its target cannot be used, whatever it is for."""
     if not unit.fault and has_lost_characters(unit.source, unit.target):
-        return "its translation has lost characters in another encoding; save the file as UTF-8 or as a workbook"
+        return _LOST
     return unit.fault
 
 
@@ -60,6 +62,8 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
         value, original = typed(unit.target, like), typed(unit.source, like)
     if type(original) is type(present) is str and original != present and comparable(original) == comparable(present):
         original = present
+    if shares_a_loss(present, original, value):
+        raise Unusable(_LOST)
     if value is None:
         raise Unusable("its translation is null")
     known = original if present is None else present
