@@ -17,6 +17,7 @@ from gateway.wire.errors import InputError, excerpt
 
 HEADER_WITHIN = 50
 _BRACKETS = str.maketrans("（）", "()")
+_MISREAD_MARK = "\ufeff".encode().decode("cp1252")
 
 Row = tuple[int, list[str]]
 """A line number, and the cells."""
@@ -40,6 +41,9 @@ class Table:
         reading.is_table = True
         self._reading, self._columns, self._advice = reading, columns, advice
         self._line, self._names = header
+        if any(name.startswith(_MISREAD_MARK) for name in self._names):
+            cause = "the file was opened in a wrong encoding before it was saved, which has garbled its texts"
+            raise reading.error(self._line, f"{cause}; open the earlier file as UTF-8, or send a workbook")
         counts = Counter(name.lower() for name in self._names if name)
         if twice := [name for name, count in counts.items() if count > 1]:
             raise reading.error(self._line, f"there are two columns called {twice[0]!r}")

@@ -94,6 +94,12 @@ def test_an_original_beside_a_language_that_the_site_lacks_is_no_translation():
     assert own.warnings == ["x.csv:1: the column 'it' is no field or language, and is ignored"]
 
 
+def test_a_table_that_was_opened_in_a_wrong_encoding_and_saved_is_refused():
+    data = "id,title\n1,Grün\n".encode("utf-8-sig").decode("cp1252").replace("id,", "key,id,").replace("1,", ",1,")
+    with pytest.raises(InputError, match=r"x\.csv:1: .*opened in a wrong encoding"):
+        read_units(data.encode(), reading("x.csv"))
+
+
 def test_a_tsv_file_with_one_broken_quote_is_not_taken_for_typed():
     with pytest.raises(InputError, match=r"x\.tsv:4: .*quotes"):
         read_units(b'id\ttitle\n1\t"two\nlines"\n2\t"a" b\n', reading("x.tsv"))
