@@ -15,6 +15,8 @@ from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.jsontext import Record
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
+_AS_TYPED = dict.fromkeys("‘’‚", "'") | dict.fromkeys("“”„", '"') | dict.fromkeys("–—", "-") | {"…": "..."}
+_TYPESET = re.compile("|".join(_AS_TYPED))
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+Z)?")
 
 
@@ -84,10 +86,11 @@ class Evaluator:
         return (text.replace("I", "ı") if self._has_dotless_i else text).replace("İ", "i").casefold()
 
     def searchable(self, text: str) -> list[str]:
-        """The text without case and accents.
+        """The text without case and accents, and with the quotes and dashes of a keyboard.
 
         Turkish gets two spellings: there I is the capital of the dotless i, but not in an untranslated text.
         """
+        text = _TYPESET.sub(lambda mark: _AS_TYPED[mark[0]], text)
         spellings = {text, text.replace("I", "i")} if self._has_dotless_i else (text,)
         return [self._unaccented(self.prepared(spelling, True)) for spelling in spellings]
 

@@ -6,7 +6,18 @@ from tests.support.shapes import KINDS, ShapedShop, records_in
 from tests.support.shop import things
 
 DRF = KINDS["drf"]
-TITLES = ["Café", "Käse", "kasse", "Iceland", "ırmak", "Smørrebrød", "Cafe\u0301 noir"]
+TITLES = [
+    "Café",
+    "Käse",
+    "kasse",
+    "Iceland",
+    "ırmak",
+    "Smørrebrød",
+    "Cafe\u0301 noir",
+    "gibt’s",
+    "d'or",
+    "1–2 „Hefte“…",
+]
 
 
 @pytest.mark.parametrize(
@@ -15,6 +26,10 @@ TITLES = ["Café", "Käse", "kasse", "Iceland", "ırmak", "Smørrebrød", "Cafe\
         ("de", "cafe", ["Café", "Cafe\u0301 noir"]),
         ("de", "CAFÉ N", ["Cafe\u0301 noir"]),
         ("de", "kas", ["Käse", "kasse"]),
+        ("de", "gibt's", ["gibt’s"]),
+        ("de", "d’or", ["d'or"]),
+        ("de", "1-2", ["1–2 „Hefte“…"]),
+        ("de", "Hefte”...", ["1–2 „Hefte“…"]),
         ("sv", "kas", ["kasse"]),
         ("sv", "KÄS", ["Käse"]),
         ("de", "smorrebrod", ["Smørrebrød"]),
