@@ -65,6 +65,8 @@ class Shape:
     """Whether a page may lack any sign of further pages, so that only an empty one ends the list."""
     refuses_past_end: bool = False
     """Whether a page number past the end may be an error. The upstream is then asked for its own."""
+    refuses_past_empty: bool = True
+    """Whether that goes for a list without records too."""
     nulls_last: bool = False
     """Whether an ascending sort puts records without the value at the end."""
     untranslated: tuple[str, ...] = ()

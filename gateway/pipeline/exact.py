@@ -92,6 +92,8 @@ async def _refusal_past_end(call: Call, route: Route, first: Page, window: windo
     """What the upstream says to a page past the end of its own list, if that is an error."""
     if not (first.shape.refuses_past_end and window.paging and window.paging.param):
         return None
+    if not (window.total or first.shape.refuses_past_empty):
+        return None
     query = q.replaced(first.query, window.paging.param, max(_FAR_PAGE, first.least_total + 2))
     answer = await read_base(call, route, query, overlays=True)
     if 400 <= answer.response.status < 500:

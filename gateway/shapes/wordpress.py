@@ -92,6 +92,7 @@ SHAPE = _WordPress(
     page_count_header="x-wp-totalpages",
     link_header=True,
     refuses_past_end=True,
+    refuses_past_empty=False,
     untranslated_lists=("/wp/v2/search",),
     rewrapping=("_envelope", "_jsonp"),
     on_request=("_embedded",),

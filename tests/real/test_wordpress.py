@@ -82,6 +82,12 @@ def test_links_lead_through_a_search_and_its_end_is_wordpresss(site):
     assert (past.status_code, past.json()["code"]) == (400, "rest_post_invalid_page_number")
 
 
+def test_a_search_that_finds_nothing_has_any_page_as_in_wordpress(site):
+    query = f"{POSTS}?search=zzz&page=2"
+    answers = site.gateway.get(f"/de{query}"), site.upstream.get(query)
+    assert [(x.status_code, x.json(), x.headers.get("x-wp-total")) for x in answers] == [(200, [], "0")] * 2
+
+
 def test_terms_come_in_the_order_of_their_german_names(site):
     assert [german(x["name"]) for x in site.get("/wp-json/wp/v2/categories").json()] == [
         "Uncategorized",
