@@ -9,6 +9,7 @@ from gateway.model.parsed import Parsed, parsed
 from gateway.wire.jsontext import Record
 
 _SPARE = re.compile(r"~\d+$")
+_NO_FENCE = frozenset[int]()
 
 
 class Embeds:
@@ -20,23 +21,48 @@ class Embeds:
         own: str = "",
         children: Callable[[Record], Sequence[str]] | None = None,
     ) -> None:
-        self._paths = sorted(paths, key=lambda pair: pair[0].is_deep)
+        paths = sorted(paths, key=lambda pair: pair[0].is_deep)
+        self._plain = [(path.text, name) for path, name in paths if path.is_plain]
+        self._nested = [(path, name) for path, name in paths if not path.is_plain]
         self._own = own
         self._children = children
 
     def slots(self, record: Record) -> list[tuple[str, Slot]]:
         """The places that hold embedded records, each with the name of those records' resource."""
+        return self._plain_slots(record) + self._other_slots(record)
+
+    def within(self, records: Sequence[Record]) -> dict[tuple[str, Any], list[Any]]:
+        """What those places hold in all of these records, by resource and by the place's last name or index."""
+        found = {(name, at): [record[at] for record in records if at in record] for at, name in self._plain}
+        for record in records if self._nested or self._children else ():
+            for name, (_, holder, at) in self._other_slots(record):
+                found.setdefault((name, at), []).append(holder[at])
+        return {place: _spread(values) for place, values in found.items() if values}
+
+    def _plain_slots(self, record: Record) -> list[tuple[str, Slot]]:
+        return [(name, (at, record, at)) for at, name in self._plain if at in record]
+
+    def _other_slots(self, record: Record) -> list[tuple[str, Slot]]:
         found: list[tuple[str, Slot]] = []
         # Loops cost less than comprehensions here, and this runs for every record.
         for name in self._children(record) if self._children else ():
             found.append((self._own, (name, record, name)))
-        for path, name in self._paths:
-            if not path.is_plain:
-                for slot in path.slots(record, fenced=_fence(found)) if path.is_deep else path.slots(record):
-                    found.append((name, slot))
-            elif path.text in record:
-                found.append((name, (path.text, record, path.text)))
+        for path, name in self._nested:
+            fenced = _fence(self._plain_slots(record) + found) if path.is_deep else _NO_FENCE
+            for slot in path.slots(record, fenced=fenced):
+                found.append((name, slot))
         return found
+
+
+def _spread(values: list[Any]) -> list[Any]:
+    """With each array's items in its place."""
+    spread: list[Any] = []
+    for value in values:
+        if type(value) is list:
+            spread += value
+        else:
+            spread.append(value)
+    return spread
 
 
 def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:
@@ -112,7 +138,7 @@ class Fields:
         return {**{name: value for name, value in sent.items() if name not in holding}, **self.values(nested)}
 
     def _nested_slots(self, record: Record, *, vacant: bool) -> list[Slot]:
-        fenced = _fence(self._embeds.slots(record)) if self._embeds else frozenset[int]()
+        fenced = _fence(self._embeds.slots(record)) if self._embeds else _NO_FENCE
         slots = [slot for path in self.nested for slot in path.slots(record, vacant=vacant, fenced=fenced)]
         if not self._may_overlap:
             return slots

@@ -74,11 +74,12 @@ def merge(resource: Resource, slots: Sequence[Slot], found: Entries, origins: di
     changed = False
     first, first_texts = found[0]
     for key, holder, at in slots:
-        present, value = holder[at], first_texts.get(key)
-        if type(value) is Translation and value.original == present:
-            value = value.value
+        value = first_texts.get(key)
+        present = original = holder[at]
+        if type(value) is Translation:
+            value, original = value
         # A current text from the first source needs no decision.
-        if type(value) is str and value and present:
+        if type(value) is str and value and present and original == present:
             holder[at], layer = value, first
             changed = changed or value != present
         else:

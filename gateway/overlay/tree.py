@@ -1,13 +1,12 @@
 """Walks records with their embeds: first to learn which translations they need, then to apply them."""
 
-import bisect
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
-from gateway.model.field_path import dig
+from gateway.model.field_path import Slot, dig
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
@@ -24,6 +23,9 @@ Found = Mapping[str, Mapping[str, Sequence[Layer]]]
 
 Wanted = dict[str, dict[str, Record]]
 """Base records by resource name and id."""
+
+Trail = tuple[Any, ...]
+"""The names of the embeds that lead to a record. Empty for one that was asked for itself."""
 
 _ALL_LANGUAGES = "-1"
 
@@ -58,31 +60,26 @@ def collect(
     """`known_id` is the id of a record that does not carry its own."""
     if resource.ignores_language:
         return
-    by_id = wanted.setdefault(resource.name, {}) if resource.fields else None
-    inner: dict[str, list[Any]] = defaultdict(list)
-    for record in records:
-        if type(record) is not dict:
-            continue
-        if resource.language_field and row_language(site, resource, record) != "base":
-            continue
-        if by_id is not None and (record_id := resource.id_of(record) or known_id):
-            earlier = by_id.setdefault(record_id, record)
-            if earlier is not record and not earlier.keys() >= record.keys():
-                by_id[record_id] = {**record, **earlier}
-        if resource.nests:
-            for name, (_, holder, at) in resource.embedded.slots(record):
-                value = holder[at]
-                inner[name] += value if type(value) is list else (value,)
-    for name, children in inner.items():
-        collect(site, site.resources[name], children, wanted)
+    records = [record for record in records if type(record) is dict]
+    if resource.language_field:
+        records = [record for record in records if row_language(site, resource, record) == "base"]
+    if resource.fields.paths:
+        by_id = wanted.setdefault(resource.name, {})
+        for record in records:
+            if record_id := resource.id_of(record) or known_id:
+                earlier = by_id.setdefault(record_id, record)
+                if earlier is not record and not earlier.keys() >= record.keys():
+                    by_id[record_id] = {**record, **earlier}
+    if resource.nests:
+        for (name, _), children in resource.embedded.within(records).items():
+            collect(site, site.resources[name], children, wanted)
 
 
 @dataclass(slots=True)
 class Overlaid(Localized):
     """A finished record with its other versions at hand, as dialects get it."""
 
-    trail: tuple[Any, ...]
-    """The names of the embeds that lead to it. Empty for a record that was asked for itself."""
+    trail: Trail
     overlay: "Overlay"
     _entries: dict[Sequence[str], Entries] = field(default_factory=dict)
 
@@ -140,7 +137,6 @@ class Overlay:
     on_too_large: Callable[[Resource, str | None, str], None] | None = None
     bring_out: Callable[[Resource, Record], None] | None = None
     """Gives a record the fields that it has only among its inline translations."""
-    _layers: dict[str, list[Layer]] = field(default_factory=dict)
 
     def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
         layers = self.found.get(resource.name, {})
@@ -157,47 +153,78 @@ class Overlay:
             return not self.entries(resource, record_id, (NO_DEFAULT,))
         return bool(self.entries(resource, record_id, (language.code,)))
 
-    def records(self, resource: Resource, records: list[Any], trail: tuple[Any, ...] = ()) -> None:
-        records[:] = [record for record in records if type(record) is not dict or self.record(resource, record, trail)]
+    def records(self, resource: Resource, records: list[Any], trail: Trail = ()) -> None:
+        """Overlay a list, and take out the records that this language does not show."""
+        if hidden := self._apply(resource, records, trail):
+            records[:] = [record for record in records if id(record) not in hidden]
 
-    def record(
-        self, resource: Resource, record: Record, trail: tuple[Any, ...] = (), known_id: str | None = None
-    ) -> bool:
+    def record(self, resource: Resource, record: Record, known_id: str | None = None) -> bool:
         """Overlay a record and tell whether this language shows it."""
+        return not self._apply(resource, [record], (), known_id)
+
+    def _apply(self, resource: Resource, values: list[Any], trail: Trail, known_id: str | None = None) -> set[int]:
+        """Returns the `id()` of each record that is not shown.
+
+        It takes all records of one level at once, and then all that they embed, so that what depends only on the
+        resource is decided once.
+        """
+        hidden: set[int] = set()
         if resource.ignores_language:
-            return True
-        record_id = resource.id_of(record) or known_id
-        if resource.language_field and (kind := row_language(self.site, resource, record)) != "base":
-            return kind == "all" or self._drop(resource, record_id, "it is a row of another language")
-        fields, found = resource.fields, []
-        if fields.paths and record_id is not None:
-            for layer in self._layers.get(resource.name) or self._chain(resource):
-                if (texts := layer.records.get(record_id)) is not None:
-                    found.append((layer, texts))
-            if not found or found[0][0].code != self.language.code:
-                if (not found or self.only_own) and (reason := self._absence(resource, record_id)):
-                    return self._drop(resource, record_id, reason)
-                if self.on_fallback:
-                    self.on_fallback(resource)
-        if self.bring_out:
-            self.bring_out(resource, record)
-            self.changed = True
-        slots = fields.slots(record)
-        origins: dict[str, Layer] | None = {} if self.finishers else None
-        must_assemble = fields.moves and needs_assembly(fields, found)
-        originals = {key: holder[at] for key, holder, at in slots} if self.finishers or must_assemble else {}
-        entries: Entries = found
-        if must_assemble:
-            entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
-        if entries and merge(resource, slots, entries, origins):
-            self.changed = True
+            return hidden
+        records = [value for value in values if type(value) is dict]
+        if resource.language_field:
+            records = self._base_rows(resource, records, hidden)
+        finished = self._translate(resource, records, trail, known_id, hidden)
         if resource.nests:
-            self._embeds(resource, record, trail)
-        if origins is not None:
-            finished = Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
+            self._embeds(resource, [x for x in records if id(x) not in hidden] if hidden else records, trail)
+        for one in finished:
             for finish in self.finishers:
-                finish(finished)
-        return True
+                finish(one)
+        return hidden
+
+    def _base_rows(self, resource: Resource, rows: list[Record], hidden: set[int]) -> list[Record]:
+        """Rows of other languages are added to `hidden`. Those for all languages stay as they are."""
+        kinds = [(row, row_language(self.site, resource, row)) for row in rows]
+        for row in (row for row, kind in kinds if kind == "other"):
+            self._hide(resource, row, resource.id_of(row), "it is a row of another language", hidden)
+        return [row for row, kind in kinds if kind == "base"]
+
+    def _translate(
+        self, resource: Resource, records: list[Record], trail: Trail, known_id: str | None, hidden: set[int]
+    ) -> list[Overlaid]:
+        """The records' own fields. Returns what the finishers are to get."""
+        fields, code, has_finishers = resource.fields, self.language.code, bool(self.finishers)
+        layers = [(layer, layer.records, layer.code == code) for layer in self._chain(resource)]
+        finished = []
+        for record in records:
+            record_id, found, has_own = resource.id_of(record) or known_id, [], False
+            if fields.paths and record_id is not None:
+                for layer, by_id, is_own in layers:
+                    if record_id in by_id:
+                        found.append((layer, by_id[record_id]))
+                        has_own |= is_own
+                if not has_own:
+                    if (not found or self.only_own) and (reason := self._absence(resource, record_id)):
+                        self._hide(resource, record, record_id, reason, hidden)
+                        continue
+                    if self.on_fallback:
+                        self.on_fallback(resource)
+            if self.bring_out:
+                self.bring_out(resource, record)
+                self.changed = True
+            slots = fields.slots(record)
+            entries: Entries = found
+            origins: dict[str, Layer] | None = None
+            if has_finishers:
+                originals, origins = _values_in(slots), {}
+                finished.append(
+                    Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
+                )
+            if fields.moves and needs_assembly(fields, found):
+                entries = assembled(resource, record_id, _values_in(slots), found, self._complain(resource, record_id))
+            if entries and merge(resource, slots, entries, origins):
+                self.changed = True
+        return finished
 
     def slow_work(self, wanted: Wanted) -> list[Callable[[], object]]:
         """Parsing that the overlay of these records would need. Done beforehand, in any thread, it is not repeated."""
@@ -216,11 +243,8 @@ class Overlay:
         return partial(self.on_too_large, resource, record_id) if self.on_too_large else None
 
     def _chain(self, resource: Resource) -> list[Layer]:
-        if (layers := self._layers.get(resource.name)) is None:
-            by_code = self.found.get(resource.name, {})
-            layers = [layer for code in self.language.chain for layer in by_code.get(code, ())]
-            self._layers[resource.name] = layers
-        return layers
+        by_code = self.found.get(resource.name, {})
+        return [layer for code in self.language.chain for layer in by_code.get(code, ())]
 
     def _absence(self, resource: Resource, record_id: str) -> str | None:
         """Why a record that has no version in the language is not shown, if it is not."""
@@ -231,26 +255,39 @@ class Overlay:
             return "it has no version in the default language"
         return None
 
-    def _embeds(self, resource: Resource, record: Record, trail: tuple[Any, ...]) -> None:
-        gone: list[tuple[int, list[Any]]] = []
-        for name, (_, holder, at) in resource.embedded.slots(record):
-            child, value = self.site.resources[name], holder[at]
-            if type(value) is list:
-                self.records(child, value, (*trail, at))
-            elif type(value) is dict and not self.record(child, value, (*trail, at)):
-                if type(holder) is list:
-                    bisect.insort(gone, (at, holder), key=lambda place: place[0])
-                elif holder is record and at in resource.shape.children(record):
-                    resource.shape.remove_child(record, at)
-                else:
-                    holder[at] = None
-        for at, holder in reversed(gone):
-            del holder[at]
+    def _embeds(self, resource: Resource, records: list[Record], trail: Trail) -> None:
+        hidden: set[int] = set()
+        for (name, at), children in resource.embedded.within(records).items():
+            hidden |= self._apply(self.site.resources[name], children, (*trail, at))
+        for record in records if hidden else ():
+            _take_out(resource, record, hidden)
 
-    def _drop(self, resource: Resource, record_id: str | None, reason: str) -> bool:
+    def _hide(self, resource: Resource, record: Record, record_id: str | None, reason: str, hidden: set[int]) -> None:
         self.changed = True
         self.dropped.append((resource, record_id, reason))
-        return False
+        hidden.add(id(record))
+
+
+def _values_in(slots: Sequence[Slot]) -> dict[str, Any]:
+    return {key: holder[at] for key, holder, at in slots}
+
+
+def _take_out(resource: Resource, record: Record, hidden: set[int]) -> None:
+    """Removes the embedded records whose `id()` is in `hidden`."""
+    items: list[tuple[int, list[Any]]] = []
+    for _, (_, holder, at) in resource.embedded.slots(record):
+        if type(value := holder[at]) is list:
+            value[:] = [child for child in value if id(child) not in hidden]
+        elif id(value) not in hidden:
+            continue
+        elif type(holder) is list:
+            items.append((at, holder))
+        elif holder is record and at in resource.shape.children(record):
+            resource.shape.remove_child(record, at)
+        else:
+            holder[at] = None
+    for at, holder in sorted(items, key=itemgetter(0), reverse=True):
+        del holder[at]
 
 
 def add_provenance(finished: Localized) -> None:
