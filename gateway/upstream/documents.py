@@ -53,10 +53,18 @@ def parsed(response: Response, limits: Limits) -> Any:
     except ValueError as error:
         raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None
     try:
-        return jsontext.decode(body, h.charset(response.headers), limits.json_depth)
-    except jsontext.TooDeep as error:
-        raise Outage(502, f"The upstream's JSON cannot be read: {error} (limits.jsonDepth).") from None
+        value = jsontext.decode(body, h.charset(response.headers))
+    except jsontext.TooDeep:
+        raise _too_deep(limits) from None
     except ValueError:
         if h.media_type(response.headers) in _VAGUE_TYPES:
             return None
         raise NotJson(502, "The upstream's answer is labelled as JSON, but is not JSON.") from None
+    if jsontext.nests_deeper(value, limits.json_depth):
+        raise _too_deep(limits)
+    return value
+
+
+def _too_deep(limits: Limits) -> Outage:
+    cause = f"it is nested deeper than {limits.json_depth} levels (limits.jsonDepth)"
+    return Outage(502, f"The upstream's JSON cannot be read: {cause}.")

@@ -45,6 +45,7 @@ _MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _IN_NO_ESCAPE = bytes(set(_NOT_STRUCTURE) - set(b"\\/bfnrtu"))
 _ONE_BRACKET = bytes.maketrans(b"{}", b"[]")
+_HOLDERS = frozenset({dict, list})
 _STRING = re.compile(rb'"[^"]*"')
 
 
@@ -121,7 +122,7 @@ def _integer(text: str) -> int | Number:
 
 
 def deeper_than(data: bytes, depth: int) -> bool:
-    """Works on bytes at C speed, since walking the parsed value would cost more than parsing it."""
+    """Tells it without parsing, which could overflow the stack in an app that has raised the recursion limit."""
     if b"\\" in data:
         # What may follow a backslash stays for now, so that each escape keeps its two bytes.
         data = data.translate(None, _IN_NO_ESCAPE).replace(b"\\\\", b"").replace(b'\\"', b"")
@@ -133,6 +134,19 @@ def deeper_than(data: bytes, depth: int) -> bool:
             return brackets.count(b"[") > depth
         brackets = brackets.replace(b"[]", b"")
     return b"[" in brackets
+
+
+def nests_deeper(value: Any, depth: int) -> bool:
+    """As `deeper_than`, for a parsed value. Its time does not grow with the length of the strings."""
+    members = [value]
+    for _ in range(depth + 1):
+        holders = [member for member in members if type(member) in _HOLDERS]
+        if not holders:
+            return False
+        members = []
+        for holder in holders:
+            members += holder.values() if type(holder) is dict else holder
+    return True
 
 
 def _escaped(value: Any) -> str:

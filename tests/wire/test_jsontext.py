@@ -35,6 +35,7 @@ def test_depth_is_exact_whatever_strings_hold(value):
     assert jsontext.decode(text, depth=depth(value) + 1) == [value]
     with pytest.raises(jsontext.TooDeep):
         jsontext.decode(text, depth=depth(value))
+    assert [jsontext.nests_deeper([value], depth(value) + more) for more in (0, 1)] == [True, False]
 
 
 @pytest.mark.parametrize("text", [b"", b"{", b"[" * 100_000, b"\xff\xfe\xfd", b'["\xe9"]', b"[1,]"], ids=range(6))
