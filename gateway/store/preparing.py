@@ -18,6 +18,7 @@ from gateway.wire.jsontext import Record
 
 _V, _P = schema.versions.c, schema.prepared.c
 _KEY = ("site", "resource", "language", "record")
+_UNPREPARED = None, object()
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
 
 
@@ -46,7 +47,8 @@ def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, 
     for record_id, record in records.items():
         if own := known.get(record_id):
             for key, holder, at in slots(record):
-                if key not in own or own[key].original != holder[at]:
+                _, original = own.get(key, _UNPREPARED)
+                if original != holder[at]:
                     break
             else:
                 found[record_id] = own
@@ -60,7 +62,9 @@ def make(
     known, _ = texts.prepared(connection, Where(site, resource.name, code, made_with(resource)), list(records))
     done, found = fitting(known, resource, records), []
     ids = [key for key in records if key not in done and is_storable(key)]
-    for row in connection.execute(_versions(site, resource, code, ids, _V.texts)).all():
+    rows = {row.record: row for row in connection.execute(_versions(site, resource, code, ids, _V.texts))}
+    # In the upstream's order, so that the records of one of its pages lie on a few of the database's.
+    for row in (rows[key] for key in ids if key in rows):
         stored = {key: entry_of(entry) for key, entry in jsontext.decode(row.texts.encode()).items()}
         if (data := _spelled(prepared(resource, resource.fields.values(records[row.record]), stored))) is not None:
             found.append(Made(row.record, row.change, data))
