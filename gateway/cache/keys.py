@@ -2,13 +2,14 @@
 
 import fnmatch
 import re
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
 from hashlib import blake2b
+from operator import itemgetter
 
 from gateway.model.settings import CacheSettings
 from gateway.wire import cookies
 from gateway.wire import headers as h
+from gateway.wire.memo import remembering
 
 HARMLESS = frozenset(
     """
@@ -37,6 +38,8 @@ ANALYTICS_COOKIES = """
     """.split()
 # The cache itself acts on these, or has them in the key already.
 _HANDLED = frozenset({"accept-encoding", "cache-control", "pragma", "x-forwarded-host", "x-forwarded-proto"})
+_CREDENTIALS = frozenset({"authorization", "cookie"})
+_NAME = itemgetter(0)
 _NAMES_A_CALLER = re.compile(h.LOOKS_SECRET.pattern + "|tenant|user(?!-agent)|account")
 
 
@@ -48,20 +51,13 @@ def _any_of(names: Iterable[str]) -> str:
     return "|".join(map(fnmatch.translate, names)) or "(?!)"
 
 
-def _remembering(pattern: str) -> Callable[[str], object]:
-    """Browsers send the same few names again and again."""
-    match = re.compile(pattern).match
-    remembered = lru_cache(maxsize=1024)(match)
-    return lambda name: remembered(name) if len(name) < 100 else match(name)
-
-
 class Keys:
     def __init__(self, settings: CacheSettings) -> None:
         self.ignored = HARMLESS.union(settings.ignore_headers)
         self._left_out = self.ignored | _HANDLED | {"cookie"}
         analytics = f"(?!{_any_of(settings.keep_cookies)})(?:{_any_of(ANALYTICS_COOKIES)})"
-        self.is_analytics_cookie = _remembering(analytics)
-        self._is_idle_cookie = _remembering(f"{analytics}|{_any_of(settings.ignore_cookies)}")
+        self.is_analytics_cookie = remembering(re.compile(analytics).match)
+        self._is_idle_cookie = remembering(re.compile(f"{analytics}|{_any_of(settings.ignore_cookies)}").match)
 
     def without_analytics(self, headers: h.Headers) -> h.Headers:
         """For a request whose answer may be shared, which then cannot depend on these cookies."""
@@ -71,13 +67,14 @@ class Keys:
         return [cookie for cookie in h.cookies(headers) if not self._is_idle_cookie(cookie[0])]
 
     def credentials(self, headers: h.Headers) -> frozenset[str]:
-        found = {name for name, _ in headers if name == "authorization" or name == "cookie"}
-        return frozenset(found if "cookie" not in found or self.cookies(headers) else found - {"cookie"})
+        found = _CREDENTIALS.intersection(map(_NAME, headers))
+        return found if "cookie" not in found or self.cookies(headers) else found - {"cookie"}
 
     def of_declared(self, headers: h.Headers) -> object:
         """Legacy APIs forget Vary, so every header counts unless it is known to be harmless."""
         counted = [header for header in headers if header[0] not in self._left_out]
-        return sorted(counted, key=lambda header: header[0]), self.cookies(headers)
+        counted.sort(key=_NAME)
+        return counted, [] if h.get(headers, "cookie") is None else self.cookies(headers)
 
     def of_undeclared(self, headers: h.Headers) -> object:
         """Vary decides, but a header that looks like an API key always counts."""
@@ -86,7 +83,7 @@ class Keys:
 
 
 def vary_of(headers: h.Headers, declared: bool) -> tuple[str, ...]:
-    names = set(h.tokens((h.get(headers, "vary") or "").lower()))
+    names = set(h.tokens(said.lower())) if (said := h.get(headers, "vary")) else set()
     if declared:
         # The gateway picks the coding for each client itself.
         names.discard("accept-encoding")
@@ -95,9 +92,9 @@ def vary_of(headers: h.Headers, declared: bool) -> tuple[str, ...]:
     return tuple(sorted(names))
 
 
-def variant(names: Iterable[str], headers: h.Headers) -> tuple[str | None, ...]:
+def variant(names: Sequence[str], headers: h.Headers) -> tuple[str | None, ...]:
     """The request's values of the headers in Vary, normalized as RFC 9111 section 4.1 allows."""
-    return tuple(_normalized(name, h.get(headers, name)) for name in names)
+    return tuple([_normalized(name, h.get(headers, name)) for name in names]) if names else ()
 
 
 def _normalized(name: str, value: str | None) -> str | None:

@@ -3,6 +3,7 @@
 import zlib
 
 from gateway.wire import headers as h
+from gateway.wire.memo import remembering
 
 _GZIP = 16 + zlib.MAX_WBITS
 _LEVEL = 4
@@ -14,14 +15,18 @@ class TooLarge(ValueError):
 
 
 def coding_of(headers: h.Headers) -> str | None:
-    coding = (h.get(headers, "content-encoding") or "").strip().lower()
+    if (said := h.get(headers, "content-encoding")) is None:
+        return None
+    coding = said.strip().lower()
     return None if coding in ("", "identity") else coding.removeprefix("x-")
 
 
 def accepts_gzip(headers: h.Headers) -> bool:
-    accepted = h.get(headers, "accept-encoding")
-    if not accepted:
-        return False
+    return _allows_gzip(h.get(headers, "accept-encoding") or "")
+
+
+@remembering
+def _allows_gzip(accepted: str) -> bool:
     weights = dict(h.weighted(accepted))
     return weights.get("gzip", weights.get("*", 0)) > 0
 

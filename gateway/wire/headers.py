@@ -3,6 +3,8 @@
 import re
 from collections.abc import Container, Iterable
 
+from gateway.wire.memo import remembering
+
 Headers = list[tuple[str, str]]
 
 # RFC 9110 section 7.6.1, and the fields that speak to a proxy (section 11.7).
@@ -26,6 +28,7 @@ _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
 _TOKEN = re.compile(r"[\w!#$%&'*+.^`|~-]+", re.ASCII)
+_as_token = remembering(_TOKEN.fullmatch)
 LOOKS_SECRET = re.compile(r"auth|key|token|secret|session|passw|cookie|credential|signature|jwt")
 
 
@@ -40,9 +43,9 @@ def encoded(headers: Headers) -> list[tuple[bytes, bytes]]:
 def sendable(headers: Headers) -> Headers:
     """Without those that servers refuse to write: with a control character, or with a name that is no token."""
     return [
-        (name, value)
-        for name, value in headers
-        if (value.isprintable() or not _CONTROL.search(value)) and _TOKEN.fullmatch(name)
+        header
+        for header in headers
+        if (header[1].isprintable() or not _CONTROL.search(header[1])) and _as_token(header[0])
     ]
 
 
@@ -96,19 +99,32 @@ def end_to_end(headers: Headers) -> Headers:
 
 def with_tokens(headers: Headers, name: str, more: Iterable[str]) -> Headers:
     """Merge names into a list field such as Vary."""
-    merged: dict[str, str] = {}
-    for token in (*tokens(get(headers, name)), *more):
-        merged.setdefault(token.lower(), token)
-    return replaced(headers, name, ", ".join(merged.values())) if merged else headers
+    present = get(headers, name)
+    if not (merged := _distinct(",".join((present or "", *more)))):
+        return headers
+    return [*headers, (name, merged)] if present is None else replaced(headers, name, merged)
+
+
+@remembering
+def _distinct(value: str) -> str:
+    found: dict[str, str] = {}
+    for token in tokens(value):
+        found.setdefault(token.lower(), token)
+    return ", ".join(found.values())
 
 
 def media_type(headers: Headers) -> str:
-    return (get(headers, "content-type") or "").partition(";")[0].strip().lower()
+    return _type_and_charset(get(headers, "content-type") or "")[0]
 
 
 def charset(headers: Headers) -> str | None:
-    match = _CHARSET.search(get(headers, "content-type") or "")
-    return match[2].lower() if match else None
+    return _type_and_charset(get(headers, "content-type") or "")[1]
+
+
+@remembering
+def _type_and_charset(value: str) -> tuple[str, str | None]:
+    match = _CHARSET.search(value)
+    return value.partition(";")[0].strip().lower(), match[2].lower() if match else None
 
 
 def as_utf8(headers: Headers) -> Headers:

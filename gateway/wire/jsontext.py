@@ -8,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from gateway.wire.memo import remembering
 from gateway.wire.textfile import marked_encoding
 
 Record = dict[str, Any]
@@ -29,17 +30,9 @@ class TooDeep(ValueError):
     pass
 
 
-class _Numbers(dict[str, Number]):
-    """A cache of numbers by their spelling. Prices and the like recur, and a look-up costs a fifth of making one."""
-
-    def __missing__(self, text: str) -> Number:
-        if len(self) >= 4096:
-            self.clear()
-        return self.setdefault(text, Number(text)) if len(text) < 32 else Number(text)
-
-
-_numbers = _Numbers()
-_decode = msgspec.json.Decoder(float_hook=_numbers.__getitem__).decode
+# Prices and the like recur, and a look-up costs a fifth of making one.
+_number = remembering(Number)
+_decode = msgspec.json.Decoder(float_hook=_number).decode
 _encode = msgspec.json.Encoder(enc_hook=attrgetter("spelling")).encode
 _MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
@@ -73,7 +66,7 @@ def decode(data: bytes, charset: str | None = None, depth: int | None = None) ->
 
 def decoder_for(kind: Any) -> Callable[[bytes], Any]:
     """A decoder that builds values of the type `kind`. It is for stored JSON, which it has checked before storing."""
-    return msgspec.json.Decoder(kind, float_hook=_numbers.__getitem__).decode
+    return msgspec.json.Decoder(kind, float_hook=_number).decode
 
 
 def encode(value: Any) -> bytes:
