@@ -4,7 +4,7 @@ Every entry also carries the bare name of its site.
 """
 
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable
 from functools import lru_cache
 
 from gateway.model.site import Resource, Site
@@ -39,16 +39,20 @@ def under(site: str, path: str) -> str:
     return f"{site} under {paths.canonical(path)[:_LONGEST]}"
 
 
-def of_read(site: Site, read: Resource, path: str, record_id: str | None) -> set[str]:
+def of_read(site: Site, read: Resource, path: str, record_id: str | None) -> frozenset[str]:
     """For a list (no `record_id`), or one record."""
-    name = site.name
-    found = {name, url(name, path), resource(name, read.name)}
     # A record that can be reached by several paths cannot be told from its path alone.
-    has_one_path = len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments
-    found.add(record(name, read.name, record_id) if record_id and has_one_path else any_record(name, read.name))
+    if record_id and len(read.items) == 1 and read.path_has_id and not read.items[0].spans_segments:
+        return _of_read(site, read, url(site.name, path), record(site.name, read.name, record_id))
+    return _of_read(site, read, url(site.name, path), any_record(site.name, read.name))
+
+
+@lru_cache(maxsize=1024)
+def _of_read(site: Site, read: Resource, *own: str) -> frozenset[str]:
+    found = {site.name, resource(site.name, read.name), *own}
     for other in site.reachable(read):
-        found |= {resource(name, other.name), any_record(name, other.name)}
-    return found
+        found |= {resource(site.name, other.name), any_record(site.name, other.name)}
+    return frozenset(found)
 
 
 def of_records(site: str, name: str, ids: Iterable[str]) -> set[str]:
@@ -67,13 +71,9 @@ def translations_of(tag: str) -> str:
     return f"{tag} +translations"
 
 
-def of_overlaid(tags: Set[str]) -> frozenset[str]:
-    """The tags of a translated response: those of the upstream's responses in it, and those of their translations."""
-    return _of_overlaid(frozenset(tags))
-
-
 @lru_cache(maxsize=1024)
-def _of_overlaid(tags: frozenset[str]) -> frozenset[str]:
+def of_overlaid(tags: frozenset[str]) -> frozenset[str]:
+    """The tags of a translated response: those of the upstream's responses in it, and those of their translations."""
     return tags.union(translations_of(tag) for tag in tags if _NAMES_RECORDS.match(tag))
 
 

@@ -1,6 +1,6 @@
 """GET requests to upstreams, through the cache."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from time import time
 
@@ -128,7 +128,12 @@ def is_at_hand(call: Call, resource: Resource, path: str, query: q.Query) -> boo
 
 
 async def _part(
-    call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str], meter: Meter | None = None
+    call: Call,
+    resource: Resource,
+    origin: str | None,
+    request: Request,
+    depends: frozenset[str],
+    meter: Meter | None = None,
 ) -> Entry:
     fetch = _fetch(call, resource, origin, request, depends)
     if call.cache is None:
@@ -144,9 +149,9 @@ async def _part(
     return entry
 
 
-def _fetch(call: Call, resource: Resource, origin: str | None, request: Request, depends: Set[str]) -> Fetch:
+def _fetch(call: Call, resource: Resource, origin: str | None, request: Request, depends: frozenset[str]) -> Fetch:
     hold, rules = documents.holding_json(call.limits), call.live.rules(resource)
-    return Fetch(call, call.live.upstream_at(origin), request, frozenset(depends), hold, rules)
+    return Fetch(call, call.live.upstream_at(origin), request, depends, hold, rules)
 
 
 def _want(cache: Cache, fetch: Fetch, resource: Resource, origin: str | None) -> Want:
