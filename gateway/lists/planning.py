@@ -1,8 +1,11 @@
 """Decides which of a request's sorts and filters the upstream cannot answer."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.lists.patterns import has_single_wildcard
 from gateway.model.criteria import (
@@ -36,8 +39,7 @@ _LONGEST_QUERY = 16 * 1024
 _LONGEST_PATTERN = 100
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(Struct, frozen=True):
     rest: Query
     """The parameters that are left for the upstream."""
     where: Condition | None = None
@@ -69,6 +71,10 @@ class Plan:
 
 
 def is_translated(site: Site, resource: Resource, field: str) -> bool:
+    return (_remembered if len(field) < 100 else _is_translated)(site, resource, field)
+
+
+def _is_translated(site: Site, resource: Resource, field: str) -> bool:
     names = tuple(name for name in field.split(".") if not name.isdigit())
     if any(path.leads_to(names) for path in resource.fields.paths):
         return True
@@ -77,6 +83,9 @@ def is_translated(site: Site, resource: Resource, field: str) -> bool:
         and is_translated(site, site.resources[other], ".".join(names[len(path.names) :]))
         for path, other in resource.embeds
     )
+
+
+_remembered = lru_cache(maxsize=1024)(_is_translated)
 
 
 def plan_list(
@@ -94,16 +103,11 @@ def plan_list(
         return is_ours(leaf.field)
 
     def is_ours(field: str) -> bool:
-        if field not in known:
-            known[field] = field.partition(".")[0] in own_fields or (
-                translated and is_translated(site, resource, field)
-            )
-        return known[field]
+        return field.partition(".")[0] in own_fields or (translated and is_translated(site, resource, field))
 
     if not (resource.shape.reads_queries and (translated or own_fields)):
         return Plan(query)
     refuse_long(query)
-    known: dict[str, bool] = {}
     clauses = resource.shape.clauses(query, resource.fields.roots)
     local = [clause for clause in clauses if any(map(touches, (*leaves(clause.condition), *clause.sort)))]
     return plan_of(resource, query, local) if local else Plan(query)

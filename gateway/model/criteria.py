@@ -1,16 +1,19 @@
-"""Sorts and filters, apart from any shape's way of writing them."""
+"""Sorts and filters, apart from any shape's way of writing them.
+
+Each miss of a list builds some, and a Struct is built in a tenth of a frozen dataclass's time.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Literal
+
+from msgspec import Struct
 
 from gateway.wire.query import Query
 
 Operator = Literal["default", "eq", "contains", "starts", "ends", "word", "glob", "lt", "lte", "gt", "gte", "null"]
 
 
-@dataclass(frozen=True)
-class Compare:
+class Compare(Struct, frozen=True):
     """`field` is a dotted path. `default` stands for the resource's own strategy, and `glob` knows * and ?."""
 
     field: str
@@ -21,8 +24,7 @@ class Compare:
     """Whether it is no mistake if no record has the field."""
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(Struct, frozen=True):
     """A text in any of the searched fields, whatever its case and accents."""
 
     text: str
@@ -32,20 +34,17 @@ class Search:
     """Dotted paths. By default, the translatable fields."""
 
 
-@dataclass(frozen=True)
-class Unsupported:
+class Unsupported(Struct, frozen=True):
     field: str
     reason: str
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(Struct, frozen=True):
     kind: Literal["all", "any", "not"]
     parts: tuple["Condition", ...]
 
 
-@dataclass(frozen=True)
-class Within:
+class Within(Struct, frozen=True):
     """Holds if one and the same of the objects at `field` meets all of `part`, whose paths begin with `field` too."""
 
     field: str
@@ -55,16 +54,14 @@ class Within:
 Condition = Compare | Search | Unsupported | Group | Within
 
 
-@dataclass(frozen=True)
-class SortKey:
+class SortKey(Struct, frozen=True):
     field: str
     descending: bool = False
     first: Condition | None = None
     """In place of the field's order: the records that meet this come before the others."""
 
 
-@dataclass(frozen=True)
-class Clause:
+class Clause(Struct, frozen=True):
     """Parameters that only make sense together, and what they mean. Clauses are joined by AND."""
 
     params: Query

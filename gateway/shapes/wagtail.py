@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
+
+from msgspec.structs import replace
 
 from gateway.model.criteria import Clause, Group, any_of
 from gateway.model.selection import Selection, Wider, gaps

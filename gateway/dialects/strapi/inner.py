@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from gateway.lists.planning import plan_of, refuse_long
 from gateway.model.criteria import Clause, Compare, Search, any_of, leaves, negated
