@@ -2,10 +2,9 @@
 
 import itertools
 import sys
+from collections import OrderedDict
 from collections.abc import Iterable
 from time import monotonic
-
-from cachetools import LRUCache
 
 from gateway.cache import keys
 from gateway.cache.entry import Entry
@@ -16,29 +15,25 @@ _MOST_INVALIDATIONS = 20_000
 _VaryNames = tuple[str, ...]
 
 
-def _size(value: Entry | _VaryNames) -> int:
-    return value.size() if isinstance(value, Entry) else 400 + sum(map(sys.getsizeof, value))
-
-
 class Memory:
     """Invalidation only notes when a tag changed. An entry is compared with those notes when it is next wanted,
     which also stops a slow read from storing what a write has outdated meanwhile."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._entries: LRUCache[bytes, Entry | _VaryNames] = LRUCache(max_bytes, getsizeof=_size)
+        self._max_bytes = max_bytes
+        self._entries: OrderedDict[bytes, tuple[Entry | _VaryNames, int]] = OrderedDict()
+        """Each with its size, the least recently used first."""
         self._changed: dict[str, float] = {}
         self._forgotten_before = float("-inf")
+        self.bytes_used = 0
         self.version = 0
         """Grows with every invalidation."""
 
-    @property
-    def bytes_used(self) -> float:
-        return self._entries.currsize
-
     def find(self, key: bytes, headers: Headers) -> Entry | None:
-        found = self._entries.get(key)
+        if (found := self._get(key)) is None:
+            return None
         if isinstance(found, tuple):
-            found = self._entries.get(keys.digest(key, found, keys.variant(found, headers)))
+            found = self._get(keys.digest(key, found, keys.variant(found, headers)))
         if not isinstance(found, Entry):
             return None
         if self.is_current(found):
@@ -48,32 +43,43 @@ class Memory:
 
     def holds(self, entry: Entry) -> bool:
         """Also marks the entry as recently used."""
-        return entry.slot is not None and self._entries.get(entry.slot) is entry and self.is_current(entry)
+        return entry.slot is not None and self._get(entry.slot) is entry and self.is_current(entry)
 
     def put(self, key: bytes, entry: Entry) -> None:
         if not self.is_current(entry):
             return
         slot = keys.digest(key, entry.vary, entry.variant) if entry.vary else key
-        try:
-            self._entries[slot] = entry
-            if entry.vary:
-                self._entries[key] = entry.vary
-        except ValueError:
-            # It is larger than the whole cache.
-            self._entries.pop(slot, None)
-        else:
+        if self._set(slot, entry, entry.size()):
             entry.slot = slot
+            if entry.vary:
+                self._set(key, entry.vary, 400 + sum(map(sys.getsizeof, entry.vary)))
 
     def weigh_again(self, entry: Entry) -> None:
         if entry.slot is not None and self.holds(entry):
-            try:
-                self._entries[entry.slot] = entry
-            except ValueError:
-                self.discard(entry)
+            self._set(entry.slot, entry, entry.size())
 
     def discard(self, entry: Entry) -> None:
-        if entry.slot is not None and self._entries.get(entry.slot) is entry:
-            del self._entries[entry.slot]
+        if entry.slot is not None and self._get(entry.slot) is entry:
+            self.bytes_used -= self._entries.pop(entry.slot)[1]
+
+    def _get(self, key: bytes) -> Entry | _VaryNames | None:
+        if key not in self._entries:
+            return None
+        self._entries.move_to_end(key)
+        return self._entries[key][0]
+
+    def _set(self, key: bytes, value: Entry | _VaryNames, size: int) -> bool:
+        """False if it is larger than the whole cache."""
+        if key in self._entries:
+            self.bytes_used -= self._entries.pop(key)[1]
+        if size > self._max_bytes:
+            return False
+        self._entries[key] = value, size
+        self.bytes_used += size
+        while self.bytes_used > self._max_bytes:
+            _, (_, oldest_size) = self._entries.popitem(last=False)
+            self.bytes_used -= oldest_size
+        return True
 
     def is_current(self, entry: Entry) -> bool:
         if entry.checked != self.version:
@@ -84,7 +90,7 @@ class Memory:
 
     def changed_since(self, tags: Iterable[str], moment: float) -> bool:
         changed = self._changed
-        return moment <= self._forgotten_before or any(tag in changed and changed[tag] >= moment for tag in tags)
+        return moment <= self._forgotten_before or any(changed[tag] >= moment for tag in changed.keys() & tags)
 
     def invalidate(self, tags: Iterable[str], moment: float | None = None) -> None:
         moment = monotonic() if moment is None else moment
