@@ -1,7 +1,8 @@
 """Validators, conditional requests and ranges (RFC 9110 sections 8.8, 13 and 14)."""
 
 import re
-from hashlib import sha1
+
+from xxhash import xxh3_128_hexdigest
 
 from gateway.cache.directives import timestamp
 from gateway.wire import headers as h
@@ -16,7 +17,7 @@ _DESCRIBE_BODY = frozenset({"content-length", "content-type", "content-encoding"
 
 
 def etag_of(body: bytes) -> str:
-    return f'{OWN_ETAG}{sha1(body, usedforsecurity=False).hexdigest()[:24]}"'
+    return f'{OWN_ETAG}{xxh3_128_hexdigest(body)[:24]}"'
 
 
 def gzip_etag(etag: str) -> str:
