@@ -54,6 +54,12 @@ class _Flight:
     task: asyncio.Task[Entry]
     born: float
     callers: int = 0
+    leader: asyncio.Future[None] | None = None
+    """What the caller who began it waits for. Waiting for the task itself would cancel it when that caller leaves."""
+
+    def land(self, _: object) -> None:
+        if self.leader and not self.leader.done():
+            self.leader.set_result(None)
 
 
 class Cache:
@@ -142,6 +148,7 @@ class Cache:
 
         born = monotonic()
         flight = self._flights[want.key] = _Flight(self._tasks.start(fly()), born)
+        flight.task.add_done_callback(flight.land)
         return flight
 
     def _refresh(self, want: Want, stale: Entry) -> asyncio.Task[Entry]:
@@ -153,13 +160,15 @@ class Cache:
 
     async def _lead(self, want: Want, flight: _Flight) -> Entry:
         flight.callers += 1
+        flight.leader = flight.task.get_loop().create_future()
         try:
-            return await asyncio.shield(flight.task)
+            await flight.leader
         except asyncio.CancelledError:
             flight.task.add_done_callback(_close_unread)
             raise
         finally:
             self._leave(want, flight)
+        return flight.task.result()
 
     async def _follow(self, want: Want, flight: _Flight) -> Entry | None:
         if self._room <= 0:

@@ -95,23 +95,28 @@ class Connection:
 
     async def unless_left(self, work: Awaitable[T]) -> T:
         """Cancels `work` and raises ClientLeft when the client goes. Quick work is spared the watching task."""
-        loop, watchers = asyncio.get_running_loop(), list[asyncio.Task[None]]()
+        loop, task, watcher, has_left = asyncio.get_running_loop(), asyncio.current_task(), None, False
+        assert task is not None
 
         async def watch() -> None:
+            nonlocal has_left
             await self._left()
-            deadline.reschedule(0)
+            has_left = task.cancel()
 
-        timer = loop.call_later(_WATCH_AFTER, lambda: watchers.append(loop.create_task(watch())))
+        def start_watching() -> None:
+            nonlocal watcher
+            watcher = loop.create_task(watch())
+
+        timer = loop.call_later(_WATCH_AFTER, start_watching)
         try:
-            async with asyncio.timeout(None) as deadline:
-                return await work
-        except TimeoutError:
-            if deadline.expired():
+            return await work
+        except asyncio.CancelledError:
+            if has_left and not task.uncancel():
                 raise ClientLeft from None
             raise
         finally:
             timer.cancel()
-            for watcher in watchers:
+            if watcher:
                 watcher.cancel()
 
     def close(self) -> None:
