@@ -78,7 +78,9 @@ def mentioning(connection: sa.Connection, site: str, code: str, words: Collectio
     where = [_T.site == site, _T.language == code]
     if words is not None:
         where.append(sa.or_(sa.false(), *(_T.texts.contains(word, autoescape=True) for word in words)))
-    return (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
+    # Each number of words makes another statement, and SQLAlchemy would keep them all.
+    rows = connection.execute(sa.select(versions).where(*where), execution_options={"compiled_cache": None})
+    return (stored for row in rows for stored in _stored_in([row]))
 
 
 def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:
