@@ -135,7 +135,7 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
 def _want(call: Call, cache: Cache) -> Want:
     def hold(response: Response) -> Hold:
         now = time()
-        if policy.assess(response, fetch.credentials(), None, now, now).refusal:
+        if policy.assess(response, cache.keys.credentials(request.headers), None, now, now).refusal:
             return hold_small(response)
         return Hold(call.limits.cache_entry, _PATIENCE_FOR_BODY if h.content_length(response.headers) is None else None)
 

@@ -41,6 +41,9 @@ class GatewayProtocol(HttpToolsProtocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self._stop_waiting()
         super().connection_lost(exc)
+        # These point back here. A connection that has lasted a while would wait long for the garbage collector.
+        self.cycle = self.scope = self._answering = None  # type: ignore[assignment]
+        self.pipeline.clear()
 
     def data_received(self, data: bytes) -> None:
         if self._has_refused:
@@ -141,7 +144,7 @@ class GatewayProtocol(HttpToolsProtocol):
     def _write_whole(self, response: Response) -> bool:
         """Through ASGI, the head and the body would each cost a system call and a packet."""
         lines = http1.field_lines(response.headers)
-        if lines is None or not self._is_plain() or self.transport.is_closing() or b"connection:" in lines:
+        if lines is None or self.transport.is_closing() or not self._is_plain() or b"connection:" in lines:
             return False
         self._complete(b"".join((STATUS_LINE[response.status], lines, b"\r\n", response.body)))
         self._answering.message_event.set()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.model.site import Resource
 from gateway.model.source import Lookup, Source, Texts
@@ -25,6 +25,29 @@ def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
     return ({key: records[key] for key in ids} for ids in slices(list(records)))
 
 
+class _Line(NamedTuple):
+    """A desk's way to the upstream.
+
+    Nothing at a desk may point back to it: all records that it has read would then wait for the garbage collector.
+    """
+
+    live: LiveSite
+    scope: Mapping[str, Any]
+    headers: h.Headers
+
+    async def fetch(self, get: Get) -> Response:
+        upstream, hold = self.live.upstream_at(get.origin), holding_json(self.live.limits)
+        return await upstream.send(get.request(self.headers), self.scope, hold)
+
+    async def fetch_draft(self, get: Get) -> Response:
+        draft = draft_of(self.live.site, get.resource, get.path, get.query)
+        response = await self.fetch(Get(get.resource, *draft)) if draft else Response(404)
+        if response.status in (400, 401, 403):
+            response.close()
+            return Response(404)
+        return response
+
+
 class Desk:
     """One site's originals, read with `toolHeaders` and past the cache, beside its sources and its store.
 
@@ -38,12 +61,12 @@ class Desk:
         """What the work at this desk has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetch, live.bring_out)
         self._live, self._scope = live, scope
         headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
         headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
-        self._headers = h.replaced(headers, "accept-encoding", "gzip")
-        self._others: dict[str, Desk] = {}
+        self._line = _Line(live, scope, h.replaced(headers, "accept-encoding", "gzip"))
+        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._line.fetch, live.bring_out)
+        self._others: dict[str, Desk | None] = {}
         self._listed: dict[str, dict[str, Record]] = {}
         self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Texts]]] = {}
 
@@ -51,15 +74,15 @@ class Desk:
         """The desk of the user with this name, or else of the commands. It is this one if both read alike."""
         if name not in self._others:
             other = Desk(self._live, self._scope, next((u for u in self.site.users.values() if u.name == name), None))
-            self._others[name] = self if sorted(other._headers) == sorted(self._headers) else other
-        return self._others[name]
+            self._others[name] = None if sorted(other._line.headers) == sorted(self._line.headers) else other
+        return self._others[name] or self
 
     async def original(self, resource: Resource, record_id: str) -> Record | None:
         """A base record, or its draft if it was never published. None if the upstream has neither."""
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
             return (await self.listed(resource)).get(record_id)
         record = await self.reader.one(resource, record_id)
-        return record or await replace(self.reader, fetch=self._fetch_draft).one(resource, record_id)
+        return record or await replace(self.reader, fetch=self._line.fetch_draft).one(resource, record_id)
 
     async def listed(self, resource: Resource) -> dict[str, Record]:
         """All base records by id, read once for this desk."""
@@ -82,18 +105,6 @@ class Desk:
         if not source.writable:
             self._looked_up[key] = batch, found
         return found
-
-    async def _fetch(self, get: Get) -> Response:
-        upstream, hold = self._live.upstream_at(get.origin), holding_json(self.limits)
-        return await upstream.send(get.request(self._headers), self._scope, hold)
-
-    async def _fetch_draft(self, get: Get) -> Response:
-        draft = draft_of(self.site, get.resource, get.path, get.query)
-        response = await self._fetch(Get(get.resource, *draft)) if draft else Response(404)
-        if response.status in (400, 401, 403):
-            response.close()
-            return Response(404)
-        return response
 
     @property
     def store(self) -> "Store":

@@ -42,10 +42,9 @@ class Answer:
         """With as much of the body as has come."""
         while self.response is None:
             await self._more()
-        self.response.body = self._take()
-        if self._failure or not self._has_ended:
-            self.response.stream = self
-        return self.response
+        rest = self if self._failure or not self._has_ended else None
+        # A new one, so that it and its stream do not keep each other alive.
+        return Response(self.response.status, self.response.headers, self._take(), rest)
 
     async def read(self) -> bytes:
         while not self._chunks and (self._failure or not self._has_ended):

@@ -13,6 +13,7 @@ from gateway.wire.errors import Outage
 from gateway.wire.messages import Request, Response, Stream
 
 _LARGEST_HEAD = 1024 * 1024
+_NO_ANSWER = "The upstream closed the connection without an answer."
 
 
 class Unanswered(Outage):
@@ -48,7 +49,7 @@ class Connection(asyncio.Protocol):
         self._answer = answer = Answer(self._transport, self.close)
         self._head_size, self._is_for_head, self._is_reusable = 0, request.method == "HEAD", False
         if not self.is_open:
-            self.connection_lost(None)
+            self._finish(Unanswered(502, _NO_ANSWER))
         elif request.stream is None:
             self._transport.write(head + request.body)
         else:
@@ -121,11 +122,13 @@ class Connection(asyncio.Protocol):
         response, cause = self._answer and self._answer.response, type(error).__name__ if error else ""
         if response is None:
             kind = Outage if self._head_size else Unanswered
-            self._finish(kind(502, "The upstream closed the connection without an answer.", cause))
+            self._finish(kind(502, _NO_ANSWER, cause))
         elif error or not http1.ends_with_connection(h.decoded(self._headers)):
             self._finish(Outage(502, "The upstream's answer was cut short.", cause))
         else:
             self._finish()
+        # It points back here, and would leave both to the garbage collector.
+        del self._parser
 
     def pause_writing(self) -> None:
         self._has_room.clear()
