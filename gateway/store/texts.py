@@ -1,7 +1,7 @@
 """The reads on the path of every miss: many records' texts in a few languages."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -9,7 +9,6 @@ import sqlalchemy as sa
 from gateway.model.source import Prepared, Translation
 from gateway.store import schema
 from gateway.store.edits import DRAFT, PUBLISHED, entry_of, is_storable
-from gateway.tasks.batches import slices
 from gateway.wire import jsontext
 
 _LAST_CHANGE = str(sa.select(schema.counter.c.change))
@@ -64,20 +63,18 @@ def last_change(connection: sa.Connection) -> int:
     return int(_run(connection, _LAST_CHANGE, ())[0][0])
 
 
-def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str]) -> list[Any]:
+def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str]) -> Sequence[Any]:
     """Each record with its `texts` as bytes, which is what the JSON parser takes."""
     if not "".join(ids).isprintable():
         ids = list(filter(is_storable, ids))
-    rows: list[Any] = []
-    for some in slices(ids):
-        # Padding keeps the number of distinct statements small.
-        padding = [some[-1]] * (-len(some) % 5)
-        statement = _statement(connection.dialect, table, len(some) + len(padding))
-        rows += _run(connection, statement, (*some, *padding, *where))
-    return rows
+    if not ids:
+        return []
+    is_sqlite = connection.dialect.name == "sqlite"
+    among = jsontext.encode(ids).decode() if is_sqlite else list(ids)
+    return _run(connection, _statement(table, is_sqlite), (among, *where))
 
 
-def _run(connection: sa.Connection, statement: str, parameters: tuple[str, ...]) -> Sequence[Any]:
+def _run(connection: sa.Connection, statement: str, parameters: tuple[object, ...]) -> Sequence[Any]:
     """On the driver's own cursor, which takes half the time for a small query."""
     try:
         cursor = connection.connection.cursor()
@@ -91,10 +88,16 @@ def _run(connection: sa.Connection, statement: str, parameters: tuple[str, ...])
         return connection.exec_driver_sql(statement, parameters).all()
 
 
-@lru_cache(maxsize=512)
-def _statement(dialect: sa.Dialect, table: sa.Table, ids: int) -> str:
-    columns, names = table.c, ("site", "resource", "language", "mode" if table is schema.versions else "made_with")
-    as_bytes = "CAST(texts AS BLOB)" if dialect.name == "sqlite" else "convert_to(texts, 'UTF8')"
-    select = sa.select(columns.record, sa.literal_column(as_bytes, sa.LargeBinary))
-    among = columns.record.in_([sa.bindparam(f"id{n}") for n in range(ids)])
-    return str(select.where(among, *(columns[name] == "" for name in names)).compile(dialect=dialect))
+@cache
+def _statement(table: sa.Table, is_sqlite: bool) -> str:
+    """The ids are one parameter. For `IN`, SQLite would first build an index of them."""
+    kind = "mode" if table is schema.versions else "made_with"
+    if is_sqlite:
+        return (
+            f"SELECT record, CAST(texts AS BLOB) FROM json_each(?) AS ids CROSS JOIN {table.name} "
+            f"WHERE record = ids.value AND site = ? AND resource = ? AND language = ? AND {kind} = ?"
+        )
+    return (
+        f"SELECT record, convert_to(texts, 'UTF8') FROM {table.name} "
+        f"WHERE record = ANY(%s::text[]) AND site = %s AND resource = %s AND language = %s AND {kind} = %s"
+    )
