@@ -91,7 +91,14 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
         named, record_id = _paths_in(call, request, response), _id_in(call, response)
         _note_change(call, request, named, record_id)
         await call.live.invalidate(affected | _also_written(call, named, record_id))
+    elif response.status == 412:
+        await _forget_answers(call)
     return response
+
+
+async def _forget_answers(call: Call) -> None:
+    """After a 412. The outdated version may have come from the cache, which would give it to the client again."""
+    await call.live.invalidate({cache_tags.url(call.site.name, call.request.path)})
 
 
 def effective_method(request: Request) -> str:
@@ -113,7 +120,8 @@ async def translate_if_match(call: Call, route: Route) -> None:
     if current.status in (401, 403):
         return
     if not current.ok or not validators.matches(str(condition), h.get(current.headers, "etag")):
-        raise Problem(412, "The record has changed since the version named in If-Match.")
+        await _forget_answers(call)
+        raise Problem(412, "If-Match does not name the record's present version, in this language and with this query.")
     upstream_etag = h.get(reading.parts[0].response.headers, "etag")
     headers = h.without(call.request.headers, ("if-match",))
     call.request.headers = [*headers, ("if-match", upstream_etag)] if upstream_etag else headers

@@ -97,6 +97,25 @@ def test_if_match_is_checked_and_replaced(front):
     assert len(writes(client)) == 1
 
 
+@pytest.mark.parametrize("base", ["/de", ""])
+def test_after_a_412_a_read_gives_the_version_that_a_write_can_name(front, base):
+    shop = Shop(headers={"etag": '"v1"'})
+
+    async def item(request):
+        is_outdated = request.headers.get("if-match") not in (None, shop.headers["etag"])
+        return Response(status_code=412) if is_outdated else await shop.item(request)
+
+    def read_and_write():
+        etag = client.get(f"{base}/api/things/1").headers["etag"]
+        return client.patch(f"{base}/api/things/1", json={"price": 7}, headers={"If-Match": etag}).status_code
+
+    shop.routes["/api/things/1"] = item
+    client = front(shop, resources=things())
+    client.get(f"{base}/api/things/1")
+    shop.records[0]["price"], shop.headers["etag"] = 6, '"v2"'
+    assert [read_and_write(), read_and_write()] == [412, 200]
+
+
 NESTED = {
     "id": 1,
     "@id": "/api/things/1",
