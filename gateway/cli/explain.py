@@ -147,17 +147,18 @@ def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, mark
 
 def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
     """The finished records that are in the answer. A scan finishes more than its page shows."""
-    finished = {
-        (localized.resource.name, localized.id): localized for localized in trace.records if localized.originals
-    }
+    finished: dict[tuple[str, str | None], dict[str, Overlaid]] = {}
+    for one in trace.records:
+        if one.originals:
+            # Copies of a record may differ, as where the upstream hides a text in one of them.
+            finished.setdefault((one.resource.name, one.id), {})[repr(one.originals)] = one
     wanted: Wanted = {}
     if call.route and response.ok and finished:
         content = call.route.resource.shape.content(documents.parsed(response, call.limits), call.route.is_list)
         collect(call.site, call.route.resource, content if isinstance(content, list) else [content], wanted)
-    shown = [
-        finished[name, record_id] for name, ids in wanted.items() for record_id in ids if (name, record_id) in finished
-    ]
-    return shown or (list(finished.values()) if call.route and not call.route.is_list else [])
+    shown = [(name, record_id) for name, ids in wanted.items() for record_id in ids if (name, record_id) in finished]
+    keys = shown or (finished if call.route and not call.route.is_list else ())
+    return [one for key in keys for one in finished[key].values()]
 
 
 def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:

@@ -59,3 +59,16 @@ def test_what_is_stale_or_dropped(shop, cli):
 def test_why(shop, cli, said, arguments, words):
     shop.headers = said
     assert words in " ".join(lines(cli("explain", *arguments)))
+
+
+def test_copies_of_a_record_that_differ_are_each_explained(proxy, cli):
+    chair = {"id": 1, "title": "Chair"}
+    shop = Shop([chair, {"id": 2, "title": "Table", "with": [{"id": 1, "title": "*****"}, chair, chair]}])
+    client = proxy(shop, users=USERS, resources=things(translations="store", embeds={"with": "things"}))
+    client.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
+    client.save()
+    assert [line for line in lines(cli("explain", "/de/api/things/2")) if line.startswith("title")] == [
+        "title: 'Table' <- en from the upstream; no source has a translation",
+        "title: '*****' <- en from the upstream; its translation is stale, and the upstream may be hiding the text",
+        "title: 'Stuhl' <- de from store",
+    ]
