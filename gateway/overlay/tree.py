@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from operator import itemgetter
 from typing import Any
 
 from gateway.model.field_path import Slot, dig
@@ -127,7 +126,7 @@ class Overlay:
     found: Found
     finishers: Sequence[Callable[[Overlaid], None]] = ()
     only_own: bool = False
-    """Keep a record only if it has a version in this very language."""
+    """Keep a record that was asked for only if it has a version in this very language. Its embeds go as always."""
     keeps_all: bool = False
     """Keep untranslated records even if the language is strict."""
     changed: bool = False
@@ -137,6 +136,8 @@ class Overlay:
     on_too_large: Callable[[Resource, str | None, str], None] | None = None
     bring_out: Callable[[Resource, Record], None] | None = None
     """Gives a record the fields that it has only among its inline translations."""
+    _reached: dict[int, Any] = field(default_factory=dict)
+    """The embeds so far, by their `id()`. One that two paths lead to belongs to the first."""
 
     def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
         layers = self.found.get(resource.name, {})
@@ -155,11 +156,13 @@ class Overlay:
 
     def records(self, resource: Resource, records: list[Any], trail: Trail = ()) -> None:
         """Overlay a list, and take out the records that this language does not show."""
+        self._reached = {}
         if hidden := self._apply(resource, records, trail):
             records[:] = [record for record in records if id(record) not in hidden]
 
     def record(self, resource: Resource, record: Record, known_id: str | None = None) -> bool:
         """Overlay a record and tell whether this language shows it."""
+        self._reached = {}
         return not self._apply(resource, [record], (), known_id)
 
     def _apply(self, resource: Resource, values: list[Any], trail: Trail, known_id: str | None = None) -> set[int]:
@@ -195,7 +198,7 @@ class Overlay:
         """The records' own fields. Returns what the finishers are to get."""
         fields, code, has_finishers = resource.fields, self.language.code, bool(self.finishers)
         layers = [(layer, layer.records, layer.code == code) for layer in self._chain(resource)]
-        finished = []
+        only_own, finished = self.only_own and not trail, []
         for record in records:
             record_id, found, has_own = resource.id_of(record) or known_id, [], False
             if fields.paths and record_id is not None:
@@ -204,7 +207,7 @@ class Overlay:
                         found.append((layer, by_id[record_id]))
                         has_own |= is_own
                 if not has_own:
-                    if (not found or self.only_own) and (reason := self._absence(resource, record_id)):
+                    if (only_own or not found) and (reason := self._absence(resource, record_id, only_own)):
                         self._hide(resource, record, record_id, reason, hidden)
                         continue
                     if self.on_fallback:
@@ -246,10 +249,10 @@ class Overlay:
         by_code = self.found.get(resource.name, {})
         return [layer for code in self.language.chain for layer in by_code.get(code, ())]
 
-    def _absence(self, resource: Resource, record_id: str) -> str | None:
+    def _absence(self, resource: Resource, record_id: str, only_own: bool) -> str | None:
         """Why a record that has no version in the language is not shown, if it is not."""
         language = self.language
-        if (language.strict and not self.keeps_all) or (self.only_own and not language.is_default):
+        if (language.strict and not self.keeps_all) or (only_own and not language.is_default):
             return f"it has no translation and {language.code} is strict"
         if NO_DEFAULT in self.found.get(resource.name, ()) and self.entries(resource, record_id, (NO_DEFAULT,)):
             return "it has no version in the default language"
@@ -258,7 +261,9 @@ class Overlay:
     def _embeds(self, resource: Resource, records: list[Record], trail: Trail) -> None:
         hidden: set[int] = set()
         for (name, at), children in resource.embedded.within(records).items():
-            hidden |= self._apply(self.site.resources[name], children, (*trail, at))
+            new = {id(child): child for child in children if id(child) not in self._reached}
+            self._reached |= new
+            hidden |= self._apply(self.site.resources[name], list(new.values()), (*trail, at))
         for record in records if hidden else ():
             _take_out(resource, record, hidden)
 
@@ -274,20 +279,21 @@ def _values_in(slots: Sequence[Slot]) -> dict[str, Any]:
 
 def _take_out(resource: Resource, record: Record, hidden: set[int]) -> None:
     """Removes the embedded records whose `id()` is in `hidden`."""
-    items: list[tuple[int, list[Any]]] = []
-    for _, (_, holder, at) in resource.embedded.slots(record):
-        if type(value := holder[at]) is list:
-            value[:] = [child for child in value if id(child) not in hidden]
+    places = {(id(holder), at): (holder, at, holder[at]) for _, (_, holder, at) in resource.embedded.slots(record)}
+    arrays: dict[int, list[Any]] = {}
+    for holder, at, value in places.values():
+        if type(value) is list:
+            arrays[id(value)] = value
         elif id(value) not in hidden:
             continue
         elif type(holder) is list:
-            items.append((at, holder))
+            arrays[id(holder)] = holder
         elif holder is record and at in resource.shape.children(record):
             resource.shape.remove_child(record, at)
         else:
             holder[at] = None
-    for at, holder in sorted(items, key=itemgetter(0), reverse=True):
-        del holder[at]
+    for items in arrays.values():
+        items[:] = [item for item in items if id(item) not in hidden]
 
 
 def add_provenance(finished: Localized) -> None:

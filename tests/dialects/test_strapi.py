@@ -141,3 +141,18 @@ def test_the_official_client(client):
     assert result.returncode == 0, result.stderr
     assert json.loads(result.stdout) == [["Chez Nous", 2, "fr"], ["Chez Éva", 3, "fr"], ["Chez Éva", 3, "fr"], 1, 404]
     assert len(client.rows) == 1
+
+
+def test_a_row_for_each_version_embeds_what_that_locale_would(front):
+    posts = {"data": [{"documentId": "p", "title": "Pie", "by": [{"documentId": "w", "bio": "Bakes"}]}]}
+    posts["meta"] = {"pagination": {"page": 1, "pageSize": 25, "pageCount": 1, "total": 1}}
+    resources = {
+        "posts": {"list": "/api/posts", "fields": ["title"], "embeds": {"by": "writers"}},
+        "writers": {"fields": ["bio"]},
+    }
+    languages = ["en", {"locale": "de", "fallbackType": "fallback"}]
+    client = front({"/api/posts": posts}, **{**STRAPI_SITE, "languages": languages, "resources": resources})
+    client.put("/_gateway/translations/posts/p/de", json={"title": "Kuchen"}, headers=EDITOR).raise_for_status()
+    [german] = client.get("/api/posts?locale=de").json()["data"]
+    assert (german["title"], len(german["by"])) == ("Kuchen", 1)
+    assert german in client.get("/api/posts?locale=*").json()["data"]

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -60,3 +61,21 @@ def test_a_strict_language_equals_the_model_and_a_hook_sees_finished_embeds(tree
     Overlay(SITE, SITE.languages[1], {"r": {"de": [Layer("de", "s", GERMAN)]}}, [hook]).records(RESOURCE, trees)
     assert trees == expected
     assert sorted(seen) == sorted(ids_in(expected))
+
+
+@pytest.mark.parametrize("again", ["**.one", "one.one", "items[]", "**[name=Thing]"])
+def test_a_record_that_two_paths_reach_is_overlaid_once(again):
+    embeds = dict.fromkeys(["one", "items", "items[id]", again], "r")
+    site = load(
+        {"languages": ["en", "de"], "resources": {"r": {"shape": "plain", "fields": ["name"], "embeds": embeds}}}
+    )
+    site, originals = site.sites[0], []
+
+    def thing(number, **more):
+        return {"id": number, "name": "Thing", **more}
+
+    record = thing(1, one=thing(2, one=thing(3)), items=[thing(4), thing(1), thing(5), thing(2)])
+    expected, found = shown(record), {"r": {"de": [Layer("de", "s", GERMAN)]}}
+    overlay = Overlay(site, site.languages[1], found, [lambda localized: originals.append(localized.originals["name"])])
+    assert overlay.record(site.resources["r"], record)
+    assert (record, originals) == (expected, ["Thing"] * 5)
