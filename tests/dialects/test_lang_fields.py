@@ -149,3 +149,15 @@ def test_each_tenant_is_a_site(proxy):
         "Stol",
         "Chair",
     ]
+
+
+def test_a_record_that_is_sent_back_does_not_make_its_originals_translations(proxy):
+    client, german = proxy(Shop([{"id": 1, "title": "Chair", "teaser": "Comfy"}]), **site()), ("german", "secret")
+    sent = {"id": 1, "title": "Stuhl", "teaser": "Comfy"}
+    written = client.put("/api/things/1", json=sent, auth=german).json()
+    assert (written["title_lang2"], written["title_fallback"]) == ({"en": "Chair", "de": "Stuhl"}, "Stuhl")
+    assert (written["teaser_lang2"], written["teaser_fallback"]) == ({"en": "Comfy", "de": None}, None)
+
+    written = client.put("/api/things/1", json={**sent, "teaser_fallback": "Comfy"}, auth=german).json()
+    assert (written["teaser_lang2"]["de"], written["teaser_fallback"]) == (None, "Comfy")
+    assert client.put("/api/things/1", json={"teaser": "Comfy"}, auth=german).json()["teaser_lang2"]["de"] == "Comfy"

@@ -21,6 +21,9 @@ from gateway.wire.messages import Response
 class _Written(dict[str, Any]):
     """Stands in a field's place in the sent record, and holds its values by language code."""
 
+    implied: tuple[str, ...] = ()
+    """The codes that have their value from the field itself, and not from a map or `_fallback`."""
+
 
 async def write(call: Call, route: Route) -> Response | None:
     """None where the write says nothing of languages, and is the upstream's alone."""
@@ -70,6 +73,8 @@ async def _create(editing: Editing, sent: Record) -> Response:
 async def _update(editing: Editing, sent: Record) -> None:
     call, fields, base = editing.call, editing.resource.fields, editing.record
     split = await editing.split(sent)
+    if not call.language.is_default and editing.resource.id_of(sent) is not None:
+        _drop_echoes(split.texts, fields.values(await editing.as_shown()))
     default = call.site.default.code
     # Only a write in the default language may add, remove or change what surrounds the texts.
     rebuilt = [
@@ -94,6 +99,14 @@ async def _update(editing: Editing, sent: Record) -> None:
     if part:
         await editing.update(part)
     await editing.commit(editing.outlasting(over_blanks=True) + _edits(editing, texts))
+
+
+def _drop_echoes(texts: Record, shown: Record) -> None:
+    """In a record that is sent back, a field that is as it was read writes nothing. It may well be the original."""
+    for key, values in texts.items():
+        for code in values.implied if isinstance(values, _Written) else ():
+            if values[code] == shown.get(key):
+                del values[code]
 
 
 def _is_in_default(fields: Fields, member: Record, default: str) -> bool:
@@ -138,6 +151,7 @@ def _gather(site: Site, fields: Fields, sent: Record, own: Language) -> bool:
         if name in holder and maps:
             raise Problem(400, f"Send either {name} or {name}{next(iter(maps))}, not both.")
         has_maps = has_maps or bool(maps) or f"{name}_fallback" in holder
+        values.implied = tuple(code for code in values if code != FALLBACK or f"{name}_fallback" not in holder)
         if f"{name}_fallback" in holder:
             values[FALLBACK] = holder.pop(f"{name}_fallback")
         for suffix, by_language in maps.items():
