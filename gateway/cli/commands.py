@@ -190,11 +190,17 @@ def translate(**options: Any) -> None:
 @site_option
 @app_option
 @click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
-def status(**options: Any) -> None:
+@click.option("--orphans", is_flag=True, help="List the orphans' languages and keys, in place of the counts.")
+def status(as_json: bool, orphans: bool, **options: Any) -> None:
     """Count translated, stale, missing and orphaned fields."""
-    from gateway.cli.status import status
+    from gateway.cli.status import list_orphans, status
 
-    status(**options)
+    if orphans and as_json:
+        raise click.UsageError("--json is for the counts; leave it out with --orphans")
+    if orphans:
+        list_orphans(**options)
+    else:
+        status(as_json=as_json, **options)
 
 
 @main.command(epilog=example("restore articles 7 --locale de", "restore articles 7 --list"))

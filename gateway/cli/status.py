@@ -8,11 +8,11 @@ import click
 
 from gateway.cli.remarks import warn
 from gateway.cli.session import author, progress_bar, run_on_site
-from gateway.files.units import as_text
+from gateway.files.units import Key, as_text
 from gateway.store.edits import VERSION, Former
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
-from gateway.translating.survey import STATES, coverage, translatable
+from gateway.translating.survey import STATES, coverage, orphans, translatable
 from gateway.wire.errors import InputError, excerpt
 
 _Counts = dict[str, dict[str, dict[str, int]]]
@@ -20,7 +20,6 @@ _Counts = dict[str, dict[str, dict[str, int]]]
 
 
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
-
     async def work(desk: Desk) -> _Counts:
         with progress_bar("Reading the upstream") as progress:
             found = {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
@@ -32,6 +31,17 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
         click.echo(json.dumps(found, indent=2))
     else:
         _print_table(found)
+
+
+def list_orphans(config_path: Path, site: str | None, app_name: str | None) -> None:
+    async def work(desk: Desk) -> list[tuple[str, Key]]:
+        with progress_bar("Reading the upstream") as progress:
+            found = [one for resource in translatable(desk.site) for one in await orphans(desk, resource, progress)]
+        warn(desk.warnings)
+        return found
+
+    for code, key in sorted(run_on_site(config_path, site, app_name, work)):
+        click.echo(printable(f"{code} {key}"))
 
 
 def _print_table(found: _Counts) -> None:

@@ -1,7 +1,7 @@
 """Which texts are translated, stale, missing or orphaned."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gateway.files.units import Key
@@ -150,6 +150,8 @@ def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
 
 def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
     """A warning for each path that matches nothing in any of the records, or nothing of its format."""
+    if not (records or resource.list_paths):
+        return [f"{resource.name}: no record was found, and it has no `list`"]
     warnings = []
     embeds = (path for path, _ in resource.embeds if path.root not in resource.shape.on_request)
     for path in (*resource.fields.paths, *embeds) if records else ():
@@ -168,16 +170,29 @@ async def stored_keys(desk: Desk, resource: Resource, language: Language) -> lis
     return [key for key in keys if key[1] != VERSION]
 
 
-async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
-    """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
+async def _standing(
+    desk: Desk, resource: Resource, progress: Progress
+) -> AsyncIterator[tuple[Language, list[Text], list[Key]]]:
+    """Each language's texts, and its orphans."""
     stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
     records = await catalog.read(desk, resource, progress, {key[0] for keys in stored.values() for key in keys})
     desk.warnings += idle_paths(resource, records.values())
-    result = {}
     for language, keys in stored.items():
         texts, in_use = await survey(desk, resource, language, records)
+        yield language, texts, [Key(resource.name, *key) for key in keys if key not in in_use]
+
+
+async def orphans(desk: Desk, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:
+    """Each with its language's code."""
+    return [(language.code, key) async for language, _, keys in _standing(desk, resource, progress) for key in keys]
+
+
+async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
+    """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
+    result = {}
+    async for language, texts, orphaned in _standing(desk, resource, progress):
         numbers = Counter[str](text.state for text in texts)
-        numbers["orphaned"] = sum(key not in in_use for key in keys)
+        numbers["orphaned"] = len(orphaned)
         result[language.code] = {state: numbers[state] for state in STATES}
         by_machine = sum(bool(text.engine) for text in texts), sum(bool(text.machine_draft) for text in texts)
         result[language.code] |= dict(zip(MACHINE_COUNTS, by_machine, strict=True)) if any(by_machine) else {}
