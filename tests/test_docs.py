@@ -119,6 +119,24 @@ def test_the_example_of_a_topic(stage, monkeypatch, topic):
     assert follow(text, ours) > 0
 
 
+def test_the_dialect_and_the_shape_of_the_plugins_page(proxy):
+    Path("ours.py").write_text(*blocks("py", PAGES["plugins.md"]))
+    Path("de.csv").write_text("id,title\n1,Stuhl\n")
+    things = {"list": "/api/things", "item": "/api/things/{id}", "fields": ["title"]}
+    client = proxy(
+        {
+            "/api/things": {"rows": [{"id": 1, "title": "Chair"}], "count": 1},
+            "/api/things/2": {"id": 2, "title": "Desk"},
+        },
+        plugins="ours.py",
+        dialect="ours",
+        languages=["en", {"locale": "de", "title": "Deutsch", "fallbackType": "strict"}],
+        resources={"things": {**things, "translations": {"type": "files", "path": {"de": "de.csv"}}}},
+    )
+    assert client.get("/api/things?sprache=deutsch").json() == {"rows": [{"id": 1, "title": "Stuhl"}], "count": 1}
+    assert list(client.get("/api/things/2?sprache=deutsch").json()) == ["fehler"]
+
+
 def test_the_commands_of_the_other_pages(stage, cli):
     port = free_port()
     text = replaced("".join(blocks("sh")), {"8080": str(port), "0.0.0.0": "127.0.0.1"})
