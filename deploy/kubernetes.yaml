@@ -25,7 +25,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: gateway
-          image: locale-gateway:0.1.0
+          image: locale-gateway:0.2.0
           args: [serve, -c, /etc/locale-gateway/sites.yaml, --host, 0.0.0.0]
           envFrom:
             - secretRef: {name: locale-gateway}
