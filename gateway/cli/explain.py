@@ -13,7 +13,8 @@ from gateway.cache.entry import Outcome
 from gateway.cli.explain_fields import SHOWN, abridged, field_lines
 from gateway.cli.session import running
 from gateway.model.config import Config
-from gateway.overlay.tree import Overlaid, Wanted, collect
+from gateway.overlay.finding import Wanted, collect
+from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call

@@ -9,8 +9,9 @@ from gateway.dialects import versions
 from gateway.model.site import Route
 from gateway.model.source import Lookup
 from gateway.model.users import User
+from gateway.overlay.finding import row_language
 from gateway.overlay.splitting import Split, Splitter, merged
-from gateway.overlay.tree import NO_DEFAULT, row_language
+from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call

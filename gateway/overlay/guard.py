@@ -8,6 +8,7 @@ from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.edits import is_blank, same_text, visible_text
+from gateway.overlay.finding import Wanted
 from gateway.overlay.merge import Entries, pick
 from gateway.overlay.spellings import (
     Assignment,
@@ -18,7 +19,7 @@ from gateway.overlay.spellings import (
     is_json_patch,
     names_record,
 )
-from gateway.overlay.tree import NO_DEFAULT, Found, Wanted
+from gateway.overlay.tree import NO_DEFAULT, Found
 from gateway.wire import forms
 from gateway.wire.jsontext import Record, scalar_text
 

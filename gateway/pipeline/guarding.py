@@ -5,8 +5,9 @@ from typing import Any
 
 from gateway.model.site import Route
 from gateway.overlay import guard
+from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.spellings import folded, sent_records
-from gateway.overlay.tree import Found, Wanted, collect
+from gateway.overlay.tree import Found
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import GONE, as_read, read_current

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Lookup, Source, Translations
-from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, Wanted, add_provenance, collect, side_loaded
+from gateway.overlay.finding import Wanted, collect, side_loaded
+from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, add_provenance
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reader_for
 from gateway.sources.files import FilesSource

@@ -7,7 +7,7 @@ from urllib.parse import urljoin
 from gateway.cache import validators
 from gateway.model import cache_tags
 from gateway.model.site import Route
-from gateway.overlay.tree import row_language
+from gateway.overlay.finding import row_language
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import as_read, read_current
 from gateway.pipeline.guarding import guard_write

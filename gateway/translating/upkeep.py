@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from gateway.model.site import Resource
-from gateway.overlay.tree import Wanted, collect
+from gateway.overlay.finding import Wanted, collect
 from gateway.runtime.site import LiveSite
 from gateway.store import catalog, shelves
 from gateway.store.shelves import TOOLS, Shelf

@@ -7,7 +7,7 @@ from functools import partial
 from gateway.lists.pages import Page
 from gateway.model.selection import objects_in
 from gateway.model.site import SINGLE, Resource
-from gateway.overlay.tree import Wanted, collect, row_language, side_loaded
+from gateway.overlay.finding import Wanted, collect, row_language, side_loaded
 from gateway.tasks.batches import each
 from gateway.upstream import documents, refusals
 from gateway.upstream.records import Get, Progress, RecordReader, quiet

@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.model.source import Layer
-from gateway.overlay.tree import Overlay, collect
+from gateway.overlay.finding import collect
+from gateway.overlay.tree import Overlay
 from gateway.server.loading import load
 
 EMBEDS = dict.fromkeys(["one", "many", "meta.owner", "items[]"], "r")

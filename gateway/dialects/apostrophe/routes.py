@@ -7,7 +7,8 @@ from gateway.dialects.apostrophe.ids import find_document, language_named
 from gateway.model.field_path import dig
 from gateway.model.language import Language
 from gateway.model.users import signed_in
-from gateway.overlay.tree import Overlay, Wanted
+from gateway.overlay.finding import Wanted
+from gateway.overlay.tree import Overlay
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import look_up, overlay_for
