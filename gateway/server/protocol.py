@@ -31,6 +31,8 @@ class GatewayProtocol(HttpToolsProtocol):
     _deadline: asyncio.TimerHandle | None = None
     _unused_bytes = 0
     """What has arrived since the last head or piece of a body was complete."""
+    _unsent = b""
+    """A whole response that goes out in the loop's next turn, or before anything else happens on this connection."""
     _is_declining = _has_refused = False
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
@@ -48,6 +50,8 @@ class GatewayProtocol(HttpToolsProtocol):
     def data_received(self, data: bytes) -> None:
         if self._has_refused:
             return
+        if self._unsent:
+            self._flush()
         self._unset_keepalive_if_required()
         self._unused_bytes += len(data)
         try:
@@ -65,6 +69,13 @@ class GatewayProtocol(HttpToolsProtocol):
             self._refuse_head(is_idle)
         elif is_idle and self.timeout_keep_alive_task is None and self in self.connections:
             self._await_head()
+
+    def eof_received(self) -> None:
+        self._flush()
+
+    def shutdown(self) -> None:
+        self._flush()
+        super().shutdown()
 
     def on_headers_complete(self) -> None:
         self._unused_bytes = 0
@@ -138,24 +149,34 @@ class GatewayProtocol(HttpToolsProtocol):
         if shortcut.head is None:
             # uvicorn has checked these headers, when it sent the response that the shortcut was made from.
             shortcut.head = _head(shortcut.served.status, shortcut.headers)
-        self._complete(shortcut.head + body)
+        self.transport.write(shortcut.head + body)
+        self._complete()
         shortcuts.account(shortcut, cycle.scope, now)
 
     def _write_whole(self, response: Response) -> bool:
-        """Through ASGI, the head and the body would each cost a system call and a packet."""
+        """Through ASGI, the head and the body would each cost a system call and a packet.
+
+        The responses of one turn go out together after it: a peer on the same machine is then woken once for all.
+        """
         lines = http1.field_lines(response.headers)
         if lines is None or self.transport.is_closing() or not self._is_plain() or b"connection:" in lines:
             return False
-        self._complete(b"".join((STATUS_LINE[response.status], lines, b"\r\n", response.body)))
+        self._unsent = b"".join((STATUS_LINE[response.status], lines, b"\r\n", response.body))
+        self.loop.call_soon(self._flush)
+        self._complete()
         self._answering.message_event.set()
         return True
+
+    def _flush(self) -> None:
+        answer, self._unsent = self._unsent, b""
+        if answer and not self.transport.is_closing():
+            self.transport.write(answer)
 
     def _is_plain(self) -> bool:
         """Queued requests, slow readers and closing connections need uvicorn's own care."""
         return bool(self._answering.keep_alive) and not self.pipeline and not self.flow.write_paused
 
-    def _complete(self, answer: bytes) -> None:
-        self.transport.write(answer)
+    def _complete(self) -> None:
         self._answering.response_started = self._answering.response_complete = True
         self.on_response_complete()
 

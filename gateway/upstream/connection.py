@@ -51,7 +51,8 @@ class Connection(asyncio.Protocol):
         if not self.is_open:
             self._finish(Unanswered(502, _NO_ANSWER))
         elif request.stream is None:
-            self._transport.write(head + request.body)
+            # The requests of one turn go out together after it: an upstream on the same machine is woken once for all.
+            asyncio.get_running_loop().call_soon(self._write, head + request.body)
         else:
             self._transport.write(head)
             self._upload = asyncio.create_task(self._send_body(request, request.stream))
@@ -63,6 +64,10 @@ class Connection(asyncio.Protocol):
 
     def close(self) -> None:
         self._fail(Outage(502, "The upstream's answer was not read to its end."))
+
+    def _write(self, data: bytes) -> None:
+        if self.is_open:
+            self._transport.write(data)
 
     async def _send_body(self, request: Request, stream: Stream) -> None:
         """Beside the reading, since an upstream may answer before it has all of the body."""
