@@ -7,8 +7,8 @@ from typing import Any
 
 from gateway.store.texts import Where
 
-_MOST_BYTES = 48 * 1024 * 1024
-_PER_RECORD = 900
+_MOST_BYTES = 40 * 1024 * 1024
+_PER_RECORD = 1200
 _SHARE_KEPT_WHEN_FULL = 1 / 16
 
 Known = dict[str, Any]
