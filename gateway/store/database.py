@@ -18,6 +18,8 @@ from gateway.wire.errors import InputError
 _LOCK_WAIT = 30
 _MIGRATION_LOCK = 0x6C67
 _KEPT_KILOBYTES = 16_000
+# Each length of a list of ids makes another statement, and Python would keep 128 for each connection.
+_KEPT_STATEMENTS = 24
 READERS = 8
 # Alembic keeps its state in globals.
 _migrating = threading.Lock()
@@ -29,7 +31,8 @@ class Database:
         if self.is_file:
             self.name = url.removeprefix("sqlite:///")
             address = sa.URL.create("sqlite", database=self.name)
-            options: dict[str, Any] = {"connect_args": {"timeout": _LOCK_WAIT, "check_same_thread": False}}
+            connecting = {"timeout": _LOCK_WAIT, "check_same_thread": False, "cached_statements": _KEPT_STATEMENTS}
+            options: dict[str, Any] = {"connect_args": connecting}
         else:
             address = sa.make_url(url).set(drivername="postgresql+psycopg")
             self.name = address.set(drivername="postgresql", query={}).render_as_string(hide_password=True)
