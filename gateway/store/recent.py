@@ -1,8 +1,10 @@
 """What the store gave lately for serving, bounded in bytes."""
 
 import random
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from gateway.store.texts import Where
@@ -15,41 +17,58 @@ Known = dict[str, Any]
 """Texts by record. None stands for a record that has none."""
 
 
-class Recent:
-    """The oldest reads go first. It is for one thread.
+@dataclass(slots=True)
+class _Part:
+    """What is known of one resource in one language."""
 
-    Once full, it keeps only some new reads, by chance. What is often read soon gets in, while a crawl through a large
-    store neither pushes all else out nor pays for keeping what it never reads again.
+    known: Known = field(default_factory=dict)
+    reads: deque[tuple[Sequence[str], int]] = field(default_factory=deque)
+    """The records and the size of each, the oldest first."""
+    size: int = 0
+
+
+class Recent:
+    """The oldest reads of the largest part go first, so a small resource that many embed stays. It is for one thread.
+
+    Once full, that part keeps only some new reads, by chance. What is often read soon gets in, while a crawl through a
+    large store neither pushes all else out nor pays for keeping what it never reads again.
     """
 
     def __init__(self) -> None:
-        self._known: dict[Where, Known] = {}
-        self._reads: deque[tuple[Known, Sequence[str], int]] = deque()
+        self._parts: defaultdict[Where, _Part] = defaultdict(_Part)
         self._size = 0
 
     def at(self, where: Where) -> Mapping[str, Any]:
-        return self._known.get(where, {})
+        return self._parts[where].known
 
     def add(self, where: Where, read: Known, json_size: int) -> None:
-        size = json_size + _PER_RECORD * len(read) + sum(map(len, read))
-        if self._size + size > _MOST_BYTES and random.random() > _SHARE_KEPT_WHEN_FULL:
+        part, size = self._parts[where], json_size + _PER_RECORD * len(read) + sum(map(len, read))
+        if self._size + size > _MOST_BYTES and part is self._largest() and random.random() > _SHARE_KEPT_WHEN_FULL:
             return
-        known = self._known.setdefault(where, {})
-        known |= read
-        self._reads.append((known, list(read), size))
+        part.known |= read
+        part.reads.append((list(read), size))
+        part.size += size
         self._size += size
         while self._size > _MOST_BYTES:
-            holder, oldest, size = self._reads.popleft()
-            self._size -= size
-            for record in oldest:
-                holder.pop(record, None)
+            self._drop_oldest(self._largest())
 
     def forget(self, versions: Iterable[Sequence[str]] | None) -> None:
         """Each is a site, a resource, a language and a record. None stands for all."""
         if versions is None:
-            self._known, self._reads, self._size = {}, deque(), 0
+            self._parts.clear()
+            self._size = 0
             return
         for *place, record in versions:
-            for where, known in self._known.items():
+            for where, part in self._parts.items():
                 if list(where[:3]) == place:
-                    known.pop(record, None)
+                    part.known.pop(record, None)
+
+    def _largest(self) -> _Part:
+        return max(self._parts.values(), key=attrgetter("size"))
+
+    def _drop_oldest(self, part: _Part) -> None:
+        records, size = part.reads.popleft()
+        part.size -= size
+        self._size -= size
+        for record in records:
+            part.known.pop(record, None)

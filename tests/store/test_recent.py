@@ -29,16 +29,24 @@ def read(recent, names):
 
 
 def test_all_that_fits_is_kept(recent):
-    assert [read(recent, range(40)) for _ in range(2)] == [0, 40]
+    assert [read(recent, range(30)) for _ in range(2)] == [0, 30]
 
 
 def test_a_crawl_leaves_most_of_what_was_there(recent):
-    read(recent, range(40))
+    read(recent, range(30))
     read(recent, range(1000, 1100))
-    assert read(recent, range(40)) >= 20
+    assert read(recent, range(30)) > 15
 
 
 def test_what_is_often_read_gets_into_a_full_memory_which_stays_within_its_bound(recent):
     read(recent, range(5000))
     assert read(recent, ["popular"] * 200) >= 100
-    assert len(recent.at(WHERE)) <= 48
+    assert len(recent.at(WHERE)) <= 40
+
+
+def test_a_small_resource_gets_in_at_once_and_outlasts_a_large_one(recent):
+    authors = WHERE._replace(resource="authors")
+    read(recent, range(100))
+    recent.add(authors, {"ana": {"bio": "Schreibt"}}, MEGABYTE)
+    read(recent, range(100, 5000))
+    assert (list(recent.at(authors)), len(recent.at(WHERE))) == (["ana"], 38)
