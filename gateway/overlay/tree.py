@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from gateway.model.field_path import Slot
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
@@ -148,16 +147,15 @@ class Overlay:
     ) -> list[Overlaid]:
         """The records' own fields. Returns what the finishers are to get."""
         fields, code, has_finishers = resource.fields, self.language.code, bool(self.finishers)
-        layers = [(layer, layer.records, layer.code == code) for layer in self._chain(resource)]
+        layers = [(layer, layer.records) for layer in self._chain(resource)]
         only_own, finished = self.only_own and not trail, []
         for record in records:
-            record_id, found, has_own = resource.id_of(record) or known_id, [], False
+            record_id, found = resource.id_of(record) or known_id, []
             if fields.paths and record_id is not None:
-                for layer, by_id, is_own in layers:
+                for layer, by_id in layers:
                     if record_id in by_id:
                         found.append((layer, by_id[record_id]))
-                        has_own |= is_own
-                if not has_own:
+                if not found or found[0][0].code != code:
                     if (only_own or not found) and (reason := self._absence(resource, record_id, only_own)):
                         self._hide(resource, record, record_id, reason, hidden)
                         continue
@@ -166,16 +164,17 @@ class Overlay:
             if self.bring_out:
                 self.bring_out(resource, record)
                 self.changed = True
-            slots = fields.slots(record)
+            slots, must_assemble = fields.slots(record), fields.moves and needs_assembly(fields, found)
+            originals = {key: holder[at] for key, holder, at in slots} if has_finishers or must_assemble else {}
             entries: Entries = found
             origins: dict[str, Layer] | None = None
             if has_finishers:
-                originals, origins = _values_in(slots), {}
+                origins = {}
                 finished.append(
                     Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
                 )
-            if fields.moves and needs_assembly(fields, found):
-                entries = assembled(resource, record_id, _values_in(slots), found, self._complain(resource, record_id))
+            if must_assemble:
+                entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
             if entries and merge(resource, slots, entries, origins):
                 self.changed = True
         return finished
@@ -222,10 +221,6 @@ class Overlay:
         self.changed = True
         self.dropped.append((resource, record_id, reason))
         hidden.add(id(record))
-
-
-def _values_in(slots: Sequence[Slot]) -> dict[str, Any]:
-    return {key: holder[at] for key, holder, at in slots}
 
 
 def add_provenance(finished: Localized) -> None:
