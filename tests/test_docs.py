@@ -23,7 +23,8 @@ from gateway.cli import main
 from gateway.cli.demo.api import create_api
 from gateway.config.schema import json_schema
 from gateway.server.loading import load
-from tests.support.programs import GATEWAY, ROOT, free_port, npm_package, program, running
+from tests.support.ports import free_port
+from tests.support.programs import GATEWAY, ROOT, npm_package, program, running
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 MANUAL = "\n".join(PAGES.values())

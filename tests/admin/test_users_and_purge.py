@@ -4,7 +4,7 @@ from starlette.routing import Mount
 
 from gateway import ConfigError
 from gateway.server.loading import load
-from tests.support.programs import free_port
+from tests.support.ports import free_port
 from tests.support.shop import Shop, things
 
 USERS = [

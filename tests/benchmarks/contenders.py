@@ -12,7 +12,8 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from tests.benchmarks import workload
-from tests.support.programs import GATEWAY, ROOT, Postgres, free_port, nginx_process, program, running
+from tests.support.ports import free_port
+from tests.support.programs import GATEWAY, ROOT, Postgres, nginx_process, program, running
 from tests.support.stage import client_for
 
 SERVER_CORE, LOAD_CORE = (["taskset", "-c", str(core)] for core in sorted(os.sched_getaffinity(0))[:2])

@@ -8,7 +8,8 @@ from starlette.responses import JSONResponse
 
 from tests.support.crowd import Gate, in_background
 from tests.support.faults import MOCKED, RespxTransport
-from tests.support.programs import eventually, free_port
+from tests.support.ports import free_port
+from tests.support.programs import eventually
 from tests.support.shop import Shop, things, titles
 from tests.support.sockets import raw_server
 

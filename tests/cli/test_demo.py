@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.programs import ROOT, free_port, program, running, serving
+from tests.support.ports import free_port
+from tests.support.programs import ROOT, program, running, serving
 from tests.support.shop import Shop
 from tests.support.stage import client_for
 

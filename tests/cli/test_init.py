@@ -9,7 +9,8 @@ from fastapi import FastAPI, Header, HTTPException, Query
 
 from gateway.cli.onboarding.products import Product
 from gateway.cli.onboarding.structure import structure_of
-from tests.support.programs import drf_server, free_port, json_server, serving
+from tests.support.ports import free_port
+from tests.support.programs import drf_server, json_server, serving
 from tests.support.shapes import KINDS, ShapedShop
 
 ROWS = [{"id": f"R-{n:03}", "name": f"Region number {n}", "country": "DE"} for n in range(1, 251)]

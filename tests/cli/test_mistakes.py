@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gateway.cli import main
-from tests.support.programs import free_port
+from tests.support.ports import free_port
 
 CASES = {
     "check -c nowhere.yaml": "cannot read",

@@ -11,7 +11,8 @@ import yaml
 from starlette.responses import RedirectResponse
 
 from gateway.cli.demo.api import create_api
-from tests.support.programs import GATEWAY, ROOT, Redis, free_port, nginx, running
+from tests.support.ports import free_port
+from tests.support.programs import GATEWAY, ROOT, Redis, nginx, running
 from tests.support.shop import Shop, things
 from tests.support.sockets import raw_get
 

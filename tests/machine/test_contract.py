@@ -14,7 +14,7 @@ from gateway.model.engine import Machine
 from gateway.server.loading import load
 from gateway.translating.engines.openai import OpenAiOptions
 from tests.machine.engines import ENGINES, KEY, shout
-from tests.support.programs import free_port
+from tests.support.ports import free_port
 
 
 @pytest.fixture(params=ENGINES)

@@ -21,7 +21,8 @@ from websockets.sync.client import connect
 
 from gateway import ConfigError, LocaleMiddleware
 from gateway.server.listening import listen, url_of
-from tests.support.programs import ROOT, eventually, free_port, nginx, running
+from tests.support.ports import free_port
+from tests.support.programs import ROOT, eventually, nginx, running
 from tests.support.shop import Shop, things
 from tests.support.sockets import raw_get
 from tests.support.stage import LANGUAGES, client_for

@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 from gateway.lists import collation
-from tests.support.programs import GATEWAY, eventually, free_port, pgbouncer, running, serving
+from tests.support.ports import free_port
+from tests.support.programs import GATEWAY, eventually, pgbouncer, running, serving
 from tests.support.shop import EDITOR, USERS, Shop, stored_things, things
 from tests.support.stage import LANGUAGES
 

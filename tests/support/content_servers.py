@@ -10,7 +10,8 @@ import pytest
 from starlette.requests import Request
 from starlette.responses import Response
 
-from tests.support.programs import ROOT, free_port, program
+from tests.support.ports import free_port
+from tests.support.programs import ROOT, program
 
 NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 KINDS = ["stand-in", "real"] if os.environ.get("REAL_SERVERS") else ["stand-in"]

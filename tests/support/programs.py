@@ -16,6 +16,8 @@ from urllib.parse import urlsplit
 import psycopg
 import pytest
 
+from tests.support.ports import free_port
+
 ROOT = Path(__file__).parents[2]
 NODE_MODULES = ROOT / "tests/node/node_modules"
 GATEWAY = [sys.executable, "-m", "gateway"]
@@ -43,11 +45,6 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"../shared/{name} is not there")
     return path
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
 
 
 def eventually(check, seconds=15):

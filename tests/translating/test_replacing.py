@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.articles import Articles
-from tests.support.programs import free_port
+from tests.support.ports import free_port
 
 NAMES = ["de.po", "de.xlf", "de.csv", "de.xlsx", "de.json"]
 
