@@ -1,5 +1,6 @@
 """JSON that comes out with the numbers spelled as they went in."""
 
+import gc
 import json
 import re
 from collections.abc import Callable
@@ -132,14 +133,12 @@ def deeper_than(data: bytes, depth: int) -> bool:
 def nests_deeper(value: Any, depth: int) -> bool:
     """As `deeper_than`, for a parsed value. Its time does not grow with the length of the strings."""
     members = [value]
-    for _ in range(depth + 1):
-        holders = [member for member in members if type(member) in _HOLDERS]
-        if not holders:
+    for _ in range(depth):
+        # The garbage collector lists their members in one call. What it does not track has no holder inside.
+        if not (holders := [member for member in filter(gc.is_tracked, members) if type(member) in _HOLDERS]):
             return False
-        members = []
-        for holder in holders:
-            members += holder.values() if type(holder) is dict else holder
-    return True
+        members = gc.get_referents(*holders)
+    return not _HOLDERS.isdisjoint(map(type, members))
 
 
 def _escaped(value: Any) -> str:
