@@ -74,12 +74,10 @@ def merge(resource: Resource, slots: Sequence[Slot], found: Entries, origins: di
     changed = False
     first, first_texts = found[0]
     for key, holder, at in slots:
-        value = first_texts.get(key)
-        present = original = holder[at]
-        if type(value) is Translation:
-            value, original = value
+        entry, present = first_texts.get(key), holder[at]
+        value = entry.value if type(entry) is Translation and entry.original == present else entry
         # A current text from the first source needs no decision.
-        if type(value) is str and value and present and original == present:
+        if type(value) is str and value and present:
             holder[at], layer = value, first
             changed = changed or value != present
         else:

@@ -18,7 +18,6 @@ from gateway.wire.jsontext import Record
 
 _V, _P = schema.versions.c, schema.prepared.c
 _KEY = ("site", "resource", "language", "record")
-_UNPREPARED = None, object()
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
 
 
@@ -47,8 +46,7 @@ def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, 
     for record_id, record in records.items():
         if own := known.get(record_id):
             for key, holder, at in slots(record):
-                _, original = own.get(key, _UNPREPARED)
-                if original != holder[at]:
+                if key not in own or own[key].original != holder[at]:
                     break
             else:
                 found[record_id] = own
