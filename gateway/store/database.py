@@ -17,7 +17,6 @@ from gateway.wire.errors import InputError
 
 _LOCK_WAIT = 30
 _MIGRATION_LOCK = 0x6C67
-_KEPT_KILOBYTES = 16_000
 # Each length of a list of ids makes another statement, and Python would keep 128 for each connection.
 _KEPT_STATEMENTS = 24
 READERS = 8
@@ -109,12 +108,6 @@ class Database:
                 yield connection
             finally:
                 connection.rollback()
-
-    def lasting_connection(self) -> sa.Connection:
-        """For a SQLite store's reads on the request path. It keeps more pages in memory than the others."""
-        connection = self.reader.connect()
-        connection.exec_driver_sql(f"PRAGMA cache_size=-{_KEPT_KILOBYTES}")
-        return connection
 
     def close(self) -> None:
         self.reader.dispose()

@@ -196,7 +196,7 @@ class Store:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
         if self._is_at_hand():
             try:
-                self._direct_connection = self._direct_connection or self._database.lasting_connection()
+                self._direct_connection = self._direct_connection or self._database.reader.connect()
                 return query(self._direct_connection, *args, **kwargs)
             except (SQLAlchemyError, OSError) as error:
                 raise self._outage(error) from error
