@@ -5,34 +5,35 @@ from functools import lru_cache
 
 from gateway.lists.planning import is_translated
 from gateway.model.field_path import ANYWHERE, FieldPath
+from gateway.model.shape import Shape
 from gateway.model.site import Resource, Site
-from gateway.wire.query import Query
+from gateway.wire import query as q
 
 _SEARCHES = frozenset({"q", "s", "_q", "search", "_search", "$search", "query", "keyword", "keywords", "term"})
 _WRAPPERS = frozenset({"rendered", "value", "raw", "html", ANYWHERE})
 
 
-def goes_by_original(site: Site, resource: Resource, query: Query, *, is_list: bool) -> bool:
+def goes_by_original(site: Site, resource: Resource, query: q.Query, *, is_list: bool) -> bool:
     """Whether the upstream's answer to `query`, which is what the gateway has left to it, goes by the original text."""
     shape = resource.shape
     if shape.untranslated and any(x.root in shape.untranslated and x.value not in ("0", "false") for x in query):
         return True
     if not resource.fields.paths and any(x.text.endswith(shape.untranslated_lists) for x in resource.lists):
         return True
-    if any(param.name in shape.rewrapping for param in query):
+    if shape.rewrapping and any(param.name in shape.rewrapping for param in query):
         return True
     if not (query and is_list and (names := _names(site, resource))):
         return False
-    unselected = shape.selection.unselected(query)
-    paging = {name for x in shape.pagings for name in (x.param, x.size)}
-    for param in query:
-        if param.name in paging or not (param in unselected or re.search("filter|sort", param.name)):
-            continue
-        if names.search(param.name) or names.search(param.value):
-            return True
-        if param.name in _SEARCHES and param.value.strip() and not resource.search:
+    for param in q.without(query, shape.paging_params):
+        is_search = param.name in _SEARCHES and param.value.strip() and not resource.search
+        if (is_search or names.search(param.name) or names.search(param.value)) and _may_filter(shape, param):
             return True
     return False
+
+
+def _may_filter(shape: Shape, param: q.Param) -> bool:
+    """Choosing a field or an embed by its name does not go by its text."""
+    return bool(shape.selection.unselected((param,)) or re.search("filter|sort", param.name))
 
 
 @lru_cache(256)

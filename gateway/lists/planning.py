@@ -22,6 +22,7 @@ from gateway.model.criteria import (
     leaves,
 )
 from gateway.model.site import Resource, Site
+from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.query import Query
 
@@ -114,7 +115,7 @@ def plan_list(
 
 
 def refuse_long(query: Query) -> None:
-    if len(query) > _MOST_PARAMS or sum(len(param.raw) + 1 for param in query) > _LONGEST_QUERY:
+    if len(query) > _MOST_PARAMS or len(q.text(query)) >= _LONGEST_QUERY:
         raise Problem(
             414, f"In this language, a list takes {_MOST_PARAMS} parameters and {_LONGEST_QUERY} bytes of query."
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from gateway.model.criteria import Clause, Syntax
@@ -89,9 +90,13 @@ class Shape:
     def reads_queries(self) -> bool:
         return self.syntax is not None or type(self).clauses is not Shape.clauses
 
+    @cached_property
+    def paging_params(self) -> frozenset[str]:
+        return frozenset(name for x in self.pagings for name in (x.param, x.size) if name)
+
     def clauses(self, query: q.Query, roots: Container[str]) -> Iterable[Clause]:
         """`roots` are the members that hold the resource's translatable fields."""
-        return self.syntax(query) if self.syntax else ()
+        return self.syntax(q.without(query, self.paging_params)) if self.syntax else ()
 
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
         """The records or the one record in a body. None if the body does not have this shape."""

@@ -60,7 +60,7 @@ class Grammar:
             elif name in self.search:
                 yield Clause(params, all_of(Search(term, fields=self.searched) for term in search_terms(value)))
             elif value and name.startswith(before) and name.endswith(after):
-                yield Clause(params, self._lookup(name[len(before) : len(name) - len(after)], value))
+                yield Clause(params, self._filter(name[len(before) : len(name) - len(after)], value))
 
     def path(self, name: str) -> str:
         name = name.replace("__", ".")
@@ -83,23 +83,31 @@ class Grammar:
                 keys.append(SortKey(self.path(term.lstrip("-")), term[0] == "-" or is_reversed))
         return Clause(params + ordering, sort=tuple(keys))
 
-    def _lookup(self, name: str, value: str) -> Condition:
+    def _filter(self, name: str, value: str) -> Condition:
         stem, _, lookup = name.replace("__", ".").replace("][", ".").rpartition(".")
-        path = self.path(stem)
-        match lookup if stem else "":
-            case "lt" | "lte" | "gt" | "gte" as operator:
-                return Compare(path, operator, value)
-            case "in":
-                return any_of(Compare(path, "eq", choice) for choice in value.split(","))
-            case "isnull":
-                return Compare(path, "null") if value.lower() in ("true", "1") else negated(Compare(path, "null"))
-            case text if text.removeprefix("i") in _TEXT_LOOKUPS:
-                return Compare(path, _TEXT_LOOKUPS[text.removeprefix("i")], value, text[0] == "i")
-            case other if other in _OTHER_LOOKUPS:
-                return Unsupported(path, f"__{other} is not supported")
+        if stem and (condition := _by_lookup(self.path(stem), lookup, value)):
+            return condition
+        if not (self.commas and "," in value):
+            return Compare(self.path(name), "default", value)
         # A text may have a comma of its own.
-        choices = dict.fromkeys((value, *value.split(","))) if self.commas else (value,)
+        choices = dict.fromkeys((value, *value.split(",")))
         return any_of(Compare(self.path(name), "default", choice) for choice in choices)
+
+
+def _by_lookup(path: str, lookup: str, value: str) -> Condition | None:
+    """None if `lookup` is no lookup, but a part of the field's name."""
+    match lookup:
+        case "lt" | "lte" | "gt" | "gte" as operator:
+            return Compare(path, operator, value)
+        case "in":
+            return any_of(Compare(path, "eq", choice) for choice in value.split(","))
+        case "isnull":
+            return Compare(path, "null") if value.lower() in ("true", "1") else negated(Compare(path, "null"))
+        case text if text.removeprefix("i") in _TEXT_LOOKUPS:
+            return Compare(path, _TEXT_LOOKUPS[text.removeprefix("i")], value, text[0] == "i")
+        case other if other in _OTHER_LOOKUPS:
+            return Unsupported(path, f"__{other} is not supported")
+    return None
 
 
 def _is_descending(param: Param) -> bool | None:

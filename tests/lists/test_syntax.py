@@ -148,3 +148,10 @@ def test_a_glob_matches_as_fnmatch_does(glob):
     expected = {index for index, text in enumerate(texts) if fnmatch.fnmatchcase(text, glob)}
     list(batch.judge(condition := Compare("title", "glob", glob)))
     assert batch.verdicts[condition].true == expected
+
+
+def test_a_paging_parameter_is_no_filter_on_a_field_of_its_name():
+    shape = {"records": "data", "paging": {"param": "page", "size": "size", "total": "total"}}
+    site = load({"languages": ["en"], "resources": things(shape=shape, fields=["title", "size"])}).sites[0]
+    plan = plan_list(site, site.resources["things"], q.parse("size=10&title=Stuhl"))
+    assert (q.text(plan.rest), plan.fields) == ("size=10", ("title",))
