@@ -19,7 +19,7 @@ _OF_OLD_BODY = frozenset(
 
 def rewritten(response: Response, value: Any) -> Response:
     """The response with another body, for which the upstream's validators do not speak."""
-    body = jsontext.encode(value)
+    body = jsontext.encode_to_keep(value)
     headers = [*h.as_utf8(h.without(response.headers, _OF_OLD_BODY)), ("etag", etag_of(body))]
     return Response(response.status, headers, body)
 

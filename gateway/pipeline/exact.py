@@ -107,7 +107,7 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
 
     async def finish(scanning: Call, records: list[Any]) -> list[Any]:
         await localize_list(scanning, resource, records)
-        return list(map(jsontext.encode, records))
+        return list(map(jsontext.encode_to_keep, records))
 
     if call.view.versions == ():
         return Entry(Response(200), call.parts[0].freshness, payload=Scan([]))

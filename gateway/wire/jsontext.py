@@ -3,6 +3,7 @@
 import gc
 import json
 import re
+import threading
 from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
@@ -27,6 +28,11 @@ class Number(float):
         return bytes(self.spelling).decode()
 
 
+class _Scratch(threading.local):
+    def __init__(self) -> None:
+        self.buffer = bytearray()
+
+
 class TooDeep(ValueError):
     pass
 
@@ -34,7 +40,10 @@ class TooDeep(ValueError):
 # Prices and the like recur, and a look-up costs a fifth of making one.
 _number = remembering(Number)
 _decode = msgspec.json.Decoder(float_hook=_number).decode
-_encode = msgspec.json.Encoder(enc_hook=attrgetter("spelling")).encode
+_encoder = msgspec.json.Encoder(enc_hook=attrgetter("spelling"))
+_encode = _encoder.encode
+_scratch = _Scratch()
+_LARGEST_SCRATCH = 256 * 1024
 _MINUS_ZERO = re.compile(rb"-0[,\]}\s]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _IN_NO_ESCAPE = bytes(set(_NOT_STRUCTURE) - set(b"\\/bfnrtu"))
@@ -75,6 +84,19 @@ def encode(value: Any) -> bytes:
         return _encode(value)
     except UnicodeEncodeError:
         return _escaped(value).encode()
+
+
+def encode_to_keep(value: Any) -> bytes:
+    """For what goes into the cache. The result of `encode` may take twice its length in memory."""
+    buffer = _scratch.buffer
+    try:
+        _encoder.encode_into(value, buffer)
+        return bytes(buffer)
+    except UnicodeEncodeError:
+        return _escaped(value).encode()
+    finally:
+        if len(buffer) > _LARGEST_SCRATCH:
+            buffer.clear()
 
 
 def copy(value: Any) -> Any:

@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 
 import pytest
 from hypothesis import given
@@ -42,3 +43,20 @@ def test_depth_is_exact_whatever_strings_hold(value):
 def test_anything_else_is_a_value_error(text):
     with pytest.raises(ValueError):
         jsontext.decode(text)
+
+
+@given(st.lists(VALUES, max_size=3))
+def test_what_is_encoded_to_keep_is_the_same_whatever_came_before(values):
+    assert list(map(jsontext.encode_to_keep, values)) == list(map(jsontext.encode, values))
+
+
+@pytest.mark.parametrize("texts", [30, 3000])
+def test_what_is_encoded_to_keep_takes_no_more_memory_than_the_cache_counts(texts):
+    values = [["x" * 900] * (texts + n) for n in range(20)]
+    tracemalloc.start()
+    try:
+        kept = list(map(jsontext.encode_to_keep, values))
+        taken, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert taken < 1.1 * sum(map(len, kept))
