@@ -46,7 +46,7 @@ def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, 
     for record_id, record in records.items():
         if own := known.get(record_id):
             for key, holder, at in slots(record):
-                if key not in own or own[key].original != holder[at]:
+                if (entry := own.get(key)) is None or entry.original != holder[at]:
                     break
             else:
                 found[record_id] = own

@@ -11,6 +11,7 @@ from gateway.model.source import Lookup, Prepared
 from gateway.store import preparing, reading, texts
 from gateway.store.edits import PUBLISHED
 from gateway.store.recent import Recent
+from gateway.store.row_numbers import RowNumbers
 from gateway.store.texts import Versions, Where
 from gateway.wire.jsontext import Record
 
@@ -21,6 +22,7 @@ class Serving:
     def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
         self._read, self._is_at_hand = read, is_at_hand
         self._recent = Recent()
+        self._row_numbers = RowNumbers()
         self._change = -1
         """The last one that `_recent` knows of."""
         self._checked = self._written = float("-inf")
@@ -44,7 +46,7 @@ class Serving:
                 else {}
             )
             if len(own) < len(records):
-                others = [record for record in records if record not in own]
+                others = [record for record in records if record not in own] if own else list(records)
                 own |= await self._published(Where(site, resource.name, code, PUBLISHED), others)
             found[code] = own
         if made_with and len(found) > 1:
@@ -60,7 +62,7 @@ class Serving:
         found = {record: version for record in ids if (version := known.get(record))}
         if len(found) < len(ids) and (missing := [record for record in ids if record not in known]):
             change = self._change
-            read, size = await self._read(texts.versions, where, missing)
+            read, size = await self._read(texts.versions, where, missing, self._row_numbers)
             self._remember(change, where, dict.fromkeys(missing) | read, size)
             found |= read
         return found
@@ -69,8 +71,8 @@ class Serving:
         """Preparing is no change to the store, so a record that has nothing fitting is asked for each time."""
         found = preparing.fitting(self._recent.at(where), resource, records)
         if len(found) < len(records):
-            change = self._change
-            read, size = await self._read(texts.prepared, where, [key for key in records if key not in found])
+            change, missing = self._change, [key for key in records if key not in found]
+            read, size = await self._read(texts.prepared, where, missing, self._row_numbers)
             fitting = preparing.fitting(read, resource, records)
             self._remember(change, where, fitting, size)
             found |= fitting

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from gateway.model.source import Prepared, Translation
 from gateway.store import schema
 from gateway.store.edits import DRAFT, PUBLISHED, entry_of, is_storable
+from gateway.store.row_numbers import RowNumbers
 from gateway.wire import jsontext
 
 _LAST_CHANGE = str(sa.select(schema.counter.c.change))
@@ -41,37 +42,53 @@ def stored(
     return found
 
 
-def versions(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:
+def versions(
+    connection: sa.Connection, where: Where, ids: Sequence[str], numbers: RowNumbers | None = None
+) -> tuple[Versions, int]:
     """Also returns their size as JSON."""
-    rows = _rows(connection, schema.versions, where, ids)
-    data = b"[%b]" % b",".join([texts for _, texts in rows])
+    rows = _rows(connection, schema.versions, where, ids, numbers)
+    data = b"[%b]" % b",".join(rows.values())
     found: Versions = {}
-    for (record, _), texts in zip(rows, jsontext.decode(data), strict=True):
+    for record, texts in zip(rows, jsontext.decode(data), strict=True):
         for key, known in texts.items():
             texts[key] = entry_of(known)
         found[record] = texts
     return found, len(data)
 
 
-def prepared(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:
+def prepared(
+    connection: sa.Connection, where: Where, ids: Sequence[str], numbers: RowNumbers | None = None
+) -> tuple[Versions, int]:
     """Also returns their size as JSON."""
-    rows = _rows(connection, schema.prepared, where, ids)
-    return {record: Prepared(decode_prepared(data)) for record, data in rows}, sum([len(data) for _, data in rows])
+    rows = _rows(connection, schema.prepared, where, ids, numbers)
+    return {record: Prepared(decode_prepared(data)) for record, data in rows.items()}, sum(map(len, rows.values()))
 
 
 def last_change(connection: sa.Connection) -> int:
     return int(_run(connection, _LAST_CHANGE, ())[0][0])
 
 
-def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str]) -> Sequence[Any]:
-    """Each record with its `texts` as bytes, which is what the JSON parser takes."""
+def _rows(
+    connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str], numbers: RowNumbers | None
+) -> dict[str, bytes]:
+    """Each record's `texts` as bytes, which is what the JSON parser takes."""
     if not "".join(ids).isprintable():
         ids = list(filter(is_storable, ids))
-    if not ids:
-        return []
-    is_sqlite = connection.dialect.name == "sqlite"
-    among = jsontext.encode(ids).decode() if is_sqlite else list(ids)
-    return _run(connection, _statement(table, is_sqlite), (among, *where))
+    if connection.dialect.name != "sqlite":
+        return dict(_run(connection, _postgresql_query(table), (list(ids), *where))) if ids else {}
+
+    def select(column: str, values: Sequence[object]) -> Sequence[Any]:
+        among = jsontext.encode(values).decode()
+        return _run(connection, _sqlite_query(table, column), (among, *where)) if values else ()
+
+    wanted, hinted = set(ids), select("rowid", numbers.of(where, ids) if numbers else ())
+    found = {record: texts for record, texts, _ in hinted if record in wanted}
+    if len(found) < len(wanted):
+        others = select("record", [record for record in ids if record not in found])
+        found |= {record: texts for record, texts, _ in others}
+        if numbers:
+            numbers.note(where, [(record, number) for record, _, number in others])
+    return found
 
 
 def _run(connection: sa.Connection, statement: str, parameters: tuple[object, ...]) -> Sequence[Any]:
@@ -89,15 +106,21 @@ def _run(connection: sa.Connection, statement: str, parameters: tuple[object, ..
 
 
 @cache
-def _statement(table: sa.Table, is_sqlite: bool) -> str:
-    """The ids are one parameter. For `IN`, SQLite would first build an index of them."""
-    kind = "mode" if table is schema.versions else "made_with"
-    if is_sqlite:
-        return (
-            f"SELECT record, CAST(texts AS BLOB) FROM json_each(?) AS ids CROSS JOIN {table.name} "
-            f"WHERE record = ids.value AND site = ? AND resource = ? AND language = ? AND {kind} = ?"
-        )
+def _sqlite_query(table: sa.Table, column: str) -> str:
+    """The column's values are one parameter. For `IN`, SQLite would first build an index of them."""
+    return (
+        f"SELECT record, CAST(texts AS BLOB), t.rowid FROM json_each(?) AS wanted CROSS JOIN {table.name} AS t "
+        f"WHERE t.{column} = wanted.value AND site = ? AND resource = ? AND language = ? AND {_kind(table)} = ?"
+    )
+
+
+@cache
+def _postgresql_query(table: sa.Table) -> str:
     return (
         f"SELECT record, convert_to(texts, 'UTF8') FROM {table.name} "
-        f"WHERE record = ANY(%s::text[]) AND site = %s AND resource = %s AND language = %s AND {kind} = %s"
+        f"WHERE record = ANY(%s::text[]) AND site = %s AND resource = %s AND language = %s AND {_kind(table)} = %s"
     )
+
+
+def _kind(table: sa.Table) -> str:
+    return "mode" if table is schema.versions else "made_with"

@@ -185,9 +185,7 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
     writer, reader, asked = Store(store_url), Store(store_url), []
     config = {"languages": ["en", "de"], "resources": {"r": {"fields": ["title"]}}}
     resource = load(config).sites[0].resources["r"]
-    monkeypatch.setattr(
-        texts, "versions", lambda c, where, ids, real=texts.versions: asked.append(ids) or real(c, where, ids)
-    )
+    monkeypatch.setattr(texts, "versions", lambda *given, real=texts.versions: asked.append(given[2]) or real(*given))
 
     def write(record, text):
         edits = [Edit(Address("r", "de", record, "title"), text)]
