@@ -10,10 +10,18 @@ from gateway.upstream.answer import Answer
 from gateway.wire import headers as h
 from gateway.wire import http1
 from gateway.wire.errors import Outage
+from gateway.wire.memo import remembering
 from gateway.wire.messages import Request, Response, Stream
 
 _LARGEST_HEAD = 1024 * 1024
 _NO_ANSWER = "The upstream closed the connection without an answer."
+
+
+@remembering
+def _header(line: bytes) -> tuple[str, str] | None:
+    """Most lines come with every response, so the entries of the cache can share them."""
+    name, _, value = line.partition(b":")
+    return next(iter(h.sendable(h.decoded([(name, value.rstrip(b" \t"))]))), None)
 
 
 class Unanswered(Outage):
@@ -33,7 +41,7 @@ class Connection(asyncio.Protocol):
             lenient_headers=True, lenient_optional_cr_before_lf=True, lenient_spaces_after_chunk_size=True
         )
         self._answer: Answer | None = None
-        self._headers: list[tuple[bytes, bytes]] = []
+        self._headers: h.Headers = []
         self._head_size = 0
         self._is_for_head = self._is_reusable = False
         self._upload: asyncio.Task[None] | None = None
@@ -128,7 +136,7 @@ class Connection(asyncio.Protocol):
         if response is None:
             kind = Outage if self._head_size else Unanswered
             self._finish(kind(502, _NO_ANSWER, cause))
-        elif error or not http1.ends_with_connection(h.decoded(self._headers)):
+        elif error or not http1.ends_with_connection(self._headers):
             self._finish(Outage(502, "The upstream's answer was cut short.", cause))
         else:
             self._finish()
@@ -147,13 +155,13 @@ class Connection(asyncio.Protocol):
         self._headers, self._is_reusable = [], False
 
     def on_header(self, name: bytes, value: bytes) -> None:
-        if self._answer and self._answer.response is None:
-            self._headers.append((name, value.rstrip(b" \t")))
+        if self._answer and self._answer.response is None and (header := _header(name + b":" + value)):
+            self._headers.append(header)
 
     def on_headers_complete(self) -> None:
         status = self._parser.get_status_code()
         if self._answer and status // 100 != 1:
-            self._answer.begin(Response(status, h.sendable(h.decoded(self._headers))))
+            self._answer.begin(Response(status, self._headers))
             if self._is_for_head:
                 # The parser would wait for the body that the headers describe.
                 self._finish()
