@@ -14,6 +14,7 @@ from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.runtime.site import LiveSite
 from gateway.server.bystander import Bystander
+from gateway.server.connection import WRITE_WHOLE
 from gateway.server.exchange import Exchange
 from gateway.server.passing import pass_websocket
 from gateway.tasks.background import POLL_SECONDS, Tasks
@@ -66,6 +67,8 @@ class Gateway:
         shortcuts, now = self.runtime.shortcuts, time()
         if (
             shortcuts
+            # Where it offers this, `serve` has looked for a shortcut already.
+            and WRITE_WHOLE not in scope
             and (hit := shortcuts.find(shortcuts.key(scope), now))
             and not ("user" in scope and is_signed_in(scope))
         ):

@@ -138,11 +138,13 @@ class GatewayProtocol(HttpToolsProtocol):
     def _start_asgi_task(self, cycle: Any, app: Any) -> None:
         shortcuts, now = self._gateway.runtime.shortcuts, time()
         self._answering = cycle
-        hit = shortcuts and self._is_plain() and shortcuts.find(shortcuts.key(cycle.scope), now)
+        is_plain = self._is_plain()
+        hit = shortcuts and is_plain and shortcuts.find(shortcuts.key(cycle.scope), now)
         if not hit:
             # An earlier hit in the same packet has started the idle timer.
             self._unset_keepalive_if_required()
-            cycle.scope[WRITE_WHOLE] = self._write_whole
+            if is_plain:
+                cycle.scope[WRITE_WHOLE] = self._write_whole
             super()._start_asgi_task(cycle, app)
             return
         shortcut, body = hit
