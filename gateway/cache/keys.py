@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from hashlib import blake2b
 from operator import itemgetter
 
+from msgspec import msgpack
+
 from gateway.model.settings import CacheSettings
 from gateway.wire import cookies
 from gateway.wire import headers as h
@@ -44,7 +46,8 @@ _NAMES_A_CALLER = re.compile(h.LOOKS_SECRET.pattern + "|tenant|user(?!-agent)|ac
 
 
 def digest(*parts: object) -> bytes:
-    return blake2b(repr(parts).encode(errors="backslashreplace"), digest_size=20).digest()
+    """The parts are texts, numbers and sequences of them."""
+    return blake2b(msgpack.encode(parts), digest_size=20).digest()
 
 
 def _any_of(names: Iterable[str]) -> str:

@@ -108,7 +108,7 @@ def _entry(scanning: Call, result: Scan) -> Entry:
 
 def _cache_key(call: Call, key: object) -> bytes:
     caller = call.cache.keys.of_declared(reading_headers(call)) if call.cache else None
-    return keys.digest(call.site.name, call.address, caller, key)
+    return keys.digest(call.site.name, call.address, caller, ascii(key))
 
 
 def _may_be_long(first: Page, page_size: int) -> bool:
