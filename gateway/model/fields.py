@@ -56,6 +56,8 @@ class Embeds:
 
 def _spread(values: list[Any]) -> list[Any]:
     """With each array's items in its place."""
+    if list not in map(type, values):
+        return values
     spread: list[Any] = []
     for value in values:
         if type(value) is list:

@@ -116,7 +116,9 @@ class Resource:
         value = record.get(self.id_field)
         if type(value) is not str:
             value = scalar_text(dig(record, self.id_field) if value is None else value)
-        return (self.shorten_id(value) if self.shorten_id and value else value) or None
+        if not value:
+            return None
+        return (self.shorten_id(value) or None) if self.shorten_id else value
 
 
 def name_in_path(record: Record, id_field: str, path_id: str | None) -> str | None:

@@ -146,9 +146,9 @@ class Overlay:
         self, resource: Resource, records: list[Record], trail: Trail, known_id: str | None, hidden: set[int]
     ) -> list[Overlaid]:
         """The records' own fields. Returns what the finishers are to get."""
-        fields, code, has_finishers = resource.fields, self.language.code, bool(self.finishers)
+        fields, code, finished = resource.fields, self.language.code, []
+        only_own = self.only_own and not trail
         layers = [(layer, layer.records) for layer in self._chain(resource)]
-        only_own, finished = self.only_own and not trail, []
         for record in records:
             record_id, found = resource.id_of(record) or known_id, []
             if fields.paths and record_id is not None:
@@ -164,17 +164,16 @@ class Overlay:
             if self.bring_out:
                 self.bring_out(resource, record)
                 self.changed = True
-            slots, must_assemble = fields.slots(record), fields.moves and needs_assembly(fields, found)
-            originals = {key: holder[at] for key, holder, at in slots} if has_finishers or must_assemble else {}
+            slots = fields.slots(record)
             entries: Entries = found
             origins: dict[str, Layer] | None = None
-            if has_finishers:
-                origins = {}
-                finished.append(
-                    Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
-                )
-            if must_assemble:
+            if self.finishers or (fields.moves and needs_assembly(fields, found)):
+                originals, origins = {key: holder[at] for key, holder, at in slots}, {}
                 entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
+                if self.finishers:
+                    finished.append(
+                        Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
+                    )
             if entries and merge(resource, slots, entries, origins):
                 self.changed = True
         return finished
@@ -211,7 +210,9 @@ class Overlay:
     def _embeds(self, resource: Resource, records: list[Record], trail: Trail) -> None:
         hidden: set[int] = set()
         for (name, at), children in resource.embedded.within(records).items():
-            new = {id(child): child for child in children if id(child) not in self._reached}
+            new = dict(zip(map(id, children), children, strict=True))
+            for known in new.keys() & self._reached.keys():
+                del new[known]
             self._reached |= new
             hidden |= self._apply(self.site.resources[name], list(new.values()), (*trail, at))
         for record in records if hidden else ():
