@@ -2,11 +2,12 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, replace
 from time import monotonic, time
 from typing import Protocol
 
 from cachetools import LRUCache
+from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DEMANDS, Demands
@@ -22,8 +23,7 @@ Produce = Callable[[Entry | None], Awaitable[Entry]]
 """Makes a new entry, given the stale one if there is any."""
 
 
-@dataclass(slots=True)
-class Want:
+class Want(Struct):
     key: bytes
     headers: Headers
     tags: frozenset[str]
@@ -49,8 +49,7 @@ class Remote(Protocol):
     def put(self, key: bytes, entry: Entry) -> None: ...
 
 
-@dataclass(slots=True)
-class _Flight:
+class _Flight(Struct):
     task: asyncio.Task[Entry]
     born: float
     callers: int = 0

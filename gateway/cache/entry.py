@@ -3,7 +3,9 @@
 from collections.abc import Awaitable, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gateway.cache.policy import Freshness, combined
 from gateway.wire.messages import Response
@@ -21,8 +23,7 @@ class Tally:
     requests: int = 0
 
 
-@dataclass(slots=True, weakref_slot=True, eq=False)
-class Entry:
+class Entry(Struct, weakref=True, eq=False):
     response: Response
     freshness: Freshness
     tags: frozenset[str] = frozenset()
@@ -52,13 +53,13 @@ class Entry:
         self.freshness = self.freshness._replace(refusal="a source of translations failed")
 
     def size(self) -> int:
-        headers = _PER_HEADER * len(self.response.headers) + sum(map(len, chain(*self.response.headers)))
-        names = (*self.tags, *self.vary, *filter(None, self.variant))
-        tags = _PER_NAME * len(names) + sum(map(len, names))
-        return _PER_ENTRY + headers + tags + len(self.response.body) + len(self.recoded or b"") + self.payload_size
+        headers, names = self.response.headers, (*self.tags, *self.vary, *filter(None, self.variant))
+        texts = len("".join(chain(names, *headers)))
+        overhead = _PER_ENTRY + _PER_HEADER * len(headers) + _PER_NAME * len(names)
+        return overhead + texts + len(self.response.body) + len(self.recoded or b"") + self.payload_size
 
 
-class Outcome(NamedTuple):
+class Outcome(Struct, frozen=True):
     entry: Entry
     status: str
     """The parameters of Cache-Status (RFC 9211)."""

@@ -90,7 +90,7 @@ class Memory:
 
     def changed_since(self, tags: Iterable[str], moment: float) -> bool:
         changed = self._changed
-        return moment <= self._forgotten_before or any(changed[tag] >= moment for tag in changed.keys() & tags)
+        return moment <= max([self._forgotten_before, *map(changed.__getitem__, changed.keys() & tags)])
 
     def invalidate(self, tags: Iterable[str], moment: float | None = None) -> None:
         moment = monotonic() if moment is None else moment

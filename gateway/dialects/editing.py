@@ -86,7 +86,7 @@ class Editing:
     async def as_shown(self) -> Record:
         """A copy of the record as the caller now reads it."""
         if self._as_shown is None:
-            reading = replace(as_read(self.call), view=replace(self.call.view, drafts=self._over_drafts))
+            reading = as_read(self.call).but(view=replace(self.call.view, drafts=self._over_drafts))
             self._as_shown = shown = jsontext.copy(self.record)
             (await overlay_for(reading, self.resource, [shown], self.id)).record(self.resource, shown, known_id=self.id)
         return self._as_shown

@@ -1,17 +1,21 @@
 """How a client chooses fields (`fields=a,b`, `fields[]=a`), and how the gateway asks for more."""
 
 from collections.abc import Container, Iterable, Sequence
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any
+
+from msgspec import Struct
 
 from gateway.wire import query as q
 
 OWN_MEMBERS = "*"
 """Among needed paths: all of a record's own scalar members."""
 
+_ROOT = attrgetter("root")
 _USUAL_PARAMS = frozenset({"fields", "properties", "project", "select", "$select", "_fields"})
 
 
-class Wider(NamedTuple):
+class Wider(Struct, frozen=True):
     query: q.Query
     added: tuple[str, ...]
     """The dotted paths that its answer has, and the client did not ask for."""
@@ -25,7 +29,7 @@ class Selection:
 
     def selects(self, query: q.Query) -> bool:
         """Whether records may lack fields that they otherwise have."""
-        return any(param.root in self.params for param in query)
+        return not self.params.isdisjoint(map(_ROOT, query))
 
     def unselected(self, query: q.Query) -> q.Query:
         """The query without what chooses fields or embeds."""

@@ -1,7 +1,8 @@
 """Fetches the base response for a request to a declared resource, and finds the records in it."""
 
-from dataclasses import dataclass
 from typing import Any
+
+from msgspec import Struct
 
 from gateway.lists import projection
 from gateway.model import cache_tags
@@ -17,8 +18,7 @@ from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.messages import Response
 
 
-@dataclass(slots=True)
-class Base:
+class Base(Struct):
     response: Response
     query: q.Query
     body: Any = None
@@ -69,14 +69,14 @@ async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, 
     resource, selection = route.resource, route.resource.shape.selection
     if selection.selects(base.query):
         needed += tuple(projection.identifying(call.site, resource, base.records))
-    query, added = selection.wider(base.query, base.records, needed, [path.text for path, _ in resource.embeds])
-    if query == base.query:
+    asking = selection.wider(base.query, base.records, needed, [path.text for path, _ in resource.embeds])
+    if asking.query == base.query:
         return base
-    wider = await _read(call, route, query, overlays=True)
+    wider = await _read(call, route, asking.query, overlays=True)
     if wider.content is None and wider.response.status < 500:
         wider.response.close()
         return base
-    wider.added = projection.spelled_out(added, base.records, wider.records)
+    wider.added = projection.spelled_out(asking.added, base.records, wider.records)
     if call.live.bring_out and selection.selects(base.query):
         wider.added += gaps(base.records, resource.fields.plain)
     return wider

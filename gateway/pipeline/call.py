@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from operator import attrgetter
 from time import monotonic
 from typing import Any
+
+from msgspec import Struct, field
+from msgspec.structs import replace
 
 from gateway.cache.directives import NO_DEMANDS, Demands
 from gateway.cache.driver import Cache
@@ -29,8 +30,7 @@ from gateway.wire.query import Query
 _PLAIN = View()
 
 
-@dataclass(slots=True)
-class Call:
+class Call(Struct):
     live: LiveSite
     site: Site
     scope: Mapping[str, Any]
@@ -81,15 +81,11 @@ class Call:
 
     def fork(self, **changes: Any) -> Call:
         """A call for making something that is cached on its own."""
-        # `replace` takes five times as long.
-        call = Call(*_ALL_FIELDS(self))
-        call.parts, call.began, call.degraded = [], monotonic(), False
-        for name, value in changes.items():
-            setattr(call, name, value)
-        return call
+        return replace(self, **{"parts": [], "began": monotonic(), "degraded": False, **changes})
+
+    def but(self, **changes: Any) -> Call:
+        """A call that differs in these, and whose parts count as this one's."""
+        return replace(self, **changes)
 
     async def send(self, request: Request) -> Response:
         return await self.upstream.send(request, self.scope)
-
-
-_ALL_FIELDS = attrgetter(*(each.name for each in fields(Call)))

@@ -35,7 +35,7 @@ def as_read(call: Call) -> Call:
 
 async def read_current(call: Call, route: Route, path: str | None = None) -> Current:
     """The record at `path`, or at the call's own, or else its draft. The response is closed unless it is a failure."""
-    reading = replace(as_read(call), language=call.site.default, view=View())
+    reading = as_read(call).but(language=call.site.default, view=View())
     query = route.resource.shape.selection.unselected(reading.request.query)
     path = path or call.request.path
     current = await _read(reading, route, path, query)
@@ -49,7 +49,7 @@ async def read_current(call: Call, route: Route, path: str | None = None) -> Cur
 
 
 async def _read(reading: Call, route: Route, path: str, query: q.Query) -> Current:
-    reading = replace(reading, request=replace(reading.request, path=path))
+    reading = reading.but(request=replace(reading.request, path=path))
     for whole in route.resource.with_all_parts(query):
         base = await read_base(reading, route, whole, overlays=True)
         if base.response.status != 400 or whole is query:

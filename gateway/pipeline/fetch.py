@@ -1,8 +1,10 @@
 """GET requests to upstreams, through the cache."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from time import time
+
+from msgspec import Struct
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import Cache, Want
@@ -31,8 +33,7 @@ _NOT_FOR_READS = CONDITIONS | {
 }
 
 
-@dataclass(slots=True)
-class Fetch:
+class Fetch(Struct):
     """One upstream response that the cache may hold."""
 
     call: Call
@@ -150,7 +151,7 @@ async def _part(
 
 
 def _fetch(call: Call, resource: Resource, origin: str | None, request: Request, depends: frozenset[str]) -> Fetch:
-    hold, rules = documents.holding_json(call.limits), call.live.rules(resource)
+    hold, rules = documents.holding_json(call.limits), call.live.rules[resource.name]
     return Fetch(call, call.live.upstream_at(origin), request, depends, hold, rules)
 
 

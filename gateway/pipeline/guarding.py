@@ -1,6 +1,5 @@
 """Stops a write that would put a translation in place of an original. overlay/guard.py decides; this reads for it."""
 
-from dataclasses import replace
 from typing import Any
 
 from gateway.model.site import Route
@@ -210,7 +209,7 @@ class _Guarding:
         collect(site, self._resource, [record for record in records if record], wanted, record_id)
         # With `versions`, a source that fails is an error.
         view = View(codes=tuple(language.code for language in site.offered[1:]), versions=())
-        return await look_up(replace(as_read(self._call), language=site.default, view=view), wanted)
+        return await look_up(as_read(self._call).but(language=site.default, view=view), wanted)
 
     def _bare(self, base: Record) -> Record:
         """A copy without inline translations."""

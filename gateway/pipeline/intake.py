@@ -1,8 +1,10 @@
 """From an ASGI scope to a call: the address, the site, the language, and the request for the upstream."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote, unquote
+
+from msgspec import Struct
 
 from gateway.cache.directives import demands_of
 from gateway.model.config import Config
@@ -23,7 +25,7 @@ _HTTP_SCHEMES = {"ws": "http", "wss": "https"}
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
 
-class Arrival(NamedTuple):
+class Arrival(Struct, frozen=True):
     scope: Mapping[str, Any]
     asked: h.Headers
     onward: h.Headers
@@ -136,7 +138,7 @@ def choose_language(call: Call, location: Location) -> None:
     site, request = call.site, call.request
     kept = selection.selectors_in(site, request.query)
     choice = selection.choose(site, location.language, call.asked, kept, call.user.language if call.user else None)
-    call.language, call.selector = choice
+    call.language, call.selector = choice.language, choice.selector
     call.chosen_by = kept
     if (provenance := q.last(request.query, PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")

@@ -2,7 +2,9 @@
 
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Lookup, Source, Translations
@@ -31,7 +33,7 @@ def may_change(call: Call, resource: Resource) -> bool:
     """Whether the records in a response can come out otherwise than the upstream sent them."""
     if resource.ignores_language:
         return False
-    if call.language.chain and resource.fields:
+    if call.language.chain and resource.fields.paths:
         return True
     return bool(call.trace or finishers(call)) or any(
         other.language_field or (call.language.chain and other.fields) or call.live.hides_records(other)
@@ -50,9 +52,10 @@ def drops_records(call: Call, resource: Resource) -> bool:
 
 
 def codes_needed(call: Call) -> list[str]:
-    view = call.view
-    chains = (code for language in view.versions or () for code in language.chain)
-    return list(dict.fromkeys((*call.language.chain, *chains, *view.codes)))
+    codes = call.language.chain
+    for language in call.view.versions or ():
+        codes += language.chain
+    return list(dict.fromkeys(codes + call.view.codes))
 
 
 def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
@@ -98,7 +101,7 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     return overlay
 
 
-class _Question(NamedTuple):
+class _Question(Struct, frozen=True):
     name: str
     source: Source
     codes: list[str]
@@ -121,20 +124,25 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
             _source_failed(call, question, error)
             return None
 
-    at_once = 1 if all(_answers_at_once(question.source) for question in questions) else _AT_ONCE
-    answers = list(zip(questions, await each(ask, questions, at_once), strict=True))
-    failed = {question.source.resource for question, result in answers if result is None}
+    at_once = 1 if all(map(_answers_at_once, questions)) else _AT_ONCE
     found: dict[str, dict[str, list[Layer]]] = {}
-    for (name, source, _), result in answers:
-        if result and source.resource not in failed:
-            for code, texts in result.items():
-                layer = Layer(code, name, texts, source.is_from_upstream)
-                found.setdefault(source.resource.name, {}).setdefault(code, []).append(layer)
+    failed = set()
+    for question, result in zip(questions, await each(ask, questions, at_once), strict=True):
+        source = question.source
+        if result is None:
+            failed.add(source.resource.name)
+            continue
+        for code, texts in result.items():
+            layer = Layer(code, question.name, texts, source.is_from_upstream)
+            found.setdefault(source.resource.name, {}).setdefault(code, []).append(layer)
+    for name in failed:
+        found.pop(name, None)
     return found
 
 
-def _answers_at_once(source: Source) -> bool:
-    """Whether it waits for nothing, so that a task of its own would only cost time."""
+def _answers_at_once(question: _Question) -> bool:
+    """Whether its source waits for nothing, so that a task of its own would only cost time."""
+    source = question.source
     if isinstance(source, StoreSource):
         return not source.get_store().is_shared_by_machines
     return type(source) in (FilesSource, InlineSource)

@@ -1,8 +1,9 @@
 """Which site a request is for, and in which language."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 from urllib.parse import unquote
+
+from msgspec import Struct
 
 from gateway.model.language import Language
 from gateway.model.matching import nearest, negotiate
@@ -13,7 +14,7 @@ from gateway.wire.forwarded import hostname
 from gateway.wire.query import Query
 
 
-class Location(NamedTuple):
+class Location(Struct, frozen=True):
     site: Site
     language: Language | None
     """The language whose own prefix or host the URL carries."""
@@ -26,7 +27,7 @@ class Location(NamedTuple):
         return self.language if self.language and self.language.enabled else self.site.default
 
 
-class Choice(NamedTuple):
+class Choice(Struct, frozen=True):
     language: Language
     selector: str = ""
     """The entry of `select` that decided, if any did."""

@@ -183,6 +183,6 @@ async def _path_of(call: Call, route: Route, match: _Names) -> tuple[str, Route]
 
 async def _read(call: Call, route: Route, path: str, query: q.Query) -> Base:
     """What it reads is added to the call's parts."""
-    base = await read_base(replace(call, request=replace(call.request, path=path)), route, query, overlays=True)
+    base = await read_base(call.but(request=replace(call.request, path=path)), route, query, overlays=True)
     base.response.close()
     return base

@@ -13,6 +13,7 @@ from gateway.cache.policy import Rules
 from gateway.model import cache_tags
 from gateway.model.config import Config
 from gateway.model.localized import Localized
+from gateway.model.settings import CacheSettings
 from gateway.model.site import Resource, Site, SourceSpec
 from gateway.model.source import NamedSource, Source
 from gateway.runtime.changed import Changed
@@ -63,7 +64,7 @@ class LiveSite:
         self.invalidate = shared.invalidate
         self.changed = Changed(site)
         self._get_store = shared.get_store
-        self._cache_settings = shared.config.cache
+        self.rules = {name: _rules(resource, shared.config.cache) for name, resource in site.resources.items()}
         self.warnings: list[str] = []
         self.mistakes: list[str] = []
 
@@ -113,12 +114,6 @@ class LiveSite:
             self._other_origins[origin] = self._upstream(NetworkTransport(origin))
         return self._other_origins[origin]
 
-    def rules(self, resource: Resource) -> Rules:
-        cache = self._cache_settings
-        if cache is None:
-            return Rules()
-        return Rules(resource.ttl, cache.override, cache.stale_while_revalidate, cache.stale_if_error)
-
     def watch_sources(self, tasks: Tasks, forget: Callable[[Collection[str]], None]) -> None:
         async def refresh(source: Source) -> None:
             if await source.refresh():
@@ -162,6 +157,10 @@ class LiveSite:
         if isinstance(source, StoreSource):
             source.get_store = self._get_store
         return NamedSource(spec.name, source)
+
+
+def _rules(resource: Resource, cache: CacheSettings | None) -> Rules:
+    return Rules(resource.ttl, cache.override, cache.stale_while_revalidate, cache.stale_if_error) if cache else Rules()
 
 
 def _transport_to(site: Site) -> Transport:

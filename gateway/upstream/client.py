@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
+
+from msgspec import Struct
 
 from gateway.model.settings import Limits
 from gateway.upstream.transport import Transport
@@ -17,7 +19,7 @@ _SMALL = 256 * 1024
 _OPEN_ENDED = ("event-stream", "ndjson", "jsonl", "json-seq", "x-mixed-replace", "stream+json")
 
 
-class Hold(NamedTuple):
+class Hold(Struct, frozen=True):
     """How much of a body to wait for before the response is handed on. The rest stays a stream."""
 
     size: int

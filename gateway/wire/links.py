@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from urllib.parse import urlsplit, urlunsplit
+
+from msgspec import Struct
 
 from gateway.wire import paths
 from gateway.wire import query as q
@@ -17,8 +18,7 @@ _PAGING_RELS = frozenset({"first", "prev", "previous", "next", "last"})
 _URL_HEADERS = frozenset({"location", "content-location", "link"})
 
 
-@dataclass(slots=True)
-class Links:
+class Links(Struct):
     address: PublicAddress
     upstream_hosts: tuple[str, ...]
     upstream_path: str

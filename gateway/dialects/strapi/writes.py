@@ -156,7 +156,7 @@ async def _refuse_to_publish_draft(editing: Editing, shared: Record) -> None:
     if not reads.has_drafts(editing.resource):
         return
     request = replace(call.request, query=q.replaced(call.request.query, "status", "draft"))
-    response, draft, _ = await read_current(replace(call, request=request), editing.route)
+    response, draft, _ = await read_current(call.but(request=request), editing.route)
     response.close()
     if response.status in (400, 404) or (draft is not None and _content(draft) == _content(editing.record)):
         return
