@@ -1,7 +1,7 @@
 """What the store gave lately for serving, bounded in bytes."""
 
 import random
-from collections import defaultdict, deque
+from collections import OrderedDict, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -22,8 +22,8 @@ class _Part:
     """What is known of one resource in one language."""
 
     known: Known = field(default_factory=dict)
-    reads: deque[tuple[Sequence[str], int]] = field(default_factory=deque)
-    """The records and the size of each, the oldest first."""
+    sizes: OrderedDict[str, int] = field(default_factory=OrderedDict)
+    """By record, the oldest read first."""
     size: int = 0
 
 
@@ -45,12 +45,14 @@ class Recent:
         part, size = self._parts[where], json_size + _PER_RECORD * len(read) + sum(map(len, read))
         if self._size + size > _MOST_BYTES and part is self._largest() and random.random() > _SHARE_KEPT_WHEN_FULL:
             return
-        part.known |= read
-        part.reads.append((list(read), size))
-        part.size += size
-        self._size += size
+        for record, texts in read.items():
+            self._drop(part, record)
+            part.known[record], part.sizes[record] = texts, (share := size // len(read))
+            part.size += share
+            self._size += share
         while self._size > _MOST_BYTES:
-            self._drop_oldest(self._largest())
+            largest = self._largest()
+            self._drop(largest, next(iter(largest.sizes)))
 
     def forget(self, versions: Iterable[Sequence[str]] | None) -> None:
         """Each is a site, a resource, a language and a record. None stands for all."""
@@ -61,14 +63,14 @@ class Recent:
         for *place, record in versions:
             for where, part in self._parts.items():
                 if list(where[:3]) == place:
-                    part.known.pop(record, None)
+                    self._drop(part, record)
 
     def _largest(self) -> _Part:
         return max(self._parts.values(), key=attrgetter("size"))
 
-    def _drop_oldest(self, part: _Part) -> None:
-        records, size = part.reads.popleft()
-        part.size -= size
-        self._size -= size
-        for record in records:
-            part.known.pop(record, None)
+    def _drop(self, part: _Part, record: str) -> None:
+        if record in part.known:
+            del part.known[record]
+            size = part.sizes.pop(record)
+            part.size -= size
+            self._size -= size

@@ -50,3 +50,12 @@ def test_a_small_resource_gets_in_at_once_and_outlasts_a_large_one(recent):
     recent.add(authors, {"ana": {"bio": "Schreibt"}}, MEGABYTE)
     read(recent, range(100, 5000))
     assert (list(recent.at(authors)), len(recent.at(WHERE))) == (["ana"], 38)
+
+
+def test_a_record_that_is_written_and_read_again_and_again_takes_its_room_once(recent):
+    read(recent, range(30))
+    for _ in range(100):
+        recent.forget([(*WHERE[:3], "0")])
+        read(recent, [0])
+        recent.add(WHERE, {"1": {"title": "Tisch"}}, MEGABYTE)
+    assert read(recent, range(30)) == 30
