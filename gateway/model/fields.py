@@ -37,7 +37,7 @@ class Embeds:
         for record in records if self._nested or self._children else ():
             for name, (_, holder, at) in self._other_slots(record):
                 found.setdefault((name, at), []).append(holder[at])
-        return {place: _spread(values) for place, values in found.items() if values}
+        return {place: spread(values) for place, values in found.items() if values}
 
     def _plain_slots(self, record: Record) -> list[tuple[str, Slot]]:
         return [(name, (at, record, at)) for at, name in self._plain if at in record]
@@ -54,17 +54,17 @@ class Embeds:
         return found
 
 
-def _spread(values: list[Any]) -> list[Any]:
+def spread(values: list[Any]) -> list[Any]:
     """With each array's items in its place."""
     if list not in map(type, values):
         return values
-    spread: list[Any] = []
+    items: list[Any] = []
     for value in values:
         if type(value) is list:
-            spread += value
+            items += value
         else:
-            spread.append(value)
-    return spread
+            items.append(value)
+    return items
 
 
 def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gateway.model.field_path import dig
+from gateway.model.fields import spread
 from gateway.model.site import Resource, Site
 from gateway.wire.jsontext import Record, scalar_text
 
@@ -31,9 +32,8 @@ def side_loaded(site: Site, resource: Resource, body: Any) -> dict[Resource, lis
     """The records that an answer's envelope holds beside its own, by their resource."""
     found: dict[Resource, list[Any]] = {}
     for path, name in resource.side_loads:
-        for _, holder, at in path.slots(body):
-            value = holder[at]
-            found.setdefault(site.resources[name], []).extend(value if type(value) is list else [value])
+        if values := [holder[at] for _, holder, at in path.slots(body)]:
+            found.setdefault(site.resources[name], []).extend(spread(values))
     return found
 
 
