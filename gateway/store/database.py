@@ -54,6 +54,8 @@ class Database:
             raise InputError("a PostgreSQL store needs the extra: pip install 'locale-gateway[postgres]'") from None
         if self.is_file:
             sa.event.listen(self.writer, "connect", _take_over_transactions)
+            for engine in (self.reader, self.writer):
+                sa.event.listen(engine, "checkin", _release_pages)
         # A plan that was made while the table was small must not outlast an import.
         settings = (
             f"SELECT set_config('lock_timeout', '{_LOCK_WAIT}s', true), set_config('enable_seqscan', 'off', true)"
@@ -152,3 +154,9 @@ def _take_over_transactions(connection: Any, _: Any) -> None:
     """Python's sqlite3 would begin them too late, and not at all for DDL."""
     connection.isolation_level = None
     connection.execute("PRAGMA synchronous=FULL")
+
+
+def _release_pages(connection: Any, _: Any) -> None:
+    """Each idle connection would keep up to 2 MB of the file, which the system's own cache holds too."""
+    if connection is not None:
+        connection.execute("PRAGMA shrink_memory")
