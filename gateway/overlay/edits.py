@@ -19,7 +19,7 @@ _SHORT_TEXT = 40
 _NEARBY_SENTENCES = 30
 _MOST_VERDICTS = 50_000
 # By the texts' hashes, so that it keeps no text alive. An outdated translation is judged again on every miss.
-_verdicts: dict[tuple[int, int], bool] = {}
+_verdicts: dict[int, bool] = {}
 
 
 def is_blank(value: Any) -> bool:
@@ -66,7 +66,7 @@ def is_small_edit(original: Any, present: Any) -> bool:
     """Whether a translation of `original` gives nothing away to someone who was sent `present`."""
     if is_blank(present) or is_blank(original):
         return is_blank(original)
-    key = _hash(original), _hash(present)
+    key = hash((_hash(original), _hash(present)))
     if (verdict := _verdicts.get(key)) is None:
         if len(_verdicts) >= _MOST_VERDICTS:
             _verdicts.clear()
