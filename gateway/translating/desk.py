@@ -61,7 +61,6 @@ class Desk:
         """What the work at this desk has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        self._live, self._scope = live, scope
         headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
         headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
         self._line = _Line(live, scope, h.replaced(headers, "accept-encoding", "gzip"))
@@ -73,7 +72,8 @@ class Desk:
     def of_author(self, name: str) -> "Desk":
         """The desk of the user with this name, or else of the commands. It is this one if both read alike."""
         if name not in self._others:
-            other = Desk(self._live, self._scope, next((u for u in self.site.users.values() if u.name == name), None))
+            author = next((user for user in self.site.users.values() if user.name == name), None)
+            other = Desk(self._line.live, self._line.scope, author)
             self._others[name] = None if sorted(other._line.headers) == sorted(self._line.headers) else other
         return self._others[name] or self
 
@@ -108,4 +108,4 @@ class Desk:
 
     @property
     def store(self) -> "Store":
-        return self._live.store
+        return self._line.live.store
