@@ -90,7 +90,9 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     def count(fallen_back: Resource) -> None:
         call.live.metrics.fallbacks[call.site.name, fallen_back.name, call.language.code] += 1
 
-    overlay.bring_out = call.live.bring_out if call.language.chain or steps else None
+    # A client may send back what it reads in the default language, so that must keep all of a field's languages.
+    shows_translations = call.language.chain or call.view.codes or call.view.versions is not None
+    overlay.bring_out = call.live.bring_out if shows_translations else call.live.bring_out_if_hidden
     overlay.on_fallback = None if call.language.is_default else count
     overlay.on_too_large = lambda of, record_id, why: log.warning("%s: %s %s: %s", call.label, of.name, record_id, why)
     if work := overlay.slow_work(wanted):

@@ -87,6 +87,7 @@ class LiveSite:
             if (found := [source for _, source in sources if isinstance(source, InlineSource)])
         }
         self.bring_out = self._bring_out if self._inline else None
+        self.bring_out_if_hidden = self._bring_out_if_hidden if hides else None
         self.scan_budgets = {name: ScanBudget(self.limits.scans_per_minute) for name in site.resources}
         self.grants: LRUCache[tuple[str, str], Grant] = LRUCache(2048)
         """By origin, and resource or path."""
@@ -140,6 +141,11 @@ class LiveSite:
     def _bring_out(self, resource: Resource, record: Record, keeps_translations: bool = False) -> None:
         for source in self._inline.get(resource.name, ()):
             source.bring_out(record, keeps_translations=keeps_translations)
+
+    def _bring_out_if_hidden(self, resource: Resource, record: Record) -> None:
+        for source in self._inline.get(resource.name, ()):
+            if source.hides:
+                source.bring_out(record)
 
     def _strip_inline(self, localized: Localized) -> None:
         for _, source in self.sources[localized.resource.name]:

@@ -50,3 +50,21 @@ def test_a_language_field_may_be_a_dotted_path(proxy):
     rows = [{"id": n, "lang": {"code": code}} for n, code in enumerate(("en", "de"))]
     things = {"list": "/api/things", "shape": "plain", "languageField": "lang.code"}
     assert proxy({"/api/things": rows}, resources={"things": things}).get("/api/things").json() == rows[:1]
+
+
+@pytest.mark.parametrize(("record", "options"), FORMS)
+def test_hiding_one_resources_translations_leaves_another_as_it_is(proxy, record, options):
+    others = {"others": resources(**options, hide=True)["things"] | {"list": "/api/others"}}
+    answers = {path: [{"id": 1, **record}] for path in ("/api/things", "/api/others")}
+    client = proxy(answers, languages=LANGUAGES, resources=resources(**options) | others)
+    assert client.get("/api/things").json() == [{"id": 1, **record}]
+    assert client.get("/api/others").json()[0]["title"] == "Chair"
+    assert "Stuhl" not in client.get("/api/others").text
+
+
+@pytest.mark.parametrize("dialect", ["typo3", "strapi", "apostrophe"])
+def test_a_dialect_leaves_the_default_languages_reader_all_of_a_fields_texts(proxy, dialect):
+    title = {"en": "Chair", "de": "Stuhl"}
+    answers = {"/api/things": [{"id": 1, "title": title}]}
+    client = proxy(answers, languages=LANGUAGES, resources=resources(form="map"), dialect=dialect, apiPrefix="/api")
+    assert client.get("/api/things").json()[0]["title"] == title
