@@ -48,6 +48,8 @@ class Remote(Protocol):
 
     def put(self, key: bytes, entry: Entry) -> None: ...
 
+    def discard(self, key: bytes) -> None: ...
+
 
 class _Flight(Struct):
     task: asyncio.Task[Entry]
@@ -87,6 +89,13 @@ class Cache:
         if stored and policy.is_reusable(stored.freshness, want.demands, time()):
             return True
         return want.key in self._flights and not want.credentialed
+
+    def reject(self, entry: Entry) -> None:
+        """For an entry that proved to be of no use once it was read."""
+        self.memory.discard(entry)
+        if self.remote and entry.remote_key:
+            self.remote.discard(entry.remote_key)
+            entry.remote_key = None
 
     async def obtain(self, want: Want) -> Outcome:
         stale, now = self.stored(want), time()
@@ -193,6 +202,7 @@ class Cache:
     async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
         remote = self.remote if want.is_shared_remotely else None
         if remote and (theirs := await remote.get(want.key)) and self._suits(theirs, want):
+            theirs.remote_key = want.key
             self.memory.put(want.key, theirs)
             return theirs
         entry = await want.produce(stale)
@@ -209,6 +219,7 @@ class Cache:
         if entry.freshness.refusal is None and not want.demands.no_store:
             self.memory.put(want.key, entry)
             if remote and entry.slot:
+                entry.remote_key = want.key
                 remote.put(want.key, entry)
         elif stale and not _has_failed(entry):
             self.memory.discard(stale)

@@ -45,7 +45,9 @@ class Entry(Struct, weakref=True, eq=False):
     checked: int = -1
     """The version of the memory cache at which it was last found to be current."""
     slot: bytes | None = None
-    """Its key, once it has been stored."""
+    """Its place in memory, once it has been stored."""
+    remote_key: bytes | None = None
+    """Its key in Redis, if it came from there or went there."""
 
     def mark_degraded(self) -> None:
         """Waiting callers may still share it, but it is never stored."""

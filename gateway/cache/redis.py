@@ -133,14 +133,21 @@ class RedisLink:
                 born,
             )
             self._room -= 1
-            self._tasks.start(self._set(_ENTRY + key.hex(), msgspec.msgpack.encode(packed), int(life * 1000) + 1))
+            data, milliseconds = msgspec.msgpack.encode(packed), int(life * 1000) + 1
+            self._tasks.start(self._send("SET", _ENTRY + key.hex(), data, "PX", milliseconds))
 
-    async def _set(self, key: str, data: bytes, milliseconds: int) -> None:
+    def discard(self, key: bytes) -> None:
+        """It may overtake the entry's `put`. Then the next process that reads the entry discards it."""
+        if self.is_up and self._room > 0:
+            self._room -= 1
+            self._tasks.start(self._send("DEL", _ENTRY + key.hex()))
+
+    async def _send(self, *command: str | bytes | int) -> None:
         try:
-            await self._client.set(key, data, px=milliseconds)
+            await self._client.execute_command(*command)
         except _FAULTS as error:
             # A full Redis refuses entries, and can still carry invalidations or show that it cannot.
-            log.debug("Redis did not take an entry: %r", error)
+            log.debug("Redis refused %s: %r", command[0], error)
         finally:
             self._room += 1
 

@@ -9,7 +9,7 @@ from gateway.model import cache_tags
 from gateway.model.selection import gaps
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
-from gateway.pipeline.fetch import fetch_base
+from gateway.pipeline.fetch import fetch_base, reject
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import query as q
@@ -60,7 +60,7 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
     base = await _with_needed(call, route, base, needed)
     first = next((record for record in base.records if type(record) is dict), None)
     if first and resource.fields and resource.id_of(first) is None and not known_id(route):
-        _unrecognized(call, resource.lack_of_ids)
+        _unrecognized(call, base, resource.lack_of_ids)
     return base
 
 
@@ -105,20 +105,22 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
         base.body = await documents.parsed_aside(entry.response, call.limits)
     except Outage as outage:
         if overlays and (call.language.strict or not isinstance(outage, documents.NotJson)):
+            reject(call, entry.response)
             entry.response.close()
             raise
     if base.body is not None:
         base.content = resource.shape.content(base.body, route.is_list)
         if base.content is None and route.is_list and overlays:
-            _unrecognized(call, f"The upstream's list of {resource.name} does not have the configured shape.")
+            _unrecognized(call, base, f"The upstream's list of {resource.name} does not have the configured shape.")
     if call.cache and route.id and isinstance(base.content, dict) and resource.id_of(base.content) != route.id:
         # The path names the record by something other than its id, so a write to it may come by another path.
         entry.tags, entry.checked = entry.tags | {cache_tags.any_record(call.site.name, resource.name)}, -1
     return base
 
 
-def _unrecognized(call: Call, message: str) -> None:
+def _unrecognized(call: Call, base: Base, message: str) -> None:
     if call.language.strict:
+        reject(call, base.response)
         raise Outage(502, message)
     if not call.language.is_default:
         log.warning("%s: served untranslated: %s", call.label, message)

@@ -1,7 +1,7 @@
 """GET requests to upstreams, through the cache."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from time import time
 
 from msgspec import Struct
@@ -110,16 +110,42 @@ async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, 
     return await _part(call, resource, None, request, depends, call.meter)
 
 
-def reader_for(call: Call) -> WholeReader:
+def reject(call: Call, response: Response) -> None:
+    """Takes one of the call's parts out of the cache, where it would fail all callers until it expires."""
+    for part in call.parts:
+        if call.cache and part.response is response:
+            call.cache.reject(part)
+
+
+@dataclass(slots=True)
+class CallersReader(WholeReader):
     """It reads as the caller, through the cache. What it reads becomes a part of the call's answer."""
+
+    call: Call
+    answers: list[Response]
+
+    def reject(self, response: Response) -> None:
+        reject(self.call, response)
+
+    def reject_all(self) -> None:
+        """For when its user has failed, and cannot tell on which answer."""
+        for response in self.answers:
+            self.reject(response)
+
+
+def reader_for(call: Call) -> CallersReader:
+    answers: list[Response] = []
 
     async def fetch(get: Get) -> Response:
         if get.endpoint is None:
-            return (await fetch_base(call, get.resource, get.path, get.query)).response
-        request = get.request(reading_headers(call))
-        return (await _part(call, get.resource, get.origin, request, get.endpoint.cache_tags)).response
+            entry = await fetch_base(call, get.resource, get.path, get.query)
+        else:
+            request = get.request(reading_headers(call))
+            entry = await _part(call, get.resource, get.origin, request, get.endpoint.cache_tags)
+        answers.append(entry.response)
+        return entry.response
 
-    return WholeReader(call.site, call.limits, call.links.upstream_path, fetch)
+    return CallersReader(call.site, call.limits, call.links.upstream_path, fetch, call, answers)
 
 
 def is_at_hand(call: Call, resource: Resource, path: str, query: q.Query) -> bool:

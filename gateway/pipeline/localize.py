@@ -111,11 +111,11 @@ class _Question(Struct, frozen=True):
 
 async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Found:
     """A failed source raises where records would go missing. Elsewhere its resource stays in the base language."""
-    reader, questions = reader_for(call), _questions(call, wanted)
+    questions = _questions(call, wanted)
 
     async def ask(question: _Question) -> Translations | None:
-        source, resource = question.source, question.source.resource
-        lookup = Lookup(wanted[resource.name], question.codes, reader, call.view.drafts)
+        source, reader = question.source, reader_for(call)
+        lookup = Lookup(wanted[source.resource.name], question.codes, reader, call.view.drafts)
         try:
             if to_serve and isinstance(source, StoreSource):
                 return await source.lookup_to_serve(lookup, call.began)
@@ -123,6 +123,7 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
                 source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
             )
         except Exception as error:
+            reader.reject_all()
             _source_failed(call, question, error)
             return None
 

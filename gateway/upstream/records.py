@@ -67,6 +67,9 @@ class RecordReader:
         """Describes a failed call for the log. A client's query stays out, since it may hold a key."""
         return f"GET {asked.path}"
 
+    def reject(self, response: Response) -> None:
+        """Is told of each answer that is of no use. A reader with a cache must not keep it."""
+
     async def page(self, resource: Resource, path: str, query: q.Query, endpoint: Endpoint | None = None) -> Page:
         who, shape = ("The translation endpoint", endpoint.shape) if endpoint else ("The upstream", resource.shape)
         response, asked = await self.get(Get(resource, path, query, endpoint))
@@ -77,11 +80,13 @@ class RecordReader:
                     raise RefusedQuery(detail, cause, refusals.message_in(response, self.limits))
                 raise (RefusedPage if 400 <= response.status < 500 else Outage)(502, detail, cause)
             body = [] if response.status == 204 else await documents.parsed_aside(response, self.limits)
+            if (content := shape.content(body, is_list=True)) is None:
+                raise Outage(502, f"{who} sent no list of the configured shape.", self.account(asked, response))
+        except Outage:
+            self.reject(response)
+            raise
         finally:
             response.close()
-        content = shape.content(body, is_list=True)
-        if content is None:
-            raise Outage(502, f"{who} sent no list of the configured shape.", self.account(asked, response))
         return Page(shape, path, query, response.headers, body, content if isinstance(content, list) else [content])
 
     async def pages(self, resource: Resource, first: Page, most: int) -> AsyncIterator[Page]:

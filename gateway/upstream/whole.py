@@ -145,6 +145,9 @@ class WholeReader(RecordReader):
             if not response.ok:
                 raise Outage(502, f"The upstream answered {response.status}.", self.account(asked, response))
             content = resource.shape.content(documents.parsed(response, self.limits), is_list=False)
+        except Outage:
+            self.reject(response)
+            raise
         finally:
             response.close()
         record = next(iter(content), None) if isinstance(content, list) else content

@@ -4,7 +4,7 @@ import time
 import httpx
 import pytest
 import respx
-from starlette.responses import JSONResponse
+from starlette.responses import JSONResponse, Response
 
 from tests.support.crowd import Gate, in_background
 from tests.support.faults import MOCKED, RespxTransport
@@ -145,3 +145,43 @@ def test_waiting_requests_are_bounded(proxy, same_url):
     answers = sorted((call.result() for call in calls), key=lambda response: response.status_code)
     assert [response.status_code for response in answers] == [200] * 3 + [503] * 3
     assert ("limits.waitingRequests" in answers[-1].text, answers[-1].headers["retry-after"]) == (True, "1")
+
+
+UNUSABLE = {
+    "another shape": JSONResponse({"error": 1}),
+    "broken JSON": Response(b"[1,", media_type="application/json"),
+    "damaged gzip": Response(b"no gzip", media_type="application/json", headers={"content-encoding": "gzip"}),
+}
+
+
+@pytest.mark.parametrize("language", ["de", "fr"])
+@pytest.mark.parametrize("fault", [*UNUSABLE, 404, 410])
+def test_a_source_is_asked_again_after_an_answer_that_was_of_no_use(proxy, language, fault):
+    shop = Shop()
+    client, path = proxy(shop, resources=things()), f"/{language}/api/things/1"
+    shop.routes["/api/texts"] = UNUSABLE.get(fault) or JSONResponse([], fault)
+    failed = client.get(path)
+    assert failed.status_code == 503 or "x-locale-degraded" in failed.headers
+    shop.routes["/api/texts"] = shop.rows
+    assert client.get(path).json()["title"] == {"de": "Stuhl", "fr": "Chaise"}[language]
+
+
+@pytest.mark.parametrize("fault", [*UNUSABLE, "no ids"])
+def test_the_upstream_is_asked_again_after_a_list_that_was_of_no_use(proxy, fault):
+    shop = Shop()
+    client = proxy(shop, resources=things(shape={"records": "data"}))
+    shop.routes["/api/things"] = UNUSABLE.get(fault) or {"data": [{"title": "Chair"}]}
+    assert client.get("/fr/api/things").status_code == 502
+    shop.routes["/api/things"] = {"data": shop.records}
+    assert client.get("/fr/api/things").json()["data"][0]["title"] == "Chaise"
+
+
+@pytest.mark.parametrize("fault", [*UNUSABLE, 404])
+def test_a_scan_asks_again_for_a_page_that_was_of_no_use(proxy, fault):
+    shop = Shop()
+    pages = {"1": {"data": shop.records[1:], "total": 2}, "2": UNUSABLE.get(fault) or JSONResponse([], fault)}
+    shop.routes["/api/things"] = lambda request: pages[request.query_params.get("page", "1")]
+    client = proxy(shop, resources=things(shape={"records": "data", "paging": {"param": "page", "total": "total"}}))
+    assert client.get("/fr/api/things").status_code == 502
+    pages["2"] = {"data": shop.records[:1], "total": 2}
+    assert client.get("/fr/api/things").json()["data"][0]["title"] == "Chaise"

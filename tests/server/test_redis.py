@@ -60,6 +60,17 @@ def test_a_new_instance_starts_warm_but_not_with_what_a_write_has_outdated(join,
     assert second.get("/de/api/things/2").json()["title"] == "Desk"
 
 
+def test_an_answer_that_was_of_no_use_is_taken_out_of_redis(join):
+    first = join()
+    time.sleep(0.05)
+    first.shop.routes["/api/texts"] = {"error": 1}
+    assert first.get("/fr/api/things/1").status_code == 503
+    first.shop.routes["/api/texts"] = first.shop.rows
+    second = join()
+    eventually(lambda: second.get("/fr/api/things/1").status_code == 200)
+    assert first.get("/fr/api/things/1").json()["title"] == "Chaise"
+
+
 def test_callers_stay_apart_in_redis(join, redis):
     first, second = join(), join()
     first.shop.routes["*"] = lambda request: {
