@@ -100,22 +100,34 @@ async def build(call: Call, route: Route) -> Entry:
 
 async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     """The response, and whether its body is a new one."""
-    if call.language.strict and may_change(call, route.resource):
-        _refuse_rewrapping(route.resource, call.request.query)
+    wrapping = _wrapping(route.resource, call.request.query)
+    if wrapping and call.language.strict and may_change(call, route.resource):
+        raise Problem(400, f"With {wrapping}, untranslated records cannot be left out; ask without it.")
     if has_slug(call, route):
         path, route = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
-    plan = _plan(call, route.resource) if route.is_list and not route.is_posted else Plan(call.request.query)
-    response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route))
+    is_planned = route.is_list and not (route.is_posted or wrapping)
+    plan = _plan(call, route.resource) if is_planned else Plan(call.request.query)
+    if wrapping:
+        response, changed = await _untouched(call, route)
+    else:
+        response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route))
     if response.ok and call.language.chain and _goes_by_original(call, route, plan):
         response.headers.append(("x-locale-query", "original"))
     return response, changed
 
 
-def _refuse_rewrapping(resource: Resource, query: q.Query) -> None:
+def _wrapping(resource: Resource, query: q.Query) -> str | None:
+    """The parameter by which the upstream is to wrap its answer, so that the shape no longer fits."""
     for param in query:
         if param.name in resource.shape.rewrapping:
-            raise Problem(400, f"With {param.name}, untranslated records cannot be left out; ask without it.")
+            return param.name
+    return None
+
+
+async def _untouched(call: Call, route: Route) -> tuple[Response, bool]:
+    base = await read_base(call, route, upstream_query(route, call.request.query), overlays=False)
+    return finished(call, route, base, False)
 
 
 def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:

@@ -119,6 +119,14 @@ def test_a_wrapped_answer_is_marked_as_the_original(site, query):
     assert ("Apple harvest" in answer.text, answer.headers["x-locale-query"]) == (True, "original")
 
 
+@pytest.mark.parametrize("wrapping", ["_envelope", "_jsonp=show"])
+@pytest.mark.parametrize("query", ["search=apple", "orderby=title", "per_page=1"])
+def test_a_wrapped_answer_is_searched_sorted_and_cut_by_wordpress(site, wrapping, query):
+    answer = site.gateway.get(f"/de{POSTS}?{wrapping}&{query}&_fields=title")
+    assert (answer.status_code, answer.headers.get("x-locale-query")) == (200, "original")
+    assert answer.text == site.gateway.get(f"{POSTS}?{wrapping}&{query}&_fields=title").text
+
+
 def test_translated_slugs_in_a_strict_language(site, tmp_path):
     def edit(config):
         config["resources"]["pages"]["fields"].append("slug")
