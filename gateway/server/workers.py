@@ -1,6 +1,5 @@
 """What `serve` runs: one process or several, each of which follows changes to the configuration."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -16,6 +15,7 @@ from tempfile import TemporaryDirectory
 import uvicorn
 
 from gateway.model.config import Config
+from gateway.server import heap
 from gateway.server.gateway import Gateway
 from gateway.server.listening import server_config, start_logging
 from gateway.server.loading import load
@@ -52,9 +52,7 @@ class Worker:
         self._was_asked = False
 
     def run(self, listener: socket.socket) -> None:
-        # What exists by now lives for good, and need not slow each collection down.
-        gc.freeze()
-        gc.set_threshold(20_000, 20, 20)
+        heap.settle()
         if _HANG_UP:
             signal.signal(_HANG_UP, lambda *_: setattr(self, "_was_asked", True))
         # uvicorn ends by raising the signal again, and a clean shutdown should exit with 0.
