@@ -11,6 +11,10 @@ from gateway.wire.jsontext import Record
 _SPARE = re.compile(r"~\d+$")
 _NO_FENCE = frozenset[int]()
 
+Layout = Sequence[Slot]
+"""A record's slots as the overlay takes them. Those of its own members are the same for all records, and so are made
+only once: they have None for their holder, and the record may lack them."""
+
 
 class Embeds:
     """Where a resource's records hold others. `children` names the members that hold more of the resource `own`."""
@@ -80,6 +84,7 @@ class Fields:
         self.roots = frozenset(path.root for path in self.paths)
         self.plain = tuple(path.text for n, path in enumerate(self.paths) if _stands_alone(path, self.paths[:n]))
         self.nested = tuple(path for path in self.paths if path.text not in self.plain)
+        self._own_slots: list[Slot] = [(name, None, name) for name in self.plain]
         self.repeats = any(path.repeats for path in self.paths)
         self._embeds = embeds if any(path.is_deep for path in self.paths) else None
         last_names = {path.names[-1] for path in self.paths}
@@ -101,13 +106,11 @@ class Fields:
         match = self._match(key) or self._match(_SPARE.sub("", key))
         return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
+    def layout(self, record: Record) -> Layout:
+        return self._own_slots + self._nested_slots(record, vacant=False) if self.nested else self._own_slots
+
     def slots(self, record: Record) -> list[Slot]:
-        slots: list[Slot] = []
-        # A loop costs less than a comprehension here, and this runs for every record.
-        for name in self.plain:
-            if name in record:
-                slots.append((name, record, name))
-        return slots + self._nested_slots(record, vacant=False) if self.nested else slots
+        return [(key, holder or record, at) for key, holder, at in self.layout(record) if holder or at in record]
 
     def places(self, record: Record) -> list[Slot]:
         """Where the fields are or would be."""
@@ -115,7 +118,7 @@ class Fields:
 
     def values(self, record: Record) -> dict[str, Any]:
         """Each place's value, by key."""
-        return {key: holder[at] for key, holder, at in self.slots(record)}
+        return values_at(self.layout(record), record)
 
     def is_segment(self, key: str) -> bool:
         return isinstance(self.path_of(key), SegmentsPath)
@@ -149,6 +152,10 @@ class Fields:
             _, holder, at = slot
             first.setdefault((id(holder), at), slot)
         return list(filter(None, first.values()))
+
+
+def values_at(layout: Layout, record: Record) -> dict[str, Any]:
+    return {key: (holder or record)[at] for key, holder, at in layout if holder or at in record}
 
 
 def _stands_alone(path: FieldPath, earlier: Sequence[FieldPath]) -> bool:

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from gateway.model.field_path import Slot
+from gateway.model.fields import Layout
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Noted, Texts, Translation
 from gateway.overlay.edits import is_blank, is_small_edit, same_text
-from gateway.wire.jsontext import copy
+from gateway.wire.jsontext import Record, copy
 
 Entries = Sequence[tuple[Layer, Texts]]
 """One record's translations in order of precedence, each by the keys of the places that they have followed to."""
@@ -69,17 +69,24 @@ def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
     return choice
 
 
-def merge(resource: Resource, slots: Sequence[Slot], found: Entries, origins: dict[str, Layer] | None) -> bool:
+def merge(resource: Resource, record: Record, layout: Layout, found: Entries, origins: dict[str, Layer] | None) -> bool:
     """Change a record's places, note in `origins` where values came from, and tell whether anything changed."""
     changed = False
     first, first_texts = found[0]
-    for key, holder, at in slots:
-        entry, present = first_texts.get(key), holder[at]
-        value = entry.value if type(entry) is Translation and entry.original == present else entry
+    for key, holder, at in layout:
+        holder = holder or record
+        try:
+            present = holder[at]
+        except KeyError:
+            continue
+        value = first_texts.get(key)
+        if type(value) is Translation and value.original == present:
+            value = value.value
         # A current text from the first source needs no decision.
         if type(value) is str and value and present:
             holder[at], layer = value, first
-            changed = changed or value != present
+            if not changed:
+                changed = value != present
         else:
             choice = pick(resource, found, key, present)
             if choice.layer is None and (choice.is_withheld or not resource.empties_missing):

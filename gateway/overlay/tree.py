@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from gateway.model.fields import values_at
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
@@ -63,7 +64,7 @@ class Overlaid(Localized):
         for key, holder, at in slots:
             holder[at] = copy(self.originals.get(key))
         if found := self.entries(language.chain):
-            merge(self.resource, slots, found, None)
+            merge(self.resource, record, slots, found, None)
         return record
 
 
@@ -151,30 +152,29 @@ class Overlay:
         layers = [(layer, layer.records) for layer in self._chain(resource)]
         for record in records:
             record_id, found = resource.id_of(record) or known_id, []
-            if fields.paths and record_id is not None:
-                for layer, by_id in layers:
-                    if record_id in by_id:
-                        found.append((layer, by_id[record_id]))
-                if not found or found[0][0].code != code:
-                    if (only_own or not found) and (reason := self._absence(resource, record_id, only_own)):
-                        self._hide(resource, record, record_id, reason, hidden)
-                        continue
-                    if self.on_fallback:
-                        self.on_fallback(resource)
+            for layer, by_id in layers:
+                if record_id in by_id:
+                    found.append((layer, by_id[record_id]))
+            if (not found or found[0][0].code != code) and fields.paths and record_id is not None:
+                if (only_own or not found) and (reason := self._absence(resource, record_id, only_own)):
+                    self._hide(resource, record, record_id, reason, hidden)
+                    continue
+                if self.on_fallback:
+                    self.on_fallback(resource)
             if self.bring_out:
                 self.bring_out(resource, record)
                 self.changed = True
-            slots = fields.slots(record)
+            layout = fields.layout(record)
             entries: Entries = found
             origins: dict[str, Layer] | None = None
             if self.finishers or (fields.moves and needs_assembly(fields, found)):
-                originals, origins = {key: holder[at] for key, holder, at in slots}, {}
+                originals, origins = values_at(layout, record), {}
                 entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
                 if self.finishers:
                     finished.append(
                         Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
                     )
-            if entries and merge(resource, slots, entries, origins):
+            if entries and merge(resource, record, layout, entries, origins):
                 self.changed = True
         return finished
 

@@ -42,12 +42,17 @@ def made_with(resource: Resource) -> str:
 
 def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, Record]) -> Versions:
     """What is prepared for the very values that these records have."""
-    found, slots = {}, resource.fields.slots
+    found, layout = {}, resource.fields.layout
     for record_id, record in records.items():
         if own := known.get(record_id):
-            for key, holder, at in slots(record):
-                if (entry := own.get(key)) is None or entry.original != holder[at]:
-                    break
+            for key, holder, at in layout(record):
+                try:
+                    if own[key].original != (holder or record)[at]:
+                        break
+                except KeyError:
+                    # A place that the record lacks needs nothing prepared.
+                    if holder or at in record:
+                        break
             else:
                 found[record_id] = own
     return found
