@@ -80,7 +80,7 @@ async def _endpoint(handlers: Mapping[str, Handler], request: Request) -> Respon
         raise HTTPException(404)
     try:
         if method != "GET":
-            cors.refuse_other_origins(h.decoded(request.headers.raw), visit.address.host)
+            cors.refuse_other_origins(h.by_name(h.decoded(request.headers.raw)), visit.address.host)
         response = await handlers[method](visit, request, *map(unquote, request.path_params.values()))
     except (AppFailure, ClientLeft, HTTPException):
         raise

@@ -6,8 +6,6 @@ from email.utils import formatdate, mktime_tz, parsedate_tz
 from functools import lru_cache
 from typing import NamedTuple
 
-from gateway.wire import headers as h
-
 _DIRECTIVE = re.compile(r'([^\s,="]+)(?:=(?:"((?:[^"\\]|\\.)*)"|([^\s,]*)))?')
 _LONGEST = 2**31
 _CLOCK = r"(?:[01]\d|2[0-3]):[0-5]\d:(?:[0-5]\d|60)"
@@ -73,9 +71,8 @@ class Demands(NamedTuple):
 NO_DEMANDS = Demands()
 
 
-def demands_of(headers: h.Headers) -> Demands:
-    asked = directives(h.get(headers, "cache-control"))
-    if not asked:
+def demands_of(cache_control: str | None) -> Demands:
+    if not (cache_control and (asked := directives(cache_control))):
         return NO_DEMANDS
     return Demands(
         max_age=0 if "no-cache" in asked else seconds(asked.get("max-age")),

@@ -64,7 +64,7 @@ class Keys:
 
     def without_analytics(self, headers: h.Headers) -> h.Headers:
         """For a request whose answer may be shared, which then cannot depend on these cookies."""
-        return headers if h.get(headers, "cookie") is None else cookies.without(headers, self.is_analytics_cookie)
+        return cookies.without(headers, self.is_analytics_cookie) if "cookie" in map(_NAME, headers) else headers
 
     def cookies(self, headers: h.Headers) -> list[tuple[str, str]]:
         return [cookie for cookie in h.cookies(headers) if not self._is_idle_cookie(cookie[0])]
@@ -77,7 +77,7 @@ class Keys:
         """Legacy APIs forget Vary, so every header counts unless it is known to be harmless."""
         counted = [header for header in headers if header[0] not in self._left_out]
         counted.sort(key=_NAME)
-        return counted, [] if h.get(headers, "cookie") is None else self.cookies(headers)
+        return counted, self.cookies(headers) if "cookie" in map(_NAME, headers) else []
 
     def of_undeclared(self, headers: h.Headers) -> object:
         """Vary decides, but a header that looks like an API key always counts."""

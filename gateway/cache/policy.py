@@ -26,6 +26,9 @@ class Rules(NamedTuple):
     stale_if_error: float = 0
 
 
+_NO_RULES = Rules()
+
+
 class Freshness(NamedTuple):
     """Times are on the wall clock."""
 
@@ -50,65 +53,69 @@ def refused(reason: str) -> Freshness:
 
 def assess(response: Response, credentials: frozenset[str], rules: Rules | None, sent: float, now: float) -> Freshness:
     """`credentials` holds `authorization` and `cookie`, if the request had them."""
-    headers, status = response.headers, response.status
-    said = directives(h.get(headers, "cache-control"))
+    fields, status = h.by_name(response.headers), response.status
+    said = directives(fields.get("cache-control"))
     public = "public" in said or "s-maxage" in said
-    if reason := _forbidden(response, said, credentials, public):
+    if reason := _forbidden(status, fields, said, credentials, public):
         return refused(reason)
     if rules and status >= 500:
         return Freshness(refusal="the upstream failed", shareable=True)
 
-    stated = _stated_lifetime(headers, said, now)
+    stated = _stated_lifetime(response.headers, said, now) if said or "expires" in fields else None
     if stated is None and status not in _CACHEABLE_BY_DEFAULT and "public" not in said:
         return refused(f"status {status} is cached only if the upstream says so")
-    no_cache = "no-cache" in said or bool(rules and not said and "no-cache" in (h.get(headers, "pragma") or ""))
+    no_cache = "no-cache" in said or bool(rules and not said and "no-cache" in fields.get("pragma", ""))
     never_stale = no_cache or "must-revalidate" in said or "proxy-revalidate" in said
     if rules and status in _CACHEABLE_BY_DEFAULT and (rules.override or (stated is None and not no_cache)):
         created, lifetime = now, rules.ttl
         never_stale = never_stale and not rules.override
     else:
-        created = now - _initial_age(headers, sent, now)
-        lifetime = 0 if no_cache else _heuristic(headers, said, now) if stated is None else stated
+        created = now - _initial_age(fields, sent, now)
+        lifetime = 0 if no_cache else _heuristic(fields, said, now) if stated is None else stated
 
-    settings = rules if rules and (lifetime or stated is not None) and "s-maxage" not in said else Rules()
+    settings = rules if rules and (lifetime or stated is not None) and "s-maxage" not in said else _NO_RULES
     until = created + lifetime
-    grace = [
-        0 if never_stale else default if (given := seconds(said.get(name))) is None else given
-        for name, default in (
-            ("stale-while-revalidate", settings.stale_while_revalidate),
-            ("stale-if-error", settings.stale_if_error),
-        )
-    ]
+    revalidate_until = error_until = until
+    if not never_stale:
+        revalidate_until += _grace(said.get("stale-while-revalidate"), settings.stale_while_revalidate)
+        error_until += _grace(said.get("stale-if-error"), settings.stale_if_error)
     # Last-Modified may be the same for every caller's version, so on its own it is no reason to store.
-    validates = h.get(headers, "etag") or ((said or rules or stated is not None) and h.get(headers, "last-modified"))
-    if until + max(grace) <= now and not validates:
+    validates = fields.get("etag") or ((said or rules or stated is not None) and fields.get("last-modified"))
+    if revalidate_until <= now and error_until <= now and not validates:
         return refused("the upstream says no-cache" if no_cache else "it has no lifetime and no validator")
     return Freshness(
         created,
         until,
-        until + grace[0],
-        until + grace[1],
+        revalidate_until,
+        error_until,
         public=public,
         shareable=rules is not None or until > now,
         never_stale=never_stale or "s-maxage" in said,
     )
 
 
-def _forbidden(response: Response, said: Mapping[str, str], credentials: frozenset[str], public: bool) -> str | None:
+def _grace(stated: str | None, default: float) -> float:
+    """RFC 5861."""
+    return default if stated is None or (given := seconds(stated)) is None else given
+
+
+def _forbidden(
+    status: int, fields: h.ByName, said: Mapping[str, str], credentials: frozenset[str], public: bool
+) -> str | None:
     """Section 3, and beyond it nothing with a cookie.
 
     Section 3.5 would also share an authorized answer that says must-revalidate, but APIs send that on personal ones.
     """
-    if response.status in (206, 304) or response.status < 200:
+    if status in (206, 304) or status < 200:
         return "it is not a whole response"
-    if "must-understand" in said and response.status not in _UNDERSTOOD:
+    if "must-understand" in said and status not in _UNDERSTOOD:
         return "its status is unknown"
     for name in ("no-store", "private"):
         if name in said:
             return f"the upstream says {name}"
-    if h.get(response.headers, "set-cookie") is not None:
+    if "set-cookie" in fields:
         return "it sets a cookie"
-    if "*" in h.tokens(h.get(response.headers, "vary")):
+    if "vary" in fields and "*" in h.tokens(fields["vary"]):
         return "the upstream says Vary: *"
     if credentials and not public:
         return f"the request has {' and '.join(sorted(credentials))}, and the upstream does not say public"
@@ -125,17 +132,17 @@ def _stated_lifetime(headers: h.Headers, said: Mapping[str, str], now: float) ->
     return None
 
 
-def _heuristic(headers: h.Headers, said: Mapping[str, str], now: float) -> float:
+def _heuristic(fields: h.ByName, said: Mapping[str, str], now: float) -> float:
     """Section 4.2.2, but only where the upstream says public: an API's unmarked answers are often personal."""
-    modified = timestamp(h.get(headers, "last-modified")) if "public" in said else None
+    modified = timestamp(fields.get("last-modified")) if "public" in said else None
     return min(max(0, now - modified) / 10, 86400) if modified else 0
 
 
-def _initial_age(headers: h.Headers, sent: float, now: float) -> float:
+def _initial_age(fields: h.ByName, sent: float, now: float) -> float:
     """Section 4.2.3. Of several ages the first counts, and one that is no number is ignored (section 5.1)."""
-    age = seconds((h.get(headers, "age") or "").partition(",")[0].strip()) or 0
+    age = seconds(fields.get("age", "").partition(",")[0].strip()) or 0
     # Date is rounded down to the second, which must not use up a short lifetime.
-    apparent = math.floor(now - (timestamp(h.get(headers, "date")) or now))
+    apparent = math.floor(now - (timestamp(fields.get("date")) or now))
     return max(apparent, age + now - sent)
 
 

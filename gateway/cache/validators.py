@@ -35,11 +35,12 @@ def _opaque(text: str) -> set[str]:
     return {tag.replace('-gzip"', '"') if tag.startswith(OWN_ETAG) else tag for tag in found}
 
 
-def is_unmodified(asked: h.Headers, response: h.Headers) -> bool:
-    if (condition := h.get(asked, "if-none-match")) is not None:
+def is_unmodified(asked: h.ByName, response: h.Headers) -> bool:
+    if (condition := asked.get("if-none-match")) is not None:
         return matches(condition, h.get(response, "etag"))
-    since = timestamp(h.get(asked, "if-modified-since"))
-    modified = timestamp(h.get(response, "last-modified")) if since is not None else None
+    if "if-modified-since" not in asked:
+        return False
+    since, modified = timestamp(asked["if-modified-since"]), timestamp(h.get(response, "last-modified"))
     return since is not None and modified is not None and modified <= since
 
 
@@ -47,12 +48,12 @@ def not_modified(headers: h.Headers) -> Response:
     return Response(304, h.without(headers, _DESCRIBE_BODY))
 
 
-def ranged(asked: h.Headers, response: Response) -> Response:
+def ranged(asked: h.ByName, response: Response) -> Response:
     """One range of a whole response. Any other Range is ignored, as the RFC allows."""
-    match = _RANGE.fullmatch(h.get(asked, "range") or "")
+    match = _RANGE.fullmatch(asked.get("range", ""))
     if match is None or not (match[1] or match[2]) or (match[1] and match[2] and int(match[2]) < int(match[1])):
         return response
-    if (condition := h.get(asked, "if-range")) is not None:
+    if (condition := asked.get("if-range")) is not None:
         current = (h.get(response.headers, "etag"), h.get(response.headers, "last-modified"))
         if condition.startswith("W/") or condition not in current:
             return response

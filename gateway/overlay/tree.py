@@ -153,7 +153,7 @@ class Overlay:
         for record in records:
             record_id, found = resource.id_of(record) or known_id, []
             for layer, by_id in layers:
-                if record_id in by_id:
+                if record_id and record_id in by_id:
                     found.append((layer, by_id[record_id]))
             if (not found or found[0][0].code != code) and fields.paths and record_id is not None:
                 if (only_own or not found) and (reason := self._absence(resource, record_id, only_own)):

@@ -22,7 +22,7 @@ from gateway.runtime.scan_budget import Meter
 from gateway.runtime.site import LiveSite
 from gateway.upstream.client import Upstream
 from gateway.wire.forwarded import PublicAddress
-from gateway.wire.headers import Headers
+from gateway.wire.headers import ByName, Headers
 from gateway.wire.links import Links
 from gateway.wire.messages import Request, Response
 from gateway.wire.query import Query
@@ -35,8 +35,10 @@ class Call(Struct):
     site: Site
     scope: Mapping[str, Any]
     address: PublicAddress
-    asked: Headers
+    lines: Headers
     """The headers as the client sent them."""
+    asked: ByName
+    """The same, by name."""
     request: Request
     """The request as the upstream is to get it."""
     links: Links

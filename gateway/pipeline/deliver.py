@@ -33,7 +33,7 @@ async def from_outcome(call: Call, outcome: Outcome) -> Response:
     if stored.status != 200:
         return await _coded(call, entry, response) if stored.stream is None else response
     if stored.stream is None:
-        sliced = not call.route and call.request.method == "GET" and h.get(asked, "range") is not None
+        sliced = not call.route and call.request.method == "GET" and "range" in asked
         response = response if sliced else await _coded(call, entry, response)
     if call.request.method != "POST" and validators.is_unmodified(asked, response.headers):
         response.close()
@@ -48,11 +48,11 @@ def with_status(response: Response, status: str) -> Response:
 
 async def _coded(call: Call, entry: Entry, response: Response) -> Response:
     """The gateway compresses only where that leaves the upstream's strong ETag true."""
-    headers = response.headers
-    etag = h.get(headers, "etag")
-    unpacks = call.route is not None and codings.coding_of(headers) == "gzip"
+    headers, fields = response.headers, h.by_name(response.headers)
+    etag = fields.get("etag")
+    unpacks = call.route is not None and codings.coding_named(fields.get("content-encoding", "")) == "gzip"
     ours = entry.rewritten or (entry.slot is not None and (etag is None or etag.startswith("W/")))
-    if not (unpacks or (ours and codings.compressible(headers, len(response.body)))):
+    if not (unpacks or (ours and codings.compressible(fields, len(response.body)))):
         return response
     response.headers = headers = h.with_tokens(headers, "vary", ("Accept-Encoding",))
     if codings.accepts_gzip(call.asked) == unpacks:
@@ -96,7 +96,7 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
         return headers
     headers = with_language(headers, site, call.language)
     if site.cors:
-        return cors.with_cors(headers, h.get(call.asked, "origin"), site.cors.origins, site.cors.credentials)
+        return cors.with_cors(headers, call.asked.get("origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):
         return h.with_tokens(headers, "access-control-allow-headers", map(str.title, site.selectors.headers))
     return headers

@@ -13,7 +13,6 @@ from gateway.pipeline.selection import Location
 from gateway.pipeline.write import effective_method, write
 from gateway.upstream import documents
 from gateway.wire import cors
-from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Request, Response
@@ -71,7 +70,7 @@ async def forward(call: Call) -> Response | Outcome:
 def _is_part_of_a_download(call: Call, response: Response) -> bool:
     """A resource's path may also serve a file. Records are read whole, so only the upstream can answer its Range."""
     is_file = response.status == 200 and not documents.may_be_json(response.headers)
-    return is_file and h.get(call.asked, "range") is not None
+    return is_file and "range" in call.asked
 
 
 def _is_write(request: Request) -> bool:
@@ -80,5 +79,5 @@ def _is_write(request: Request) -> bool:
 
 
 def _writes_with_password(call: Call) -> bool:
-    is_basic = (h.get(call.asked, "authorization") or "")[:5].lower() == "basic"
+    is_basic = (call.asked.get("authorization", ""))[:5].lower() == "basic"
     return is_basic and call.request.method not in SAFE_METHODS

@@ -17,6 +17,7 @@ from gateway.wire import cors, forwarded, paths
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.links import Links
+from gateway.wire.memo import remembering
 from gateway.wire.messages import Request
 
 OWN_PREFIX = "/_gateway"
@@ -27,7 +28,8 @@ _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
 class Arrival(Struct, frozen=True):
     scope: Mapping[str, Any]
-    asked: h.Headers
+    lines: h.Headers
+    asked: h.ByName
     onward: h.Headers
     address: forwarded.PublicAddress
     path: str
@@ -59,9 +61,10 @@ def is_signed_in(scope: Mapping[str, Any]) -> bool:
     return user is not None and bool(getattr(user, "is_authenticated", True))
 
 
-def arrive(config: Config, scope: Mapping[str, Any], asked: h.Headers | None = None) -> Arrival:
-    """`asked` is the scope's headers, where the caller has decoded them already."""
-    asked = h.decoded(scope["headers"]) if asked is None else asked
+def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = None) -> Arrival:
+    """`lines` are the scope's headers, where the caller has decoded them already."""
+    lines = h.decoded(scope["headers"]) if lines is None else lines
+    asked = h.by_name(lines)
     root = paths.encoded(scope.get("root_path", "").rstrip("/"))
     raw = scope.get("raw_path")
     # Middleware further out may have rewritten `path` alone.
@@ -71,15 +74,16 @@ def arrive(config: Config, scope: Mapping[str, Any], asked: h.Headers | None = N
     path = paths.normalized((paths.below(path, root) or path) if root else path)
 
     server = scope.get("server")
-    host = h.get(asked, "host") or (f"{server[0]}:{server[1]}" if server and server[1] else "localhost")
+    host = asked.get("host") or (f"{server[0]}:{server[1]}" if server and server[1] else "localhost")
     peer = peer_of(scope)
     trusted = bool(config.trusted_proxies) and forwarded.is_trusted(peer, config.trusted_proxies)
     direct = forwarded.PublicAddress(_HTTP_SCHEMES.get(scheme := scope.get("scheme", "http"), scheme), host, root)
-    address, onward = forwarded.resolve(h.without(h.end_to_end(asked), ("host", "expect")), direct, peer, trusted)
+    onward = h.without(lines, _not_passed_on(asked.get("connection", "")))
+    address, onward = forwarded.resolve(onward, direct, peer, trusted)
     location = selection.locate(config.sites, address.host, path, asked)
 
     credential = None
-    offered = h.values(asked, "authorization") if config.credentials else []
+    offered = h.values(lines, "authorization") if config.credentials and "authorization" in asked else []
     for value in offered:
         if (digest := digest_of(value)) in config.credentials:
             # Several would make one request as good as many guesses.
@@ -87,7 +91,12 @@ def arrive(config: Config, scope: Mapping[str, Any], asked: h.Headers | None = N
     own_path = paths.below(path, OWN_PREFIX) or (location and paths.below(path, location.site.path + OWN_PREFIX))
     if own_path and len(config.sites) > 1:
         location = _own_location(config, scope, location, credential)
-    return Arrival(scope, asked, onward, address, path, location, own_path[1:] if own_path else None, credential)
+    return Arrival(scope, lines, asked, onward, address, path, location, own_path[1:] if own_path else None, credential)
+
+
+@remembering
+def _not_passed_on(connection: str) -> frozenset[str]:
+    return h.hop_by_hop(connection) | {"host", "expect"}
 
 
 def _own_location(
@@ -115,6 +124,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         site=site,
         scope=scope,
         address=arrival.address,
+        lines=arrival.lines,
         asked=arrival.asked,
         request=Request(scope["method"], path, q.parse(_ascii(scope.get("query_string", b""))), headers),
         links=Links(
@@ -129,7 +139,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         in_api=in_api,
         user=user,
         cache=None if user or is_signed_in(scope) else runtime.cache,
-        demands=demands_of(arrival.asked),
+        demands=demands_of(arrival.asked.get("cache-control")),
     )
 
 
@@ -137,7 +147,7 @@ def choose_language(call: Call, location: Location) -> None:
     """Also takes the selectors out of the request, so that one base response serves all languages."""
     site, request = call.site, call.request
     kept = selection.selectors_in(site, request.query)
-    choice = selection.choose(site, location.language, call.asked, kept, call.user.language if call.user else None)
+    choice = selection.choose(site, location.language, call.lines, kept, call.user.language if call.user else None)
     call.language, call.selector = choice.language, choice.selector
     call.chosen_by = kept
     if (provenance := q.last(request.query, PROVENANCE)) is not None:

@@ -33,13 +33,13 @@ class Choice(Struct, frozen=True):
     """The entry of `select` that decided, if any did."""
 
 
-def locate(sites: Sequence[Site], host: str, path: str, headers: h.Headers) -> Location | None:
+def locate(sites: Sequence[Site], host: str, path: str, asked: h.ByName) -> Location | None:
     """Matching headers count most, then a matching host, then the longest base."""
     best: Location | None = None
     best_score = (-1, 0, 0, False, False)
     alone = len(sites) == 1
     for site in sites:
-        if site.match_headers and any(h.get(headers, name) != value for name, value in site.match_headers.items()):
+        if site.match_headers and any(asked.get(name) != value for name, value in site.match_headers.items()):
             continue
         for language, wanted, prefix in site.bases:
             rest = paths.below(path, prefix)

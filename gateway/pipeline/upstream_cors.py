@@ -19,7 +19,7 @@ _ANYWHERE = ""
 
 async def with_upstream_cors(call: Call, response: Response) -> h.Headers:
     """Notes what the upstream's answers grant to the request's origin, and adds that to the gateway's own."""
-    origin, headers = h.get(call.asked, "origin"), response.headers
+    origin, headers = call.asked.get("origin"), response.headers
     if origin is None or len(origin) > _LONGEST_KEY or origin == call.address.origin:
         return headers
     if call.site.cors and call.in_api:

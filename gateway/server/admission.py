@@ -29,7 +29,7 @@ def head_size(scope: Scope) -> int:
 
 async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
     """Logs a wrong secret of a gateway user, and delays the attempts that follow."""
-    config, offered = runtime.config, h.values(arrival.asked, "authorization")
+    config, offered = runtime.config, h.values(arrival.lines, "authorization")
     if not (config.credentials and offered):
         return
     claimed = (name_and_password(offered[0]) or ("",))[0]

@@ -23,19 +23,19 @@ _WATCH_AFTER = 0.15
 _CLOSE = [("connection", "close")]
 
 
-def announces_body(asked: h.Headers) -> bool:
-    return bool(h.content_length(asked) or h.get(asked, "transfer-encoding"))
+def announces_body(asked: h.ByName) -> bool:
+    return bool(h.whole_number(asked.get("content-length")) or asked.get("transfer-encoding"))
 
 
-def may_lose_body(asked: h.Headers) -> bool:
+def may_lose_body(asked: h.ByName) -> bool:
     """Servers built on httptools drop the body of a request that offers an upgrade, such as to h2c."""
-    return h.get(asked, "upgrade") is not None and announces_body(asked)
+    return "upgrade" in asked and announces_body(asked)
 
 
 class Connection:
     """Reading it gives the request's body."""
 
-    def __init__(self, scope: Scope, receive: Receive, send: Send, asked: h.Headers, timeout: float) -> None:
+    def __init__(self, scope: Scope, receive: Receive, send: Send, asked: h.ByName, timeout: float) -> None:
         self._write_whole: Callable[[Response], bool] | None = scope.get(WRITE_WHOLE)
         self._receive = receive
         self._send = send
@@ -56,7 +56,7 @@ class Connection:
             return
         chunks = [await self.read()]
         # A body without a length may be live, and must flow as it comes.
-        missing = _GATHERED - len(chunks[0]) if h.content_length(self._asked) else 0
+        missing = _GATHERED - len(chunks[0]) if h.whole_number(self._asked.get("content-length")) else 0
         while missing > 0 and not self._uploaded.is_set():
             chunks.append(await self.read())
             missing -= len(chunks[-1])

@@ -55,12 +55,12 @@ class Exchange:
         self._scope = self._host.scope if self._host else scope
         self._began = began
         self._server_adds_date = server_adds_date
-        self._asked = h.decoded(scope["headers"])
-        self._connection = Connection(scope, receive, send, self._asked, runtime.limits.client_timeout)
+        self._lines = h.decoded(scope["headers"])
+        self._connection = Connection(scope, receive, send, h.by_name(self._lines), runtime.limits.client_timeout)
 
     async def run(self) -> None:
         try:
-            arrival = arrive(self._runtime.config, self._scope, self._asked)
+            arrival = arrive(self._runtime.config, self._scope, self._lines)
         except Problem as problem:
             if self._app and not _may_be_ours(self._runtime.config, self._scope["path"]):
                 await self._app(self._outer, self._receive, self._send)
@@ -89,7 +89,8 @@ class Exchange:
         elif location is None:
             await self._refuse(Problem(404, "No site is configured for this address."))
         else:
-            await slow_guessers(runtime, arrival)
+            if "authorization" in arrival.asked:
+                await slow_guessers(runtime, arrival)
             if arrival.own_path is not None:
                 work = self._administer(arrival, location)
                 await (self._host.run(work) if self._host else work)
@@ -101,7 +102,7 @@ class Exchange:
     async def _pass_outside(self, app: ASGIApp, arrival: Arrival) -> None:
         location = arrival.location or Location(self._runtime.config.sites[0], None, "", arrival.path)
         call_for = partial(open_call, self._runtime, arrival, location)
-        has_credential = h.get(arrival.asked, "authorization") != h.get(arrival.onward, "authorization")
+        has_credential = arrival.asked.get("authorization") != h.get(arrival.onward, "authorization")
         app = partial(without_credential, app) if has_credential else app
         await pass_outside(app, self._outer, self._receive, self._send, call_for)
 

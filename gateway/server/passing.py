@@ -158,12 +158,12 @@ def _changes(call: Call, scope: Scope, headers: h.Headers) -> dict[str, Any]:
     # Some servers leave root_path out of the path.
     is_moved = scope["path"] not in (target["path"], unquote(request.path))
     changes = target if is_moved or call.links.kept else {}
-    return changes if headers == call.asked else {**changes, "headers": h.encoded(headers)}
+    return changes if headers == call.lines else {**changes, "headers": h.encoded(headers)}
 
 
 def _headers_for_app(call: Call) -> h.Headers:
     """The client's own, but for what chose the language and what the configuration puts in."""
-    headers = selection.without_selectors(call.site, call.asked) if call.selector else call.asked
+    headers = selection.without_selectors(call.site, call.lines) if call.selector else call.lines
     for name in _MAY_BE_TAKEN_OUT:
         if h.get(headers, name) != h.get(call.request.headers, name):
             headers = h.without(headers, (name,)) + [header for header in call.request.headers if header[0] == name]

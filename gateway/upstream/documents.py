@@ -9,6 +9,7 @@ from gateway.upstream.client import Hold, hold_small
 from gateway.wire import codings, jsontext
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage
+from gateway.wire.memo import remembering
 from gateway.wire.messages import Response
 
 _USUAL_COMPRESSION = 20
@@ -21,7 +22,11 @@ class NotJson(Outage):
 
 
 def may_be_json(headers: h.Headers) -> bool:
-    kind = h.media_type(headers)
+    return _may_be_json(h.media_type(headers))
+
+
+@remembering
+def _may_be_json(kind: str) -> bool:
     return jsontext.is_json_type(kind) or kind in _VAGUE_TYPES
 
 
@@ -42,22 +47,25 @@ async def parsed_aside(response: Response, limits: Limits) -> Any:
 
 def parsed(response: Response, limits: Limits) -> Any:
     """The body's value. None if it is empty or of another type."""
-    if not may_be_json(response.headers) or not (response.body or response.stream):
+    fields = h.by_name(response.headers)
+    kind, charset = h.type_and_charset(fields.get("content-type", ""))
+    if not _may_be_json(kind) or not (response.body or response.stream):
         return None
     try:
         if response.stream is not None:
             raise codings.TooLarge
-        body = codings.decompress(response.body, codings.coding_of(response.headers), limits.upstream_body)
+        coding = codings.coding_named(fields.get("content-encoding", ""))
+        body = codings.decompress(response.body, coding, limits.upstream_body)
     except codings.TooLarge:
         raise too_large(limits) from None
     except ValueError as error:
         raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None
     try:
-        value = jsontext.decode(body, h.charset(response.headers))
+        value = jsontext.decode(body, charset)
     except jsontext.TooDeep:
         raise _too_deep(limits) from None
     except ValueError:
-        if h.media_type(response.headers) in _VAGUE_TYPES:
+        if kind in _VAGUE_TYPES:
             return None
         raise NotJson(502, "The upstream's answer is labelled as JSON, but is not JSON.") from None
     if jsontext.nests_deeper(value, limits.json_depth):

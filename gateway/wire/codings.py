@@ -15,14 +15,17 @@ class TooLarge(ValueError):
 
 
 def coding_of(headers: h.Headers) -> str | None:
-    if (said := h.get(headers, "content-encoding")) is None:
-        return None
-    coding = said.strip().lower()
+    return coding_named(h.get(headers, "content-encoding") or "")
+
+
+@remembering
+def coding_named(content_encoding: str) -> str | None:
+    coding = content_encoding.strip().lower()
     return None if coding in ("", "identity") else coding.removeprefix("x-")
 
 
-def accepts_gzip(headers: h.Headers) -> bool:
-    return _allows_gzip(h.get(headers, "accept-encoding") or "")
+def accepts_gzip(asked: h.ByName) -> bool:
+    return _allows_gzip(asked.get("accept-encoding", ""))
 
 
 @remembering
@@ -31,10 +34,12 @@ def _allows_gzip(accepted: str) -> bool:
     return weights.get("gzip", weights.get("*", 0)) > 0
 
 
-def compressible(headers: h.Headers, size: int) -> bool:
-    if size < _WORTH_COMPRESSING or coding_of(headers) or "no-transform" in (h.get(headers, "cache-control") or ""):
+def compressible(fields: h.ByName, size: int) -> bool:
+    if size < _WORTH_COMPRESSING or coding_named(fields.get("content-encoding", "")):
         return False
-    kind = h.media_type(headers)
+    if "no-transform" in fields.get("cache-control", ""):
+        return False
+    kind, _ = h.type_and_charset(fields.get("content-type", ""))
     return kind.startswith("text/") or kind.endswith(("json", "xml", "javascript"))
 
 

@@ -68,9 +68,9 @@ def with_cors(headers: h.Headers, origin: str | None, origins: Container[str], c
     return h.with_tokens(headers, "access-control-expose-headers", _EXPOSED)
 
 
-def refuse_other_origins(asked: h.Headers, own_host: str, allowed: Container[str] = ()) -> None:
+def refuse_other_origins(asked: h.ByName, own_host: str, allowed: Container[str] = ()) -> None:
     """For a write by one of the gateway's users. It must come from no page, the gateway's own, or an allowed origin."""
-    origin, relation = h.get(asked, "origin"), h.get(asked, "sec-fetch-site")
+    origin, relation = asked.get("origin"), asked.get("sec-fetch-site")
     if origin is None or origin.lower() in allowed:
         return
     # Older browsers send no Sec-Fetch-Site.

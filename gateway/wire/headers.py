@@ -1,11 +1,13 @@
 """Header lists: lower-case names and Latin-1 values, in their order, repeats kept."""
 
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 
 from gateway.wire.memo import remembering
 
 Headers = list[tuple[str, str]]
+ByName = Mapping[str, str]
+"""Each field's lines, joined by commas."""
 
 # RFC 9110 section 7.6.1, and the fields that speak to a proxy (section 11.7).
 _HOP_BY_HOP = frozenset(
@@ -22,8 +24,6 @@ _HOP_BY_HOP = frozenset(
         "upgrade",
     }
 )
-_NAMES_NO_FIELD = ("", "keep-alive", "close")
-"""The usual values of Connection, which name no further hop-by-hop field."""
 _CHARSET = re.compile(r'(;\s*charset\s*=\s*)"?([^";\s]+)"?', re.IGNORECASE)
 _WEIGHT = re.compile(r"q\s*=\s*([01](?:\.\d*)?|\.\d+)", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f]")
@@ -62,6 +62,16 @@ def get(headers: Headers, name: str) -> str | None:
     return found
 
 
+def by_name(headers: Headers) -> ByName:
+    """It costs what one `get` does."""
+    found = dict(headers)
+    if len(found) < len(headers):
+        found = {}
+        for name, value in headers:
+            found[name] = f"{found[name]}, {value}" if name in found else value
+    return found
+
+
 def tokens(value: str | None) -> list[str]:
     return [token for part in value.split(",") if (token := part.strip())] if value else []
 
@@ -93,8 +103,13 @@ def overridden(headers: Headers, others: Headers) -> Headers:
 
 
 def end_to_end(headers: Headers) -> Headers:
-    listed = (get(headers, "connection") or "").lower()
-    return without(headers, _HOP_BY_HOP if listed in _NAMES_NO_FIELD else _HOP_BY_HOP.union(tokens(listed)))
+    return without(headers, hop_by_hop(get(headers, "connection") or ""))
+
+
+@remembering
+def hop_by_hop(connection: str) -> frozenset[str]:
+    """The names of the fields that go no further, in a message with this Connection."""
+    return _HOP_BY_HOP.union(tokens(connection.lower()))
 
 
 def with_tokens(headers: Headers, name: str, more: Iterable[str]) -> Headers:
@@ -114,15 +129,15 @@ def _distinct(value: str) -> str:
 
 
 def media_type(headers: Headers) -> str:
-    return _type_and_charset(get(headers, "content-type") or "")[0]
+    return type_and_charset(get(headers, "content-type") or "")[0]
 
 
 def charset(headers: Headers) -> str | None:
-    return _type_and_charset(get(headers, "content-type") or "")[1]
+    return type_and_charset(get(headers, "content-type") or "")[1]
 
 
 @remembering
-def _type_and_charset(value: str) -> tuple[str, str | None]:
+def type_and_charset(value: str) -> tuple[str, str | None]:
     match = _CHARSET.search(value)
     return value.partition(";")[0].strip().lower(), match[2].lower() if match else None
 

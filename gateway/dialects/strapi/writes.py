@@ -84,7 +84,7 @@ async def _drop_locale_from_body(call: Call) -> None:
 
 
 def _editor(call: Call, *codes: str) -> User:
-    if call.user is None and h.get(call.asked, "authorization") is None:
+    if call.user is None and call.asked.get("authorization") is None:
         raise Problem(403, "Only the gateway's users may write a locale's version.")
     return editor_of(call.user, *codes)
 
