@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
+from msgspec import Struct
+
 from gateway.model.options import Settings
 from gateway.model.settings import Limits
 from gateway.model.shape import Shape
@@ -45,7 +47,7 @@ class Prepared(dict[str, Translation]):
     __slots__ = ()
 
 
-class Layer(NamedTuple):
+class Layer(Struct, frozen=True):
     """What one source holds in one language, by record id."""
 
     code: str

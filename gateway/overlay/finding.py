@@ -6,7 +6,7 @@ from typing import Any
 from gateway.model.field_path import dig
 from gateway.model.fields import spread
 from gateway.model.site import Resource, Site
-from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.jsontext import Record, is_record, scalar_text
 
 Wanted = dict[str, dict[str, Record]]
 """Base records by resource name and id."""
@@ -43,7 +43,7 @@ def collect(
     """`known_id` is the id of a record that does not carry its own."""
     if resource.ignores_language:
         return
-    records = [record for record in records if type(record) is dict]
+    records = list(filter(is_record, records))
     if resource.language_field:
         records = [record for record in records if row_language(site, resource, record) == "base"]
     if resource.fields.paths:

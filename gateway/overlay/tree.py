@@ -13,7 +13,7 @@ from gateway.model.source import Layer, Prepared, Texts
 from gateway.overlay.assembly import Complain, assembled, may_take_long, needs_assembly
 from gateway.overlay.finding import Wanted, row_language, take_out
 from gateway.overlay.merge import Choice, Entries, merge, pick
-from gateway.wire.jsontext import Record, copy
+from gateway.wire.jsontext import Record, copy, is_record
 
 NO_DEFAULT = "@no-default"
 """Stands in for a language code. A record with an entry under it has no version in the default language."""
@@ -125,7 +125,7 @@ class Overlay:
         hidden: set[int] = set()
         if resource.ignores_language:
             return hidden
-        records = [value for value in values if type(value) is dict]
+        records = list(filter(is_record, values))
         if resource.language_field:
             records = self._base_rows(resource, records, hidden)
         finished = self._translate(resource, records, trail, known_id, hidden)

@@ -14,7 +14,7 @@ from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
-from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.jsontext import Record, is_record, scalar_text
 from gateway.wire.messages import Response
 
 
@@ -53,13 +53,13 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
     if _is_no_record(route, base):
         base.content = None
         return base
-    if resource.fields and not (route.id and known_id(route)):
+    if resource.fields.paths and not (route.id and known_id(route)):
         needed += (resource.id_field,)
     if resource.language_field:
         needed += (resource.language_field,)
     base = await _with_needed(call, route, base, needed)
-    first = next((record for record in base.records if type(record) is dict), None)
-    if first and resource.fields and resource.id_of(first) is None and not known_id(route):
+    first = next(filter(is_record, base.records), None)
+    if first and resource.fields.paths and resource.id_of(first) is None and not known_id(route):
         _unrecognized(call, base, resource.lack_of_ids)
     return base
 

@@ -33,6 +33,7 @@ _PLAIN = View()
 class Call(Struct):
     live: LiveSite
     site: Site
+    limits: Limits
     scope: Mapping[str, Any]
     address: PublicAddress
     lines: Headers
@@ -66,10 +67,6 @@ class Call(Struct):
     @property
     def upstream(self) -> Upstream:
         return self.live.upstream
-
-    @property
-    def limits(self) -> Limits:
-        return self.live.limits
 
     @property
     def label(self) -> str:

@@ -88,7 +88,7 @@ def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = N
         if (digest := digest_of(value)) in config.credentials:
             # Several would make one request as good as many guesses.
             credential, onward = digest if len(offered) == 1 else None, h.without(onward, ("authorization",))
-    own_path = paths.below(path, OWN_PREFIX) or (location and paths.below(path, location.site.path + OWN_PREFIX))
+    own_path = _own_path(path, location) if OWN_PREFIX in path else None
     if own_path and len(config.sites) > 1:
         location = _own_location(config, scope, location, credential)
     return Arrival(scope, lines, asked, onward, address, path, location, own_path[1:] if own_path else None, credential)
@@ -97,6 +97,10 @@ def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = N
 @remembering
 def _not_passed_on(connection: str) -> frozenset[str]:
     return h.hop_by_hop(connection) | {"host", "expect"}
+
+
+def _own_path(path: str, location: Location | None) -> str | None:
+    return paths.below(path, OWN_PREFIX) or (paths.below(path, location.site.path + OWN_PREFIX) if location else None)
 
 
 def _own_location(
@@ -115,13 +119,14 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     scope, site = arrival.scope, location.site
     live = runtime.sites[site.name]
     in_api = arrival.in_api
-    site_path = site.path if paths.below(arrival.path, site.path) else ""
+    site_path = site.path if site.path and paths.below(arrival.path, site.path) else ""
     path = location.rest if in_api else paths.below(arrival.path, site_path) or "/"
     user = arrival.user
     headers = site.upstream_headers(arrival.onward, user)
     return Call(
         live=live,
         site=site,
+        limits=live.limits,
         scope=scope,
         address=arrival.address,
         lines=arrival.lines,

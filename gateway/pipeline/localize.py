@@ -19,6 +19,7 @@ from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage
+from gateway.wire.jsontext import Record
 
 _AT_ONCE = 8
 
@@ -46,7 +47,7 @@ def drops_records(call: Call, resource: Resource) -> bool:
     if resource.ignores_language:
         return False
     strict = call.language.strict and not call.view.keeps_untranslated
-    if resource.fields and (strict or call.view.versions is not None or call.live.hides_records(resource)):
+    if resource.fields.paths and (strict or call.view.versions is not None or call.live.hides_records(resource)):
         return True
     return bool(resource.language_field and not resource.base_query)
 
@@ -60,8 +61,11 @@ def codes_needed(call: Call) -> list[str]:
 
 def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
     """What the sources and the view need in the base record, beside its translatable fields."""
-    sources = call.live.sources[resource.name]
-    return (*(name for _, source in sources for name in source.needs(codes_needed(call))), *call.view.needed)
+    needed: tuple[str, ...] = ()
+    for _, source in call.live.sources[resource.name]:
+        if not isinstance(source, StoreSource):
+            needed += tuple(source.needs(codes_needed(call)))
+    return needed + call.view.needed
 
 
 async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:
@@ -82,7 +86,7 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
-    found, steps = await look_up(call, wanted, to_serve=not call.trace), finishers(call)
+    found, steps = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts)), finishers(call)
     overlay = Overlay(
         call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)
     )
@@ -110,20 +114,22 @@ class _Question(Struct, frozen=True):
 
 
 async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Found:
-    """A failed source raises where records would go missing. Elsewhere its resource stays in the base language."""
+    """A failed source raises where records would go missing. Elsewhere its resource stays in the base language.
+
+    `to_serve` is for overlaying exactly these records. The store may then give rich text whole, without its segments.
+    """
     questions = _questions(call, wanted)
 
     async def ask(question: _Question) -> Translations | None:
-        source, reader = question.source, reader_for(call)
-        lookup = Lookup(wanted[source.resource.name], question.codes, reader, call.view.drafts)
+        source, codes = question.source, question.codes
+        records = wanted[source.resource.name]
         try:
             if to_serve and isinstance(source, StoreSource):
-                return await source.lookup_to_serve(lookup, call.began)
-            return await (
-                source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
-            )
+                return await source.get_store().serving.texts(
+                    call.site.name, source.resource, records, codes, call.began
+                )
+            return await _ask(call, source, records, codes)
         except Exception as error:
-            reader.reject_all()
             _source_failed(call, question, error)
             return None
 
@@ -143,6 +149,16 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
     return found
 
 
+async def _ask(call: Call, source: Source, records: Mapping[str, Record], codes: list[str]) -> Translations:
+    reader = reader_for(call)
+    lookup = Lookup(records, codes, reader, call.view.drafts)
+    try:
+        return await (source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout))
+    except Exception:
+        reader.reject_all()
+        raise
+
+
 def _answers_at_once(question: _Question) -> bool:
     """Whether its source waits for nothing, so that a task of its own would only cost time."""
     source = question.source
@@ -152,15 +168,14 @@ def _answers_at_once(question: _Question) -> bool:
 
 
 def _questions(call: Call, wanted: Wanted) -> list[_Question]:
-    all_codes = codes_needed(call)
-    # Codes with an @ stand for something that only the store has.
-    languages = [code for code in all_codes if code[0] != "@"]
-    questions = []
+    all_codes, questions = codes_needed(call), []
     for resource_name in filter(wanted.get, wanted):
         for name, source in call.live.sources[resource_name]:
-            codes = all_codes if source.writable else languages
-            if source.writable and call.live.hides_records(source.resource):
-                codes = [*codes, NO_DEFAULT]
+            if not source.writable:
+                # Codes with an @ stand for something that only the store has.
+                codes = [code for code in all_codes if code[0] != "@"]
+            else:
+                codes = [*all_codes, NO_DEFAULT] if call.live.hides_records(source.resource) else all_codes
             if codes:
                 questions.append(_Question(name, source, codes))
     return questions

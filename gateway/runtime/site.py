@@ -100,7 +100,7 @@ class LiveSite:
 
     def hides_records(self, resource: Resource) -> bool:
         """Whether the store marks any of the resource's records as having no default version."""
-        return resource.is_writable and (self.site.name, resource.name) in self.store.without_default
+        return resource.is_writable and (self.site.name, resource.name) in self._get_store().without_default
 
     def base_path(self, scope: Mapping[str, Any]) -> str:
         """The path that the upstream sees in front of a resource's."""

@@ -17,7 +17,3 @@ class StoreSource(Source):
 
     async def lookup(self, lookup: Lookup) -> Translations:
         return await self.get_store().texts(self.site.name, self.resource.name, lookup)
-
-    async def lookup_to_serve(self, lookup: Lookup, since: float) -> Translations:
-        """As `lookup`, for overlaying exactly these records: it may give rich text whole, without its segments."""
-        return await self.get_store().texts_to_serve(self.site.name, self.resource, lookup, since)

@@ -11,7 +11,6 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
-from gateway.model.site import Resource
 from gateway.model.source import Lookup, Translations
 from gateway.store import reading, texts
 from gateway.store.database import READERS, Database
@@ -33,7 +32,8 @@ class Store:
     def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
         self._database = Database(url)
         self._changed = changed
-        self._serving = Serving(self._quickly, self._is_at_hand)
+        self.is_shared_by_machines = not self._database.is_file
+        self.serving = Serving(self._quickly, self._is_at_hand)
         self._is_open = False
         self._direct_connection: sa.Connection | None = None
         self._origin = secrets.token_hex(8)
@@ -43,10 +43,6 @@ class Store:
         self._marks_as_of = -1
         self._readers = ThreadPoolExecutor(READERS, "store-reader")
         self._writer = ThreadPoolExecutor(1, "store-writer")
-
-    @property
-    def is_shared_by_machines(self) -> bool:
-        return not self._database.is_file
 
     def _is_at_hand(self) -> bool:
         """Whether small reads are done in the event loop's own thread."""
@@ -87,15 +83,6 @@ class Store:
     async def texts(self, site: str, resource: str, lookup: Lookup) -> Translations:
         ids = list(lookup.records)
         return await self._quickly(texts.stored, site, resource, lookup.codes, ids, lookup.drafts)
-
-    async def texts_to_serve(self, site: str, resource: Resource, lookup: Lookup, since: float) -> Translations:
-        """As `texts`, but what has been prepared for a record stands in place of its segments.
-
-        They hold this process's writes, and all others from before `since`, a moment on the monotonic clock.
-        """
-        if lookup.drafts:
-            return await self.texts(site, resource.name, lookup)
-        return await self._serving.texts(site, resource, lookup, since)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""
@@ -161,7 +148,7 @@ class Store:
                 return result
 
         def finished(_: object) -> None:
-            self._serving.note_write()
+            self.serving.note_write()
             if affected:
                 self._changed(affected)
 

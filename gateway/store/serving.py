@@ -2,12 +2,12 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from time import monotonic
 from typing import Any
 
 from gateway.model.site import Resource
-from gateway.model.source import Lookup, Prepared
+from gateway.model.source import Prepared
 from gateway.store import preparing, reading, texts
 from gateway.store.edits import PUBLISHED
 from gateway.store.recent import Recent
@@ -34,12 +34,17 @@ class Serving:
         """A request that has written must read its own texts, however long ago it began."""
         self._written = monotonic()
 
-    async def texts(self, site: str, resource: Resource, lookup: Lookup, since: float) -> dict[str, Versions]:
-        """By language. What has been prepared for a record's very values stands in place of its segments."""
+    async def texts(
+        self, site: str, resource: Resource, records: Mapping[str, Record], codes: Sequence[str], since: float
+    ) -> dict[str, Versions]:
+        """By language. What has been prepared for a record's very values stands in place of its segments.
+
+        They hold this process's writes, and all others from before `since`, a moment on the monotonic clock.
+        """
         if self._checked <= max(since, self._written):
             await (self._catch_up() if self._is_at_hand() else self._catch_up_together())
-        found, records, made_with = {}, lookup.records, preparing.made_with(resource)
-        for code in lookup.codes:
+        found, made_with = {}, preparing.made_with(resource)
+        for code in codes:
             own = (
                 await self._prepared(Where(site, resource.name, code, made_with), resource, records)
                 if made_with

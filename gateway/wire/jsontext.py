@@ -14,6 +14,8 @@ from gateway.wire.memo import remembering
 from gateway.wire.textfile import marked_encoding
 
 Record = dict[str, Any]
+is_record: Callable[[Any], bool] = dict.__instancecheck__
+"""For `filter`, which then runs no Python for each value."""
 
 
 class Number(float):

@@ -1,6 +1,7 @@
 """Query strings that keep their spelling: what the gateway does not touch goes on byte for byte."""
 
 from collections.abc import Container
+from operator import attrgetter
 from typing import NamedTuple
 from urllib.parse import quote, unquote_plus
 
@@ -17,6 +18,7 @@ class Param(NamedTuple):
 
 
 Query = tuple[Param, ...]
+_RAW = attrgetter("raw")
 
 
 def parse(text: str) -> Query:
@@ -36,7 +38,7 @@ def param(name: str, value: object) -> Param:
 
 
 def text(query: Query) -> str:
-    return "&".join([p.raw for p in query])
+    return "&".join(map(_RAW, query))
 
 
 def target(path: str, query: Query) -> str:

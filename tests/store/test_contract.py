@@ -13,7 +13,6 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from starlette.responses import Response
 
-from gateway.model.source import Lookup
 from gateway.server.loading import load
 from gateway.store import schema, texts
 from gateway.store.database import Database
@@ -192,8 +191,7 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
         stage.run(writer.write(lambda change: change.apply("s", edits, "ana")))
 
     def read():
-        lookup = Lookup({"1": {}, "2": {}}, ["de"], None)
-        return stage.run(reader.texts_to_serve("s", resource, lookup, time.monotonic()))["de"]
+        return stage.run(reader.serving.texts("s", resource, {"1": {}, "2": {}}, ["de"], time.monotonic()))["de"]
 
     write("1", "Stuhl")
     assert read() == {"1": {"title": "Stuhl"}}
@@ -220,7 +218,7 @@ def test_a_request_asks_for_changes_once_and_again_after_its_own_write(stage, st
         edits = [Edit(Address("r", "de", "1", "title"), text)]
         stage.run(store.write(lambda change, edits=edits: change.apply("s", edits, "ana")))
         for _ in range(2):
-            found = stage.run(store.texts_to_serve("s", resource, Lookup({"1": {}}, ["de"], None), began))
+            found = stage.run(store.serving.texts("s", resource, {"1": {}}, ["de"], began))
             assert (found, len(checks)) == ({"de": {"1": {"title": text}}}, count)
     store.close()
 
