@@ -49,10 +49,10 @@ class Entry(Struct, weakref=True, eq=False):
     remote_key: bytes | None = None
     """Its key in Redis, if it came from there or went there."""
 
-    def mark_degraded(self) -> None:
-        """Waiting callers may still share it, but it is never stored."""
+    def mark_degraded(self, reason: str = "a source of translations failed") -> None:
+        """Waiting callers may still share it, but it is never stored, and a stale entry may stand in for it."""
         self.degraded = True
-        self.freshness = self.freshness._replace(refusal="a source of translations failed")
+        self.freshness = self.freshness._replace(refusal=reason)
 
     def size(self) -> int:
         headers, names = self.response.headers, (*self.tags, *self.vary, *filter(None, self.variant))
@@ -75,12 +75,21 @@ def derived(response: Response, parts: Sequence[Entry]) -> Entry:
     """An entry that depends on all that its parts depend on."""
     if len(parts) == 1:
         [part] = parts
-        return Entry(response, part.freshness, part.tags, part.vary, from_remote=part.from_remote, tallies=part.tallies)
+        return Entry(
+            response,
+            part.freshness,
+            part.tags,
+            part.vary,
+            degraded=part.degraded,
+            from_remote=part.from_remote,
+            tallies=part.tallies,
+        )
     return Entry(
         response,
         combined([part.freshness for part in parts]),
         frozenset().union(*(part.tags for part in parts)),
         tuple(sorted({name for part in parts for name in part.vary})),
+        degraded=any(part.degraded for part in parts),
         from_remote=all(part.from_remote for part in parts),
         tallies=tuple({tally for part in parts for tally in part.tallies}),
     )

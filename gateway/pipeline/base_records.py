@@ -9,7 +9,7 @@ from gateway.model import cache_tags
 from gateway.model.selection import gaps
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
-from gateway.pipeline.fetch import fetch_base, reject
+from gateway.pipeline.fetch import fetch_base, mark_as_garbage, reject
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import query as q
@@ -45,7 +45,7 @@ def known_id(route: Route) -> str | None:
 
 
 async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()) -> Base:
-    """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed only to rewrite its links."""
+    """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed only for its links and the cache."""
     resource = route.resource
     base = await _read(call, route, query, overlays)
     if not overlays:
@@ -99,7 +99,7 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
     resource = route.resource
     entry = await fetch_base(call, resource, call.request.path, query, None if route.is_list else route.id)
     base = Base(entry.response, query)
-    if not entry.response.ok or not (overlays or (resource.shape.links if route.is_list else call.cache)):
+    if not entry.response.ok or not (overlays or call.cache or (route.is_list and resource.shape.links)):
         return base
     try:
         base.body = await documents.parsed_aside(entry.response, call.limits)
@@ -108,6 +108,8 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
             reject(call, entry.response)
             entry.response.close()
             raise
+        if isinstance(outage, documents.NotJson):
+            mark_as_garbage(call, entry, "the upstream's answer is labelled as JSON, but is not JSON")
     if base.body is not None:
         base.content = resource.shape.content(base.body, route.is_list)
         if base.content is None and route.is_list and overlays:

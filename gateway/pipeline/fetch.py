@@ -14,6 +14,7 @@ from gateway.model import cache_tags
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
 from gateway.runtime.scan_budget import Meter
+from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.upstream.client import Hold, Upstream
 from gateway.upstream.records import Get
@@ -115,6 +116,13 @@ def reject(call: Call, response: Response) -> None:
     for part in call.parts:
         if call.cache and part.response is response:
             call.cache.reject(part)
+
+
+def mark_as_garbage(call: Call, part: Entry, reason: str) -> None:
+    """For a part that is relayed as it is, unless the last good answer can stand in."""
+    log.warning("%s: %s", call.label, reason)
+    part.mark_degraded(reason)
+    reject(call, part.response)
 
 
 @dataclass(slots=True)

@@ -17,7 +17,7 @@ from gateway.pipeline import bodies
 from gateway.pipeline.base_records import Base, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
-from gateway.pipeline.fetch import reading_headers
+from gateway.pipeline.fetch import mark_as_garbage, reading_headers
 from gateway.pipeline.inner_lists import answer_inner
 from gateway.pipeline.localize import (
     drops_records,
@@ -59,7 +59,7 @@ async def read(call: Call, route: Route) -> Outcome:
         key,
         headers,
         depends,
-        lambda _: build(call.fork(), route),
+        lambda stale: build(call.fork(), route, stale),
         call.label,
         call.demands,
         credentialed,
@@ -72,7 +72,7 @@ async def read(call: Call, route: Route) -> Outcome:
     return outcome
 
 
-async def build(call: Call, route: Route) -> Entry:
+async def build(call: Call, route: Route, stale: Entry | None = None) -> Entry:
     try:
         response, rewritten = await _localized(call, route)
     except Outage:
@@ -83,6 +83,8 @@ async def build(call: Call, route: Route) -> Entry:
         base = call.parts[0].response.headers
         response, rewritten = call.site.dialect.error(problem), True
         response.headers += [header for header in base if header[0].startswith(_ALSO_FOR_ERRORS)]
+    if stale and _is_error_page(response, stale):
+        mark_as_garbage(call, call.parts[-1], "the upstream sends a web page in place of its JSON")
     entry = derived(response, call.parts)
     entry.rewritten = rewritten
     if call.cache:
@@ -96,6 +98,13 @@ async def build(call: Call, route: Route) -> Entry:
         response.headers = policy.restricted(response.headers, entry.freshness, others, time())
         response.headers = h.with_tokens(response.headers, "vary", [name.title() for name in entry.vary])
     return entry
+
+
+def _is_error_page(response: Response, stale: Entry) -> bool:
+    """Maintenance pages and PHP's errors often come with status 200. One that lasts is the path's new answer."""
+    was_json = stale.response.ok and jsontext.is_json_type(h.media_type(stale.response.headers))
+    is_page = response.ok and h.media_type(response.headers) == "text/html"
+    return was_json and is_page and time() < stale.freshness.error_until
 
 
 async def _localized(call: Call, route: Route) -> tuple[Response, bool]:

@@ -185,3 +185,36 @@ def test_a_scan_asks_again_for_a_page_that_was_of_no_use(proxy, fault):
     assert client.get("/fr/api/things").status_code == 502
     pages["2"] = {"data": shop.records[:1], "total": 2}
     assert client.get("/fr/api/things").json()["data"][0]["title"] == "Chaise"
+
+
+GARBAGE = {
+    "broken JSON": UNUSABLE["broken JSON"],
+    "a maintenance page": Response(b"<h1>Back soon</h1>", media_type="text/html"),
+}
+
+
+@pytest.mark.parametrize("base", ["", "/de", "/fr"])
+@pytest.mark.parametrize("path", ["/api/things", "/api/things/1"])
+@pytest.mark.parametrize("fault", GARBAGE)
+def test_the_last_good_answer_stands_in_for_garbage(front, clock, warnings, base, path, fault):
+    shop = Shop()
+    client = front(shop, resources=things(), languages=["en", {"locale": "de", "fallbackType": "fallback"}, "fr"])
+    good = client.get(base + path).text
+    clock.advance(61)
+    shop.routes[path] = GARBAGE[fault]
+    answer = client.get(base + path)
+    assert (answer.text, "stale-if-error" in answer.headers["cache-status"], len(warnings())) == (good, True, 1)
+    shop.routes[path] = shop.list if path == "/api/things" else shop.item
+    shop.records[0]["price"] = 77
+    assert "77" in client.get(base + path).text
+
+
+@pytest.mark.parametrize("base", ["", "/de"])
+@pytest.mark.parametrize("path", ["/api/things", "/api/things/1"])
+def test_broken_json_is_relayed_but_not_kept(proxy, base, path):
+    shop = Shop()
+    client = proxy(shop, resources=things())
+    shop.routes[path] = GARBAGE["broken JSON"]
+    assert client.get(base + path).text == "[1,"
+    shop.routes[path] = shop.list if path == "/api/things" else shop.item
+    assert [client.get(other + path).json() != [] for other in (base, "/fr")] == [True, True]
