@@ -45,7 +45,7 @@ def known_id(route: Route) -> str | None:
 
 
 async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()) -> Base:
-    """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed only for its links and the cache."""
+    """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed for links and the cache."""
     resource = route.resource
     base = await _read(call, route, query, overlays)
     if not overlays:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Set
 from contextlib import suppress
+from http import HTTPStatus
 from urllib.parse import urljoin
 
 from gateway.cache import validators
@@ -20,7 +21,7 @@ from gateway.upstream import documents
 from gateway.upstream.client import Hold, hold_small
 from gateway.wire import headers as h
 from gateway.wire import query as q
-from gateway.wire.errors import Outage, Problem
+from gateway.wire.errors import Outage, Problem, Unsent
 from gateway.wire.messages import METHOD_OVERRIDES, Relayed, Request, Response
 
 _SMALL_FORM = 4096
@@ -82,11 +83,17 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
     affected = cache_tags.of_write(call.site, request.path, effective_method(request))
     try:
         response = await call.upstream.send(request, call.scope, hold)
-    except BaseException:
+    except Unsent:
+        raise
+    except BaseException as error:
         # It may have been applied all the same.
         call.live.changed.add_path(request.path)
+        if isinstance(error, Outage) and error.status == HTTPStatus.GATEWAY_TIMEOUT:
+            call.live.late_writes.expect(affected)
         await call.live.invalidate(affected)
         raise
+    if response.status == HTTPStatus.GATEWAY_TIMEOUT and call.route:
+        call.live.late_writes.expect(affected)
     if response.status < 400 or (response.status >= 500 and call.route):
         named, record_id = _paths_in(call, request, response), _id_in(call, response)
         _note_change(call, request, named, record_id)

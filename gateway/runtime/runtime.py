@@ -14,6 +14,7 @@ from gateway.config.report import ConfigError
 from gateway.model.config import Config
 from gateway.runtime.changelog import ChangeLog
 from gateway.runtime.guesses import Guesses
+from gateway.runtime.late_writes import LateWrites
 from gateway.runtime.site import LiveSite, Shared
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.metrics import Metrics
@@ -38,7 +39,8 @@ class Runtime:
         self.limits = config.limits
         self.tasks = Tasks()
         self.cache = Cache(config.cache, config.limits.waiting_requests, self.tasks) if config.cache else None
-        shared = Shared(config, self.metrics, transport, lambda: self.store, self.invalidate)
+        late_writes = LateWrites(self.tasks, self.invalidate)
+        shared = Shared(config, self.metrics, transport, lambda: self.store, self.invalidate, late_writes)
         self.sites = {site.name: LiveSite(site, shared) for site in config.sites}
         if mistakes := [mistake for live in self.sites.values() for mistake in live.mistakes]:
             raise ConfigError("\n".join(mistakes))

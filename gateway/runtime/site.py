@@ -17,6 +17,7 @@ from gateway.model.settings import CacheSettings
 from gateway.model.site import Resource, Site, SourceSpec
 from gateway.model.source import NamedSource, Source
 from gateway.runtime.changed import Changed
+from gateway.runtime.late_writes import LateWrites
 from gateway.runtime.scan_budget import ScanBudget
 from gateway.sources.inline import InlineSource
 from gateway.sources.store import StoreSource
@@ -45,6 +46,7 @@ class Shared(NamedTuple):
     """Stands in for every site's upstream."""
     get_store: Callable[[], Store]
     invalidate: Callable[[Collection[str]], Awaitable[None]]
+    late_writes: LateWrites
 
 
 class Grant(NamedTuple):
@@ -62,6 +64,7 @@ class LiveSite:
         self.served_from = shared.config.served_from
         self.metrics = shared.metrics
         self.invalidate = shared.invalidate
+        self.late_writes = shared.late_writes
         self.changed = Changed(site)
         self._get_store = shared.get_store
         self.rules = {name: _rules(resource, shared.config.cache) for name, resource in site.resources.items()}

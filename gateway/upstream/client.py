@@ -12,7 +12,7 @@ from msgspec import Struct
 from gateway.model.settings import Limits
 from gateway.upstream.transport import Transport
 from gateway.wire import headers as h
-from gateway.wire.errors import Outage, Problem
+from gateway.wire.errors import Outage, Problem, Unsent
 from gateway.wire.messages import Request, Response, Stream
 
 _SMALL = 256 * 1024
@@ -49,7 +49,7 @@ class Upstream:
         self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold] = hold_small
     ) -> Response:
         if (self._room if request.stream is None else self._room_for_uploads) <= 0:
-            raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
+            raise Unsent(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
         try:
             async with asyncio.timeout(self._timeout) as deadline:
                 if request.stream is not None:

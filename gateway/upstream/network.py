@@ -15,7 +15,7 @@ import aiohappyeyeballs
 
 from gateway.upstream.connection import Connection, Unanswered
 from gateway.wire import http1, paths
-from gateway.wire.errors import Outage
+from gateway.wire.errors import Unsent
 from gateway.wire.forwarded import bare_host, hostname
 from gateway.wire.messages import SAFE_METHODS, Request, Response
 
@@ -77,7 +77,7 @@ class NetworkTransport:
             return (await pool.loop.create_connection(lambda: Connection(pool.put), sock=sock, **secure))[1]
         except OSError as error:
             self._resolved_at = float("-inf")
-            raise Outage(502, "The upstream cannot be reached.", f"{self._name}:{self._port}: {error}") from error
+            raise Unsent(502, "The upstream cannot be reached.", f"{self._name}:{self._port}: {error}") from error
 
 
 class _Pool:

@@ -26,6 +26,10 @@ class Outage(Problem):
         return f"{self.detail} ({self.cause})" if self.cause else self.detail
 
 
+class Unsent(Outage):
+    """No byte of the request has reached the upstream."""
+
+
 class ClientLeft(ConnectionError):
     """The client went away before it had its answer."""
 

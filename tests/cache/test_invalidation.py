@@ -7,6 +7,7 @@ from gateway.cache.memory import Memory
 from tests.support.crowd import Gate, in_background
 from tests.support.programs import eventually
 from tests.support.shop import Shop, things, titles
+from tests.support.sockets import raw_server
 
 ORDERS = {"item": "/api/orders/{id}", "shape": "plain", "embeds": {"thing": "things"}}
 
@@ -87,3 +88,32 @@ def test_forgetting_old_invalidations_never_revives_an_entry():
     assert len(memory._changed) <= 20_000
     assert memory.changed_since(["first"], before)
     assert not memory.changed_since(["first"], monotonic() + 1)
+
+
+def test_a_write_that_lands_after_its_timeout_still_shows(front):
+    shop, gate = Shop(), Gate(lambda request: None)
+
+    async def slow(request):
+        if request.method == "PATCH":
+            await gate.answer(request)
+            shop.records[0]["price"] = 777
+        return shop.records[0]
+
+    shop.routes["/api/things/1"] = slow
+    client = front(shop, resources=things(), limits={"upstreamTimeout": 0.5})
+    writing = in_background(client.patch, "/api/things/1", json={"price": 777})
+    eventually(lambda: gate.waiting and client.gateway.runtime.cache.memory.version)
+    assert client.get("/de/api/things/1").json()["price"] == 5
+    gate.open()
+    assert writing.result().status_code == 504
+    eventually(lambda: client.get("/de/api/things/1").json()["price"] == 777)
+
+
+def test_a_write_that_never_reached_the_upstream_leaves_the_last_good_answer(proxy, clock):
+    answer = b'HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nConnection: close\r\n\r\n{"id":1}'
+    with raw_server(lambda head, connection: connection.sendall(answer)) as url:
+        client = proxy(url, resources=things())
+        client.get("/api/things/1")
+    clock.advance(61)
+    assert "cannot be reached" in client.patch("/api/things/1", json={"price": 1}).text
+    assert client.get("/api/things/1").json() == {"id": 1}
