@@ -202,3 +202,11 @@ def test_a_jsonapi_document_without_a_record_is_named(stage, cli):
 
     result = cli("init", f"{stage.serve(app)}/api/stories/1/author", "--languages", "en,de", status=1)
     assert "has no records to learn from" in result.stderr
+
+
+def test_a_member_that_is_named_as_an_id_may_hold_spaces(stage, cli):
+    products = [{"sku": sku, "name": f"A fine product called {sku}"} for sku in ("green-tea", "a b", "007")]
+    app = FastAPI(openapi_url=None)
+    app.get("/api/products")(lambda: {"data": products, "count": 3})
+    resources, _ = proposed(cli, stage.serve(app) + "/api/products")
+    assert [resources["products"].get(key) for key in ("list", "id", "fields")] == ["/api/products", "sku", ["name"]]

@@ -94,8 +94,9 @@ def unique_fields(records: Sequence[Record], preferred: str = "id") -> list[str]
     found = []
     for name in records[0] if records else ():
         values = {scalar_text(record.get(name)) for record in records}
+        are_names = all(value and (name in (preferred, *ID_NAMES) or " " not in value) for value in values)
         # A cursor names a position, which passes to another record.
-        if name != "cursor" and len(values) == len(records) and all(value and " " not in value for value in values):
+        if name != "cursor" and len(values) == len(records) and are_names:
             found.append(name)
     return sorted(found, key=rank)
 
