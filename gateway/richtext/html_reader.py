@@ -1,5 +1,6 @@
 """Reads HTML, whole or embedded in Markdown, into runs."""
 
+import re
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 
@@ -11,6 +12,8 @@ from gateway.richtext.html_elements import BLOCKS, MEDIA, UNSEEN, VOID
 from gateway.richtext.html_tags import RAW_TEXT, Tag, attributes, decode, raw_text_end, tags
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, text_atom
 from gateway.richtext.splicing import splice
+
+_BLANK_LINE = re.compile(r"\n[ \t\r]*\n")
 
 
 @dataclass(slots=True, eq=False)
@@ -57,7 +60,7 @@ class HtmlReader:
         name = self._open[-1] if self._open else ""
         for tag in tags(source, raw_text_end(source, name, 0) if name in RAW_TEXT else 0):
             if tag.start > position:
-                self.text(decode(source[position : tag.start]), position, tag.start)
+                self._between_tags(position, tag.start)
             self.tag(tag)
             if keep_first_tag and not position:
                 self._end_run()
@@ -65,7 +68,7 @@ class HtmlReader:
                     self._left_out.is_fixed = True
             position = tag.end
         if position < len(source):
-            self.text(decode(source[position:]), position, len(source))
+            self._between_tags(position, len(source))
         return self.finish()
 
     def finish(self) -> list[Run]:
@@ -104,6 +107,15 @@ class HtmlReader:
             self._end_tag(tag)
         else:
             self._start_tag(tag)
+
+    def _between_tags(self, start: int, end: int) -> None:
+        """Outside all elements a blank line parts paragraphs, as in texts that WordPress wraps in `p` later."""
+        for gap in () if self._open else _BLANK_LINE.finditer(self.source, start, end):
+            self.text(decode(self.source[start : gap.end()]), start, gap.end())
+            self._end_run()
+            start = gap.end()
+        if start < end:
+            self.text(decode(self.source[start:end]), start, end)
 
     def _comment(self, tag: Tag) -> None:
         if not self._left_out:

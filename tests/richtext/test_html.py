@@ -31,6 +31,8 @@ from gateway.richtext.html import FORMAT
         ("<pre class='wp-block-verse'>Roses\n  are red</pre>", ["Roses\n  are red"]),
         ("<svg><title>x</title><path/></svg> Menu", ["Menu"]),
         ("<embed embedtype=image id=3 alt='A cat'/><p><a linktype=page id=4>Home</a></p>", ["A cat", "<a1>Home</a1>"]),
+        ("Food\n\nand <b>drink</b>\r\n \r\nMore\nof it", ["Food", "and <b1>drink</b1>", "More of it"]),
+        ("<p>One\n\nsentence</p><b>and\n\nanother</b>", ["One sentence", "and another"]),
         ("a &#" + "1" * 5000, ["a \ufffd"]),
     ],
     ids=lambda value: str(value)[:30],
