@@ -91,15 +91,17 @@ def by_name(site: Site, resource: Resource, sent: Any, base: Record, *, replaces
 
 def _spelled_out(fields: Fields, assignment: Assignment, base: Record) -> Assignment:
     """A text for an object with one field in it, such as `title` for `title.rendered`, is meant for that field."""
-    names = tuple(assignment.names)
-    if type(assignment.value) is str and assignment.kind == "set":
-        inside = [path for path in fields.nested if path.names[: len(names)] == names and not path.repeats]
-        if len(inside) == 1 and type(base.get(names[0])) is dict:
-            original = dig(base, inside[0].text)
-            # What was rendered from a text differs from it in its markup.
-            is_same = visible_text(original) == visible_text(assignment.value)
-            return assignment._replace(names=inside[0].names, value=original if is_same else assignment.value)
-    return assignment
+    names, sent = tuple(assignment.names), assignment.value
+    inside = [path for path in fields.nested if path.names[: len(names)] == names and not path.repeats]
+    if assignment.kind != "set" or len(inside) != 1 or type(base.get(names[0])) is not dict:
+        return assignment
+    path = inside[0]
+    original, source = dig(base, path.text), dig(base, ".".join((*path.parents, "raw")))
+    is_its_source = path.names[-1] in _RENDERINGS and type(source) is str and sent in (source, {"raw": source})
+    # What was rendered from a text differs from it in its markup.
+    if is_its_source or (type(sent) is str and visible_text(original) == visible_text(sent)):
+        return assignment._replace(names=path.names, value=original)
+    return assignment._replace(names=path.names) if type(sent) is str else assignment
 
 
 def _changed_texts(fields: Fields, before: Record, after: Record) -> list[str]:

@@ -81,3 +81,17 @@ def test_other_writes_go_through(client):
     meant = {**client.desk, "X-Locale-Write": "original"}
     assert client.post(client.path, json={"title": TITLE}, headers=meant).status_code == 200
     assert "x-locale-write" not in client.seen[-1].headers
+
+
+@pytest.mark.parametrize("as_object", [False, True])
+def test_unchanged_raw_values_can_be_sent_back_as_they_were_read(client, server, as_object):
+    if not server:
+        pytest.skip("the stand-in renders nothing")
+    raw = {"title": "It's back -- again", "content": '<!-- wp:paragraph --><p>"Hi" [gallery]</p><!-- /wp:paragraph -->'}
+    client.post(client.path, json=raw, headers=client.desk).raise_for_status()
+
+    def status(**changes):
+        sent = {name: {"raw": text} if as_object else text for name, text in (raw | changes).items()}
+        return client.post(f"/de{client.path}?context=edit", json=sent, headers=client.desk).status_code
+
+    assert (status(), status(title="Wieder da")) == (200, 409)
