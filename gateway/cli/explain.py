@@ -56,7 +56,8 @@ async def _run(
     if site_name and not paths.below(path, site.path):
         path = site.path + path
     given = h.overridden(
-        [("host", url.netloc or site.host or "localhost"), *(site.match_headers.items() if site_name else ())], headers
+        [("host", url.netloc or site.host or "localhost"), *(site.match_headers.items() if site_name else ())],
+        [(name, value) for name, value in headers if value],
     )
     async with running(config, app_name) as (runtime, scope):
         scope |= {
@@ -72,15 +73,20 @@ async def _run(
             await runtime.store.news()
         call = open_call(runtime, arrival, arrival.location)
         call.trace = trace = Trace()
-        tools = [
-            pair for pair in call.site.upstream.tool_headers.items() if h.get(call.request.headers, pair[0]) is None
-        ]
+        taken = {name for name, _ in (*headers, *call.request.headers)}
+        tools = [header for header in call.site.upstream.tool_headers.items() if header[0] not in taken]
         call.request.headers += tools
         try:
             result: Response | Outcome | Problem = await dispatch(call, arrival.location)
         except Problem as problem:
             result = problem
-        return [*_routing(call), *_calls(trace), *_answer(call, trace, result, await _machine_made(call, trace))]
+        answer = _answer(call, trace, result, await _machine_made(call, trace))
+        return [*_routing(call), *_added(tools), *_calls(trace), *answer]
+
+
+def _added(tools: h.Headers) -> Iterator[str]:
+    for name, _ in tools:
+        yield f"Header:    {name} from toolHeaders, which visitors do not send; -H '{name}:' leaves it out"
 
 
 async def _machine_made(call: Call, trace: Trace) -> _Marked:

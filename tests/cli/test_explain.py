@@ -72,3 +72,11 @@ def test_copies_of_a_record_that_differ_are_each_explained(proxy, cli):
         "title: '*****' <- en from the upstream; its translation is stale, and the upstream may be hiding the text",
         "title: 'Stuhl' <- de from store",
     ]
+
+
+def test_tool_headers_are_named_and_can_be_left_out(proxy, cli):
+    proxy(Shop(), resources=things(), upstream={"toolHeaders": {"Authorization": "Bearer s3cret"}}).save()
+    as_tool = cli("explain", "/de/api/things/1")
+    assert ("authorization from toolHeaders" in as_tool.stdout, "s3cret" in as_tool.stdout) == (True, False)
+    as_visitor = lines(cli("explain", "/de/api/things/1", "-H", "Authorization:"))
+    assert (as_visitor[-1], "toolHeaders" in "".join(as_visitor)) == ("Cache: cached, and fresh for 60 s", False)
