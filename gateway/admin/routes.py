@@ -93,7 +93,11 @@ async def _endpoint(handlers: Mapping[str, Handler], request: Request) -> Respon
 async def _unrouted(request: Request, error: Exception) -> Response:
     """Starlette's 404 and 405, in the form of the site's dialect. With no users, no route exists."""
     listed = (error.headers or {}).get("Allow") if isinstance(error, HTTPException) else None
-    if not (listed and request.state.visit.runtime.config.credentials):
+    if not request.state.visit.runtime.config.credentials:
+        return _failure(
+            request, Problem(404, "The gateway has no such route. Its admin page needs `users` in sites.yaml.")
+        )
+    if not listed:
         return _failure(request, Problem(404, "The gateway has no such route."))
     allowed = ", ".join(method for method in ("GET", "POST", "PUT", "DELETE") if method in listed)
     return _failure(request, Problem(405, f"This route takes {allowed}.", headers=[("allow", allowed)]))

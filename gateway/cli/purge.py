@@ -9,6 +9,7 @@ import click
 import httpx
 
 from gateway.cli.direct import as_serve_does
+from gateway.cli.onboarding.envelopes import scalars_in
 from gateway.cli.options import DEFAULT_URL
 from gateway.server.loading import load
 from gateway.wire.errors import InputError, excerpt
@@ -33,8 +34,15 @@ def purge(config_path: Path | None, site: str | None, resource: str | None, ids:
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
         raise InputError(f"cannot reach a gateway at {url}: {error}; give its address with --url") from None
     if response.status_code != 200:
-        raise InputError(f"the gateway answered {response.status_code}: {excerpt(response.text, 400)}")
+        raise InputError(f"the gateway answered {response.status_code}: {excerpt(_reason_in(response), 400)}")
     click.echo(f"Purged {' '.join(filter(None, (resource, *ids, path))) or 'the whole site'}.")
+
+
+def _reason_in(response: httpx.Response) -> str:
+    """Each dialect has its own form of error, in which the reason is the longest sentence."""
+    with suppress(ValueError):
+        return max((text for text in map(str, scalars_in(response.json())) if " " in text), key=len)
+    return response.text
 
 
 def _find_gateway(client: httpx.Client, url: str) -> tuple[str, str]:

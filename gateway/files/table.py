@@ -66,7 +66,8 @@ class Table:
         """Raises if none holds translations, and warns of those that are ignored or go into another region."""
         reading = self._reading
         if not self._texts:
-            names = ", ".join(sorted({path.text for fields in reading.fields.values() for path in fields.paths}))
+            meant = (fields for name, fields in reading.fields.items() if reading.resource in (None, name))
+            names = ", ".join(sorted({path.text for fields in meant for path in fields.paths}))
             codes = ", ".join(language.code for language in reading.languages)
             known = f"the fields are: {names}; the languages: {codes}"
             raise reading.error(self._line, f"no column holds translations; {known}")

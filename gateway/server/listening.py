@@ -1,5 +1,6 @@
 """Runs ASGI apps on uvicorn, set up for a proxy."""
 
+import errno
 import logging
 import socket
 import sys
@@ -23,7 +24,8 @@ def listen(host: str, port: int) -> socket.socket:
         family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
         listener = socket.create_server((host, port), family=family, backlog=2048)
     except (OSError, UnicodeError) as error:
-        raise InputError(f"cannot listen on {host}:{port}: {error}; choose another --host or --port") from None
+        option = "--port" if getattr(error, "errno", None) in (errno.EADDRINUSE, errno.EACCES) else "--host"
+        raise InputError(f"cannot listen on {host}:{port}: {error}; choose another {option}") from None
     # Accepted connections inherit this, whichever event loop runs them.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener

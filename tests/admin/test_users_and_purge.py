@@ -124,7 +124,8 @@ def test_the_purge_command(client, cli, stage):
     assert still_cached(client) == PATHS[:3]
     cli("purge", "--url", stage.serve(Starlette(routes=[Mount("/gw", client.gateway)])) + "/gw", env=token)
     assert still_cached(client) == []
-    assert "401" in cli("purge", "--url", client.url, env={"LOCALE_GATEWAY_TOKEN": "x"}, status=1).stderr
+    refusal = cli("purge", "--url", client.url, env={"LOCALE_GATEWAY_TOKEN": "x"}, status=1).stderr
+    assert ("401" in refusal, "token" in refusal, "{" in refusal) == (True, True, False)
     assert "set LOCALE_GATEWAY_TOKEN" in cli("purge", "--url", client.url, status=1).stderr
     assert "cannot reach" in cli("purge", "--url", f"http://127.0.0.1:{free_port()}", env=token, status=1).stderr
 
