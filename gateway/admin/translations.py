@@ -14,6 +14,7 @@ from gateway.model.users import editor_of
 from gateway.pipeline.bodies import json_body
 from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
 from gateway.store.segments import edits_for, whole_values
+from gateway.translating import blanks
 from gateway.translating.access import Access, access_to
 from gateway.translating.clipboard import clipboard_for
 from gateway.translating.slugs import shared_slugs, warning_header
@@ -55,6 +56,7 @@ class _Target:
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
         self.user = editor_of(visit.user, self.language.code)
+        self._record: Record | None = None
         self._by_segment = "segments" in request.query_params
         self.condition = request.headers.get("if-match")
         self.mode = request.query_params.get("mode") or PUBLISHED
@@ -63,7 +65,7 @@ class _Target:
         self.resource.must_be_writable()
 
     async def access(self, *, needs_record: bool = True) -> Access:
-        record = await self.desk.original(self.resource, self.id)
+        self._record = record = await self.desk.original(self.resource, self.id)
         if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
         return await access_to(self.desk, self.resource, self.language.code, self.id, record)
@@ -82,6 +84,8 @@ class _Target:
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             access.check(edits := edits_for())
+            if hidden := blanks.withheld(self.resource, self._record).intersection(blanks.over_blanks(edits)):
+                raise Problem(409, f"{min(hidden)}: {blanks.REFUSAL}.")
             change.write(self.desk.site, edits, self.user.name)
             access.update(change.stored(site, name, self.id))
             return edits
@@ -113,7 +117,9 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
     texts = texts_of(access, target.mode)
     # The user may read what they have just written, even where the upstream gives them no such field.
     answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
-    return json_answer(answer, {"etag": etag_of(texts), **warning_header(await shared_slugs(target.desk, edits))})
+    warnings = [f"{excerpt(key)}: {blanks.WARNING}" for key in blanks.over_blanks(edits)[:1]]
+    warnings += await shared_slugs(target.desk, edits)
+    return json_answer(answer, {"etag": etag_of(texts), **warning_header(warnings)})
 
 
 async def delete(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:

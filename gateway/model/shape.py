@@ -118,6 +118,10 @@ class Shape:
         """Whether this list's total may count records that its pages leave out."""
         return False
 
+    def withholds(self, holder: Any) -> bool:
+        """Whether the object that holds a text says that a blank there hides the text from this caller."""
+        return False
+
     def announced(self, webhook: Record) -> tuple[Sequence[str], str] | None:
         """The record that an upstream's webhook is about: the names that its list's path may have, and its id."""
         return None

@@ -80,6 +80,9 @@ class _WordPress(Shape):
         """WordPress counts the media and comments of private posts, and only then leaves them out."""
         return path.rstrip("/").endswith(("/media", "/comments"))
 
+    def withholds(self, holder: object) -> bool:
+        return type(holder) is dict and holder.get("protected") is True
+
 
 SHAPE = _WordPress(
     pagings=(

@@ -14,6 +14,7 @@ from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.tasks.batches import slices
+from gateway.translating import blanks
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
 from gateway.translating.replacing import difference, may_outdate, repeated, reverts, untouched
@@ -106,6 +107,7 @@ async def _of_record(
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, placement, [edit for edit in edits if edit.address.mode == mode])
+    results = [_minding_blanks(resource, record, x) for x in results]
     if may_see_less(desk):
         access = await access_to(desk, resource, address.language, address.record, record, version.stored)
         locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
@@ -116,6 +118,14 @@ async def _of_record(
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
     return [_weighed(x, placement, None if overwrite else version.earlier, desk.user is None) for x in results]
+
+
+def _minding_blanks(resource: Resource, record: Record | None, result: Placed) -> Placed:
+    if not (keys := blanks.over_blanks(result.edits)):
+        return result
+    if blanks.withheld(resource, record).intersection(keys):
+        return Placed(result.given, (), blanks.REFUSAL)
+    return result._replace(warning=result.warning or blanks.WARNING)
 
 
 def _with_engine(edit: Edit, earlier: Mapping[str, list[Stored]]) -> Edit:

@@ -10,6 +10,7 @@ from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource, Site
 from gateway.model.source import Texts, Translation
+from gateway.overlay.edits import is_blank
 from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
 from gateway.overlay.wholes import fits, is_blank_document, split_up
@@ -179,7 +180,19 @@ async def _standing(
     desk.warnings += idle_paths(resource, records.values())
     for language, keys in stored.items():
         texts, in_use = await survey(desk, resource, language, records)
-        yield language, texts, [Key(resource.name, *key) for key in keys if key not in in_use]
+        left = [Key(resource.name, *key) for key in keys if key not in in_use]
+        blanked = {key for key in left if _is_blanked(resource, records.get(key.id), key.field)}
+        yield (
+            language,
+            [*texts, *(Text(key, "stale", None) for key in blanked)],
+            [key for key in left if key not in blanked],
+        )
+
+
+def _is_blanked(resource: Resource, record: Record | None, key: str) -> bool:
+    """Whether a segment's field is blank now. The upstream may be hiding the text, so the segment is no orphan."""
+    values = resource.fields.values(record) if record and resource.fields.is_segment(key) else {}
+    return field_key(key) in values and is_blank(values[field_key(key)])
 
 
 async def orphans(desk: Desk, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:

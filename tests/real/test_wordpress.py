@@ -1,10 +1,14 @@
 """From `init` at its root to German answers, on a real WordPress."""
 
+from pathlib import Path
+
 import pytest
 import yaml
 
 from gateway.server.loading import load
-from tests.support.journey import german, journey, journey_fixture
+from tests.support.content_servers import real_server
+from tests.support.journey import ADMIN, german, journey, journey_fixture
+from tests.support.stage import client_for
 
 pytestmark = pytest.mark.xdist_group("wordpress")
 site = journey_fixture("wordpress", "/wp-json/")
@@ -142,3 +146,23 @@ def test_translated_slugs_in_a_strict_language(site, tmp_path):
 def test_the_file_from_init_gives_no_warning(site, tmp_path):
     (tmp_path / "sites.yaml").write_text(yaml.safe_dump(site.config))
     assert (site.config["resources"]["search"]["fields"], [*load(tmp_path / "sites.yaml").warnings]) == ([], [])
+
+
+def test_a_post_with_a_password_gets_no_translation_that_visitors_could_read(tmp_path, cli):
+    with real_server("wordpress") as (url, lines), client_for(url) as upstream:
+        post = {"title": "Garden", "status": "publish", "password": "pw", "content": "<p>Under the oak.</p>"}
+        number = upstream.post(POSTS, json=post, auth=tuple(lines[-1].split()[-1].split(":"))).json()["id"]
+        with journey(tmp_path, url, POSTS) as own:
+            Path("de.csv").write_text(f"id,content.rendered\n{number},<p>Unter der Eiche.</p>\n")
+            assert "withholds its original" in cli("import", "de.csv", "--resource", "posts", status=1).stderr
+            texts = {"content.rendered": "<p>Unter der Eiche.</p>"}
+            put = own.gateway.put(f"/_gateway/translations/posts/{number}/de", json=texts, headers=ADMIN)
+            assert (put.status_code, "withholds its original" in put.text) == (409, True)
+
+            whole = "<p>Under the oak.</p>\n"
+            Path("de.csv").write_text(
+                f'key,source,target\nposts/{number}/content.rendered,"{whole}",<p>Unter der Eiche.</p>\n'
+            )
+            cli("import", "de.csv")
+            assert "Unter der Eiche." in own.get(f"{POSTS}/{number}?password=pw").text
+            assert own.get(f"{POSTS}/{number}").json()["content"]["rendered"] == ""

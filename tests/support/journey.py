@@ -63,7 +63,7 @@ def journey(folder, url, *paths, skipped=lambda text: False, edit=None):
         edit(config)
         text = yaml.safe_dump(config, sort_keys=False)
     (folder / "sites.yaml").write_text(
-        f"{text}users: [{{name: ops, token: {ADMIN['Authorization'][7:]}, admin: true}}]\n"
+        f"{text}users: [{{name: ops, token: {ADMIN['Authorization'][7:]}, admin: true, edit: all}}]\n"
     )
     command(folder, "export", "--locale", "de", "-o", "de.po")
     with (folder / "de.po").open("rb") as file:
