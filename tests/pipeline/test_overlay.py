@@ -178,3 +178,10 @@ def test_the_upstreams_refusal_is_relayed_without_a_look_up(front):
     client = front({"*": JSONResponse({"id": 1, "title": "Forbidden"}, 403)}, resources=things())
     response = client.get("/de/api/things/1")
     assert (response.status_code, response.json()["title"], len(client.seen)) == (403, "Forbidden", 1)
+
+
+def test_a_route_beside_an_items_path_can_be_exempted(proxy):
+    shop = Shop()
+    shop.routes["/api/things/stats"] = stats = {"count": 2, "title": "Statistics"}
+    exempt = {"stats": {"item": "/api/things/stats", "language": {"mode": "ignore"}}}
+    assert proxy(shop, resources=things() | exempt).get("/fr/api/things/stats").json() == stats
