@@ -215,7 +215,8 @@ def nested(names: Sequence[str], value: Any) -> Any:
 
 def _own_scalars(record: Record) -> list[Any]:
     """What a database keeps in text and number columns."""
-    return [x for x in record.values() if type(x) in (int, float) or (type(x) is str and not _TIMESTAMP.fullmatch(x))]
+    scalars = (x for x in record.values() if isinstance(x, int | float | str) and type(x) is not bool)
+    return [x for x in scalars if not (type(x) is str and _TIMESTAMP.fullmatch(x))]
 
 
 def _number(text: str) -> float | None:

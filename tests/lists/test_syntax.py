@@ -28,6 +28,7 @@ def ask(proxy):
                 "title": "base",
                 "teaser": None,
                 "rank": n,
+                "price": n + 0.25,
                 "kind": "ab"[n % 2],
                 "maker": {"id": 10 + n % 2, "title": "m"},
             }
@@ -71,6 +72,7 @@ def ask(proxy):
         ("strapi", "filters[$and][0][title][$containsi]=e&filters[$and][1][maker][title][$eq]=Müller", "24"),
         ("strapi", "sort[0]=maker.title:desc&sort[1]=rank:desc", "4231"),
         ("strapi", "_q=STRASSE", "13"),
+        ("strapi", "_q=2.25", "2"),
         ("magnolia", "title=weg|Kleiner Weg", "24"),
         ("magnolia", "title[like]=%25Stra_e%25", "13"),
         ("magnolia", "title[like]=%2550\\%25)", "3"),
