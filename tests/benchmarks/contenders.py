@@ -169,5 +169,5 @@ CONTENDERS = {
     "hit with cookies": lambda arena: cached(arena.gateway(), COOKIES),
     "app alone": lambda arena: app(arena, "alone", "/api/stock/{page}"),
     "middleware in the API": lambda arena: app(arena, "wrapped", "/api/stock/{page}"),
-    "middleware outside it": lambda arena: app(arena, "wrapped", "/stock/{page}"),
+    "middleware outside it": lambda arena: app(arena, "wrapped", "/shop/stock/{page}"),
 }

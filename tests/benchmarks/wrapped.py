@@ -10,8 +10,8 @@ from gateway import LocaleMiddleware
 def alone():
     app = FastAPI()
 
-    @app.get("/api/stock/{number}")
-    @app.get("/stock/{number}")
+    # One route for inside and outside the API, so that the router has the same work for both.
+    @app.get("/{area}/stock/{number}")
     async def stock(number: int):
         return {"number": number, "left": 3}
 
