@@ -1,8 +1,9 @@
 """Spares the wrapped app's own routes the gateway's intake, where nothing in a request concerns the gateway."""
 
 import re
+from collections.abc import Awaitable
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from time import monotonic, time
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -44,21 +45,18 @@ class Bystander:
         self._headers = {name.lower().encode() for name in (*site.vary, *_MATTER_IN_A_REQUEST)}
         self._params = re.compile("|".join(map(re.escape, (*site.selectors.params, PROVENANCE, "%"))).encode())
         self._added = {outcome: _added_headers(site, outcome) for outcome in ("fwd=miss", "fwd=bypass")}
+        self._served = lru_cache(lambda status: Served(site.name, "", site.default.code, "GET", status, "bypass"))
 
-    async def answers(self, scope: Scope, receive: Receive, send: Send) -> bool:
-        """False if the request must take the general way."""
+    def way(self, scope: Scope) -> ASGIApp | None:
+        """What answers the request, or None if it must take the general way."""
         path = scope["path"]
         if not self._knows_site or scope.get("root_path") or _MAY_BE_RESPELLED.search(path):
-            return False
+            return None
         if path.lower().startswith(self._own_paths) or self._may_name_a_user(scope):
-            return False
+            return None
         if paths.below(path, self._site.api_prefix) is None:
-            await pass_outside(self._app, scope, receive, send, partial(self._call, dict(scope)))
-            return True
-        if self._is_plain_read(scope, path):
-            await self._read(scope, receive, send)
-            return True
-        return False
+            return self._pass_outside
+        return self._read if self._is_plain_read(scope, path) else None
 
     def _may_name_a_user(self, scope: Scope) -> bool:
         """A password may also be a wrong guess at one."""
@@ -78,17 +76,19 @@ class Bystander:
         for name, _ in scope["headers"]:
             if name in self._headers:
                 return False
-        if self._params.search(scope.get("query_string", b"")):
+        if (query := scope.get("query_string")) and self._params.search(query):
             return False
         return not (cache and cache.storable_paths.get(relay.place_of(site, path)))
+
+    def _pass_outside(self, scope: Scope, receive: Receive, send: Send) -> Awaitable[None]:
+        return pass_outside(self._app, scope, receive, send, partial(self._call, dict(scope)))
 
     async def _read(self, scope: Scope, receive: Receive, send: Send) -> None:
         # The app may change its scope.
         asked, began, began_steadily, onward = dict(scope), time(), monotonic(), send
 
         def count(status: int) -> None:
-            served = Served(self._site.name, "", self._site.default.code, "GET", status, "bypass")
-            account(self.runtime, asked, served, began, None)
+            account(self.runtime, asked, self._served(status), began, None)
 
         async def sending(message: Message) -> None:
             nonlocal onward

@@ -86,7 +86,8 @@ class Gateway:
         if self._app:
             if self._bystander is None or self._bystander.runtime is not runtime:
                 self._bystander = Bystander(runtime, self._app)
-            if await self._bystander.answers(scope, receive, send):
+            if way := self._bystander.way(scope):
+                await way(scope, receive, send)
                 return
         runtime.busy += 1
         try:

@@ -79,18 +79,19 @@ async def answers(settings, answered):
     [{}, {"select": ["query:lang", "cookie:lang", "accept-language"], "cache": False}, {"cors": {"origins": "*"}}],
 )
 def test_the_app_and_the_client_see_no_difference(monkeypatch, settings, answered):
-    taken, short_way = [], Bystander.answers
+    taken, short_way = [], Bystander.way
 
-    async def noting(self, *arguments):
-        taken.append(await short_way(self, *arguments))
-        return taken[-1]
+    def noting(self, scope):
+        way = short_way(self, scope)
+        taken.append(way is not None)
+        return way
 
-    async def never(self, *arguments):
-        return False
+    def never(self, scope):
+        return None
 
     results = []
     for way in (noting, never):
-        monkeypatch.setattr(Bystander, "answers", way)
+        monkeypatch.setattr(Bystander, "way", way)
         results.append(asyncio.run(answers(settings, answered)))
     assert results[0] == results[1]
     assert set(taken) == {True, False}
