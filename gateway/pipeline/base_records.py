@@ -1,5 +1,6 @@
 """Fetches the base response for a request to a declared resource, and finds the records in it."""
 
+import asyncio
 from typing import Any
 
 from msgspec import Struct
@@ -10,12 +11,15 @@ from gateway.model.selection import gaps
 from gateway.model.site import SINGLE, Route
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import fetch_base, mark_as_garbage, reject
+from gateway.pipeline.localize import begin_store_check
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record, is_record, scalar_text
 from gateway.wire.messages import Response
+
+_LONGEST_WAIT_BEFORE_PARSING = 0.1
 
 
 class Base(Struct):
@@ -97,10 +101,14 @@ def _is_no_record(route: Route, base: Base) -> bool:
 
 async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Base:
     resource = route.resource
+    check = begin_store_check(call, resource) if overlays else None
     entry = await fetch_base(call, resource, call.request.path, query, None if route.is_list else route.id)
     base = Base(entry.response, query)
     if not entry.response.ok or not (overlays or call.cache or (route.is_list and resource.shape.links)):
         return base
+    if check and not check.done():
+        # Many parsed pages that wait together push each other out of the processor's cache.
+        await asyncio.wait([check], timeout=_LONGEST_WAIT_BEFORE_PARSING)
     try:
         base.body = await documents.parsed_aside(entry.response, call.limits)
     except Outage as outage:

@@ -68,6 +68,15 @@ def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
     return needed + call.view.needed
 
 
+def begin_store_check(call: Call, resource: Resource) -> asyncio.Task[None] | None:
+    """A database server can say what has changed while the upstream works. A look-up reports it if that fails."""
+    if not (resource.is_writable and call.language.chain):
+        return None
+    store = call.live.store
+    is_needed = store.is_shared_by_machines and not store.serving.is_current(call.began)
+    return store.serving.check_after(call.began) if is_needed else None
+
+
 async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:
     """In place. Tells whether anything changed."""
     overlay = await overlay_for(call, resource, records)
@@ -133,7 +142,7 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
             _source_failed(call, question, error)
             return None
 
-    at_once = 1 if all(map(_answers_at_once, questions)) else _AT_ONCE
+    at_once = 1 if all(_answers_at_once(call, question.source) for question in questions) else _AT_ONCE
     found: dict[str, dict[str, list[Layer]]] = {}
     failed = set()
     for question, result in zip(questions, await each(ask, questions, at_once), strict=True):
@@ -159,11 +168,11 @@ async def _ask(call: Call, source: Source, records: Mapping[str, Record], codes:
         raise
 
 
-def _answers_at_once(question: _Question) -> bool:
-    """Whether its source waits for nothing, so that a task of its own would only cost time."""
-    source = question.source
+def _answers_at_once(call: Call, source: Source) -> bool:
+    """Whether it is likely to wait for nothing, so that a task of its own would only cost time."""
     if isinstance(source, StoreSource):
-        return not source.get_store().is_shared_by_machines
+        store = source.get_store()
+        return not store.is_shared_by_machines or store.serving.is_current(call.began)
     return type(source) in (FilesSource, InlineSource)
 
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping, Sequence
+from math import inf
 from time import monotonic
 from typing import Any
 
@@ -25,24 +26,44 @@ class Serving:
         self._row_numbers = RowNumbers()
         self._change = -1
         """The last one that `_recent` knows of."""
-        self._checked = self._written = float("-inf")
+        self._checked = self._written = -inf
         """When the last finished check began, and when this process last wrote."""
         self._last_check: asyncio.Task[None] | None = None
-        self._has_begun = True
+        self._last_check_began = inf
 
     def note_write(self) -> None:
         """A request that has written must read its own texts, however long ago it began."""
         self._written = monotonic()
 
+    def is_current(self, since: float) -> bool:
+        """Whether it knows of this process's writes, and of all others before a moment on the monotonic clock."""
+        return self._checked > max(since, self._written)
+
+    def check_after(self, since: float) -> asyncio.Task[None]:
+        """The task that makes it current. All who are too late for the check under way share the next."""
+
+        async def check(earlier: asyncio.Task[None] | None) -> None:
+            if earlier and not earlier.done():
+                await asyncio.wait([earlier])
+            self._last_check_began = monotonic()
+            await self._catch_up()
+
+        task = self._last_check
+        if task and task.get_loop() is not asyncio.get_running_loop():
+            task = None
+        if task is None or task.done() or self._last_check_began <= max(since, self._written):
+            task = self._last_check = asyncio.create_task(check(task))
+            self._last_check_began = inf
+            # All of its callers may have left before it fails.
+            task.add_done_callback(lambda done: done.cancelled() or done.exception())
+        return task
+
     async def texts(
         self, site: str, resource: Resource, records: Mapping[str, Record], codes: Sequence[str], since: float
     ) -> dict[str, Versions]:
-        """By language. What has been prepared for a record's very values stands in place of its segments.
-
-        They hold this process's writes, and all others from before `since`, a moment on the monotonic clock.
-        """
-        if self._checked <= max(since, self._written):
-            await (self._catch_up() if self._is_at_hand() else self._catch_up_together())
+        """By language, and current. What is prepared for a record's very values stands in place of its segments."""
+        if not self.is_current(since):
+            await (self._catch_up() if self._is_at_hand() else asyncio.shield(self.check_after(since)))
         found, made_with = {}, preparing.made_with(resource)
         for code in codes:
             own = (
@@ -97,22 +118,3 @@ class Serving:
             )
             self._change = change
         self._checked = began
-
-    async def _catch_up_together(self) -> None:
-        """All who arrive while one check is under way share the next."""
-
-        async def check(earlier: asyncio.Task[None] | None) -> None:
-            if earlier and not earlier.done():
-                await asyncio.wait([earlier])
-            self._has_begun = True
-            await self._catch_up()
-
-        task = self._last_check
-        if task and task.get_loop() is not asyncio.get_running_loop():
-            task = None
-        if task is None or task.done() or self._has_begun:
-            task = self._last_check = asyncio.create_task(check(task))
-            self._has_begun = False
-            # All of its callers may have left before it fails.
-            task.add_done_callback(lambda done: done.cancelled() or done.exception())
-        await asyncio.shield(task)

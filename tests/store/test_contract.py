@@ -1,5 +1,6 @@
 """One suite for SQLite and PostgreSQL."""
 
+import asyncio
 import json
 import threading
 import time
@@ -221,6 +222,45 @@ def test_a_request_asks_for_changes_once_and_again_after_its_own_write(stage, st
             found = stage.run(store.serving.texts("s", resource, {"1": {}}, ["de"], began))
             assert (found, len(checks)) == ({"de": {"1": {"title": text}}}, count)
     store.close()
+
+
+@pytest.fixture
+def on_postgres(proxy, postgres, monkeypatch):
+    """A client, and the checks for changes since its first read. Each waits until `may_answer` is set."""
+    shop, checks, may_answer = Shop([{"id": 1, "title": "Chair"}]), [], threading.Event()
+    client = proxy(shop, store=postgres.new_database(), cache=False, **stored_things())
+    client.put(ONE, json={"title": "Stuhl"}, headers=EDITOR).raise_for_status()
+    assert titles(client.get("/de/api/things")) == ["Stuhl"]
+
+    def last_change(connection, real=texts.last_change):
+        checks.append(1)
+        may_answer.wait(30)
+        return real(connection)
+
+    monkeypatch.setattr(texts, "last_change", last_change)
+    yield client, shop, checks, may_answer
+    may_answer.set()
+
+
+def test_a_database_server_is_asked_for_changes_while_the_upstream_works(on_postgres):
+    client, shop, checks, may_answer = on_postgres
+
+    async def after_the_check(request):
+        await asyncio.to_thread(eventually, lambda: checks)
+        may_answer.set()
+        return {"id": 1, "title": "Chair"}
+
+    shop.routes["/api/things/1"] = after_the_check
+    assert (client.get("/de/api/things/1").json()["title"], len(checks)) == ("Stuhl", 1)
+
+
+def test_a_silent_database_server_is_waited_for_once(on_postgres, monkeypatch):
+    client, _, checks, may_answer = on_postgres
+    monkeypatch.setattr("gateway.store.service._QUICK", 2)
+    answer = client.get("/de/api/things")
+    assert (titles(answer), "x-locale-degraded" in answer.headers, len(checks)) == (["Chair"], True, 1)
+    may_answer.set()
+    assert titles(client.get("/de/api/things")) == ["Stuhl"]
 
 
 def test_the_journal_says_who_changed_how_many_texts(start, store_url, cli):
