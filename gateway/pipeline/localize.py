@@ -70,11 +70,15 @@ def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
 
 def begin_store_check(call: Call, resource: Resource) -> asyncio.Task[None] | None:
     """A database server can say what has changed while the upstream works. A look-up reports it if that fails."""
-    if not (resource.is_writable and call.language.chain):
-        return None
+    if resource.is_writable and call.language.chain and _must_ask_the_server(call):
+        return call.live.store.serving.check_after(call.began)
+    return None
+
+
+def _must_ask_the_server(call: Call) -> bool:
+    """Whether the store is on a database server that has not told its changes since this request began."""
     store = call.live.store
-    is_needed = store.is_shared_by_machines and not store.serving.is_current(call.began)
-    return store.serving.check_after(call.began) if is_needed else None
+    return store.is_shared_by_machines and not store.serving.is_current(call.began)
 
 
 async def localize_list(call: Call, resource: Resource, records: list[Any]) -> bool:
@@ -171,8 +175,7 @@ async def _ask(call: Call, source: Source, records: Mapping[str, Record], codes:
 def _answers_at_once(call: Call, source: Source) -> bool:
     """Whether it is likely to wait for nothing, so that a task of its own would only cost time."""
     if isinstance(source, StoreSource):
-        store = source.get_store()
-        return not store.is_shared_by_machines or store.serving.is_current(call.began)
+        return not _must_ask_the_server(call)
     return type(source) in (FilesSource, InlineSource)
 
 
