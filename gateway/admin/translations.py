@@ -56,7 +56,6 @@ class _Target:
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
         self.user = editor_of(visit.user, self.language.code)
-        self._record: Record | None = None
         self._by_segment = "segments" in request.query_params
         self.condition = request.headers.get("if-match")
         self.mode = request.query_params.get("mode") or PUBLISHED
@@ -65,7 +64,7 @@ class _Target:
         self.resource.must_be_writable()
 
     async def access(self, *, needs_record: bool = True) -> Access:
-        self._record = record = await self.desk.original(self.resource, self.id)
+        record = await self.desk.original(self.resource, self.id)
         if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
         return await access_to(self.desk, self.resource, self.language.code, self.id, record)
@@ -84,8 +83,6 @@ class _Target:
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             access.check(edits := edits_for())
-            if hidden := blanks.withheld(self.resource, self._record).intersection(blanks.over_blanks(edits)):
-                raise Problem(409, f"{min(hidden)}: {blanks.REFUSAL}.")
             change.write(self.desk.site, edits, self.user.name)
             access.update(change.stored(site, name, self.id))
             return edits

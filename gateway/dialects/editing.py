@@ -145,7 +145,7 @@ class Editing:
         """Raise if the user may not make these edits. Call it before anything is sent upstream."""
         for code in {edit.address.language for edit in edits}:
             access = await access_to(self._desk, self.resource, code, self.id, self._as_loaded, self.stored)
-            access.check(edit for edit in edits if edit.address.language == code)
+            access.check([edit for edit in edits if edit.address.language == code])
 
     async def create(self, record: Record) -> Response:
         """Create the base record, with the client's own method and path. Returns the upstream's answer."""

@@ -4,7 +4,7 @@ A translation is in doubt where this user gets something else than its original.
 mask. It is a real change if its author now gets the same as this user.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 from gateway.model.fields import Fields
@@ -16,6 +16,7 @@ from gateway.overlay.merge import is_stale
 from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
 from gateway.store.placement import Placement
 from gateway.store.segments import split_stored
+from gateway.translating import blanks
 from gateway.translating.desk import Desk
 from gateway.translating.survey import Text
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -28,9 +29,14 @@ class Access:
     """One user's view of one record's stored texts in one language. `originals` are what that user gets."""
 
     def __init__(
-        self, fields: Fields, version: Address, originals: Mapping[str, Any], stored: Sequence[Stored]
+        self,
+        fields: Fields,
+        version: Address,
+        originals: Mapping[str, Any],
+        stored: Sequence[Stored],
+        withheld: Set[str] = frozenset(),
     ) -> None:
-        self._fields, self._version, self._originals = fields, version, originals
+        self._fields, self._version, self._originals, self._withheld = fields, version, originals, withheld
         self._authors_originals: dict[str, Mapping[str, Any]] = {}
         self.update(stored)
 
@@ -76,7 +82,7 @@ class Access:
                     found.add(address)
         return found
 
-    def check(self, edits: Iterable[Edit]) -> None:
+    def check(self, edits: Sequence[Edit]) -> None:
         """Publishing a text removes its draft, and a draft is there to be published, so both modes count."""
         locked = {address.field for address in self.locked()}
         if refused := [edit.address.field for edit in edits if edit.address.field in locked]:
@@ -84,6 +90,8 @@ class Access:
             raise Problem(
                 403, f"The upstream does not show you the text of {named}, so you cannot change its translation."
             )
+        if hidden := [key for key in blanks.over_blanks(edits) if key in self._withheld]:
+            raise Problem(409, f"{min(hidden)}: {blanks.REFUSAL}.")
 
     def deletions(self, modes: Sequence[str]) -> list[Edit]:
         """Of all texts in these modes that are not locked."""
@@ -126,7 +134,8 @@ async def access_to(
     if stored is None:
         stored = await desk.store.of_records(desk.site.name, resource.name, code, [record_id])
     originals = resource.fields.values(record or {})
-    access = Access(resource.fields, Address(resource.name, code, record_id, ""), originals, stored)
+    version = Address(resource.name, code, record_id, "")
+    access = Access(resource.fields, version, originals, stored, blanks.withheld(resource, record))
     for author in access.authors_in_doubt():
         if (other := desk.of_author(author)) is desk:
             access.hear(author, originals)

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.content_servers import relay_to, server_fixture
 from tests.support.shop import EDITOR, USERS
+from tests.support.stage import client_for
 from tests.support.stand_ins import WordPress
 
 server = server_fixture("wordpress")
@@ -14,9 +15,13 @@ TITLE, BODY = "Äpfel &amp; Birnen", "<p>Die Boote kamen früh herein.</p>\n"
 
 
 @pytest.fixture
-def client(front, server):
+def desk(server):
     secret = server[1][-1].removeprefix("Basic ") if server else "desk:secret"
-    desk = {"Authorization": "Basic " + base64.b64encode(secret.encode()).decode()}
+    return {"Authorization": "Basic " + base64.b64encode(secret.encode()).decode()}
+
+
+@pytest.fixture
+def client(front, server, desk):
     fields = ["title.rendered", "content.rendered"]
     client = front(
         relay_to(server[0]) if server else WordPress(),
@@ -45,6 +50,28 @@ def test_a_password_hides_the_translation_too(client):
         assert (TITLE in answer, "Boote" in answer) == (True, False), target
     assert client.get(f"/de{POSTS}?search=Boote").json() == []
     assert client.get(f"/de{client.path}?password=open").json()["content"]["rendered"] == BODY
+
+
+@pytest.mark.parametrize(
+    ("dialect", "method", "query", "body"),
+    [
+        ("strapi", "PUT", "?locale=de", {"data": {"content": {"rendered": BODY}}}),
+        ("apostrophe", "PATCH", "?aposLocale=de", {"content": {"rendered": BODY}}),
+        ("lang-fields", "PATCH", "", {"content": {"rendered_lang2": {"de": BODY}}}),
+    ],
+)
+def test_no_dialect_translates_the_blank_of_a_post_with_a_password(
+    stage, front, server, desk, dialect, method, query, body
+):
+    posts = {"list": POSTS, "item": POSTS + "/{id}", "shape": "wordpress", "fields": ["content.rendered"]}
+    upstream = relay_to(server[0]) if server else WordPress()
+    client = front(upstream, dialect=dialect, apiPrefix="/wp-json/", users=USERS, resources={"posts": posts})
+    post = {"title": "Harbour", "content": "<p>The boats came in early.</p>", "status": "publish", "password": "open"}
+    with client_for(server[0] if server else stage.serve(upstream)) as direct:
+        path = f"{POSTS}/{direct.post(POSTS, json=post, headers=desk).json()['id']}"
+    answer = client.request(method, path + query, json=body, headers=EDITOR)
+    assert (answer.status_code, "withholds its original" in answer.text) == (409, True)
+    assert client.get("/de" + path).json()["content"]["rendered"] == ""
 
 
 @pytest.mark.parametrize("prefix", ["/de", ""])
