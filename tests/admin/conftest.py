@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from gateway.translating import keeper
-from tests.admin.desk import Translator
+from tests.admin.translator import Translator
 from tests.machine.engines import ENGINES, KEY
 from tests.support.programs import program
 from tests.support.shop import USERS, Shop, stored_things

@@ -3,7 +3,7 @@
 import pytest
 from starlette.responses import Response
 
-from tests.admin.desk import Translator
+from tests.admin.translator import Translator
 from tests.machine.engines import ENGINES, KEY
 from tests.support.programs import eventually
 from tests.support.shop import Shop, things

@@ -5,7 +5,7 @@ from starlette.responses import Response
 
 from gateway.translating.editor import publishing
 from gateway.translating.editor.preview import harmless
-from tests.admin.desk import Translator
+from tests.admin.translator import Translator
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things
 
 ONE = "/_gateway/translations/things/1/de"

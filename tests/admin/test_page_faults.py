@@ -8,8 +8,8 @@ from starlette.responses import JSONResponse
 
 from gateway.cli.demo import api, tour
 from gateway.server.gateway import Gateway
-from tests.admin.desk import Translator
 from tests.admin.pages import at, box, listed, press, row, until, write
+from tests.admin.translator import Translator
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things
 
 ONE = "/_gateway/translations/things/1/de"

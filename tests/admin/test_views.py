@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse, Response
 
 from gateway.store.positions import positions
 from gateway.translating.editor.words import changes
-from tests.admin.desk import Translator
+from tests.admin.translator import Translator
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, ROWS, USERS, Shop, stored_things, things
 
