@@ -58,7 +58,7 @@ def http_date(second: int) -> str:
     return formatdate(second, usegmt=True)
 
 
-class Demands(NamedTuple):
+class RequestDirectives(NamedTuple):
     """What a request asks of caches (section 5.2.1)."""
 
     max_age: float | None = None
@@ -68,13 +68,13 @@ class Demands(NamedTuple):
     only_if_cached: bool = False
 
 
-NO_DEMANDS = Demands()
+NO_DIRECTIVES = RequestDirectives()
 
 
-def demands_of(cache_control: str | None) -> Demands:
+def request_directives(cache_control: str | None) -> RequestDirectives:
     if not (cache_control and (asked := directives(cache_control))):
-        return NO_DEMANDS
-    return Demands(
+        return NO_DIRECTIVES
+    return RequestDirectives(
         max_age=0 if "no-cache" in asked else seconds(asked.get("max-age")),
         min_fresh=seconds(asked.get("min-fresh")) or 0,
         max_stale=_LONGEST if asked.get("max-stale") == "" else seconds(asked.get("max-stale")) or 0,

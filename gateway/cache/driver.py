@@ -10,7 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from gateway.cache import keys, policy
-from gateway.cache.directives import NO_DEMANDS, Demands
+from gateway.cache.directives import NO_DIRECTIVES, RequestDirectives
 from gateway.cache.entry import Entry, Outcome
 from gateway.cache.memory import Memory
 from gateway.model.settings import CacheSettings
@@ -23,7 +23,7 @@ Produce = Callable[[Entry | None], Awaitable[Entry]]
 """Makes a new entry, given the stale one if there is any."""
 
 
-class Want(Struct):
+class CacheLookup(Struct):
     key: bytes
     headers: Headers
     tags: frozenset[str]
@@ -31,7 +31,7 @@ class Want(Struct):
     produce: Produce
     label: str
     """The request's name in the log."""
-    demands: Demands = NO_DEMANDS
+    directives: RequestDirectives = NO_DIRECTIVES
     credentialed: bool = False
     may_be_stale: bool = False
     """Whether a stale entry may answer. Only finished responses allow it, not the parts that they are made of."""
@@ -79,16 +79,16 @@ class Cache:
         self.storable_paths: LRUCache[tuple[str, str], bool] = LRUCache(16384)
         """By site and path of relayed requests: whether any answer so far could be stored."""
 
-    def stored(self, want: Want) -> Entry | None:
-        entry = self.memory.find(want.key, want.headers)
-        return entry if entry and (entry.freshness.public or not want.credentialed) else None
+    def stored(self, lookup: CacheLookup) -> Entry | None:
+        entry = self.memory.find(lookup.key, lookup.headers)
+        return entry if entry and (entry.freshness.public or not lookup.credentialed) else None
 
-    def is_at_hand(self, want: Want) -> bool:
+    def is_at_hand(self, lookup: CacheLookup) -> bool:
         """Whether it is fresh in memory, or another caller is fetching it."""
-        stored = self.stored(want)
-        if stored and policy.is_reusable(stored.freshness, want.demands, time()):
+        stored = self.stored(lookup)
+        if stored and policy.is_reusable(stored.freshness, lookup.directives, time()):
             return True
-        return want.key in self._flights and not want.credentialed
+        return lookup.key in self._flights and not lookup.credentialed
 
     def reject(self, entry: Entry) -> None:
         """For an entry that proved to be of no use once it was read."""
@@ -97,76 +97,81 @@ class Cache:
             self.remote.discard(entry.remote_key)
             entry.remote_key = None
 
-    async def obtain(self, want: Want) -> Outcome:
-        stale, now = self.stored(want), time()
-        if stale and policy.is_reusable(stale.freshness, want.demands, now):
+    async def obtain(self, lookup: CacheLookup) -> Outcome:
+        stale, now = self.stored(lookup), time()
+        if stale and policy.is_reusable(stale.freshness, lookup.directives, now):
             return Outcome(stale, "hit", True)
-        if stale and want.may_be_stale and want.demands is NO_DEMANDS and now < stale.freshness.revalidate_until:
-            refresh = None if want.key in self._flights else self._refresh(want, stale)
+        if (
+            stale
+            and lookup.may_be_stale
+            and lookup.directives is NO_DIRECTIVES
+            and now < stale.freshness.revalidate_until
+        ):
+            refresh = None if lookup.key in self._flights else self._refresh(lookup, stale)
             return Outcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True, refresh)
-        if want.demands.only_if_cached:
+        if lookup.directives.only_if_cached:
             raise Problem(504, "The request says only-if-cached, and the answer is not in the cache.")
 
         reason = "fwd=miss" if stale is None else "fwd=stale" if now >= stale.freshness.fresh_until else "fwd=request"
-        rescue = stale if stale and want.may_be_stale and now < stale.freshness.error_until else None
+        rescue = stale if stale and lookup.may_be_stale and now < stale.freshness.error_until else None
         try:
-            entry, collapsed = await self._share(want, stale)
+            entry, collapsed = await self._share(lookup, stale)
         except Outage as outage:
             if rescue is None:
                 raise
-            log.warning("%s: served stale: %s", want.label, outage.log_text())
+            log.warning("%s: served stale: %s", lookup.label, outage.log_text())
             return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
         if rescue and _has_failed(entry):
             entry.response.close()
             if not entry.degraded:
-                log.warning("%s: served stale: the upstream answered %s", want.label, entry.response.status)
+                log.warning("%s: served stale: the upstream answered %s", lookup.label, entry.response.status)
             return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
         if entry.from_remote and not _has_failed(entry):
             return Outcome(entry, "hit; detail=redis", True)
         return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
 
-    async def _share(self, want: Want, stale: Entry | None) -> tuple[Entry, bool]:
-        if want.credentialed or want.demands.no_store or want.key in self._unshared:
-            return await self._make(want, stale, monotonic()), False
+    async def _share(self, lookup: CacheLookup, stale: Entry | None) -> tuple[Entry, bool]:
+        if lookup.credentialed or lookup.directives.no_store or lookup.key in self._unshared:
+            return await self._make(lookup, stale, monotonic()), False
         arrived = monotonic()
         # What is outdated or must be revalidated serves only those who asked before its fetch began.
         # The others share the next one.
         for _ in range(2):
-            flight = self._flights.get(want.key)
-            if flight is None or self.memory.changed_since(want.tags, flight.born):
-                return await self._lead(want, self._launch(want, stale)), False
-            entry = await self._follow(want, flight)
-            if not (entry and entry.freshness.shareable and entry.variant == keys.variant(entry.vary, want.headers)):
+            flight = self._flights.get(lookup.key)
+            if flight is None or self.memory.changed_since(lookup.tags, flight.born):
+                return await self._lead(lookup, self._launch(lookup, stale)), False
+            entry = await self._follow(lookup, flight)
+            if not (entry and entry.freshness.shareable and entry.variant == keys.variant(entry.vary, lookup.headers)):
                 break
-            usable = _has_failed(entry) or policy.is_reusable(entry.freshness, want.demands, time())
+            usable = _has_failed(entry) or policy.is_reusable(entry.freshness, lookup.directives, time())
             if entry.born > arrived or (usable and self.memory.is_current(entry)):
                 return entry, True
-            stale = self.stored(want)
-        return await self._make(want, stale, monotonic()), False
+            stale = self.stored(lookup)
+        return await self._make(lookup, stale, monotonic()), False
 
-    def _launch(self, want: Want, stale: Entry | None) -> _Flight:
+    def _launch(self, lookup: CacheLookup, stale: Entry | None) -> _Flight:
         """The fetch is a task of its own, so that it outlives a caller who leaves."""
 
         async def fly() -> Entry:
             try:
-                return await self._make(want, stale, born)
+                return await self._make(lookup, stale, born)
             finally:
-                if self._flights.get(want.key) is flight:
-                    del self._flights[want.key]
+                if self._flights.get(lookup.key) is flight:
+                    del self._flights[lookup.key]
 
         born = monotonic()
-        flight = self._flights[want.key] = _Flight(self._tasks.start(fly()), born)
+        flight = self._flights[lookup.key] = _Flight(self._tasks.start(fly()), born)
         flight.task.add_done_callback(flight.land)
         return flight
 
-    def _refresh(self, want: Want, stale: Entry) -> asyncio.Task[Entry]:
-        flight = self._launch(want, stale)
+    def _refresh(self, lookup: CacheLookup, stale: Entry) -> asyncio.Task[Entry]:
+        flight = self._launch(lookup, stale)
         # The cache itself waits for this one.
         flight.callers += 1
-        flight.task.add_done_callback(lambda task: _log_refresh(want, task))
+        flight.task.add_done_callback(lambda task: _log_refresh(lookup, task))
         return flight.task
 
-    async def _lead(self, want: Want, flight: _Flight) -> Entry:
+    async def _lead(self, lookup: CacheLookup, flight: _Flight) -> Entry:
         flight.callers += 1
         flight.leader = flight.task.get_loop().create_future()
         try:
@@ -175,61 +180,63 @@ class Cache:
             flight.task.add_done_callback(_close_unread)
             raise
         finally:
-            self._leave(want, flight)
+            self._leave(lookup, flight)
         return flight.task.result()
 
-    async def _follow(self, want: Want, flight: _Flight) -> Entry | None:
+    async def _follow(self, lookup: CacheLookup, flight: _Flight) -> Entry | None:
         if self._room <= 0:
             raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
         self._room -= 1
         flight.callers += 1
         try:
-            done, _ = await asyncio.wait([flight.task], timeout=want.patience)
+            done, _ = await asyncio.wait([flight.task], timeout=lookup.patience)
         finally:
             self._room += 1
-            self._leave(want, flight)
+            self._leave(lookup, flight)
         if not done or flight.task.cancelled() or isinstance(flight.task.exception(), ClientLeft):
             return None
         return flight.task.result()
 
-    def _leave(self, want: Want, flight: _Flight) -> None:
+    def _leave(self, lookup: CacheLookup, flight: _Flight) -> None:
         flight.callers -= 1
-        if want.ends_with_callers and not flight.callers:
+        if lookup.ends_with_callers and not flight.callers:
             flight.task.cancel()
-            if self._flights.get(want.key) is flight:
-                del self._flights[want.key]
+            if self._flights.get(lookup.key) is flight:
+                del self._flights[lookup.key]
 
-    async def _make(self, want: Want, stale: Entry | None, born: float) -> Entry:
-        remote = self.remote if want.is_shared_remotely else None
-        if remote and (theirs := await remote.get(want.key)) and self._suits(theirs, want):
-            theirs.remote_key = want.key
-            self.memory.put(want.key, theirs)
+    async def _make(self, lookup: CacheLookup, stale: Entry | None, born: float) -> Entry:
+        remote = self.remote if lookup.is_shared_remotely else None
+        if remote and (theirs := await remote.get(lookup.key)) and self._suits(theirs, lookup):
+            theirs.remote_key = lookup.key
+            self.memory.put(lookup.key, theirs)
             return theirs
-        entry = await want.produce(stale)
+        entry = await lookup.produce(stale)
         if entry.response.stream is not None:
             entry = replace(entry, freshness=policy.refused("it is streamed"))
         entry.born = entry.born or born
-        entry.variant = keys.variant(entry.vary, want.headers)
+        entry.variant = keys.variant(entry.vary, lookup.headers)
         if _has_failed(entry) and stale and time() < stale.freshness.error_until:
             return entry
         if entry.freshness.shareable:
-            self._unshared.pop(want.key, None)
-        elif not want.credentialed and not _has_failed(entry):
-            self._unshared[want.key] = True
-        if entry.freshness.refusal is None and not want.demands.no_store:
-            self.memory.put(want.key, entry)
+            self._unshared.pop(lookup.key, None)
+        elif not lookup.credentialed and not _has_failed(entry):
+            self._unshared[lookup.key] = True
+        if entry.freshness.refusal is None and not lookup.directives.no_store:
+            self.memory.put(lookup.key, entry)
             if remote and entry.slot:
-                entry.remote_key = want.key
-                remote.put(want.key, entry)
+                entry.remote_key = lookup.key
+                remote.put(lookup.key, entry)
         elif stale and not _has_failed(entry):
             self.memory.discard(stale)
         return entry
 
-    def _suits(self, entry: Entry, want: Want) -> bool:
-        allowed = (entry.freshness.public or not want.credentialed) and entry.variant == keys.variant(
-            entry.vary, want.headers
+    def _suits(self, entry: Entry, lookup: CacheLookup) -> bool:
+        allowed = (entry.freshness.public or not lookup.credentialed) and entry.variant == keys.variant(
+            entry.vary, lookup.headers
         )
-        return allowed and self.memory.is_current(entry) and policy.is_reusable(entry.freshness, want.demands, time())
+        return (
+            allowed and self.memory.is_current(entry) and policy.is_reusable(entry.freshness, lookup.directives, time())
+        )
 
 
 def _has_failed(entry: Entry) -> bool:
@@ -241,9 +248,9 @@ def _close_unread(task: asyncio.Task[Entry]) -> None:
         task.result().response.close()
 
 
-def _log_refresh(want: Want, task: asyncio.Task[Entry]) -> None:
+def _log_refresh(lookup: CacheLookup, task: asyncio.Task[Entry]) -> None:
     _close_unread(task)
     if not task.cancelled() and (error := task.exception()):
         log.warning(
-            "%s: refresh failed: %s", want.label, error.log_text() if isinstance(error, Outage) else repr(error)
+            "%s: refresh failed: %s", lookup.label, error.log_text() if isinstance(error, Outage) else repr(error)
         )

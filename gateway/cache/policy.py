@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import NamedTuple
 
-from gateway.cache.directives import Demands, directives, expiry, seconds, timestamp
+from gateway.cache.directives import RequestDirectives, directives, expiry, seconds, timestamp
 from gateway.wire import headers as h
 from gateway.wire.messages import Response
 
@@ -146,11 +146,11 @@ def _initial_age(fields: h.ByName, sent: float, now: float) -> float:
     return max(apparent, age + now - sent)
 
 
-def is_reusable(freshness: Freshness, demands: Demands, now: float) -> bool:
+def is_reusable(freshness: Freshness, asked: RequestDirectives, now: float) -> bool:
     """Sections 4.2 and 5.2.1."""
-    if demands.max_age is not None and now - freshness.created >= demands.max_age:
+    if asked.max_age is not None and now - freshness.created >= asked.max_age:
         return False
-    return now + demands.min_fresh < freshness.fresh_until + (0 if freshness.never_stale else demands.max_stale)
+    return now + asked.min_fresh < freshness.fresh_until + (0 if freshness.never_stale else asked.max_stale)
 
 
 def validators(stored: h.Headers) -> h.Headers:

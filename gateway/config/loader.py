@@ -11,13 +11,13 @@ from typing import Any
 from gateway.config import yamlfile
 from gateway.config.extensions import add_plugins
 from gateway.config.languages import parse_base, resolve_languages
+from gateway.config.lint import lint
 from gateway.config.machine import resolve_machine
 from gateway.config.placeholders import expanded
 from gateway.config.report import ConfigError, Report, Where, keys_of
 from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
-from gateway.config.slips import warn_of_slips
 from gateway.config.users import resolve_users
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
@@ -182,7 +182,7 @@ class _SiteLoader:
             routes=routes_of(resources.values(), (*where, "resources"), report),
             machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
         )
-        warn_of_slips(site, where, report)
+        lint(site, where, report)
         return site
 
     def _settings(self, data: Any, where: Where) -> SiteSettings | None:

@@ -9,7 +9,7 @@ from typing import Any
 from msgspec import Struct, field
 from msgspec.structs import replace
 
-from gateway.cache.directives import NO_DEMANDS, Demands
+from gateway.cache.directives import NO_DIRECTIVES, RequestDirectives
 from gateway.cache.driver import Cache
 from gateway.cache.entry import Entry
 from gateway.model.language import Language
@@ -54,7 +54,7 @@ class Call(Struct):
     provenance: bool = False
     cache: Cache | None = None
     """None where this request must neither read nor fill the cache."""
-    demands: Demands = NO_DEMANDS
+    directives: RequestDirectives = NO_DIRECTIVES
     parts: list[Entry] = field(default_factory=list)
     """The upstream responses and cached results that the answer depends on so far."""
     began: float = field(default_factory=monotonic)

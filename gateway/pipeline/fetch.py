@@ -7,7 +7,7 @@ from time import time
 from msgspec import Struct
 
 from gateway.cache import keys, policy
-from gateway.cache.driver import Cache, Want
+from gateway.cache.driver import Cache, CacheLookup
 from gateway.cache.entry import Entry
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
@@ -48,18 +48,18 @@ class Fetch(Struct):
         cache = self.call.cache
         return cache.keys.credentials(self.request.headers) if cache else frozenset()
 
-    def want(self, *key: object) -> Want:
+    def cache_lookup(self, *key: object) -> CacheLookup:
         call, request = self.call, self.request
         # Machines that share entries may differ in their settings during an update.
         settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, *(self.rules or ()))
         digest = keys.digest(settings, *call.address, request.path, q.text(request.query), *key)
-        return Want(
+        return CacheLookup(
             digest,
             request.headers,
             self.tags,
             self.produce,
             call.label,
-            call.demands,
+            call.directives,
             bool(self.credentials()),
             is_shared_remotely=True,
         )
@@ -159,7 +159,7 @@ def reader_for(call: Call) -> CallersReader:
 def is_at_hand(call: Call, resource: Resource, path: str, query: q.Query) -> bool:
     """Whether a list's page would cost no upstream call."""
     fetch = _fetch(call, resource, None, Request("GET", path, query, reading_headers(call)), frozenset())
-    return call.cache is not None and call.cache.is_at_hand(_want(call.cache, fetch, resource, None))
+    return call.cache is not None and call.cache.is_at_hand(_cache_lookup(call.cache, fetch, resource, None))
 
 
 async def _part(
@@ -176,10 +176,10 @@ async def _part(
             await meter.count()
         entry = await fetch.produce(None)
     else:
-        want = _want(call.cache, fetch, resource, origin)
-        if meter and not call.cache.is_at_hand(want):
+        lookup = _cache_lookup(call.cache, fetch, resource, origin)
+        if meter and not call.cache.is_at_hand(lookup):
             await meter.count()
-        entry = (await call.cache.obtain(want)).entry
+        entry = (await call.cache.obtain(lookup)).entry
     call.parts.append(entry)
     return entry
 
@@ -189,5 +189,5 @@ def _fetch(call: Call, resource: Resource, origin: str | None, request: Request,
     return Fetch(call, call.live.upstream_at(origin), request, depends, hold, rules)
 
 
-def _want(cache: Cache, fetch: Fetch, resource: Resource, origin: str | None) -> Want:
-    return fetch.want("part", resource.name, origin, cache.keys.of_declared(fetch.request.headers))
+def _cache_lookup(cache: Cache, fetch: Fetch, resource: Resource, origin: str | None) -> CacheLookup:
+    return fetch.cache_lookup("part", resource.name, origin, cache.keys.of_declared(fetch.request.headers))

@@ -6,7 +6,7 @@ from urllib.parse import quote, unquote
 
 from msgspec import Struct
 
-from gateway.cache.directives import demands_of
+from gateway.cache.directives import request_directives
 from gateway.model.config import Config
 from gateway.model.users import User, digest_of
 from gateway.pipeline import selection
@@ -144,7 +144,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         in_api=in_api,
         user=user,
         cache=None if user or is_signed_in(scope) else runtime.cache,
-        demands=demands_of(arrival.asked.get("cache-control")),
+        directives=request_directives(arrival.asked.get("cache-control")),
     )
 
 

@@ -6,7 +6,7 @@ from time import time
 from typing import Any
 
 from gateway.cache import keys, policy
-from gateway.cache.driver import Want
+from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import Entry, Outcome, derived
 from gateway.lists import projection
 from gateway.lists.mentions import goes_by_original
@@ -55,18 +55,18 @@ async def read(call: Call, route: Route) -> Outcome:
         cache_tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id)
     )
     credentialed = bool(call.cache.keys.credentials(headers))
-    want = Want(
+    lookup = CacheLookup(
         key,
         headers,
         depends,
         lambda stale: build(call.fork(), route, stale),
         call.label,
-        call.demands,
+        call.directives,
         credentialed,
         may_be_stale=True,
         ends_with_callers=True,
     )
-    outcome = await call.cache.obtain(want)
+    outcome = await call.cache.obtain(lookup)
     for tally in outcome.entry.tallies:
         tally.requests += 1
     return outcome

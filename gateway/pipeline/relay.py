@@ -4,7 +4,7 @@ from dataclasses import replace
 from time import time
 
 from gateway.cache import keys, policy
-from gateway.cache.driver import Cache, Want
+from gateway.cache.driver import Cache, CacheLookup
 from gateway.cache.entry import Entry, Outcome
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
@@ -26,31 +26,31 @@ async def relay(call: Call) -> Outcome | None:
     request, cache = call.request, call.cache
     if cache is None or request.body or request.stream:
         return None
-    if cache.storable_paths.get(place_of(call.site, call.request.path)) is False and not call.demands.only_if_cached:
+    if cache.storable_paths.get(place_of(call.site, call.request.path)) is False and not call.directives.only_if_cached:
         return None
     conditions = {name for name, _ in request.headers if name in CONDITIONS}
     if conditions & {"if-match", "if-unmodified-since"}:
         return None
-    want = _want(call, cache)
+    lookup = _cache_lookup(call, cache)
     # A path keeps getting its analytics and consent cookies, until it has shown that its answer is for everybody.
-    if want.headers != request.headers and want.key not in cache.had_lifetime:
+    if lookup.headers != request.headers and lookup.key not in cache.had_lifetime:
         return None
     if request.method == "HEAD" or conditions:
         # Their answers cannot be stored, but a stored one can serve them, or be revalidated for them.
-        stored = cache.stored(want)
-        if stored and policy.is_reusable(stored.freshness, call.demands, time()):
+        stored = cache.stored(lookup)
+        if stored and policy.is_reusable(stored.freshness, call.directives, time()):
             return Outcome(stored, "hit", True)
         revalidates = stored and request.method == "GET" and policy.validators(stored.response.headers)
         if not revalidates or "range" in conditions:
             return None
     sent = time()
-    outcome = await cache.obtain(want)
+    outcome = await cache.obtain(lookup)
     response = outcome.entry.response
     if response.stream is not None:
         keep_copy(call, response, sent)
     elif not outcome.reused:
         _note_path(cache, call, response, outcome.entry.freshness)
-        _note(cache, want, outcome.entry.freshness)
+        _note(cache, lookup, outcome.entry.freshness)
     return outcome
 
 
@@ -106,9 +106,11 @@ def is_known_to_cache(call: Call) -> bool:
     if call.cache is None:
         return False
     if not call.cache.storable_paths.get(place_of(call.site, call.request.path)):
-        return call.demands.only_if_cached
-    want = _want(call, call.cache)
-    return want.key in call.cache.had_lifetime or call.demands.only_if_cached or call.cache.stored(want) is not None
+        return call.directives.only_if_cached
+    lookup = _cache_lookup(call, call.cache)
+    return (
+        lookup.key in call.cache.had_lifetime or call.directives.only_if_cached or call.cache.stored(lookup) is not None
+    )
 
 
 def observe(call: Call, response: Response, sent: float) -> Copy | None:
@@ -119,20 +121,26 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
     freshness = policy.assess(response, cache.keys.credentials(call.request.headers), None, sent, time())
     if not _note_path(cache, call, response, freshness):
         return None
-    want, request = _want(call, cache), call.request
+    lookup, request = _cache_lookup(call, cache), call.request
     if response.status not in (206, 304):
-        _note(cache, want, freshness)
-    if freshness.refusal or call.demands.no_store or want.headers != request.headers or request.body or request.stream:
+        _note(cache, lookup, freshness)
+    if (
+        freshness.refusal
+        or call.directives.no_store
+        or lookup.headers != request.headers
+        or request.body
+        or request.stream
+    ):
         return None
     if is_open_ended(response) or (h.content_length(response.headers) or 0) > call.limits.cache_entry:
         return None
     vary = keys.vary_of(response.headers, declared=False)
     head = Response(response.status, list(response.headers))
-    entry = Entry(head, freshness, want.tags, vary, variant=keys.variant(vary, want.headers), born=call.began)
-    return Copy(cache, want.key, entry, call.limits.cache_entry)
+    entry = Entry(head, freshness, lookup.tags, vary, variant=keys.variant(vary, lookup.headers), born=call.began)
+    return Copy(cache, lookup.key, entry, call.limits.cache_entry)
 
 
-def _want(call: Call, cache: Cache) -> Want:
+def _cache_lookup(call: Call, cache: Cache) -> CacheLookup:
     def hold(response: Response) -> Hold:
         now = time()
         if policy.assess(response, cache.keys.credentials(request.headers), None, now, now).refusal:
@@ -144,9 +152,9 @@ def _want(call: Call, cache: Cache) -> Want:
         request = replace(request, headers=headers)
     depends = frozenset({call.site.name, cache_tags.url(call.site.name, request.path)})
     fetch = Fetch(call, call.upstream, request, depends, hold)
-    want = fetch.want("relayed", cache.keys.of_undeclared(request.headers))
-    want.may_be_stale, want.patience = True, _PATIENCE_FOR_OTHERS
-    return want
+    lookup = fetch.cache_lookup("relayed", cache.keys.of_undeclared(request.headers))
+    lookup.may_be_stale, lookup.patience = True, _PATIENCE_FOR_OTHERS
+    return lookup
 
 
 def place_of(site: Site, path: str) -> tuple[str, str]:
@@ -165,8 +173,8 @@ def _note_path(cache: Cache, call: Call, response: Response, freshness: policy.F
     return bool(known)
 
 
-def _note(cache: Cache, want: Want, freshness: policy.Freshness) -> None:
+def _note(cache: Cache, lookup: CacheLookup, freshness: policy.Freshness) -> None:
     if freshness.refusal is None and freshness.fresh_until > time():
-        cache.had_lifetime[want.key] = True
-    elif not want.credentialed:
-        cache.had_lifetime.pop(want.key, None)
+        cache.had_lifetime[lookup.key] = True
+    elif not lookup.credentialed:
+        cache.had_lifetime.pop(lookup.key, None)

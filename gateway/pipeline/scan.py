@@ -6,8 +6,8 @@ from time import time
 from typing import Any, NamedTuple
 
 from gateway.cache import keys, policy
-from gateway.cache.directives import NO_DEMANDS
-from gateway.cache.driver import Want
+from gateway.cache.directives import NO_DIRECTIVES
+from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import Entry, Tally, derived
 from gateway.lists.pages import Page
 from gateway.lists.side_loads import Gathered, gather
@@ -43,7 +43,7 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
         entry = await make()
     else:
         headers = reading_headers(call)
-        want = Want(
+        lookup = CacheLookup(
             _cache_key(call, key),
             headers,
             cache_tags.of_overlaid(call.parts[0].tags),
@@ -52,7 +52,7 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
             credentialed=bool(call.cache.keys.credentials(headers)),
             ends_with_callers=True,
         )
-        entry = (await call.cache.obtain(want)).entry
+        entry = (await call.cache.obtain(lookup)).entry
     call.parts.append(entry)
     call.degraded = call.degraded or entry.degraded
     return entry
@@ -71,7 +71,7 @@ async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest
         is_renewal = name is not None and budget.is_in_demand(name)
         meter = Meter(budget, may_be_long=_may_be_long(first, budget.page_size), is_free=is_renewal)
         # A client's no-cache must not make the upstream list everything again.
-        own = call.fork(parts=list(call.parts), demands=NO_DEMANDS, meter=meter)
+        own = call.fork(parts=list(call.parts), directives=NO_DIRECTIVES, meter=meter)
         whole = not bounded and first.has_more(len(first.records), 1) is False
         result = None
         try:

@@ -13,8 +13,8 @@ from gateway.cache.shortcuts import Shortcuts
 from gateway.config.report import ConfigError
 from gateway.model.config import Config
 from gateway.runtime.changelog import ChangeLog
-from gateway.runtime.guesses import Guesses
 from gateway.runtime.late_writes import LateWrites
+from gateway.runtime.login_throttle import LoginThrottle
 from gateway.runtime.site import LiveSite, Shared
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.metrics import Metrics
@@ -49,7 +49,7 @@ class Runtime:
         self.change_log: ChangeLog | None = None
         self._sibling_log: ChangeLog | None = None
         self.redis: RedisLink | None = None
-        self.guesses = Guesses()
+        self.login_throttle = LoginThrottle()
         self.busy = 0
         """Requests under way."""
         self.successor: Runtime | None = None

@@ -37,9 +37,13 @@ async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
     address, digest = forwarded.client_of(arrival.onward, config.trusted_proxies), digest_of(offered[0])
     is_right = arrival.credential is not None
     # On the API's paths it may be meant for the upstream, whose users send theirs again and again.
-    if not is_right and arrival.own_path is None and (name is None or runtime.guesses.has_tried(address, digest)):
+    if (
+        not is_right
+        and arrival.own_path is None
+        and (name is None or runtime.login_throttle.has_tried(address, digest))
+    ):
         return
     if not is_right:
         log.warning("a wrong %s from %s", f"password for {name}" if name else "token or password", address)
-    if delay := runtime.guesses.delay(address, name, digest, is_right=is_right):
+    if delay := runtime.login_throttle.delay(address, name, digest, is_right=is_right):
         await sleep(delay)

@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.admin import routes
 from gateway.admin.visit import Visit
-from gateway.cache.directives import NO_DEMANDS
+from gateway.cache.directives import NO_DIRECTIVES
 from gateway.cache.entry import Outcome
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
@@ -24,7 +24,7 @@ from gateway.runtime.runtime import Runtime
 from gateway.server.accounting import account
 from gateway.server.admission import head_size, head_too_large, slow_guessers
 from gateway.server.connection import Connection, may_lose_body
-from gateway.server.passing import Passage, needs_no_gateway, pass_outside, without_credential
+from gateway.server.pass_through import PassThrough, needs_no_gateway, pass_outside, without_credential
 from gateway.telemetry.accesslog import Served
 from gateway.telemetry.metrics import Series
 from gateway.upstream.hosting import Host
@@ -109,10 +109,10 @@ class Exchange:
     async def _serve_app(self, app: ASGIApp, host: Host, call: Call, location: Location) -> None:
         host.is_the_request = partial(_stands_for, call)
         if not await host.run(self._serve(call, location)):
-            passage = Passage(
+            pass_through = PassThrough(
                 call, self._send, lambda status: self._account(_served(call, status), call.user), self._began
             )
-            await passage.run(app, self._outer, self._receive)
+            await pass_through.run(app, self._outer, self._receive)
 
     async def _serve(self, call: Call, location: Location) -> bool:
         """False where the wrapped app is to answer directly."""
@@ -141,7 +141,7 @@ class Exchange:
         await self._connection.respond(response, call.label if response.stream else "")
         # Only now has the server accepted the headers.
         shortcuts = self._runtime.shortcuts
-        if shortcuts and outcome and outcome.status == "hit" and call.demands is NO_DEMANDS:
+        if shortcuts and outcome and outcome.status == "hit" and call.directives is NO_DIRECTIVES:
             shortcuts.add(self._scope, outcome.entry, response, served, series)
         if self._host and outcome and outcome.refresh:
             await asyncio.wait([asyncio.ensure_future(outcome.refresh)])

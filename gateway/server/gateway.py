@@ -13,10 +13,10 @@ from gateway.model.config import Config
 from gateway.pipeline.intake import is_signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.runtime.site import LiveSite
-from gateway.server.bystander import Bystander
+from gateway.server.bypass import Bypass
 from gateway.server.connection import WRITE_WHOLE
 from gateway.server.exchange import Exchange
-from gateway.server.passing import pass_websocket
+from gateway.server.pass_through import pass_websocket
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
@@ -49,7 +49,7 @@ class Gateway:
         self._transport = InProcessTransport(app) if app else transport
         self._metrics = metrics or Metrics()
         self._starting: asyncio.Task[None] | None = None
-        self._bystander: Bystander | None = None
+        self._bypass: Bypass | None = None
         self._tasks = Tasks()
         self._tool_scope = tool_scope()
         self._app_is_starting = False
@@ -84,9 +84,9 @@ class Gateway:
             await self.start()
         runtime = self.runtime
         if self._app:
-            if self._bystander is None or self._bystander.runtime is not runtime:
-                self._bystander = Bystander(runtime, self._app)
-            if way := self._bystander.way(scope):
+            if self._bypass is None or self._bypass.runtime is not runtime:
+                self._bypass = Bypass(runtime, self._app)
+            if way := self._bypass.way(scope):
                 await way(scope, receive, send)
                 return
         runtime.busy += 1

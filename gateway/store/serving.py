@@ -11,7 +11,7 @@ from gateway.model.site import Resource
 from gateway.model.source import Prepared
 from gateway.store import preparing, reading, texts
 from gateway.store.edits import PUBLISHED
-from gateway.store.recent import Recent
+from gateway.store.read_cache import ReadCache
 from gateway.store.row_numbers import RowNumbers
 from gateway.store.texts import Versions, Where
 from gateway.wire.jsontext import Record
@@ -22,10 +22,10 @@ class Serving:
 
     def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
         self._read, self._is_at_hand = read, is_at_hand
-        self._recent = Recent()
+        self._read_cache = ReadCache()
         self._row_numbers = RowNumbers()
         self._change = -1
-        """The last one that `_recent` knows of."""
+        """The last one that `_read_cache` knows of."""
         self._checked = self._written = -inf
         """When the last finished check began, and when this process last wrote."""
         self._last_check: asyncio.Task[None] | None = None
@@ -84,7 +84,7 @@ class Serving:
         return found
 
     async def _published(self, where: Where, ids: list[str]) -> Versions:
-        known = self._recent.at(where)
+        known = self._read_cache.at(where)
         found = {record: version for record in ids if (version := known.get(record))}
         if len(found) < len(ids) and (missing := [record for record in ids if record not in known]):
             change = self._change
@@ -95,7 +95,7 @@ class Serving:
 
     async def _prepared(self, where: Where, resource: Resource, records: Mapping[str, Record]) -> Versions:
         """Preparing is no change to the store, so a record that has nothing fitting is asked for each time."""
-        found = preparing.fitting(self._recent.at(where), resource, records)
+        found = preparing.fitting(self._read_cache.at(where), resource, records)
         if len(found) < len(records):
             change, missing = self._change, [key for key in records if key not in found]
             read, size = await self._read(texts.prepared, where, missing, self._row_numbers)
@@ -107,13 +107,13 @@ class Serving:
     def _remember(self, change: int, where: Where, read: dict[str, Any], size: int) -> None:
         """Another look-up may have heard of a later change meanwhile, which these rows could predate."""
         if read and change == self._change:
-            self._recent.add(where, read, size)
+            self._read_cache.add(where, read, size)
 
     async def _catch_up(self) -> None:
         began = monotonic()
         seen, change = self._change, await self._read(texts.last_change)
         if change != seen:
-            self._recent.forget(
+            self._read_cache.forget(
                 await self._read(reading.versions_changed, seen, change) if 0 <= seen < change else None
             )
             self._change = change

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from gateway.runtime.guesses import Guesses
+from gateway.runtime.login_throttle import LoginThrottle
 from gateway.server import admission
 from tests.support.programs import eventually, program, serving
 from tests.support.shop import EDITOR, USERS, Shop, stored_things, things
@@ -156,8 +156,8 @@ def test_the_upstreams_own_users_are_no_guessers(proxy, warnings):
 
 
 def test_guesses_at_one_user_count_over_all_addresses():
-    guesses = Guesses()
-    assert [bool(guesses.delay(f"10.0.0.{n}", "cy", bytes([n]), is_right=False)) for n in range(7)] == [False] * 5 + [
-        True
-    ] * 2
-    assert guesses.delay("10.0.1.1", None, b"token", is_right=True) == 0
+    login_throttle = LoginThrottle()
+    assert [bool(login_throttle.delay(f"10.0.0.{n}", "cy", bytes([n]), is_right=False)) for n in range(7)] == [
+        False
+    ] * 5 + [True] * 2
+    assert login_throttle.delay("10.0.1.1", None, b"token", is_right=True) == 0

@@ -203,8 +203,8 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
     write("1", "Sessel")
     write("2", "Pult")
     assert read() == {"1": {"title": "Sessel"}, "2": {"title": "Pult"}}
-    monkeypatch.setattr("gateway.store.recent._MOST_BYTES", 0)
-    monkeypatch.setattr("gateway.store.recent._SHARE_KEPT_WHEN_FULL", 1)
+    monkeypatch.setattr("gateway.store.read_cache._MOST_BYTES", 0)
+    monkeypatch.setattr("gateway.store.read_cache._SHARE_KEPT_WHEN_FULL", 1)
     write("1", "Hocker")
     assert (read(), read(), asked[-1]) == (*[{"1": {"title": "Hocker"}, "2": {"title": "Pult"}}] * 2, ["1", "2"])
     writer.close()

@@ -16,7 +16,7 @@ from gateway.pipeline.intake import OWN_PREFIX, PROVENANCE, arrive, choose_langu
 from gateway.pipeline.interceptor import Interceptor
 from gateway.runtime.runtime import Runtime
 from gateway.server.accounting import account
-from gateway.server.passing import Passage, pass_outside
+from gateway.server.pass_through import PassThrough, pass_outside
 from gateway.telemetry.accesslog import Served
 from gateway.wire import headers as h
 from gateway.wire import paths
@@ -30,7 +30,7 @@ _MATTER_IN_AN_ANSWER = frozenset(
 _MAY_BE_RESPELLED = re.compile(r"/\.|[^!-$&-~]")
 
 
-class Bystander:
+class Bypass:
     """It only tells such requests apart. Any other takes the general way, and so does an answer that needs work."""
 
     def __init__(self, runtime: Runtime, app: ASGIApp) -> None:
@@ -101,7 +101,7 @@ class Bystander:
                 else:
                     # A malformed Host is the app's own business.
                     with suppress(Problem):
-                        onward = Passage(self._call(asked, began_steadily), send, count, began).sending
+                        onward = PassThrough(self._call(asked, began_steadily), send, count, began).sending
             await onward(message)
 
         await self._app(scope, receive, sending)

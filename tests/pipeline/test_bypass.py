@@ -5,7 +5,7 @@ import itertools
 
 import pytest
 
-from gateway.server.bystander import Bystander
+from gateway.server.bypass import Bypass
 from gateway.server.gateway import Gateway
 from gateway.server.loading import load
 from tests.support.shop import USERS
@@ -79,7 +79,7 @@ async def answers(settings, answered):
     [{}, {"select": ["query:lang", "cookie:lang", "accept-language"], "cache": False}, {"cors": {"origins": "*"}}],
 )
 def test_the_app_and_the_client_see_no_difference(monkeypatch, settings, answered):
-    taken, short_way = [], Bystander.way
+    taken, short_way = [], Bypass.way
 
     def noting(self, scope):
         way = short_way(self, scope)
@@ -91,7 +91,7 @@ def test_the_app_and_the_client_see_no_difference(monkeypatch, settings, answere
 
     results = []
     for way in (noting, never):
-        monkeypatch.setattr(Bystander, "way", way)
+        monkeypatch.setattr(Bypass, "way", way)
         results.append(asyncio.run(answers(settings, answered)))
     assert results[0] == results[1]
     assert set(taken) == {True, False}

@@ -10,7 +10,7 @@ _LONGEST_DELAY = 2.0
 _FORGOTTEN_AFTER = 600
 
 
-class Guesses:
+class LoginThrottle:
     """Delays attempts after repeated failures. Nobody is ever refused, so a guesser cannot lock a user out."""
 
     def __init__(self) -> None:

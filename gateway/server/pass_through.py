@@ -84,7 +84,7 @@ async def pass_websocket(app: ASGIApp, config: Config, scope: Scope, receive: Re
         await app(scope, receive, send)
 
 
-class Passage:
+class PassThrough:
     """A request to the API. The app's messages go out as it sends them, with the API's headers added."""
 
     def __init__(self, call: Call, send: Send, account: Callable[[int], object], sent: float) -> None:

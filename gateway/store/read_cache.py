@@ -27,7 +27,7 @@ class _Part:
     size: int = 0
 
 
-class Recent:
+class ReadCache:
     """The oldest reads of the largest part go first, so a small resource that many embed stays. It is for one thread.
 
     Once full, that part keeps only some new reads, by chance. What is often read soon gets in, while a crawl through a

@@ -10,7 +10,7 @@ from gateway.wire import paths
 
 _SEVERAL = re.compile(r"\s*[,;]\s*|\s+-\s+")
 _IN_BRACKETS = re.compile(r"\[[^\]]*\]")
-_FIELD_SLIPS = (
+_FIELD_MISTAKES = (
     (r"(:|=|\s\(?)(html|markdown|text|prosemirror|strapi-blocks)\)?$", "write a format as `body: html`"),
     (r"^\$\.|^/|\w/\w", "write a path without a root and with dots, such as seo.title"),
     (r"(^|\.)(\*|\d+)(\.|$)|\[(\*|\d+)\]", "write [] for the items of an array, as in blocks[].text"),
@@ -19,7 +19,7 @@ _FIELD_SLIPS = (
 _OTHER_PLACEHOLDER = re.compile(r":\w+|<[\w:]+>|\[[\w.]+\]|\(.+\)|\$\w*|%[sd]|\*+")
 
 
-def warn_of_slips(site: Site, where: Where, report: Report) -> None:
+def lint(site: Site, where: Where, report: Report) -> None:
     reached = {name for resource in site.resources.values() for _, name in (*resource.embeds, *resource.side_loads)}
     if len(site.offered) == 1 and any(resource.fields for resource in site.resources.values()):
         report.warn((*where, "languages"), "there is no language to translate into; list more, as in [en, de]")
@@ -32,8 +32,8 @@ def warn_of_slips(site: Site, where: Where, report: Report) -> None:
         is_meant = (*at, "fields") in report.places  # `fields: []` marks a list's answers as the original.
         if not (is_meant or resource.fields or resource.nests or resource.side_loads or resource.language_field):
             report.warn(at, "it has no fields, so nothing of it is translated")
-        for key, slip in (*_in_names(resource), *_in_paths(resource, urlsplit(site.upstream.url or "").path)):
-            report.warn((*at, key), slip)
+        for key, warning in (*_in_names(resource), *_in_paths(resource, urlsplit(site.upstream.url or "").path)):
+            report.warn((*at, key), warning)
 
 
 def _in_names(resource: Resource) -> Iterator[tuple[str, str]]:
@@ -47,7 +47,7 @@ def _in_names(resource: Resource) -> Iterator[tuple[str, str]]:
             if _SEVERAL.search(_IN_BRACKETS.sub("", text)):
                 yield key, f"{text!r} is read as one name; write a list: [{', '.join(_SEVERAL.split(text))}]"
             elif advice := next(
-                (advice for form, advice in _FIELD_SLIPS if re.search(form, _without_tests(text))), None
+                (advice for form, advice in _FIELD_MISTAKES if re.search(form, _without_tests(text))), None
             ):
                 yield key, f"{text!r} is taken letter for letter; {advice}"
 
