@@ -21,12 +21,12 @@ from gateway.store import shelves
 from gateway.store.progress import Has
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
-from gateway.translating.editor.entries import Entry
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
-from gateway.translating.editor.publishing import Order, Plan
+from gateway.translating.editor.publishing import Order, RecordPlan
 from gateway.translating.editor.saving import save
 from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -50,7 +50,7 @@ async def get_record(visit: Visit, request: Request) -> Response:
 
 
 async def post_record(visit: Visit, request: Request) -> Response:
-    bench, entry = bench_of(visit, request, to_edit=True), await body_of(visit, request, Entry)
+    bench, entry = bench_of(visit, request, to_edit=True), await body_of(visit, request, Submission)
     saved = await save(bench, required(request, "id"), entry, signed_in(visit.user).name)
     row = saved.sheet.by_key.get(saved.key or "")
     return json_answer(
@@ -110,7 +110,7 @@ def row_in(sheet: Sheet, request: Request) -> Row:
     return row
 
 
-def _account(plans: Mapping[str, Plan], publisher: str) -> Record:
+def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
     held_back, by_person, records = Counter[str](), Counter[str](), dict[str, list[str]]()
     for record, plan in plans.items():
         held_back.update(plan.held_back)

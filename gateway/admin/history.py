@@ -11,13 +11,13 @@ from gateway.model.site import Site
 from gateway.model.users import User, editor_of, signed_in
 from gateway.store import browsing, journal, reading, undoing
 from gateway.store.edits import DRAFT, SPLIT, Stored
-from gateway.store.journal import Entry
+from gateway.store.journal import JournalEntry
 from gateway.store.segments import split_stored
 from gateway.store.shelves import Shelf
 from gateway.store.writing import Change
-from gateway.translating.editor.entries import is_outdated, shown
 from gateway.translating.editor.forms import form_of
 from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.submissions import is_outdated, shown
 from gateway.translating.renewal import audience_of
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
@@ -59,7 +59,7 @@ async def undo(visit: Visit, request: Request) -> Response:
     return json_answer({"change": undone.change, "texts": undone.texts, "left": len(undone.left), "named": named})
 
 
-def _may_undo(site: Site, user: User, entry: Entry) -> bool:
+def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:
     """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
     author = next((other for other in site.users.values() if other.name == entry.author), None)
     # A dialect's mark decides whether a record exists in the default language.

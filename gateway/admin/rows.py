@@ -10,9 +10,9 @@ from gateway.model.source import Translation
 from gateway.richtext import html_tags
 from gateway.store.edits import DRAFT, UNKNOWN, Stored
 from gateway.translating.editor.checks import findings
-from gateway.translating.editor.entries import is_outdated, shown, stamp_of
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
 from gateway.translating.editor.words import changes
 from gateway.wire import jsontext
 from gateway.wire.errors import excerpt

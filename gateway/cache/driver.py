@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DIRECTIVES, RequestDirectives
-from gateway.cache.entry import Entry, Outcome
+from gateway.cache.entry import CacheEntry, Outcome
 from gateway.cache.memory import Memory
 from gateway.model.settings import CacheSettings
 from gateway.tasks.background import Tasks
@@ -19,7 +19,7 @@ from gateway.telemetry.logs import log
 from gateway.wire.errors import ClientLeft, Outage, Problem
 from gateway.wire.headers import Headers
 
-Produce = Callable[[Entry | None], Awaitable[Entry]]
+Produce = Callable[[CacheEntry | None], Awaitable[CacheEntry]]
 """Makes a new entry, given the stale one if there is any."""
 
 
@@ -44,15 +44,15 @@ class CacheLookup(Struct):
 
 
 class Remote(Protocol):
-    async def get(self, key: bytes) -> Entry | None: ...
+    async def get(self, key: bytes) -> CacheEntry | None: ...
 
-    def put(self, key: bytes, entry: Entry) -> None: ...
+    def put(self, key: bytes, entry: CacheEntry) -> None: ...
 
     def discard(self, key: bytes) -> None: ...
 
 
 class _Flight(Struct):
-    task: asyncio.Task[Entry]
+    task: asyncio.Task[CacheEntry]
     born: float
     callers: int = 0
     leader: asyncio.Future[None] | None = None
@@ -79,7 +79,7 @@ class Cache:
         self.storable_paths: LRUCache[tuple[str, str], bool] = LRUCache(16384)
         """By site and path of relayed requests: whether any answer so far could be stored."""
 
-    def stored(self, lookup: CacheLookup) -> Entry | None:
+    def stored(self, lookup: CacheLookup) -> CacheEntry | None:
         entry = self.memory.find(lookup.key, lookup.headers)
         return entry if entry and (entry.freshness.public or not lookup.credentialed) else None
 
@@ -90,7 +90,7 @@ class Cache:
             return True
         return lookup.key in self._flights and not lookup.credentialed
 
-    def reject(self, entry: Entry) -> None:
+    def reject(self, entry: CacheEntry) -> None:
         """For an entry that proved to be of no use once it was read."""
         self.memory.discard(entry)
         if self.remote and entry.remote_key:
@@ -130,7 +130,7 @@ class Cache:
             return Outcome(entry, "hit; detail=redis", True)
         return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
 
-    async def _share(self, lookup: CacheLookup, stale: Entry | None) -> tuple[Entry, bool]:
+    async def _share(self, lookup: CacheLookup, stale: CacheEntry | None) -> tuple[CacheEntry, bool]:
         if lookup.credentialed or lookup.directives.no_store or lookup.key in self._unshared:
             return await self._make(lookup, stale, monotonic()), False
         arrived = monotonic()
@@ -149,10 +149,10 @@ class Cache:
             stale = self.stored(lookup)
         return await self._make(lookup, stale, monotonic()), False
 
-    def _launch(self, lookup: CacheLookup, stale: Entry | None) -> _Flight:
+    def _launch(self, lookup: CacheLookup, stale: CacheEntry | None) -> _Flight:
         """The fetch is a task of its own, so that it outlives a caller who leaves."""
 
-        async def fly() -> Entry:
+        async def fly() -> CacheEntry:
             try:
                 return await self._make(lookup, stale, born)
             finally:
@@ -164,14 +164,14 @@ class Cache:
         flight.task.add_done_callback(flight.land)
         return flight
 
-    def _refresh(self, lookup: CacheLookup, stale: Entry) -> asyncio.Task[Entry]:
+    def _refresh(self, lookup: CacheLookup, stale: CacheEntry) -> asyncio.Task[CacheEntry]:
         flight = self._launch(lookup, stale)
         # The cache itself waits for this one.
         flight.callers += 1
         flight.task.add_done_callback(lambda task: _log_refresh(lookup, task))
         return flight.task
 
-    async def _lead(self, lookup: CacheLookup, flight: _Flight) -> Entry:
+    async def _lead(self, lookup: CacheLookup, flight: _Flight) -> CacheEntry:
         flight.callers += 1
         flight.leader = flight.task.get_loop().create_future()
         try:
@@ -183,7 +183,7 @@ class Cache:
             self._leave(lookup, flight)
         return flight.task.result()
 
-    async def _follow(self, lookup: CacheLookup, flight: _Flight) -> Entry | None:
+    async def _follow(self, lookup: CacheLookup, flight: _Flight) -> CacheEntry | None:
         if self._room <= 0:
             raise Outage(503, "Too many requests are waiting for the upstream (limits.waitingRequests).")
         self._room -= 1
@@ -204,7 +204,7 @@ class Cache:
             if self._flights.get(lookup.key) is flight:
                 del self._flights[lookup.key]
 
-    async def _make(self, lookup: CacheLookup, stale: Entry | None, born: float) -> Entry:
+    async def _make(self, lookup: CacheLookup, stale: CacheEntry | None, born: float) -> CacheEntry:
         remote = self.remote if lookup.is_shared_remotely else None
         if remote and (theirs := await remote.get(lookup.key)) and self._suits(theirs, lookup):
             theirs.remote_key = lookup.key
@@ -230,7 +230,7 @@ class Cache:
             self.memory.discard(stale)
         return entry
 
-    def _suits(self, entry: Entry, lookup: CacheLookup) -> bool:
+    def _suits(self, entry: CacheEntry, lookup: CacheLookup) -> bool:
         allowed = (entry.freshness.public or not lookup.credentialed) and entry.variant == keys.variant(
             entry.vary, lookup.headers
         )
@@ -239,16 +239,16 @@ class Cache:
         )
 
 
-def _has_failed(entry: Entry) -> bool:
+def _has_failed(entry: CacheEntry) -> bool:
     return entry.degraded or entry.response.status in policy.FAILURES
 
 
-def _close_unread(task: asyncio.Task[Entry]) -> None:
+def _close_unread(task: asyncio.Task[CacheEntry]) -> None:
     if not task.cancelled() and task.exception() is None:
         task.result().response.close()
 
 
-def _log_refresh(lookup: CacheLookup, task: asyncio.Task[Entry]) -> None:
+def _log_refresh(lookup: CacheLookup, task: asyncio.Task[CacheEntry]) -> None:
     _close_unread(task)
     if not task.cancelled() and (error := task.exception()):
         log.warning(

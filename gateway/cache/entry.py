@@ -17,13 +17,13 @@ _PER_NAME = 120
 
 
 @dataclass(slots=True, eq=False)
-class Tally:
+class UseCount:
     """How many requests a costly result has served, by itself or in the entries that are made of it."""
 
     requests: int = 0
 
 
-class Entry(Struct, weakref=True, eq=False):
+class CacheEntry(Struct, weakref=True, eq=False):
     response: Response
     freshness: Freshness
     tags: frozenset[str] = frozenset()
@@ -36,7 +36,7 @@ class Entry(Struct, weakref=True, eq=False):
     payload: Any = None
     """The cached value of an entry that is no response, such as a scan."""
     payload_size: int = 0
-    tallies: tuple[Tally, ...] = ()
+    tallies: tuple[UseCount, ...] = ()
     recoded: bytes | None = None
     """The body in the other coding: gzip for a plain one, plain for a gzip one."""
     variant: tuple[str | None, ...] = ()
@@ -62,7 +62,7 @@ class Entry(Struct, weakref=True, eq=False):
 
 
 class Outcome(Struct, frozen=True):
-    entry: Entry
+    entry: CacheEntry
     status: str
     """The parameters of Cache-Status (RFC 9211)."""
     reused: bool = False
@@ -71,11 +71,11 @@ class Outcome(Struct, frozen=True):
     """The fetch of a new entry that this request has started in the background."""
 
 
-def derived(response: Response, parts: Sequence[Entry]) -> Entry:
+def derived(response: Response, parts: Sequence[CacheEntry]) -> CacheEntry:
     """An entry that depends on all that its parts depend on."""
     if len(parts) == 1:
         [part] = parts
-        return Entry(
+        return CacheEntry(
             response,
             part.freshness,
             part.tags,
@@ -84,7 +84,7 @@ def derived(response: Response, parts: Sequence[Entry]) -> Entry:
             from_remote=part.from_remote,
             tallies=part.tallies,
         )
-    return Entry(
+    return CacheEntry(
         response,
         combined([part.freshness for part in parts]),
         frozenset().union(*(part.tags for part in parts)),

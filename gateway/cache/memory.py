@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from time import monotonic
 
 from gateway.cache import keys
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.model.cache_tags import EVERYTHING
 from gateway.wire.headers import Headers
 
@@ -21,7 +21,7 @@ class Memory:
 
     def __init__(self, max_bytes: int) -> None:
         self._max_bytes = max_bytes
-        self._entries: OrderedDict[bytes, tuple[Entry | _VaryNames, int]] = OrderedDict()
+        self._entries: OrderedDict[bytes, tuple[CacheEntry | _VaryNames, int]] = OrderedDict()
         """Each with its size, the least recently used first."""
         self._changed: dict[str, float] = {}
         self._forgotten_before = float("-inf")
@@ -29,23 +29,23 @@ class Memory:
         self.version = 0
         """Grows with every invalidation."""
 
-    def find(self, key: bytes, headers: Headers) -> Entry | None:
+    def find(self, key: bytes, headers: Headers) -> CacheEntry | None:
         if (found := self._get(key)) is None:
             return None
         if isinstance(found, tuple):
             found = self._get(keys.digest(key, found, keys.variant(found, headers)))
-        if not isinstance(found, Entry):
+        if not isinstance(found, CacheEntry):
             return None
         if self.is_current(found):
             return found
         self.discard(found)
         return None
 
-    def holds(self, entry: Entry) -> bool:
+    def holds(self, entry: CacheEntry) -> bool:
         """Also marks the entry as recently used."""
         return entry.slot is not None and self._get(entry.slot) is entry and self.is_current(entry)
 
-    def put(self, key: bytes, entry: Entry) -> None:
+    def put(self, key: bytes, entry: CacheEntry) -> None:
         if not self.is_current(entry):
             return
         slot = keys.digest(key, entry.vary, entry.variant) if entry.vary else key
@@ -54,21 +54,21 @@ class Memory:
             if entry.vary:
                 self._set(key, entry.vary, 400 + sum(map(sys.getsizeof, entry.vary)))
 
-    def weigh_again(self, entry: Entry) -> None:
+    def weigh_again(self, entry: CacheEntry) -> None:
         if entry.slot is not None and self.holds(entry):
             self._set(entry.slot, entry, entry.size())
 
-    def discard(self, entry: Entry) -> None:
+    def discard(self, entry: CacheEntry) -> None:
         if entry.slot is not None and self._get(entry.slot) is entry:
             self.bytes_used -= self._entries.pop(entry.slot)[1]
 
-    def _get(self, key: bytes) -> Entry | _VaryNames | None:
+    def _get(self, key: bytes) -> CacheEntry | _VaryNames | None:
         if key not in self._entries:
             return None
         self._entries.move_to_end(key)
         return self._entries[key][0]
 
-    def _set(self, key: bytes, value: Entry | _VaryNames, size: int) -> bool:
+    def _set(self, key: bytes, value: CacheEntry | _VaryNames, size: int) -> bool:
         """False if it is larger than the whole cache."""
         if key in self._entries:
             self.bytes_used -= self._entries.pop(key)[1]
@@ -81,7 +81,7 @@ class Memory:
             self.bytes_used -= oldest_size
         return True
 
-    def is_current(self, entry: Entry) -> bool:
+    def is_current(self, entry: CacheEntry) -> bool:
         if entry.checked != self.version:
             if self.changed_since(entry.tags, entry.born):
                 return False

@@ -18,7 +18,7 @@ from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 from redis.exceptions import RedisError
 
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.cache.policy import Freshness
 from gateway.model.cache_tags import EVERYTHING
 from gateway.tasks.background import POLL_SECONDS, Tasks
@@ -99,7 +99,7 @@ class RedisLink:
             except _FAULTS as error:
                 self._lost(error)
 
-    async def get(self, key: bytes) -> Entry | None:
+    async def get(self, key: bytes) -> CacheEntry | None:
         if not self.is_up or self._room <= 0:
             return None
         self._room -= 1
@@ -116,9 +116,11 @@ class RedisLink:
         finally:
             self._room += 1
         response = Response(status, headers, body)
-        return Entry(response, freshness, tags, vary, variant=variant, born=born - self._most_offset, from_remote=True)
+        return CacheEntry(
+            response, freshness, tags, vary, variant=variant, born=born - self._most_offset, from_remote=True
+        )
 
-    def put(self, key: bytes, entry: Entry) -> None:
+    def put(self, key: bytes, entry: CacheEntry) -> None:
         life = min(entry.freshness.fresh_until - time(), _LONGEST_LIFE)
         if self.is_up and self._room > 0 and life > 0:
             response, born = entry.response, entry.born + self._least_offset

@@ -9,7 +9,7 @@ from typing import Any
 
 from gateway.cache.directives import http_date
 from gateway.cache.driver import Cache
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.model.config import Config
 from gateway.telemetry.accesslog import Served, log_access
 from gateway.telemetry.metrics import Series
@@ -40,7 +40,7 @@ class Shortcut:
 
     __slots__ = ("body", "dated", "entry", "fixed", "head", "headers", "series", "served", "until", "version")
 
-    def __init__(self, entry: Entry, response: Response, served: Served, series: Series) -> None:
+    def __init__(self, entry: CacheEntry, response: Response, served: Served, series: Series) -> None:
         self.entry = weakref.ref(entry)
         self.body = Body.NONE
         if response.body:
@@ -116,7 +116,9 @@ class Shortcuts:
         if self._logs_access:
             log_access(scope, shortcut.served, seconds)
 
-    def add(self, scope: Mapping[str, Any], entry: Entry, response: Response, served: Served, series: Series) -> None:
+    def add(
+        self, scope: Mapping[str, Any], entry: CacheEntry, response: Response, served: Served, series: Series
+    ) -> None:
         whole = not response.body or response.body is entry.response.body or response.body is entry.recoded
         key = self.key(scope)
         size = len(repr(key)) + sum(len(value) + 60 for _, value in response.headers)
@@ -139,7 +141,7 @@ class Shortcuts:
                 kept.append(header)
         return kept
 
-    def _renew(self, shortcut: Shortcut, entry: Entry, now: float) -> bool:
+    def _renew(self, shortcut: Shortcut, entry: CacheEntry, now: float) -> bool:
         """Once a second, and after any invalidation."""
         freshness = entry.freshness
         if now >= freshness.fresh_until or not self._memory.holds(entry):

@@ -10,14 +10,14 @@ import click
 from gateway.cli.remarks import remark
 from gateway.cli.session import author, run_on_site
 from gateway.store import journal, undoing
-from gateway.store.journal import Entry
+from gateway.store.journal import JournalEntry
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
 from gateway.wire.errors import InputError, excerpt
 
 
 def history(config_path: Path, site: str | None, limit: int, as_json: bool) -> None:
-    async def work(desk: Desk) -> list[Entry]:
+    async def work(desk: Desk) -> list[JournalEntry]:
         return await desk.store.read(journal.latest, desk.site.name, limit) if desk.store.exists() else []
 
     entries = run_on_site(config_path, site, None, work)
@@ -48,7 +48,7 @@ def undo(change: int, config_path: Path, site: str | None) -> None:
     click.echo(f"Took back {texts} of change {change}, and left {len(undone.left)}. This is change {undone.change}.")
 
 
-def _as_json(entry: Entry) -> dict[str, Any]:
+def _as_json(entry: JournalEntry) -> dict[str, Any]:
     return {
         "change": entry.change,
         "time": datetime.fromtimestamp(entry.made_at, UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
@@ -61,7 +61,7 @@ def _as_json(entry: Entry) -> dict[str, Any]:
     }
 
 
-def _as_row(entry: Entry) -> tuple[str, ...]:
+def _as_row(entry: JournalEntry) -> tuple[str, ...]:
     places = entry.places
     where = (
         excerpt("/".join(places[0]), 60) if len(places) == 1 else f"{len(places)} records of {', '.join(entry.records)}"

@@ -24,7 +24,7 @@ from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.lease import language_lease
-from gateway.translating.machine.run import Records, Run
+from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
 from gateway.translating.renewal import Renewal
 from gateway.translating.survey import idle_paths, stored_keys, translatable
@@ -65,7 +65,7 @@ def translate(
     async def work() -> None:
         async with running(config, app_name) as (runtime, scope):
             desk = Desk(runtime.sites[chosen.name], scope)
-            await _fill(Run(desk, machine, sender, author(), states, dry_run), languages, filled)
+            await _fill(MachineRun(desk, machine, sender, author(), states, dry_run), languages, filled)
 
     asyncio.run(work())
 
@@ -114,7 +114,7 @@ def _states(only: str | None) -> Collection[str]:
     return states or _STATES
 
 
-async def _fill(run: Run, languages: Sequence[Language], resources: Sequence[Resource]) -> None:
+async def _fill(run: MachineRun, languages: Sequence[Language], resources: Sequence[Resource]) -> None:
     """Whatever ends it, the user learns what has been done."""
     try:
         records = await _read(run.desk, languages, resources)
@@ -165,7 +165,7 @@ async def _hand_over(desk: Desk, resources: Sequence[Resource]) -> None:
                 await desk.store.note(chores.ask, desk.site.name, resource.name)
 
 
-def _summary(run: Run) -> Iterator[str]:
+def _summary(run: MachineRun) -> Iterator[str]:
     for language, tally in run.tallies.items():
         yield f"{language.code}: {tally.counts(dry_run=run.dry_run)}"
         yield from (f"  {line}" for line in tally.reasons(dry_run=run.dry_run))

@@ -34,7 +34,7 @@ class ConfigError(InputError):
     """The configuration cannot be used. The message has one line for each mistake."""
 
 
-class Place(NamedTuple):
+class FileLine(NamedTuple):
     file: str
     line: int
 
@@ -42,9 +42,9 @@ class Place(NamedTuple):
 class Report:
     def __init__(self, name: str) -> None:
         self.name = name
-        self.places: dict[Where, Place] = {}
+        self.places: dict[Where, FileLine] = {}
         self.warnings: list[str] = []
-        self._mistakes: list[tuple[Place, str]] = []
+        self._mistakes: list[tuple[FileLine, str]] = []
         self._faulty: set[Where] = set()
 
     def mistake(self, where: Where, message: str) -> None:
@@ -53,7 +53,7 @@ class Report:
             self._faulty.add(where)
             self._mistakes.append((self._place(where), self._line(where, message)))
 
-    def mistake_at(self, place: Place, message: str) -> None:
+    def mistake_at(self, place: FileLine, message: str) -> None:
         self._mistakes.append((place, f"{place.file}:{place.line}: {message}"))
 
     def warn(self, where: Where, message: str) -> None:
@@ -98,9 +98,9 @@ class Report:
             value = "this" if secret else excerpt(re.sub(r"//\S*@", "//***@", repr(error["input"])))
             self.mistake((*where, *inner), f"{value} is not valid; {advice}")
 
-    def _place(self, where: Where) -> Place:
+    def _place(self, where: Where) -> FileLine:
         known = (self.places[where[:n]] for n in range(len(where), -1, -1) if where[:n] in self.places)
-        return next(known, Place(self.name, 0))
+        return next(known, FileLine(self.name, 0))
 
     def place_of(self, where: Where) -> str:
         place = self._place(where)

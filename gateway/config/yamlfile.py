@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from gateway.config.placeholders import is_secret
-from gateway.config.report import ConfigError, Place, Report, Where
+from gateway.config.report import ConfigError, FileLine, Report, Where
 from gateway.wire import textfile
 from gateway.wire.errors import InputError
 
@@ -28,7 +28,7 @@ _HINTS = (
 
 class YamlFile(NamedTuple):
     data: Any
-    places: dict[Where, Place]
+    places: dict[Where, FileLine]
 
 
 def read(path: Path, report: Report) -> YamlFile:
@@ -58,11 +58,11 @@ class _Builder:
     def __init__(self, name: str, report: Report) -> None:
         self.name = name
         self.report = report
-        self.places: dict[Where, Place] = {}
+        self.places: dict[Where, FileLine] = {}
 
     def build(self, node: yaml.Node, where: Where, line_of: yaml.Node) -> Any:
         """`line_of` is the node whose line counts for the value: in a mapping, that is its key."""
-        self.places[where] = place = Place(self.name, line_of.start_mark.line + 1)
+        self.places[where] = place = FileLine(self.name, line_of.start_mark.line + 1)
         if len(where) > _MOST_LEVELS or len(self.places) > _MOST_VALUES:
             limit = f"{_MOST_LEVELS} levels or {_MOST_VALUES} values"
             raise ConfigError(f"{place.file}:{place.line}: the file goes past {limit}; look for aliases in a loop")
@@ -80,7 +80,7 @@ class _Builder:
         merged: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         own: dict[str, tuple[yaml.Node, yaml.Node]] = {}
         for key, value in node.value:
-            place = Place(self.name, key.start_mark.line + 1)
+            place = FileLine(self.name, key.start_mark.line + 1)
             if not isinstance(key, yaml.ScalarNode):
                 self.report.mistake_at(place, "a key must be text; put values that start with { in quotes")
             elif key.value == "<<" and level < 4:

@@ -13,7 +13,7 @@ from gateway.wire.jsontext import put_beside
 _ALL = "all"
 
 
-class Magnolia(Interceptor):
+class MagnoliaDialect(Interceptor):
     select = ("query:lang", "path", "accept-language")
     api_prefix = "/.rest/"
     shape = "magnolia"

@@ -8,7 +8,7 @@ from gateway.wire.errors import Problem, excerpt
 from gateway.wire.messages import Response, json_response
 
 
-class Typo3(Dialect):
+class Typo3Dialect(Dialect):
     select = ("x-locale", "path")
     shape = "hydra"
     fallback_type = "strict"

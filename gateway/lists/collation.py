@@ -37,7 +37,7 @@ def _plain_key(text: str) -> bytes:
     return "\0".join((folded.translate(_WITHOUT_ACCENTS), folded, decomposed.swapcase())).encode(errors="surrogatepass")
 
 
-class _Letters(dict[int, str]):
+class _PlainLetters(dict[int, str]):
     """For `str.translate`: each character as the plain letters that the language's collation takes it for."""
 
     def __init__(self, are_alike: Callable[[str, str], bool]) -> None:
@@ -61,7 +61,7 @@ def unaccented(tag: str) -> Callable[[str], str]:
 
         collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
         collator.setStrength(icu.Collator.PRIMARY)
-        letters = _Letters(lambda one, other: bool(collator.compare(one, other) == 0))
+        letters = _PlainLetters(lambda one, other: bool(collator.compare(one, other) == 0))
     else:
-        letters = _Letters(lambda one, other: True)
+        letters = _PlainLetters(lambda one, other: True)
     return lambda text: text if text.isascii() else text.translate(letters)

@@ -31,14 +31,14 @@ _LONG_TEXT = 500_000
 _RENDERINGS = ("rendered", "processed", "html")
 
 
-class Leaf(NamedTuple):
+class SentText(NamedTuple):
     """The visible text of a string, with the names of the members that lead to it."""
 
     names: tuple[str, ...]
     text: str
 
 
-class Served(NamedTuple):
+class ServedText(NamedTuple):
     """A string that readers get in place of an original."""
 
     text: str
@@ -46,10 +46,10 @@ class Served(NamedTuple):
     path: FieldPath
 
 
-def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[Leaf]:
+def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[SentText]:
     if type(value) is str:
         if text := (visible_text(value) if len(value) < _LONG_TEXT else "") or value.strip():
-            yield Leaf(names, text)
+            yield SentText(names, text)
     elif is_json_patch(value):
         for operation in value:
             if operation["op"] != "test":
@@ -142,7 +142,7 @@ def _same_value(sent: Any, base: Any) -> bool:
     return bool(sent == base) or (type(sent) is str and sent == scalar_text(base))
 
 
-def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
+def served(site: Site, records: Wanted, found: Found) -> Iterator[ServedText]:
     """All that a caller who was sent these records can read of their translations."""
     for name, by_id in records.items():
         resource = site.resources[name]
@@ -158,21 +158,26 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[Served]:
                 yield from _served_of(resource, originals, assembled(resource, record_id, originals, own))
 
 
-def _served_of(resource: Resource, originals: Record, entries: Entries) -> Iterator[Served]:
+def _served_of(resource: Resource, originals: Record, entries: Entries) -> Iterator[ServedText]:
     if not entries:
         return
     for key, present in originals.items():
         path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
         texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
-        yield from (Served(text, key, path) for text in texts if path)
+        yield from (ServedText(text, key, path) for text in texts if path)
 
 
 def by_value(
-    sent: Sequence[Leaf], translations: Sequence[Served], base: Record, bare: Record, *, only_under_own_name: bool
+    sent: Sequence[SentText],
+    translations: Sequence[ServedText],
+    base: Record,
+    bare: Record,
+    *,
+    only_under_own_name: bool,
 ) -> list[str]:
     """The keys of the translations that a write holds. `bare` is the base record without its inline translations."""
     held = {leaf.text for leaf in leaves(bare)}
-    suspects: dict[str, list[Served]] = {}
+    suspects: dict[str, list[ServedText]] = {}
     for translation in translations:
         if translation.text not in held:
             suspects.setdefault(translation.text, []).append(translation)
@@ -188,7 +193,7 @@ def by_value(
     ]
 
 
-def _is_under(leaf: Leaf, path: FieldPath) -> bool:
+def _is_under(leaf: SentText, path: FieldPath) -> bool:
     """Whether a string was sent under a name in the field's path."""
     names = [folded(name) for name in leaf.names if not name.isdigit()]
     own = [folded(name) for name in path.names]

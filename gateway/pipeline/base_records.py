@@ -22,7 +22,7 @@ from gateway.wire.messages import Response
 _LONGEST_WAIT_BEFORE_PARSING = 0.1
 
 
-class Base(Struct):
+class BaseRecords(Struct):
     response: Response
     query: q.Query
     body: Any = None
@@ -48,7 +48,9 @@ def known_id(route: Route) -> str | None:
     return resource.shape.bare_id(route.id) or SINGLE
 
 
-async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()) -> Base:
+async def read_base(
+    call: Call, route: Route, query: q.Query, *, overlays: bool, needed: tuple[str, ...] = ()
+) -> BaseRecords:
     """With `overlays`, a body that cannot be parsed is an error. Without, it is parsed for links and the cache."""
     resource = route.resource
     base = await _read(call, route, query, overlays)
@@ -68,7 +70,7 @@ async def read_base(call: Call, route: Route, query: q.Query, *, overlays: bool,
     return base
 
 
-async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, ...]) -> Base:
+async def _with_needed(call: Call, route: Route, base: BaseRecords, needed: tuple[str, ...]) -> BaseRecords:
     """Asks again where the client's choice of fields has left out what is needed, or the ids of blocks and embeds."""
     resource, selection = route.resource, route.resource.shape.selection
     if selection.selects(base.query):
@@ -86,7 +88,7 @@ async def _with_needed(call: Call, route: Route, base: Base, needed: tuple[str, 
     return wider
 
 
-def _is_no_record(route: Route, base: Base) -> bool:
+def _is_no_record(route: Route, base: BaseRecords) -> bool:
     """Whether another endpoint has answered at an item's path, such as `/items/count` beside `/items/{id}`."""
     resource, content = route.resource, base.content
     if route.is_list or not route.id or content is None or resource.shape.selection.selects(base.query):
@@ -99,11 +101,11 @@ def _is_no_record(route: Route, base: Base) -> bool:
     return not embeds and not route.id.isdigit() and route.id not in map(scalar_text, content.values())
 
 
-async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Base:
+async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> BaseRecords:
     resource = route.resource
     check = begin_store_check(call, resource) if overlays else None
     entry = await fetch_base(call, resource, call.request.path, query, None if route.is_list else route.id)
-    base = Base(entry.response, query)
+    base = BaseRecords(entry.response, query)
     if not entry.response.ok or not (overlays or call.cache or (route.is_list and resource.shape.links)):
         return base
     if check and not check.done():
@@ -128,7 +130,7 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
     return base
 
 
-def _unrecognized(call: Call, base: Base, message: str) -> None:
+def _unrecognized(call: Call, base: BaseRecords, message: str) -> None:
     if call.language.strict:
         reject(call, base.response)
         raise Outage(502, message)

@@ -40,7 +40,7 @@ async def whole_body(request: Request, limit: int, setting: str = "requestBody")
     request.stream = None
     try:
         return codings.decompress(request.body, codings.coding_of(request.headers), limit)
-    except codings.TooLarge:
+    except codings.BodyTooLarge:
         raise refusal from None
     except ValueError as error:
         raise Problem(400, f"The request body cannot be read: {error}.") from None

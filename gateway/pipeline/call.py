@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gateway.cache.directives import NO_DIRECTIVES, RequestDirectives
 from gateway.cache.driver import Cache
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.model.language import Language
 from gateway.model.settings import Limits
 from gateway.model.site import Route, Site
@@ -55,7 +55,7 @@ class Call(Struct):
     cache: Cache | None = None
     """None where this request must neither read nor fill the cache."""
     directives: RequestDirectives = NO_DIRECTIVES
-    parts: list[Entry] = field(default_factory=list)
+    parts: list[CacheEntry] = field(default_factory=list)
     """The upstream responses and cached results that the answer depends on so far."""
     began: float = field(default_factory=monotonic)
     """When the first part was asked for, on the monotonic clock."""

@@ -6,7 +6,7 @@ from time import time
 
 from gateway.cache import validators
 from gateway.cache.directives import http_date
-from gateway.cache.entry import Entry, Outcome
+from gateway.cache.entry import CacheEntry, Outcome
 from gateway.model.language import Language
 from gateway.model.site import Site
 from gateway.pipeline.call import Call
@@ -46,7 +46,7 @@ def with_status(response: Response, status: str) -> Response:
     return response
 
 
-async def _coded(call: Call, entry: Entry, response: Response) -> Response:
+async def _coded(call: Call, entry: CacheEntry, response: Response) -> Response:
     """The gateway compresses only where that leaves the upstream's strong ETag true."""
     headers, fields = response.headers, h.by_name(response.headers)
     etag = fields.get("etag")
@@ -76,7 +76,7 @@ async def _coded(call: Call, entry: Entry, response: Response) -> Response:
 def _unpacked(call: Call, body: bytes) -> bytes:
     try:
         return codings.decompress(body, "gzip", call.limits.upstream_body)
-    except codings.TooLarge:
+    except codings.BodyTooLarge:
         raise documents.too_large(call.limits) from None
     except ValueError as error:
         raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None

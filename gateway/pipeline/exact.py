@@ -3,14 +3,14 @@
 from typing import Any
 from urllib.parse import urlsplit
 
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.lists import window as windows
 from gateway.lists.envelope import fill_envelope
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.side_loads import share_out
 from gateway.model.site import Resource, Route
-from gateway.pipeline.base_records import Base, read_base, upstream_query
+from gateway.pipeline.base_records import BaseRecords, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import is_at_hand
 from gateway.pipeline.localize import fields_needed, localize_list
@@ -29,7 +29,7 @@ from gateway.wire.messages import Response
 _FAR_PAGE = 100_000
 
 
-async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
+async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None:
     """The page with its records finished, or the upstream's refusal. None where only page by page is possible."""
     resource, query = route.resource, upstream_query(route, plan.rest)
     base = await _first_page(call, route, plan, query)
@@ -54,7 +54,7 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> Base | None:
     return base
 
 
-async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> Base | None:
+async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> BaseRecords | None:
     """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
     resource, shape = route.resource, route.resource.shape
     if route.is_posted:
@@ -88,7 +88,7 @@ def _is_wasted_call(call: Call, resource: Resource, query: q.Query, start: q.Que
     return not is_at_hand(call, resource, call.request.path, start)
 
 
-async def _refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> Base | None:
+async def _refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> BaseRecords | None:
     """What the upstream says to a page past the end of its own list, if that is an error."""
     if not (first.shape.refuses_past_end and window.paging and window.paging.param):
         return None
@@ -102,7 +102,7 @@ async def _refusal_past_end(call: Call, route: Route, first: Page, window: windo
     return None
 
 
-async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -> Entry | None:
+async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -> CacheEntry | None:
     """An entry whose payload is a Scan of all finished records. None for a plain list that is not to be scanned."""
 
     async def finish(scanning: Call, records: list[Any]) -> list[Any]:
@@ -110,7 +110,7 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
         return list(map(jsontext.encode_to_keep, records))
 
     if call.view.versions == ():
-        return Entry(Response(200), call.parts[0].freshness, payload=Scan([]))
+        return CacheEntry(Response(200), call.parts[0].freshness, payload=Scan([]))
     try:
         collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
     except OverBudget:

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import Cache, CacheLookup
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.model.site import Resource
@@ -64,13 +64,13 @@ class Fetch(Struct):
             is_shared_remotely=True,
         )
 
-    async def produce(self, stale: Entry | None) -> Entry:
+    async def produce(self, stale: CacheEntry | None) -> CacheEntry:
         entry = await self._ask(stale)
         if self.call.trace:
             self.call.trace.calls.append((self.request, entry))
         return entry
 
-    async def _ask(self, stale: Entry | None) -> Entry:
+    async def _ask(self, stale: CacheEntry | None) -> CacheEntry:
         request = self.request
         conditions = policy.validators(stale.response.headers) if stale else []
         if conditions:
@@ -85,9 +85,9 @@ class Fetch(Struct):
             and not h.get(response.headers, "cache-control")
             and not h.get(response.headers, "expires")
         ):
-            return Entry(response, _UNCACHED, vary=keys.vary_of(response.headers, True))
+            return CacheEntry(response, _UNCACHED, vary=keys.vary_of(response.headers, True))
         freshness = policy.assess(response, self.credentials(), self.rules, sent, time())
-        return Entry(response, freshness, self.tags, keys.vary_of(response.headers, self.rules is not None))
+        return CacheEntry(response, freshness, self.tags, keys.vary_of(response.headers, self.rules is not None))
 
 
 def reading_headers(call: Call) -> h.Headers:
@@ -97,7 +97,9 @@ def reading_headers(call: Call) -> h.Headers:
     return call.cache.keys.without_analytics(headers) if call.cache else headers
 
 
-async def fetch_base(call: Call, resource: Resource, path: str, query: q.Query, record_id: str | None = None) -> Entry:
+async def fetch_base(
+    call: Call, resource: Resource, path: str, query: q.Query, record_id: str | None = None
+) -> CacheEntry:
     """A base response, as the caller may see it. It becomes a part of the call's answer."""
     request = Request("GET", path, query, reading_headers(call))
     if call.route and call.route.is_posted:
@@ -118,7 +120,7 @@ def reject(call: Call, response: Response) -> None:
             call.cache.reject(part)
 
 
-def mark_as_garbage(call: Call, part: Entry, reason: str) -> None:
+def mark_as_garbage(call: Call, part: CacheEntry, reason: str) -> None:
     """For a part that is relayed as it is, unless the last good answer can stand in."""
     log.warning("%s: %s", call.label, reason)
     part.mark_degraded(reason)
@@ -169,7 +171,7 @@ async def _part(
     request: Request,
     depends: frozenset[str],
     meter: Meter | None = None,
-) -> Entry:
+) -> CacheEntry:
     fetch = _fetch(call, resource, origin, request, depends)
     if call.cache is None:
         if meter:

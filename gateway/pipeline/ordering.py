@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from gateway.cache.entry import Entry, derived
+from gateway.cache.entry import CacheEntry, derived
 from gateway.lists.planning import Plan
 from gateway.lists.visible import meets_markup, visible_rows
 from gateway.model.selection import holders_of
@@ -23,10 +23,10 @@ from gateway.wire.messages import Response
 _ROWS_AT_ONCE = 20
 
 
-async def order_of(call: Call, resource: Resource, collection: Entry, plan: Plan) -> Sequence[int]:
+async def order_of(call: Call, resource: Resource, collection: CacheEntry, plan: Plan) -> Sequence[int]:
     """The positions of the matching records, sorted."""
 
-    async def make() -> Entry:
+    async def make() -> CacheEntry:
         await _refuse_absent_fields(call, resource, collection.payload.rows, plan)
         is_plain = not meets_markup(call.site, resource, plan)
         rows = collection.payload.rows if is_plain else await _visible(call, resource, collection)
@@ -71,10 +71,10 @@ async def _is_in_item(call: Call, resource: Resource, record: Any, field: str) -
     return bool(holders_of(item.records, field.split(".")))
 
 
-async def _visible(call: Call, resource: Resource, collection: Entry) -> list[bytes]:
+async def _visible(call: Call, resource: Resource, collection: CacheEntry) -> list[bytes]:
     """A scan's rows without their markup. All sorts and searches of that scan share them."""
 
-    async def make() -> Entry:
+    async def make() -> CacheEntry:
         entry, rows = derived(Response(200), [collection]), collection.payload.rows
         entry.payload, entry.born = [], collection.born
         for some in slices(rows, _ROWS_AT_ONCE):

@@ -7,14 +7,14 @@ from typing import Any
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import CacheLookup
-from gateway.cache.entry import Entry, Outcome, derived
+from gateway.cache.entry import CacheEntry, Outcome, derived
 from gateway.lists import projection
 from gateway.lists.mentions import goes_by_original
 from gateway.lists.planning import Plan, plan_list
 from gateway.model import cache_tags
 from gateway.model.site import Resource, Route
 from gateway.pipeline import bodies
-from gateway.pipeline.base_records import Base, known_id, read_base, upstream_query
+from gateway.pipeline.base_records import BaseRecords, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.exact import exact_page
 from gateway.pipeline.fetch import mark_as_garbage, reading_headers
@@ -72,7 +72,7 @@ async def read(call: Call, route: Route) -> Outcome:
     return outcome
 
 
-async def build(call: Call, route: Route, stale: Entry | None = None) -> Entry:
+async def build(call: Call, route: Route, stale: CacheEntry | None = None) -> CacheEntry:
     try:
         response, rewritten = await _localized(call, route)
     except Outage:
@@ -100,7 +100,7 @@ async def build(call: Call, route: Route, stale: Entry | None = None) -> Entry:
     return entry
 
 
-def _is_error_page(response: Response, stale: Entry) -> bool:
+def _is_error_page(response: Response, stale: CacheEntry) -> bool:
     """Maintenance pages and PHP's errors often come with status 200. One that lasts is the path's new answer."""
     was_json = stale.response.ok and jsontext.is_json_type(h.media_type(stale.response.headers))
     is_page = response.ok and h.media_type(response.headers) == "text/html"
@@ -144,7 +144,7 @@ def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:
     return route.is_posted or goes_by_original(call.site, route.resource, plan.rest, is_list=route.is_list)
 
 
-async def _complete(call: Call, route: Route, base: Base) -> bool:
+async def _complete(call: Call, route: Route, base: BaseRecords) -> bool:
     """The work on an answer whose own records are translated. Tells whether anything changed."""
     resource = route.resource
     if base.content is None:
@@ -188,14 +188,14 @@ def _plan(call: Call, resource: Resource) -> Plan:
     return plan_list(call.site, resource, call.request.query, call.view.own_fields, translated=translated)
 
 
-async def _base_of(call: Call, route: Route) -> Base:
+async def _base_of(call: Call, route: Route) -> BaseRecords:
     query, resource = upstream_query(route, call.request.query), route.resource
     return await read_base(
         call, route, query, overlays=may_change(call, resource), needed=fields_needed(call, resource)
     )
 
 
-async def _overlay(call: Call, route: Route, base: Base) -> bool:
+async def _overlay(call: Call, route: Route, base: BaseRecords) -> bool:
     """Translate the records in place, and tell whether anything changed."""
     resource = route.resource
     if base.content is None or not may_change(call, resource):
@@ -227,13 +227,13 @@ def _bytes_each(records: list[Any]) -> int:
     return len(jsontext.encode(records[:1]))
 
 
-async def _finished_list(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
+async def _finished_list(call: Call, route: Route, base: BaseRecords, changed: bool) -> tuple[Response, bool]:
     changed = await _complete(call, route, base) or changed
     size = len(base.records) * _bytes_each(base.records)
     return await aside_if_long(size, lambda: finished(call, route, base, changed))
 
 
-def finished(call: Call, route: Route, base: Base, changed: bool) -> tuple[Response, bool]:
+def finished(call: Call, route: Route, base: BaseRecords, changed: bool) -> tuple[Response, bool]:
     """The response with its links pointing at the gateway, and whether its body is a new one."""
     asked, resource = call.request.query, route.resource
     changed = changed or bool(base.added)

@@ -5,7 +5,7 @@ from time import time
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import Cache, CacheLookup
-from gateway.cache.entry import Entry, Outcome
+from gateway.cache.entry import CacheEntry, Outcome
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.model.site import Site
@@ -67,7 +67,7 @@ def keep_copy(call: Call, response: Response, sent: float) -> None:
 class Copy:
     """Gathers a body on its way to the client, and stores the response if it ends within `limits.cacheEntry`."""
 
-    def __init__(self, cache: Cache, key: bytes, entry: Entry, most_bytes: int) -> None:
+    def __init__(self, cache: Cache, key: bytes, entry: CacheEntry, most_bytes: int) -> None:
         self._cache, self._key, self._entry, self._most_bytes = cache, key, entry, most_bytes
         self._body: bytearray | None = bytearray()
 
@@ -136,7 +136,7 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
         return None
     vary = keys.vary_of(response.headers, declared=False)
     head = Response(response.status, list(response.headers))
-    entry = Entry(head, freshness, lookup.tags, vary, variant=keys.variant(vary, lookup.headers), born=call.began)
+    entry = CacheEntry(head, freshness, lookup.tags, vary, variant=keys.variant(vary, lookup.headers), born=call.began)
     return Copy(cache, lookup.key, entry, call.limits.cache_entry)
 
 

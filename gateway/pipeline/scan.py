@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DIRECTIVES
 from gateway.cache.driver import CacheLookup
-from gateway.cache.entry import Entry, Tally, derived
+from gateway.cache.entry import CacheEntry, UseCount, derived
 from gateway.lists.pages import Page
 from gateway.lists.side_loads import Gathered, gather
 from gateway.lists.window import unpaged
@@ -37,7 +37,7 @@ class Scan(NamedTuple):
     beside: Gathered | None = None
 
 
-async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) -> Entry:
+async def cached(call: Call, key: object, make: Callable[[], Awaitable[CacheEntry]]) -> CacheEntry:
     """Get or make a result that depends on the call's parts so far, and add it to them."""
     if call.cache is None or not _can_be_cached(call):
         entry = await make()
@@ -58,7 +58,9 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[Entry]]) 
     return entry
 
 
-async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest: Digest, *, bounded: bool) -> Entry:
+async def scan(
+    call: Call, resource: Resource, first: Page, purpose: str, digest: Digest, *, bounded: bool
+) -> CacheEntry:
     """The entry's payload is a Scan. Unless `bounded`, a list that came whole in `first` may have any length.
 
     Raises OverBudget, a 503 with Retry-After, where it would need more of the upstream than the budget has left.
@@ -66,7 +68,7 @@ async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest
     budget = call.live.scan_budgets[resource.name]
     key = (purpose, bounded, first.path, q.text(unpaged(first.shape, first.query)), call.language.code, call.variant)
 
-    async def make() -> Entry:
+    async def make() -> CacheEntry:
         name = _cache_key(call, key) if _can_be_cached(call) else None
         is_renewal = name is not None and budget.is_in_demand(name)
         meter = Meter(budget, may_be_long=_may_be_long(first, budget.page_size), is_free=is_renewal)
@@ -83,14 +85,14 @@ async def scan(call: Call, resource: Resource, first: Page, purpose: str, digest
         entry.born = call.began
         if name and len(own.parts) > FREE_CALLS:
             if meter.calls or name not in budget.tallies:
-                budget.tallies[name] = Tally()
+                budget.tallies[name] = UseCount()
             entry.tallies += (budget.tallies[name],)
         return entry
 
     return await cached(call, key, make)
 
 
-def _entry(scanning: Call, result: Scan) -> Entry:
+def _entry(scanning: Call, result: Scan) -> CacheEntry:
     entry = derived(Response(200), scanning.parts)
     entry.tags = cache_tags.of_overlaid(entry.tags)
     entry.response.headers = policy.restricted(

@@ -27,7 +27,7 @@ class Location(Struct, frozen=True):
         return self.language if self.language and self.language.enabled else self.site.default
 
 
-class Choice(Struct, frozen=True):
+class LanguageChoice(Struct, frozen=True):
     language: Language
     selector: str = ""
     """The entry of `select` that decided, if any did."""
@@ -80,7 +80,9 @@ def selectors_in(site: Site, query: Query) -> Query:
     return tuple([param for param in query if param.root in names]) if names else ()
 
 
-def choose(site: Site, in_url: Language | None, headers: h.Headers, query: Query, users: Language | None) -> Choice:
+def choose(
+    site: Site, in_url: Language | None, headers: h.Headers, query: Query, users: Language | None
+) -> LanguageChoice:
     for selector in site.select:
         if selector == "path":
             language = in_url
@@ -101,11 +103,11 @@ def choose(site: Site, in_url: Language | None, headers: h.Headers, query: Query
             given = given and [value.strip(" \t") for value in given]
             language = site.dialect.language(site, selector, given) if any(given) else None
         if language is not None:
-            return Choice(language, selector)
-    return Choice(site.default)
+            return LanguageChoice(language, selector)
+    return LanguageChoice(site.default)
 
 
-def link_prefix(location: Location, choice: Choice) -> str:
+def link_prefix(location: Location, choice: LanguageChoice) -> str:
     """The base for links. It names the language where a path can, so a link works without the caller's headers."""
     site, language = location.site, choice.language
     if choice.selector in ("", "path") or language is location.language:

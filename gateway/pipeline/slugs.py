@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gateway.lists.pages import Page
 from gateway.model.field_path import dig
 from gateway.model.site import Resource, Route
-from gateway.pipeline.base_records import Base, read_base
+from gateway.pipeline.base_records import BaseRecords, read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.scan import Scan, scan
@@ -57,7 +57,7 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[s
 
 
 async def _search(
-    call: Call, route: Route, method: str, probing: Call, direct: Base, found: _Names
+    call: Call, route: Route, method: str, probing: Call, direct: BaseRecords, found: _Names
 ) -> tuple[str, Route]:
     """Look for the slug in the whole list. `probing` got `direct` at the client's path, and `found` is its record."""
     resource, for_writing = route.resource, method != "GET"
@@ -181,7 +181,7 @@ async def _path_of(call: Call, route: Route, match: _Names) -> tuple[str, Route]
     return None
 
 
-async def _read(call: Call, route: Route, path: str, query: q.Query) -> Base:
+async def _read(call: Call, route: Route, path: str, query: q.Query) -> BaseRecords:
     """What it reads is added to the call's parts."""
     base = await read_base(call.but(request=replace(call.request, path=path)), route, query, overlays=True)
     base.response.close()

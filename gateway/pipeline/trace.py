@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.overlay.tree import Overlaid, Overlay
 from gateway.wire.messages import Request
 
 
 @dataclass
 class Trace:
-    calls: list[tuple[Request, Entry]] = field(default_factory=list)
+    calls: list[tuple[Request, CacheEntry]] = field(default_factory=list)
     overlays: list[Overlay] = field(default_factory=list)
     records: list[Overlaid] = field(default_factory=list)

@@ -8,7 +8,7 @@ from time import monotonic
 
 from cachetools import LRUCache
 
-from gateway.cache.entry import Tally
+from gateway.cache.entry import UseCount
 from gateway.wire.errors import Outage
 
 FREE_CALLS = 10
@@ -37,7 +37,7 @@ class ScanBudget:
         """Scans that have paid, and may yet turn out to be free."""
         self.page_size = 0
         """The most records on a page that the upstream has granted."""
-        self.tallies: LRUCache[bytes, Tally] = LRUCache(_MOST_RENEWABLE)
+        self.tallies: LRUCache[bytes, UseCount] = LRUCache(_MOST_RENEWABLE)
         """How many requests each of the latest long scans has served, by its cache key."""
 
     @property

@@ -1,10 +1,10 @@
 """What comes with the gateway. It registers as any plugin does."""
 
-from gateway.dialects.apostrophe import Apostrophe
-from gateway.dialects.lang_fields import LangFields
-from gateway.dialects.magnolia import Magnolia
-from gateway.dialects.strapi import Strapi
-from gateway.dialects.typo3 import Typo3
+from gateway.dialects.apostrophe import ApostropheDialect
+from gateway.dialects.lang_fields import LangFieldsDialect
+from gateway.dialects.magnolia import MagnoliaDialect
+from gateway.dialects.strapi import StrapiDialect
+from gateway.dialects.typo3 import Typo3Dialect
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.richtext import html, markdown, prosemirror, strapi_blocks
@@ -22,11 +22,11 @@ from gateway.translating.engines.openai import OpenAi
 
 def register(registry: Registry) -> None:
     registry.default_dialect = "typo3"
-    registry.add_dialect("typo3", Typo3())
-    registry.add_dialect("magnolia", Magnolia())
-    registry.add_dialect("strapi", Strapi())
-    registry.add_dialect("apostrophe", Apostrophe())
-    registry.add_dialect("lang-fields", LangFields())
+    registry.add_dialect("typo3", Typo3Dialect())
+    registry.add_dialect("magnolia", MagnoliaDialect())
+    registry.add_dialect("strapi", StrapiDialect())
+    registry.add_dialect("apostrophe", ApostropheDialect())
+    registry.add_dialect("lang-fields", LangFieldsDialect())
 
     registry.add_shape("plain", Shape())
     registry.add_shape("hydra", hydra.SHAPE)

@@ -32,7 +32,7 @@ def may_lose_body(asked: h.ByName) -> bool:
     return "upgrade" in asked and announces_body(asked)
 
 
-class Connection:
+class ClientConnection:
     """Reading it gives the request's body."""
 
     def __init__(self, scope: Scope, receive: Receive, send: Send, asked: h.ByName, timeout: float) -> None:

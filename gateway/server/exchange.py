@@ -23,7 +23,7 @@ from gateway.pipeline.upstream_cors import with_upstream_cors
 from gateway.runtime.runtime import Runtime
 from gateway.server.accounting import account
 from gateway.server.admission import head_size, head_too_large, slow_guessers
-from gateway.server.connection import Connection, may_lose_body
+from gateway.server.connection import ClientConnection, may_lose_body
 from gateway.server.pass_through import PassThrough, needs_no_gateway, pass_outside, without_credential
 from gateway.telemetry.accesslog import Served
 from gateway.telemetry.metrics import Series
@@ -56,7 +56,7 @@ class Exchange:
         self._began = began
         self._server_adds_date = server_adds_date
         self._lines = h.decoded(scope["headers"])
-        self._connection = Connection(scope, receive, send, h.by_name(self._lines), runtime.limits.client_timeout)
+        self._connection = ClientConnection(scope, receive, send, h.by_name(self._lines), runtime.limits.client_timeout)
 
     async def run(self) -> None:
         try:

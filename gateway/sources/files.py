@@ -9,11 +9,11 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from gateway.files.catalog import Catalog
 from gateway.files.disk import read_file
 from gateway.files.formats import format_of, read_units
 from gateway.files.languages import doubt_name, is_same_language, language_named, language_of_file, usual_locales
 from gateway.files.review import Unusable
+from gateway.files.translation_file import TranslationFile
 from gateway.files.units import Reading, Unit, reading_for
 from gateway.model.language import Language
 from gateway.model.locales import essentials, primary
@@ -50,7 +50,7 @@ class _File:
     loaded: _Signature = None
     noticed: _Signature = None
     """What it was like at the last look, whether or not it was loaded then."""
-    catalogs: dict[str, Catalog] = field(default_factory=dict)
+    by_language: dict[str, TranslationFile] = field(default_factory=dict)
 
     def signature(self) -> _Signature:
         for path in self.candidates:
@@ -69,7 +69,7 @@ class FilesSource(Source):
     def __init__(self, options: FilesOptions, resource: Resource, site: Site) -> None:
         super().__init__(options, resource, site)
         self._files: list[_File] = []
-        self.catalogs: dict[str, Catalog] = {}
+        self.by_language: dict[str, TranslationFile] = {}
         self._limits = Limits()
         self._logged: set[str] = set()
         for code, template in options.path.items():
@@ -97,8 +97,8 @@ class FilesSource(Source):
                 hint = "; a path knows {code}, {locale} and {language}" if "{" in str(file.candidates[0]) else " yet"
                 warnings.append(f"there is no file {file.candidates[0]}{hint}")
             else:
-                file.catalogs = self._load(file.loaded[0], file.language, warnings)
-        self._gather_catalogs()
+                file.by_language = self._load(file.loaded[0], file.language, warnings)
+        self._gather_languages()
         return warnings
 
     async def refresh(self) -> bool:
@@ -110,28 +110,32 @@ class FilesSource(Source):
                 continue
             file.loaded = file.noticed
             try:
-                file.catalogs = await asyncio.to_thread(self._load, file.noticed[0], file.language, warnings)
+                file.by_language = await asyncio.to_thread(self._load, file.noticed[0], file.language, warnings)
                 changed = True
             except (InputError, OSError) as error:
                 log.warning("keeping the last good translations: %s", error)
         if changed:
             self._logged.clear()
             self._log(warnings)
-            self._gather_catalogs()
+            self._gather_languages()
         return changed
 
     async def lookup(self, lookup: Lookup) -> Translations:
-        return {code: self._texts(self.catalogs[code], lookup) for code in lookup.codes if code in self.catalogs}
+        return {code: self._texts(self.by_language[code], lookup) for code in lookup.codes if code in self.by_language}
 
-    def _gather_catalogs(self) -> None:
-        self.catalogs = {code: catalog for file in self._files for code, catalog in file.catalogs.items()}
+    def _gather_languages(self) -> None:
+        self.by_language = {
+            code: translations for file in self._files for code, translations in file.by_language.items()
+        }
 
-    def _texts(self, catalog: Catalog, lookup: Lookup) -> dict[str, Texts]:
+    def _texts(self, translations: TranslationFile, lookup: Lookup) -> dict[str, Texts]:
         records, left_out = lookup.records.items(), list[str]()
         if self.options.match == "text":
-            found = ((name, catalog.texts_by_text(name, record)) for name, record in records)
+            found = ((name, translations.texts_by_text(name, record)) for name, record in records)
         else:
-            found = ((name, catalog.texts_by_id(name, x, left_out)) for name, x in records if name in catalog.by_id)
+            found = (
+                (name, translations.texts_by_id(name, x, left_out)) for name, x in records if name in translations.by_id
+            )
         texts = {name: own for name, own in found if own}
         self._log(left_out)
         return texts
@@ -155,18 +159,18 @@ class FilesSource(Source):
         paths = dict.fromkeys(_filled(template, names) for names in spellings)
         return [self.site.folder / path for path in paths]
 
-    def _load(self, path: Path, language: Language | None, warnings: list[str]) -> dict[str, Catalog]:
+    def _load(self, path: Path, language: Language | None, warnings: list[str]) -> dict[str, TranslationFile]:
         reading = reading_for(self.site, str(path), self.resource.name, self.options.encoding, self._limits)
         reading.remedy = "set encoding on the source (Western spreadsheets use windows-1252), or save it as UTF-8"
         units = [x for x in read_units(read_file(path, reading.limit), reading, self.options.format) if not x.is_empty]
-        languages, catalogs = _languages(units, language, reading), dict[str, Catalog]()
-        add = Catalog.add_by_text if self.options.match == "text" else Catalog.add_by_id
+        languages, by_language = _languages(units, language, reading), dict[str, TranslationFile]()
+        add = TranslationFile.add_by_text if self.options.match == "text" else TranslationFile.add_by_id
         for unit in units:
             if (own := languages[unit.locale]) and not unit.draft:
-                if own.code not in catalogs:
-                    catalogs[own.code] = Catalog(reading, self.resource.fields)
+                if own.code not in by_language:
+                    by_language[own.code] = TranslationFile(reading, self.resource.fields)
                 try:
-                    add(catalogs[own.code], unit)
+                    add(by_language[own.code], unit)
                 except Unusable as error:
                     reading.warnings.append(reading.about(unit, f"it is left out: {error}"))
         warnings += abridged(reading.warnings, reading.name)
@@ -175,7 +179,7 @@ class FilesSource(Source):
             warnings.append(reading.about(drafts[0], f"it is left out as fuzzy or unfinished{more}"))
         if not units:
             warnings.append(f"{path}: the file holds no translation")
-        return catalogs
+        return by_language
 
 
 def _filled(template: str, names: dict[str, str]) -> str:

@@ -16,7 +16,7 @@ from gateway.wire import jsontext
 _C = catalog.c
 
 
-class Entry(NamedTuple):
+class CatalogRow(NamedTuple):
     """A row to be written."""
 
     position: int | None
@@ -79,7 +79,7 @@ def snapshot(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | Non
 
 
 def replace(
-    connection: sa.Connection, shelf: Shelf, entries: Mapping[str, Entry | None], before: Mapping[str, Seen]
+    connection: sa.Connection, shelf: Shelf, entries: Mapping[str, CatalogRow | None], before: Mapping[str, Seen]
 ) -> None:
     """None removes a record. One whose originals have changed since `before` is left, since that read is newer."""
     now, rows, ids = snapshot(connection, shelf, entries), list[dict[str, Any]](), list[str]()

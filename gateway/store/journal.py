@@ -13,7 +13,7 @@ LAST_POSSIBLE = 2**63 - 1
 """No change has a greater number, and no database takes one."""
 
 
-class Entry(NamedTuple):
+class JournalEntry(NamedTuple):
     change: int
     author: str
     way: str
@@ -38,16 +38,16 @@ class Entry(NamedTuple):
         return list(dict.fromkeys(found))
 
 
-def latest(connection: sa.Connection, site: str, most: int, before: int | None = None) -> list[Entry]:
+def latest(connection: sa.Connection, site: str, most: int, before: int | None = None) -> list[JournalEntry]:
     """The newest first."""
     query = sa.select(journal).where(_J.site == site, _J.change < min(before or LAST_POSSIBLE, LAST_POSSIBLE))
     return list(map(_entry, connection.execute(query.order_by(_J.change.desc()).limit(most))))
 
 
-def entries(connection: sa.Connection, site: str, numbers: Collection[int]) -> dict[int, Entry]:
+def entries(connection: sa.Connection, site: str, numbers: Collection[int]) -> dict[int, JournalEntry]:
     query = sa.select(journal).where(_J.site == site, _J.change.in_([n for n in numbers if n <= LAST_POSSIBLE]))
     return {row.change: _entry(row) for row in connection.execute(query)}
 
 
-def _entry(row: sa.Row[Any]) -> Entry:
-    return Entry(row.change, row.author, row.way, row.made_at, row.texts, json.loads(row.records))
+def _entry(row: sa.Row[Any]) -> JournalEntry:
+    return JournalEntry(row.change, row.author, row.way, row.made_at, row.texts, json.loads(row.records))

@@ -38,7 +38,7 @@ def undo(change: Change, site: str, number: int, author: str) -> Undone:
     return Undone(change.number if taken else None, len(taken), sorted(left))
 
 
-def _batches(entry: journal.Entry) -> Iterator[tuple[str, str, list[str]]]:
+def _batches(entry: journal.JournalEntry) -> Iterator[tuple[str, str, list[str]]]:
     for resource, by_code in entry.records.items():
         for code, ids in by_code.items():
             yield from ((resource, code, list(some)) for some in slices(ids))

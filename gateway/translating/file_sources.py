@@ -4,8 +4,8 @@ import asyncio
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gateway.files.catalog import Catalog
 from gateway.files.review import Unusable, doubt_about, translation_in
+from gateway.files.translation_file import TranslationFile
 from gateway.files.units import Key, Unit
 from gateway.model.faults import carried_over, faults
 from gateway.model.site import Resource
@@ -28,24 +28,24 @@ async def unserved_entries(desk: Desk) -> list[str]:
     warnings = []
     for resource in desk.site.resources.values():
         sources = [source for _, source in desk.sources[resource.name] if isinstance(source, FilesSource)]
-        if not (catalogs := [catalog for source in sources for catalog in source.catalogs.values() if catalog.by_id]):
+        if not (files := [file for source in sources for file in source.by_language.values() if file.by_id]):
             continue
         try:
             async with asyncio.timeout(_SECONDS):
-                records = await desk.reader.all(resource, expected={name for x in catalogs for name in x.by_id})
+                records = await desk.reader.all(resource, expected={name for x in files for name in x.by_id})
         except (Problem, InputError, TimeoutError) as error:
             cause = str(error) or f"it takes over {_SECONDS} s to read"
             warnings.append(f"the files of {resource.name} were not compared with the upstream: {cause}")
             continue
-        for catalog in catalogs:
-            warnings += abridged(list(_remarks(catalog, resource, records)), catalog.reading.name)
+        for file in files:
+            warnings += abridged(list(_remarks(file, resource, records)), file.reading.name)
     return warnings
 
 
-def _remarks(catalog: Catalog, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
-    locator = Locator(resource, records, catalog.by_id.keys() if catalog.reading.is_table else None)
-    for record_id, entries in catalog.by_id.items():
-        texts = catalog.texts_by_id(record_id, records.get(record_id, {}), [])
+def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
+    locator = Locator(resource, records, file.by_id.keys() if file.reading.is_table else None)
+    for record_id, entries in file.by_id.items():
+        texts = file.texts_by_id(record_id, records.get(record_id, {}), [])
         places = {name: place for place, name in pairs(resource.fields, locator.originals(record_id), texts).items()}
         for name, entry in entries.items():
             try:
@@ -53,7 +53,7 @@ def _remarks(catalog: Catalog, resource: Resource, records: Mapping[str, Record]
             except Unusable as error:
                 remark = f"it is left out: {error}"
             if remark:
-                yield catalog.reading.about(entry.unit, remark)
+                yield file.reading.about(entry.unit, remark)
 
 
 def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator: Locator) -> str:

@@ -45,7 +45,7 @@ class Summary:
     changes: list[str] = field(default_factory=list)
 
 
-class _Entry(NamedTuple):
+class _UnitIn(NamedTuple):
     unit: Unit
     language: Language
 
@@ -100,23 +100,23 @@ class Import:
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
 
-    async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_Entry]]:
+    async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_UnitIn]]:
         """Group the usable units. A table's empty ones stay, to see whether a translation replaced the original."""
         languages, resources = self._languages(units), self._desk.site.resources
-        entries: dict[Resource, list[_Entry]] = {}
+        entries: dict[Resource, list[_UnitIn]] = {}
         for number, unit in enumerate(units, 1):
             await _pause(number)
             name, language = self._resource_of(unit), languages.get(unit.locale)
             if unit.is_empty:
                 self.summary.skipped += 1
                 if self._reading.is_table and unit.key and name in self._reading.fields:
-                    entries.setdefault(resources[name], []).append(_Entry(unit, self._desk.site.default))
+                    entries.setdefault(resources[name], []).append(_UnitIn(unit, self._desk.site.default))
             elif language is None or (name in resources and self._reading.resource not in (None, name)):
                 self.summary.skipped += 1
             elif fault := self._fault(unit, name, language):
                 self._unmatched(unit, fault)
             else:
-                entries.setdefault(resources[name], []).append(_Entry(unit, language))
+                entries.setdefault(resources[name], []).append(_UnitIn(unit, language))
         return entries
 
     def _languages(self, units: list[Unit]) -> Mapping[str | None, Language | None]:
@@ -165,7 +165,7 @@ class Import:
                 self.summary.warnings.append(f"{resource.name} cannot be read, so its texts go by their keys: {error}")
             return None
 
-    async def _locate(self, resource: Resource, records: Mapping[str, Record] | None, entries: list[_Entry]) -> None:
+    async def _locate(self, resource: Resource, records: Mapping[str, Record] | None, entries: list[_UnitIn]) -> None:
         ids = {unit.key.id for unit, _ in entries if unit.key} if self._reading.is_table else None
         locator, by_text = Locator(resource, records or {}, ids), []
         for number, (unit, language) in enumerate(entries, 1):
@@ -182,12 +182,12 @@ class Import:
                     for key in keys:
                         self._add(unit, key, language, locator.original(key))
                 else:
-                    by_text.append(_Entry(unit, language))
+                    by_text.append(_UnitIn(unit, language))
             except Unusable as error:
                 self._unmatched(unit, str(error))
         self._match_by_text(locator, by_text)
 
-    def _match_by_text(self, locator: Locator, entries: list[_Entry]) -> None:
+    def _match_by_text(self, locator: Locator, entries: list[_UnitIn]) -> None:
         """Give each unit without a key to all places that have its original and no unit yet."""
         first: dict[tuple[Language, Any], Unit] = {}
         # Among units with the same text, one without a context is the general one.

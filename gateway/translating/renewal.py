@@ -14,7 +14,7 @@ from gateway.model.source import Translation
 from gateway.model.users import User
 from gateway.overlay.edits import visible_text
 from gateway.store import catalog, chores, shelves
-from gateway.store.catalog import Entry, Seen, source_label
+from gateway.store.catalog import CatalogRow, Seen, source_label
 from gateway.store.edits import is_storable
 from gateway.store.positions import positions
 from gateway.store.shelves import TOOLS, Shelf
@@ -140,7 +140,7 @@ class Renewal:
         ids += [key for key in self._before if key not in records]
         listed = await self._only_in_list(records)
 
-        def differing(some: Sequence[str]) -> dict[str, Entry | None]:
+        def differing(some: Sequence[str]) -> dict[str, CatalogRow | None]:
             found = {
                 key: self._entry(records.get(key), listed.get(key, {}), elsewhere.get(key, {}), places.get(key))
                 for key in some
@@ -168,23 +168,23 @@ class Renewal:
             for key, values in known.items()
         }
 
-    def _has(self, key: str, entry: Entry | None) -> bool:
+    def _has(self, key: str, entry: CatalogRow | None) -> bool:
         if entry is None or not self._has_originals(key, entry):
             return False
         seen = self._before[key]
         return seen.elsewhere_hash == hash(entry.elsewhere) and entry.position in (None, seen.position)
 
-    def _has_originals(self, key: str, entry: Entry) -> bool:
+    def _has_originals(self, key: str, entry: CatalogRow) -> bool:
         return key in self._before and self._before[key].originals_hash == hash(entry.originals)
 
     def _entry(
         self, record: Record | None, listed: Record, elsewhere: Mapping[str, Any], position: int | None
-    ) -> Entry | None:
+    ) -> CatalogRow | None:
         if record is None:
             return None
         values = self._resource.fields.values(record) | listed
         spelled = (jsontext.encode(value).decode() for value in (values, elsewhere))
-        return Entry(position, self._began, self._title(values), *spelled)
+        return CatalogRow(position, self._began, self._title(values), *spelled)
 
     def _title(self, values: Mapping[str, Any]) -> str:
         """The first line of its first text."""

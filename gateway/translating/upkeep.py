@@ -16,7 +16,7 @@ from gateway.telemetry.logs import log, printable
 from gateway.translating.aside import LONG, renew_aside
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import DailyBudget
-from gateway.translating.machine.run import Records, Run
+from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
 from gateway.translating.renewal import Renewal, audience_of
 from gateway.upstream.walk import RefusedPage
@@ -72,7 +72,7 @@ class Upkeep:
             return True
         budget = DailyBudget(self._live.store, site.name, machine.daily_characters)
         sender = Sender(machine, self._live.registry, budget, partial(log.info, "%s")) if machine.engine else None
-        run = Run(Desk(self._live, self._scope), machine, sender, _AUTHOR, turn=self._turn)
+        run = MachineRun(Desk(self._live, self._scope), machine, sender, _AUTHOR, turn=self._turn)
         try:
             for language in site.offered:
                 if not language.is_default:
@@ -127,7 +127,7 @@ class Upkeep:
             await (await Renewal.begin(desk, other, own)).finish(own)
         return found
 
-    def _report(self, run: Run) -> None:
+    def _report(self, run: MachineRun) -> None:
         for refusal in run.refusals:
             log.warning("%s: %s", self._site.name, refusal)
         for language, tally in run.tallies.items():

@@ -28,12 +28,12 @@ class Unanswered(Outage):
     """The connection ended before the first byte of a response."""
 
 
-class Connection(asyncio.Protocol):
+class UpstreamConnection(asyncio.Protocol):
     """Carries one request at a time. `release` gets it back after an exchange that has left nothing in doubt."""
 
     _transport: asyncio.Transport
 
-    def __init__(self, release: Callable[["Connection"], None]) -> None:
+    def __init__(self, release: Callable[["UpstreamConnection"], None]) -> None:
         self._release = release
         self._parser = httptools.HttpResponseParser(self)
         # Content servers send control characters in headers, bare line feeds, and spaces after a chunk's size.

@@ -53,10 +53,10 @@ def parsed(response: Response, limits: Limits) -> Any:
         return None
     try:
         if response.stream is not None:
-            raise codings.TooLarge
+            raise codings.BodyTooLarge
         coding = codings.coding_named(fields.get("content-encoding", ""))
         body = codings.decompress(response.body, coding, limits.upstream_body)
-    except codings.TooLarge:
+    except codings.BodyTooLarge:
         raise too_large(limits) from None
     except ValueError as error:
         raise Outage(502, f"The upstream's answer cannot be read: {error}.") from None

@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import aiohappyeyeballs
 
-from gateway.upstream.connection import Connection, Unanswered
+from gateway.upstream.connection import Unanswered, UpstreamConnection
 from gateway.wire import http1, paths
 from gateway.wire.errors import Unsent
 from gateway.wire.forwarded import bare_host, hostname
@@ -65,7 +65,7 @@ class NetworkTransport:
         context.set_alpn_protocols(["http/1.1"])
         return context
 
-    async def _connect(self, pool: "_Pool") -> Connection:
+    async def _connect(self, pool: "_Pool") -> UpstreamConnection:
         secure: dict[str, Any] = {}
         try:
             if monotonic() - self._resolved_at > _ADDRESSES_HOLD:
@@ -74,7 +74,7 @@ class NetworkTransport:
             if self._is_secure:
                 secure = {"ssl": self._trust, "server_hostname": hostname(self._host).strip("[]")}
             sock = await aiohappyeyeballs.start_connection(self._addresses, happy_eyeballs_delay=_NEXT_ADDRESS_AFTER)
-            return (await pool.loop.create_connection(lambda: Connection(pool.put), sock=sock, **secure))[1]
+            return (await pool.loop.create_connection(lambda: UpstreamConnection(pool.put), sock=sock, **secure))[1]
         except OSError as error:
             self._resolved_at = float("-inf")
             raise Unsent(502, "The upstream cannot be reached.", f"{self._name}:{self._port}: {error}") from error
@@ -85,11 +85,11 @@ class _Pool:
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
         self.loop = loop
-        self._idle: deque[tuple[Connection, float]] = deque()
+        self._idle: deque[tuple[UpstreamConnection, float]] = deque()
         self._sweep: asyncio.TimerHandle | None = None
         self._is_closed = False
 
-    def take(self) -> Connection | None:
+    def take(self) -> UpstreamConnection | None:
         while self._idle:
             connection, since = self._idle.pop()
             if connection.is_open and monotonic() - since < _KEEP_ALIVE:
@@ -97,7 +97,7 @@ class _Pool:
             connection.close()
         return None
 
-    def put(self, connection: Connection) -> None:
+    def put(self, connection: UpstreamConnection) -> None:
         if self._is_closed:
             connection.close()
             return

@@ -27,7 +27,7 @@ def message_in(response: Response, limits: Limits) -> str:
     with suppress(Outage):
         if (body := documents.parsed(response, limits)) is not None:
             return message_of(body)
-    with suppress(ValueError, codings.TooLarge):
+    with suppress(ValueError, codings.BodyTooLarge):
         data = codings.decompress(response.body, codings.coding_of(response.headers), limits.upstream_body)
         text = data[: 20 * _LONGEST].decode(errors="replace")
         if title := re.search(r"<title>([^<]*)", text, re.IGNORECASE):

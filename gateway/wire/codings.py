@@ -10,7 +10,7 @@ _LEVEL = 4
 _WORTH_COMPRESSING = 1024
 
 
-class TooLarge(ValueError):
+class BodyTooLarge(ValueError):
     pass
 
 
@@ -57,7 +57,7 @@ def decompress(body: bytes, coding: str | None, limit: int) -> bytes:
     elif coding is not None:
         raise ValueError("its content coding is neither gzip nor deflate")
     if len(body) > limit:
-        raise TooLarge
+        raise BodyTooLarge
     return body
 
 
@@ -75,7 +75,7 @@ def _inflate(data: bytes, window: int, limit: int) -> bytes:
         except zlib.error:
             raise ValueError("its compressed data is damaged") from None
         if len(body) > limit:
-            raise TooLarge
+            raise BodyTooLarge
         if not inflater.eof:
             raise ValueError("its compressed data is cut short")
         data = inflater.unused_data.lstrip(b"\0")

@@ -2,7 +2,7 @@ from cachetools import LRUCache
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gateway.cache.entry import Entry
+from gateway.cache.entry import CacheEntry
 from gateway.cache.memory import Memory
 from gateway.cache.policy import Freshness
 from gateway.wire.messages import Response
@@ -13,7 +13,7 @@ SIZES = st.sampled_from([0, 1000, 5000, 20_000])
 
 @given(st.lists(st.tuples(st.sampled_from(["put", "put", "find", "grow", "discard"]), KEYS, SIZES), max_size=30))
 def test_it_keeps_and_counts_what_a_plain_lru_cache_would(steps):
-    memory, model = Memory(10_000), LRUCache(10_000, getsizeof=Entry.size)
+    memory, model = Memory(10_000), LRUCache(10_000, getsizeof=CacheEntry.size)
 
     def store(key, entry):
         model.pop(key, None)
@@ -24,7 +24,7 @@ def test_it_keeps_and_counts_what_a_plain_lru_cache_would(steps):
         entry = memory.find(key, [])
         assert entry is model.get(key)
         if step == "put":
-            memory.put(key, entry := Entry(Response(200, body=b"x" * size), Freshness()))
+            memory.put(key, entry := CacheEntry(Response(200, body=b"x" * size), Freshness()))
             store(key, entry)
         elif entry and step == "grow":
             entry.recoded = b"x" * size

@@ -11,7 +11,7 @@ from gateway.server.listening import listen, server_config, url_of
 from gateway.server.protocol import GatewayProtocol
 from gateway.translating.desk import Desk
 from gateway.upstream.answer import Answer
-from gateway.upstream.connection import Connection
+from gateway.upstream.connection import UpstreamConnection
 from tests.support.programs import eventually
 from tests.support.shop import Shop, things
 from tests.support.sockets import connect
@@ -46,8 +46,8 @@ def test_a_client_that_leaves_a_stream_leaves_no_connection_behind(proxy, stage,
         with connect(url_of(listener)) as connection:
             connection.sendall(b"GET /api/events HTTP/1.1\r\nHost: x\r\n\r\n")
             assert connection.recv(1000).startswith(b"HTTP/1.1 200")
-            assert living(GatewayProtocol, Connection, Answer) == 3
-        eventually(lambda: living(GatewayProtocol, Connection, Answer) == 0)
+            assert living(GatewayProtocol, UpstreamConnection, Answer) == 3
+        eventually(lambda: living(GatewayProtocol, UpstreamConnection, Answer) == 0)
     finally:
         server.should_exit = True
         eventually(serving.done)

@@ -2,7 +2,7 @@
 
 from gateway.cli.onboarding.finding import Finding
 from gateway.cli.onboarding.paging import is_about_paging, records_at, sign_of_more
-from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.cli.onboarding.queries import find_filters, find_sort
 from gateway.cli.onboarding.searches import USUAL_SEARCHES, Records, find_search
 from gateway.cli.onboarding.totals import Walked, find_counts, unexplained
@@ -15,7 +15,7 @@ from gateway.wire.jsontext import Record
 
 def find_behaviour(finding: Finding, shape: Shape, product: Product, walked: Walked) -> Asking:
 
-    def records_in(answer: Answer) -> list[Record]:
+    def records_in(answer: Probe) -> list[Record]:
         return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
 
     if finding.shape == "plain" or type(finding.shape) is dict:
@@ -48,7 +48,7 @@ def _of_mapped_shape(finding: Finding, walked: Walked, records_in: Records) -> A
     finding.shape = mapping or ({"filter": FIELD} if has_filters else "plain")
 
 
-def _count(finding: Finding, mapping: Record, walked: Walked, nothing: Answer | None) -> None:
+def _count(finding: Finding, mapping: Record, walked: Walked, nothing: Probe | None) -> None:
     place = mapping.get("records", "")
     if paging := mapping.get("paging", {}) | find_counts(walked, place, nothing):
         mapping["paging"] = paging

@@ -9,7 +9,7 @@ from gateway.cli.onboarding import envelopes
 from gateway.cli.onboarding.finding import Finding, resource_name, unique_fields
 from gateway.cli.onboarding.paging import find_paging, is_about_paging
 from gateway.cli.onboarding.products import PRODUCTS
-from gateway.cli.onboarding.products.product import Answer, Asking, Product, ending_of, parent_of
+from gateway.cli.onboarding.products.product import Asking, Probe, Product, ending_of, parent_of
 from gateway.cli.onboarding.prose import looks_like_prose
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
@@ -25,11 +25,11 @@ from gateway.wire.paths import Pattern, encoded, is_url
 _ITEMS_TRIED = 8
 
 
-class Unusable(Exception):
+class NoRecords(Exception):
     """Says what a URL has in place of records, in words that follow the URL."""
 
 
-def product_of(answer: Answer) -> Product:
+def product_of(answer: Probe) -> Product:
     return next((product for product in PRODUCTS if product.recognizes(answer)), Product())
 
 
@@ -38,26 +38,26 @@ def shape_for(finding: Finding, shapes: Mapping[str, Shape]) -> Shape:
     return shapes[named] if isinstance(named, str) else shape_of(ShapeSettings.model_validate(named))
 
 
-def examine(answer: Answer, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Answer]) -> Asking:
+def examine(answer: Probe, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Probe]) -> Asking:
     """Returns a finding, whose only samples so far are the list's first page. Adds the pages it tries to `pages`."""
     product = product_of(answer)
     answer = yield from _with_needed_params(answer, product)
     if table := envelopes.rows_without_names(answer.body):
-        raise Unusable(f"has arrays in {table}, not records; add the parameter that makes it send objects")
+        raise NoRecords(f"has arrays in {table}, not records; add the parameter that makes it send objects")
     place = _record_place(answer, product, shapes)
     if place is not None:
         parent = parent_of(answer.path)
         if not _is_named_by_path(dig(answer.body, place), answer.path):
             return (yield from _single(answer, place, product, shapes))
         if not (listing := (yield parent or "/", answer.query)).is_usable:
-            raise Unusable(f"is one record, and {parent} is no list of such; name one of the API's lists")
+            raise NoRecords(f"is one record, and {parent} is no list of such; name one of the API's lists")
         answer = listing
         if (place := _record_place(answer, product, shapes)) is not None:
             return (yield from _single(answer, place, product, shapes))
     return (yield from _collection(answer, product, shapes, params, pages))
 
 
-def _with_needed_params(answer: Answer, product: Product) -> Asking:
+def _with_needed_params(answer: Probe, product: Product) -> Asking:
     """Returns the answer without those of the user's parameters that it is as good without."""
     for param in answer.query:
         if not is_secret(param.name):
@@ -68,7 +68,7 @@ def _with_needed_params(answer: Answer, product: Product) -> Asking:
     return answer
 
 
-def _record_place(answer: Answer, product: Product, shapes: Mapping[str, Shape]) -> str | None:
+def _record_place(answer: Probe, product: Product, shapes: Mapping[str, Shape]) -> str | None:
     """The place of the one record in the answer. None if the answer is a list."""
     body = answer.body
     if product.shape:
@@ -99,7 +99,7 @@ def _generic(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
     return {name: shape for name, shape in shapes.items() if all(name != product.shape for product in PRODUCTS)}
 
 
-def _single(answer: Answer, place: str, product: Product, shapes: Mapping[str, Shape]) -> Asking:
+def _single(answer: Probe, place: str, product: Product, shapes: Mapping[str, Shape]) -> Asking:
     """A record that has a path of its own, or the top of a tree."""
     finding = Finding(resource_name(answer.path), item_paths=[answer.path], tool_query=answer.query)
     finding.shape = product.shape or ({"item": place} if place else "plain")
@@ -108,7 +108,7 @@ def _single(answer: Answer, place: str, product: Product, shapes: Mapping[str, S
     whole = yield answer.path, (yield from product.whole_query(finding, answer.path, answer.query))
     record = dig((whole if whole.is_usable else answer).body, place)
     if type(record) is not dict:
-        raise Unusable("has no records to learn from; name a list that has some")
+        raise NoRecords("has no records to learn from; name a list that has some")
     finding.add_samples([record])
     if shape.children(record):
         finding.item_paths.append(f"{answer.path.rstrip('/')}/{{id}}")
@@ -116,7 +116,7 @@ def _single(answer: Answer, place: str, product: Product, shapes: Mapping[str, S
 
 
 def _collection(
-    answer: Answer, product: Product, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Answer]
+    answer: Probe, product: Product, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Probe]
 ) -> Asking:
     finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params))
     name = (
@@ -132,9 +132,9 @@ def _collection(
     finding.listed = [record for record in content or () if type(record) is dict]
     usual = shapes[name].id if name else "id"
     if not finding.listed and not product.shape:
-        raise Unusable("has no records to learn from; name a list that has some")
+        raise NoRecords("has no records to learn from; name a list that has some")
     if not (candidates := [usual] if product.shape else unique_fields(finding.listed, usual)):
-        raise Unusable("has records that no field identifies")
+        raise NoRecords("has records that no field identifies")
     finding.id_field, finding.page_size = candidates[0], len(finding.listed)
     mapping: Record = {"records": place} if place else {}
     if not name:
@@ -148,7 +148,7 @@ def _collection(
     return finding
 
 
-def _shape_by_header(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
+def _shape_by_header(answer: Probe, shapes: Mapping[str, Shape]) -> Asking:
     """For a bare array: returns the name of a shape whose page size the API obeys and whose total header it sends."""
     for name, shape in _generic(shapes).items():
         if type(answer.body) is list and shape.total_header and shape.pagings and (size := shape.pagings[0].size):
@@ -158,7 +158,7 @@ def _shape_by_header(answer: Answer, shapes: Mapping[str, Shape]) -> Asking:
     return None
 
 
-def _find_item(finding: Finding, answer: Answer, candidates: list[str]) -> Asking:
+def _find_item(finding: Finding, answer: Probe, candidates: list[str]) -> Asking:
     """Sets the item path, and returns the place of the record in its answer."""
     stem = answer.path.removesuffix(".json").rstrip("/")
     suffix = ending_of(answer.path)

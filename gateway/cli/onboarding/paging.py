@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 from gateway.cli.onboarding.envelopes import members, without
-from gateway.cli.onboarding.products.product import Answer, Asking
+from gateway.cli.onboarding.products.product import Asking, Probe
 from gateway.model.field_path import dig
 from gateway.wire import headers as h
 from gateway.wire import query as q
@@ -57,7 +57,7 @@ def is_about_paging(param: q.Param) -> bool:
     return kind_of(param.name) is not None or any(param.name in names.split() for names in _USUAL.values())
 
 
-def find_paging(first: Answer, place: str, declared: Sequence[str]) -> Asking:
+def find_paging(first: Probe, place: str, declared: Sequence[str]) -> Asking:
     """Returns the keys of `paging` that ask for a page, a doubt where they are not proved, and a page of one record."""
     records, signs = records_at(first, place), _signs(first, place)
     # An envelope often repeats the parameters that it was asked with.
@@ -87,7 +87,7 @@ def find_paging(first: Answer, place: str, declared: Sequence[str]) -> Asking:
     return {}, f"its {count} records came at once. If the API pages longer lists, add `paging` to the shape", small
 
 
-def sign_of_more(page: Answer, place: str, length: int) -> str:
+def sign_of_more(page: Probe, place: str, length: int) -> str:
     """What says that records follow this page, which is the last of `length` records that could be had."""
     signs = _signs(page, place)
     if "more" in signs:
@@ -99,7 +99,7 @@ def sign_of_more(page: Answer, place: str, length: int) -> str:
     return "its link to a next page" if _next_link(page, place) else ""
 
 
-def _size_param(first: Answer, place: str, others: Sequence[str]) -> Asking:
+def _size_param(first: Probe, place: str, others: Sequence[str]) -> Asking:
     """Returns the parameter, and the answer with one record. Without one, None and the first answer."""
     records, signs = records_at(first, place), _signs(first, place)
     if len(records) < 2:
@@ -124,7 +124,7 @@ def _likely_params(kind: str, signs: dict[str, _Sign]) -> list[str]:
     return [signs[kind].name, *usual] if kind in signs else usual
 
 
-def _holds_for_two(way: Record, first: Answer, place: str, size: str | None) -> Asking:
+def _holds_for_two(way: Record, first: Probe, place: str, size: str | None) -> Asking:
     """Returns whether the way also leads to the second page of two records.
 
     In pages of one record, an offset looks like a page number, and a page's first cursor like its last.
@@ -141,7 +141,7 @@ def _holds_for_two(way: Record, first: Answer, place: str, size: str | None) -> 
     return records_at((yield first.path, q.replaced(query, way["param"], position)), place)[:1] == records[2:3]
 
 
-def _ways(page: Answer, place: str, others: Sequence[str]) -> Iterator[tuple[Record, str, q.Query]]:
+def _ways(page: Probe, place: str, others: Sequence[str]) -> Iterator[tuple[Record, str, q.Query]]:
     """Keys for `paging`, the likeliest first, each with the request that would give the next page."""
     signs, count = _signs(page, place), len(records_at(page, place))
     envelope = [_Sign(*member) for member in members(without(page.body, place))]
@@ -185,7 +185,7 @@ def _by_position(kind: str, name: str, signs: dict[str, _Sign]) -> Record:
     return way
 
 
-def _by_link(page: Answer, query: q.Query, count: int, signs: dict[str, _Sign]) -> Record:
+def _by_link(page: Probe, query: q.Query, count: int, signs: dict[str, _Sign]) -> Record:
     """Where the link has a page number or an offset, several pages can be read at once."""
     new = [param for param in query if kind_of(param.name) != "size" and param.name not in (p.name for p in page.query)]
     way: Record = {"type": "link"} | ({"param": new[0].name} if new else {})
@@ -204,7 +204,7 @@ def _by_link(page: Answer, query: q.Query, count: int, signs: dict[str, _Sign]) 
     return way | ({"nextHeader": name} if (name := _next_header(page)) else {"linkHeader": True})
 
 
-def _signs(answer: Answer, place: str) -> dict[str, _Sign]:
+def _signs(answer: Probe, place: str) -> dict[str, _Sign]:
     """The envelope's members that are named as if they were about paging. Of several, a link or else the outermost."""
     found: dict[str, _Sign] = {}
     for path, name, value in members(without(answer.body, place)):
@@ -217,14 +217,14 @@ def _signs(answer: Answer, place: str) -> dict[str, _Sign]:
     return found
 
 
-def _next_link(answer: Answer, place: str) -> str:
+def _next_link(answer: Probe, place: str) -> str:
     sign = _signs(answer, place).get("next")
     if sign and _is_link(sign.value):
         return str(sign.value)
     return h.get(answer.headers, _next_header(answer)) or linked(h.get(answer.headers, "link"), "next") or ""
 
 
-def _next_header(answer: Answer) -> str:
+def _next_header(answer: Probe) -> str:
     links = (name for name, value in answer.headers if _is_link(value))
     return next((name for name in links if kind_of(name.removeprefix("x-")) == "next"), "")
 
@@ -233,6 +233,6 @@ def _is_link(value: Any) -> bool:
     return type(value) is str and _URL.match(value) is not None
 
 
-def records_at(answer: Answer, place: str) -> list[Any]:
+def records_at(answer: Probe, place: str) -> list[Any]:
     records = dig(answer.body, place) if answer.is_usable else None
     return records if type(records) is list else []

@@ -45,7 +45,7 @@ _WORDS = re.compile(r"[^\W\d_]+([ ,'-]+[^\W\d_]+)*[.!?]?")
 _LONGEST_LOOK, _LONGEST_LINE = 5000, 200
 
 
-class Verdict(Enum):
+class Prose(Enum):
     TEXT = 1
     MAYBE = 2
     OTHER = 3
@@ -66,27 +66,27 @@ def _are_words(value: str) -> bool:
     return _WORDS.fullmatch(value[:_LONGEST_LINE]) is not None and (value.istitle() or looks_like_prose(value))
 
 
-def judge(name: str, strings: Sequence[str]) -> Verdict:
+def judge(name: str, strings: Sequence[str]) -> Prose:
     words, values = words_in(name), [value.strip() for value in strings if value.strip()]
     is_a_name = words[-1:] == ["name"] and not _OF_A_NAME.isdisjoint(words)
     is_an_index = "search" in words and words[-1] in ("text", "words", "vector", "index")
     if is_a_name or is_an_index:
-        return Verdict.OTHER
+        return Prose.OTHER
     if not _NEVER.isdisjoint(words[-1:]):
-        return Verdict.MAYBE if any(map(_are_words, values)) else Verdict.OTHER
+        return Prose.MAYBE if any(map(_are_words, values)) else Prose.OTHER
     if 2 * sum(_NOT_TEXT.fullmatch(value[:_LONGEST_LOOK]) is not None for value in values) > len(values):
-        return Verdict.OTHER
+        return Prose.OTHER
     if not _TEXT_WORDS.isdisjoint(words):
-        return Verdict.TEXT
+        return Prose.TEXT
     if not values:
-        return Verdict.OTHER
+        return Prose.OTHER
     if not _OF_A_PERSON.isdisjoint(words[-1:]):
         # "A guest" is translated, and a person's name is not.
-        return Verdict.TEXT if any(re.search(r" [a-z]{4}", value) for value in values) else Verdict.OTHER
+        return Prose.TEXT if any(re.search(r" [a-z]{4}", value) for value in values) else Prose.OTHER
     is_a_setting = len(values) >= 3 * len(set(values)) and all(len(x) < 25 and x.islower() for x in values)
     if not is_a_setting and 2 * sum(map(looks_like_prose, values)) >= len(values):
-        return Verdict.TEXT
-    return Verdict.MAYBE if any(_are_words(x) or looks_like_prose(x) for x in values) else Verdict.OTHER
+        return Prose.TEXT
+    return Prose.MAYBE if any(_are_words(x) or looks_like_prose(x) for x in values) else Prose.OTHER
 
 
 def format_of_strings(strings: Sequence[str]) -> str:

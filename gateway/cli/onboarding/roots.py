@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 from gateway.cli.onboarding.products import PRODUCTS
-from gateway.cli.onboarding.products.product import Answer, Asking
+from gateway.cli.onboarding.products.product import Asking, Probe
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 
@@ -15,7 +15,7 @@ _ITEM = re.compile(r"([^{]*)/\{[^/]*\}/?")
 _ABOUT_ITSELF = ("self", "@id", "@context", "@type", "help", "docs", "profile", "curies")
 
 
-def lists_below(root: Answer, host: str) -> Asking:
+def lists_below(root: Probe, host: str) -> Asking:
     """Returns the paths to try, or None where the answer is not a root's."""
     for product in PRODUCTS:
         if product.recognizes(root) and (found := (yield from product.lists_below(root))):
@@ -31,7 +31,7 @@ def lists_below(root: Answer, host: str) -> Asking:
     return None
 
 
-def operations_in(root: Answer) -> dict[str, tuple[str, ...]]:
+def operations_in(root: Probe) -> dict[str, tuple[str, ...]]:
     """In an OpenAPI document, each path that can be read, with the names in its query."""
     paths = dig(root.body, "paths") if dig(root.body, "openapi") or dig(root.body, "swagger") else None
     if type(paths) is not dict:
@@ -64,7 +64,7 @@ def _described(readable: Collection[str]) -> list[str]:
     return [path for path in readable if path.rstrip("/") in parents]
 
 
-def _linked(root: Answer, host: str) -> list[str]:
+def _linked(root: Probe, host: str) -> list[str]:
     """The paths below the root that its body links to, if it is little more than such links."""
     values = list(_values(root.body)) if type(root.body) is dict else []
     links = [urlsplit(urljoin(root.path, value)) for value in values if type(value) is str and _LINK.fullmatch(value)]

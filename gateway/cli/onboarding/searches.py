@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gateway.cli.onboarding.envelopes import scalars_in
 from gateway.cli.onboarding.finding import Finding
-from gateway.cli.onboarding.products.product import Answer, Asking
+from gateway.cli.onboarding.products.product import Asking, Probe
 from gateway.model.field_path import FieldPath
 from gateway.model.selection import holders_of, objects_in
 from gateway.wire import query as q
@@ -20,7 +20,7 @@ _LONGEST_LOOK = 2000
 _SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
 """Some searches mind capitals, and some find only what is asked for in small letters."""
 
-Records = Callable[[Answer], list[Record]]
+Records = Callable[[Probe], list[Record]]
 """Gives the records in one of the list's answers. A refusal has none."""
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway.cli.onboarding.finding import id_member
 from gateway.cli.onboarding.products import Product
-from gateway.cli.onboarding.prose import Verdict, format_of_strings, format_of_trees, is_mixed, judge
+from gateway.cli.onboarding.prose import Prose, format_of_strings, format_of_trees, is_mixed, judge
 from gateway.model.field_path import ANYWHERE, dig
 from gateway.wire.jsontext import Record
 
@@ -108,7 +108,7 @@ class _Walk:
             self.found.containers.append(path)
         elif strings := [value for value in values if type(value) is str]:
             self._strings(path, name, strings)
-        elif all(value is None for value in values) and judge(name, ()) is Verdict.TEXT:
+        elif all(value is None for value in values) and judge(name, ()) is Prose.TEXT:
             self.found.empty.append(path)
         if objects:
             self._objects(path, name, objects)
@@ -117,10 +117,10 @@ class _Walk:
 
     def _strings(self, path: str, name: str, strings: Sequence[str]) -> None:
         is_private = re.sub(r"\[.*?\]", "", path).rpartition(".")[2].startswith(("_", "@"))
-        verdict = Verdict.OTHER if is_private else judge(name, strings)
-        if verdict is not Verdict.TEXT:
+        verdict = Prose.OTHER if is_private else judge(name, strings)
+        if verdict is not Prose.TEXT:
             self.found.left_out.append(path)
-            if verdict is Verdict.MAYBE:
+            if verdict is Prose.MAYBE:
                 self.found.doubtful.append(path)
             return
         text_format = self._product.format_at(path) or format_of_strings(strings)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gateway.cli.onboarding.envelopes import members, without
 from gateway.cli.onboarding.paging import kind_of, records_at
-from gateway.cli.onboarding.products.product import Answer
+from gateway.cli.onboarding.products.product import Probe
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record, scalar_text
 
@@ -16,7 +16,7 @@ _PAGES_THAT_AGREE = 4
 
 
 class Walked(NamedTuple):
-    pages: Sequence[Answer]
+    pages: Sequence[Probe]
     """Pages of several sizes. The first is the one that comes unasked."""
     length: int
     """How many different records they have."""
@@ -37,7 +37,7 @@ class _Number(NamedTuple):
         return kind_of(self.place.rpartition(".")[2])
 
 
-def find_counts(walked: Walked, place: str, nothing: Answer | None) -> Record:
+def find_counts(walked: Walked, place: str, nothing: Probe | None) -> Record:
     """The keys of `paging` that name numbers. `nothing` answers a search that finds no record."""
     pages = [page for page in walked.pages if records_at(page, place)]
     sizes = [len(records_at(page, place)) for page in pages]
@@ -54,7 +54,7 @@ def find_counts(walked: Walked, place: str, nothing: Answer | None) -> Record:
     return keys
 
 
-def unexplained(pages: Sequence[Answer], place: str, known: Sequence[Any]) -> list[str]:
+def unexplained(pages: Sequence[Probe], place: str, known: Sequence[Any]) -> list[str]:
     """The envelope's numbers, flags and arrays that differ between these answers, and are not `known`."""
     envelopes = [
         {path: value for path, name, value in members(without(page.body, place)) if not _is_aside(path, name, known)}
@@ -102,8 +102,8 @@ def _is_page_length(number: _Number, sizes: list[int]) -> bool:
     return is_telling and number.values == sizes and not number.is_header and not number.of_nothing
 
 
-def _numbers(pages: Sequence[Answer], place: str, nothing: Answer | None) -> list[_Number]:
-    def numbers_in(answer: Answer) -> dict[tuple[str, bool], int]:
+def _numbers(pages: Sequence[Probe], place: str, nothing: Probe | None) -> list[_Number]:
+    def numbers_in(answer: Probe) -> dict[tuple[str, bool], int]:
         texts = {(path, False): scalar_text(value) for path, _, value in members(without(answer.body, place))}
         texts |= {(name, True): value for name, value in answer.headers}
         return {key: number for key, text in texts.items() if (number := h.whole_number(text)) is not None}

@@ -4,7 +4,7 @@ from typing import Any
 
 import httpx
 
-from gateway.cli.onboarding.products.product import Answer, Asking
+from gateway.cli.onboarding.products.product import Asking, Probe
 from gateway.model.settings import Limits
 from gateway.upstream.refusals import message_of
 from gateway.wire import headers as h
@@ -30,7 +30,7 @@ class Api:
         except StopIteration as end:
             return end.value
 
-    async def get(self, path: str, query: q.Query = ()) -> Answer:
+    async def get(self, path: str, query: q.Query = ()) -> Probe:
         """Follows redirects within the origin. The credentials must not follow to another."""
         url = self._origin.copy_with(raw_path=q.encoded(q.target("/" + path.lstrip("/"), query)).encode())
         for _ in range(_REDIRECTS):
@@ -44,9 +44,9 @@ class Api:
         except ValueError:
             body = None
         asked = url.raw_path.decode().partition("?")[0] if response.is_success else path
-        return Answer(asked, query, response.status_code, h.decoded(response.headers.raw), body)
+        return Probe(asked, query, response.status_code, h.decoded(response.headers.raw), body)
 
-    def complaint(self, answer: Answer) -> str:
+    def complaint(self, answer: Probe) -> str:
         """Why an answer is not usable."""
         if 200 <= answer.status < 300:
             return f"{self.shown(answer.path)} did not send JSON; name one of the API's lists"

@@ -5,9 +5,9 @@ from functools import partial
 
 from gateway.cli.onboarding.behaviour import find_behaviour
 from gateway.cli.onboarding.envelopes import without
-from gateway.cli.onboarding.examination import Unusable, examine, product_of, read_item, shape_for
+from gateway.cli.onboarding.examination import NoRecords, examine, product_of, read_item, shape_for
 from gateway.cli.onboarding.finding import Finding, resource_name
-from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.cli.onboarding.relations import Stranger, are_of, learn
 from gateway.cli.onboarding.roots import lists_below, not_tried, operations_in
 from gateway.cli.onboarding.totals import Walked
@@ -54,7 +54,7 @@ class Explorer:
         try:
             if below is None:
                 self._add(await self._examined(answer))
-        except Unusable as lack:
+        except NoRecords as lack:
             raise InputError(f"{self._api.shown(path)} {lack}") from None
         for other in below or ():
             self._add(await self._try(other, self.passed_over))
@@ -143,14 +143,14 @@ class Explorer:
             return None
         try:
             return await self._examined(answer)
-        except Unusable as lack:
+        except NoRecords as lack:
             reasons[path] = str(lack).partition(";")[0]
             return None
 
-    async def _examined(self, answer: Answer) -> Finding:
+    async def _examined(self, answer: Probe) -> Finding:
         if (product := product_of(answer)).shape:
             self.product = product
-        pages: list[Answer] = []
+        pages: list[Probe] = []
         finding: Finding = await self._api.run(examine(answer, self._shapes, self._params.get(answer.path, ()), pages))
         shape = shape_for(finding, self._shapes)
         finding.kinds = {kind for x in finding.listed[:1] or finding.samples.values() if (kind := product.kind_of(x))}
@@ -163,7 +163,7 @@ class Explorer:
             finding.samples |= {finding.id_of(item) or "": item for item in items if item}
         return finding
 
-    async def _sample_list(self, finding: Finding, shape: Shape, product: Product, pages: list[Answer]) -> None:
+    async def _sample_list(self, finding: Finding, shape: Shape, product: Product, pages: list[Probe]) -> None:
         """A list that breaks off here gives fewer samples. The proof reads it again, and says why."""
 
         async def get(path: str, query: q.Query) -> Page:

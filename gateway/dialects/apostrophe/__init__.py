@@ -23,7 +23,7 @@ from gateway.wire.messages import Response, json_response
 _ERROR_NAMES = {400: "invalid", 401: "forbidden", 403: "forbidden", 404: "notfound", 409: "conflict"}
 
 
-class Apostrophe(Interceptor):
+class ApostropheDialect(Interceptor):
     select = ("query:aposLocale", "path")
     api_prefix = "/api/v1/"
     shape = "apostrophe"

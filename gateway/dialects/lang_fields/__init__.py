@@ -18,7 +18,7 @@ from gateway.wire.jsontext import put_beside
 from gateway.wire.messages import Request, Response, json_response
 
 
-class LangFields(Interceptor):
+class LangFieldsDialect(Interceptor):
     select = ("user", "path")
 
     def error(self, problem: Problem) -> Response:

@@ -17,7 +17,7 @@ from gateway.wire.messages import Response, json_response
 _LOCALE = re.compile(r"\*|[A-Za-z]{2,3}(?:-[A-Za-z0-9]{1,8})*")
 
 
-class Strapi(Interceptor):
+class StrapiDialect(Interceptor):
     select = ("query:locale", "path")
     shape = "strapi"
     fallback_type = "strict"

@@ -19,8 +19,8 @@ from gateway.store.writing import Change
 from gateway.tasks.batches import slices
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.checks import findings
-from gateway.translating.editor.entries import is_outdated
 from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.submissions import is_outdated
 
 
 class Order(NamedTuple):
@@ -33,7 +33,7 @@ class Order(NamedTuple):
 
 
 @dataclass
-class Plan:
+class RecordPlan:
     """For one record."""
 
     edits: list[Edit] = field(default_factory=list)
@@ -46,7 +46,7 @@ class Plan:
     """By reason."""
 
 
-def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, Plan]]:
+def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:
     """By record, after the number of the last change that they have surely seen."""
     last = int(connection.scalar(sa.select(counter.c.change)) or 0)
     if order.record is not None:
@@ -55,15 +55,15 @@ def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, Plan]
     return last, dict(_plans(connection, order, ids))
 
 
-async def publish(order: Order, author: str) -> tuple[int | None, dict[str, Plan]]:
+async def publish(order: Order, author: str) -> tuple[int | None, dict[str, RecordPlan]]:
     """With the change's number. It plans before it takes the write lock, so that other writers need not wait."""
     store = order.bench.store
     return await store.write(partial(_carry_out, order, author, *await store.read(plans, order)))
 
 
 def _carry_out(
-    order: Order, author: str, seen: int, planned: dict[str, Plan], change: Change
-) -> tuple[int | None, dict[str, Plan]]:
+    order: Order, author: str, seen: int, planned: dict[str, RecordPlan], change: Change
+) -> tuple[int | None, dict[str, RecordPlan]]:
     again = planned.keys() - _untouched(change.connection, order.wanted, list(planned), seen)
     found = {record: plan for record, plan in planned.items() if record not in again}
     found |= _plans(change.connection, order, list(again))
@@ -81,13 +81,13 @@ def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], si
     return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > since}
 
 
-def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, Plan]]:
+def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, RecordPlan]]:
     for some in slices(ids):
         for sheet in order.bench.stack_in(connection, some).sheets(order.wanted.language):
             yield sheet.record, _plan(sheet, order)
 
 
-def _plan(sheet: Sheet, order: Order) -> Plan:
+def _plan(sheet: Sheet, order: Order) -> RecordPlan:
     held_back, ready, parts = Counter[str](), list[Row](), dict[str, list[Row]]()
     for row in (row for row in sheet.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
         if reason := _obstacle(sheet, row, order.until):
@@ -104,9 +104,11 @@ def _plan(sheet: Sheet, order: Order) -> Plan:
             edits += _replacing(sheet, whole, rows)
             ready += rows
     if {address.field for address in sheet.access.locked()} & {edit.address.field for edit in edits}:
-        return Plan(held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)}))
+        return RecordPlan(
+            held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)})
+        )
     by_person = Counter(row.draft.author for row in ready if row.draft and not row.draft.engine)
-    return Plan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
+    return RecordPlan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
 
 
 def _obstacle(sheet: Sheet, row: Row, until: float) -> str:

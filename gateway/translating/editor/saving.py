@@ -9,8 +9,8 @@ from gateway.store import catalog
 from gateway.store.edits import PUBLISHED, Edit
 from gateway.store.writing import TYPING, Change
 from gateway.translating.editor.bench import Bench
-from gateway.translating.editor.entries import Entry, edits_of, left_over, row_for, stamp_of
 from gateway.translating.editor.sheet import Sheet
+from gateway.translating.editor.submissions import Submission, edits_of, left_over, row_for, stamp_of
 from gateway.translating.slugs import shared_slugs
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
@@ -31,7 +31,7 @@ class Saved:
     warnings: list[str] = field(default_factory=list)
 
 
-async def save(bench: Bench, record: str, entry: Entry, author: str) -> Saved:
+async def save(bench: Bench, record: str, entry: Submission, author: str) -> Saved:
     bench.resource.must_be_writable()
     if not await bench.fetch_if_absent(record) and entry.action == "publish":
         # The text is stored with the original that was seen, so an outage is no reason to refuse it.
@@ -42,7 +42,7 @@ async def save(bench: Bench, record: str, entry: Entry, author: str) -> Saved:
     return saved
 
 
-def _save(bench: Bench, record: str, entry: Entry, author: str, change: Change) -> Saved:
+def _save(bench: Bench, record: str, entry: Submission, author: str, change: Change) -> Saved:
     sheet = bench.sheet_in(change.connection, record)
     row = row_for(sheet, entry)
     if row and stamp_of(row) != entry.stamp:

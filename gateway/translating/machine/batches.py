@@ -20,7 +20,7 @@ class _Item(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Batches:
+class EngineBatches:
     sender: Sender
     pair: Pair
     placer: Placer

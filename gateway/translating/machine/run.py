@@ -10,7 +10,7 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.store.offers import Place
 from gateway.translating.desk import Desk
-from gateway.translating.machine.batches import Batches
+from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.needs import Needs
 from gateway.translating.machine.placing import Placer
 from gateway.translating.machine.reuse import reusable
@@ -26,7 +26,7 @@ _ICU_ARGUMENT = re.compile(r"\{\s*\w+\s*,\s*(?:plural|select|selectordinal|numbe
 
 
 @dataclass
-class Run:
+class MachineRun:
     desk: Desk
     machine: Machine
     sender: Sender | None
@@ -79,4 +79,4 @@ class Run:
             for place in (place for places in wanted.values() for place in places):
                 placer.tally.hold_back(place, "the engine lacks this language")
         else:
-            await Batches(sender, pair, placer, self.machine.keep).send(wanted, self.turn, progress)
+            await EngineBatches(sender, pair, placer, self.machine.keep).send(wanted, self.turn, progress)

@@ -2,11 +2,11 @@
 
 from gateway.cli.onboarding.products.apostrophe import Apostrophe
 from gateway.cli.onboarding.products.jsonapi import JsonApi
-from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.cli.onboarding.products.strapi import Strapi
 from gateway.cli.onboarding.products.wagtail import Wagtail
 from gateway.cli.onboarding.products.wordpress import WordPress
 
 PRODUCTS = (WordPress(), Wagtail(), Strapi(), Apostrophe(), JsonApi())
 
-__all__ = ["PRODUCTS", "Answer", "Product"]
+__all__ = ["PRODUCTS", "Probe", "Product"]

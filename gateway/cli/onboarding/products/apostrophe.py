@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from types import MappingProxyType
 
-from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.model.field_path import dig
 from gateway.wire.jsontext import Record
 
@@ -24,7 +24,7 @@ class Apostrophe(Product):
     knows_records = nests_blocks = True
     usual_lists = (_PAGES, "@apostrophecms/global", "@apostrophecms/image")
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         results = dig(answer.body, "results")
         is_list = type(results) is list and dig(answer.body, "currentPage") is not None
         return all(dig(record, "_id") for record in results) if is_list else self.is_record(answer.body)

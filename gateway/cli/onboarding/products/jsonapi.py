@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Finding
-from gateway.cli.onboarding.products.product import Answer, Asking, Product, parent_of
+from gateway.cli.onboarding.products.product import Asking, Probe, Product, parent_of
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
@@ -18,7 +18,7 @@ class JsonApi(Product):
     knows_records = True
     searches = ("filter[search]", "filter[q]")
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         records = objects_in([dig(answer.body, "data")])
         is_labelled = h.media_type(answer.headers) == "application/vnd.api+json"
         return is_labelled or (bool(records) and all(map(self.is_record, records)))

@@ -12,7 +12,7 @@ from gateway.wire.paths import plurals
 _PROTOCOL = frozenset({"_links", "_meta", "@context", "@components", "curies"})
 
 
-class Answer(NamedTuple):
+class Probe(NamedTuple):
     path: str
     query: q.Query
     status: int
@@ -25,7 +25,7 @@ class Answer(NamedTuple):
         return 200 <= self.status < 300 and type(self.body) in (list, dict)
 
 
-Asking = Generator[tuple[str, q.Query], Answer, Any]
+Asking = Generator[tuple[str, q.Query], Probe, Any]
 """Steps that need the API: each yields a path and a query, and is sent the answer."""
 
 
@@ -57,10 +57,10 @@ class Product:
     usual_lists: tuple[str, ...] = ()
     """What to try below a root that lists nothing."""
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         return False
 
-    def lists_below(self, root: Answer) -> Asking:
+    def lists_below(self, root: Probe) -> Asking:
         """Returns the paths of the public lists, or None if this is not its root."""
         yield from ()
 

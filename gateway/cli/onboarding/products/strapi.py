@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 
 from gateway.cli.onboarding.finding import Finding
-from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.selection import holders_of, objects_in
 from gateway.wire import query as q
@@ -21,7 +21,7 @@ class Strapi(Product):
     id_field = "documentId"
     knows_records = True
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         records = objects_in([dig(answer.body, "data")])
         return bool(records) and all(map(self.is_record, records))
 
@@ -62,7 +62,7 @@ class Strapi(Product):
             finding.tool_query = q.replaced(finding.tool_query, "populate", ",".join(finding.parts))
 
 
-def _at(answer: Answer, names: tuple[str, ...]) -> list[Record]:
+def _at(answer: Probe, names: tuple[str, ...]) -> list[Record]:
     return objects_in(holder[("data", *names)[-1]] for holder in holders_of([answer.body], ("data", *names)))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Finding, resource_name
-from gateway.cli.onboarding.products.product import Answer, Product
+from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.model.field_path import dig
 from gateway.wire.jsontext import Record
 
@@ -17,7 +17,7 @@ class Wagtail(Product):
     searches = ("search",)
     usual_lists = ("pages/", "images/", "documents/")
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         items = dig(answer.body, "items")
         is_list = type(items) is list and dig(answer.body, "meta.total_count") is not None
         return all(map(self.is_record, items)) if is_list else self.is_record(answer.body)

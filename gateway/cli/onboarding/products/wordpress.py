@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Finding
-from gateway.cli.onboarding.products.product import Answer, Asking, Product
+from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
 from gateway.wire.errors import InputError
@@ -31,12 +31,12 @@ class WordPress(Product):
     title = "WordPress"
     shape = "wordpress"
 
-    def recognizes(self, answer: Answer) -> bool:
+    def recognizes(self, answer: Probe) -> bool:
         """An item has no total, and its link to the root gives way to its own. It still names the total's header."""
         names_total = any("x-wp-total" in f"{name}: {value}".lower() for name, value in answer.headers)
         return names_total or bool(linked(", ".join(h.values(answer.headers, "link")), _ROOT))
 
-    def lists_below(self, root: Answer) -> Asking:
+    def lists_below(self, root: Probe) -> Asking:
         """Its index of routes is no guide: a GET of some of them runs a test, or calls another host."""
         is_index = type(root.body) is dict and "routes" in root.body
         if not (is_index or (root.body is None and root.status == 200)):

@@ -18,7 +18,7 @@ from gateway.wire.errors import Problem, excerpt
 
 
 @dataclass(frozen=True)
-class Entry:
+class Submission:
     """A box as the translator has it before them. The record may have changed since."""
 
     action: Literal["draft", "publish", "discard", "unpublish"]
@@ -52,7 +52,7 @@ def is_outdated(text: Stored | None, row: Row) -> bool:
     return text is not None and text.original is not UNKNOWN and not same_text(text.original, row.original)
 
 
-def row_for(sheet: Sheet, entry: Entry) -> Row | None:
+def row_for(sheet: Sheet, entry: Submission) -> Row | None:
     """Where the box's original stands now, or what it has become. None if it is gone."""
     fields, row = sheet.resource.fields, sheet.by_key.get(entry.key)
     path = fields.path_of(entry.key)
@@ -83,7 +83,7 @@ def _between(rows: list[Row], above: str | None, below: str | None) -> list[Row]
     return rows[keys.index(above) + 1 if above in keys else 0 : keys.index(below) if below in keys else None]
 
 
-def edits_of(sheet: Sheet, row: Row, entry: Entry) -> list[Edit]:
+def edits_of(sheet: Sheet, row: Row, entry: Submission) -> list[Edit]:
     """Raises a Problem for a text that may not be stored so."""
     if not row.is_writable:
         sheet.resource.must_be_writable()
@@ -100,7 +100,7 @@ def edits_of(sheet: Sheet, row: Row, entry: Entry) -> list[Edit]:
     return _drafting(sheet, row, entry, seen, discarding)
 
 
-def left_over(sheet: Sheet, entry: Entry, author: str) -> list[Edit]:
+def left_over(sheet: Sheet, entry: Submission, author: str) -> list[Edit]:
     """For a box whose original is gone. Its text stays a draft, which its author can still read."""
     address = sheet.version._replace(field=entry.key, mode=DRAFT)
     there = sheet.placement.stored[DRAFT].get(entry.key)
@@ -111,7 +111,7 @@ def left_over(sheet: Sheet, entry: Entry, author: str) -> list[Edit]:
     return [Edit(address, value, value_of(entry.form, entry.original))]
 
 
-def _drafting(sheet: Sheet, row: Row, entry: Entry, seen: Any, discarding: list[Edit]) -> list[Edit]:
+def _drafting(sheet: Sheet, row: Row, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
     """A stray space is no review, so it leaves a stale or machine-made text as it is."""
     value, words = value_of(entry.form, entry.text), entry.text.split()
     published = shown(row, entry.form, row.entry)
@@ -125,7 +125,7 @@ def _drafting(sheet: Sheet, row: Row, entry: Entry, seen: Any, discarding: list[
     return [sheet.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
 
 
-def _publishing(sheet: Sheet, row: Row, entry: Entry, seen: Any) -> list[Edit]:
+def _publishing(sheet: Sheet, row: Row, entry: Submission, seen: Any) -> list[Edit]:
     fields = sheet.resource.fields
     value = value_of(entry.form, entry.text.strip() if entry.original == entry.original.strip() else entry.text)
     if value is None:

@@ -13,19 +13,19 @@ from gateway.wire.jsontext import Record
 
 
 @dataclass(slots=True)
-class Entry:
+class FileEntry:
     unit: Unit
     over_text: Any = None
     """What it is served as where the upstream has a text. None if that depends on the text."""
 
 
 @dataclass
-class Catalog:
+class TranslationFile:
     """The units for one resource, which is `reading.resource`, in one language."""
 
     reading: Reading
     fields: Fields
-    by_id: dict[str, dict[str, Entry]] = field(default_factory=dict)
+    by_id: dict[str, dict[str, FileEntry]] = field(default_factory=dict)
     by_text: dict[str, dict[str, Unit]] = field(default_factory=dict)
     """By the original, then by the id of the record that the unit is for, or "" for any."""
 
@@ -37,7 +37,7 @@ class Catalog:
             return
         if fault := key_fault(unit.key, self.reading):
             raise Unusable(fault)
-        entry = Entry(unit)
+        entry = FileEntry(unit)
         try:
             entry.over_text = self._served(unit, unit.key.field, None) if type(unit.target) is str else None
         except Unusable:
