@@ -15,9 +15,9 @@ MODULES = {
     for path in (ROOT / "gateway").rglob("*.py")
 }
 PURE = """
-wire model overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
-files store.placement store.segments store.edits store.coded store.offers translating.machine.masking pipeline.selection
-store.reversal store.positions translating.editor.words translating.editor.forms translating.editor.checks
+wire model texts guard overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
+files texts.placement texts.field_edits texts.edits texts.coded translating.machine.candidates translating.machine.masking pipeline.selection
+texts.history store.catalog.positions translating.editor.words translating.editor.forms translating.editor.checks
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {

@@ -8,9 +8,9 @@ from starlette.requests import Request
 from gateway.admin.visit import Visit, incoming
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import json_body
-from gateway.store.browsing import Filter
-from gateway.store.progress import Has
-from gateway.store.shelves import Shelf
+from gateway.store.catalog.browsing import Filter
+from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.progress import Has
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.words import folded
 from gateway.translating.renewal import audience_of

@@ -9,10 +9,11 @@ from starlette.responses import Response
 from gateway.admin.benches import FILTERS, bench_of, filter_of, shelves_of
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
-from gateway.store import browsing, chores, progress, shelves
-from gateway.store.browsing import Filter
-from gateway.store.progress import Counts, Sum
-from gateway.store.shelves import Condition, Shelf
+from gateway.store import jobs
+from gateway.store.catalog import browsing, partitions, progress
+from gateway.store.catalog.browsing import Filter
+from gateway.store.catalog.partitions import Condition, Shelf
+from gateway.store.catalog.progress import Counts, Sum
 from gateway.translating.editor.counting import prepare
 from gateway.wire.jsontext import Record
 
@@ -30,8 +31,8 @@ async def get_progress(visit: Visit, request: Request) -> Response:
 
 async def renew(visit: Visit, request: Request) -> Response:
     for shelf in shelves_of(visit, request.query_params.get("resource")):
-        await visit.live.store.note(shelves.note, shelf)
-        await visit.live.store.note(chores.ask, shelf.site, shelf.resource)
+        await visit.live.store.note(partitions.note, shelf)
+        await visit.live.store.note(jobs.ask, shelf.site, shelf.resource)
     return Response(status_code=202)
 
 
@@ -53,8 +54,8 @@ async def get_neighbour(visit: Visit, request: Request) -> Response:
 
 
 def _overview(connection: sa.Connection, site: Site, own: list[Shelf]) -> Record:
-    known, now = shelves.conditions(connection, site.name), time.time()
-    asked = {chore.resource for chore in chores.waiting(connection, site.name) if not (chore.record or chore.failures)}
+    known, now = partitions.conditions(connection, site.name), time.time()
+    asked = {chore.resource for chore in jobs.waiting(connection, site.name) if not (chore.record or chore.failures)}
     found = {}
     for shelf in own:
         condition, sums = known.get(shelf, Condition()), progress.sums(connection, shelf)
@@ -63,7 +64,7 @@ def _overview(connection: sa.Connection, site: Site, own: list[Shelf]) -> Record
         found[shelf.resource] = {
             "age": max(0, round(now - condition.read_at)) if condition.read_at else None,
             "reading": {"done": condition.done, "total": condition.total} if is_reading or is_due else None,
-            "uncounted": shelves.count_marked(connection, shelf),
+            "uncounted": partitions.count_marked(connection, shelf),
             "failure": condition.failure or None,
             "languages": {x.code: _totals([one for one in sums if one.language == x.code]) for x in site.languages[1:]},
         }

@@ -17,8 +17,8 @@ from gateway.admin.rows import outline_of, row_json, sheet_json
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.codes import plain
 from gateway.model.users import signed_in
-from gateway.store import shelves
-from gateway.store.progress import Has
+from gateway.store.catalog import partitions
+from gateway.store.catalog.progress import Has
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
 from gateway.translating.editor.forms import form_of, typed
@@ -70,7 +70,7 @@ async def publish(visit: Visit, request: Request) -> Response:
     bench.resource.must_be_writable()
     if record is None:
         await prepare(visit.live, [bench.shelf])
-        if await bench.store.read(shelves.count_marked, bench.shelf):
+        if await bench.store.read(partitions.count_marked, bench.shelf):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
     name = signed_in(visit.user).name
     if asked.until is None:

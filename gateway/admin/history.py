@@ -9,12 +9,13 @@ from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
 from gateway.model.users import User, editor_of, signed_in
-from gateway.store import browsing, journal, reading, undoing
-from gateway.store.edits import DRAFT, SPLIT, Stored
+from gateway.store import journal, reading, undoing
+from gateway.store.catalog import browsing
+from gateway.store.catalog.partitions import Shelf
 from gateway.store.journal import JournalEntry
-from gateway.store.segments import split_stored
-from gateway.store.shelves import Shelf
 from gateway.store.writing import Change
+from gateway.texts.edits import DRAFT, SPLIT, Stored
+from gateway.texts.field_edits import split_stored
 from gateway.translating.editor.forms import form_of
 from gateway.translating.editor.sheet import Row, Sheet
 from gateway.translating.editor.submissions import is_outdated, shown

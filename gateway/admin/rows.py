@@ -8,7 +8,7 @@ from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import Segment
 from gateway.model.source import Translation
 from gateway.richtext import html_tags
-from gateway.store.edits import DRAFT, UNKNOWN, Stored
+from gateway.texts.edits import DRAFT, UNKNOWN, Stored
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.sheet import Row, Sheet

@@ -12,8 +12,8 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.users import editor_of
 from gateway.pipeline.bodies import json_body
-from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
-from gateway.store.segments import edits_for, whole_values
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Edit
+from gateway.texts.field_edits import edits_for, whole_values
 from gateway.translating import blanks
 from gateway.translating.access import Access, access_to
 from gateway.translating.clipboard import clipboard_for

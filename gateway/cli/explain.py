@@ -20,8 +20,8 @@ from gateway.pipeline.dispatch import dispatch
 from gateway.pipeline.intake import arrive, open_call
 from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
-from gateway.store.edits import Stored
 from gateway.telemetry.logs import printable
+from gateway.texts.edits import Stored
 from gateway.translating.survey import idle_paths
 from gateway.upstream import documents
 from gateway.wire import headers as h

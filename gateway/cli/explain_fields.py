@@ -6,11 +6,11 @@ from typing import Any
 from gateway.files.units import as_text
 from gateway.model.site import Resource
 from gateway.overlay.assembly import segment_text
-from gateway.overlay.following import pairs
 from gateway.overlay.merge import Entries, is_stale, pick
 from gateway.overlay.tree import Overlaid
-from gateway.overlay.wholes import split_up
-from gateway.store.edits import DRAFT, PUBLISHED, Stored
+from gateway.texts.alignment import pairs
+from gateway.texts.edits import DRAFT, PUBLISHED, Stored
+from gateway.texts.segmentation import split_up
 from gateway.wire.errors import excerpt
 
 SHOWN = 20

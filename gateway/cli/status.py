@@ -9,8 +9,8 @@ import click
 from gateway.cli.remarks import warn
 from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.units import Key, as_text
-from gateway.store.edits import VERSION, Former
 from gateway.telemetry.logs import printable
+from gateway.texts.edits import VERSION, Former
 from gateway.translating.desk import Desk
 from gateway.translating.survey import STATES, coverage, orphans, translatable
 from gateway.wire.errors import InputError, excerpt

@@ -19,7 +19,7 @@ from gateway.model.language import Language
 from gateway.model.registry import Registry
 from gateway.model.site import Resource, Site
 from gateway.server.loading import load
-from gateway.store import chores
+from gateway.store import jobs
 from gateway.telemetry.logs import printable
 from gateway.translating.desk import Desk
 from gateway.translating.machine.budget import Budget
@@ -162,7 +162,7 @@ async def _hand_over(desk: Desk, resources: Sequence[Resource]) -> None:
     with suppress(Outage):
         for resource in resources:
             if machine.auto and machine.may_send(resource.name):
-                await desk.store.note(chores.ask, desk.site.name, resource.name)
+                await desk.store.note(jobs.ask, desk.site.name, resource.name)
 
 
 def _summary(run: MachineRun) -> Iterator[str]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from gateway.dialects import versions
+from gateway.dialects.splitting import Split, Splitter, merged
 from gateway.model.site import Route
 from gateway.model.source import Lookup
 from gateway.model.users import User
 from gateway.overlay.finding import row_language
-from gateway.overlay.splitting import Split, Splitter, merged
 from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import known_id
@@ -22,9 +22,9 @@ from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
-from gateway.store.edits import PUBLISHED, Address, Edit, Stored
-from gateway.store.placement import Placement
-from gateway.store.segments import edits_for, publishing, split_stored
+from gateway.texts.edits import PUBLISHED, Address, Edit, Stored
+from gateway.texts.field_edits import edits_for, publishing, split_stored
+from gateway.texts.placement import Placement
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk
 from gateway.translating.slugs import shared_slugs, warning_header

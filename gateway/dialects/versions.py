@@ -4,10 +4,10 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from gateway.model.source import Translation
-from gateway.overlay.edits import is_blank
 from gateway.overlay.merge import reveals_nothing
-from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.store.placement import Placement
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.texts.placement import Placement
+from gateway.texts.staleness import is_blank
 
 
 def newly_written(

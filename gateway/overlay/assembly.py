@@ -11,9 +11,9 @@ from gateway.model.fields import Fields
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Prepared, Texts, Translation
-from gateway.overlay.following import Pairs, is_in_place, pairs
 from gateway.overlay.merge import WITHHELD, Entries, is_stale, pick
-from gateway.overlay.wholes import is_blank_document, split_up
+from gateway.texts.alignment import Pairs, is_in_place, pairs
+from gateway.texts.segmentation import is_blank_document, split_up
 from gateway.wire import jsontext
 
 Complain = Callable[[str], None]

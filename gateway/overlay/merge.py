@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gateway.model.fields import Layout
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Noted, Texts, Translation
-from gateway.overlay.edits import is_blank, is_small_edit, same_text
+from gateway.texts.staleness import is_blank, is_small_edit, same_text
 from gateway.wire.jsontext import Record, copy
 
 Entries = Sequence[tuple[Layer, Texts]]

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from gateway.guard.simulation import folded, folded_roots
 from gateway.model.site import Route
-from gateway.overlay.spellings import folded, folded_roots
 from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.interceptor import draft_of

@@ -2,8 +2,8 @@
 
 from gateway.model.dialect import Dialect
 from gateway.model.registry import Registry
-from gateway.store.edits import StoreTooNew
 from gateway.telemetry.logs import log
+from gateway.texts.edits import StoreTooNew
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Response
 

@@ -1,11 +1,11 @@
-"""Stops a write that would put a translation in place of an original. overlay/guard.py decides; this reads for it."""
+"""Stops a write that would put a translation in place of an original. guard/checks.py decides; this reads for it."""
 
 from typing import Any
 
+from gateway.guard import checks
+from gateway.guard.simulation import folded, sent_records
 from gateway.model.site import Route
-from gateway.overlay import guard
 from gateway.overlay.finding import Wanted, collect
-from gateway.overlay.spellings import folded, sent_records
 from gateway.overlay.tree import Found
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
@@ -109,9 +109,9 @@ class _Guarding:
     def _suspicions(self, sent: Any) -> tuple[bool, bool]:
         """Whether each of the two checks could find anything. Otherwise the record need not be read."""
         if self._checks_names:
-            return self._replaces or guard.may_set_text(self._resource, sent), any(guard.leaves(sent))
-        names = guard.field_names(self._call.site, self._resource)
-        return False, any(folded(name) in names for leaf in guard.leaves(sent) for name in leaf.names)
+            return self._replaces or checks.may_set_text(self._resource, sent), any(checks.leaves(sent))
+        names = checks.field_names(self._call.site, self._resource)
+        return False, any(folded(name) in names for leaf in checks.leaves(sent) for name in leaf.names)
 
     @property
     def _replaces(self) -> bool:
@@ -183,7 +183,7 @@ class _Guarding:
         site, resource = self._call.site, self._resource
 
         def by_name() -> list[str]:
-            found = (guard.by_name(site, resource, sent, base, replaces=self._replaces) for sent, base in pairs)
+            found = (checks.by_name(site, resource, sent, base, replaces=self._replaces) for sent, base in pairs)
             return [key for keys in found for key in keys]
 
         if self._checks_names and (keys := await aside_if_large(self._size, by_name)):
@@ -195,9 +195,9 @@ class _Guarding:
             for sent, base in pairs:
                 own = Wanted()
                 collect(site, resource, [base], own, record_id)
-                served = list(guard.served(site, own, found))
-                leaves = list(guard.leaves(sent)) if served else []
-                keys += guard.by_value(
+                served = list(checks.served(site, own, found))
+                leaves = list(checks.leaves(sent)) if served else []
+                keys += checks.by_value(
                     leaves, served, base, self._bare(base), only_under_own_name=not self._checks_names
                 )
             return keys

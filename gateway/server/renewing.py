@@ -8,7 +8,7 @@ from gateway.runtime.runtime import Runtime
 from gateway.server.gateway import tool_scope
 from gateway.server.listening import start_logging
 from gateway.server.loading import load
-from gateway.store import shelves
+from gateway.store.catalog import partitions
 from gateway.telemetry.logs import log
 from gateway.translating.upkeep import Upkeep
 from gateway.wire.errors import InputError, Outage, Problem
@@ -19,7 +19,7 @@ async def renew(config_path: str, site: str, resource: str) -> None:
     config.site_named(site).resource_named(resource)
     runtime = Runtime(config)
     try:
-        upkeep, known = Upkeep(runtime.sites[site], tool_scope()), await runtime.store.read(shelves.conditions, site)
+        upkeep, known = Upkeep(runtime.sites[site], tool_scope()), await runtime.store.read(partitions.conditions, site)
         await upkeep.translate(await upkeep.renew(resource, None, list(known)))
     finally:
         await runtime.close()

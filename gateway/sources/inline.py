@@ -9,7 +9,7 @@ from gateway.model.matching import spellings
 from gateway.model.options import Settings, Text
 from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Source, Texts, Translations
-from gateway.overlay.edits import is_blank
+from gateway.texts.staleness import is_blank
 from gateway.wire.jsontext import Record, scalar_text
 
 _LANGUAGE_FIELDS = (

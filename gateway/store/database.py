@@ -10,9 +10,9 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import OperationalError
 
-from gateway.store.edits import StoreTooNew
 from gateway.store.schema import HEAD, VERSION_TABLE
 from gateway.telemetry.logs import log
+from gateway.texts.edits import StoreTooNew
 from gateway.wire.errors import InputError
 
 _LOCK_WAIT = 30

@@ -11,8 +11,8 @@ import sqlalchemy as sa
 from gateway.model.site import Resource
 from gateway.overlay.assembly import prepared
 from gateway.store import schema, texts
-from gateway.store.edits import PUBLISHED, entry_of, is_storable
 from gateway.store.texts import Versions, Where
+from gateway.texts.edits import PUBLISHED, entry_of, is_storable
 from gateway.wire import jsontext
 from gateway.wire.jsontext import Record
 

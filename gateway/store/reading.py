@@ -6,9 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from gateway.store.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, journal, versions
 from gateway.tasks.batches import slices
+from gateway.texts.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.wire import jsontext
 
 _T = versions.c

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import sqlalchemy as sa
 
-from gateway.store.edits import Address, Stored, is_storable, unpacked
 from gateway.store.schema import history, journal
 from gateway.tasks.batches import slices
+from gateway.texts.edits import Address, Stored, is_storable, unpacked
 
 
 def replaced_by_machine(

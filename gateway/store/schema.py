@@ -87,7 +87,8 @@ tokens = Table(
 )
 
 # The catalog: originals as the tools last read them. `audience` is empty for `toolHeaders`, else a digest of a user's
-# `upstreamHeaders`. All of these tables can be made again from the upstream. store/shelves.py explains this one.
+# `upstreamHeaders`. All of these tables can be made again from the upstream.
+# store/catalog/partitions.py explains this one.
 _SHELF = ("site", "audience", "resource")
 
 catalog_reads = Table(

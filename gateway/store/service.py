@@ -14,10 +14,10 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from gateway.model.source import Lookup, Translations
 from gateway.store import reading, texts
 from gateway.store.database import READERS, Database
-from gateway.store.edits import Former, Stored
 from gateway.store.schema import counter
 from gateway.store.serving import Serving
 from gateway.store.writing import Change, token_value
+from gateway.texts.edits import Former, Stored
 from gateway.wire.errors import InputError, Outage
 
 T = TypeVar("T")

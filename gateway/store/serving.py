@@ -10,10 +10,10 @@ from typing import Any
 from gateway.model.site import Resource
 from gateway.model.source import Prepared
 from gateway.store import preparing, reading, texts
-from gateway.store.edits import PUBLISHED
 from gateway.store.read_cache import ReadCache
 from gateway.store.row_numbers import RowNumbers
 from gateway.store.texts import Versions, Where
+from gateway.texts.edits import PUBLISHED
 from gateway.wire.jsontext import Record
 
 

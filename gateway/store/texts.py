@@ -8,8 +8,8 @@ import sqlalchemy as sa
 
 from gateway.model.source import Prepared, Translation
 from gateway.store import schema
-from gateway.store.edits import DRAFT, PUBLISHED, entry_of, is_storable
 from gateway.store.row_numbers import RowNumbers
+from gateway.texts.edits import DRAFT, PUBLISHED, entry_of, is_storable
 from gateway.wire import jsontext
 
 _LAST_CHANGE = str(sa.select(schema.counter.c.change))

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gateway.store import journal, reading
-from gateway.store.edits import Address, Former, Stored, as_texts
-from gateway.store.reversal import Reversal, reversal
 from gateway.store.writing import Change
 from gateway.tasks.batches import slices
+from gateway.texts.edits import Address, Former, Stored, as_texts
+from gateway.texts.history import Reversal, reversal
 from gateway.wire.errors import Problem
 
 

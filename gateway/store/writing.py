@@ -13,8 +13,11 @@ import sqlalchemy as sa
 from gateway.model import cache_tags
 from gateway.model.parsed import field_key
 from gateway.model.site import Site
-from gateway.store import reading, shelves
-from gateway.store.edits import (
+from gateway.store import reading
+from gateway.store.catalog import partitions
+from gateway.store.preparing import FORGET
+from gateway.store.schema import changes, counter, history, journal, tokens, versions
+from gateway.texts.edits import (
     SPLIT,
     Address,
     Edit,
@@ -28,9 +31,7 @@ from gateway.store.edits import (
     plan,
     rewritten_versions,
 )
-from gateway.store.preparing import FORGET
-from gateway.store.schema import changes, counter, history, journal, tokens, versions
-from gateway.store.segments import split_stored
+from gateway.texts.field_edits import split_stored
 from gateway.wire import jsontext
 
 TYPING = "typing"
@@ -184,7 +185,7 @@ class Change:
         self.number = max(self.number, last_change + 1)
         self.connection.execute(counter.update().values(change=self.number))
         self.tags.add(cache_tags.EVERYTHING)
-        shelves.forget_counts(self.connection)
+        partitions.forget_counts(self.connection)
 
     def enter(self, site: str, author: str, way: str, texts: int) -> None:
         """Into the journal."""
@@ -232,7 +233,7 @@ class Change:
 
     def _note(self, site: str, resource: str, records: Collection[str]) -> None:
         if records:
-            shelves.mark(self.connection, site, resource, records)
+            partitions.mark(self.connection, site, resource, records)
             self.tags |= cache_tags.of_translations(site, resource, records)
 
     def _rewrite(

@@ -11,11 +11,11 @@ from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.source import Translation
-from gateway.overlay.edits import is_blank, visible_text
 from gateway.overlay.merge import is_stale
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
-from gateway.store.placement import Placement
-from gateway.store.segments import split_stored
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
+from gateway.texts.field_edits import split_stored
+from gateway.texts.placement import Placement
+from gateway.texts.staleness import is_blank, visible_text
 from gateway.translating import blanks
 from gateway.translating.desk import Desk
 from gateway.translating.survey import Text

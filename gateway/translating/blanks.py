@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from gateway.model.site import Resource
-from gateway.overlay.edits import is_blank
-from gateway.store.edits import Edit
+from gateway.texts.edits import Edit
+from gateway.texts.staleness import is_blank
 from gateway.wire.jsontext import Record
 
 WARNING = "its original is blank, so all who get that blank will read it, even if the upstream hides a text behind it"

@@ -9,9 +9,9 @@ from gateway.model.faults import carried_over
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
-from gateway.overlay.edits import is_blank
-from gateway.store.edits import DRAFT
 from gateway.tasks.batches import slices
+from gateway.texts.edits import DRAFT
+from gateway.texts.staleness import is_blank
 from gateway.translating import catalog
 from gateway.translating.access import open_to_user
 from gateway.translating.desk import Desk

@@ -10,10 +10,10 @@ from gateway.files.units import Key, Unit
 from gateway.model.faults import carried_over, faults
 from gateway.model.site import Resource
 from gateway.model.source import Layer, Translation
-from gateway.overlay.edits import is_blank
-from gateway.overlay.following import pairs
 from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
+from gateway.texts.alignment import pairs
+from gateway.texts.staleness import is_blank
 from gateway.translating.desk import Desk
 from gateway.translating.locating import Locator
 from gateway.wire.errors import InputError, Problem

@@ -11,7 +11,7 @@ from gateway.files.review import Forbidden, Unusable, doubt_about, key_fault, tr
 from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.store.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.desk import Desk
 from gateway.translating.locating import Located, Locator
 from gateway.translating.placing import may_see_less, placed

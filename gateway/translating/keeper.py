@@ -13,9 +13,10 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from gateway.runtime.site import LiveSite
-from gateway.store import chores, shelves
-from gateway.store.chores import Chore
-from gateway.store.shelves import Condition, Shelf
+from gateway.store import jobs
+from gateway.store.catalog import partitions
+from gateway.store.catalog.partitions import Condition, Shelf
+from gateway.store.jobs import Chore
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
 from gateway.translating.editor.counting import count_all, waiting_shelves
@@ -67,10 +68,10 @@ class Keeper:
     async def _step(self) -> None:
         store = self._live.store
         self._working = {lane: task for lane, task in self._working.items() if not task.done()}
-        known = await store.read(shelves.conditions, self._site)
+        known = await store.read(partitions.conditions, self._site)
         kept = self._upkeep.kept(known)
         await self._pass_on_changes(kept)
-        due = self._due(await store.read(chores.waiting, self._site), known, kept) if kept else []
+        due = self._due(await store.read(jobs.waiting, self._site), known, kept) if kept else []
         must_count = any(one.counted_with for one in known.values()) and bool(await waiting_shelves(self._live))
         if not (due or must_count or self._working) or not await self._hold_lease():
             await self._give_up_lease()
@@ -87,7 +88,7 @@ class Keeper:
 
         def ask(connection: sa.Connection) -> None:
             for name, ids in changed:
-                chores.ask(connection, self._site, name, ids)
+                jobs.ask(connection, self._site, name, ids)
 
         try:
             if changed:
@@ -111,7 +112,7 @@ class Keeper:
     async def _hold_lease(self) -> bool:
         now = time.monotonic()
         if self._leased_at is None or now - self._leased_at > _LEASE_SECONDS / 4:
-            is_held = await self._live.store.note(chores.hold_lease, self._site, self._holder, _LEASE_SECONDS)
+            is_held = await self._live.store.note(jobs.hold_lease, self._site, self._holder, _LEASE_SECONDS)
             self._leased_at = now if is_held else None
         return self._leased_at is not None
 
@@ -120,7 +121,7 @@ class Keeper:
             task.cancel()
         if self._leased_at is not None:
             self._leased_at = None
-            await self._live.store.note(chores.hold_lease, self._site, self._holder, 0)
+            await self._live.store.note(jobs.hold_lease, self._site, self._holder, 0)
 
     async def _count(self) -> None:
         try:
@@ -144,7 +145,7 @@ class Keeper:
             message = "%s: keeping %s up to date failed, and is tried again in %d s: %s"
             log.warning(message, self._site, name, pause, self._cause(error))
         later = [chore._replace(due=time.time() + (pause or 0), failures=chore.failures + 1) for chore in together]
-        await self._live.store.note(chores.settle, self._site, later, done=pause is None)
+        await self._live.store.note(jobs.settle, self._site, later, done=pause is None)
 
     def _cause(self, error: Exception) -> str:
         if isinstance(error, Outage):

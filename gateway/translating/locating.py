@@ -11,7 +11,7 @@ from gateway.files.markup import without_markup
 from gateway.files.review import Unusable, comparable
 from gateway.files.units import Key, Unit, typed
 from gateway.model.site import Resource
-from gateway.overlay.edits import is_small_edit
+from gateway.texts.staleness import is_small_edit
 from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record
 

@@ -7,13 +7,13 @@ from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.model.source import Lookup, Translation
-from gateway.overlay.edits import is_blank, same_text
-from gateway.overlay.following import pairs
 from gateway.overlay.merge import is_stale
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
-from gateway.store.placement import Placement
-from gateway.store.segments import edits_for, hindrance, split_stored
 from gateway.tasks.batches import slices
+from gateway.texts.alignment import pairs
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.texts.field_edits import edits_for, hindrance, split_stored
+from gateway.texts.placement import Placement
+from gateway.texts.staleness import is_blank, same_text
 from gateway.translating import blanks
 from gateway.translating.access import access_to
 from gateway.translating.desk import Desk

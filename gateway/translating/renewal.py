@@ -12,15 +12,17 @@ from typing import Any
 from gateway.model.site import Resource, Site
 from gateway.model.source import Translation
 from gateway.model.users import User
-from gateway.overlay.edits import visible_text
-from gateway.store import catalog, chores, shelves
-from gateway.store.catalog import CatalogRow, Seen, source_label
-from gateway.store.edits import is_storable
-from gateway.store.positions import positions
-from gateway.store.shelves import TOOLS, Shelf
+from gateway.store import jobs
+from gateway.store.catalog import partitions
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.positions import positions
+from gateway.store.catalog.records import CatalogRow, Seen, source_label
 from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
+from gateway.texts.edits import is_storable
+from gateway.texts.staleness import visible_text
 from gateway.translating.desk import Desk, in_batches
 from gateway.translating.preparing import prepare
 from gateway.upstream.records import Progress, quiet
@@ -107,10 +109,10 @@ class Renewal:
         changed = await self._store_rows(records, await self._elsewhere(records), all_anew=self._ids is not None)
         if self._ids is None:
             settings = settings_digest(self._desk.site, self._resource.name)
-            await self._store.note(shelves.note, self.shelf, read_at=self._began, read_with=settings, failure="")
+            await self._store.note(partitions.note, self.shelf, read_at=self._began, read_with=settings, failure="")
         await prepare(self._desk, self._resource, records)
         if changed and tells_auto and self.shelf.audience == TOOLS:
-            await self._store.note(chores.ask, self.shelf.site, self.shelf.resource, changed)
+            await self._store.note(jobs.ask, self.shelf.site, self.shelf.resource, changed)
 
     async def finish_originals(self, records: Mapping[str, Record]) -> bool:
         """Like `finish`, but it asks no source. Tells whether an original has changed."""
@@ -119,7 +121,7 @@ class Renewal:
 
     async def _tell(self, **news: Any) -> None:
         with suppress(Outage):
-            await self._store.note(shelves.update, self.shelf, **news)
+            await self._store.note(partitions.update, self.shelf, **news)
 
     async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
         found: dict[str, dict[str, dict[str, Any]]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from gateway.model.field_path import dig
-from gateway.store.edits import PUBLISHED, Edit
+from gateway.texts.edits import PUBLISHED, Edit
 from gateway.translating.desk import Desk
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import scalar_text

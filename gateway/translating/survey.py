@@ -10,12 +10,12 @@ from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource, Site
 from gateway.model.source import Texts, Translation
-from gateway.overlay.edits import is_blank
-from gateway.overlay.following import pairs
 from gateway.overlay.merge import counts, is_stale
-from gateway.overlay.wholes import fits, is_blank_document, split_up
-from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Stored
 from gateway.tasks.pacing import Pace
+from gateway.texts.alignment import pairs
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Stored
+from gateway.texts.segmentation import fits, is_blank_document, split_up
+from gateway.texts.staleness import is_blank
 from gateway.translating import catalog
 from gateway.translating.desk import Desk, in_batches
 from gateway.upstream.records import Progress, quiet

@@ -9,8 +9,9 @@ from typing import Any
 from gateway.model.site import Resource
 from gateway.overlay.finding import Wanted, collect
 from gateway.runtime.site import LiveSite
-from gateway.store import catalog, shelves
-from gateway.store.shelves import TOOLS, Shelf
+from gateway.store.catalog import partitions
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import TOOLS, Shelf
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log, printable
 from gateway.translating.aside import LONG, renew_aside
@@ -92,14 +93,14 @@ class Upkeep:
     async def _renew_own(self, shelf: Shelf, resource: Resource, ids: Collection[str] | None) -> None:
         """A user whom the upstream refuses loses their catalog. In an outage they keep it, and can work on."""
         if shelf.audience not in self._users:
-            await self._live.store.note(shelves.drop, shelf)
+            await self._live.store.note(partitions.drop, shelf)
             return
         try:
             await self._read(Desk(self._live, self._scope, self._users[shelf.audience]), resource, ids)
         except Problem as problem:
             if isinstance(problem, Outage) and not isinstance(problem, RefusedPage):
                 raise
-            await self._live.store.note(shelves.withdraw, shelf, problem.detail)
+            await self._live.store.note(partitions.withdraw, shelf, problem.detail)
 
     async def _read(
         self, desk: Desk, resource: Resource, ids: Collection[str] | None

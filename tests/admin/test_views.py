@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from starlette.responses import JSONResponse, Response
 
-from gateway.store.positions import positions
+from gateway.store.catalog.positions import positions
 from gateway.translating.editor.words import changes
 from tests.admin.translator import Translator
 from tests.support.programs import eventually

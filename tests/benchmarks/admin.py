@@ -21,8 +21,8 @@ import httpx
 from starlette.responses import JSONResponse
 
 from gateway.server.loading import load
-from gateway.store.edits import DRAFT, Address, Edit
 from gateway.store.service import Store
+from gateway.texts.edits import DRAFT, Address, Edit
 from tests.support.programs import Postgres, serving
 from tests.support.stage import Api, Servers
 

@@ -17,8 +17,8 @@ from pathlib import Path
 
 from gateway.richtext import html
 from gateway.server.loading import load
-from gateway.store.edits import Address, Edit
 from gateway.store.service import Store
+from gateway.texts.edits import Address, Edit
 from tests.support.programs import nginx, serving
 from tests.support.stage import client_for
 

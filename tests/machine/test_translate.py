@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from gateway.store import chores
+from gateway.store import jobs
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import GATEWAY, eventually
 from tests.support.shop import EDITOR, things, titles
@@ -270,7 +270,7 @@ def test_a_run_that_is_killed_pays_again_only_for_the_batches_under_way(site, st
     released.set()
     assert client.counts()["translated"] == 500
     # Its lease has run out by then.
-    monkeypatch.setattr(chores, "time", SimpleNamespace(time=lambda: time.time() + 8))
+    monkeypatch.setattr(jobs, "time", SimpleNamespace(time=lambda: time.time() + 8))
     client.translate("--publish")
     assert (client.counts()["translated"], len(client.engine.texts)) == (1000, 1000 + 4 * 50)
 

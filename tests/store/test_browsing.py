@@ -5,10 +5,11 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
-from gateway.store import browsing, schema
+from gateway.store import schema
+from gateway.store.catalog import browsing
+from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.database import Database
-from gateway.store.progress import ORIGINALS, Counts, Has
-from gateway.store.shelves import TOOLS, Shelf
 
 RECORDS = 3000
 SHELF = Shelf("default", TOOLS, "things")

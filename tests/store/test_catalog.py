@@ -8,7 +8,7 @@ import pytest
 import sqlalchemy as sa
 from starlette.responses import Response
 
-from gateway.store import chores, schema
+from gateway.store import jobs, schema
 from gateway.store.database import Database
 from gateway.translating import keeper
 from tests.support.programs import eventually
@@ -99,15 +99,14 @@ def test_leases_and_chores(store_url):
         database.migrate()
         with database.writer.begin() as connection:
             holds = [
-                chores.hold_lease(connection, "s", *one)
-                for one in (("a", 9), ("b", 9), ("b", 0), ("a", 0), ("b", 0.01))
+                jobs.hold_lease(connection, "s", *one) for one in (("a", 9), ("b", 9), ("b", 0), ("a", 0), ("b", 0.01))
             ]
             time.sleep(0.02)
-            assert (holds, chores.hold_lease(connection, "s", "a", 9)) == ([True, False, False, True, True], True)
+            assert (holds, jobs.hold_lease(connection, "s", "a", 9)) == ([True, False, False, True, True], True)
 
-            chores.ask(connection, "S", "things")
-            chores.ask(connection, "s", "things", ['é"%', "2", "\0"])
-            taken = chores.waiting(connection, "s")
-            chores.ask(connection, "s", "things", ["2"])
-            chores.settle(connection, "s", taken, done=True)
-            assert (len(taken), [chore.record for chore in chores.waiting(connection, "s")]) == (2, ["2"])
+            jobs.ask(connection, "S", "things")
+            jobs.ask(connection, "s", "things", ['é"%', "2", "\0"])
+            taken = jobs.waiting(connection, "s")
+            jobs.ask(connection, "s", "things", ["2"])
+            jobs.settle(connection, "s", taken, done=True)
+            assert (len(taken), [chore.record for chore in jobs.waiting(connection, "s")]) == (2, ["2"])

@@ -17,8 +17,8 @@ from starlette.responses import Response
 from gateway.server.loading import load
 from gateway.store import schema, texts
 from gateway.store.database import Database
-from gateway.store.edits import Address, Edit, StoreTooNew
 from gateway.store.service import Store
+from gateway.texts.edits import Address, Edit, StoreTooNew
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things, titles
 

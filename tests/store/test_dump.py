@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from gateway.store import dumping
-from gateway.store.edits import Address, Edit
 from gateway.store.service import Store
+from gateway.texts.edits import Address, Edit
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, Shop, stored_things, titles
 

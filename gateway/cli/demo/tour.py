@@ -8,8 +8,8 @@ import yaml
 from gateway.cli.demo.data import STORED
 from gateway.model.config import Config
 from gateway.server.loading import load
-from gateway.store.edits import Address, Edit
 from gateway.store.service import Store
+from gateway.texts.edits import Address, Edit
 
 REQUESTS = (
     ("German, by the path", "/de/api/countries/AT", ""),

@@ -8,7 +8,7 @@ from gateway.lists.pages import positioned
 from gateway.model.config import Config
 from gateway.model.selection import objects_in
 from gateway.model.site import Resource
-from gateway.overlay.edits import is_blank
+from gateway.texts.staleness import is_blank
 from gateway.translating.desk import Desk
 from gateway.upstream.whole import WholeReader
 from gateway.wire.errors import Outage, Problem

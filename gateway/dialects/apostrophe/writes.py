@@ -1,13 +1,13 @@
 """PUT, PATCH and DELETE of one locale's version of a document."""
 
 from gateway.dialects.editing import Editing, no_such_record, unwritable_version
+from gateway.guard.simulation import WriteReader, applied
 from gateway.model.site import Route
 from gateway.model.users import editor_of
-from gateway.overlay.spellings import WriteReader, applied
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.interceptor import turn_to_draft
-from gateway.store.edits import DRAFT, PUBLISHED, VERSION, Edit
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Edit
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
 from gateway.wire.messages import Response

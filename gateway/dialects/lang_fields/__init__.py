@@ -3,13 +3,13 @@
 from gateway.dialects.lang_fields.maps import FALLBACK, MAPS, map_keys
 from gateway.dialects.lang_fields.writes import write
 from gateway.model.locales import primary, three_letters
-from gateway.overlay.edits import is_blank
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reading_headers
 from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.view import View
+from gateway.texts.staleness import is_blank
 from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import jsontext, paths

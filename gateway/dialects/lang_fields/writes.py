@@ -4,15 +4,15 @@ from typing import Any
 
 from gateway.dialects.editing import Editing, no_such_record, refuse_conflicts
 from gateway.dialects.lang_fields.maps import FALLBACK, MAPS, map_keys
+from gateway.dialects.splitting import merged, same_places
 from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Route, Site
 from gateway.model.users import editor_of
-from gateway.overlay.splitting import merged, same_places
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.guarding import guard_write
-from gateway.store.edits import Edit
+from gateway.texts.edits import Edit
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record, copy
 from gateway.wire.messages import Response

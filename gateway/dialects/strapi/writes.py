@@ -6,21 +6,21 @@ from dataclasses import replace
 from typing import Any
 
 from gateway.dialects.editing import Editing, no_such_record, unwritable_version
+from gateway.dialects.splitting import same_places
 from gateway.dialects.strapi import reads
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Route, Site
 from gateway.model.users import User, editor_of
-from gateway.overlay.splitting import same_places
 from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
 from gateway.pipeline.guarding import guard_write
 from gateway.pipeline.interceptor import turn_to_draft
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
-from gateway.store.placement import Placement
-from gateway.store.segments import whole_values
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
+from gateway.texts.field_edits import whole_values
+from gateway.texts.placement import Placement
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q

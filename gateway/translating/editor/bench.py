@@ -7,9 +7,9 @@ import sqlalchemy as sa
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.runtime.site import LiveSite
-from gateway.store import catalog
-from gateway.store.edits import is_storable
-from gateway.store.shelves import Shelf
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import Shelf
+from gateway.texts.edits import is_storable
 from gateway.translating.desk import Desk
 from gateway.translating.editor.sheet import Sheet
 from gateway.translating.editor.stacks import Stack, stack_of

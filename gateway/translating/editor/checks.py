@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from gateway.model.doubts import REUSE, doubts
 from gateway.model.faults import faults, wrong_kind
 from gateway.model.fields import Fields
-from gateway.store.coded import as_coded
+from gateway.texts.coded import as_coded
 
 
 class Findings(NamedTuple):

@@ -8,9 +8,10 @@ from contextlib import suppress
 import sqlalchemy as sa
 
 from gateway.runtime.site import LiveSite
-from gateway.store import chores, progress, shelves
-from gateway.store.progress import ORIGINALS, Counted, Counts
-from gateway.store.shelves import Condition, Shelf
+from gateway.store import jobs
+from gateway.store.catalog import partitions, progress
+from gateway.store.catalog.partitions import Condition, Shelf
+from gateway.store.catalog.progress import ORIGINALS, Counted, Counts
 from gateway.tasks.pacing import Pace
 from gateway.translating.editor.stacks import Stack, stack_of
 from gateway.translating.editor.words import searchable
@@ -30,7 +31,7 @@ async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
 
     The rest is the keeper's. A view does not wait for a long import, which holds the store's write lock.
     """
-    known, seconds = await live.store.read(shelves.conditions, live.site.name), _SECONDS_BEFORE_A_VIEW
+    known, seconds = await live.store.read(partitions.conditions, live.site.name), _SECONDS_BEFORE_A_VIEW
     with suppress(TimeoutError):
         async with asyncio.timeout(_PATIENCE):
             for shelf in wanted:
@@ -45,7 +46,7 @@ async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
 
 
 async def waiting_shelves(live: LiveSite) -> list[Shelf]:
-    found = await live.store.read(shelves.with_marks, live.site.name)
+    found = await live.store.read(partitions.with_marks, live.site.name)
     return [shelf for shelf in found if shelf.resource in live.site.resources]
 
 
@@ -61,7 +62,7 @@ async def count_all(live: LiveSite) -> None:
 async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) -> int:
     """Returns how many it has counted. It stops when it has used the processor for that long."""
     store, codes = live.store, [language.code for language in live.site.languages[1:]]
-    stamps = await store.read(shelves.marked, shelf, most)
+    stamps = await store.read(partitions.marked, shelf, most)
     if not stamps:
         return 0
     stack, pace = await store.read(stack_of, live.site, shelf, codes, list(stamps)), Pace()
@@ -109,13 +110,13 @@ def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[str, set
 
 
 def _begin(connection: sa.Connection, shelf: Shelf, settings: str, needs_reading: bool) -> None:
-    shelves.count_anew(connection, shelf, settings)
+    partitions.count_anew(connection, shelf, settings)
     if needs_reading:
-        chores.ask(connection, shelf.site, shelf.resource)
+        jobs.ask(connection, shelf.site, shelf.resource)
 
 
 def _ask_others(connection: sa.Connection, shelf: Shelf, unheard: dict[str, set[str]]) -> None:
     """Once those catalogs have the records anew, they are counted again."""
     for audience, ids in unheard.items():
-        shelves.note(connection, shelf._replace(audience=audience))
-        chores.ask(connection, shelf.site, shelf.resource, ids)
+        partitions.note(connection, shelf._replace(audience=audience))
+        jobs.ask(connection, shelf.site, shelf.resource, ids)

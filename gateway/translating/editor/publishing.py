@@ -9,14 +9,14 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from gateway.model.parsed import field_key
-from gateway.store import browsing
-from gateway.store.browsing import Filter
-from gateway.store.edits import DRAFT, PUBLISHED, Edit
-from gateway.store.progress import Has
+from gateway.store.catalog import browsing
+from gateway.store.catalog.browsing import Filter
+from gateway.store.catalog.progress import Has
 from gateway.store.schema import counter, versions
-from gateway.store.segments import publishing
 from gateway.store.writing import Change
 from gateway.tasks.batches import slices
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit
+from gateway.texts.field_edits import publishing
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.sheet import Row, Sheet

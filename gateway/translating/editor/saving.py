@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from gateway.store import catalog
-from gateway.store.edits import PUBLISHED, Edit
+from gateway.store.catalog import records as catalog
 from gateway.store.writing import TYPING, Change
+from gateway.texts.edits import PUBLISHED, Edit
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.sheet import Sheet
 from gateway.translating.editor.submissions import Submission, edits_of, left_over, row_for, stamp_of

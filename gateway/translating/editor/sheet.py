@@ -8,12 +8,12 @@ from gateway.model.parsed import field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource
 from gateway.model.source import Texts, Translation
-from gateway.overlay.following import pairs
-from gateway.overlay.wholes import split_up
-from gateway.store.catalog import Kept, source_label
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Stored, entry_of
-from gateway.store.progress import Counts, Has
-from gateway.store.shelves import TOOLS
+from gateway.store.catalog.partitions import TOOLS
+from gateway.store.catalog.progress import Counts, Has
+from gateway.store.catalog.records import Kept, source_label
+from gateway.texts.alignment import pairs
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Stored, entry_of
+from gateway.texts.segmentation import split_up
 from gateway.translating.access import Access, is_doubtful
 from gateway.translating.editor.words import searchable
 from gateway.translating.survey import Text, texts_of_record

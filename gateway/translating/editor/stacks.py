@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from gateway.model.site import Resource, Site
-from gateway.store import catalog, reading, shelves
-from gateway.store.catalog import Kept
-from gateway.store.edits import Stored
-from gateway.store.shelves import TOOLS, Shelf
+from gateway.store import reading
+from gateway.store.catalog import partitions
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.records import Kept
+from gateway.texts.edits import Stored
 from gateway.translating.editor.sheet import Sheet, Witnesses
 from gateway.translating.renewal import audience_of
 
@@ -49,7 +51,7 @@ def stack_of(connection: sa.Connection, site: Site, shelf: Shelf, codes: Sequenc
     authors = {text.author for texts in stored.values() for text in texts}
     others = {}
     if asked := {TOOLS, *(audiences.get(author, TOOLS) for author in authors)} - {shelf.audience}:
-        for other, condition in shelves.conditions(connection, site.name).items():
+        for other, condition in partitions.conditions(connection, site.name).items():
             if other.resource == resource.name and other.audience in asked:
                 found = _kept(connection, resource, other, list(kept)).items()
                 others[other.audience] = {

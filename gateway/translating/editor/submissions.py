@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from gateway.model.faults import carried_over, wrong_kind
 from gateway.model.source import Translation
-from gateway.overlay.edits import least_likeness, likeness, same_text, visible_text
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
-from gateway.store.placement import Placement
-from gateway.store.segments import edits_for
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
+from gateway.texts.field_edits import edits_for
+from gateway.texts.placement import Placement
+from gateway.texts.staleness import least_likeness, likeness, same_text, visible_text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
 from gateway.translating.editor.sheet import Row, Sheet

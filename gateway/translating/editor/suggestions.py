@@ -10,11 +10,12 @@ from gateway.model.codes import plain
 from gateway.model.doubts import doubts
 from gateway.model.engine import EngineError
 from gateway.model.faults import carried_over
-from gateway.overlay.edits import likeness
-from gateway.store import browsing, catalog
-from gateway.store.coded import as_coded, as_value
-from gateway.store.shelves import TOOLS
+from gateway.store.catalog import browsing
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import TOOLS
 from gateway.telemetry.logs import log
+from gateway.texts.coded import as_coded, as_value
+from gateway.texts.staleness import likeness
 from gateway.translating.editor.bench import Bench
 from gateway.translating.editor.sheet import Row, Sheet
 from gateway.translating.editor.stacks import stack_of

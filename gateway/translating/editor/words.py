@@ -7,7 +7,7 @@ from typing import Any, Literal
 from rapidfuzz.distance import Indel
 
 from gateway.model.codes import plain
-from gateway.overlay.edits import visible_text
+from gateway.texts.staleness import visible_text
 
 Run = tuple[Literal["same", "del", "ins"], str]
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gateway.store.offers import Offer, Place, checked
+from gateway.translating.machine.candidates import Offer, Place, checked
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.placing import Placer, Spot
 from gateway.translating.machine.sending import Pair, Sender

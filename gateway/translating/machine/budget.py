@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sqlalchemy as sa
 
-from gateway.store import chores
+from gateway.store import jobs
 from gateway.store.service import Store
 
 DAY = 86400
@@ -46,12 +46,12 @@ class DailyBudget(Budget):
         self._store, self._site, self._each_day = store, site, characters
 
     async def give_back(self, characters: int) -> None:
-        await self._store.note(chores.spend, self._site, _today(), -characters)
+        await self._store.note(jobs.spend, self._site, _today(), -characters)
 
     async def _take(self, sizes: Sequence[int]) -> list[int]:
         def take(connection: sa.Connection, day: int) -> list[int]:
-            if granted := _fitting(sizes, self._each_day - chores.spent(connection, self._site, day)):
-                chores.spend(connection, self._site, day, sum(sizes[at] for at in granted))
+            if granted := _fitting(sizes, self._each_day - jobs.spent(connection, self._site, day)):
+                jobs.spend(connection, self._site, day, sum(sizes[at] for at in granted))
             return granted
 
         return await self._store.note(take, _today())

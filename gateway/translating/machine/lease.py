@@ -5,7 +5,7 @@ import secrets
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
-from gateway.store import chores
+from gateway.store import jobs
 from gateway.store.service import Store
 from gateway.wire.errors import Outage
 
@@ -19,7 +19,7 @@ async def language_lease(store: Store, site: str, code: str, tell: Callable[[str
     holder = secrets.token_hex(8)
 
     async def hold(seconds: float = _SECONDS) -> bool:
-        return await store.note(chores.hold_lease, site, holder, seconds, code)
+        return await store.note(jobs.hold_lease, site, holder, seconds, code)
 
     async def renew() -> None:
         while True:

@@ -7,10 +7,10 @@ from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.store.coded import as_coded
-from gateway.store.offers import Place
 from gateway.tasks.pacing import Pace
+from gateway.texts.coded import as_coded
 from gateway.translating.desk import Desk, in_batches
+from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
 from gateway.translating.survey import Text, survey
 from gateway.wire.jsontext import Record

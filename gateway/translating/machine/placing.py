@@ -8,15 +8,16 @@ import sqlalchemy as sa
 
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.store import catalog, reading
-from gateway.store.edits import Address, Stored
-from gateway.store.offers import Offer, Place, Verdict, obstacle, verdict
-from gateway.store.placement import Placement
-from gateway.store.segments import split_stored
-from gateway.store.shelves import TOOLS, Shelf
+from gateway.store import reading
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import TOOLS, Shelf
 from gateway.store.writing import Change
 from gateway.tasks.batches import slices
+from gateway.texts.edits import Address, Stored
+from gateway.texts.field_edits import split_stored
+from gateway.texts.placement import Placement
 from gateway.translating.desk import Desk
+from gateway.translating.machine.candidates import Offer, Place, Verdict, obstacle, verdict
 from gateway.translating.machine.tally import Tally
 
 Spot = tuple[Place, str]

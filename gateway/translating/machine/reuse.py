@@ -10,11 +10,11 @@ from gateway.model.engine import Machine
 from gateway.model.faults import faults
 from gateway.model.site import Site
 from gateway.store import reading
-from gateway.store.coded import as_coded
-from gateway.store.edits import PUBLISHED, Stored
-from gateway.store.offers import Offer, Place, checked
 from gateway.store.replaced import replaced_by_machine
-from gateway.store.segments import split_stored
+from gateway.texts.coded import as_coded
+from gateway.texts.edits import PUBLISHED, Stored
+from gateway.texts.field_edits import split_stored
+from gateway.translating.machine.candidates import Offer, Place, checked
 
 _FEW_TEXTS = 50
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from gateway.model.engine import LanguageRefused, Machine
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.store.offers import Place
 from gateway.translating.desk import Desk
 from gateway.translating.machine.batches import EngineBatches
+from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.needs import Needs
 from gateway.translating.machine.placing import Placer
 from gateway.translating.machine.reuse import reusable

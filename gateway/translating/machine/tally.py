@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from gateway.files.units import Key
-from gateway.store.edits import DRAFT
-from gateway.store.offers import Place, Verdict
+from gateway.texts.edits import DRAFT
+from gateway.translating.machine.candidates import Place, Verdict
 
 _EXAMPLES = 3
 _REASONS_SHOWN = 20

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from gateway.model.parsed import field_key
-from gateway.store.edits import DRAFT, PUBLISHED, SPLIT, Address, Former, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, SPLIT, Address, Former, Stored
 
 
 class Reversal(NamedTuple):

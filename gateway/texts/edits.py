@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from rapidfuzz.distance import Postfix, Prefix
 
 from gateway.model.source import Noted, Translation
-from gateway.overlay.edits import same_text
+from gateway.texts.staleness import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store import shelves
+from gateway.store.catalog import partitions
+from gateway.store.catalog.partitions import Shelf
 from gateway.store.schema import progress, totals
-from gateway.store.shelves import Shelf
 from gateway.tasks.batches import slices
 
 ORIGINALS = ""
@@ -61,14 +61,14 @@ def put(
     connection: sa.Connection, shelf: Shelf, found: Mapping[str, Counted | None], stamps: Mapping[str, int]
 ) -> None:
     """None is for a record that is gone. One that has been marked again since `stamps` were read is left."""
-    now = shelves.stamps(connection, shelf, list(found))
+    now = partitions.stamps(connection, shelf, list(found))
     ids, old = [key for key in found if now.get(key) == stamps[key]], list[Sum]()
     for some in slices(ids):
         where = shelf.records_in(progress, some)
         rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(where))
         old += [Sum(row[0], row[1], 1, Counts(*row[2:])) for row in rows]
         connection.execute(progress.delete().where(where))
-    shelves.unmark(connection, shelf, ids)
+    partitions.unmark(connection, shelf, ids)
     new, place = list[Sum](), shelf._asdict()
     values: list[dict[str, Any]] = []
     for key, counted in ((key, counted) for key in ids if (counted := found[key])):

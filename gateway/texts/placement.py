@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from gateway.model.fields import Fields, spare_key
-from gateway.overlay.following import Lookalikes, Pairs, pairs
-from gateway.store.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.texts.alignment import Lookalikes, Pairs, pairs
+from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
 
 
 class Placement:

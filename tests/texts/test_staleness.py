@@ -1,6 +1,6 @@
 import pytest
 
-from gateway.overlay.edits import is_small_edit
+from gateway.texts.staleness import is_small_edit
 
 STORY = "The boats came in early. Their nets were full of herring. Nobody had seen such a catch since the war."
 LONG = " ".join(f"Sentence {word} tells of quite other things." for word in "one two three four five six".split())

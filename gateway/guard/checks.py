@@ -3,14 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gateway.model.field_path import FieldPath, dig
-from gateway.model.fields import Fields
-from gateway.model.site import Resource, Site
-from gateway.overlay.assembly import assembled
-from gateway.overlay.edits import is_blank, same_text, visible_text
-from gateway.overlay.finding import Wanted
-from gateway.overlay.merge import Entries, pick
-from gateway.overlay.spellings import (
+from gateway.guard.simulation import (
     Assignment,
     WriteReader,
     applied,
@@ -19,7 +12,14 @@ from gateway.overlay.spellings import (
     is_json_patch,
     names_record,
 )
+from gateway.model.field_path import FieldPath, dig
+from gateway.model.fields import Fields
+from gateway.model.site import Resource, Site
+from gateway.overlay.assembly import assembled
+from gateway.overlay.finding import Wanted
+from gateway.overlay.merge import Entries, pick
 from gateway.overlay.tree import NO_DEFAULT, Found
+from gateway.texts.staleness import is_blank, same_text, visible_text
 from gateway.wire import forms
 from gateway.wire.jsontext import Record, scalar_text
 

@@ -8,7 +8,7 @@ from typing import Any
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
 from gateway.model.source import Noted, Texts, Translation
-from gateway.overlay.edits import is_blank, least_likeness, likeness, same_text, visible_text
+from gateway.texts.staleness import is_blank, least_likeness, likeness, same_text, visible_text
 
 Pairs = dict[str, str]
 """For a place's key, the key under which its translation is kept."""

@@ -9,11 +9,11 @@ from gateway.model.faults import carried_over, faults, wrong_kind
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.segments import TextFormat
-from gateway.overlay.edits import is_blank, same_text
-from gateway.overlay.wholes import fits, segments_of, split_entry
-from gateway.store.coded import as_coded
-from gateway.store.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.store.placement import Placement
+from gateway.texts.coded import as_coded
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.texts.placement import Placement
+from gateway.texts.segmentation import fits, segments_of, split_entry
+from gateway.texts.staleness import is_blank, same_text
 from gateway.wire.errors import Problem
 
 _WORDS_IN_A_NAME = 3

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store import shelves
-from gateway.store.edits import is_storable
-from gateway.store.positions import STEP
+from gateway.store.catalog import partitions
+from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.positions import STEP
 from gateway.store.schema import catalog
-from gateway.store.shelves import Shelf
 from gateway.tasks.batches import slices
+from gateway.texts.edits import is_storable
 from gateway.wire import jsontext
 
 _C = catalog.c
@@ -97,7 +97,7 @@ def replace(
         connection.execute(catalog.delete().where(shelf.records_in(catalog, some)))
     if rows:
         connection.execute(catalog.insert(), rows)
-    shelves.mark(connection, shelf.site, shelf.resource, dict.fromkeys([*(row["record"] for row in rows), *ids]))
+    partitions.mark(connection, shelf.site, shelf.resource, dict.fromkeys([*(row["record"] for row in rows), *ids]))
 
 
 def _kept(row: sa.Row[Any]) -> Kept:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store.edits import is_storable
-from gateway.store.progress import ORIGINALS, Counts, Has
+from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.schema import catalog, progress
-from gateway.store.shelves import Shelf
+from gateway.texts.edits import is_storable
 
 _P, _C = progress.c, catalog.c
 _MOST_CANDIDATES = 1000

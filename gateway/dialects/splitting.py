@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gateway.guard.simulation import names_record
 from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
-from gateway.overlay.edits import is_blank
-from gateway.overlay.spellings import names_record
+from gateway.texts.staleness import is_blank
 from gateway.wire.jsontext import Record, copy, scalar_text
 
 _NONE_LEFT = object()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
 from gateway.model.source import Translation
-from gateway.overlay.following import pairs
+from gateway.texts.alignment import pairs
 from tests.support.shop import EDITOR, USERS, Shop, things
 
 TEXTS = ["Is it fresh?", "Do you deliver?", "When are you open?", "Can I pay by card?", "Where do I park?"]

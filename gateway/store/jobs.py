@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store.edits import is_storable
 from gateway.store.schema import tokens
+from gateway.texts.edits import is_storable
 
 _T = tokens.c
 _KEPT_SECONDS = 2 * 86400

@@ -1,0 +1,1 @@
+"""What is known and decided about a text and its translation. Nothing here does I/O."""
