@@ -11,7 +11,7 @@ from gateway.pipeline.bodies import json_body
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.partitions import Shelf
 from gateway.store.catalog.progress import Has
-from gateway.translating.editor.bench import Bench
+from gateway.translating.editor.bench import EditorContext
 from gateway.translating.editor.words import folded
 from gateway.translating.renewal import audience_of
 from gateway.translating.survey import translatable
@@ -36,23 +36,23 @@ def shelves_of(visit: Visit, resource: str | None = None) -> list[Shelf]:
     return [Shelf(visit.site.name, audience, one.name) for one in translatable(visit.site, resource)]
 
 
-def bench_of(visit: Visit, request: Request, *, to_edit: bool = False) -> Bench:
+def editor_context(visit: Visit, request: Request, *, to_edit: bool = False) -> EditorContext:
     resource = visit.site.resource_named(required(request, "resource"))
     language = visit.site.translated_language(required(request, "locale"))
     if not resource.fields:
         raise Problem(404, f"{resource.name} has no fields to translate.")
     if to_edit:
         editor_of(visit.user, language.code)
-    return Bench(visit.live, visit.desk(), resource, language)
+    return EditorContext(visit.live, visit.tool_context(), resource, language)
 
 
-def filter_of(bench: Bench, request: Request) -> Filter:
+def filter_of(editor: EditorContext, request: Request) -> Filter:
     name, words = request.query_params.get("show") or "all", folded(request.query_params.get("search") or "")
     if name not in FILTERS:
         raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
     if len(words) > _LONGEST_SEARCH:
         raise Problem(400, f"A search has at most {_LONGEST_SEARCH} characters.")
-    return Filter(bench.shelf, bench.language.code, FILTERS[name], words)
+    return Filter(editor.shelf, editor.language.code, FILTERS[name], words)
 
 
 def required(request: Request, name: str) -> str:

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import FILTERS, bench_of, filter_of, shelves_of
+from gateway.admin.benches import FILTERS, editor_context, filter_of, shelves_of
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
 from gateway.store import jobs
@@ -37,19 +37,19 @@ async def renew(visit: Visit, request: Request) -> Response:
 
 
 async def get_records(visit: Visit, request: Request) -> Response:
-    bench, query = bench_of(visit, request), request.query_params
-    await prepare(visit.live, [bench.shelf])
+    editor, query = editor_context(visit, request), request.query_params
+    await prepare(visit.live, [editor.shelf])
     return json_answer(
-        await bench.store.read(_page, filter_of(bench, request), query.get("after"), query.get("before"))
+        await editor.store.read(_page, filter_of(editor, request), query.get("after"), query.get("before"))
     )
 
 
 async def get_neighbour(visit: Visit, request: Request) -> Response:
     """The record after or before another, and the one behind which a list must begin to have it first."""
-    bench, query = bench_of(visit, request), request.query_params
-    await prepare(visit.live, [bench.shelf])
-    wanted, after = filter_of(bench, request), query.get("after")
-    found = await bench.store.read(browsing.matching, wanted, 2, after or query.get("before"), backwards=not after)
+    editor, query = editor_context(visit, request), request.query_params
+    await prepare(visit.live, [editor.shelf])
+    wanted, after = filter_of(editor, request), query.get("after")
+    found = await editor.store.read(browsing.matching, wanted, 2, after or query.get("before"), backwards=not after)
     return json_answer({"id": next(iter(found), None), "after": after or next(iter(found[1:]), None)})
 
 

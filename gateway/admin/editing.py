@@ -12,8 +12,8 @@ import msgspec
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import bench_of, body_of, filter_of, required
-from gateway.admin.rows import outline_of, row_json, sheet_json
+from gateway.admin.benches import body_of, editor_context, filter_of, required
+from gateway.admin.rows import outline_of, row_json, view_json
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.codes import plain
 from gateway.model.users import signed_in
@@ -25,7 +25,7 @@ from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
 from gateway.translating.editor.saving import save
-from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.sheet import RecordView, Row
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
 from gateway.wire.errors import Problem
@@ -42,70 +42,70 @@ class _Publication:
 
 
 async def get_record(visit: Visit, request: Request) -> Response:
-    bench = bench_of(visit, request)
-    sheet, words = await bench.sheet(required(request, "id")), filter_of(bench, request).words
-    found = {row.key for row in sheet.wanted(~Has(0), words)} if words else set()
-    answer = await asyncio.to_thread(sheet_json, sheet, signed_in(visit.user).name, found)
-    return json_answer(answer | {"hasEngine": suggestions.has_engine(bench)})
+    editor = editor_context(visit, request)
+    view, words = await editor.view(required(request, "id")), filter_of(editor, request).words
+    found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
+    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found)
+    return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 
 async def post_record(visit: Visit, request: Request) -> Response:
-    bench, entry = bench_of(visit, request, to_edit=True), await body_of(visit, request, Submission)
-    saved = await save(bench, required(request, "id"), entry, signed_in(visit.user).name)
-    row = saved.sheet.by_key.get(saved.key or "")
+    editor, entry = editor_context(visit, request, to_edit=True), await body_of(visit, request, Submission)
+    saved = await save(editor, required(request, "id"), entry, signed_in(visit.user).name)
+    row = saved.view.by_key.get(saved.key or "")
     return json_answer(
         {
             "outcome": saved.outcome,
             "change": saved.change,
-            "row": row and row_json(saved.sheet, row),
-            "outline": outline_of(saved.sheet),
+            "row": row and row_json(saved.view, row),
+            "outline": outline_of(saved.view),
             "warnings": saved.warnings,
         }
     )
 
 
 async def publish(visit: Visit, request: Request) -> Response:
-    bench, asked = bench_of(visit, request, to_edit=True), await body_of(visit, request, _Publication)
-    wanted, record, now = filter_of(bench, request), request.query_params.get("id"), time.time_ns() // 1000
-    bench.resource.must_be_writable()
+    editor, asked = editor_context(visit, request, to_edit=True), await body_of(visit, request, _Publication)
+    wanted, record, now = filter_of(editor, request), request.query_params.get("id"), time.time_ns() // 1000
+    editor.resource.must_be_writable()
     if record is None:
-        await prepare(visit.live, [bench.shelf])
-        if await bench.store.read(partitions.count_marked, bench.shelf):
+        await prepare(visit.live, [editor.shelf])
+        if await editor.store.read(partitions.count_marked, editor.shelf):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
     name = signed_in(visit.user).name
     if asked.until is None:
-        number, (_, plans) = None, await bench.store.read(publishing.plans, Order(bench, wanted, record, math.inf))
+        number, (_, plans) = None, await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
     else:
-        number, plans = await publishing.publish(Order(bench, wanted, record, asked.until / 1e6), name)
+        number, plans = await publishing.publish(Order(editor, wanted, record, asked.until / 1e6), name)
     return json_answer({**_account(plans, name), "until": now, "change": number})
 
 
 async def get_suggestions(visit: Visit, request: Request) -> Response:
-    bench = bench_of(visit, request)
-    sheet = await bench.sheet(required(request, "id"))
-    row = row_in(sheet, request)
-    await prepare(visit.live, [bench.shelf])
-    found = await bench.store.read(suggestions.similar, bench, sheet, row)
-    return json_answer([_suggestion(sheet, row, one) for one in found])
+    editor = editor_context(visit, request)
+    view = await editor.view(required(request, "id"))
+    row = row_in(view, request)
+    await prepare(visit.live, [editor.shelf])
+    found = await editor.store.read(suggestions.similar, editor, view, row)
+    return json_answer([_suggestion(view, row, one) for one in found])
 
 
 async def ask_engine(visit: Visit, request: Request) -> Response:
-    bench = bench_of(visit, request, to_edit=True)
-    sheet = await bench.sheet(required(request, "id"))
-    row = row_in(sheet, request)
-    value, doubts = await suggestions.from_engine(bench, sheet.record, row)
-    text = typed(form_of(sheet.resource.fields, row.key, row.original), value)
+    editor = editor_context(visit, request, to_edit=True)
+    view = await editor.view(required(request, "id"))
+    row = row_in(view, request)
+    value, doubts = await suggestions.from_engine(editor, view.record, row)
+    text = typed(form_of(view.resource.fields, row.key, row.original), value)
     return json_answer({"text": text, "engine": visit.site.machine.engine, "doubts": doubts})
 
 
 async def post_preview(visit: Visit, request: Request) -> Response:
-    bench, texts = bench_of(visit, request), await body_of(visit, request, dict[str, str])
-    sheet = await bench.sheet(required(request, "id"))
-    return json_answer({"html": await asyncio.to_thread(preview, sheet, texts)})
+    editor, texts = editor_context(visit, request), await body_of(visit, request, dict[str, str])
+    view = await editor.view(required(request, "id"))
+    return json_answer({"html": await asyncio.to_thread(preview, view, texts)})
 
 
-def row_in(sheet: Sheet, request: Request) -> Row:
-    if (row := sheet.by_key.get(required(request, "key"))) is None:
+def row_in(view: RecordView, request: Request) -> Row:
+    if (row := view.by_key.get(required(request, "key"))) is None:
         raise Problem(404, "The record no longer has this text.")
     return row
 
@@ -127,8 +127,8 @@ def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
     }
 
 
-def _suggestion(sheet: Sheet, row: Row, one: suggestions.Similar) -> Record:
-    form = form_of(sheet.resource.fields, row.key, row.original)
+def _suggestion(view: RecordView, row: Row, one: suggestions.Similar) -> Record:
+    form = form_of(view.resource.fields, row.key, row.original)
     mine = plain(row.original) if row.segment else typed(form, row.original)
     return {
         "text": typed(form, one.value),

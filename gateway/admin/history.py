@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import bench_of, required
+from gateway.admin.benches import editor_context, required
 from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
@@ -17,7 +17,7 @@ from gateway.store.writing import Change
 from gateway.texts.edits import DRAFT, SPLIT, Stored
 from gateway.texts.field_edits import split_stored
 from gateway.translating.editor.forms import form_of
-from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.sheet import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated, shown
 from gateway.translating.renewal import audience_of
 from gateway.wire import headers as h
@@ -35,10 +35,10 @@ async def get_history(visit: Visit, request: Request) -> Response:
 
 
 async def get_versions(visit: Visit, request: Request) -> Response:
-    bench = bench_of(visit, request)
-    sheet = await bench.sheet(required(request, "id"))
-    row = row_in(sheet, request)
-    return json_answer(await bench.store.read(_versions, visit.site, signed_in(visit.user), sheet, row))
+    editor = editor_context(visit, request)
+    view = await editor.view(required(request, "id"))
+    row = row_in(view, request)
+    return json_answer(await editor.store.read(_versions, visit.site, signed_in(visit.user), view, row))
 
 
 async def undo(visit: Visit, request: Request) -> Response:
@@ -88,14 +88,14 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
     return {"changes": found, "hasMore": len(entries) > _CHANGES_ON_A_PAGE}
 
 
-def _versions(connection: sa.Connection, site: Site, user: User, sheet: Sheet, row: Row) -> list[Record]:
+def _versions(connection: sa.Connection, site: Site, user: User, view: RecordView, row: Row) -> list[Record]:
     """The newest first."""
-    fields, address = sheet.resource.fields, sheet.version._replace(field=sheet.placement.address_of(row.key))
+    fields, address = view.resource.fields, view.version._replace(field=view.placement.address_of(row.key))
     present = [text for text in (row.draft, row.live) if text]
     removed = reading.removed_since(connection, site.name, address.resource, address.language, [address.record], 0)
     earlier = (text for former in removed if former.reason != SPLIT for text in split_stored(fields, [former.was]))
     own = sorted((t for t in earlier if t.address.field == address.field), key=lambda t: (-t.change, -t.written_at))
-    texts = [*present, *(text for text in own[:_MOST_VERSIONS] if sheet.may_read(text, row.key))]
+    texts = [*present, *(text for text in own[:_MOST_VERSIONS] if view.may_read(text, row.key))]
     entries = journal.entries(connection, site.name, {text.change for text in texts})
 
     def version(text: Stored) -> Record:

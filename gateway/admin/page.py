@@ -75,12 +75,12 @@ def _direction(tag: str) -> str:
 
 
 async def download(visit: Visit, request: Request) -> Response:
-    desk, query = visit.desk(), request.query_params
+    context, query = visit.tool_context(), request.query_params
     resources, states = translatable(visit.site, query.get("resource")), states_in(query.get("only"))
     try:
         chosen = format_of("format", query.get("format") or "po")
         languages = languages_in(visit.site, query.get("locale") or "", chosen)
-        units = await export_units(desk, resources, languages, states)
+        units = await export_units(context, resources, languages, states)
         data = await asyncio.to_thread(exported_file, units, visit.site.default, chosen)
     except InputError as error:
         raise Problem(400, str(error)) from None
@@ -107,7 +107,7 @@ async def upload(visit: Visit, request: Request) -> Response:
     reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None, visit.live.limits)
     reading.remedy = "choose its encoding, or save it as UTF-8"
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
-    job = Import(visit.desk(), reading, language, overwrite=overwrite)
+    job = Import(visit.tool_context(), reading, language, overwrite=overwrite)
     try:
         await job.match(await asyncio.to_thread(read_units, data, reading))
     except InputError as error:

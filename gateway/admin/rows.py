@@ -1,4 +1,4 @@
-"""A sheet and its rows as the admin page gets them."""
+"""A record view and its rows as the admin page gets them."""
 
 from hashlib import blake2b
 
@@ -11,7 +11,7 @@ from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, UNKNOWN, Stored
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
-from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.sheet import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
 from gateway.translating.editor.words import changes
 from gateway.wire import jsontext
@@ -19,26 +19,26 @@ from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record
 
 
-def sheet_json(sheet: Sheet, reader: str, found: set[str]) -> Record:
+def view_json(view: RecordView, reader: str, found: set[str]) -> Record:
     """`found` has the keys of the rows that a search has found."""
-    parts = _parts_of_wholes(sheet)
+    parts = _parts_of_wholes(view)
     return {
-        "id": sheet.record,
-        "title": sheet.kept.title,
-        "outline": outline_of(sheet),
-        "hidden": sheet.hidden,
-        "rows": [row_json(sheet, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in sheet.rows],
-        "leftOver": [_left_over(sheet, draft) for draft in _placeless_drafts(sheet) if draft.author == reader],
+        "id": view.record,
+        "title": view.kept.title,
+        "outline": outline_of(view),
+        "hidden": view.hidden,
+        "rows": [row_json(view, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows],
+        "leftOver": [_left_over(view, draft) for draft in _placeless_drafts(view) if draft.author == reader],
     }
 
 
-def outline_of(sheet: Sheet) -> str:
+def outline_of(view: RecordView) -> str:
     """Changes with the record's originals, and with the rows that it has."""
-    return blake2b(jsontext.encode([[row.key, row.original] for row in sheet.rows]), digest_size=8).hexdigest()
+    return blake2b(jsontext.encode([[row.key, row.original] for row in view.rows]), digest_size=8).hexdigest()
 
 
-def row_json(sheet: Sheet, row: Row) -> Record:
-    fields = sheet.resource.fields
+def row_json(view: RecordView, row: Row) -> Record:
+    fields = view.resource.fields
     form, path = form_of(fields, row.key, row.original), fields.path_of(row.key)
     original, entry = typed(form, row.original), row.draft.entry if row.draft else row.entry
     # While a draft is in the making, it still helps to see what has outdated the published text.
@@ -89,11 +89,11 @@ def _codes(segment: Segment) -> Record:
     return found
 
 
-def _parts_of_wholes(sheet: Sheet) -> dict[str, str]:
+def _parts_of_wholes(view: RecordView) -> dict[str, str]:
     """The parts of each whole translation that seem to belong to a segment, to begin its draft with."""
     found = {}
-    for row in sheet.rows:
-        path = sheet.resource.fields.path_of(row.key)
+    for row in view.rows:
+        path = view.resource.fields.path_of(row.key)
         if path and path.format and row.entry is not None:
             original, whole = parsed(path.format, row.original), parsed(path.format, row.value).document
             texts = original.document.align(whole) if original.document and whole else None
@@ -103,14 +103,14 @@ def _parts_of_wholes(sheet: Sheet) -> dict[str, str]:
     return found
 
 
-def _placeless_drafts(sheet: Sheet) -> list[Stored]:
-    placed = {row.draft.address for row in sheet.rows if row.draft} | sheet.access.locked()
-    drafts = sheet.placement.stored[DRAFT].items()
-    return [d for key, d in drafts if d.address not in placed and sheet.resource.fields.path_of(key)]
+def _placeless_drafts(view: RecordView) -> list[Stored]:
+    placed = {row.draft.address for row in view.rows if row.draft} | view.access.locked()
+    drafts = view.placement.stored[DRAFT].items()
+    return [d for key, d in drafts if d.address not in placed and view.resource.fields.path_of(key)]
 
 
-def _left_over(sheet: Sheet, draft: Stored) -> Record:
+def _left_over(view: RecordView, draft: Stored) -> Record:
     """Without its original, which the upstream may be hiding."""
     key = draft.address.field
-    form = form_of(sheet.resource.fields, key, draft.value if draft.original is UNKNOWN else draft.original)
+    form = form_of(view.resource.fields, key, draft.value if draft.original is UNKNOWN else draft.original)
     return {"key": key, "form": form.value, "text": typed(form, draft.value)}

@@ -19,15 +19,17 @@ _PAGE_SIZE = 40
 
 
 async def get(visit: Visit, request: Request) -> Response:
-    desk, query = visit.desk(), request.query_params
+    context, query = visit.tool_context(), request.query_params
     resource = visit.site.resource_named(query.get("resource") or "")
     language = visit.site.translated_language(query.get("locale") or "")
     states, wanted = states_in(query.get("only")), (query.get("search") or "").casefold()
-    records = await desk.reader.all(resource, expected={key[0] for key in await stored_keys(desk, resource, language)})
-    surveyed = (await survey(desk, resource, language, records)).texts
+    records = await context.reader.all(
+        resource, expected={key[0] for key in await stored_keys(context, resource, language)}
+    )
+    surveyed = (await survey(context, resource, language, records)).texts
     found = [
         text
-        for text in await open_to_user(desk, resource, language, records, surveyed)
+        for text in await open_to_user(context, resource, language, records, surveyed)
         if text.state in states
         and wanted in f"{text.key.id}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
     ]
@@ -36,9 +38,13 @@ async def get(visit: Visit, request: Request) -> Response:
     page = found[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE]
     ids = list({text.key.id for text in page})
     stored = (
-        await desk.store.of_records(visit.site.name, resource.name, language.code, ids) if resource.is_writable else []
+        await context.store.of_records(visit.site.name, resource.name, language.code, ids)
+        if resource.is_writable
+        else []
     )
-    own = {name: texts_of(await access_to(desk, resource, language.code, name, records[name], stored)) for name in ids}
+    own = {
+        name: texts_of(await access_to(context, resource, language.code, name, records[name], stored)) for name in ids
+    }
     return json_answer(
         {
             "total": len(found),

@@ -25,9 +25,9 @@ from gateway.wire.jsontext import Record
 
 
 async def get_coverage(visit: Visit, request: Request) -> Response:
-    desk = visit.desk()
+    context = visit.tool_context()
     resources = translatable(visit.site, request.query_params.get("resource"))
-    return json_answer({resource.name: await coverage(desk, resource) for resource in resources})
+    return json_answer({resource.name: await coverage(context, resource) for resource in resources})
 
 
 async def get_clipboard(visit: Visit, request: Request, token: str) -> Response:
@@ -51,7 +51,7 @@ class _Target:
     """One record's stored translation in one language, for a user who may edit it."""
 
     def __init__(self, visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> None:
-        self.desk = visit.desk()
+        self.context = visit.tool_context()
         self.id = record_id
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
@@ -64,10 +64,10 @@ class _Target:
         self.resource.must_be_writable()
 
     async def access(self, *, needs_record: bool = True) -> Access:
-        record = await self.desk.original(self.resource, self.id)
+        record = await self.context.original(self.resource, self.id)
         if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
-        return await access_to(self.desk, self.resource, self.language.code, self.id, record)
+        return await access_to(self.context, self.resource, self.language.code, self.id, record)
 
     def shown(self, access: Access) -> Record:
         if self._by_segment:
@@ -76,18 +76,18 @@ class _Target:
 
     async def change(self, access: Access, edits_for: Callable[[], list[Edit]]) -> list[Edit]:
         """The edits are made, and If-Match is checked, inside the transaction. `access` then shows the result."""
-        site, name = self.desk.site.name, self.resource.name
+        site, name = self.context.site.name, self.resource.name
 
         def work(change: Any) -> list[Edit]:
             access.update(change.stored(site, name, self.id))
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             access.check(edits := edits_for())
-            change.write(self.desk.site, edits, self.user.name)
+            change.write(self.context.site, edits, self.user.name)
             access.update(change.stored(site, name, self.id))
             return edits
 
-        return await self.desk.store.write(work)
+        return await self.context.store.write(work)
 
 
 async def get(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
@@ -115,7 +115,7 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
     # The user may read what they have just written, even where the upstream gives them no such field.
     answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
     warnings = [f"{excerpt(key)}: {blanks.WARNING}" for key in blanks.over_blanks(edits)[:1]]
-    warnings += await shared_slugs(target.desk, edits)
+    warnings += await shared_slugs(target.context, edits)
     return json_answer(answer, {"etag": etag_of(texts), **warning_header(warnings)})
 
 

@@ -11,7 +11,7 @@ from gateway.model.site import Site
 from gateway.model.users import User, signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.runtime.site import LiveSite
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.wire import headers as h
 from gateway.wire import jsontext, messages
 from gateway.wire.errors import ClientLeft
@@ -33,9 +33,9 @@ class Visit:
     def site(self) -> Site:
         return self.live.site
 
-    def desk(self) -> Desk:
+    def tool_context(self) -> ToolContext:
         """Raises unless a user has signed in."""
-        return Desk(self.live, self.scope, signed_in(self.user))
+        return ToolContext(self.live, self.scope, signed_in(self.user))
 
 
 def json_answer(value: Any, headers: Mapping[str, str] | None = None) -> Response:

@@ -11,7 +11,7 @@ from gateway.cli.session import running
 from gateway.lists.collation import WITHOUT_ICU, has_icu
 from gateway.model.config import Config
 from gateway.server.loading import load
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.file_sources import unserved_entries
 from gateway.translating.leftovers import leftovers
 
@@ -35,7 +35,7 @@ async def _runtime_warnings(config: Config, app_name: str | None) -> list[str]:
     async with running(config, app_name) as (runtime, scope):
         warnings = runtime.warnings + leftovers(runtime)
         for live in runtime.sites.values():
-            warnings += await unserved_entries(Desk(live, scope))
+            warnings += await unserved_entries(ToolContext(live, scope))
         return warnings
 
 

@@ -12,13 +12,13 @@ from gateway.cli.session import author, run_on_site
 from gateway.store import journal, undoing
 from gateway.store.journal import JournalEntry
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.wire.errors import InputError, excerpt
 
 
 def history(config_path: Path, site: str | None, limit: int, as_json: bool) -> None:
-    async def work(desk: Desk) -> list[JournalEntry]:
-        return await desk.store.read(journal.latest, desk.site.name, limit) if desk.store.exists() else []
+    async def work(context: ToolContext) -> list[JournalEntry]:
+        return await context.store.read(journal.latest, context.site.name, limit) if context.store.exists() else []
 
     entries = run_on_site(config_path, site, None, work)
     if as_json:
@@ -34,9 +34,9 @@ def history(config_path: Path, site: str | None, limit: int, as_json: bool) -> N
 
 
 def undo(change: int, config_path: Path, site: str | None) -> None:
-    async def work(desk: Desk) -> undoing.Undone:
-        desk.store.must_exist()
-        return await desk.store.write(lambda writing: undoing.undo(writing, desk.site.name, change, author()))
+    async def work(context: ToolContext) -> undoing.Undone:
+        context.store.must_exist()
+        return await context.store.write(lambda writing: undoing.undo(writing, context.site.name, change, author()))
 
     undone = run_on_site(config_path, site, None, work)
     for place in undone.left:

@@ -15,7 +15,7 @@ from gateway.model.config import Config
 from gateway.runtime.runtime import Runtime
 from gateway.server.gateway import BYPASS, tool_scope
 from gateway.server.loading import load
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.records import Progress
 from gateway.wire.errors import InputError
@@ -30,12 +30,14 @@ def author() -> str:
         return "cli"
 
 
-def run_on_site(config_path: Path, site: str | None, app_name: str | None, work: Callable[[Desk], Awaitable[T]]) -> T:
+def run_on_site(
+    config_path: Path, site: str | None, app_name: str | None, work: Callable[[ToolContext], Awaitable[T]]
+) -> T:
     async def main() -> T:
         config = load(config_path)
         name = config.site_named(site).name
         async with running(config, app_name) as (runtime, scope):
-            return await work(Desk(runtime.sites[name], scope))
+            return await work(ToolContext(runtime.sites[name], scope))
 
     return asyncio.run(main())
 

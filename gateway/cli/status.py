@@ -11,7 +11,7 @@ from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import VERSION, Former
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.survey import STATES, coverage, orphans, translatable
 from gateway.wire.errors import InputError, excerpt
 
@@ -20,10 +20,12 @@ _Counts = dict[str, dict[str, dict[str, int]]]
 
 
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
-    async def work(desk: Desk) -> _Counts:
+    async def work(context: ToolContext) -> _Counts:
         with progress_bar("Reading the upstream") as progress:
-            found = {resource.name: await coverage(desk, resource, progress) for resource in translatable(desk.site)}
-        warn(desk.warnings)
+            found = {
+                resource.name: await coverage(context, resource, progress) for resource in translatable(context.site)
+            }
+        warn(context.warnings)
         return found
 
     found = run_on_site(config_path, site, app_name, work)
@@ -34,10 +36,12 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
 
 
 def list_orphans(config_path: Path, site: str | None, app_name: str | None) -> None:
-    async def work(desk: Desk) -> list[tuple[str, Key]]:
+    async def work(context: ToolContext) -> list[tuple[str, Key]]:
         with progress_bar("Reading the upstream") as progress:
-            found = [one for resource in translatable(desk.site) for one in await orphans(desk, resource, progress)]
-        warn(desk.warnings)
+            found = [
+                one for resource in translatable(context.site) for one in await orphans(context, resource, progress)
+            ]
+        warn(context.warnings)
         return found
 
     for code, key in sorted(run_on_site(config_path, site, app_name, work)):
@@ -66,10 +70,10 @@ def restore(
     change: int | None,
 ) -> None:
 
-    async def work(desk: Desk) -> list[Former]:
-        desk.site.resource_named(resource).must_be_writable()
-        code = desk.site.translated_language(locale).code if locale else None
-        store, name = desk.store, desk.site.name
+    async def work(context: ToolContext) -> list[Former]:
+        context.site.resource_named(resource).must_be_writable()
+        code = context.site.translated_language(locale).code if locale else None
+        store, name = context.store, context.site.name
         if only_list:
             found = await store.former(name, resource, record_id)
             return [former for former in found if code in (None, former.was.address.language)]

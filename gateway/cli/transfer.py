@@ -12,7 +12,7 @@ from gateway.files.disk import read_file, write_file
 from gateway.files.formats import format_of, read_units
 from gateway.files.units import reading_for
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
 from gateway.translating.importing import Import, Summary
 from gateway.translating.survey import translatable
@@ -33,13 +33,13 @@ def export(
 ) -> None:
     chosen, states = format_of(output, format_name), states_in(only)
 
-    async def work(desk: Desk) -> tuple[int, bytes]:
-        languages = languages_in(desk.site, locale, chosen)
+    async def work(context: ToolContext) -> tuple[int, bytes]:
+        languages = languages_in(context.site, locale, chosen)
         with progress_bar("Reading the upstream") as progress:
-            units = await export_units(desk, translatable(desk.site, resource), languages, states, progress)
-        warn(desk.warnings)
+            units = await export_units(context, translatable(context.site, resource), languages, states, progress)
+        warn(context.warnings)
         keys = {unit.key for own in units.values() for unit in own}
-        return len(keys), exported_file(units, desk.site.default, chosen)
+        return len(keys), exported_file(units, context.site.default, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)
     if output == "-":
@@ -62,9 +62,11 @@ def import_(
     dry_run: bool,
 ) -> None:
 
-    async def work(desk: Desk) -> Summary:
-        reading = reading_for(desk.site, str(file), resource, encoding, desk.limits)
-        job = Import(desk, reading, translated_language(desk.site, locale) if locale else None, overwrite=overwrite)
+    async def work(context: ToolContext) -> Summary:
+        reading = reading_for(context.site, str(file), resource, encoding, context.limits)
+        job = Import(
+            context, reading, translated_language(context.site, locale) if locale else None, overwrite=overwrite
+        )
         with progress_bar(f"Reading {file.name}") as progress:
             await job.match(read_units(read_file(file, reading.limit), reading, format_name), progress)
         with progress_bar("Storing") as progress:

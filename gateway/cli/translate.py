@@ -21,7 +21,7 @@ from gateway.model.site import Resource, Site
 from gateway.server.loading import load
 from gateway.store import jobs
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.lease import language_lease
 from gateway.translating.machine.run import MachineRun, Records
@@ -64,8 +64,8 @@ def translate(
 
     async def work() -> None:
         async with running(config, app_name) as (runtime, scope):
-            desk = Desk(runtime.sites[chosen.name], scope)
-            await _fill(MachineRun(desk, machine, sender, author(), states, dry_run), languages, filled)
+            context = ToolContext(runtime.sites[chosen.name], scope)
+            await _fill(MachineRun(context, machine, sender, author(), states, dry_run), languages, filled)
 
     asyncio.run(work())
 
@@ -117,9 +117,9 @@ def _states(only: str | None) -> Collection[str]:
 async def _fill(run: MachineRun, languages: Sequence[Language], resources: Sequence[Resource]) -> None:
     """Whatever ends it, the user learns what has been done."""
     try:
-        records = await _read(run.desk, languages, resources)
+        records = await _read(run.context, languages, resources)
         for language in languages:
-            lease = language_lease(run.desk.store, run.desk.site.name, language.code, remark)
+            lease = language_lease(run.context.store, run.context.site.name, language.code, remark)
             async with nullcontext() if run.dry_run else lease:
                 with progress_bar(f"Translating into {language.code}") as progress:
                     await run.fill(language, records, resources, progress)
@@ -130,39 +130,41 @@ async def _fill(run: MachineRun, languages: Sequence[Language], resources: Seque
             await run.sender.close()
         for line in _summary(run):
             click.echo(printable(line))
-        await _hand_over(run.desk, resources)
+        await _hand_over(run.context, resources)
     if run.refusals:
         raise InputError("\n".join(map(printable, run.refusals)))
 
 
-async def _read(desk: Desk, languages: Sequence[Language], resources: Sequence[Resource]) -> Records:
+async def _read(context: ToolContext, languages: Sequence[Language], resources: Sequence[Resource]) -> Records:
     """Also the resources whose other sources may have translations to reuse."""
-    lending = [r for r in translatable(desk.site) if not all(spec.is_writable for spec in r.sources)]
+    lending = [r for r in translatable(context.site) if not all(spec.is_writable for spec in r.sources)]
     records = {}
     for resource in dict.fromkeys((*resources, *lending)):
-        renewal = await Renewal.begin(desk, resource)
+        renewal = await Renewal.begin(context, resource)
         with progress_bar(f"Reading {resource.name}") as progress:
-            records[resource] = await desk.reader.all(resource, progress, await _expected(desk, resource, languages))
+            records[resource] = await context.reader.all(
+                resource, progress, await _expected(context, resource, languages)
+            )
         await renewal.finish(records[resource])
-        desk.warnings += idle_paths(resource, records[resource].values())
-    warn(desk.warnings)
+        context.warnings += idle_paths(resource, records[resource].values())
+    warn(context.warnings)
     return records
 
 
-async def _expected(desk: Desk, resource: Resource, languages: Sequence[Language]) -> set[str]:
+async def _expected(context: ToolContext, resource: Resource, languages: Sequence[Language]) -> set[str]:
     """Without a list, records are also found by their translations."""
     if resource.list_paths:
         return set()
-    return {key for language in languages for key, _ in await stored_keys(desk, resource, language)}
+    return {key for language in languages for key, _ in await stored_keys(context, resource, language)}
 
 
-async def _hand_over(desk: Desk, resources: Sequence[Resource]) -> None:
+async def _hand_over(context: ToolContext, resources: Sequence[Resource]) -> None:
     """`auto` learns only now of what this run has read, or else both would pay for the same texts."""
-    machine = desk.site.machine
+    machine = context.site.machine
     with suppress(Outage):
         for resource in resources:
             if machine.auto and machine.may_send(resource.name):
-                await desk.store.note(jobs.ask, desk.site.name, resource.name)
+                await context.store.note(jobs.ask, context.site.name, resource.name)
 
 
 def _summary(run: MachineRun) -> Iterator[str]:

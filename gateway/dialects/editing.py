@@ -26,7 +26,7 @@ from gateway.texts.edits import PUBLISHED, Address, Edit, Stored
 from gateway.texts.field_edits import edits_for, publishing, split_stored
 from gateway.texts.placement import Placement
 from gateway.translating.access import access_to
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.slugs import shared_slugs, warning_header
 from gateway.upstream import documents
 from gateway.wire import headers as h
@@ -58,7 +58,7 @@ class Editing:
         self.is_unpublished = False
         """Whether the upstream has the record only as a draft."""
         self._user = user
-        self._desk = Desk(call.live, call.scope, user)
+        self._context = ToolContext(call.live, call.scope, user)
         self._as_loaded: Record = {}
         self._as_shown: Record | None = None
         self._applied = ""
@@ -144,7 +144,7 @@ class Editing:
     async def check_access(self, edits: Sequence[Edit]) -> None:
         """Raise if the user may not make these edits. Call it before anything is sent upstream."""
         for code in {edit.address.language for edit in edits}:
-            access = await access_to(self._desk, self.resource, code, self.id, self._as_loaded, self.stored)
+            access = await access_to(self._context, self.resource, code, self.id, self._as_loaded, self.stored)
             access.check([edit for edit in edits if edit.address.language == code])
 
     async def create(self, record: Record) -> Response:
@@ -189,7 +189,7 @@ class Editing:
         except Outage as outage:
             raise self._store_failure(outage) from outage
         with suppress(Outage):
-            self._warnings += await shared_slugs(self._desk, unique)
+            self._warnings += await shared_slugs(self._context, unique)
 
     async def response(self, created: Response | None = None) -> Response:
         """The answer to the write: the record as the client would now read it. `created` comes from `create`."""

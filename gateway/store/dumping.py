@@ -118,7 +118,7 @@ def _is_count(value: Any) -> bool:
 
 
 def _is_lasting(table: sa.Table) -> sa.ColumnElement[bool]:
-    """The tokens of `chores` belong to the processes that are running."""
+    """The tokens of `jobs` belong to the processes that are running."""
     return ~table.c.digest.startswith("[") if table is schema.tokens else sa.true()
 
 

@@ -54,7 +54,7 @@ def settle(connection: sa.Connection, site: str, chores: Iterable[Chore], *, don
 
 
 def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float, language: str = "") -> bool:
-    """Whether `holder` is now the one to do the site's chores, or to fill `language`. 0 seconds give the lease up."""
+    """Whether `holder` is now the one to do the site's jobs, or to fill `language`. 0 seconds give the lease up."""
     if _get(connection, ["lease", site, language]) not in (None, holder):
         return False
     _put(connection, ["lease", site, language], holder if seconds else None, seconds)

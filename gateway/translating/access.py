@@ -17,7 +17,7 @@ from gateway.texts.field_edits import split_stored
 from gateway.texts.placement import Placement
 from gateway.texts.staleness import is_blank, visible_text
 from gateway.translating import blanks
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.survey import Text
 from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record
@@ -123,7 +123,7 @@ def _seen(value: Any) -> Any:
 
 
 async def access_to(
-    desk: Desk,
+    context: ToolContext,
     resource: Resource,
     code: str,
     record_id: str,
@@ -132,12 +132,12 @@ async def access_to(
 ) -> Access:
     """Reads the record as the authors of the texts in doubt, where their credentials differ from the user's."""
     if stored is None:
-        stored = await desk.store.of_records(desk.site.name, resource.name, code, [record_id])
+        stored = await context.store.of_records(context.site.name, resource.name, code, [record_id])
     originals = resource.fields.values(record or {})
     version = Address(resource.name, code, record_id, "")
     access = Access(resource.fields, version, originals, stored, blanks.withheld(resource, record))
     for author in access.authors_in_doubt():
-        if (other := desk.of_author(author)) is desk:
+        if (other := context.of_author(author)) is context:
             access.hear(author, originals)
             continue
         try:
@@ -149,23 +149,23 @@ async def access_to(
 
 
 async def open_to_user(
-    desk: Desk,
+    context: ToolContext,
     resource: Resource,
     language: Language,
     records: Mapping[str, Record],
     texts: list[Text],
     mode: str = PUBLISHED,
 ) -> list[Text]:
-    """A survey's texts, without those that the desk's user may not read. A command reads them all."""
+    """A survey's texts, without those that the context's user may not read. A command reads them all."""
     doubted: dict[str, list[Text]] = {}
-    for text in texts if desk.user else ():
+    for text in texts if context.user else ():
         if text.state != "missing" and is_doubtful(text.entry, text.original):
             doubted.setdefault(text.key.id, []).append(text)
     hidden = set()
     for record_id, own in doubted.items():
         stored = []
         if resource.is_writable:
-            stored = await desk.store.of_records(desk.site.name, resource.name, language.code, [record_id])
+            stored = await context.store.of_records(context.site.name, resource.name, language.code, [record_id])
         # What other sources hold counts as written with `toolHeaders`.
         version = Address(resource.name, language.code, record_id, "")
         from_store = {spec.name for spec in resource.sources if spec.is_writable}
@@ -174,7 +174,7 @@ async def open_to_user(
             for t in own
             if t.source not in from_store
         ]
-        access = await access_to(desk, resource, language.code, record_id, records[record_id], [*stored, *others])
+        access = await access_to(context, resource, language.code, record_id, records[record_id], [*stored, *others])
         readable = access.readable(PUBLISHED) | access.readable(mode)
         hidden |= {text.key for text in own if text.key.field not in readable}
     return [text for text in texts if text.key not in hidden]

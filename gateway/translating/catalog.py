@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from gateway.model.site import Resource, Site
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
@@ -15,19 +15,19 @@ def has_catalog(site: Site) -> bool:
 
 
 async def read(
-    desk: Desk, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
+    context: ToolContext, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
 ) -> dict[str, Record]:
     """`RecordReader.all`, which also renews the catalog. A store that cannot be written costs only a warning."""
-    if not has_catalog(desk.site):
-        return await desk.reader.all(resource, progress, expected)
+    if not has_catalog(context.site):
+        return await context.reader.all(resource, progress, expected)
     # SQLAlchemy is loaded only where a store is used.
     from gateway.translating.renewal import Renewal
 
-    renewal = await Renewal.begin(desk, resource)
+    renewal = await Renewal.begin(context, resource)
     async with renewal.reported(progress) as advance:
-        records = await desk.reader.all(resource, advance, expected)
+        records = await context.reader.all(resource, advance, expected)
         try:
-            await renewal.finish(records, tells_auto=desk.site.machine.auto)
+            await renewal.finish(records, tells_auto=context.site.machine.auto)
         except Outage as outage:
-            desk.warnings.append(f"the catalog of {resource.name} was not renewed: {outage.log_text()}")
+            context.warnings.append(f"the catalog of {resource.name} was not renewed: {outage.log_text()}")
     return records

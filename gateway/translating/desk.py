@@ -25,10 +25,10 @@ def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
     return ({key: records[key] for key in ids} for ids in slices(list(records)))
 
 
-class _Line(NamedTuple):
-    """A desk's way to the upstream.
+class _Fetcher(NamedTuple):
+    """A context's way to the upstream.
 
-    Nothing at a desk may point back to it: all records that it has read would then wait for the garbage collector.
+    Nothing at a context may point back to it: all records that it has read would then wait for the garbage collector.
     """
 
     live: LiveSite
@@ -48,7 +48,7 @@ class _Line(NamedTuple):
         return response
 
 
-class Desk:
+class ToolContext:
     """One site's originals, read with `toolHeaders` and past the cache, beside its sources and its store.
 
     `scope` is passed on to a wrapped app, which may need the state in it.
@@ -58,23 +58,23 @@ class Desk:
         self.site = site = live.site
         self.user = user
         self.warnings: list[str] = []
-        """What the work at this desk has noticed."""
+        """What the work at this context has noticed."""
         self.limits = live.limits
         self.sources = live.sources
         headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
         headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
-        self._line = _Line(live, scope, h.replaced(headers, "accept-encoding", "gzip"))
-        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._line.fetch, live.bring_out)
-        self._others: dict[str, Desk | None] = {}
+        self._fetcher = _Fetcher(live, scope, h.replaced(headers, "accept-encoding", "gzip"))
+        self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetcher.fetch, live.bring_out)
+        self._others: dict[str, ToolContext | None] = {}
         self._listed: dict[str, dict[str, Record]] = {}
         self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Texts]]] = {}
 
-    def of_author(self, name: str) -> "Desk":
-        """The desk of the user with this name, or else of the commands. It is this one if both read alike."""
+    def of_author(self, name: str) -> "ToolContext":
+        """The context of the user with this name, or else of the commands. It is this one if both read alike."""
         if name not in self._others:
             author = next((user for user in self.site.users.values() if user.name == name), None)
-            other = Desk(self._line.live, self._line.scope, author)
-            self._others[name] = None if sorted(other._line.headers) == sorted(self._line.headers) else other
+            other = ToolContext(self._fetcher.live, self._fetcher.scope, author)
+            self._others[name] = None if sorted(other._fetcher.headers) == sorted(self._fetcher.headers) else other
         return self._others[name] or self
 
     async def original(self, resource: Resource, record_id: str) -> Record | None:
@@ -82,10 +82,10 @@ class Desk:
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
             return (await self.listed(resource)).get(record_id)
         record = await self.reader.one(resource, record_id)
-        return record or await replace(self.reader, fetch=self._line.fetch_draft).one(resource, record_id)
+        return record or await replace(self.reader, fetch=self._fetcher.fetch_draft).one(resource, record_id)
 
     async def listed(self, resource: Resource) -> dict[str, Record]:
-        """All base records by id, read once for this desk."""
+        """All base records by id, read once for this context."""
         if resource.name not in self._listed:
             self._listed[resource.name] = await self.reader.all(resource)
         return self._listed[resource.name]
@@ -108,4 +108,4 @@ class Desk:
 
     @property
     def store(self) -> "Store":
-        return self._line.live.store
+        return self._fetcher.live.store

@@ -14,7 +14,7 @@ from gateway.texts.edits import DRAFT
 from gateway.texts.staleness import is_blank
 from gateway.translating import catalog
 from gateway.translating.access import open_to_user
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.survey import STATES, Text, idle_paths, stored_keys, survey
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
@@ -48,7 +48,7 @@ def translated_language(site: Site, name: str) -> Language:
 
 
 async def export_units(
-    desk: Desk,
+    context: ToolContext,
     resources: Sequence[Resource],
     languages: Sequence[Language],
     only: Collection[str],
@@ -57,10 +57,10 @@ async def export_units(
     """Each language's units. A text that is wanted in one comes in all, so that no table cell looks missing wrongly."""
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
-        expected = {key[0] for language in languages for key in await stored_keys(desk, resource, language)}
-        records = await catalog.read(desk, resource, progress, expected)
-        desk.warnings += idle_paths(resource, records.values())
-        found = {language: await _with_drafts(desk, resource, language, records) for language in languages}
+        expected = {key[0] for language in languages for key in await stored_keys(context, resource, language)}
+        records = await catalog.read(context, resource, progress, expected)
+        context.warnings += idle_paths(resource, records.values())
+        found = {language: await _with_drafts(context, resource, language, records) for language in languages}
         wanted = {text.key for texts in found.values() for text, draft in texts if _is_wanted(text, draft, only)}
         for language, texts in found.items():
             units[language] += [_unit(text, draft) for text, draft in texts if text.key in wanted]
@@ -75,25 +75,27 @@ def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen
 
 
 async def _with_drafts(
-    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> list[tuple[Text, Text | None]]:
     """Each text that the user may see, with its draft if that says something else."""
-    drafts = await _drafts(desk, resource, language, records) if resource.is_writable else []
-    drafted = {text.key: text for text in await open_to_user(desk, resource, language, records, drafts, DRAFT)}
+    drafts = await _drafts(context, resource, language, records) if resource.is_writable else []
+    drafted = {text.key: text for text in await open_to_user(context, resource, language, records, drafts, DRAFT)}
     texts = await open_to_user(
-        desk, resource, language, records, (await survey(desk, resource, language, records)).texts
+        context, resource, language, records, (await survey(context, resource, language, records)).texts
     )
     pairs = ((text, drafted.get(text.key, text)) for text in texts if not is_blank(text.original))
     return [(text, None if draft.value in (None, text.value) else draft) for text, draft in pairs]
 
 
-async def _drafts(desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]) -> list[Text]:
+async def _drafts(
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
+) -> list[Text]:
     """The texts as they would be with their drafts published. A machine's draft has its `engine` set."""
     engines: dict[tuple[str, str], str | None] = {}
     for ids in slices(list(records)):
-        made = await desk.store.machine_made(desk.site.name, resource.name, language.code, ids)
+        made = await context.store.machine_made(context.site.name, resource.name, language.code, ids)
         engines |= {(x.address.record, repr(x.entry)): x.engine for x in made if x.address.mode == DRAFT}
-    texts = (await survey(desk, resource, language, records, drafts=True)).texts
+    texts = (await survey(context, resource, language, records, drafts=True)).texts
     return [x._replace(engine=engines.get((x.key.id, repr(x.entry)))) for x in texts] if engines else texts
 
 

@@ -14,7 +14,7 @@ from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
 from gateway.texts.alignment import pairs
 from gateway.texts.staleness import is_blank
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.locating import Locator
 from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record
@@ -23,16 +23,16 @@ _SECONDS = 20
 _LAYER = Layer("", "files", {})
 
 
-async def unserved_entries(desk: Desk) -> list[str]:
+async def unserved_entries(context: ToolContext) -> list[str]:
     """A warning for each entry that is not served as it stands. Only resources with entries by id are read."""
     warnings = []
-    for resource in desk.site.resources.values():
-        sources = [source for _, source in desk.sources[resource.name] if isinstance(source, FilesSource)]
+    for resource in context.site.resources.values():
+        sources = [source for _, source in context.sources[resource.name] if isinstance(source, FilesSource)]
         if not (files := [file for source in sources for file in source.by_language.values() if file.by_id]):
             continue
         try:
             async with asyncio.timeout(_SECONDS):
-                records = await desk.reader.all(resource, expected={name for x in files for name in x.by_id})
+                records = await context.reader.all(resource, expected={name for x in files for name in x.by_id})
         except (Problem, InputError, TimeoutError) as error:
             cause = str(error) or f"it takes over {_SECONDS} s to read"
             warnings.append(f"the files of {resource.name} were not compared with the upstream: {cause}")

@@ -12,7 +12,7 @@ from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.locating import Located, Locator
 from gateway.translating.placing import may_see_less, placed
 from gateway.translating.preparing import prepare
@@ -53,9 +53,11 @@ class _UnitIn(NamedTuple):
 class Import:
     """One file's import: `match`, then `commit`. With `overwrite`, texts that were corrected since are imported too."""
 
-    def __init__(self, desk: Desk, reading: Reading, language: Language | None, *, overwrite: bool = False) -> None:
+    def __init__(
+        self, context: ToolContext, reading: Reading, language: Language | None, *, overwrite: bool = False
+    ) -> None:
         self.summary = Summary(warnings=reading.warnings)
-        self._desk = desk
+        self._context = context
         self._reading = reading
         self._asked = language
         self._overwrite = overwrite
@@ -86,23 +88,23 @@ class Import:
             done += count
             progress(done, len(edits))
 
-        desk, summary = self._desk, self.summary
-        results = await desk.store.write(
-            lambda change: change.write(desk.site, edits, author, "import", advance), dry_run=dry_run
+        context, summary = self._context, self.summary
+        results = await context.store.write(
+            lambda change: change.write(context.site, edits, author, "import", advance), dry_run=dry_run
         )
         if not dry_run:
             written = {edit.address.record for edit in edits}
             for resource, records in self._to_prepare.items():
-                await prepare(desk, resource, {key: record for key, record in records.items() if key in written})
+                await prepare(context, resource, {key: record for key, record in records.items() if key in written})
         summary.new, summary.changed = results["new"], results["changed"]
         summary.unchanged += results["unchanged"]
-        summary.warnings += await shared_slugs(desk, edits, names_others=desk.user is None)
+        summary.warnings += await shared_slugs(context, edits, names_others=context.user is None)
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
 
     async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_UnitIn]]:
         """Group the usable units. A table's empty ones stay, to see whether a translation replaced the original."""
-        languages, resources = self._languages(units), self._desk.site.resources
+        languages, resources = self._languages(units), self._context.site.resources
         entries: dict[Resource, list[_UnitIn]] = {}
         for number, unit in enumerate(units, 1):
             await _pause(number)
@@ -110,7 +112,7 @@ class Import:
             if unit.is_empty:
                 self.summary.skipped += 1
                 if self._reading.is_table and unit.key and name in self._reading.fields:
-                    entries.setdefault(resources[name], []).append(_UnitIn(unit, self._desk.site.default))
+                    entries.setdefault(resources[name], []).append(_UnitIn(unit, self._context.site.default))
             elif language is None or (name in resources and self._reading.resource not in (None, name)):
                 self.summary.skipped += 1
             elif fault := self._fault(unit, name, language):
@@ -149,17 +151,17 @@ class Import:
             return fault
         if unit.key and not is_storable(unit.key.id):
             return "its id is too long or holds a control character"
-        if not self._desk.site.resources[resource].is_writable:
+        if not self._context.site.resources[resource].is_writable:
             raise InputError(f"{resource} would not serve an import; add `type: store` to its translations")
         return None
 
     async def _records(self, resource: Resource, units: list[Unit], progress: Progress) -> Mapping[str, Record] | None:
         """The upstream's records. None if it cannot be read, and the file has all keys and originals."""
         try:
-            return await self._desk.reader.all(resource, progress, {k.id for x in units if (k := x.key or x.record)})
+            return await self._context.reader.all(resource, progress, {k.id for x in units if (k := x.key or x.record)})
         except (Problem, InputError) as error:
             translated = [unit for unit in units if not unit.is_empty]
-            if may_see_less(self._desk) or not all(map(_says_enough, translated)):
+            if may_see_less(self._context) or not all(map(_says_enough, translated)):
                 raise
             if translated:
                 self.summary.warnings.append(f"{resource.name} cannot be read, so its texts go by their keys: {error}")
@@ -225,7 +227,7 @@ class Import:
         edits = [edit for edit, _ in found.values()]
         if edits and all(edit.value == edit.original for edit in edits):
             self._doubt_copies(resource, has_originals=any(unit.source for _, unit in found.values()))
-        async for result in placed(self._desk, resource, records, edits, overwrite=self._overwrite):
+        async for result in placed(self._context, resource, records, edits, overwrite=self._overwrite):
             given, unit = result.given, found[result.given][1]
             if result.refusal:
                 self._unmatched(unit, result.refusal)

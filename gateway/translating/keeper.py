@@ -1,6 +1,6 @@
 """Renews a site's catalog in the background, and under `machine.auto` translates what has changed.
 
-Each process turns the writes and purges that it has seen into chores in the store. The one with the lease does them.
+Each process turns the writes and purges that it has seen into jobs in the store. The one with the lease does them.
 """
 
 import asyncio

@@ -16,7 +16,7 @@ from gateway.texts.placement import Placement
 from gateway.texts.staleness import is_blank, same_text
 from gateway.translating import blanks
 from gateway.translating.access import access_to
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.replacing import difference, may_outdate, repeated, reverts, untouched
 from gateway.wire.jsontext import Record
 
@@ -48,48 +48,50 @@ class _Version(NamedTuple):
     """By key: the texts that the store had before, and those of the sources that it stands in front of."""
 
 
-def may_see_less(desk: Desk) -> bool:
-    """Whether the upstream may hide from the desk's user what it shows to another."""
-    return desk.user is not None and any(user.upstream_headers for user in desk.site.users.values())
+def may_see_less(context: ToolContext) -> bool:
+    """Whether the upstream may hide from the context's user what it shows to another."""
+    return context.user is not None and any(user.upstream_headers for user in context.site.users.values())
 
 
 async def placed(
-    desk: Desk, resource: Resource, records: Mapping[str, Record], edits: Iterable[Edit], *, overwrite: bool
+    context: ToolContext, resource: Resource, records: Mapping[str, Record], edits: Iterable[Edit], *, overwrite: bool
 ) -> AsyncIterator[Placed]:
     by_language: dict[str, dict[str, list[Edit]]] = {}
     for edit in edits:
         by_language.setdefault(edit.address.language, {}).setdefault(edit.address.record, []).append(edit)
     for code, by_record in by_language.items():
         for ids in slices(list(by_record)):
-            versions = await _versions(desk, resource, code, records, list(ids))
+            versions = await _versions(context, resource, code, records, list(ids))
             for record_id, version in versions.items():
-                for result in await _of_record(desk, resource, version, by_record[record_id], overwrite):
+                for result in await _of_record(context, resource, version, by_record[record_id], overwrite):
                     yield result
 
 
 async def _versions(
-    desk: Desk, resource: Resource, code: str, records: Mapping[str, Record], ids: list[str]
+    context: ToolContext, resource: Resource, code: str, records: Mapping[str, Record], ids: list[str]
 ) -> dict[str, _Version]:
     versions = {record_id: _Version(records.get(record_id), [], {}) for record_id in ids}
-    for text in await desk.store.of_records(desk.site.name, resource.name, code, ids):
+    for text in await context.store.of_records(context.site.name, resource.name, code, ids):
         versions[text.address.record].stored.append(text)
-    earlier = await desk.store.corrected(desk.site.name, resource.name, code, ids)
-    for text in (*earlier, *await _covered(desk, resource, code, versions)):
+    earlier = await context.store.corrected(context.site.name, resource.name, code, ids)
+    for text in (*earlier, *await _covered(context, resource, code, versions)):
         for part in split_stored(resource.fields, [text]):
             versions[text.address.record].earlier.setdefault(part.address.field, []).append(part)
     return versions
 
 
-async def _covered(desk: Desk, resource: Resource, code: str, versions: Mapping[str, _Version]) -> list[Stored]:
+async def _covered(
+    context: ToolContext, resource: Resource, code: str, versions: Mapping[str, _Version]
+) -> list[Stored]:
     """The other sources' texts for which the store has one of its own. An earlier export had them."""
     records = {name: version.record for name, version in versions.items() if version.record and version.stored}
     if not records:
         return []
     found = []
-    for _, source in desk.sources[resource.name]:
+    for _, source in context.sources[resource.name]:
         if source.writable:
             continue
-        texts = (await source.lookup(Lookup(records, [code], desk.reader))).get(code, {})
+        texts = (await source.lookup(Lookup(records, [code], context.reader))).get(code, {})
         for name in texts.keys() & records.keys():
             for text in versions[name].stored:
                 entry = texts[name].get(text.address.field)
@@ -100,7 +102,7 @@ async def _covered(desk: Desk, resource: Resource, code: str, versions: Mapping[
 
 
 async def _of_record(
-    desk: Desk, resource: Resource, version: _Version, edits: list[Edit], overwrite: bool
+    context: ToolContext, resource: Resource, version: _Version, edits: list[Edit], overwrite: bool
 ) -> list[Placed]:
     address, fields, record = edits[0].address.version, resource.fields, version.record
     placement = Placement(fields, fields.values(record or {}), address, split_stored(fields, version.stored))
@@ -108,8 +110,8 @@ async def _of_record(
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, placement, [edit for edit in edits if edit.address.mode == mode])
     results = [_minding_blanks(resource, record, x) for x in results]
-    if may_see_less(desk):
-        access = await access_to(desk, resource, address.language, address.record, record, version.stored)
+    if may_see_less(context):
+        access = await access_to(context, resource, address.language, address.record, record, version.stored)
         locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
         results = [
             Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
@@ -117,7 +119,7 @@ async def _of_record(
         ]
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
-    return [_weighed(x, placement, None if overwrite else version.earlier, desk.user is None) for x in results]
+    return [_weighed(x, placement, None if overwrite else version.earlier, context.user is None) for x in results]
 
 
 def _minding_blanks(resource: Resource, record: Record | None, result: Placed) -> Placed:

@@ -4,21 +4,21 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from gateway.model.site import Resource
-from gateway.translating.desk import Desk, in_batches
+from gateway.translating.desk import ToolContext, in_batches
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
 
 
-async def prepare(desk: Desk, resource: Resource, records: Mapping[str, Record]) -> None:
+async def prepare(context: ToolContext, resource: Resource, records: Mapping[str, Record]) -> None:
     """It saves only time, so a store that cannot be written is no failure. A user's own view is not kept."""
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store import preparing
 
-    if not preparing.made_with(resource) or (desk.user and desk.user.upstream_headers):
+    if not preparing.made_with(resource) or (context.user and context.user.upstream_headers):
         return
-    site = desk.site
+    site = context.site
     with suppress(Outage):
         for some in in_batches(records):
             for language in site.languages[1:]:
-                if made := await desk.store.read(preparing.make, site.name, resource, language.code, some):
-                    await desk.store.note(preparing.keep, site.name, resource, language.code, made)
+                if made := await context.store.read(preparing.make, site.name, resource, language.code, some):
+                    await context.store.note(preparing.keep, site.name, resource, language.code, made)

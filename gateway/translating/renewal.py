@@ -23,7 +23,7 @@ from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import is_storable
 from gateway.texts.staleness import visible_text
-from gateway.translating.desk import Desk, in_batches
+from gateway.translating.desk import ToolContext, in_batches
 from gateway.translating.preparing import prepare
 from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
@@ -35,7 +35,7 @@ _TITLE_LENGTH = 120
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _REPORT_SECONDS = 0.5
 _Elsewhere = Mapping[str, Mapping[str, Any]]
-"""By record, and then as `catalog.Kept` has it."""
+"""By record, and then as `catalog.CatalogRecord` has it."""
 
 
 def audience_of(user: User | None) -> str:
@@ -63,17 +63,17 @@ def settings_digest(site: Site, name: str) -> str:
 class Renewal:
     """Begins before the upstream is read, so that it never undoes what a later read has stored meanwhile."""
 
-    def __init__(self, desk: Desk, resource: Resource, ids: Collection[str] | None) -> None:
-        self.shelf = Shelf(desk.site.name, audience_of(desk.user), resource.name)
-        self._desk, self._store, self._resource, self._ids = desk, desk.store, resource, ids
+    def __init__(self, context: ToolContext, resource: Resource, ids: Collection[str] | None) -> None:
+        self.shelf = Shelf(context.site.name, audience_of(context.user), resource.name)
+        self._context, self._store, self._resource, self._ids = context, context.store, resource, ids
         self._began = time.time()
         self._before: dict[str, Seen] = {}
 
     @classmethod
-    async def begin(cls, desk: Desk, resource: Resource, ids: Collection[str] | None = None) -> "Renewal":
+    async def begin(cls, context: ToolContext, resource: Resource, ids: Collection[str] | None = None) -> "Renewal":
         """For these records, or for all."""
-        self = cls(desk, resource, ids)
-        self._before = await desk.store.read(catalog.snapshot, self.shelf, ids)
+        self = cls(context, resource, ids)
+        self._before = await context.store.read(catalog.snapshot, self.shelf, ids)
         return self
 
     @property
@@ -105,12 +105,12 @@ class Renewal:
             await self._tell(reported_at=0, done=0, total=0, **({"failure": printable(failure)} if failure else {}))
 
     async def finish(self, records: Mapping[str, Record], *, tells_auto: bool = False) -> None:
-        """A record that is not among them is gone. With `tells_auto`, new and changed ones become its chores."""
+        """A record that is not among them is gone. With `tells_auto`, new and changed ones become its jobs."""
         changed = await self._store_rows(records, await self._elsewhere(records), all_anew=self._ids is not None)
         if self._ids is None:
-            settings = settings_digest(self._desk.site, self._resource.name)
+            settings = settings_digest(self._context.site, self._resource.name)
             await self._store.note(partitions.note, self.shelf, read_at=self._began, read_with=settings, failure="")
-        await prepare(self._desk, self._resource, records)
+        await prepare(self._context, self._resource, records)
         if changed and tells_auto and self.shelf.audience == TOOLS:
             await self._store.note(jobs.ask, self.shelf.site, self.shelf.resource, changed)
 
@@ -125,11 +125,11 @@ class Renewal:
 
     async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
         found: dict[str, dict[str, dict[str, Any]]] = {}
-        desk, pace = self._desk, Pace()
-        for number, (name, source) in enumerate(desk.sources[self._resource.name]):
+        context, pace = self._context, Pace()
+        for number, (name, source) in enumerate(context.sources[self._resource.name]):
             for batch in () if source.writable else in_batches(records):
-                for code in (language.code for language in desk.site.languages[1:]):
-                    for key, texts in (await desk.translations(source, code, batch)).items():
+                for code in (language.code for language in context.site.languages[1:]):
+                    for key, texts in (await context.translations(source, code, batch)).items():
                         own = {k: [*one] if isinstance(one, Translation) else [one] for k, one in texts.items()}
                         found.setdefault(key, {}).setdefault(code, {})[source_label(number, name)] = own
                     await pace.step()

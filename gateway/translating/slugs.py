@@ -5,16 +5,16 @@ from contextlib import suppress
 
 from gateway.model.field_path import dig
 from gateway.texts.edits import PUBLISHED, Edit
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import scalar_text
 
 
-async def shared_slugs(desk: Desk, edits: Iterable[Edit], *, names_others: bool = False) -> list[str]:
+async def shared_slugs(context: ToolContext, edits: Iterable[Edit], *, names_others: bool = False) -> list[str]:
     """A warning for each slug that these edits give to a second record. The store may already hold them or not."""
     warnings = []
-    for (resource, code, key), written in _written_slugs(desk, edits).items():
-        for slug, ids in (await _records_by_slug(desk, resource, code, key, written)).items():
+    for (resource, code, key), written in _written_slugs(context, edits).items():
+        for slug, ids in (await _records_by_slug(context, resource, code, key, written)).items():
             if len(ids) > 1:
                 named = f"{resource} {excerpt(', '.join(sorted(ids)))}"
                 who = named if names_others else f"{len(ids)} records of {resource}"
@@ -22,31 +22,31 @@ async def shared_slugs(desk: Desk, edits: Iterable[Edit], *, names_others: bool 
     return warnings
 
 
-def _written_slugs(desk: Desk, edits: Iterable[Edit]) -> dict[tuple[str, str, str], dict[str, str]]:
+def _written_slugs(context: ToolContext, edits: Iterable[Edit]) -> dict[tuple[str, str, str], dict[str, str]]:
     """The slugs that the edits publish: by resource, language and field, then by record."""
     groups: dict[tuple[str, str, str], dict[str, str]] = {}
     for edit in edits:
         address = edit.address
-        is_slug = address.field == desk.site.resources[address.resource].slug
+        is_slug = address.field == context.site.resources[address.resource].slug
         if is_slug and address.mode == PUBLISHED and type(edit.value) is str:
             groups.setdefault((address.resource, address.language, address.field), {})[address.record] = edit.value
     return groups
 
 
 async def _records_by_slug(
-    desk: Desk, resource: str, code: str, key: str, written: dict[str, str]
+    context: ToolContext, resource: str, code: str, key: str, written: dict[str, str]
 ) -> dict[str, set[str]]:
     """For each written slug, the ids of all records that it names in this language."""
-    stored = await desk.store.holders(desk.site.name, resource, code, key, set(written.values()))
+    stored = await context.store.holders(context.site.name, resource, code, key, set(written.values()))
     records: dict[str, set[str]] = {slug: set() for slug in written.values()}
     for record, slug in ({text.address.record: text.value for text in stored} | written).items():
         records[slug].add(record)
     # An untranslated record is called by its original slug, and any record by its id.
     with suppress(Problem, InputError):
-        listed = await desk.listed(desk.site.resources[resource])
+        listed = await context.listed(context.site.resources[resource])
         originals = {name: scalar_text(dig(record, key)) for name, record in listed.items() if name not in written}
         namesakes = {name: slug for name, slug in originals.items() if slug is not None and slug in records}
-        own = await desk.store.of_records(desk.site.name, resource, code, list(namesakes))
+        own = await context.store.of_records(context.site.name, resource, code, list(namesakes))
         renamed = {text.address.record for text in own if text.address.field == key and text.address.mode == PUBLISHED}
         for record in namesakes.keys() - renamed:
             records[namesakes[record]].add(record)

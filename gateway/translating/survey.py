@@ -17,7 +17,7 @@ from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Stored
 from gateway.texts.segmentation import fits, is_blank_document, split_up
 from gateway.texts.staleness import is_blank
 from gateway.translating import catalog
-from gateway.translating.desk import Desk, in_batches
+from gateway.translating.desk import ToolContext, in_batches
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
@@ -68,16 +68,16 @@ class Survey(NamedTuple):
 
 
 async def survey(
-    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
     result, fields, pace = Survey([], set()), resource.fields, Pace()
     for batch in in_batches(records):
         layers = [
-            (named, await desk.translations(named.source, language.code, batch, drafts=drafts))
-            for named in desk.sources[resource.name]
+            (named, await context.translations(named.source, language.code, batch, drafts=drafts))
+            for named in context.sources[resource.name]
         ]
-        marked = await _machine_made(desk, resource, language, list(batch))
+        marked = await _machine_made(context, resource, language, list(batch))
         for record_id, record in batch.items():
             values, found, stored_as = fields.values(record), [], {}
             originals = fields.with_segments(values)
@@ -96,10 +96,12 @@ async def survey(
     return result
 
 
-async def _machine_made(desk: Desk, resource: Resource, language: Language, ids: list[str]) -> dict[str, list[Stored]]:
+async def _machine_made(
+    context: ToolContext, resource: Resource, language: Language, ids: list[str]
+) -> dict[str, list[Stored]]:
     found: dict[str, list[Stored]] = {}
     if resource.is_writable:
-        for stored in await desk.store.machine_made(desk.site.name, resource.name, language.code, ids):
+        for stored in await context.store.machine_made(context.site.name, resource.name, language.code, ids):
             found.setdefault(stored.address.record, []).append(stored)
     return found
 
@@ -164,22 +166,22 @@ def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
     return warnings
 
 
-async def stored_keys(desk: Desk, resource: Resource, language: Language) -> list[tuple[str, str]]:
+async def stored_keys(context: ToolContext, resource: Resource, language: Language) -> list[tuple[str, str]]:
     if not resource.is_writable:
         return []
-    keys = await desk.store.published_keys(desk.site.name, resource.name, language.code)
+    keys = await context.store.published_keys(context.site.name, resource.name, language.code)
     return [key for key in keys if key[1] != VERSION]
 
 
 async def _standing(
-    desk: Desk, resource: Resource, progress: Progress
+    context: ToolContext, resource: Resource, progress: Progress
 ) -> AsyncIterator[tuple[Language, list[Text], list[Key]]]:
     """Each language's texts, and its orphans."""
-    stored = {language: await stored_keys(desk, resource, language) for language in desk.site.languages[1:]}
-    records = await catalog.read(desk, resource, progress, {key[0] for keys in stored.values() for key in keys})
-    desk.warnings += idle_paths(resource, records.values())
+    stored = {language: await stored_keys(context, resource, language) for language in context.site.languages[1:]}
+    records = await catalog.read(context, resource, progress, {key[0] for keys in stored.values() for key in keys})
+    context.warnings += idle_paths(resource, records.values())
     for language, keys in stored.items():
-        texts, in_use = await survey(desk, resource, language, records)
+        texts, in_use = await survey(context, resource, language, records)
         left = [Key(resource.name, *key) for key in keys if key not in in_use]
         blanked = {key for key in left if _is_blanked(resource, records.get(key.id), key.field)}
         yield (
@@ -195,15 +197,15 @@ def _is_blanked(resource: Resource, record: Record | None, key: str) -> bool:
     return field_key(key) in values and is_blank(values[field_key(key)])
 
 
-async def orphans(desk: Desk, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:
+async def orphans(context: ToolContext, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:
     """Each with its language's code."""
-    return [(language.code, key) async for language, _, keys in _standing(desk, resource, progress) for key in keys]
+    return [(language.code, key) async for language, _, keys in _standing(context, resource, progress) for key in keys]
 
 
-async def coverage(desk: Desk, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
+async def coverage(context: ToolContext, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
     """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
     result = {}
-    async for language, texts, orphaned in _standing(desk, resource, progress):
+    async for language, texts, orphaned in _standing(context, resource, progress):
         numbers = Counter[str](text.state for text in texts)
         numbers["orphaned"] = len(orphaned)
         result[language.code] = {state: numbers[state] for state in STATES}

@@ -1,4 +1,4 @@
-"""The work behind a chore: read records into the catalog, and translate them."""
+"""The work behind a job: read records into the catalog, and translate them."""
 
 import asyncio
 from collections import deque
@@ -15,7 +15,7 @@ from gateway.store.catalog.partitions import TOOLS, Shelf
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log, printable
 from gateway.translating.aside import LONG, renew_aside
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
@@ -56,7 +56,7 @@ class Upkeep:
         for audience in sorted(audiences | {TOOLS} if name in self.automatic else audiences):
             try:
                 if audience == TOOLS:
-                    found = await self._read(Desk(self._live, self._scope), resource, ids)
+                    found = await self._read(ToolContext(self._live, self._scope), resource, ids)
                 else:
                     await self._renew_own(Shelf(self._site.name, audience, name), resource, ids)
             except Problem as problem:
@@ -73,7 +73,7 @@ class Upkeep:
             return True
         budget = DailyBudget(self._live.store, site.name, machine.daily_characters)
         sender = Sender(machine, self._live.registry, budget, partial(log.info, "%s")) if machine.engine else None
-        run = MachineRun(Desk(self._live, self._scope), machine, sender, _AUTHOR, turn=self._turn)
+        run = MachineRun(ToolContext(self._live, self._scope), machine, sender, _AUTHOR, turn=self._turn)
         try:
             for language in site.offered:
                 if not language.is_default:
@@ -96,36 +96,36 @@ class Upkeep:
             await self._live.store.note(partitions.drop, shelf)
             return
         try:
-            await self._read(Desk(self._live, self._scope, self._users[shelf.audience]), resource, ids)
+            await self._read(ToolContext(self._live, self._scope, self._users[shelf.audience]), resource, ids)
         except Problem as problem:
             if isinstance(problem, Outage) and not isinstance(problem, RefusedPage):
                 raise
             await self._live.store.note(partitions.withdraw, shelf, problem.detail)
 
     async def _read(
-        self, desk: Desk, resource: Resource, ids: Collection[str] | None
+        self, context: ToolContext, resource: Resource, ids: Collection[str] | None
     ) -> dict[Resource, Mapping[str, Record]]:
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
             ids = None
-        renewal = await Renewal.begin(desk, resource, ids)
+        renewal = await Renewal.begin(context, resource, ids)
         if ids is None:
             async with renewal.reported() as progress:
-                records = await desk.reader.all(resource, progress, renewal.known_ids)
+                records = await context.reader.all(resource, progress, renewal.known_ids)
                 await renewal.finish(records)
         else:
-            read = await each(partial(_visible, desk, resource), list(ids), _READS_AT_ONCE)
+            read = await each(partial(_visible, context, resource), list(ids), _READS_AT_ONCE)
             records = {key: record for key, record in zip(ids, read, strict=True) if record}
             await renewal.finish(records)
-        return {resource: records, **await self._embedded(desk, resource, records)}
+        return {resource: records, **await self._embedded(context, resource, records)}
 
-    async def _embedded(self, desk: Desk, resource: Resource, records: Mapping[str, Record]) -> Records:
+    async def _embedded(self, context: ToolContext, resource: Resource, records: Mapping[str, Record]) -> Records:
         """Records without a path of their own change with those that hold them."""
         inner = [other for other in self._site.reachable(resource) if other.fields and not (other.lists or other.items)]
         wanted: Wanted = {}
         collect(self._site, resource, list(records.values()) if inner else [], wanted)
         found = {other: wanted[other.name] for other in inner if wanted.get(other.name) and other is not resource}
         for other, own in found.items():
-            await (await Renewal.begin(desk, other, own)).finish(own)
+            await (await Renewal.begin(context, other, own)).finish(own)
         return found
 
     def _report(self, run: MachineRun) -> None:
@@ -139,10 +139,10 @@ class Upkeep:
                 log.info("%s", printable(line))
 
 
-async def _visible(desk: Desk, resource: Resource, record_id: str) -> Record | None:
+async def _visible(context: ToolContext, resource: Resource, record_id: str) -> Record | None:
     """An upstream may refuse a record that has been withdrawn."""
     try:
-        return await desk.reader.one(resource, record_id)
+        return await context.reader.one(resource, record_id)
     except Problem as problem:
         if isinstance(problem, Outage):
             raise

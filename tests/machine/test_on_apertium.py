@@ -45,10 +45,10 @@ def fixed_parts(post):
 
 
 def test_three_commands_give_every_post_in_spanish(stage, cli, wordpress, apertium):
-    url, desk = wordpress
+    url, context = wordpress
     english = stage.client(url)
     new = english.post(
-        POSTS, json={"title": "The red house", "content": CONTENT, "status": "publish"}, headers=desk
+        POSTS, json={"title": "The red house", "content": CONTENT, "status": "publish"}, headers=context
     ).json()
     Path("sites.yaml").write_text(init(cli, f"{url}/wp-json/"))
     assert ", 0 held back" in cli("translate", "--engine", "apertium", "--url", apertium, "--publish").stdout
@@ -66,7 +66,7 @@ def test_three_commands_give_every_post_in_spanish(stage, cli, wordpress, aperti
 
 
 def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, apertium):
-    url, desk = wordpress
+    url, context = wordpress
     seen = []
     engine = stage.serve(stage.recorded(relay_to(apertium), seen))
     machine = {"engine": "apertium", "url": engine, "auto": True, "publish": True}
@@ -76,16 +76,16 @@ def test_a_running_gateway_follows_new_and_edited_posts(stage, cli, wordpress, a
         client = stage.client(process.url)
         eventually(lambda: json.loads(cli("status", "--json").stdout)["posts"]["es"]["missing"] == 0, 90)
         post = {"title": "The green door", "content": "<p>The dog sleeps.</p><p>The cat eats.</p>", "status": "publish"}
-        path = f"{POSTS}/{client.post(POSTS, json=post, headers=desk).json()['id']}"
+        path = f"{POSTS}/{client.post(POSTS, json=post, headers=context).json()['id']}"
         eventually(lambda: all(words in client.get("/es" + path).text for words in ("La puerta verde", "El gato come")))
         eventually(lambda: "The" not in client.get("/es" + path).json()["excerpt"]["rendered"])
         seen.clear()
-        client.post(path, json={"content": "<p>The dog sleeps.</p><p>The boat is big.</p>"}, headers=desk)
+        client.post(path, json={"content": "<p>The dog sleeps.</p><p>The boat is big.</p>"}, headers=context)
         eventually(lambda: client.get("/es" + path).text.count("bote es grande") == 2)
         # The paragraph, and the excerpt that WordPress makes of all paragraphs.
         assert [one.path for one in seen].count("/translate") == 2
 
-        stage.client(url).post(path, json={"title": "The white horse"}, headers=desk)
+        stage.client(url).post(path, json={"title": "The white horse"}, headers=context)
         client.post("/_gateway/purge", headers={"Authorization": "Bearer a-token-of-some-length"}).raise_for_status()
         eventually(lambda: "El caballo blanco" in client.get("/es" + path).text)
 

@@ -9,7 +9,7 @@ from starlette.responses import StreamingResponse
 
 from gateway.server.listening import listen, server_config, url_of
 from gateway.server.protocol import GatewayProtocol
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.upstream.answer import Answer
 from gateway.upstream.connection import UpstreamConnection
 from tests.support.programs import eventually
@@ -57,8 +57,8 @@ def test_a_desk_goes_with_all_that_it_has_read(proxy, stage, living):
     live = proxy(Shop(), resources=things()).gateway.runtime.sites["default"]
 
     async def read():
-        desk = Desk(live, {})
-        return len(await desk.of_author("nobody").listed(live.site.resources["things"])), living(Desk)
+        context = ToolContext(live, {})
+        return len(await context.of_author("nobody").listed(live.site.resources["things"])), living(ToolContext)
 
     assert stage.run(read()) == (len(Shop().records), 1)
-    assert living(Desk) == 0
+    assert living(ToolContext) == 0

@@ -164,7 +164,7 @@ def test_writes_reach_the_other_processes(start):
         assert titles(other.get("/de/api/things")) == ["Chair", "Table"]
     one.store({"title": "Stuhl"})
     eventually(lambda: titles(other.get("/de/api/things")) == ["Stuhl", "Table"])
-    one.patch("/api/things/2", json={"title": "Desk"})
+    one.patch("/api/things/2", json={"title": "ToolContext"})
     eventually(lambda: titles(other.get("/de/api/things")) == ["Stuhl", "Desk"])
 
 

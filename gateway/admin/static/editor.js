@@ -19,12 +19,12 @@ const isPart = ({ data }) => data.state === "spare" && data.form === "segment";
 
 export class Editor {
   constructor({ resource, id, locale }) {
-    Object.assign(this, { target: Object.freeze({ resource, id, locale }), sheet: null, rows: [], active: null, unfolded: new Set() });
+    Object.assign(this, { target: Object.freeze({ resource, id, locale }), recordView: null, rows: [], active: null, unfolded: new Set() });
     this.preview = new Preview(this);
     this.head = h("div.head");
     this.list = h("ol.rows");
     this.foot = h("div.foot", {}, h("p.empty.soft", {}, "Loading…"));
-    this.node = h("section.editor", { "aria-label": "Record", tabindex: -1 }, this.head, h("div.panes", {}, h("div.sheet", {}, this.list, this.foot), this.preview.node));
+    this.node = h("section.editor", { "aria-label": "Record", tabindex: -1 }, this.head, h("div.panes", {}, h("div.recordView", {}, this.list, this.foot), this.preview.node));
   }
 
   shows({ resource, id, locale }) {
@@ -35,7 +35,7 @@ export class Editor {
     try {
       await this.fetch();
     } catch (error) {
-      if (!this.sheet) fill(this.foot, failure(error, () => this.load().then(() => this.focus())));
+      if (!this.recordView) fill(this.foot, failure(error, () => this.load().then(() => this.focus())));
     }
   }
 
@@ -45,10 +45,10 @@ export class Editor {
   }
 
   /** Rows that are still there keep their boxes, with the caret and the undo. So does one with unsent text. */
-  take(sheet) {
+  take(recordView) {
     const old = new Map(this.rows.map((row) => [row.data.key, row]));
     const hadFocus = this.node.contains(document.activeElement);
-    const rows = sheet.rows.map((data) => {
+    const rows = recordView.rows.map((data) => {
       const row = old.get(data.key);
       if (!row || row.data.form !== data.form || row.data.writable !== data.writable) return new Row(this, data);
       old.delete(data.key);
@@ -60,7 +60,7 @@ export class Editor {
       if (isInUse && !rows.some((other) => other.slot === row.slot || other.data.key === row.data.key)) rows.splice(this.rows.indexOf(row), 0, row);
       else row.node.remove();
     }
-    Object.assign(this, { sheet, rows, active: rows.includes(this.active) ? this.active : null });
+    Object.assign(this, { recordView, rows, active: rows.includes(this.active) ? this.active : null });
     this.arrange();
     if (hadFocus && !this.node.contains(document.activeElement)) this.focus();
     this.preview.update();
@@ -122,7 +122,7 @@ export class Editor {
 
   onAnswer(row, { outcome, outline }) {
     if (outcome === "gone") tell("The original of this text is gone. Your text is kept as a draft, at the end of the record.", { isError: true });
-    if (outline !== this.sheet.outline) this.load();
+    if (outline !== this.recordView.outline) this.load();
     this.draw();
     this.preview.update();
   }
@@ -213,7 +213,7 @@ export class Editor {
   }
 
   draw() {
-    const { sheet, target } = this;
+    const { recordView, target } = this;
     const count = (kind) => this.rows.filter((row) => row.kinds.includes(kind)).length;
     const texts = Object.fromEntries(FILTERS.all.kinds.map((kind) => [kind, count(kind)]));
     const tool = (name, label, action, more) => button(label, action, { "data-name": name, ...more });
@@ -221,8 +221,8 @@ export class Editor {
     redraw(this.head,
       h("div.title", {},
         h("a.back", { href: href({ ...target, id: "", text: "" }), "data-name": "back" }, "← List"),
-        h("h2", {}, h("bdi", inLanguage(sourceLanguage()), sheet.title || sheet.id)),
-        h("p.soft", {}, `${target.resource} #`, h("bdi", {}, sheet.id), " · ", h("bdi", {}, nameOf(sourceLanguage().code)), " → ", h("bdi", {}, nameOf(target.locale))),
+        h("h2", {}, h("bdi", inLanguage(sourceLanguage()), recordView.title || recordView.id)),
+        h("p.soft", {}, `${target.resource} #`, h("bdi", {}, recordView.id), " · ", h("bdi", {}, nameOf(sourceLanguage().code)), " → ", h("bdi", {}, nameOf(target.locale))),
       ),
       h("div.standing", {}, bar(texts), h("span.soft", {}, `${number(texts.translated)} of ${counted(totalOf(texts), "text")}`), badges(texts)),
       h("div.actions", {},
@@ -235,8 +235,8 @@ export class Editor {
     redraw(this.foot,
       !this.rows.length && h("p.empty.soft", {}, "This record has no text to translate."),
       !mayEdit(target) && h("p.soft", {}, session.writable.includes(target.resource) ? "You can read this language, but not edit it." : "This resource does not read the store, so it cannot be edited here."),
-      sheet.hidden > 0 && h("p.soft", {}, `Not shown: ${counted(sheet.hidden, "text")} that the upstream may be hiding from you.`),
-      sheet.leftOver.length > 0 && [h("h3", {}, "Your drafts whose original is gone"), h("ul.versions", {}, sheet.leftOver.map((draft) => this.leftOver(draft)))],
+      recordView.hidden > 0 && h("p.soft", {}, `Not shown: ${counted(recordView.hidden, "text")} that the upstream may be hiding from you.`),
+      recordView.leftOver.length > 0 && [h("h3", {}, "Your drafts whose original is gone"), h("ul.versions", {}, recordView.leftOver.map((draft) => this.leftOver(draft)))],
     );
   }
 

@@ -55,7 +55,7 @@ export function listenToKeys(currentEditor) {
   addEventListener("keydown", (event) => {
     if (event.isComposing || !event.code || $("dialog[open]")) return;
     const [keys, , needs, action] = KEYS.find(([keys]) => keys === spelled(event)) ?? [];
-    const editor = view.id && currentEditor()?.sheet ? currentEditor() : null;
+    const editor = view.id && currentEditor()?.recordView ? currentEditor() : null;
     const context = { editor, row: editor?.active?.node.contains(event.target) ? editor.active : null };
     if (!keys || (needs && !context[needs])) return;
     event.preventDefault();

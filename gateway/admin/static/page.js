@@ -81,9 +81,9 @@ async function show(unknown = []) {
   const { pane } = shown;
   if (isNew || Pane === Overview || (Pane === Editor && pane.search !== view.search)) await pane.load();
   if (pane !== shown.pane) return;
-  document.title = [editor()?.sheet?.title, view.resource, nameOf(view.locale), "Translations"].filter(Boolean).join(" · ");
+  document.title = [editor()?.recordView?.title, view.resource, nameOf(view.locale), "Translations"].filter(Boolean).join(" · ");
   const isChoosing = document.activeElement.matches("input, select") || (document.activeElement !== origin && document.activeElement.matches("#list *"));
-  if (editor()?.sheet && !isChoosing) editor().focus();
+  if (editor()?.recordView && !isChoosing) editor().focus();
 }
 
 function drawMenu() {

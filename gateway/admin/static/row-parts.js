@@ -99,7 +99,7 @@ export function toolbar(row) {
   const tools = [
     mayPublish && ["publish", isReview ? "Confirm" : "Publish", () => editor.publish(row), "Ctrl+Enter"],
     isEditable && ["copy", "Copy original", () => row.take(row.data.original), "Ctrl+O"],
-    isEditable && editor.sheet.hasEngine && ["engine", "Ask the engine", () => row.suggestions.askEngine(), "Ctrl+M"],
+    isEditable && editor.recordView.hasEngine && ["engine", "Ask the engine", () => row.suggestions.askEngine(), "Ctrl+M"],
     session.writable.includes(row.target.resource) && ["versions", "Versions", () => showVersions(row), "Ctrl+H"],
     isEditable && data.draft && ["discard", "Discard draft", () => editor.takeAway(row, "discard")],
     isEditable && !data.draft && data.published?.author && ["unpublish", "Unpublish", () => editor.takeAway(row, "unpublish")],

@@ -9,7 +9,7 @@ from gateway.model.config import Config
 from gateway.model.selection import objects_in
 from gateway.model.site import Resource
 from gateway.texts.staleness import is_blank
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.upstream.whole import WholeReader
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
@@ -21,10 +21,12 @@ Read = Mapping[str, Record] | str
 async def read_all(config: Config, app_name: str | None, findings: Sequence[Finding]) -> dict[str, Read]:
     results: dict[str, Read] = {finding.name: {} for finding in findings}
     async with running(config, app_name) as (runtime, scope):
-        desk = Desk(runtime.sites[config.sites[0].name], scope)
+        context = ToolContext(runtime.sites[config.sites[0].name], scope)
         for finding in (finding for finding in findings if not finding.is_only_marked):
             try:
-                results[finding.name] = finding.fault or await _read(desk.reader, desk.site.resources[finding.name])
+                results[finding.name] = finding.fault or await _read(
+                    context.reader, context.site.resources[finding.name]
+                )
             except Problem as problem:
                 results[finding.name] = problem.log_text() if isinstance(problem, Outage) else problem.detail
     return results

@@ -32,7 +32,7 @@ class Shelf(NamedTuple):
     ) -> sa.ColumnElement[bool]:
         """Only the primary key can answer this. `more` gives the values of further columns.
 
-        Until its statistics catch up with a first read, PostgreSQL would go through the whole shelf by the other index.
+        Until its statistics catch up with a first read, PostgreSQL would go through the whole partition by the other index.
         """
         unindexed = (table.c[name].concat("") == value for name, value in (self._asdict() | more).items())
         return sa.and_(table.c.record.in_(ids), *unindexed)
@@ -60,7 +60,7 @@ def conditions(connection: sa.Connection, site: str) -> dict[Shelf, Condition]:
 
 
 def note(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
-    """Sets members of its `Condition`, and begins a shelf that is not there."""
+    """Sets members of its `SyncState`, and begins a partition that is not there."""
     if not connection.scalar(sa.select(sa.func.count()).where(shelf.rows_in(catalog_reads))):
         connection.execute(catalog_reads.insert(), shelf._asdict() | Condition()._asdict() | news)
     elif news:
@@ -68,7 +68,7 @@ def note(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
 
 
 def update(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
-    """Like `note`, but only for a shelf that is there."""
+    """Like `note`, but only for a partition that is there."""
     connection.execute(catalog_reads.update().where(shelf.rows_in(catalog_reads)).values(news))
 
 
@@ -130,7 +130,7 @@ def with_marks(connection: sa.Connection, site: str) -> list[Shelf]:
 
 
 def withdraw(connection: sa.Connection, shelf: Shelf, reason: str) -> None:
-    """Empties the shelf of an audience that the upstream refuses. It is tried again when it has grown old."""
+    """Empties the partition of an audience that the upstream refuses. It is tried again when it has grown old."""
     _empty(connection, shelf)
     update(connection, shelf, read_at=time.time(), failure=reason.replace("\0", ""))
 

@@ -26,7 +26,7 @@ class CatalogRow(NamedTuple):
     originals: str
     """JSON: the values by field key."""
     elsewhere: str
-    """JSON, as `Kept` has it."""
+    """JSON, as `CatalogRecord` has it."""
 
 
 class Kept(NamedTuple):
@@ -34,7 +34,7 @@ class Kept(NamedTuple):
 
     position: int
     read_at: float
-    """A read that finds nothing new does not write the row, so the shelf may have a later time."""
+    """A read that finds nothing new does not write the row, so the partition may have a later time."""
     title: str
     originals: dict[str, Any]
     elsewhere: dict[str, dict[str, dict[str, list[Any]]]]

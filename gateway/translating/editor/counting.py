@@ -13,7 +13,7 @@ from gateway.store.catalog import partitions, progress
 from gateway.store.catalog.partitions import Condition, Shelf
 from gateway.store.catalog.progress import ORIGINALS, Counted, Counts
 from gateway.tasks.pacing import Pace
-from gateway.translating.editor.stacks import Stack, stack_of
+from gateway.translating.editor.stacks import RecordBatch, read_batch
 from gateway.translating.editor.words import searchable
 from gateway.translating.renewal import settings_digest
 from gateway.wire import jsontext
@@ -27,9 +27,9 @@ _LONG_RECORD = 50_000
 
 
 async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
-    """Before a view: has these shelves read and counted from now on, and counts what can be counted at once.
+    """Before a view: has these partitions read and counted from now on, and counts what can be counted at once.
 
-    The rest is the keeper's. A view does not wait for a long import, which holds the store's write lock.
+    The rest is the sync worker's. A view does not wait for a long import, which holds the store's write lock.
     """
     known, seconds = await live.store.read(partitions.conditions, live.site.name), _SECONDS_BEFORE_A_VIEW
     with suppress(TimeoutError):
@@ -51,7 +51,7 @@ async def waiting_shelves(live: LiveSite) -> list[Shelf]:
 
 
 async def count_all(live: LiveSite) -> None:
-    """The shelves take turns, so that a large one does not hold up the others."""
+    """The partitions take turns, so that a large one does not hold up the others."""
     sizes: dict[Shelf, int] = {}
     while waiting := await waiting_shelves(live):
         for shelf in waiting:
@@ -65,18 +65,18 @@ async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) ->
     stamps = await store.read(partitions.marked, shelf, most)
     if not stamps:
         return 0
-    stack, pace = await store.read(stack_of, live.site, shelf, codes, list(stamps)), Pace()
+    batch, pace = await store.read(read_batch, live.site, shelf, codes, list(stamps)), Pace()
     found: dict[str, Counted | None] = {}
     unheard: dict[str, set[str]] = {}
     for record in stamps:
-        if record not in stack.kept:
+        if record not in batch.kept:
             found[record] = None
-        elif len(jsontext.encode(stack.kept[record].originals)) * len(codes) > _LONG_RECORD:
+        elif len(jsontext.encode(batch.kept[record].originals)) * len(codes) > _LONG_RECORD:
             began = time.monotonic()
-            found[record] = await asyncio.to_thread(_counted, stack, record, codes, unheard)
+            found[record] = await asyncio.to_thread(_counted, batch, record, codes, unheard)
             seconds -= time.monotonic() - began
         else:
-            found[record] = _counted(stack, record, codes, unheard)
+            found[record] = _counted(batch, record, codes, unheard)
         await pace.step()
         if pace.spent > seconds:
             break
@@ -86,18 +86,18 @@ async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) ->
     return len(found)
 
 
-def _counted(stack: Stack, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
+def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
     """Adds the record to `unheard`, under each audience whose catalog is too old to judge one of its texts."""
-    kept, fields = stack.kept[record], stack.resource.fields
+    kept, fields = batch.kept[record], batch.resource.fields
     languages: dict[str, tuple[Counts, str]] = {}
     untouched = None
     for code in codes:
-        has_texts = (record, code) in stack.stored or code in kept.elsewhere
+        has_texts = (record, code) in batch.stored or code in kept.elsewhere
         if has_texts or untouched is None:
-            sheet = stack.sheet(record, code)
-            languages[code] = sheet.counts, "\n".join(words for row in sheet.rows for words in row.own_words)
+            view = batch.view(record, code)
+            languages[code] = view.counts, "\n".join(words for row in view.rows for words in row.own_words)
             untouched = untouched if has_texts else languages[code]
-            for audience in sheet.unheard:
+            for audience in view.unheard:
                 unheard.setdefault(audience, set()).add(record)
         else:
             languages[code] = untouched

@@ -14,7 +14,7 @@ from gateway.richtext.html_tags import decode, encode
 from gateway.richtext.markdown import MarkdownDocument
 from gateway.richtext.markdown_blocks import parser
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
-from gateway.translating.editor.sheet import Sheet
+from gateway.translating.editor.sheet import RecordView
 from gateway.wire.errors import Problem
 
 _HEADINGS = [f"h{level}" for level in range(1, 7)]
@@ -30,11 +30,11 @@ _TAGS_OF_PLACES = {"list item": "li", "quotation": "blockquote"} | {f"heading {n
 _MARKDOWN = parser(MAX_DEPTH)
 
 
-def preview(sheet: Sheet, texts: Mapping[str, str]) -> str:
+def preview(view: RecordView, texts: Mapping[str, str]) -> str:
     """`texts` are the boxes' by key. Where one is empty, the original stands in."""
-    fields, parts = sheet.resource.fields, list[str]()
-    for key in dict.fromkeys(field_key(row.key) for row in sheet.rows):
-        original, path = sheet.kept.originals[key], fields.path_of(key)
+    fields, parts = view.resource.fields, list[str]()
+    for key in dict.fromkeys(field_key(row.key) for row in view.rows):
+        original, path = view.kept.originals[key], fields.path_of(key)
         form, whole = form_of(fields, key, original), None
         with suppress(Problem):
             whole = value_of(form, texts.get(key, ""))

@@ -17,14 +17,14 @@ from gateway.store.writing import Change
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import publishing
-from gateway.translating.editor.bench import Bench
+from gateway.translating.editor.bench import EditorContext
 from gateway.translating.editor.checks import findings
-from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.sheet import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated
 
 
 class Order(NamedTuple):
-    bench: Bench
+    editor: EditorContext
     wanted: Filter
     record: str | None
     """None for all that the filter shows."""
@@ -50,14 +50,14 @@ def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, Recor
     """By record, after the number of the last change that they have surely seen."""
     last = int(connection.scalar(sa.select(counter.c.change)) or 0)
     if order.record is not None:
-        return last, {order.record: _plan(order.bench.sheet_in(connection, order.record), order)}
+        return last, {order.record: _plan(order.editor.view_in(connection, order.record), order)}
     ids = browsing.matching(connection, order.wanted._replace(kinds=Has.DRAFT), None)
     return last, dict(_plans(connection, order, ids))
 
 
 async def publish(order: Order, author: str) -> tuple[int | None, dict[str, RecordPlan]]:
     """With the change's number. It plans before it takes the write lock, so that other writers need not wait."""
-    store = order.bench.store
+    store = order.editor.store
     return await store.write(partial(_carry_out, order, author, *await store.read(plans, order)))
 
 
@@ -67,7 +67,7 @@ def _carry_out(
     again = planned.keys() - _untouched(change.connection, order.wanted, list(planned), seen)
     found = {record: plan for record, plan in planned.items() if record not in again}
     found |= _plans(change.connection, order, list(again))
-    change.write(order.bench.site, [edit for plan in found.values() for edit in plan.edits], author, "publish")
+    change.write(order.editor.site, [edit for plan in found.values() for edit in plan.edits], author, "publish")
     return change.number if change.is_in_journal else None, found
 
 
@@ -83,27 +83,27 @@ def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], si
 
 def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, RecordPlan]]:
     for some in slices(ids):
-        for sheet in order.bench.stack_in(connection, some).sheets(order.wanted.language):
-            yield sheet.record, _plan(sheet, order)
+        for view in order.editor.batch_in(connection, some).views(order.wanted.language):
+            yield view.record, _plan(view, order)
 
 
-def _plan(sheet: Sheet, order: Order) -> RecordPlan:
+def _plan(view: RecordView, order: Order) -> RecordPlan:
     held_back, ready, parts = Counter[str](), list[Row](), dict[str, list[Row]]()
-    for row in (row for row in sheet.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
-        if reason := _obstacle(sheet, row, order.until):
+    for row in (row for row in view.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
+        if reason := _obstacle(view, row, order.until):
             held_back[reason] += 1
         elif row.segment and row.state == "spare":
             parts.setdefault(field_key(row.key), []).append(row)
         else:
             ready.append(row)
-    edits = _edits(sheet, ready)
+    edits = _edits(view, ready)
     for whole, rows in parts.items():
-        if reason := _against_replacing(sheet, whole, rows, is_in_view=order.record is not None):
+        if reason := _against_replacing(view, whole, rows, is_in_view=order.record is not None):
             held_back[reason] += len(rows)
         else:
-            edits += _replacing(sheet, whole, rows)
+            edits += _replacing(view, whole, rows)
             ready += rows
-    if {address.field for address in sheet.access.locked()} & {edit.address.field for edit in edits}:
+    if {address.field for address in view.access.locked()} & {edit.address.field for edit in edits}:
         return RecordPlan(
             held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)})
         )
@@ -111,7 +111,7 @@ def _plan(sheet: Sheet, order: Order) -> RecordPlan:
     return RecordPlan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
 
 
-def _obstacle(sheet: Sheet, row: Row, until: float) -> str:
+def _obstacle(view: RecordView, row: Row, until: float) -> str:
     draft = row.draft
     if draft is None or draft.written_at > until:
         return "it has been written since you asked"
@@ -119,31 +119,31 @@ def _obstacle(sheet: Sheet, row: Row, until: float) -> str:
         return "another source has the text, and comes before the store"
     if is_outdated(draft, row):
         return "its original has changed since it was written"
-    found = findings(sheet.resource.fields, row.key, row.original, draft.value, draft.engine)
+    found = findings(view.resource.fields, row.key, row.original, draft.value, draft.engine)
     return next(iter((*found.faults, *found.doubts)), "")
 
 
-def _edits(sheet: Sheet, rows: list[Row]) -> list[Edit]:
+def _edits(view: RecordView, rows: list[Row]) -> list[Edit]:
     if not rows:
         return []
-    placement = sheet.placement
+    placement = view.placement
     held_back = placement.stored[DRAFT].keys() - {row.draft.address.field for row in rows if row.draft}
     return [edit._replace(order=placement.order) for edit in publishing(placement, held_back)]
 
 
-def _against_replacing(sheet: Sheet, whole: str, rows: list[Row], *, is_in_view: bool) -> str:
+def _against_replacing(view: RecordView, whole: str, rows: list[Row], *, is_in_view: bool) -> str:
     """Segments take the place of a whole translation only all at once, or readers would lose a part of it."""
     if not is_in_view:
         return "it would replace a whole translation, which is done from its record"
-    if sheet.by_key[whole].draft:
+    if view.by_key[whole].draft:
         return "the whole translation of its field has a draft too"
-    if len(rows) < sum(row.segment is not None and field_key(row.key) == whole for row in sheet.rows):
+    if len(rows) < sum(row.segment is not None and field_key(row.key) == whole for row in view.rows):
         return "it would replace a whole translation, and not every part is ready yet"
     return ""
 
 
-def _replacing(sheet: Sheet, whole: str, rows: list[Row]) -> list[Edit]:
-    live, order = sheet.placement.at(whole, PUBLISHED), sheet.placement.order
+def _replacing(view: RecordView, whole: str, rows: list[Row]) -> list[Edit]:
+    live, order = view.placement.at(whole, PUBLISHED), view.placement.order
     drafts = [row.draft for row in rows if row.draft]
     edits = [d.again()._replace(address=d.address._replace(mode=PUBLISHED), order=order) for d in drafts]
     return [*([Edit(live.address, None)] if live else []), *edits]

@@ -63,7 +63,7 @@ class Row(NamedTuple):
         return any(words in own for own in (self.original_words, *self.own_words))
 
 
-class Witnesses(NamedTuple):
+class AuthorViews(NamedTuple):
     """What the authors of a record's translations get of it, which tells a rewritten original from a masked one."""
 
     audience: str
@@ -76,13 +76,19 @@ class Witnesses(NamedTuple):
         return self.audiences.get(author, TOOLS)
 
 
-class Sheet:
+class RecordView:
     def __init__(
-        self, resource: Resource, code: str, record: str, kept: Kept, stored: Sequence[Stored], witnesses: Witnesses
+        self,
+        resource: Resource,
+        code: str,
+        record: str,
+        kept: Kept,
+        stored: Sequence[Stored],
+        author_views: AuthorViews,
     ) -> None:
         self.resource, self.record, self.kept = resource, record, kept
         self.version = Address(resource.name, code, record, "")
-        self._witnesses = witnesses
+        self._author_views = author_views
         self.unheard: set[str] = set()
         """The audiences whose catalogs must be renewed before some text can be judged. It is hidden until then."""
         self.access = self._access_to(stored)
@@ -110,11 +116,14 @@ class Sheet:
         return key in self._access_to([placed]).readable(PUBLISHED)
 
     def _access_to(self, stored: Sequence[Stored]) -> Access:
-        access, witnesses = Access(self.resource.fields, self.version, self.kept.originals, stored), self._witnesses
+        access, author_views = (
+            Access(self.resource.fields, self.version, self.kept.originals, stored),
+            self._author_views,
+        )
         for author, written_at in access.authors_in_doubt().items():
-            audience = witnesses.audience_of(author)
-            theirs = witnesses.copies.get(audience)
-            if audience == witnesses.audience:
+            audience = author_views.audience_of(author)
+            theirs = author_views.copies.get(audience)
+            if audience == author_views.audience:
                 access.hear(author, self.kept.originals)
             elif theirs and theirs.read_at >= written_at:
                 access.hear(author, theirs.originals)

@@ -1,4 +1,4 @@
-"""Reads what sheets are made of: the catalog's records, their stored texts, and what other audiences get of them."""
+"""Reads what record views are made of: the catalog's records, their stored texts, and what other audiences get of them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import TOOLS, Shelf
 from gateway.store.catalog.records import Kept
 from gateway.texts.edits import Stored
-from gateway.translating.editor.sheet import Sheet, Witnesses
+from gateway.translating.editor.sheet import AuthorViews, RecordView
 from gateway.translating.renewal import audience_of
 
 
 @dataclass(frozen=True)
-class Stack:
-    """Some records of one shelf."""
+class RecordBatch:
+    """Some records of one partition."""
 
     resource: Resource
     shelf: Shelf
@@ -29,17 +29,21 @@ class Stack:
     others: dict[str, dict[str, Kept]]
     """By audience and record."""
 
-    def sheet(self, record: str, code: str) -> Sheet:
+    def view(self, record: str, code: str) -> RecordView:
         copies = {audience: kept[record] for audience, kept in self.others.items() if record in kept}
-        witnesses = Witnesses(self.shelf.audience, self.audiences, copies)
-        return Sheet(self.resource, code, record, self.kept[record], self.stored.get((record, code), ()), witnesses)
+        author_views = AuthorViews(self.shelf.audience, self.audiences, copies)
+        return RecordView(
+            self.resource, code, record, self.kept[record], self.stored.get((record, code), ()), author_views
+        )
 
-    def sheets(self, code: str) -> Iterator[Sheet]:
-        return (self.sheet(record, code) for record in self.kept)
+    def views(self, code: str) -> Iterator[RecordView]:
+        return (self.view(record, code) for record in self.kept)
 
 
-def stack_of(connection: sa.Connection, site: Site, shelf: Shelf, codes: Sequence[str], ids: Sequence[str]) -> Stack:
-    """It lacks the records that the shelf lacks."""
+def read_batch(
+    connection: sa.Connection, site: Site, shelf: Shelf, codes: Sequence[str], ids: Sequence[str]
+) -> RecordBatch:
+    """It lacks the records that the partition lacks."""
     resource = site.resources[shelf.resource]
     kept = _kept(connection, resource, shelf, ids)
     stored: dict[tuple[str, str], list[Stored]] = {}
@@ -57,7 +61,7 @@ def stack_of(connection: sa.Connection, site: Site, shelf: Shelf, codes: Sequenc
                 others[other.audience] = {
                     key: one._replace(read_at=max(one.read_at, condition.read_at)) for key, one in found
                 }
-    return Stack(resource, shelf, kept, stored, audiences, others)
+    return RecordBatch(resource, shelf, kept, stored, audiences, others)
 
 
 def _kept(connection: sa.Connection, resource: Resource, shelf: Shelf, ids: Sequence[str]) -> dict[str, Kept]:

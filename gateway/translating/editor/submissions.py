@@ -12,7 +12,7 @@ from gateway.texts.placement import Placement
 from gateway.texts.staleness import least_likeness, likeness, same_text, visible_text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
-from gateway.translating.editor.sheet import Row, Sheet
+from gateway.translating.editor.sheet import RecordView, Row
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
 
@@ -52,17 +52,17 @@ def is_outdated(text: Stored | None, row: Row) -> bool:
     return text is not None and text.original is not UNKNOWN and not same_text(text.original, row.original)
 
 
-def row_for(sheet: Sheet, entry: Submission) -> Row | None:
+def row_for(view: RecordView, entry: Submission) -> Row | None:
     """Where the box's original stands now, or what it has become. None if it is gone."""
-    fields, row = sheet.resource.fields, sheet.by_key.get(entry.key)
+    fields, row = view.resource.fields, view.by_key.get(entry.key)
     path = fields.path_of(entry.key)
     if path is None:
-        raise Problem(400, f"{excerpt(entry.key)!r} is no translatable field of {sheet.resource.name}.")
+        raise Problem(400, f"{excerpt(entry.key)!r} is no translatable field of {view.resource.name}.")
     if fields.is_segment(entry.key) != (entry.form is Form.SEGMENT):
         raise Problem(400, f"{excerpt(entry.key)!r} is not of the form {entry.form}.")
     if not path.repeats or (row and (path.goes_by_id or typed(entry.form, row.original) == entry.original)):
         return row
-    kin = [row for row in sheet.rows if fields.path_of(row.key) is path]
+    kin = [row for row in view.rows if fields.path_of(row.key) is path]
     between = _between(kin, *entry.neighbours)
     for row in (*between, *kin):
         known = (
@@ -83,35 +83,35 @@ def _between(rows: list[Row], above: str | None, below: str | None) -> list[Row]
     return rows[keys.index(above) + 1 if above in keys else 0 : keys.index(below) if below in keys else None]
 
 
-def edits_of(sheet: Sheet, row: Row, entry: Submission) -> list[Edit]:
+def edits_of(view: RecordView, row: Row, entry: Submission) -> list[Edit]:
     """Raises a Problem for a text that may not be stored so."""
     if not row.is_writable:
-        sheet.resource.must_be_writable()
+        view.resource.must_be_writable()
         raise Problem(409, f"This text comes from the source {row.source or 'of another user'}; change it there.")
-    if form_of(sheet.resource.fields, row.key, row.original) is not entry.form:
+    if form_of(view.resource.fields, row.key, row.original) is not entry.form:
         raise Problem(409, "The original has become another kind of value. Copy your text, and load the page again.")
     discarding = [Edit(row.draft.address, None)] if row.draft else []
     if entry.action in ("discard", "unpublish"):
         return discarding + ([Edit(row.live.address, None)] if row.live and entry.action == "unpublish" else [])
     seen = row.original if typed(entry.form, row.original) == entry.original else value_of(entry.form, entry.original)
     if entry.action == "publish":
-        edits = _publishing(sheet, row, entry, seen)
+        edits = _publishing(view, row, entry, seen)
         return edits + [edit for edit in discarding if all(edit.address != other.address for other in edits)]
-    return _drafting(sheet, row, entry, seen, discarding)
+    return _drafting(view, row, entry, seen, discarding)
 
 
-def left_over(sheet: Sheet, entry: Submission, author: str) -> list[Edit]:
+def left_over(view: RecordView, entry: Submission, author: str) -> list[Edit]:
     """For a box whose original is gone. Its text stays a draft, which its author can still read."""
-    address = sheet.version._replace(field=entry.key, mode=DRAFT)
-    there = sheet.placement.stored[DRAFT].get(entry.key)
-    if there and (there.author != author or there in sheet.placement.texts(DRAFT).values()):
+    address = view.version._replace(field=entry.key, mode=DRAFT)
+    there = view.placement.stored[DRAFT].get(entry.key)
+    if there and (there.author != author or there in view.placement.texts(DRAFT).values()):
         raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
     value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
-    _refuse_unfit(sheet, entry.key, value)
+    _refuse_unfit(view, entry.key, value)
     return [Edit(address, value, value_of(entry.form, entry.original))]
 
 
-def _drafting(sheet: Sheet, row: Row, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
+def _drafting(view: RecordView, row: Row, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
     """A stray space is no review, so it leaves a stale or machine-made text as it is."""
     value, words = value_of(entry.form, entry.text), entry.text.split()
     published = shown(row, entry.form, row.entry)
@@ -121,31 +121,31 @@ def _drafting(sheet: Sheet, row: Row, entry: Submission, seen: Any, discarding: 
     unreviewed = row.draft if row.draft and (row.draft.engine or is_outdated(row.draft, row)) else None
     if unreviewed and words == shown(row, entry.form, unreviewed.entry).split():
         return []
-    _refuse_unfit(sheet, row.key, value)
-    return [sheet.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
+    _refuse_unfit(view, row.key, value)
+    return [view.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
 
 
-def _publishing(sheet: Sheet, row: Row, entry: Submission, seen: Any) -> list[Edit]:
-    fields = sheet.resource.fields
+def _publishing(view: RecordView, row: Row, entry: Submission, seen: Any) -> list[Edit]:
+    fields = view.resource.fields
     value = value_of(entry.form, entry.text.strip() if entry.original == entry.original.strip() else entry.text)
     if value is None:
         raise Problem(400, "There is no text to publish.")
     if row.segment and row.state == "spare":
         raise Problem(409, "This field has a whole translation. Publish the record once each of its parts has a draft.")
-    _refuse_unfit(sheet, row.key, value)
+    _refuse_unfit(view, row.key, value)
     found = findings(fields, row.key, seen, value)
     if reasons := found.faults or ([] if entry.overrules else found.doubts):
         raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
     if (path := fields.path_of(row.key)) and path.format:
-        stored = [text for texts in sheet.placement.stored.values() for text in texts.values()]
-        as_seen = Placement(fields, {**sheet.kept.originals, row.key: seen}, sheet.version, stored)
+        stored = [text for texts in view.placement.stored.values() for text in texts.values()]
+        as_seen = Placement(fields, {**view.kept.originals, row.key: seen}, view.version, stored)
         return edits_for(as_seen, {row.key: value}, PUBLISHED)
-    return [sheet.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
+    return [view.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
 
 
-def _refuse_unfit(sheet: Sheet, key: str, value: Any) -> None:
+def _refuse_unfit(view: RecordView, key: str, value: Any) -> None:
     """Also as a draft, since some dialects serve those. It goes by the present original, not by the box's."""
-    path, original = sheet.resource.fields.path_of(key), sheet.placement.originals.get(key)
+    path, original = view.resource.fields.path_of(key), view.placement.originals.get(key)
     if path and path.format and value is not None and (script := path.format.adds_script(original, value)):
         raise Problem(400, f"This cannot be saved, since it adds {script}.")
     if wrong := wrong_kind(original, value):

@@ -16,9 +16,9 @@ from gateway.store.catalog.partitions import TOOLS
 from gateway.telemetry.logs import log
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.staleness import likeness
-from gateway.translating.editor.bench import Bench
-from gateway.translating.editor.sheet import Row, Sheet
-from gateway.translating.editor.stacks import stack_of
+from gateway.translating.editor.bench import EditorContext
+from gateway.translating.editor.sheet import RecordView, Row
+from gateway.translating.editor.stacks import read_batch
 from gateway.translating.editor.words import folded, telling_words
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.masking import Masked
@@ -43,15 +43,15 @@ class Similar(NamedTuple):
     is_by_machine: bool
 
 
-def similar(connection: sa.Connection, bench: Bench, sheet: Sheet, row: Row) -> list[Similar]:
+def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, row: Row) -> list[Similar]:
     """The best first. They come from the user's own catalog, and only from translations that are current there."""
-    fields = bench.resource.fields
+    fields = editor.resource.fields
     if not (mine := as_coded(fields, row.key, row.original)):
         return []
     words, found = folded(plain(mine)), list[Similar]()
-    for other in _candidates(connection, bench, words):
+    for other in _candidates(connection, editor, words):
         for one in other.rows:
-            is_itself = (other.version, one.key) == (sheet.version, row.key)
+            is_itself = (other.version, one.key) == (view.version, row.key)
             if one.state != "translated" or is_itself:
                 continue
             if score := likeness(words, one.original_words, _LEAST_LIKENESS):
@@ -67,36 +67,36 @@ def similar(connection: sa.Connection, bench: Bench, sheet: Sheet, row: Row) -> 
     return list(best.values())[:_MOST_SUGGESTIONS]
 
 
-def _candidates(connection: sa.Connection, bench: Bench, words: str) -> list[Sheet]:
-    code, found = bench.language.code, list[Sheet]()
-    for resource in translatable(bench.site):
-        shelf = bench.shelf._replace(resource=resource.name)
+def _candidates(connection: sa.Connection, editor: EditorContext, words: str) -> list[RecordView]:
+    code, found = editor.language.code, list[RecordView]()
+    for resource in translatable(editor.site):
+        shelf = editor.shelf._replace(resource=resource.name)
         ids = browsing.sharing_words(
             connection, shelf, code, words[:_LONGEST_PHRASE], telling_words(words), _RECORDS_OF_A_RESOURCE
         )
-        found += stack_of(connection, bench.site, shelf, [code], ids).sheets(code) if ids else ()
+        found += read_batch(connection, editor.site, shelf, [code], ids).views(code) if ids else ()
     return found
 
 
-def has_engine(bench: Bench) -> bool:
-    return bool(bench.site.machine.engine) and bench.site.machine.may_send(bench.resource.name)
+def has_engine(editor: EditorContext) -> bool:
+    return bool(editor.site.machine.engine) and editor.site.machine.may_send(editor.resource.name)
 
 
-async def from_engine(bench: Bench, record: str, row: Row) -> tuple[Any, list[str]]:
+async def from_engine(editor: EditorContext, record: str, row: Row) -> tuple[Any, list[str]]:
     """The engine's translation, which is not stored, and the doubts about it."""
-    fields, machine = bench.resource.fields, bench.site.machine
-    if not has_engine(bench):
-        raise Problem(409, f"No engine is set for {bench.resource.name}.")
+    fields, machine = editor.resource.fields, editor.site.machine
+    if not has_engine(editor):
+        raise Problem(409, f"No engine is set for {editor.resource.name}.")
     if (coded := as_coded(fields, row.key, row.original)) is None:
         raise Problem(409, "An engine takes only text.")
-    shared = await bench.store.read(catalog.originals, bench.shelf._replace(audience=TOOLS), [record])
+    shared = await editor.store.read(catalog.originals, editor.shelf._replace(audience=TOOLS), [record])
     if fields.with_segments(shared.get(record, {})).get(row.key) != row.original:
         raise Problem(403, "Only texts that toolHeaders open go to the engine, and their catalog lacks this one.")
-    sender = Sender(machine, bench.live.registry, Budget(), partial(log.info, "%s"))
+    sender = Sender(machine, editor.live.registry, Budget(), partial(log.info, "%s"))
     masked = Masked(coded, machine.keep, sender.engine.most_bytes)
     try:
         async with asyncio.timeout(_ENGINE_SECONDS):
-            answers = await sender.answers(masked.pieces, await sender.pair(bench.site.default, bench.language))
+            answers = await sender.answers(masked.pieces, await sender.pair(editor.site.default, editor.language))
     except EngineError as error:
         raise Problem(502, f"{error}.") from None
     except TimeoutError:

@@ -9,7 +9,7 @@ from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
 from gateway.texts.coded import as_coded
-from gateway.translating.desk import Desk, in_batches
+from gateway.translating.desk import ToolContext, in_batches
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
 from gateway.translating.survey import Text, survey
@@ -17,8 +17,8 @@ from gateway.wire.jsontext import Record
 
 
 class Needs:
-    def __init__(self, desk: Desk, language: Language, tally: Tally) -> None:
-        self._desk, self._language, self._tally = desk, language, tally
+    def __init__(self, context: ToolContext, language: Language, tally: Tally) -> None:
+        self._context, self._language, self._tally = context, language, tally
         self.places: dict[str, list[Place]] = {}
         """By their original, as coded text."""
         self.elsewhere: dict[str, str] = {}
@@ -27,7 +27,7 @@ class Needs:
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
         in_store, pace = {spec.name for spec in resource.sources if spec.is_writable}, Pace()
         inherited = await self._inherited(resource, records) if "missing" in states else {}
-        async for text in _surveyed(self._desk, resource, self._language, records):
+        async for text in _surveyed(self._context, resource, self._language, records):
             is_elsewhere = bool(text.source) and text.source not in in_store
             if text.state in states:
                 place = Place(resource, text.key.id, text.key.field, is_elsewhere)
@@ -41,9 +41,9 @@ class Needs:
     async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[Key, str]:
         """The places that a person has translated in a fallback of the same language, as `de` is for `de-CH`."""
         found = {}
-        for other in self._desk.site.languages[1:]:
+        for other in self._context.site.languages[1:]:
             if other.code in self._language.chain[1:] and primary(other.tag) == primary(self._language.tag):
-                async for text in _surveyed(self._desk, resource, other, records):
+                async for text in _surveyed(self._context, resource, other, records):
                     if text.state == "translated" and not text.engine:
                         found[text.key] = other.code
         return found
@@ -68,9 +68,9 @@ class Needs:
 
 
 async def _surveyed(
-    desk: Desk, resource: Resource, language: Language, records: Mapping[str, Record]
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> AsyncIterator[Text]:
     """A part at a time, since all texts with their segments would take several times the records' memory."""
     for some in in_batches(records):
-        for text in (await survey(desk, resource, language, some)).texts:
+        for text in (await survey(context, resource, language, some)).texts:
             yield text

@@ -16,7 +16,7 @@ from gateway.tasks.batches import slices
 from gateway.texts.edits import Address, Stored
 from gateway.texts.field_edits import split_stored
 from gateway.texts.placement import Placement
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.machine.candidates import Offer, Place, Verdict, obstacle, verdict
 from gateway.translating.machine.tally import Tally
 
@@ -29,7 +29,7 @@ _PLACES_AT_ONCE = 1000
 class Placer:
     """For one language."""
 
-    desk: Desk
+    context: ToolContext
     language: Language
     tally: Tally
     author: str
@@ -40,7 +40,7 @@ class Placer:
         """Those that would take a translation now. The others are held back."""
         found = []
         for some in slices(spots, _PLACES_AT_ONCE):
-            for spot, reason in await self.desk.store.read(self._obstacles, some):
+            for spot, reason in await self.context.store.read(self._obstacles, some):
                 if reason:
                     self.tally.hold_back(spot[0], reason)
                 else:
@@ -49,7 +49,7 @@ class Placer:
 
     async def put(self, spots: Sequence[Spot], offers: Mapping[str, Offer], *, is_reused: bool) -> None:
         """`offers` are by original."""
-        store = self.desk.store
+        store = self.context.store
         for some in slices(spots, _PLACES_AT_ONCE):
             # Much that is reused is a draft that the store already has, and needs no write.
             verdicts = await store.read(self._verdicts, some, offers) if is_reused or self.dry_run else None
@@ -60,7 +60,7 @@ class Placer:
 
     def _write(self, spots: Sequence[Spot], offers: Mapping[str, Offer], change: Change) -> list[tuple[Place, Verdict]]:
         verdicts = self._verdicts(change.connection, spots, offers)
-        change.write(self.desk.site, [found.edit for _, found in verdicts if found.edit], self.author, "translate")
+        change.write(self.context.site, [found.edit for _, found in verdicts if found.edit], self.author, "translate")
         return verdicts
 
     def _obstacles(self, connection: sa.Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
@@ -75,7 +75,7 @@ class Placer:
         ]
 
     def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Placement]]:
-        site, code = self.desk.site.name, self.language.code
+        site, code = self.context.site.name, self.language.code
         grouped: dict[Resource, dict[str, list[Spot]]] = {}
         for spot in spots:
             grouped.setdefault(spot[0].resource, {}).setdefault(spot[0].record, []).append(spot)

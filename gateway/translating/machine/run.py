@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from gateway.model.engine import LanguageRefused, Machine
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.translating.desk import Desk
+from gateway.translating.desk import ToolContext
 from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.needs import Needs
@@ -27,7 +27,7 @@ _ICU_ARGUMENT = re.compile(r"\{\s*\w+\s*,\s*(?:plural|select|selectordinal|numbe
 
 @dataclass
 class MachineRun:
-    desk: Desk
+    context: ToolContext
     machine: Machine
     sender: Sender | None
     author: str
@@ -43,20 +43,20 @@ class MachineRun:
         self, language: Language, records: Records, resources: Collection[Resource], progress: Progress = quiet
     ) -> None:
         """The records of other resources than these only lend their translations."""
-        desk, tally = self.desk, self.tallies.setdefault(language, Tally())
-        needs = Needs(desk, language, tally)
+        context, tally = self.context, self.tallies.setdefault(language, Tally())
+        needs = Needs(context, language, tally)
         for resource, own in records.items():
             await needs.look_at(resource, own, self.states if resource in resources else ())
         if not (places := needs.places):
             return
-        placer = Placer(desk, language, tally, self.author, self.machine.publish, self.dry_run)
-        offers = await desk.store.read(reusable, desk.site, language.code, self.machine, places, needs.elsewhere)
+        placer = Placer(context, language, tally, self.author, self.machine.publish, self.dry_run)
+        offers = await context.store.read(reusable, context.site, language.code, self.machine, places, needs.elsewhere)
         await placer.put([(place, text) for text in offers for place in places.pop(text)], offers, is_reused=True)
         wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
         if wanted and self.sender:
             await self._send(self.sender, placer, wanted, progress)
         for resource in () if self.dry_run else resources:
-            await prepare(desk, resource, records[resource])
+            await prepare(context, resource, records[resource])
 
     def _to_send(self, text: str, places: list[Place], tally: Tally) -> list[Place]:
         allowed = []
@@ -73,7 +73,7 @@ class MachineRun:
 
     async def _send(self, sender: Sender, placer: Placer, wanted: dict[str, list[Place]], progress: Progress) -> None:
         try:
-            pair = ("", "") if self.dry_run else await sender.pair(self.desk.site.default, placer.language)
+            pair = ("", "") if self.dry_run else await sender.pair(self.context.site.default, placer.language)
         except LanguageRefused as refusal:
             self.refusals.append(str(refusal))
             for place in (place for places in wanted.values() for place in places):
