@@ -6,13 +6,13 @@ import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import FILTERS, editor_context, filter_of, shelves_of
+from gateway.admin.arguments import FILTERS, editor_context, filter_of, partitions_of
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
 from gateway.store import jobs
 from gateway.store.catalog import browsing, partitions, progress
 from gateway.store.catalog.browsing import Filter
-from gateway.store.catalog.partitions import Condition, Shelf
+from gateway.store.catalog.partitions import Partition, SyncState
 from gateway.store.catalog.progress import Counts, Sum
 from gateway.translating.editor.counting import prepare
 from gateway.wire.jsontext import Record
@@ -24,21 +24,21 @@ _SILENT_SECONDS = 120
 
 
 async def get_progress(visit: Visit, request: Request) -> Response:
-    own = shelves_of(visit)
+    own = partitions_of(visit)
     await prepare(visit.live, own)
     return json_answer(await visit.live.store.read(_overview, visit.site, own))
 
 
 async def renew(visit: Visit, request: Request) -> Response:
-    for shelf in shelves_of(visit, request.query_params.get("resource")):
-        await visit.live.store.note(partitions.note, shelf)
-        await visit.live.store.note(jobs.ask, shelf.site, shelf.resource)
+    for partition in partitions_of(visit, request.query_params.get("resource")):
+        await visit.live.store.note(partitions.note, partition)
+        await visit.live.store.note(jobs.ask, partition.site, partition.resource)
     return Response(status_code=202)
 
 
 async def get_records(visit: Visit, request: Request) -> Response:
     editor, query = editor_context(visit, request), request.query_params
-    await prepare(visit.live, [editor.shelf])
+    await prepare(visit.live, [editor.partition])
     return json_answer(
         await editor.store.read(_page, filter_of(editor, request), query.get("after"), query.get("before"))
     )
@@ -47,25 +47,25 @@ async def get_records(visit: Visit, request: Request) -> Response:
 async def get_neighbour(visit: Visit, request: Request) -> Response:
     """The record after or before another, and the one behind which a list must begin to have it first."""
     editor, query = editor_context(visit, request), request.query_params
-    await prepare(visit.live, [editor.shelf])
+    await prepare(visit.live, [editor.partition])
     wanted, after = filter_of(editor, request), query.get("after")
     found = await editor.store.read(browsing.matching, wanted, 2, after or query.get("before"), backwards=not after)
     return json_answer({"id": next(iter(found), None), "after": after or next(iter(found[1:]), None)})
 
 
-def _overview(connection: sa.Connection, site: Site, own: list[Shelf]) -> Record:
-    known, now = partitions.conditions(connection, site.name), time.time()
-    asked = {chore.resource for chore in jobs.waiting(connection, site.name) if not (chore.record or chore.failures)}
+def _overview(connection: sa.Connection, site: Site, own: list[Partition]) -> Record:
+    known, now = partitions.sync_states(connection, site.name), time.time()
+    asked = {job.resource for job in jobs.waiting(connection, site.name) if not (job.record or job.failures)}
     found = {}
-    for shelf in own:
-        condition, sums = known.get(shelf, Condition()), progress.sums(connection, shelf)
-        is_reading = now - condition.reported_at < _SILENT_SECONDS
-        is_due = shelf.resource in asked or not (condition.read_at or condition.failure)
-        found[shelf.resource] = {
-            "age": max(0, round(now - condition.read_at)) if condition.read_at else None,
-            "reading": {"done": condition.done, "total": condition.total} if is_reading or is_due else None,
-            "uncounted": partitions.count_marked(connection, shelf),
-            "failure": condition.failure or None,
+    for partition in own:
+        state, sums = known.get(partition, SyncState()), progress.sums(connection, partition)
+        is_reading = now - state.reported_at < _SILENT_SECONDS
+        is_due = partition.resource in asked or not (state.read_at or state.failure)
+        found[partition.resource] = {
+            "age": max(0, round(now - state.read_at)) if state.read_at else None,
+            "reading": {"done": state.done, "total": state.total} if is_reading or is_due else None,
+            "uncounted": partitions.count_marked(connection, partition),
+            "failure": state.failure or None,
             "languages": {x.code: _totals([one for one in sums if one.language == x.code]) for x in site.languages[1:]},
         }
     return found
@@ -87,7 +87,7 @@ def _page(connection: sa.Connection, wanted: Filter, after: str | None, before: 
     if wanted.words:
         total = len(ids) if after is None and len(ids) <= _MOST_COUNTED else None
     else:
-        sums = progress.sums(connection, wanted.shelf)
+        sums = progress.sums(connection, wanted.partition)
         total = sum(one.records for one in sums if one.language == wanted.language and one.kinds & wanted.kinds)
     listed = browsing.listed(connection, wanted, ids[:PAGE_SIZE])
     return {

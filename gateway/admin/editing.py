@@ -12,7 +12,7 @@ import msgspec
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import body_of, editor_context, filter_of, required
+from gateway.admin.arguments import body_of, editor_context, filter_of, required
 from gateway.admin.rows import outline_of, row_json, view_json
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.codes import plain
@@ -24,8 +24,8 @@ from gateway.translating.editor.counting import prepare
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.translating.editor.saving import save
-from gateway.translating.editor.sheet import RecordView, Row
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
 from gateway.wire.errors import Problem
@@ -69,8 +69,8 @@ async def publish(visit: Visit, request: Request) -> Response:
     wanted, record, now = filter_of(editor, request), request.query_params.get("id"), time.time_ns() // 1000
     editor.resource.must_be_writable()
     if record is None:
-        await prepare(visit.live, [editor.shelf])
-        if await editor.store.read(partitions.count_marked, editor.shelf):
+        await prepare(visit.live, [editor.partition])
+        if await editor.store.read(partitions.count_marked, editor.partition):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
     name = signed_in(visit.user).name
     if asked.until is None:
@@ -84,7 +84,7 @@ async def get_suggestions(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request)
     view = await editor.view(required(request, "id"))
     row = row_in(view, request)
-    await prepare(visit.live, [editor.shelf])
+    await prepare(visit.live, [editor.partition])
     found = await editor.store.read(suggestions.similar, editor, view, row)
     return json_answer([_suggestion(view, row, one) for one in found])
 

@@ -4,22 +4,22 @@ import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.benches import editor_context, required
+from gateway.admin.arguments import editor_context, required
 from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
 from gateway.model.users import User, editor_of, signed_in
 from gateway.store import journal, reading, undoing
 from gateway.store.catalog import browsing
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.store.journal import JournalEntry
 from gateway.store.writing import Change
 from gateway.texts.edits import DRAFT, SPLIT, Stored
 from gateway.texts.field_edits import split_stored
+from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.forms import form_of
-from gateway.translating.editor.sheet import RecordView, Row
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated, shown
-from gateway.translating.renewal import audience_of
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -75,7 +75,7 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
         places, record = entry.places, None
         if len(places) == 1:
             [(resource, key)] = places
-            titles = browsing.titles(connection, Shelf(site.name, audience_of(user), resource), [key])
+            titles = browsing.titles(connection, Partition(site.name, audience_of(user), resource), [key])
             record = {"id": key, "title": titles[key]} if titles else None
         about = {"change": entry.change, "author": entry.author, "way": entry.way, "time": entry.made_at}
         where = {

@@ -15,10 +15,10 @@ from gateway.files.formats import format_of, read_units
 from gateway.files.units import reading_for
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
-from gateway.translating.catalog import has_catalog
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in
-from gateway.translating.importing import Import
-from gateway.translating.survey import translatable
+from gateway.translating.importing.run import Import
+from gateway.translating.originals import has_catalog
+from gateway.translating.status import translatable
 from gateway.wire.errors import InputError, Problem
 
 _FILES = StaticFiles(directory=Path(__file__).with_name("static"))

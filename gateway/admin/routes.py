@@ -17,7 +17,7 @@ from gateway.admin.purge import purge
 from gateway.admin.visit import Visit
 from gateway.model.users import signed_in
 from gateway.pipeline.failures import failure_response
-from gateway.translating.catalog import has_catalog
+from gateway.translating.originals import has_catalog
 from gateway.upstream.inprocess import AppFailure
 from gateway.wire import cors
 from gateway.wire import headers as h

@@ -11,7 +11,7 @@ from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, UNKNOWN, Stored
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
-from gateway.translating.editor.sheet import RecordView, Row
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
 from gateway.translating.editor.words import changes
 from gateway.wire import jsontext
@@ -24,7 +24,7 @@ def view_json(view: RecordView, reader: str, found: set[str]) -> Record:
     parts = _parts_of_wholes(view)
     return {
         "id": view.record,
-        "title": view.kept.title,
+        "title": view.cataloged.title,
         "outline": outline_of(view),
         "hidden": view.hidden,
         "rows": [row_json(view, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows],

@@ -11,7 +11,7 @@ from gateway.model.site import Resource
 from gateway.translating.access import access_to, open_to_user
 from gateway.translating.editor.words import changes
 from gateway.translating.exporting import states_in
-from gateway.translating.survey import Text, stored_keys, survey
+from gateway.translating.status import Text, stored_keys, survey
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record
 

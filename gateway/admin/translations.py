@@ -18,7 +18,7 @@ from gateway.translating import blanks
 from gateway.translating.access import Access, access_to
 from gateway.translating.clipboard import clipboard_for
 from gateway.translating.slugs import shared_slugs, warning_header
-from gateway.translating.survey import coverage, translatable
+from gateway.translating.status import coverage, translatable
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record

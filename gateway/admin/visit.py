@@ -11,7 +11,7 @@ from gateway.model.site import Site
 from gateway.model.users import User, signed_in
 from gateway.runtime.runtime import Runtime
 from gateway.runtime.site import LiveSite
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.wire import headers as h
 from gateway.wire import jsontext, messages
 from gateway.wire.errors import ClientLeft

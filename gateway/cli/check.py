@@ -11,9 +11,9 @@ from gateway.cli.session import running
 from gateway.lists.collation import WITHOUT_ICU, has_icu
 from gateway.model.config import Config
 from gateway.server.loading import load
-from gateway.translating.desk import ToolContext
 from gateway.translating.file_sources import unserved_entries
 from gateway.translating.leftovers import leftovers
+from gateway.translating.tool_context import ToolContext
 
 
 def check(config_path: Path, app_name: str | None) -> None:

@@ -22,7 +22,7 @@ from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import Stored
-from gateway.translating.survey import idle_paths
+from gateway.translating.status import idle_paths
 from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import paths

@@ -12,7 +12,7 @@ from gateway.cli.session import author, run_on_site
 from gateway.store import journal, undoing
 from gateway.store.journal import JournalEntry
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, excerpt
 
 

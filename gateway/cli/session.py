@@ -15,7 +15,7 @@ from gateway.model.config import Config
 from gateway.runtime.runtime import Runtime
 from gateway.server.gateway import BYPASS, tool_scope
 from gateway.server.loading import load
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.records import Progress
 from gateway.wire.errors import InputError

@@ -11,8 +11,8 @@ from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import VERSION, Former
-from gateway.translating.desk import ToolContext
-from gateway.translating.survey import STATES, coverage, orphans, translatable
+from gateway.translating.status import STATES, coverage, orphans, translatable
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, excerpt
 
 _Counts = dict[str, dict[str, dict[str, int]]]

@@ -12,10 +12,10 @@ from gateway.files.disk import read_file, write_file
 from gateway.files.formats import format_of, read_units
 from gateway.files.units import reading_for
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import ToolContext
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
-from gateway.translating.importing import Import, Summary
-from gateway.translating.survey import translatable
+from gateway.translating.importing.run import Import, Summary
+from gateway.translating.status import translatable
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError
 
 _SHOWN = 50

@@ -21,13 +21,13 @@ from gateway.model.site import Resource, Site
 from gateway.server.loading import load
 from gateway.store import jobs
 from gateway.telemetry.logs import printable
-from gateway.translating.desk import ToolContext
+from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.lease import language_lease
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
-from gateway.translating.renewal import Renewal
-from gateway.translating.survey import idle_paths, stored_keys, translatable
+from gateway.translating.status import idle_paths, stored_keys, translatable
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Outage, excerpt
 
 _KEY = "LOCALE_GATEWAY_ENGINE_KEY"
@@ -140,12 +140,12 @@ async def _read(context: ToolContext, languages: Sequence[Language], resources: 
     lending = [r for r in translatable(context.site) if not all(spec.is_writable for spec in r.sources)]
     records = {}
     for resource in dict.fromkeys((*resources, *lending)):
-        renewal = await Renewal.begin(context, resource)
+        sync = await CatalogSync.begin(context, resource)
         with progress_bar(f"Reading {resource.name}") as progress:
             records[resource] = await context.reader.all(
                 resource, progress, await _expected(context, resource, languages)
             )
-        await renewal.finish(records[resource])
+        await sync.finish(records[resource])
         context.warnings += idle_paths(resource, records[resource].values())
     warn(context.warnings)
     return records

@@ -26,8 +26,8 @@ from gateway.texts.edits import PUBLISHED, Address, Edit, Stored
 from gateway.texts.field_edits import edits_for, publishing, split_stored
 from gateway.texts.placement import Placement
 from gateway.translating.access import access_to
-from gateway.translating.desk import ToolContext
 from gateway.translating.slugs import shared_slugs, warning_header
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream import documents
 from gateway.wire import headers as h
 from gateway.wire import jsontext

@@ -1,4 +1,4 @@
-"""The records that writes and purges have touched, until the catalog's keeper takes note of them."""
+"""The records that writes and purges have touched, until the sync worker takes note of them."""
 
 from collections.abc import Collection
 

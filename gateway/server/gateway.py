@@ -20,7 +20,7 @@ from gateway.server.pass_through import pass_websocket
 from gateway.tasks.background import POLL_SECONDS, Tasks
 from gateway.telemetry.logs import log
 from gateway.telemetry.metrics import Metrics
-from gateway.translating.catalog import has_catalog
+from gateway.translating.originals import has_catalog
 from gateway.upstream.inprocess import InProcessTransport
 from gateway.upstream.transport import Transport
 from gateway.wire.errors import InputError
@@ -133,11 +133,11 @@ class Gateway:
 
     async def _keep_catalog(self, live: LiveSite, tasks: Tasks) -> None:
         # SQLAlchemy is loaded only where a store is used.
-        from gateway.translating.keeper import Keeper
+        from gateway.translating.background.sync_worker import SyncWorker
 
         while self._app_is_starting:
             await asyncio.sleep(POLL_SECONDS)
-        await Keeper(live, self._tool_scope, tasks).run()
+        await SyncWorker(live, self._tool_scope, tasks).run()
 
     def _prepared(self, config: Config) -> Runtime:
         runtime = Runtime(config, self._transport, self._metrics)

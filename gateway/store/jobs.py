@@ -19,7 +19,7 @@ _KEPT_SECONDS = 2 * 86400
 _MOST_RECORDS = 200
 
 
-class Chore(NamedTuple):
+class Job(NamedTuple):
     """A record, or a whole resource, that is to be read again."""
 
     resource: str
@@ -37,19 +37,19 @@ def ask(connection: sa.Connection, site: str, resource: str, ids: Collection[str
         _put(connection, ["chore", site, resource, record], [0, 0, secrets.token_hex(8)], _KEPT_SECONDS)
 
 
-def waiting(connection: sa.Connection, site: str) -> list[Chore]:
+def waiting(connection: sa.Connection, site: str) -> list[Job]:
     prefix = json.dumps(["chore", site])[:-1] + ","
     where = (_T.digest.startswith(prefix, autoescape=True), _T.expires_at > time.time())
     rows = connection.execute(sa.select(_T.digest, _T.value).where(*where))
-    return [Chore(*json.loads(name)[2:], *json.loads(value)) for name, value in rows if name.startswith(prefix)]
+    return [Job(*json.loads(name)[2:], *json.loads(value)) for name, value in rows if name.startswith(prefix)]
 
 
-def settle(connection: sa.Connection, site: str, chores: Iterable[Chore], *, done: bool) -> None:
+def settle(connection: sa.Connection, site: str, jobs: Iterable[Job], *, done: bool) -> None:
     """Removes them, or else stores their new times. One that has been asked for again meanwhile stays as it is."""
-    for chore in chores:
-        name = ["chore", site, chore.resource, chore.record]
-        if (known := _get(connection, name)) is None or known[2] == chore.stamp:
-            _put(connection, name, None if done else chore[2:], _KEPT_SECONDS)
+    for job in jobs:
+        name = ["chore", site, job.resource, job.record]
+        if (known := _get(connection, name)) is None or known[2] == job.stamp:
+            _put(connection, name, None if done else job[2:], _KEPT_SECONDS)
     connection.execute(tokens.delete().where(_T.expires_at < time.time()))
 
 

@@ -89,12 +89,12 @@ tokens = Table(
 # The catalog: originals as the tools last read them. `audience` is empty for `toolHeaders`, else a digest of a user's
 # `upstreamHeaders`. All of these tables can be made again from the upstream.
 # store/catalog/partitions.py explains this one.
-_SHELF = ("site", "audience", "resource")
+_PARTITION = ("site", "audience", "resource")
 
 catalog_reads = Table(
     "lg_catalog_reads",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in _SHELF),
+    *(Column(name, Text, primary_key=True) for name in _PARTITION),
     Column("read_at", Double, nullable=False),
     *(Column(name, Text, nullable=False) for name in ("read_with", "counted_with")),
     *(Column(name, BigInteger, nullable=False) for name in ("done", "total")),
@@ -106,11 +106,11 @@ catalog_reads = Table(
 catalog = Table(
     "lg_catalog",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF)),
+    *(Column(name, Text, primary_key=True) for name in ("record", *_PARTITION)),
     Column("position", BigInteger, nullable=False),
     Column("read_at", Double, nullable=False),
     *(Column(name, Text, nullable=False) for name in ("title", "originals", "elsewhere")),
-    Index("lg_catalog_in_order", *_SHELF, "position"),
+    Index("lg_catalog_in_order", *_PARTITION, "position"),
 )
 
 # The records whose counts are out of date. A write to either the catalog or the translations adds them, in its own
@@ -118,9 +118,9 @@ catalog = Table(
 uncounted = Table(
     "lg_uncounted",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF)),
+    *(Column(name, Text, primary_key=True) for name in ("record", *_PARTITION)),
     *(Column(name, BigInteger, nullable=False) for name in ("turn", "stamp")),
-    Index("lg_uncounted_in_turn", *_SHELF, "turn"),
+    Index("lg_uncounted_in_turn", *_PARTITION, "turn"),
 )
 
 # `kinds` has a bit for each count that is not 0. A filter then needs only the index, and its total only `lg_totals`.
@@ -129,17 +129,17 @@ _COUNTS = ("translated", "stale", "missing", "draft", "machine")
 progress = Table(
     "lg_progress",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in ("record", *_SHELF, "language")),
+    *(Column(name, Text, primary_key=True) for name in ("record", *_PARTITION, "language")),
     Column("position", BigInteger, nullable=False),
     *(Column(name, Integer, nullable=False) for name in ("kinds", *_COUNTS)),
     Column("words", Text, nullable=False),
-    Index("lg_progress_in_order", "language", *_SHELF, "position", "record", "kinds"),
+    Index("lg_progress_in_order", "language", *_PARTITION, "position", "record", "kinds"),
 )
 
 totals = Table(
     "lg_totals",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in (*_SHELF, "language")),
+    *(Column(name, Text, primary_key=True) for name in (*_PARTITION, "language")),
     Column("kinds", Integer, primary_key=True, autoincrement=False),
     *(Column(name, BigInteger, nullable=False) for name in ("records", *_COUNTS)),
 )

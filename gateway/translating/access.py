@@ -17,8 +17,8 @@ from gateway.texts.field_edits import split_stored
 from gateway.texts.placement import Placement
 from gateway.texts.staleness import is_blank, visible_text
 from gateway.translating import blanks
-from gateway.translating.desk import ToolContext
-from gateway.translating.survey import Text
+from gateway.translating.status import Text
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record
 

@@ -12,10 +12,10 @@ from gateway.model.site import Resource, Site
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT
 from gateway.texts.staleness import is_blank
-from gateway.translating import catalog
 from gateway.translating.access import open_to_user
-from gateway.translating.desk import ToolContext
-from gateway.translating.survey import STATES, Text, idle_paths, stored_keys, survey
+from gateway.translating.originals import read_and_sync
+from gateway.translating.status import STATES, Text, idle_paths, stored_keys, survey
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record
@@ -58,7 +58,7 @@ async def export_units(
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
         expected = {key[0] for language in languages for key in await stored_keys(context, resource, language)}
-        records = await catalog.read(context, resource, progress, expected)
+        records = await read_and_sync(context, resource, progress, expected)
         context.warnings += idle_paths(resource, records.values())
         found = {language: await _with_drafts(context, resource, language, records) for language in languages}
         wanted = {text.key for texts in found.values() for text, draft in texts if _is_wanted(text, draft, only)}

@@ -14,8 +14,8 @@ from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
 from gateway.texts.alignment import pairs
 from gateway.texts.staleness import is_blank
-from gateway.translating.desk import ToolContext
-from gateway.translating.locating import Locator
+from gateway.translating.importing.matching import Matcher
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Problem
 from gateway.wire.jsontext import Record
 
@@ -43,22 +43,22 @@ async def unserved_entries(context: ToolContext) -> list[str]:
 
 
 def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
-    locator = Locator(resource, records, file.by_id.keys() if file.reading.is_table else None)
+    matcher = Matcher(resource, records, file.by_id.keys() if file.reading.is_table else None)
     for record_id, entries in file.by_id.items():
         texts = file.texts_by_id(record_id, records.get(record_id, {}), [])
-        places = {name: place for place, name in pairs(resource.fields, locator.originals(record_id), texts).items()}
+        places = {name: place for place, name in pairs(resource.fields, matcher.originals(record_id), texts).items()}
         for name, entry in entries.items():
             try:
-                remark = _remark(entry.unit, Key(resource.name, record_id, name), places.get(name), resource, locator)
+                remark = _remark(entry.unit, Key(resource.name, record_id, name), places.get(name), resource, matcher)
             except Unusable as error:
                 remark = f"it is left out: {error}"
             if remark:
                 yield file.reading.about(entry.unit, remark)
 
 
-def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, locator: Locator) -> str:
+def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher: Matcher) -> str:
     """`place` is where the overlay finds the unit's text now. Raises Unusable."""
-    found, present = locator.by_key(unit, key), locator.original(key._replace(field=place or key.field))
+    found, present = matcher.by_key(unit, key), matcher.original(key._replace(field=place or key.field))
     if found.key != key:
         raise Unusable(f"a spreadsheet has changed its id; write {found.key.id}")
     if found.warning:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from gateway.model.site import Resource
-from gateway.translating.desk import ToolContext, in_batches
+from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from gateway.model.field_path import dig
 from gateway.texts.edits import PUBLISHED, Edit
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import scalar_text
 

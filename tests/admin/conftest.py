@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from gateway.translating import keeper
+from gateway.translating.background import sync_worker
 from tests.admin.translator import Translator
 from tests.machine.engines import ENGINES, KEY
 from tests.support.programs import program
@@ -13,9 +13,9 @@ expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(autouse=True)
-def _quick_keeper(monkeypatch):
-    monkeypatch.setattr(keeper, "_POLL_SECONDS", 0.03)
-    monkeypatch.setattr(keeper, "_REST", 0)
+def _quick_sync_worker(monkeypatch):
+    monkeypatch.setattr(sync_worker, "_POLL_SECONDS", 0.03)
+    monkeypatch.setattr(sync_worker, "_REST", 0)
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,8 @@ from starlette.routing import Route
 
 from gateway import LocaleMiddleware
 from gateway.server.listening import listen, server_config, url_of
-from gateway.translating import keeper
-from gateway.translating.aside import LONG
+from gateway.translating.background import sync_worker
+from gateway.translating.background.child_process import LONG
 from gateway.translating.machine import budget
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import eventually, serving
@@ -26,8 +26,8 @@ BODY = "<p>The boats came in.</p><p>The market opens at nine.</p>"
 
 @pytest.fixture(autouse=True)
 def _quick(monkeypatch):
-    monkeypatch.setattr(keeper, "_POLL_SECONDS", 0.05)
-    monkeypatch.setattr(keeper, "_FIRST_PAUSE", 0.1)
+    monkeypatch.setattr(sync_worker, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(sync_worker, "_FIRST_PAUSE", 0.1)
 
 
 def becomes(client, number, **expected):

@@ -9,7 +9,7 @@ from starlette.responses import StreamingResponse
 
 from gateway.server.listening import listen, server_config, url_of
 from gateway.server.protocol import GatewayProtocol
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.answer import Answer
 from gateway.upstream.connection import UpstreamConnection
 from tests.support.programs import eventually

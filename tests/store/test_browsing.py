@@ -7,17 +7,17 @@ import sqlalchemy as sa
 
 from gateway.store import schema
 from gateway.store.catalog import browsing
-from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.database import Database
 
 RECORDS = 3000
-SHELF = Shelf("default", TOOLS, "things")
+PARTITION = Partition("default", TOOLS, "things")
 SEARCHES = {
     "search": lambda connection: browsing.matching(
-        connection, browsing.Filter(SHELF, "de", Has.TRANSLATED, "chair"), 50
+        connection, browsing.Filter(PARTITION, "de", Has.TRANSLATED, "chair"), 50
     ),
-    "suggestions": lambda connection: browsing.sharing_words(connection, SHELF, "de", "a chair", ["chair"], 50),
+    "suggestions": lambda connection: browsing.sharing_words(connection, PARTITION, "de", "a chair", ["chair"], 50),
 }
 
 
@@ -28,7 +28,7 @@ def repeated_indexes(plan):
 
 @pytest.mark.parametrize("search", SEARCHES.values(), ids=SEARCHES)
 def test_no_query_goes_through_the_shelf_again_for_each_record(postgres, search):
-    common = SHELF._asdict() | Counts(translated=1)._asdict() | {"kinds": int(Has.TRANSLATED)}
+    common = PARTITION._asdict() | Counts(translated=1)._asdict() | {"kinds": int(Has.TRANSLATED)}
     rows = [
         common | {"record": str(n), "position": n, "language": code, "words": words * 40}
         for code, words in ((ORIGINALS, "a chair "), ("de", "ein stuhl "))

@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from gateway.store import jobs, schema
 from gateway.store.database import Database
-from gateway.translating import keeper
+from gateway.translating.background import sync_worker
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, USERS, Shop, stored_things, things
 
@@ -19,7 +19,7 @@ INSIDER = {"name": "cy", "token": "t-inside", "upstreamHeaders": {"X-Role": "ins
 
 @pytest.fixture
 def client(proxy, store_url, monkeypatch):
-    monkeypatch.setattr(keeper, "_POLL_SECONDS", 0.05)
+    monkeypatch.setattr(sync_worker, "_POLL_SECONDS", 0.05)
     shop = Shop([{"id": 2, "title": "<b>Table</b>\nlong\0"}, {"id": 1, "title": None, "teaser": "Comfy"}])
     client = proxy(shop, store=store_url, **{**stored_things(), "users": [*USERS, INSIDER]})
     client.save()
@@ -109,4 +109,4 @@ def test_leases_and_chores(store_url):
             taken = jobs.waiting(connection, "s")
             jobs.ask(connection, "s", "things", ["2"])
             jobs.settle(connection, "s", taken, done=True)
-            assert (len(taken), [chore.record for chore in jobs.waiting(connection, "s")]) == (2, ["2"])
+            assert (len(taken), [job.record for job in jobs.waiting(connection, "s")]) == (2, ["2"])

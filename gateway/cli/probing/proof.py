@@ -9,7 +9,7 @@ from gateway.model.config import Config
 from gateway.model.selection import objects_in
 from gateway.model.site import Resource
 from gateway.texts.staleness import is_blank
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.whole import WholeReader
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record

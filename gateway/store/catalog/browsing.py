@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.schema import catalog, progress
 from gateway.texts.edits import is_storable
@@ -16,7 +16,7 @@ _FEW = 500
 
 
 class Filter(NamedTuple):
-    shelf: Shelf
+    partition: Partition
     language: str
     kinds: Has
     """A record must have a text of one of them."""
@@ -34,7 +34,7 @@ def matching(
     connection: sa.Connection, wanted: Filter, most: int | None, beyond: str | None = None, *, backwards: bool = False
 ) -> list[str]:
     """Ids in the upstream's order, or against it, from the record `beyond` on, which need not match any more."""
-    start = _position(connection, wanted.shelf, beyond) if beyond is not None else None
+    start = _position(connection, wanted.partition, beyond) if beyond is not None else None
     found: set[tuple[int, str]] = set()
     among = _if_few(connection, wanted) if wanted.words else sa.true()
     for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
@@ -55,21 +55,21 @@ def matching(
 
 def listed(connection: sa.Connection, wanted: Filter, ids: Sequence[str]) -> list[Listed]:
     query = sa.select(_P.record, *(_P[name] for name in Counts._fields))
-    rows = connection.execute(query.where(wanted.shelf.records_in(progress, ids, language=wanted.language)))
-    counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.shelf, ids)
+    rows = connection.execute(query.where(wanted.partition.records_in(progress, ids, language=wanted.language)))
+    counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.partition, ids)
     return [Listed(key, named[key], counts[key]) for key in ids if key in named and key in counts]
 
 
-def titles(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, str]:
-    rows = connection.execute(sa.select(_C.record, _C.title).where(shelf.records_in(catalog, ids)))
+def titles(connection: sa.Connection, partition: Partition, ids: Sequence[str]) -> dict[str, str]:
+    rows = connection.execute(sa.select(_C.record, _C.title).where(partition.records_in(catalog, ids)))
     return {row.record: row.title for row in rows}
 
 
 def sharing_words(
-    connection: sa.Connection, shelf: Shelf, code: str, phrase: str, words: Sequence[str], most: int
+    connection: sa.Connection, partition: Partition, code: str, phrase: str, words: Sequence[str], most: int
 ) -> list[str]:
     """Records with translations, whose originals have this phrase, or the most of these words."""
-    wanted, rows = Filter(shelf, code, Has.TRANSLATED), list[sa.Row[Any]]()
+    wanted, rows = Filter(partition, code, Has.TRANSLATED), list[sa.Row[Any]]()
     if words:
         weights = [(phrase, len(words)), *((word, 1) for word in words)]
         score = sum((sa.case((_contains(part), weight), else_=0) for part, weight in weights), sa.literal(0))
@@ -83,11 +83,11 @@ def sharing_words(
 
 def _having(wanted: Filter, code: str, condition: sa.ColumnElement[bool]) -> sa.Select[Any]:
     """The rows of one language or of the originals, for records that have the wanted kinds in the wanted language."""
-    query = sa.select(_P.position, _P.record).where(wanted.shelf.rows_in(progress), _P.language == code)
+    query = sa.select(_P.position, _P.record).where(wanted.partition.rows_in(progress), _P.language == code)
     if code == wanted.language:
         return query.where(_P.kinds.bitwise_and(int(wanted.kinds)) != 0, condition)
     own = progress.alias("own")
-    kinds = sa.select(own.c.kinds).where(wanted.shelf.records_in(own, [_P.record], language=wanted.language))
+    kinds = sa.select(own.c.kinds).where(wanted.partition.records_in(own, [_P.record], language=wanted.language))
     return query.where(condition, kinds.scalar_subquery().bitwise_and(int(wanted.kinds)) != 0)
 
 
@@ -102,6 +102,6 @@ def _contains(words: str) -> sa.ColumnElement[bool]:
     return _P.words.contains(words, autoescape=True)
 
 
-def _position(connection: sa.Connection, shelf: Shelf, record: str) -> int | None:
-    query = sa.select(_C.position).where(shelf.records_in(catalog, [record]))
+def _position(connection: sa.Connection, partition: Partition, record: str) -> int | None:
+    query = sa.select(_C.position).where(partition.records_in(catalog, [record]))
     return connection.scalar(query) if is_storable(record) else None

@@ -17,7 +17,7 @@ _FEW = 20
 _FIRST = -(2**62)
 
 
-class Shelf(NamedTuple):
+class Partition(NamedTuple):
     """One resource, as one audience gets it."""
 
     site: str
@@ -32,13 +32,13 @@ class Shelf(NamedTuple):
     ) -> sa.ColumnElement[bool]:
         """Only the primary key can answer this. `more` gives the values of further columns.
 
-        Until its statistics catch up with a first read, PostgreSQL would go through the whole partition by the other index.
+        Until its statistics catch up with a first read, PostgreSQL would scan the partition by the other index.
         """
         unindexed = (table.c[name].concat("") == value for name, value in (self._asdict() | more).items())
         return sa.and_(table.c.record.in_(ids), *unindexed)
 
 
-class Condition(NamedTuple):
+class SyncState(NamedTuple):
     read_at: float = 0
     """When the last full read began. 0 until one has succeeded."""
     read_with: str = ""
@@ -54,34 +54,36 @@ class Condition(NamedTuple):
     """Why the last read has failed."""
 
 
-def conditions(connection: sa.Connection, site: str) -> dict[Shelf, Condition]:
+def sync_states(connection: sa.Connection, site: str) -> dict[Partition, SyncState]:
     rows = connection.execute(sa.select(catalog_reads).where(_R.site == site))
-    return {Shelf(*row[:3]): Condition(*row[3:]) for row in rows}
+    return {Partition(*row[:3]): SyncState(*row[3:]) for row in rows}
 
 
-def note(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
+def note(connection: sa.Connection, /, partition: Partition, **news: Any) -> None:
     """Sets members of its `SyncState`, and begins a partition that is not there."""
-    if not connection.scalar(sa.select(sa.func.count()).where(shelf.rows_in(catalog_reads))):
-        connection.execute(catalog_reads.insert(), shelf._asdict() | Condition()._asdict() | news)
+    if not connection.scalar(sa.select(sa.func.count()).where(partition.rows_in(catalog_reads))):
+        connection.execute(catalog_reads.insert(), partition._asdict() | SyncState()._asdict() | news)
     elif news:
-        update(connection, shelf, **news)
+        update(connection, partition, **news)
 
 
-def update(connection: sa.Connection, /, shelf: Shelf, **news: Any) -> None:
+def update(connection: sa.Connection, /, partition: Partition, **news: Any) -> None:
     """Like `note`, but only for a partition that is there."""
-    connection.execute(catalog_reads.update().where(shelf.rows_in(catalog_reads)).values(news))
+    connection.execute(catalog_reads.update().where(partition.rows_in(catalog_reads)).values(news))
 
 
-def count_anew(connection: sa.Connection, shelf: Shelf, settings: str) -> None:
+def count_anew(connection: sa.Connection, partition: Partition, settings: str) -> None:
     """Forgets its counts, unless they are of these settings."""
-    if conditions(connection, shelf.site).get(shelf, Condition()).counted_with == settings:
+    if sync_states(connection, partition.site).get(partition, SyncState()).counted_with == settings:
         return
-    note(connection, shelf, counted_with=settings)
+    note(connection, partition, counted_with=settings)
     for table in (progress, totals, uncounted):
-        connection.execute(table.delete().where(shelf.rows_in(table)))
-    names = ("record", *Shelf._fields)
+        connection.execute(table.delete().where(partition.rows_in(table)))
+    names = ("record", *Partition._fields)
     marks = sa.select(*(catalog.c[name] for name in names), catalog.c.position, sa.literal(_stamp(), sa.BigInteger))
-    connection.execute(uncounted.insert().from_select([*names, "turn", "stamp"], marks.where(shelf.rows_in(catalog))))
+    connection.execute(
+        uncounted.insert().from_select([*names, "turn", "stamp"], marks.where(partition.rows_in(catalog)))
+    )
 
 
 def forget_counts(connection: sa.Connection) -> None:
@@ -97,52 +99,52 @@ def mark(connection: sa.Connection, site: str, resource: str, ids: Collection[st
     where = (_R.site == site, _R.resource == resource, _R.counted_with != "")
     first, stamp = _FIRST if len(ids) <= _FEW else time.time_ns() // 1000, _stamp()
     for audience in connection.scalars(sa.select(_R.audience).where(*where)).all() if ids else ():
-        shelf = Shelf(site, audience, resource)
-        unmark(connection, shelf, list(ids))
-        rows = [{**shelf._asdict(), "record": key, "turn": first + n, "stamp": stamp} for n, key in enumerate(ids)]
+        partition = Partition(site, audience, resource)
+        unmark(connection, partition, list(ids))
+        rows = [{**partition._asdict(), "record": key, "turn": first + n, "stamp": stamp} for n, key in enumerate(ids)]
         connection.execute(uncounted.insert(), rows)
 
 
-def unmark(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> None:
+def unmark(connection: sa.Connection, partition: Partition, ids: Sequence[str]) -> None:
     for some in slices(ids):
-        connection.execute(uncounted.delete().where(shelf.records_in(uncounted, some)))
+        connection.execute(uncounted.delete().where(partition.records_in(uncounted, some)))
 
 
-def marked(connection: sa.Connection, shelf: Shelf, most: int) -> dict[str, int]:
+def marked(connection: sa.Connection, partition: Partition, most: int) -> dict[str, int]:
     """The next records to count, each with a stamp that changes when it is marked again."""
-    query = sa.select(_U.record, _U.stamp).where(shelf.rows_in(uncounted)).order_by(_U.turn).limit(most)
+    query = sa.select(_U.record, _U.stamp).where(partition.rows_in(uncounted)).order_by(_U.turn).limit(most)
     return {row.record: row.stamp for row in connection.execute(query)}
 
 
-def stamps(connection: sa.Connection, shelf: Shelf, ids: Sequence[str]) -> dict[str, int]:
-    queries = (sa.select(_U.record, _U.stamp).where(shelf.records_in(uncounted, some)) for some in slices(ids))
+def stamps(connection: sa.Connection, partition: Partition, ids: Sequence[str]) -> dict[str, int]:
+    queries = (sa.select(_U.record, _U.stamp).where(partition.records_in(uncounted, some)) for some in slices(ids))
     return {row.record: row.stamp for query in queries for row in connection.execute(query)}
 
 
-def count_marked(connection: sa.Connection, shelf: Shelf) -> int:
-    return connection.scalar(sa.select(sa.func.count()).where(shelf.rows_in(uncounted))) or 0
+def count_marked(connection: sa.Connection, partition: Partition) -> int:
+    return connection.scalar(sa.select(sa.func.count()).where(partition.rows_in(uncounted))) or 0
 
 
-def with_marks(connection: sa.Connection, site: str) -> list[Shelf]:
-    has_marks = sa.exists().where(*(_U[name] == _R[name] for name in Shelf._fields))
+def with_marks(connection: sa.Connection, site: str) -> list[Partition]:
+    has_marks = sa.exists().where(*(_U[name] == _R[name] for name in Partition._fields))
     query = sa.select(_R.site, _R.audience, _R.resource).where(_R.site == site, has_marks)
-    return [Shelf(*row) for row in connection.execute(query)]
+    return [Partition(*row) for row in connection.execute(query)]
 
 
-def withdraw(connection: sa.Connection, shelf: Shelf, reason: str) -> None:
+def withdraw(connection: sa.Connection, partition: Partition, reason: str) -> None:
     """Empties the partition of an audience that the upstream refuses. It is tried again when it has grown old."""
-    _empty(connection, shelf)
-    update(connection, shelf, read_at=time.time(), failure=reason.replace("\0", ""))
+    _empty(connection, partition)
+    update(connection, partition, read_at=time.time(), failure=reason.replace("\0", ""))
 
 
-def drop(connection: sa.Connection, shelf: Shelf) -> None:
-    _empty(connection, shelf)
-    connection.execute(catalog_reads.delete().where(shelf.rows_in(catalog_reads)))
+def drop(connection: sa.Connection, partition: Partition) -> None:
+    _empty(connection, partition)
+    connection.execute(catalog_reads.delete().where(partition.rows_in(catalog_reads)))
 
 
-def _empty(connection: sa.Connection, shelf: Shelf) -> None:
+def _empty(connection: sa.Connection, partition: Partition) -> None:
     for table in (catalog, progress, totals, uncounted):
-        connection.execute(table.delete().where(shelf.rows_in(table)))
+        connection.execute(table.delete().where(partition.rows_in(table)))
 
 
 def _stamp() -> int:

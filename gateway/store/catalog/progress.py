@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from gateway.store.catalog import partitions
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.store.schema import progress, totals
 from gateway.tasks.batches import slices
 
@@ -58,18 +58,18 @@ class Sum(NamedTuple):
 
 
 def put(
-    connection: sa.Connection, shelf: Shelf, found: Mapping[str, Counted | None], stamps: Mapping[str, int]
+    connection: sa.Connection, partition: Partition, found: Mapping[str, Counted | None], stamps: Mapping[str, int]
 ) -> None:
     """None is for a record that is gone. One that has been marked again since `stamps` were read is left."""
-    now = partitions.stamps(connection, shelf, list(found))
+    now = partitions.stamps(connection, partition, list(found))
     ids, old = [key for key in found if now.get(key) == stamps[key]], list[Sum]()
     for some in slices(ids):
-        where = shelf.records_in(progress, some)
+        where = partition.records_in(progress, some)
         rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(where))
         old += [Sum(row[0], row[1], 1, Counts(*row[2:])) for row in rows]
         connection.execute(progress.delete().where(where))
-    partitions.unmark(connection, shelf, ids)
-    new, place = list[Sum](), shelf._asdict()
+    partitions.unmark(connection, partition, ids)
+    new, place = list[Sum](), partition._asdict()
     values: list[dict[str, Any]] = []
     for key, counted in ((key, counted) for key in ids if (counted := found[key])):
         for code, (counts, words) in counted.languages.items():
@@ -79,29 +79,30 @@ def put(
     if values:
         # A search reads one language's rows, and takes half the time if they lie together.
         connection.execute(progress.insert(), sorted(values, key=lambda row: row["language"]))
-    _adjust_sums(connection, shelf, new, old)
+    _adjust_sums(connection, partition, new, old)
 
 
-def sums(connection: sa.Connection, shelf: Shelf) -> list[Sum]:
+def sums(connection: sa.Connection, partition: Partition) -> list[Sum]:
     query = sa.select(totals.c.language, totals.c.kinds, totals.c.records, *_counts_in(totals))
     return [
-        Sum(row[0], row[1], row[2], Counts(*row[3:])) for row in connection.execute(query.where(shelf.rows_in(totals)))
+        Sum(row[0], row[1], row[2], Counts(*row[3:]))
+        for row in connection.execute(query.where(partition.rows_in(totals)))
     ]
 
 
-def _adjust_sums(connection: sa.Connection, shelf: Shelf, added: list[Sum], removed: list[Sum]) -> None:
+def _adjust_sums(connection: sa.Connection, partition: Partition, added: list[Sum], removed: list[Sum]) -> None:
     numbers: dict[tuple[str, int], list[int]] = {}
-    for sign, parts in ((1, sums(connection, shelf)), (1, added), (-1, removed)):
+    for sign, parts in ((1, sums(connection, partition)), (1, added), (-1, removed)):
         for part in parts:
             own = numbers.setdefault((part.language, part.kinds), [0] * (1 + len(Counts._fields)))
             for at, number in enumerate((part.records, *part.texts)):
                 own[at] += sign * number
     rows = [
-        {**shelf._asdict(), "language": code, "kinds": kinds, "records": records, **Counts(*texts)._asdict()}
+        {**partition._asdict(), "language": code, "kinds": kinds, "records": records, **Counts(*texts)._asdict()}
         for (code, kinds), (records, *texts) in numbers.items()
         if records
     ]
-    connection.execute(totals.delete().where(shelf.rows_in(totals)))
+    connection.execute(totals.delete().where(partition.rows_in(totals)))
     if rows:
         connection.execute(totals.insert(), rows)
 

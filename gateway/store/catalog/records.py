@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from gateway.store.catalog import partitions
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.positions import STEP
 from gateway.store.schema import catalog
 from gateway.tasks.batches import slices
@@ -29,7 +29,7 @@ class CatalogRow(NamedTuple):
     """JSON, as `CatalogRecord` has it."""
 
 
-class Kept(NamedTuple):
+class CatalogRecord(NamedTuple):
     """A row as it is read."""
 
     position: int
@@ -41,7 +41,7 @@ class Kept(NamedTuple):
     """What the sources other than the store had, by language, `source_label` and key."""
 
 
-class Seen(NamedTuple):
+class RowDigest(NamedTuple):
     """A row as it was at some moment."""
 
     position: int
@@ -53,37 +53,44 @@ def source_label(number: int, name: str) -> str:
     return f"{number} {name}"
 
 
-def originals(connection: sa.Connection, shelf: Shelf, ids: Collection[str]) -> dict[str, dict[str, Any]]:
-    return {row.record: jsontext.decode(row.originals.encode()) for row in _rows(connection, shelf, ids)}
+def originals(connection: sa.Connection, partition: Partition, ids: Collection[str]) -> dict[str, dict[str, Any]]:
+    return {row.record: jsontext.decode(row.originals.encode()) for row in _rows(connection, partition, ids)}
 
 
-def kept(connection: sa.Connection, shelf: Shelf, ids: Collection[str]) -> dict[str, Kept]:
-    return {row.record: _kept(row) for row in _rows(connection, shelf, ids)}
+def read(connection: sa.Connection, partition: Partition, ids: Collection[str]) -> dict[str, CatalogRecord]:
+    return {row.record: _record(row) for row in _rows(connection, partition, ids)}
 
 
-def mentioning(connection: sa.Connection, shelf: Shelf, text: str, most: int) -> dict[str, Kept]:
+def mentioning(connection: sa.Connection, partition: Partition, text: str, most: int) -> dict[str, CatalogRecord]:
     """Records that have this text as their id, or seem to have it as a whole value."""
     holding = _C.originals.contains(jsontext.encode(text).decode(), autoescape=True)
-    rows = connection.execute(sa.select(catalog).where(shelf.rows_in(catalog), holding).limit(most))
-    return {row.record: _kept(row) for row in rows} | kept(connection, shelf, [text])
+    rows = connection.execute(sa.select(catalog).where(partition.rows_in(catalog), holding).limit(most))
+    return {row.record: _record(row) for row in rows} | read(connection, partition, [text])
 
 
-def has_more_than(connection: sa.Connection, shelf: Shelf, count: int) -> bool:
-    return connection.scalar(sa.select(_C.position).where(shelf.rows_in(catalog)).offset(count).limit(1)) is not None
+def has_more_than(connection: sa.Connection, partition: Partition, count: int) -> bool:
+    return (
+        connection.scalar(sa.select(_C.position).where(partition.rows_in(catalog)).offset(count).limit(1)) is not None
+    )
 
 
-def snapshot(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None = None) -> dict[str, Seen]:
+def snapshot(
+    connection: sa.Connection, partition: Partition, ids: Collection[str] | None = None
+) -> dict[str, RowDigest]:
     """Of these records, or of all."""
-    rows = _rows(connection, shelf, ids)
-    return {row.record: Seen(row.position, hash(row.originals), hash(row.elsewhere)) for row in rows}
+    rows = _rows(connection, partition, ids)
+    return {row.record: RowDigest(row.position, hash(row.originals), hash(row.elsewhere)) for row in rows}
 
 
 def replace(
-    connection: sa.Connection, shelf: Shelf, entries: Mapping[str, CatalogRow | None], before: Mapping[str, Seen]
+    connection: sa.Connection,
+    partition: Partition,
+    entries: Mapping[str, CatalogRow | None],
+    before: Mapping[str, RowDigest],
 ) -> None:
     """None removes a record. One whose originals have changed since `before` is left, since that read is newer."""
-    now, rows, ids = snapshot(connection, shelf, entries), list[dict[str, Any]](), list[str]()
-    last = connection.scalar(sa.select(sa.func.max(_C.position)).where(shelf.rows_in(catalog))) or 0
+    now, rows, ids = snapshot(connection, partition, entries), list[dict[str, Any]](), list[str]()
+    last = connection.scalar(sa.select(sa.func.max(_C.position)).where(partition.rows_in(catalog))) or 0
     for record, entry in entries.items():
         seen, was = now.get(record), before.get(record)
         if seen and was and seen.originals_hash == was.originals_hash:
@@ -92,21 +99,25 @@ def replace(
             continue
         if entry:
             place = entry.position if entry.position is not None else seen.position if seen else (last := last + STEP)
-            rows.append({**shelf._asdict(), **entry._asdict(), "record": record, "position": place})
+            rows.append({**partition._asdict(), **entry._asdict(), "record": record, "position": place})
     for some in slices(ids):
-        connection.execute(catalog.delete().where(shelf.records_in(catalog, some)))
+        connection.execute(catalog.delete().where(partition.records_in(catalog, some)))
     if rows:
         connection.execute(catalog.insert(), rows)
-    partitions.mark(connection, shelf.site, shelf.resource, dict.fromkeys([*(row["record"] for row in rows), *ids]))
+    partitions.mark(
+        connection, partition.site, partition.resource, dict.fromkeys([*(row["record"] for row in rows), *ids])
+    )
 
 
-def _kept(row: sa.Row[Any]) -> Kept:
-    return Kept(row.position, row.read_at, row.title, *jsontext.decode(f"[{row.originals},{row.elsewhere}]".encode()))
+def _record(row: sa.Row[Any]) -> CatalogRecord:
+    return CatalogRecord(
+        row.position, row.read_at, row.title, *jsontext.decode(f"[{row.originals},{row.elsewhere}]".encode())
+    )
 
 
-def _rows(connection: sa.Connection, shelf: Shelf, ids: Collection[str] | None) -> Iterator[sa.Row[Any]]:
+def _rows(connection: sa.Connection, partition: Partition, ids: Collection[str] | None) -> Iterator[sa.Row[Any]]:
     if ids is None:
-        yield from connection.execute(sa.select(catalog).where(shelf.rows_in(catalog)))
+        yield from connection.execute(sa.select(catalog).where(partition.rows_in(catalog)))
         return
     for some in slices(list(filter(is_storable, ids))):
-        yield from connection.execute(sa.select(catalog).where(shelf.records_in(catalog, some)))
+        yield from connection.execute(sa.select(catalog).where(partition.records_in(catalog, some)))

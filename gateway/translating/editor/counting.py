@@ -10,12 +10,12 @@ import sqlalchemy as sa
 from gateway.runtime.site import LiveSite
 from gateway.store import jobs
 from gateway.store.catalog import partitions, progress
-from gateway.store.catalog.partitions import Condition, Shelf
+from gateway.store.catalog.partitions import Partition, SyncState
 from gateway.store.catalog.progress import ORIGINALS, Counted, Counts
 from gateway.tasks.pacing import Pace
-from gateway.translating.editor.stacks import RecordBatch, read_batch
+from gateway.translating.catalog_sync import settings_digest
+from gateway.translating.editor.record_batch import RecordBatch, read_batch
 from gateway.translating.editor.words import searchable
-from gateway.translating.renewal import settings_digest
 from gateway.wire import jsontext
 
 _MOST_RECORDS = 500
@@ -26,52 +26,52 @@ _PATIENCE = 1
 _LONG_RECORD = 50_000
 
 
-async def prepare(live: LiveSite, wanted: Iterable[Shelf]) -> None:
+async def prepare(live: LiveSite, wanted: Iterable[Partition]) -> None:
     """Before a view: has these partitions read and counted from now on, and counts what can be counted at once.
 
     The rest is the sync worker's. A view does not wait for a long import, which holds the store's write lock.
     """
-    known, seconds = await live.store.read(partitions.conditions, live.site.name), _SECONDS_BEFORE_A_VIEW
+    known, seconds = await live.store.read(partitions.sync_states, live.site.name), _SECONDS_BEFORE_A_VIEW
     with suppress(TimeoutError):
         async with asyncio.timeout(_PATIENCE):
-            for shelf in wanted:
-                condition, settings = known.get(shelf, Condition()), settings_digest(live.site, shelf.resource)
-                if condition.counted_with != settings:
-                    await live.store.note(_begin, shelf, settings, condition.read_with != settings)
+            for partition in wanted:
+                state, settings = known.get(partition, SyncState()), settings_digest(live.site, partition.resource)
+                if state.counted_with != settings:
+                    await live.store.note(_begin, partition, settings, state.read_with != settings)
                 while seconds > 0:
                     began = time.monotonic()
-                    if not await count_some(live, shelf, _FEW_RECORDS, seconds):
+                    if not await count_some(live, partition, _FEW_RECORDS, seconds):
                         break
                     seconds -= time.monotonic() - began
 
 
-async def waiting_shelves(live: LiveSite) -> list[Shelf]:
+async def waiting_partitions(live: LiveSite) -> list[Partition]:
     found = await live.store.read(partitions.with_marks, live.site.name)
-    return [shelf for shelf in found if shelf.resource in live.site.resources]
+    return [partition for partition in found if partition.resource in live.site.resources]
 
 
 async def count_all(live: LiveSite) -> None:
     """The partitions take turns, so that a large one does not hold up the others."""
-    sizes: dict[Shelf, int] = {}
-    while waiting := await waiting_shelves(live):
-        for shelf in waiting:
-            done = await count_some(live, shelf, sizes.get(shelf, _FEW_RECORDS), _SECONDS_OF_A_BATCH)
-            sizes[shelf] = min(_MOST_RECORDS, done + done // 4 + _FEW_RECORDS)
+    sizes: dict[Partition, int] = {}
+    while waiting := await waiting_partitions(live):
+        for partition in waiting:
+            done = await count_some(live, partition, sizes.get(partition, _FEW_RECORDS), _SECONDS_OF_A_BATCH)
+            sizes[partition] = min(_MOST_RECORDS, done + done // 4 + _FEW_RECORDS)
 
 
-async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) -> int:
+async def count_some(live: LiveSite, partition: Partition, most: int, seconds: float) -> int:
     """Returns how many it has counted. It stops when it has used the processor for that long."""
     store, codes = live.store, [language.code for language in live.site.languages[1:]]
-    stamps = await store.read(partitions.marked, shelf, most)
+    stamps = await store.read(partitions.marked, partition, most)
     if not stamps:
         return 0
-    batch, pace = await store.read(read_batch, live.site, shelf, codes, list(stamps)), Pace()
+    batch, pace = await store.read(read_batch, live.site, partition, codes, list(stamps)), Pace()
     found: dict[str, Counted | None] = {}
     unheard: dict[str, set[str]] = {}
     for record in stamps:
-        if record not in batch.kept:
+        if record not in batch.records:
             found[record] = None
-        elif len(jsontext.encode(batch.kept[record].originals)) * len(codes) > _LONG_RECORD:
+        elif len(jsontext.encode(batch.records[record].originals)) * len(codes) > _LONG_RECORD:
             began = time.monotonic()
             found[record] = await asyncio.to_thread(_counted, batch, record, codes, unheard)
             seconds -= time.monotonic() - began
@@ -80,19 +80,19 @@ async def count_some(live: LiveSite, shelf: Shelf, most: int, seconds: float) ->
         await pace.step()
         if pace.spent > seconds:
             break
-    await store.note(progress.put, shelf, found, stamps)
+    await store.note(progress.put, partition, found, stamps)
     if unheard:
-        await store.note(_ask_others, shelf, unheard)
+        await store.note(_ask_others, partition, unheard)
     return len(found)
 
 
 def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
     """Adds the record to `unheard`, under each audience whose catalog is too old to judge one of its texts."""
-    kept, fields = batch.kept[record], batch.resource.fields
+    cataloged, fields = batch.records[record], batch.resource.fields
     languages: dict[str, tuple[Counts, str]] = {}
     untouched = None
     for code in codes:
-        has_texts = (record, code) in batch.stored or code in kept.elsewhere
+        has_texts = (record, code) in batch.stored or code in cataloged.elsewhere
         if has_texts or untouched is None:
             view = batch.view(record, code)
             languages[code] = view.counts, "\n".join(words for row in view.rows for words in row.own_words)
@@ -101,22 +101,22 @@ def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[st
                 unheard.setdefault(audience, set()).add(record)
         else:
             languages[code] = untouched
-    documents = fields.documents(kept.originals)
+    documents = fields.documents(cataloged.originals)
     words = [searchable(record, is_segment=False)]
-    for key, value in kept.originals.items():
+    for key, value in cataloged.originals.items():
         segments = documents[key].segments.values() if key in documents else ()
         words += [searchable(one.text, is_segment=True) for one in segments] or [searchable(value, is_segment=False)]
-    return Counted(kept.position, {ORIGINALS: (Counts(), "\n".join(words)), **languages})
+    return Counted(cataloged.position, {ORIGINALS: (Counts(), "\n".join(words)), **languages})
 
 
-def _begin(connection: sa.Connection, shelf: Shelf, settings: str, needs_reading: bool) -> None:
-    partitions.count_anew(connection, shelf, settings)
+def _begin(connection: sa.Connection, partition: Partition, settings: str, needs_reading: bool) -> None:
+    partitions.count_anew(connection, partition, settings)
     if needs_reading:
-        jobs.ask(connection, shelf.site, shelf.resource)
+        jobs.ask(connection, partition.site, partition.resource)
 
 
-def _ask_others(connection: sa.Connection, shelf: Shelf, unheard: dict[str, set[str]]) -> None:
+def _ask_others(connection: sa.Connection, partition: Partition, unheard: dict[str, set[str]]) -> None:
     """Once those catalogs have the records anew, they are counted again."""
     for audience, ids in unheard.items():
-        partitions.note(connection, shelf._replace(audience=audience))
-        jobs.ask(connection, shelf.site, shelf.resource, ids)
+        partitions.note(connection, partition._replace(audience=audience))
+        jobs.ask(connection, partition.site, partition.resource, ids)

@@ -14,7 +14,7 @@ from gateway.richtext.html_tags import decode, encode
 from gateway.richtext.markdown import MarkdownDocument
 from gateway.richtext.markdown_blocks import parser
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
-from gateway.translating.editor.sheet import RecordView
+from gateway.translating.editor.record_view import RecordView
 from gateway.wire.errors import Problem
 
 _HEADINGS = [f"h{level}" for level in range(1, 7)]
@@ -34,7 +34,7 @@ def preview(view: RecordView, texts: Mapping[str, str]) -> str:
     """`texts` are the boxes' by key. Where one is empty, the original stands in."""
     fields, parts = view.resource.fields, list[str]()
     for key in dict.fromkeys(field_key(row.key) for row in view.rows):
-        original, path = view.kept.originals[key], fields.path_of(key)
+        original, path = view.cataloged.originals[key], fields.path_of(key)
         form, whole = form_of(fields, key, original), None
         with suppress(Problem):
             whole = value_of(form, texts.get(key, ""))

@@ -17,9 +17,9 @@ from gateway.store.writing import Change
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import publishing
-from gateway.translating.editor.bench import EditorContext
 from gateway.translating.editor.checks import findings
-from gateway.translating.editor.sheet import RecordView, Row
+from gateway.translating.editor.context import EditorContext
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.translating.editor.submissions import is_outdated
 
 
@@ -73,9 +73,9 @@ def _carry_out(
 
 def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], since: int) -> set[str]:
     """The records that still have drafts, and no text that a later change has written."""
-    shelf, own = wanted.shelf, versions.c
+    partition, own = wanted.partition, versions.c
     query = sa.select(own.record, own.mode, own.change).where(
-        own.site == shelf.site, own.resource == shelf.resource, own.language == wanted.language
+        own.site == partition.site, own.resource == partition.resource, own.language == wanted.language
     )
     rows = [row for some in slices(ids) for row in connection.execute(query.where(own.record.in_(some)))]
     return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > since}

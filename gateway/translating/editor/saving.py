@@ -8,8 +8,8 @@ from typing import Any, Literal
 from gateway.store.catalog import records as catalog
 from gateway.store.writing import TYPING, Change
 from gateway.texts.edits import PUBLISHED, Edit
-from gateway.translating.editor.bench import EditorContext
-from gateway.translating.editor.sheet import RecordView
+from gateway.translating.editor.context import EditorContext
+from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import Submission, edits_of, left_over, row_for, stamp_of
 from gateway.translating.slugs import shared_slugs
 from gateway.wire.errors import Outage
@@ -64,8 +64,8 @@ async def _slug_warnings(editor: EditorContext, edits: list[Edit]) -> list[str]:
     ]
     if not (slug and written):
         return []
-    found = await editor.store.read(catalog.mentioning, editor.shelf, written[0], _MOST_NAMESAKES)
-    records = {key: _nested(slug, kept.originals.get(slug)) for key, kept in found.items()}
+    found = await editor.store.read(catalog.mentioning, editor.partition, written[0], _MOST_NAMESAKES)
+    records = {key: _nested(slug, cataloged.originals.get(slug)) for key, cataloged in found.items()}
     editor.context.take_as_listed(editor.resource, records)
     return await shared_slugs(editor.context, edits)
 

@@ -12,7 +12,7 @@ from gateway.texts.placement import Placement
 from gateway.texts.staleness import least_likeness, likeness, same_text, visible_text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
-from gateway.translating.editor.sheet import RecordView, Row
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
 
@@ -138,7 +138,7 @@ def _publishing(view: RecordView, row: Row, entry: Submission, seen: Any) -> lis
         raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
     if (path := fields.path_of(row.key)) and path.format:
         stored = [text for texts in view.placement.stored.values() for text in texts.values()]
-        as_seen = Placement(fields, {**view.kept.originals, row.key: seen}, view.version, stored)
+        as_seen = Placement(fields, {**view.cataloged.originals, row.key: seen}, view.version, stored)
         return edits_for(as_seen, {row.key: value}, PUBLISHED)
     return [view.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
 

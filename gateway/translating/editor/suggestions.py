@@ -16,14 +16,14 @@ from gateway.store.catalog.partitions import TOOLS
 from gateway.telemetry.logs import log
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.staleness import likeness
-from gateway.translating.editor.bench import EditorContext
-from gateway.translating.editor.sheet import RecordView, Row
-from gateway.translating.editor.stacks import read_batch
+from gateway.translating.editor.context import EditorContext
+from gateway.translating.editor.record_batch import read_batch
+from gateway.translating.editor.record_view import RecordView, Row
 from gateway.translating.editor.words import folded, telling_words
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.sending import Sender
-from gateway.translating.survey import translatable
+from gateway.translating.status import translatable
 from gateway.wire.errors import Problem
 
 _RECORDS_OF_A_RESOURCE = 12
@@ -60,7 +60,7 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
                     offered = as_value(fields, row.key, carried_over(original, mine, value), row.original)
                     score = 100 if plain(original) == plain(mine) else min(int(score), 99)
                     by_machine = bool(one.live and one.live.engine)
-                    found.append(Similar(score, offered, plain(original), other.kept.title, by_machine))
+                    found.append(Similar(score, offered, plain(original), other.cataloged.title, by_machine))
     best: dict[str, Similar] = {}
     for one_found in sorted(found, key=lambda one: (-one.likeness, one.is_by_machine)):
         best.setdefault(repr(one_found.value), one_found)
@@ -70,11 +70,11 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
 def _candidates(connection: sa.Connection, editor: EditorContext, words: str) -> list[RecordView]:
     code, found = editor.language.code, list[RecordView]()
     for resource in translatable(editor.site):
-        shelf = editor.shelf._replace(resource=resource.name)
+        partition = editor.partition._replace(resource=resource.name)
         ids = browsing.sharing_words(
-            connection, shelf, code, words[:_LONGEST_PHRASE], telling_words(words), _RECORDS_OF_A_RESOURCE
+            connection, partition, code, words[:_LONGEST_PHRASE], telling_words(words), _RECORDS_OF_A_RESOURCE
         )
-        found += read_batch(connection, editor.site, shelf, [code], ids).views(code) if ids else ()
+        found += read_batch(connection, editor.site, partition, [code], ids).views(code) if ids else ()
     return found
 
 
@@ -89,7 +89,7 @@ async def from_engine(editor: EditorContext, record: str, row: Row) -> tuple[Any
         raise Problem(409, f"No engine is set for {editor.resource.name}.")
     if (coded := as_coded(fields, row.key, row.original)) is None:
         raise Problem(409, "An engine takes only text.")
-    shared = await editor.store.read(catalog.originals, editor.shelf._replace(audience=TOOLS), [record])
+    shared = await editor.store.read(catalog.originals, editor.partition._replace(audience=TOOLS), [record])
     if fields.with_segments(shared.get(record, {})).get(row.key) != row.original:
         raise Problem(403, "Only texts that toolHeaders open go to the engine, and their catalog lacks this one.")
     sender = Sender(machine, editor.live.registry, Budget(), partial(log.info, "%s"))

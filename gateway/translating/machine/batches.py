@@ -6,10 +6,10 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gateway.translating.machine.candidates import Offer, Place, checked
+from gateway.translating.machine.candidates import Candidate, Place, checked
 from gateway.translating.machine.masking import Masked
-from gateway.translating.machine.placing import Placer, Spot
 from gateway.translating.machine.sending import Pair, Sender
+from gateway.translating.machine.storing import CandidateWriter, Spot
 from gateway.upstream.records import Progress
 
 
@@ -23,7 +23,7 @@ class _Item(NamedTuple):
 class EngineBatches:
     sender: Sender
     pair: Pair
-    placer: Placer
+    writer: CandidateWriter
     keep: tuple[str, ...]
 
     async def send(self, wanted: Mapping[str, list[Place]], turn: asyncio.Lock | None, progress: Progress) -> None:
@@ -63,7 +63,7 @@ class EngineBatches:
     async def _still_wanted(self, batch: Sequence[_Item]) -> list[_Item]:
         """A person or another run may have been quicker, or the original may be gone."""
         places: dict[str, list[Place]] = {}
-        for place, text in await self.placer.still_open(_spots(batch)):
+        for place, text in await self.writer.still_open(_spots(batch)):
             places.setdefault(text, []).append(place)
         return [item._replace(places=places[item.text]) for item in batch if item.text in places]
 
@@ -76,19 +76,19 @@ class EngineBatches:
 
     async def _send(self, batch: Sequence[_Item]) -> None:
         pieces = [piece for item in batch for piece in item.masked.pieces]
-        answers = self.sender.pretend(pieces) if self.placer.dry_run else await self.sender.answers(pieces, self.pair)
-        offers: dict[str, Offer] = {}
+        answers = self.sender.pretend(pieces) if self.writer.dry_run else await self.sender.answers(pieces, self.pair)
+        candidates: dict[str, Candidate] = {}
         for item in batch:
             if unanswered := [piece for piece in item.masked.pieces if piece not in answers]:
                 self._hold_back(item, self.sender.refusals[unanswered[0]])
             else:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
-                offers[item.text] = checked(item.text, answer, self.sender.name, self.keep)
-        await self.placer.put(_spots([item for item in batch if item.text in offers]), offers, is_reused=False)
+                candidates[item.text] = checked(item.text, answer, self.sender.name, self.keep)
+        await self.writer.put(_spots([item for item in batch if item.text in candidates]), candidates, is_reused=False)
 
     def _hold_back(self, item: _Item, reason: str) -> None:
         for place in item.places:
-            self.placer.tally.hold_back(place, reason)
+            self.writer.tally.hold_back(place, reason)
 
 
 def _spots(batch: Sequence[_Item]) -> list[Spot]:

@@ -25,7 +25,7 @@ class Place(NamedTuple):
     """Whether another source than the store has an outdated one."""
 
 
-class Offer(NamedTuple):
+class Candidate(NamedTuple):
     text: str
     """Coded text."""
     engine: str
@@ -39,8 +39,8 @@ class Verdict(NamedTuple):
     """Why it is held back. With neither, the store already has just this draft."""
 
 
-def checked(original: str, answer: str, engine: str, keep: tuple[str, ...]) -> Offer:
-    return Offer(answer, engine, _in_one_line(doubts(original, answer, keep)))
+def checked(original: str, answer: str, engine: str, keep: tuple[str, ...]) -> Candidate:
+    return Candidate(answer, engine, _in_one_line(doubts(original, answer, keep)))
 
 
 def _in_one_line(reasons: Iterable[str]) -> str:
@@ -68,23 +68,23 @@ def obstacle(placement: Placement, place: Place, original: str) -> str:
     return ""
 
 
-def verdict(placement: Placement, place: Place, original: str, offer: Offer, publish: bool) -> Verdict:
+def verdict(placement: Placement, place: Place, original: str, candidate: Candidate, publish: bool) -> Verdict:
     if reason := obstacle(placement, place, original):
         return Verdict(None, reason)
     key, present = place.key, placement.originals[place.key]
-    reason = offer.doubt or (_against_publishing(placement, place, offer) if publish else "")
+    reason = candidate.doubt or (_against_publishing(placement, place, candidate) if publish else "")
     mode = PUBLISHED if publish and not reason else DRAFT
-    edit = placement.edit(key, as_value(placement.fields, key, offer.text, present), mode)
+    edit = placement.edit(key, as_value(placement.fields, key, candidate.text, present), mode)
     draft = placement.at(key, DRAFT)
     if mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
         return Verdict(None, reason)
-    return Verdict(edit._replace(engine=offer.engine), reason)
+    return Verdict(edit._replace(engine=candidate.engine), reason)
 
 
-def _against_publishing(placement: Placement, place: Place, offer: Offer) -> str:
+def _against_publishing(placement: Placement, place: Place, candidate: Candidate) -> str:
     live = placement.at(place.key, PUBLISHED)
     if place.is_stale_elsewhere or (live and live.engine is None):
         return "it is a draft beside a person's stale translation"
     if placement.fields.is_segment(place.key):
-        return hindrance(placement, place.key, offer.text, placement.originals[place.key]) or ""
+        return hindrance(placement, place.key, candidate.text, placement.originals[place.key]) or ""
     return ""

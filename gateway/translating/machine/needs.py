@@ -9,10 +9,10 @@ from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
 from gateway.texts.coded import as_coded
-from gateway.translating.desk import ToolContext, in_batches
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
-from gateway.translating.survey import Text, survey
+from gateway.translating.status import Text, survey
+from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.wire.jsontext import Record
 
 

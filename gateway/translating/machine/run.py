@@ -8,15 +8,15 @@ from dataclasses import dataclass, field
 from gateway.model.engine import LanguageRefused, Machine
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.translating.desk import ToolContext
 from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.candidates import Place
+from gateway.translating.machine.memory import reusable
 from gateway.translating.machine.needs import Needs
-from gateway.translating.machine.placing import Placer
-from gateway.translating.machine.reuse import reusable
 from gateway.translating.machine.sending import Sender
+from gateway.translating.machine.storing import CandidateWriter
 from gateway.translating.machine.tally import Tally
 from gateway.translating.preparing import prepare
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
@@ -49,12 +49,16 @@ class MachineRun:
             await needs.look_at(resource, own, self.states if resource in resources else ())
         if not (places := needs.places):
             return
-        placer = Placer(context, language, tally, self.author, self.machine.publish, self.dry_run)
-        offers = await context.store.read(reusable, context.site, language.code, self.machine, places, needs.elsewhere)
-        await placer.put([(place, text) for text in offers for place in places.pop(text)], offers, is_reused=True)
+        writer = CandidateWriter(context, language, tally, self.author, self.machine.publish, self.dry_run)
+        candidates = await context.store.read(
+            reusable, context.site, language.code, self.machine, places, needs.elsewhere
+        )
+        await writer.put(
+            [(place, text) for text in candidates for place in places.pop(text)], candidates, is_reused=True
+        )
         wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
         if wanted and self.sender:
-            await self._send(self.sender, placer, wanted, progress)
+            await self._send(self.sender, writer, wanted, progress)
         for resource in () if self.dry_run else resources:
             await prepare(context, resource, records[resource])
 
@@ -71,12 +75,14 @@ class MachineRun:
                 allowed.append(place)
         return allowed
 
-    async def _send(self, sender: Sender, placer: Placer, wanted: dict[str, list[Place]], progress: Progress) -> None:
+    async def _send(
+        self, sender: Sender, writer: CandidateWriter, wanted: dict[str, list[Place]], progress: Progress
+    ) -> None:
         try:
-            pair = ("", "") if self.dry_run else await sender.pair(self.context.site.default, placer.language)
+            pair = ("", "") if self.dry_run else await sender.pair(self.context.site.default, writer.language)
         except LanguageRefused as refusal:
             self.refusals.append(str(refusal))
             for place in (place for places in wanted.values() for place in places):
-                placer.tally.hold_back(place, "the engine lacks this language")
+                writer.tally.hold_back(place, "the engine lacks this language")
         else:
-            await EngineBatches(sender, pair, placer, self.machine.keep).send(wanted, self.turn, progress)
+            await EngineBatches(sender, pair, writer, self.machine.keep).send(wanted, self.turn, progress)

@@ -7,9 +7,9 @@ from gateway.model.engine import BatchRefused, EngineError, Machine
 from gateway.model.language import Language
 from gateway.model.registry import Registry
 from gateway.translating.machine import pairs
+from gateway.translating.machine.batch_qa import Repeats, is_shuffled
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.calling import Caller, TimedOut
-from gateway.translating.machine.suspicions import Repeats, is_shuffled
 
 Pair = tuple[str, str]
 """The engine's names for the two languages."""

@@ -16,8 +16,8 @@ from gateway.texts.alignment import pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Stored
 from gateway.texts.segmentation import fits, is_blank_document, split_up
 from gateway.texts.staleness import is_blank
-from gateway.translating import catalog
-from gateway.translating.desk import ToolContext, in_batches
+from gateway.translating.originals import read_and_sync
+from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
@@ -178,7 +178,7 @@ async def _standing(
 ) -> AsyncIterator[tuple[Language, list[Text], list[Key]]]:
     """Each language's texts, and its orphans."""
     stored = {language: await stored_keys(context, resource, language) for language in context.site.languages[1:]}
-    records = await catalog.read(context, resource, progress, {key[0] for keys in stored.values() for key in keys})
+    records = await read_and_sync(context, resource, progress, {key[0] for keys in stored.values() for key in keys})
     context.warnings += idle_paths(resource, records.values())
     for language, keys in stored.items():
         texts, in_use = await survey(context, resource, language, records)

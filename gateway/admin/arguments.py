@@ -9,12 +9,12 @@ from gateway.admin.visit import Visit, incoming
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import json_body
 from gateway.store.catalog.browsing import Filter
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import Has
-from gateway.translating.editor.bench import EditorContext
+from gateway.translating.catalog_sync import audience_of
+from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.words import folded
-from gateway.translating.renewal import audience_of
-from gateway.translating.survey import translatable
+from gateway.translating.status import translatable
 from gateway.wire.errors import Problem, excerpt
 
 T = TypeVar("T")
@@ -30,10 +30,10 @@ FILTERS = {
 _LONGEST_SEARCH = 500
 
 
-def shelves_of(visit: Visit, resource: str | None = None) -> list[Shelf]:
+def partitions_of(visit: Visit, resource: str | None = None) -> list[Partition]:
     """The user's own."""
     audience = audience_of(signed_in(visit.user))
-    return [Shelf(visit.site.name, audience, one.name) for one in translatable(visit.site, resource)]
+    return [Partition(visit.site.name, audience, one.name) for one in translatable(visit.site, resource)]
 
 
 def editor_context(visit: Visit, request: Request, *, to_edit: bool = False) -> EditorContext:
@@ -52,7 +52,7 @@ def filter_of(editor: EditorContext, request: Request) -> Filter:
         raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
     if len(words) > _LONGEST_SEARCH:
         raise Problem(400, f"A search has at most {_LONGEST_SEARCH} characters.")
-    return Filter(editor.shelf, editor.language.code, FILTERS[name], words)
+    return Filter(editor.partition, editor.language.code, FILTERS[name], words)
 
 
 def required(request: Request, name: str) -> str:

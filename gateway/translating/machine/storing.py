@@ -10,15 +10,15 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.store import reading
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.store.writing import Change
 from gateway.tasks.batches import slices
 from gateway.texts.edits import Address, Stored
 from gateway.texts.field_edits import split_stored
 from gateway.texts.placement import Placement
-from gateway.translating.desk import ToolContext
-from gateway.translating.machine.candidates import Offer, Place, Verdict, obstacle, verdict
+from gateway.translating.machine.candidates import Candidate, Place, Verdict, obstacle, verdict
 from gateway.translating.machine.tally import Tally
+from gateway.translating.tool_context import ToolContext
 
 Spot = tuple[Place, str]
 """A place with its original, as coded text."""
@@ -26,7 +26,7 @@ _PLACES_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
-class Placer:
+class CandidateWriter:
     """For one language."""
 
     context: ToolContext
@@ -47,19 +47,21 @@ class Placer:
                     found.append(spot)
         return found
 
-    async def put(self, spots: Sequence[Spot], offers: Mapping[str, Offer], *, is_reused: bool) -> None:
-        """`offers` are by original."""
+    async def put(self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], *, is_reused: bool) -> None:
+        """`candidates` are by original."""
         store = self.context.store
         for some in slices(spots, _PLACES_AT_ONCE):
             # Much that is reused is a draft that the store already has, and needs no write.
-            verdicts = await store.read(self._verdicts, some, offers) if is_reused or self.dry_run else None
+            verdicts = await store.read(self._verdicts, some, candidates) if is_reused or self.dry_run else None
             if not self.dry_run and (verdicts is None or any(found.edit for _, found in verdicts)):
-                verdicts = await store.write(partial(self._write, some, offers))
+                verdicts = await store.write(partial(self._write, some, candidates))
             for place, found in verdicts or ():
                 self.tally.add(place, found, is_reused=is_reused)
 
-    def _write(self, spots: Sequence[Spot], offers: Mapping[str, Offer], change: Change) -> list[tuple[Place, Verdict]]:
-        verdicts = self._verdicts(change.connection, spots, offers)
+    def _write(
+        self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], change: Change
+    ) -> list[tuple[Place, Verdict]]:
+        verdicts = self._verdicts(change.connection, spots, candidates)
         change.write(self.context.site, [found.edit for _, found in verdicts if found.edit], self.author, "translate")
         return verdicts
 
@@ -67,10 +69,10 @@ class Placer:
         return [(spot, obstacle(placement, *spot)) for spot, placement in self._placed(connection, spots)]
 
     def _verdicts(
-        self, connection: sa.Connection, spots: Sequence[Spot], offers: Mapping[str, Offer]
+        self, connection: sa.Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
     ) -> list[tuple[Place, Verdict]]:
         return [
-            (place, verdict(placement, place, original, offers[original], self.publish))
+            (place, verdict(placement, place, original, candidates[original], self.publish))
             for (place, original), placement in self._placed(connection, spots)
         ]
 
@@ -80,7 +82,7 @@ class Placer:
         for spot in spots:
             grouped.setdefault(spot[0].resource, {}).setdefault(spot[0].record, []).append(spot)
         for resource, by_record in grouped.items():
-            originals = catalog.originals(connection, Shelf(site, TOOLS, resource.name), by_record)
+            originals = catalog.originals(connection, Partition(site, TOOLS, resource.name), by_record)
             stored: dict[str, list[Stored]] = {record: [] for record in by_record}
             for text in reading.of_records(connection, site, resource.name, [code], list(by_record)):
                 stored[text.address.record].append(text)

@@ -8,12 +8,12 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.runtime.site import LiveSite
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import Shelf
+from gateway.store.catalog.partitions import Partition
 from gateway.texts.edits import is_storable
-from gateway.translating.desk import ToolContext
-from gateway.translating.editor.sheet import RecordView
-from gateway.translating.editor.stacks import RecordBatch, read_batch
-from gateway.translating.renewal import Renewal, audience_of
+from gateway.translating.catalog_sync import CatalogSync, audience_of
+from gateway.translating.editor.record_batch import RecordBatch, read_batch
+from gateway.translating.editor.record_view import RecordView
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import Outage, Problem
 
 
@@ -21,14 +21,14 @@ class EditorContext:
     def __init__(self, live: LiveSite, context: ToolContext, resource: Resource, language: Language) -> None:
         self.live, self.context, self.resource, self.language = live, context, resource, language
         self.site, self.store = live.site, live.store
-        self.shelf = Shelf(self.site.name, audience_of(context.user), resource.name)
+        self.partition = Partition(self.site.name, audience_of(context.user), resource.name)
 
     def batch_in(self, connection: sa.Connection, ids: Sequence[str]) -> RecordBatch:
-        return read_batch(connection, self.site, self.shelf, [self.language.code], ids)
+        return read_batch(connection, self.site, self.partition, [self.language.code], ids)
 
     def view_in(self, connection: sa.Connection, record: str) -> RecordView:
         batch = self.batch_in(connection, [record])
-        if record not in batch.kept:
+        if record not in batch.records:
             raise Problem(404, f"The upstream shows you no such record of {self.resource.name}.")
         return batch.view(record, self.language.code)
 
@@ -38,21 +38,21 @@ class EditorContext:
 
     async def fetch_if_absent(self, record: str) -> bool:
         """For a record that is newer than the catalog, or that no list has. Tells whether it was absent."""
-        if is_absent := not await self.store.read(catalog.snapshot, self.shelf, [record]):
+        if is_absent := not await self.store.read(catalog.snapshot, self.partition, [record]):
             await self.fetch(record)
         return is_absent
 
     async def fetch(self, record: str) -> None:
-        """Renews one record in the catalog, where one call can. The sync worker does the same for the other audiences."""
+        """Syncs one record of the catalog, where one call can. The sync worker does it for the other audiences."""
         if not (is_storable(record) and self.resource.path_has_id and any(item.has_id for item in self.resource.items)):
             return
-        renewal = await Renewal.begin(self.context, self.resource, [record])
+        sync = await CatalogSync.begin(self.context, self.resource, [record])
         try:
             found = await self.context.original(self.resource, record)
         except Problem as problem:
-            if renewal.known_ids and not isinstance(problem, Outage):
-                await renewal.finish({})
+            if sync.known_ids and not isinstance(problem, Outage):
+                await sync.finish({})
             raise
-        has_changed = await renewal.finish_originals({record: found}) if found else bool(renewal.known_ids)
+        has_changed = await sync.finish_originals({record: found}) if found else bool(sync.known_ids)
         if has_changed:
             self.live.changed.add(self.resource.name, [record])

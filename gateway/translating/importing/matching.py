@@ -19,12 +19,12 @@ _SHORT_ID = 11
 """A spreadsheet shows all digits of a number up to this length."""
 
 
-class Located(NamedTuple):
+class Match(NamedTuple):
     key: Key
     warning: str = ""
 
 
-class Locator:
+class Matcher:
     """For one resource. `table_ids` are the ids in a table, which a spreadsheet may have changed, or else None."""
 
     def __init__(self, resource: Resource, records: Mapping[str, Record], table_ids: Collection[str] | None) -> None:
@@ -39,23 +39,21 @@ class Locator:
     def originals(self, record_id: str) -> Mapping[str, Any]:
         return self._originals.get(record_id, {})
 
-    def by_key(self, unit: Unit, key: Key) -> Located:
+    def by_key(self, unit: Unit, key: Key) -> Match:
         """The unit's key, with the id mended if a spreadsheet has changed it. Raises Unusable."""
         is_known, candidates = key.id in self._originals, self._possible_ids(key.id)
         if unit.source is None:
             return self._by_id_alone(key, candidates.get(None, []))
         alike = candidates.get(comparable(unit.source), [])
         if self._has_original(unit, key):
-            return Located(key, _may_be(alike))
+            return Match(key, _may_be(alike))
         if len(alike) == 1:
-            return Located(
-                key._replace(id=alike[0]), f"a spreadsheet has changed the id; its original shows {alike[0]}"
-            )
+            return Match(key._replace(id=alike[0]), f"a spreadsheet has changed the id; its original shows {alike[0]}")
         if is_known and candidates and not is_small_edit(unit.source, self.original(key)):
             raise Unusable(f"the record has another original; {_may_be(candidates[None])}")
         if not is_known and (candidates or (self._table_ids is not None and looks_rewritten(key.id))):
             raise Unusable(_no_record(candidates.get(None)))
-        return Located(key, "" if is_known else "the upstream has no such record, so it is an orphan for now")
+        return Match(key, "" if is_known else "the upstream has no such record, so it is an orphan for now")
 
     def in_record(self, unit: Unit, record_id: str) -> list[Key]:
         """The fields of one record that have the unit's original. Without an original, its only field."""
@@ -80,7 +78,7 @@ class Locator:
         is_other = unit.source is not None and self.original(key) is not None and not self._has_original(unit, key)
         return is_other and not self._possible_ids(key.id)
 
-    def _by_id_alone(self, key: Key, candidates: list[str]) -> Located:
+    def _by_id_alone(self, key: Key, candidates: list[str]) -> Match:
         # Some programs write each number with a fraction.
         if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in candidates:
             key, candidates = key._replace(id=whole), [other for other in candidates if other != whole]
@@ -88,7 +86,7 @@ class Locator:
             raise Unusable(_no_record(candidates))
         if key.field not in self._originals[key.id]:
             raise Unusable("the upstream has no such field")
-        return Located(key, _may_be(candidates))
+        return Match(key, _may_be(candidates))
 
     def _has_original(self, unit: Unit, key: Key) -> bool:
         present, path = self.original(key), self._resource.fields.path_of(key.field)

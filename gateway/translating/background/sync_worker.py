@@ -15,13 +15,13 @@ import sqlalchemy as sa
 from gateway.runtime.site import LiveSite
 from gateway.store import jobs
 from gateway.store.catalog import partitions
-from gateway.store.catalog.partitions import Condition, Shelf
-from gateway.store.jobs import Chore
+from gateway.store.catalog.partitions import Partition, SyncState
+from gateway.store.jobs import Job
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
-from gateway.translating.editor.counting import count_all, waiting_shelves
+from gateway.translating.background.job_runner import JobRunner
+from gateway.translating.editor.counting import count_all, waiting_partitions
 from gateway.translating.machine.budget import DAY
-from gateway.translating.upkeep import Upkeep
 from gateway.wire.errors import InputError, Outage, Problem
 
 _POLL_SECONDS = 0.5
@@ -33,22 +33,22 @@ _REST = 3
 _Lane = Literal["records", "resources", "counts"]
 
 
-def _lane_of(chore: Chore) -> _Lane:
-    return "resources" if chore.record is None else "records"
+def _lane_of(job: Job) -> _Lane:
+    return "resources" if job.record is None else "records"
 
 
-class Keeper:
+class SyncWorker:
     """Each lane has a task of its own, so that single records and the counts never wait for a whole resource."""
 
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], tasks: Tasks) -> None:
         self._live, self._tasks, self._site = live, tasks, live.site.name
-        self._upkeep = Upkeep(live, scope)
+        self._runner = JobRunner(live, scope)
         self._holder = secrets.token_hex(8)
         self._leased_at: float | None = None
         self._working: dict[_Lane, asyncio.Task[None]] = {}
         self._rests_until: dict[str, float] = {}
         # The configuration may have gained a language or a field since the last start.
-        for resource in self._upkeep.automatic:
+        for resource in self._runner.automatic:
             live.changed.add(resource)
 
     async def run(self) -> None:
@@ -68,23 +68,23 @@ class Keeper:
     async def _step(self) -> None:
         store = self._live.store
         self._working = {lane: task for lane, task in self._working.items() if not task.done()}
-        known = await store.read(partitions.conditions, self._site)
-        kept = self._upkeep.kept(known)
-        await self._pass_on_changes(kept)
-        due = self._due(await store.read(jobs.waiting, self._site), known, kept) if kept else []
-        must_count = any(one.counted_with for one in known.values()) and bool(await waiting_shelves(self._live))
+        known = await store.read(partitions.sync_states, self._site)
+        synced = self._runner.synced(known)
+        await self._pass_on_changes(synced)
+        due = self._due(await store.read(jobs.waiting, self._site), known, synced) if synced else []
+        must_count = any(one.counted_with for one in known.values()) and bool(await waiting_partitions(self._live))
         if not (due or must_count or self._working) or not await self._hold_lease():
             await self._give_up_lease()
             return
-        for lane in {_lane_of(chore) for chore in due} - self._working.keys():
-            first, *others = (chore for chore in due if _lane_of(chore) == lane)
-            together = [first, *(chore for chore in others if chore.resource == first.resource)][:_RECORDS_AT_ONCE]
+        for lane in {_lane_of(job) for job in due} - self._working.keys():
+            first, *others = (job for job in due if _lane_of(job) == lane)
+            together = [first, *(job for job in others if job.resource == first.resource)][:_RECORDS_AT_ONCE]
             self._working[lane] = self._tasks.start(self._do(together, list(known)))
         if must_count and "counts" not in self._working:
             self._working["counts"] = self._tasks.start(self._count())
 
-    async def _pass_on_changes(self, kept: set[str]) -> None:
-        changed = [(name, ids) for name, ids in self._live.changed.take() if name in kept]
+    async def _pass_on_changes(self, synced: set[str]) -> None:
+        changed = [(name, ids) for name, ids in self._live.changed.take() if name in synced]
 
         def ask(connection: sa.Connection) -> None:
             for name, ids in changed:
@@ -98,15 +98,17 @@ class Keeper:
                 self._live.changed.add(name, ids)
             raise
 
-    def _due(self, waiting: list[Chore], known: Mapping[Shelf, Condition], kept: set[str]) -> list[Chore]:
-        now, asked = time.time(), {chore.resource for chore in waiting if chore.record is None}
-        old = {shelf.resource for shelf, one in known.items() if now - one.read_at > self._live.limits.catalog_age}
+    def _due(self, waiting: list[Job], known: Mapping[Partition, SyncState], synced: set[str]) -> list[Job]:
+        now, asked = time.time(), {job.resource for job in waiting if job.record is None}
+        old = {
+            partition.resource for partition, one in known.items() if now - one.read_at > self._live.limits.catalog_age
+        }
         return [
-            chore
-            for chore in (*waiting, *(Chore(name, None) for name in sorted(old - asked)))
-            if chore.resource in kept
-            and chore.due <= now
-            and (chore.record or self._rests_until.get(chore.resource, 0) <= now)
+            job
+            for job in (*waiting, *(Job(name, None) for name in sorted(old - asked)))
+            if job.resource in synced
+            and job.due <= now
+            and (job.record or self._rests_until.get(job.resource, 0) <= now)
         ]
 
     async def _hold_lease(self) -> bool:
@@ -130,21 +132,21 @@ class Keeper:
             log.warning("%s: counting the texts failed, and is tried again: %s", self._site, self._cause(error))
             await asyncio.sleep(_FIRST_PAUSE)
 
-    async def _do(self, together: Sequence[Chore], known: Sequence[Shelf]) -> None:
+    async def _do(self, together: Sequence[Job], known: Sequence[Partition]) -> None:
         """They are of one resource."""
-        name, ids, began = together[0].resource, [chore.record for chore in together if chore.record], time.time()
+        name, ids, began = together[0].resource, [job.record for job in together if job.record], time.time()
         pause = None
         try:
-            records = await self._upkeep.renew(name, ids or None, known)
+            records = await self._runner.sync(name, ids or None, known)
             if not ids:
                 self._rests_until[name] = time.time() + _REST * (time.time() - began)
-            if not await self._upkeep.translate(records):
+            if not await self._runner.translate(records):
                 pause = min(DAY - time.time() % DAY, self._live.limits.catalog_age)
         except Exception as error:
-            pause = min(_FIRST_PAUSE * 2 ** min(chore.failures for chore in together), 3600)
+            pause = min(_FIRST_PAUSE * 2 ** min(job.failures for job in together), 3600)
             message = "%s: keeping %s up to date failed, and is tried again in %d s: %s"
             log.warning(message, self._site, name, pause, self._cause(error))
-        later = [chore._replace(due=time.time() + (pause or 0), failures=chore.failures + 1) for chore in together]
+        later = [job._replace(due=time.time() + (pause or 0), failures=job.failures + 1) for job in together]
         await self._live.store.note(jobs.settle, self._site, later, done=pause is None)
 
     def _cause(self, error: Exception) -> str:

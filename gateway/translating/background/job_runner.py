@@ -11,15 +11,15 @@ from gateway.overlay.finding import Wanted, collect
 from gateway.runtime.site import LiveSite
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log, printable
-from gateway.translating.aside import LONG, renew_aside
-from gateway.translating.desk import ToolContext
+from gateway.translating.background.child_process import LONG, sync_in_child_process
+from gateway.translating.catalog_sync import CatalogSync, audience_of
 from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
-from gateway.translating.renewal import Renewal, audience_of
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.walk import RefusedPage
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
@@ -29,36 +29,39 @@ _READS_AT_ONCE = 4
 _LINES_REMEMBERED = 200
 
 
-class Upkeep:
+class JobRunner:
     def __init__(self, live: LiveSite, scope: Mapping[str, Any]) -> None:
         self._live, self._scope, self._site = live, scope, live.site
         self._users = {audience_of(user): user for user in live.site.users.values()} | {TOOLS: None}
         self._turn = asyncio.Lock()
         self._logged: deque[str] = deque(maxlen=_LINES_REMEMBERED)
-        """Each renewal holds back the same texts again, which is no news."""
+        """Each sync holds back the same texts again, which is no news."""
         machine = live.site.machine
         translatable = (r for r in live.site.resources.values() if r.fields and r.is_writable)
         self.automatic = [r.name for r in translatable if machine.auto and machine.may_send(r.name)]
         """The resources that are translated in the background."""
 
-    def kept(self, known: Iterable[Shelf]) -> set[str]:
+    def synced(self, known: Iterable[Partition]) -> set[str]:
         """The resources whose changes matter. A catalog that no tool has begun is not made."""
-        return {*self.automatic, *(shelf.resource for shelf in known if shelf.resource in self._site.resources)}
+        return {
+            *self.automatic,
+            *(partition.resource for partition in known if partition.resource in self._site.resources),
+        }
 
-    async def renew(self, name: str, ids: Collection[str] | None, known: Sequence[Shelf]) -> Records:
+    async def sync(self, name: str, ids: Collection[str] | None, known: Sequence[Partition]) -> Records:
         """These records or all, for each audience, also where one fails. Returns what is left to translate."""
         if ids is None and (path := self._live.served_from) and await self._is_long(name, known):
-            await renew_aside(path, self._site.name, name)
+            await sync_in_child_process(path, self._site.name, name)
             return {}
         resource, found = self._site.resources[name], dict[Resource, Mapping[str, Record]]()
-        audiences = {shelf.audience for shelf in known if shelf.resource == name}
+        audiences = {partition.audience for partition in known if partition.resource == name}
         failures = []
         for audience in sorted(audiences | {TOOLS} if name in self.automatic else audiences):
             try:
                 if audience == TOOLS:
                     found = await self._read(ToolContext(self._live, self._scope), resource, ids)
                 else:
-                    await self._renew_own(Shelf(self._site.name, audience, name), resource, ids)
+                    await self._sync_own(Partition(self._site.name, audience, name), resource, ids)
             except Problem as problem:
                 failures.append(problem)
         if failures:
@@ -86,36 +89,36 @@ class Upkeep:
             log.warning("%s: dailyCharacters is used up, so some texts wait until 00:00 UTC", site.name)
         return not budget.has_refused
 
-    async def _is_long(self, name: str, known: Sequence[Shelf]) -> bool:
-        own = (shelf for shelf in known if shelf.resource == name)
-        return any([await self._live.store.read(catalog.has_more_than, shelf, LONG) for shelf in own])
+    async def _is_long(self, name: str, known: Sequence[Partition]) -> bool:
+        own = (partition for partition in known if partition.resource == name)
+        return any([await self._live.store.read(catalog.has_more_than, partition, LONG) for partition in own])
 
-    async def _renew_own(self, shelf: Shelf, resource: Resource, ids: Collection[str] | None) -> None:
+    async def _sync_own(self, partition: Partition, resource: Resource, ids: Collection[str] | None) -> None:
         """A user whom the upstream refuses loses their catalog. In an outage they keep it, and can work on."""
-        if shelf.audience not in self._users:
-            await self._live.store.note(partitions.drop, shelf)
+        if partition.audience not in self._users:
+            await self._live.store.note(partitions.drop, partition)
             return
         try:
-            await self._read(ToolContext(self._live, self._scope, self._users[shelf.audience]), resource, ids)
+            await self._read(ToolContext(self._live, self._scope, self._users[partition.audience]), resource, ids)
         except Problem as problem:
             if isinstance(problem, Outage) and not isinstance(problem, RefusedPage):
                 raise
-            await self._live.store.note(partitions.withdraw, shelf, problem.detail)
+            await self._live.store.note(partitions.withdraw, partition, problem.detail)
 
     async def _read(
         self, context: ToolContext, resource: Resource, ids: Collection[str] | None
     ) -> dict[Resource, Mapping[str, Record]]:
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
             ids = None
-        renewal = await Renewal.begin(context, resource, ids)
+        sync = await CatalogSync.begin(context, resource, ids)
         if ids is None:
-            async with renewal.reported() as progress:
-                records = await context.reader.all(resource, progress, renewal.known_ids)
-                await renewal.finish(records)
+            async with sync.reported() as progress:
+                records = await context.reader.all(resource, progress, sync.known_ids)
+                await sync.finish(records)
         else:
             read = await each(partial(_visible, context, resource), list(ids), _READS_AT_ONCE)
             records = {key: record for key, record in zip(ids, read, strict=True) if record}
-            await renewal.finish(records)
+            await sync.finish(records)
         return {resource: records, **await self._embedded(context, resource, records)}
 
     async def _embedded(self, context: ToolContext, resource: Resource, records: Mapping[str, Record]) -> Records:
@@ -125,7 +128,7 @@ class Upkeep:
         collect(self._site, resource, list(records.values()) if inner else [], wanted)
         found = {other: wanted[other.name] for other in inner if wanted.get(other.name) and other is not resource}
         for other, own in found.items():
-            await (await Renewal.begin(context, other, own)).finish(own)
+            await (await CatalogSync.begin(context, other, own)).finish(own)
         return found
 
     def _report(self, run: MachineRun) -> None:

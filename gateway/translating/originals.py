@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from gateway.model.site import Resource, Site
-from gateway.translating.desk import ToolContext
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
@@ -14,20 +14,20 @@ def has_catalog(site: Site) -> bool:
     return any(resource.is_writable for resource in site.resources.values())
 
 
-async def read(
+async def read_and_sync(
     context: ToolContext, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
 ) -> dict[str, Record]:
     """`RecordReader.all`, which also renews the catalog. A store that cannot be written costs only a warning."""
     if not has_catalog(context.site):
         return await context.reader.all(resource, progress, expected)
     # SQLAlchemy is loaded only where a store is used.
-    from gateway.translating.renewal import Renewal
+    from gateway.translating.catalog_sync import CatalogSync
 
-    renewal = await Renewal.begin(context, resource)
-    async with renewal.reported(progress) as advance:
+    sync = await CatalogSync.begin(context, resource)
+    async with sync.reported(progress) as advance:
         records = await context.reader.all(resource, advance, expected)
         try:
-            await renewal.finish(records, tells_auto=context.site.machine.auto)
+            await sync.finish(records, tells_auto=context.site.machine.auto)
         except Outage as outage:
             context.warnings.append(f"the catalog of {resource.name} was not renewed: {outage.log_text()}")
     return records

@@ -15,16 +15,16 @@ from gateway.model.users import User
 from gateway.store import jobs
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Shelf
+from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.store.catalog.positions import positions
-from gateway.store.catalog.records import CatalogRow, Seen, source_label
+from gateway.store.catalog.records import CatalogRow, RowDigest, source_label
 from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import is_storable
 from gateway.texts.staleness import visible_text
-from gateway.translating.desk import ToolContext, in_batches
 from gateway.translating.preparing import prepare
+from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -60,20 +60,20 @@ def settings_digest(site: Site, name: str) -> str:
     return sha256(json.dumps(settings, skipkeys=True, default=lambda value: type(value).__name__).encode()).hexdigest()
 
 
-class Renewal:
+class CatalogSync:
     """Begins before the upstream is read, so that it never undoes what a later read has stored meanwhile."""
 
     def __init__(self, context: ToolContext, resource: Resource, ids: Collection[str] | None) -> None:
-        self.shelf = Shelf(context.site.name, audience_of(context.user), resource.name)
+        self.partition = Partition(context.site.name, audience_of(context.user), resource.name)
         self._context, self._store, self._resource, self._ids = context, context.store, resource, ids
         self._began = time.time()
-        self._before: dict[str, Seen] = {}
+        self._before: dict[str, RowDigest] = {}
 
     @classmethod
-    async def begin(cls, context: ToolContext, resource: Resource, ids: Collection[str] | None = None) -> "Renewal":
+    async def begin(cls, context: ToolContext, resource: Resource, ids: Collection[str] | None = None) -> "CatalogSync":
         """For these records, or for all."""
         self = cls(context, resource, ids)
-        self._before = await context.store.read(catalog.snapshot, self.shelf, ids)
+        self._before = await context.store.read(catalog.snapshot, self.partition, ids)
         return self
 
     @property
@@ -109,19 +109,19 @@ class Renewal:
         changed = await self._store_rows(records, await self._elsewhere(records), all_anew=self._ids is not None)
         if self._ids is None:
             settings = settings_digest(self._context.site, self._resource.name)
-            await self._store.note(partitions.note, self.shelf, read_at=self._began, read_with=settings, failure="")
+            await self._store.note(partitions.note, self.partition, read_at=self._began, read_with=settings, failure="")
         await prepare(self._context, self._resource, records)
-        if changed and tells_auto and self.shelf.audience == TOOLS:
-            await self._store.note(jobs.ask, self.shelf.site, self.shelf.resource, changed)
+        if changed and tells_auto and self.partition.audience == TOOLS:
+            await self._store.note(jobs.ask, self.partition.site, self.partition.resource, changed)
 
     async def finish_originals(self, records: Mapping[str, Record]) -> bool:
         """Like `finish`, but it asks no source. Tells whether an original has changed."""
-        kept = await self._store.read(catalog.kept, self.shelf, records)
-        return bool(await self._store_rows(records, {key: one.elsewhere for key, one in kept.items()}, all_anew=False))
+        found = await self._store.read(catalog.read, self.partition, records)
+        return bool(await self._store_rows(records, {key: one.elsewhere for key, one in found.items()}, all_anew=False))
 
     async def _tell(self, **news: Any) -> None:
         with suppress(Outage):
-            await self._store.note(partitions.update, self.shelf, **news)
+            await self._store.note(partitions.update, self.partition, **news)
 
     async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
         found: dict[str, dict[str, dict[str, Any]]] = {}
@@ -152,7 +152,7 @@ class Renewal:
         changed = []
         for some in slices(ids, _ROWS_IN_A_TRANSACTION):
             if entries := await asyncio.to_thread(differing, some):
-                await self._store.note(catalog.replace, self.shelf, entries, self._before)
+                await self._store.note(catalog.replace, self.partition, entries, self._before)
             changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
         return changed
 
@@ -160,7 +160,10 @@ class Renewal:
         """Under `readItems` a record is its item and its entry in the list. One item alone must not lose the rest."""
         if self._ids is None or not self._resource.reads_items:
             return {}
-        known, path_of = await self._store.read(catalog.originals, self.shelf, records), self._resource.fields.path_of
+        known, path_of = (
+            await self._store.read(catalog.originals, self.partition, records),
+            self._resource.fields.path_of,
+        )
         return {
             key: {
                 k: v

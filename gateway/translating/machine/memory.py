@@ -14,7 +14,7 @@ from gateway.store.replaced import replaced_by_machine
 from gateway.texts.coded import as_coded
 from gateway.texts.edits import PUBLISHED, Stored
 from gateway.texts.field_edits import split_stored
-from gateway.translating.machine.candidates import Offer, Place, checked
+from gateway.translating.machine.candidates import Candidate, Place, checked
 
 _FEW_TEXTS = 50
 
@@ -26,27 +26,27 @@ def reusable(
     machine: Machine,
     originals: Mapping[str, Sequence[Place]],
     elsewhere: Mapping[str, str],
-) -> dict[str, Offer]:
+) -> dict[str, Candidate]:
     """The best for each original: a person's, else a machine's, else a machine's draft. Of equals, the newest."""
     words = list(map(_telling_words, originals)) if len(originals) <= _FEW_TEXTS else None
-    best: dict[str, tuple[tuple[int, float], Offer]] = {}
+    best: dict[str, tuple[tuple[int, float], Candidate]] = {}
     for stored, original, value in _as_texts(site, reading.mentioning(connection, site.name, code, words)):
-        if original in originals and (offer := _offer(stored, original, value, machine)):
-            rank = (_rank(stored, offer), stored.written_at)
+        if original in originals and (candidate := _candidate(stored, original, value, machine)):
+            rank = (_rank(stored, candidate), stored.written_at)
             if original not in best or rank > best[original][0]:
-                best[original] = rank, offer
-    found = {original: offer for original, (_, offer) in best.items()}
+                best[original] = rank, candidate
+    found = {original: candidate for original, (_, candidate) in best.items()}
     for original, value in elsewhere.items():
         is_needed = original in originals and (original not in found or found[original].engine != REUSE)
         if is_needed and not faults(original, value):
-            found[original] = Offer(value, REUSE)
+            found[original] = Candidate(value, REUSE)
     left = {original: places for original, places in originals.items() if original not in found}
     return found | _from_history(connection, site, code, machine, left)
 
 
 def _from_history(
     connection: sa.Connection, site: Site, code: str, machine: Machine, originals: Mapping[str, Sequence[Place]]
-) -> dict[str, Offer]:
+) -> dict[str, Candidate]:
     """What a machine made of these originals in their own records, before an edit that has now been undone."""
     records: dict[str, set[str]] = {}
     for place in (place for places in originals.values() for place in places):
@@ -55,9 +55,9 @@ def _from_history(
     for name, ids in records.items():
         replaced = _as_texts(site, replaced_by_machine(connection, site.name, name, code, [*ids]))
         for stored, original, value in replaced:
-            offer = checked(original, value, str(stored.engine), machine.keep) if original in originals else None
-            if offer and not offer.doubt:
-                found[original] = offer
+            candidate = checked(original, value, str(stored.engine), machine.keep) if original in originals else None
+            if candidate and not candidate.doubt:
+                found[original] = candidate
     return found
 
 
@@ -80,14 +80,19 @@ def _as_texts(site: Site, texts: Iterable[Stored]) -> Iterator[tuple[Stored, str
                 yield stored, original, value
 
 
-def _offer(stored: Stored, original: str, value: str, machine: Machine) -> Offer | None:
+def _candidate(stored: Stored, original: str, value: str, machine: Machine) -> Candidate | None:
     is_published = stored.address.mode == PUBLISHED
     if stored.engine in (None, REUSE):
-        return Offer(value, REUSE) if is_published and not faults(original, value) else None
-    offer = checked(original, value, str(stored.engine), machine.keep)
+        return Candidate(value, REUSE) if is_published and not faults(original, value) else None
+    candidate = checked(original, value, str(stored.engine), machine.keep)
     # An answer that has failed is not bought again, but another engine may do better.
-    return None if offer.doubt and (is_published or machine.engine not in (None, stored.engine)) else offer
+    return None if candidate.doubt and (is_published or machine.engine not in (None, stored.engine)) else candidate
 
 
-def _rank(stored: Stored, offer: Offer) -> int:
-    return (stored.engine is None) + (offer.engine == REUSE) + (stored.address.mode == PUBLISHED) + (not offer.doubt)
+def _rank(stored: Stored, candidate: Candidate) -> int:
+    return (
+        (stored.engine is None)
+        + (candidate.engine == REUSE)
+        + (stored.address.mode == PUBLISHED)
+        + (not candidate.doubt)
+    )

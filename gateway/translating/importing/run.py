@@ -12,11 +12,11 @@ from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
-from gateway.translating.desk import ToolContext
-from gateway.translating.locating import Located, Locator
-from gateway.translating.placing import may_see_less, placed
+from gateway.translating.importing.aligning import may_see_less, placed
+from gateway.translating.importing.matching import Match, Matcher
 from gateway.translating.preparing import prepare
 from gateway.translating.slugs import shared_slugs
+from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import Record
@@ -169,37 +169,37 @@ class Import:
 
     async def _locate(self, resource: Resource, records: Mapping[str, Record] | None, entries: list[_UnitIn]) -> None:
         ids = {unit.key.id for unit, _ in entries if unit.key} if self._reading.is_table else None
-        locator, by_text = Locator(resource, records or {}, ids), []
+        matcher, by_text = Matcher(resource, records or {}, ids), []
         for number, (unit, language) in enumerate(entries, 1):
             await _pause(number)
             try:
                 if unit.is_empty:
-                    if unit.key and locator.is_typed_over(unit, unit.key):
+                    if unit.key and matcher.is_typed_over(unit, unit.key):
                         self._warn(unit, "its original has changed, or its translation was typed over that")
                 elif unit.key:
-                    key, warning = Located(unit.key) if records is None else locator.by_key(unit, unit.key)
-                    self._add(unit, key, language, locator.original(key))
+                    key, warning = Match(unit.key) if records is None else matcher.by_key(unit, unit.key)
+                    self._add(unit, key, language, matcher.original(key))
                     self._warn(unit, warning)
-                elif unit.record and (keys := locator.in_record(unit, unit.record.id)):
+                elif unit.record and (keys := matcher.in_record(unit, unit.record.id)):
                     for key in keys:
-                        self._add(unit, key, language, locator.original(key))
+                        self._add(unit, key, language, matcher.original(key))
                 else:
                     by_text.append(_UnitIn(unit, language))
             except Unusable as error:
                 self._unmatched(unit, str(error))
-        self._match_by_text(locator, by_text)
+        self._match_by_text(matcher, by_text)
 
-    def _match_by_text(self, locator: Locator, entries: list[_UnitIn]) -> None:
+    def _match_by_text(self, matcher: Matcher, entries: list[_UnitIn]) -> None:
         """Give each unit without a key to all places that have its original and no unit yet."""
         first: dict[tuple[Language, Any], Unit] = {}
         # Among units with the same text, one without a context is the general one.
         for unit, language in sorted(entries, key=lambda entry: bool(entry.unit.context)):
             try:
-                keys = locator.by_text(unit)
+                keys = matcher.by_text(unit)
                 if (other := first.setdefault((language, unit.source), unit)) is unit:
                     for key in keys:
                         if not any(_address(key, language, mode) in self._found for mode in (PUBLISHED, DRAFT)):
-                            self._add(unit, key, language, locator.original(key))
+                            self._add(unit, key, language, matcher.original(key))
                 elif other.target != unit.target and not unit.context:
                     raise self._conflict(unit, repr(unit.name), other)
                 elif other.target != unit.target:

@@ -11,9 +11,9 @@ LONG = 5000
 """Records."""
 
 
-async def renew_aside(config_path: Path, site: str, resource: str) -> None:
-    """Runs `server/renewing.py`, which logs its own failure."""
-    command = (sys.executable, "-P", "-m", "gateway.server.renewing", config_path, site, resource)
+async def sync_in_child_process(config_path: Path, site: str, resource: str) -> None:
+    """Runs `server/syncing.py`, which logs its own failure."""
+    command = (sys.executable, "-P", "-m", "gateway.server.syncing", config_path, site, resource)
     process = await asyncio.create_subprocess_exec(*command, stdin=asyncio.subprocess.DEVNULL)
     try:
         status = await process.wait()

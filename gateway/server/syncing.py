@@ -10,17 +10,20 @@ from gateway.server.listening import start_logging
 from gateway.server.loading import load
 from gateway.store.catalog import partitions
 from gateway.telemetry.logs import log
-from gateway.translating.upkeep import Upkeep
+from gateway.translating.background.job_runner import JobRunner
 from gateway.wire.errors import InputError, Outage, Problem
 
 
-async def renew(config_path: str, site: str, resource: str) -> None:
+async def sync(config_path: str, site: str, resource: str) -> None:
     config = load(Path(config_path), needs_upstream=True)
     config.site_named(site).resource_named(resource)
     runtime = Runtime(config)
     try:
-        upkeep, known = Upkeep(runtime.sites[site], tool_scope()), await runtime.store.read(partitions.conditions, site)
-        await upkeep.translate(await upkeep.renew(resource, None, list(known)))
+        runner, known = (
+            JobRunner(runtime.sites[site], tool_scope()),
+            await runtime.store.read(partitions.sync_states, site),
+        )
+        await runner.translate(await runner.sync(resource, None, list(known)))
     finally:
         await runtime.close()
 
@@ -28,7 +31,7 @@ async def renew(config_path: str, site: str, resource: str) -> None:
 if __name__ == "__main__":
     start_logging()
     try:
-        asyncio.run(renew(*sys.argv[1:]))
+        asyncio.run(sync(*sys.argv[1:]))
     except (Problem, InputError) as error:
         log.warning("%s: %s", sys.argv[2], error.log_text() if isinstance(error, Outage) else error)
         sys.exit(1)

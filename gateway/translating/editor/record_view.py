@@ -10,13 +10,13 @@ from gateway.model.site import Resource
 from gateway.model.source import Texts, Translation
 from gateway.store.catalog.partitions import TOOLS
 from gateway.store.catalog.progress import Counts, Has
-from gateway.store.catalog.records import Kept, source_label
+from gateway.store.catalog.records import CatalogRecord, source_label
 from gateway.texts.alignment import pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Stored, entry_of
 from gateway.texts.segmentation import split_up
 from gateway.translating.access import Access, is_doubtful
 from gateway.translating.editor.words import searchable
-from gateway.translating.survey import Text, texts_of_record
+from gateway.translating.status import Text, texts_of_record
 
 _KINDS = {"translated": Has.TRANSLATED, "stale": Has.STALE, "missing": Has.MISSING, "spare": Has(0)}
 
@@ -69,7 +69,7 @@ class AuthorViews(NamedTuple):
     audience: str
     audiences: Mapping[str, str]
     """By the names of users. Any other author counts as the tools."""
-    copies: Mapping[str, Kept]
+    copies: Mapping[str, CatalogRecord]
     """The record in the other audiences' catalogs."""
 
     def audience_of(self, author: str) -> str:
@@ -82,11 +82,11 @@ class RecordView:
         resource: Resource,
         code: str,
         record: str,
-        kept: Kept,
+        cataloged: CatalogRecord,
         stored: Sequence[Stored],
         author_views: AuthorViews,
     ) -> None:
-        self.resource, self.record, self.kept = resource, record, kept
+        self.resource, self.record, self.cataloged = resource, record, cataloged
         self.version = Address(resource.name, code, record, "")
         self._author_views = author_views
         self.unheard: set[str] = set()
@@ -117,14 +117,14 @@ class RecordView:
 
     def _access_to(self, stored: Sequence[Stored]) -> Access:
         access, author_views = (
-            Access(self.resource.fields, self.version, self.kept.originals, stored),
+            Access(self.resource.fields, self.version, self.cataloged.originals, stored),
             self._author_views,
         )
         for author, written_at in access.authors_in_doubt().items():
             audience = author_views.audience_of(author)
             theirs = author_views.copies.get(audience)
             if audience == author_views.audience:
-                access.hear(author, self.kept.originals)
+                access.hear(author, self.cataloged.originals)
             elif theirs and theirs.read_at >= written_at:
                 access.hear(author, theirs.originals)
             else:
@@ -133,10 +133,10 @@ class RecordView:
 
     def _rows(self) -> Iterator[Row]:
         found = [(spec.name, self._texts_in(number)) for number, spec in enumerate(self.resource.sources)]
-        texts = list(texts_of_record(self.resource, self.record, self.kept.originals, found))
+        texts = list(texts_of_record(self.resource, self.record, self.cataloged.originals, found))
         live, drafts = self.access.readable(PUBLISHED), self.access.readable(DRAFT)
         locked = {address.field for address in self.access.locked()}
-        documents, whole_before = self.resource.fields.documents(self.kept.originals), None
+        documents, whole_before = self.resource.fields.documents(self.cataloged.originals), None
 
         def row(key: str, text: Text | None, segment: Segment | None) -> Row:
             is_open = not locked or self.placement.address_of(key) not in locked
@@ -162,11 +162,11 @@ class RecordView:
         spec, fields = self.resource.sources[number], self.resource.fields
         if spec.is_writable:
             return {key: text.entry for key, text in self.placement.texts(PUBLISHED).items()}
-        known = self.kept.elsewhere.get(self.version.language, {}).get(source_label(number, spec.name))
+        known = self.cataloged.elsewhere.get(self.version.language, {}).get(source_label(number, spec.name))
         if not known:
             return {}
         texts = split_up(fields, {key: entry_of(entry) for key, entry in known.items()})
-        return {key: texts[kept] for key, kept in pairs(fields, self.placement.originals, texts).items()}
+        return {key: texts[cataloged] for key, cataloged in pairs(fields, self.placement.originals, texts).items()}
 
     def _is_visible(self, text: Text, readable: Mapping[str, Stored]) -> bool:
         if text.state == "missing" or not is_doubtful(text.entry, text.original):

@@ -16,8 +16,8 @@ from gateway.texts.placement import Placement
 from gateway.texts.staleness import is_blank, same_text
 from gateway.translating import blanks
 from gateway.translating.access import access_to
-from gateway.translating.desk import ToolContext
-from gateway.translating.replacing import difference, may_outdate, repeated, reverts, untouched
+from gateway.translating.importing.conflicts import difference, may_outdate, repeated, reverts, untouched
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.jsontext import Record
 
 

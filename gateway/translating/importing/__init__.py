@@ -1,0 +1,1 @@
+"""Imports a translator's file: matches its units with the site's texts, and saves them."""
