@@ -55,8 +55,14 @@ class Entrant:
 
 
 class Arena:
-    def __init__(self, folder, stack):
-        self.folder, self.stack, self._upstreams, self._files = folder, stack, {}, itertools.count()
+    """`checkout` holds the gateway's code."""
+
+    def __init__(self, folder, stack, checkout=ROOT):
+        self.folder = folder
+        self.stack = stack
+        self.checkout = checkout
+        self._upstreams = {}
+        self._files = itertools.count()
 
     def upstream(self, pages=PAGES):
         """It has the German pages too, for nginx's cache."""
@@ -76,7 +82,9 @@ class Arena:
 
     def started(self, command, **options):
         port = free_port()
-        process = self.stack.enter_context(running([*SERVER_CORE, *command, "--port", port], port, **options))
+        process = self.stack.enter_context(
+            running([*SERVER_CORE, *command, "--port", port], port, cwd=self.checkout, **options)
+        )
         return f"http://127.0.0.1:{port}", process.pid
 
     def sites_yaml(self, **keys):
@@ -89,7 +97,9 @@ class Arena:
         for name in workload.RESOURCES:
             with (path := self.folder / "de.csv").open("w", newline="") as file:
                 csv.writer(file).writerows(workload.table(name, pages))
-            subprocess.run([*GATEWAY, "import", path, "-c", config], check=True, stdout=subprocess.DEVNULL)
+            subprocess.run(
+                [*GATEWAY, "import", path, "-c", config], check=True, stdout=subprocess.DEVNULL, cwd=self.checkout
+            )
         return store
 
     def sqlite(self, pages):
@@ -147,7 +157,7 @@ def app(arena, factory, target):
     options = ["--factory", "--no-access-log", "--no-proxy-headers", "--log-level", "error"]
     environment = {**os.environ, "SITES": str(arena.sites_yaml(store=arena.sqlite(PAGES)))}
     command = [sys.executable, "-m", "uvicorn", f"tests.benchmarks.wrapped:{factory}", *options]
-    started = arena.started(command, cwd=ROOT, env=environment)
+    started = arena.started(command, env=environment)
     return Entrant(*started, target, lambda number: json.dumps({"number": number, "left": 3}))
 
 

@@ -110,7 +110,8 @@ def show(entrants, rounds):
         peak = int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{entrant.pid}/status").read_text())[1]) // 1024
         spread = f"({min(rates):.0f} to {max(rates):.0f})"
         print(f"{name:22} {statistics.median(rates):6.0f}/s {spread:17} {statistics.median(costs):5.0f} µs {peak:4} MB")
-    for ours, theirs in RATIOS:
+    others = [(name.partition(" of ")[0], name) for name in rounds if " of " in name]
+    for ours, theirs in (*RATIOS, *others):
         if ours in rounds and theirs in rounds:
             pairs = list(zip(rounds[ours], rounds[theirs], strict=True))
             by_rate = statistics.median(a[0] / b[0] for a, b in pairs)
@@ -123,6 +124,9 @@ def main():
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--seconds", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="a folder in which the pages and the SQLite stores outlast the run")
+    parser.add_argument(
+        "--against", type=Path, action="append", default=[], help="another checkout to run them from too"
+    )
     parser.add_argument("names", nargs="*", help=", ".join(CONTENDERS))
     options = parser.parse_args()
     with ExitStack() as stack:
@@ -131,6 +135,10 @@ def main():
         folder.chmod(0o755)
         arena = Arena(folder, stack)
         entrants = {name: CONTENDERS[name](arena) for name in options.names or CONTENDERS}
+        for checkout in options.against:
+            (folder / checkout.name).mkdir(exist_ok=True)
+            other = Arena(folder / checkout.name, stack, checkout)
+            entrants |= {f"{name} of {checkout.name}": CONTENDERS[name](other) for name in options.names}
         rounds = {name: [] for name in entrants}
         # The first round only warms up.
         for seconds in (1, *[options.seconds] * options.rounds):
