@@ -11,7 +11,6 @@ from gateway.model.site import Resource
 from gateway.model.source import Prepared
 from gateway.store import preparing, reading, texts
 from gateway.store.read_cache import ReadCache
-from gateway.store.row_numbers import RowNumbers
 from gateway.store.texts import Versions, Where
 from gateway.texts.edits import PUBLISHED
 from gateway.wire.jsontext import Record
@@ -23,7 +22,6 @@ class Serving:
     def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
         self._read, self._is_at_hand = read, is_at_hand
         self._read_cache = ReadCache()
-        self._row_numbers = RowNumbers()
         self._change = -1
         """The last one that `_read_cache` knows of."""
         self._checked = self._written = -inf
@@ -88,7 +86,7 @@ class Serving:
         found = {record: version for record in ids if (version := known.get(record))}
         if len(found) < len(ids) and (missing := [record for record in ids if record not in known]):
             change = self._change
-            read, size = await self._read(texts.versions, where, missing, self._row_numbers)
+            read, size = await self._read(texts.versions, where, missing)
             self._remember(change, where, dict.fromkeys(missing) | read, size)
             found |= read
         return found
@@ -98,7 +96,7 @@ class Serving:
         found = preparing.fitting(self._read_cache.at(where), resource, records)
         if len(found) < len(records):
             change, missing = self._change, [key for key in records if key not in found]
-            read, size = await self._read(texts.prepared, where, missing, self._row_numbers)
+            read, size = await self._read(texts.prepared, where, missing)
             fitting = preparing.fitting(read, resource, records)
             self._remember(change, where, fitting, size)
             found |= fitting

@@ -8,7 +8,6 @@ import sqlalchemy as sa
 
 from gateway.model.source import Prepared, Translation
 from gateway.store import schema
-from gateway.store.row_numbers import RowNumbers
 from gateway.texts.edits import DRAFT, PUBLISHED, entry_of, is_storable
 from gateway.wire import jsontext
 
@@ -21,7 +20,7 @@ decode_prepared = jsontext.decoder_for(dict[str, Translation])
 
 
 class Where(NamedTuple):
-    """What a look-up names beside its records."""
+    """The site, resource, language and mode of a look-up."""
 
     site: str
     resource: str
@@ -42,11 +41,9 @@ def stored(
     return found
 
 
-def versions(
-    connection: sa.Connection, where: Where, ids: Sequence[str], numbers: RowNumbers | None = None
-) -> tuple[Versions, int]:
+def versions(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:
     """Also returns their size as JSON."""
-    rows = _rows(connection, schema.versions, where, ids, numbers)
+    rows = _rows(connection, schema.versions, where, ids)
     data = b"[%b]" % b",".join(rows.values())
     found: Versions = {}
     for record, texts in zip(rows, jsontext.decode(data), strict=True):
@@ -56,11 +53,9 @@ def versions(
     return found, len(data)
 
 
-def prepared(
-    connection: sa.Connection, where: Where, ids: Sequence[str], numbers: RowNumbers | None = None
-) -> tuple[Versions, int]:
+def prepared(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:
     """Also returns their size as JSON."""
-    rows = _rows(connection, schema.prepared, where, ids, numbers)
+    rows = _rows(connection, schema.prepared, where, ids)
     return {record: Prepared(decode_prepared(data)) for record, data in rows.items()}, sum(map(len, rows.values()))
 
 
@@ -68,27 +63,15 @@ def last_change(connection: sa.Connection) -> int:
     return int(_run(connection, _LAST_CHANGE, ())[0][0])
 
 
-def _rows(
-    connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str], numbers: RowNumbers | None
-) -> dict[str, bytes]:
+def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str]) -> dict[str, bytes]:
     """Each record's `texts` as bytes, which is what the JSON parser takes."""
     if not "".join(ids).isprintable():
         ids = list(filter(is_storable, ids))
-    if connection.dialect.name != "sqlite":
-        return dict(_run(connection, _postgresql_query(table), (list(ids), *where))) if ids else {}
-
-    def select(column: str, values: Sequence[object]) -> Sequence[Any]:
-        among = jsontext.encode(values).decode()
-        return _run(connection, _sqlite_query(table, column), (among, *where)) if values else ()
-
-    wanted, hinted = set(ids), select("rowid", numbers.of(where, ids) if numbers else ())
-    found = {record: texts for record, texts, _ in hinted if record in wanted}
-    if len(found) < len(wanted):
-        others = select("record", [record for record in ids if record not in found])
-        found |= {record: texts for record, texts, _ in others}
-        if numbers:
-            numbers.note(where, [(record, number) for record, _, number in others])
-    return found
+    if not ids:
+        return {}
+    if connection.dialect.name == "sqlite":
+        return dict(_run(connection, _sqlite_query(table), (jsontext.encode(ids).decode(), *where)))
+    return dict(_run(connection, _postgresql_query(table), (list(ids), *where)))
 
 
 def _run(connection: sa.Connection, statement: str, parameters: tuple[object, ...]) -> Sequence[Any]:
@@ -106,11 +89,11 @@ def _run(connection: sa.Connection, statement: str, parameters: tuple[object, ..
 
 
 @cache
-def _sqlite_query(table: sa.Table, column: str) -> str:
-    """The column's values are one parameter. For `IN`, SQLite would first build an index of them."""
+def _sqlite_query(table: sa.Table) -> str:
+    """The ids are one parameter. For `IN`, SQLite would first build an index of them."""
     return (
-        f"SELECT record, CAST(texts AS BLOB), t.rowid FROM json_each(?) AS wanted CROSS JOIN {table.name} AS t "
-        f"WHERE t.{column} = wanted.value AND site = ? AND resource = ? AND language = ? AND {_kind(table)} = ?"
+        f"SELECT record, CAST(texts AS BLOB) FROM json_each(?) AS wanted CROSS JOIN {table.name} AS t "
+        f"WHERE t.record = wanted.value AND site = ? AND resource = ? AND language = ? AND {_kind(table)} = ?"
     )
 
 
