@@ -47,7 +47,8 @@ class TableSource(Source):
         self.engine.dispose()
 
     def _read(self, codes: list[str], ids: list[str]) -> Translations:
-        parent, language = self.table.c[self.options.parent], self.table.c[self.options.language]
+        parent = self.table.c[self.options.parent]
+        language = self.table.c[self.options.language]
         # With values of the column's own type, the database can use its index.
         wanted = [int(text) for text in ids if text.isdecimal()] if isinstance(parent.type, sa.Integer) else ids
         found: dict[str, dict[str, dict[str, Any]]] = {}

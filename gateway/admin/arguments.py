@@ -47,7 +47,8 @@ def editor_context(visit: Visit, request: Request, *, to_edit: bool = False) -> 
 
 
 def filter_of(editor: EditorContext, request: Request) -> Filter:
-    name, words = request.query_params.get("show") or "all", folded(request.query_params.get("search") or "")
+    name = request.query_params.get("show") or "all"
+    words = folded(request.query_params.get("search") or "")
     if name not in FILTERS:
         raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
     if len(words) > _LONGEST_SEARCH:

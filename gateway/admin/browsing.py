@@ -37,7 +37,8 @@ async def renew(visit: Visit, request: Request) -> Response:
 
 
 async def get_records(visit: Visit, request: Request) -> Response:
-    editor, query = editor_context(visit, request), request.query_params
+    editor = editor_context(visit, request)
+    query = request.query_params
     await prepare(visit.live, [editor.partition])
     return json_answer(
         await editor.store.read(_page, filter_of(editor, request), query.get("after"), query.get("before"))
@@ -46,19 +47,23 @@ async def get_records(visit: Visit, request: Request) -> Response:
 
 async def get_neighbour(visit: Visit, request: Request) -> Response:
     """The record after or before another, and the one behind which a list must begin to have it first."""
-    editor, query = editor_context(visit, request), request.query_params
+    editor = editor_context(visit, request)
+    query = request.query_params
     await prepare(visit.live, [editor.partition])
-    wanted, after = filter_of(editor, request), query.get("after")
+    wanted = filter_of(editor, request)
+    after = query.get("after")
     found = await editor.store.read(browsing.matching, wanted, 2, after or query.get("before"), backwards=not after)
     return json_answer({"id": next(iter(found), None), "after": after or next(iter(found[1:]), None)})
 
 
 def _overview(connection: sa.Connection, site: Site, own: list[Partition]) -> Record:
-    known, now = partitions.sync_states(connection, site.name), time.time()
+    known = partitions.sync_states(connection, site.name)
+    now = time.time()
     asked = {job.resource for job in jobs.waiting(connection, site.name) if not (job.record or job.failures)}
     found = {}
     for partition in own:
-        state, sums = known.get(partition, SyncState()), progress.sums(connection, partition)
+        state = known.get(partition, SyncState())
+        sums = progress.sums(connection, partition)
         is_reading = now - state.reported_at < _SILENT_SECONDS
         is_due = partition.resource in asked or not (state.read_at or state.failure)
         found[partition.resource] = {

@@ -43,14 +43,16 @@ class _Publication:
 
 async def get_record(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request)
-    view, words = await editor.view(required(request, "id")), filter_of(editor, request).words
+    view = await editor.view(required(request, "id"))
+    words = filter_of(editor, request).words
     found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
     answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found)
     return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 
 async def post_record(visit: Visit, request: Request) -> Response:
-    editor, entry = editor_context(visit, request, to_edit=True), await body_of(visit, request, Submission)
+    editor = editor_context(visit, request, to_edit=True)
+    entry = await body_of(visit, request, Submission)
     saved = await save(editor, required(request, "id"), entry, signed_in(visit.user).name)
     row = saved.view.by_key.get(saved.key or "")
     return json_answer(
@@ -65,8 +67,11 @@ async def post_record(visit: Visit, request: Request) -> Response:
 
 
 async def publish(visit: Visit, request: Request) -> Response:
-    editor, asked = editor_context(visit, request, to_edit=True), await body_of(visit, request, _Publication)
-    wanted, record, now = filter_of(editor, request), request.query_params.get("id"), time.time_ns() // 1000
+    editor = editor_context(visit, request, to_edit=True)
+    asked = await body_of(visit, request, _Publication)
+    wanted = filter_of(editor, request)
+    record = request.query_params.get("id")
+    now = time.time_ns() // 1000
     editor.resource.must_be_writable()
     if record is None:
         await prepare(visit.live, [editor.partition])
@@ -74,7 +79,8 @@ async def publish(visit: Visit, request: Request) -> Response:
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
     name = signed_in(visit.user).name
     if asked.until is None:
-        number, (_, plans) = None, await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
+        number = None
+        (_, plans) = await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
     else:
         number, plans = await publishing.publish(Order(editor, wanted, record, asked.until / 1e6), name)
     return json_answer({**_account(plans, name), "until": now, "change": number})
@@ -99,7 +105,8 @@ async def ask_engine(visit: Visit, request: Request) -> Response:
 
 
 async def post_preview(visit: Visit, request: Request) -> Response:
-    editor, texts = editor_context(visit, request), await body_of(visit, request, dict[str, str])
+    editor = editor_context(visit, request)
+    texts = await body_of(visit, request, dict[str, str])
     view = await editor.view(required(request, "id"))
     return json_answer({"html": await asyncio.to_thread(preview, view, texts)})
 
@@ -111,7 +118,9 @@ def row_in(view: RecordView, request: Request) -> Row:
 
 
 def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
-    held_back, by_person, records = Counter[str](), Counter[str](), dict[str, list[str]]()
+    held_back = Counter[str]()
+    by_person = Counter[str]()
+    records: dict[str, list[str]] = {}
     for record, plan in plans.items():
         held_back.update(plan.held_back)
         by_person.update(plan.by_person)

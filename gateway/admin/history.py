@@ -42,7 +42,8 @@ async def get_versions(visit: Visit, request: Request) -> Response:
 
 
 async def undo(visit: Visit, request: Request) -> Response:
-    user, site = signed_in(visit.user), visit.site
+    user = signed_in(visit.user)
+    site = visit.site
     if (number := h.whole_number(required(request, "change"))) is None:
         raise Problem(400, "change is the number of a change.")
 
@@ -72,7 +73,8 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
     entries = journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before)
     found = []
     for entry in entries[:_CHANGES_ON_A_PAGE]:
-        places, record = entry.places, None
+        places = entry.places
+        record = None
         if len(places) == 1:
             [(resource, key)] = places
             titles = browsing.titles(connection, Partition(site.name, audience_of(user), resource), [key])
@@ -90,7 +92,8 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
 
 def _versions(connection: sa.Connection, site: Site, user: User, view: RecordView, row: Row) -> list[Record]:
     """The newest first."""
-    fields, address = view.resource.fields, view.version._replace(field=view.placement.address_of(row.key))
+    fields = view.resource.fields
+    address = view.version._replace(field=view.placement.address_of(row.key))
     present = [text for text in (row.draft, row.live) if text]
     removed = reading.removed_since(connection, site.name, address.resource, address.language, [address.record], 0)
     earlier = (text for former in removed if former.reason != SPLIT for text in split_stored(fields, [former.was]))
@@ -99,7 +102,8 @@ def _versions(connection: sa.Connection, site: Site, user: User, view: RecordVie
     entries = journal.entries(connection, site.name, {text.change for text in texts})
 
     def version(text: Stored) -> Record:
-        entry, is_present = entries.get(text.change), text in present
+        entry = entries.get(text.change)
+        is_present = text in present
         is_back = entry is not None and entry.way == "undo"
         return {
             "text": shown(row, form_of(fields, row.key, row.original), text.entry),

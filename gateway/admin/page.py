@@ -34,7 +34,8 @@ _RIGHT_TO_LEFT = frozenset("Adlm Arab Aran Hebr Mand Mend Nkoo Rohg Samr Syrc Th
 async def static(visit: Visit, request: Request, name: str) -> Response:
     """Open to all: the page has no data until its user has signed in."""
     try:
-        kind, response = _TYPES[Path(name).suffix], await _FILES.get_response(name, request.scope)
+        kind = _TYPES[Path(name).suffix]
+        response = await _FILES.get_response(name, request.scope)
     except (KeyError, HTTPException):
         raise Problem(404, "The gateway has no such file.") from None
     response.headers.update({"content-type": f"{kind}; charset=utf-8", "content-security-policy": _POLICY})
@@ -49,7 +50,8 @@ async def index(visit: Visit, request: Request) -> Response:
 
 
 async def session(visit: Visit, request: Request) -> Response:
-    user, site = signed_in(visit.user), visit.site
+    user = signed_in(visit.user)
+    site = visit.site
     resources = translatable(site)
     return json_answer(
         {
@@ -75,8 +77,10 @@ def _direction(tag: str) -> str:
 
 
 async def download(visit: Visit, request: Request) -> Response:
-    context, query = visit.tool_context(), request.query_params
-    resources, states = translatable(visit.site, query.get("resource")), states_in(query.get("only"))
+    context = visit.tool_context()
+    query = request.query_params
+    resources = translatable(visit.site, query.get("resource"))
+    states = states_in(query.get("only"))
     try:
         chosen = format_of("format", query.get("format") or "po")
         languages = languages_in(visit.site, query.get("locale") or "", chosen)
@@ -97,13 +101,16 @@ def _is_on(request: Request, name: str) -> bool:
 
 
 async def upload(visit: Visit, request: Request) -> Response:
-    user, query = signed_in(visit.user), request.query_params
-    locale, name = query.get("locale"), query.get("name") or "upload"
+    user = signed_in(visit.user)
+    query = request.query_params
+    locale = query.get("locale")
+    name = query.get("name") or "upload"
     language = visit.site.translated_language(locale) if locale else None
     editor_of(user, *([language.code] if language else []))
     if not user.edits:
         raise Problem(403, f"{user.name} may not edit any language.")
-    overwrite, is_dry_run = _is_on(request, "overwrite"), _is_on(request, "dryRun")
+    overwrite = _is_on(request, "overwrite")
+    is_dry_run = _is_on(request, "dryRun")
     reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None, visit.live.limits)
     reading.remedy = "choose its encoding, or save it as UTF-8"
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")

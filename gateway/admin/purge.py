@@ -53,7 +53,8 @@ def _order(query: QueryParams) -> dict[str, list[Any]]:
 
 async def _order_in_body(visit: Visit, request: Request) -> dict[str, list[Any]]:
     """A webhook's own payload purges the record that it is about, or the whole site if that cannot be told."""
-    data, body = await whole_body(incoming(request), visit.live.limits.request_body), None
+    data = await whole_body(incoming(request), visit.live.limits.request_body)
+    body = None
     with suppress(ValueError):
         body = jsontext.decode(data, depth=visit.live.limits.json_depth)
     if body is None and h.media_type(h.decoded(request.headers.raw)) == "application/x-www-form-urlencoded":

@@ -39,8 +39,10 @@ def outline_of(view: RecordView) -> str:
 
 def row_json(view: RecordView, row: Row) -> Record:
     fields = view.resource.fields
-    form, path = form_of(fields, row.key, row.original), fields.path_of(row.key)
-    original, entry = typed(form, row.original), row.draft.entry if row.draft else row.entry
+    form = form_of(fields, row.key, row.original)
+    path = fields.path_of(row.key)
+    original = typed(form, row.original)
+    entry = row.draft.entry if row.draft else row.entry
     # While a draft is in the making, it still helps to see what has outdated the published text.
     earlier = (
         row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
@@ -95,7 +97,8 @@ def _parts_of_wholes(view: RecordView) -> dict[str, str]:
     for row in view.rows:
         path = view.resource.fields.path_of(row.key)
         if path and path.format and row.entry is not None:
-            original, whole = parsed(path.format, row.original), parsed(path.format, row.value).document
+            original = parsed(path.format, row.original)
+            whole = parsed(path.format, row.value).document
             texts = original.document.align(whole) if original.document and whole else None
             for (suffix, segment), text in zip(original.segments.items(), texts or (), strict=False):
                 if not faults(segment.text, text):

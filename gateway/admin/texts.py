@@ -19,10 +19,12 @@ _PAGE_SIZE = 40
 
 
 async def get(visit: Visit, request: Request) -> Response:
-    context, query = visit.tool_context(), request.query_params
+    context = visit.tool_context()
+    query = request.query_params
     resource = visit.site.resource_named(query.get("resource") or "")
     language = visit.site.translated_language(query.get("locale") or "")
-    states, wanted = states_in(query.get("only")), (query.get("search") or "").casefold()
+    states = states_in(query.get("only"))
+    wanted = (query.get("search") or "").casefold()
     records = await context.reader.all(
         resource, expected={key[0] for key in await stored_keys(context, resource, language)}
     )

@@ -76,7 +76,8 @@ class _Target:
 
     async def change(self, access: Access, edits_for: Callable[[], list[Edit]]) -> list[Edit]:
         """The edits are made, and If-Match is checked, inside the transaction. `access` then shows the result."""
-        site, name = self.context.site.name, self.resource.name
+        site = self.context.site.name
+        name = self.resource.name
 
         def work(change: Any) -> list[Edit]:
             access.update(change.stored(site, name, self.id))
@@ -102,7 +103,8 @@ async def get(visit: Visit, request: Request, resource: str, record_id: str, loc
 
 async def put(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
     target = _Target(visit, request, resource, record_id, locale)
-    body, fields = await json_body(incoming(request), visit.live.limits), target.resource.fields
+    body = await json_body(incoming(request), visit.live.limits)
+    fields = target.resource.fields
     if type(body) is not dict:
         raise Problem(400, 'Send a JSON object such as {"title": "Hallo"}.')
     values = fields.flattened(body)

@@ -98,7 +98,8 @@ class Cache:
             entry.remote_key = None
 
     async def obtain(self, lookup: CacheLookup) -> Outcome:
-        stale, now = self.stored(lookup), time()
+        stale = self.stored(lookup)
+        now = time()
         if stale and policy.is_reusable(stale.freshness, lookup.directives, now):
             return Outcome(stale, "hit", True)
         if (

@@ -55,7 +55,8 @@ class CacheEntry(Struct, weakref=True, eq=False):
         self.freshness = self.freshness._replace(refusal=reason)
 
     def size(self) -> int:
-        headers, names = self.response.headers, (*self.tags, *self.vary, *filter(None, self.variant))
+        headers = self.response.headers
+        names = (*self.tags, *self.vary, *filter(None, self.variant))
         texts = len("".join(chain(names, *headers)))
         overhead = _PER_ENTRY + _PER_HEADER * len(headers) + _PER_NAME * len(names)
         return overhead + texts + len(self.response.body) + len(self.recoded or b"") + self.payload_size

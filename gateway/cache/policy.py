@@ -53,7 +53,8 @@ def refused(reason: str) -> Freshness:
 
 def assess(response: Response, credentials: frozenset[str], rules: Rules | None, sent: float, now: float) -> Freshness:
     """`credentials` holds `authorization` and `cookie`, if the request had them."""
-    fields, status = h.by_name(response.headers), response.status
+    fields = h.by_name(response.headers)
+    status = response.status
     said = directives(fields.get("cache-control"))
     public = "public" in said or "s-maxage" in said
     if reason := _forbidden(status, fields, said, credentials, public):
@@ -67,7 +68,8 @@ def assess(response: Response, credentials: frozenset[str], rules: Rules | None,
     no_cache = "no-cache" in said or bool(rules and not said and "no-cache" in fields.get("pragma", ""))
     never_stale = no_cache or "must-revalidate" in said or "proxy-revalidate" in said
     if rules and status in _CACHEABLE_BY_DEFAULT and (rules.override or (stated is None and not no_cache)):
-        created, lifetime = now, rules.ttl
+        created = now
+        lifetime = rules.ttl
         never_stale = never_stale and not rules.override
     else:
         created = now - _initial_age(fields, sent, now)

@@ -123,7 +123,8 @@ class RedisLink:
     def put(self, key: bytes, entry: CacheEntry) -> None:
         life = min(entry.freshness.fresh_until - time(), _LONGEST_LIFE)
         if self.is_up and self._room > 0 and life > 0:
-            response, born = entry.response, entry.born + self._least_offset
+            response = entry.response
+            born = entry.born + self._least_offset
             packed = (
                 response.status,
                 response.headers,
@@ -135,7 +136,8 @@ class RedisLink:
                 born,
             )
             self._room -= 1
-            data, milliseconds = msgspec.msgpack.encode(packed), int(life * 1000) + 1
+            data = msgspec.msgpack.encode(packed)
+            milliseconds = int(life * 1000) + 1
             self._tasks.start(self._send("SET", _ENTRY + key.hex(), data, "PX", milliseconds))
 
     def discard(self, key: bytes) -> None:
@@ -165,7 +167,8 @@ class RedisLink:
                 await self._client.pipeline(False).time().xrange(_STREAM, self._seen or "-").execute()
             )
             now = seconds + microseconds / 1e6
-            self._least_offset, self._most_offset = now - monotonic(), now - asked
+            self._least_offset = now - monotonic()
+            self._most_offset = now - asked
             # Without the last message that we saw, Redis has lost some, or has come back with an older state.
             if self._was_away or not messages or self._seen not in (None, messages[0][0]):
                 self._was_away = False
@@ -179,7 +182,8 @@ class RedisLink:
             return
         if not self.is_up and not self._was_away:
             log.info("Redis is connected")
-            self.is_up, self._has_complained = True, False
+            self.is_up = True
+            self._has_complained = False
 
     def _read(self, messages: list[tuple[bytes, dict[bytes, bytes]]]) -> None:
         """The first message is the last one seen. At the start, nothing is known of the time before it."""
@@ -199,4 +203,6 @@ class RedisLink:
     def _lost(self, error: Exception) -> None:
         if not self._has_complained:
             log.warning("Redis is away, so nothing is shared through it: %s", error)
-        self.is_up, self._was_away, self._has_complained = False, True, True
+        self.is_up = False
+        self._was_away = True
+        self._has_complained = True

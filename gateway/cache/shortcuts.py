@@ -81,7 +81,8 @@ class Shortcuts:
         self._known: dict[Hashable, Shortcut] = {}
 
     def key(self, scope: Mapping[str, Any]) -> Hashable:
-        special, get = self._special, scope.get
+        special = self._special
+        get = scope.get
         headers = scope["headers"]
         for name, _ in headers:
             if name in special:
@@ -132,7 +133,8 @@ class Shortcuts:
             self._known[key] = Shortcut(entry, response, served, series)
 
     def _deciding(self, headers: Iterable[tuple[bytes, bytes]]) -> list[tuple[bytes, bytes]]:
-        ignored, kept = self._ignored, []
+        ignored = self._ignored
+        kept = []
         for header in headers:
             if header[0] == b"cookie" and len(header[1]) <= _LONGEST_COOKIES:
                 if rest := cookies.line_without(header[1].decode("latin-1"), self._is_idle_cookie):

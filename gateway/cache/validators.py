@@ -40,7 +40,8 @@ def is_unmodified(asked: h.ByName, response: h.Headers) -> bool:
         return matches(condition, h.get(response, "etag"))
     if "if-modified-since" not in asked:
         return False
-    since, modified = timestamp(asked["if-modified-since"]), timestamp(h.get(response, "last-modified"))
+    since = timestamp(asked["if-modified-since"])
+    modified = timestamp(h.get(response, "last-modified"))
     return since is not None and modified is not None and modified <= since
 
 

@@ -101,7 +101,8 @@ async def _machine_made(call: Call, trace: Trace) -> _Marked:
 
 
 def _routing(call: Call) -> Iterator[str]:
-    language, route = call.language, call.route
+    language = call.language
+    route = call.route
     yield f"Site:      {call.site.name}"
     if not call.in_api:
         yield f"Language:  none; the path is outside {call.site.api_prefix}/ and passes through"

@@ -21,7 +21,8 @@ def abridged(lines: list[str]) -> list[str]:
 
 
 def field_lines(localized: Overlaid, machine_made: list[Stored]) -> Iterator[str]:
-    resource, record = localized.resource, localized.record
+    resource = localized.resource
+    record = localized.record
     yield f"  {resource.name} {localized.id}"
     entries = localized.entries(localized.language.chain)
     for key, value in resource.fields.values(record).items():
@@ -50,13 +51,15 @@ def _origin(localized: Overlaid, entries: Entries, key: str, machine_made: list[
 
 
 def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) -> Iterator[str]:
-    resource, fields = localized.resource, localized.resource.fields
+    resource = localized.resource
+    fields = localized.resource.fields
     document = fields.documents({key: localized.originals.get(key)}).get(key)
     if document is None or localized.language.is_default:
         return
     if document.refusal:
         yield f"      not split into segments: {document.refusal}"
-    originals, entries = fields.with_segments(localized.originals), []
+    originals = fields.with_segments(localized.originals)
+    entries = []
     for layer, kept in localized.overlay.entries(resource, localized.id, localized.language.chain):
         texts = split_up(fields, kept)
         entries.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
@@ -67,11 +70,13 @@ def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) ->
         own = _under(resource, key + suffix, machine_made)
         if chosen := segment_text(resource, entries, key + suffix, segment.text):
             layer, texts = entries[chosen[0]]
-            text, origin = chosen[1], f"{layer.code} from {layer.source}"
+            text = chosen[1]
+            origin = f"{layer.code} from {layer.source}"
             origin += ", stale" if is_stale(texts[key + suffix], segment.text) else ""
             origin += _mark(own, layer.code, texts[key + suffix])
         else:
-            text, origin = segment.text, f"the upstream; {_why_untranslated(entries, key + suffix, segment.text)}"
+            text = segment.text
+            origin = f"the upstream; {_why_untranslated(entries, key + suffix, segment.text)}"
         yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}{_draft_mark(own, segment.text)}"
 
 

@@ -43,7 +43,8 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
         )
 
     explorer = asyncio.run(_explore(targets, headers, app_name))
-    findings, product = explorer.findings, explorer.product
+    findings = explorer.findings
+    product = explorer.product
     secrets = {name.title(): value for name, value in headers}
     origin = None if app_name else origins.pop()
     write = partial(sites_yaml, origin, codes, list(secrets), product.site_keys, findings, _registry())
@@ -75,7 +76,8 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
     if explorer.product.title:
         remark(f"This is {explorer.product.title}.")
     for finding in explorer.findings:
-        records, lines = results[finding.name], [f"translating {', '.join(finding.fields) or 'nothing'}"]
+        records = results[finding.name]
+        lines = [f"translating {', '.join(finding.fields) or 'nothing'}"]
         if isinstance(records, str):
             lines.append(f"cannot be read: {records}")
         elif finding.fields:

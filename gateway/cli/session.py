@@ -74,7 +74,8 @@ def import_app(name: str) -> ASGIApp:
 async def lifespan(app: ASGIApp) -> AsyncIterator[dict[str, Any]]:
     """Start the app as a server would, yield its state, and shut it down."""
     state: dict[str, Any] = {}
-    inbox, outbox = asyncio.Queue[Message](), asyncio.Queue[Message]()
+    inbox = asyncio.Queue[Message]()
+    outbox = asyncio.Queue[Message]()
 
     async def run() -> None:
         try:

@@ -73,7 +73,8 @@ def restore(
     async def work(context: ToolContext) -> list[Former]:
         context.site.resource_named(resource).must_be_writable()
         code = context.site.translated_language(locale).code if locale else None
-        store, name = context.store, context.site.name
+        store = context.store
+        name = context.site.name
         if only_list:
             found = await store.former(name, resource, record_id)
             return [former for former in found if code in (None, former.was.address.language)]

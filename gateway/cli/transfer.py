@@ -31,7 +31,8 @@ def export(
     format_name: str | None,
     output: str,
 ) -> None:
-    chosen, states = format_of(output, format_name), states_in(only)
+    chosen = format_of(output, format_name)
+    states = states_in(only)
 
     async def work(context: ToolContext) -> tuple[int, bytes]:
         languages = languages_in(context.site, locale, chosen)

@@ -53,7 +53,8 @@ def translate(
     languages = list(dict.fromkeys(map(chosen.translated_language, locales))) or chosen.languages[1:]
     if not languages:
         raise InputError(f"{config_path}: there is no language to translate into; add one under languages")
-    filled, states = _resources(chosen, resources), _states(only)
+    filled = _resources(chosen, resources)
+    states = _states(only)
     budget = Budget(math.inf if max_characters is None else max_characters)
     sender = (
         Sender(machine, config.registry, budget, lambda line: remark(line, one_line=True)) if machine.engine else None

@@ -19,7 +19,8 @@ def holds(condition: str, environ: Mapping[str, str]) -> bool:
 def _test(text: str, environ: Mapping[str, str]) -> bool:
     if (match := _TEST.fullmatch(text)) is None:
         raise ValueError(text)
-    left, operator = _value(match[1], environ), match[2]
+    left = _value(match[1], environ)
+    operator = match[2]
     if operator is None:
         return left not in ("", "0")
     right = _value(match[3], environ)

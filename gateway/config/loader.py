@@ -187,7 +187,8 @@ class _SiteLoader:
 
     def _settings(self, data: Any, where: Where) -> SiteSettings | None:
         """With what a TYPO3 site file adds, and the placeholders filled in."""
-        report, environ = self.files.report, self.files.environ
+        report = self.files.report
+        environ = self.files.environ
         if isinstance(data, Mapping):
             file = expanded(data.get("typo3Config"), (*where, "typo3Config"), environ, report)
             data = self.files.completed(dict(data), file if isinstance(file, str) else None, where)

@@ -32,7 +32,8 @@ class ResourceResolver:
             return None
         self._check_embedded(settings, where)
         shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
-        id_field, field_paths = settings.id or shape.id, self._field_paths(settings, (*where, "fields"))
+        id_field = settings.id or shape.id
+        field_paths = self._field_paths(settings, (*where, "fields"))
         lists = [path for path in settings.list if not path.startswith(BY_POST)]
         posted = [path.removeprefix(BY_POST) for path in settings.list if path not in lists]
         self._check_fit(settings, id_field, [path.text for path in field_paths], lists, where)
@@ -99,7 +100,8 @@ class ResourceResolver:
         return next((v for v in (getattr(settings, name), getattr(self.site, name)) if v is not None), default)
 
     def _field_paths(self, settings: ResourceSettings, where: Where) -> list[FieldPath]:
-        formats, chosen = self.registry.formats, dict[str, str]()
+        formats = self.registry.formats
+        chosen: dict[str, str] = {}
         for index, entry in enumerate(settings.fields):
             for text, name in entry.items():
                 if name != PLAIN_TEXT and name not in formats:

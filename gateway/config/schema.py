@@ -45,7 +45,8 @@ def json_schema(registry: Registry) -> dict[str, Any]:
         known[model]["additionalProperties"] = True
     for definition in known.values():
         definition["properties"] = {key: _lenient(value) for key, value in definition.get("properties", {}).items()}
-    top, site = known.pop("TopSettings"), known["SiteSettings"]
+    top = known.pop("TopSettings")
+    site = known["SiteSettings"]
     properties = {**top["properties"], **site["properties"]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

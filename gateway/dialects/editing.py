@@ -99,7 +99,8 @@ class Editing:
 
     async def version_in(self, sent: Record, is_volatile: Callable[[str], bool]) -> Split:
         """`split` for a write in one language. It refuses conflicts, and drops texts that were only sent back."""
-        split, shown = await self.split(sent, is_volatile), self.resource.fields.values(await self.as_shown())
+        split = await self.split(sent, is_volatile)
+        shown = self.resource.fields.values(await self.as_shown())
         refuse_conflicts(self.call, split.conflicts)
         placement = self._placement(self.call.language.code)
         split.texts = versions.newly_written(placement, split.texts, shown, sent, self.resource.id_of(sent) is not None)
@@ -137,7 +138,8 @@ class Editing:
         """Edits that keep all languages' translations served after `update` has rewritten their originals."""
         edits = []
         for code in {text.address.language for text in self.stored}:
-            before, after = self._placement(code, self._as_loaded), self._placement(code)
+            before = self._placement(code, self._as_loaded)
+            after = self._placement(code)
             edits += versions.outlasting(before, after, over_blanks=over_blanks)
         return edits
 
@@ -182,7 +184,8 @@ class Editing:
 
     async def commit(self, edits: Sequence[Edit]) -> None:
         """Write the edits to the store. Of several edits with one address the last counts."""
-        site, unique = self.call.site, list({edit.address: edit for edit in edits}.values())
+        site = self.call.site
+        unique = list({edit.address: edit for edit in edits}.values())
         try:
             if unique:
                 await self.call.live.store.write(lambda change: change.write(site, unique, self._user.name))
@@ -252,7 +255,8 @@ class Editing:
         return record
 
     async def _send(self, method: str, record: Record) -> Response:
-        call, body = self.call, self._wrapped(record) if self.resource.shape.wraps_writes else record
+        call = self.call
+        body = self._wrapped(record) if self.resource.shape.wraps_writes else record
         kind = h.media_type(call.request.headers)
         headers = h.without(call.request.headers, _OF_CLIENTS_BODY)
         headers.append(("content-type", kind if jsontext.is_json_type(kind) else "application/json"))

@@ -30,8 +30,10 @@ class Splitter:
     def __init__(
         self, site: Site, resource: Resource, base: Record, shown: Record, is_volatile: Callable[[str], bool]
     ) -> None:
-        self._site, self._resource = site, resource
-        self._base, self._shown = base, shown
+        self._site = site
+        self._resource = resource
+        self._base = base
+        self._shown = shown
         self._is_volatile = is_volatile
         self._places = {(id(holder), at): key for key, holder, at in resource.fields.places(base)}
         self._embeds = {(id(holder), at): (name, key) for name, (key, holder, at) in resource.embedded.slots(base)}

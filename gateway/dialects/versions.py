@@ -38,7 +38,8 @@ def held_back(placement: Placement) -> dict[str, str]:
     """
     found = {}
     for key, live in placement.texts(PUBLISHED).items():
-        draft, present = placement.at(key, DRAFT), placement.originals[key]
+        draft = placement.at(key, DRAFT)
+        present = placement.originals[key]
         if draft and _is_served(live, present) and not _is_served(draft, present):
             found[key] = draft.address.field
     return found

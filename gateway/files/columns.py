@@ -59,7 +59,8 @@ class Columns:
         self.role, self.language, self.field_in = cache(self._role), cache(self._language), cache(self._field_in)
 
     def is_header(self, names: Sequence[str]) -> bool:
-        roles, languages = set(map(self.role, names)), list(filter(None, map(self.language, names)))
+        roles = set(map(self.role, names))
+        languages = list(filter(None, map(self.language, names)))
         has_target = "target" in roles or any(not language.is_default for language in languages)
         has_start = bool(roles & {"key", "source"}) or any(language.is_default for language in languages)
         return (has_start and has_target) or (self.id_among(names) is not None and sum(map(bool, names)) > 1)
@@ -70,7 +71,8 @@ class Columns:
 
     def id_among(self, names: Sequence[str]) -> str | None:
         """The name of the resource's own id, or else `id`."""
-        reading, lowered = self._reading, {name.lower(): name for name in names}
+        reading = self._reading
+        lowered = {name.lower(): name for name in names}
         named = [found.field for found in map(self.field_in, names) if found]
         resources = [name for name in reading.fields if reading.resource in (None, name)]
         likely = [r for r in resources if any(field_named(reading.fields[r], name) for name in named)] or resources
@@ -108,7 +110,8 @@ class Columns:
                 by_field.setdefault(found.field, {}).setdefault(found.holds, at)
         texts = []
         for field, own in by_field.items():
-            original, bare = own.pop("source", None), own.pop("", None)
+            original = own.pop("source", None)
+            bare = own.pop("", None)
             # Beside title_de, title is the original.
             if bare is not None and "target" not in own and (has_locale or not own):
                 own["target"] = bare
@@ -144,7 +147,8 @@ class Columns:
 
     def _language(self, name: str) -> Language | None:
         """For `de`, `German`, `German (de)` and `Target (German)`."""
-        languages, bracketed = self._reading.languages, _IN_BRACKETS.fullmatch(name[:_LONGEST_NAME])
+        languages = self._reading.languages
+        bracketed = _IN_BRACKETS.fullmatch(name[:_LONGEST_NAME])
         parts = (part for part in (bracketed.groups() if bracketed else [name]) if part and not part.isdigit())
         by_code = next(filter(None, (language_named(part, languages) for part in parts)), None)
         # What stands before brackets may be another language: Chinese (Traditional).
@@ -157,7 +161,8 @@ class Columns:
         if field := self._field(name):
             return FieldName(field, "")
         for gap in _SEPARATOR.finditer(name[:_LONGEST_NAME]):
-            before, after = name[: gap.start()], name[gap.end() :]
+            before = name[: gap.start()]
+            after = name[gap.end() :]
             for part, rest in ((before, after.rstrip(")]")), (after, before)):
                 if (field := self._field(part)) and (holds := self._holds(rest)):
                     return FieldName(field, holds)

@@ -28,7 +28,8 @@ def shares_a_loss(present: Any, original: Any, translation: Any) -> bool:
     if not (type(present) is type(original) is type(translation) is str) or "?" not in original:
         return False
     has_more_marks = min(original.count("?"), translation.count("?")) > present.count("?")
-    (in_file, wide_in_file), (upstream, wide_upstream) = _ascii_part(original), _ascii_part(present)
+    (in_file, wide_in_file) = _ascii_part(original)
+    (upstream, wide_upstream) = _ascii_part(present)
     return has_more_marks and in_file == upstream and wide_in_file < wide_upstream
 
 

@@ -51,7 +51,8 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
 
 def _check_for_cuts(rows: list[Row], lines: list[str], header: _Header, layout: Layout, reading: Reading) -> None:
     """A text that holds the delimiter and lacks quotes ends early, and its rest lands in the next column."""
-    width, advice = len(header.names), f"put texts that hold {header.delimiter!r} in quotes"
+    width = len(header.names)
+    advice = f"put texts that hold {header.delimiter!r} in quotes"
     marks = {layout.roles.get(role) for role in MARKS}
     first = min(at for text in layout.texts for at in (text.at, text.original) if at is not None)
     # Some programs end each row with a delimiter.
@@ -80,7 +81,8 @@ def _rest_of_text(cells: list[str], layout: Layout) -> int | None:
 
 def _header(start: str, columns: Columns) -> _Header | None:
     """The first row that looks like one. It also shows the delimiter."""
-    found, lines = [], list(io.StringIO(start, newline=None))
+    found = []
+    lines = list(io.StringIO(start, newline=None))
     for delimiter in _DELIMITERS:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         with suppress(csv.Error):

@@ -82,7 +82,8 @@ class _Forms:
             raise self._reading.error(0, f"entry {number} needs an id")
 
     def _member(self, name: str, value: Any, scope: _Scope) -> Iterator[Unit]:
-        key, fields = parse_key(name), self._reading.fields
+        key = parse_key(name)
+        fields = self._reading.fields
         inner = _items_in(value)
         holds_records = bool(inner) and all(type(item) is dict for item in inner)
         if key and key.resource in fields:
@@ -110,7 +111,9 @@ class _Forms:
         resource = said.get("resource") or scope.resource or self._reading.resource_with(named, 0)
         if fields := self._reading.fields.get(resource):
             texts = fields.flattened(texts)
-        locale, names, values = said.get("locale") or scope.locale, list(texts), list(texts.values())
+        locale = said.get("locale") or scope.locale
+        names = list(texts)
+        values = list(texts.values())
         columns, unused = self._columns.of_fields(names, has_locale="locale" in roles)
         for column in columns:
             key = Key(resource, record_id, (fields and field_named(fields, column.field)) or column.field)

@@ -38,7 +38,8 @@ class Marks:
     """`own` are the fields and codes that have a column: beside one for Japanese, `ja` does not mean yes."""
 
     def __init__(self, columns: Columns, own: Collection[str | None]) -> None:
-        self._columns, self._own = columns, own
+        self._columns = columns
+        self._own = own
         self.read = cache(self._read)
 
     def _read(self, cell: str) -> Mark:

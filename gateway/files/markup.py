@@ -20,7 +20,8 @@ def markup_difference(original: Any, translation: Any) -> str | None:
     """Placeholders, HTML tags and links' addresses that only one of them has."""
     if type(original) is not str or type(translation) is not str:
         return None
-    before, after = _markup_in(original), _markup_in(translation)
+    before = _markup_in(original)
+    after = _markup_in(translation)
     if before == after:
         return None
     changes = (("drops", Counter(before) - Counter(after)), ("adds", Counter(after) - Counter(before)))
@@ -68,19 +69,24 @@ def restored(source: Sequence[Token], target: Sequence[Token], original: str, is
 
 def _markup_by_code(source: Sequence[Token], original: str, escapes: bool) -> dict[Token, str] | None:
     found: dict[Token, str] = {}
-    position, last_code = 0, None
+    position = 0
+    last_code = None
     for token in source:
         if token.role is not Role.TEXT:
             if (code := _ONE_CODE.match(original, position)) is None:
                 return None
-            found[token], position, last_code = code[0], code.end(), token
+            found[token] = code[0]
+            position = code.end()
+            last_code = token
             continue
         while (end := _end_of(token.value, original, position, escapes)) is None:
             # One code may stand for several tags in a row.
             if last_code is None or (code := _ONE_CODE.match(original, position)) is None:
                 return None
-            found[last_code], position = found[last_code] + code[0], code.end()
-        position, last_code = end, None
+            found[last_code] = found[last_code] + code[0]
+            position = code.end()
+        position = end
+        last_code = None
     rest = original[position:]
     if last_code and not without_markup(rest).strip():
         found[last_code] += rest

@@ -20,7 +20,9 @@ class _Tables:
     def __init__(self, data: bytes, limit: int) -> None:
         if data[:4] not in _BYTE_ORDERS:
             raise ValueError("it does not start as one")
-        self._data, self._order, self._left = data, _BYTE_ORDERS[data[:4]], limit
+        self._data = data
+        self._order = _BYTE_ORDERS[data[:4]]
+        self._left = limit
 
     def pairs(self) -> Iterator[tuple[bytes, bytes]]:
         revision, count, originals, translations = self._numbers(4, 4)
@@ -69,7 +71,8 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
         cause = "it is cut short" if isinstance(error, struct.error) else error
         raise reading.error(0, f"this is not a readable MO file: {cause}") from None
     header = next((translation for original, translation in pairs if not original), b"")
-    charset, locale = reading.encoding or charset_in(header) or "utf-8", language_in(header.decode("latin-1"))
+    charset = reading.encoding or charset_in(header) or "utf-8"
+    locale = language_in(header.decode("latin-1"))
     return [_unit(pair, charset, locale, reading) for pair in pairs if pair[0]]
 
 

@@ -44,7 +44,8 @@ class _Units(Catalog):
             # Of plural forms the singular counts, since a field has one value.
             source, target = (text if isinstance(text, str) else text[0] for text in (id, message.string or ""))
             unit = unit_of(message.context, source, target, self.language)
-            unit.line, unit.draft = message.lineno or 0, "fuzzy" in message.flags
+            unit.line = message.lineno or 0
+            unit.draft = "fuzzy" in message.flags
             self.units.append(unit)
         else:
             self.language = language_in(str(message.string)) or self.language
@@ -79,7 +80,8 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
 
 
 def _checked(text: str, reading: Reading) -> Iterator[str]:
-    previous, number = "", 0
+    previous = ""
+    number = 0
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         line = line.strip()
         if not line or line[0] == "#":
@@ -139,7 +141,8 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
     }
     yield 'msgid ""\nmsgstr ""\n' + "".join(f'"{name}: {value}\\n"\n' for name, value in header.items())
     for unit in units:
-        original, translation = as_text(unit.source), as_text(unit.target)
+        original = as_text(unit.source)
+        translation = as_text(unit.target)
         lines = [f"#. {' '.join(unit.context.split())}", *([f"#. {BY_MACHINE}"] if unit.machine else [])]
         if translation and unit.needs_review:
             lines.append("#, fuzzy")

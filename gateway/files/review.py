@@ -56,10 +56,12 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
         raise Unusable(fault)
     is_segment = fields.is_segment(key)
     if unit.inline:
-        value, original = _with_markup(*unit.inline, present, is_segment), present
+        value = _with_markup(*unit.inline, present, is_segment)
+        original = present
     else:
         like = unit.source if present is None else present
-        value, original = typed(unit.target, like), typed(unit.source, like)
+        value = typed(unit.target, like)
+        original = typed(unit.source, like)
     if type(original) is type(present) is str and original != present and comparable(original) == comparable(present):
         original = present
     if shares_a_loss(present, original, value):

@@ -39,7 +39,9 @@ class Table:
         self, header: Row, columns: Columns, reading: Reading, advice: str = "give each column a name"
     ) -> None:
         reading.is_table = True
-        self._reading, self._columns, self._advice = reading, columns, advice
+        self._reading = reading
+        self._columns = columns
+        self._advice = advice
         self._line, self._names = header
         if any(name.startswith(_MISREAD_MARK) for name in self._names):
             cause = "the file was opened in a wrong encoding before it was saved, which has garbled its texts"
@@ -48,7 +50,8 @@ class Table:
         if twice := [name for name, count in counts.items() if count > 1]:
             raise reading.error(self._line, f"there are two columns called {twice[0]!r}")
         self.layout = columns.layout(self._names)
-        self._roles, self._texts = self.layout.roles, self.layout.texts
+        self._roles = self.layout.roles
+        self._texts = self.layout.texts
         self._check_columns()
         self._marks = Marks(columns, {name for text in self._texts for name in (text.locale, text.field)})
         self._key_column = self._roles.get("key", self._roles.get("id", self._texts[0].original or 0))
@@ -80,7 +83,8 @@ class Table:
                 reading.warn(self._line, f"the column {excerpt(self._names[text.at])!r} goes into {language.code}")
 
     def units(self, rows: Iterable[Row]) -> Iterator[Unit]:
-        names, width = self._names, len(self._names)
+        names = self._names
+        width = len(self._names)
         rows = [row for row in rows if not self._is_header_again(*row)]
         texts = [text for text in self._texts if not self._is_numbering(text, rows)]
         for line, cells in rows:
@@ -101,7 +105,8 @@ class Table:
 
     def _is_header(self, names: list[str], own: list[str]) -> bool:
         """A record may have the id `id` or the text `Key`, so one such word does not make a header."""
-        columns, start = self._columns, _cell(names, self._key_column).lower()
+        columns = self._columns
+        start = _cell(names, self._key_column).lower()
         # In a list of languages, the record `id` is called Indonesian.
         languages = () if "id" in self._roles else filter(columns.language, names)
         known = {name.lower() for name in (*languages, *filter(columns.is_name, names))}
@@ -145,7 +150,8 @@ class Table:
             yield unit
 
     def _identify(self, unit: Unit, field: str, said: dict[str, str]) -> None:
-        reading, record_id = self._reading, said.get("id", "")
+        reading = self._reading
+        record_id = said.get("id", "")
         if field and record_id:
             resource = said.get("resource") or self._resource_with(field, unit.line)
             fields = reading.fields.get(resource)

@@ -55,7 +55,8 @@ class TranslationFile:
             raise Unusable(fault or "the file does not say what its inline codes stand for")
         if type(unit.source) is not str or type(unit.target) is not str:
             raise Unusable("match: text needs an original and a translation, both as text")
-        units, record_id = self.by_text.setdefault(unit.source, {}), unit.record.id if unit.record else ""
+        units = self.by_text.setdefault(unit.source, {})
+        record_id = unit.record.id if unit.record else ""
         for scope in {record_id, ""}:
             earlier = units.setdefault(scope, unit)
             # A unit without a context is the general one.
@@ -65,7 +66,8 @@ class TranslationFile:
                 raise Unusable("it has another translation further up")
 
     def texts_by_id(self, record_id: str, record: Record, left_out: list[str]) -> Texts:
-        values, texts = self.fields.values(record), {}
+        values = self.fields.values(record)
+        texts = {}
         for key, entry in self.by_id[record_id].items():
             present = self._present(entry.unit, key, values)
             is_settled = entry.over_text is not None and (present is None or type(present) is str)

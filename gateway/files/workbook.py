@@ -20,7 +20,8 @@ from gateway.files.units import Reading, Unit
 from gateway.files.workbook_strings import SIGNS, misread_strings, unescaped
 from gateway.wire.errors import InputError, excerpt
 
-ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
+OLE = b"\xd0\xcf\x11\xe0"
 MOST_ROWS = 1_048_576
 _CHUNK = 1 << 20
 _BYTES_PER_CELL = 4
@@ -56,7 +57,8 @@ def _check_size(data: bytes, reading: Reading) -> None:
             if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise zlib.error("it is compressed in an unusual way")
             # The archive may understate a size.
-            unbounded, left = copy(member), member.file_size
+            unbounded = copy(member)
+            left = member.file_size
             unbounded.file_size += 2 * _CHUNK
             with archive.open(unbounded) as part:
                 while chunk := part.read(_CHUNK):
@@ -78,7 +80,8 @@ def _mended_strings(data: bytes) -> dict[str, str]:
 
 class _Workbook:
     def __init__(self, data: bytes, reading: Reading) -> None:
-        self._data, self._reading = data, reading
+        self._data = data
+        self._reading = reading
         self._cells_left = reading.limit // _BYTES_PER_CELL
         self._sheets = self._load(results=False)
         self._results: list[Any] = []
@@ -86,12 +89,15 @@ class _Workbook:
 
     def units(self) -> list[Unit]:
         """Of each visible sheet that has a header."""
-        reading, units, tables = self._reading, [], 0
+        reading = self._reading
+        units = []
+        tables = 0
         for number, sheet in enumerate(self._sheets):
             label = sheet.title if len(self._sheets) > 1 else ""
             name = sheet_name(sheet.title, reading)
             own = replace(reading, name=reading.place(0, label), resource=name.resource or reading.resource)
-            columns, rows = Columns(own), self._rows(number)
+            columns = Columns(own)
+            rows = self._rows(number)
             start = [(line, names_in(cells)) for line, cells in itertools.islice(self._rows(number), HEADER_WITHIN)]
             header = next((row for row in start if columns.is_header(row[1])), None)
             if header is None or sheet.sheet_state != "visible":

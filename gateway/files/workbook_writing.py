@@ -24,7 +24,8 @@ def write(translations: UnitsByCode, source: Language) -> bytes:
         raise InputError(f"a workbook holds {MOST_ROWS} rows; export one resource at a time, or another format")
     with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
         sheet = book.add_worksheet("Translations")
-        text, aside = book.add_format(_CELL), book.add_format({**_CELL, "font_color": "#595959"})
+        text = book.add_format(_CELL)
+        aside = book.add_format({**_CELL, "font_color": "#595959"})
         styles = [aside if name in _WIDTHS else text for name in header]
         heading = book.add_format({**_CELL, "bold": True, "bg_color": "#E7E6E6", "bottom": 1})
         for column, name in enumerate(header):

@@ -55,7 +55,9 @@ class _Collector:
         if self._depth == 1 and name != "xliff":
             raise self.reading.error(self.line, f"this is not XLIFF: it starts with <{name}>")
         if self._builder is None and name in ("trans-unit", "unit"):
-            self._builder, self._unit_depth, self._line = TreeBuilder(), self._depth, self.line
+            self._builder = TreeBuilder()
+            self._unit_depth = self._depth
+            self._line = self.line
         if self._builder is not None:
             self._builder.start(name, attributes)
         elif name in ("xliff", "file"):
@@ -101,7 +103,8 @@ class _Collector:
 
 def _texts_1(unit: Element, content: Content) -> _Texts:
     """Of an XLIFF 1.2 `trans-unit`."""
-    source, target = unit.find("source"), unit.find("target")
+    source = unit.find("source")
+    target = unit.find("target")
     original = None if source is None else content.tokens(source)
     if target is None:
         return original, None, False
@@ -116,7 +119,8 @@ def _part_sentences(unit: Element, target: Element) -> None:
     if not gaps:
         return
     for mark, following in pairwise(target.iterfind(f".{_SENTENCES}")):
-        end, start = "".join(mark.itertext())[-1:], "".join(following.itertext())[:1]
+        end = "".join(mark.itertext())[-1:]
+        start = "".join(following.itertext())[:1]
         gap = gaps.get(mark.get("mid")) or ""
         if not mark.tail and gap.isspace() and end in tuple(".!?:;") and start.strip():
             mark.tail = gap
@@ -141,7 +145,8 @@ def _is_unfinished(unit: Element, target: Element) -> bool:
         return not all(level.startswith(("Translated", "Approved")) for level in confirmations)
     if status := next((value for name, value in unit.items() if name.endswith("}status")), None):
         return _UNFINISHED.search(status) is not None
-    state, is_approved = target.get("state", ""), unit.get("approved") == "yes"
+    state = target.get("state", "")
+    is_approved = unit.get("approved") == "yes"
     is_rejected = "reject" in f"{state} {target.get('state-qualifier')}".lower()
     return is_rejected or (not is_approved and _UNFINISHED.search(state) is not None)
 
@@ -149,9 +154,12 @@ def _is_unfinished(unit: Element, target: Element) -> bool:
 def _texts_2(unit: Element, content: Content) -> _Texts:
     """Of an XLIFF 2.0 `unit`, whose segments are joined. One without a translation keeps its source."""
     sources: list[Token] = []
-    targets, translated, draft = [], False, False
+    targets = []
+    translated = False
+    draft = False
     for position, part in enumerate((part for part in unit if part.tag in ("segment", "ignorable")), 1):
-        source, target = part.find("source"), part.find("target")
+        source = part.find("source")
+        target = part.find("target")
         original, own = ([] if element is None else content.tokens(element) for element in (source, target))
         has_words = source is not None and content.has_words(source)
         is_done = target is not None and (content.has_words(target) if has_words else bool(own))

@@ -13,7 +13,8 @@ from gateway.model.language import Language
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _START = '<?xml version="1.0" encoding="UTF-8"?>\n<xliff xmlns="urn:oasis:names:tc:xliff:document:{0}" version="{0}"'
-_CHARACTER_1, _CHARACTER_2 = '<x id="{1}" ctype="' + CHARACTER + '{0:04X}"/>', '<cp hex="{0:04X}"/>'
+_CHARACTER_1 = '<x id="{1}" ctype="' + CHARACTER + '{0:04X}"/>'
+_CHARACTER_2 = '<cp hex="{0:04X}"/>'
 _PAIRS_1 = {"a": "link", "b": "bold", "i": "italic", "u": "underlined"}
 _SINGLES_1 = {"img": "image", "br": "lb"}
 _TYPES_2 = {"a": "link", "img": "image", **dict.fromkeys(("b", "i", "u", "s", "br"), "fmt")}

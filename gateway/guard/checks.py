@@ -91,12 +91,14 @@ def by_name(site: Site, resource: Resource, sent: Any, base: Record, *, replaces
 
 def _spelled_out(fields: Fields, assignment: Assignment, base: Record) -> Assignment:
     """A text for an object with one field in it, such as `title` for `title.rendered`, is meant for that field."""
-    names, sent = tuple(assignment.names), assignment.value
+    names = tuple(assignment.names)
+    sent = assignment.value
     inside = [path for path in fields.nested if path.names[: len(names)] == names and not path.repeats]
     if assignment.kind != "set" or len(inside) != 1 or type(base.get(names[0])) is not dict:
         return assignment
     path = inside[0]
-    original, source = dig(base, path.text), dig(base, ".".join((*path.parents, "raw")))
+    original = dig(base, path.text)
+    source = dig(base, ".".join((*path.parents, "raw")))
     is_its_source = path.names[-1] in _RENDERINGS and type(source) is str and sent in (source, {"raw": source})
     # What was rendered from a text differs from it in its markup.
     if is_its_source or (type(sent) is str and visible_text(original) == visible_text(sent)):
@@ -162,7 +164,8 @@ def _served_of(resource: Resource, originals: Record, entries: Entries) -> Itera
     if not entries:
         return
     for key, present in originals.items():
-        path, value = resource.fields.path_of(key), pick(resource, entries, key, present).value
+        path = resource.fields.path_of(key)
+        value = pick(resource, entries, key, present).value
         texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
         yield from (ServedText(text, key, path) for text in texts if path)
 

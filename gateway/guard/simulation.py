@@ -88,7 +88,9 @@ class WriteReader:
 
     def _of_patch(self, operation: Record) -> Iterator[Assignment]:
         """The assignments of one JSON Patch operation (RFC 6902)."""
-        kind, target, origin = operation["op"], _pointer(operation.get("path")), _pointer(operation.get("from"))
+        kind = operation["op"]
+        target = _pointer(operation.get("path"))
+        origin = _pointer(operation.get("from"))
         if kind == "move":
             yield from self._unwrapped(Assignment(origin, None, "remove"))
         if kind != "test":
@@ -155,7 +157,8 @@ def applied(base: Record, assignments: Sequence[Assignment]) -> Record:
 
 
 def _apply(holder: Any, names: Sequence[str], assignment: Assignment) -> None:
-    name, rest = names[0], names[1:]
+    name = names[0]
+    rest = names[1:]
     if type(holder) is list:
         _apply_to_items(holder, names, assignment)
     elif rest:
@@ -169,10 +172,12 @@ def _apply(holder: Any, names: Sequence[str], assignment: Assignment) -> None:
 
 
 def _apply_to_items(items: list[Any], names: Sequence[str], assignment: Assignment) -> None:
-    index, rest = _index(names[0], items), names[1:]
+    index = _index(names[0], items)
+    rest = names[1:]
     if index is None:
         # `faq.$.question` and the like may mean any item. One is enough to show what is at stake.
-        index, rest = 0, rest or names
+        index = 0
+        rest = rest or names
     if not rest and assignment.kind == "remove":
         del items[index : index + 1]
         return

@@ -160,7 +160,8 @@ class Batch:
         return self._values[field]
 
     def _found(self, search: Search) -> Verdicts:
-        scope, searchable = (search.everywhere, search.fields), self._evaluator.searchable
+        scope = (search.everywhere, search.fields)
+        searchable = self._evaluator.searchable
         if scope not in self._texts:
             texts = (
                 (index, text) for index, x in enumerate(self._records) for text in _texts(self._searched(search, x))
@@ -177,7 +178,8 @@ class Batch:
         return record if search.everywhere else self._evaluator.fields.values(record)
 
     def _matched(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
-        key, prepared = (condition.field, condition.ignore_case), self._evaluator.prepared
+        key = (condition.field, condition.ignore_case)
+        prepared = self._evaluator.prepared
         if key not in self._texts:
             self._texts[key] = [
                 (index, prepared(text, condition.ignore_case)) for index, value in values for text in _texts(value)
@@ -189,8 +191,10 @@ class Batch:
         return true
 
     def _ordered(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
-        holds, collate = _ORDERINGS[condition.operator], self._evaluator.collate
-        number, key = _number(condition.value), collate(condition.value)
+        holds = _ORDERINGS[condition.operator]
+        collate = self._evaluator.collate
+        number = _number(condition.value)
+        key = collate(condition.value)
 
         def is_met(value: Any) -> bool:
             if number is not None and isinstance(value, int | float):
@@ -201,10 +205,12 @@ class Batch:
 
 
 def _combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:
-    trues, falses = [part.true for part in parts], [part.false for part in parts]
+    trues = [part.true for part in parts]
+    falses = [part.false for part in parts]
     if kind == "any":
         return Verdicts(set().union(*trues), everyone.intersection(*falses))
-    true, false = everyone.intersection(*trues), set[int]().union(*falses)
+    true = everyone.intersection(*trues)
+    false = set[int]().union(*falses)
     return Verdicts(false, true) if kind == "not" else Verdicts(true, false)
 
 

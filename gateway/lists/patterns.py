@@ -35,10 +35,12 @@ def _glob_test(glob: str) -> Callable[[str], object]:
     head, *rest = (_LITERAL.sub(r"\1", piece) if "[" in piece else piece for piece in _STAR.split(glob))
     if not rest:
         return head.__eq__
-    middle, tail = list(filter(None, rest[:-1])), rest[-1]
+    middle = list(filter(None, rest[:-1]))
+    tail = rest[-1]
 
     def test(text: str) -> bool:
-        start, end = len(head), len(text) - len(tail)
+        start = len(head)
+        end = len(text) - len(tail)
         if start > end or not text.startswith(head) or not text.endswith(tail):
             return False
         for piece in middle:

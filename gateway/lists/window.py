@@ -122,7 +122,8 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
 
 def _page_size(first: Page, paging: Paging, *, is_positioned: bool) -> int:
     """A page that others follow is full. For a list's only page, the envelope, the query or the shape must tell."""
-    shape, length = first.shape, len(first.records)
+    shape = first.shape
+    length = len(first.records)
     if first.has_more(length, 1) is not False:
         return length
     stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)

@@ -53,7 +53,8 @@ def fixed_parts(keep: tuple[str, ...] = ()) -> re.Pattern[str]:
     """Finds what no engine may change: tags, entities, addresses, placeholders, names, and the terms to keep."""
     terms = sorted(keep, key=len, reverse=True)
     # The first that matches wins. A phrase may begin with a file's name, and that with a word.
-    phrases, words = [_as_word(t) for t in terms if " " in t], [_as_word(t) for t in terms if " " not in t]
+    phrases = [_as_word(t) for t in terms if " " in t]
+    words = [_as_word(t) for t in terms if " " not in t]
     return re.compile("|".join((*_FIXED, *phrases, _MARKED_NAME, _FILE_OR_HOST, *words)), re.DOTALL)
 
 
@@ -72,7 +73,8 @@ def _needs_boundary(character: str) -> bool:
 
 def doubts(original: str, translation: str, keep: tuple[str, ...] = ()) -> list[str]:
     """For coded texts. Each reason is a clause such as "it looks cut short"."""
-    before, after = plain(original), plain(translation)
+    before = plain(original)
+    after = plain(translation)
     if added := Counter(_MARKUP.findall(after)) - Counter(_MARKUP.findall(before)):
         is_code = _STRAY_CODE.match(next(iter(added)))
         return ["it has a code that is unknown, repeated or out of order" if is_code else "it adds markup or a script"]
@@ -89,7 +91,8 @@ def _lost_parts(before: str, after: str, keep: tuple[str, ...]) -> Iterator[str]
 
 def odd_length(before: str, after: str) -> Iterator[str]:
     """The doubt about the length of a translation, if there is one. For plain texts."""
-    old, new = before.splitlines(), after.splitlines()
+    old = before.splitlines()
+    new = after.splitlines()
     lines: Sequence[tuple[str, str]] = list(zip(old, new, strict=True)) if len(old) == len(new) else [(before, after)]
     if any(_is_cut(*pair) for pair in lines):
         yield "it looks cut short"

@@ -20,7 +20,8 @@ def wrong_kind(original: Any, translation: Any) -> str | None:
     """A clause such as "is text, but its original is an array". Clients rely on a field's JSON type."""
     if translation is None or original is None or original == []:
         return None
-    before, after = _kind(original), _kind(translation)
+    before = _kind(original)
+    after = _kind(translation)
     # A title such as 1984 may come as a number.
     if before != after and not (before == "a number" and after == "text"):
         return f"is {after}, but its original is {before}"
@@ -36,7 +37,8 @@ def _kind(value: Any) -> str:
 
 def faults(original: str, translation: str) -> list[str]:
     """Why a translation may not be published, each reason a clause such as "it loses the link <a1>"."""
-    before, after = tokenize(original), tokenize(translation)
+    before = tokenize(original)
+    after = tokenize(translation)
     if has_text(plain(original)) and not has_text(plain(translation)):
         return ["it has no text"]
     refused = _refused(before, after)
@@ -140,7 +142,8 @@ def carried_over(old: str, new: str, translation: str) -> str:
     """
     if old == new:
         return translation
-    before, after = _names_by_kind(old), _names_by_kind(new)
+    before = _names_by_kind(old)
+    after = _names_by_kind(new)
     names = {
         was: now
         for kind, own in before.items()
@@ -154,7 +157,9 @@ def carried_over(old: str, new: str, translation: str) -> str:
 
 def _same_links(old: str, new: str) -> dict[str, str]:
     """The code that each link of the old original has in the new one, where that can be told."""
-    before, after, names = _link_texts(old), _link_texts(new), {}
+    before = _link_texts(old)
+    after = _link_texts(new)
+    names = {}
     for was, words in before.items():
         if now := next((name for name, text in after.items() if text == words), None):
             names[was] = now

@@ -98,7 +98,8 @@ class FieldPath:
         """Whether the members with these names, one inside the other, are one of its places or lie inside one."""
         if not self.is_deep:
             return names[: len(self.names)] == self.names
-        before, after = self.names[: self.names.index(ANYWHERE)], self.names[self.names.index(ANYWHERE) + 1 :]
+        before = self.names[: self.names.index(ANYWHERE)]
+        after = self.names[self.names.index(ANYWHERE) + 1 :]
         starts = range(len(before), len(names))
         return names[: len(before)] == before and any(names[n : n + len(after)] == after for n in starts)
 
@@ -108,7 +109,9 @@ class SegmentsPath(FieldPath):
 
     def __init__(self, whole: FieldPath) -> None:
         super().__init__(whole.text)
-        self.repeats, self.is_plain, self.goes_by_id = True, False, False
+        self.repeats = True
+        self.is_plain = False
+        self.goes_by_id = False
         self.key_pattern += SUFFIX
 
 
@@ -132,7 +135,8 @@ def _choice(text: str) -> _Choice:
 
 def _follow(steps: tuple[_Step, ...], key: str, value: Any, vacant: bool, fenced: frozenset[int]) -> list[Slot]:
     """The places that the steps lead to from a value. `key` is the value's own, with its closing dot."""
-    step, rest = steps[0], steps[1:]
+    step = steps[0]
+    rest = steps[1:]
     if step.name == ANYWHERE:
         return _search(step, rest, key, value, vacant, fenced)
     if type(value) is not dict or not (step.name in value or (vacant and not rest and not step.choices)):
@@ -165,7 +169,8 @@ def _search(
     """The places that a `**` step leads to, in reading order. What has been found is not searched again."""
     choice = step.choices[0] if step.choices else None
     found: list[Slot] = []
-    closed, count = set(fenced), 0
+    closed = set(fenced)
+    count = 0
     waiting: list[tuple[Any, Any]] = [([start], 0)] if type(start) in (dict, list) else []
     while waiting:
         holder, at = waiting.pop()
@@ -191,7 +196,8 @@ def _with_distinct_keys(slots: list[Slot]) -> list[Slot]:
     taken = {key for key, _, _ in slots}
     if len(taken) == len(slots):
         return slots
-    counts, distinct = Counter[str](), list(slots)
+    counts = Counter[str]()
+    distinct = list(slots)
     for index, (key, holder, at) in sorted(enumerate(slots), key=lambda pair: _is_vacant(pair[1])):
         counts[key] += 1
         if counts[key] > 1:

@@ -165,7 +165,8 @@ def _stands_alone(path: FieldPath, earlier: Sequence[FieldPath]) -> bool:
 
 def spare_key(key: str, taken: Callable[[str], bool]) -> str:
     """The first of `key`, `key~2`, `key~3` and so on that is not taken. They all belong to the same path."""
-    spare, number = key, 1
+    spare = key
+    number = 1
     while taken(spare):
         number += 1
         spare = f"{key}~{number}"

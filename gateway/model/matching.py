@@ -18,7 +18,8 @@ _MOST_RANGES = 32
 
 def exact(text: str, offered: Sequence[Language]) -> Language | None:
     """The language with this code, else with this locale or alias, however it is capitalized."""
-    lowered, tag = text.strip().lower(), to_tag(text)
+    lowered = text.strip().lower()
+    tag = to_tag(text)
     by_code = (language for language in offered if language.code.lower() == lowered or language.code == tag)
     by_tag = (language for language in offered if tag == language.tag or tag in language.aliases)
     return next(by_code, None) or next(by_tag, None)

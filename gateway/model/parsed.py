@@ -50,7 +50,8 @@ def _parse(text_format: TextFormat, value: Any, size: int) -> Parsed:
         document = text_format.parse(value)
     except TooLarge as error:
         return Parsed(None, {}, size, str(error))
-    counts, segments = Counter[str](), {}
+    counts = Counter[str]()
+    segments = {}
     for segment in document.segments if document else ():
         digest = blake2b(segment.text.encode(errors="surrogatepass"), digest_size=5).hexdigest()
         counts[digest] += 1

@@ -69,7 +69,8 @@ class TextFormat:
 def split(text_format: TextFormat, original: Any, translation: Any) -> list[str] | None:
     """A whole translation as one coded text for each segment of the original, or None if anything would be lost."""
     try:
-        document, translated = text_format.parse(original), text_format.parse(translation)
+        document = text_format.parse(original)
+        translated = text_format.parse(translation)
     except TooLarge:
         return None
     if document is None or translated is None:

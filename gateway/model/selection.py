@@ -62,7 +62,8 @@ def extended(query: q.Query, present: Sequence[q.Param], names: Sequence[str]) -
     last = present[-1]
     stem, _, inside = last.name.removesuffix("]").rpartition("[")
     if not last.name.endswith("]"):
-        stem, inside = last.name, ""
+        stem = last.name
+        inside = ""
     # fields[0]=a
     if inside.isdecimal() and len(inside) < 10:
         start = max(len(present), int(inside) + 1)

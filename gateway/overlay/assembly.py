@@ -64,7 +64,8 @@ def needs_assembly(fields: Fields, found: Entries) -> bool:
 
 def prepared(resource: Resource, originals: Mapping[str, Any], texts: Texts) -> Prepared | None:
     """What these texts, with no others beside them, make of a record. None if that leaves something to be said."""
-    found, complaints = [(Layer("", "", {}), texts)], list[str]()
+    found = [(Layer("", "", {}), texts)]
+    complaints: list[str] = []
     entries = _by_place(found, _work_out(resource, originals, found, complaints.append))
     choices = {key: pick(resource, entries, key, present) for key, present in originals.items()}
     if complaints or any(choice.is_withheld for choice in choices.values()):
@@ -91,7 +92,8 @@ def _key(resource: Resource, record_id: str | None, found: Entries) -> object:
 
 
 def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, complain: Complain | None) -> _Result:
-    fields, present = resource.fields, list(originals.values())
+    fields = resource.fields
+    present = list(originals.values())
     # A current whole translation is served as it is, which needs no parsing.
     layers = [split_up(fields, texts, present) for _, texts in found]
     segmented = [{field_key(key) for key in texts if fields.is_segment(key)} for texts in layers]

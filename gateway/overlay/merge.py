@@ -24,7 +24,8 @@ class Choice(NamedTuple):
 WITHHELD: Any = object()
 """An entry for a field whose segments are translated, but none for the text that the upstream now sends."""
 
-_NONE, _WITHHELD = Choice(), Choice(is_withheld=True)
+_NONE = Choice()
+_WITHHELD = Choice(is_withheld=True)
 
 
 def is_stale(translation: Any, original: Any) -> bool:
@@ -47,13 +48,15 @@ def counts(resource: Resource, entry: Any) -> bool:
 
 def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
     """The first translation of a field that may be served in place of the upstream's `present` value."""
-    choice, looks_hidden = _NONE, False
+    choice = _NONE
+    looks_hidden = False
     for layer, texts in found:
         entry = texts.get(key)
         if not counts(resource, entry):
             continue
         if entry is WITHHELD:
-            choice, looks_hidden = _WITHHELD, True
+            choice = _WITHHELD
+            looks_hidden = True
         elif not isinstance(entry, Translation):
             # Only what the other sources know can show that its original is hidden.
             unsafe = looks_hidden or (is_blank(present) and not resource.overlays_blanks)
@@ -63,7 +66,8 @@ def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
         elif same_text(entry.original, present):
             return Choice(copy(entry.value), layer)
         elif not (reveals_nothing(entry, present) or (resource.stale == "always" and not is_blank(present))):
-            choice, looks_hidden = _NONE if resource.stale == "fallback" else _WITHHELD, True
+            choice = _NONE if resource.stale == "fallback" else _WITHHELD
+            looks_hidden = True
         elif resource.stale != "fallback":
             return Choice(copy(entry.value), layer)
     return choice
@@ -84,7 +88,8 @@ def merge(resource: Resource, record: Record, layout: Layout, found: Entries, or
             value = value.value
         # A current text from the first source needs no decision.
         if type(value) is str and value and present:
-            holder[at], layer = value, first
+            holder[at] = value
+            layer = first
             if not changed:
                 changed = value != present
         else:
@@ -93,7 +98,8 @@ def merge(resource: Resource, record: Record, layout: Layout, found: Entries, or
                 continue
             layer = choice.layer or first
             if choice.value != present or type(choice.value) is not type(present):
-                holder[at], changed = choice.value, True
+                holder[at] = choice.value
+                changed = True
         if origins is not None:
             origins[key] = layer
     return changed

@@ -147,11 +147,14 @@ class Overlay:
         self, resource: Resource, records: list[Record], trail: Trail, known_id: str | None, hidden: set[int]
     ) -> list[Overlaid]:
         """The records' own fields. Returns what the finishers are to get."""
-        fields, code, finished = resource.fields, self.language.code, []
+        fields = resource.fields
+        code = self.language.code
+        finished = []
         only_own = self.only_own and not trail
         layers = [(layer, layer.records) for layer in self._chain(resource)]
         for record in records:
-            record_id, found = resource.id_of(record) or known_id, []
+            record_id = resource.id_of(record) or known_id
+            found = []
             for layer, by_id in layers:
                 if record_id and record_id in by_id:
                     found.append((layer, by_id[record_id]))
@@ -168,7 +171,8 @@ class Overlay:
             entries: Entries = found
             origins: dict[str, Layer] | None = None
             if self.finishers or (fields.moves and needs_assembly(fields, found)):
-                originals, origins = values_at(layout, record), {}
+                originals = values_at(layout, record)
+                origins = {}
                 entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
                 if self.finishers:
                     finished.append(
@@ -187,7 +191,8 @@ class Overlay:
             for record_id in {key for x in layers for key, texts in x.records.items() if type(texts) is not Prepared}:
                 found = [(layer, layer.records[record_id]) for layer in layers if record_id in layer.records]
                 if (record := records.get(record_id)) and may_take_long(resource, record_id, found):
-                    originals, complain = resource.fields.values(record), self._complain(resource, record_id)
+                    originals = resource.fields.values(record)
+                    complain = self._complain(resource, record_id)
                     work.append(partial(assembled, resource, record_id, originals, found, complain))
         return work
 

@@ -72,7 +72,8 @@ async def read_base(
 
 async def _with_needed(call: Call, route: Route, base: BaseRecords, needed: tuple[str, ...]) -> BaseRecords:
     """Asks again where the client's choice of fields has left out what is needed, or the ids of blocks and embeds."""
-    resource, selection = route.resource, route.resource.shape.selection
+    resource = route.resource
+    selection = route.resource.shape.selection
     if selection.selects(base.query):
         needed += tuple(projection.identifying(call.site, resource, base.records))
     asking = selection.wider(base.query, base.records, needed, [path.text for path, _ in resource.embeds])
@@ -90,7 +91,8 @@ async def _with_needed(call: Call, route: Route, base: BaseRecords, needed: tupl
 
 def _is_no_record(route: Route, base: BaseRecords) -> bool:
     """Whether another endpoint has answered at an item's path, such as `/items/count` beside `/items/{id}`."""
-    resource, content = route.resource, base.content
+    resource = route.resource
+    content = base.content
     if route.is_list or not route.id or content is None or resource.shape.selection.selects(base.query):
         return False
     if isinstance(content, list):
@@ -126,7 +128,8 @@ async def _read(call: Call, route: Route, query: q.Query, overlays: bool) -> Bas
             _unrecognized(call, base, f"The upstream's list of {resource.name} does not have the configured shape.")
     if call.cache and route.id and isinstance(base.content, dict) and resource.id_of(base.content) != route.id:
         # The path names the record by something other than its id, so a write to it may come by another path.
-        entry.tags, entry.checked = entry.tags | {cache_tags.any_record(call.site.name, resource.name)}, -1
+        entry.tags = entry.tags | {cache_tags.any_record(call.site.name, resource.name)}
+        entry.checked = -1
     return base
 
 

@@ -29,7 +29,8 @@ async def whole_body(request: Request, limit: int, setting: str = "requestBody")
     refusal = Problem(413, f"The request body is larger than {limit} bytes (limits.{setting}).")
     if (h.content_length(request.headers) or 0) > limit:
         raise refusal
-    chunks, size = [request.body], len(request.body)
+    chunks = [request.body]
+    size = len(request.body)
     while request.stream is not None and size <= limit and (chunk := await request.stream.read()):
         chunks.append(chunk)
         size += len(chunk)

@@ -26,7 +26,8 @@ class Current(NamedTuple):
 
 def as_read(call: Call) -> Call:
     """A call that reads what `call` is about to write, with its credentials and past the cache."""
-    request, resource = call.request, call.route.resource if call.route and not call.route.is_list else None
+    request = call.request
+    resource = call.route.resource if call.route and not call.route.is_list else None
     # A parameter that sets a field might be taken for a filter.
     written = {"method", *(folded_roots(resource) if resource else ())}
     query = tuple(param for param in request.query if folded(forms.names_in(param.name)[0]) not in written)

@@ -22,7 +22,8 @@ _RECODED_AT_ONCE = 256 * 1024
 
 
 async def from_outcome(call: Call, outcome: Outcome) -> Response:
-    entry, asked = outcome.entry, call.asked
+    entry = outcome.entry
+    asked = call.asked
     stored = entry.response
     headers = list(stored.headers) if call.route else call.links.headers(stored.headers)
     if outcome.reused:
@@ -48,7 +49,8 @@ def with_status(response: Response, status: str) -> Response:
 
 async def _coded(call: Call, entry: CacheEntry, response: Response) -> Response:
     """The gateway compresses only where that leaves the upstream's strong ETag true."""
-    headers, fields = response.headers, h.by_name(response.headers)
+    headers = response.headers
+    fields = h.by_name(response.headers)
     etag = fields.get("etag")
     unpacks = call.route is not None and codings.coding_named(fields.get("content-encoding", "")) == "gzip"
     ours = entry.rewritten or (entry.slot is not None and (etag is None or etag.startswith("W/")))
@@ -110,7 +112,9 @@ def with_public_cookies(call: Call, headers: h.Headers) -> h.Headers:
     """A cookie for the API's path must hold under each language's base."""
     if h.get(headers, "set-cookie") is None:
         return headers
-    site, links, mount = call.site, call.links, call.address.mount
+    site = call.site
+    links = call.links
+    mount = call.address.mount
     own = [language.path for language in site.offered] if site.enabled and "path" in site.select else []
     # Browsers compare a cookie's path letter for letter, and clients also write /pt-br for /pt-BR.
     # curl takes the two for one and keeps the last, which must be the base's own spelling.

@@ -36,7 +36,8 @@ async def prepare(call: Call, location: Location) -> Response | None:
             return cors.preflight(request)
         choose_language(call, location)
         if "POST" == request.method == effective_method(request) and (posted := call.site.posted_route(request.path)):
-            call.route, call.cache = posted, None
+            call.route = posted
+            call.cache = None
             return None
         if call.route is None and _is_write(request):
             call.route = call.site.route_loosely(request.path)
@@ -58,11 +59,13 @@ async def forward(call: Call) -> Response | Outcome:
         elif outcome:
             return outcome
         sent = time()
-        response, status = await call.send(request), "fwd=miss" if call.cache else "fwd=bypass"
+        response = await call.send(request)
+        status = "fwd=miss" if call.cache else "fwd=bypass"
         if call.route is None:
             keep_copy(call, response, sent)
     else:
-        response, status = await (write(call) if is_write else call.send(request)), "fwd=method"
+        response = await (write(call) if is_write else call.send(request))
+        status = "fwd=method"
     response.headers = call.links.headers(response.headers)
     return with_status(response, status)
 

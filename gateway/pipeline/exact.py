@@ -31,7 +31,8 @@ _FAR_PAGE = 100_000
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None:
     """The page with its records finished, or the upstream's refusal. None where only page by page is possible."""
-    resource, query = route.resource, upstream_query(route, plan.rest)
+    resource = route.resource
+    query = upstream_query(route, plan.rest)
     base = await _first_page(call, route, plan, query)
     if base is None or not isinstance(base.content, list):
         return base
@@ -44,7 +45,8 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
     window = windows.window_of(first, query, len(order))
     if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
         return refusal
-    records, pace = [], Pace()
+    records = []
+    pace = Pace()
     for position in order[window.offset : window.offset + window.size]:
         records.append(jsontext.decode(rows[position]))
         await pace.step()
@@ -56,7 +58,8 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
 
 async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> BaseRecords | None:
     """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
-    resource, shape = route.resource, route.resource.shape
+    resource = route.resource
+    shape = route.resource.shape
     if route.is_posted:
         return None
     if windows.continues_upstream(shape, query):

@@ -49,7 +49,8 @@ class Fetch(Struct):
         return cache.keys.credentials(self.request.headers) if cache else frozenset()
 
     def cache_lookup(self, *key: object) -> CacheLookup:
-        call, request = self.call, self.request
+        call = self.call
+        request = self.request
         # Machines that share entries may differ in their settings during an update.
         settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, *(self.rules or ()))
         digest = keys.digest(settings, *call.address, request.path, q.text(request.query), *key)
@@ -187,7 +188,8 @@ async def _part(
 
 
 def _fetch(call: Call, resource: Resource, origin: str | None, request: Request, depends: frozenset[str]) -> Fetch:
-    hold, rules = documents.holding_json(call.limits), call.live.rules[resource.name]
+    hold = documents.holding_json(call.limits)
+    rules = call.live.rules[resource.name]
     return Fetch(call, call.live.upstream_at(origin), request, depends, hold, rules)
 
 

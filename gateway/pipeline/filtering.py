@@ -23,7 +23,8 @@ _Step = Callable[[], Awaitable[None]]
 
 async def positions(rows: list[bytes], plan: Plan, resource: Resource, language: Language, limits: Limits) -> list[int]:
     """The positions of the matching rows, sorted. Ties keep the upstream's order."""
-    evaluator, pace = Evaluator(language.tag, resource.fields, resource.shape.nulls_last), Pace()
+    evaluator = Evaluator(language.tag, resource.fields, resource.shape.nulls_last)
+    pace = Pace()
 
     async def step() -> None:
         await pace.step()
@@ -73,7 +74,9 @@ async def absent_fields(rows: list[bytes], fields: Sequence[str]) -> list[str]:
     """Those of the fields that no row has, although it has the object that would hold them."""
     if not fields:
         return []
-    unseen, lacking, pace = list(fields), set[str](), Pace()
+    unseen = list(fields)
+    lacking: set[str] = set()
+    pace = Pace()
     for _, records in _batches(rows):
         unseen = [field for field in unseen if not holders_of(records, _names(field))]
         if not unseen:
@@ -98,4 +101,5 @@ def _batches(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:
         size += len(row) + 200
         if size >= _BYTES_IN_A_BATCH or end == len(rows):
             yield start, [jsontext.decode(each) for each in rows[start:end]]
-            start, size = end, 0
+            start = end
+            size = 0

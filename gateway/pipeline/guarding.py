@@ -32,7 +32,8 @@ _AT_ONCE = 8
 
 async def guard_write(call: Call, route: Route, method: str) -> None:
     """Raises a Problem, or Relayed with the upstream's refusal to show the record."""
-    request, resource = call.request, route.resource
+    request = call.request
+    resource = route.resource
     is_meant = (h.get(request.headers, _OVERRIDE) or "").strip().lower() == "original"
     request.headers = h.without(request.headers, (_OVERRIDE,))
     if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests):
@@ -69,7 +70,8 @@ def _query_of(call: Call) -> Record:
 
 
 def _refusal(call: Call, keys: list[str]) -> Problem:
-    default, named = call.site.default.code, ", ".join(list(dict.fromkeys(keys))[:50])
+    default = call.site.default.code
+    named = ", ".join(list(dict.fromkeys(keys))[:50])
     what = "holds a translation that" if call.language.is_default else f"in {call.language.code}"
     return Problem(
         409,
@@ -82,14 +84,17 @@ class _Guarding:
     """Checks one write: by the names that it sets, unless it is in the default language, and by its values."""
 
     def __init__(self, call: Call, route: Route, method: str) -> None:
-        self._call, self._route, self._method = call, route, method
+        self._call = call
+        self._route = route
+        self._method = method
         self._resource = route.resource
         self._checks_names = not call.language.is_default
         self._size = 0
 
     async def conflicts(self) -> list[str]:
         """The keys of the originals that are at stake."""
-        call, route = self._call, self._route
+        call = self._call
+        route = self._route
         try:
             body = await body_value(call.request, call.limits)
         except Problem:
@@ -164,7 +169,9 @@ class _Guarding:
 
     async def _listed(self) -> dict[str, Record]:
         """The list's records by id, for those that cannot be asked for one by one."""
-        resource, reading, wanted = self._resource, as_read(self._call), Wanted()
+        resource = self._resource
+        reading = as_read(self._call)
+        wanted = Wanted()
         reader = reader_for(reading)
         first = await reader.page(
             resource, reading.request.path, q.overridden(reading.request.query, resource.base_query)
@@ -180,7 +187,8 @@ class _Guarding:
 
     async def compared(self, pairs: list[tuple[Any, Record]], record_id: str | None) -> list[str]:
         """The keys that are at stake, for pairs of what was sent and the base record that it is for."""
-        site, resource = self._call.site, self._resource
+        site = self._call.site
+        resource = self._resource
 
         def by_name() -> list[str]:
             found = (checks.by_name(site, resource, sent, base, replaces=self._replaces) for sent, base in pairs)
@@ -205,7 +213,8 @@ class _Guarding:
         return await aside_if_large(self._size, by_value)
 
     async def _translations(self, records: list[Record], record_id: str | None) -> Found:
-        site, wanted = self._call.site, Wanted()
+        site = self._call.site
+        wanted = Wanted()
         collect(site, self._resource, [record for record in records if record], wanted, record_id)
         # With `versions`, a source that fails is an error.
         view = View(codes=tuple(language.code for language in site.offered[1:]), versions=())

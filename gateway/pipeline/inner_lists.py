@@ -15,7 +15,8 @@ from gateway.wire import jsontext
 
 async def answer_inner(call: Call, resource: Resource, records: list[Any], inner: InnerList) -> None:
     """Apply an inner list to the records, in place. All their items are judged together, under one time limit."""
-    holders, name = holders_of(records, inner.names), inner.names[-1]
+    holders = holders_of(records, inner.names)
+    name = inner.names[-1]
     items = [(number, item) for number, holder in enumerate(holders) for item in _items(holder[name])]
     kept: list[list[Any]] = [[] for _ in holders]
     if inner.plan.is_local:
@@ -37,7 +38,8 @@ def _items(value: Any) -> list[Any]:
 
 async def _order(call: Call, resource: Resource, inner: InnerList, items: list[tuple[int, Any]]) -> list[int]:
     """The positions of the items that pass the filters, in sorted order."""
-    rows, pace = [], Pace()
+    rows = []
+    pace = Pace()
     for _, item in items:
         rows.append(jsontext.encode(nested(inner.names, [item])))
         await pace.step()

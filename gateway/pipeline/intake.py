@@ -87,7 +87,8 @@ def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = N
     for value in offered:
         if (digest := digest_of(value)) in config.credentials:
             # Several would make one request as good as many guesses.
-            credential, onward = digest if len(offered) == 1 else None, h.without(onward, ("authorization",))
+            credential = digest if len(offered) == 1 else None
+            onward = h.without(onward, ("authorization",))
     own_path = _own_path(path, location) if OWN_PREFIX in path else None
     if own_path and len(config.sites) > 1:
         location = _own_location(config, scope, location, credential)
@@ -116,7 +117,8 @@ def _own_location(
 
 def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     """The call as it is before a language is chosen, which can fail."""
-    scope, site = arrival.scope, location.site
+    scope = arrival.scope
+    site = location.site
     live = runtime.sites[site.name]
     in_api = arrival.in_api
     site_path = site.path if site.path and paths.below(arrival.path, site.path) else ""
@@ -150,10 +152,12 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
 
 def choose_language(call: Call, location: Location) -> None:
     """Also takes the selectors out of the request, so that one base response serves all languages."""
-    site, request = call.site, call.request
+    site = call.site
+    request = call.request
     kept = selection.selectors_in(site, request.query)
     choice = selection.choose(site, location.language, call.lines, kept, call.user.language if call.user else None)
-    call.language, call.selector = choice.language, choice.selector
+    call.language = choice.language
+    call.selector = choice.selector
     call.chosen_by = kept
     if (provenance := q.last(request.query, PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")

@@ -99,7 +99,8 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
-    found, steps = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts)), finishers(call)
+    found = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts))
+    steps = finishers(call)
     overlay = Overlay(
         call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)
     )
@@ -134,7 +135,8 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
     questions = _questions(call, wanted)
 
     async def ask(question: _Question) -> Translations | None:
-        source, codes = question.source, question.codes
+        source = question.source
+        codes = question.codes
         records = wanted[source.resource.name]
         try:
             if to_serve and isinstance(source, StoreSource):
@@ -180,7 +182,8 @@ def _answers_at_once(call: Call, source: Source) -> bool:
 
 
 def _questions(call: Call, wanted: Wanted) -> list[_Question]:
-    all_codes, questions = codes_needed(call), []
+    all_codes = codes_needed(call)
+    questions = []
     for resource_name in filter(wanted.get, wanted):
         for name, source in call.live.sources[resource_name]:
             if not source.writable:

@@ -55,7 +55,8 @@ async def _refuse_absent_fields(call: Call, resource: Resource, rows: list[bytes
 
 def _as_asked(field: str, query: q.Query) -> str:
     """The field as the query names it, which may be without the start of its path, such as JSON:API's `attributes`."""
-    asked, names = " ".join(f"{x.name} {x.value}" for x in query).replace("__", "."), field.split(".")
+    asked = " ".join(f"{x.name} {x.value}" for x in query).replace("__", ".")
+    names = field.split(".")
     ends = (".".join(names[start:]) for start in range(min(2, len(names))))
     return next((end for end in ends if end in asked), field)
 
@@ -75,8 +76,10 @@ async def _visible(call: Call, resource: Resource, collection: CacheEntry) -> li
     """A scan's rows without their markup. All sorts and searches of that scan share them."""
 
     async def make() -> CacheEntry:
-        entry, rows = derived(Response(200), [collection]), collection.payload.rows
-        entry.payload, entry.born = [], collection.born
+        entry = derived(Response(200), [collection])
+        rows = collection.payload.rows
+        entry.payload = []
+        entry.born = collection.born
         for some in slices(rows, _ROWS_AT_ONCE):
             entry.payload += await asyncio.to_thread(visible_rows, call.site, resource, some)
         entry.payload_size = sum(map(len, entry.payload))

@@ -46,7 +46,8 @@ async def read(call: Call, route: Route) -> Outcome:
         call.cache = None
     if call.cache is None:
         return Outcome(await build(call, route), "fwd=bypass")
-    headers, links = reading_headers(call), call.links
+    headers = reading_headers(call)
+    links = call.links
     key = keys.digest(
         *(call.site.name, *call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
         *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
@@ -81,7 +82,8 @@ async def build(call: Call, route: Route, stale: CacheEntry | None = None) -> Ca
         if not call.parts:
             raise
         base = call.parts[0].response.headers
-        response, rewritten = call.site.dialect.error(problem), True
+        response = call.site.dialect.error(problem)
+        rewritten = True
         response.headers += [header for header in base if header[0].startswith(_ALSO_FOR_ERRORS)]
     if stale and _is_error_page(response, stale):
         mark_as_garbage(call, call.parts[-1], "the upstream sends a web page in place of its JSON")
@@ -189,7 +191,8 @@ def _plan(call: Call, resource: Resource) -> Plan:
 
 
 async def _base_of(call: Call, route: Route) -> BaseRecords:
-    query, resource = upstream_query(route, call.request.query), route.resource
+    query = upstream_query(route, call.request.query)
+    resource = route.resource
     return await read_base(
         call, route, query, overlays=may_change(call, resource), needed=fields_needed(call, resource)
     )
@@ -213,7 +216,10 @@ async def _overlay_list(call: Call, resource: Resource, records: list[Any]) -> b
     bytes_each = _bytes_each(records)
     if len(records) * bytes_each <= _OVERLAID_AT_ONCE:
         return await localize_list(call, resource, records)
-    batches, kept, done, changed = Batches(bytes_each), [], 0, False
+    batches = Batches(bytes_each)
+    kept = []
+    done = 0
+    changed = False
     while batch := records[done : done + batches.size]:
         done += len(batch)
         changed |= await batches.run(partial(localize_list, call, resource), batch)
@@ -235,7 +241,8 @@ async def _finished_list(call: Call, route: Route, base: BaseRecords, changed: b
 
 def finished(call: Call, route: Route, base: BaseRecords, changed: bool) -> tuple[Response, bool]:
     """The response with its links pointing at the gateway, and whether its body is a new one."""
-    asked, resource = call.request.query, route.resource
+    asked = call.request.query
+    resource = route.resource
     changed = changed or bool(base.added)
 
     def restore(query: q.Query) -> q.Query:

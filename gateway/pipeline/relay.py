@@ -23,7 +23,8 @@ _LONGEST_PATH = 200
 
 async def relay(call: Call) -> Outcome | None:
     """A read by way of the cache. None if only the upstream can answer it."""
-    request, cache = call.request, call.cache
+    request = call.request
+    cache = call.cache
     if cache is None or request.body or request.stream:
         return None
     if cache.storable_paths.get(place_of(call.site, call.request.path)) is False and not call.directives.only_if_cached:
@@ -68,7 +69,10 @@ class Copy:
     """Gathers a body on its way to the client, and stores the response if it ends within `limits.cacheEntry`."""
 
     def __init__(self, cache: Cache, key: bytes, entry: CacheEntry, most_bytes: int) -> None:
-        self._cache, self._key, self._entry, self._most_bytes = cache, key, entry, most_bytes
+        self._cache = cache
+        self._key = key
+        self._entry = entry
+        self._most_bytes = most_bytes
         self._body: bytearray | None = bytearray()
 
     def add(self, chunk: bytes) -> None:
@@ -78,7 +82,9 @@ class Copy:
                 self._body = None
 
     def finish(self) -> None:
-        entry, body, self._body = self._entry, self._body, None
+        entry = self._entry
+        body = self._body
+        self._body = None
         if body is not None and h.content_length(entry.response.headers) in (None, len(body)):
             entry.response.body = bytes(body)
             self._cache.memory.put(self._key, entry)
@@ -88,7 +94,8 @@ class Copy:
 
 class _Copied:
     def __init__(self, stream: Stream, copy: Copy) -> None:
-        self._stream, self._copy = stream, copy
+        self._stream = stream
+        self._copy = copy
 
     async def read(self) -> bytes:
         if chunk := await self._stream.read():
@@ -121,7 +128,8 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
     freshness = policy.assess(response, cache.keys.credentials(call.request.headers), None, sent, time())
     if not _note_path(cache, call, response, freshness):
         return None
-    lookup, request = _cache_lookup(call, cache), call.request
+    lookup = _cache_lookup(call, cache)
+    request = call.request
     if response.status not in (206, 304):
         _note(cache, lookup, freshness)
     if (
@@ -153,7 +161,8 @@ def _cache_lookup(call: Call, cache: Cache) -> CacheLookup:
     depends = frozenset({call.site.name, cache_tags.url(call.site.name, request.path)})
     fetch = Fetch(call, call.upstream, request, depends, hold)
     lookup = fetch.cache_lookup("relayed", cache.keys.of_undeclared(request.headers))
-    lookup.may_be_stale, lookup.patience = True, _PATIENCE_FOR_OTHERS
+    lookup.may_be_stale = True
+    lookup.patience = _PATIENCE_FOR_OTHERS
     return lookup
 
 

@@ -21,7 +21,9 @@ async def visible_id(call: Call, route: Route) -> str | None:
 
 async def retire_if_gone(call: Call, route: Route, record_id: str) -> None:
     """Read the record again first: an upstream may answer a DELETE with success and still keep it."""
-    site, name, author = call.site.name, route.resource.name, call.user.name if call.user else ""
+    site = call.site.name
+    name = route.resource.name
+    author = call.user.name if call.user else ""
     try:
         if await _id_at(call, route) != record_id:
             await call.live.store.write(lambda change: change.retire(site, name, record_id, author))

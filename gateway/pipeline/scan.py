@@ -23,7 +23,8 @@ from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.messages import Response
 
-_LIMIT, _LIMIT_UNCACHED = 20_000, 1_000
+_LIMIT = 20_000
+_LIMIT_UNCACHED = 1_000
 _BYTES_PER_ROW = 120
 
 Digest = Callable[[Call, list[Any]], Awaitable[list[Any]]]
@@ -137,7 +138,9 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     batch: list[Any] = []
     seen: set[str] = set()
     beside = Gathered({}, {})
-    count, checked, budget = 0, 0, call.live.scan_budgets[resource.name]
+    count = 0
+    checked = 0
+    budget = call.live.scan_budgets[resource.name]
     batches = Batches(len(jsontext.encode(first.records[:1])))
     try:
         async for page in reader_for(call).pages(resource, first, most_pages):

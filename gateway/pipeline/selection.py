@@ -54,7 +54,8 @@ def locate(sites: Sequence[Site], host: str, path: str, asked: h.ByName) -> Loca
                 is_offered = language is not None and language.enabled
                 score = (len(site.match_headers), exactness, len(prefix), as_written, is_offered)
                 if score > best_score:
-                    best, best_score = Location(site, language, prefix, rest), score
+                    best = Location(site, language, prefix, rest)
+                    best_score = score
         if best is None and alone:
             best = Location(site, None, "", path)
     return best
@@ -109,7 +110,8 @@ def choose(
 
 def link_prefix(location: Location, choice: LanguageChoice) -> str:
     """The base for links. It names the language where a path can, so a link works without the caller's headers."""
-    site, language = location.site, choice.language
+    site = location.site
+    language = choice.language
     if choice.selector in ("", "path") or language is location.language:
         return location.prefix
     here = location.language.host if location.language else ""

@@ -14,7 +14,8 @@ from gateway.wire.messages import Request
 
 T = TypeVar("T")
 
-_FORM, _MULTIPART = "application/x-www-form-urlencoded", "multipart/"
+_FORM = "application/x-www-form-urlencoded"
+_MULTIPART = "multipart/"
 _MOST_VALUES = 150_000
 _QUICKLY_READ = 16 * 1024
 

@@ -40,7 +40,8 @@ def has_slug(call: Call, route: Route) -> bool:
 
 async def resolve_slug(call: Call, route: Route, method: str = "GET") -> tuple[str, Route]:
     """The upstream's path for the record. An id wins over a translated slug, and that over an original one."""
-    resource, for_writing = route.resource, method != "GET"
+    resource = route.resource
+    for_writing = method != "GET"
     probing = call.fork()
     direct = await _read(probing, route, call.request.path, call.request.query)
     own = next(iter(await _shown_names(probing, resource, direct.records)), None)
@@ -60,7 +61,8 @@ async def _search(
     call: Call, route: Route, method: str, probing: Call, direct: BaseRecords, found: _Names
 ) -> tuple[str, Route]:
     """Look for the slug in the whole list. `probing` got `direct` at the client's path, and `found` is its record."""
-    resource, for_writing = route.resource, method != "GET"
+    resource = route.resource
+    for_writing = method != "GET"
     # An upstream that reads ids as parseInt does answers for 1 at `1-dia`, which may be another record's slug.
     names = {found.original, found.path_id, f"{found.id}-{found.original}"}
     is_its_name = not names.isdisjoint((route.id, _EXTENSION.sub("", route.id)))
@@ -116,7 +118,8 @@ def _names_of(resource: Resource, record: Record, shown: str | None) -> _Names:
 async def _shown_names(call: Call, resource: Resource, records: list[Any]) -> list[_Names]:
     """The names of those records that the language shows."""
     records = [copy(record) for record in records if _is_record(record)]
-    overlay, found = await overlay_for(call, resource, records), []
+    overlay = await overlay_for(call, resource, records)
+    found = []
     for record in records:
         names = _names_of(resource, record, None)
         if overlay.record(resource, record):
@@ -139,7 +142,8 @@ async def _with_slug(call: Call, resource: Resource, slug: str) -> list[_Names]:
 
 async def _scan(call: Call, resource: Resource, query: q.Query) -> list[_Names]:
     pattern = next(pattern for pattern in resource.lists if not pattern.has_id)
-    path, unavailable = pattern.fill(), "Translated slugs cannot be read at the moment."
+    path = pattern.fill()
+    unavailable = "Translated slugs cannot be read at the moment."
 
     async def digest(scanning: Call, records: list[Any]) -> list[Any]:
         return await _shown_names(scanning, resource, records)
@@ -167,7 +171,9 @@ async def _path_of(call: Call, route: Route, match: _Names) -> tuple[str, Route]
     """The first of the record's names at which the upstream answers with this very record."""
     refused = None
     for name in match.for_upstream:
-        path, found, probing = route.pattern.fill(name), route._replace(id=name), call.fork()
+        path = route.pattern.fill(name)
+        found = route._replace(id=name)
+        probing = call.fork()
         base = await _read(probing, found, path, call.request.query)
         if any(route.resource.id_of(record) == match.id for record in filter(_is_record, base.records)):
             call.parts += probing.parts

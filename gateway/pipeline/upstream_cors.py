@@ -19,7 +19,8 @@ _ANYWHERE = ""
 
 async def with_upstream_cors(call: Call, response: Response) -> h.Headers:
     """Notes what the upstream's answers grant to the request's origin, and adds that to the gateway's own."""
-    origin, headers = call.asked.get("origin"), response.headers
+    origin = call.asked.get("origin")
+    headers = response.headers
     if origin is None or len(origin) > _LONGEST_KEY or origin == call.address.origin:
         return headers
     if call.site.cors and call.in_api:
@@ -57,7 +58,8 @@ async def _granted(call: Call, origin: str, place: str, *, is_outage: bool) -> h
 
 async def _ask(call: Call, origin: str) -> h.Headers:
     """Ask the upstream what it grants the origin: by a preflight, then by HEAD, as an API may know no preflights."""
-    method, path = call.request.method, call.request.path
+    method = call.request.method
+    path = call.request.path
     asking = [("origin", origin), ("access-control-request-method", method), *call.site.upstream.headers.items()]
     questions = [Request("OPTIONS", path, headers=asking)]
     if method in ("GET", "HEAD"):

@@ -95,7 +95,8 @@ async def send_write(call: Call, request: Request, hold: Callable[[Response], Ho
     if response.status == HTTPStatus.GATEWAY_TIMEOUT and call.route:
         call.live.late_writes.expect(affected)
     if response.status < 400 or (response.status >= 500 and call.route):
-        named, record_id = _paths_in(call, request, response), _id_in(call, response)
+        named = _paths_in(call, request, response)
+        record_id = _id_in(call, response)
         _note_change(call, request, named, record_id)
         await call.live.invalidate(affected | _also_written(call, named, record_id))
     elif response.status == 412:
@@ -155,7 +156,8 @@ def _id_in(call: Call, response: Response) -> str | None:
 
 def _also_written(call: Call, named: list[str], record_id: str | None) -> Set[str]:
     """The cache tags of what the answer shows to have been written, beyond the request's path."""
-    site, route = call.site, call.route
+    site = call.site
+    route = call.route
     found = {tag for path in named for tag in cache_tags.of_write(site, path, "PUT")}
     if route and record_id:
         found |= cache_tags.of_records(site.name, route.resource.name, [record_id])
@@ -167,7 +169,8 @@ def _also_written(call: Call, named: list[str], record_id: str | None) -> Set[st
 
 def _note_change(call: Call, request: Request, named: list[str], record_id: str | None) -> None:
     """Tell the catalog which records to read again, as few as the answer allows."""
-    route, changed = call.route, call.live.changed
+    route = call.route
+    changed = call.live.changed
     if route and record_id:
         changed.add(route.resource.name, [record_id])
     else:

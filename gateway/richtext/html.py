@@ -39,7 +39,8 @@ def edits(run: Run, source: str, changes: Changes, escape: Callable[[str], str] 
     if run not in changes.bodies:
         yield from label_edits(run.labels, changes.labels)
         return
-    start, end = run.body[0].start, run.body[-1].end
+    start = run.body[0].start
+    end = run.body[-1].end
     original = source[start:end]
     body = [
         escape(atom.text) if atom.role is TEXT else written(atom, source, changes.labels)

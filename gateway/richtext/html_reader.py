@@ -51,11 +51,15 @@ class HtmlReader:
 
     def begin_inline(self, source: str, place: str) -> None:
         """Start on a source that is one run, whatever tags it has. `finish` ends it."""
-        self.source, self._place, self._inline = source, place, True
+        self.source = source
+        self._place = place
+        self._inline = True
 
     def read(self, source: str, keep_first_tag: bool = False) -> list[Run]:
         """With `keep_first_tag`, that tag is in no segment, so no translation can move it."""
-        self.source, self._place, self._inline = source, "text", False
+        self.source = source
+        self._place = "text"
+        self._inline = False
         position = 0
         name = self._open[-1] if self._open else ""
         for tag in tags(source, raw_text_end(source, name, 0) if name in RAW_TEXT else 0):
@@ -80,7 +84,8 @@ class HtmlReader:
         if not self._left_out:
             while self._open and self._open[-1] not in BLOCKS:
                 self._open.pop()
-        runs, self._runs = self._runs, []
+        runs = self._runs
+        self._runs = []
         return runs
 
     def text(self, text: str, start: int = 0, end: int = 0) -> None:
@@ -219,7 +224,8 @@ class HtmlReader:
             if name == tag.name:
                 del self._unpaired[position:]
                 _, _, markup, start, end = self._atoms[at]
-                markup.closing, markup.stays = self.source[tag.start : tag.end], False
+                markup.closing = self.source[tag.start : tag.end]
+                markup.stays = False
                 self._atoms[at] = Atom(OPEN, "", markup, start, end)
                 self._atoms.append(Atom(CLOSE, "", markup, tag.start, tag.end))
                 return True
@@ -252,7 +258,8 @@ class HtmlReader:
         atoms = self._atoms
         if not atoms:
             return
-        self._atoms, self._unpaired = [], []
+        self._atoms = []
+        self._unpaired = []
         if len(atoms) > 1 or not atoms[0].text.isspace():
             self._runs.append(Run(atoms, self._where(), keeps_space="pre" in self._open))
 

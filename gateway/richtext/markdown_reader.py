@@ -27,7 +27,8 @@ def _with_positions(rule: Rule) -> Rule:
     """Wraps a rule so that the last token it makes has its position in `meta`. markdown-it records none."""
 
     def noting(state: StateInline, silent: bool) -> bool:
-        start, count = state.pos, len(state.tokens)
+        start = state.pos
+        count = len(state.tokens)
         if not rule(state, silent):
             return False
         if len(state.tokens) > count:
@@ -120,7 +121,8 @@ def _closings(tokens: Sequence[Token]) -> dict[int, Token]:
 def _pair(opening: Token, closing: Token, content: str) -> Markup:
     if opening.tag in EMPHASIS:
         return Markup(EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
-    bracket, end = closing.meta["bracket"], closing.meta["end"]
+    bracket = closing.meta["bracket"]
+    end = closing.meta["end"]
     tail = content[bracket:end]
     if tail in ("]", "][]"):
         tail = f"][{collapse(content[closing.meta['start'] + 1 : bracket])}]"
@@ -142,7 +144,9 @@ def _single(token: Token, content: str) -> Markup:
 
 def _description(image: Token, content: str) -> list[Label]:
     text = _words(image.children or [])
-    start, bracket, end = image.meta["start"] + 2, image.meta["bracket"], image.meta["end"]
+    start = image.meta["start"] + 2
+    bracket = image.meta["bracket"]
+    end = image.meta["end"]
     if not has_text(text):
         return []
     if content[bracket:end] not in ("]", "][]"):

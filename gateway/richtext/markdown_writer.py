@@ -79,7 +79,8 @@ def _tidied(atoms: Sequence[Atom]) -> list[Atom]:
             spaces.append(atom)
         elif not _is_emphasis(atom):
             result += *spaces, *opening, atom
-            spaces, opening = [], []
+            spaces = []
+            opening = []
         elif atom.role is OPEN:
             opening.append(atom)
         elif opening:
@@ -143,7 +144,8 @@ def _text(atoms: Sequence[Atom], marks: Sequence[str], at: int, block: Block, st
     guards_end = guarded and following is not None and following.role is OPEN and _is_emphasis(following)
     first = last = ""
     if (guards_start and text[:1].isalnum()) or (starts_line and _is_blank_entity(text[:1])):
-        first, text = as_entity(text[0]), text[1:]
+        first = as_entity(text[0])
+        text = text[1:]
     if (guards_end and text[-1:].isalnum()) or (ends_line and _is_blank_entity(text[-1:])):
         text, last = text[:-1], as_entity(text[-1])
     text = first + escaped(text) + last

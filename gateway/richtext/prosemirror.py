@@ -57,7 +57,8 @@ class ProseMirrorDocument(RunDocument):
         super().__init__(runs, self._has_object)
 
     def _read(self, node: dict[str, Any], path: Path, where: str) -> Iterator[Run]:
-        kind, content = _type(node), _objects(node, "content")
+        kind = _type(node)
+        content = _objects(node, "content")
         if labels := leaves.member_labels(node.get("attrs"), _LABELS):
             self._members |= {label: ((*path, "attrs"), name) for name, label in labels.items()}
             yield Run([Atom(SINGLE, "", Markup("obj", kind, labels=list(labels.values())))], where)

@@ -9,7 +9,10 @@ from gateway.model.codes import Code, Role, Token, escape, has_text, spelled
 from gateway.model.segments import Segment
 
 SPACE = " \t\n\f\r"
-TEXT, OPEN, CLOSE, SINGLE = Role.TEXT, Role.OPEN, Role.CLOSE, Role.SINGLE
+TEXT = Role.TEXT
+OPEN = Role.OPEN
+CLOSE = Role.CLOSE
+SINGLE = Role.SINGLE
 
 _SPACES = re.compile(f"[{SPACE}]+")
 _ADDRESS = re.compile(r"\s*+https?://[!-~]++\s*+")
@@ -85,7 +88,9 @@ class Run:
     def __init__(self, atoms: list[Atom], where: str, keeps_space: bool = False) -> None:
         start, end = _body_range(atoms)
         self.atoms = atoms
-        self.lead, self.body, self.trail = atoms[:start], atoms[start:end], atoms[end:]
+        self.lead = atoms[:start]
+        self.body = atoms[start:end]
+        self.trail = atoms[end:]
         self._move_spaces_out()
         self.labels = labels_of(atoms)
         opened = [atom.markup for atom in self.body if atom.role is OPEN or atom.role is SINGLE]
@@ -96,7 +101,8 @@ class Run:
         """A translation has no white space at its ends, but the original's is to stay."""
         if not self.body:
             return
-        first, last = self.body[0].text, self.body[-1].text
+        first = self.body[0].text
+        last = self.body[-1].text
         if before := first[: len(first) - len(first.lstrip(SPACE))]:
             self.lead.append(text_atom(before))
             self.body[0] = self.body[0]._replace(text=first[len(before) :])
@@ -138,7 +144,8 @@ def normalized(atoms: Iterable[Atom]) -> list[Atom]:
     """With white space as single spaces between words, outside the codes beside it, and none around a line break."""
     result: list[Atom] = []
     opening: list[Atom] = []
-    spaced, line_is_empty = False, True
+    spaced = False
+    line_is_empty = True
     for atom in atoms:
         if atom.role is OPEN:
             opening.append(atom)
@@ -154,7 +161,8 @@ def normalized(atoms: Iterable[Atom]) -> list[Atom]:
                 result.append(_ONE_SPACE)
             result += *opening, text_atom(text.strip(" ")) if text else atom
             opening.clear()
-            spaced, line_is_empty = text[-1:] == " ", is_break
+            spaced = text[-1:] == " "
+            line_is_empty = is_break
     return result
 
 
@@ -176,7 +184,8 @@ def _body_range(atoms: Sequence[Atom]) -> tuple[int, int]:
             has_end_among_words = first < since < last or first < at < last
             is_link_around_all = since < first and last < at and atom.markup.kind == "a"
             if has_end_among_words or is_link_around_all:
-                start, end = min(start, since), max(end, at)
+                start = min(start, since)
+                end = max(end, at)
     while start and _is_special_space(atoms[start - 1]):
         start -= 1
     while end + 1 < len(atoms) and _is_special_space(atoms[end + 1]):

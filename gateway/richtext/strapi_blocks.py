@@ -29,7 +29,8 @@ class StrapiDocument(RunDocument):
         for inline, group in groupby(range(len(children)), lambda at: bool(path) and _is_inline(children[at])):
             positions = list(group)
             if inline:
-                start, end = positions[0], positions[-1] + 1
+                start = positions[0]
+                end = positions[-1] + 1
                 run = Run(leaves.nested(list(_leaves(children[start:end]))), where)
                 self._ranges[run] = path, start, end
                 yield run
@@ -40,7 +41,8 @@ class StrapiDocument(RunDocument):
     def _read_block(self, node: Any, path: Path) -> Iterator[Run]:
         if not isinstance(node, dict):
             return
-        kind, children = str(node.get("type")), node.get("children")
+        kind = str(node.get("type"))
+        children = node.get("children")
         if kind == "image":
             self._has_image = True
             labels = leaves.member_labels(node.get("image"), _IMAGE_LABELS)

@@ -31,5 +31,6 @@ class Changed:
     def take(self) -> list[tuple[str, set[str] | None]]:
         """Return and forget what was added: resources with their ids, or with None for all their records."""
         taken = [*self._ids.items(), *((resource, None) for resource in self._whole)]
-        self._ids, self._whole = {}, set()
+        self._ids = {}
+        self._whole = set()
         return taken

@@ -42,7 +42,8 @@ class ChangeLog:
 
     async def flush(self) -> None:
         if self._unsent and self.is_up:
-            tags, self._unsent = self._unsent, set()
+            tags = self._unsent
+            self._unsent = set()
             try:
                 await self.store.announce(tags)
             except (Outage, InputError):

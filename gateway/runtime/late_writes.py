@@ -15,7 +15,8 @@ class LateWrites:
     """A read in the meantime caches the old record again. So for a while, it is invalidated each second."""
 
     def __init__(self, tasks: Tasks, invalidate: Callable[[Collection[str]], Awaitable[None]]) -> None:
-        self._tasks, self._invalidate = tasks, invalidate
+        self._tasks = tasks
+        self._invalidate = invalidate
         self._until: dict[str, float] = {}
         self._watching: asyncio.Task[None] | None = None
 
@@ -28,6 +29,7 @@ class LateWrites:
     async def _watch(self) -> None:
         while self._until:
             await asyncio.sleep(_EVERY)
-            tags, now = list(self._until), monotonic()
+            tags = list(self._until)
+            now = monotonic()
             self._until = {tag: until for tag, until in self._until.items() if until > now}
             await self._invalidate(tags)

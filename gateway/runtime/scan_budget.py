@@ -71,7 +71,8 @@ class Meter:
 
     def __init__(self, budget: ScanBudget, *, may_be_long: bool, is_free: bool) -> None:
         self._budget = budget
-        self._may_be_long, self._is_free = may_be_long, is_free
+        self._may_be_long = may_be_long
+        self._is_free = is_free
         self._paying = asyncio.Lock()
         self._receipt: float | None = None
         self._is_undecided = False

@@ -71,7 +71,8 @@ class LiveSite:
         self.warnings: list[str] = []
         self.mistakes: list[str] = []
 
-        settings, url = site.upstream, urlsplit(site.upstream.url or "")
+        settings = site.upstream
+        url = urlsplit(site.upstream.url or "")
         self.timeout = settings.timeout or self.limits.upstream_timeout
         self.upstream = self._upstream(shared.transport or _transport_to(site))
         self.upstream_hosts = tuple(bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host)

@@ -29,12 +29,14 @@ def head_size(scope: Scope) -> int:
 
 async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
     """Logs a wrong secret of a gateway user, and delays the attempts that follow."""
-    config, offered = runtime.config, h.values(arrival.lines, "authorization")
+    config = runtime.config
+    offered = h.values(arrival.lines, "authorization")
     if not (config.credentials and offered):
         return
     claimed = (name_and_password(offered[0]) or ("",))[0]
     name = next((user.name for site in config.sites for user in site.users.values() if user.name == claimed), None)
-    address, digest = forwarded.client_of(arrival.onward, config.trusted_proxies), digest_of(offered[0])
+    address = forwarded.client_of(arrival.onward, config.trusted_proxies)
+    digest = digest_of(offered[0])
     is_right = arrival.credential is not None
     # On the API's paths it may be meant for the upstream, whose users send theirs again and again.
     if (

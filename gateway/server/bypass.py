@@ -35,7 +35,9 @@ class Bypass:
 
     def __init__(self, runtime: Runtime, app: ASGIApp) -> None:
         site, *others = runtime.config.sites
-        self.runtime, self._site, self._app = runtime, site, app
+        self.runtime = runtime
+        self._site = site
+        self._app = app
         self._knows_site = not (others or site.match_headers or site.path or any(x.host for x in site.bases[1:]))
         self._knows_api = site.enabled and not (
             site.cors or site.upstream.headers or isinstance(site.dialect, Interceptor)
@@ -70,7 +72,8 @@ class Bypass:
 
     def _is_plain_read(self, scope: Scope, path: str) -> bool:
         """In the default language, of no resource, and at a path whose answers the cache has had no use for."""
-        site, cache = self._site, self.runtime.cache
+        site = self._site
+        cache = self.runtime.cache
         if not self._knows_api or scope["method"] != "GET" or site.route(path):
             return False
         for name, _ in scope["headers"]:
@@ -85,7 +88,10 @@ class Bypass:
 
     async def _read(self, scope: Scope, receive: Receive, send: Send) -> None:
         # The app may change its scope.
-        asked, began, began_steadily, onward = dict(scope), time(), monotonic(), send
+        asked = dict(scope)
+        began = time()
+        began_steadily = monotonic()
+        onward = send
 
         def count(status: int) -> None:
             account(self.runtime, asked, self._served(status), began, None)

@@ -65,7 +65,9 @@ class ClientConnection:
 
     async def receive(self) -> Message:
         """The next part of the body. Waiting uses the client's time up, and each byte earns some back."""
-        is_first, self.has_received, began = not self.has_received, True, monotonic()
+        is_first = not self.has_received
+        self.has_received = True
+        began = monotonic()
         try:
             async with asyncio.timeout(self._patience):
                 message = await self._receive()
@@ -95,7 +97,10 @@ class ClientConnection:
 
     async def unless_left(self, work: Awaitable[T]) -> T:
         """Cancels `work` and raises ClientLeft when the client goes. Quick work is spared the watching task."""
-        loop, task, watcher, has_left = asyncio.get_running_loop(), asyncio.current_task(), None, False
+        loop = asyncio.get_running_loop()
+        task = asyncio.current_task()
+        watcher = None
+        has_left = False
         assert task is not None
 
         async def watch() -> None:

@@ -49,8 +49,11 @@ class Exchange:
         began: float,
         server_adds_date: bool,
     ) -> None:
-        self._runtime, self._app = runtime, app
-        self._outer, self._receive, self._send = scope, receive, send
+        self._runtime = runtime
+        self._app = app
+        self._outer = scope
+        self._receive = receive
+        self._send = send
         self._host = Host(scope) if app else None
         self._scope = self._host.scope if self._host else scope
         self._began = began
@@ -79,7 +82,8 @@ class Exchange:
         raise error
 
     async def _route(self, arrival: Arrival) -> None:
-        runtime, location = self._runtime, arrival.location
+        runtime = self._runtime
+        location = arrival.location
         if self._app and not _is_ours(arrival):
             await self._pass_outside(self._app, arrival)
         elif head_size(self._scope) > runtime.limits.request_head:
@@ -148,7 +152,8 @@ class Exchange:
         return True
 
     async def _result(self, call: Call, location: Location) -> Response | Outcome | None:
-        connection, request = self._connection, call.request
+        connection = self._connection
+        request = call.request
         connection.offer_body(request)
         # The app must find the body unread, if it is to answer directly.
         if request.stream and (not self._app or call.site.route(request.path) or may_lose_body(call.asked)):
@@ -162,7 +167,8 @@ class Exchange:
         return await (connection.unless_left(forward(call)) if may_scan else forward(call))
 
     async def _administer(self, arrival: Arrival, location: Location) -> None:
-        site, user = location.site, arrival.user
+        site = location.site
+        user = arrival.user
         visit = Visit(self._runtime, self._runtime.sites[site.name], user, arrival.address, self._scope)
         response = await self._ask_admin(arrival, {"visit": visit})
         if user:
@@ -177,7 +183,8 @@ class Exchange:
 
         async def keep(message: Message) -> None:
             if message["type"] == "http.response.start":
-                response.status, response.headers = message["status"], h.decoded(message["headers"])
+                response.status = message["status"]
+                response.headers = h.decoded(message["headers"])
             else:
                 response.body += message.get("body", b"")
 

@@ -64,7 +64,8 @@ class Gateway:
         if scope["type"] != "http" or BYPASS in scope:
             await self._other(scope, receive, send)
             return
-        shortcuts, now = self.runtime.shortcuts, time()
+        shortcuts = self.runtime.shortcuts
+        now = time()
         if (
             shortcuts
             # Where it offers this, `serve` has looked for a shortcut already.
@@ -116,7 +117,8 @@ class Gateway:
         """Build all that is new, then swap. Requests under way finish on the old. If this raises, nothing changed."""
         new = await asyncio.to_thread(lambda: self._prepared(load()))
         await self._start(new)
-        old, self.runtime = self.runtime, new
+        old = self.runtime
+        self.runtime = new
         old.successor = new
         self._tasks.start(old.close_when_idle())
 

@@ -23,7 +23,8 @@ _MAY_BE_TAKEN_OUT = ("authorization", "access-control-request-headers")
 
 def needs_no_gateway(call: Call) -> bool:
     """For a call whose language and route are chosen."""
-    route, is_read = call.route, call.request.method in ("GET", "HEAD")
+    route = call.route
+    is_read = call.request.method in ("GET", "HEAD")
     if route is None:
         return not (is_read and relay.is_known_to_cache(call))
     resource = route.resource
@@ -119,7 +120,9 @@ class PassThrough:
         await self._send(message)
 
     async def _started(self, message: Message) -> h.Headers:
-        call, status, headers = self._call, message["status"], h.decoded(message.get("headers", ()))
+        call = self._call
+        status = message["status"]
+        headers = h.decoded(message.get("headers", ()))
         self._has_answered = True
         if status < 400:
             await self._invalidate(headers)
@@ -139,7 +142,8 @@ class PassThrough:
 
     async def _invalidate(self, answered: h.Headers) -> None:
         """A write's own path, and those that its answer names (RFC 9111 section 4.4)."""
-        call, request = self._call, self._call.request
+        call = self._call
+        request = self._call.request
         if request.method in SAFE_METHODS:
             return
         affected = cache_tags.of_write(call.site, request.path, request.method)

@@ -136,7 +136,8 @@ class GatewayProtocol(HttpToolsProtocol):
         self._await_head()
 
     def _start_asgi_task(self, cycle: Any, app: Any) -> None:
-        shortcuts, now = self._gateway.runtime.shortcuts, time()
+        shortcuts = self._gateway.runtime.shortcuts
+        now = time()
         self._answering = cycle
         is_plain = self._is_plain()
         hit = shortcuts and is_plain and shortcuts.find(shortcuts.key(cycle.scope), now)
@@ -170,7 +171,8 @@ class GatewayProtocol(HttpToolsProtocol):
         return True
 
     def _flush(self) -> None:
-        answer, self._unsent = self._unsent, b""
+        answer = self._unsent
+        self._unsent = b""
         if answer and not self.transport.is_closing():
             self.transport.write(answer)
 

@@ -19,10 +19,8 @@ async def sync(config_path: str, site: str, resource: str) -> None:
     config.site_named(site).resource_named(resource)
     runtime = Runtime(config)
     try:
-        runner, known = (
-            JobRunner(runtime.sites[site], tool_scope()),
-            await runtime.store.read(partitions.sync_states, site),
-        )
+        runner = JobRunner(runtime.sites[site], tool_scope())
+        known = await runtime.store.read(partitions.sync_states, site)
         await runner.translate(await runner.sync(resource, None, list(known)))
     finally:
         await runtime.close()

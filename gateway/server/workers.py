@@ -71,9 +71,11 @@ class Worker:
         if self._parent not in (None, os.getppid()):
             self._server.should_exit = True
         # A file that still differs from the last look is being written.
-        earlier, self._noticed = self._noticed, self._signature()
+        earlier = self._noticed
+        self._noticed = self._signature()
         if self._was_asked or self._loaded != self._noticed == earlier:
-            self._was_asked, self._loaded = False, self._noticed
+            self._was_asked = False
+            self._loaded = self._noticed
             try:
                 await self.gateway.reload(lambda: proxy_config(self._path, self._shared_folder))
                 log.info("reloaded %s", self._path)
@@ -99,7 +101,8 @@ def _run_worker(path: Path, folder: Path, listener: socket.socket) -> None:
 
 def supervise(path: Path, listener: socket.socket, count: int) -> None:
     """Replaces workers that die. uvicorn's supervisor would answer SIGHUP by restarting them on a broken file."""
-    context, workers = multiprocessing.get_context("spawn"), list[BaseProcess]()
+    context = multiprocessing.get_context("spawn")
+    workers: list[BaseProcess] = []
 
     def pass_on(number: int, _: object) -> None:
         for worker in workers:

@@ -19,7 +19,8 @@ def syntax(query: Query) -> Iterator[Clause]:
             absent = Compare(match[1], "null")
             yield Clause(params, absent if params[-1].value in ("false", "0") else negated(absent))
         elif (match := _FILTER.fullmatch(name)) and any(param.value for param in params):
-            field, operator = match[1] or match[2], match[3]
+            field = match[1] or match[2]
+            operator = match[3]
             if operator and operator.isdigit():
                 # title[0]=a&title[1]=b is one filter.
                 params = tuple(param for param in query if param.name.rpartition("[")[0] == name.rpartition("[")[0])

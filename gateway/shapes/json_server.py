@@ -57,7 +57,8 @@ def _like(field: str, expression: str) -> Condition:
         if "".join(pieces) != inner:
             return Unsupported(field, "of regular expressions, _like takes only text, ^, $, |, . and .* here")
         glob = "".join(_WILDCARDS.get(piece) or literal_glob(piece[-1]) for piece in pieces)
-        before, after = "" if choice.startswith("^") else "*", "" if ends else "*"
+        before = "" if choice.startswith("^") else "*"
+        after = "" if ends else "*"
         patterns.append(Compare(field, "glob", before + glob + after, ignore_case=True))
     return any_of(patterns)
 

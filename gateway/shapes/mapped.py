@@ -94,7 +94,8 @@ class ShapeSettings(Settings):
 
 def shape_of(settings: ShapeSettings) -> Shape:
     paging = settings.paging or PagingSettings()
-    by_cursor, by_offset = paging.type == "cursor", paging.type == "offset"
+    by_cursor = paging.type == "cursor"
+    by_offset = paging.type == "offset"
     way = Paging(
         type=paging.type, param=paging.param or _USUAL_PARAMS.get(paging.type), size=paging.size, first=paging.first
     )

@@ -60,7 +60,8 @@ def _with(text: str, names: Sequence[str]) -> str:
 
 def _entries(text: str) -> list[str]:
     """Split at the commas that are outside brackets."""
-    entries, depth = [""], 0
+    entries = [""]
+    depth = 0
     for piece in re.findall(r"[^,()]+|.", text):
         depth += (piece == "(") - (piece == ")")
         if piece == "," and not depth:

@@ -45,7 +45,8 @@ def _sorting(query: q.Query, by: str, roots: Container[str]) -> Iterator[Clause]
 
 def _searching(query: q.Query, text: str, by: str | None, roots: Container[str]) -> Clause:
     columns = _named(query, "search_columns")
-    search, params = _search(text, _listed(columns), roots), _named(query, "search") + columns
+    search = _search(text, _listed(columns), roots)
+    params = _named(query, "search") + columns
     # Only a caller who is signed in finds posts that have a password, and only such a one may ask to edit.
     if "title" in roots and q.last(query, "context") != "edit":
         search = all_of((search, _IS_OPEN))

@@ -102,10 +102,12 @@ class FilesSource(Source):
         return warnings
 
     async def refresh(self) -> bool:
-        changed, warnings = False, list[str]()
+        changed = False
+        warnings: list[str] = []
         for file in self._files:
             # A file that still differs from the last look is being written. One that is gone may be being replaced.
-            earlier, file.noticed = file.noticed, file.signature()
+            earlier = file.noticed
+            file.noticed = file.signature()
             if file.noticed is None or file.noticed == file.loaded or file.noticed != earlier:
                 continue
             file.loaded = file.noticed
@@ -129,7 +131,8 @@ class FilesSource(Source):
         }
 
     def _texts(self, translations: TranslationFile, lookup: Lookup) -> dict[str, Texts]:
-        records, left_out = lookup.records.items(), list[str]()
+        records = lookup.records.items()
+        left_out: list[str] = []
         if self.options.match == "text":
             found = ((name, translations.texts_by_text(name, record)) for name, record in records)
         else:
@@ -163,7 +166,8 @@ class FilesSource(Source):
         reading = reading_for(self.site, str(path), self.resource.name, self.options.encoding, self._limits)
         reading.remedy = "set encoding on the source (Western spreadsheets use windows-1252), or save it as UTF-8"
         units = [x for x in read_units(read_file(path, reading.limit), reading, self.options.format) if not x.is_empty]
-        languages, by_language = _languages(units, language, reading), dict[str, TranslationFile]()
+        languages = _languages(units, language, reading)
+        by_language: dict[str, TranslationFile] = {}
         add = TranslationFile.add_by_text if self.options.match == "text" else TranslationFile.add_by_id
         for unit in units:
             if (own := languages[unit.locale]) and not unit.draft:
@@ -190,7 +194,8 @@ def _languages(units: list[Unit], by_path: Language | None, reading: Reading) ->
     """For each locale name in a file: its language, or None to leave its units out."""
     lines = {unit.locale: unit.line for unit in reversed(units)}
     found: dict[str | None, Language | None] = {}
-    by_name, held = language_of_file(reading.name, reading.languages), set[Language]()
+    by_name = language_of_file(reading.name, reading.languages)
+    held: set[Language] = set()
     names_only_one = len(lines.keys() - {None}) == 1
     for name, line in lines.items():
         own = language_named(name, reading.languages) if name else by_path or by_name

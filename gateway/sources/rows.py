@@ -126,7 +126,8 @@ class RowsSource(Source):
             cost = len(quote(record_id, safe="")) + overhead
             if batch and (len(batch) == self.options.batch_size or length + cost > _LONGEST_QUERY):
                 yield batch
-                batch, length = [], 0
+                batch = []
+                length = 0
             batch.append(record_id)
             length += cost
         if batch:
@@ -145,7 +146,8 @@ class RowsSource(Source):
         return rows
 
     def _cache_tags(self, ids: list[str]) -> frozenset[str]:
-        site, name = self.site.name, self.resource.name
+        site = self.site.name
+        name = self.resource.name
         records = cache_tags.record(site, name, ids[0]) if len(ids) == 1 else cache_tags.any_record(site, name)
         below = cache_tags.under(site, self._path.partition("/{")[0])
         return frozenset({site, records, cache_tags.resource(site, name), below})

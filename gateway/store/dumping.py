@@ -26,7 +26,8 @@ _Row = dict[str, Any]
 
 def dump(connection: sa.Connection, write: Callable[[bytes], object]) -> Counter[str]:
     """Returns the rows by table."""
-    counts, last = Counter[str](), connection.scalar(sa.select(schema.counter.c.change))
+    counts = Counter[str]()
+    last = connection.scalar(sa.select(schema.counter.c.change))
     write(_line({"kind": _KIND, "format": schema.HEAD, "lastChange": last}))
     for name, table in _TABLES.items():
         query = sa.select(table).where(_is_lasting(table)).execution_options(yield_per=_ROWS_AT_ONCE)
@@ -39,7 +40,9 @@ def dump(connection: sa.Connection, write: Callable[[bytes], object]) -> Counter
 
 def load(change: Change, lines: Iterable[bytes], name: str) -> Counter[str]:
     """Into a store that has never held a translation. `name` is the file's. Returns the rows by table."""
-    connection, counts, reader = change.connection, Counter[str](), _Reader(lines, name)
+    connection = change.connection
+    counts = Counter[str]()
+    reader = _Reader(lines, name)
     last_change = reader.head()
     for table in (schema.versions, schema.history, schema.journal):
         if connection.scalar(sa.select(sa.literal(1)).select_from(table).limit(1)):
@@ -58,7 +61,9 @@ def load(change: Change, lines: Iterable[bytes], name: str) -> Counter[str]:
 
 class _Reader:
     def __init__(self, lines: Iterable[bytes], name: str) -> None:
-        self._lines, self._name, self._number = iter(lines), name, 0
+        self._lines = iter(lines)
+        self._name = name
+        self._number = 0
 
     def head(self) -> int:
         """The number of the dump's last change."""

@@ -16,7 +16,8 @@ from gateway.texts.edits import PUBLISHED, entry_of, is_storable
 from gateway.wire import jsontext
 from gateway.wire.jsontext import Record
 
-_V, _P = schema.versions.c, schema.prepared.c
+_V = schema.versions.c
+_P = schema.prepared.c
 _KEY = ("site", "resource", "language", "record")
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
 
@@ -42,7 +43,8 @@ def made_with(resource: Resource) -> str:
 
 def fitting(known: Mapping[str, Any], resource: Resource, records: Mapping[str, Record]) -> Versions:
     """What is prepared for the very values that these records have."""
-    found, layout = {}, resource.fields.layout
+    found = {}
+    layout = resource.fields.layout
     for record_id, record in records.items():
         if own := known.get(record_id):
             for key, holder, at in layout(record):
@@ -63,7 +65,8 @@ def make(
 ) -> list[Made]:
     """For those of a few hundred records that have a version, and nothing that fits them. It only reads."""
     known, _ = texts.prepared(connection, Where(site, resource.name, code, made_with(resource)), list(records))
-    done, found = fitting(known, resource, records), []
+    done = fitting(known, resource, records)
+    found = []
     ids = [key for key in records if key not in done and is_storable(key)]
     rows = {row.record: row for row in connection.execute(_versions(site, resource, code, ids, _V.texts))}
     # In the upstream's order, so that the records of one of its pages lie on a few of the database's.

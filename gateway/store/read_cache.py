@@ -42,12 +42,14 @@ class ReadCache:
         return self._parts[where].known
 
     def add(self, where: Where, read: Known, json_size: int) -> None:
-        part, size = self._parts[where], json_size + _PER_RECORD * len(read) + sum(map(len, read))
+        part = self._parts[where]
+        size = json_size + _PER_RECORD * len(read) + sum(map(len, read))
         if self._size + size > _MOST_BYTES and part is self._largest() and random.random() > _SHARE_KEPT_WHEN_FULL:
             return
         for record, texts in read.items():
             self._drop(part, record)
-            part.known[record], part.sizes[record] = texts, (share := size // len(read))
+            part.known[record] = texts
+            part.sizes[record] = (share := size // len(read))
             part.size += share
             self._size += share
         while self._size > _MOST_BYTES:

@@ -13,7 +13,8 @@ def replaced_by_machine(
     connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]
 ) -> Iterator[Stored]:
     """One that a person has since removed, or undone, is left out."""
-    former, ids = history.c, list(filter(is_storable, ids))
+    former = history.c
+    ids = list(filter(is_storable, ids))
     by_machine = sa.exists().where(journal.c.change == former.change, journal.c.way == "translate")
     query = sa.select(history, by_machine.label("by_machine"))
     query = query.where(former.site == site, former.resource == resource, former.language == code)

@@ -195,7 +195,8 @@ class Store:
 
     def _note_marks(self, change: int, marks: frozenset[tuple[str, str]]) -> None:
         if change >= self._marks_as_of:
-            self._marks_as_of, self.without_default = change, marks
+            self._marks_as_of = change
+            self.without_default = marks
 
     def _read(self, query: Callable[[sa.Connection], T]) -> T:
         self.open()

@@ -20,7 +20,8 @@ class Serving:
     """`read` runs a query with a connection and more arguments. A look-up first asks the store what has changed."""
 
     def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
-        self._read, self._is_at_hand = read, is_at_hand
+        self._read = read
+        self._is_at_hand = is_at_hand
         self._read_cache = ReadCache()
         self._change = -1
         """The last one that `_read_cache` knows of."""
@@ -62,7 +63,8 @@ class Serving:
         """By language, and current. What is prepared for a record's very values stands in place of its segments."""
         if not self.is_current(since):
             await (self._catch_up() if self._is_at_hand() else asyncio.shield(self.check_after(since)))
-        found, made_with = {}, preparing.made_with(resource)
+        found = {}
+        made_with = preparing.made_with(resource)
         for code in codes:
             own = (
                 await self._prepared(Where(site, resource.name, code, made_with), resource, records)
@@ -95,7 +97,8 @@ class Serving:
         """Preparing is no change to the store, so a record that has nothing fitting is asked for each time."""
         found = preparing.fitting(self._read_cache.at(where), resource, records)
         if len(found) < len(records):
-            change, missing = self._change, [key for key in records if key not in found]
+            change = self._change
+            missing = [key for key in records if key not in found]
             read, size = await self._read(texts.prepared, where, missing)
             fitting = preparing.fitting(read, resource, records)
             self._remember(change, where, fitting, size)
@@ -109,7 +112,8 @@ class Serving:
 
     async def _catch_up(self) -> None:
         began = monotonic()
-        seen, change = self._change, await self._read(texts.last_change)
+        seen = self._change
+        change = await self._read(texts.last_change)
         if change != seen:
             self._read_cache.forget(
                 await self._read(reading.versions_changed, seen, change) if 0 <= seen < change else None

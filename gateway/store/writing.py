@@ -79,7 +79,8 @@ class Change:
         for batch in batches(
             [edit for edit in edits if site.resources[edit.address.resource].fields.formatted], _BATCH
         ):
-            resource, language = site.resources[batch[0].address.resource], batch[0].address.language
+            resource = site.resources[batch[0].address.resource]
+            language = batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
             current = reading.of_records(self.connection, site.name, resource.name, [language], ids)
             split = split_stored(resource.fields, current)
@@ -104,7 +105,8 @@ class Change:
         changed: dict[str, set[str]] = {}
         texts = 0
         for batch in batches(edits, _BATCH):
-            resource, language = batch[0].address.resource, batch[0].address.language
+            resource = batch[0].address.resource
+            language = batch[0].address.language
             ids = list(dict.fromkeys(edit.address.record for edit in batch))
             current = reading.of_records(self.connection, site, resource, [language], ids)
             effects = plan(batch, {stored.address: stored for stored in current})

@@ -19,7 +19,8 @@ class Pace:
     """For work in many small steps."""
 
     def __init__(self) -> None:
-        self._resumed, self._used_before = perf_counter(), thread_time()
+        self._resumed = perf_counter()
+        self._used_before = thread_time()
         self.spent = 0.0
         """The work's own seconds on the processor, up to its last pause."""
 
@@ -28,7 +29,8 @@ class Pace:
         if perf_counter() - self._resumed > _SLICE:
             self.spent += thread_time() - self._used_before
             await asyncio.sleep(0)
-            self._resumed, self._used_before = perf_counter(), thread_time()
+            self._resumed = perf_counter()
+            self._used_before = thread_time()
 
 
 class Batches:

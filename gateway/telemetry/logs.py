@@ -13,7 +13,8 @@ def printable(text: str) -> str:
 
 
 def _one_line(record: logging.LogRecord) -> bool:
-    record.msg, record.args = printable(record.getMessage()), ()
+    record.msg = printable(record.getMessage())
+    record.args = ()
     return True
 
 

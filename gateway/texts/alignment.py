@@ -13,7 +13,8 @@ from gateway.texts.staleness import is_blank, least_likeness, likeness, same_tex
 Pairs = dict[str, str]
 """For a place's key, the key under which its translation is kept."""
 
-_START, _END = "\0start", "\0end"
+_START = "\0start"
+_END = "\0end"
 _MOST_CANDIDATES = 12
 _NEARBY = 30
 
@@ -114,7 +115,8 @@ class Lookalikes:
             return
         for path, places in _by_path(fields, originals).items():
             if path.repeats and len(places) > 1:
-                texts, values = [visible_text(value) for value in places.values()], list(places.values())
+                texts = [visible_text(value) for value in places.values()]
+                values = list(places.values())
                 self._places |= {key: (texts, values, position) for position, key in enumerate(places)}
 
     def of(self, key: str) -> list[str]:
@@ -167,12 +169,14 @@ def _outdated(
 
 def _gaps(keys: Collection[str], paired: Pairs) -> Iterator[tuple[str, list[str], str]]:
     """Each run of keys that are not paired, with the translations of the neighbours before and after it."""
-    before, gap = _START, list[str]()
+    before = _START
+    gap: list[str] = []
     for key in keys:
         if key in paired:
             if gap:
                 yield before, gap, paired[key]
-            before, gap = paired[key], []
+            before = paired[key]
+            gap = []
         else:
             gap.append(key)
     if gap:

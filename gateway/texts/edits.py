@@ -12,7 +12,8 @@ from gateway.texts.staleness import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
 
-PUBLISHED, DRAFT = "published", "draft"
+PUBLISHED = "published"
+DRAFT = "draft"
 VERSION = ""
 """A field key of its own. It records that a version exists, even one with no text."""
 SPLIT = "split"
@@ -128,7 +129,8 @@ def packed(fields: Collection[Stored]) -> dict[str, str]:
 def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
     values, facts = jsontext.decode(f"[{texts},{details}]".encode())
     for name, known in values.items():
-        original, notes = known[1] if len(known) > 1 else UNKNOWN, known[2] if len(known) > 2 else {}
+        original = known[1] if len(known) > 1 else UNKNOWN
+        notes = known[2] if len(known) > 2 else {}
         author, written_at, change, engine = facts[name]
         address = version._replace(field=name)
         yield Stored(address, known[0], original, author, float(written_at), change, engine, **notes)
@@ -157,7 +159,8 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
     result = Effects()
     edited = {edit.address for edit in edits}
     for edit in edits:
-        address, current = edit.address, stored.get(edit.address)
+        address = edit.address
+        current = stored.get(edit.address)
         if not is_storable(address.record):
             raise Problem(400, f"The id {excerpt(address.record)!r} is too long or holds a control character.")
         if edit.value is None:

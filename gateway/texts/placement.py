@@ -26,7 +26,8 @@ class Placement:
         for text in stored:
             if text.address.language == version.language:
                 self.stored[text.address.mode][text.address.field] = text
-        published, drafts = self.stored[PUBLISHED], self.stored[DRAFT]
+        published = self.stored[PUBLISHED]
+        drafts = self.stored[DRAFT]
         self._kept_as: Pairs = pairs(fields, originals, {key: text.entry for key, text in published.items()})
         if drafts:
             used = set(self._kept_as.values())

@@ -118,7 +118,8 @@ def _is_masked(before: str, after: str) -> bool:
 def _is_replaced(before: str, after: str) -> bool:
     """Whether a sentence of `before` has no similar one in `after`. No sentence is matched twice."""
     old, new = (Counter(filter(None, _SENTENCE_END.split(text))) for text in (before, after))
-    unused, least = list((new - old).elements()), least_likeness(before)
+    unused = list((new - old).elements())
+    least = least_likeness(before)
     for sentence in (old - new).elements():
         found = process.extractOne(sentence, unused[:_NEARBY_SENTENCES], scorer=fuzz.ratio, score_cutoff=least)
         if found is None:

@@ -36,7 +36,10 @@ class Access:
         stored: Sequence[Stored],
         withheld: Set[str] = frozenset(),
     ) -> None:
-        self._fields, self._version, self._originals, self._withheld = fields, version, originals, withheld
+        self._fields = fields
+        self._version = version
+        self._originals = originals
+        self._withheld = withheld
         self._authors_originals: dict[str, Mapping[str, Any]] = {}
         self.update(stored)
 
@@ -63,7 +66,8 @@ class Access:
 
     def readable(self, mode: str) -> dict[str, Stored]:
         """By the keys of their places. Where the user gets a blank, they get no translation either."""
-        locked, doubted = self.locked(), {text.address for text in self._doubted}
+        locked = self.locked()
+        doubted = {text.address for text in self._doubted}
         return {
             key: text
             for key, text in self.placement.texts(mode).items()

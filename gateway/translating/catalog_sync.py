@@ -65,7 +65,10 @@ class CatalogSync:
 
     def __init__(self, context: ToolContext, resource: Resource, ids: Collection[str] | None) -> None:
         self.partition = Partition(context.site.name, audience_of(context.user), resource.name)
-        self._context, self._store, self._resource, self._ids = context, context.store, resource, ids
+        self._context = context
+        self._store = context.store
+        self._resource = resource
+        self._ids = ids
         self._began = time.time()
         self._before: dict[str, RowDigest] = {}
 
@@ -83,7 +86,8 @@ class CatalogSync:
     @asynccontextmanager
     async def reported(self, progress: Progress = quiet) -> AsyncIterator[Progress]:
         """Around a read of all records. The admin page learns through the store how far it is, and why it failed."""
-        counts, failure = {"done": 0, "total": 0}, None
+        counts = {"done": 0, "total": 0}
+        failure = None
 
         def advance(done: int, total: int | None) -> None:
             counts.update(done=done, total=total or 0)
@@ -125,7 +129,8 @@ class CatalogSync:
 
     async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
         found: dict[str, dict[str, dict[str, Any]]] = {}
-        context, pace = self._context, Pace()
+        context = self._context
+        pace = Pace()
         for number, (name, source) in enumerate(context.sources[self._resource.name]):
             for batch in () if source.writable else in_batches(records):
                 for code in (language.code for language in context.site.languages[1:]):
@@ -137,7 +142,8 @@ class CatalogSync:
 
     async def _store_rows(self, records: Mapping[str, Record], elsewhere: _Elsewhere, *, all_anew: bool) -> list[str]:
         """Returns the records whose originals are new or have changed."""
-        ids, known = list(filter(is_storable, records)), {key: seen.position for key, seen in self._before.items()}
+        ids = list(filter(is_storable, records))
+        known = {key: seen.position for key, seen in self._before.items()}
         places = await asyncio.to_thread(positions, ids, known) if self._ids is None else {}
         ids += [key for key in self._before if key not in records]
         listed = await self._only_in_list(records)
@@ -160,10 +166,8 @@ class CatalogSync:
         """Under `readItems` a record is its item and its entry in the list. One item alone must not lose the rest."""
         if self._ids is None or not self._resource.reads_items:
             return {}
-        known, path_of = (
-            await self._store.read(catalog.originals, self.partition, records),
-            self._resource.fields.path_of,
-        )
+        known = await self._store.read(catalog.originals, self.partition, records)
+        path_of = self._resource.fields.path_of
         return {
             key: {
                 k: v

@@ -109,9 +109,11 @@ def _is_wanted(text: Text, draft: Text | None, only: Collection[str]) -> bool:
 
 
 def _unit(text: Text, draft: Text | None) -> Unit:
-    key, shown = text.key, _target(text, draft)
+    key = text.key
+    shown = _target(text, draft)
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
-    unit.previous, unit.machine = shown.previous, bool(shown.engine)
+    unit.previous = shown.previous
+    unit.machine = bool(shown.engine)
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
     if text.segment:
         unit.codes = text.segment.codes

@@ -58,13 +58,15 @@ def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Re
 
 def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher: Matcher) -> str:
     """`place` is where the overlay finds the unit's text now. Raises Unusable."""
-    found, present = matcher.by_key(unit, key), matcher.original(key._replace(field=place or key.field))
+    found = matcher.by_key(unit, key)
+    present = matcher.original(key._replace(field=place or key.field))
     if found.key != key:
         raise Unusable(f"a spreadsheet has changed its id; write {found.key.id}")
     if found.warning:
         return found.warning
     translation = translation_in(unit, resource.fields, key.field, present)
-    path, is_segment = resource.fields.path_of(key.field), resource.fields.is_segment(key.field)
+    path = resource.fields.path_of(key.field)
+    is_segment = resource.fields.is_segment(key.field)
     # Of a whole document that has changed, the overlay still serves the segments that have not.
     if not (path and path.format and unit.source):
         if place is None:

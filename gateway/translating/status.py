@@ -71,7 +71,9 @@ async def survey(
     context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
 ) -> Survey:
     """A language's own translations count, not those of its fallbacks."""
-    result, fields, pace = Survey([], set()), resource.fields, Pace()
+    result = Survey([], set())
+    fields = resource.fields
+    pace = Pace()
     for batch in in_batches(records):
         layers = [
             (named, await context.translations(named.source, language.code, batch, drafts=drafts))
@@ -79,7 +81,9 @@ async def survey(
         ]
         marked = await _machine_made(context, resource, language, list(batch))
         for record_id, record in batch.items():
-            values, found, stored_as = fields.values(record), [], {}
+            values = fields.values(record)
+            found = []
+            stored_as = {}
             originals = fields.with_segments(values)
             for (name, source), layer in layers:
                 if (kept_texts := layer.get(record_id)) is not None:
@@ -120,7 +124,8 @@ def texts_of_record(resource: Resource, record_id: str, values: Mapping[str, Any
     """A field with a format goes by segment, unless a whole translation of it is what readers get."""
     documents = resource.fields.documents(values)
     for field, original in values.items():
-        key, parsed = Key(resource.name, record_id, field), documents.get(field)
+        key = Key(resource.name, record_id, field)
+        parsed = documents.get(field)
         if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, found):
             text = _text(resource, key, original, found)
             yield from (

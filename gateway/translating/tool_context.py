@@ -36,7 +36,8 @@ class _Fetcher(NamedTuple):
     headers: h.Headers
 
     async def fetch(self, get: Get) -> Response:
-        upstream, hold = self.live.upstream_at(get.origin), holding_json(self.live.limits)
+        upstream = self.live.upstream_at(get.origin)
+        hold = holding_json(self.live.limits)
         return await upstream.send(get.request(self.headers), self.scope, hold)
 
     async def fetch_draft(self, get: Get) -> Response:

@@ -13,7 +13,8 @@ class Answer:
     """Its connection feeds it, and its reader takes it as a Stream. `give_up` drops the connection."""
 
     def __init__(self, transport: asyncio.Transport, give_up: Callable[[], None]) -> None:
-        self._transport, self._give_up = transport, give_up
+        self._transport = transport
+        self._give_up = give_up
         self.response: Response | None = None
         """Set once the head is in."""
         self._chunks: list[bytes] = []
@@ -35,7 +36,8 @@ class Answer:
 
     def end(self, failure: Outage | None = None) -> None:
         self._resume()
-        self._has_ended, self._failure = True, failure
+        self._has_ended = True
+        self._failure = failure
         self._wake()
 
     async def head(self) -> Response:
@@ -63,7 +65,9 @@ class Answer:
 
     def _take(self) -> bytes:
         self._resume()
-        chunks, self._chunks, self._unread = self._chunks, [], 0
+        chunks = self._chunks
+        self._chunks = []
+        self._unread = 0
         return b"".join(chunks)
 
     def _resume(self) -> None:

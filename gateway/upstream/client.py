@@ -77,7 +77,9 @@ class Upstream:
             upload.deadline = None
 
     async def _exchange(self, request: Request, scope: Mapping[str, Any], hold: Callable[[Response], Hold]) -> Response:
-        began, response, status = monotonic(), Response(0), "error"
+        began = monotonic()
+        response = Response(0)
+        status = "error"
         try:
             response = await self.transport.open(request, scope)
             if not 200 <= response.status <= 599:
@@ -99,7 +101,8 @@ class Upstream:
 async def _gather(response: Response, stream: Stream, hold: Hold) -> None:
     if not hold.size or (h.content_length(response.headers) or 0) > hold.size or is_open_ended(response):
         return
-    chunks, size = [response.body], len(response.body)
+    chunks = [response.body]
+    size = len(response.body)
     with suppress(TimeoutError):
         async with asyncio.timeout(hold.patience):
             while size <= hold.size:

@@ -55,7 +55,9 @@ class UpstreamConnection(asyncio.Protocol):
     async def exchange(self, head: bytes, request: Request) -> Response:
         """Returns once the response's head is in."""
         self._answer = answer = Answer(self._transport, self.close)
-        self._head_size, self._is_for_head, self._is_reusable = 0, request.method == "HEAD", False
+        self._head_size = 0
+        self._is_for_head = request.method == "HEAD"
+        self._is_reusable = False
         if not self.is_open:
             self._finish(Unanswered(502, _NO_ANSWER))
         elif request.stream is None:
@@ -79,7 +81,8 @@ class UpstreamConnection(asyncio.Protocol):
 
     async def _send_body(self, request: Request, stream: Stream) -> None:
         """Beside the reading, since an upstream may answer before it has all of the body."""
-        is_chunked, missing = http1.is_chunked(request), h.content_length(request.headers) or 0
+        is_chunked = http1.is_chunked(request)
+        missing = h.content_length(request.headers) or 0
         try:
             data = request.body or await stream.read()
             while data:
@@ -101,7 +104,8 @@ class UpstreamConnection(asyncio.Protocol):
         self._finish(outage)
 
     def _finish(self, failure: Outage | None = None) -> None:
-        answer, self._answer = self._answer, None
+        answer = self._answer
+        self._answer = None
         if self._upload:
             self._upload.cancel()
         if answer:
@@ -132,7 +136,8 @@ class UpstreamConnection(asyncio.Protocol):
             self._transport.abort()
 
     def connection_lost(self, error: Exception | None) -> None:
-        response, cause = self._answer and self._answer.response, type(error).__name__ if error else ""
+        response = self._answer and self._answer.response
+        cause = type(error).__name__ if error else ""
         if response is None:
             kind = Outage if self._head_size else Unanswered
             self._finish(kind(502, _NO_ANSWER, cause))
@@ -152,7 +157,8 @@ class UpstreamConnection(asyncio.Protocol):
     # The parser calls these.
 
     def on_message_begin(self) -> None:
-        self._headers, self._is_reusable = [], False
+        self._headers = []
+        self._is_reusable = False
 
     def on_header(self, name: bytes, value: bytes) -> None:
         if self._answer and self._answer.response is None and (header := _header(name + b":" + value)):

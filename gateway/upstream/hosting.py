@@ -35,7 +35,8 @@ class Host:
 
     def take(self, call: Callable[[], Awaitable[Exception | None]]) -> None:
         """Have the request's own task run `call`, which returns what the app raised after it had begun to answer."""
-        self._own, self.is_the_request = call, None
+        self._own = call
+        self.is_the_request = None
         self._woken.set()
 
     def also_wait_for(self, task: asyncio.Task[Any]) -> None:

@@ -111,7 +111,9 @@ class _AppCall:
         self._buffer = bytearray()
         self._complete = self._ended = self._was_cancelled = False
         self._error: Exception | None = None
-        self._progress, self._drained, self._closed = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._progress = asyncio.Event()
+        self._drained = asyncio.Event()
+        self._closed = asyncio.Event()
 
     async def run(self, app: ASGIApp, scope: dict[str, Any]) -> Exception | None:
         """Returns what the app raised when it was too late for an AppFailure."""
@@ -162,7 +164,8 @@ class _AppCall:
 
     async def _receive(self) -> Message:
         if self._unsent is not None:
-            body, self._unsent = self._unsent, None
+            body = self._unsent
+            self._unsent = None
             return {"type": "http.request", "body": body, "more_body": self._uploading}
         if self._uploading and self._request.stream and not self._closed.is_set():
             try:

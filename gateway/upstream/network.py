@@ -40,7 +40,8 @@ class NetworkTransport:
         self._pool: _Pool | None = None
 
     async def open(self, request: Request, scope: Mapping[str, Any]) -> Response:
-        head, loop = http1.request_head(request, self._host, self._path), asyncio.get_running_loop()
+        head = http1.request_head(request, self._host, self._path)
+        loop = asyncio.get_running_loop()
         if self._pool is None or self._pool.loop is not loop:
             self._pool = _Pool(loop)
         pool = self._pool
@@ -53,7 +54,8 @@ class NetworkTransport:
         return await (await self._connect(pool)).exchange(head, request)
 
     async def close(self) -> None:
-        pool, self._pool = self._pool, None
+        pool = self._pool
+        self._pool = None
         if pool and pool.loop is asyncio.get_running_loop():
             pool.close()
             # The loop closes their sockets in its next turn.

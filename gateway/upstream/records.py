@@ -75,7 +75,8 @@ class RecordReader:
         response, asked = await self.get(Get(resource, path, query, endpoint))
         try:
             if not response.ok:
-                detail, cause = f"{who} answered {response.status}.", self.account(asked, response)
+                detail = f"{who} answered {response.status}."
+                cause = self.account(asked, response)
                 if response.status in (400, 422) and not endpoint:
                     raise RefusedQuery(detail, cause, refusals.message_in(response, self.limits))
                 raise (RefusedPage if 400 <= response.status < 500 else Outage)(502, detail, cause)

@@ -34,7 +34,8 @@ class RefusedQuery(RefusedPage):
 
 async def larger(first: Page, get: GetPage) -> Page:
     """The first page again, as large as the upstream will make it, if more pages follow."""
-    paging, largest = first.paging, first.shape.max_size
+    paging = first.paging
+    largest = first.shape.max_size
     if paging is None or paging.size is None or first.has_more(len(first.records), 1) is False:
         return first
     # Some upstreams refuse a size that is too large, where others cut it down.
@@ -51,7 +52,8 @@ async def larger(first: Page, get: GetPage) -> Page:
 
 async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) -> AsyncIterator[Page]:
     """Yield `first` and all pages after it. An upstream's links choose the path and query, never the host."""
-    page, paging = first, first.paging
+    page = first
+    paging = first.paging
     # What came back is the size that the upstream really grants, whatever was asked for.
     size = seen = len(first.records)
     number = 1
@@ -77,7 +79,8 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
             if not (following.records or following.next_cursor or may_be_hidden):
                 return
             page = following
-            seen, number = seen + len(page.records), number + 1
+            seen = seen + len(page.records)
+            number = number + 1
             yield page
             # Pages from the cache come without a pause.
             await asyncio.sleep(0)

@@ -92,7 +92,8 @@ class WholeReader(RecordReader):
         """Raises at the end of a list that had fewer records than the upstream counts."""
         for path in resource.list_paths:
             first = await self.page(resource, path, resource.base_query)
-            seen, total = set[object](), first.total
+            seen: set[object] = set()
+            total = first.total
             try:
                 async for page in self.pages(resource, first, _MOST_PAGES):
                     # A record without an id counts as a new one.

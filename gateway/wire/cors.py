@@ -70,7 +70,8 @@ def with_cors(headers: h.Headers, origin: str | None, origins: Container[str], c
 
 def refuse_other_origins(asked: h.ByName, own_host: str, allowed: Container[str] = ()) -> None:
     """For a write by one of the gateway's users. It must come from no page, the gateway's own, or an allowed origin."""
-    origin, relation = asked.get("origin"), asked.get("sec-fetch-site")
+    origin = asked.get("origin")
+    relation = asked.get("sec-fetch-site")
     if origin is None or origin.lower() in allowed:
         return
     # Older browsers send no Sec-Fetch-Site.

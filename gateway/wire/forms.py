@@ -37,7 +37,8 @@ def urlencoded(body: bytes, charset: str | None) -> Pairs:
 
 def _unquoted(data: bytes) -> bytes:
     """Decodes percent-escapes piece by piece, since one long call would keep all other threads waiting."""
-    pieces, start = [], 0
+    pieces = []
+    start = 0
     while start < len(data):
         end = start + _PIECE
         # An escape must not be cut in two.
@@ -60,7 +61,8 @@ def multipart(body: bytes, content_type: str) -> Pairs:
             disposition = next((v for n, v in part.raw_items() if n.lower() == "content-disposition"), "")
             del part["content-disposition"]
             part["content-disposition"] = disposition.encode(errors="surrogateescape").decode(errors="replace")
-            name, data = part.get_param("name", "", "content-disposition"), part.get_payload(decode=True)
+            name = part.get_param("name", "", "content-disposition")
+            data = part.get_payload(decode=True)
             if isinstance(data, bytes):
                 pairs.append((collapse_rfc2231_value(name), _text(data, part.get_content_charset())))
     except RecursionError:

@@ -80,7 +80,8 @@ class Pattern:
         self.text = text
         self.has_id = bool(rest)
         self.spans_segments = bool(rest and rest[0])
-        self._before, self._after = before, rest[1] if rest else ""
+        self._before = before
+        self._after = rest[1] if rest else ""
         if self.has_id:
             start = re.escape(before) + ("(.+)" if self.spans_segments else "([^/]+)")
         else:

@@ -28,7 +28,8 @@ def parse(text: str) -> Query:
     for raw in text.split("&"):
         name, _, value = raw.partition("=")
         if "%" in raw or "+" in raw:
-            name, value = unquote_plus(name), unquote_plus(value)
+            name = unquote_plus(name)
+            value = unquote_plus(value)
         params.append(Param(name, value, raw))
     return tuple(params)
 

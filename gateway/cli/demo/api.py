@@ -47,7 +47,8 @@ class _Api:
             elif any(column in row for row in rows):
                 rows = [row for row in rows if str(row.get(column, 0)) in value.split(",")]
         size = min(whole_number(params.get("itemsPerPage")) or 20, _LARGEST_PAGE)
-        page, last = whole_number(params.get("page")) or 1, max(1, -(-len(rows) // size))
+        page = whole_number(params.get("page")) or 1
+        last = max(1, -(-len(rows) // size))
 
         def link(number: int) -> str | None:
             return f"/api/{table}?{urlencode({**params, 'page': number})}" if 1 <= number <= last else None

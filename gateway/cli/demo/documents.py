@@ -55,7 +55,8 @@ class _Table(NamedTuple):
     rows: list[Record]
 
     async def answer(self, request: Request) -> Response:
-        (key, listed, wrapper), name = self.style, request.path_params["key"].strip("/")
+        (key, listed, wrapper) = self.style
+        name = request.path_params["key"].strip("/")
         row = next((row for row in self.rows if str(row[key]).strip("/") == name), None)
         if not name and request.method != "POST":
             return JSONResponse(listed(self.rows))

@@ -17,7 +17,8 @@ from gateway.server.listening import listen, server_config, start_logging, url_o
 
 def demo(port: int) -> None:
     start_logging()
-    listener, api_listener = listen("127.0.0.1", port), listen("127.0.0.1", 0)
+    listener = listen("127.0.0.1", port)
+    api_listener = listen("127.0.0.1", 0)
     upstream = uvicorn.Server(server_config(api.create_api()))
     threading.Thread(target=upstream.run, args=([api_listener],), daemon=True).start()
     token = secrets.token_hex(12)

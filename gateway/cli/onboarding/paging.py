@@ -59,7 +59,8 @@ def is_about_paging(param: q.Param) -> bool:
 
 def find_paging(first: Probe, place: str, declared: Sequence[str]) -> Asking:
     """Returns the keys of `paging` that ask for a page, a doubt where they are not proved, and a page of one record."""
-    records, signs = records_at(first, place), _signs(first, place)
+    records = records_at(first, place)
+    signs = _signs(first, place)
     # An envelope often repeats the parameters that it was asked with.
     echoed = (name for _, name, value in members(without(first.body, place)) if type(value) is int)
     others = tuple(dict.fromkeys((*declared, *echoed)))
@@ -101,7 +102,8 @@ def sign_of_more(page: Probe, place: str, length: int) -> str:
 
 def _size_param(first: Probe, place: str, others: Sequence[str]) -> Asking:
     """Returns the parameter, and the answer with one record. Without one, None and the first answer."""
-    records, signs = records_at(first, place), _signs(first, place)
+    records = records_at(first, place)
+    signs = _signs(first, place)
     if len(records) < 2:
         return None, first
     in_link = [
@@ -143,7 +145,8 @@ def _holds_for_two(way: Record, first: Probe, place: str, size: str | None) -> A
 
 def _ways(page: Probe, place: str, others: Sequence[str]) -> Iterator[tuple[Record, str, q.Query]]:
     """Keys for `paging`, the likeliest first, each with the request that would give the next page."""
-    signs, count = _signs(page, place), len(records_at(page, place))
+    signs = _signs(page, place)
+    count = len(records_at(page, place))
     envelope = [_Sign(*member) for member in members(without(page.body, place))]
 
     def by_cursor(sign: _Sign) -> Iterator[tuple[Record, str, q.Query]]:

@@ -42,7 +42,8 @@ _MARKDOWN = re.compile(r"\*\*\w[^*\n]*\*\*|\[[^\[\]\n]+\]\([^()\s]+\)|^#{1,6} \w
 _BLOCK = re.compile(r"\s*<(p|div|h[1-6]|ul|ol|table|blockquote|figure|pre)\b", re.I)
 _UNESCAPED = re.compile(r"&(?!#?\w+;)|<(?![/!a-zA-Z])")
 _WORDS = re.compile(r"[^\W\d_]+([ ,'-]+[^\W\d_]+)*[.!?]?")
-_LONGEST_LOOK, _LONGEST_LINE = 5000, 200
+_LONGEST_LOOK = 5000
+_LONGEST_LINE = 200
 
 
 class Prose(Enum):
@@ -67,7 +68,8 @@ def _are_words(value: str) -> bool:
 
 
 def judge(name: str, strings: Sequence[str]) -> Prose:
-    words, values = words_in(name), [value.strip() for value in strings if value.strip()]
+    words = words_in(name)
+    values = [value.strip() for value in strings if value.strip()]
     is_a_name = words[-1:] == ["name"] and not _OF_A_NAME.isdisjoint(words)
     is_an_index = "search" in words and words[-1] in ("text", "words", "vector", "index")
     if is_a_name or is_an_index:

@@ -24,7 +24,8 @@ def find_sort(finding: Finding, records_in: Records) -> Asking:
     fields = [field for field in finding.fields if len(set(_texts(finding.listed, field))) > 1]
     if not fields:
         return {}
-    path, query = finding.list_path or "", finding.tool_query
+    path = finding.list_path or ""
+    query = finding.tool_query
     first_page = finding.listed[: finding.page_size]
     field = next((field for field in fields if not _is_sorted(_texts(first_page, field))), fields[0])
     # Where the list comes in this order anyway, any parameter seems to sort it, and only a reversal tells.
@@ -86,7 +87,8 @@ def _strategy(finding: Finding, name: str, field: str, value: str, records_in: R
         return None
     ignores_case = value != value.swapcase() and (yield from finds(value.swapcase()))
     case = "i" if ignores_case else ""
-    start, end = value[:-1].strip(), value[1:].strip()
+    start = value[:-1].strip()
+    end = value[1:].strip()
     if (yield from finds(end)):
         return case + ("partial" if (yield from finds(start)) else "end")
     if not (yield from finds(start)):

@@ -21,9 +21,11 @@ class Stranger(NamedTuple):
 
 def learn(finding: Finding, findings: Sequence[Finding], product: Product) -> list[Stranger]:
     """Sets the finding's fields, embeds and side-loads from its samples."""
-    inside, beside = _Relations(findings, product, is_beside=False), _Relations(findings, product, is_beside=True)
+    inside = _Relations(findings, product, is_beside=False)
+    beside = _Relations(findings, product, is_beside=True)
     found = structure_of(list(finding.samples.values()), finding.id_field, product, inside.relate)
-    finding.fields, finding.left_out = found.fields, found.left_out
+    finding.fields = found.fields
+    finding.left_out = found.left_out
     finding.embeds |= found.embeds
     finding.side_loads |= structure_of(finding.envelopes, "", product, beside.relate).embeds
     finding.doubts = [
@@ -53,7 +55,9 @@ def are_of(finding: Finding, objects: Sequence[Record]) -> bool | None:
 
 class _Relations:
     def __init__(self, findings: Sequence[Finding], product: Product, *, is_beside: bool) -> None:
-        self._findings, self._product, self._is_beside = findings, product, is_beside
+        self._findings = findings
+        self._product = product
+        self._is_beside = is_beside
         self.strangers: list[Stranger] = []
 
     def relate(self, name: str, objects: Sequence[Record]) -> str | None:

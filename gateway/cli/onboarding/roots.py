@@ -49,7 +49,8 @@ def operations_in(root: Probe) -> dict[str, tuple[str, ...]]:
 
 def not_tried(readable: Collection[str]) -> dict[str, str]:
     """The paths that are neither a list nor its item, each with why it is not asked. A GET may have side effects."""
-    lists, reasons = set(_described(readable)), {}
+    lists = set(_described(readable))
+    reasons = {}
     for path in readable:
         if "{" not in path and path not in lists:
             reasons[path] = "has no item path below it; name it too if it holds text"

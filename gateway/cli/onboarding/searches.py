@@ -15,7 +15,9 @@ from gateway.wire.jsontext import Record
 
 USUAL_SEARCHES = ("search", "q", "query", "_q", "_search", "s", "keyword", "term", "text", "SearchableText")
 NONSENSE = "zqxjvkwp"
-_MOST_FIELDS, _RECORDS_READ, _TRIALS = 24, 100, 3
+_MOST_FIELDS = 24
+_RECORDS_READ = 100
+_TRIALS = 3
 _LONGEST_LOOK = 2000
 _SPELLINGS: tuple[Callable[[str], str], ...] = (str, str.lower)
 """Some searches mind capitals, and some find only what is asked for in small letters."""
@@ -33,7 +35,8 @@ class _Trial(NamedTuple):
 
 def find_search(finding: Finding, names: Sequence[str], records_in: Records) -> Asking:
     """Returns the parameter that searches and its answer without records, or two Nones. Sets the searched fields."""
-    path, query = finding.list_path or "", finding.tool_query
+    path = finding.list_path or ""
+    query = finding.tool_query
     for name in names:
         nothing = yield path, q.replaced(query, name, NONSENSE)
         if not nothing.is_usable or records_in(nothing):

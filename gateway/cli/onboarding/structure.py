@@ -82,7 +82,9 @@ class _Walk:
     """Goes through all samples at once, so that each decision sees all the values at its path."""
 
     def __init__(self, product: Product, relate: Relate, records: Sequence[Record]) -> None:
-        self._product, self._relate, self._records = product, relate, records
+        self._product = product
+        self._relate = relate
+        self._records = records
         self.found = Structure()
 
     def members(self, path: str, name: str, objects: Sequence[Record], skipped: Sequence[str] = ()) -> None:
@@ -168,7 +170,8 @@ class _Walk:
             self.members(path + label, name, items)
             return
         for kind in dict.fromkeys(item[member] for item in items):
-            typed, own = f"{path}[{member}={kind}]", [item for item in items if item[member] == kind]
+            typed = f"{path}[{member}={kind}]"
+            own = [item for item in items if item[member] == kind]
             if resource := self._relate(kind, own):
                 self.found.embeds[typed] = resource
             else:

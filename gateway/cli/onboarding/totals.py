@@ -41,11 +41,14 @@ def find_counts(walked: Walked, place: str, nothing: Probe | None) -> Record:
     """The keys of `paging` that name numbers. `nothing` answers a search that finds no record."""
     pages = [page for page in walked.pages if records_at(page, place)]
     sizes = [len(records_at(page, place)) for page in pages]
-    numbers, keys, total = _numbers(pages, place, nothing), dict[str, Any](), None
+    numbers = _numbers(pages, place, nothing)
+    keys: dict[str, Any] = {}
+    total = None
     for suffix, is_header in (("", False), ("Header", True)):
         totals = [x for x in numbers if x.is_header == is_header and _is_total(x, walked, sizes[0])]
         if best := max(totals, key=lambda x: (x.values[0] == walked.length, "total" in x.place.lower()), default=None):
-            keys[f"total{suffix}"], total = best.place, total or best.values[0]
+            keys[f"total{suffix}"] = best.place
+            total = total or best.values[0]
     for number in (x for x in numbers if x.place not in keys.values()):
         if _is_page_count(number, sizes, total or walked.length, is_exact=bool(total) or walked.is_whole):
             keys.setdefault("pagesHeader" if number.is_header else "pages", number.place)
@@ -108,5 +111,6 @@ def _numbers(pages: Sequence[Probe], place: str, nothing: Probe | None) -> list[
         texts |= {(name, True): value for name, value in answer.headers}
         return {key: number for key, text in texts.items() if (number := h.whole_number(text)) is not None}
 
-    found, empty = list(map(numbers_in, pages)), numbers_in(nothing) if nothing else {}
+    found = list(map(numbers_in, pages))
+    empty = numbers_in(nothing) if nothing else {}
     return [_Number(*key, [page.get(key) for page in found], empty.get(key)) for key in (found[0] if found else ())]

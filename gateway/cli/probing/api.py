@@ -18,7 +18,8 @@ _REDIRECTS = 3
 
 class Api:
     def __init__(self, client: httpx.AsyncClient, origin: httpx.URL) -> None:
-        self._client, self._origin = client, origin.copy_with(raw_path=b"/", fragment=None)
+        self._client = client
+        self._origin = origin.copy_with(raw_path=b"/", fragment=None)
         self.host = origin.netloc.decode()
 
     async def run(self, steps: Asking) -> Any:
@@ -50,7 +51,8 @@ class Api:
         """Why an answer is not usable."""
         if 200 <= answer.status < 300:
             return f"{self.shown(answer.path)} did not send JSON; name one of the API's lists"
-        said, location = message_of(answer.body), h.get(answer.headers, "location")
+        said = message_of(answer.body)
+        location = h.get(answer.headers, "location")
         parts = [f"{self.shown(answer.path)} answered {answer.status}" + (f" ({said})" if said else "")]
         if answer.status in (401, 403):
             parts.append("send credentials with -H")
@@ -64,7 +66,8 @@ class Api:
         return str(self._origin).rstrip("/") + path
 
     async def _read(self, url: httpx.URL) -> tuple[httpx.Response, bytes]:
-        data, shown = bytearray(), self.shown(url.path)
+        data = bytearray()
+        shown = self.shown(url.path)
         try:
             async with self._client.stream("GET", url) as response:
                 async for chunk in response.aiter_bytes():

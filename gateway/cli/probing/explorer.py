@@ -23,7 +23,9 @@ from gateway.wire.errors import InputError, Outage
 from gateway.wire.headers import is_secret
 from gateway.wire.jsontext import Record
 
-_SAMPLES, _ITEMS, _AT_ONCE = 1000, 100, 4
+_SAMPLES = 1000
+_ITEMS = 100
+_AT_ONCE = 4
 _MOST_RESOURCES = 200
 _AT_THE_END = (200, 400, 404, 416, 422)
 """How an API answers when it is asked for a page that it does not have."""
@@ -31,7 +33,8 @@ _AT_THE_END = (200, 400, 404, 416, 422)
 
 class Explorer:
     def __init__(self, api: Api, shapes: Mapping[str, Shape]) -> None:
-        self._api, self._shapes = api, shapes
+        self._api = api
+        self._shapes = shapes
         self.product = Product()
         self.findings: list[Finding] = []
         self.passed_over: dict[str, str] = {}
@@ -127,7 +130,8 @@ class Explorer:
         paths = [(x.list_path, x.item_paths) for x in self.findings if x.has_paths]
         if finding and (finding.list_path, finding.item_paths) not in paths:
             self._tried.update((finding.list_path or "", *finding.item_paths))
-            stem, number = finding.name, 1
+            stem = finding.name
+            number = 1
             while any(other.name == finding.name for other in self.findings):
                 number += 1
                 finding.name = f"{stem}-{number}"
@@ -173,7 +177,8 @@ class Explorer:
                 raise RefusedPage(502, self._api.complaint(answer))
             return Page(shape, path, query, answer.headers, answer.body, records)
 
-        path, listed = finding.list_path or "", list[Record]()
+        path = finding.list_path or ""
+        listed: list[Record] = []
         whole: q.Query = await self._api.run(product.whole_query(finding, path, finding.tool_query))
         is_whole = False
         try:

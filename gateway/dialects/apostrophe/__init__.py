@@ -39,7 +39,8 @@ class ApostropheDialect(Interceptor):
         return json_response(body, problem.status)
 
     async def answer(self, call: Call) -> Response | None:
-        route, request = call.route, call.request
+        route = call.route
+        request = call.request
         document, id_locale, id_mode = split_id(route.id if route and not route.is_list else "")
         mode = _mode(call, id_mode)
         if name := paths.below(paths.canonical(request.path), f"{call.site.api_prefix}/@apostrophecms/i18n"):
@@ -100,7 +101,8 @@ async def _find_unpublished(call: Call, route: Route) -> None:
 
 def _relabel(mode: str, localized: Overlaid) -> None:
     """Put the language and mode into `_id`. Writing French back to an English `_id` would destroy the English."""
-    record, code = localized.record, localized.language.code
+    record = localized.record
+    code = localized.language.code
     if not localized.resource.fields:
         return
     if type(record.get("_id")) is str and (parts := split_id(record["_id"]))[1]:

@@ -46,7 +46,8 @@ async def answer(call: Call, name: str, mode: str) -> Response | None:
 
 
 async def _arguments(call: Call) -> Record:
-    body, query = await bodies.json_body(call.request, call.limits), call.request.query
+    body = await bodies.json_body(call.request, call.limits)
+    query = call.request.query
     if body is not None and type(body) is not dict:
         raise Problem(400, "Send a JSON object.")
     found: Record = {param.name: param.value for param in query}
@@ -74,7 +75,8 @@ async def _path_in(call: Call, language: Language, arguments: Record, mode: str)
 async def _redirect(call: Call, language: Language, arguments: Record, mode: str) -> str:
     """Where a switch of locale leads. A URL on another host gets a token by which it can fetch the clipboard."""
     path = await _path_in(call, language, arguments, mode)
-    here, site = hostname(call.address.host), call.site
+    here = hostname(call.address.host)
+    site = call.site
     on_a_languages_host = any(hostname(other.host) == here for other in site.languages if other.host)
     host = language.host or (site.host if on_a_languages_host else "")
     if not host or hostname(host) == here:

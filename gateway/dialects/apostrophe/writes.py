@@ -80,7 +80,8 @@ async def _with_whole_members(editing: Editing, body: Record) -> Record:
 async def _delete(editing: Editing, mode: str) -> None:
     """As in Apostrophe, deleting the draft deletes the whole version, and deleting the published one unpublishes it."""
     code = editing.call.language.code
-    published, drafts = editing.own(code, PUBLISHED), editing.own(code, DRAFT)
+    published = editing.own(code, PUBLISHED)
+    drafts = editing.own(code, DRAFT)
     if not (published or drafts):
         if code in await editing.versions():
             raise unwritable_version()

@@ -27,7 +27,8 @@ class LangFieldsDialect(Interceptor):
         return super().error(problem)
 
     async def answer(self, call: Call) -> Response | None:
-        request, route = call.request, call.route
+        request = call.request
+        route = call.route
         if route is None:
             is_root = paths.canonical(request.path) == call.site.api_prefix and request.method in ("GET", "HEAD")
             return await _root(call) if is_root else None
@@ -43,11 +44,13 @@ class LangFieldsDialect(Interceptor):
 
 def _add_languages(localized: Overlaid) -> None:
     """Put `_fallback` and the maps beside each field. One that lacks the request's language shows its fallback."""
-    own, keys = localized.language, map_keys(localized.site.offered)
+    own = localized.language
+    keys = map_keys(localized.site.offered)
     for key, holder, name in localized.resource.fields.slots(localized.record):
         if type(holder) is not dict:
             continue
-        original, fallback = localized.originals.get(key), localized.text(key, FALLBACK)
+        original = localized.originals.get(key)
+        fallback = localized.text(key, FALLBACK)
         default_text = None if is_blank(original) else original
         texts = {x: default_text if x.is_default else localized.text(key, x.code) for x in keys["_lang"]}
         is_untranslated = key not in localized.origins and texts.get(own) is None

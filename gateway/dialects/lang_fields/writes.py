@@ -27,7 +27,8 @@ class _Written(dict[str, Any]):
 
 async def write(call: Call, route: Route) -> Response | None:
     """None where the write says nothing of languages, and is the upstream's alone."""
-    resource, default = route.resource, call.site.default.code
+    resource = route.resource
+    default = call.site.default.code
     body = await bodies.json_body(call.request, call.limits)
     sent = (resource.shape.content(body, is_list=False) if resource.shape.wraps_writes else None) or body
     if type(sent) is not dict:
@@ -71,7 +72,9 @@ async def _create(editing: Editing, sent: Record) -> Response:
 
 
 async def _update(editing: Editing, sent: Record) -> None:
-    call, fields, base = editing.call, editing.resource.fields, editing.record
+    call = editing.call
+    fields = editing.resource.fields
+    base = editing.record
     split = await editing.split(sent)
     if not call.language.is_default and editing.resource.id_of(sent) is not None:
         _drop_echoes(split.texts, fields.values(await editing.as_shown()))
@@ -89,7 +92,8 @@ async def _update(editing: Editing, sent: Record) -> None:
         if key in split.texts:
             holder[at] = split.texts[key]
     record |= {name: merged(base.get(name), sent[name]) for name in rebuilt}
-    texts, originals = _written_in(fields, record), fields.values(base)
+    texts = _written_in(fields, record)
+    originals = fields.values(base)
     changed = _in_default(editing, record, originals)
     part = {
         **split.shared,

@@ -38,7 +38,8 @@ class StrapiDialect(Interceptor):
         return json_response({"data": None, "error": {**error, "message": message}}, problem.status)
 
     async def answer(self, call: Call) -> Response | None:
-        route, method = call.route, call.request.method
+        route = call.route
+        method = call.request.method
         locales = _locales(call)
         if route is None or route.resource.ignores_language:
             return None

@@ -48,7 +48,8 @@ class _Level(NamedTuple):
 
     def _placed(self, clause: Clause) -> Clause:
         path = ".".join(self.names)
-        condition, sort = clause.condition, tuple(replace(key, field=f"{path}.{key.field}") for key in clause.sort)
+        condition = clause.condition
+        sort = tuple(replace(key, field=f"{path}.{key.field}") for key in clause.sort)
         if self.component and condition:
             condition = any_of((negated(Compare(f"{path}.__component", "eq", self.component)), condition))
         return Clause(clause.params, condition, () if self.component else sort)
@@ -69,7 +70,8 @@ def take_inner_lists(
     compared = [field for fields in map(_fields, syntax(query)) if any(map(is_ours, fields)) for field in fields]
     inner = []
     for level in levels:
-        clauses, path = level.clauses(), ".".join(level.names)
+        clauses = level.clauses()
+        path = ".".join(level.names)
         is_compared = any(field.startswith(f"{path}.") for field in compared)
         has_ours = any(is_ours(field) for clause in clauses for field in _fields(clause))
         if has_ours or is_compared or (level.counts and may_lose(path)):

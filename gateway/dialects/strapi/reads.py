@@ -19,7 +19,8 @@ from gateway.wire import query as q
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
 
-_LOCALE, _LOCALIZATIONS = "locale", "localizations"
+_LOCALE = "locale"
+_LOCALIZATIONS = "localizations"
 _Path = tuple[str, ...]
 
 
@@ -34,7 +35,8 @@ def has_drafts(resource: Resource) -> bool:
 
 def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     """Set the call's view, and take out of its query what only the gateway knows."""
-    resource, query = route.resource, call.request.query
+    resource = route.resource
+    query = call.request.query
     named = languages_named(call.site, locales)
     is_one_known_locale = len(locales) == 1 and locales[0] != "*" and bool(named)
     versions = named if resource.fields and locales and not is_one_known_locale else None
@@ -80,7 +82,8 @@ class _AddedMembers:
 
     def __init__(self, query: q.Query, drafts: bool, compared: Sequence[str]) -> None:
         """`compared` are the paths that conditions and sorts inside `populate` go by."""
-        self._drafts, self._compared = drafts, compared
+        self._drafts = drafts
+        self._compared = compared
         self._values: dict[_Path, list[str]] = {}
         for param in query:
             if param.root in ("fields", "populate"):
@@ -110,7 +113,8 @@ class _AddedMembers:
         return tuple(path for path in paths if path.rpartition(".")[2] != _LOCALE)
 
     def finish(self, localized: Overlaid) -> None:
-        record, trail = localized.record, tuple(map(str, localized.trail))
+        record = localized.record
+        trail = tuple(map(str, localized.trail))
         if not localized.resource.fields:
             return
         if self._populates(_LOCALIZATIONS, trail) or self._is_scaffolding(_LOCALIZATIONS, trail):
@@ -150,7 +154,8 @@ class _AddedMembers:
 
     def _populates(self, name: str, trail: _Path) -> bool:
         """Whether `populate` asks for this member in any of its spellings, in the relation that `trail` leads to."""
-        here, dotted = (*_below(trail), "populate"), ".".join((*trail, name))
+        here = (*_below(trail), "populate")
+        dotted = ".".join((*trail, name))
         listed = self._values.get(here, ())
         return (
             name in listed
@@ -174,12 +179,14 @@ def _for_upstream(query: q.Query, id_field: str) -> q.Query:
     kept: list[q.Param] = []
     implied: list[str] = []
     for param in query:
-        path, values = path_of(param), param.value.split(",")
+        path = path_of(param)
+        values = param.value.split(",")
         if param.root not in ("fields", "populate"):
             kept.append(param)
             continue
         if _LOCALIZATIONS in path:
-            path, known = path[: path.index(_LOCALIZATIONS)], []
+            path = path[: path.index(_LOCALIZATIONS)]
+            known = []
         elif path[-1] == "fields":
             known = [id_field if value == _LOCALE else value for value in values]
         else:

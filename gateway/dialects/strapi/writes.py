@@ -58,7 +58,8 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
     elif method == "PUT":
         await guard_write(call, route, method)
     reads.prepare(call, route, [])
-    editing, mode = Editing(call, route, user, over_drafts=True), DRAFT if is_draft else PUBLISHED
+    editing = Editing(call, route, user, over_drafts=True)
+    mode = DRAFT if is_draft else PUBLISHED
     if method == "DELETE":
         await _delete(editing, mode, everything=named == "*")
         return Response(204)
@@ -181,7 +182,8 @@ def _content(value: Any, *, is_top: bool = True) -> Any:
 
 async def _put_default(editing: Editing, data: Record) -> None:
     """Write the default language's version. If the record has none (a NO_DEFAULT mark), this creates it."""
-    fields, marks = editing.resource.fields, editing.own(NO_DEFAULT, PUBLISHED)
+    fields = editing.resource.fields
+    marks = editing.own(NO_DEFAULT, PUBLISHED)
     if marks:
         split = await editing.split(data, _is_volatile)
         if shared := split.shared:
@@ -202,7 +204,8 @@ async def _put_default(editing: Editing, data: Record) -> None:
 
 def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit]:
     """Edits that give each text the new original at its position. `before` has the originals that were replaced."""
-    fields, edits = editing.resource.fields, []
+    fields = editing.resource.fields
+    edits = []
     after = same_places(fields, before, fields.values(editing.record))
     for version in {text.address.version for text in texts}:
         placement = Placement(fields, before, version, texts)
@@ -224,10 +227,12 @@ def _only_localized(shared: Record) -> Problem:
 
 
 async def _delete(editing: Editing, mode: str, *, everything: bool) -> None:
-    call, language = editing.call, editing.call.language
+    call = editing.call
+    language = editing.call.language
     if not await editing.load():
         return
-    versions, own = await editing.versions(), editing.own(language.code, PUBLISHED, DRAFT)
+    versions = await editing.versions()
+    own = editing.own(language.code, PUBLISHED, DRAFT)
     removed = own if mode == PUBLISHED else editing.own(language.code, DRAFT)
     if not (everything or language.is_default or own) and language.code in versions:
         raise unwritable_version()

@@ -12,7 +12,8 @@ from gateway.wire.paths import plurals
 
 class _Strapi(Shape):
     def announced(self, webhook: Record) -> tuple[Sequence[str], str] | None:
-        model, document = webhook.get("model"), dig(webhook, "entry.documentId")
+        model = webhook.get("model")
+        document = dig(webhook, "entry.documentId")
         if str(webhook.get("event")).startswith("entry.") and type(model) is str and type(document) is str:
             return (model, *plurals(model)), document
         return None

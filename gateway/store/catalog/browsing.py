@@ -10,7 +10,8 @@ from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.schema import catalog, progress
 from gateway.texts.edits import is_storable
 
-_P, _C = progress.c, catalog.c
+_P = progress.c
+_C = catalog.c
 _MOST_CANDIDATES = 1000
 _FEW = 500
 
@@ -43,10 +44,8 @@ def matching(
             # The index alone can tell that the others have no words.
             query = query.where(_P.kinds != int(Has.MISSING))
         if start is not None:
-            place, other = (
-                sa.tuple_(_P.position, _P.record),
-                sa.tuple_(sa.literal(start, sa.BigInteger), sa.literal(beyond)),
-            )
+            place = sa.tuple_(_P.position, _P.record)
+            other = sa.tuple_(sa.literal(start, sa.BigInteger), sa.literal(beyond))
             query = query.where(place < other if backwards else place > other)
         order = [column.desc() if backwards else column for column in (_P.position, _P.record)]
         found.update((row.position, row.record) for row in connection.execute(query.order_by(*order).limit(most)))
@@ -56,7 +55,8 @@ def matching(
 def listed(connection: sa.Connection, wanted: Filter, ids: Sequence[str]) -> list[Listed]:
     query = sa.select(_P.record, *(_P[name] for name in Counts._fields))
     rows = connection.execute(query.where(wanted.partition.records_in(progress, ids, language=wanted.language)))
-    counts, named = {row[0]: Counts(*row[1:]) for row in rows}, titles(connection, wanted.partition, ids)
+    counts = {row[0]: Counts(*row[1:]) for row in rows}
+    named = titles(connection, wanted.partition, ids)
     return [Listed(key, named[key], counts[key]) for key in ids if key in named and key in counts]
 
 
@@ -69,7 +69,8 @@ def sharing_words(
     connection: sa.Connection, partition: Partition, code: str, phrase: str, words: Sequence[str], most: int
 ) -> list[str]:
     """Records with translations, whose originals have this phrase, or the most of these words."""
-    wanted, rows = Filter(partition, code, Has.TRANSLATED), list[sa.Row[Any]]()
+    wanted = Filter(partition, code, Has.TRANSLATED)
+    rows: list[sa.Row[Any]] = []
     if words:
         weights = [(phrase, len(words)), *((word, 1) for word in words)]
         score = sum((sa.case((_contains(part), weight), else_=0) for part, weight in weights), sa.literal(0))

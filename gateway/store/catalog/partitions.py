@@ -12,7 +12,8 @@ from gateway.tasks.batches import slices
 
 TOOLS = ""
 """The audience of `toolHeaders`."""
-_R, _U = catalog_reads.c, uncounted.c
+_R = catalog_reads.c
+_U = uncounted.c
 _FEW = 20
 _FIRST = -(2**62)
 
@@ -97,7 +98,8 @@ def mark(connection: sa.Connection, site: str, resource: str, ids: Collection[st
     A few go first, so that an editor's own work shows at once, also behind a large import.
     """
     where = (_R.site == site, _R.resource == resource, _R.counted_with != "")
-    first, stamp = _FIRST if len(ids) <= _FEW else time.time_ns() // 1000, _stamp()
+    first = _FIRST if len(ids) <= _FEW else time.time_ns() // 1000
+    stamp = _stamp()
     for audience in connection.scalars(sa.select(_R.audience).where(*where)).all() if ids else ():
         partition = Partition(site, audience, resource)
         unmark(connection, partition, list(ids))

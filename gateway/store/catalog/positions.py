@@ -8,7 +8,8 @@ STEP = 2**20
 
 def positions(ids: Sequence[str], known: Mapping[str, int]) -> dict[str, int]:
     """Rising in the order of `ids`."""
-    kept, found = _longest_rising([key for key in ids if key in known], known), dict[str, int]()
+    kept = _longest_rising([key for key in ids if key in known], known)
+    found: dict[str, int] = {}
     waiting: list[str] = []
     low = None
     for key in ids:
@@ -32,7 +33,8 @@ def _longest_rising(ids: Sequence[str], known: Mapping[str, int]) -> set[str]:
         length = bisect_left(ends, known[key], key=known.__getitem__)
         previous[key] = ends[length - 1] if length else None
         ends[length : length + 1] = [key]
-    found, last = set(), ends[-1] if ends else None
+    found = set()
+    last = ends[-1] if ends else None
     while last is not None:
         found.add(last)
         last = previous[last]

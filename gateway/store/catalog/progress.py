@@ -62,14 +62,16 @@ def put(
 ) -> None:
     """None is for a record that is gone. One that has been marked again since `stamps` were read is left."""
     now = partitions.stamps(connection, partition, list(found))
-    ids, old = [key for key in found if now.get(key) == stamps[key]], list[Sum]()
+    ids = [key for key in found if now.get(key) == stamps[key]]
+    old: list[Sum] = []
     for some in slices(ids):
         where = partition.records_in(progress, some)
         rows = connection.execute(sa.select(_P.language, _P.kinds, *_counts_in(progress)).where(where))
         old += [Sum(row[0], row[1], 1, Counts(*row[2:])) for row in rows]
         connection.execute(progress.delete().where(where))
     partitions.unmark(connection, partition, ids)
-    new, place = list[Sum](), partition._asdict()
+    new: list[Sum] = []
+    place = partition._asdict()
     values: list[dict[str, Any]] = []
     for key, counted in ((key, counted) for key in ids if (counted := found[key])):
         for code, (counts, words) in counted.languages.items():

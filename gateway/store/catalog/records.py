@@ -89,10 +89,13 @@ def replace(
     before: Mapping[str, RowDigest],
 ) -> None:
     """None removes a record. One whose originals have changed since `before` is left, since that read is newer."""
-    now, rows, ids = snapshot(connection, partition, entries), list[dict[str, Any]](), list[str]()
+    now = snapshot(connection, partition, entries)
+    rows: list[dict[str, Any]] = []
+    ids: list[str] = []
     last = connection.scalar(sa.select(sa.func.max(_C.position)).where(partition.rows_in(catalog))) or 0
     for record, entry in entries.items():
-        seen, was = now.get(record), before.get(record)
+        seen = now.get(record)
+        was = before.get(record)
         if seen and was and seen.originals_hash == was.originals_hash:
             ids.append(record)
         elif seen or was:

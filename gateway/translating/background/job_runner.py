@@ -31,7 +31,9 @@ _LINES_REMEMBERED = 200
 
 class JobRunner:
     def __init__(self, live: LiveSite, scope: Mapping[str, Any]) -> None:
-        self._live, self._scope, self._site = live, scope, live.site
+        self._live = live
+        self._scope = scope
+        self._site = live.site
         self._users = {audience_of(user): user for user in live.site.users.values()} | {TOOLS: None}
         self._turn = asyncio.Lock()
         self._logged: deque[str] = deque(maxlen=_LINES_REMEMBERED)
@@ -53,7 +55,8 @@ class JobRunner:
         if ids is None and (path := self._live.served_from) and await self._is_long(name, known):
             await sync_in_child_process(path, self._site.name, name)
             return {}
-        resource, found = self._site.resources[name], dict[Resource, Mapping[str, Record]]()
+        resource = self._site.resources[name]
+        found: dict[Resource, Mapping[str, Record]] = {}
         audiences = {partition.audience for partition in known if partition.resource == name}
         failures = []
         for audience in sorted(audiences | {TOOLS} if name in self.automatic else audiences):
@@ -70,7 +73,8 @@ class JobRunner:
 
     async def translate(self, records: Records) -> bool:
         """False if the day's budget did not suffice."""
-        site, machine = self._site, self._site.machine
+        site = self._site
+        machine = self._site.machine
         records = {resource: own for resource, own in records.items() if resource.name in self.automatic}
         if not records:
             return True

@@ -41,7 +41,9 @@ class SyncWorker:
     """Each lane has a task of its own, so that single records and the counts never wait for a whole resource."""
 
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], tasks: Tasks) -> None:
-        self._live, self._tasks, self._site = live, tasks, live.site.name
+        self._live = live
+        self._tasks = tasks
+        self._site = live.site.name
         self._runner = JobRunner(live, scope)
         self._holder = secrets.token_hex(8)
         self._leased_at: float | None = None
@@ -99,7 +101,8 @@ class SyncWorker:
             raise
 
     def _due(self, waiting: list[Job], known: Mapping[Partition, SyncState], synced: set[str]) -> list[Job]:
-        now, asked = time.time(), {job.resource for job in waiting if job.record is None}
+        now = time.time()
+        asked = {job.resource for job in waiting if job.record is None}
         old = {
             partition.resource for partition, one in known.items() if now - one.read_at > self._live.limits.catalog_age
         }
@@ -134,7 +137,9 @@ class SyncWorker:
 
     async def _do(self, together: Sequence[Job], known: Sequence[Partition]) -> None:
         """They are of one resource."""
-        name, ids, began = together[0].resource, [job.record for job in together if job.record], time.time()
+        name = together[0].resource
+        ids = [job.record for job in together if job.record]
+        began = time.time()
         pause = None
         try:
             records = await self._runner.sync(name, ids or None, known)

@@ -20,7 +20,8 @@ class Findings(NamedTuple):
 def findings(fields: Fields, key: str, original: Any, value: Any, engine: str | None = None) -> Findings:
     if wrong := wrong_kind(original, value):
         return Findings([f"it {wrong}"], [])
-    before, after = as_coded(fields, key, original), as_coded(fields, key, value)
+    before = as_coded(fields, key, original)
+    after = as_coded(fields, key, value)
     if before is None or after is None:
         return Findings([], [])
     lost = faults(before, after)

@@ -19,8 +19,12 @@ from gateway.wire.errors import Outage, Problem
 
 class EditorContext:
     def __init__(self, live: LiveSite, context: ToolContext, resource: Resource, language: Language) -> None:
-        self.live, self.context, self.resource, self.language = live, context, resource, language
-        self.site, self.store = live.site, live.store
+        self.live = live
+        self.context = context
+        self.resource = resource
+        self.language = language
+        self.site = live.site
+        self.store = live.store
         self.partition = Partition(self.site.name, audience_of(context.user), resource.name)
 
     def batch_in(self, connection: sa.Connection, ids: Sequence[str]) -> RecordBatch:

@@ -31,11 +31,13 @@ async def prepare(live: LiveSite, wanted: Iterable[Partition]) -> None:
 
     The rest is the sync worker's. A view does not wait for a long import, which holds the store's write lock.
     """
-    known, seconds = await live.store.read(partitions.sync_states, live.site.name), _SECONDS_BEFORE_A_VIEW
+    known = await live.store.read(partitions.sync_states, live.site.name)
+    seconds = _SECONDS_BEFORE_A_VIEW
     with suppress(TimeoutError):
         async with asyncio.timeout(_PATIENCE):
             for partition in wanted:
-                state, settings = known.get(partition, SyncState()), settings_digest(live.site, partition.resource)
+                state = known.get(partition, SyncState())
+                settings = settings_digest(live.site, partition.resource)
                 if state.counted_with != settings:
                     await live.store.note(_begin, partition, settings, state.read_with != settings)
                 while seconds > 0:
@@ -61,11 +63,13 @@ async def count_all(live: LiveSite) -> None:
 
 async def count_some(live: LiveSite, partition: Partition, most: int, seconds: float) -> int:
     """Returns how many it has counted. It stops when it has used the processor for that long."""
-    store, codes = live.store, [language.code for language in live.site.languages[1:]]
+    store = live.store
+    codes = [language.code for language in live.site.languages[1:]]
     stamps = await store.read(partitions.marked, partition, most)
     if not stamps:
         return 0
-    batch, pace = await store.read(read_batch, live.site, partition, codes, list(stamps)), Pace()
+    batch = await store.read(read_batch, live.site, partition, codes, list(stamps))
+    pace = Pace()
     found: dict[str, Counted | None] = {}
     unheard: dict[str, set[str]] = {}
     for record in stamps:
@@ -88,7 +92,8 @@ async def count_some(live: LiveSite, partition: Partition, most: int, seconds: f
 
 def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
     """Adds the record to `unheard`, under each audience whose catalog is too old to judge one of its texts."""
-    cataloged, fields = batch.records[record], batch.resource.fields
+    cataloged = batch.records[record]
+    fields = batch.resource.fields
     languages: dict[str, tuple[Counts, str]] = {}
     untouched = None
     for code in codes:

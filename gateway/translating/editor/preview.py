@@ -32,10 +32,13 @@ _MARKDOWN = parser(MAX_DEPTH)
 
 def preview(view: RecordView, texts: Mapping[str, str]) -> str:
     """`texts` are the boxes' by key. Where one is empty, the original stands in."""
-    fields, parts = view.resource.fields, list[str]()
+    fields = view.resource.fields
+    parts: list[str] = []
     for key in dict.fromkeys(field_key(row.key) for row in view.rows):
-        original, path = view.cataloged.originals[key], fields.path_of(key)
-        form, whole = form_of(fields, key, original), None
+        original = view.cataloged.originals[key]
+        path = fields.path_of(key)
+        form = form_of(fields, key, original)
+        whole = None
         with suppress(Problem):
             whole = value_of(form, texts.get(key, ""))
         if path and path.format:

@@ -73,7 +73,8 @@ def _carry_out(
 
 def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], since: int) -> set[str]:
     """The records that still have drafts, and no text that a later change has written."""
-    partition, own = wanted.partition, versions.c
+    partition = wanted.partition
+    own = versions.c
     query = sa.select(own.record, own.mode, own.change).where(
         own.site == partition.site, own.resource == partition.resource, own.language == wanted.language
     )
@@ -88,7 +89,9 @@ def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Itera
 
 
 def _plan(view: RecordView, order: Order) -> RecordPlan:
-    held_back, ready, parts = Counter[str](), list[Row](), dict[str, list[Row]]()
+    held_back = Counter[str]()
+    ready: list[Row] = []
+    parts: dict[str, list[Row]] = {}
     for row in (row for row in view.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
         if reason := _obstacle(view, row, order.until):
             held_back[reason] += 1
@@ -143,7 +146,8 @@ def _against_replacing(view: RecordView, whole: str, rows: list[Row], *, is_in_v
 
 
 def _replacing(view: RecordView, whole: str, rows: list[Row]) -> list[Edit]:
-    live, order = view.placement.at(whole, PUBLISHED), view.placement.order
+    live = view.placement.at(whole, PUBLISHED)
+    order = view.placement.order
     drafts = [row.draft for row in rows if row.draft]
     edits = [d.again()._replace(address=d.address._replace(mode=PUBLISHED), order=order) for d in drafts]
     return [*([Edit(live.address, None)] if live else []), *edits]

@@ -86,7 +86,9 @@ class RecordView:
         stored: Sequence[Stored],
         author_views: AuthorViews,
     ) -> None:
-        self.resource, self.record, self.cataloged = resource, record, cataloged
+        self.resource = resource
+        self.record = record
+        self.cataloged = cataloged
         self.version = Address(resource.name, code, record, "")
         self._author_views = author_views
         self.unheard: set[str] = set()
@@ -116,10 +118,8 @@ class RecordView:
         return key in self._access_to([placed]).readable(PUBLISHED)
 
     def _access_to(self, stored: Sequence[Stored]) -> Access:
-        access, author_views = (
-            Access(self.resource.fields, self.version, self.cataloged.originals, stored),
-            self._author_views,
-        )
+        access = Access(self.resource.fields, self.version, self.cataloged.originals, stored)
+        author_views = self._author_views
         for author, written_at in access.authors_in_doubt().items():
             audience = author_views.audience_of(author)
             theirs = author_views.copies.get(audience)
@@ -134,9 +134,11 @@ class RecordView:
     def _rows(self) -> Iterator[Row]:
         found = [(spec.name, self._texts_in(number)) for number, spec in enumerate(self.resource.sources)]
         texts = list(texts_of_record(self.resource, self.record, self.cataloged.originals, found))
-        live, drafts = self.access.readable(PUBLISHED), self.access.readable(DRAFT)
+        live = self.access.readable(PUBLISHED)
+        drafts = self.access.readable(DRAFT)
         locked = {address.field for address in self.access.locked()}
-        documents, whole_before = self.resource.fields.documents(self.cataloged.originals), None
+        documents = self.resource.fields.documents(self.cataloged.originals)
+        whole_before = None
 
         def row(key: str, text: Text | None, segment: Segment | None) -> Row:
             is_open = not locked or self.placement.address_of(key) not in locked
@@ -159,7 +161,8 @@ class RecordView:
 
     def _texts_in(self, number: int) -> Texts:
         """One source's translations, by the keys of their places."""
-        spec, fields = self.resource.sources[number], self.resource.fields
+        spec = self.resource.sources[number]
+        fields = self.resource.fields
         if spec.is_writable:
             return {key: text.entry for key, text in self.placement.texts(PUBLISHED).items()}
         known = self.cataloged.elsewhere.get(self.version.language, {}).get(source_label(number, spec.name))

@@ -54,7 +54,8 @@ def is_outdated(text: Stored | None, row: Row) -> bool:
 
 def row_for(view: RecordView, entry: Submission) -> Row | None:
     """Where the box's original stands now, or what it has become. None if it is gone."""
-    fields, row = view.resource.fields, view.by_key.get(entry.key)
+    fields = view.resource.fields
+    row = view.by_key.get(entry.key)
     path = fields.path_of(entry.key)
     if path is None:
         raise Problem(400, f"{excerpt(entry.key)!r} is no translatable field of {view.resource.name}.")
@@ -113,7 +114,8 @@ def left_over(view: RecordView, entry: Submission, author: str) -> list[Edit]:
 
 def _drafting(view: RecordView, row: Row, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
     """A stray space is no review, so it leaves a stale or machine-made text as it is."""
-    value, words = value_of(entry.form, entry.text), entry.text.split()
+    value = value_of(entry.form, entry.text)
+    words = entry.text.split()
     published = shown(row, entry.form, row.entry)
     needs_review = row.state == "stale" or (row.live and row.live.engine)
     if value is None or entry.text == published or (needs_review and words == published.split()):
@@ -145,7 +147,8 @@ def _publishing(view: RecordView, row: Row, entry: Submission, seen: Any) -> lis
 
 def _refuse_unfit(view: RecordView, key: str, value: Any) -> None:
     """Also as a draft, since some dialects serve those. It goes by the present original, not by the box's."""
-    path, original = view.resource.fields.path_of(key), view.placement.originals.get(key)
+    path = view.resource.fields.path_of(key)
+    original = view.placement.originals.get(key)
     if path and path.format and value is not None and (script := path.format.adds_script(original, value)):
         raise Problem(400, f"This cannot be saved, since it adds {script}.")
     if wrong := wrong_kind(original, value):

@@ -48,7 +48,8 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
     fields = editor.resource.fields
     if not (mine := as_coded(fields, row.key, row.original)):
         return []
-    words, found = folded(plain(mine)), list[Similar]()
+    words = folded(plain(mine))
+    found: list[Similar] = []
     for other in _candidates(connection, editor, words):
         for one in other.rows:
             is_itself = (other.version, one.key) == (view.version, row.key)
@@ -68,7 +69,8 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
 
 
 def _candidates(connection: sa.Connection, editor: EditorContext, words: str) -> list[RecordView]:
-    code, found = editor.language.code, list[RecordView]()
+    code = editor.language.code
+    found: list[RecordView] = []
     for resource in translatable(editor.site):
         partition = editor.partition._replace(resource=resource.name)
         ids = browsing.sharing_words(
@@ -84,7 +86,8 @@ def has_engine(editor: EditorContext) -> bool:
 
 async def from_engine(editor: EditorContext, record: str, row: Row) -> tuple[Any, list[str]]:
     """The engine's translation, which is not stored, and the doubts about it."""
-    fields, machine = editor.resource.fields, editor.site.machine
+    fields = editor.resource.fields
+    machine = editor.site.machine
     if not has_engine(editor):
         raise Problem(409, f"No engine is set for {editor.resource.name}.")
     if (coded := as_coded(fields, row.key, row.original)) is None:

@@ -53,7 +53,8 @@ def telling_words(text: str) -> list[str]:
 
 def changes(before: str, after: str) -> list[Run]:
     """Word by word. Scripts without spaces go by the character."""
-    old, new = _TOKEN.findall(before), _TOKEN.findall(after)
+    old = _TOKEN.findall(before)
+    new = _TOKEN.findall(after)
     start = _common(old, new)
     end = _common(old[start:][::-1], new[start:][::-1])
     middle = _differences(old[start : len(old) - end], new[start : len(new) - end])
@@ -72,11 +73,13 @@ def _differences(old: list[str], new: list[str]) -> list[Run]:
     runs: list[Run] = []
     removed = added = ""
     for step in Indel.opcodes(old, new):
-        before, after = "".join(old[step.src_start : step.src_end]), "".join(new[step.dest_start : step.dest_end])
+        before = "".join(old[step.src_start : step.src_end])
+        after = "".join(new[step.dest_start : step.dest_end])
         # A space between two changed words is part of the change.
         if step.tag == "equal" and not before.isspace():
             runs += [("del", removed), ("ins", added), ("same", before)]
             removed = added = ""
         else:
-            removed, added = removed + before, added + after
+            removed = removed + before
+            added = added + after
     return [*runs, ("del", removed), ("ins", added)]

@@ -21,7 +21,8 @@ class Apertium(HttpEngine):
 
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:
         pairs = dig(await self.call("GET", "/listPairs"), "responseData")
-        sources, targets = members(pairs, "sourceLanguage"), members(pairs, "targetLanguage")
+        sources = members(pairs, "sourceLanguage")
+        targets = members(pairs, "targetLanguage")
         origin = code_for(source.tag, sources, "from")
         reached = [code for start, code in zip(sources, targets, strict=True) if start == origin]
         return origin, code_for(target.tag, reached, f"from {source.tag} into")

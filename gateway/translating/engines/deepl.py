@@ -26,10 +26,8 @@ class DeepL(HttpEngine):
 
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:
         """A source has neither region nor script. `EN` and `PT` are no targets where their regions are."""
-        origin, targets = (
-            code_for(primary(source.tag), await self._codes("source"), "from"),
-            await self._codes("target"),
-        )
+        origin = code_for(primary(source.tag), await self._codes("source"), "from")
+        targets = await self._codes("target")
         regional = {code[:2] for code in targets if code.startswith(("EN-", "PT-"))}
         return origin, code_for(target.tag, [code for code in targets if code not in regional], "into")
 

@@ -80,7 +80,8 @@ class HttpEngine(Engine):
 
         import httpx
 
-        is_secure, headers = self.base.lower().startswith("https:"), {"user-agent": "locale-gateway"}
+        is_secure = self.base.lower().startswith("https:")
+        headers = {"user-agent": "locale-gateway"}
         context = ssl.create_default_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         proxy = getproxies().get("https") if is_secure and not proxy_bypass(httpx.URL(self.base).host) else None
         proxy = f"http://{proxy}" if proxy and "://" not in proxy else proxy

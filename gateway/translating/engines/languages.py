@@ -13,7 +13,8 @@ _SAME = {"no": "nb", "tl": "fil"}
 
 def code_for(tag: str, offered: Iterable[Any], direction: str, tags: Mapping[str, str] | None = None) -> str:
     """The nearest in the same language and script. `tags` say what the engine's odd codes mean."""
-    wanted, candidates = langcodes.get(tag), []
+    wanted = langcodes.get(tag)
+    candidates = []
     for code in (code for code in offered if type(code) is str):
         with suppress(ValueError):
             other = langcodes.get((tags or {}).get(code, code))

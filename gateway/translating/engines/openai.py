@@ -72,7 +72,8 @@ class OpenAi(HttpEngine):
 
 
 def _in_words(language: Language) -> str:
-    english, (name, script, region) = Locale("en"), essentials(language.tag)
+    english = Locale("en")
+    (name, script, region) = essentials(language.tag)
     details = filter(None, (english.scripts.get(script), english.territories.get(region), language.tag))
     return f"{english.languages.get(name, language.title)} ({', '.join(details)})"
 

@@ -104,7 +104,9 @@ async def _covered(
 async def _of_record(
     context: ToolContext, resource: Resource, version: _Version, edits: list[Edit], overwrite: bool
 ) -> list[Placed]:
-    address, fields, record = edits[0].address.version, resource.fields, version.record
+    address = edits[0].address.version
+    fields = resource.fields
+    record = version.record
     placement = Placement(fields, fields.values(record or {}), address, split_stored(fields, version.stored))
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
@@ -112,7 +114,8 @@ async def _of_record(
     results = [_minding_blanks(resource, record, x) for x in results]
     if may_see_less(context):
         access = await access_to(context, resource, address.language, address.record, record, version.stored)
-        locked, refusal = {address.field for address in access.locked()}, "the upstream does not show you its text"
+        locked = {address.field for address in access.locked()}
+        refusal = "the upstream does not show you its text"
         results = [
             Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
             for x in results
@@ -140,10 +143,12 @@ def _weighed(
     result: Placed, placement: Placement, earlier: Mapping[str, list[Stored]] | None, sees_all: bool
 ) -> Placed:
     """Check a result against what the store has, and list its changes. With `earlier` None, it overwrites that."""
-    changes, present = [], result.present
+    changes = []
+    present = result.present
     for edit in result.edits:
         key = edit.address.field
-        published, draft = placement.stored[PUBLISHED].get(key), placement.stored[DRAFT].get(key)
+        published = placement.stored[PUBLISHED].get(key)
+        draft = placement.stored[DRAFT].get(key)
         if kept := untouched(edit, published, draft):
             return Placed(result.given, untouched=kept)
         if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
@@ -170,14 +175,17 @@ def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[P
 
 def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
     """Place one edit. `key` is where its original, or a text like it, now stands."""
-    given, fields, originals = edit.address, placement.fields, placement.originals
+    given = edit.address
+    fields = placement.fields
+    originals = placement.originals
     if key is None and given.field in originals:
         return Placed(given, (), "another text now stands in its place")
     if key is None:
         result = _fitted(placement, given.field, edit)
         warning = "the record no longer has its text, so it is an orphan for now" if originals else ""
         return result._replace(warning=result.warning or warning)
-    present, published = originals[key], placement.at(key, PUBLISHED)
+    present = originals[key]
+    published = placement.at(key, PUBLISHED)
     if key == given.field and fields.is_segment(key):
         # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
         edit = edit._replace(original=present)
@@ -191,7 +199,10 @@ def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
 
 def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
     """Turn the file's edit into those for the store: under its stored key, and in segments where it is rich text."""
-    given, path, mode, warning = edit.address, placement.fields.path_of(key), edit.address.mode, ""
+    given = edit.address
+    path = placement.fields.path_of(key)
+    mode = edit.address.mode
+    warning = ""
     present = placement.originals.get(key)
     if not (path and (path.repeats or path.format)):
         return Placed(given, [edit])
@@ -202,7 +213,8 @@ def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
             return _over_segments(placement, key, edit)
     is_published_segment = mode == PUBLISHED and placement.fields.is_segment(key)
     if is_published_segment and (reason := hindrance(placement, key, edit.value, edit.original)):
-        mode, warning = DRAFT, f"it is a draft, since {reason}"
+        mode = DRAFT
+        warning = f"it is a draft, since {reason}"
     fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
     return Placed(given, [fitted], warning=warning)
 

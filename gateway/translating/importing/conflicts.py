@@ -67,7 +67,8 @@ def difference(edit: Edit, published: Stored | None, draft: Stored | None) -> st
     """What an edit changes, such as `'Stuhl' -> 'Sessel'`."""
     is_draft = edit.address.mode == DRAFT
     current = (draft or published) if is_draft else published
-    before, after = (as_text(current.value) if current else None), as_text(edit.value)
+    before = as_text(current.value) if current else None
+    after = as_text(edit.value)
     if edit.value is None:
         return None if before is None else f"{excerpt(before, _SHOWN)!r} -> nothing"
     mark = ", as a draft" if is_draft else ""

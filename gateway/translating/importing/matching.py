@@ -28,7 +28,8 @@ class Matcher:
     """For one resource. `table_ids` are the ids in a table, which a spreadsheet may have changed, or else None."""
 
     def __init__(self, resource: Resource, records: Mapping[str, Record], table_ids: Collection[str] | None) -> None:
-        self._resource, self._table_ids = resource, table_ids
+        self._resource = resource
+        self._table_ids = table_ids
         self._texts: dict[str, set[str]] = {}
         fields = resource.fields
         self._originals = {name: fields.with_segments(fields.values(record)) for name, record in records.items()}
@@ -41,7 +42,8 @@ class Matcher:
 
     def by_key(self, unit: Unit, key: Key) -> Match:
         """The unit's key, with the id mended if a spreadsheet has changed it. Raises Unusable."""
-        is_known, candidates = key.id in self._originals, self._possible_ids(key.id)
+        is_known = key.id in self._originals
+        candidates = self._possible_ids(key.id)
         if unit.source is None:
             return self._by_id_alone(key, candidates.get(None, []))
         alike = candidates.get(comparable(unit.source), [])
@@ -81,7 +83,8 @@ class Matcher:
     def _by_id_alone(self, key: Key, candidates: list[str]) -> Match:
         # Some programs write each number with a fraction.
         if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in candidates:
-            key, candidates = key._replace(id=whole), [other for other in candidates if other != whole]
+            key = key._replace(id=whole)
+            candidates = [other for other in candidates if other != whole]
         if key.id not in self._originals:
             raise Unusable(_no_record(candidates))
         if key.field not in self._originals[key.id]:
@@ -89,7 +92,8 @@ class Matcher:
         return Match(key, _may_be(candidates))
 
     def _has_original(self, unit: Unit, key: Key) -> bool:
-        present, path = self.original(key), self._resource.fields.path_of(key.field)
+        present = self.original(key)
+        path = self._resource.fields.path_of(key.field)
         if typed(unit.source, present) == present or comparable(unit.source) == comparable(present):
             return True
         return bool(path and path.repeats) and comparable(unit.source) in self._texts_of(key.id)

@@ -81,14 +81,16 @@ class Import:
             self._reading.warn(0, "the file holds no translation")
 
     async def commit(self, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
-        edits, done = list(self._edits.values()), 0
+        edits = list(self._edits.values())
+        done = 0
 
         def advance(count: int) -> None:
             nonlocal done
             done += count
             progress(done, len(edits))
 
-        context, summary = self._context, self.summary
+        context = self._context
+        summary = self.summary
         results = await context.store.write(
             lambda change: change.write(context.site, edits, author, "import", advance), dry_run=dry_run
         )
@@ -96,7 +98,8 @@ class Import:
             written = {edit.address.record for edit in edits}
             for resource, records in self._to_prepare.items():
                 await prepare(context, resource, {key: record for key, record in records.items() if key in written})
-        summary.new, summary.changed = results["new"], results["changed"]
+        summary.new = results["new"]
+        summary.changed = results["changed"]
         summary.unchanged += results["unchanged"]
         summary.warnings += await shared_slugs(context, edits, names_others=context.user is None)
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
@@ -104,11 +107,13 @@ class Import:
 
     async def _by_resource(self, units: list[Unit]) -> dict[Resource, list[_UnitIn]]:
         """Group the usable units. A table's empty ones stay, to see whether a translation replaced the original."""
-        languages, resources = self._languages(units), self._context.site.resources
+        languages = self._languages(units)
+        resources = self._context.site.resources
         entries: dict[Resource, list[_UnitIn]] = {}
         for number, unit in enumerate(units, 1):
             await _pause(number)
-            name, language = self._resource_of(unit), languages.get(unit.locale)
+            name = self._resource_of(unit)
+            language = languages.get(unit.locale)
             if unit.is_empty:
                 self.summary.skipped += 1
                 if self._reading.is_table and unit.key and name in self._reading.fields:
@@ -169,7 +174,8 @@ class Import:
 
     async def _locate(self, resource: Resource, records: Mapping[str, Record] | None, entries: list[_UnitIn]) -> None:
         ids = {unit.key.id for unit, _ in entries if unit.key} if self._reading.is_table else None
-        matcher, by_text = Matcher(resource, records or {}, ids), []
+        matcher = Matcher(resource, records or {}, ids)
+        by_text = []
         for number, (unit, language) in enumerate(entries, 1):
             await _pause(number)
             try:
@@ -223,12 +229,15 @@ class Import:
         self._warn(unit, doubt_about(edit.original, value, is_segment=fields.is_segment(key.field)))
 
     async def _place(self, resource: Resource, records: Mapping[str, Record]) -> None:
-        found, summary, self._found = self._found, self.summary, {}
+        found = self._found
+        summary = self.summary
+        self._found = {}
         edits = [edit for edit, _ in found.values()]
         if edits and all(edit.value == edit.original for edit in edits):
             self._doubt_copies(resource, has_originals=any(unit.source for _, unit in found.values()))
         async for result in placed(self._context, resource, records, edits, overwrite=self._overwrite):
-            given, unit = result.given, found[result.given][1]
+            given = result.given
+            unit = found[result.given][1]
             if result.refusal:
                 self._unmatched(unit, result.refusal)
                 continue

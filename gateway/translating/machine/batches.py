@@ -28,7 +28,9 @@ class EngineBatches:
 
     async def send(self, wanted: Mapping[str, list[Place]], turn: asyncio.Lock | None, progress: Progress) -> None:
         """After a failure, the batches under way are still stored, since they have been paid for."""
-        batches, failures, done = self._batches(wanted), list[Exception](), 0
+        batches = self._batches(wanted)
+        failures: list[Exception] = []
+        done = 0
 
         async def work() -> None:
             nonlocal done
@@ -46,7 +48,9 @@ class EngineBatches:
             raise failures[0]
 
     def _batches(self, wanted: Mapping[str, list[Place]]) -> Iterator[list[_Item]]:
-        batch, texts, size = list[_Item](), 0, 0
+        batch: list[_Item] = []
+        texts = 0
+        size = 0
         for text, places in wanted.items():
             item = _Item(text, Masked(text, self.keep, self.sender.engine.most_bytes), places)
             sizes = [len(piece.encode()) for piece in item.masked.pieces] or [0]
@@ -55,9 +59,12 @@ class EngineBatches:
                 continue
             if batch and not self.sender.has_room(texts + len(sizes), size + sum(sizes)):
                 yield batch
-                batch, texts, size = [], 0, 0
+                batch = []
+                texts = 0
+                size = 0
             batch.append(item)
-            texts, size = texts + len(sizes), size + sum(sizes)
+            texts = texts + len(sizes)
+            size = size + sum(sizes)
         yield batch
 
     async def _still_wanted(self, batch: Sequence[_Item]) -> list[_Item]:

@@ -43,7 +43,9 @@ class DailyBudget(Budget):
 
     def __init__(self, store: Store, site: str, characters: int) -> None:
         super().__init__()
-        self._store, self._site, self._each_day = store, site, characters
+        self._store = store
+        self._site = site
+        self._each_day = characters
 
     async def give_back(self, characters: int) -> None:
         await self._store.note(jobs.spend, self._site, _today(), -characters)

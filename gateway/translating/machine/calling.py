@@ -24,7 +24,9 @@ class Caller:
 
     def __init__(self, machine: Machine, registry: Registry, tell: Callable[[str], None]) -> None:
         self.name = str(machine.engine)
-        self._machine, self._blame, self._tell = machine, registry.blame, tell
+        self._machine = machine
+        self._blame = registry.blame
+        self._tell = tell
         try:
             self.engine: Engine = registry.engines[self.name](machine)
             self.lacking = self.engine.lacks()
@@ -64,7 +66,8 @@ class Caller:
 
     async def _pause(self, busy: EngineBusy, attempt: int) -> None:
         usual = self.engine.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.25)
-        pause, said = usual if busy.wait is None else busy.wait, self._described(busy)
+        pause = usual if busy.wait is None else busy.wait
+        said = self._described(busy)
         if pause > _LONGEST_PAUSE:
             raise EngineError(f"{said}; it asks for a pause of {pause:.0f} s") from None
         if attempt >= busy.attempts:

@@ -57,7 +57,9 @@ def obstacle(placement: Placement, place: Place, original: str) -> str:
     if as_coded(fields, place.key, placement.originals.get(place.key)) != original:
         return "its original has changed meanwhile"
     for key in dict.fromkeys((place.key, field_key(place.key))):
-        draft, live, path = placement.at(key, DRAFT), placement.at(key, PUBLISHED), fields.path_of(key)
+        draft = placement.at(key, DRAFT)
+        live = placement.at(key, PUBLISHED)
+        path = fields.path_of(key)
         if draft and draft.engine is None:
             return "it has a person's draft"
         is_current = (
@@ -71,7 +73,8 @@ def obstacle(placement: Placement, place: Place, original: str) -> str:
 def verdict(placement: Placement, place: Place, original: str, candidate: Candidate, publish: bool) -> Verdict:
     if reason := obstacle(placement, place, original):
         return Verdict(None, reason)
-    key, present = place.key, placement.originals[place.key]
+    key = place.key
+    present = placement.originals[place.key]
     reason = candidate.doubt or (_against_publishing(placement, place, candidate) if publish else "")
     mode = PUBLISHED if publish and not reason else DRAFT
     edit = placement.edit(key, as_value(placement.fields, key, candidate.text, present), mode)

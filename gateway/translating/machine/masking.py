@@ -60,7 +60,9 @@ class Masked:
         return f'<g id="{len(self._hidden)}">' if token.role is Role.OPEN else f'<x id="{len(self._hidden)}"/>'
 
     def _tokens(self, markup: str) -> Iterator[Token]:
-        unused, opened, last_in_order = dict(enumerate(self._hidden, 1)), list[str](), 0
+        unused = dict(enumerate(self._hidden, 1))
+        opened: list[str] = []
+        last_in_order = 0
         for words, match in _split(markup, _ELEMENT):
             yield Token(Role.TEXT, _unescaped(words))
             if match is None or match[0].startswith("</x"):
@@ -70,7 +72,8 @@ class Masked:
                 continue
             token = unused.pop(number := int(match[2]), None)
             if token and token.role is Role.TEXT and _KEEPS_ITS_ORDER.match(token.value):
-                token, last_in_order = token if number > last_in_order else None, number
+                token = token if number > last_in_order else None
+                last_in_order = number
             if token is None or (token.role is Role.OPEN) != (match[1] == "g"):
                 token = Token(Role.TEXT, match[0])
             opened += [token.value] if token.role is Role.OPEN else []
@@ -104,7 +107,8 @@ def _no_longer(markup: str, most_bytes: int, gaps: Sequence[re.Pattern[str]]) ->
     """Cut at the first kind of gap, and where that is not enough at the next. A pair of codes is never cut."""
     if not gaps or len(markup.encode()) <= most_bytes:
         return [markup]
-    parts, size = [""], 0
+    parts = [""]
+    size = 0
     for stretch in _between(markup, gaps[0]):
         if (size := size + len(stretch.encode())) > most_bytes:
             parts.append("")

@@ -18,14 +18,17 @@ from gateway.wire.jsontext import Record
 
 class Needs:
     def __init__(self, context: ToolContext, language: Language, tally: Tally) -> None:
-        self._context, self._language, self._tally = context, language, tally
+        self._context = context
+        self._language = language
+        self._tally = tally
         self.places: dict[str, list[Place]] = {}
         """By their original, as coded text."""
         self.elsewhere: dict[str, str] = {}
         """The translations that other sources than the store have, by original."""
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
-        in_store, pace = {spec.name for spec in resource.sources if spec.is_writable}, Pace()
+        in_store = {spec.name for spec in resource.sources if spec.is_writable}
+        pace = Pace()
         inherited = await self._inherited(resource, records) if "missing" in states else {}
         async for text in _surveyed(self._context, resource, self._language, records):
             is_elsewhere = bool(text.source) and text.source not in in_store

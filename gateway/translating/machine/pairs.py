@@ -52,7 +52,8 @@ def stretches(piece: str) -> list[str]:
 
 def stitched(piece: str, answer: str, alone: Mapping[str, str]) -> str | None:
     """The piece with each of its `stretches` translated by itself. None if one came back empty or untranslated."""
-    parts, in_answer = _AROUND_TAGS.split(piece), set(_words(answer))
+    parts = _AROUND_TAGS.split(piece)
+    in_answer = set(_words(answer))
     for at, part in enumerate(parts):
         if at % 2 or not _has_letters(part):
             continue
@@ -67,7 +68,8 @@ def stitched(piece: str, answer: str, alone: Mapping[str, str]) -> str | None:
 
 def _parsed(markup: str) -> tuple[list[str], list[_Pair]]:
     """Its tokens without the pairs' tags, and the outermost pairs."""
-    tokens, opened = list[str](), [_Pair("", range(0), [])]
+    tokens: list[str] = []
+    opened = [_Pair("", range(0), [])]
     for token in _TOKEN.findall(markup):
         if not _TAG.match(token):
             tokens.append(token)
@@ -87,7 +89,8 @@ def _all(pairs: Sequence[_Pair]) -> Iterator[_Pair]:
 
 def _placed(pairs: Sequence[_Pair], room: range, tokens: Sequence[str], wanted: Mapping[str, list[str]]) -> list[_Pair]:
     """Each at the nearest free place that has its words. Those with no words to look for have the first choice."""
-    placed, free = [], set(room)
+    placed = []
+    free = set(room)
     for pair in sorted(pairs, key=lambda pair: pair.tag in wanted):
         places = _places(pair.span, room, tokens, wanted[pair.tag]) if pair.tag in wanted else [pair.span]
         span = next((place for place in places if place and free.issuperset(place)), range(room.stop, room.stop))
@@ -118,7 +121,8 @@ def _is_alike(one: str, other: str) -> bool:
 
 
 def _written(tokens: Sequence[str], room: range, pairs: Sequence[_Pair]) -> str:
-    parts, at = [], room.start
+    parts = []
+    at = room.start
     for pair in pairs:
         parts += [*tokens[at : pair.span.start], pair.tag, _written(tokens, pair.span, pair.inner), "</g>"]
         at = pair.span.stop

@@ -43,7 +43,8 @@ class MachineRun:
         self, language: Language, records: Records, resources: Collection[Resource], progress: Progress = quiet
     ) -> None:
         """The records of other resources than these only lend their translations."""
-        context, tally = self.context, self.tallies.setdefault(language, Tally())
+        context = self.context
+        tally = self.tallies.setdefault(language, Tally())
         needs = Needs(context, language, tally)
         for resource, own in records.items():
             await needs.look_at(resource, own, self.states if resource in resources else ())

@@ -23,13 +23,18 @@ _HARMLESS_TEXT = "OK"
 class Sender:
     def __init__(self, machine: Machine, registry: Registry, budget: Budget, tell: Callable[[str], None]) -> None:
         self._caller = Caller(machine, registry, tell)
-        self.name, self.engine, self.budget = self._caller.name, self._caller.engine, budget
-        self.lacking, self.close = self._caller.lacking, self._caller.close
+        self.name = self._caller.name
+        self.engine = self._caller.engine
+        self.budget = budget
+        self.lacking = self._caller.lacking
+        self.close = self._caller.close
         self.sent_texts = self.sent_characters = 0
         self.refusals: dict[str, str] = {}
         """Why a piece has no answer."""
         self.last_refusal = ""
-        self._most_texts, self._shuffles, self._repeats = self.engine.most_texts, 0, Repeats()
+        self._most_texts = self.engine.most_texts
+        self._shuffles = 0
+        self._repeats = Repeats()
         self._successes = self._failures = 0
         """In a row."""
         self._has_answered = False
@@ -51,7 +56,8 @@ class Sender:
 
     async def answers(self, pieces: Sequence[str], pair: Pair) -> dict[str, str]:
         """By piece. One that the engine will not answer is left out. The caller has taken them from the budget."""
-        waiting, found = list(dict.fromkeys(pieces)), dict[str, str]()
+        waiting = list(dict.fromkeys(pieces))
+        found: dict[str, str] = {}
         try:
             while waiting:
                 batch = self._first_batch(waiting)
@@ -61,7 +67,8 @@ class Sender:
                 elif (answers := await self._ask_together(batch, pair)) is not None:
                     found |= answers
                 else:
-                    self._most_texts, self._successes = (len(batch) + 1) // 2, 0
+                    self._most_texts = (len(batch) + 1) // 2
+                    self._successes = 0
                     waiting[:0] = batch
         except EngineError:
             await self.budget.give_back(sum(map(len, waiting)))
@@ -70,7 +77,8 @@ class Sender:
         return {piece: answer for piece, answer in mended.items() if answer}
 
     def _first_batch(self, waiting: Sequence[str]) -> list[str]:
-        batch, size = list[str](), 0
+        batch: list[str] = []
+        size = 0
         for piece in waiting:
             size += len(piece.encode())
             if batch and not self.has_room(len(batch) + 1, size):
@@ -89,7 +97,8 @@ class Sender:
             return None if await self._pay(batch) else {}
         if is_shuffled(found):
             # A wrong order may not show in a smaller batch.
-            self._shuffles, found = self._shuffles + 1, {}
+            self._shuffles = self._shuffles + 1
+            found = {}
         found = self._counted(self._without_repeats(found))
         for piece in batch:
             if piece not in found and await self._pay([piece]):
@@ -191,5 +200,6 @@ class Sender:
             raise EngineError(f"{self.last_refusal}; that has happened {self._failures} times in a row")
         if self._successes >= _SUCCESSES_TO_GROW:
             # One odd text may have been why the batches shrank.
-            self._most_texts, self._successes = min(2 * self._most_texts, self.engine.most_texts), 0
+            self._most_texts = min(2 * self._most_texts, self.engine.most_texts)
+            self._successes = 0
         return answers

@@ -77,7 +77,8 @@ class CandidateWriter:
         ]
 
     def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Placement]]:
-        site, code = self.context.site.name, self.language.code
+        site = self.context.site.name
+        code = self.language.code
         grouped: dict[Resource, dict[str, list[Spot]]] = {}
         for spot in spots:
             grouped.setdefault(spot[0].resource, {}).setdefault(spot[0].record, []).append(spot)
@@ -87,6 +88,7 @@ class CandidateWriter:
             for text in reading.of_records(connection, site, resource.name, [code], list(by_record)):
                 stored[text.address.record].append(text)
             for record, own in by_record.items():
-                version, texts = Address(resource.name, code, record, ""), split_stored(resource.fields, stored[record])
+                version = Address(resource.name, code, record, "")
+                texts = split_stored(resource.fields, stored[record])
                 placement = Placement(resource.fields, originals.get(record, {}), version, texts)
                 yield from ((spot, placement) for spot in own)

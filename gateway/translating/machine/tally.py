@@ -35,7 +35,8 @@ class Tally:
 
     def reasons(self, *, dry_run: bool = False) -> Iterator[str]:
         """A line for each of the commonest, with a few of its places."""
-        verb, shown = "to hold back" if dry_run else "held back", self.held_back.most_common(_REASONS_SHOWN)
+        verb = "to hold back" if dry_run else "held back"
+        shown = self.held_back.most_common(_REASONS_SHOWN)
         for reason, count in shown:
             examples = self.examples[reason]
             yield f"{count} {verb}: {reason} ({', '.join(map(str, examples))}{', ...' * (count > len(examples))})"

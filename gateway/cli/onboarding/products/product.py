@@ -85,7 +85,8 @@ class Product:
 
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         """The paths that the list of a related record may have. `beside` is that of the record that holds it."""
-        parent, ending = beside.rstrip("/").rpartition("/")[0], ending_of(beside)
+        parent = beside.rstrip("/").rpartition("/")[0]
+        ending = ending_of(beside)
         names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower())))
         return (f"{parent}/{name}{ending}" for name in names if name.replace("-", "_").isidentifier())
 

@@ -55,7 +55,8 @@ class Strapi(Product):
 
     def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
         if _FILES in finding.kinds and not finding.has_paths:
-            finding.fields, finding.doubts = {"alternativeText": "text", "caption": "text"}, []
+            finding.fields = {"alternativeText": "text", "caption": "text"}
+            finding.doubts = []
         holding = {".".join(FieldPath(path).parents) for path in finding.fields} - {""}
         # The shape would name a JSON attribute among the components, which Strapi refuses.
         if any("." in part for part in (*holding, *finding.parts)) and not holding <= set(finding.parts):

@@ -46,7 +46,8 @@ class WordPress(Product):
             raise InputError(
                 "this WordPress has no paths for its API; choose permalinks other than plain in its settings"
             )
-        base, found = (named.path or root.path).rstrip("/"), []
+        base = (named.path or root.path).rstrip("/")
+        found = []
         for index in ("types", "taxonomies"):
             kinds = (yield f"{base}/wp/v2/{index}", root.query).body
             for kind in objects_in(kinds.values()) if type(kinds) is dict else ():
