@@ -6,9 +6,9 @@ from gateway.model.codes import kind_of
 from gateway.model.faults import PLACEHOLDER, faults
 from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import Segment
-from gateway.model.source import Translation
 from gateway.richtext import html_tags
-from gateway.texts.edits import DRAFT, UNKNOWN, Stored
+from gateway.texts.edits import DRAFT, Stored
+from gateway.texts.entry import UNKNOWN
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.record_view import RecordView, Row
@@ -47,7 +47,7 @@ def row_json(view: RecordView, row: Row) -> Record:
     earlier = (
         row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
     )
-    value = shown(row, form, entry) if row.segment else entry.value if isinstance(entry, Translation) else entry
+    value = shown(row, form, entry) if row.segment else entry and entry.value
     found = findings(fields, row.key, row.original, value, row.engine) if entry is not None else None
     return {
         "key": row.key,
@@ -58,7 +58,7 @@ def row_json(view: RecordView, row: Row) -> Record:
         "original": original,
         "codes": _codes(row.segment) if row.segment else {},
         "placeholders": [one for one in dict.fromkeys(PLACEHOLDER.findall(original)) if one != "%%"],
-        "changes": changes(typed(form, earlier.original), original) if isinstance(earlier, Translation) else None,
+        "changes": changes(typed(form, earlier.original), original) if earlier else None,
         "published": None
         if row.entry is None
         else {"text": shown(row, form, row.entry), "source": row.source, **_made(row.live)},

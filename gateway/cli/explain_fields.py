@@ -6,11 +6,12 @@ from typing import Any
 from gateway.files.units import as_text
 from gateway.model.site import Resource
 from gateway.overlay.assembly import segment_text
-from gateway.overlay.merge import Entries, is_stale, pick
+from gateway.overlay.merge import LayerEntries, pick
 from gateway.overlay.tree import Overlaid
 from gateway.texts.alignment import pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, Stored
 from gateway.texts.segmentation import split_up
+from gateway.texts.staleness import is_stale
 from gateway.wire.errors import excerpt
 
 SHOWN = 20
@@ -34,7 +35,7 @@ def field_lines(localized: Overlaid, machine_made: list[Stored]) -> Iterator[str
         yield f"    not under fields: {', '.join(others)}"
 
 
-def _origin(localized: Overlaid, entries: Entries, key: str, machine_made: list[Stored]) -> str:
+def _origin(localized: Overlaid, entries: LayerEntries, key: str, machine_made: list[Stored]) -> str:
     original = localized.originals.get(key)
     stale = next((layer for layer, texts in entries if is_stale(texts.get(key), original)), None)
     if layer := localized.origins.get(key):
@@ -80,7 +81,7 @@ def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) ->
         yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}{_draft_mark(own, segment.text)}"
 
 
-def _why_untranslated(entries: Entries, key: str, original: Any) -> str:
+def _why_untranslated(entries: LayerEntries, key: str, original: Any) -> str:
     found = [texts[key] for _, texts in entries if key in texts]
     if not found:
         return "it is missing"

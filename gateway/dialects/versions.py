@@ -3,11 +3,9 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
-from gateway.model.source import Translation
-from gateway.overlay.merge import reveals_nothing
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.placement import Placement
-from gateway.texts.staleness import is_blank
+from gateway.texts.staleness import is_blank, reveals_nothing
 
 
 def newly_written(
@@ -65,5 +63,4 @@ def outlasting(before: Placement, after: Placement, *, over_blanks: bool) -> lis
 
 
 def _is_served(text: Stored, present: Any) -> bool:
-    entry = text.entry
-    return not isinstance(entry, Translation) or reveals_nothing(entry, present)
+    return reveals_nothing(text.entry, present)

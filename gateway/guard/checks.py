@@ -17,7 +17,7 @@ from gateway.model.fields import Fields
 from gateway.model.site import Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.finding import Wanted
-from gateway.overlay.merge import Entries, pick
+from gateway.overlay.merge import LayerEntries, pick
 from gateway.overlay.tree import NO_DEFAULT, Found
 from gateway.texts.staleness import is_blank, same_text, visible_text
 from gateway.wire import forms
@@ -160,7 +160,7 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[ServedText]:
                 yield from _served_of(resource, originals, assembled(resource, record_id, originals, own))
 
 
-def _served_of(resource: Resource, originals: Record, entries: Entries) -> Iterator[ServedText]:
+def _served_of(resource: Resource, originals: Record, entries: LayerEntries) -> Iterator[ServedText]:
     if not entries:
         return
     for key, present in originals.items():

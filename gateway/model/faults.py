@@ -134,13 +134,13 @@ def _lost_placeholders(original: str, translation: str) -> Iterator[str]:
             yield f"it loses the placeholder {placeholder}"
 
 
-def carried_over(old: str, new: str, translation: str) -> str:
+def carried_over(old: Any, new: str, translation: str) -> str:
     """An outdated translation with the codes of the new original, whose numbers may have shifted.
 
     Links are matched by their words, and other codes of one kind by their order, if there are as many as before.
-    The rest are left out.
+    The rest are left out. If the old original is not known, the translation stays as it is.
     """
-    if old == new:
+    if old == new or type(old) is not str:
         return translation
     before = _names_by_kind(old)
     after = _names_by_kind(new)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol, Self
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from msgspec import Struct
 
@@ -28,27 +28,8 @@ class Translation(NamedTuple):
     original: Any
 
 
-class Noted(Translation):
-    """A translation with the store's notes on it. The notes play no part in comparisons."""
-
-    notes: Mapping[str, Any]
-    """`rewritten`: what an editor has since made of the original through the gateway, so that nothing was hidden.
-    `lookalikes`: digests of similar texts that stood beside the original, and so are no edits of it."""
-
-    def __new__(cls, value: Any, original: Any, notes: Mapping[str, Any]) -> Self:
-        self = tuple.__new__(cls, (value, original))
-        self.notes = notes
-        return self
-
-
-class Prepared(dict[str, Translation]):
-    """For each place of a record, what is served over its original: put together beforehand, or None."""
-
-    __slots__ = ()
-
-
 class Layer(Struct, frozen=True):
-    """What one source holds in one language, by record id."""
+    """What one source holds in one language: by record id and key, each as an `Entry`."""
 
     code: str
     source: str

@@ -10,10 +10,12 @@ from gateway.model.faults import carried_over, faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Prepared, Texts, Translation
-from gateway.overlay.merge import WITHHELD, Entries, is_stale, pick
+from gateway.model.source import Layer
+from gateway.overlay.merge import LayerEntries, pick
 from gateway.texts.alignment import Pairs, is_in_place, pairs
+from gateway.texts.entry import Entries, Entry, Prepared
 from gateway.texts.segmentation import is_blank_document, split_up
+from gateway.texts.staleness import is_stale
 from gateway.wire import jsontext
 
 Complain = Callable[[str], None]
@@ -24,9 +26,9 @@ _LARGE = 256 * 1024
 
 class _Result(NamedTuple):
     originals: Mapping[str, Any]
-    texts: list[Texts]
+    texts: list[Entries]
     pairs: list[Pairs]
-    assembled: list[dict[str, Any]]
+    assembled: list[dict[str, Entry]]
     """Like `texts` and `pairs`, for each of the entries."""
     size: int
 
@@ -40,9 +42,9 @@ def assembled(
     resource: Resource,
     record_id: str | None,
     originals: Mapping[str, Any],
-    found: Entries,
+    found: LayerEntries,
     complain: Complain | None = None,
-) -> Entries:
+) -> LayerEntries:
     """The entries by the keys of the record's places, whose values are `originals`."""
     fields = resource.fields
     if not needs_assembly(fields, found) or (not fields.formatted and all(is_in_place(originals, t) for _, t in found)):
@@ -58,11 +60,11 @@ def assembled(
     return _by_place(found, result)
 
 
-def needs_assembly(fields: Fields, found: Entries) -> bool:
+def needs_assembly(fields: Fields, found: LayerEntries) -> bool:
     return bool(found) and fields.moves and type(found[0][1]) is not Prepared
 
 
-def prepared(resource: Resource, originals: Mapping[str, Any], texts: Texts) -> Prepared | None:
+def prepared(resource: Resource, originals: Mapping[str, Any], texts: Entries) -> Prepared | None:
     """What these texts, with no others beside them, make of a record. None if that leaves something to be said."""
     found = [(Layer("", "", {}), texts)]
     complaints: list[str] = []
@@ -70,28 +72,30 @@ def prepared(resource: Resource, originals: Mapping[str, Any], texts: Texts) -> 
     choices = {key: pick(resource, entries, key, present) for key, present in originals.items()}
     if complaints or any(choice.is_withheld for choice in choices.values()):
         return None
-    return Prepared({key: Translation(choice.value, originals[key]) for key, choice in choices.items()})
+    return Prepared({key: Entry(choice.value, originals[key]) for key, choice in choices.items()})
 
 
-def _by_place(found: Entries, result: _Result) -> Entries:
+def _by_place(found: LayerEntries, result: _Result) -> LayerEntries:
     return [
         (layer, own | {key: texts[kept] for key, kept in paired.items()})
         for (layer, texts), paired, own in zip(found, result.pairs, result.assembled, strict=True)
     ]
 
 
-def may_take_long(resource: Resource, record_id: str | None, found: Entries) -> bool:
+def may_take_long(resource: Resource, record_id: str | None, found: LayerEntries) -> bool:
     """Whether `assembled` has yet to parse the record, or would take long if the record had changed."""
     with _lock:
         result = _results.get(_key(resource, record_id, found))
     return result is None or result.size > _LARGE
 
 
-def _key(resource: Resource, record_id: str | None, found: Entries) -> object:
+def _key(resource: Resource, record_id: str | None, found: LayerEntries) -> object:
     return resource, record_id, *[(layer.code, layer.source) for layer, _ in found]
 
 
-def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, complain: Complain | None) -> _Result:
+def _work_out(
+    resource: Resource, originals: Mapping[str, Any], found: LayerEntries, complain: Complain | None
+) -> _Result:
     fields = resource.fields
     present = list(originals.values())
     # A current whole translation is served as it is, which needs no parsing.
@@ -103,16 +107,16 @@ def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, 
         (layer, _without_merged(fields, places, texts, own))
         for (layer, _), texts, own in zip(found, layers, paired, strict=True)
     ]
-    values: list[dict[str, Any]] = [{} for _ in found]
+    values: list[dict[str, Entry]] = [{} for _ in found]
     for key, document in fields.documents(originals).items() if any(segmented) else ():
         if document.refusal and complain:
             complain(f"{key} is served untranslated: {document.refusal}")
         if put_together := _put_together(resource, key, document, followed):
             index, value = put_together
-            values[index][key] = Translation(value, jsontext.copy(originals[key]))
+            values[index][key] = Entry(value, jsontext.copy(originals[key]))
         else:
             for index in (index for index, keys in enumerate(segmented) if key in keys):
-                values[index][key] = WITHHELD
+                values[index][key] = Entry(None, is_withheld=True)
     wholes = [
         {
             key: kept
@@ -125,16 +129,16 @@ def _work_out(resource: Resource, originals: Mapping[str, Any], found: Entries, 
     return _Result(jsontext.copy(dict(originals)), [dict(texts) for _, texts in found], wholes, values, size)
 
 
-def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Texts, paired: Pairs) -> Texts:
+def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Entries, paired: Pairs) -> Entries:
     """The texts by the keys of their places. The translation of one of two joined paragraphs would lose the other."""
     used = set(paired.values())
     left = [
         entry.original
         for key, entry in texts.items()
-        if key not in used and fields.is_segment(key) and isinstance(entry, Translation)
+        if key not in used and fields.is_segment(key) and entry.knows_original
     ]
 
-    def has_gained_one(key: str, entry: Any) -> bool:
+    def has_gained_one(key: str, entry: Entry) -> bool:
         outdated = left and fields.is_segment(key) and is_stale(entry, places[key])
         return bool(outdated) and any(
             text in places[key] and text not in entry.original for text in left if " " in text
@@ -143,19 +147,17 @@ def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Texts, pai
     return {key: texts[kept] for key, kept in paired.items() if not has_gained_one(key, texts[kept])}
 
 
-def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Any) -> bool:
+def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Entry) -> bool:
     """A document without text or images is as blank as null."""
     path = resource.fields.path_of(key)
     text_format = path.format if path else None
-    if not resource.keeps_empty and is_blank_document(
-        text_format, entry.value if isinstance(entry, Translation) else entry
-    ):
+    if not resource.keeps_empty and is_blank_document(text_format, entry.value):
         return False
-    may_overlay_blanks = isinstance(entry, Translation) or layer.is_from_upstream or resource.overlays_blanks
+    may_overlay_blanks = entry.knows_original or layer.is_from_upstream or resource.overlays_blanks
     return may_overlay_blanks or not is_blank_document(text_format, present)
 
 
-def _put_together(resource: Resource, key: str, document: Parsed, found: Entries) -> tuple[int, Any] | None:
+def _put_together(resource: Resource, key: str, document: Parsed, found: LayerEntries) -> tuple[int, Any] | None:
     """The value, and the position of the first entry that has a part in it. None if no segment is translated."""
     chosen = [
         segment_text(resource, found, key + suffix, segment.text) for suffix, segment in document.segments.items()
@@ -166,12 +168,11 @@ def _put_together(resource: Resource, key: str, document: Parsed, found: Entries
     return min(positions), document.document.assemble([choice[1] if choice else None for choice in chosen])
 
 
-def segment_text(resource: Resource, found: Entries, key: str, present: str) -> tuple[int, str] | None:
+def segment_text(resource: Resource, found: LayerEntries, key: str, present: str) -> tuple[int, str] | None:
     """The first translation of a segment that may be served, after the position of its entry."""
     for index, (layer, texts) in enumerate(found):
-        entry = texts.get(key)
         if type(text := pick(resource, [(layer, texts)], key, present).value) is str:
-            text = carried_over(entry.original, present, text) if isinstance(entry, Translation) else text
+            text = carried_over(texts[key].original, present, text)
             if not faults(present, text):
                 return index, text
     return None

@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 from gateway.model.fields import Layout
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Noted, Texts, Translation
-from gateway.texts.staleness import is_blank, is_small_edit, same_text
+from gateway.model.source import Layer
+from gateway.texts.entry import UNKNOWN, Entries, Entry
+from gateway.texts.staleness import is_blank, reveals_nothing, same_text
 from gateway.wire.jsontext import Record, copy
 
-Entries = Sequence[tuple[Layer, Texts]]
+LayerEntries = Sequence[tuple[Layer, Entries]]
 """One record's translations in order of precedence, each by the keys of the places that they have followed to."""
 
 
@@ -21,47 +22,31 @@ class Choice(NamedTuple):
     """Whether there is one that might give away what the upstream has hidden."""
 
 
-WITHHELD: Any = object()
-"""An entry for a field whose segments are translated, but none for the text that the upstream now sends."""
-
 _NONE = Choice()
 _WITHHELD = Choice(is_withheld=True)
 
 
-def is_stale(translation: Any, original: Any) -> bool:
-    return isinstance(translation, Translation) and not same_text(translation.original, original)
-
-
-def reveals_nothing(translation: Translation, present: Any) -> bool:
-    """Whether someone who was sent `present` has read what the translation says, or nearly."""
-    if same_text(translation.original, present) or is_small_edit(translation.original, present):
-        return True
-    notes = translation.notes if isinstance(translation, Noted) else {}
-    return "rewritten" in notes and is_small_edit(notes["rewritten"], present)
-
-
-def counts(resource: Resource, entry: Any) -> bool:
+def counts(resource: Resource, entry: Entry) -> bool:
     """Whether a source's entry for a field is a translation at all."""
-    value = entry.value if isinstance(entry, Translation) else entry
-    return value is not None and (resource.keeps_empty or (value != "" and value != []))
+    return entry.value is not None and (resource.keeps_empty or not is_blank(entry.value))
 
 
-def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
+def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Choice:
     """The first translation of a field that may be served in place of the upstream's `present` value."""
     choice = _NONE
     looks_hidden = False
-    for layer, texts in found:
-        entry = texts.get(key)
-        if not counts(resource, entry):
+    for layer, entries in found:
+        entry = entries.get(key)
+        if entry is None or not (entry.is_withheld or counts(resource, entry)):
             continue
-        if entry is WITHHELD:
+        if entry.is_withheld:
             choice = _WITHHELD
             looks_hidden = True
-        elif not isinstance(entry, Translation):
+        elif not entry.knows_original:
             # Only what the other sources know can show that its original is hidden.
             unsafe = looks_hidden or (is_blank(present) and not resource.overlays_blanks)
             if layer.is_from_upstream or not unsafe:
-                return Choice(copy(entry), layer)
+                return Choice(copy(entry.value), layer)
             choice = _WITHHELD
         elif same_text(entry.original, present):
             return Choice(copy(entry.value), layer)
@@ -73,7 +58,9 @@ def pick(resource: Resource, found: Entries, key: str, present: Any) -> Choice:
     return choice
 
 
-def merge(resource: Resource, record: Record, layout: Layout, found: Entries, origins: dict[str, Layer] | None) -> bool:
+def merge(
+    resource: Resource, record: Record, layout: Layout, found: LayerEntries, origins: dict[str, Layer] | None
+) -> bool:
     """Change a record's places, note in `origins` where values came from, and tell whether anything changed."""
     changed = False
     first, first_texts = found[0]
@@ -83,9 +70,8 @@ def merge(resource: Resource, record: Record, layout: Layout, found: Entries, or
             present = holder[at]
         except KeyError:
             continue
-        value = first_texts.get(key)
-        if type(value) is Translation and value.original == present:
-            value = value.value
+        entry = first_texts.get(key)
+        value = entry.value if entry is not None and (entry.original == present or entry.original is UNKNOWN) else None
         # A current text from the first source needs no decision.
         if type(value) is str and value and present:
             holder[at] = value

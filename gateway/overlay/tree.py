@@ -9,10 +9,11 @@ from gateway.model.fields import values_at
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
-from gateway.model.source import Layer, Prepared, Texts
+from gateway.model.source import Layer
 from gateway.overlay.assembly import Complain, assembled, may_take_long, needs_assembly
 from gateway.overlay.finding import Wanted, row_language, take_out
-from gateway.overlay.merge import Choice, Entries, merge, pick
+from gateway.overlay.merge import Choice, LayerEntries, merge, pick
+from gateway.texts.entry import Entries, Prepared
 from gateway.wire.jsontext import Record, copy, is_record
 
 NO_DEFAULT = "@no-default"
@@ -31,9 +32,9 @@ class Overlaid(Localized):
 
     trail: Trail
     overlay: "Overlay"
-    _entries: dict[Sequence[str], Entries] = field(default_factory=dict)
+    _entries: dict[Sequence[str], LayerEntries] = field(default_factory=dict)
 
-    def entries(self, codes: tuple[str, ...]) -> Entries:
+    def entries(self, codes: tuple[str, ...]) -> LayerEntries:
         """Its translations in these languages, by the keys of its places."""
         if codes not in self._entries:
             found = self.overlay.entries(self.resource, self.id, codes)
@@ -90,7 +91,7 @@ class Overlay:
     _reached: dict[int, Any] = field(default_factory=dict)
     """The embeds so far, by their `id()`. One that two paths lead to belongs to the first."""
 
-    def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Texts]]:
+    def entries(self, resource: Resource, record_id: str | None, codes: Sequence[str]) -> list[tuple[Layer, Entries]]:
         layers = self.found.get(resource.name, {})
         return [
             (layer, layer.records[record_id])
@@ -168,7 +169,7 @@ class Overlay:
                 self.bring_out(resource, record)
                 self.changed = True
             layout = fields.layout(record)
-            entries: Entries = found
+            entries: LayerEntries = found
             origins: dict[str, Layer] | None = None
             if self.finishers or (fields.moves and needs_assembly(fields, found)):
                 originals = values_at(layout, record)

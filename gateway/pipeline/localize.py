@@ -17,6 +17,7 @@ from gateway.sources.inline import InlineSource
 from gateway.sources.store import StoreSource
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
+from gateway.texts.entry import as_entries
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
@@ -168,7 +169,8 @@ async def _ask(call: Call, source: Source, records: Mapping[str, Record], codes:
     reader = reader_for(call)
     lookup = Lookup(records, codes, reader, call.view.drafts)
     try:
-        return await (source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout))
+        found = source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
+        return as_entries(await found)
     except Exception:
         reader.reject_all()
         raise

@@ -12,7 +12,8 @@ from gateway.model.site import Resource
 from gateway.overlay.assembly import prepared
 from gateway.store import schema, texts
 from gateway.store.texts import Versions, Where
-from gateway.texts.edits import PUBLISHED, entry_of, is_storable
+from gateway.texts.edits import PUBLISHED, is_storable
+from gateway.texts.entry import Entries, as_array, from_arrays
 from gateway.wire import jsontext
 from gateway.wire.jsontext import Record
 
@@ -71,7 +72,7 @@ def make(
     rows = {row.record: row for row in connection.execute(_versions(site, resource, code, ids, _V.texts))}
     # In the upstream's order, so that the records of one of its pages lie on a few of the database's.
     for row in (rows[key] for key in ids if key in rows):
-        stored = {key: entry_of(entry) for key, entry in jsontext.decode(row.texts.encode()).items()}
+        stored = from_arrays(jsontext.decode(row.texts.encode()))
         if (data := _spelled(prepared(resource, resource.fields.values(records[row.record]), stored))) is not None:
             found.append(Made(row.record, row.change, data))
     return found
@@ -93,10 +94,13 @@ def _versions(site: str, resource: Resource, code: str, ids: Sequence[str], *mor
     return sa.select(_V.record, _V.change, *more).where(_V.record.in_(ids), *where)
 
 
-def _spelled(entries: Mapping[str, Any] | None) -> str | None:
-    """None if serving could not read it back as it is, as with NaN or half a surrogate pair."""
+def _spelled(entries: Entries | None) -> str | None:
+    """The entries as JSON. None if serving could not read them back, as with NaN or half a surrogate pair."""
     with suppress(ValueError):
-        data = jsontext.encode({key: list(entry) for key, entry in (entries or {}).items()})
-        if entries and jsontext.encode(texts.decode_prepared(data)) == data:
+        if entries and _encoded(texts.decode_prepared(data := _encoded(entries))) == data:
             return data.decode()
     return None
+
+
+def _encoded(entries: Entries) -> bytes:
+    return jsontext.encode({key: as_array(entry) for key, entry in entries.items()})

@@ -12,7 +12,7 @@ IS_NO_DEFAULT = text("language = '@no-default'")
 # A row for each version of a record, since a read then fetches no more rows than it has records.
 #
 # `texts` is all that serving needs: {key: [value, original, notes]}, in the record's reading order. An original that
-# is not known is left out, and so are the notes where there are none. model/source.py says what they hold.
+# is not known is left out, and so are the notes where there are none. texts/entry.py says what they hold.
 # `details` is {key: [author, time, change, engine]}, where `engine` is null unless a machine made the text.
 # `change` is the last one that touched the row.
 #

@@ -8,11 +8,11 @@ from time import monotonic
 from typing import Any
 
 from gateway.model.site import Resource
-from gateway.model.source import Prepared
 from gateway.store import preparing, reading, texts
 from gateway.store.read_cache import ReadCache
 from gateway.store.texts import Versions, Where
 from gateway.texts.edits import PUBLISHED
+from gateway.texts.entry import Prepared
 from gateway.wire.jsontext import Record
 
 

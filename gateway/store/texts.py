@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.model.source import Prepared, Translation
 from gateway.store import schema
-from gateway.texts.edits import DRAFT, PUBLISHED, entry_of, is_storable
+from gateway.texts.edits import DRAFT, PUBLISHED, is_storable
+from gateway.texts.entry import Entry, Prepared, from_arrays
 from gateway.wire import jsontext
 
 _LAST_CHANGE = str(sa.select(schema.counter.c.change))
 
-Versions = dict[str, dict[str, Any]]
+Versions = dict[str, dict[str, Entry]]
 """By record and key."""
 
-decode_prepared = jsontext.decoder_for(dict[str, Translation])
+decode_prepared = jsontext.decoder_for(dict[str, Entry])
 
 
 class Where(NamedTuple):
@@ -45,12 +45,7 @@ def versions(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tup
     """Also returns their size as JSON."""
     rows = _rows(connection, schema.versions, where, ids)
     data = b"[%b]" % b",".join(rows.values())
-    found: Versions = {}
-    for record, texts in zip(rows, jsontext.decode(data), strict=True):
-        for key, known in texts.items():
-            texts[key] = entry_of(known)
-        found[record] = texts
-    return found, len(data)
+    return dict(zip(rows, map(from_arrays, jsontext.decode(data)), strict=True)), len(data)
 
 
 def prepared(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
-from gateway.model.source import Noted, Texts, Translation
+from gateway.texts.entry import Entries, Entry
 from gateway.texts.staleness import is_blank, least_likeness, likeness, same_text, visible_text
 
 Pairs = dict[str, str]
@@ -19,15 +19,15 @@ _MOST_CANDIDATES = 12
 _NEARBY = 30
 
 
-def is_in_place(originals: Mapping[str, Any], texts: Texts) -> bool:
+def is_in_place(originals: Mapping[str, Any], texts: Entries) -> bool:
     """Whether each translation still stands under the key of its original, or has none that it could follow."""
     return all(
-        not isinstance(entry, Translation) or (key in originals and originals[key] == entry.original)
+        not entry.knows_original or (key in originals and originals[key] == entry.original)
         for key, entry in texts.items()
     )
 
 
-def pairs(fields: Fields, originals: Mapping[str, Any], texts: Texts) -> Pairs:
+def pairs(fields: Fields, originals: Mapping[str, Any], texts: Entries) -> Pairs:
     """Find the translation for each original that has one. Both mappings must be in reading order."""
     found: Pairs = {}
     translations = _by_path(fields, texts)
@@ -45,9 +45,9 @@ def _by_path(fields: Fields, values: Mapping[str, Any]) -> dict[FieldPath, dict[
     return grouped
 
 
-def _pair_up(places: Mapping[str, Any], texts: Texts, keys_are_ids: bool) -> Pairs:
+def _pair_up(places: Mapping[str, Any], texts: Entries, keys_are_ids: bool) -> Pairs:
     """Each translation is used once: by key and original, then by original, then as an outdated one."""
-    known = {key: entry.original for key, entry in texts.items() if isinstance(entry, Translation)}
+    known = {key: entry.original for key, entry in texts.items() if entry.knows_original}
     found = {} if keys_are_ids else _repeats_by_predecessor(places, known)
     _add_unmoved(found, places, known)
     _add_moved(found, places, known)
@@ -74,7 +74,7 @@ def _add_moved(found: Pairs, places: Mapping[str, Any], known: Mapping[str, Any]
             found[key] = waiting.popleft()
 
 
-def _add_outdated(found: Pairs, places: Mapping[str, Any], texts: Texts, known: Mapping[str, Any]) -> None:
+def _add_outdated(found: Pairs, places: Mapping[str, Any], texts: Entries, known: Mapping[str, Any]) -> None:
     used = set(found.values())
     if len(found) >= len(places) or len(used) >= len(texts):
         return
@@ -130,9 +130,9 @@ class Lookalikes:
         return sorted({_digest(values[n]) for n in alike})
 
 
-def _stood_beside(present: Any, entry: Any) -> bool:
+def _stood_beside(present: Any, entry: Entry) -> bool:
     """Whether `present` stood beside the entry's original when that was translated, and so is no edit of it."""
-    return isinstance(entry, Noted) and _digest(present) in entry.notes.get("lookalikes", ())
+    return bool(entry.notes.lookalikes) and _digest(present) in entry.notes.lookalikes
 
 
 def _digest(value: Any) -> str:
@@ -145,7 +145,7 @@ def _comparable(value: Any) -> str:
 
 
 def _outdated(
-    places: Mapping[str, Any], texts: Texts, known: Mapping[str, Any], found: Pairs
+    places: Mapping[str, Any], texts: Entries, known: Mapping[str, Any], found: Pairs
 ) -> Iterator[tuple[float, str, str]]:
     """Each place and left-over translation that may belong together, with how alike their originals are."""
     used = set(found.values())

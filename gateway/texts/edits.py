@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from rapidfuzz.distance import Postfix, Prefix
 
-from gateway.model.source import Noted, Translation
+from gateway.texts.entry import UNKNOWN, Entry, Notes, as_array
 from gateway.texts.staleness import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -18,8 +18,6 @@ VERSION = ""
 """A field key of its own. It records that a version exists, even one with no text."""
 SPLIT = "split"
 """The reason for which the history keeps a whole translation that is now stored as segments."""
-UNKNOWN: Any = object()
-"""Stands for an original that is not known, which differs from one that is null."""
 _LONGEST_KEY = 1000
 _MENDED_CHARACTERS = 20
 _UNSTORABLE = re.compile("[\x00-\x1f\ud800-\udfff]")
@@ -60,17 +58,8 @@ class Stored(NamedTuple):
     """Digests of the similar texts that stood beside the original."""
 
     @property
-    def texts(self) -> list[Any]:
-        """As the column of that name has it."""
-        if self.original is UNKNOWN:
-            return [self.value]
-        notes = {} if self.rewritten is UNKNOWN else {"rewritten": self.rewritten}
-        notes |= {"lookalikes": self.lookalikes} if self.lookalikes else {}
-        return [self.value, self.original, notes] if notes else [self.value, self.original]
-
-    @property
-    def entry(self) -> Any:
-        return entry_of(self.texts)
+    def entry(self) -> Entry:
+        return Entry(self.value, self.original, Notes(self.rewritten, tuple(self.lookalikes)))
 
     def again(self) -> "Edit":
         """The edit that stores it as it is."""
@@ -112,16 +101,9 @@ class Effects:
     """Stored values that stay, with something new noted of them."""
 
 
-def entry_of(texts: Sequence[Any]) -> Any:
-    """A value from the column `texts`, as a source gives it to the overlay."""
-    if len(texts) == 2:
-        return tuple.__new__(Translation, texts)
-    return Noted(*texts) if len(texts) == 3 else texts[0]
-
-
 def packed(fields: Collection[Stored]) -> dict[str, str]:
     """The columns `texts` and `details`."""
-    texts = {s.address.field: s.texts for s in fields}
+    texts = {s.address.field: as_array(s.entry) for s in fields}
     details = {s.address.field: [s.author, s.written_at, s.change, s.engine] for s in fields}
     return {"texts": jsontext.encode(texts).decode(), "details": jsontext.encode(details).decode()}
 

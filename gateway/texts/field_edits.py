@@ -137,7 +137,7 @@ def _was_read(original: str, stored: Stored | None, text: str) -> bool:
 
 
 def _carried(stored: Stored, present: str) -> str:
-    return carried_over(stored.original, present, stored.value) if type(stored.original) is str else str(stored.value)
+    return carried_over(stored.original, present, str(stored.value))
 
 
 def _without_segments(placement: Placement, key: str, mode: str) -> list[Edit]:

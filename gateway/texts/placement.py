@@ -9,7 +9,8 @@ from typing import Any
 
 from gateway.model.fields import Fields, spare_key
 from gateway.texts.alignment import Lookalikes, Pairs, pairs
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
+from gateway.texts.entry import UNKNOWN
 
 
 class Placement:

@@ -7,40 +7,37 @@ from gateway.model.faults import faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.segments import TextFormat, split
-from gateway.model.source import Noted, Texts, Translation
+from gateway.texts.entry import UNKNOWN, Entries, Entry
 from gateway.wire import jsontext
 
 _LONGEST_BLANK = 2000
 
 
-def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dict[str, Translation]:
+def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dict[str, Entry]:
     """A whole translation's segments, by their keys' suffixes. Empty if text would be lost, or one has a fault."""
     segments = parsed(text_format, original).segments
     texts = split(text_format, original, translation) if segments else None
     if texts is None:
         return {}
-    found = {suffix: Translation(text, one.text) for (suffix, one), text in zip(segments.items(), texts, strict=True)}
+    found = {suffix: Entry(text, one.text) for (suffix, one), text in zip(segments.items(), texts, strict=True)}
     return {} if any(faults(entry.original, entry.value) for entry in found.values()) else found
 
 
-def split_entry(fields: Fields, key: str, entry: Any) -> dict[str, Translation]:
+def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
     """The segments that a source's entry stands for, by key. Empty if it stays as it is."""
     path = fields.path_of(key)
-    if path is None or path.format is None or not isinstance(entry, Translation):
-        return {}
-    if isinstance(entry, Noted) and "rewritten" in entry.notes:
+    if path is None or path.format is None or not entry.knows_original or entry.notes.rewritten is not UNKNOWN:
         return {}
     return {key + suffix: one for suffix, one in segments_of(path.format, entry.original, entry.value).items()}
 
 
-def split_up(fields: Fields, texts: Texts, spared: Container[Any] = ()) -> Texts:
+def split_up(fields: Fields, texts: Entries, spared: Container[Any] = ()) -> Entries:
     """A record's translations with whole ones split, except those whose original is among `spared`."""
     if not fields.formatted:
         return texts
-    result: dict[str, Any] = {}
+    result: dict[str, Entry] = {}
     for key, entry in texts.items():
-        is_spared = isinstance(entry, Translation) and entry.original in spared
-        segments = {} if is_spared else split_entry(fields, key, entry)
+        segments = {} if entry.original in spared else split_entry(fields, key, entry)
         result |= segments or {key: entry}
     return result
 

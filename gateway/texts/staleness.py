@@ -8,6 +8,8 @@ from typing import Any
 
 from rapidfuzz import fuzz, process
 
+from gateway.texts.entry import UNKNOWN, Entry
+
 _BLOCK_TAG = re.compile(r"</?(?:p|div|br|li|h[1-6]|t[dhr]|d[dt]|blockquote|figcaption|pre)\b[^<>]*>", re.IGNORECASE)
 _TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
 _SENTENCE_END = re.compile(r"(?<=[.!?…؟।])\s+|(?<=[。！？])|\n")
@@ -31,6 +33,18 @@ def same_text(one: Any, other: Any) -> bool:
     if one == other:
         return True
     return type(one) is str and type(other) is str and one.strip().splitlines() == other.strip().splitlines()
+
+
+def is_stale(entry: Entry | None, present: Any) -> bool:
+    """Whether the entry was made from another original than the upstream's `present` one."""
+    return entry is not None and entry.knows_original and not same_text(entry.original, present)
+
+
+def reveals_nothing(entry: Entry, present: Any) -> bool:
+    """Whether someone who was sent `present` has read what the translation says, or nearly."""
+    if not is_stale(entry, present) or is_small_edit(entry.original, present):
+        return True
+    return entry.notes.rewritten is not UNKNOWN and is_small_edit(entry.notes.rewritten, present)
 
 
 def visible_text(value: Any) -> str:

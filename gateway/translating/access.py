@@ -10,12 +10,11 @@ from typing import Any
 from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Resource
-from gateway.model.source import Translation
-from gateway.overlay.merge import is_stale
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
+from gateway.texts.entry import Entry
 from gateway.texts.field_edits import split_stored
 from gateway.texts.placement import Placement
-from gateway.texts.staleness import is_blank, visible_text
+from gateway.texts.staleness import is_blank, is_stale, visible_text
 from gateway.translating import blanks
 from gateway.translating.status import Text
 from gateway.translating.tool_context import ToolContext
@@ -114,12 +113,8 @@ class Access:
         return {text.address: placement.originals[key] for key, text in placed}
 
 
-def is_doubtful(entry: Any, present: Any) -> bool:
-    return is_stale(entry, present) if isinstance(entry, Translation) else is_blank(present)
-
-
-def _original_of(entry: Any) -> Any:
-    return entry.original if isinstance(entry, Translation) else UNKNOWN
+def is_doubtful(entry: Entry, present: Any) -> bool:
+    return is_stale(entry, present) if entry.knows_original else is_blank(present)
 
 
 def _seen(value: Any) -> Any:
@@ -163,7 +158,7 @@ async def open_to_user(
     """A survey's texts, without those that the context's user may not read. A command reads them all."""
     doubted: dict[str, list[Text]] = {}
     for text in texts if context.user else ():
-        if text.state != "missing" and is_doubtful(text.entry, text.original):
+        if text.entry and is_doubtful(text.entry, text.original):
             doubted.setdefault(text.key.id, []).append(text)
     hidden = set()
     for record_id, own in doubted.items():
@@ -174,9 +169,9 @@ async def open_to_user(
         version = Address(resource.name, language.code, record_id, "")
         from_store = {spec.name for spec in resource.sources if spec.is_writable}
         others = [
-            Stored(version._replace(field=t.key.field), t.value, _original_of(t.entry), "", 0)
+            Stored(version._replace(field=t.key.field), t.value, t.entry.original, "", 0)
             for t in own
-            if t.source not in from_store
+            if t.entry and t.source not in from_store
         ]
         access = await access_to(context, resource, language.code, record_id, records[record_id], [*stored, *others])
         readable = access.readable(PUBLISHED) | access.readable(mode)

@@ -10,7 +10,6 @@ from hashlib import sha256
 from typing import Any
 
 from gateway.model.site import Resource, Site
-from gateway.model.source import Translation
 from gateway.model.users import User
 from gateway.store import jobs
 from gateway.store.catalog import partitions
@@ -22,6 +21,7 @@ from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import is_storable
+from gateway.texts.entry import as_array
 from gateway.texts.staleness import visible_text
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext, in_batches
@@ -135,7 +135,7 @@ class CatalogSync:
             for batch in () if source.writable else in_batches(records):
                 for code in (language.code for language in context.site.languages[1:]):
                     for key, texts in (await context.translations(source, code, batch)).items():
-                        own = {k: [*one] if isinstance(one, Translation) else [one] for k, one in texts.items()}
+                        own = {k: as_array(one) for k, one in texts.items()}
                         found.setdefault(key, {}).setdefault(code, {})[source_label(number, name)] = own
                     await pace.step()
         return found

@@ -9,10 +9,11 @@ from gateway.files.translation_file import TranslationFile
 from gateway.files.units import Key, Unit
 from gateway.model.faults import carried_over, faults
 from gateway.model.site import Resource
-from gateway.model.source import Layer, Translation
+from gateway.model.source import Layer
 from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
 from gateway.texts.alignment import pairs
+from gateway.texts.entry import Entry, as_entry
 from gateway.texts.staleness import is_blank
 from gateway.translating.importing.matching import Matcher
 from gateway.translating.tool_context import ToolContext
@@ -45,7 +46,8 @@ async def unserved_entries(context: ToolContext) -> list[str]:
 def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
     matcher = Matcher(resource, records, file.by_id.keys() if file.reading.is_table else None)
     for record_id, entries in file.by_id.items():
-        texts = file.texts_by_id(record_id, records.get(record_id, {}), [])
+        given = file.texts_by_id(record_id, records.get(record_id, {}), [])
+        texts = {name: as_entry(text) for name, text in given.items()}
         places = {name: place for place, name in pairs(resource.fields, matcher.originals(record_id), texts).items()}
         for name, entry in entries.items():
             try:
@@ -71,11 +73,11 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher
     if not (path and path.format and unit.source):
         if place is None:
             raise Unusable("the record no longer has its text")
-        _check_served(resource, translation if unit.source else translation.value, present, is_segment)
+        _check_served(resource, as_entry(translation if unit.source else translation.value), present, is_segment)
     return doubt_about(translation.original or present, translation.value, is_segment=is_segment)
 
 
-def _check_served(resource: Resource, entry: Any, present: Any, is_segment: bool) -> None:
+def _check_served(resource: Resource, entry: Entry, present: Any, is_segment: bool) -> None:
     """Raise Unusable, with the reason, if the overlay would not serve the entry over this original."""
     choice = pick(resource, [(_LAYER, {"": entry})], "", present)
     if choice.layer is None and is_blank(present):
@@ -83,6 +85,6 @@ def _check_served(resource: Resource, entry: Any, present: Any, is_segment: bool
     if choice.layer is None:
         raise Unusable("it is of another original than the upstream has")
     if is_segment:
-        text = carried_over(entry.original, present, choice.value) if isinstance(entry, Translation) else choice.value
+        text = carried_over(entry.original, present, choice.value)
         if found := faults(present, text):
             raise Unusable(" and ".join(found))

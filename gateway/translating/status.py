@@ -9,13 +9,13 @@ from gateway.model.language import Language
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource, Site
-from gateway.model.source import Texts, Translation
-from gateway.overlay.merge import counts, is_stale
+from gateway.overlay.merge import counts
 from gateway.tasks.pacing import Pace
 from gateway.texts.alignment import pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Stored
+from gateway.texts.entry import Entries, Entry
 from gateway.texts.segmentation import fits, is_blank_document, split_up
-from gateway.texts.staleness import is_blank
+from gateway.texts.staleness import is_blank, is_stale
 from gateway.translating.originals import read_and_sync
 from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.upstream.records import Progress, quiet
@@ -24,7 +24,7 @@ from gateway.wire.jsontext import Record
 State = Literal["translated", "stale", "missing"]
 STATES = ("translated", "stale", "missing", "orphaned")
 MACHINE_COUNTS = ("machine", "machineDrafts")
-_Found = Sequence[tuple[str, Texts]]
+_Found = Sequence[tuple[str, Entries]]
 """Each source's name with its translations of a record, by the keys of their places."""
 
 
@@ -34,7 +34,7 @@ class Text(NamedTuple):
     key: Key
     state: State
     original: Any
-    entry: Any = None
+    entry: Entry | None = None
     """As its source gave it."""
     source: str = ""
     segment: Segment | None = None
@@ -47,12 +47,12 @@ class Text(NamedTuple):
 
     @property
     def value(self) -> Any:
-        return self.entry.value if isinstance(self.entry, Translation) else self.entry
+        return self.entry.value if self.entry else None
 
     @property
     def previous(self) -> Any:
         """The original that a stale value was made from."""
-        return self.entry.original if self.state == "stale" else None
+        return self.entry.original if self.entry and self.state == "stale" else None
 
 
 def translatable(site: Site, name: str | None = None) -> list[Resource]:
@@ -141,8 +141,7 @@ def _is_served_whole(resource: Resource, field: str, parsed: Parsed, found: _Fou
     path = resource.fields.path_of(field)
     for _, texts in found:
         entry = texts.get(field)
-        value = entry.value if isinstance(entry, Translation) else entry
-        if counts(resource, entry) and not is_blank_document(path.format if path else None, value):
+        if entry and counts(resource, entry) and not is_blank_document(path.format if path else None, entry.value):
             return True
         if any(field + suffix in texts for suffix in parsed.segments):
             break
@@ -151,7 +150,7 @@ def _is_served_whole(resource: Resource, field: str, parsed: Parsed, found: _Fou
 
 def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
     for source, texts in found:
-        if counts(resource, entry := texts.get(key.field)):
+        if (entry := texts.get(key.field)) and counts(resource, entry):
             return Text(key, "stale" if is_stale(entry, original) else "translated", original, entry, source)
     return Text(key, "missing", original)
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.model.site import Resource
-from gateway.model.source import Lookup, Source, Texts
+from gateway.model.source import Lookup, Source
 from gateway.model.users import User
 from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
 from gateway.tasks.batches import slices
+from gateway.texts.entry import Entries, as_entries
 from gateway.upstream.documents import holding_json
 from gateway.upstream.records import ACCEPT_JSON, Get
 from gateway.upstream.tool_reader import ToolReader
@@ -68,7 +69,7 @@ class ToolContext:
         self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetcher.fetch, live.bring_out)
         self._others: dict[str, ToolContext | None] = {}
         self._listed: dict[str, dict[str, Record]] = {}
-        self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Texts]]] = {}
+        self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Entries]]] = {}
 
     def of_author(self, name: str) -> "ToolContext":
         """The context of the user with this name, or else of the commands. It is this one if both read alike."""
@@ -97,12 +98,12 @@ class ToolContext:
 
     async def translations(
         self, source: Source, code: str, batch: Mapping[str, Record], *, drafts: bool = False
-    ) -> Mapping[str, Texts]:
+    ) -> Mapping[str, Entries]:
         """By record. The catalog and a survey both need them, so only the store is asked a second time."""
         key = (id(source), code, drafts, *batch)
         if (known := self._looked_up.get(key)) and known[0] == batch:
             return known[1]
-        found = (await source.lookup(Lookup(batch, [code], self.reader, drafts))).get(code, {})
+        found = as_entries(await source.lookup(Lookup(batch, [code], self.reader, drafts))).get(code, {})
         if not source.writable:
             self._looked_up[key] = batch, found
         return found

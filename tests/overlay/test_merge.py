@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 from gateway.model.source import Layer
 from gateway.overlay.tree import Overlay
 from gateway.server.loading import load
+from gateway.texts.entry import Entry
 
 VALUES = st.sampled_from([None, "", [], 0, False, "x", "y", ["z"]])
 BLANK = ("None", "''", "[]")
@@ -19,7 +20,7 @@ SITE = load(
 @given(st.dictionaries(st.sampled_from(["price", "b", "a"]), VALUES), TEXTS, TEXTS)
 def test_the_overlay_equals_a_plain_model(base, swiss, german):
     layers = {
-        code: [Layer(code, "s", {} if texts is None else {"1": texts})]
+        code: [Layer(code, "s", {} if texts is None else {"1": {key: Entry(value) for key, value in texts.items()}})]
         for code, texts in (("de-CH", swiss), ("de", german))
     }
     record = {"id": 1, **base}

@@ -6,6 +6,7 @@ from gateway.model.source import Layer
 from gateway.overlay.finding import collect
 from gateway.overlay.tree import Overlay
 from gateway.server.loading import load
+from gateway.texts.entry import Entry
 
 EMBEDS = dict.fromkeys(["one", "many", "meta.owner", "items[]"], "r")
 SITE = load(
@@ -15,7 +16,7 @@ SITE = load(
     }
 ).sites[0]
 RESOURCE = SITE.resources["r"]
-GERMAN = {str(n): {"name": f"Ding {n}"} for n in (1, 2, 3)}
+GERMAN = {str(n): {"name": Entry(f"Ding {n}")} for n in (1, 2, 3)}
 
 
 def records(inner):

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
-from gateway.model.source import Translation
 from gateway.texts.alignment import pairs
+from gateway.texts.entry import Entry
 from tests.support.shop import EDITOR, USERS, Shop, things
 
 TEXTS = ["Is it fresh?", "Do you deliver?", "When are you open?", "Can I pay by card?", "Where do I park?"]
@@ -21,7 +21,7 @@ def paired(stored, present):
     """Each is a list of (id, text). Gives the original of each present block's translation."""
     fields = Fields([FieldPath("a[id].t")])
     old, new = (fields.values({"a": [{"id": n, "t": text} for n, text in blocks]}) for blocks in (stored, present))
-    found = pairs(fields, new, {key: Translation("de", text) for key, text in old.items()})
+    found = pairs(fields, new, {key: Entry("de", text) for key, text in old.items()})
     return [old.get(found.get(key)) for key in new]
 
 

@@ -18,7 +18,8 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
 from gateway.pipeline.guarding import guard_write
 from gateway.pipeline.interceptor import turn_to_draft
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, VERSION, Address, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
+from gateway.texts.entry import UNKNOWN
 from gateway.texts.field_edits import whole_values
 from gateway.texts.placement import Placement
 from gateway.wire import headers as h

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from gateway.model.parsed import field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource
-from gateway.model.source import Texts, Translation
 from gateway.store.catalog.partitions import TOOLS
 from gateway.store.catalog.progress import Counts, Has
 from gateway.store.catalog.records import CatalogRecord, source_label
 from gateway.texts.alignment import pairs
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Stored, entry_of
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Stored
+from gateway.texts.entry import Entries, Entry, from_arrays
 from gateway.texts.segmentation import split_up
 from gateway.translating.access import Access, is_doubtful
 from gateway.translating.editor.words import searchable
@@ -26,7 +26,7 @@ class Row(NamedTuple):
     original: Any
     state: str
     """As in a survey, or `spare`: a segment behind a whole translation, or a whole draft before segments."""
-    entry: Any = None
+    entry: Entry | None = None
     source: str = ""
     segment: Segment | None = None
     live: Stored | None = None
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
     @property
     def value(self) -> Any:
-        return self.entry.value if isinstance(self.entry, Translation) else self.entry
+        return self.entry.value if self.entry else None
 
     @property
     def engine(self) -> str | None:
@@ -159,7 +159,7 @@ class RecordView:
             for suffix, segment in documents[key].segments.items() if key in documents and own.is_writable else ():
                 yield row(key + suffix, None, segment)
 
-    def _texts_in(self, number: int) -> Texts:
+    def _texts_in(self, number: int) -> Entries:
         """One source's translations, by the keys of their places."""
         spec = self.resource.sources[number]
         fields = self.resource.fields
@@ -168,17 +168,16 @@ class RecordView:
         known = self.cataloged.elsewhere.get(self.version.language, {}).get(source_label(number, spec.name))
         if not known:
             return {}
-        texts = split_up(fields, {key: entry_of(entry) for key, entry in known.items()})
+        texts = split_up(fields, from_arrays(known))
         return {key: texts[cataloged] for key, cataloged in pairs(fields, self.placement.originals, texts).items()}
 
     def _is_visible(self, text: Text, readable: Mapping[str, Stored]) -> bool:
-        if text.state == "missing" or not is_doubtful(text.entry, text.original):
+        if text.entry is None or not is_doubtful(text.entry, text.original):
             return True
         if self._is_store(text.source):
             return text.key.field in readable
         # What other sources hold counts as written with `toolHeaders`.
-        original = text.entry.original if isinstance(text.entry, Translation) else UNKNOWN
-        return self.may_read(Stored(self.version, text.value, original, "", 0), text.key.field)
+        return self.may_read(Stored(self.version, text.value, text.entry.original, "", 0), text.key.field)
 
     def _is_store(self, source: str) -> bool:
         return any(spec.is_writable and spec.name == source for spec in self.resource.sources)

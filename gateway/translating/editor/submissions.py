@@ -5,8 +5,8 @@ from hashlib import blake2b
 from typing import Any, Literal
 
 from gateway.model.faults import carried_over, wrong_kind
-from gateway.model.source import Translation
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
 from gateway.texts.placement import Placement
 from gateway.texts.staleness import least_likeness, likeness, same_text, visible_text
@@ -39,11 +39,11 @@ def stamp_of(row: Row) -> str:
     return blake2b(jsontext.encode(values), digest_size=8).hexdigest()
 
 
-def shown(row: Row, form: Form, entry: Any) -> str:
+def shown(row: Row, form: Form, entry: Entry | None) -> str:
     """A translation or draft in a box. An outdated segment gets the codes of the present original."""
-    if not isinstance(entry, Translation):
-        return typed(form, entry)
-    if row.segment and type(entry.original) is str and type(entry.value) is str:
+    if entry is None:
+        return ""
+    if row.segment and type(entry.value) is str:
         return carried_over(entry.original, row.original, entry.value)
     return typed(form, entry.value)
 

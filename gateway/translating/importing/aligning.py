@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.model.source import Lookup, Translation
-from gateway.overlay.merge import is_stale
 from gateway.tasks.batches import slices
 from gateway.texts.alignment import pairs
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Address, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
+from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for, hindrance, split_stored
 from gateway.texts.placement import Placement
-from gateway.texts.staleness import is_blank, same_text
+from gateway.texts.staleness import is_blank, is_stale, same_text
 from gateway.translating import blanks
 from gateway.translating.access import access_to
 from gateway.translating.importing.conflicts import difference, may_outdate, repeated, reverts, untouched
@@ -91,13 +90,12 @@ async def _covered(
     for _, source in context.sources[resource.name]:
         if source.writable:
             continue
-        texts = (await source.lookup(Lookup(records, [code], context.reader))).get(code, {})
+        texts = await context.translations(source, code, records)
         for name in texts.keys() & records.keys():
             for text in versions[name].stored:
                 entry = texts[name].get(text.address.field)
                 if entry is not None and text.address.mode == PUBLISHED:
-                    value = entry.value if isinstance(entry, Translation) else entry
-                    found.append(text._replace(value=value, original=UNKNOWN))
+                    found.append(text._replace(value=entry.value, original=UNKNOWN))
     return found
 
 
@@ -168,7 +166,7 @@ def _weighed(
 
 def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[Placed]:
     """Find the present place of each edit. All are of one record, language and mode."""
-    units = {edit.address.field: Translation(edit.value, edit.original) for edit in edits}
+    units = {edit.address.field: Entry(edit.value, edit.original) for edit in edits}
     places = {given: key for key, given in pairs(fields, placement.originals, units).items()}
     return [_at(placement, places.get(edit.address.field), edit) for edit in edits]
 

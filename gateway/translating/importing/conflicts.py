@@ -9,9 +9,9 @@ from gateway.files.units import as_text
 from gateway.model.codes import untokenize
 from gateway.model.faults import carried_over, fit
 from gateway.model.parsed import field_key
-from gateway.overlay.merge import is_stale
-from gateway.texts.edits import DRAFT, PUBLISHED, UNKNOWN, Edit, Stored
-from gateway.texts.staleness import is_small_edit, same_text
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
+from gateway.texts.entry import UNKNOWN
+from gateway.texts.staleness import is_small_edit, is_stale, same_text
 from gateway.wire.errors import excerpt
 
 _SHOWN = 60

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from gateway.model.doubts import doubts
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.overlay.merge import counts, is_stale
+from gateway.overlay.merge import counts
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import hindrance
 from gateway.texts.placement import Placement
 from gateway.texts.segmentation import is_blank_document
+from gateway.texts.staleness import is_stale
 
 
 class Place(NamedTuple):
