@@ -16,7 +16,7 @@ MODULES = {
 }
 PURE = """
 wire model texts guard overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
-files texts.placement texts.field_edits texts.edits texts.coded translating.machine.candidates translating.machine.masking pipeline.selection
+files translating.machine.candidates translating.machine.masking pipeline.selection
 texts.history store.catalog.positions translating.editor.words translating.editor.forms translating.editor.checks
 config.settings config.report config.base_variants config.languages
 """.split()

@@ -19,12 +19,13 @@ from gateway.model.codes import plain
 from gateway.model.users import signed_in
 from gateway.store.catalog import partitions
 from gateway.store.catalog.progress import Has
+from gateway.texts.status import Text
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.saving import save
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
@@ -111,7 +112,7 @@ async def post_preview(visit: Visit, request: Request) -> Response:
     return json_answer({"html": await asyncio.to_thread(preview, view, texts)})
 
 
-def row_in(view: RecordView, request: Request) -> Row:
+def row_in(view: RecordView, request: Request) -> Text:
     if (row := view.by_key.get(required(request, "key"))) is None:
         raise Problem(404, "The record no longer has this text.")
     return row
@@ -136,7 +137,7 @@ def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
     }
 
 
-def _suggestion(view: RecordView, row: Row, one: suggestions.Similar) -> Record:
+def _suggestion(view: RecordView, row: Text, one: suggestions.Similar) -> Record:
     form = form_of(view.resource.fields, row.key, row.original)
     mine = plain(row.original) if row.segment else typed(form, row.original)
     return {

@@ -15,10 +15,11 @@ from gateway.store.catalog.partitions import Partition
 from gateway.store.journal import JournalEntry
 from gateway.store.writing import Change
 from gateway.texts.edits import DRAFT, SPLIT, Stored
-from gateway.texts.field_edits import split_stored
+from gateway.texts.segmentation import split_stored
+from gateway.texts.status import Text
 from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.forms import form_of
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated, shown
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
@@ -90,15 +91,15 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
     return {"changes": found, "hasMore": len(entries) > _CHANGES_ON_A_PAGE}
 
 
-def _versions(connection: sa.Connection, site: Site, user: User, view: RecordView, row: Row) -> list[Record]:
+def _versions(connection: sa.Connection, site: Site, user: User, view: RecordView, row: Text) -> list[Record]:
     """The newest first."""
     fields = view.resource.fields
-    address = view.version._replace(field=view.placement.address_of(row.key))
-    present = [text for text in (row.draft, row.live) if text]
+    address = view.version._replace(field=view.alignment.stored_key(row.key))
+    present = [text for text in (row.draft, row.published) if text]
     removed = reading.removed_since(connection, site.name, address.resource, address.language, [address.record], 0)
     earlier = (text for former in removed if former.reason != SPLIT for text in split_stored(fields, [former.was]))
     own = sorted((t for t in earlier if t.address.field == address.field), key=lambda t: (-t.change, -t.written_at))
-    texts = [*present, *(text for text in own[:_MOST_VERSIONS] if view.may_read(text, row.key))]
+    texts = [*present, *(text for text in own[:_MOST_VERSIONS] if view.access.may_read_at(text, row.key))]
     entries = journal.entries(connection, site.name, {text.change for text in texts})
 
     def version(text: Stored) -> Record:

@@ -9,9 +9,10 @@ from gateway.model.segments import Segment
 from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, Stored
 from gateway.texts.entry import UNKNOWN
+from gateway.texts.status import Text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView, engine_of
 from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
 from gateway.translating.editor.words import changes
 from gateway.wire import jsontext
@@ -26,7 +27,7 @@ def view_json(view: RecordView, reader: str, found: set[str]) -> Record:
         "id": view.record,
         "title": view.cataloged.title,
         "outline": outline_of(view),
-        "hidden": view.hidden,
+        "hidden": len(view.hidden),
         "rows": [row_json(view, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows],
         "leftOver": [_left_over(view, draft) for draft in _placeless_drafts(view) if draft.author == reader],
     }
@@ -37,7 +38,7 @@ def outline_of(view: RecordView) -> str:
     return blake2b(jsontext.encode([[row.key, row.original] for row in view.rows]), digest_size=8).hexdigest()
 
 
-def row_json(view: RecordView, row: Row) -> Record:
+def row_json(view: RecordView, row: Text) -> Record:
     fields = view.resource.fields
     form = form_of(fields, row.key, row.original)
     path = fields.path_of(row.key)
@@ -48,7 +49,7 @@ def row_json(view: RecordView, row: Row) -> Record:
         row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
     )
     value = shown(row, form, entry) if row.segment else entry and entry.value
-    found = findings(fields, row.key, row.original, value, row.engine) if entry is not None else None
+    found = findings(fields, row.key, row.original, value, engine_of(row)) if entry is not None else None
     return {
         "key": row.key,
         "field": field_key(row.key),
@@ -61,13 +62,13 @@ def row_json(view: RecordView, row: Row) -> Record:
         "changes": changes(typed(form, earlier.original), original) if earlier else None,
         "published": None
         if row.entry is None
-        else {"text": shown(row, form, row.entry), "source": row.source, **_made(row.live)},
+        else {"text": shown(row, form, row.entry), "source": row.source, **_made(row.published)},
         "draft": row.draft
         and {"text": shown(row, form, row.draft.entry), "outdated": is_outdated(row.draft, row), **_made(row.draft)},
         "faults": found.faults if found else [],
         "doubts": found.doubts if found else [],
         "stamp": stamp_of(row),
-        "writable": row.is_writable,
+        "writable": view.is_writable(row),
     }
 
 
@@ -107,8 +108,8 @@ def _parts_of_wholes(view: RecordView) -> dict[str, str]:
 
 
 def _placeless_drafts(view: RecordView) -> list[Stored]:
-    placed = {row.draft.address for row in view.rows if row.draft} | view.access.locked()
-    drafts = view.placement.stored[DRAFT].items()
+    placed = {row.draft.address for row in view.rows if row.draft} | view.access.locked
+    drafts = view.alignment.stored[DRAFT].items()
     return [d for key, d in drafts if d.address not in placed and view.resource.fields.path_of(key)]
 
 

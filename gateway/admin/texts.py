@@ -8,10 +8,12 @@ from gateway.admin.visit import Visit, json_answer
 from gateway.files.units import as_text
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.translating.access import access_to, open_to_user
+from gateway.texts.edits import Address
+from gateway.texts.status import Text
+from gateway.translating.access import access_to
 from gateway.translating.editor.words import changes
 from gateway.translating.exporting import states_in
-from gateway.translating.status import Text, stored_keys, survey
+from gateway.translating.status import stored_keys, texts_for_user
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record
 
@@ -28,31 +30,27 @@ async def get(visit: Visit, request: Request) -> Response:
     records = await context.reader.all(
         resource, expected={key[0] for key in await stored_keys(context, resource, language)}
     )
-    surveyed = (await survey(context, resource, language, records)).texts
     found = [
         text
-        for text in await open_to_user(context, resource, language, records, surveyed)
+        async for text in texts_for_user(context, resource, language, records)
         if text.state in states
-        and wanted in f"{text.key.id}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
+        and wanted in f"{text.record}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
     ]
     last = max(1, -(-len(found) // _PAGE_SIZE))
     number = min(h.whole_number(query.get("page")) or 1, last)
     page = found[(number - 1) * _PAGE_SIZE : number * _PAGE_SIZE]
-    ids = list({text.key.id for text in page})
-    stored = (
-        await context.store.of_records(visit.site.name, resource.name, language.code, ids)
-        if resource.is_writable
-        else []
-    )
-    own = {
-        name: texts_of(await access_to(context, resource, language.code, name, records[name], stored)) for name in ids
-    }
+    ids = list({text.record for text in page})
+    stored = await context.stored(resource, language.code, ids)
+    own = {}
+    for name in ids:
+        version = Address(resource.name, language.code, name, "")
+        own[name] = texts_of(await access_to(context, resource, version, records[name], stored))
     return json_answer(
         {
             "total": len(found),
             "page": number,
             "pages": last,
-            "texts": [_row(resource, text, own[text.key.id]) for text in page],
+            "texts": [_row(resource, text, own[text.record]) for text in page],
         }
     )
 
@@ -61,14 +59,14 @@ def _row(resource: Resource, text: Text, own: Record) -> Record:
     """`own` holds the stored texts of its record."""
     is_writable = resource.shows_edits(text.source)
     return {
-        "id": text.key.id,
-        "field": text.key.field,
-        "label": f"{field_key(text.key.field)}, {text.where}" if text.segment else text.key.field,
+        "id": text.record,
+        "field": text.key,
+        "label": f"{field_key(text.key)}, {text.where}" if text.segment else text.key,
         "state": text.state,
         "original": as_text(text.original),
         # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.
-        "value": as_text(own.get(text.key.field, text.value) if is_writable else text.value),
-        "stored": own.get(text.key.field),
+        "value": as_text(own.get(text.key, text.value) if is_writable else text.value),
+        "stored": own.get(text.key),
         "etag": etag_of(own),
         "json": not isinstance(text.original, str | None),
         "source": text.source,

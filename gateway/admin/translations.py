@@ -12,10 +12,11 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.model.users import editor_of
 from gateway.pipeline.bodies import json_body
-from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Edit
+from gateway.texts.access import Access
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
 from gateway.texts.field_edits import edits_for, whole_values
 from gateway.translating import blanks
-from gateway.translating.access import Access, access_to
+from gateway.translating.access import access_to
 from gateway.translating.clipboard import clipboard_for
 from gateway.translating.slugs import shared_slugs, warning_header
 from gateway.translating.status import coverage, translatable
@@ -67,26 +68,27 @@ class _Target:
         record = await self.context.original(self.resource, self.id)
         if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
-        return await access_to(self.context, self.resource, self.language.code, self.id, record)
+        stored = await self.context.stored(self.resource, self.language.code, [self.id])
+        version = Address(self.resource.name, self.language.code, self.id, "")
+        return await access_to(self.context, self.resource, version, record, stored)
 
     def shown(self, access: Access) -> Record:
         if self._by_segment:
             return texts_of(access, self.mode)
-        return dict(sorted(whole_values(access.placement, access.readable(self.mode)).items()))
+        return dict(sorted(whole_values(access.alignment, access.readable(self.mode)).items()))
 
-    async def change(self, access: Access, edits_for: Callable[[], list[Edit]]) -> list[Edit]:
-        """The edits are made, and If-Match is checked, inside the transaction. `access` then shows the result."""
+    async def change(self, access: Access, edits_for: Callable[[Access], list[Edit]]) -> tuple[list[Edit], Access]:
+        """The edits are made, and If-Match is checked, inside the transaction. Returns them with the result."""
         site = self.context.site.name
         name = self.resource.name
 
-        def work(change: Any) -> list[Edit]:
-            access.update(change.stored(site, name, self.id))
-            if self.condition and not validators.matches(self.condition, etag_of(texts_of(access, self.mode))):
+        def work(change: Any) -> tuple[list[Edit], Access]:
+            now = access.with_stored(change.stored(site, name, self.id))
+            if self.condition and not validators.matches(self.condition, etag_of(texts_of(now, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
-            access.check(edits := edits_for())
+            blanks.check(now, edits := edits_for(now))
             change.write(self.context.site, edits, self.user.name)
-            access.update(change.stored(site, name, self.id))
-            return edits
+            return edits, access.with_stored(change.stored(site, name, self.id))
 
         return await self.context.store.write(work)
 
@@ -95,7 +97,7 @@ async def get(visit: Visit, request: Request, resource: str, record_id: str, loc
     target = _Target(visit, request, resource, record_id, locale)
     access = await target.access()
     texts = texts_of(access, target.mode)
-    if not access.placement.stored[target.mode].keys() - {VERSION}:
+    if not access.alignment.stored[target.mode].keys() - {VERSION}:
         detail = f"The store has no {target.language.code} translation of this record."
         raise Problem(404, detail, headers=[("etag", etag_of(texts))])
     return json_answer(target.shown(access), {"etag": etag_of(texts)})
@@ -112,7 +114,7 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
         known = ", ".join(path.text for path in fields.paths)
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
     access = await target.access()
-    edits = await target.change(access, lambda: edits_for(access.placement, values, target.mode))
+    edits, access = await target.change(access, lambda now: edits_for(now.alignment, values, target.mode))
     texts = texts_of(access, target.mode)
     # The user may read what they have just written, even where the upstream gives them no such field.
     answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
@@ -125,5 +127,10 @@ async def delete(visit: Visit, request: Request, resource: str, record_id: str, 
     """What the user cannot see stays."""
     target = _Target(visit, request, resource, record_id, locale)
     access = await target.access(needs_record=False)
-    await target.change(access, lambda: access.deletions((DRAFT,) if target.mode == DRAFT else (DRAFT, PUBLISHED)))
+
+    def deletions(now: Access) -> list[Edit]:
+        texts = now.alignment.stored[DRAFT].values() if target.mode == DRAFT else now.alignment.all_stored()
+        return [Edit(text.address, None) for text in texts if text.address.field not in now.locked_keys]
+
+    await target.change(access, deletions)
     return Response(status_code=204)

@@ -8,10 +8,10 @@ from gateway.model.site import Resource
 from gateway.overlay.assembly import segment_text
 from gateway.overlay.merge import LayerEntries, pick
 from gateway.overlay.tree import Overlaid
-from gateway.texts.alignment import pairs
+from gateway.texts.alignment import aligned
 from gateway.texts.edits import DRAFT, PUBLISHED, Stored
-from gateway.texts.segmentation import split_up
 from gateway.texts.staleness import is_stale
+from gateway.texts.status import state_of
 from gateway.wire.errors import excerpt
 
 SHOWN = 20
@@ -37,7 +37,8 @@ def field_lines(localized: Overlaid, machine_made: list[Stored]) -> Iterator[str
 
 def _origin(localized: Overlaid, entries: LayerEntries, key: str, machine_made: list[Stored]) -> str:
     original = localized.originals.get(key)
-    stale = next((layer for layer, texts in entries if is_stale(texts.get(key), original)), None)
+    states = ((layer, state_of(localized.resource, key, texts.get(key), original)) for layer, texts in entries)
+    stale = next((layer for layer, state in states if state == "stale"), None)
     if layer := localized.origins.get(key):
         entry = next((texts.get(key) for one, texts in entries if one is layer), None)
         origin = f"{layer.code} from {layer.source}{', stale' if stale is layer else ''}"
@@ -60,10 +61,8 @@ def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) ->
     if document.refusal:
         yield f"      not split into segments: {document.refusal}"
     originals = fields.with_segments(localized.originals)
-    entries = []
-    for layer, kept in localized.overlay.entries(resource, localized.id, localized.language.chain):
-        texts = split_up(fields, kept)
-        entries.append((layer, {place: texts[name] for place, name in pairs(fields, originals, texts).items()}))
+    found = localized.overlay.entries(resource, localized.id, localized.language.chain)
+    entries = [(layer, aligned(fields, originals, texts)) for layer, texts in found]
     is_translated_whole = any(key in texts for _, texts in entries)
     if is_translated_whole:
         return
@@ -77,17 +76,15 @@ def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) ->
             origin += _mark(own, layer.code, texts[key + suffix])
         else:
             text = segment.text
-            origin = f"the upstream; {_why_untranslated(entries, key + suffix, segment.text)}"
+            origin = f"the upstream; {_why_untranslated(resource, entries, key + suffix, segment.text)}"
         yield f"      {suffix} ({segment.where}): {excerpt(text, 50)!r} <- {origin}{_draft_mark(own, segment.text)}"
 
 
-def _why_untranslated(entries: LayerEntries, key: str, original: Any) -> str:
-    found = [texts[key] for _, texts in entries if key in texts]
-    if not found:
-        return "it is missing"
-    if any(is_stale(entry, original) for entry in found):
+def _why_untranslated(resource: Resource, entries: LayerEntries, key: str, original: Any) -> str:
+    states = {state_of(resource, key, texts.get(key), original) for _, texts in entries}
+    if "stale" in states:
         return "its translation is stale"
-    return "its translation has wrong codes"
+    return "its translation has wrong codes" if "translated" in states else "it is missing"
 
 
 def _under(resource: Resource, key: str, machine_made: list[Stored]) -> list[Stored]:

@@ -22,9 +22,11 @@ from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
+from gateway.texts.alignment import Alignment
 from gateway.texts.edits import PUBLISHED, Address, Edit, Stored
-from gateway.texts.field_edits import edits_for, publishing, split_stored
-from gateway.texts.placement import Placement
+from gateway.texts.field_edits import edits_for, publishing
+from gateway.texts.segmentation import split_stored
+from gateway.translating import blanks
 from gateway.translating.access import access_to
 from gateway.translating.slugs import shared_slugs, warning_header
 from gateway.translating.tool_context import ToolContext
@@ -102,8 +104,8 @@ class Editing:
         split = await self.split(sent, is_volatile)
         shown = self.resource.fields.values(await self.as_shown())
         refuse_conflicts(self.call, split.conflicts)
-        placement = self._placement(self.call.language.code)
-        split.texts = versions.newly_written(placement, split.texts, shown, sent, self.resource.id_of(sent) is not None)
+        alignment = self._alignment(self.call.language.code)
+        split.texts = versions.newly_written(alignment, split.texts, shown, sent, self.resource.id_of(sent) is not None)
         return split
 
     async def versions(self) -> set[str]:
@@ -125,29 +127,30 @@ class Editing:
 
     def edits(self, code: str, values: Mapping[str, Any], mode: str = PUBLISHED) -> list[Edit]:
         """Edits that set these values. Each notes the base record's present text as its original."""
-        return edits_for(self._placement(code), values, mode)
+        return edits_for(self._alignment(code), values, mode)
 
     def publishing(self, code: str) -> list[Edit]:
         """Edits that publish a language's drafts. The answer warns of those that are held back."""
-        placement = self._placement(code)
-        held = versions.held_back(placement)
+        alignment = self._alignment(code)
+        held = versions.held_back(alignment)
         self._warnings += [f"{key} stays a draft, since the text that it translates is not published" for key in held]
-        return publishing(placement, set(held.values()))
+        return publishing(alignment, set(held.values()))
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
         """Edits that keep all languages' translations served after `update` has rewritten their originals."""
         edits = []
         for code in {text.address.language for text in self.stored}:
-            before = self._placement(code, self._as_loaded)
-            after = self._placement(code)
+            before = self._alignment(code, self._as_loaded)
+            after = self._alignment(code)
             edits += versions.outlasting(before, after, over_blanks=over_blanks)
         return edits
 
     async def check_access(self, edits: Sequence[Edit]) -> None:
         """Raise if the user may not make these edits. Call it before anything is sent upstream."""
         for code in {edit.address.language for edit in edits}:
-            access = await access_to(self._context, self.resource, code, self.id, self._as_loaded, self.stored)
-            access.check([edit for edit in edits if edit.address.language == code])
+            version = Address(self.resource.name, code, self.id, "")
+            access = await access_to(self._context, self.resource, version, self._as_loaded, self.stored)
+            blanks.check(access, [edit for edit in edits if edit.address.language == code])
 
     async def create(self, record: Record) -> Response:
         """Create the base record, with the client's own method and path. Returns the upstream's answer."""
@@ -221,9 +224,9 @@ class Editing:
         created.headers = self.call.links.headers(created.headers)
         return created
 
-    def _placement(self, code: str, record: Record | None = None) -> Placement:
+    def _alignment(self, code: str, record: Record | None = None) -> Alignment:
         version = Address(self.resource.name, code, self.id, "")
-        return Placement(self.resource.fields, self.resource.fields.values(record or self.record), version, self.stored)
+        return Alignment(self.resource.fields, self.resource.fields.values(record or self.record), version, self.stored)
 
     def _adopt(self, record: Record) -> None:
         self.record = self._as_loaded = record

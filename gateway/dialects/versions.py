@@ -3,13 +3,13 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
+from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.texts.placement import Placement
 from gateway.texts.staleness import is_blank, reveals_nothing
 
 
 def newly_written(
-    placement: Placement,
+    alignment: Alignment,
     texts: Mapping[str, Any],
     shown: Mapping[str, Any],
     members: Container[str],
@@ -23,27 +23,27 @@ def newly_written(
 
     def is_echo(key: str, value: Any) -> bool:
         # Where the upstream's value stands in for a translation, sending it back must not replace that.
-        stands_in = value == placement.originals.get(key) and placement.at(key, PUBLISHED) is not None
+        stands_in = value == alignment.originals.get(key) and alignment.at(key, PUBLISHED) is not None
         return bool(value == shown.get(key)) and (stands_in or is_read_back or key not in members)
 
     return {key: value for key, value in texts.items() if not is_echo(key, value)}
 
 
-def held_back(placement: Placement) -> dict[str, str]:
+def held_back(alignment: Alignment) -> dict[str, str]:
     """The drafts that translate an unpublished text, and would displace a live translation.
 
     It maps the key of each one's place to the key under which it is stored.
     """
     found = {}
-    for key, live in placement.texts(PUBLISHED).items():
-        draft = placement.at(key, DRAFT)
-        present = placement.originals[key]
+    for key, live in alignment.texts(PUBLISHED).items():
+        draft = alignment.at(key, DRAFT)
+        present = alignment.originals[key]
         if draft and _is_served(live, present) and not _is_served(draft, present):
             found[key] = draft.address.field
     return found
 
 
-def outlasting(before: Placement, after: Placement, *, over_blanks: bool) -> list[Edit]:
+def outlasting(before: Alignment, after: Alignment, *, over_blanks: bool) -> list[Edit]:
     """Edits that keep translations in service when an editor has changed their originals beyond a small edit.
 
     With `over_blanks`, that holds for an original that was emptied too.

@@ -120,6 +120,14 @@ class Fields:
         """Each place's value, by key."""
         return values_at(self.layout(record), record)
 
+    def by_path(self, values: Mapping[str, Any]) -> dict[FieldPath, dict[str, Any]]:
+        """Values by key, grouped by the path that each key belongs to."""
+        grouped: dict[FieldPath, dict[str, Any]] = {}
+        for key, value in values.items():
+            if path := self.path_of(key):
+                grouped.setdefault(path, {})[key] = value
+        return grouped
+
     def is_segment(self, key: str) -> bool:
         return isinstance(self.path_of(key), SegmentsPath)
 

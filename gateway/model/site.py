@@ -109,6 +109,10 @@ class Resource:
         if not self.is_writable:
             raise Problem(409, f"{self.name} does not read the store; add `type: store` to its translations.")
 
+    def withheld(self, record: Record) -> set[str]:
+        """The keys of the places of which the upstream itself says that it holds their text back."""
+        return {key for key, holder, _ in self.fields.slots(record) if self.shape.withholds(holder)}
+
     def name_in_path(self, record: Record) -> str | None:
         return name_in_path(record, self.id_field, self.path_id)
 

@@ -16,6 +16,7 @@ from gateway.texts.alignment import Pairs, is_in_place, pairs
 from gateway.texts.entry import Entries, Entry, Prepared
 from gateway.texts.segmentation import is_blank_document, split_up
 from gateway.texts.staleness import is_stale
+from gateway.texts.status import is_translation
 from gateway.wire import jsontext
 
 Complain = Callable[[str], None]
@@ -149,10 +150,10 @@ def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Entries, p
 
 def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Entry) -> bool:
     """A document without text or images is as blank as null."""
+    if not is_translation(resource, key, entry):
+        return False
     path = resource.fields.path_of(key)
     text_format = path.format if path else None
-    if not resource.keeps_empty and is_blank_document(text_format, entry.value):
-        return False
     may_overlay_blanks = entry.knows_original or layer.is_from_upstream or resource.overlays_blanks
     return may_overlay_blanks or not is_blank_document(text_format, present)
 

@@ -26,8 +26,7 @@ _NONE = Choice()
 _WITHHELD = Choice(is_withheld=True)
 
 
-def counts(resource: Resource, entry: Entry) -> bool:
-    """Whether a source's entry for a field is a translation at all."""
+def _has_value(resource: Resource, entry: Entry) -> bool:
     return entry.value is not None and (resource.keeps_empty or not is_blank(entry.value))
 
 
@@ -37,7 +36,7 @@ def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Cho
     looks_hidden = False
     for layer, entries in found:
         entry = entries.get(key)
-        if entry is None or not (entry.is_withheld or counts(resource, entry)):
+        if entry is None or not (entry.is_withheld or _has_value(resource, entry)):
             continue
         if entry.is_withheld:
             choice = _WITHHELD

@@ -31,7 +31,7 @@ from gateway.texts.edits import (
     plan,
     rewritten_versions,
 )
-from gateway.texts.field_edits import split_stored
+from gateway.texts.segmentation import split_stored
 from gateway.wire import jsontext
 
 TYPING = "typing"

@@ -1,13 +1,18 @@
-"""Pairs a record's present texts with its translations, where ids have changed or items have moved."""
+"""Pairs a record's translations with its present places, where ids have changed, items moved or texts been edited.
+
+A stored text stays under its first key when its block moves or gets a new id, so that its history stays in one piece.
+"""
 
 from collections import Counter, deque
-from collections.abc import Collection, Iterator, Mapping
-from hashlib import blake2b
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any
 
-from gateway.model.field_path import FieldPath
-from gateway.model.fields import Fields
-from gateway.texts.entry import Entries, Entry
+from gateway.model.fields import Fields, spare_key
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
+from gateway.texts.entry import UNKNOWN, Entries
+from gateway.texts.lookalikes import Lookalikes, stood_beside
+from gateway.texts.segmentation import split_stored, split_up
 from gateway.texts.staleness import is_blank, least_likeness, likeness, same_text, visible_text
 
 Pairs = dict[str, str]
@@ -16,7 +21,91 @@ Pairs = dict[str, str]
 _START = "\0start"
 _END = "\0end"
 _MOST_CANDIDATES = 12
-_NEARBY = 30
+
+
+class Alignment:
+    """The stored texts of one record in one language, at the places that the record has now.
+
+    `values` are the record's own, by key. Of `stored`, the texts of other records and languages are left out.
+    """
+
+    def __init__(self, fields: Fields, values: Mapping[str, Any], version: Address, stored: Iterable[Stored]) -> None:
+        self.fields = fields
+        self.values = values
+        self.version = version
+        self.originals = fields.with_segments(values)
+        self.stored: dict[str, dict[str, Stored]] = {PUBLISHED: {}, DRAFT: {}}
+        """By mode, and by the key under which each is stored."""
+        for text in split_stored(fields, (text for text in stored if text.address[:3] == version[:3])):
+            self.stored[text.address.mode][text.address.field] = text
+        self._stored_keys: Pairs = {}
+        for texts in filter(None, self.stored.values()):
+            used = set(self._stored_keys.values())
+            places = {key: value for key, value in self.originals.items() if key not in self._stored_keys}
+            self._stored_keys |= pairs(fields, places, {key: x.entry for key, x in texts.items() if key not in used})
+
+    def with_stored(self, stored: Iterable[Stored]) -> "Alignment":
+        return Alignment(self.fields, self.values, self.version, stored)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Alignment":
+        return Alignment(self.fields, values, self.version, self.all_stored())
+
+    def all_stored(self) -> list[Stored]:
+        return [*self.stored[PUBLISHED].values(), *self.stored[DRAFT].values()]
+
+    def texts(self, mode: str) -> dict[str, Stored]:
+        """By the keys of their places."""
+        return {key: text for key in self.originals if (text := self.at(key, mode))} if self.stored[mode] else {}
+
+    def unplaced(self, mode: str) -> list[Stored]:
+        """The texts that belong to no present place."""
+        return [text for key, text in self.stored[mode].items() if key not in self._places]
+
+    def at(self, key: str, mode: str) -> Stored | None:
+        return self.stored[mode].get(self.stored_key(key))
+
+    def edit(self, key: str, value: Any, mode: str) -> Edit:
+        """Sets a place's translation, as made from its present original."""
+        address = self.version._replace(field=self.stored_key(key), mode=mode)
+        original = self.originals.get(key, UNKNOWN)
+        return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key))
+
+    def stored_key(self, key: str) -> str:
+        """The key under which a place's translation is stored, or would be."""
+        return self._stored_keys.get(key) or spare_key(key, self._in_use.__contains__)
+
+    def place_of(self, stored_key: str) -> str:
+        """The inverse of `stored_key`. A key that belongs to no present place stays as it is."""
+        return self._places.get(stored_key, stored_key)
+
+    @cached_property
+    def _places(self) -> dict[str, str]:
+        return {self.stored_key(key): key for key in self.originals}
+
+    @cached_property
+    def _lookalikes(self) -> Lookalikes:
+        return Lookalikes(self.fields, self.originals)
+
+    @cached_property
+    def _in_use(self) -> set[str]:
+        return set(self._stored_keys.values())
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The stored keys in reading order. One that belongs to no present place stays behind the one it followed."""
+        if not self.fields.moves:
+            return []
+        ranks = {key: (position, 0) for position, key in enumerate(self._places)}
+        position = -1
+        for number, key in enumerate(self.stored[PUBLISHED] | self.stored[DRAFT], 1):
+            position, _ = ranks.setdefault(key, (position, number))
+        return sorted(ranks, key=ranks.__getitem__)
+
+
+def aligned(fields: Fields, originals: Mapping[str, Any], texts: Entries) -> Entries:
+    """A source's translations by the keys of their places. `originals` must have the segments too."""
+    split = split_up(fields, texts)
+    return {key: split[kept] for key, kept in pairs(fields, originals, split).items()}
 
 
 def is_in_place(originals: Mapping[str, Any], texts: Entries) -> bool:
@@ -30,19 +119,11 @@ def is_in_place(originals: Mapping[str, Any], texts: Entries) -> bool:
 def pairs(fields: Fields, originals: Mapping[str, Any], texts: Entries) -> Pairs:
     """Find the translation for each original that has one. Both mappings must be in reading order."""
     found: Pairs = {}
-    translations = _by_path(fields, texts)
-    for path, places in _by_path(fields, originals).items():
+    translations = fields.by_path(texts)
+    for path, places in fields.by_path(originals).items():
         own = translations.get(path, {})
         found |= _pair_up(places, own, path.goes_by_id) if path.repeats else {key: key for key in places if key in own}
     return found
-
-
-def _by_path(fields: Fields, values: Mapping[str, Any]) -> dict[FieldPath, dict[str, Any]]:
-    grouped: dict[FieldPath, dict[str, Any]] = {}
-    for key, value in values.items():
-        if path := fields.path_of(key):
-            grouped.setdefault(path, {})[key] = value
-    return grouped
 
 
 def _pair_up(places: Mapping[str, Any], texts: Entries, keys_are_ids: bool) -> Pairs:
@@ -80,7 +161,7 @@ def _add_outdated(found: Pairs, places: Mapping[str, Any], texts: Entries, known
         return
     # The sort is stable, so of equally good pairs those with one key come first.
     for _, key, kept in sorted(_outdated(places, texts, known, found), key=lambda pair: -pair[0]):
-        if key not in found and kept not in used and not _stood_beside(places[key], texts[kept]):
+        if key not in found and kept not in used and not stood_beside(places[key], texts[kept]):
             found[key] = kept
             used.add(kept)
 
@@ -104,39 +185,6 @@ def _repeats_by_predecessor(places: Mapping[str, Any], known: Mapping[str, Any])
         for context, keys in by_context(places).items()
         for key, kept in zip(keys, waiting.get(context, ()), strict=False)
     }
-
-
-class Lookalikes:
-    """Finds the texts in a record that could be taken for an edit of another, if the upstream hid that other."""
-
-    def __init__(self, fields: Fields, originals: Mapping[str, Any]) -> None:
-        self._places: dict[str, tuple[list[str], list[Any], int]] = {}
-        if not fields.moves:
-            return
-        for path, places in _by_path(fields, originals).items():
-            if path.repeats and len(places) > 1:
-                texts = [visible_text(value) for value in places.values()]
-                values = list(places.values())
-                self._places |= {key: (texts, values, position) for position, key in enumerate(places)}
-
-    def of(self, key: str) -> list[str]:
-        """The digests of the nearby texts that resemble the one under this key."""
-        if key not in self._places:
-            return []
-        texts, values, own = self._places[key]
-        nearby = range(max(0, own - _NEARBY), min(len(texts), own + _NEARBY + 1))
-        least = least_likeness(texts[own])
-        alike = (n for n in nearby if texts[n] != texts[own] and likeness(texts[own], texts[n], least))
-        return sorted({_digest(values[n]) for n in alike})
-
-
-def _stood_beside(present: Any, entry: Entry) -> bool:
-    """Whether `present` stood beside the entry's original when that was translated, and so is no edit of it."""
-    return bool(entry.notes.lookalikes) and _digest(present) in entry.notes.lookalikes
-
-
-def _digest(value: Any) -> str:
-    return blake2b(visible_text(value).encode(errors="surrogatepass"), digest_size=4).hexdigest()
 
 
 def _comparable(value: Any) -> str:

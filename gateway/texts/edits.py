@@ -1,7 +1,7 @@
 """What the store holds and how it is changed, apart from any database."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -116,6 +116,13 @@ def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
         author, written_at, change, engine = facts[name]
         address = version._replace(field=name)
         yield Stored(address, known[0], original, author, float(written_at), change, engine, **notes)
+
+
+def by_record(texts: Iterable[Stored]) -> dict[str, list[Stored]]:
+    grouped: dict[str, list[Stored]] = {}
+    for text in texts:
+        grouped.setdefault(text.address.record, []).append(text)
+    return grouped
 
 
 def as_texts(addresses: Collection[Address]) -> set[Address]:

@@ -1,12 +1,13 @@
 """Whole translations of fields that have a format. One that can be split without loss counts as its segments."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any
 
 from gateway.model.faults import faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.segments import TextFormat, split
+from gateway.texts.edits import Stored
 from gateway.texts.entry import UNKNOWN, Entries, Entry
 from gateway.wire import jsontext
 
@@ -40,6 +41,21 @@ def split_up(fields: Fields, texts: Entries, spared: Container[Any] = ()) -> Ent
         segments = {} if entry.original in spared else split_entry(fields, key, entry)
         result |= segments or {key: entry}
     return result
+
+
+def split_stored(fields: Fields, stored: Iterable[Stored]) -> list[Stored]:
+    """With each whole translation that can be split replaced by its segments. The next write stores them so."""
+    if not fields.formatted:
+        return list(stored)
+    result = {}
+    for text in stored:
+        segments = split_entry(fields, text.address.field, text.entry)
+        for key, entry in segments.items():
+            address = text.address._replace(field=key)
+            result[address] = text._replace(address=address, value=entry.value, original=entry.original)
+        if not segments:
+            result[text.address] = text
+    return list(result.values())
 
 
 def is_blank_document(text_format: TextFormat | None, value: Any) -> bool:

@@ -1,11 +1,11 @@
 """Translations of a blank original, which are served to all who get that blank: also where it hides a text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from gateway.model.site import Resource
+from gateway.texts.access import Access
 from gateway.texts.edits import Edit
 from gateway.texts.staleness import is_blank
-from gateway.wire.jsontext import Record
+from gateway.wire.errors import Problem, excerpt
 
 WARNING = "its original is blank, so all who get that blank will read it, even if the upstream hides a text behind it"
 REFUSAL = (
@@ -19,6 +19,10 @@ def over_blanks(edits: Iterable[Edit]) -> list[str]:
     return [edit.address.field for edit in edits if is_blank(edit.original) and not is_blank(edit.value)]
 
 
-def withheld(resource: Resource, record: Record | None) -> set[str]:
-    """The keys of the places of which the upstream itself says that it holds their text back."""
-    return {key for key, holder, _ in resource.fields.slots(record or {}) if resource.shape.withholds(holder)}
+def check(access: Access, edits: Sequence[Edit]) -> None:
+    """Raises for edits that the user may not make."""
+    if refused := [edit.address.field for edit in edits if edit.address.field in access.locked_keys]:
+        named = excerpt(", ".join(refused))
+        raise Problem(403, f"The upstream does not show you the text of {named}, so you cannot change its translation.")
+    if hidden := [key for key in over_blanks(edits) if key in access.withheld]:
+        raise Problem(409, f"{min(hidden)}: {REFUSAL}.")

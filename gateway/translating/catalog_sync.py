@@ -129,15 +129,16 @@ class CatalogSync:
 
     async def _elsewhere(self, records: Mapping[str, Record]) -> _Elsewhere:
         found: dict[str, dict[str, dict[str, Any]]] = {}
-        context = self._context
+        labels = [source_label(number, spec.name) for number, spec in enumerate(self._resource.sources)]
         pace = Pace()
-        for number, (name, source) in enumerate(context.sources[self._resource.name]):
-            for batch in () if source.writable else in_batches(records):
-                for code in (language.code for language in context.site.languages[1:]):
-                    for key, texts in (await context.translations(source, code, batch)).items():
-                        own = {k: as_array(one) for k, one in texts.items()}
-                        found.setdefault(key, {}).setdefault(code, {})[source_label(number, name)] = own
-                    await pace.step()
+        for batch in in_batches(records):
+            for code in (language.code for language in self._context.site.languages[1:]):
+                by_source = await self._context.elsewhere(self._resource, code, batch)
+                for label, by_record in zip(labels, by_source, strict=True):
+                    for record, entries in by_record.items():
+                        arrays = {key: as_array(entry) for key, entry in entries.items()}
+                        found.setdefault(record, {}).setdefault(code, {})[label] = arrays
+                await pace.step()
         return found
 
     async def _store_rows(self, records: Mapping[str, Record], elsewhere: _Elsewhere, *, all_anew: bool) -> list[str]:

@@ -4,17 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 
 from gateway.files.formats import Format, written
 from gateway.files.languages import language_named
-from gateway.files.units import Unit, as_text
+from gateway.files.units import Key, Unit, as_text
 from gateway.model.faults import carried_over
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
-from gateway.tasks.batches import slices
-from gateway.texts.edits import DRAFT
 from gateway.texts.staleness import is_blank
-from gateway.translating.access import open_to_user
+from gateway.texts.status import Text, state_of
 from gateway.translating.originals import read_and_sync
-from gateway.translating.status import STATES, Text, idle_paths, stored_keys, survey
+from gateway.translating.status import STATES, idle_paths, stored_keys, texts_for_user
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
@@ -60,10 +58,10 @@ async def export_units(
         expected = {key[0] for language in languages for key in await stored_keys(context, resource, language)}
         records = await read_and_sync(context, resource, progress, expected)
         context.warnings += idle_paths(resource, records.values())
-        found = {language: await _with_drafts(context, resource, language, records) for language in languages}
-        wanted = {text.key for texts in found.values() for text, draft in texts if _is_wanted(text, draft, only)}
+        found = {language: await _exportable(context, resource, language, records) for language in languages}
+        wanted = {(x.record, x.key) for texts in found.values() for x in texts if _is_wanted(resource, x, only)}
         for language, texts in found.items():
-            units[language] += [_unit(text, draft) for text, draft in texts if text.key in wanted]
+            units[language] += [_unit(resource, text) for text in texts if (text.record, text.key) in wanted]
     return units
 
 
@@ -74,29 +72,19 @@ def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen
     return written(own, source, language, chosen)
 
 
-async def _with_drafts(
-    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
-) -> list[tuple[Text, Text | None]]:
-    """Each text that the user may see, with its draft if that says something else."""
-    drafts = await _drafts(context, resource, language, records) if resource.is_writable else []
-    drafted = {text.key: text for text in await open_to_user(context, resource, language, records, drafts, DRAFT)}
-    texts = await open_to_user(
-        context, resource, language, records, (await survey(context, resource, language, records)).texts
-    )
-    pairs = ((text, drafted.get(text.key, text)) for text in texts if not is_blank(text.original))
-    return [(text, None if draft.value in (None, text.value) else draft) for text, draft in pairs]
-
-
-async def _drafts(
+async def _exportable(
     context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> list[Text]:
-    """The texts as they would be with their drafts published. A machine's draft has its `engine` set."""
-    engines: dict[tuple[str, str], str | None] = {}
-    for ids in slices(list(records)):
-        made = await context.store.machine_made(context.site.name, resource.name, language.code, ids)
-        engines |= {(x.address.record, repr(x.entry)): x.engine for x in made if x.address.mode == DRAFT}
-    texts = (await survey(context, resource, language, records, drafts=True)).texts
-    return [x._replace(engine=engines.get((x.key.id, repr(x.entry)))) for x in texts] if engines else texts
+    return [text async for text in texts_for_user(context, resource, language, records) if not is_blank(text.original)]
+
+
+def _drafted(resource: Resource, text: Text) -> Text | None:
+    """The text as it would be with its draft published. None if that would change nothing for readers."""
+    draft = text.draft
+    if draft is None or draft.value == text.value or not resource.shows_edits(text.source):
+        return None
+    state = state_of(resource, text.key, draft.entry, text.original)
+    return None if state == "missing" else text._replace(state=state, entry=draft.entry, published=draft)
 
 
 def _target(text: Text, draft: Text | None) -> Text:
@@ -104,12 +92,15 @@ def _target(text: Text, draft: Text | None) -> Text:
     return text if draft is None or (text.state == "translated" and not text.engine) else draft
 
 
-def _is_wanted(text: Text, draft: Text | None, only: Collection[str]) -> bool:
-    return text.state in only or (MACHINE in only and bool(text.engine or _target(text, draft).engine))
+def _is_wanted(resource: Resource, text: Text, only: Collection[str]) -> bool:
+    if text.state in only:
+        return True
+    return MACHINE in only and bool(text.engine or _target(text, _drafted(resource, text)).engine)
 
 
-def _unit(text: Text, draft: Text | None) -> Unit:
-    key = text.key
+def _unit(resource: Resource, text: Text) -> Unit:
+    key = Key(resource.name, text.record, text.key)
+    draft = _drafted(resource, text)
     shown = _target(text, draft)
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
     unit.previous = shown.previous

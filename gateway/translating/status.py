@@ -1,158 +1,55 @@
-"""Which texts are translated, stale, missing or orphaned."""
+"""Reads what `texts.status` needs to know of a resource's records, and counts their texts by state."""
 
 from collections import Counter
-from collections.abc import AsyncIterator, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from collections.abc import AsyncIterator, Collection, Mapping
 
 from gateway.files.units import Key
 from gateway.model.language import Language
-from gateway.model.parsed import Parsed, field_key
-from gateway.model.segments import Segment
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
-from gateway.overlay.merge import counts
 from gateway.tasks.pacing import Pace
-from gateway.texts.alignment import pairs
-from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Stored
-from gateway.texts.entry import Entries, Entry
-from gateway.texts.segmentation import fits, is_blank_document, split_up
-from gateway.texts.staleness import is_blank, is_stale
+from gateway.texts.alignment import Alignment
+from gateway.texts.edits import PUBLISHED, VERSION, Address, by_record
+from gateway.texts.segmentation import fits
+from gateway.texts.status import Text, texts_of
+from gateway.translating.access import visible_texts
 from gateway.translating.originals import read_and_sync
 from gateway.translating.tool_context import ToolContext, in_batches
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.jsontext import Record
 
-State = Literal["translated", "stale", "missing"]
 STATES = ("translated", "stale", "missing", "orphaned")
 MACHINE_COUNTS = ("machine", "machineDrafts")
-_Found = Sequence[tuple[str, Entries]]
-"""Each source's name with its translations of a record, by the keys of their places."""
-
-
-class Text(NamedTuple):
-    """One field or segment of one record in one language."""
-
-    key: Key
-    state: State
-    original: Any
-    entry: Entry | None = None
-    """As its source gave it."""
-    source: str = ""
-    segment: Segment | None = None
-    where: str = ""
-    """For a segment: its kind and its position in the field."""
-    engine: str | None = None
-    """Set while the translation is a machine's that no person has confirmed."""
-    machine_draft: Stored | None = None
-    """One that was made from the present original, where the translation is missing or stale."""
-
-    @property
-    def value(self) -> Any:
-        return self.entry.value if self.entry else None
-
-    @property
-    def previous(self) -> Any:
-        """The original that a stale value was made from."""
-        return self.entry.original if self.entry and self.state == "stale" else None
 
 
 def translatable(site: Site, name: str | None = None) -> list[Resource]:
-    return (
-        [site.resource_named(name)] if name else [resource for resource in site.resources.values() if resource.fields]
-    )
+    if name:
+        return [site.resource_named(name)]
+    return [resource for resource in site.resources.values() if resource.fields]
 
 
-class Survey(NamedTuple):
-    texts: list[Text]
-    in_use: set[tuple[str, str]]
-    """The record and key of each stored translation that belongs to one of the present places."""
-
-
-async def survey(
-    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record], *, drafts: bool = False
-) -> Survey:
-    """A language's own translations count, not those of its fallbacks."""
-    result = Survey([], set())
-    fields = resource.fields
+async def texts_by_record(
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
+) -> AsyncIterator[tuple[Alignment, list[Text]]]:
+    """A batch at a time, since all texts with their segments would take several times the records' memory."""
     pace = Pace()
     for batch in in_batches(records):
-        layers = [
-            (named, await context.translations(named.source, language.code, batch, drafts=drafts))
-            for named in context.sources[resource.name]
-        ]
-        marked = await _machine_made(context, resource, language, list(batch))
+        stored = by_record(await context.stored(resource, language.code, list(batch)))
+        elsewhere = await context.elsewhere(resource, language.code, batch)
         for record_id, record in batch.items():
-            values = fields.values(record)
-            found = []
-            stored_as = {}
-            originals = fields.with_segments(values)
-            for (name, source), layer in layers:
-                if (kept_texts := layer.get(record_id)) is not None:
-                    texts = split_up(fields, kept_texts)
-                    paired = pairs(fields, originals, texts)
-                    found.append((name, {key: texts[kept] for key, kept in paired.items()}))
-                    if source.writable:
-                        used = (kept if kept in kept_texts else field_key(kept) for kept in paired.values())
-                        result.in_use.update((record_id, kept) for kept in used)
-                        stored_as = paired
-            own = texts_of_record(resource, record_id, values, found)
-            result.texts.extend(_with_marks(own, marked[record_id], stored_as) if record_id in marked else own)
+            version = Address(resource.name, language.code, record_id, "")
+            alignment = Alignment(resource.fields, resource.fields.values(record), version, stored.get(record_id, ()))
+            yield alignment, texts_of(resource, alignment, [found.get(record_id, {}) for found in elsewhere])
             await pace.step()
-    return result
 
 
-async def _machine_made(
-    context: ToolContext, resource: Resource, language: Language, ids: list[str]
-) -> dict[str, list[Stored]]:
-    found: dict[str, list[Stored]] = {}
-    if resource.is_writable:
-        for stored in await context.store.machine_made(context.site.name, resource.name, language.code, ids):
-            found.setdefault(stored.address.record, []).append(stored)
-    return found
-
-
-def _with_marks(texts: Iterable[Text], marked: list[Stored], stored_as: Mapping[str, str]) -> Iterator[Text]:
-    """For one record. `marked` are its machine-made texts, and `stored_as` has each place's key in the store."""
-    published = {stored.address.field: stored for stored in marked if stored.address.mode == PUBLISHED}
-    drafts = {repr(stored.original): stored for stored in marked if stored.address.mode == DRAFT}
-    for text in texts:
-        live = published.get(stored_as.get(text.key.field, ""))
-        draft = drafts.get(repr(text.original)) if text.state != "translated" else None
-        yield text._replace(engine=live.engine if live and live.entry == text.entry else None, machine_draft=draft)
-
-
-def texts_of_record(resource: Resource, record_id: str, values: Mapping[str, Any], found: _Found) -> Iterator[Text]:
-    """A field with a format goes by segment, unless a whole translation of it is what readers get."""
-    documents = resource.fields.documents(values)
-    for field, original in values.items():
-        key = Key(resource.name, record_id, field)
-        parsed = documents.get(field)
-        if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, found):
-            text = _text(resource, key, original, found)
-            yield from (
-                [text] if text.entry is not None or (isinstance(original, str | list | dict) and original) else []
-            )
-            continue
-        for number, (suffix, segment) in enumerate(parsed.segments.items(), 1):
-            text = _text(resource, key._replace(field=field + suffix), segment.text, found)
-            yield text._replace(segment=segment, where=f"{segment.where}, {number} of {len(parsed.segments)}")
-
-
-def _is_served_whole(resource: Resource, field: str, parsed: Parsed, found: _Found) -> bool:
-    path = resource.fields.path_of(field)
-    for _, texts in found:
-        entry = texts.get(field)
-        if entry and counts(resource, entry) and not is_blank_document(path.format if path else None, entry.value):
-            return True
-        if any(field + suffix in texts for suffix in parsed.segments):
-            break
-    return False
-
-
-def _text(resource: Resource, key: Key, original: Any, found: _Found) -> Text:
-    for source, texts in found:
-        if (entry := texts.get(key.field)) and counts(resource, entry):
-            return Text(key, "stale" if is_stale(entry, original) else "translated", original, entry, source)
-    return Text(key, "missing", original)
+async def texts_for_user(
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
+) -> AsyncIterator[Text]:
+    """The texts that the context's user may read. A command reads them all."""
+    async for alignment, texts in texts_by_record(context, resource, language, records):
+        for text in await visible_texts(context, resource, alignment, texts):
+            yield text
 
 
 def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
@@ -179,26 +76,29 @@ async def stored_keys(context: ToolContext, resource: Resource, language: Langua
 
 async def _standing(
     context: ToolContext, resource: Resource, progress: Progress
-) -> AsyncIterator[tuple[Language, list[Text], list[Key]]]:
-    """Each language's texts, and its orphans."""
+) -> AsyncIterator[tuple[Language, Counter[str], list[Key]]]:
+    """Each language's counts, and its orphans."""
     stored = {language: await stored_keys(context, resource, language) for language in context.site.languages[1:]}
     records = await read_and_sync(context, resource, progress, {key[0] for keys in stored.values() for key in keys})
     context.warnings += idle_paths(resource, records.values())
     for language, keys in stored.items():
-        texts, in_use = await survey(context, resource, language, records)
-        left = [Key(resource.name, *key) for key in keys if key not in in_use]
-        blanked = {key for key in left if _is_blanked(resource, records.get(key.id), key.field)}
-        yield (
-            language,
-            [*texts, *(Text(key, "stale", None) for key in blanked)],
-            [key for key in left if key not in blanked],
-        )
+        counts = Counter[str]()
+        in_use: set[tuple[str, str]] = set()
+        async for alignment, texts in texts_by_record(context, resource, language, records):
+            in_use.update((alignment.version.record, key) for key in _keys_in_use(alignment, texts))
+            # What is hidden from a user with headers of their own is not their work, here as on the admin page.
+            is_restricted = context.user and context.user.upstream_headers
+            for text in await visible_texts(context, resource, alignment, texts) if is_restricted else texts:
+                counts[text.state] += 1
+                counts["machine"] += bool(text.engine)
+                counts["machineDrafts"] += text.has_machine_draft
+        yield language, counts, [Key(resource.name, *key) for key in keys if key not in in_use]
 
 
-def _is_blanked(resource: Resource, record: Record | None, key: str) -> bool:
-    """Whether a segment's field is blank now. The upstream may be hiding the text, so the segment is no orphan."""
-    values = resource.fields.values(record) if record and resource.fields.is_segment(key) else {}
-    return field_key(key) in values and is_blank(values[field_key(key)])
+def _keys_in_use(alignment: Alignment, texts: list[Text]) -> set[str]:
+    """The stored keys that are no orphans. The store may still have a segment as a part of its field's whole."""
+    stored = [*alignment.texts(PUBLISHED).values(), *(text.published for text in texts if text.published)]
+    return {key for text in stored for key in (text.address.field, field_key(text.address.field))}
 
 
 async def orphans(context: ToolContext, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:
@@ -209,10 +109,8 @@ async def orphans(context: ToolContext, resource: Resource, progress: Progress =
 async def coverage(context: ToolContext, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
     """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
     result = {}
-    async for language, texts, orphaned in _standing(context, resource, progress):
-        numbers = Counter[str](text.state for text in texts)
-        numbers["orphaned"] = len(orphaned)
-        result[language.code] = {state: numbers[state] for state in STATES}
-        by_machine = sum(bool(text.engine) for text in texts), sum(bool(text.machine_draft) for text in texts)
-        result[language.code] |= dict(zip(MACHINE_COUNTS, by_machine, strict=True)) if any(by_machine) else {}
+    async for language, counts, orphaned in _standing(context, resource, progress):
+        counts["orphaned"] = len(orphaned)
+        names = (*STATES, *MACHINE_COUNTS) if any(counts[name] for name in MACHINE_COUNTS) else STATES
+        result[language.code] = {name: counts[name] for name in names}
     return result

@@ -1,15 +1,16 @@
 """What commands and the admin page work with, in place of a client's request."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.model.site import Resource
-from gateway.model.source import Lookup, Source
+from gateway.model.source import Lookup
 from gateway.model.users import User
 from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
 from gateway.tasks.batches import slices
+from gateway.texts.edits import Stored
 from gateway.texts.entry import Entries, as_entries
 from gateway.upstream.documents import holding_json
 from gateway.upstream.records import ACCEPT_JSON, Get
@@ -69,7 +70,7 @@ class ToolContext:
         self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetcher.fetch, live.bring_out)
         self._others: dict[str, ToolContext | None] = {}
         self._listed: dict[str, dict[str, Record]] = {}
-        self._looked_up: dict[object, tuple[Mapping[str, Record], Mapping[str, Entries]]] = {}
+        self._looked_up: dict[object, tuple[Mapping[str, Record], list[Mapping[str, Entries]]]] = {}
 
     def of_author(self, name: str) -> "ToolContext":
         """The context of the user with this name, or else of the commands. It is this one if both read alike."""
@@ -96,15 +97,22 @@ class ToolContext:
         """For work that needs only these of the resource's records, and is not to read the upstream's list."""
         self._listed[resource.name] = records
 
-    async def translations(
-        self, source: Source, code: str, batch: Mapping[str, Record], *, drafts: bool = False
-    ) -> Mapping[str, Entries]:
-        """By record. The catalog and a survey both need them, so only the store is asked a second time."""
-        key = (id(source), code, drafts, *batch)
+    async def stored(self, resource: Resource, code: str, ids: Sequence[str]) -> list[Stored]:
+        """The store's texts and drafts of these records."""
+        return await self.store.of_records(self.site.name, resource.name, code, ids) if resource.is_writable else []
+
+    async def elsewhere(
+        self, resource: Resource, code: str, batch: Mapping[str, Record]
+    ) -> list[Mapping[str, Entries]]:
+        """Each source's translations by record, and none for the store. The catalog and the status share a look-up."""
+        key = (resource.name, code, *batch)
         if (known := self._looked_up.get(key)) and known[0] == batch:
             return known[1]
-        found = as_entries(await source.lookup(Lookup(batch, [code], self.reader, drafts))).get(code, {})
-        if not source.writable:
+        found: list[Mapping[str, Entries]] = []
+        for _, source in self.sources[resource.name]:
+            given = {} if source.writable else await source.lookup(Lookup(batch, [code], self.reader))
+            found.append(as_entries(given).get(code, {}))
+        if not all(spec.is_writable for spec in resource.sources):
             self._looked_up[key] = batch, found
         return found
 

@@ -235,7 +235,7 @@ export class Editor {
     redraw(this.foot,
       !this.rows.length && h("p.empty.soft", {}, "This record has no text to translate."),
       !mayEdit(target) && h("p.soft", {}, session.writable.includes(target.resource) ? "You can read this language, but not edit it." : "This resource does not read the store, so it cannot be edited here."),
-      recordView.hidden > 0 && h("p.soft", {}, `Not shown: ${counted(recordView.hidden, "text")} that the upstream may be hiding from you.`),
+      recordView.hidden > 0 && h("p.soft", {}, `Not shown: ${counted(recordView.hidden, "text")} that the upstream may be hiding from you. A translation whose original is blank now counts as stale, and readers do not get it.`),
       recordView.leftOver.length > 0 && [h("h3", {}, "Your drafts whose original is gone"), h("ul.versions", {}, recordView.leftOver.map((draft) => this.leftOver(draft)))],
     );
   }

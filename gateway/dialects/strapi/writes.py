@@ -18,10 +18,10 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current
 from gateway.pipeline.guarding import guard_write
 from gateway.pipeline.interceptor import turn_to_draft
+from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit, Stored
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.field_edits import whole_values
-from gateway.texts.placement import Placement
 from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -209,16 +209,16 @@ def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit
     edits = []
     after = same_places(fields, before, fields.values(editing.record))
     for version in {text.address.version for text in texts}:
-        placement = Placement(fields, before, version, texts)
-        placed = placement.texts(version.mode)
+        alignment = Alignment(fields, before, version, texts)
+        placed = alignment.texts(version.mode)
         edits += [
             Edit(text.address, None)
             for key, text in placed.items()
             if fields.is_segment(key) and field_key(key) in after
         ]
-        for key, value in whole_values(placement, placed).items():
+        for key, value in whole_values(alignment, placed).items():
             if key in after:
-                stored = placement.at(key, version.mode)
+                stored = alignment.at(key, version.mode)
                 edits.append(Edit(stored.address if stored else version._replace(field=key), value, after[key]))
     return edits
 

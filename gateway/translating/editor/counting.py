@@ -15,6 +15,7 @@ from gateway.store.catalog.progress import ORIGINALS, Counted, Counts
 from gateway.tasks.pacing import Pace
 from gateway.translating.catalog_sync import settings_digest
 from gateway.translating.editor.record_batch import RecordBatch, read_batch
+from gateway.translating.editor.record_view import translated_words
 from gateway.translating.editor.words import searchable
 from gateway.wire import jsontext
 
@@ -71,27 +72,27 @@ async def count_some(live: LiveSite, partition: Partition, most: int, seconds: f
     batch = await store.read(read_batch, live.site, partition, codes, list(stamps))
     pace = Pace()
     found: dict[str, Counted | None] = {}
-    unheard: dict[str, set[str]] = {}
+    outdated: dict[str, set[str]] = {}
     for record in stamps:
         if record not in batch.records:
             found[record] = None
         elif len(jsontext.encode(batch.records[record].originals)) * len(codes) > _LONG_RECORD:
             began = time.monotonic()
-            found[record] = await asyncio.to_thread(_counted, batch, record, codes, unheard)
+            found[record] = await asyncio.to_thread(_counted, batch, record, codes, outdated)
             seconds -= time.monotonic() - began
         else:
-            found[record] = _counted(batch, record, codes, unheard)
+            found[record] = _counted(batch, record, codes, outdated)
         await pace.step()
         if pace.spent > seconds:
             break
     await store.note(progress.put, partition, found, stamps)
-    if unheard:
-        await store.note(_ask_others, partition, unheard)
+    if outdated:
+        await store.note(_ask_others, partition, outdated)
     return len(found)
 
 
-def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[str, set[str]]) -> Counted:
-    """Adds the record to `unheard`, under each audience whose catalog is too old to judge one of its texts."""
+def _counted(batch: RecordBatch, record: str, codes: list[str], outdated: dict[str, set[str]]) -> Counted:
+    """Adds the record to `outdated`, under each audience whose catalog is too old to judge one of its texts."""
     cataloged = batch.records[record]
     fields = batch.resource.fields
     languages: dict[str, tuple[Counts, str]] = {}
@@ -100,10 +101,10 @@ def _counted(batch: RecordBatch, record: str, codes: list[str], unheard: dict[st
         has_texts = (record, code) in batch.stored or code in cataloged.elsewhere
         if has_texts or untouched is None:
             view = batch.view(record, code)
-            languages[code] = view.counts, "\n".join(words for row in view.rows for words in row.own_words)
+            languages[code] = view.counts, "\n".join(words for row in view.rows for words in translated_words(row))
             untouched = untouched if has_texts else languages[code]
-            for audience in view.unheard:
-                unheard.setdefault(audience, set()).add(record)
+            for audience in view.author_views.outdated:
+                outdated.setdefault(audience, set()).add(record)
         else:
             languages[code] = untouched
     documents = fields.documents(cataloged.originals)
@@ -120,8 +121,8 @@ def _begin(connection: sa.Connection, partition: Partition, settings: str, needs
         jobs.ask(connection, partition.site, partition.resource)
 
 
-def _ask_others(connection: sa.Connection, partition: Partition, unheard: dict[str, set[str]]) -> None:
+def _ask_others(connection: sa.Connection, partition: Partition, outdated: dict[str, set[str]]) -> None:
     """Once those catalogs have the records anew, they are counted again."""
-    for audience, ids in unheard.items():
+    for audience, ids in outdated.items():
         partitions.note(connection, partition._replace(audience=audience))
         jobs.ask(connection, partition.site, partition.resource, ids)

@@ -17,9 +17,10 @@ from gateway.store.writing import Change
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import publishing
+from gateway.texts.status import Text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.context import EditorContext
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated
 
 
@@ -90,8 +91,8 @@ def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Itera
 
 def _plan(view: RecordView, order: Order) -> RecordPlan:
     held_back = Counter[str]()
-    ready: list[Row] = []
-    parts: dict[str, list[Row]] = {}
+    ready: list[Text] = []
+    parts: dict[str, list[Text]] = {}
     for row in (row for row in view.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
         if reason := _obstacle(view, row, order.until):
             held_back[reason] += 1
@@ -106,7 +107,7 @@ def _plan(view: RecordView, order: Order) -> RecordPlan:
         else:
             edits += _replacing(view, whole, rows)
             ready += rows
-    if {address.field for address in view.access.locked()} & {edit.address.field for edit in edits}:
+    if view.access.locked_keys & {edit.address.field for edit in edits}:
         return RecordPlan(
             held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)})
         )
@@ -114,11 +115,11 @@ def _plan(view: RecordView, order: Order) -> RecordPlan:
     return RecordPlan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
 
 
-def _obstacle(view: RecordView, row: Row, until: float) -> str:
+def _obstacle(view: RecordView, row: Text, until: float) -> str:
     draft = row.draft
     if draft is None or draft.written_at > until:
         return "it has been written since you asked"
-    if not row.is_writable:
+    if not view.is_writable(row):
         return "another source has the text, and comes before the store"
     if is_outdated(draft, row):
         return "its original has changed since it was written"
@@ -126,15 +127,15 @@ def _obstacle(view: RecordView, row: Row, until: float) -> str:
     return next(iter((*found.faults, *found.doubts)), "")
 
 
-def _edits(view: RecordView, rows: list[Row]) -> list[Edit]:
+def _edits(view: RecordView, rows: list[Text]) -> list[Edit]:
     if not rows:
         return []
-    placement = view.placement
-    held_back = placement.stored[DRAFT].keys() - {row.draft.address.field for row in rows if row.draft}
-    return [edit._replace(order=placement.order) for edit in publishing(placement, held_back)]
+    alignment = view.alignment
+    held_back = alignment.stored[DRAFT].keys() - {row.draft.address.field for row in rows if row.draft}
+    return [edit._replace(order=alignment.order) for edit in publishing(alignment, held_back)]
 
 
-def _against_replacing(view: RecordView, whole: str, rows: list[Row], *, is_in_view: bool) -> str:
+def _against_replacing(view: RecordView, whole: str, rows: list[Text], *, is_in_view: bool) -> str:
     """Segments take the place of a whole translation only all at once, or readers would lose a part of it."""
     if not is_in_view:
         return "it would replace a whole translation, which is done from its record"
@@ -145,9 +146,9 @@ def _against_replacing(view: RecordView, whole: str, rows: list[Row], *, is_in_v
     return ""
 
 
-def _replacing(view: RecordView, whole: str, rows: list[Row]) -> list[Edit]:
-    live = view.placement.at(whole, PUBLISHED)
-    order = view.placement.order
+def _replacing(view: RecordView, whole: str, rows: list[Text]) -> list[Edit]:
+    live = view.alignment.at(whole, PUBLISHED)
+    order = view.alignment.order
     drafts = [row.draft for row in rows if row.draft]
     edits = [d.again()._replace(address=d.address._replace(mode=PUBLISHED), order=order) for d in drafts]
     return [*([Edit(live.address, None)] if live else []), *edits]

@@ -11,7 +11,7 @@ from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.store.catalog.records import CatalogRecord
-from gateway.texts.edits import Stored
+from gateway.texts.edits import Address, Stored
 from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.record_view import AuthorViews, RecordView
 
@@ -30,11 +30,12 @@ class RecordBatch:
     """By audience and record."""
 
     def view(self, record: str, code: str) -> RecordView:
-        copies = {audience: kept[record] for audience, kept in self.others.items() if record in kept}
-        author_views = AuthorViews(self.partition.audience, self.audiences, copies)
-        return RecordView(
-            self.resource, code, record, self.records[record], self.stored.get((record, code), ()), author_views
+        copies = {audience: found[record] for audience, found in self.others.items() if record in found}
+        views = AuthorViews(
+            self.partition.audience, self.audiences, copies | {self.partition.audience: self.records[record]}
         )
+        version = Address(self.resource.name, code, record, "")
+        return RecordView(self.resource, version, self.stored.get((record, code), ()), views)
 
     def views(self, code: str) -> Iterator[RecordView]:
         return (self.view(record, code) for record in self.records)
@@ -45,10 +46,10 @@ def read_batch(
 ) -> RecordBatch:
     """It lacks the records that the partition lacks."""
     resource = site.resources[partition.resource]
-    kept = _kept(connection, resource, partition, ids)
+    records = _kept(connection, resource, partition, ids)
     stored: dict[tuple[str, str], list[Stored]] = {}
     for text in (
-        reading.of_records(connection, site.name, resource.name, codes, list(kept)) if resource.is_writable else ()
+        reading.of_records(connection, site.name, resource.name, codes, list(records)) if resource.is_writable else ()
     ):
         stored.setdefault((text.address.record, text.address.language), []).append(text)
     audiences = {user.name: audience_of(user) for user in site.users.values()}
@@ -57,11 +58,11 @@ def read_batch(
     if asked := {TOOLS, *(audiences.get(author, TOOLS) for author in authors)} - {partition.audience}:
         for other, state in partitions.sync_states(connection, site.name).items():
             if other.resource == resource.name and other.audience in asked:
-                found = _kept(connection, resource, other, list(kept)).items()
+                found = _kept(connection, resource, other, list(records)).items()
                 others[other.audience] = {
                     key: one._replace(read_at=max(one.read_at, state.read_at)) for key, one in found
                 }
-    return RecordBatch(resource, partition, kept, stored, audiences, others)
+    return RecordBatch(resource, partition, records, stored, audiences, others)
 
 
 def _kept(

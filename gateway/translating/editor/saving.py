@@ -8,6 +8,7 @@ from typing import Any, Literal
 from gateway.store.catalog import records as catalog
 from gateway.store.writing import TYPING, Change
 from gateway.texts.edits import PUBLISHED, Edit
+from gateway.translating import blanks
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import Submission, edits_of, left_over, row_for, stamp_of
@@ -48,7 +49,7 @@ def _save(editor: EditorContext, record: str, entry: Submission, author: str, ch
     if row and stamp_of(row) != entry.stamp:
         return Saved("conflict", view, row.key)
     edits = edits_of(view, row, entry) if row else left_over(view, entry, author)
-    view.access.check(edits)
+    blanks.check(view.access, edits)
     is_typing = entry.action == "draft" or (row is None and entry.action == "publish")
     if not (is_typing and edits and change.go_on_typing(editor.site.name, edits[0], author)):
         change.write(editor.site, edits, author, TYPING if is_typing else entry.action)

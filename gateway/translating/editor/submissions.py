@@ -8,11 +8,11 @@ from gateway.model.faults import carried_over, wrong_kind
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
-from gateway.texts.placement import Placement
-from gateway.texts.staleness import least_likeness, likeness, same_text, visible_text
+from gateway.texts.staleness import is_stale, least_likeness, likeness, visible_text
+from gateway.texts.status import Text
 from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
 
@@ -33,13 +33,13 @@ class Submission:
     """Whether to publish it in spite of doubts."""
 
 
-def stamp_of(row: Row) -> str:
+def stamp_of(row: Text) -> str:
     """Changes when a person changes the text or its draft. A machine's text is in nobody's way."""
-    values = [text.value if text and not text.engine else None for text in (row.live, row.draft)]
+    values = [text.value if text and not text.engine else None for text in (row.published, row.draft)]
     return blake2b(jsontext.encode(values), digest_size=8).hexdigest()
 
 
-def shown(row: Row, form: Form, entry: Entry | None) -> str:
+def shown(row: Text, form: Form, entry: Entry | None) -> str:
     """A translation or draft in a box. An outdated segment gets the codes of the present original."""
     if entry is None:
         return ""
@@ -48,11 +48,11 @@ def shown(row: Row, form: Form, entry: Entry | None) -> str:
     return typed(form, entry.value)
 
 
-def is_outdated(text: Stored | None, row: Row) -> bool:
-    return text is not None and text.original is not UNKNOWN and not same_text(text.original, row.original)
+def is_outdated(text: Stored | None, row: Text) -> bool:
+    return text is not None and is_stale(text.entry, row.original)
 
 
-def row_for(view: RecordView, entry: Submission) -> Row | None:
+def row_for(view: RecordView, entry: Submission) -> Text | None:
     """Where the box's original stands now, or what it has become. None if it is gone."""
     fields = view.resource.fields
     row = view.by_key.get(entry.key)
@@ -68,7 +68,7 @@ def row_for(view: RecordView, entry: Submission) -> Row | None:
     for row in (*between, *kin):
         known = (
             row.original,
-            *(text.original for text in (row.live, row.draft) if text and text.original is not UNKNOWN),
+            *(text.original for text in (row.published, row.draft) if text and text.original is not UNKNOWN),
         )
         if entry.original in (typed(entry.form, original) for original in known):
             return row
@@ -78,22 +78,24 @@ def row_for(view: RecordView, entry: Submission) -> Row | None:
     return best if score >= least_likeness(old) else None
 
 
-def _between(rows: list[Row], above: str | None, below: str | None) -> list[Row]:
+def _between(rows: list[Text], above: str | None, below: str | None) -> list[Text]:
     """The neighbours were other texts, however alike they are."""
     keys = [row.key for row in rows]
     return rows[keys.index(above) + 1 if above in keys else 0 : keys.index(below) if below in keys else None]
 
 
-def edits_of(view: RecordView, row: Row, entry: Submission) -> list[Edit]:
+def edits_of(view: RecordView, row: Text, entry: Submission) -> list[Edit]:
     """Raises a Problem for a text that may not be stored so."""
-    if not row.is_writable:
+    if not view.is_writable(row):
         view.resource.must_be_writable()
         raise Problem(409, f"This text comes from the source {row.source or 'of another user'}; change it there.")
     if form_of(view.resource.fields, row.key, row.original) is not entry.form:
         raise Problem(409, "The original has become another kind of value. Copy your text, and load the page again.")
     discarding = [Edit(row.draft.address, None)] if row.draft else []
     if entry.action in ("discard", "unpublish"):
-        return discarding + ([Edit(row.live.address, None)] if row.live and entry.action == "unpublish" else [])
+        return discarding + (
+            [Edit(row.published.address, None)] if row.published and entry.action == "unpublish" else []
+        )
     seen = row.original if typed(entry.form, row.original) == entry.original else value_of(entry.form, entry.original)
     if entry.action == "publish":
         edits = _publishing(view, row, entry, seen)
@@ -104,30 +106,30 @@ def edits_of(view: RecordView, row: Row, entry: Submission) -> list[Edit]:
 def left_over(view: RecordView, entry: Submission, author: str) -> list[Edit]:
     """For a box whose original is gone. Its text stays a draft, which its author can still read."""
     address = view.version._replace(field=entry.key, mode=DRAFT)
-    there = view.placement.stored[DRAFT].get(entry.key)
-    if there and (there.author != author or there in view.placement.texts(DRAFT).values()):
+    there = view.alignment.stored[DRAFT].get(entry.key)
+    if there and (there.author != author or there in view.alignment.texts(DRAFT).values()):
         raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
     value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
     _refuse_unfit(view, entry.key, value)
     return [Edit(address, value, value_of(entry.form, entry.original))]
 
 
-def _drafting(view: RecordView, row: Row, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
+def _drafting(view: RecordView, row: Text, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
     """A stray space is no review, so it leaves a stale or machine-made text as it is."""
     value = value_of(entry.form, entry.text)
     words = entry.text.split()
     published = shown(row, entry.form, row.entry)
-    needs_review = row.state == "stale" or (row.live and row.live.engine)
+    needs_review = row.state == "stale" or row.engine
     if value is None or entry.text == published or (needs_review and words == published.split()):
         return discarding
     unreviewed = row.draft if row.draft and (row.draft.engine or is_outdated(row.draft, row)) else None
     if unreviewed and words == shown(row, entry.form, unreviewed.entry).split():
         return []
     _refuse_unfit(view, row.key, value)
-    return [view.placement.edit(row.key, value, DRAFT)._replace(original=seen)]
+    return [view.alignment.edit(row.key, value, DRAFT)._replace(original=seen)]
 
 
-def _publishing(view: RecordView, row: Row, entry: Submission, seen: Any) -> list[Edit]:
+def _publishing(view: RecordView, row: Text, entry: Submission, seen: Any) -> list[Edit]:
     fields = view.resource.fields
     value = value_of(entry.form, entry.text.strip() if entry.original == entry.original.strip() else entry.text)
     if value is None:
@@ -139,16 +141,15 @@ def _publishing(view: RecordView, row: Row, entry: Submission, seen: Any) -> lis
     if reasons := found.faults or ([] if entry.overrules else found.doubts):
         raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
     if (path := fields.path_of(row.key)) and path.format:
-        stored = [text for texts in view.placement.stored.values() for text in texts.values()]
-        as_seen = Placement(fields, {**view.cataloged.originals, row.key: seen}, view.version, stored)
+        as_seen = view.alignment.with_values({**view.cataloged.originals, row.key: seen})
         return edits_for(as_seen, {row.key: value}, PUBLISHED)
-    return [view.placement.edit(row.key, value, PUBLISHED)._replace(original=seen)]
+    return [view.alignment.edit(row.key, value, PUBLISHED)._replace(original=seen)]
 
 
 def _refuse_unfit(view: RecordView, key: str, value: Any) -> None:
     """Also as a draft, since some dialects serve those. It goes by the present original, not by the box's."""
     path = view.resource.fields.path_of(key)
-    original = view.placement.originals.get(key)
+    original = view.alignment.originals.get(key)
     if path and path.format and value is not None and (script := path.format.adds_script(original, value)):
         raise Problem(400, f"This cannot be saved, since it adds {script}.")
     if wrong := wrong_kind(original, value):

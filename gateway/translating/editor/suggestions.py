@@ -16,9 +16,10 @@ from gateway.store.catalog.partitions import TOOLS
 from gateway.telemetry.logs import log
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.staleness import likeness
+from gateway.texts.status import Text
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_batch import read_batch
-from gateway.translating.editor.record_view import RecordView, Row
+from gateway.translating.editor.record_view import RecordView, original_words
 from gateway.translating.editor.words import folded, telling_words
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.masking import Masked
@@ -43,7 +44,7 @@ class Similar(NamedTuple):
     is_by_machine: bool
 
 
-def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, row: Row) -> list[Similar]:
+def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, row: Text) -> list[Similar]:
     """The best first. They come from the user's own catalog, and only from translations that are current there."""
     fields = editor.resource.fields
     if not (mine := as_coded(fields, row.key, row.original)):
@@ -55,12 +56,12 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
             is_itself = (other.version, one.key) == (view.version, row.key)
             if one.state != "translated" or is_itself:
                 continue
-            if score := likeness(words, one.original_words, _LEAST_LIKENESS):
+            if score := likeness(words, original_words(one), _LEAST_LIKENESS):
                 original, value = (as_coded(other.resource.fields, one.key, v) for v in (one.original, one.value))
                 if original and value:
                     offered = as_value(fields, row.key, carried_over(original, mine, value), row.original)
                     score = 100 if plain(original) == plain(mine) else min(int(score), 99)
-                    by_machine = bool(one.live and one.live.engine)
+                    by_machine = bool(one.engine)
                     found.append(Similar(score, offered, plain(original), other.cataloged.title, by_machine))
     best: dict[str, Similar] = {}
     for one_found in sorted(found, key=lambda one: (-one.likeness, one.is_by_machine)):
@@ -84,7 +85,7 @@ def has_engine(editor: EditorContext) -> bool:
     return bool(editor.site.machine.engine) and editor.site.machine.may_send(editor.resource.name)
 
 
-async def from_engine(editor: EditorContext, record: str, row: Row) -> tuple[Any, list[str]]:
+async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[Any, list[str]]:
     """The engine's translation, which is not stored, and the doubts about it."""
     fields = editor.resource.fields
     machine = editor.site.machine

@@ -7,11 +7,11 @@ from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
-from gateway.texts.alignment import pairs
+from gateway.texts.alignment import Alignment, pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
-from gateway.texts.field_edits import edits_for, hindrance, split_stored
-from gateway.texts.placement import Placement
+from gateway.texts.field_edits import edits_for, hindrance
+from gateway.texts.segmentation import split_stored
 from gateway.texts.staleness import is_blank, is_stale, same_text
 from gateway.translating import blanks
 from gateway.translating.access import access_to
@@ -87,10 +87,7 @@ async def _covered(
     if not records:
         return []
     found = []
-    for _, source in context.sources[resource.name]:
-        if source.writable:
-            continue
-        texts = await context.translations(source, code, records)
+    for texts in await context.elsewhere(resource, code, records):
         for name in texts.keys() & records.keys():
             for text in versions[name].stored:
                 entry = texts[name].get(text.address.field)
@@ -105,14 +102,14 @@ async def _of_record(
     address = edits[0].address.version
     fields = resource.fields
     record = version.record
-    placement = Placement(fields, fields.values(record or {}), address, split_stored(fields, version.stored))
+    alignment = Alignment(fields, fields.values(record or {}), address, version.stored)
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
-        results += _in_place(fields, placement, [edit for edit in edits if edit.address.mode == mode])
+        results += _in_place(fields, alignment, [edit for edit in edits if edit.address.mode == mode])
     results = [_minding_blanks(resource, record, x) for x in results]
     if may_see_less(context):
-        access = await access_to(context, resource, address.language, address.record, record, version.stored)
-        locked = {address.field for address in access.locked()}
+        access = await access_to(context, resource, address, record, version.stored)
+        locked = access.locked_keys
         refusal = "the upstream does not show you its text"
         results = [
             Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
@@ -120,13 +117,13 @@ async def _of_record(
         ]
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
-    return [_weighed(x, placement, None if overwrite else version.earlier, context.user is None) for x in results]
+    return [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
 
 
 def _minding_blanks(resource: Resource, record: Record | None, result: Placed) -> Placed:
     if not (keys := blanks.over_blanks(result.edits)):
         return result
-    if blanks.withheld(resource, record).intersection(keys):
+    if resource.withheld(record or {}).intersection(keys):
         return Placed(result.given, (), blanks.REFUSAL)
     return result._replace(warning=result.warning or blanks.WARNING)
 
@@ -138,15 +135,15 @@ def _with_engine(edit: Edit, earlier: Mapping[str, list[Stored]]) -> Edit:
 
 
 def _weighed(
-    result: Placed, placement: Placement, earlier: Mapping[str, list[Stored]] | None, sees_all: bool
+    result: Placed, alignment: Alignment, earlier: Mapping[str, list[Stored]] | None, sees_all: bool
 ) -> Placed:
     """Check a result against what the store has, and list its changes. With `earlier` None, it overwrites that."""
     changes = []
     present = result.present
     for edit in result.edits:
         key = edit.address.field
-        published = placement.stored[PUBLISHED].get(key)
-        draft = placement.stored[DRAFT].get(key)
+        published = alignment.stored[PUBLISHED].get(key)
+        draft = alignment.stored[DRAFT].get(key)
         if kept := untouched(edit, published, draft):
             return Placed(result.given, untouched=kept)
         if earlier is not None and present is UNKNOWN and may_outdate(edit, published, earlier.get(key, ())):
@@ -164,69 +161,69 @@ def _weighed(
     return result._replace(changes=changes)
 
 
-def _in_place(fields: Fields, placement: Placement, edits: list[Edit]) -> list[Placed]:
+def _in_place(fields: Fields, alignment: Alignment, edits: list[Edit]) -> list[Placed]:
     """Find the present place of each edit. All are of one record, language and mode."""
     units = {edit.address.field: Entry(edit.value, edit.original) for edit in edits}
-    places = {given: key for key, given in pairs(fields, placement.originals, units).items()}
-    return [_at(placement, places.get(edit.address.field), edit) for edit in edits]
+    places = {given: key for key, given in pairs(fields, alignment.originals, units).items()}
+    return [_at(alignment, places.get(edit.address.field), edit) for edit in edits]
 
 
-def _at(placement: Placement, key: str | None, edit: Edit) -> Placed:
+def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:
     """Place one edit. `key` is where its original, or a text like it, now stands."""
     given = edit.address
-    fields = placement.fields
-    originals = placement.originals
+    fields = alignment.fields
+    originals = alignment.originals
     if key is None and given.field in originals:
         return Placed(given, (), "another text now stands in its place")
     if key is None:
-        result = _fitted(placement, given.field, edit)
+        result = _fitted(alignment, given.field, edit)
         warning = "the record no longer has its text, so it is an orphan for now" if originals else ""
         return result._replace(warning=result.warning or warning)
     present = originals[key]
-    published = placement.at(key, PUBLISHED)
+    published = alignment.at(key, PUBLISHED)
     if key == given.field and fields.is_segment(key):
         # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
         edit = edit._replace(original=present)
     is_current = same_text(edit.original, present)
     if not is_current and published and not is_stale(published.entry, present):
         return Placed(given, (), "it is of another original, and the present one has a translation")
-    result = _fitted(placement, key, edit)
+    result = _fitted(alignment, key, edit)
     warning = "" if is_current else "it is of another original than the upstream has, so it is stale"
     return result._replace(warning=result.warning or warning, present=present, is_current=is_current)
 
 
-def _fitted(placement: Placement, key: str, edit: Edit) -> Placed:
+def _fitted(alignment: Alignment, key: str, edit: Edit) -> Placed:
     """Turn the file's edit into those for the store: under its stored key, and in segments where it is rich text."""
     given = edit.address
-    path = placement.fields.path_of(key)
+    path = alignment.fields.path_of(key)
     mode = edit.address.mode
     warning = ""
-    present = placement.originals.get(key)
+    present = alignment.originals.get(key)
     if not (path and (path.repeats or path.format)):
         return Placed(given, [edit])
-    if path.format and key in placement.originals:
+    if path.format and key in alignment.originals:
         if same_text(edit.original, present) and edit.confirms and mode == PUBLISHED:
-            return Placed(given, edits_for(placement, {key: edit.value}, mode))
-        if mode == PUBLISHED and _has_published_segments(placement, key):
-            return _over_segments(placement, key, edit)
-    is_published_segment = mode == PUBLISHED and placement.fields.is_segment(key)
-    if is_published_segment and (reason := hindrance(placement, key, edit.value, edit.original)):
+            return Placed(given, edits_for(alignment, {key: edit.value}, mode))
+        if mode == PUBLISHED and _has_published_segments(alignment, key):
+            return _over_segments(alignment, key, edit)
+    is_published_segment = mode == PUBLISHED and alignment.fields.is_segment(key)
+    if is_published_segment and (reason := hindrance(alignment, key, edit.value, edit.original)):
         mode = DRAFT
         warning = f"it is a draft, since {reason}"
-    fitted = placement.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
+    fitted = alignment.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
     return Placed(given, [fitted], warning=warning)
 
 
-def _has_published_segments(placement: Placement, key: str) -> bool:
-    return any(name != key and field_key(name) == key for name in placement.texts(PUBLISHED))
+def _has_published_segments(alignment: Alignment, key: str) -> bool:
+    return any(name != key and field_key(name) == key for name in alignment.texts(PUBLISHED))
 
 
-def _over_segments(placement: Placement, key: str, edit: Edit) -> Placed:
+def _over_segments(alignment: Alignment, key: str, edit: Edit) -> Placed:
     """For a whole translation that the file does not confirm for the present original. It must fit the segments."""
-    if not same_text(edit.original, placement.originals[key]):
+    if not same_text(edit.original, alignment.originals[key]):
         return Placed(edit.address, (), "it is not for the present original, whose segments have translations")
-    edits = edits_for(placement, {key: edit.value}, PUBLISHED)
-    if all(placement.fields.is_segment(own.address.field) for own in edits if own.value is not None):
+    edits = edits_for(alignment, {key: edit.value}, PUBLISHED)
+    if all(alignment.fields.is_segment(own.address.field) for own in edits if own.value is not None):
         return Placed(edit.address, [own._replace(confirms=False) for own in edits])
     cause = "its paragraphs or markup differ from the original's, whose segments have translations"
     advice = f"to replace those, give its original too, as in a column '{key} (original)', and no mark"

@@ -7,13 +7,11 @@ from typing import NamedTuple
 from gateway.model.doubts import doubts
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.overlay.merge import counts
+from gateway.texts.alignment import Alignment
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import hindrance
-from gateway.texts.placement import Placement
-from gateway.texts.segmentation import is_blank_document
-from gateway.texts.staleness import is_stale
+from gateway.texts.status import state_of
 
 
 class Place(NamedTuple):
@@ -52,43 +50,39 @@ def _in_one_line(reasons: Iterable[str]) -> str:
     return "; ".join(f"{first}, and {len(more)} more like it" if more else first for first, *more in kinds.values())
 
 
-def obstacle(placement: Placement, place: Place, original: str) -> str:
+def obstacle(alignment: Alignment, place: Place, original: str) -> str:
     """Why the place takes no translation of this coded text, not even as a draft. Empty if it does."""
-    fields = placement.fields
-    if as_coded(fields, place.key, placement.originals.get(place.key)) != original:
+    fields = alignment.fields
+    if as_coded(fields, place.key, alignment.originals.get(place.key)) != original:
         return "its original has changed meanwhile"
     for key in dict.fromkeys((place.key, field_key(place.key))):
-        draft = placement.at(key, DRAFT)
-        live = placement.at(key, PUBLISHED)
-        path = fields.path_of(key)
+        draft = alignment.at(key, DRAFT)
         if draft and draft.engine is None:
             return "it has a person's draft"
-        is_current = (
-            live and counts(place.resource, live.entry) and not is_stale(live.entry, placement.originals.get(key))
-        )
-        if live and is_current and not is_blank_document(path.format if path else None, live.value):
+        live = alignment.at(key, PUBLISHED)
+        if live and state_of(place.resource, key, live.entry, alignment.originals.get(key)) == "translated":
             return "it has been translated meanwhile"
     return ""
 
 
-def verdict(placement: Placement, place: Place, original: str, candidate: Candidate, publish: bool) -> Verdict:
-    if reason := obstacle(placement, place, original):
+def verdict(alignment: Alignment, place: Place, original: str, candidate: Candidate, publish: bool) -> Verdict:
+    if reason := obstacle(alignment, place, original):
         return Verdict(None, reason)
     key = place.key
-    present = placement.originals[place.key]
-    reason = candidate.doubt or (_against_publishing(placement, place, candidate) if publish else "")
+    present = alignment.originals[place.key]
+    reason = candidate.doubt or (_against_publishing(alignment, place, candidate) if publish else "")
     mode = PUBLISHED if publish and not reason else DRAFT
-    edit = placement.edit(key, as_value(placement.fields, key, candidate.text, present), mode)
-    draft = placement.at(key, DRAFT)
+    edit = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
+    draft = alignment.at(key, DRAFT)
     if mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
         return Verdict(None, reason)
     return Verdict(edit._replace(engine=candidate.engine), reason)
 
 
-def _against_publishing(placement: Placement, place: Place, candidate: Candidate) -> str:
-    live = placement.at(place.key, PUBLISHED)
+def _against_publishing(alignment: Alignment, place: Place, candidate: Candidate) -> str:
+    live = alignment.at(place.key, PUBLISHED)
     if place.is_stale_elsewhere or (live and live.engine is None):
         return "it is a draft beside a person's stale translation"
-    if placement.fields.is_segment(place.key):
-        return hindrance(placement, place.key, candidate.text, placement.originals[place.key]) or ""
+    if alignment.fields.is_segment(place.key):
+        return hindrance(alignment, place.key, candidate.text, alignment.originals[place.key]) or ""
     return ""

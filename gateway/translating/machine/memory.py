@@ -13,7 +13,7 @@ from gateway.store import reading
 from gateway.store.replaced import replaced_by_machine
 from gateway.texts.coded import as_coded
 from gateway.texts.edits import PUBLISHED, Stored
-from gateway.texts.field_edits import split_stored
+from gateway.texts.segmentation import split_stored
 from gateway.translating.machine.candidates import Candidate, Place, checked
 
 _FEW_TEXTS = 50

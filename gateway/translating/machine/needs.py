@@ -1,18 +1,17 @@
 """Finds the places that lack a translation in one language."""
 
-from collections.abc import AsyncIterator, Collection, Mapping
+from collections.abc import Collection, Mapping
 
-from gateway.files.units import Key
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.tasks.pacing import Pace
 from gateway.texts.coded import as_coded
+from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
-from gateway.translating.status import Text, survey
-from gateway.translating.tool_context import ToolContext, in_batches
+from gateway.translating.status import texts_for_user
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.jsontext import Record
 
 
@@ -27,32 +26,29 @@ class Needs:
         """The translations that other sources than the store have, by original."""
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
-        in_store = {spec.name for spec in resource.sources if spec.is_writable}
-        pace = Pace()
         inherited = await self._inherited(resource, records) if "missing" in states else {}
-        async for text in _surveyed(self._context, resource, self._language, records):
-            is_elsewhere = bool(text.source) and text.source not in in_store
+        async for text in texts_for_user(self._context, resource, self._language, records):
+            is_elsewhere = bool(text.entry) and text.published is None
             if text.state in states:
-                place = Place(resource, text.key.id, text.key.field, is_elsewhere)
+                place = Place(resource, text.record, text.key, is_elsewhere)
                 self._add(place, text, inherited if text.state == "missing" else {})
-            elif text.state == "translated" and is_elsewhere and text.key.field != resource.slug:
-                original, value = (as_coded(resource.fields, text.key.field, v) for v in (text.original, text.value))
+            elif text.state == "translated" and is_elsewhere and text.key != resource.slug:
+                original, value = (as_coded(resource.fields, text.key, v) for v in (text.original, text.value))
                 if original and value:
                     self.elsewhere[original] = value
-            await pace.step()
 
-    async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[Key, str]:
+    async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[tuple[str, str], str]:
         """The places that a person has translated in a fallback of the same language, as `de` is for `de-CH`."""
         found = {}
         for other in self._context.site.languages[1:]:
             if other.code in self._language.chain[1:] and primary(other.tag) == primary(self._language.tag):
-                async for text in _surveyed(self._context, resource, other, records):
+                async for text in texts_for_user(self._context, resource, other, records):
                     if text.state == "translated" and not text.engine:
-                        found[text.key] = other.code
+                        found[text.record, text.key] = other.code
         return found
 
-    def _add(self, place: Place, text: Text, inherited: Mapping[Key, str]) -> None:
-        if code := inherited.get(text.key) or inherited.get(text.key._replace(field=field_key(place.key))):
+    def _add(self, place: Place, text: Text, inherited: Mapping[tuple[str, str], str]) -> None:
+        if code := inherited.get((text.record, text.key)) or inherited.get((text.record, field_key(text.key))):
             self._tally.hold_back(place, f"its readers get a person's translation in {code}")
             return
         fields = place.resource.fields
@@ -68,12 +64,3 @@ class Needs:
             self._tally.hold_back(place, "it is a slug, and would change the record's address")
         elif original:
             self.places.setdefault(original, []).append(place)
-
-
-async def _surveyed(
-    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
-) -> AsyncIterator[Text]:
-    """A part at a time, since all texts with their segments would take several times the records' memory."""
-    for some in in_batches(records):
-        for text in (await survey(context, resource, language, some)).texts:
-            yield text

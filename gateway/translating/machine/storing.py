@@ -13,9 +13,8 @@ from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import TOOLS, Partition
 from gateway.store.writing import Change
 from gateway.tasks.batches import slices
-from gateway.texts.edits import Address, Stored
-from gateway.texts.field_edits import split_stored
-from gateway.texts.placement import Placement
+from gateway.texts.alignment import Alignment
+from gateway.texts.edits import Address, by_record
 from gateway.translating.machine.candidates import Candidate, Place, Verdict, obstacle, verdict
 from gateway.translating.machine.tally import Tally
 from gateway.translating.tool_context import ToolContext
@@ -66,29 +65,26 @@ class CandidateWriter:
         return verdicts
 
     def _obstacles(self, connection: sa.Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
-        return [(spot, obstacle(placement, *spot)) for spot, placement in self._placed(connection, spots)]
+        return [(spot, obstacle(alignment, *spot)) for spot, alignment in self._placed(connection, spots)]
 
     def _verdicts(
         self, connection: sa.Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
     ) -> list[tuple[Place, Verdict]]:
         return [
-            (place, verdict(placement, place, original, candidates[original], self.publish))
-            for (place, original), placement in self._placed(connection, spots)
+            (place, verdict(alignment, place, original, candidates[original], self.publish))
+            for (place, original), alignment in self._placed(connection, spots)
         ]
 
-    def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Placement]]:
+    def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Alignment]]:
         site = self.context.site.name
         code = self.language.code
         grouped: dict[Resource, dict[str, list[Spot]]] = {}
         for spot in spots:
             grouped.setdefault(spot[0].resource, {}).setdefault(spot[0].record, []).append(spot)
-        for resource, by_record in grouped.items():
-            originals = catalog.originals(connection, Partition(site, TOOLS, resource.name), by_record)
-            stored: dict[str, list[Stored]] = {record: [] for record in by_record}
-            for text in reading.of_records(connection, site, resource.name, [code], list(by_record)):
-                stored[text.address.record].append(text)
-            for record, own in by_record.items():
+        for resource, spots_by_record in grouped.items():
+            originals = catalog.originals(connection, Partition(site, TOOLS, resource.name), spots_by_record)
+            stored = by_record(reading.of_records(connection, site, resource.name, [code], list(spots_by_record)))
+            for record, own in spots_by_record.items():
                 version = Address(resource.name, code, record, "")
-                texts = split_stored(resource.fields, stored[record])
-                placement = Placement(resource.fields, originals.get(record, {}), version, texts)
-                yield from ((spot, placement) for spot in own)
+                alignment = Alignment(resource.fields, originals.get(record, {}), version, stored.get(record, ()))
+                yield from ((spot, alignment) for spot in own)

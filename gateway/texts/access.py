@@ -1,0 +1,112 @@
+"""Keeps a gateway user from the translations of text that the upstream hides from them.
+
+A translation is in doubt where this user gets something else than its original. That is either a real change or a
+mask. It is a real change if its author now gets the same as this user.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Set
+from functools import cached_property
+from typing import Any
+
+from gateway.texts.alignment import Alignment
+from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Stored
+from gateway.texts.entry import Entry
+from gateway.texts.staleness import is_blank, is_stale, visible_text
+from gateway.texts.status import Text
+
+AuthorsView = Callable[[Stored], Mapping[str, Any] | None]
+"""Gives a record's values as the author of a text now gets them. None if that cannot be established."""
+
+OTHER_SOURCES = ""
+"""Stands for the author of what other sources than the store hold. That counts as written with `toolHeaders`."""
+_ABSENT: Any = object()
+
+
+class Access:
+    """One user's view of one record's stored texts in one language. The alignment is to what that user gets.
+
+    Without `authors_view`, all authors get the same as the user. `withheld` has the keys of the places of which the
+    upstream itself says that it holds their text back.
+    """
+
+    def __init__(
+        self, alignment: Alignment, authors_view: AuthorsView | None = None, withheld: Set[str] = frozenset()
+    ) -> None:
+        self.alignment = alignment
+        self.withheld = withheld
+        self._authors_view = authors_view
+
+    def with_stored(self, stored: Iterable[Stored]) -> "Access":
+        """The same user's access to other texts of the record, such as those of a later read."""
+        return Access(self.alignment.with_stored(stored), self._authors_view, self.withheld)
+
+    @cached_property
+    def doubted(self) -> list[Stored]:
+        texts = (text for text in self.alignment.all_stored() if text.address.field != VERSION)
+        return [x for x in texts if x.address not in self._mine or is_in_doubt(x.entry, self._mine[x.address])]
+
+    @cached_property
+    def locked(self) -> set[Address]:
+        """The texts that the user may neither read, overwrite nor delete."""
+        if self._authors_view is None:
+            return set()
+        found = set()
+        by_view: dict[int, Mapping[Address, Any]] = {id(self.alignment.values): self._mine}
+        for text in self.doubted:
+            values = self._authors_view(text)
+            if values is None:
+                found.add(text.address)
+                continue
+            if id(values) not in by_view:
+                by_view[id(values)] = _originals_by_address(self.alignment.with_values(values))
+            if _seen(by_view[id(values)], text.address) != _seen(self._mine, text.address):
+                found.add(text.address)
+        return found
+
+    @cached_property
+    def locked_keys(self) -> set[str]:
+        """Publishing a text removes its draft, and a draft is there to be published, so a lock holds for both."""
+        return {address.field for address in self.locked}
+
+    def readable(self, mode: str) -> dict[str, Stored]:
+        """By the keys of their places."""
+        return {key: text for key, text in self.alignment.texts(mode).items() if self._may_read(text, key)}
+
+    def visible(self, text: Text) -> Text | None:
+        """The text without a draft that the user may not read. None if they may not read its translation."""
+        if text.published:
+            if not self._may_read(text.published, text.key):
+                return None
+        elif text.entry and is_in_doubt(text.entry, text.original):
+            other = Stored(self.alignment.version, text.entry.value, text.entry.original, OTHER_SOURCES, 0)
+            if not self.may_read_at(other, text.key):
+                return None
+        return text._replace(draft=None) if text.draft and not self._may_read(text.draft, text.key) else text
+
+    def may_read_at(self, text: Stored, key: str) -> bool:
+        """Whether the user may read a text that is not among the stored ones, if it stood at this place."""
+        placed = text._replace(address=self.alignment.version._replace(field=key))
+        return key in self.with_stored([placed]).readable(PUBLISHED)
+
+    def _may_read(self, text: Stored, key: str) -> bool:
+        """Where the user gets a blank, they get no translation either."""
+        present = self.alignment.originals.get(key)
+        return text.address not in self.locked and not (is_blank(present) and is_in_doubt(text.entry, present))
+
+    @cached_property
+    def _mine(self) -> dict[Address, Any]:
+        return _originals_by_address(self.alignment)
+
+
+def is_in_doubt(entry: Entry, present: Any) -> bool:
+    return is_stale(entry, present) if entry.knows_original else is_blank(present)
+
+
+def _originals_by_address(alignment: Alignment) -> dict[Address, Any]:
+    """The upstream's value for each stored text that has a place."""
+    placed = (pair for mode in (PUBLISHED, DRAFT) for pair in alignment.texts(mode).items())
+    return {text.address: alignment.originals[key] for key, text in placed}
+
+
+def _seen(originals: Mapping[Address, Any], address: Address) -> Any:
+    return visible_text(originals[address]) if address in originals else _ABSENT
