@@ -6,12 +6,11 @@ import msgspec
 from starlette.requests import Request
 
 from gateway.admin.visit import Visit, incoming
-from gateway.model.users import editor_of, signed_in
+from gateway.model.users import audience_of, editor_of, signed_in
 from gateway.pipeline.bodies import json_body
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import Has
-from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.words import folded
 from gateway.translating.status import translatable

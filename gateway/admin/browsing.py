@@ -2,7 +2,6 @@
 
 import time
 
-import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -14,6 +13,7 @@ from gateway.store.catalog import browsing, partitions, progress
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.partitions import Partition, SyncState
 from gateway.store.catalog.progress import Counts, Sum
+from gateway.store.database import Connection
 from gateway.translating.editor.counting import prepare
 from gateway.wire.jsontext import Record
 
@@ -56,7 +56,7 @@ async def get_neighbour(visit: Visit, request: Request) -> Response:
     return json_answer({"id": next(iter(found), None), "after": after or next(iter(found[1:]), None)})
 
 
-def _overview(connection: sa.Connection, site: Site, own: list[Partition]) -> Record:
+def _overview(connection: Connection, site: Site, own: list[Partition]) -> Record:
     known = partitions.sync_states(connection, site.name)
     now = time.time()
     asked = {job.resource for job in jobs.waiting(connection, site.name) if not (job.record or job.failures)}
@@ -83,7 +83,7 @@ def _totals(sums: list[Sum]) -> Record:
     }
 
 
-def _page(connection: sa.Connection, wanted: Filter, after: str | None, before: str | None) -> Record:
+def _page(connection: Connection, wanted: Filter, after: str | None, before: str | None) -> Record:
     """A page begins behind a record, not at a number, so none is skipped when others stop matching."""
     if before is not None:
         earlier = browsing.matching(connection, wanted, PAGE_SIZE + 1, before, backwards=True)

@@ -26,9 +26,10 @@ from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
 from gateway.translating.editor.record_view import RecordView
-from gateway.translating.editor.saving import save
+from gateway.translating.editor.saving import submit
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
+from gateway.translating.save import Saved
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
 
@@ -54,14 +55,15 @@ async def get_record(visit: Visit, request: Request) -> Response:
 async def post_record(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request, to_edit=True)
     entry = await body_of(visit, request, Submission)
-    saved = await save(editor, required(request, "id"), entry, signed_in(visit.user).name)
-    row = saved.view.by_key.get(saved.key or "")
+    saved = await submit(editor, required(request, "id"), entry, signed_in(visit.user).name)
+    outcome, view, key = saved.result
+    row = view.by_key.get(key or "")
     return json_answer(
         {
-            "outcome": saved.outcome,
+            "outcome": outcome,
             "change": saved.change,
-            "row": row and row_json(saved.view, row),
-            "outline": outline_of(saved.view),
+            "row": row and row_json(view, row),
+            "outline": outline_of(view),
             "warnings": saved.warnings,
         }
     )
@@ -80,11 +82,11 @@ async def publish(visit: Visit, request: Request) -> Response:
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
     name = signed_in(visit.user).name
     if asked.until is None:
-        number = None
-        (_, plans) = await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
+        _, plans = await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
+        saved = Saved(plans, None, [])
     else:
-        number, plans = await publishing.publish(Order(editor, wanted, record, asked.until / 1e6), name)
-    return json_answer({**_account(plans, name), "until": now, "change": number})
+        saved = await publishing.publish(Order(editor, wanted, record, asked.until / 1e6), name)
+    return json_answer({**_account(saved.result, name), "until": now, "change": saved.change, "slugs": saved.warnings})
 
 
 async def get_suggestions(visit: Visit, request: Request) -> Response:

@@ -1,6 +1,5 @@
 """Who changed what and when, and taking a change back."""
 
-import sqlalchemy as sa
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -8,19 +7,19 @@ from gateway.admin.arguments import editor_context, required
 from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
-from gateway.model.users import User, editor_of, signed_in
-from gateway.store import journal, reading, undoing
+from gateway.model.users import User, audience_of, editor_of, signed_in
+from gateway.store import journal, reading
 from gateway.store.catalog import browsing
 from gateway.store.catalog.partitions import Partition
+from gateway.store.database import Connection
 from gateway.store.journal import JournalEntry
-from gateway.store.writing import Change
 from gateway.texts.edits import DRAFT, SPLIT, Stored
 from gateway.texts.segmentation import split_stored
 from gateway.texts.status import Text
-from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.forms import form_of
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated, shown
+from gateway.translating.undo import journal_entry, undo
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -42,24 +41,20 @@ async def get_versions(visit: Visit, request: Request) -> Response:
     return json_answer(await editor.store.read(_versions, visit.site, signed_in(visit.user), view, row))
 
 
-async def undo(visit: Visit, request: Request) -> Response:
+async def post_undo(visit: Visit, request: Request) -> Response:
     user = signed_in(visit.user)
     site = visit.site
     if (number := h.whole_number(required(request, "change"))) is None:
         raise Problem(400, "change is the number of a change.")
 
-    def work(change: Change) -> undoing.Undone:
-        if entry := journal.entries(change.connection, site.name, [number]).get(number):
-            editor_of(user, *entry.languages)
-            if not _may_undo(site, user, entry):
-                raise Problem(
-                    403, f"Change {number} may hold more than you can see or edit. Ask {entry.author} to undo it."
-                )
-        return undoing.undo(change, site.name, number, user.name)
-
-    undone = await visit.live.store.write(work)
+    entry = await journal_entry(visit.tool_context(), number)
+    editor_of(user, *entry.languages)
+    if not _may_undo(site, user, entry):
+        raise Problem(403, f"Change {number} may hold more than you can see or edit. Ask {entry.author} to undo it.")
+    saved = await undo(visit.tool_context(), entry, user.name)
+    undone = saved.result
     named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
-    return json_answer({"change": undone.change, "texts": undone.texts, "left": len(undone.left), "named": named})
+    return json_answer({"change": saved.change, "texts": undone.texts, "left": len(undone.left), "named": named})
 
 
 def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:
@@ -70,7 +65,7 @@ def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:
     return has_right and audience_of(author) == audience_of(user)
 
 
-def _changes(connection: sa.Connection, site: Site, user: User, before: int | None) -> Record:
+def _changes(connection: Connection, site: Site, user: User, before: int | None) -> Record:
     entries = journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before)
     found = []
     for entry in entries[:_CHANGES_ON_A_PAGE]:
@@ -91,7 +86,7 @@ def _changes(connection: sa.Connection, site: Site, user: User, before: int | No
     return {"changes": found, "hasMore": len(entries) > _CHANGES_ON_A_PAGE}
 
 
-def _versions(connection: sa.Connection, site: Site, user: User, view: RecordView, row: Text) -> list[Record]:
+def _versions(connection: Connection, site: Site, user: User, view: RecordView, row: Text) -> list[Record]:
     """The newest first."""
     fields = view.resource.fields
     address = view.version._replace(field=view.alignment.stored_key(row.key))

@@ -57,7 +57,7 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "preview": {"POST": _on_catalog("editing", "post_preview")},
     "history": {"GET": _on_catalog("history", "get_history")},
     "versions": {"GET": _on_catalog("history", "get_versions")},
-    "undo": {"POST": _on_catalog("history", "undo")},
+    "undo": {"POST": _on_catalog("history", "post_undo")},
     "texts": {"GET": texts.get},
     "export": {"GET": page.download},
     "import": {"POST": page.upload},

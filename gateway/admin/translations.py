@@ -1,7 +1,6 @@
 """/_gateway/translations/{resource}/{id}/{locale}, the coverage, and an editor's clipboard."""
 
 from collections.abc import Callable
-from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -18,7 +17,8 @@ from gateway.texts.field_edits import edits_for, whole_values
 from gateway.translating import blanks
 from gateway.translating.access import access_to
 from gateway.translating.clipboard import clipboard_for
-from gateway.translating.slugs import shared_slugs, warning_header
+from gateway.translating.save import Saved, Transaction, save
+from gateway.translating.slugs import warning_header
 from gateway.translating.status import coverage, translatable
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem, excerpt
@@ -77,20 +77,20 @@ class _Target:
             return texts_of(access, self.mode)
         return dict(sorted(whole_values(access.alignment, access.readable(self.mode)).items()))
 
-    async def change(self, access: Access, edits_for: Callable[[Access], list[Edit]]) -> tuple[list[Edit], Access]:
-        """The edits are made, and If-Match is checked, inside the transaction. Returns them with the result."""
-        site = self.context.site.name
-        name = self.resource.name
+    async def change(
+        self, access: Access, edits_for: Callable[[Access], list[Edit]]
+    ) -> Saved[tuple[list[Edit], Access]]:
+        """The edits are made, and If-Match is checked, inside the transaction. Gives them with the result."""
 
-        def work(change: Any) -> tuple[list[Edit], Access]:
-            now = access.with_stored(change.stored(site, name, self.id))
+        def work(transaction: Transaction) -> tuple[list[Edit], Access]:
+            now = access.with_stored(transaction.stored(access.alignment.version))
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(now, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             blanks.check(now, edits := edits_for(now))
-            change.write(self.context.site, edits, self.user.name)
-            return edits, access.with_stored(change.stored(site, name, self.id))
+            transaction.write(edits)
+            return edits, access.with_stored(transaction.stored(access.alignment.version))
 
-        return await self.context.store.write(work)
+        return await save(self.context, self.user.name, "api", work)
 
 
 async def get(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
@@ -114,12 +114,13 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
         known = ", ".join(path.text for path in fields.paths)
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
     access = await target.access()
-    edits, access = await target.change(access, lambda now: edits_for(now.alignment, values, target.mode))
+    saved = await target.change(access, lambda now: edits_for(now.alignment, values, target.mode))
+    edits, access = saved.result
     texts = texts_of(access, target.mode)
     # The user may read what they have just written, even where the upstream gives them no such field.
     answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
     warnings = [f"{excerpt(key)}: {blanks.WARNING}" for key in blanks.over_blanks(edits)[:1]]
-    warnings += await shared_slugs(target.context, edits)
+    warnings += saved.warnings
     return json_answer(answer, {"etag": etag_of(texts), **warning_header(warnings)})
 
 

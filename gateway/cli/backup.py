@@ -37,7 +37,7 @@ def load(file: str, config_path: Path) -> None:
         closing(Store(loading.load(config_path).store)) as store,
         nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as lines,
     ):
-        counts = asyncio.run(store.write(lambda change: dumping.load(change, lines, file)))
+        counts = asyncio.run(store.load(lines, file))
     click.echo(f"Loaded {_summary(counts)}.")
 
 

@@ -7,11 +7,13 @@ from typing import Any
 
 import click
 
-from gateway.cli.remarks import remark
+from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, run_on_site
-from gateway.store import journal, undoing
+from gateway.store import journal
 from gateway.store.journal import JournalEntry
 from gateway.telemetry.logs import printable
+from gateway.translating import undo as undoing
+from gateway.translating.save import Saved
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, excerpt
 
@@ -34,18 +36,20 @@ def history(config_path: Path, site: str | None, limit: int, as_json: bool) -> N
 
 
 def undo(change: int, config_path: Path, site: str | None) -> None:
-    async def work(context: ToolContext) -> undoing.Undone:
+    async def work(context: ToolContext) -> Saved[undoing.Undone]:
         context.store.must_exist()
-        return await context.store.write(lambda writing: undoing.undo(writing, context.site.name, change, author()))
+        return await undoing.undo(context, await undoing.journal_entry(context, change), author())
 
-    undone = run_on_site(config_path, site, None, work)
+    saved = run_on_site(config_path, site, None, work)
+    undone = saved.result
+    warn(saved.warnings)
     for place in undone.left:
         name = f"{place.resource}/{place.record}/{place.field}"
         remark(f"left: {name} in {place.language} has changed again since", one_line=True)
-    if undone.change is None:
+    if saved.change is None:
         raise InputError(f"nothing of change {change} is left to take back")
     texts = "1 text" if undone.texts == 1 else f"{undone.texts} texts"
-    click.echo(f"Took back {texts} of change {change}, and left {len(undone.left)}. This is change {undone.change}.")
+    click.echo(f"Took back {texts} of change {change}, and left {len(undone.left)}. This is change {saved.change}.")
 
 
 def _as_json(entry: JournalEntry) -> dict[str, Any]:

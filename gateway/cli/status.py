@@ -70,15 +70,18 @@ def restore(
     change: int | None,
 ) -> None:
 
+    # SQLAlchemy is loaded only where a store is used.
+    from gateway.translating import undo
+
     async def work(context: ToolContext) -> list[Former]:
         context.site.resource_named(resource).must_be_writable()
         code = context.site.translated_language(locale).code if locale else None
-        store = context.store
-        name = context.site.name
         if only_list:
-            found = await store.former(name, resource, record_id)
+            found = await context.store.former(context.site.name, resource, record_id)
             return [former for former in found if code in (None, former.was.address.language)]
-        return await store.write(lambda writing: writing.restore(name, resource, record_id, code, change, author()))
+        saved = await undo.restore(context, resource, record_id, code, change, author())
+        warn(saved.warnings)
+        return saved.result
 
     if not (formers := run_on_site(config_path, site, None, work)):
         raise InputError(f"the store has no earlier translations of {resource} {record_id}")

@@ -1,7 +1,6 @@
 """What dialects use to write a record's translations: the upstream first, then the store in one transaction."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +27,8 @@ from gateway.texts.field_edits import edits_for, publishing
 from gateway.texts.segmentation import split_stored
 from gateway.translating import blanks
 from gateway.translating.access import access_to
-from gateway.translating.slugs import shared_slugs, warning_header
+from gateway.translating.save import save
+from gateway.translating.slugs import warning_header
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream import documents
 from gateway.wire import headers as h
@@ -187,15 +187,12 @@ class Editing:
 
     async def commit(self, edits: Sequence[Edit]) -> None:
         """Write the edits to the store. Of several edits with one address the last counts."""
-        site = self.call.site
-        unique = list({edit.address: edit for edit in edits}.values())
         try:
-            if unique:
-                await self.call.live.store.write(lambda change: change.write(site, unique, self._user.name))
+            if edits:
+                saved = await save(self._context, self._user.name, "api", lambda transaction: transaction.write(edits))
+                self._warnings += saved.warnings
         except Outage as outage:
             raise self._store_failure(outage) from outage
-        with suppress(Outage):
-            self._warnings += await shared_slugs(self._context, unique)
 
     async def response(self, created: Response | None = None) -> Response:
         """The answer to the write: the record as the client would now read it. `created` comes from `create`."""

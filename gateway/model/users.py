@@ -1,6 +1,7 @@
 """The gateway's own users, and what they may do."""
 
 import base64
+import json
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
@@ -8,6 +9,9 @@ from hashlib import sha256
 from gateway.model.language import Language
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
+
+TOOLS = ""
+"""The audience of `toolHeaders`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -18,6 +22,13 @@ class User:
     admin: bool
     language: Language | None
     upstream_headers: h.Headers
+
+
+def audience_of(user: User | None) -> str:
+    """Equal for users who read the upstream with the same headers. None stands for the commands."""
+    if user is None or not user.upstream_headers:
+        return TOOLS
+    return sha256(json.dumps(sorted(user.upstream_headers)).encode()).hexdigest()
 
 
 def token_digest(token: str) -> bytes:

@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gateway.guard.simulation import folded, folded_roots
+from gateway.model.drafts import draft_of
 from gateway.model.site import Route
 from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
-from gateway.pipeline.interceptor import draft_of
 from gateway.pipeline.view import View
 from gateway.wire import forms
 from gateway.wire import query as q

@@ -5,6 +5,8 @@ from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import GONE, read_current
 from gateway.telemetry.logs import log
+from gateway.translating.save import save
+from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import Outage
 
 _OUT_OF_SIGHT = (*GONE, 401, 403)
@@ -21,12 +23,12 @@ async def visible_id(call: Call, route: Route) -> str | None:
 
 async def retire_if_gone(call: Call, route: Route, record_id: str) -> None:
     """Read the record again first: an upstream may answer a DELETE with success and still keep it."""
-    site = call.site.name
     name = route.resource.name
     author = call.user.name if call.user else ""
     try:
         if await _id_at(call, route) != record_id:
-            await call.live.store.write(lambda change: change.retire(site, name, record_id, author))
+            context = ToolContext(call.live, call.scope, call.user)
+            await save(context, author, "delete", lambda transaction: transaction.retire(name, record_id))
     except Outage as outage:
         detail = f"The upstream has deleted the record, but its translations are still in force. {outage.detail}"
         advice = "A gateway user can delete them under /_gateway/translations/."

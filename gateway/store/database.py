@@ -15,6 +15,8 @@ from gateway.telemetry.logs import log
 from gateway.texts.edits import StoreTooNew
 from gateway.wire.errors import InputError
 
+Connection = sa.Connection
+"""Code outside `store/` only hands one on to the queries here."""
 _LOCK_WAIT = 30
 _MIGRATION_LOCK = 0x6C67
 # Each length of a list of ids makes another statement, and Python would keep 128 for each connection.

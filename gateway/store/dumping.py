@@ -13,8 +13,8 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DataError, IntegrityError
 
 from gateway.store import schema
+from gateway.store.changes import Change
 from gateway.store.journal import LAST_POSSIBLE
-from gateway.store.writing import Change
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, is_storable, unpacked
 from gateway.wire.errors import InputError
 

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, journal, versions
 from gateway.tasks.batches import slices
-from gateway.texts.edits import PUBLISHED, Address, Former, Stored, is_storable, unpacked
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.wire import jsontext
 
 _T = versions.c
@@ -81,6 +81,17 @@ def mentioning(connection: sa.Connection, site: str, code: str, words: Collectio
     # Each number of words makes another statement, and SQLAlchemy would keep them all.
     rows = connection.execute(sa.select(versions).where(*where), execution_options={"compiled_cache": None})
     return (stored for row in rows for stored in _stored_in([row]))
+
+
+def still_drafted(
+    connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str], change: int
+) -> set[str]:
+    """Those of the records that have drafts, and no text that was written after that change."""
+    query = sa.select(_T.record, _T.mode, _T.change).where(
+        _T.site == site, _T.resource == resource, _T.language == code
+    )
+    rows = [row for some in slices(ids) for row in connection.execute(query.where(_T.record.in_(some)))]
+    return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > change}
 
 
 def without_default(connection: sa.Connection) -> frozenset[tuple[str, str]]:

@@ -2,7 +2,8 @@
 
 import asyncio
 import secrets
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,11 +13,13 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from gateway.model.source import Lookup, Translations
-from gateway.store import reading, texts
+from gateway.store import dumping, reading, texts, tokens
+from gateway.store.catalog import records as catalog
+from gateway.store.catalog.partitions import Partition
+from gateway.store.changes import Change
 from gateway.store.database import READERS, Database
 from gateway.store.schema import counter
 from gateway.store.serving import Serving
-from gateway.store.writing import Change, token_value
 from gateway.texts.edits import Former, Stored
 from gateway.wire.errors import InputError, Outage
 
@@ -99,6 +102,12 @@ class Store:
         """The published translations of one field that are among these values."""
         return await self.read(reading.holders, site, resource, code, key, values)
 
+    async def cataloged(
+        self, site: str, audience: str, resource: str, key: str, texts: set[str]
+    ) -> dict[str, str | None]:
+        """One field's original by record, for those that have one of these texts there, or as their id."""
+        return await self.read(catalog.values_at, Partition(site, audience, resource), key, texts)
+
     async def machine_made(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
         return await self.read(reading.machine_made, site, resource, code, ids)
 
@@ -111,7 +120,7 @@ class Store:
         return await self.read(reading.corrected, site, resource, code, ids)
 
     async def token_value(self, token: str) -> Any:
-        return await self._quickly(token_value, token)
+        return await self._quickly(tokens.value_of, token)
 
     async def read(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """In a thread."""
@@ -156,6 +165,16 @@ class Store:
         future = asyncio.wrap_future(self._writer.submit(transaction))
         future.add_done_callback(finished)
         return await asyncio.shield(future)
+
+    async def load(self, lines: Iterable[bytes], name: str) -> Counter[str]:
+        """Takes a dump in. `name` is its file's. Returns the rows by table."""
+        return await self.write(lambda change: dumping.load(change, lines, name))
+
+    async def keep_token(self, token: str, value: Any, seconds: float) -> None:
+        await self.note(tokens.put, token, value, seconds)
+
+    async def take_token(self, token: str) -> Any:
+        return await self.note(tokens.take, token)
 
     async def announce(self, tags: Collection[str]) -> None:
         """Tell the other processes of an invalidation that this one has already applied."""

@@ -1,10 +1,10 @@
-"""Decides what taking back one change comes to, for one record in one language."""
+"""Decides what comes back from the history, in an undo and in a restore."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from gateway.model.parsed import field_key
-from gateway.texts.edits import DRAFT, PUBLISHED, SPLIT, Address, Former, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, SPLIT, Address, Edit, Former, Stored, by_record
 
 
 class Reversal(NamedTuple):
@@ -14,8 +14,40 @@ class Reversal(NamedTuple):
     """Those that have changed again since."""
 
 
-def reversal(number: int, current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
-    """`formers` must include all that was removed by that change or a later one."""
+def last_removed(formers: Sequence[Former], code: str | None, change: int | None) -> list[Former]:
+    """What a change has removed: by default the last one, for each language. `formers` are the newest first."""
+    newest: dict[str, int] = {}
+    chosen = []
+    for former in formers:
+        language = former.was.address.language
+        is_wanted = code in (None, language) and former.reason != SPLIT
+        if is_wanted and former.change == newest.setdefault(language, change or former.change):
+            chosen.append(former)
+    return chosen
+
+
+def restoration(current: Iterable[Stored], chosen: Sequence[Former]) -> list[Edit]:
+    """A field has segments or a whole translation, so what comes back displaces the other kind."""
+    back = {former.was.address for former in chosen}
+    wholes = {_whole_of(address) for address in back}
+    others = (text.address for text in current if text.address not in back)
+    displaced = [Edit(address, None) for address in others if address in wholes or _whole_of(address) in back]
+    return [*displaced, *(former.was.again() for former in chosen)]
+
+
+def reversals(number: int, current: Iterable[Stored], formers: Iterable[Former]) -> Iterator[Reversal]:
+    """What taking back a change comes to, for each record in one language.
+
+    `formers` must include all that was removed by that change or a later one.
+    """
+    stored = by_record(current)
+    removed: dict[str, list[Former]] = {record: [] for record in stored}
+    for former in formers:
+        removed.setdefault(former.was.address.record, []).append(former)
+    return (_reversal(number, stored.get(record, ()), own) for record, own in removed.items())
+
+
+def _reversal(number: int, current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
     now = {text.address: text for text in current}
     formers = [former for former in formers if former.reason != SPLIT]
     before = {former.was.address: former.was for former in formers if former.change == number}

@@ -10,11 +10,11 @@ from hashlib import sha256
 from typing import Any
 
 from gateway.model.site import Resource, Site
-from gateway.model.users import User
+from gateway.model.users import TOOLS, audience_of
 from gateway.store import jobs
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Partition
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.positions import positions
 from gateway.store.catalog.records import CatalogRow, RowDigest, source_label
 from gateway.tasks.batches import slices
@@ -36,12 +36,6 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _REPORT_SECONDS = 0.5
 _Elsewhere = Mapping[str, Mapping[str, Any]]
 """By record, and then as `catalog.CatalogRecord` has it."""
-
-
-def audience_of(user: User | None) -> str:
-    if user is None or not user.upstream_headers:
-        return TOOLS
-    return sha256(json.dumps(sorted(user.upstream_headers)).encode()).hexdigest()
 
 
 def settings_digest(site: Site, name: str) -> str:

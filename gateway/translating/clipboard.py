@@ -8,7 +8,7 @@ _HOUR = 3600
 
 
 async def keep_clipboard(live: LiveSite, token: str, clipboard: str | None) -> None:
-    await live.store.write(lambda change: change.put_token(f"clipboard {token}", {"clipboard": clipboard}, _HOUR))
+    await live.store.keep_token(f"clipboard {token}", {"clipboard": clipboard}, _HOUR)
 
 
 async def clipboard_for(live: LiveSite, token: str, *, use_up: bool) -> Any:
@@ -17,5 +17,5 @@ async def clipboard_for(live: LiveSite, token: str, *, use_up: bool) -> Any:
     # Anyone may ask, so only a real token gets as far as the write lock.
     kept = await live.store.token_value(name)
     if kept is not None and use_up:
-        return await live.store.write(lambda change: change.take_token(name))
+        return await live.store.take_token(name)
     return kept

@@ -4,20 +4,25 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from gateway.model.field_path import dig
+from gateway.model.users import audience_of
 from gateway.texts.edits import PUBLISHED, Edit
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import scalar_text
 
 
-async def shared_slugs(context: ToolContext, edits: Iterable[Edit], *, names_others: bool = False) -> list[str]:
-    """A warning for each slug that these edits give to a second record. The store may already hold them or not."""
+async def shared_slugs(context: ToolContext, edits: Iterable[Edit], *, reads_upstream: bool) -> list[str]:
+    """A warning for each slug that these edits give to a second record. The store may already hold them or not.
+
+    The other records' original slugs come from the upstream's list, or else from the catalog.
+    """
     warnings = []
     for (resource, code, key), written in _written_slugs(context, edits).items():
-        for slug, ids in (await _records_by_slug(context, resource, code, key, written)).items():
+        originals = await _original_slugs(context, resource, key, set(written.values()), reads_upstream)
+        for slug, ids in (await _records_by_slug(context, resource, code, key, written, originals)).items():
             if len(ids) > 1:
                 named = f"{resource} {excerpt(', '.join(sorted(ids)))}"
-                who = named if names_others else f"{len(ids)} records of {resource}"
+                who = named if context.user is None else f"{len(ids)} records of {resource}"
                 warnings.append(f"{who} have the {code} slug {excerpt(slug)!r}; give each its own")
     return warnings
 
@@ -27,14 +32,27 @@ def _written_slugs(context: ToolContext, edits: Iterable[Edit]) -> dict[tuple[st
     groups: dict[tuple[str, str, str], dict[str, str]] = {}
     for edit in edits:
         address = edit.address
-        is_slug = address.field == context.site.resources[address.resource].slug
+        resource = context.site.resources.get(address.resource)
+        is_slug = resource and address.field == resource.slug
         if is_slug and address.mode == PUBLISHED and type(edit.value) is str:
             groups.setdefault((address.resource, address.language, address.field), {})[address.record] = edit.value
     return groups
 
 
+async def _original_slugs(
+    context: ToolContext, resource: str, key: str, slugs: set[str], reads_upstream: bool
+) -> dict[str, str | None]:
+    """By id, for at least the records that have one of these slugs as their original one, or as their id."""
+    if not reads_upstream:
+        return await context.store.cataloged(context.site.name, audience_of(context.user), resource, key, slugs)
+    with suppress(Problem, InputError):
+        listed = await context.listed(context.site.resources[resource])
+        return {name: scalar_text(dig(record, key)) for name, record in listed.items()}
+    return {}
+
+
 async def _records_by_slug(
-    context: ToolContext, resource: str, code: str, key: str, written: dict[str, str]
+    context: ToolContext, resource: str, code: str, key: str, written: dict[str, str], originals: dict[str, str | None]
 ) -> dict[str, set[str]]:
     """For each written slug, the ids of all records that it names in this language."""
     stored = await context.store.holders(context.site.name, resource, code, key, set(written.values()))
@@ -42,16 +60,13 @@ async def _records_by_slug(
     for record, slug in ({text.address.record: text.value for text in stored} | written).items():
         records[slug].add(record)
     # An untranslated record is called by its original slug, and any record by its id.
-    with suppress(Problem, InputError):
-        listed = await context.listed(context.site.resources[resource])
-        originals = {name: scalar_text(dig(record, key)) for name, record in listed.items() if name not in written}
-        namesakes = {name: slug for name, slug in originals.items() if slug is not None and slug in records}
-        own = await context.store.of_records(context.site.name, resource, code, list(namesakes))
-        renamed = {text.address.record for text in own if text.address.field == key and text.address.mode == PUBLISHED}
-        for record in namesakes.keys() - renamed:
-            records[namesakes[record]].add(record)
-        for slug in records.keys() & listed.keys():
-            records[slug].add(slug)
+    namesakes = {name: slug for name, slug in originals.items() if slug and slug in records and name not in written}
+    own = await context.store.of_records(context.site.name, resource, code, list(namesakes))
+    renamed = {text.address.record for text in own if text.address.field == key and text.address.mode == PUBLISHED}
+    for record in namesakes.keys() - renamed:
+        records[namesakes[record]].add(record)
+    for slug in records.keys() & originals.keys():
+        records[slug].add(slug)
     return records
 
 

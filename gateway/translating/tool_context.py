@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from gateway.model.drafts import draft_of
 from gateway.model.site import Resource
 from gateway.model.source import Lookup
 from gateway.model.users import User
-from gateway.pipeline.interceptor import draft_of
 from gateway.runtime.site import LiveSite
 from gateway.tasks.batches import slices
 from gateway.texts.edits import Stored
@@ -92,10 +92,6 @@ class ToolContext:
         if resource.name not in self._listed:
             self._listed[resource.name] = await self.reader.all(resource)
         return self._listed[resource.name]
-
-    def take_as_listed(self, resource: Resource, records: dict[str, Record]) -> None:
-        """For work that needs only these of the resource's records, and is not to read the upstream's list."""
-        self._listed[resource.name] = records
 
     async def stored(self, resource: Resource, code: str, ids: Sequence[str]) -> list[Stored]:
         """The store's texts and drafts of these records."""

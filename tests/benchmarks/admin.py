@@ -25,6 +25,7 @@ from gateway.store.service import Store
 from gateway.texts.edits import DRAFT, Address, Edit
 from tests.support.programs import Postgres, serving
 from tests.support.stage import Api, Servers
+from tests.support.stores import put_texts
 
 ROUNDS = 9
 TOKEN = "a-token-for-the-benchmark"
@@ -54,7 +55,7 @@ def fill_store(config, size):
     with closing(Store(config.store)) as store:
         for start in range(2, size + 1, 20_000):
             some = [edit for n in range(start, min(start + 20_000, size + 1), 2) for edit in edits(n)]
-            asyncio.run(store.write(lambda change, some=some: change.apply("default", some, "benchmark")))
+            asyncio.run(put_texts(store, some, "default"))
 
 
 def cpu_seconds(*pids):

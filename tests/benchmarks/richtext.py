@@ -18,9 +18,11 @@ from pathlib import Path
 from gateway.richtext import html
 from gateway.server.loading import load
 from gateway.store.service import Store
+from gateway.store.writing import Writer
 from gateway.texts.edits import Address, Edit
 from tests.support.programs import nginx, serving
 from tests.support.stage import client_for
+from tests.support.stores import put_texts
 
 ROUNDS, REQUESTS = 7, 200
 
@@ -44,15 +46,15 @@ def start(stack, folder, upstream, text_format, records):
         "languages": ["en", "de"],
         "resources": {"posts": resource},
     }
-    site, store = load(config).sites[0], Store(url)
+    posts = load(config).sites[0].resources["posts"]
+    store = Store(url)
     edits = [
         Edit(Address("posts", "de", str(record["id"]), key), record[key].replace("the", "der"), record[key])
         for record in records
         for key in ("title", "body")
     ]
-    asyncio.run(store.write(lambda change: change.write(site, edits, "benchmark")))
-    # Any further write stores a record's whole translations as segments.
-    asyncio.run(store.write(lambda change: change.write(site, edits[::2], "benchmark")))
+    asyncio.run(put_texts(store, edits))
+    asyncio.run(store.write(lambda change: Writer(change, "default", "ana", "api").split_wholes(posts, edits)))
     assert len(asyncio.run(store.of_record("default", "posts", "0"))) == (21 if text_format == "html" else 2)
     store.close()
     (folder / f"{text_format}.yaml").write_text(json.dumps(config))

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from starlette.responses import JSONResponse
 
-from gateway.store.writing import Change
+from gateway.store.changes import Change
 from gateway.wire.errors import Outage
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, ROWS, USERS, Shop, things

@@ -5,9 +5,10 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
+from gateway.model.users import TOOLS
 from gateway.store import schema
 from gateway.store.catalog import browsing
-from gateway.store.catalog.partitions import TOOLS, Partition
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.database import Database
 

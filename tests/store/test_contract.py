@@ -19,8 +19,10 @@ from gateway.store import schema, texts
 from gateway.store.database import Database
 from gateway.store.service import Store
 from gateway.texts.edits import Address, Edit, StoreTooNew
+from gateway.texts.entry import Entry
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things, titles
+from tests.support.stores import put_texts
 
 ONE = "/_gateway/translations/things/1/de"
 
@@ -164,12 +166,12 @@ def test_writes_reach_the_other_processes(start):
         assert titles(other.get("/de/api/things")) == ["Chair", "Table"]
     one.store({"title": "Stuhl"})
     eventually(lambda: titles(other.get("/de/api/things")) == ["Stuhl", "Table"])
-    one.patch("/api/things/2", json={"title": "ToolContext"})
+    one.patch("/api/things/2", json={"title": "Desk"})
     eventually(lambda: titles(other.get("/de/api/things")) == ["Stuhl", "Desk"])
 
 
 def test_a_process_that_fell_behind_the_log_is_told_so(stage, store_url, monkeypatch):
-    monkeypatch.setattr("gateway.store.writing._CHANGES_KEPT", 2)
+    monkeypatch.setattr("gateway.store.changes._CHANGES_KEPT", 2)
     writer, listener = Store(store_url), Store(store_url)
     stage.run(listener.news())
     stage.run(writer.announce(["a"]))
@@ -189,24 +191,27 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
 
     def write(record, text):
         edits = [Edit(Address("r", "de", record, "title"), text)]
-        stage.run(writer.write(lambda change: change.apply("s", edits, "ana")))
+        stage.run(put_texts(writer, edits, "s"))
 
     def read():
         return stage.run(reader.serving.texts("s", resource, {"1": {}, "2": {}}, ["de"], time.monotonic()))["de"]
 
     write("1", "Stuhl")
-    assert read() == {"1": {"title": "Stuhl"}}
+    assert read() == {"1": {"title": Entry("Stuhl")}}
     write("2", "Tisch")
     stage.run(writer.announce(["something else"]))
-    assert (read(), asked) == ({"1": {"title": "Stuhl"}, "2": {"title": "Tisch"}}, [["1", "2"], ["2"]])
-    monkeypatch.setattr("gateway.store.writing._CHANGES_KEPT", 1)
+    assert (read(), asked) == ({"1": {"title": Entry("Stuhl")}, "2": {"title": Entry("Tisch")}}, [["1", "2"], ["2"]])
+    monkeypatch.setattr("gateway.store.changes._CHANGES_KEPT", 1)
     write("1", "Sessel")
     write("2", "Pult")
-    assert read() == {"1": {"title": "Sessel"}, "2": {"title": "Pult"}}
+    assert read() == {"1": {"title": Entry("Sessel")}, "2": {"title": Entry("Pult")}}
     monkeypatch.setattr("gateway.store.read_cache._MOST_BYTES", 0)
     monkeypatch.setattr("gateway.store.read_cache._SHARE_KEPT_WHEN_FULL", 1)
     write("1", "Hocker")
-    assert (read(), read(), asked[-1]) == (*[{"1": {"title": "Hocker"}, "2": {"title": "Pult"}}] * 2, ["1", "2"])
+    assert (read(), read(), asked[-1]) == (
+        *[{"1": {"title": Entry("Hocker")}, "2": {"title": Entry("Pult")}}] * 2,
+        ["1", "2"],
+    )
     writer.close()
     reader.close()
 
@@ -217,10 +222,10 @@ def test_a_request_asks_for_changes_once_and_again_after_its_own_write(stage, st
     monkeypatch.setattr(texts, "last_change", lambda c, real=texts.last_change: checks.append(1) or real(c))
     for count, text in enumerate(["Stuhl", "Sessel"], 1):
         edits = [Edit(Address("r", "de", "1", "title"), text)]
-        stage.run(store.write(lambda change, edits=edits: change.apply("s", edits, "ana")))
+        stage.run(put_texts(store, edits, "s"))
         for _ in range(2):
             found = stage.run(store.serving.texts("s", resource, {"1": {}}, ["de"], began))
-            assert (found, len(checks)) == ({"de": {"1": {"title": text}}}, count)
+            assert (found, len(checks)) == ({"de": {"1": {"title": Entry(text)}}}, count)
     store.close()
 
 

@@ -108,7 +108,7 @@ def test_a_damaged_dump_is_named_and_loads_nothing(start, cli, store_url):
 def test_a_dump_is_of_one_moment(store_url):
     def add(store, record):
         edits = [Edit(Address("things", "de", record, "title"), "Stuhl")]
-        asyncio.run(store.write(lambda change: change.apply("default", edits, "ana")))
+        asyncio.run(put_texts(store, edits))
 
     with closing(Store(store_url)) as store:
         add(store, "first")

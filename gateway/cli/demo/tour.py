@@ -1,15 +1,18 @@
 """The demo's configuration, and the requests that it suggests."""
 
 import asyncio
+from functools import partial
 from pathlib import Path
 
 import yaml
 
 from gateway.cli.demo.data import STORED
 from gateway.model.config import Config
+from gateway.runtime.runtime import Runtime
 from gateway.server.loading import load
-from gateway.store.service import Store
 from gateway.texts.edits import Address, Edit
+from gateway.translating.save import Transaction, save
+from gateway.translating.tool_context import ToolContext
 
 REQUESTS = (
     ("German, by the path", "/de/api/countries/AT", ""),
@@ -45,17 +48,16 @@ def demo_config(upstream: str, folder: Path, token: str) -> Config:
     settings["store"] = f"sqlite:///{folder / 'translations.db'}"
     for site in settings["sites"].values():
         site.update(upstream=upstream, users=[{"name": "demo", "token": token, "edit": "all", "admin": True}])
-    store = Store(settings["store"])
-    asyncio.run(
-        store.write(
-            lambda change: [
-                change.apply(site, [Edit(Address(*address), text, original)], "demo")
-                for site, address, original, text in STORED
-            ]
-        )
-    )
-    store.close()
-    return load(settings)
+    config = load(settings)
+    asyncio.run(_fill_store(Runtime(config)))
+    return config
+
+
+async def _fill_store(runtime: Runtime) -> None:
+    for name, live in runtime.sites.items():
+        edits = [Edit(Address(*address), text, original) for site, address, original, text in STORED if site == name]
+        await save(ToolContext(live, {}), "demo", "api", partial(Transaction.restore, edits=edits))
+    await runtime.close()
 
 
 def text(gateway: str, upstream: str, token: str) -> str:

@@ -10,8 +10,6 @@ import sqlalchemy as sa
 from gateway.store.schema import catalog, catalog_reads, progress, totals, uncounted
 from gateway.tasks.batches import slices
 
-TOOLS = ""
-"""The audience of `toolHeaders`."""
 _R = catalog_reads.c
 _U = uncounted.c
 _FEW = 20

@@ -14,6 +14,7 @@ from gateway.texts.edits import is_storable
 from gateway.wire import jsontext
 
 _C = catalog.c
+_VALUES_IN_A_QUERY = 5
 
 
 class CatalogRow(NamedTuple):
@@ -61,11 +62,15 @@ def read(connection: sa.Connection, partition: Partition, ids: Collection[str]) 
     return {row.record: _record(row) for row in _rows(connection, partition, ids)}
 
 
-def mentioning(connection: sa.Connection, partition: Partition, text: str, most: int) -> dict[str, CatalogRecord]:
-    """Records that have this text as their id, or seem to have it as a whole value."""
-    holding = _C.originals.contains(jsontext.encode(text).decode(), autoescape=True)
-    rows = connection.execute(sa.select(catalog).where(partition.rows_in(catalog), holding).limit(most))
-    return {row.record: _record(row) for row in rows} | read(connection, partition, [text])
+def values_at(connection: sa.Connection, partition: Partition, key: str, texts: set[str]) -> dict[str, str | None]:
+    """One field's original by record, for those that have one of these texts there, or as their id."""
+    query = sa.select(_C.record, _C.originals).where(partition.rows_in(catalog))
+    if len(texts) <= _VALUES_IN_A_QUERY:
+        holding = (_C.originals.contains(jsontext.encode(text).decode(), autoescape=True) for text in texts)
+        query = query.where(sa.or_(_C.record.in_(list(filter(is_storable, texts))), *holding))
+    rows = connection.execute(query)
+    values = ((row.record, jsontext.scalar_text(jsontext.decode(row.originals.encode()).get(key))) for row in rows)
+    return {record: value for record, value in values if value in texts or record in texts}
 
 
 def has_more_than(connection: sa.Connection, partition: Partition, count: int) -> bool:

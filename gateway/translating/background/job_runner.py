@@ -7,15 +7,16 @@ from functools import partial
 from typing import Any
 
 from gateway.model.site import Resource
+from gateway.model.users import TOOLS, audience_of
 from gateway.overlay.finding import Wanted, collect
 from gateway.runtime.site import LiveSite
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Partition
+from gateway.store.catalog.partitions import Partition
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log, printable
 from gateway.translating.background.child_process import LONG, sync_in_child_process
-from gateway.translating.catalog_sync import CatalogSync, audience_of
+from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender

@@ -10,12 +10,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
-import sqlalchemy as sa
-
 from gateway.runtime.site import LiveSite
 from gateway.store import jobs
 from gateway.store.catalog import partitions
 from gateway.store.catalog.partitions import Partition, SyncState
+from gateway.store.database import Connection
 from gateway.store.jobs import Job
 from gateway.tasks.background import Tasks
 from gateway.telemetry.logs import log
@@ -88,7 +87,7 @@ class SyncWorker:
     async def _pass_on_changes(self, synced: set[str]) -> None:
         changed = [(name, ids) for name, ids in self._live.changed.take() if name in synced]
 
-        def ask(connection: sa.Connection) -> None:
+        def ask(connection: Connection) -> None:
             for name, ids in changed:
                 jobs.ask(connection, self._site, name, ids)
 

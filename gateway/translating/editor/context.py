@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-import sqlalchemy as sa
-
 from gateway.model.language import Language
 from gateway.model.site import Resource
+from gateway.model.users import audience_of
 from gateway.runtime.site import LiveSite
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
+from gateway.store.database import Connection
 from gateway.texts.edits import is_storable
-from gateway.translating.catalog_sync import CatalogSync, audience_of
+from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.editor.record_batch import RecordBatch, read_batch
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.tool_context import ToolContext
@@ -27,10 +27,10 @@ class EditorContext:
         self.store = live.store
         self.partition = Partition(self.site.name, audience_of(context.user), resource.name)
 
-    def batch_in(self, connection: sa.Connection, ids: Sequence[str]) -> RecordBatch:
+    def batch_in(self, connection: Connection, ids: Sequence[str]) -> RecordBatch:
         return read_batch(connection, self.site, self.partition, [self.language.code], ids)
 
-    def view_in(self, connection: sa.Connection, record: str) -> RecordView:
+    def view_in(self, connection: Connection, record: str) -> RecordView:
         batch = self.batch_in(connection, [record])
         if record not in batch.records:
             raise Problem(404, f"The upstream shows you no such record of {self.resource.name}.")

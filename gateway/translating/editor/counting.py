@@ -5,13 +5,12 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 
-import sqlalchemy as sa
-
 from gateway.runtime.site import LiveSite
 from gateway.store import jobs
 from gateway.store.catalog import partitions, progress
 from gateway.store.catalog.partitions import Partition, SyncState
 from gateway.store.catalog.progress import ORIGINALS, Counted, Counts
+from gateway.store.database import Connection
 from gateway.tasks.pacing import Pace
 from gateway.translating.catalog_sync import settings_digest
 from gateway.translating.editor.record_batch import RecordBatch, read_batch
@@ -115,13 +114,13 @@ def _counted(batch: RecordBatch, record: str, codes: list[str], outdated: dict[s
     return Counted(cataloged.position, {ORIGINALS: (Counts(), "\n".join(words)), **languages})
 
 
-def _begin(connection: sa.Connection, partition: Partition, settings: str, needs_reading: bool) -> None:
+def _begin(connection: Connection, partition: Partition, settings: str, needs_reading: bool) -> None:
     partitions.count_anew(connection, partition, settings)
     if needs_reading:
         jobs.ask(connection, partition.site, partition.resource)
 
 
-def _ask_others(connection: sa.Connection, partition: Partition, outdated: dict[str, set[str]]) -> None:
+def _ask_others(connection: Connection, partition: Partition, outdated: dict[str, set[str]]) -> None:
     """Once those catalogs have the records anew, they are counted again."""
     for audience, ids in outdated.items():
         partitions.note(connection, partition._replace(audience=audience))

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
-import sqlalchemy as sa
-
 from gateway.model.parsed import field_key
+from gateway.store import reading
 from gateway.store.catalog import browsing
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.progress import Has
-from gateway.store.schema import counter, versions
-from gateway.store.writing import Change
+from gateway.store.database import Connection
+from gateway.store.texts import last_change
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.field_edits import publishing
@@ -22,6 +21,7 @@ from gateway.translating.editor.checks import findings
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated
+from gateway.translating.save import Saved, Transaction, save
 
 
 class Order(NamedTuple):
@@ -47,43 +47,34 @@ class RecordPlan:
     """By reason."""
 
 
-def plans(connection: sa.Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:
+def plans(connection: Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:
     """By record, after the number of the last change that they have surely seen."""
-    last = int(connection.scalar(sa.select(counter.c.change)) or 0)
+    last = last_change(connection)
     if order.record is not None:
         return last, {order.record: _plan(order.editor.view_in(connection, order.record), order)}
     ids = browsing.matching(connection, order.wanted._replace(kinds=Has.DRAFT), None)
     return last, dict(_plans(connection, order, ids))
 
 
-async def publish(order: Order, author: str) -> tuple[int | None, dict[str, RecordPlan]]:
-    """With the change's number. It plans before it takes the write lock, so that other writers need not wait."""
-    store = order.editor.store
-    return await store.write(partial(_carry_out, order, author, *await store.read(plans, order)))
+async def publish(order: Order, author: str) -> Saved[dict[str, RecordPlan]]:
+    """It plans before it takes the write lock, so that other writers need not wait."""
+    seen, planned = await order.editor.store.read(plans, order)
+    return await save(order.editor.context, author, "publish", partial(_carry_out, order, seen, planned))
 
 
 def _carry_out(
-    order: Order, author: str, seen: int, planned: dict[str, RecordPlan], change: Change
-) -> tuple[int | None, dict[str, RecordPlan]]:
-    again = planned.keys() - _untouched(change.connection, order.wanted, list(planned), seen)
-    found = {record: plan for record, plan in planned.items() if record not in again}
-    found |= _plans(change.connection, order, list(again))
-    change.write(order.editor.site, [edit for plan in found.values() for edit in plan.edits], author, "publish")
-    return change.number if change.is_in_journal else None, found
+    order: Order, seen: int, planned: dict[str, RecordPlan], transaction: Transaction
+) -> dict[str, RecordPlan]:
+    editor = order.editor
+    where = (editor.site.name, editor.resource.name, editor.language.code)
+    untouched = reading.still_drafted(transaction.connection, *where, list(planned), seen)
+    found = {record: plan for record, plan in planned.items() if record in untouched}
+    found |= _plans(transaction.connection, order, list(planned.keys() - untouched))
+    transaction.write(edit for plan in found.values() for edit in plan.edits)
+    return found
 
 
-def _untouched(connection: sa.Connection, wanted: Filter, ids: Sequence[str], since: int) -> set[str]:
-    """The records that still have drafts, and no text that a later change has written."""
-    partition = wanted.partition
-    own = versions.c
-    query = sa.select(own.record, own.mode, own.change).where(
-        own.site == partition.site, own.resource == partition.resource, own.language == wanted.language
-    )
-    rows = [row for some in slices(ids) for row in connection.execute(query.where(own.record.in_(some)))]
-    return {row.record for row in rows if row.mode == DRAFT} - {row.record for row in rows if row.change > since}
-
-
-def _plans(connection: sa.Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, RecordPlan]]:
+def _plans(connection: Connection, order: Order, ids: Sequence[str]) -> Iterator[tuple[str, RecordPlan]]:
     for some in slices(ids):
         for view in order.editor.batch_in(connection, some).views(order.wanted.language):
             yield view.record, _plan(view, order)

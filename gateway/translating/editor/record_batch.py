@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import sqlalchemy as sa
-
 from gateway.model.site import Resource, Site
+from gateway.model.users import TOOLS, audience_of
 from gateway.store import reading
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Partition
+from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.records import CatalogRecord
+from gateway.store.database import Connection
 from gateway.texts.edits import Address, Stored
-from gateway.translating.catalog_sync import audience_of
 from gateway.translating.editor.record_view import AuthorViews, RecordView
 
 
@@ -42,7 +41,7 @@ class RecordBatch:
 
 
 def read_batch(
-    connection: sa.Connection, site: Site, partition: Partition, codes: Sequence[str], ids: Sequence[str]
+    connection: Connection, site: Site, partition: Partition, codes: Sequence[str], ids: Sequence[str]
 ) -> RecordBatch:
     """It lacks the records that the partition lacks."""
     resource = site.resources[partition.resource]
@@ -66,7 +65,7 @@ def read_batch(
 
 
 def _kept(
-    connection: sa.Connection, resource: Resource, partition: Partition, ids: Sequence[str]
+    connection: Connection, resource: Resource, partition: Partition, ids: Sequence[str]
 ) -> dict[str, CatalogRecord]:
     """In the order of `ids`, and without the fields that the configuration has lost since the catalog was read."""
     found = catalog.read(connection, partition, ids)

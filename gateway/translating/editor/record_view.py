@@ -7,7 +7,7 @@ from typing import Any
 from gateway.model.parsed import field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource
-from gateway.store.catalog.partitions import TOOLS
+from gateway.model.users import TOOLS
 from gateway.store.catalog.progress import Counts, Has
 from gateway.store.catalog.records import CatalogRecord, source_label
 from gateway.texts.access import Access

@@ -4,15 +4,14 @@ import asyncio
 from functools import partial
 from typing import Any, NamedTuple
 
-import sqlalchemy as sa
-
 from gateway.model.codes import plain
 from gateway.model.doubts import doubts
 from gateway.model.engine import EngineError
 from gateway.model.faults import carried_over
+from gateway.model.users import TOOLS
 from gateway.store.catalog import browsing
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS
+from gateway.store.database import Connection
 from gateway.telemetry.logs import log
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.staleness import likeness
@@ -44,7 +43,7 @@ class Similar(NamedTuple):
     is_by_machine: bool
 
 
-def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, row: Text) -> list[Similar]:
+def similar(connection: Connection, editor: EditorContext, view: RecordView, row: Text) -> list[Similar]:
     """The best first. They come from the user's own catalog, and only from translations that are current there."""
     fields = editor.resource.fields
     if not (mine := as_coded(fields, row.key, row.original)):
@@ -69,7 +68,7 @@ def similar(connection: sa.Connection, editor: EditorContext, view: RecordView, 
     return list(best.values())[:_MOST_SUGGESTIONS]
 
 
-def _candidates(connection: sa.Connection, editor: EditorContext, words: str) -> list[RecordView]:
+def _candidates(connection: Connection, editor: EditorContext, words: str) -> list[RecordView]:
     code = editor.language.code
     found: list[RecordView] = []
     for resource in translatable(editor.site):

@@ -15,7 +15,7 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.translating.importing.aligning import may_see_less, placed
 from gateway.translating.importing.matching import Match, Matcher
 from gateway.translating.preparing import prepare
-from gateway.translating.slugs import shared_slugs
+from gateway.translating.save import save
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -91,9 +91,10 @@ class Import:
 
         context = self._context
         summary = self.summary
-        results = await context.store.write(
-            lambda change: change.write(context.site, edits, author, "import", advance), dry_run=dry_run
+        saved = await save(
+            context, author, "import", lambda transaction: transaction.write(edits, advance), dry_run=dry_run
         )
+        results = saved.result
         if not dry_run:
             written = {edit.address.record for edit in edits}
             for resource, records in self._to_prepare.items():
@@ -101,7 +102,7 @@ class Import:
         summary.new = results["new"]
         summary.changed = results["changed"]
         summary.unchanged += results["unchanged"]
-        summary.warnings += await shared_slugs(context, edits, names_others=context.user is None)
+        summary.warnings += saved.warnings
         summary.drafts = sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
         return summary
 

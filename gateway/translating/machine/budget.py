@@ -4,9 +4,8 @@ import math
 import time
 from collections.abc import Sequence
 
-import sqlalchemy as sa
-
 from gateway.store import jobs
+from gateway.store.database import Connection
 from gateway.store.service import Store
 
 DAY = 86400
@@ -51,7 +50,7 @@ class DailyBudget(Budget):
         await self._store.note(jobs.spend, self._site, _today(), -characters)
 
     async def _take(self, sizes: Sequence[int]) -> list[int]:
-        def take(connection: sa.Connection, day: int) -> list[int]:
+        def take(connection: Connection, day: int) -> list[int]:
             if granted := _fitting(sizes, self._each_day - jobs.spent(connection, self._site, day)):
                 jobs.spend(connection, self._site, day, sum(sizes[at] for at in granted))
             return granted

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-import sqlalchemy as sa
-
 from gateway.model.doubts import REUSE
 from gateway.model.engine import Machine
 from gateway.model.faults import faults
 from gateway.model.site import Site
 from gateway.store import reading
+from gateway.store.database import Connection
 from gateway.store.replaced import replaced_by_machine
 from gateway.texts.coded import as_coded
 from gateway.texts.edits import PUBLISHED, Stored
@@ -20,7 +19,7 @@ _FEW_TEXTS = 50
 
 
 def reusable(
-    connection: sa.Connection,
+    connection: Connection,
     site: Site,
     code: str,
     machine: Machine,
@@ -45,7 +44,7 @@ def reusable(
 
 
 def _from_history(
-    connection: sa.Connection, site: Site, code: str, machine: Machine, originals: Mapping[str, Sequence[Place]]
+    connection: Connection, site: Site, code: str, machine: Machine, originals: Mapping[str, Sequence[Place]]
 ) -> dict[str, Candidate]:
     """What a machine made of these originals in their own records, before an edit that has now been undone."""
     records: dict[str, set[str]] = {}

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-import sqlalchemy as sa
-
 from gateway.model.language import Language
 from gateway.model.site import Resource
+from gateway.model.users import TOOLS
 from gateway.store import reading
 from gateway.store.catalog import records as catalog
-from gateway.store.catalog.partitions import TOOLS, Partition
-from gateway.store.writing import Change
+from gateway.store.catalog.partitions import Partition
+from gateway.store.database import Connection
 from gateway.tasks.batches import slices
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import Address, by_record
 from gateway.translating.machine.candidates import Candidate, Place, Verdict, obstacle, verdict
 from gateway.translating.machine.tally import Tally
+from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
 
 Spot = tuple[Place, str]
@@ -53,29 +53,31 @@ class CandidateWriter:
             # Much that is reused is a draft that the store already has, and needs no write.
             verdicts = await store.read(self._verdicts, some, candidates) if is_reused or self.dry_run else None
             if not self.dry_run and (verdicts is None or any(found.edit for _, found in verdicts)):
-                verdicts = await store.write(partial(self._write, some, candidates))
+                verdicts = (
+                    await save(self.context, self.author, "translate", partial(self._write, some, candidates))
+                ).result
             for place, found in verdicts or ():
                 self.tally.add(place, found, is_reused=is_reused)
 
     def _write(
-        self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], change: Change
+        self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], transaction: Transaction
     ) -> list[tuple[Place, Verdict]]:
-        verdicts = self._verdicts(change.connection, spots, candidates)
-        change.write(self.context.site, [found.edit for _, found in verdicts if found.edit], self.author, "translate")
+        verdicts = self._verdicts(transaction.connection, spots, candidates)
+        transaction.write(found.edit for _, found in verdicts if found.edit)
         return verdicts
 
-    def _obstacles(self, connection: sa.Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
+    def _obstacles(self, connection: Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
         return [(spot, obstacle(alignment, *spot)) for spot, alignment in self._placed(connection, spots)]
 
     def _verdicts(
-        self, connection: sa.Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
+        self, connection: Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
     ) -> list[tuple[Place, Verdict]]:
         return [
             (place, verdict(alignment, place, original, candidates[original], self.publish))
             for (place, original), alignment in self._placed(connection, spots)
         ]
 
-    def _placed(self, connection: sa.Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Alignment]]:
+    def _placed(self, connection: Connection, spots: Sequence[Spot]) -> Iterator[tuple[Spot, Alignment]]:
         site = self.context.site.name
         code = self.language.code
         grouped: dict[Resource, dict[str, list[Spot]]] = {}

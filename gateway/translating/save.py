@@ -1,0 +1,96 @@
+"""Saves translations. Every way of writing comes through here, and nothing else writes a text to the store."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic, Literal, TypeVar
+
+from gateway.model.site import Site
+from gateway.texts.edits import Address, Edit, Result, Stored
+from gateway.translating.slugs import shared_slugs
+from gateway.translating.tool_context import ToolContext
+from gateway.wire.errors import Outage
+
+if TYPE_CHECKING:
+    from gateway.store.changes import Change
+    from gateway.store.writing import Writer
+
+T = TypeVar("T")
+JournalWay = Literal[
+    "api", "import", "translate", "restore", "undo", "delete", "typing", "publish", "unpublish", "discard"
+]
+"""How the history says that a change was made."""
+
+
+@dataclass
+class Saved(Generic[T]):
+    result: T
+    change: int | None
+    """Its number in the history. None if no text has changed."""
+    warnings: list[str]
+    """Of slugs that several records now share."""
+
+
+class Transaction:
+    """What a way of writing does while it holds the store's write lock. It may read through `connection`."""
+
+    def __init__(self, site: Site, change: Change, writer: Writer) -> None:
+        self.connection = change.connection
+        self.edits: list[Edit] = []
+        """All that it has written."""
+        self._site = site
+        self._writer = writer
+
+    def stored(self, version: Address) -> list[Stored]:
+        """A record's texts and drafts in one language, with what this transaction has written so far."""
+        return self._writer.stored(version.resource, version.language, [version.record])
+
+    def write(self, given: Iterable[Edit], progress: Callable[[int], None] | None = None) -> Counter[Result]:
+        """Of several edits with one address, the last counts."""
+        edits = list({edit.address: edit for edit in given}.values())
+        for resource in self._site.resources.values():
+            if resource.fields.formatted:
+                self._writer.split_wholes(resource, [edit for edit in edits if edit.address.resource == resource.name])
+        self.edits += edits
+        return self._writer.apply(edits, progress)
+
+    def write_typed(self, edits: list[Edit]) -> None:
+        """For a draft that the editor saves every few words."""
+        self._writer.way = "typing"
+        if not (edits and self._writer.amend_draft(edits[0])):
+            self.write(edits)
+
+    def put_back(self, current: list[Stored], back: Mapping[Address, Stored | None]) -> None:
+        """Earlier texts return with their authors and times, and None removes."""
+        self.edits += [text.again() for text in back.values() if text]
+        self._writer.put_back(current, back)
+
+    def restore(self, edits: list[Edit]) -> None:
+        """Earlier texts are written anew, under the keys that they had."""
+        self.edits += edits
+        self._writer.apply(edits)
+
+    def retire(self, resource: str, record: str) -> None:
+        self._writer.retire(resource, record)
+
+
+async def save(
+    context: ToolContext, author: str, way: JournalWay, work: Callable[[Transaction], T], *, dry_run: bool = False
+) -> Saved[T]:
+    """Runs `work` in the store's own thread, as one change: all of it or nothing. It is on disk when this returns."""
+    # SQLAlchemy is loaded only where a store is used.
+    from gateway.store.writing import Writer
+
+    def run(change: Change) -> tuple[Saved[T], list[Edit]]:
+        transaction = Transaction(context.site, change, Writer(change, context.site.name, author, way))
+        result = work(transaction)
+        return Saved(result, change.number if change.is_in_journal else None, []), transaction.edits
+
+    saved, edits = await context.store.write(run, dry_run=dry_run)
+    # The texts are stored by now, so a failure must not say otherwise.
+    with suppress(Outage):
+        saved.warnings = await shared_slugs(context, edits, reads_upstream=way in ("api", "import"))
+    return saved
