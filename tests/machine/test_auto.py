@@ -127,7 +127,7 @@ def test_no_request_waits_for_the_engine_and_no_edit_for_a_whole_resource(site):
 
     async def slow_list(request):
         await asyncio.to_thread(released.wait, 30)
-        return [{"id": 1, "title": "Chair"}, {"id": 2, "title": "EditorContext"}]
+        return [{"id": 1, "title": "Chair"}, {"id": 2, "title": "Bench"}]
 
     client.shop.routes["/api/things"] = slow_list
     client.shop.records[1]["title"] = "Bench"

@@ -49,7 +49,7 @@ def test_a_new_instance_starts_warm_but_not_with_what_a_write_has_outdated(join,
     for path in ("/de/api/things/1", "/de/api/things/2"):
         first.get(path)
     eventually(lambda: stored_in(redis) == 4)
-    first.patch("/api/things/2", json={"title": "ToolContext"})
+    first.patch("/api/things/2", json={"title": "Desk"})
     calls, second = len(first.seen), join()
     response = second.get("/de/api/things/1")
     assert (response.json()["title"], response.headers["cache-status"]) == (
@@ -93,7 +93,7 @@ def test_instances_show_each_others_writes(join, postgres):
         second.get("/de/api/things")
     first.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
     eventually(lambda: titles(second.get("/de/api/things")) == ["Stuhl", "Table"])
-    first.patch("/api/things/2", json={"title": "ToolContext"})
+    first.patch("/api/things/2", json={"title": "Desk"})
     eventually(lambda: titles(second.get("/de/api/things")) == ["Stuhl", "Desk"])
 
 
@@ -116,7 +116,7 @@ def test_losing_redis_under_load_fails_nothing_and_leaves_nothing_stale(join, re
         # It will come back with these entries, and without the write below.
         subprocess.run([program("redis-cli"), "-p", str(redis.port), "save"], check=True, capture_output=True)
         redis.kill() if outage == "killed" else redis.process.send_signal(signal.SIGSTOP)
-        assert first.patch("/api/things/2", json={"title": "ToolContext"}).status_code == 200
+        assert first.patch("/api/things/2", json={"title": "Desk"}).status_code == 200
         eventually(lambda: second.get("/de/api/things/2").json()["title"] == "Desk")
         assert second.state()["status"] == "degraded"
         redis.start() if outage == "killed" else redis.process.send_signal(signal.SIGCONT)
@@ -126,7 +126,7 @@ def test_losing_redis_under_load_fails_nothing_and_leaves_nothing_stale(join, re
     assert [call.result() for call in loads] == [{200}, {200}]
     for client in (first, second, join()):
         assert {titles(client.get(f"/de/api/things?n={number}"))[1] for number in range(50)} == {"Desk"}
-    first.patch("/api/things/2", json={"title": "EditorContext"})
+    first.patch("/api/things/2", json={"title": "Bench"})
     eventually(lambda: titles(second.get("/de/api/things?n=1"))[1] == "Bench")
 
 

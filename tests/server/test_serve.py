@@ -64,7 +64,7 @@ def test_workers_share_invalidation_and_metrics_without_redis(stage, shop):
             os.kill(other, signal.SIGCONT)
         eventually(lambda: total(client, "requests_total", resource="things", language="de", status="200") == 6)
         assert total(client, "cache_requests_total", cache="miss") == 2
-        own[0].patch("/api/things/2", json={"title": "ToolContext"})
+        own[0].patch("/api/things/2", json={"title": "Desk"})
         eventually(lambda: titles(own[1].get("/de/api/things")) == ["Stuhl", "Desk"])
         os.kill(workers[0], signal.SIGKILL)
         eventually(lambda: len(set(workers_of(process)) - {workers[0]}) == 2)
@@ -165,7 +165,7 @@ def test_repeated_hits_are_whole_in_order_and_end_with_a_write(stage, shop):
                 for r in answers
             }
             assert (len(seen), answers[-1].headers["cache-status"]) == (1, "locale-gateway; hit")
-        client.patch("/api/things/2", json={"title": "ToolContext"})
+        client.patch("/api/things/2", json={"title": "Desk"})
         assert titles(client.get("/de/api/things")) == ["Stuhl", "Desk"]
 
         one, other = (b"GET /de/api/things/%d HTTP/1.1\r\nHost: x\r\n" % number for number in (1, 2))

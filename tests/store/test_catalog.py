@@ -60,10 +60,10 @@ def test_a_read_that_fails_changes_nothing(client, cli):
 def test_a_running_gateway_follows_writes_record_by_record(client, cli):
     cli("status")
     client.seen.clear()
-    client.patch("/api/things/2", json={"title": "ToolContext"})
+    client.patch("/api/things/2", json={"title": "Desk"})
     client.post("/api/things", json={"title": "Lamp"})
     client.delete("/api/things/1")
-    eventually(lambda: client.titles() == ["ToolContext", "Lamp"])
+    eventually(lambda: client.titles() == ["Desk", "Lamp"])
     assert [seen for seen in client.seen if (seen.method, seen.path) == ("GET", "/api/things")] == []
 
 
