@@ -19,6 +19,8 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Address, is_storable, unpacked
 from gateway.wire.errors import InputError
 
 _KIND = "locale-gateway dump"
+_FORMATS = ("0002", schema.HEAD)
+"""Their dumps have the same tables. The first release had no dumps."""
 _TABLES = {"versions": schema.versions, "former": schema.history, "journal": schema.journal, "tokens": schema.tokens}
 _ROWS_AT_ONCE = 1000
 _Row = dict[str, Any]
@@ -70,8 +72,8 @@ class _Reader:
         head = self._next("this is no file that `locale-gateway dump` has written")
         if type(head) is not dict or head.get("kind") != _KIND or not _is_count(head.get("lastChange")):
             raise self.error("this is no file that `locale-gateway dump` has written")
-        if head.get("format") != schema.HEAD:
-            raise self.error(f"the dump is not of the format {schema.HEAD}; use the release that wrote it")
+        if head.get("format") not in _FORMATS:
+            raise self.error(f"the dump is not of the format {' or '.join(_FORMATS)}; use the release that wrote it")
         return int(head["lastChange"])
 
     def rows(self, last_change: int) -> Iterator[tuple[str, _Row]]:

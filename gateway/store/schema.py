@@ -2,7 +2,7 @@
 
 from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text, text
 
-HEAD = "0002"
+HEAD = "0003"
 VERSION_TABLE = "lg_schema_version"
 
 metadata = MetaData()
@@ -103,6 +103,7 @@ catalog_reads = Table(
 )
 
 # `elsewhere` is what the sources other than the store had: {language: {source: {key: [value, original]}}}.
+# `withheld` lists the keys of the blanks of which the upstream says that they hide a text.
 catalog = Table(
     "lg_catalog",
     metadata,
@@ -110,6 +111,7 @@ catalog = Table(
     Column("position", BigInteger, nullable=False),
     Column("read_at", Double, nullable=False),
     *(Column(name, Text, nullable=False) for name in ("title", "originals", "elsewhere")),
+    Column("withheld", Text, nullable=False, server_default="[]"),
     Index("lg_catalog_in_order", *_PARTITION, "position"),
 )
 

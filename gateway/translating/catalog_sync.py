@@ -176,7 +176,7 @@ class CatalogSync:
         if entry is None or not self._has_originals(key, entry):
             return False
         seen = self._before[key]
-        return seen.elsewhere_hash == hash(entry.elsewhere) and entry.position in (None, seen.position)
+        return seen.rest_hash == hash((entry.elsewhere, entry.withheld)) and entry.position in (None, seen.position)
 
     def _has_originals(self, key: str, entry: CatalogRow) -> bool:
         return key in self._before and self._before[key].originals_hash == hash(entry.originals)
@@ -187,7 +187,9 @@ class CatalogSync:
         if record is None:
             return None
         values = self._resource.fields.values(record) | listed
-        spelled = (jsontext.encode(value).decode() for value in (values, elsewhere))
+        spelled = (
+            jsontext.encode(value).decode() for value in (values, elsewhere, sorted(self._resource.withheld(record)))
+        )
         return CatalogRow(position, self._began, self._title(values), *spelled)
 
     def _title(self, values: Mapping[str, Any]) -> str:

@@ -8,10 +8,12 @@ from pathlib import Path
 import pytest
 
 from gateway.store import dumping
+from gateway.store.schema import HEAD
 from gateway.store.service import Store
 from gateway.texts.edits import Address, Edit
 from tests.support.programs import eventually
 from tests.support.shop import EDITOR, Shop, stored_things, titles
+from tests.support.stores import put_texts
 
 ONE = "/_gateway/translations/things/1/de"
 ODD = 'Stuhl \0 \ud83d \u2028 "🪑"\r\n'
@@ -88,7 +90,7 @@ def test_a_damaged_dump_is_named_and_loads_nothing(start, cli, store_url):
     for lines, complaint in (
         ([], "d:1: this is no file"),
         ([b"\xff\xfeid,title\n"], "d:1: this is no file"),
-        ([head.replace(b"0002", b"0099"), first, *rest], "d:1: the dump is not of the format"),
+        ([head.replace(HEAD.encode(), b"0099"), first, *rest], "d:1: the dump is not of the format"),
         ([head, first, *rest[:-1]], "d:8: the dump is cut short"),
         ([head, first[:50]], "d:2: the dump is cut short"),
         ([head, *rest], "d:7: the dump lacks some"),

@@ -11,7 +11,7 @@ import pytest
 
 from gateway.store.database import Database
 from gateway.store.schema import HEAD
-from tests.store.formats.make import HERE, answers, history
+from tests.store.formats.make import HERE, SITE, answers, history
 from tests.support.shop import EDITOR
 from tests.support.strapi_api import STRAPI_SITE, StrapiApi
 
@@ -31,18 +31,23 @@ Database(sys.argv[1]).migrate()
 """
 
 
+@pytest.fixture(params=["0001", "0002"])
+def version(request):
+    return request.param
+
+
 @pytest.fixture
-def made(store_url):
-    """Puts a store of format 0001 at `store_url`, and gives what its release answered."""
+def made(store_url, version):
+    """Puts a store of an earlier format at `store_url`, and gives what its release answered."""
     kind = store_url.partition(":")[0]
-    script = (HERE / f"0001.{kind}.sql").read_text()
+    script = (HERE / f"{version}.{kind}.sql").read_text()
     if kind == "sqlite":
         with closing(sqlite3.connect(store_url.removeprefix("sqlite:///"))) as database:
             database.executescript("PRAGMA journal_mode=WAL;" + script)
     else:
         with psycopg.connect(store_url) as database:
             database.execute(script)
-    return json.loads((HERE / "0001.json").read_text())[kind]
+    return json.loads((HERE / f"{version}.json").read_text())[kind]
 
 
 def version_of(store_url):
@@ -50,16 +55,16 @@ def version_of(store_url):
         return database.version()
 
 
-@pytest.mark.parametrize("is_killed_first", [False, True])
-def test_a_store_of_the_first_release_opens_whole(made, store_url, proxy, cli, is_killed_first):
+@pytest.mark.parametrize(("version", "is_killed_first"), [("0001", False), ("0001", True), ("0002", False)])
+def test_a_store_of_an_earlier_release_opens_whole(made, version, store_url, proxy, cli, is_killed_first):
     if is_killed_first:
         assert subprocess.run([sys.executable, "-c", DYING, store_url]).returncode == -9
-    assert version_of(store_url) == "0001"
+    assert version_of(store_url) == version
     api = StrapiApi()
     api.tables = made["upstream"]
-    client = proxy(api, store=store_url, **STRAPI_SITE)
+    client = proxy(api, store=store_url, **SITE)
     client.save()
-    assert answers(client) == made["answers"]
+    assert answers(client, made["answers"]) == made["answers"]
     assert history(lambda *words: cli(*words).stdout) == made["history"]
     assert version_of(store_url) == HEAD
     assert "Seconde" in cli("restore", "restaurants", "doc1", "--locale", "fr").stdout
@@ -67,9 +72,22 @@ def test_a_store_of_the_first_release_opens_whole(made, store_url, proxy, cli, i
     assert published.json()["data"]["Name"] == "Entwurf"
 
 
-def test_check_reads_an_older_store_and_leaves_it(made, store_url, cli, tmp_path):
+@pytest.mark.parametrize("source", ["sqlite", "postgresql"])
+def test_a_dump_of_the_last_release_loads_whole(store_url, proxy, cli, source):
+    made = json.loads((HERE / "0002.json").read_text())[source]
+    api = StrapiApi()
+    api.tables = made["upstream"]
+    client = proxy(api, store=store_url, **SITE)
+    client.save()
+    cli("load", "-", input=made["dump"])
+    assert answers(client, made["answers"]) == made["answers"]
+    assert made["answers"]["/_gateway/coverage"]["articles"]["de"]["machine"] == 3
+    assert history(lambda *words: cli(*words).stdout) == made["history"]
+
+
+def test_check_reads_an_older_store_and_leaves_it(made, version, store_url, cli, tmp_path):
     (tmp_path / "sites.yaml").write_text(
         json.dumps({**STRAPI_SITE, "languages": ["en", "fr"], "users": [], "store": store_url})
     )
     assert "no translated language has the code de" in cli("check").stderr
-    assert version_of(store_url) == "0001"
+    assert version_of(store_url) == version

@@ -27,7 +27,8 @@ class CatalogRow(NamedTuple):
     originals: str
     """JSON: the values by field key."""
     elsewhere: str
-    """JSON, as `CatalogRecord` has it."""
+    withheld: str
+    """JSON, both as `CatalogRecord` has them."""
 
 
 class CatalogRecord(NamedTuple):
@@ -40,6 +41,8 @@ class CatalogRecord(NamedTuple):
     originals: dict[str, Any]
     elsewhere: dict[str, dict[str, dict[str, list[Any]]]]
     """What the sources other than the store had, by language, `source_label` and key."""
+    withheld: list[str]
+    """The keys of the blanks of which the upstream says that they hide a text."""
 
 
 class RowDigest(NamedTuple):
@@ -47,7 +50,8 @@ class RowDigest(NamedTuple):
 
     position: int
     originals_hash: int
-    elsewhere_hash: int
+    rest_hash: int
+    """Of `elsewhere` and `withheld`."""
 
 
 def source_label(number: int, name: str) -> str:
@@ -84,7 +88,9 @@ def snapshot(
 ) -> dict[str, RowDigest]:
     """Of these records, or of all."""
     rows = _rows(connection, partition, ids)
-    return {row.record: RowDigest(row.position, hash(row.originals), hash(row.elsewhere)) for row in rows}
+    return {
+        row.record: RowDigest(row.position, hash(row.originals), hash((row.elsewhere, row.withheld))) for row in rows
+    }
 
 
 def replace(
@@ -119,7 +125,10 @@ def replace(
 
 def _record(row: sa.Row[Any]) -> CatalogRecord:
     return CatalogRecord(
-        row.position, row.read_at, row.title, *jsontext.decode(f"[{row.originals},{row.elsewhere}]".encode())
+        row.position,
+        row.read_at,
+        row.title,
+        *jsontext.decode(f"[{row.originals},{row.elsewhere},{row.withheld}]".encode()),
     )
 
 

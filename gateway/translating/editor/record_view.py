@@ -51,7 +51,7 @@ class RecordView:
         self.cataloged = views.own
         self.author_views = views
         self.alignment = Alignment(resource.fields, self.cataloged.originals, version, stored)
-        self.access = Access(self.alignment, views.of_author)
+        self.access = Access(self.alignment, views.of_author, set(self.cataloged.withheld))
         self.hidden: list[Text] = []
         """The texts whose translations the audience may not read."""
         self.rows = list(self._rows())
