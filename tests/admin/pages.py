@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 
 def row(page, original):
-    return page.matcher(".row", has=page.matcher(".original", has_text=original))
+    return page.locator(".row", has=page.locator(".original", has_text=original))
 
 
 def box(page, original):
@@ -28,7 +28,7 @@ def write(page, *parts):
 
 
 def listed(page):
-    return page.matcher("#records .name")
+    return page.locator("#records .name")
 
 
 def until(page, check):

@@ -29,7 +29,7 @@ def test_the_address_holds_the_view(site, visit):
     colleague = visit(page.url)
     expect(colleague.get_by_label("teaser in Japanese")).to_be_focused()
     expect(listed(colleague)).to_have_text(["Chair"])
-    expect(colleague.matcher("#filters [aria-current]")).to_contain_text("Missing")
+    expect(colleague.locator("#filters [aria-current]")).to_contain_text("Missing")
     page.go_back()
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
     page.goto(f"{client.url}/_gateway/?locale=xx&resource=nothing&id=1&show=constructor")
@@ -52,12 +52,12 @@ def test_markup_is_text_and_the_preview_runs_and_loads_nothing(site, stage):
     box(page, "there").click()
     write(page, "Control+o", MARKUP, "Control+p")
     frame = page.frame_locator("iframe")
-    expect(frame.matcher("p")).to_have_text(f"Go there <b>{MARKUP}")
-    expect(frame.matcher("h1")).to_have_text(f"</textarea>{MARKUP}")
-    frame.matcher("a").click()
-    assert (page.matcher("main img:not(.mark), main b").count(), frame.matcher("img, script, b").count()) == (0, 0)
+    expect(frame.locator("p")).to_have_text(f"Go there <b>{MARKUP}")
+    expect(frame.locator("h1")).to_have_text(f"</textarea>{MARKUP}")
+    frame.locator("a").click()
+    assert (page.locator("main img:not(.mark), main b").count(), frame.locator("img, script, b").count()) == (0, 0)
     assert (page.title().startswith("bold · "), asked) == (True, [])
-    assert "allow-scripts" not in page.matcher("iframe").get_attribute("sandbox")
+    assert "allow-scripts" not in page.locator("iframe").get_attribute("sandbox")
 
 
 def test_marks_are_cut_pasted_and_undone_like_letters_and_the_engine_keeps_them(site):
@@ -69,8 +69,8 @@ def test_marks_are_cut_pasted_and_undone_like_letters_and_the_engine_keeps_them(
     write(page, "Control+a", "Control+x", "Also  ", "Control+v", "Control+b", "!")
     until(page, lambda: client.drafts() == ["Also  SEE <a1>ALL <b2>NEW</b2></a1> NOTES.!"])
     press(page, *["Backspace"] * 9, "Control+Enter")
-    expect(row(page, "See").matcher(".error")).to_have_text("This can only be a draft: is not closed.")
-    expect(row(page, "See").matcher(".error img")).to_have_attribute("alt", "start of link 1")
+    expect(row(page, "See").locator(".error")).to_have_text("This can only be a draft: is not closed.")
+    expect(row(page, "See").locator(".error img")).to_have_attribute("alt", "start of link 1")
     at(page, "See")
     write(page, "Control+z", "Control+Enter")
     until(page, lambda: '<a href="/all">ALL <b>NEW</b></a>' in client.served()["body"])
@@ -118,16 +118,16 @@ def test_files_go_out_come_back_and_are_undone(site):
         text = text.replace(f'"{original}"\nmsgstr ""', f'"{original}"\nmsgstr "{german}"')
     Path("de.po").write_text(text)
     page.get_by_label("Upload").set_input_files("de.po")
-    expect(page.matcher(".summary")).to_contain_text("This would import: 2 new")
+    expect(page.locator(".summary")).to_contain_text("This would import: 2 new")
     assert titles(client.get("/de/api/things")) == ["Chair", "Table"]
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_role("link", name="Missing 0")).to_be_visible()
 
     client.put(ONE, json={"title": "Stuhl"}, headers=EDITOR)
     page.get_by_label("Upload").set_input_files("de.po")
-    expect(page.matcher(".summary")).to_contain_text("Skipped: de.po:")
+    expect(page.locator(".summary")).to_contain_text("Skipped: de.po:")
     page.get_by_label("Overwrite later corrections").check()
-    expect(page.matcher(".summary")).to_contain_text("things/1/title in de: 'Stuhl' -> 'Stul'")
+    expect(page.locator(".summary")).to_contain_text("things/1/title in de: 'Stuhl' -> 'Stul'")
 
     page.get_by_role("link", name="History").click()
     page.get_by_role("listitem").filter(has_text="2 texts imported").get_by_role("button", name="Undo").click()
@@ -186,7 +186,7 @@ def test_axe_finds_nothing(site, scheme, width):
         for fault in page.evaluate("axe.run({iframes: false, preload: false})")["violations"]:
             found[name, fault["id"]] = [(node["target"], node["failureSummary"]) for node in fault["nodes"]]
 
-    check("overview", page.matcher(".card .bar"))
+    check("overview", page.locator(".card .bar"))
     listed(page).first.click()
     at(page, "Chair")
     write(page, "Control+a", "Stuhl", "Control+Enter", "Control+p")
@@ -196,13 +196,13 @@ def test_axe_finds_nothing(site, scheme, width):
     press(page, "Escape")
     box(page, "See").click()
     write(page, "Control+m")
-    check("marks", page.matcher(".suggestion:visible"))
+    check("marks", page.locator(".suggestion:visible"))
     press(page, "F1")
     check("keys", page.get_by_role("dialog"))
     press(page, "Escape")
     for name, ready in (("History", ".changes li"), ("Files", ".fields")):
         page.get_by_role("link", name=name).click()
-        check(name, page.matcher(ready))
+        check(name, page.locator(ready))
     page.get_by_role("button", name="Sign out").click()
     check("sign-in", page.get_by_label("Token or password"))
     assert found == {}

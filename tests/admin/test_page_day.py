@@ -25,13 +25,13 @@ def tab_to(page, target, key="Tab"):
 
 def choose_filter(page, name):
     write(page, "Control+k")
-    tab_to(page, page.matcher("#filters").get_by_role("link", name=name))
+    tab_to(page, page.locator("#filters").get_by_role("link", name=name))
     press(page, "Enter")
 
 
 def open_first(page, titles):
     expect(listed(page)).to_have_text(titles)
-    tab_to(page, page.matcher("#records a").first)
+    tab_to(page, page.locator("#records a").first)
     press(page, "Enter")
 
 
@@ -50,13 +50,13 @@ def test_a_days_work(site):
     write(page, "Halt 1 öffnet samstags um neun.", "Control+Enter")
     at(page, "Stop 2 ")
     until(page, lambda: "Halt 1" in client.served()["body"])
-    expect(row(page, "Stop 2 ").matcher(".suggestion")).to_contain_text("Halt 1 öffnet")
+    expect(row(page, "Stop 2 ").locator(".suggestion")).to_contain_text("Halt 1 öffnet")
     write(page, "Control+.", "Control+Home")
     press(page, *["ArrowRight"] * 5, "Delete", "2")
     for n in STOPS[2:]:
         write(page, "Alt+ArrowDown", f"Halt {n} öffnet samstags um neun.")
     write(page, "Control+p")
-    expect(page.frame_locator("iframe").matcher("a")).to_have_text("die neue Karte")
+    expect(page.frame_locator("iframe").locator("a")).to_have_text("die neue Karte")
     assert (client.served()["title"], "Halt 2" in client.served()["body"]) == ("A walk", False)
     write(page, "Control+p", "Control+Shift+Enter")
     expect(page.get_by_role("dialog")).to_contain_text("Publish 15 drafts?")
@@ -88,19 +88,19 @@ def test_a_days_work(site):
     choose_filter(page, "Stale")
     open_first(page, ["A walk"])
     at(page, "Stop 7 ")
-    expect(page.matcher(".original :is(del, ins)")).to_have_text(["nine", "ten"])
+    expect(page.locator(".original :is(del, ins)")).to_have_text(["nine", "ten"])
     press(page, "End", *["Backspace"] * 5)
     write(page, "zehn.", "Control+Enter")
     mended = GERMAN.replace("7 öffnet samstags um neun", "7 öffnet samstags um zehn")
     until(page, lambda: client.served()["body"] == mended)
-    expect(page.matcher("#notice")).to_contain_text("last record")
+    expect(page.locator("#notice")).to_contain_text("last record")
 
     # A mistake, and its undo.
     write(page, "Alt+ArrowUp", "Control+a", "Hoppla", "Control+Enter")
     until(page, lambda: "Hoppla" in client.served()["body"])
     write(page, "Control+u")
     until(page, lambda: client.served()["body"] == mended)
-    expect(row(page, "Stop 6 ").matcher(".badge.draft")).to_be_visible()
+    expect(row(page, "Stop 6 ").locator(".badge.draft")).to_be_visible()
     at(page, "Stop 6 ")
     write(page, "Control+h")
     expect(page.get_by_role("dialog").get_by_role("listitem").filter(has_text="Was published")).to_have_count(2)

@@ -50,13 +50,27 @@ def test_a_click_elsewhere_leaves_a_draft_and_enter_breaks_the_line(site):
     assert client.served() == client.shop.records[0]
 
 
+def test_an_indent_is_kept_and_words_line_break_is_one_by_both_ways_of_publishing(site):
+    client = site({"title": "One two", "teaser": "Three four", "body": "<p>Oak<br>Pine</p>"})
+    page = client.open("id=1&locale=ja")
+    at(page, "One two")
+    write(page, "\u3000一\x0b二 ", "Control+Enter")
+    at(page, "Three four")
+    write(page, "\u3000三\x0b四 ", "Alt+ArrowDown")
+    at(page, "Oak")
+    write(page, "\u3000樫\x0b松", "Control+Shift+Enter")
+    page.get_by_role("dialog").get_by_role("button", name="Publish").click()
+    expected = {"id": 1, "title": "\u3000一\n二", "teaser": "\u3000三\n四", "body": "<p>\u3000樫<br>松</p>"}
+    until(page, lambda: client.get("/ja/api/things/1").json() == expected)
+
+
 def test_a_text_is_stale_against_the_original_that_the_translator_saw(site):
     client = site({"title": "A soft seat", "body": "<p>It opens at nine on Saturdays.</p>"})
     page = client.open("id=1")
     at(page, "A soft seat")
     client.shop.records[0].update(title="A hard seat")
     write(page, "Ein weicher Sitz", "Control+Enter")
-    expect(row(page, "seat").matcher("del")).to_have_text("soft")
+    expect(row(page, "seat").locator("del")).to_have_text("soft")
     at(page, "seat")
 
     # This time the page hears of the change before the text is published.
@@ -66,7 +80,7 @@ def test_a_text_is_stale_against_the_original_that_the_translator_saw(site):
     write(page, "Samstags ab neun.")
     expect(row(page, "Saturdays")).to_contain_text("The original has just changed")
     write(page, "Control+Enter")
-    expect(page.matcher(".row .badge.stale")).to_have_count(2)
+    expect(page.locator(".row .badge.stale")).to_have_count(2)
     assert client.ana.counts() == {"stale": 2}
     at(page, "Saturdays")
     write(page, "Control+a", "Samstags ab acht.", "Control+Enter")
@@ -80,7 +94,7 @@ def test_a_row_saves_only_to_the_language_that_it_shows(site):
     page.route(SAVES, lambda route: route.abort())
     write(page, "椅子")
     page.get_by_label("Language").select_option("de")
-    expect(page.matcher("#pane")).to_contain_text("cannot be reached")
+    expect(page.locator("#pane")).to_contain_text("cannot be reached")
     expect(page.get_by_role("textbox")).to_have_count(0)
     page.unroute(SAVES)
     page.get_by_role("button", name="Try again").click()
@@ -96,7 +110,7 @@ def test_one_changed_word_of_886_is_shown_and_confirmed_only_on_purpose(site):
     client.shop.records[0]["teaser"] = " ".join([*words[:700], "new", *words[701:]])
     page = client.open("id=1&show=stale")
     at(page, "word1")
-    expect(page.matcher(".original :is(del, ins)")).to_have_text(["word0", "new"])
+    expect(page.locator(".original :is(del, ins)")).to_have_text(["word0", "new"])
     with page.expect_response(SAVES):
         press(page, "End", "Space", "Enter", "Tab")
     assert client.ana.counts() == {"stale": 1}
@@ -132,9 +146,9 @@ def test_with_20000_records_only_publishing_calls_the_upstream(proxy, visit):
     shop.routes["/api/things"] = pages
     client = proxy(shop, languages=["en", "de"], **stored_things(shape="json-server"))
     page = visit(f"{client.url}/_gateway/")
-    expect(page.matcher("#catalog").get_by_role("progressbar")).to_be_visible()
+    expect(page.locator("#catalog").get_by_role("progressbar")).to_be_visible()
     expect(page.get_by_role("link", name="Missing 20,000")).to_be_visible(timeout=120_000)
-    expect(page.matcher("#catalog")).to_contain_text("Originals read")
+    expect(page.locator("#catalog")).to_contain_text("Originals read")
     assert len(client.seen) >= 200
     client.seen.clear()
     page.get_by_role("link", name="Missing 20,000").click()
@@ -143,10 +157,10 @@ def test_with_20000_records_only_publishing_calls_the_upstream(proxy, visit):
     listed(page).click()
     at(page, "Thing 19999")
     write(page, "Ding")
-    expect(page.matcher("#records")).to_contain_text("1 draft")
+    expect(page.locator("#records")).to_contain_text("1 draft")
     assert client.seen == []
     write(page, "Control+Enter")
-    expect(page.matcher("#notice")).to_contain_text("last record")
+    expect(page.locator("#notice")).to_contain_text("last record")
     page.get_by_label("Search").clear()
     expect(page.get_by_role("link", name="Missing 19,999")).to_be_visible()
     assert [seen.path for seen in client.seen] == ["/api/things/19999"]
@@ -157,11 +171,11 @@ def test_arabic_runs_from_the_right_whatever_its_first_word(site):
     page = client.open("id=1&locale=ar")
     at(page, "iPhone cover")
     write(page, "iPhone غطاء", "Alt+ArrowDown", "Control+1", "iPhone", "Control+1", " غطاء", "Control+p")
-    preview = page.frame_locator("iframe").matcher("p")
+    preview = page.frame_locator("iframe").locator("p")
     expect(preview).to_have_text("iPhone غطاء")
     for part in (*page.get_by_role("textbox").all(), preview):
         expect(part).to_have_css("direction", "rtl")
-    expect(page.matcher(".original").first).to_have_css("direction", "ltr")
+    expect(page.locator(".original").first).to_have_css("direction", "ltr")
     until(page, lambda: client.drafts(code="ar") == ["iPhone غطاء", "<b1>iPhone</b1> غطاء"])
 
 
@@ -172,7 +186,7 @@ def test_a_search_goes_across_tags_and_accents(site):
     write(page, "Control+k", unicodedata.normalize("NFD", "our small café"))
     expect(listed(page)).to_have_text(["Bar"])
     press(page, "Enter")
-    expect(page.matcher("#records a")).to_be_focused()
+    expect(page.locator("#records a")).to_be_focused()
     press(page, "Enter")
     at(page, "café")
 
@@ -183,7 +197,7 @@ def test_the_demos_first_screen_has_work_to_do(stage, visit, tmp_path):
         config = pool.submit(tour.demo_config, stage.serve(api.create_api()), tmp_path, "t-all").result()
     page = visit(f"{stage.serve(stage.adopt(Gateway(config)))}/_gateway/")
     expect(listed(page)).to_have_text(["Hello World", "Only in English", "The big street"])
-    expect(page.matcher("#records")).to_contain_text("1 stale")
+    expect(page.locator("#records")).to_contain_text("1 stale")
 
 
 def test_typing_outlasts_a_lost_connection_a_lost_answer_and_a_reload(site):
@@ -201,11 +215,11 @@ def test_typing_outlasts_a_lost_connection_a_lost_answer_and_a_reload(site):
     page.reload()
     expect(box(page, "Chair")).to_have_value("Stuhl")
     expect(box(page, "Soft")).to_have_value("Weich")
-    expect(page.matcher("#unsent")).to_contain_text("2 texts are kept in this browser")
+    expect(page.locator("#unsent")).to_contain_text("2 texts are kept in this browser")
     assert client.drafts() == ["Stu"]
     page.unroute(SAVES)
     page.evaluate("dispatchEvent(new Event('online'))")
-    expect(page.matcher("#unsent")).to_be_empty()
+    expect(page.locator("#unsent")).to_be_empty()
     assert (client.drafts(), page.evaluate("localStorage.length")) == (["Stuhl", "Weich"], 0)
 
 
@@ -215,7 +229,7 @@ def test_two_editors_cannot_silently_overwrite_each_other(site):
     at(page, "Chair")
     bo.publish("Chair", "Sessel")
     write(page, "Stuhl", "Control+Enter")
-    expect(page.matcher(".conflict")).to_contain_text("bo has published this meanwhile:Sessel")
+    expect(page.locator(".conflict")).to_contain_text("bo has published this meanwhile:Sessel")
     page.reload()
     page.get_by_role("button", name="Keep mine").click()
     until(page, lambda: client.drafts() == ["Stuhl"])
@@ -236,9 +250,9 @@ def test_a_draft_whose_paragraph_is_deleted_stays_in_sight(site):
     write(page, "Viel Arbeit.", "Control+Enter")
     expect(page.get_by_role("alert")).to_contain_text("The original of this text is gone")
     page.reload()
-    expect(page.matcher(".foot .text")).to_have_text("Viel Arbeit.")
+    expect(page.locator(".foot .text")).to_have_text("Viel Arbeit.")
     page.get_by_role("button", name="Discard draft").click()
-    expect(page.matcher(".foot .text")).to_have_count(0)
+    expect(page.locator(".foot .text")).to_have_count(0)
 
 
 def test_a_colleagues_draft_is_shown_before_it_is_published_with_the_record(site):
