@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from gateway.cache import keys, policy
 from gateway.cache.directives import NO_DIRECTIVES, RequestDirectives
-from gateway.cache.entry import CacheEntry, Outcome
+from gateway.cache.entry import CacheEntry, CacheOutcome
 from gateway.cache.memory import Memory
 from gateway.model.settings import CacheSettings
 from gateway.tasks.background import Tasks
@@ -97,11 +97,11 @@ class Cache:
             self.remote.discard(entry.remote_key)
             entry.remote_key = None
 
-    async def obtain(self, lookup: CacheLookup) -> Outcome:
+    async def obtain(self, lookup: CacheLookup) -> CacheOutcome:
         stale = self.stored(lookup)
         now = time()
         if stale and policy.is_reusable(stale.freshness, lookup.directives, now):
-            return Outcome(stale, "hit", True)
+            return CacheOutcome(stale, "hit", True)
         if (
             stale
             and lookup.may_be_stale
@@ -109,7 +109,7 @@ class Cache:
             and now < stale.freshness.revalidate_until
         ):
             refresh = None if lookup.key in self._flights else self._refresh(lookup, stale)
-            return Outcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True, refresh)
+            return CacheOutcome(stale, f"hit; ttl={int(stale.freshness.fresh_until - now) - 1}", True, refresh)
         if lookup.directives.only_if_cached:
             raise Problem(504, "The request says only-if-cached, and the answer is not in the cache.")
 
@@ -121,15 +121,15 @@ class Cache:
             if rescue is None:
                 raise
             log.warning("%s: served stale: %s", lookup.label, outage.log_text())
-            return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
+            return CacheOutcome(rescue, f"{reason}; detail=stale-if-error", True)
         if rescue and _has_failed(entry):
             entry.response.close()
             if not entry.degraded:
                 log.warning("%s: served stale: the upstream answered %s", lookup.label, entry.response.status)
-            return Outcome(rescue, f"{reason}; detail=stale-if-error", True)
+            return CacheOutcome(rescue, f"{reason}; detail=stale-if-error", True)
         if entry.from_remote and not _has_failed(entry):
-            return Outcome(entry, "hit; detail=redis", True)
-        return Outcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
+            return CacheOutcome(entry, "hit; detail=redis", True)
+        return CacheOutcome(entry, reason + ("; collapsed" if collapsed else "; stored" if entry.slot else ""))
 
     async def _share(self, lookup: CacheLookup, stale: CacheEntry | None) -> tuple[CacheEntry, bool]:
         if lookup.credentialed or lookup.directives.no_store or lookup.key in self._unshared:

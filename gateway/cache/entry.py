@@ -62,7 +62,7 @@ class CacheEntry(Struct, weakref=True, eq=False):
         return overhead + texts + len(self.response.body) + len(self.recoded or b"") + self.payload_size
 
 
-class Outcome(Struct, frozen=True):
+class CacheOutcome(Struct, frozen=True):
     entry: CacheEntry
     status: str
     """The parameters of Cache-Status (RFC 9211)."""

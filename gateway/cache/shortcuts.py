@@ -1,4 +1,7 @@
-"""Answers a request that is byte for byte like an earlier hit, without working out its site and language again."""
+"""Answers a request that is byte for byte like an earlier hit, without working out its site and language again.
+
+A shortcut is checked anew after each invalidation, and once a second.
+"""
 
 import math
 import weakref

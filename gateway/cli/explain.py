@@ -9,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 import click
 
-from gateway.cache.entry import Outcome
+from gateway.cache.entry import CacheOutcome
 from gateway.cli.explain_fields import SHOWN, abridged, field_lines
 from gateway.cli.session import running
 from gateway.model.config import Config
@@ -77,7 +77,7 @@ async def _run(
         tools = [header for header in call.site.upstream.tool_headers.items() if header[0] not in taken]
         call.request.headers += tools
         try:
-            result: Response | Outcome | Problem = await dispatch(call, arrival.location)
+            result: Response | CacheOutcome | Problem = await dispatch(call, arrival.location)
         except Problem as problem:
             result = problem
         answer = _answer(call, trace, result, await _machine_made(call, trace))
@@ -128,11 +128,11 @@ def _calls(trace: Trace) -> Iterator[str]:
     yield from abridged(lines) or ["  none answered"]
 
 
-def _answer(call: Call, trace: Trace, result: Response | Outcome | Problem, marked: _Marked) -> Iterator[str]:
+def _answer(call: Call, trace: Trace, result: Response | CacheOutcome | Problem, marked: _Marked) -> Iterator[str]:
     if isinstance(result, Problem):
         yield f"Answer:    {result.status} {result.log_text() if isinstance(result, Outage) else result.detail}"
         return
-    response = result.entry.response if isinstance(result, Outcome) else result
+    response = result.entry.response if isinstance(result, CacheOutcome) else result
     if records := _records_in(call, trace, response):
         yield "Fields:"
         for localized in records[:SHOWN]:
@@ -169,10 +169,10 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
     return [one for key in keys for one in finished[key].values()]
 
 
-def _verdict(call: Call, trace: Trace, result: Response | Outcome) -> str:
+def _verdict(call: Call, trace: Trace, result: Response | CacheOutcome) -> str:
     if call.cache is None:
         return "not cached: " + ("answers to gateway users never are" if call.user else "the cache is off")
-    if not isinstance(result, Outcome):
+    if not isinstance(result, CacheOutcome):
         return "not cached: it is not a plain read"
     freshness = result.entry.freshness
     no_cache = any("no-cache" in (h.get(entry.response.headers, "cache-control") or "") for _, entry in trace.calls)

@@ -6,7 +6,7 @@ from time import time
 
 from gateway.cache import validators
 from gateway.cache.directives import http_date
-from gateway.cache.entry import CacheEntry, Outcome
+from gateway.cache.entry import CacheEntry, CacheOutcome
 from gateway.model.language import Language
 from gateway.model.site import Site
 from gateway.pipeline.call import Call
@@ -21,7 +21,7 @@ _NAME = "locale-gateway"
 _RECODED_AT_ONCE = 256 * 1024
 
 
-async def from_outcome(call: Call, outcome: Outcome) -> Response:
+async def from_outcome(call: Call, outcome: CacheOutcome) -> Response:
     entry = outcome.entry
     asked = call.asked
     stored = entry.response

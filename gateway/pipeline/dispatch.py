@@ -2,7 +2,7 @@
 
 from time import time
 
-from gateway.cache.entry import Outcome
+from gateway.cache.entry import CacheOutcome
 from gateway.pipeline.call import Call
 from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
@@ -18,7 +18,7 @@ from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Request, Response
 
 
-async def dispatch(call: Call, location: Location) -> Response | Outcome:
+async def dispatch(call: Call, location: Location) -> Response | CacheOutcome:
     return await prepare(call, location) or await forward(call)
 
 
@@ -47,7 +47,7 @@ async def prepare(call: Call, location: Location) -> Response | None:
     return None
 
 
-async def forward(call: Call) -> Response | Outcome:
+async def forward(call: Call) -> Response | CacheOutcome:
     request = call.request
     if call.route and call.route.is_posted:
         return await read(call, call.route)

@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import CacheLookup
-from gateway.cache.entry import CacheEntry, Outcome, derived
+from gateway.cache.entry import CacheEntry, CacheOutcome, derived
 from gateway.lists import projection
 from gateway.lists.mentions import goes_by_original
 from gateway.lists.planning import Plan, plan_list
@@ -39,13 +39,13 @@ _ALSO_FOR_ERRORS = ("access-control-", "cache-control", "expires", "vary", "set-
 _OVERLAID_AT_ONCE = 128 * 1024
 
 
-async def read(call: Call, route: Route) -> Outcome:
+async def read(call: Call, route: Route) -> CacheOutcome:
     request = call.request
     if request.body or request.stream:
         await bodies.whole_body(request, call.limits.request_body)
         call.cache = None
     if call.cache is None:
-        return Outcome(await build(call, route), "fwd=bypass")
+        return CacheOutcome(await build(call, route), "fwd=bypass")
     headers = reading_headers(call)
     links = call.links
     key = keys.digest(

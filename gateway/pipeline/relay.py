@@ -5,7 +5,7 @@ from time import time
 
 from gateway.cache import keys, policy
 from gateway.cache.driver import Cache, CacheLookup
-from gateway.cache.entry import CacheEntry, Outcome
+from gateway.cache.entry import CacheEntry, CacheOutcome
 from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.model.site import Site
@@ -21,7 +21,7 @@ _PATIENCE_FOR_OTHERS = 3
 _LONGEST_PATH = 200
 
 
-async def relay(call: Call) -> Outcome | None:
+async def relay(call: Call) -> CacheOutcome | None:
     """A read by way of the cache. None if only the upstream can answer it."""
     request = call.request
     cache = call.cache
@@ -40,7 +40,7 @@ async def relay(call: Call) -> Outcome | None:
         # Their answers cannot be stored, but a stored one can serve them, or be revalidated for them.
         stored = cache.stored(lookup)
         if stored and policy.is_reusable(stored.freshness, call.directives, time()):
-            return Outcome(stored, "hit", True)
+            return CacheOutcome(stored, "hit", True)
         revalidates = stored and request.method == "GET" and policy.validators(stored.response.headers)
         if not revalidates or "range" in conditions:
             return None

@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from gateway.admin import routes
 from gateway.admin.visit import Visit
 from gateway.cache.directives import NO_DIRECTIVES
-from gateway.cache.entry import Outcome
+from gateway.cache.entry import CacheOutcome
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
 from gateway.model.users import User
@@ -124,8 +124,8 @@ class Exchange:
         try:
             if (result := await self._result(call, location)) is None:
                 return False
-            response = await deliver.from_outcome(call, result) if isinstance(result, Outcome) else result
-            outcome = result if isinstance(result, Outcome) else None
+            response = await deliver.from_outcome(call, result) if isinstance(result, CacheOutcome) else result
+            outcome = result if isinstance(result, CacheOutcome) else None
         except Relayed as relayed:
             response = relayed.response
         except ClientLeft:
@@ -151,7 +151,7 @@ class Exchange:
             await asyncio.wait([asyncio.ensure_future(outcome.refresh)])
         return True
 
-    async def _result(self, call: Call, location: Location) -> Response | Outcome | None:
+    async def _result(self, call: Call, location: Location) -> Response | CacheOutcome | None:
         connection = self._connection
         request = call.request
         connection.offer_body(request)
@@ -202,7 +202,7 @@ class Exchange:
         await self._connection.respond(deliver.framed(response, self._scope["method"], self._server_adds_date), "")
 
 
-def _served(call: Call, status: int, outcome: Outcome | None = None) -> Served:
+def _served(call: Call, status: int, outcome: CacheOutcome | None = None) -> Served:
     resource = call.route.resource.name if call.route else ""
     return Served(call.site.name, resource, call.language.code, call.request.method, status, _cache_result(outcome))
 
@@ -215,7 +215,7 @@ def _stands_for(call: Call, request: Request) -> bool:
     return request.path == call.request.path and request.method in (method, "GET")
 
 
-def _cache_result(outcome: Outcome | None) -> str:
+def _cache_result(outcome: CacheOutcome | None) -> str:
     if outcome is None or outcome.status == "fwd=bypass":
         return "bypass"
     if outcome.reused:

@@ -1,6 +1,6 @@
 """Completes a finding with how its list is counted, searched, sorted and filtered."""
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.paging import is_about_paging, records_at, sign_of_more
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.cli.onboarding.queries import find_filters, find_sort
@@ -13,7 +13,7 @@ from gateway.wire import query as q
 from gateway.wire.jsontext import Record
 
 
-def find_behaviour(finding: Finding, shape: Shape, product: Product, walked: Walked) -> Asking:
+def find_behaviour(finding: FoundResource, shape: Shape, product: Product, walked: Walked) -> Asking:
 
     def records_in(answer: Probe) -> list[Record]:
         return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
@@ -24,7 +24,7 @@ def find_behaviour(finding: Finding, shape: Shape, product: Product, walked: Wal
         yield from _of_built_in_shape(finding, shape, product, records_in)
 
 
-def _of_built_in_shape(finding: Finding, shape: Shape, product: Product, records_in: Records) -> Asking:
+def _of_built_in_shape(finding: FoundResource, shape: Shape, product: Product, records_in: Records) -> Asking:
     """A built-in shape leaves open only where a search looks, and how a filter matches."""
     grammar = shape.syntax if isinstance(shape.syntax, Grammar) else None
     if finding.fields:
@@ -33,7 +33,7 @@ def _of_built_in_shape(finding: Finding, shape: Shape, product: Product, records
         yield from find_filters(finding, grammar or Grammar(), records_in)
 
 
-def _of_mapped_shape(finding: Finding, walked: Walked, records_in: Records) -> Asking:
+def _of_mapped_shape(finding: FoundResource, walked: Walked, records_in: Records) -> Asking:
     mapping = dict(finding.shape) if type(finding.shape) is dict else {}
     members = {name for record in finding.listed for name in record}
     declared = (x for x in finding.params if x not in members and not is_about_paging(q.param(x, "")))
@@ -48,7 +48,7 @@ def _of_mapped_shape(finding: Finding, walked: Walked, records_in: Records) -> A
     finding.shape = mapping or ({"filter": FIELD} if has_filters else "plain")
 
 
-def _count(finding: Finding, mapping: Record, walked: Walked, nothing: Probe | None) -> None:
+def _count(finding: FoundResource, mapping: Record, walked: Walked, nothing: Probe | None) -> None:
     place = mapping.get("records", "")
     if paging := mapping.get("paging", {}) | find_counts(walked, place, nothing):
         mapping["paging"] = paging

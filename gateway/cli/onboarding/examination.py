@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from gateway.cli.onboarding import envelopes
-from gateway.cli.onboarding.finding import Finding, resource_name, unique_fields
+from gateway.cli.onboarding.finding import FoundResource, resource_name, unique_fields
 from gateway.cli.onboarding.paging import find_paging, is_about_paging
 from gateway.cli.onboarding.products import PRODUCTS
 from gateway.cli.onboarding.products.product import Asking, Probe, Product, ending_of, parent_of
@@ -33,7 +33,7 @@ def product_of(answer: Probe) -> Product:
     return next((product for product in PRODUCTS if product.recognizes(answer)), Product())
 
 
-def shape_for(finding: Finding, shapes: Mapping[str, Shape]) -> Shape:
+def shape_for(finding: FoundResource, shapes: Mapping[str, Shape]) -> Shape:
     named = finding.shape
     return shapes[named] if isinstance(named, str) else shape_of(ShapeSettings.model_validate(named))
 
@@ -101,7 +101,7 @@ def _generic(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
 
 def _single(answer: Probe, place: str, product: Product, shapes: Mapping[str, Shape]) -> Asking:
     """A record that has a path of its own, or the top of a tree."""
-    finding = Finding(resource_name(answer.path), item_paths=[answer.path], tool_query=answer.query)
+    finding = FoundResource(resource_name(answer.path), item_paths=[answer.path], tool_query=answer.query)
     finding.shape = product.shape or ({"item": place} if place else "plain")
     shape = shape_for(finding, shapes)
     finding.id_field = shape.id
@@ -118,7 +118,9 @@ def _single(answer: Probe, place: str, product: Product, shapes: Mapping[str, Sh
 def _collection(
     answer: Probe, product: Product, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Probe]
 ) -> Asking:
-    finding = Finding(resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params))
+    finding = FoundResource(
+        resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params)
+    )
     name = (
         product.shape
         or envelopes.known_shape(_generic(shapes), answer.body)
@@ -158,7 +160,7 @@ def _shape_by_header(answer: Probe, shapes: Mapping[str, Shape]) -> Asking:
     return None
 
 
-def _find_item(finding: Finding, answer: Probe, candidates: list[str]) -> Asking:
+def _find_item(finding: FoundResource, answer: Probe, candidates: list[str]) -> Asking:
     """Sets the item path, and returns the place of the record in its answer."""
     stem = answer.path.removesuffix(".json").rstrip("/")
     suffix = ending_of(answer.path)
@@ -180,7 +182,7 @@ def _find_item(finding: Finding, answer: Probe, candidates: list[str]) -> Asking
     return ""
 
 
-def _compare_items(finding: Finding, shape: Shape) -> Asking:
+def _compare_items(finding: FoundResource, shape: Shape) -> Asking:
     """Notices lists that lack texts which the items have."""
     step = max(1, len(finding.listed) // _ITEMS_TRIED)
     for record in finding.listed[::step][:_ITEMS_TRIED]:
@@ -188,7 +190,7 @@ def _compare_items(finding: Finding, shape: Shape) -> Asking:
             finding.reads_items |= bool(_prose_in(item) - _prose_in(record)) and not shape.children(item)
 
 
-def read_item(finding: Finding, shape: Shape, record: Record) -> Asking:
+def read_item(finding: FoundResource, shape: Shape, record: Record) -> Asking:
     """Returns the record as its item has it, or None."""
     name = name_in_path(record, finding.id_field, finding.path_id)
     with suppress(Problem):

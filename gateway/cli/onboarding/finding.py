@@ -15,7 +15,7 @@ ID_NAMES = (*_TRUE_IDS, "sku", "code", "key", "slug", "rowid")
 
 
 @dataclass(eq=False)
-class Finding:
+class FoundResource:
     name: str
     list_path: str | None = None
     item_paths: list[str] = field(default_factory=list)

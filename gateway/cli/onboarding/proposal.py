@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.model.registry import Registry
 from gateway.wire.headers import is_secret
 
@@ -29,7 +29,7 @@ def sites_yaml(
     languages: Sequence[str],
     headers: Sequence[str],
     site_keys: Mapping[str, str],
-    findings: Sequence[Finding],
+    findings: Sequence[FoundResource],
     registry: Registry,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
@@ -61,7 +61,7 @@ def sites_yaml(
     return "\n".join(lines) + "\n"
 
 
-def _resource(finding: Finding, registry: Registry) -> list[str]:
+def _resource(finding: FoundResource, registry: Registry) -> list[str]:
     usual_id = registry.shapes[finding.shape].id if isinstance(finding.shape, str) else "id"
     query = (f"{x.name}=%env({variable_for(x.name)})%" if is_secret(x.name) else x.raw for x in finding.tool_query)
     settings = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking
 from gateway.cli.onboarding.searches import NONSENSE, Records
 from gateway.model.field_path import dig
@@ -19,7 +19,7 @@ _DOWNWARDS = ("desc", "DESC", "descending", "-1")
 _MOST_FILTERS = 8
 
 
-def find_sort(finding: Finding, records_in: Records) -> Asking:
+def find_sort(finding: FoundResource, records_in: Records) -> Asking:
     """Returns the keys of the shape that say how it sorts, where they are not the defaults."""
     fields = [field for field in finding.fields if len(set(_texts(finding.listed, field))) > 1]
     if not fields:
@@ -59,7 +59,7 @@ def _descending(
             yield {"order": other}, (q.param(name, field), q.param(other, "true" if is_a_flag else word))
 
 
-def find_filters(finding: Finding, grammar: Grammar, records_in: Records) -> Asking:
+def find_filters(finding: FoundResource, grammar: Grammar, records_in: Records) -> Asking:
     """Sets how the filters on translatable fields match, where that is not by equality. Returns whether it has any."""
     has_any = False
     for field in [field for field in finding.fields if _texts(finding.listed, field)][:_MOST_FILTERS]:
@@ -75,7 +75,7 @@ def find_filters(finding: Finding, grammar: Grammar, records_in: Records) -> Ask
     return has_any
 
 
-def _strategy(finding: Finding, name: str, field: str, value: str, records_in: Records) -> Asking:
+def _strategy(finding: FoundResource, name: str, field: str, value: str, records_in: Records) -> Asking:
     """Returns how the parameter matches, as `filters` names it. None if it does not filter."""
 
     def finds(text: str) -> Asking:

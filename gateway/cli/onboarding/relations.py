@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gateway.cli.onboarding.finding import ID_NAMES, Finding, id_member
+from gateway.cli.onboarding.finding import ID_NAMES, FoundResource, id_member
 from gateway.cli.onboarding.products import Product
 from gateway.cli.onboarding.structure import structure_of
 from gateway.wire.jsontext import Record
@@ -19,7 +19,7 @@ class Stranger(NamedTuple):
     """Whether they are records even if no list of them is found."""
 
 
-def learn(finding: Finding, findings: Sequence[Finding], product: Product) -> list[Stranger]:
+def learn(finding: FoundResource, findings: Sequence[FoundResource], product: Product) -> list[Stranger]:
     """Sets the finding's fields, embeds and side-loads from its samples."""
     inside = _Relations(findings, product, is_beside=False)
     beside = _Relations(findings, product, is_beside=True)
@@ -41,7 +41,7 @@ def learn(finding: Finding, findings: Sequence[Finding], product: Product) -> li
     return inside.strangers + beside.strangers
 
 
-def are_of(finding: Finding, objects: Sequence[Record]) -> bool | None:
+def are_of(finding: FoundResource, objects: Sequence[Record]) -> bool | None:
     """Whether the objects are the finding's records, by those that it has under their ids. None if it has none."""
     pairs = [(x, finding.samples[key]) for x in objects if (key := finding.id_of(x)) and key in finding.samples]
     shared = [
@@ -54,7 +54,7 @@ def are_of(finding: Finding, objects: Sequence[Record]) -> bool | None:
 
 
 class _Relations:
-    def __init__(self, findings: Sequence[Finding], product: Product, *, is_beside: bool) -> None:
+    def __init__(self, findings: Sequence[FoundResource], product: Product, *, is_beside: bool) -> None:
         self._findings = findings
         self._product = product
         self._is_beside = is_beside

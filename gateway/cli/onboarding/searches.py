@@ -6,7 +6,7 @@ from itertools import islice, product
 from typing import Any, NamedTuple
 
 from gateway.cli.onboarding.envelopes import scalars_in
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe
 from gateway.model.field_path import FieldPath
 from gateway.model.selection import holders_of, objects_in
@@ -33,7 +33,7 @@ class _Trial(NamedTuple):
     """How often the record has the word in its other fields."""
 
 
-def find_search(finding: Finding, names: Sequence[str], records_in: Records) -> Asking:
+def find_search(finding: FoundResource, names: Sequence[str], records_in: Records) -> Asking:
     """Returns the parameter that searches and its answer without records, or two Nones. Sets the searched fields."""
     path = finding.list_path or ""
     query = finding.tool_query
@@ -51,7 +51,7 @@ def find_search(finding: Finding, names: Sequence[str], records_in: Records) -> 
     return None, None
 
 
-def _find_searched(finding: Finding, name: str, spelled: Callable[[str], str], records_in: Records) -> Asking:
+def _find_searched(finding: FoundResource, name: str, spelled: Callable[[str], str], records_in: Records) -> Asking:
     """A translatable field counts as searched unless trials show otherwise, and any other only if they show it."""
     texts = dict.fromkeys(map(_dotted, finding.fields))
     verdicts: dict[str, bool | None] = {}
@@ -75,7 +75,7 @@ def _find_searched(finding: Finding, name: str, spelled: Callable[[str], str], r
         )
 
 
-def _is_searched(finding: Finding, name: str, trials: Sequence[_Trial], records_in: Records) -> Asking:
+def _is_searched(finding: FoundResource, name: str, trials: Sequence[_Trial], records_in: Records) -> Asking:
     """Returns whether the search looks in the field of the trials' words, or None if they do not tell.
 
     Several words are tried, since a search may pass over a common one.
@@ -92,7 +92,7 @@ def _is_searched(finding: Finding, name: str, trials: Sequence[_Trial], records_
     return False if was_missed else None
 
 
-def _trials(finding: Finding, path: FieldPath) -> list[_Trial]:
+def _trials(finding: FoundResource, path: FieldPath) -> list[_Trial]:
     """The most telling first: words that no other field of their record has, in ASCII, and in few records."""
     trials: dict[str, _Trial] = {}
     wholes = {key: " ".join(_texts(x)).lower() for key, x in islice(finding.samples.items(), _RECORDS_READ)}
@@ -112,7 +112,7 @@ def _trials(finding: Finding, path: FieldPath) -> list[_Trial]:
     return sorted(islice(trials.values(), 200), key=rank)[:_TRIALS]
 
 
-def _other_strings(finding: Finding) -> Iterator[str]:
+def _other_strings(finding: FoundResource) -> Iterator[str]:
     """The paths of the id, of what is not translated, and of the members of embeds."""
     yield finding.id_field
     yield from finding.left_out

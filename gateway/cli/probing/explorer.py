@@ -6,7 +6,7 @@ from functools import partial
 from gateway.cli.onboarding.behaviour import find_behaviour
 from gateway.cli.onboarding.envelopes import without
 from gateway.cli.onboarding.examination import NoRecords, examine, product_of, read_item, shape_for
-from gateway.cli.onboarding.finding import Finding, resource_name
+from gateway.cli.onboarding.finding import FoundResource, resource_name
 from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.cli.onboarding.relations import Stranger, are_of, learn
 from gateway.cli.onboarding.roots import lists_below, not_tried, operations_in
@@ -36,7 +36,7 @@ class Explorer:
         self._api = api
         self._shapes = shapes
         self.product = Product()
-        self.findings: list[Finding] = []
+        self.findings: list[FoundResource] = []
         self.passed_over: dict[str, str] = {}
         """Why a path that a root lists has no finding."""
         self._tried: set[str] = set()
@@ -44,7 +44,7 @@ class Explorer:
         self._credentials: q.Query = ()
         self._params: dict[str, tuple[str, ...]] = {}
         """The parameters that an OpenAPI document declares for each path."""
-        self._walked: dict[Finding, Walked] = {}
+        self._walked: dict[FoundResource, Walked] = {}
 
     async def start_at(self, path: str, query: q.Query) -> None:
         answer = await self._api.get(path, query)
@@ -90,14 +90,14 @@ class Explorer:
     def add_untranslated_lists(self) -> None:
         for path in self.product.untranslated_lists(self._from_roots):
             if path not in self._tried:
-                self._add(Finding(resource_name(path), path, shape=self.product.shape, is_only_marked=True))
+                self._add(FoundResource(resource_name(path), path, shape=self.product.shape, is_only_marked=True))
 
-    async def find_behaviour(self, finding: Finding) -> None:
+    async def find_behaviour(self, finding: FoundResource) -> None:
         if finding.listed and finding.list_path:
             shape = shape_for(finding, self._shapes)
             await self._api.run(find_behaviour(finding, shape, self.product, self._walked[finding]))
 
-    async def _settle(self, strangers: Iterable[Stranger], holder: Finding) -> bool:
+    async def _settle(self, strangers: Iterable[Stranger], holder: FoundResource) -> bool:
         """Makes a resource for the first of the strangers that are records, and tells whether there was one."""
         if len(self.findings) >= _MOST_RESOURCES:
             return False
@@ -107,14 +107,14 @@ class Explorer:
                 self._add(found)
                 return True
             if stranger.are_records and not any(stranger.kind in x.kinds for x in self.findings):
-                found = Finding(resource_name(stranger.kind), id_field=stranger.id_field, kinds={stranger.kind})
+                found = FoundResource(resource_name(stranger.kind), id_field=stranger.id_field, kinds={stranger.kind})
                 found.shape = self.product.shape or "plain"
                 found.add_samples(stranger.objects)
                 self._add(found)
                 return True
         return False
 
-    async def _list_of(self, stranger: Stranger, holder: Finding) -> Finding | None:
+    async def _list_of(self, stranger: Stranger, holder: FoundResource) -> FoundResource | None:
         """A list, not tried before, that has the stranger's objects as its records."""
         beside = holder.list_path or next(iter(holder.item_paths), None)
         if not beside:
@@ -126,7 +126,7 @@ class Explorer:
                     return found
         return None
 
-    def _add(self, finding: Finding | None) -> None:
+    def _add(self, finding: FoundResource | None) -> None:
         paths = [(x.list_path, x.item_paths) for x in self.findings if x.has_paths]
         if finding and (finding.list_path, finding.item_paths) not in paths:
             self._tried.update((finding.list_path or "", *finding.item_paths))
@@ -137,7 +137,7 @@ class Explorer:
                 finding.name = f"{stem}-{number}"
             self.findings.append(finding)
 
-    async def _try(self, path: str, reasons: dict[str, str]) -> Finding | None:
+    async def _try(self, path: str, reasons: dict[str, str]) -> FoundResource | None:
         if path in self._tried:
             return None
         self._tried.add(path)
@@ -151,11 +151,13 @@ class Explorer:
             reasons[path] = str(lack).partition(";")[0]
             return None
 
-    async def _examined(self, answer: Probe) -> Finding:
+    async def _examined(self, answer: Probe) -> FoundResource:
         if (product := product_of(answer)).shape:
             self.product = product
         pages: list[Probe] = []
-        finding: Finding = await self._api.run(examine(answer, self._shapes, self._params.get(answer.path, ()), pages))
+        finding: FoundResource = await self._api.run(
+            examine(answer, self._shapes, self._params.get(answer.path, ()), pages)
+        )
         shape = shape_for(finding, self._shapes)
         finding.kinds = {kind for x in finding.listed[:1] or finding.samples.values() if (kind := product.kind_of(x))}
         if finding.list_path:
@@ -167,7 +169,7 @@ class Explorer:
             finding.samples |= {finding.id_of(item) or "": item for item in items if item}
         return finding
 
-    async def _sample_list(self, finding: Finding, shape: Shape, product: Product, pages: list[Probe]) -> None:
+    async def _sample_list(self, finding: FoundResource, shape: Shape, product: Product, pages: list[Probe]) -> None:
         """A list that breaks off here gives fewer samples. The proof reads it again, and says why."""
 
         async def get(path: str, query: q.Query) -> Page:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.session import progress_bar, running
 from gateway.lists.pages import positioned
 from gateway.model.config import Config
@@ -18,7 +18,7 @@ Read = Mapping[str, Record] | str
 """A resource's records by id, or why they cannot be read."""
 
 
-async def read_all(config: Config, app_name: str | None, findings: Sequence[Finding]) -> dict[str, Read]:
+async def read_all(config: Config, app_name: str | None, findings: Sequence[FoundResource]) -> dict[str, Read]:
     results: dict[str, Read] = {finding.name: {} for finding in findings}
     async with running(config, app_name) as (runtime, scope):
         context = ToolContext(runtime.sites[config.sites[0].name], scope)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe, Product, parent_of
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
@@ -23,7 +23,7 @@ class JsonApi(Product):
         is_labelled = h.media_type(answer.headers) == "application/vnd.api+json"
         return is_labelled or (bool(records) and all(map(self.is_record, records)))
 
-    def whole_query(self, finding: Finding, path: str, query: q.Query) -> Asking:
+    def whole_query(self, finding: FoundResource, path: str, query: q.Query) -> Asking:
         """With each relationship that the server lets a client include."""
         records = objects_in([dig((yield path, query).body, "data")])
         included = []
@@ -50,7 +50,7 @@ class JsonApi(Product):
             yield parent_of(urlsplit(own).path)
         yield from super().homes(kind, record, beside)
 
-    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+    def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """A path such as `author.articles` can include any type."""
         if finding.has_paths:
             types = {record.get("type"): other.name for other in findings for record in other.samples.values()}

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.wire import query as q
 from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
@@ -64,7 +64,7 @@ class Product:
         """Returns the paths of the public lists, or None if this is not its root."""
         yield from ()
 
-    def whole_query(self, finding: Finding, path: str, query: q.Query) -> Asking:
+    def whole_query(self, finding: FoundResource, path: str, query: q.Query) -> Asking:
         """Returns the query that gets all parts of the records at a path."""
         yield from ()
         return query
@@ -90,7 +90,7 @@ class Product:
         names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower())))
         return (f"{parent}/{name}{ending}" for name in names if name.replace("-", "_").isidentifier())
 
-    def linked_lists(self, finding: Finding) -> Iterator[str]:
+    def linked_lists(self, finding: FoundResource) -> Iterator[str]:
         """The paths of the lists whose records can come with the finding's, though they are not in its samples."""
         yield from ()
 
@@ -101,5 +101,5 @@ class Product:
     def format_at(self, path: str) -> str | None:
         return None
 
-    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+    def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """Adds what the samples cannot show."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.selection import holders_of, objects_in
@@ -25,7 +25,7 @@ class Strapi(Product):
         records = objects_in([dig(answer.body, "data")])
         return bool(records) and all(map(self.is_record, records))
 
-    def whole_query(self, finding: Finding, path: str, query: q.Query) -> Asking:
+    def whole_query(self, finding: FoundResource, path: str, query: q.Query) -> Asking:
         """Asks each component for all that is inside it."""
         large = q.replaced(query, "pagination[pageSize]", 100)
         waiting: list[tuple[str, tuple[str, ...], list[Record]]] = [("populate", (), _at((yield path, large), ()))]
@@ -53,7 +53,7 @@ class Strapi(Product):
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         return iter(()) if self.kind_of(record) else super().homes(kind, record, beside)
 
-    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+    def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         if _FILES in finding.kinds and not finding.has_paths:
             finding.fields = {"alternativeText": "text", "caption": "text"}
             finding.doubts = []

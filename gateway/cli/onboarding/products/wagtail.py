@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
-from gateway.cli.onboarding.finding import Finding, resource_name
+from gateway.cli.onboarding.finding import FoundResource, resource_name
 from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.model.field_path import dig
 from gateway.wire.jsontext import Record
@@ -31,7 +31,7 @@ class Wagtail(Product):
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         yield _list_of(record)
 
-    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+    def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         if any("parent" in (dig(record, "meta") or ()) for record in finding.samples.values()):
             finding.reads_items = True
             finding.embeds |= {"meta.parent": finding.name}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
-from gateway.cli.onboarding.finding import Finding
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
@@ -62,13 +62,13 @@ class WordPress(Product):
         """Titles and names come with entities."""
         return "html" if path.endswith(".rendered") or path in _OF_A_TERM else None
 
-    def linked_lists(self, finding: Finding) -> Iterator[str]:
+    def linked_lists(self, finding: FoundResource) -> Iterator[str]:
         return iter(_embeddable(finding).values())
 
     def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
         return (path.removesuffix("posts") + "search" for path in paths if path.endswith("/wp/v2/posts"))
 
-    def adjust(self, finding: Finding, findings: Sequence[Finding]) -> None:
+    def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         kind = (finding.list_path or "").rpartition("/")[2]
         finding.fields = finding.fields or dict(_WITHOUT_SAMPLES.get(kind, {}))
         if kind == "users":
@@ -78,7 +78,7 @@ class WordPress(Product):
         finding.embeds |= {place: names[path] for place, path in _embeddable(finding).items() if path in names}
 
 
-def _embeddable(finding: Finding) -> dict[str, str]:
+def _embeddable(finding: FoundResource) -> dict[str, str]:
     """The places that `_embed` fills, each with the path of its records' list."""
     found = {}
     for record in finding.samples.values():
