@@ -17,7 +17,7 @@ MODULES = {
 PURE = """
 wire model texts guard overlay richtext lists shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy
 files translating.machine.candidates translating.machine.masking pipeline.selection
-texts.history store.catalog.positions translating.editor.words translating.editor.forms translating.editor.checks
+texts.history store.catalog.positions translating.editor.words translating.editor.forms
 config.settings config.report config.base_variants config.languages
 """.split()
 DOES_IO = {
@@ -75,6 +75,18 @@ def test_no_core_module_names_a_dialect():
                 set(),
                 set(),
             ), name
+
+
+def test_no_two_classes_share_a_name():
+    """A built-in may be named for its product in each folder that knows it."""
+    places = {}
+    for module, tree in MODULES.items():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                places.setdefault(node.name, []).append(module)
+    products = ["dialects", "shapes", "cli.onboarding.products"]
+    shared = {name: own for name, own in places.items() if len(own) > 1 and not all(within(x, products) for x in own)}
+    assert shared == {}
 
 
 def test_help_loads_no_library_but_click():

@@ -48,7 +48,7 @@ async def get_record(visit: Visit, request: Request) -> Response:
     view = await editor.view(required(request, "id"))
     words = filter_of(editor, request).words
     found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
-    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found)
+    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, visit.site.machine.keep)
     return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 
@@ -56,15 +56,15 @@ async def post_record(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request, to_edit=True)
     entry = await body_of(visit, request, Submission)
     saved = await submit(editor, required(request, "id"), entry, signed_in(visit.user).name)
-    outcome, view, key = saved.result
+    outcome, view, key, warnings = saved.result
     row = view.by_key.get(key or "")
     return json_answer(
         {
             "outcome": outcome,
             "change": saved.change,
-            "row": row and row_json(view, row),
+            "row": row and row_json(view, row, visit.site.machine.keep),
             "outline": outline_of(view),
-            "warnings": saved.warnings,
+            "warnings": [*warnings, *saved.warnings],
         }
     )
 
@@ -86,7 +86,9 @@ async def publish(visit: Visit, request: Request) -> Response:
         saved = Saved(plans, None, [])
     else:
         saved = await publishing.publish(Order(editor, wanted, record, asked.until / 1e6), name)
-    return json_answer({**_account(saved.result, name), "until": now, "change": saved.change, "slugs": saved.warnings})
+    account = _account(saved.result, name)
+    account["warnings"] += [(warning, 1, []) for warning in saved.warnings[:_MOST_REASONS]]
+    return json_answer({**account, "until": now, "change": saved.change})
 
 
 async def get_suggestions(visit: Visit, request: Request) -> Response:
@@ -102,9 +104,9 @@ async def ask_engine(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request, to_edit=True)
     view = await editor.view(required(request, "id"))
     row = row_in(view, request)
-    value, doubts = await suggestions.from_engine(editor, view.record, row)
+    value, warnings = await suggestions.from_engine(editor, view.record, row)
     text = typed(form_of(view.resource.fields, row.key, row.original), value)
-    return json_answer({"text": text, "engine": visit.site.machine.engine, "doubts": doubts})
+    return json_answer({"text": text, "engine": visit.site.machine.engine, "warnings": warnings})
 
 
 async def post_preview(visit: Visit, request: Request) -> Response:
@@ -121,22 +123,29 @@ def row_in(view: RecordView, request: Request) -> Text:
 
 
 def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
-    held_back = Counter[str]()
     by_person = Counter[str]()
-    records: dict[str, list[str]] = {}
-    for record, plan in plans.items():
-        held_back.update(plan.held_back)
+    for plan in plans.values():
         by_person.update(plan.by_person)
-        for reason in plan.held_back:
-            records.setdefault(reason, []).append(record)
     return {
         "texts": sum(plan.texts for plan in plans.values()),
         "records": sum(bool(plan.texts) for plan in plans.values()),
         "byMachine": sum(plan.by_machine for plan in plans.values()),
         "byOthers": [(author, count) for author, count in by_person.most_common() if author != publisher],
-        "heldBack": held_back.total(),
-        "reasons": [(why, count, records[why][:_MOST_EXAMPLES]) for why, count in held_back.most_common(_MOST_REASONS)],
+        "heldBack": sum(plan.held_back.total() for plan in plans.values()),
+        "reasons": _commonest({record: plan.held_back for record, plan in plans.items()}),
+        "warnings": _commonest({record: plan.warnings for record, plan in plans.items()}),
     }
+
+
+def _commonest(by_record: Mapping[str, Counter[str]]) -> list[tuple[str, int, list[str]]]:
+    """Each clause with its count, and a few of its records."""
+    counts = Counter[str]()
+    records: dict[str, list[str]] = {}
+    for record, own in by_record.items():
+        counts.update(own)
+        for clause in own:
+            records.setdefault(clause, []).append(record)
+    return [(clause, count, records[clause][:_MOST_EXAMPLES]) for clause, count in counts.most_common(_MOST_REASONS)]
 
 
 def _suggestion(view: RecordView, row: Text, one: suggestions.Similar) -> Record:

@@ -54,7 +54,8 @@ async def post_undo(visit: Visit, request: Request) -> Response:
     saved = await undo(visit.tool_context(), entry, user.name)
     undone = saved.result
     named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
-    return json_answer({"change": saved.change, "texts": undone.texts, "left": len(undone.left), "named": named})
+    answer = {"change": saved.change, "texts": undone.texts, "left": len(undone.left), "named": named}
+    return json_answer(answer | {"warnings": saved.warnings[:_MOST_NAMED]})
 
 
 def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:

@@ -3,14 +3,16 @@
 from hashlib import blake2b
 
 from gateway.model.codes import kind_of
-from gateway.model.faults import PLACEHOLDER, faults
 from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import Segment
 from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, Stored
 from gateway.texts.entry import UNKNOWN
+from gateway.texts.policy import Outcome, Way, outcome_of
+from gateway.texts.qa.checks import check
+from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.placeholders import PLACEHOLDER
 from gateway.texts.status import Text
-from gateway.translating.editor.checks import findings
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.record_view import RecordView, engine_of
 from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
@@ -19,8 +21,10 @@ from gateway.wire import jsontext
 from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record
 
+_MOST_WARNINGS = 5
 
-def view_json(view: RecordView, reader: str, found: set[str]) -> Record:
+
+def view_json(view: RecordView, reader: str, found: set[str], terms: tuple[str, ...]) -> Record:
     """`found` has the keys of the rows that a search has found."""
     parts = _parts_of_wholes(view)
     return {
@@ -28,7 +32,9 @@ def view_json(view: RecordView, reader: str, found: set[str]) -> Record:
         "title": view.cataloged.title,
         "outline": outline_of(view),
         "hidden": len(view.hidden),
-        "rows": [row_json(view, row) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows],
+        "rows": [
+            row_json(view, row, terms) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows
+        ],
         "leftOver": [_left_over(view, draft) for draft in _placeless_drafts(view) if draft.author == reader],
     }
 
@@ -38,7 +44,7 @@ def outline_of(view: RecordView) -> str:
     return blake2b(jsontext.encode([[row.key, row.original] for row in view.rows]), digest_size=8).hexdigest()
 
 
-def row_json(view: RecordView, row: Text) -> Record:
+def row_json(view: RecordView, row: Text, terms: tuple[str, ...]) -> Record:
     fields = view.resource.fields
     form = form_of(fields, row.key, row.original)
     path = fields.path_of(row.key)
@@ -49,7 +55,9 @@ def row_json(view: RecordView, row: Text) -> Record:
         row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
     )
     value = shown(row, form, entry) if row.segment else entry and entry.value
-    found = findings(fields, row.key, row.original, value, engine_of(row)) if entry is not None else None
+    found = check(fields, row.key, row.original, value, terms) if entry is not None else []
+    errors = [finding for finding in found if outcome_of(finding.kind, Way.API) > Outcome.WARN]
+    warnings = [one for one in found if one not in errors and outcome_of(one.kind, Way.PAGE, engine_of(row))]
     return {
         "key": row.key,
         "field": field_key(row.key),
@@ -65,8 +73,8 @@ def row_json(view: RecordView, row: Text) -> Record:
         else {"text": shown(row, form, row.entry), "source": row.source, **_made(row.published)},
         "draft": row.draft
         and {"text": shown(row, form, row.draft.entry), "outdated": is_outdated(row.draft, row), **_made(row.draft)},
-        "faults": found.faults if found else [],
-        "doubts": found.doubts if found else [],
+        "errors": [finding.clause for finding in errors],
+        "warnings": [finding.clause for finding in warnings[:_MOST_WARNINGS]],
         "stamp": stamp_of(row),
         "writable": view.is_writable(row),
     }
@@ -102,7 +110,7 @@ def _parts_of_wholes(view: RecordView) -> dict[str, str]:
             whole = parsed(path.format, row.value).document
             texts = original.document.align(whole) if original.document and whole else None
             for (suffix, segment), text in zip(original.segments.items(), texts or (), strict=False):
-                if not faults(segment.text, text):
+                if not segment_errors(segment.text, text):
                     found[row.key + suffix] = text
     return found
 

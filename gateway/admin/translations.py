@@ -14,7 +14,8 @@ from gateway.pipeline.bodies import json_body
 from gateway.texts.access import Access
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
 from gateway.texts.field_edits import edits_for, whole_values
-from gateway.translating import blanks
+from gateway.texts.policy import Way
+from gateway.texts.verdict import Verdict, by_key, judge
 from gateway.translating.access import access_to
 from gateway.translating.clipboard import clipboard_for
 from gateway.translating.save import Saved, Transaction, save
@@ -77,18 +78,16 @@ class _Target:
             return texts_of(access, self.mode)
         return dict(sorted(whole_values(access.alignment, access.readable(self.mode)).items()))
 
-    async def change(
-        self, access: Access, edits_for: Callable[[Access], list[Edit]]
-    ) -> Saved[tuple[list[Edit], Access]]:
-        """The edits are made, and If-Match is checked, inside the transaction. Gives them with the result."""
+    async def change(self, access: Access, edits_for: Callable[[Access], list[Edit]]) -> Saved[tuple[Verdict, Access]]:
+        """The edits are made, and If-Match is checked, inside the transaction. Gives their verdict and the result."""
 
-        def work(transaction: Transaction) -> tuple[list[Edit], Access]:
+        def work(transaction: Transaction) -> tuple[Verdict, Access]:
             now = access.with_stored(transaction.stored(access.alignment.version))
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(now, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
-            blanks.check(now, edits := edits_for(now))
-            transaction.write(edits)
-            return edits, access.with_stored(transaction.stored(access.alignment.version))
+            verdict = judge(now, edits_for(now), Way.API, self.context.site.machine.keep)
+            transaction.write(verdict.must_pass())
+            return verdict, access.with_stored(transaction.stored(access.alignment.version))
 
         return await save(self.context, self.user.name, "api", work)
 
@@ -115,12 +114,11 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
     access = await target.access()
     saved = await target.change(access, lambda now: edits_for(now.alignment, values, target.mode))
-    edits, access = saved.result
+    verdict, access = saved.result
     texts = texts_of(access, target.mode)
     # The user may read what they have just written, even where the upstream gives them no such field.
     answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
-    warnings = [f"{excerpt(key)}: {blanks.WARNING}" for key in blanks.over_blanks(edits)[:1]]
-    warnings += saved.warnings
+    warnings = [*by_key(verdict.warnings), *saved.warnings]
     return json_answer(answer, {"etag": etag_of(texts), **warning_header(warnings)})
 
 

@@ -21,11 +21,13 @@ from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.pipeline.write import delete_record, effective_method, send_write, translate_if_match
+from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
-from gateway.texts.edits import PUBLISHED, Address, Edit, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.field_edits import edits_for, publishing
+from gateway.texts.policy import Way
 from gateway.texts.segmentation import split_stored
-from gateway.translating import blanks
+from gateway.texts.verdict import Verdict, as_stored, by_key, in_words, judge
 from gateway.translating.access import access_to
 from gateway.translating.save import save
 from gateway.translating.slugs import warning_header
@@ -133,8 +135,17 @@ class Editing:
         """Edits that publish a language's drafts. The answer warns of those that are held back."""
         alignment = self._alignment(code)
         held = versions.held_back(alignment)
-        self._warnings += [f"{key} stays a draft, since the text that it translates is not published" for key in held]
-        return publishing(alignment, set(held.values()))
+        edits: list[Edit] = []
+        # Whole translations go first, since each removes its field's published segments.
+        for draft in sorted(alignment.stored[DRAFT].values(), key=lambda text: text.address.field):
+            key = alignment.place_of(draft.address.field)
+            own = publishing(alignment, draft)
+            errors = judge(Access(alignment), own, Way.API, self.call.site.machine.keep).errors
+            if reason := "the text that it translates is not published" if key in held else in_words(errors):
+                self._warnings.append(f"{key} stays a draft, since {reason}")
+            else:
+                edits += own
+        return edits
 
     def outlasting(self, *, over_blanks: bool) -> list[Edit]:
         """Edits that keep all languages' translations served after `update` has rewritten their originals."""
@@ -145,12 +156,12 @@ class Editing:
             edits += versions.outlasting(before, after, over_blanks=over_blanks)
         return edits
 
-    async def check_access(self, edits: Sequence[Edit]) -> None:
-        """Raise if the user may not make these edits. Call it before anything is sent upstream."""
+    async def check(self, edits: Sequence[Edit]) -> None:
+        """Raise if these edits may not be made. Call it before anything is sent upstream."""
         for code in {edit.address.language for edit in edits}:
             version = Address(self.resource.name, code, self.id, "")
             access = await access_to(self._context, self.resource, version, self._as_loaded, self.stored)
-            blanks.check(access, [edit for edit in edits if edit.address.language == code])
+            self._judge(access, edits).must_pass()
 
     async def create(self, record: Record) -> Response:
         """Create the base record, with the client's own method and path. Returns the upstream's answer."""
@@ -185,11 +196,17 @@ class Editing:
             raise self._refusal(response)
         response.close()
 
-    async def commit(self, edits: Sequence[Edit]) -> None:
-        """Write the edits to the store. Of several edits with one address the last counts."""
+    async def commit(self, edits: Sequence[Edit], moved: Sequence[Edit] = ()) -> None:
+        """Write the edits to the store. `moved` only give stored texts another original or mode, and go first."""
+        judged = as_stored(moved)
+        for code in dict.fromkeys(edit.address.language for edit in edits):
+            # `check` has seen to access, but the originals may have changed since.
+            verdict = self._judge(Access(self._alignment(code)), edits)
+            judged += verdict.must_pass()
+            self._warnings += by_key(verdict.warnings)
         try:
-            if edits:
-                saved = await save(self._context, self._user.name, "api", lambda transaction: transaction.write(edits))
+            if judged:
+                saved = await save(self._context, self._user.name, "api", lambda transaction: transaction.write(judged))
                 self._warnings += saved.warnings
         except Outage as outage:
             raise self._store_failure(outage) from outage
@@ -220,6 +237,10 @@ class Editing:
             raise Outage(outage.status, detail, outage.cause) from outage
         created.headers = self.call.links.headers(created.headers)
         return created
+
+    def _judge(self, access: Access, edits: Sequence[Edit]) -> Verdict:
+        own = [edit for edit in edits if edit.address.language == access.alignment.version.language]
+        return judge(access, own, Way.API, self.call.site.machine.keep)
 
     def _alignment(self, code: str, record: Record | None = None) -> Alignment:
         version = Address(self.resource.name, code, self.id, "")

@@ -29,17 +29,14 @@ def newly_written(
     return {key: value for key, value in texts.items() if not is_echo(key, value)}
 
 
-def held_back(alignment: Alignment) -> dict[str, str]:
-    """The drafts that translate an unpublished text, and would displace a live translation.
-
-    It maps the key of each one's place to the key under which it is stored.
-    """
-    found = {}
+def held_back(alignment: Alignment) -> set[str]:
+    """The places whose drafts translate an unpublished text, and would displace a live translation."""
+    found = set()
     for key, live in alignment.texts(PUBLISHED).items():
         draft = alignment.at(key, DRAFT)
         present = alignment.originals[key]
         if draft and _is_served(live, present) and not _is_served(draft, present):
-            found[key] = draft.address.field
+            found.add(key)
     return found
 
 

@@ -1,50 +1,15 @@
-"""The tags and placeholders inside a text."""
+"""The tags and placeholders inside a text, which translators' tools hide behind codes of their own."""
 
 import html
 import re
-from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from gateway.model.codes import Role, Token
 
 _PLACEHOLDER = r"\{\{\s*[\w.]+\s*\}\}|\{[\w.]*\}|%(?:\(\w+\)|\d+\$)?(?:\.\d+)?[sdf]\b"
-_COMPARED = re.compile(rf"{_PLACEHOLDER}|\{{[\w.]+(?=[,:])|</?[A-Za-z][\w:-]*(?=[\s/>])")
-_ADDRESS = re.compile(r"""\s(?:href|src)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))|\]\(([^\s()\]]+)""", re.IGNORECASE)
 _TAG = re.compile(r"<[A-Za-z/!][^<>]*>")
 _TAG_OR_PLACEHOLDER = re.compile(rf"{_TAG.pattern}|{_PLACEHOLDER}")
 _ONE_CODE = re.compile(rf"{_TAG_OR_PLACEHOLDER.pattern}|&#?\w+;|\r?\n|\t")
-
-
-def markup_difference(original: Any, translation: Any) -> str | None:
-    """Placeholders, HTML tags and links' addresses that only one of them has."""
-    if type(original) is not str or type(translation) is not str:
-        return None
-    before = _markup_in(original)
-    after = _markup_in(translation)
-    if before == after:
-        return None
-    changes = (("drops", Counter(before) - Counter(after)), ("adds", Counter(after) - Counter(before)))
-    return " and ".join(f"{verb} {', '.join(found)}" for verb, found in changes if found) or None
-
-
-def added_placeholders(original: Any, translation: Any) -> str | None:
-    if type(original) is not str or type(translation) is not str:
-        return None
-    added = Counter(re.findall(_PLACEHOLDER, translation)) - Counter(re.findall(_PLACEHOLDER, original))
-    return f"adds {', '.join(added)}" if added else None
-
-
-def _markup_in(text: str) -> list[str]:
-    addresses = (f"the link to {html.unescape(''.join(groups)) or 'nowhere'}" for groups in _ADDRESS.findall(text))
-    return [*map(_closed, _COMPARED.findall(text)), *addresses]
-
-
-def _closed(start: str) -> str:
-    """For messages: `<b` as `<b>`, and `{count` as `{count}`."""
-    if start[0] == "<":
-        return start + ">"
-    return start + "}" if start[0] == "{" and start[-1] != "}" else start
 
 
 def without_markup(text: str) -> str:

@@ -4,17 +4,13 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from gateway.files.damage import has_lost_characters, shares_a_loss, sign_of_damage
-from gateway.files.markup import added_placeholders, markup_difference, restored
+from gateway.files.markup import restored
 from gateway.files.units import Key, Reading, Unit, as_text, typed
 from gateway.model.codes import Role, Token, escape, is_name, spelled
-from gateway.model.faults import wrong_kind
-from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
-from gateway.model.parsed import parsed
 from gateway.model.source import Translation
-
-_LOST = "its translation has lost characters in another encoding; save the file as UTF-8 or as a workbook"
+from gateway.texts.qa.encoding import LOST, has_lost_characters, shares_a_loss
+from gateway.texts.qa.harm import harm
 
 
 class Unusable(Exception):
@@ -39,15 +35,8 @@ def comparable(value: Any) -> str:
 def fault_of(unit: Unit) -> str:
     """Why its target cannot be used, whatever it is for."""
     if not unit.fault and has_lost_characters(unit.source, unit.target):
-        return _LOST
+        return LOST
     return unit.fault
-
-
-def doubt_about(original: Any, value: Any, *, is_segment: bool) -> str:
-    """A warning about a translation that is used all the same. A segment's markup has stricter rules of its own."""
-    difference = added_placeholders if is_segment else markup_difference
-    found = sign_of_damage(original, value) or difference(original, value)
-    return f"the translation {found}" if found else ""
 
 
 def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Translation:
@@ -65,24 +54,16 @@ def translation_in(unit: Unit, fields: Fields, key: str, present: Any) -> Transl
     if type(original) is type(present) is str and original != present and comparable(original) == comparable(present):
         original = present
     if shares_a_loss(present, original, value):
-        raise Unusable(_LOST)
+        raise Unusable(LOST)
     if value is None:
         raise Unusable("its translation is null")
     known = original if present is None else present
-    _refuse_harm(value, original, "" if is_segment else known, fields.path_of(key))
+    text_format = fields.format_of(key)
+    like = original if text_format and original is not None else known
+    for finding in harm(text_format, "" if is_segment else like, value):
+        advice = "; write it as JSON" if not text_format and isinstance(like, list | dict) else ""
+        raise Forbidden(finding.clause + advice)
     return Translation(value, original)
-
-
-def _refuse_harm(value: Any, original: Any, like: Any, path: FieldPath | None) -> None:
-    """Raises Forbidden for a translation that adds a script, or is not of the field's type, which `like` shows."""
-    if path and path.format:
-        if script := path.format.adds_script(like if original is None else original, value):
-            raise Forbidden(f"the translation adds {script}; take that out")
-        if (found := parsed(path.format, value)).document is None and not found.refusal:
-            raise Forbidden("the translation is not a document of the field's format")
-    elif wrong := wrong_kind(like, value):
-        advice = "; write it as JSON" if isinstance(like, list | dict) else ""
-        raise Forbidden(f"the translation {wrong}{advice}")
 
 
 def _with_markup(source: Sequence[Token], target: Sequence[Token], present: Any, is_segment: bool) -> str:

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 from gateway.files.units import BY_MACHINE, Unit, as_text
 from gateway.files.xliff_inline import CHARACTER
 from gateway.model.codes import Role, Token, kind_of, tokenize
-from gateway.model.faults import fit
+from gateway.model.fitting import fit
 from gateway.model.language import Language
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -6,6 +6,7 @@ from typing import Any
 
 from gateway.model.field_path import ANYWHERE, FieldPath, SegmentsPath, Slot
 from gateway.model.parsed import Parsed, parsed
+from gateway.model.segments import TextFormat
 from gateway.wire.jsontext import Record
 
 _SPARE = re.compile(r"~\d+$")
@@ -127,6 +128,11 @@ class Fields:
             if path := self.path_of(key):
                 grouped.setdefault(path, {})[key] = value
         return grouped
+
+    def format_of(self, key: str) -> TextFormat | None:
+        """None for a segment, and for a field without a format."""
+        path = self.path_of(key)
+        return path.format if path else None
 
     def is_segment(self, key: str) -> bool:
         return isinstance(self.path_of(key), SegmentsPath)

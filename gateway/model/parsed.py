@@ -27,6 +27,11 @@ class Parsed(NamedTuple):
     refusal: str = ""
     """Why it is too large."""
 
+    @property
+    def is_of_format(self) -> bool:
+        """Whether the value is of the type that the format reads."""
+        return self.document is not None or bool(self.refusal)
+
 
 _remembered = LRUCache[tuple[TextFormat, str | bytes], Parsed](32 * 1024 * 1024, getsizeof=lambda known: known.size)
 _lock = threading.Lock()

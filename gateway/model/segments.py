@@ -33,7 +33,7 @@ class Document:
         """A new value, given one coded text for each segment.
 
         None, a blank text and the segment's own text all keep the original. Any string must be safe:
-        `gateway.model.faults.fit` says which of its codes may become markup, and the rest is to be escaped.
+        `gateway.model.fitting.fit` says which of its codes may become markup, and the rest is to be escaped.
         """
         raise NotImplementedError
 

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 from cachetools import LRUCache
 
-from gateway.model.faults import carried_over, faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.overlay.merge import LayerEntries, pick
 from gateway.texts.alignment import Pairs, is_in_place, pairs
+from gateway.texts.carrying import carried_over
 from gateway.texts.entry import Entries, Entry, Prepared
+from gateway.texts.qa.codes import segment_errors
 from gateway.texts.segmentation import is_blank_document, split_up
 from gateway.texts.staleness import is_stale
 from gateway.texts.status import is_translation
@@ -174,6 +175,6 @@ def segment_text(resource: Resource, found: LayerEntries, key: str, present: str
     for index, (layer, texts) in enumerate(found):
         if type(text := pick(resource, [(layer, texts)], key, present).value) is str:
             text = carried_over(texts[key].original, present, text)
-            if not faults(present, text):
+            if not segment_errors(present, text):
                 return index, text
     return None

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from gateway.model.codes import escape, has_text
-from gateway.model.faults import fit
+from gateway.model.fitting import fit
 from gateway.model.segments import MAX_CHARACTERS, MAX_DEPTH, Document, Segment, TooLarge
 from gateway.richtext.runs import (
     CLOSE,

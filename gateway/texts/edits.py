@@ -16,6 +16,8 @@ PUBLISHED = "published"
 DRAFT = "draft"
 VERSION = ""
 """A field key of its own. It records that a version exists, even one with no text."""
+REUSE = "reuse"
+"""Stands for the engine in the mark of a text that was copied from a person's translation elsewhere."""
 SPLIT = "split"
 """The reason for which the history keeps a whole translation that is now stored as segments."""
 _LONGEST_KEY = 1000
@@ -162,7 +164,7 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
             continue
         is_persons_draft = address.mode == DRAFT and edit.engine is None
         live = stored.get(address._replace(mode=PUBLISHED)) if stored and is_persons_draft else None
-        is_live = live and live.address not in edited and current is None and same_text(live.value, edit.value)
+        is_live = live and live.address not in edited and current is None and _is_same(live.value, edit.value)
         if is_live or _repeats(edit, current):
             result.results.append("unchanged")
             continue
@@ -198,12 +200,17 @@ def _repeats(edit: Edit, current: Stored | None) -> bool:
     if current is None or type(current.value) is not type(edit.value):
         return False
     if not edit.confirms:
-        return same_text(current.value, edit.value)
+        return _is_same(current.value, edit.value)
     same_original = edit.original is UNKNOWN or same_text(current.original, edit.original)
     if current.engine and edit.address.mode == DRAFT:
         # A machine's draft that comes back from a review as a draft is still the machine's.
-        return same_text(current.value, edit.value) and same_original
+        return _is_same(current.value, edit.value) and same_original
     return bool(current.value == edit.value) and same_original and current.engine == edit.engine
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    """Two translations that differ only in a Japanese indent are not the same."""
+    return same_text(one, other) and str(one).startswith("\u3000") == str(other).startswith("\u3000")
 
 
 def batches(edits: Sequence[Edit], size: int) -> Iterator[list[Edit]]:

@@ -1,37 +1,31 @@
 """The edits that write a field with a format. It has segments or one whole translation, never both."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from gateway.model.codes import plain
-from gateway.model.doubts import REUSE, doubts
-from gateway.model.faults import carried_over, faults, wrong_kind
-from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.segments import TextFormat
 from gateway.texts.alignment import Alignment
-from gateway.texts.coded import as_coded
-from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.texts.segmentation import fits, segments_of
-from gateway.texts.staleness import is_blank, same_text
+from gateway.texts.carrying import carried_over
+from gateway.texts.edits import PUBLISHED, Edit, Stored
+from gateway.texts.segmentation import segments_of
+from gateway.texts.staleness import same_text
 from gateway.wire.errors import Problem
 
 _WORDS_IN_A_NAME = 3
 
 
 def edits_for(alignment: Alignment, values: Mapping[str, Any], mode: str) -> list[Edit]:
-    """For values by the keys of places or of segments. Raises a Problem for one that may not be stored."""
+    """For values by the keys of places or of segments. Raises a Problem for a segment that is gone."""
     edits: list[Edit] = []
     for key, value in values.items():
-        path = alignment.fields.path_of(key)
-        if path and path.format:
-            edits += _whole(alignment, path.format, key, value, mode)
-            continue
-        if value is not None and alignment.fields.is_segment(key):
-            _check_segment(alignment, key, value, mode, values)
-        elif wrong := wrong_kind(alignment.originals.get(key), value):
-            raise Problem(400, f"The translation of {key} {wrong}.")
-        edits.append(alignment.edit(key, value, mode))
+        if value is not None and alignment.fields.is_segment(key) and key not in alignment.originals:
+            raise Problem(409, f"The original no longer has the segment {key}; read it again.")
+        if text_format := alignment.fields.format_of(key):
+            edits += _whole(alignment, text_format, key, value, mode)
+        else:
+            edits.append(alignment.edit(key, value, mode))
     return list({edit.address: edit for edit in edits}.values())
 
 
@@ -48,51 +42,17 @@ def whole_values(alignment: Alignment, texts: Mapping[str, Stored]) -> dict[str,
     return values
 
 
-def hindrance(alignment: Alignment, key: str, text: str, original: Any) -> str | None:
-    """Why a segment's translation can only be a draft."""
-    if found := faults(original, text) if type(original) is str else None:
-        return " and ".join(found)
-    return "its field has a whole translation" if alignment.at(field_key(key), PUBLISHED) else None
-
-
-def publishing(alignment: Alignment, held_back: Container[str]) -> list[Edit]:
-    """Publishes the drafts, except those whose stored keys are `held_back`, and those that cannot be."""
-    edits: list[Edit] = []
-    for key, draft in alignment.stored[DRAFT].items():
-        is_hindered = alignment.fields.is_segment(key) and hindrance(alignment, key, draft.value, draft.original)
-        if not (is_hindered or key in held_back or _is_doubtful(alignment.fields, draft)):
-            edits += [Edit(draft.address, None), draft.again()._replace(address=draft.address._replace(mode=PUBLISHED))]
-    released = (key for key, draft in alignment.texts(DRAFT).items() if draft.address.field not in held_back)
-    wholes = [key for key in released if (path := alignment.fields.path_of(key)) and path.format]
-    return [edit for key in wholes for edit in _without_segments(alignment, key, PUBLISHED)] + edits
-
-
-def _is_doubtful(fields: Fields, draft: Stored) -> bool:
-    """Whether it is an engine's answer that has failed the checks."""
-    if draft.engine in (None, REUSE):
-        return False
-    before, after = (as_coded(fields, draft.address.field, value) for value in (draft.original, draft.value))
-    return bool(doubts(before or "", after or ""))
-
-
-def _check_segment(alignment: Alignment, key: str, value: Any, mode: str, values: Mapping[str, Any]) -> None:
-    if key not in alignment.originals:
-        raise Problem(409, f"The original no longer has the segment {key}; read it again.")
-    if type(value) is not str:
-        raise Problem(400, f"The translation of the segment {key} must be a string.")
-    if mode == PUBLISHED and (found := faults(alignment.originals[key], value)):
-        raise Problem(400, f"The translation of {key} can only be a draft: {' and '.join(found)}.")
-    whole = field_key(key)
-    if mode == PUBLISHED and alignment.at(whole, PUBLISHED) and values.get(whole, "") is not None:
-        raise Problem(409, f"{whole} has a whole translation. To translate it by segment, also set {whole} to null.")
+def publishing(alignment: Alignment, draft: Stored) -> list[Edit]:
+    """Publishes one draft. A whole translation takes the place of its field's segments."""
+    key = alignment.place_of(draft.address.field)
+    is_whole = key in alignment.originals and alignment.fields.format_of(key)
+    replaced = _without_segments(alignment, key, PUBLISHED) if is_whole else []
+    published = draft.again()._replace(address=draft.address._replace(mode=PUBLISHED), order=alignment.order)
+    return [*replaced, Edit(draft.address, None), published]
 
 
 def _whole(alignment: Alignment, text_format: TextFormat, key: str, value: Any, mode: str) -> list[Edit]:
     original = alignment.originals.get(key)
-    if value is not None and (script := text_format.adds_script(original, value)):
-        raise Problem(400, f"The translation of {key} is refused, since it adds {script}.")
-    if not is_blank(value) and not fits(text_format, value):
-        raise Problem(400, f"The translation of {key} is not a document of the field's format.")
     segments = {} if value is None else segments_of(text_format, original, value)
     if not segments:
         return [*_without_segments(alignment, key, mode), alignment.edit(key, value, mode)]

@@ -3,12 +3,12 @@
 from collections.abc import Container, Iterable
 from typing import Any
 
-from gateway.model.faults import faults
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.segments import TextFormat, split
 from gateway.texts.edits import Stored
 from gateway.texts.entry import UNKNOWN, Entries, Entry
+from gateway.texts.qa.codes import segment_errors
 from gateway.wire import jsontext
 
 _LONGEST_BLANK = 2000
@@ -21,7 +21,7 @@ def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dic
     if texts is None:
         return {}
     found = {suffix: Entry(text, one.text) for (suffix, one), text in zip(segments.items(), texts, strict=True)}
-    return {} if any(faults(entry.original, entry.value) for entry in found.values()) else found
+    return {} if any(segment_errors(entry.original, entry.value) for entry in found.values()) else found
 
 
 def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
@@ -66,9 +66,3 @@ def is_blank_document(text_format: TextFormat | None, value: Any) -> bool:
         return False
     document = parsed(text_format, value).document
     return document is not None and document.is_blank
-
-
-def fits(text_format: TextFormat, value: Any) -> bool:
-    """Whether the value is of the type that the format reads."""
-    found = parsed(text_format, value)
-    return found.document is not None or bool(found.refusal)

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from gateway.files.formats import Format, written
 from gateway.files.languages import language_named
 from gateway.files.units import Key, Unit, as_text
-from gateway.model.faults import carried_over
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
+from gateway.texts.carrying import carried_over
 from gateway.texts.staleness import is_blank
 from gateway.texts.status import Text, state_of
 from gateway.translating.originals import read_and_sync

@@ -4,17 +4,21 @@ import asyncio
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gateway.files.review import Unusable, doubt_about, translation_in
+from gateway.files.review import Unusable, translation_in
 from gateway.files.translation_file import TranslationFile
 from gateway.files.units import Key, Unit
-from gateway.model.faults import carried_over, faults
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.overlay.merge import pick
 from gateway.sources.files import FilesSource, abridged
 from gateway.texts.alignment import pairs
+from gateway.texts.carrying import carried_over
 from gateway.texts.entry import Entry, as_entry
+from gateway.texts.policy import Way, outcome_of
+from gateway.texts.qa.checks import check
+from gateway.texts.qa.codes import segment_errors
 from gateway.texts.staleness import is_blank
+from gateway.texts.verdict import in_words
 from gateway.translating.importing.matching import Matcher
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Problem
@@ -74,7 +78,8 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher
         if place is None:
             raise Unusable("the record no longer has its text")
         _check_served(resource, as_entry(translation if unit.source else translation.value), present, is_segment)
-    return doubt_about(translation.original or present, translation.value, is_segment=is_segment)
+    findings = check(resource.fields, key.field, translation.original or present, translation.value)
+    return in_words(finding for finding in findings if outcome_of(finding.kind, Way.IMPORT))
 
 
 def _check_served(resource: Resource, entry: Entry, present: Any, is_segment: bool) -> None:
@@ -86,5 +91,5 @@ def _check_served(resource: Resource, entry: Entry, present: Any, is_segment: bo
         raise Unusable("it is of another original than the upstream has")
     if is_segment:
         text = carried_over(entry.original, present, choice.value)
-        if found := faults(present, text):
-            raise Unusable(" and ".join(found))
+        if found := segment_errors(present, text):
+            raise Unusable(in_words(found))

@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 from gateway.model.site import Site
-from gateway.texts.edits import Address, Edit, Result, Stored
+from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored
+from gateway.texts.policy import Way, outcome_of
+from gateway.texts.qa.checks import check
+from gateway.texts.verdict import Judged, in_words
 from gateway.translating.slugs import shared_slugs
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import Outage
@@ -31,7 +34,7 @@ class Saved(Generic[T]):
     change: int | None
     """Its number in the history. None if no text has changed."""
     warnings: list[str]
-    """Of slugs that several records now share."""
+    """Of slugs that several records now share, and of texts that have come back. A `Verdict` has the others."""
 
 
 class Transaction:
@@ -41,6 +44,7 @@ class Transaction:
         self.connection = change.connection
         self.edits: list[Edit] = []
         """All that it has written."""
+        self.warnings: list[str] = []
         self._site = site
         self._writer = writer
 
@@ -48,7 +52,7 @@ class Transaction:
         """A record's texts and drafts in one language, with what this transaction has written so far."""
         return self._writer.stored(version.resource, version.language, [version.record])
 
-    def write(self, given: Iterable[Edit], progress: Callable[[int], None] | None = None) -> Counter[Result]:
+    def write(self, given: Iterable[Judged], progress: Callable[[int], None] | None = None) -> Counter[Result]:
         """Of several edits with one address, the last counts."""
         edits = list({edit.address: edit for edit in given}.values())
         for resource in self._site.resources.values():
@@ -57,7 +61,7 @@ class Transaction:
         self.edits += edits
         return self._writer.apply(edits, progress)
 
-    def write_typed(self, edits: list[Edit]) -> None:
+    def write_typed(self, edits: list[Judged]) -> None:
         """For a draft that the editor saves every few words."""
         self._writer.way = "typing"
         if not (edits and self._writer.amend_draft(edits[0])):
@@ -65,16 +69,27 @@ class Transaction:
 
     def put_back(self, current: list[Stored], back: Mapping[Address, Stored | None]) -> None:
         """Earlier texts return with their authors and times, and None removes."""
-        self.edits += [text.again() for text in back.values() if text]
+        self._note_returned([text.again() for text in back.values() if text])
         self._writer.put_back(current, back)
 
     def restore(self, edits: list[Edit]) -> None:
         """Earlier texts are written anew, under the keys that they had."""
-        self.edits += edits
+        self._note_returned(edits)
         self._writer.apply(edits)
 
     def retire(self, resource: str, record: str) -> None:
         self._writer.retire(resource, record)
+
+    def _note_returned(self, edits: list[Edit]) -> None:
+        """What was stored once may always come back, so its findings are only warnings."""
+        self.edits += edits
+        for edit in edits:
+            name, code, record, key, mode = edit.address
+            resource = self._site.resources.get(name)
+            if resource and mode == PUBLISHED and edit.value is not None and key in resource.fields:
+                found = check(resource.fields, key, edit.original, edit.value, self._site.machine.keep)
+                if told := in_words(finding for finding in found if outcome_of(finding.kind, Way.HISTORY)):
+                    self.warnings.append(f"{name}/{record}/{key} in {code}: {told}")
 
 
 async def save(
@@ -87,10 +102,10 @@ async def save(
     def run(change: Change) -> tuple[Saved[T], list[Edit]]:
         transaction = Transaction(context.site, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
-        return Saved(result, change.number if change.is_in_journal else None, []), transaction.edits
+        return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits
 
     saved, edits = await context.store.write(run, dry_run=dry_run)
     # The texts are stored by now, so a failure must not say otherwise.
     with suppress(Outage):
-        saved.warnings = await shared_slugs(context, edits, reads_upstream=way in ("api", "import"))
+        saved.warnings += await shared_slugs(context, edits, reads_upstream=way in ("api", "import"))
     return saved

@@ -10,6 +10,8 @@ from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import scalar_text
 
+_LONGEST_HEADER = 1500
+
 
 async def shared_slugs(context: ToolContext, edits: Iterable[Edit], *, reads_upstream: bool) -> list[str]:
     """A warning for each slug that these edits give to a second record. The store may already hold them or not.
@@ -71,5 +73,8 @@ async def _records_by_slug(
 
 
 def warning_header(warnings: list[str]) -> dict[str, str]:
-    """Header values are ASCII, and on one line."""
-    return {"x-locale-warning": "; ".join(warnings).encode("unicode_escape").decode()} if warnings else {}
+    """Header values are ASCII, and on one line. A proxy refuses an answer whose headers are long."""
+    spelled = "; ".join(warnings).encode("unicode_escape").decode()
+    if len(spelled) > _LONGEST_HEADER:
+        spelled = spelled[: _LONGEST_HEADER - 3] + "..."
+    return {"x-locale-warning": spelled} if warnings else {}

@@ -5,12 +5,11 @@ from collections.abc import AsyncIterator, Collection, Mapping
 
 from gateway.files.units import Key
 from gateway.model.language import Language
-from gateway.model.parsed import field_key
+from gateway.model.parsed import field_key, parsed
 from gateway.model.site import Resource, Site
 from gateway.tasks.pacing import Pace
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import PUBLISHED, VERSION, Address, by_record
-from gateway.texts.segmentation import fits
 from gateway.texts.status import Text, texts_of
 from gateway.translating.access import visible_texts
 from gateway.translating.originals import read_and_sync
@@ -62,7 +61,9 @@ def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
         values = (holder[at] for record in records for _, holder, at in path.slots(record))
         if not any(path.slots(record) for record in records):
             warnings.append(f"{resource.name}: the path {path.text} matches nothing in any record")
-        elif path.format and (first := next(filter(None, values), None)) and not fits(path.format, first):
+        elif (
+            path.format and (first := next(filter(None, values), None)) and not parsed(path.format, first).is_of_format
+        ):
             warnings.append(f"{resource.name}: the value at {path.text} is not of its format, so it has no segments")
     return warnings
 

@@ -40,7 +40,7 @@ def test_typing_is_one_change_until_much_of_it_goes(start):
 def test_a_text_that_loses_something_stays_a_draft(start):
     ana = start({"title": "Hello {name}", "body": BODY})
     link = ana.draft("See <a1>all</a1>.", "Siehe alle.")["row"]
-    assert (link["faults"], link["codes"]["a1"]["hint"]) == (["it loses the link <a1>"], "/all")
+    assert (link["errors"], link["codes"]["a1"]["hint"]) == (["it loses the link <a1>"], "/all")
     assert "loses the link" in ana.send("publish", link, "Siehe alle.", status=400, overrules=True)["hydra:description"]
     title = ana.draft("Hello {name}", "Hallo")["row"]
     assert "loses the placeholder {name}" in ana.send("publish", title, "Hallo", status=400)["hydra:description"]

@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.files.formats import FORMATS, format_of, read_units, written
-from gateway.files.markup import markup_difference
 from gateway.files.units import Key, Reading, Unit
 from gateway.model.field_path import FieldPath
 from gateway.model.fields import Fields
@@ -192,23 +191,3 @@ def test_format_names():
     assert format_of("a.xlf", "XLIFF 2.0") is FORMATS["xliff20"]
     with pytest.raises(InputError, match="the formats are"):
         format_of("a.docx")
-
-
-@pytest.mark.parametrize(
-    ("original", "translation", "expected"),
-    [
-        ("Hi {name}, <b>go</b>", "<b>Los</b>, {name}", None),
-        ("50% off, 1 < 2", "50 % weniger", None),
-        ("Hi {name}", "Hallo {Name}", "drops {name} and adds {Name}"),
-        ("%d <a href='x'>more</a>", "%d mehr", "drops <a>, </a>, the link to x"),
-        ('<a href="/a?b&amp;c">x</a>', "<a class=y href='/a?b&c'>y</a>", None),
-        ('<a href="/a">x</a>', "<a>y</a>", "drops the link to /a"),
-        (
-            '<img src="a.png"> [x](/b)',
-            '<img src="c.png"> [y](/b)',
-            "drops the link to a.png and adds the link to c.png",
-        ),
-    ],
-)
-def test_markup_differences(original, translation, expected):
-    assert markup_difference(original, translation) == expected

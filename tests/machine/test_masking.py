@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.model.codes import Role, escape, tokenize
-from gateway.model.doubts import doubts
 from gateway.translating.machine.masking import Masked
+from tests.support.qa import clauses
 
 BITS = [
     "word",
@@ -93,8 +93,8 @@ def test_spaces_that_an_engine_adds_are_taken_out():
 )
 def test_languages_of_other_lengths_do_not_look_cut_short(translation):
     english = "The boats came in early this morning, and the harbour was full before noon."
-    assert (doubts(english, translation), doubts(translation, english)) == ([], [])
-    assert doubts(english, translation[: len(translation) // 2]) == ["it looks cut short"]
+    assert (clauses(english, translation), clauses(translation, english)) == ([], [])
+    assert clauses(english, translation[: len(translation) // 2]) == ["it looks cut short"]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_languages_of_other_lengths_do_not_look_cut_short(translation):
 )
 def test_shortcodes_and_names_are_kept(name):
     assert Masked(f"Use {name}. Or ({name})", (), 4000).pieces == ['Use <x id="1"/>. Or (<x id="2"/>)']
-    assert doubts(f"Use {name} now", "Nimm es jetzt")[0] == f"it loses {name[:40]}"
+    assert clauses(f"Use {name} now", "Nimm es jetzt")[0] == f"it loses {name[:40]}"
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_prose_is_no_name(prose):
 def test_a_shortcode_is_closed_after_it_is_opened():
     masked = Masked(original := "[note]Buy it[/note] now", (), 4000)
     assert masked.pieces == ['<x id="1"/>Buy it<x id="2"/> now']
-    assert "out of order" in doubts(original, masked.unmasked(['<x id="2"/>Kauf es<x id="1"/> jetzt']))[0]
+    assert "out of order" in clauses(original, masked.unmasked(['<x id="2"/>Kauf es<x id="1"/> jetzt']))[0]
 
 
 def test_the_longer_of_a_name_and_a_kept_term_wins():
@@ -146,5 +146,5 @@ def test_the_longer_of_a_name_and_a_kept_term_wins():
 @pytest.mark.parametrize("address", ["https://other.example/a", "www.other.example", "me@other.example", "other.com"])
 def test_an_invented_address_is_doubted(address):
     original = "See https://example.org/a."
-    assert doubts(original, "Siehe https://example.org/a!") == []
-    assert doubts(original, f"Siehe https://example.org/a, {address}") == ["it adds an address or a file name"]
+    assert clauses(original, "Siehe https://example.org/a!") == []
+    assert clauses(original, f"Siehe https://example.org/a, {address}") == ["it adds an address or a file name"]

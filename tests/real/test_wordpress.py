@@ -1,11 +1,13 @@
 """From `init` at its root to German answers, on a real WordPress."""
 
+import json
 from pathlib import Path
 
 import pytest
 import yaml
 
 from gateway.server.loading import load
+from tests.admin.translator import Translator
 from tests.support.content_servers import real_server
 from tests.support.journey import ADMIN, german, journey, journey_fixture
 from tests.support.stage import client_for
@@ -158,6 +160,9 @@ def test_a_post_with_a_password_gets_no_translation_that_visitors_could_read(tmp
             texts = {"content.rendered": "<p>Unter der Eiche.</p>"}
             put = own.gateway.put(f"/_gateway/translations/posts/{number}/de", json=texts, headers=ADMIN)
             assert (put.status_code, "withholds its original" in put.text) == (409, True)
+            page = Translator(own.gateway, ADMIN, resource="posts")
+            box = {"key": "content.rendered", "form": "text", "original": "", "stamp": ""}
+            assert "withholds its original" in str(page.send("publish", box, "<p>Eiche</p>", number, 409))
 
             whole = "<p>Under the oak.</p>\n"
             Path("de.csv").write_text(
@@ -166,3 +171,9 @@ def test_a_post_with_a_password_gets_no_translation_that_visitors_could_read(tmp
             cli("import", "de.csv")
             assert "Unter der Eiche." in own.get(f"{POSTS}/{number}?password=pw").text
             assert own.get(f"{POSTS}/{number}").json()["content"]["rendered"] == ""
+
+            upstream.post(f"{POSTS}/7", json={"password": "pw"}, auth=tuple(lines[-1].split()[-1].split(":")))
+            status = json.loads(cli("status", "--json").stdout)["posts"]["de"]
+            overview = page.renewed()["languages"]["de"]["texts"]
+            states = ("translated", "stale", "missing")
+            assert status["stale"] > 1 and [overview[x] for x in states] == [status[x] for x in states]

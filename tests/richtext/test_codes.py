@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.model.codes import Code, Role, Token, escape, is_name, merged, plain, tokenize, untokenize
-from gateway.model.faults import faults, fit
+from gateway.model.fitting import fit
 from gateway.model.segments import Document, Segment, TextFormat, split
+from gateway.texts.qa.codes import segment_errors
 
 NOTES = "See <a1>all <b2>notes</b2></a1>.<br3/>Bye"
 awkward = st.lists(st.sampled_from(["<", ">", "/", "b1", "&", "lt;", "amp;", "<b1>", "</b1>", "<br2/>", " "])).map(
@@ -69,8 +70,8 @@ def test_any_tokens_can_be_written(tokens):
         ("50% dull, 100%d, 5%discount, 20 %d'eux, %%s, a%20b, {}", "halb", []),
     ],
 )
-def test_faults(original, translation, expected):
-    assert faults(original, translation) == expected
+def test_segment_errors(original, translation, expected):
+    assert [finding.clause for finding in segment_errors(original, translation)] == expected
 
 
 def test_codes_that_do_not_fit_become_text():

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.model.codes import Role, Token, has_text, kind_of, plain, spelled, tokenize, untokenize
-from gateway.model.faults import faults
 from gateway.model.segments import split
+from gateway.texts.qa.codes import segment_errors
 from tests.richtext.cases import CASES, WORDS
 
 each_format = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
@@ -133,7 +133,7 @@ def test_a_segment_has_text_and_lists_its_codes(case, data):
         assert [name for name, _ in named] == [f"{kind_of(name)}{at}" for at, (name, _) in enumerate(named, 1)]
         assert has_text(plain(segment.text))
         assert untokenize(tokens) == segment.text
-        assert faults(segment.text, segment.text) == []
+        assert segment_errors(segment.text, segment.text) == []
 
 
 @each_format

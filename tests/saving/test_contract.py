@@ -139,7 +139,6 @@ def trials():
                     yield pytest.param(way, case, outcome, id=f"{name}-{column}-{way.__name__}")
 
 
-@pytest.mark.xfail(reason="each way has checks of its own", strict=False)
 @pytest.mark.parametrize(("way", "case", "outcome"), list(trials()))
 def test_every_way_finds_the_same(stage, way, case, outcome):
     site = Site(stage, case.record, DIALECTS.get(way))

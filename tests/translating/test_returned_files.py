@@ -79,7 +79,7 @@ def test_other_forms_by_each_way_in(articles, cli, name, way):
     site = articles(records, languages=["en", "zh-Hans"], id="sku", **source)
     said = site.upload(name).text if way == "upload" else (cli("check") if source else cli("import", name)).stderr
     assert site.translated("zh-Hans") == {"1/body": link}
-    assert "drops the link to /t and adds the link to /x" in said
+    assert "it adds the link to /x and it loses the link to /t" in said
 
 
 def test_ids_that_a_spreadsheet_has_changed(articles, cli):
@@ -236,7 +236,7 @@ def test_a_value_of_another_type_is_refused(articles, texts):
 
 def test_a_changed_link_is_warned_of(articles):
     result = articles().send("de.tsv", 'id\tbody\n1\tLies <a href="/x">das</a>.<br/>\n')
-    assert "the translation drops the link to /t and adds the link to /x" in result.stderr
+    assert "it adds the link to /x and it loses the link to /t" in result.stderr
 
 
 def test_a_file_of_which_nothing_matches_fails(articles):
@@ -313,7 +313,7 @@ def test_text_that_an_encoding_has_damaged(articles, cli, way, text, is_served, 
     site = articles() if way == "import" else as_source(articles, "", "{code}.tsv")
     remarks = (cli("import", "de.tsv") if way == "import" else cli("check")).stderr
     assert site.translated().get("1/title") == (text if is_served else None)
-    assert re.search(f"de.tsv:2: .*{said}", remarks) if said else "de.tsv" not in remarks
+    assert bool(re.search(f"de.tsv:2: .*{said or '(encoding|question marks)'}", remarks)) == bool(said)
 
 
 def test_check_names_the_segments_and_blocks_that_a_source_leaves_out(articles, cli):
@@ -362,4 +362,4 @@ def test_ids_with_outer_spaces_come_back_from_csv(articles):
 def test_a_placeholder_that_a_segment_gains_is_warned_of(articles):
     site = articles([{"id": 1, "body": "<p>One<br>two {n}</p>"}], fields={"body": "html"})
     text = site.export("de.xlf").read_text().replace("<target>", "<target>Eins{1}zwei {n}")
-    assert "the translation adds {1}\n" in site.send("de.xlf", text).stderr
+    assert "it adds {1}\n" in site.send("de.xlf", text).stderr

@@ -145,7 +145,10 @@ def test_the_same_original_in_two_places(client, cli):
 
 def test_warnings_and_unmatched_units_are_named(client, cli):
     result = cli("import", po(("", "1/title", "Hi {name}", "Hallo"), ("", "1/price", "5", "6")))
-    assert "warning: in.po:5: things/1/title: the translation drops {name}" in result.stderr
+    assert (
+        "warning: in.po:5: things/1/title: it is of another original than the upstream has, so it is stale; it loses the placeholder {name}"
+        in result.stderr
+    )
     assert "unmatched: in.po:9: things/1/price: things has no such translatable field" in result.stderr
 
 

@@ -56,7 +56,9 @@ def test_every_text_reaches_its_own_record(proxy, cli, calc, exported, saved, fi
     for name in IDS:
         site.client.delete(f"/_gateway/translations/articles/{name}/de", headers=site.editor)
     assert (len(expected), site.translated()) == (len(IDS) * len(fields), {})
-    assert "0 unmatched, 0 skipped, 2 warnings" in cli("import", path, "--overwrite").stdout, "the two are for <r>"
+    imported = cli("import", path, "--overwrite")
+    assert "0 unmatched, 0 skipped" in imported.stdout
+    assert "encoding" not in imported.stderr and "another original" not in imported.stderr
     assert site.translated() == expected
 
 

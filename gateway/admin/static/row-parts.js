@@ -40,11 +40,11 @@ export function remarks(row) {
   if (slot.conflict) return conflictIn(row);
   const isAsSaved = slot.pending === null && row.box.text.trim() !== "";
   const refusal = slot.problem && !(slot.problem.mayPass && slot.problem.action === "draft") && slot.problem.message;
-  const findings = refusal || !isAsSaved ? [] : [...data.faults, ...data.doubts];
+  const findings = refusal || !isAsSaved ? [] : [...data.errors, ...data.warnings];
   return [
     refusal && h("p.error", {}, explained(refusal, data.codes), slot.problem.mayPass && " Your text is kept. Try again later."),
-    findings.map((clause) => h(data.faults.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
-    row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.doubts.length > 0 && !data.faults.length &&
+    findings.map((clause) => h(data.errors.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
+    row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.warnings.length > 0 && !data.errors.length &&
       button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
     !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && " Mend the text, or confirm it as it is."),

@@ -67,7 +67,7 @@ export class Suggestions {
   offer(one, at) {
     const { row } = this;
     const source = one.engine
-      ? one.doubts.map(sentence).join(" ")
+      ? one.warnings.map(sentence).join(" ")
       : [h("span", inLanguage(sourceLanguage()), compared(one.changes, {})), " · ", h("bdi", {}, one.title), one.byMachine && " · machine-made"];
     const parts = [
       h("span.likeness", {}, one.engine ?? `${one.likeness}%`),

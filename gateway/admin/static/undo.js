@@ -29,10 +29,11 @@ export const undo = guarded(takeBack);
 
 async function takeBack(change) {
   await flush();
-  const { texts, left, named } = await inTurn((options) => post("undo", { change }, {}, options));
+  const { texts, left, named, warnings } = await inTurn((options) => post("undo", { change }, {}, options));
   done.splice(0, done.length, ...done.filter((one) => one.change !== change));
   const more = left > named.length ? ` and ${number(left - named.length)} more` : "";
   const rest = left ? ` Changed again since, and left: ${named.join(", ")}${more}.` : "";
-  tell(`${texts ? `Took back ${counted(texts, "text")}.` : "Nothing of that change is left to take back."}${rest}`, { isError: left > 0 });
+  const warned = warnings.slice(0, 3).map((text) => ` Warning: ${text}.`).join("");
+  tell(`${texts ? `Took back ${counted(texts, "text")}.` : "Nothing of that change is left to take back."}${rest}${warned}`, { isError: left > 0 });
   announce("changed");
 }

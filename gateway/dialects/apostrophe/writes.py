@@ -53,7 +53,7 @@ async def _save(editing: Editing, body: Record, mode: str) -> None:
     if shared and mode == DRAFT:
         raise Problem(400, f"A draft takes only localized fields, not: {excerpt(', '.join(shared))}.")
     edits = editing.edits(editing.call.language.code, {**split.texts, VERSION: True}, mode)
-    await editing.check_access(edits)
+    await editing.check(edits)
     if shared:
         await editing.update(shared)
     await editing.commit(edits)
@@ -87,9 +87,7 @@ async def _delete(editing: Editing, mode: str) -> None:
             raise unwritable_version()
         raise no_such_record()
     edits = [Edit(text.address, None) for text in (published + drafts if mode == DRAFT else published)]
-    await editing.check_access(edits)
-    if mode == PUBLISHED:
-        drafted = {text.address.field for text in drafts}
-        kept = (text for text in published if text.address.field not in drafted)
-        edits += [text.again()._replace(address=text.address._replace(mode=DRAFT)) for text in kept]
-    await editing.commit(edits)
+    await editing.check(edits)
+    drafted = {text.address.field for text in drafts}
+    kept = (text for text in published if mode == PUBLISHED and text.address.field not in drafted)
+    await editing.commit(edits, [text.again()._replace(address=text.address._replace(mode=DRAFT)) for text in kept])

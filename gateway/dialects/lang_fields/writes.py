@@ -99,10 +99,10 @@ async def _update(editing: Editing, sent: Record) -> None:
         **split.shared,
         **{name: value for name, value in changed.items() if name in sent and value != base.get(name)},
     }
-    await editing.check_access(_edits(editing, texts))
+    await editing.check(_edits(editing, texts))
     if part:
         await editing.update(part)
-    await editing.commit(editing.outlasting(over_blanks=True) + _edits(editing, texts))
+    await editing.commit(_edits(editing, texts), moved=editing.outlasting(over_blanks=True))
 
 
 def _drop_echoes(texts: Record, shown: Record) -> None:

@@ -138,7 +138,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
     versions = await editing.versions() if shared or editing.is_unpublished else set()
     if shared and (mode == DRAFT or code not in versions):
         raise _only_localized(shared)
-    await editing.check_access(edits)
+    await editing.check(edits)
     if editing.is_unpublished and versions == {code}:
         # The upstream's draft is this version's alone, so it is published with it.
         await editing.update(shared)
@@ -200,7 +200,7 @@ async def _put_default(editing: Editing, data: Record) -> None:
     edits = editing.outlasting(over_blanks=bool(marks))
     if first:
         edits += _rebased(editing, first, before)
-    await editing.commit([*edits, *(Edit(mark.address, None) for mark in marks)])
+    await editing.commit([Edit(mark.address, None) for mark in marks], moved=edits)
 
 
 def _rebased(editing: Editing, texts: list[Stored], before: Record) -> list[Edit]:
@@ -238,7 +238,7 @@ async def _delete(editing: Editing, mode: str, *, everything: bool) -> None:
     if not (everything or language.is_default or own) and language.code in versions:
         raise unwritable_version()
     edits = [Edit(text.address, None) for text in removed]
-    await editing.check_access(edits)
+    await editing.check(edits)
     is_last_version = versions == {language.code} and removed == own
     if everything or is_last_version:
         if not language.is_default:

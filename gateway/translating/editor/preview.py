@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from gateway.model.codes import Role, escape, kind_of, plain, tokenize
-from gateway.model.faults import fit
+from gateway.model.fitting import fit
 from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import MAX_DEPTH, Document, TextFormat
 from gateway.richtext import html_tags

@@ -14,10 +14,12 @@ from gateway.store.catalog.progress import Has
 from gateway.store.database import Connection
 from gateway.store.texts import last_change
 from gateway.tasks.batches import slices
-from gateway.texts.edits import DRAFT, PUBLISHED, Edit
+from gateway.texts.edits import PUBLISHED, Edit, Stored
 from gateway.texts.field_edits import publishing
+from gateway.texts.policy import Way
 from gateway.texts.status import Text
-from gateway.translating.editor.checks import findings
+from gateway.texts.tidying import trimmed
+from gateway.texts.verdict import Judged, Verdict, in_words, judge
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated
@@ -37,7 +39,7 @@ class Order(NamedTuple):
 class RecordPlan:
     """For one record."""
 
-    edits: list[Edit] = field(default_factory=list)
+    edits: list[Judged] = field(default_factory=list)
     texts: int = 0
     by_machine: int = 0
     """They stay marked, since nobody has confirmed them one by one."""
@@ -45,6 +47,17 @@ class RecordPlan:
     """The others, by author."""
     held_back: Counter[str] = field(default_factory=Counter)
     """By reason."""
+    warnings: Counter[str] = field(default_factory=Counter)
+    """About the texts that it publishes."""
+
+    def add(self, draft: Stored, verdict: Verdict) -> None:
+        self.edits += verdict.edits
+        self.texts += 1
+        self.warnings.update(remark.clause for remark in verdict.warnings)
+        if draft.engine:
+            self.by_machine += 1
+        else:
+            self.by_person[draft.author] += 1
 
 
 def plans(connection: Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:
@@ -81,65 +94,50 @@ def _plans(connection: Connection, order: Order, ids: Sequence[str]) -> Iterator
 
 
 def _plan(view: RecordView, order: Order) -> RecordPlan:
-    held_back = Counter[str]()
-    ready: list[Text] = []
-    parts: dict[str, list[Text]] = {}
-    for row in (row for row in view.wanted(order.wanted.kinds, order.wanted.words) if row.draft):
-        if reason := _obstacle(view, row, order.until):
-            held_back[reason] += 1
+    plan = RecordPlan()
+    parts: dict[str, list[tuple[Stored, Verdict]]] = {}
+    rows = view.wanted(order.wanted.kinds, order.wanted.words)
+    # Whole translations go first, since each removes its field's published segments.
+    for row in sorted(rows, key=lambda row: row.segment is not None):
+        if row.draft is None:
+            continue
+        verdict = judge(view.access, _edits(view, row, row.draft), Way.PAGE, order.editor.site.machine.keep)
+        if reason := _obstacle(view, row, row.draft, order.until) or in_words(verdict.errors[:1]):
+            plan.held_back[reason] += 1
         elif row.segment and row.state == "spare":
-            parts.setdefault(field_key(row.key), []).append(row)
+            parts.setdefault(field_key(row.key), []).append((row.draft, verdict))
         else:
-            ready.append(row)
-    edits = _edits(view, ready)
-    for whole, rows in parts.items():
-        if reason := _against_replacing(view, whole, rows, is_in_view=order.record is not None):
-            held_back[reason] += len(rows)
+            plan.add(row.draft, verdict)
+    for whole, ready in parts.items():
+        if reason := _against_replacing(view, whole, len(ready), is_in_view=order.record is not None):
+            plan.held_back[reason] += len(ready)
         else:
-            edits += _replacing(view, whole, rows)
-            ready += rows
-    if view.access.locked_keys & {edit.address.field for edit in edits}:
-        return RecordPlan(
-            held_back=held_back + Counter({"its record would lose a text that you cannot see": len(ready)})
-        )
-    by_person = Counter(row.draft.author for row in ready if row.draft and not row.draft.engine)
-    return RecordPlan(edits, len(ready), len(ready) - by_person.total(), by_person, held_back)
+            for draft, verdict in ready:
+                plan.add(draft, verdict)
+    return plan
 
 
-def _obstacle(view: RecordView, row: Text, until: float) -> str:
-    draft = row.draft
-    if draft is None or draft.written_at > until:
+def _obstacle(view: RecordView, row: Text, draft: Stored, until: float) -> str:
+    if draft.written_at > until:
         return "it has been written since you asked"
     if not view.is_writable(row):
         return "another source has the text, and comes before the store"
-    if is_outdated(draft, row):
-        return "its original has changed since it was written"
-    found = findings(view.resource.fields, row.key, row.original, draft.value, draft.engine)
-    return next(iter((*found.faults, *found.doubts)), "")
+    return "its original has changed since it was written" if is_outdated(draft, row) else ""
 
 
-def _edits(view: RecordView, rows: list[Text]) -> list[Edit]:
-    if not rows:
-        return []
-    alignment = view.alignment
-    held_back = alignment.stored[DRAFT].keys() - {row.draft.address.field for row in rows if row.draft}
-    return [edit._replace(order=alignment.order) for edit in publishing(alignment, held_back)]
+def _edits(view: RecordView, row: Text, draft: Stored) -> list[Edit]:
+    """A segment removes its field's whole translation."""
+    edits = publishing(view.alignment, draft._replace(value=trimmed(draft.value, row.original)))
+    whole = view.alignment.at(field_key(row.key), PUBLISHED) if row.segment and row.state == "spare" else None
+    return [Edit(whole.address, None), *edits] if whole else edits
 
 
-def _against_replacing(view: RecordView, whole: str, rows: list[Text], *, is_in_view: bool) -> str:
+def _against_replacing(view: RecordView, whole: str, ready: int, *, is_in_view: bool) -> str:
     """Segments take the place of a whole translation only all at once, or readers would lose a part of it."""
     if not is_in_view:
         return "it would replace a whole translation, which is done from its record"
     if view.by_key[whole].draft:
         return "the whole translation of its field has a draft too"
-    if len(rows) < sum(row.segment is not None and field_key(row.key) == whole for row in view.rows):
+    if ready < sum(row.segment is not None and field_key(row.key) == whole for row in view.rows):
         return "it would replace a whole translation, and not every part is ready yet"
     return ""
-
-
-def _replacing(view: RecordView, whole: str, rows: list[Text]) -> list[Edit]:
-    live = view.alignment.at(whole, PUBLISHED)
-    order = view.alignment.order
-    drafts = [row.draft for row in rows if row.draft]
-    edits = [d.again()._replace(address=d.address._replace(mode=PUBLISHED), order=order) for d in drafts]
-    return [*([Edit(live.address, None)] if live else []), *edits]

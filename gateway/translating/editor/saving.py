@@ -4,7 +4,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Literal, NamedTuple
 
-from gateway.translating import blanks
+from gateway.texts.policy import Way
+from gateway.texts.verdict import judge
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import Submission, edits_of, left_over, row_for, stamp_of
@@ -18,6 +19,7 @@ class Submitted(NamedTuple):
     view: RecordView
     key: str | None
     """Of the text's present place."""
+    warnings: list[str]
 
 
 async def submit(editor: EditorContext, record: str, submission: Submission, author: str) -> Saved[Submitted]:
@@ -36,12 +38,14 @@ def _submit(
     view = editor.view_in(transaction.connection, record)
     row = row_for(view, submission)
     if row and stamp_of(row) != submission.stamp:
-        return Submitted("conflict", view, row.key)
+        return Submitted("conflict", view, row.key, [])
     edits = edits_of(view, row, submission) if row else left_over(view, submission, author)
-    blanks.check(view.access, edits)
+    verdict = judge(view.access, edits, Way.API if submission.overrules else Way.PAGE, editor.site.machine.keep)
+    judged = verdict.must_pass("This")
     if submission.action == "draft" or (row is None and submission.action == "publish"):
-        transaction.write_typed(edits)
+        transaction.write_typed(judged)
     else:
-        transaction.write(edits)
+        transaction.write(judged)
     view = editor.view_in(transaction.connection, record)
-    return Submitted("saved", view, row.key) if row else Submitted("gone", view, None)
+    warnings = [remark.clause for remark in verdict.warnings]
+    return Submitted("saved", view, row.key, warnings) if row else Submitted("gone", view, None, warnings)

@@ -1,16 +1,18 @@
 """Decides what becomes of the text in one of the editor's boxes."""
 
+import re
 from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any, Literal
 
-from gateway.model.faults import carried_over, wrong_kind
+from gateway.texts.carrying import carried_over
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
+from gateway.texts.qa.harm import harm
 from gateway.texts.staleness import is_stale, least_likeness, likeness, visible_text
 from gateway.texts.status import Text
-from gateway.translating.editor.checks import findings
+from gateway.texts.tidying import trimmed
 from gateway.translating.editor.forms import Form, form_of, typed, value_of
 from gateway.translating.editor.record_view import RecordView
 from gateway.wire import jsontext
@@ -30,7 +32,7 @@ class Submission:
     neighbours: tuple[str | None, str | None] = (None, None)
     """The keys of the boxes above and below it."""
     overrules: bool = False
-    """Whether to publish it in spite of doubts."""
+    """Whether to publish it in spite of findings that the page would hold it back for."""
 
 
 def stamp_of(row: Text) -> str:
@@ -85,7 +87,7 @@ def _between(rows: list[Text], above: str | None, below: str | None) -> list[Tex
 
 
 def edits_of(view: RecordView, row: Text, entry: Submission) -> list[Edit]:
-    """Raises a Problem for a text that may not be stored so."""
+    """Raises a Problem for a box that cannot be written."""
     if not view.is_writable(row):
         view.resource.must_be_writable()
         raise Problem(409, f"This text comes from the source {row.source or 'of another user'}; change it there.")
@@ -110,47 +112,38 @@ def left_over(view: RecordView, entry: Submission, author: str) -> list[Edit]:
     if there and (there.author != author or there in view.alignment.texts(DRAFT).values()):
         raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
     value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
-    _refuse_unfit(view, entry.key, value)
     return [Edit(address, value, value_of(entry.form, entry.original))]
 
 
 def _drafting(view: RecordView, row: Text, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
     """A stray space is no review, so it leaves a stale or machine-made text as it is."""
     value = value_of(entry.form, entry.text)
-    words = entry.text.split()
+    words = _words(entry.text)
     published = shown(row, entry.form, row.entry)
     needs_review = row.state == "stale" or row.engine
-    if value is None or entry.text == published or (needs_review and words == published.split()):
+    if value is None or entry.text == published or (needs_review and words == _words(published)):
         return discarding
     unreviewed = row.draft if row.draft and (row.draft.engine or is_outdated(row.draft, row)) else None
-    if unreviewed and words == shown(row, entry.form, unreviewed.entry).split():
+    if unreviewed and words == _words(shown(row, entry.form, unreviewed.entry)):
         return []
-    _refuse_unfit(view, row.key, value)
     return [view.alignment.edit(row.key, value, DRAFT)._replace(original=seen)]
+
+
+def _words(text: str) -> list[str]:
+    """A Japanese indent counts as a part of its word."""
+    return re.findall(r"[\S\u3000]+", text)
 
 
 def _publishing(view: RecordView, row: Text, entry: Submission, seen: Any) -> list[Edit]:
     fields = view.resource.fields
-    value = value_of(entry.form, entry.text.strip() if entry.original == entry.original.strip() else entry.text)
+    value = value_of(entry.form, trimmed(entry.text, entry.original))
     if value is None:
         raise Problem(400, "There is no text to publish.")
     if row.segment and row.state == "spare":
         raise Problem(409, "This field has a whole translation. Publish the record once each of its parts has a draft.")
-    _refuse_unfit(view, row.key, value)
-    found = findings(fields, row.key, seen, value)
-    if reasons := found.faults or ([] if entry.overrules else found.doubts):
-        raise Problem(400, f"This can only be a draft: {' and '.join(reasons)}.")
-    if (path := fields.path_of(row.key)) and path.format:
+    text_format = fields.format_of(row.key)
+    # A harmful document stays whole, so that the checks see it and refuse it.
+    if text_format and not any(harm(text_format, row.original, value)):
         as_seen = view.alignment.with_values({**view.cataloged.originals, row.key: seen})
         return edits_for(as_seen, {row.key: value}, PUBLISHED)
     return [view.alignment.edit(row.key, value, PUBLISHED)._replace(original=seen)]
-
-
-def _refuse_unfit(view: RecordView, key: str, value: Any) -> None:
-    """Also as a draft, since some dialects serve those. It goes by the present original, not by the box's."""
-    path = view.resource.fields.path_of(key)
-    original = view.alignment.originals.get(key)
-    if path and path.format and value is not None and (script := path.format.adds_script(original, value)):
-        raise Problem(400, f"This cannot be saved, since it adds {script}.")
-    if wrong := wrong_kind(original, value):
-        raise Problem(400, f"This cannot be saved: it {wrong}.")

@@ -5,15 +5,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from gateway.model.codes import plain
-from gateway.model.doubts import doubts
 from gateway.model.engine import EngineError
-from gateway.model.faults import carried_over
 from gateway.model.users import TOOLS
 from gateway.store.catalog import browsing
 from gateway.store.catalog import records as catalog
 from gateway.store.database import Connection
 from gateway.telemetry.logs import log
+from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded, as_value
+from gateway.texts.qa.checks import check
 from gateway.texts.staleness import likeness
 from gateway.texts.status import Text
 from gateway.translating.editor.context import EditorContext
@@ -85,7 +85,7 @@ def has_engine(editor: EditorContext) -> bool:
 
 
 async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[Any, list[str]]:
-    """The engine's translation, which is not stored, and the doubts about it."""
+    """The engine's translation, which is not stored, and what the checks find in it."""
     fields = editor.resource.fields
     machine = editor.site.machine
     if not has_engine(editor):
@@ -109,4 +109,5 @@ async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[An
     if any(piece not in answers for piece in masked.pieces):
         raise Problem(502, f"{sender.last_refusal}.")
     answer = masked.unmasked([answers[piece] for piece in masked.pieces])
-    return as_value(fields, row.key, answer, row.original), doubts(coded, answer, machine.keep)
+    value = as_value(fields, row.key, answer, row.original)
+    return value, [finding.clause for finding in check(fields, row.key, row.original, value, machine.keep)]

@@ -7,13 +7,15 @@ from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
+from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment, pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
-from gateway.texts.field_edits import edits_for, hindrance
+from gateway.texts.field_edits import edits_for
+from gateway.texts.policy import Way
 from gateway.texts.segmentation import split_stored
 from gateway.texts.staleness import is_blank, is_stale, same_text
-from gateway.translating import blanks
+from gateway.texts.verdict import Judged, in_words, judge
 from gateway.translating.access import access_to
 from gateway.translating.importing.conflicts import difference, may_outdate, repeated, reverts, untouched
 from gateway.translating.tool_context import ToolContext
@@ -36,6 +38,8 @@ class Placed(NamedTuple):
     untouched: Stored | None = None
     """The stored text, if the file has it as it was exported for review."""
     changes: Sequence[str] = ()
+    judged: Sequence[Judged] = ()
+    """What the checks have made of `edits`."""
 
 
 class _Version(NamedTuple):
@@ -106,26 +110,25 @@ async def _of_record(
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, alignment, [edit for edit in edits if edit.address.mode == mode])
-    results = [_minding_blanks(resource, record, x) for x in results]
     if may_see_less(context):
         access = await access_to(context, resource, address, record, version.stored)
-        locked = access.locked_keys
-        refusal = "the upstream does not show you its text"
-        results = [
-            Placed(x.given, (), refusal) if locked & {x.given.field, *(e.address.field for e in x.edits)} else x
-            for x in results
-        ]
+    else:
+        access = Access(alignment, None, resource.withheld(record or {}))
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
+    results = [_checked(result, access, context.site.machine.keep) for result in results]
     return [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
 
 
-def _minding_blanks(resource: Resource, record: Record | None, result: Placed) -> Placed:
-    if not (keys := blanks.over_blanks(result.edits)):
-        return result
-    if resource.withheld(record or {}).intersection(keys):
-        return Placed(result.given, (), blanks.REFUSAL)
-    return result._replace(warning=result.warning or blanks.WARNING)
+def _checked(result: Placed, access: Access, terms: tuple[str, ...]) -> Placed:
+    # Whoever may not see a text is told that, and nothing of what is stored.
+    is_locked = result.given.field in access.locked_keys
+    verdict = judge(access, [Edit(result.given, None)] if is_locked else result.edits, Way.IMPORT, terms)
+    errors = in_words(verdict.errors)
+    if errors and not verdict.edits:
+        return Placed(result.given, (), errors)
+    warnings = (errors and f"it is a draft, since {errors}", result.warning, in_words(verdict.warnings))
+    return result._replace(judged=verdict.edits, warning="; ".join(filter(None, warnings)))
 
 
 def _with_engine(edit: Edit, earlier: Mapping[str, list[Stored]]) -> Edit:
@@ -140,7 +143,7 @@ def _weighed(
     """Check a result against what the store has, and list its changes. With `earlier` None, it overwrites that."""
     changes = []
     present = result.present
-    for edit in result.edits:
+    for edit in result.judged:
         key = edit.address.field
         published = alignment.stored[PUBLISHED].get(key)
         draft = alignment.stored[DRAFT].get(key)
@@ -178,7 +181,7 @@ def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:
     if key is None:
         result = _fitted(alignment, given.field, edit)
         warning = "the record no longer has its text, so it is an orphan for now" if originals else ""
-        return result._replace(warning=result.warning or warning)
+        return result._replace(warning=warning)
     present = originals[key]
     published = alignment.at(key, PUBLISHED)
     if key == given.field and fields.is_segment(key):
@@ -189,7 +192,7 @@ def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:
         return Placed(given, (), "it is of another original, and the present one has a translation")
     result = _fitted(alignment, key, edit)
     warning = "" if is_current else "it is of another original than the upstream has, so it is stale"
-    return result._replace(warning=result.warning or warning, present=present, is_current=is_current)
+    return result._replace(warning=warning, present=present, is_current=is_current)
 
 
 def _fitted(alignment: Alignment, key: str, edit: Edit) -> Placed:
@@ -197,7 +200,6 @@ def _fitted(alignment: Alignment, key: str, edit: Edit) -> Placed:
     given = edit.address
     path = alignment.fields.path_of(key)
     mode = edit.address.mode
-    warning = ""
     present = alignment.originals.get(key)
     if not (path and (path.repeats or path.format)):
         return Placed(given, [edit])
@@ -206,12 +208,8 @@ def _fitted(alignment: Alignment, key: str, edit: Edit) -> Placed:
             return Placed(given, edits_for(alignment, {key: edit.value}, mode))
         if mode == PUBLISHED and _has_published_segments(alignment, key):
             return _over_segments(alignment, key, edit)
-    is_published_segment = mode == PUBLISHED and alignment.fields.is_segment(key)
-    if is_published_segment and (reason := hindrance(alignment, key, edit.value, edit.original)):
-        mode = DRAFT
-        warning = f"it is a draft, since {reason}"
     fitted = alignment.edit(key, edit.value, mode)._replace(original=edit.original, confirms=edit.confirms)
-    return Placed(given, [fitted], warning=warning)
+    return Placed(given, [fitted])
 
 
 def _has_published_segments(alignment: Alignment, key: str) -> bool:

@@ -7,8 +7,9 @@ from rapidfuzz.distance import Prefix
 
 from gateway.files.units import as_text
 from gateway.model.codes import untokenize
-from gateway.model.faults import carried_over, fit
+from gateway.model.fitting import fit
 from gateway.model.parsed import field_key
+from gateway.texts.carrying import carried_over
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.staleness import is_small_edit, is_stale, same_text

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gateway.files.languages import doubt_name, language_named, language_of_units
-from gateway.files.review import Forbidden, Unusable, doubt_about, key_fault, translation_in
+from gateway.files.review import Forbidden, Unusable, key_fault, translation_in
 from gateway.files.units import Key, Reading, Unit, looks_structured
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
+from gateway.texts.verdict import Judged
 from gateway.translating.importing.aligning import may_see_less, placed
 from gateway.translating.importing.matching import Match, Matcher
 from gateway.translating.preparing import prepare
@@ -63,7 +64,7 @@ class Import:
         self._overwrite = overwrite
         self._found: dict[Address, tuple[Edit, Unit]] = {}
         """The edits for the resource that is being matched, by the addresses that the file gives them."""
-        self._edits: dict[Address, Edit] = {}
+        self._edits: dict[Address, Judged] = {}
         self._matched: set[tuple[str, str]] = set()
         """The language code and resource of each matched unit."""
         self._to_prepare: dict[Resource, Mapping[str, Record]] = {}
@@ -227,7 +228,6 @@ class Import:
         earlier, other = self._found.setdefault(address, (edit, unit))
         if earlier.value != value:
             raise self._conflict(unit, str(key), other)
-        self._warn(unit, doubt_about(edit.original, value, is_segment=fields.is_segment(key.field)))
 
     async def _place(self, resource: Resource, records: Mapping[str, Record]) -> None:
         found = self._found
@@ -251,7 +251,7 @@ class Import:
                 summary.unchanged += 1
                 summary.unconfirmed += bool(result.untouched.engine)
             self._warn(unit, result.warning)
-            self._edits |= {edit.address: edit for edit in result.edits}
+            self._edits |= {edit.address: edit for edit in result.judged}
             key = Key(given.resource, given.record, given.field)
             summary.changes += [f"{key} in {given.language}: {change}" for change in result.changes]
             self._matched.add((given.language, given.resource))

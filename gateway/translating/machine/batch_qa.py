@@ -5,7 +5,8 @@ import re
 from collections import deque
 from collections.abc import Mapping
 
-from gateway.model.doubts import odd_length
+from gateway.texts.qa.findings import Pair
+from gateway.texts.qa.length import odd_length
 from gateway.translating.machine.masking import fingerprint, visible
 
 _REMEMBERED = 500
@@ -33,7 +34,7 @@ def _has_others_length(answers: Mapping[str, str]) -> bool:
     return any(
         max(_misfit(piece, others), _misfit(other, answer)) < min(_misfit(piece, answer), _misfit(other, others))
         for piece, answer in texts
-        if any(odd_length(piece, answer))
+        if any(odd_length(Pair(piece, answer)))
         for other, others in texts
     )
 

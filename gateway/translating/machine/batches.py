@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gateway.translating.machine.candidates import Candidate, Place, checked
+from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.sending import Pair, Sender
 from gateway.translating.machine.storing import CandidateWriter, Spot
@@ -90,7 +90,7 @@ class EngineBatches:
                 self._hold_back(item, self.sender.refusals[unanswered[0]])
             else:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
-                candidates[item.text] = checked(item.text, answer, self.sender.name, self.keep)
+                candidates[item.text] = Candidate(answer, self.sender.name)
         await self.writer.put(_spots([item for item in batch if item.text in candidates]), candidates, is_reused=False)
 
     def _hold_back(self, item: _Item, reason: str) -> None:

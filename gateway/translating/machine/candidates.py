@@ -1,17 +1,16 @@
 """Decides what becomes of a translation that no person has made for its place."""
 
-import re
-from collections.abc import Iterable
 from typing import NamedTuple
 
-from gateway.model.doubts import doubts
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
+from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
 from gateway.texts.coded import as_coded, as_value
-from gateway.texts.edits import DRAFT, PUBLISHED, Edit
-from gateway.texts.field_edits import hindrance
+from gateway.texts.edits import DRAFT, PUBLISHED
+from gateway.texts.policy import Outcome, Way
 from gateway.texts.status import state_of
+from gateway.texts.verdict import Judged, in_words, judge
 
 
 class Place(NamedTuple):
@@ -28,26 +27,13 @@ class Candidate(NamedTuple):
     text: str
     """Coded text."""
     engine: str
-    doubt: str = ""
-    """Why it can only be a draft."""
 
 
-class Verdict(NamedTuple):
-    edit: Edit | None = None
+class Decision(NamedTuple):
+    edit: Judged | None = None
     reason: str = ""
     """Why it is held back. With neither, the store already has just this draft."""
-
-
-def checked(original: str, answer: str, engine: str, keep: tuple[str, ...]) -> Candidate:
-    return Candidate(answer, engine, _in_one_line(doubts(original, answer, keep)))
-
-
-def _in_one_line(reasons: Iterable[str]) -> str:
-    """Of those that differ only in a code or in what is lost, the first stands for all."""
-    kinds: dict[str, list[str]] = {}
-    for reason in reasons:
-        kinds.setdefault(re.sub(r"(?<=^it loses ).*|<[^<>]*>", "", reason), []).append(reason)
-    return "; ".join(f"{first}, and {len(more)} more like it" if more else first for first, *more in kinds.values())
+    warning: str = ""
 
 
 def obstacle(alignment: Alignment, place: Place, original: str) -> str:
@@ -65,24 +51,23 @@ def obstacle(alignment: Alignment, place: Place, original: str) -> str:
     return ""
 
 
-def verdict(alignment: Alignment, place: Place, original: str, candidate: Candidate, publish: bool) -> Verdict:
+def decide(
+    alignment: Alignment, place: Place, original: str, candidate: Candidate, terms: tuple[str, ...], *, publish: bool
+) -> Decision:
     if reason := obstacle(alignment, place, original):
-        return Verdict(None, reason)
+        return Decision(None, reason)
     key = place.key
-    present = alignment.originals[place.key]
-    reason = candidate.doubt or (_against_publishing(alignment, place, candidate) if publish else "")
-    mode = PUBLISHED if publish and not reason else DRAFT
-    edit = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
+    present = alignment.originals[key]
+    live = alignment.at(key, PUBLISHED)
+    is_beside_person = publish and (place.is_stale_elsewhere or (live is not None and live.engine is None))
+    mode = PUBLISHED if publish and not is_beside_person else DRAFT
+    asked = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
+    verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine)], Way.ENGINE, terms)
+    reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN)
+    if is_beside_person and not reason:
+        reason = "it is a draft beside a person's stale translation"
+    edit = next(iter(verdict.edits), None)
     draft = alignment.at(key, DRAFT)
-    if mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
-        return Verdict(None, reason)
-    return Verdict(edit._replace(engine=candidate.engine), reason)
-
-
-def _against_publishing(alignment: Alignment, place: Place, candidate: Candidate) -> str:
-    live = alignment.at(place.key, PUBLISHED)
-    if place.is_stale_elsewhere or (live and live.engine is None):
-        return "it is a draft beside a person's stale translation"
-    if alignment.fields.is_segment(place.key):
-        return hindrance(alignment, place.key, candidate.text, alignment.originals[place.key]) or ""
-    return ""
+    if edit and edit.address.mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
+        return Decision(None, reason)
+    return Decision(edit, reason, in_words(verdict.warnings))

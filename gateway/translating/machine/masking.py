@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from gateway.model.codes import Role, Token, tokenize, untokenize
-from gateway.model.doubts import fixed_parts
+from gateway.texts.qa.fixed_parts import fixed_parts
 
 _ELEMENT = re.compile(r"""<([gx])\s(?:[^<>]*\s)?id\s*=\s*["']?(\d{1,9})\b[^<>]*>|</[gx]\s*>""")
 _CUT = "\0"

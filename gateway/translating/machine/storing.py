@@ -14,7 +14,7 @@ from gateway.store.database import Connection
 from gateway.tasks.batches import slices
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import Address, by_record
-from gateway.translating.machine.candidates import Candidate, Place, Verdict, obstacle, verdict
+from gateway.translating.machine.candidates import Candidate, Decision, Place, decide, obstacle
 from gateway.translating.machine.tally import Tally
 from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
@@ -51,29 +51,30 @@ class CandidateWriter:
         store = self.context.store
         for some in slices(spots, _PLACES_AT_ONCE):
             # Much that is reused is a draft that the store already has, and needs no write.
-            verdicts = await store.read(self._verdicts, some, candidates) if is_reused or self.dry_run else None
-            if not self.dry_run and (verdicts is None or any(found.edit for _, found in verdicts)):
-                verdicts = (
+            decisions = await store.read(self._decisions, some, candidates) if is_reused or self.dry_run else None
+            if not self.dry_run and (decisions is None or any(found.edit for _, found in decisions)):
+                decisions = (
                     await save(self.context, self.author, "translate", partial(self._write, some, candidates))
                 ).result
-            for place, found in verdicts or ():
+            for place, found in decisions or ():
                 self.tally.add(place, found, is_reused=is_reused)
 
     def _write(
         self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], transaction: Transaction
-    ) -> list[tuple[Place, Verdict]]:
-        verdicts = self._verdicts(transaction.connection, spots, candidates)
-        transaction.write(found.edit for _, found in verdicts if found.edit)
-        return verdicts
+    ) -> list[tuple[Place, Decision]]:
+        decisions = self._decisions(transaction.connection, spots, candidates)
+        transaction.write(found.edit for _, found in decisions if found.edit)
+        return decisions
 
     def _obstacles(self, connection: Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
         return [(spot, obstacle(alignment, *spot)) for spot, alignment in self._placed(connection, spots)]
 
-    def _verdicts(
+    def _decisions(
         self, connection: Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
-    ) -> list[tuple[Place, Verdict]]:
+    ) -> list[tuple[Place, Decision]]:
+        terms = self.context.site.machine.keep
         return [
-            (place, verdict(alignment, place, original, candidates[original], self.publish))
+            (place, decide(alignment, place, original, candidates[original], terms, publish=self.publish))
             for (place, original), alignment in self._placed(connection, spots)
         ]
 

@@ -1,9 +1,11 @@
-"""The traces that a wrong encoding leaves in a text, in a file that is valid all the same."""
+"""The traces that a wrong encoding leaves in a text."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
+from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.wire.errors import excerpt
 
 _NO_LETTERS = re.compile(r"[\W\d]*")
@@ -13,11 +15,26 @@ _LETTER = re.compile(r"[^\W\d]")
 _LEAD_BYTE = re.compile("[Â-ô]")
 
 
+LOST = "it has lost characters in another encoding; save its file as UTF-8 or as a workbook"
+
+
+def damage(pair: Pair) -> Iterator[Finding]:
+    text = pair.translation
+    if has_lost_characters(pair.original, text):
+        yield Finding(Kind.LOST_CHARACTERS, LOST)
+    elif "?" in text and _FOR_LETTERS.search(text) and not _FOR_LETTERS.search(pair.original):
+        yield Finding(Kind.ENCODING, "it has question marks where letters may have been; save its file as UTF-8")
+    elif _LEAD_BYTE.search(text):
+        with suppress(UnicodeError):
+            meant = text.encode("cp1252").decode()
+            yield Finding(Kind.ENCODING, f"it may be {excerpt(meant)!r}, read in a wrong encoding")
+
+
 def has_lost_characters(original: Any, translation: Any) -> bool:
     """A program that saves in a code page writes `?` for what that lacks; one that cannot decode writes U+FFFD."""
     if type(translation) is not str:
         return False
-    known = original if type(original) is str else "text"
+    known = original if type(original) is str and original else "text"
     if "??" in translation and _NO_LETTERS.fullmatch(translation):
         return _LETTER.search(known) is not None and "??" not in known
     return "\ufffd" in translation and "\ufffd" not in known
@@ -37,15 +54,3 @@ def _ascii_part(text: str) -> tuple[bytes, int]:
     """Without question marks and spaces. Also how many characters are beyond ASCII."""
     part = text.encode("ascii", "ignore")
     return part.translate(None, b"? \t\r\n"), len(text) - len(part)
-
-
-def sign_of_damage(original: Any, translation: Any) -> str | None:
-    """A clause about a translation that looks damaged, but may be meant."""
-    if type(translation) is not str or translation == original:
-        return None
-    if "?" in translation and _FOR_LETTERS.search(translation) and not _FOR_LETTERS.search(str(original)):
-        return "has question marks where letters may have been; save the file as UTF-8"
-    if _LEAD_BYTE.search(translation):
-        with suppress(UnicodeError):
-            return f"may be {excerpt(translation.encode('cp1252').decode())!r}, read in a wrong encoding"
-    return None

@@ -1,0 +1,43 @@
+"""What a check finds. `texts/policy.py` says what each way of writing does about each kind."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Kind(StrEnum):
+    HIDDEN = "hidden"
+    """The upstream shows the original to the stored translation's author, but not to this writer."""
+    WITHHELD = "withheld"
+    """The original is a blank, behind which the upstream says that it hides a text."""
+    WRONG_TYPE = "wrong type"
+    SCRIPT = "script"
+    BESIDE_WHOLE = "beside a whole"
+    """It is a segment of a field that has a whole translation."""
+    BROKEN_SEGMENT = "broken segment"
+    PLACEHOLDER = "placeholder"
+    LOST_CHARACTERS = "lost characters"
+    MARKUP = "markup"
+    ADDRESS = "address"
+    FIXED_PART = "fixed part"
+    LENGTH = "length"
+    SPELLING = "spelling"
+    """A tag or an entity is not spelled as in the original. People may translate attributes, but no engine may."""
+    ENCODING = "encoding"
+    BLANK_ORIGINAL = "blank original"
+
+
+class Finding(NamedTuple):
+    kind: Kind
+    clause: str
+    """Such as "it loses the link <a1>"."""
+    subject: str = ""
+    """What is lost or added. Of several findings with one subject, only the first is told."""
+
+
+class Pair(NamedTuple):
+    """An original and its translation as a reader sees them: without a segment's codes."""
+
+    original: str
+    translation: str
+    terms: tuple[str, ...] = ()
+    """What a translation is to keep as it is."""

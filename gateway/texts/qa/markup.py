@@ -1,0 +1,49 @@
+"""Tags, links and placeholders that only the original or only the translation has."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from gateway.texts.qa.findings import Finding, Kind, Pair
+from gateway.texts.qa.placeholders import PLACEHOLDER, POSITION
+from gateway.wire.errors import excerpt
+
+_COMPARED = re.compile(
+    rf"{PLACEHOLDER.pattern}|\{{\}}|\{{[\w.]+(?=[,:])|</?[A-Za-z][\w:-]*(?=[\s/>])|<[!?]|(?i:javascript:(?=\S))"
+)
+_LINK = re.compile(r"""\s(?:href|src)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))|\]\(([^\s()\]]+)""", re.IGNORECASE)
+_AS_SPELLED = re.compile(r"<[A-Za-z/!?][^<>]{0,40}>?|javascript:", re.IGNORECASE)
+_SIGN_OF_MARKUP = re.compile(r"[<{%=:]|\]\(")
+_ENGINE_CODES = ("<g>", "</g>", "<x>")
+
+
+def changed_markup(pair: Pair) -> Iterator[Finding]:
+    if not (_SIGN_OF_MARKUP.search(pair.original) or _SIGN_OF_MARKUP.search(pair.translation)):
+        return
+    before = _markup_in(pair.original)
+    after = _markup_in(pair.translation)
+    added = after - before
+    for part in added:
+        if part in _ENGINE_CODES:
+            yield Finding(Kind.MARKUP, "it has a code that is unknown, repeated or out of order", "<g>")
+        else:
+            yield Finding(Kind.MARKUP, f"it adds {excerpt(part, 120)}", part.replace("</", "<"))
+    for part in before - after:
+        yield Finding(Kind.MARKUP, f"it loses {excerpt(part, 120)}", part.replace("</", "<"))
+    if not added and Counter(_AS_SPELLED.findall(pair.translation)) - Counter(_AS_SPELLED.findall(pair.original)):
+        yield Finding(Kind.SPELLING, "it adds markup or a script")
+
+
+def _markup_in(text: str) -> Counter[str]:
+    links = (f"the link to {html.unescape(''.join(groups)) or 'nowhere'}" for groups in _LINK.findall(text))
+    return Counter([*links, *(_as_named(found) for found in _COMPARED.findall(text) if found != "%%")])
+
+
+def _as_named(found: str) -> str:
+    """`<b` becomes `<b>`, `{count` becomes `{count}`, and `%1$s` becomes `%s`."""
+    if found[0] == "<":
+        return found + ">"
+    if found[0] == "{" and found[-1] != "}":
+        return found + "}"
+    return POSITION.sub("", "".join(found.split()))
