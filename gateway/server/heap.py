@@ -9,6 +9,7 @@ _M_ARENA_MAX = -8
 
 
 def settle() -> None:
+    """A full collection stalls the worker, so it is rare. Nothing that lasts may therefore refer to itself."""
     # What exists by now lives for good, and need not slow each collection down.
     gc.freeze()
     gc.set_threshold(20_000, 20, 20)

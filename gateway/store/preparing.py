@@ -1,4 +1,4 @@
-"""Keeps `lg_prepared`, by which a miss needs no parsing of rich text."""
+"""Keeps `lg_prepared`, by which a miss needs no parsing of rich text, which costs a hundred times the rest."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

@@ -1,4 +1,7 @@
-"""One HTTP/1.1 connection to an upstream. llhttp, by way of httptools, reads the responses."""
+"""One HTTP/1.1 connection to an upstream. llhttp, by way of httptools, reads the responses.
+
+aiohttp's client took more time for a call than the gateway has for passing one through, and httpx respells URLs.
+"""
 
 import asyncio
 from collections.abc import Callable
