@@ -58,6 +58,21 @@ class Page:
         following = q.parse(urlsplit(self.link("next") or "").query)
         return paging_of(self.shape, self.query + following)
 
+    @property
+    def span(self) -> int:
+        """How many positions of the list it covers. An upstream may leave forbidden records out after paging."""
+        paging = self.paging if self.link("next") else None
+        if paging is None or paging.type != "offset":
+            return len(self.records)
+        following = q.parse(urlsplit(self.link("next") or "").query)
+        start, end = (h.whole_number(q.last(query, paging.param)) or 0 for query in (self.query, following))
+        return max(len(self.records), end - start)
+
+    @property
+    def has_omitted(self) -> bool:
+        """Whether it says that it has left records out, as Drupal does."""
+        return bool(dig(self.body, "meta.omitted"))
+
     def has_more(self, seen: int, number: int) -> bool | None:
         """Whether records follow, given how many came so far and on how many pages. None if only asking will tell."""
         if not self.shape.pagings:
@@ -66,6 +81,9 @@ class Page:
             return bool(more)
         if self.next_cursor or (self.link("next") and self.records):
             return True
+        if self.link("next"):
+            # Some upstreams link to a next page for ever, so an empty one goes by the total, if there is one.
+            return self.has_omitted or self.total is None or seen < self.total
         if (total := self.total) is not None and not self.shape.counts_hidden(self.path):
             return seen < total
         if (count := self.page_count) is not None:

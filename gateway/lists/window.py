@@ -103,8 +103,11 @@ class Window:
         return q.replaced(query, _position_param(paging), positions.get(paging.type, f"{_OWN_CURSOR}{offset}"))
 
 
-def window_of(first: Page, query: q.Query, total: int) -> Window:
-    """`first` is the upstream's first page for this query. It shows the page size that the upstream really grants."""
+def window_of(first: Page, query: q.Query, total: int, longest: int = 0) -> Window:
+    """`first` is the upstream's first page for this query. It shows the page size that the upstream really grants.
+
+    `longest` is the most records that any of its pages has had.
+    """
     shape = first.shape
     paging = first.paging if first.link("next") else paging_of(shape, query)
     if (named := named_paging(shape, query)) and named.prevails:
@@ -112,7 +115,7 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
     if paging is None:
         return Window(None, 0, _ALL, total)
     position = q.last(query, _position_param(paging))
-    size = _page_size(first, paging, is_positioned=position is not None)
+    size = _page_size(first, paging, longest, is_positioned=position is not None)
     number = h.whole_number((position or "").removeprefix(_OWN_CURSOR))
     if paging.type != "page":
         return Window(paging, number or 0, size, total)
@@ -120,13 +123,14 @@ def window_of(first: Page, query: q.Query, total: int) -> Window:
     return Window(paging, max(0, pages_before) * size, size, total)
 
 
-def _page_size(first: Page, paging: Paging, *, is_positioned: bool) -> int:
+def _page_size(first: Page, paging: Paging, longest: int, *, is_positioned: bool) -> int:
     """A page that others follow is full. For a list's only page, the envelope, the query or the shape must tell."""
     shape = first.shape
-    length = len(first.records)
-    if first.has_more(length, 1) is not False:
-        return length
-    stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)
+    length = first.span
     asked = h.whole_number(q.last(first.query, paging.size))
+    if first.has_more(length, 1) is not False:
+        # If the upstream grants longer pages, it has left records out of this one.
+        return max(length, min(asked, longest)) if asked and longest > length else length or longest
+    stated = next(filter(None, (h.whole_number(scalar_text(dig(first.body, place))) for place in shape.size)), None)
     default = shape.default_size or (paging.default_size if is_positioned else None)
     return max(length, stated or asked or default or _ALL)

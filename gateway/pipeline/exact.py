@@ -42,7 +42,7 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
         return None
     rows = collection.payload.rows
     order = await order_of(call, resource, collection, plan) if plan.is_local else range(len(rows))
-    window = windows.window_of(first, query, len(order))
+    window = windows.window_of(first, query, len(order), collection.payload.longest_page)
     if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
         return refusal
     records = []

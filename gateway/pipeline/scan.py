@@ -36,6 +36,7 @@ class Scan(NamedTuple):
     exceeded: str | None = None
     """The limit that ended the scan early, in words."""
     beside: Gathered | None = None
+    longest_page: int = 0
 
 
 async def cached(call: Call, key: object, make: Callable[[], Awaitable[CacheEntry]]) -> CacheEntry:
@@ -140,12 +141,14 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     beside = Gathered({}, {})
     count = 0
     checked = 0
+    longest_page = 0
     budget = call.live.scan_budgets[resource.name]
     batches = Batches(len(jsontext.encode(first.records[:1])))
     try:
         async for page in reader_for(call).pages(resource, first, most_pages):
             count += len(page.records)
-            budget.page_size = max(budget.page_size, len(page.records))
+            longest_page = max(longest_page, len(page.records))
+            budget.page_size = max(budget.page_size, longest_page)
             if refusal := exceeded(max(count, page.least_total)):
                 return refusal
             gather(beside, resource, page)
@@ -160,4 +163,4 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
             checked = len(call.parts)
     except TooManyPages:
         return Scan([], f"{most_pages} upstream calls (scanLimit and limits.scanCalls)")
-    return Scan(rows + await digest(call, batch), beside=beside)
+    return Scan(rows + await digest(call, batch), beside=beside, longest_page=longest_page)

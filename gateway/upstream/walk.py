@@ -14,6 +14,8 @@ from gateway.wire.errors import Outage
 GetPage = Callable[[str, q.Query], Awaitable[Page]]
 
 _AT_ONCE = 4
+_MOST_EMPTY_PAGES = 20
+"""In a row, where nothing but a link says that more follows."""
 
 
 class TooManyPages(Exception):
@@ -39,14 +41,14 @@ async def larger(first: Page, get: GetPage) -> Page:
     if paging is None or paging.size is None or first.has_more(len(first.records), 1) is False:
         return first
     # Some upstreams refuse a size that is too large, where others cut it down.
-    sizes = [size for size in dict.fromkeys((largest, min(largest, 100))) if len(first.records) < size]
+    sizes = [size for size in dict.fromkeys((largest, min(largest, 100))) if first.span < size]
     queries = [positioned(first.query, paging, 0, size) for size in sizes]
     if sizes and q.last(first.query, paging.size) is not None:
         queries.append(q.without(first.query, (paging.size,)))
     for query in queries:
         with suppress(RefusedPage):
             page = await get(first.path, query)
-            return page if len(page.records) >= len(first.records) else first
+            return page if page.span >= first.span else first
     return first
 
 
@@ -55,11 +57,13 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
     page = first
     paging = first.paging
     # What came back is the size that the upstream really grants, whatever was asked for.
-    size = seen = len(first.records)
+    size = first.span
+    seen = len(first.records)
     number = 1
+    empty_pages = 0
     yield first
     while paging and (more := page.has_more(seen, number)) is not False:
-        if paging.type in ("link", "cursor"):
+        if paging.type in ("link", "cursor") or (not size and page.link("next")):
             targets = [_following(page, paging.param, base_path)]
             count = number + 1
         elif size:
@@ -76,7 +80,9 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
                     return
                 raise Outage(502, "The upstream ignores the paging parameters of the resource's shape.")
             may_be_hidden = first.shape.counts_hidden(first.path) and number + 1 < (following.page_count or 0)
-            if not (following.records or following.next_cursor or may_be_hidden):
+            empty_pages = 0 if following.records or following.has_omitted else empty_pages + 1
+            leads_on = following.link("next") not in (None, page.link("next")) and empty_pages < _MOST_EMPTY_PAGES
+            if not (following.records or following.next_cursor or may_be_hidden or leads_on):
                 return
             page = following
             seen = seen + len(page.records)
