@@ -28,9 +28,14 @@ class Changed:
             names_record = not route.is_list and (resource.path_has_id or not route.id)
             self.add(resource.name, [resource.shape.bare_id(route.id) or SINGLE] if names_record else None)
 
+    def take_over(self, earlier: "Changed") -> None:
+        """After a reload: what the earlier configuration has noted, or will for a write under way, arrives here."""
+        self._ids = earlier._ids
+        self._whole = earlier._whole
+
     def take(self) -> list[tuple[str, set[str] | None]]:
         """Return and forget what was added: resources with their ids, or with None for all their records."""
         taken = [*self._ids.items(), *((resource, None) for resource in self._whole)]
-        self._ids = {}
-        self._whole = set()
+        self._ids.clear()
+        self._whole.clear()
         return taken

@@ -51,6 +51,8 @@ class Gateway:
         self._starting: asyncio.Task[None] | None = None
         self._bypass: Bypass | None = None
         self._tasks = Tasks()
+        self._syncing = Tasks()
+        """The present configuration's work on catalogs and with engines."""
         self._tool_scope = tool_scope()
         self._app_is_starting = False
         self.on_start: Callable[[Tasks], None] | None = None
@@ -116,22 +118,31 @@ class Gateway:
     async def reload(self, load: Callable[[], Config]) -> None:
         """Build all that is new, then swap. Requests under way finish on the old. If this raises, nothing changed."""
         new = await asyncio.to_thread(lambda: self._prepared(load()))
-        await self._start(new)
+        await new.start()
         old = self.runtime
         self.runtime = new
         old.successor = new
+        # The old runtime may serve an event stream for days, but its engine is to get no more texts.
+        await self._syncing.cancel()
+        self._start_syncing(new, old)
         self._tasks.start(old.close_when_idle())
 
     async def close(self) -> None:
         self._starting = None
+        await self._syncing.cancel()
         await self._tasks.cancel()
         await self.runtime.close()
 
     async def _start(self, runtime: Runtime) -> None:
         await runtime.start()
-        for live in runtime.sites.values():
+        self._start_syncing(runtime)
+
+    def _start_syncing(self, runtime: Runtime, old: Runtime | None = None) -> None:
+        for name, live in runtime.sites.items():
+            if old and name in old.sites:
+                live.changed.take_over(old.sites[name].changed)
             if live.site.enabled and has_catalog(live.site):
-                runtime.tasks.start(self._keep_catalog(live, runtime.tasks))
+                self._syncing.start(self._keep_catalog(live, self._syncing))
 
     async def _keep_catalog(self, live: LiveSite, tasks: Tasks) -> None:
         # SQLAlchemy is loaded only where a store is used.

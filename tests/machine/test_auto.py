@@ -13,9 +13,11 @@ from starlette.routing import Route
 
 from gateway import LocaleMiddleware
 from gateway.server.listening import listen, server_config, url_of
+from gateway.server.loading import load
 from gateway.translating.background import sync_worker
 from gateway.translating.background.child_process import LONG
 from gateway.translating.machine import budget
+from tests.admin.translator import Translator
 from tests.machine.engines import ENGINES, KEY, shout
 from tests.support.programs import eventually, serving
 from tests.support.shop import EDITOR, things
@@ -220,3 +222,22 @@ def test_the_log_names_what_is_held_back(site, caplog):
     client = site("{n, plural, one {a boat} other {boats}}", machine=AUTO)
     client.german()
     eventually(lambda: "engines garble (things/1/title)" in caplog.text)
+
+
+def test_a_reload_without_the_machine_stops_it_while_a_request_is_under_way(site, servers):
+    client = site("Chair", machine=AUTO)
+    becomes(client, 1, title="CHAIR")
+    old = client.gateway.runtime
+    old.busy += 1
+    config = {name: value for name, value in client.config.items() if name != "machine"}
+    servers.run(client.gateway.reload(lambda: load(config)))
+    client.patch("/api/things/1", json={"title": "Table"})
+    page = Translator(client)
+    eventually(lambda: page.rows()[0]["original"] == "Table")
+    # The old worker would take this up, as it does a write that ends on the old configuration.
+    old.sites["default"].changed.add("things")
+    client.shop.records[0]["title"] = "Lamp"
+    eventually(lambda: page.rows()[0]["original"] == "Lamp")
+    page.settled()
+    old.busy -= 1
+    assert client.engine.texts == ["Chair"]
