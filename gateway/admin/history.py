@@ -1,5 +1,8 @@
 """Who changed what and when, and taking a change back."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -7,12 +10,13 @@ from gateway.admin.arguments import editor_context, required
 from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
-from gateway.model.users import User, audience_of, editor_of, signed_in
+from gateway.model.users import User, audience_by_name, audience_of, editor_of, readers, signed_in
 from gateway.store import journal, reading
 from gateway.store.catalog import browsing
 from gateway.store.catalog.partitions import Partition
 from gateway.store.database import Connection
 from gateway.store.journal import JournalEntry
+from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, SPLIT, Stored
 from gateway.texts.segmentation import split_stored
 from gateway.texts.status import Text
@@ -54,37 +58,58 @@ async def post_undo(visit: Visit, request: Request) -> Response:
     saved = await undo(visit.tool_context(), entry, user.name)
     undone = saved.result
     named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
-    answer = {"change": saved.change, "texts": undone.texts, "left": len(undone.left), "named": named}
+    answer = {"change": saved.change, "texts": undone.texts, "left": len(undone.left) + undone.hidden, "named": named}
     return json_answer(answer | {"warnings": saved.warnings[:_MOST_NAMED]})
 
 
 def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:
     """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
-    author = next((other for other in site.users.values() if other.name == entry.author), None)
+    known = readers(site.users.values())
+    author = audience_by_name(entry.author)
     # A dialect's mark decides whether a record exists in the default language.
     has_right = user.edits.issuperset(entry.languages) and (user.admin or not entry.has_marks)
-    return has_right and audience_of(author) == audience_of(user)
+    if author not in known:
+        return has_right and user.admin and not user.upstream_headers
+    return has_right and audience_of(known[author]) == audience_of(user)
 
 
 def _changes(connection: Connection, site: Site, user: User, before: int | None) -> Record:
-    entries = journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before)
-    found = []
-    for entry in entries[:_CHANGES_ON_A_PAGE]:
-        places = entry.places
-        record = None
-        if len(places) == 1:
-            [(resource, key)] = places
-            titles = browsing.titles(connection, Partition(site.name, audience_of(user), resource), [key])
-            record = {"id": key, "title": titles[key]} if titles else None
-        about = {"change": entry.change, "author": entry.author, "way": entry.way, "time": entry.made_at}
-        where = {
-            "resources": list(entry.records),
-            "languages": entry.languages,
-            "records": len(places),
-            "record": record,
-        }
-        found.append(about | where | {"texts": entry.texts, "mayUndo": _may_undo(site, user, entry)})
-    return {"changes": found, "hasMore": len(entries) > _CHANGES_ON_A_PAGE}
+    found = list(islice(_visible_changes(connection, site, user, before), _CHANGES_ON_A_PAGE + 1))
+    return {"changes": found[:_CHANGES_ON_A_PAGE], "hasMore": len(found) > _CHANGES_ON_A_PAGE}
+
+
+def _visible_changes(connection: Connection, site: Site, user: User, before: int | None) -> Iterator[Record]:
+    """The newest first. A user with headers of their own hears only of the records in their catalog."""
+    while entries := journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before):
+        before = entries[-1].change
+        for entry in entries:
+            places = entry.places
+            titles = _titles(connection, site, user, entry) if user.upstream_headers or len(places) == 1 else {}
+            places = list(titles) if user.upstream_headers else places
+            if not places and user.upstream_headers:
+                continue
+            yield {
+                "change": entry.change,
+                "author": entry.author,
+                "way": entry.way,
+                "time": entry.made_at,
+                "resources": list(dict.fromkeys(resource for resource, _ in places)),
+                "languages": entry.languages,
+                "records": len(places),
+                "record": {"id": places[0][1], "title": titles[places[0]]} if len(titles) == 1 else None,
+                "texts": entry.texts,
+                "mayUndo": _may_undo(site, user, entry),
+            }
+
+
+def _titles(connection: Connection, site: Site, user: User, entry: JournalEntry) -> dict[tuple[str, str], str]:
+    """By resource and id, for those of the change's records that the user's catalog has."""
+    found: dict[tuple[str, str], str] = {}
+    for resource, by_code in entry.records.items():
+        partition = Partition(site.name, audience_of(user), resource)
+        for some in slices(list({one for ids in by_code.values() for one in ids})):
+            found |= {(resource, key): title for key, title in browsing.titles(connection, partition, some).items()}
+    return found
 
 
 def _versions(connection: Connection, site: Site, user: User, view: RecordView, row: Text) -> list[Record]:

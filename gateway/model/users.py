@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from hashlib import sha256
@@ -12,6 +13,7 @@ from gateway.wire.errors import Problem
 
 TOOLS = ""
 """The audience of `toolHeaders`."""
+_BY_NAME = "name:"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -29,6 +31,20 @@ def audience_of(user: User | None) -> str:
     if user is None or not user.upstream_headers:
         return TOOLS
     return sha256(json.dumps(sorted(user.upstream_headers)).encode()).hexdigest()
+
+
+def audience_by_name(author: str) -> str:
+    """Stands for the audience of a text or a change of which only the author's name is known."""
+    is_tool = author in ("", "cli", "demo") or author.startswith(("cli:", "machine:"))
+    return TOOLS if is_tool else _BY_NAME + author
+
+
+def readers(users: Iterable[User]) -> dict[str, User | None]:
+    """For each audience that the gateway can still read as: one of its users, or None for the tools."""
+    found: dict[str, User | None] = {}
+    for user in users:
+        found |= {audience_of(user): user, _BY_NAME + user.name: user}
+    return found | {TOOLS: None}
 
 
 def token_digest(token: str) -> bytes:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 import sqlalchemy as sa
 
 from gateway.model.site import Resource
+from gateway.model.users import TOOLS
 from gateway.store import journal, reading, schema
 from gateway.store.changes import Change
 from gateway.store.preparing import FORGET
@@ -113,8 +114,18 @@ class Writer:
         self._rewrite(current, effects.removed, rewritten_versions(current, effects, self._stamped))
 
     def _stamped(self, edit: Edit) -> Stored:
-        stamp = (self._author, self._change.time, self._change.number)
-        return Stored(edit.address, edit.value, edit.original, *stamp, edit.engine, edit.rewritten, edit.lookalikes)
+        return Stored(
+            edit.address,
+            edit.value,
+            edit.original,
+            self._author,
+            self._change.time,
+            self._change.number,
+            edit.engine,
+            edit.rewritten,
+            edit.lookalikes,
+            edit.audience or TOOLS,
+        )
 
     def _rewrite(
         self, current: list[Stored], removed: list[tuple[Stored, str]], rows: Mapping[Address, list[Stored]]

@@ -1,7 +1,8 @@
 """Keeps a gateway user from the translations of text that the upstream hides from them.
 
 A translation is in doubt where this user gets something else than its original. That is either a real change or a
-mask. It is a real change if its author now gets the same as this user.
+mask. It is a real change if those who could read that original now get the same as this user. Where the gateway can
+no longer read as they did, the text is hidden.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Set
@@ -17,8 +18,6 @@ from gateway.texts.status import Text
 AuthorsView = Callable[[Stored], Mapping[str, Any] | None]
 """Gives a record's values as the author of a text now gets them. None if that cannot be established."""
 
-OTHER_SOURCES = ""
-"""Stands for the author of what other sources than the store hold. That counts as written with `toolHeaders`."""
 _ABSENT: Any = object()
 
 
@@ -78,7 +77,8 @@ class Access:
             if not self._may_read(text.published, text.key):
                 return None
         elif text.entry and is_in_doubt(text.entry, text.original):
-            other = Stored(self.alignment.version, text.entry.value, text.entry.original, OTHER_SOURCES, 0)
+            # What other sources hold counts as written with `toolHeaders`.
+            other = Stored(self.alignment.version, text.entry.value, text.entry.original, "", 0)
             if not self.may_read_at(other, text.key):
                 return None
         return text._replace(draft=None) if text.draft and not self._may_read(text.draft, text.key) else text

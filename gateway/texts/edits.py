@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from rapidfuzz.distance import Postfix, Prefix
 
+from gateway.model.users import TOOLS, audience_by_name
 from gateway.texts.entry import UNKNOWN, Entry, Notes, as_array
 from gateway.texts.staleness import same_text
 from gateway.wire import jsontext
@@ -58,6 +59,8 @@ class Stored(NamedTuple):
     """What an editor has made of the original since, where the translation is to outlast that."""
     lookalikes: Sequence[str] = ()
     """Digests of the similar texts that stood beside the original."""
+    audience: str = TOOLS
+    """Who could read the original when it was translated. What they get now tells a rewrite from hidden text."""
 
     @property
     def entry(self) -> Entry:
@@ -66,7 +69,7 @@ class Stored(NamedTuple):
     def again(self) -> "Edit":
         """The edit that stores it as it is."""
         edit = Edit(self.address, self.value, self.original, engine=self.engine)
-        return edit._replace(rewritten=self.rewritten, lookalikes=self.lookalikes)
+        return edit._replace(rewritten=self.rewritten, lookalikes=self.lookalikes, audience=self.audience)
 
 
 class Edit(NamedTuple):
@@ -83,6 +86,8 @@ class Edit(NamedTuple):
     lookalikes: Sequence[str] = ()
     engine: str | None = None
     """See `Stored`. To publish a machine's text again without one is to confirm it."""
+    audience: str | None = None
+    """See `Stored`. None for a new text, which gets its writer's."""
 
 
 class Former(NamedTuple):
@@ -106,7 +111,7 @@ class Effects:
 def packed(fields: Collection[Stored]) -> dict[str, str]:
     """The columns `texts` and `details`."""
     texts = {s.address.field: as_array(s.entry) for s in fields}
-    details = {s.address.field: [s.author, s.written_at, s.change, s.engine] for s in fields}
+    details = {s.address.field: [s.author, s.written_at, s.change, s.engine, s.audience] for s in fields}
     return {"texts": jsontext.encode(texts).decode(), "details": jsontext.encode(details).decode()}
 
 
@@ -115,9 +120,10 @@ def unpacked(version: Address, texts: str, details: str) -> Iterator[Stored]:
     for name, known in values.items():
         original = known[1] if len(known) > 1 else UNKNOWN
         notes = known[2] if len(known) > 2 else {}
-        author, written_at, change, engine = facts[name]
+        author, written_at, change, engine, *rest = facts[name]
+        audience = rest[0] if rest else audience_by_name(author)
         address = version._replace(field=name)
-        yield Stored(address, known[0], original, author, float(written_at), change, engine, **notes)
+        yield Stored(address, known[0], original, author, float(written_at), change, engine, audience=audience, **notes)
 
 
 def by_record(texts: Iterable[Stored]) -> dict[str, list[Stored]]:

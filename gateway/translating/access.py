@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gateway.model.site import Resource
-from gateway.texts.access import OTHER_SOURCES, Access, is_in_doubt
+from gateway.model.users import TOOLS
+from gateway.texts.access import Access, is_in_doubt
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import Address, Stored
 from gateway.texts.status import Text
@@ -18,9 +19,9 @@ async def access_to(
 ) -> Access:
     """The access of the context's user to a record's stored texts. `record` is what that user gets."""
     alignment = Alignment(resource.fields, resource.fields.values(record or {}), version, stored)
-    authors = {text.author for text in Access(alignment).doubted}
-    views = await _authors_views(context, resource, alignment, authors)
-    return Access(alignment, lambda text: views.get(text.author), resource.withheld(record or {}))
+    audiences = {text.audience for text in Access(alignment).doubted}
+    views = await _authors_views(context, resource, alignment, audiences)
+    return Access(alignment, lambda text: views.get(text.audience), resource.withheld(record or {}))
 
 
 async def visible_texts(
@@ -29,31 +30,33 @@ async def visible_texts(
     """A record's texts, without what the context's user may not read. A command reads them all."""
     if context.user is None:
         return texts
-    authors = set()
+    audiences = set()
     for text in texts:
         if text.entry and is_in_doubt(text.entry, text.original):
-            authors.add(text.published.author if text.published else OTHER_SOURCES)
+            audiences.add(text.published.audience if text.published else TOOLS)
         if text.draft and is_in_doubt(text.draft.entry, text.original):
-            authors.add(text.draft.author)
-    if not authors:
+            audiences.add(text.draft.audience)
+    if not audiences:
         return texts
-    views = await _authors_views(context, resource, alignment, authors)
-    access = Access(alignment, lambda text: views.get(text.author))
+    views = await _authors_views(context, resource, alignment, audiences)
+    access = Access(alignment, lambda text: views.get(text.audience))
     return list(filter(None, map(access.visible, texts)))
 
 
 async def _authors_views(
-    context: ToolContext, resource: Resource, alignment: Alignment, authors: set[str]
+    context: ToolContext, resource: Resource, alignment: Alignment, audiences: set[str]
 ) -> dict[str, Mapping[str, Any]]:
-    """The record's values by author. It is read only for those whose headers differ from the user's."""
+    """The record's values by audience. It is read only for those whose headers differ from the user's."""
     views = {}
-    for author in authors:
-        theirs = context.of_author(author)
+    for audience in audiences:
+        theirs = context.of_audience(audience)
+        if theirs is None:
+            continue
         if theirs is context:
-            views[author] = alignment.values
+            views[audience] = alignment.values
             continue
         try:
-            views[author] = resource.fields.values(await theirs.original(resource, alignment.version.record) or {})
+            views[audience] = resource.fields.values(await theirs.original(resource, alignment.version.record) or {})
         except Problem as problem:
             if isinstance(problem, Outage):
                 raise

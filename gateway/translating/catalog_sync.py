@@ -48,7 +48,7 @@ def settings_digest(site: Site, name: str) -> str:
         [pattern.text for pattern in (*resource.lists, *resource.items)],
         (resource.id_field, resource.keeps_empty, resource.base_query, resource.tool_query, resource.reads_items),
         sorted((*site.upstream.headers.items(), *site.upstream.tool_headers.items())),
-        sorted({(user.name, audience_of(user)) for user in site.users.values() if user.upstream_headers}),
+        sorted({(user.name, audience_of(user)) for user in site.users.values()}),
     )
     # An object's own spelling may hold its address, which differs from one process to the next.
     return sha256(json.dumps(settings, skipkeys=True, default=lambda value: type(value).__name__).encode()).hexdigest()

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
-from gateway.model.site import Site
-from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored
+from gateway.model.users import TOOLS, audience_of
+from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored, batches
+from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.verdict import Judged, in_words
 from gateway.translating.slugs import shared_slugs
 from gateway.translating.tool_context import ToolContext
+from gateway.wire import jsontext
 from gateway.wire.errors import Outage
 
 if TYPE_CHECKING:
     from gateway.store.changes import Change
     from gateway.store.writing import Writer
 
+_BATCH = 500
 T = TypeVar("T")
 JournalWay = Literal[
     "api", "import", "translate", "restore", "undo", "delete", "typing", "publish", "unpublish", "discard"
@@ -40,12 +43,13 @@ class Saved(Generic[T]):
 class Transaction:
     """What a way of writing does while it holds the store's write lock. It may read through `connection`."""
 
-    def __init__(self, site: Site, change: Change, writer: Writer) -> None:
+    def __init__(self, context: ToolContext, change: Change, writer: Writer) -> None:
         self.connection = change.connection
         self.edits: list[Edit] = []
         """All that it has written."""
         self.warnings: list[str] = []
-        self._site = site
+        self._site = context.site
+        self._audience = audience_of(context.user)
         self._writer = writer
 
     def stored(self, version: Address) -> list[Stored]:
@@ -54,7 +58,9 @@ class Transaction:
 
     def write(self, given: Iterable[Judged], progress: Callable[[int], None] | None = None) -> Counter[Result]:
         """Of several edits with one address, the last counts."""
-        edits = list({edit.address: edit for edit in given}.values())
+        edits: list[Edit] = list({edit.address: edit for edit in given}.values())
+        if self._audience != TOOLS:
+            edits = [edit for batch in batches(edits, _BATCH) for edit in self._with_audiences(batch)]
         for resource in self._site.resources.values():
             if resource.fields.formatted:
                 self._writer.split_wholes(resource, [edit for edit in edits if edit.address.resource == resource.name])
@@ -80,6 +86,23 @@ class Transaction:
     def retire(self, resource: str, record: str) -> None:
         self._writer.retire(resource, record)
 
+    def _with_audiences(self, edits: list[Edit]) -> Iterator[Edit]:
+        """A text whose original the tools can read too is theirs, so that access to it outlasts its author."""
+        from gateway.store.catalog import records as catalog
+        from gateway.store.catalog.partitions import Partition
+
+        resource = self._site.resources[edits[0].address.resource]
+        partition = Partition(self._site.name, TOOLS, resource.name)
+        cataloged = catalog.originals(self.connection, partition, {edit.address.record for edit in edits})
+        known = {
+            (record, jsontext.encode(original))
+            for record, values in cataloged.items()
+            for original in resource.fields.with_segments(values).values()
+        }
+        for edit in edits:
+            is_known = edit.original is not UNKNOWN and (edit.address.record, jsontext.encode(edit.original)) in known
+            yield edit._replace(audience=TOOLS if is_known else self._audience) if edit.audience is None else edit
+
     def _note_returned(self, edits: list[Edit]) -> None:
         """What was stored once may always come back, so its findings are only warnings."""
         self.edits += edits
@@ -100,7 +123,7 @@ async def save(
     from gateway.store.writing import Writer
 
     def run(change: Change) -> tuple[Saved[T], list[Edit]]:
-        transaction = Transaction(context.site, change, Writer(change, context.site.name, author, way))
+        transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits
 

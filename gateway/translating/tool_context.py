@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gateway.model.drafts import draft_of
 from gateway.model.site import Resource
 from gateway.model.source import Lookup
-from gateway.model.users import User
+from gateway.model.users import User, readers
 from gateway.runtime.site import LiveSite
 from gateway.tasks.batches import slices
 from gateway.texts.edits import Stored
@@ -72,13 +72,16 @@ class ToolContext:
         self._listed: dict[str, dict[str, Record]] = {}
         self._looked_up: dict[object, tuple[Mapping[str, Record], list[Mapping[str, Entries]]]] = {}
 
-    def of_author(self, name: str) -> "ToolContext":
-        """The context of the user with this name, or else of the commands. It is this one if both read alike."""
-        if name not in self._others:
-            author = next((user for user in self.site.users.values() if user.name == name), None)
-            other = ToolContext(self._fetcher.live, self._fetcher.scope, author)
-            self._others[name] = None if sorted(other._fetcher.headers) == sorted(self._fetcher.headers) else other
-        return self._others[name] or self
+    def of_audience(self, audience: str) -> "ToolContext | None":
+        """A context that reads as this audience does: this one if both read alike, and None if no user does now."""
+        known = readers(self.site.users.values())
+        if audience not in known:
+            return None
+        if audience not in self._others:
+            other = ToolContext(self._fetcher.live, self._fetcher.scope, known[audience])
+            is_alike = sorted(other._fetcher.headers) == sorted(self._fetcher.headers)
+            self._others[audience] = None if is_alike else other
+        return self._others[audience] or self
 
     async def original(self, resource: Resource, record_id: str) -> Record | None:
         """A base record, or its draft if it was never published. None if the upstream has neither."""

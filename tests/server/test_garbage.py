@@ -58,7 +58,7 @@ def test_a_desk_goes_with_all_that_it_has_read(proxy, stage, living):
 
     async def read():
         context = ToolContext(live, {})
-        return len(await context.of_author("nobody").listed(live.site.resources["things"])), living(ToolContext)
+        return len(await context.of_audience("").listed(live.site.resources["things"])), living(ToolContext)
 
     assert stage.run(read()) == (len(Shop().records), 1)
     assert living(ToolContext) == 0

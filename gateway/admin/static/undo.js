@@ -32,7 +32,7 @@ async function takeBack(change) {
   const { texts, left, named, warnings } = await inTurn((options) => post("undo", { change }, {}, options));
   done.splice(0, done.length, ...done.filter((one) => one.change !== change));
   const more = left > named.length ? ` and ${number(left - named.length)} more` : "";
-  const rest = left ? ` Changed again since, and left: ${named.join(", ")}${more}.` : "";
+  const rest = named.length ? ` Changed again since, and left: ${named.join(", ")}${more}.` : left ? ` Left, since you can no longer see them: ${number(left)}.` : "";
   const warned = warnings.slice(0, 3).map((text) => ` Warning: ${text}.`).join("");
   tell(`${texts ? `Took back ${counted(texts, "text")}.` : "Nothing of that change is left to take back."}${rest}${warned}`, { isError: left > 0 });
   announce("changed");

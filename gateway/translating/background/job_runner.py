@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from gateway.model.site import Resource
-from gateway.model.users import TOOLS, audience_of
+from gateway.model.users import TOOLS, readers
 from gateway.overlay.finding import Wanted, collect
 from gateway.runtime.site import LiveSite
 from gateway.store.catalog import partitions
@@ -35,7 +35,7 @@ class JobRunner:
         self._live = live
         self._scope = scope
         self._site = live.site
-        self._users = {audience_of(user): user for user in live.site.users.values()} | {TOOLS: None}
+        self._users = readers(live.site.users.values())
         self._turn = asyncio.Lock()
         self._logged: deque[str] = deque(maxlen=_LINES_REMEMBERED)
         """Each sync holds back the same texts again, which is no news."""

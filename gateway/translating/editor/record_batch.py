@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gateway.model.site import Resource, Site
-from gateway.model.users import TOOLS, audience_of
+from gateway.model.users import TOOLS, audience_of, readers
 from gateway.store import reading
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
@@ -51,10 +51,10 @@ def read_batch(
         reading.of_records(connection, site.name, resource.name, codes, list(records)) if resource.is_writable else ()
     ):
         stored.setdefault((text.address.record, text.address.language), []).append(text)
-    audiences = {user.name: audience_of(user) for user in site.users.values()}
-    authors = {text.author for texts in stored.values() for text in texts}
+    audiences = {audience: audience_of(user) for audience, user in readers(site.users.values()).items()}
+    witnesses = {text.audience for texts in stored.values() for text in texts}
     others = {}
-    if asked := {TOOLS, *(audiences.get(author, TOOLS) for author in authors)} - {partition.audience}:
+    if asked := {TOOLS, *(audiences.get(witness, TOOLS) for witness in witnesses)} - {partition.audience}:
         for other, state in partitions.sync_states(connection, site.name).items():
             if other.resource == resource.name and other.audience in asked:
                 found = _kept(connection, resource, other, list(records)).items()

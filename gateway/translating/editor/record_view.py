@@ -23,7 +23,7 @@ _KINDS = {"translated": Has.TRANSLATED, "stale": Has.STALE, "missing": Has.MISSI
 class AuthorViews:
     """What the authors of a record's translations get of it, which tells a rewritten original from a masked one.
 
-    `audiences` are by the names of users, and `copies` has the record in each audience's catalog.
+    `audiences` gives the partition of each audience that can still be read as, and `copies` has the record in each.
     """
 
     def __init__(self, audience: str, audiences: Mapping[str, str], copies: Mapping[str, CatalogRecord]) -> None:
@@ -35,7 +35,9 @@ class AuthorViews:
         self._copies = copies
 
     def of_author(self, text: Stored) -> Mapping[str, Any] | None:
-        audience = self._audiences.get(text.author, TOOLS)
+        audience = self._audiences.get(text.audience)
+        if audience is None:
+            return None
         theirs = self._copies.get(audience)
         if theirs and (theirs is self.own or theirs.read_at >= text.written_at):
             return theirs.originals

@@ -110,7 +110,7 @@ async def _of_record(
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, alignment, [edit for edit in edits if edit.address.mode == mode])
-    if may_see_less(context):
+    if context.user:
         access = await access_to(context, resource, address, record, version.stored)
     else:
         access = Access(alignment, None, resource.withheld(record or {}))
