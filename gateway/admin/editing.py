@@ -19,6 +19,7 @@ from gateway.model.codes import plain
 from gateway.model.users import signed_in
 from gateway.store.catalog import partitions
 from gateway.store.catalog.progress import Has
+from gateway.texts.qa.context import qa_context
 from gateway.texts.status import Text
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
@@ -48,7 +49,8 @@ async def get_record(visit: Visit, request: Request) -> Response:
     view = await editor.view(required(request, "id"))
     words = filter_of(editor, request).words
     found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
-    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, visit.site.machine.keep)
+    qa = qa_context(visit.site, editor.language.code)
+    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, qa)
     return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 
@@ -62,7 +64,7 @@ async def post_record(visit: Visit, request: Request) -> Response:
         {
             "outcome": outcome,
             "change": saved.change,
-            "row": row and row_json(view, row, visit.site.machine.keep),
+            "row": row and row_json(view, row, qa_context(visit.site, editor.language.code)),
             "outline": outline_of(view),
             "warnings": [*warnings, *saved.warnings],
         }

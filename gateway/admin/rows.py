@@ -11,6 +11,7 @@ from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.placeholders import PLACEHOLDER
 from gateway.texts.status import Text
 from gateway.translating.editor.forms import form_of, typed
@@ -24,7 +25,7 @@ from gateway.wire.jsontext import Record
 _MOST_WARNINGS = 5
 
 
-def view_json(view: RecordView, reader: str, found: set[str], terms: tuple[str, ...]) -> Record:
+def view_json(view: RecordView, reader: str, found: set[str], qa: QaContext) -> Record:
     """`found` has the keys of the rows that a search has found."""
     parts = _parts_of_wholes(view)
     return {
@@ -33,7 +34,7 @@ def view_json(view: RecordView, reader: str, found: set[str], terms: tuple[str, 
         "outline": outline_of(view),
         "hidden": len(view.hidden),
         "rows": [
-            row_json(view, row, terms) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows
+            row_json(view, row, qa) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows
         ],
         "leftOver": [_left_over(view, draft) for draft in _placeless_drafts(view) if draft.author == reader],
     }
@@ -44,7 +45,7 @@ def outline_of(view: RecordView) -> str:
     return blake2b(jsontext.encode([[row.key, row.original] for row in view.rows]), digest_size=8).hexdigest()
 
 
-def row_json(view: RecordView, row: Text, terms: tuple[str, ...]) -> Record:
+def row_json(view: RecordView, row: Text, qa: QaContext) -> Record:
     fields = view.resource.fields
     form = form_of(fields, row.key, row.original)
     path = fields.path_of(row.key)
@@ -55,7 +56,7 @@ def row_json(view: RecordView, row: Text, terms: tuple[str, ...]) -> Record:
         row.draft.entry if row.draft and is_outdated(row.draft, row) else row.entry if row.state == "stale" else None
     )
     value = shown(row, form, entry) if row.segment else entry and entry.value
-    found = check(fields, row.key, row.original, value, terms) if entry is not None else []
+    found = check(fields, row.key, row.original, value, qa) if entry is not None else []
     errors = [finding for finding in found if outcome_of(finding.kind, Way.API) > Outcome.WARN]
     warnings = [one for one in found if one not in errors and outcome_of(one.kind, Way.PAGE, engine_of(row))]
     return {

@@ -15,6 +15,7 @@ from gateway.texts.access import Access
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
 from gateway.texts.field_edits import edits_for, whole_values
 from gateway.texts.policy import Way
+from gateway.texts.qa.context import qa_context
 from gateway.texts.verdict import Verdict, by_key, judge
 from gateway.translating.access import access_to
 from gateway.translating.clipboard import clipboard_for
@@ -85,7 +86,7 @@ class _Target:
             now = access.with_stored(transaction.stored(access.alignment.version))
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(now, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
-            verdict = judge(now, edits_for(now), Way.API, self.context.site.machine.keep)
+            verdict = judge(now, edits_for(now), Way.API, qa_context(self.context.site, self.language.code))
             transaction.write(verdict.must_pass())
             return verdict, access.with_stored(transaction.stored(access.alignment.version))
 

@@ -26,6 +26,7 @@ from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.field_edits import edits_for, publishing
 from gateway.texts.policy import Way
+from gateway.texts.qa.context import qa_context
 from gateway.texts.segmentation import split_stored
 from gateway.texts.verdict import Verdict, as_stored, by_key, in_words, judge
 from gateway.translating.access import access_to
@@ -140,7 +141,7 @@ class Editing:
         for draft in sorted(alignment.stored[DRAFT].values(), key=lambda text: text.address.field):
             key = alignment.place_of(draft.address.field)
             own = publishing(alignment, draft)
-            errors = judge(Access(alignment), own, Way.API, self.call.site.machine.keep).errors
+            errors = judge(Access(alignment), own, Way.API, qa_context(self.call.site, code)).errors
             if reason := "the text that it translates is not published" if key in held else in_words(errors):
                 self._warnings.append(f"{key} stays a draft, since {reason}")
             else:
@@ -239,8 +240,9 @@ class Editing:
         return created
 
     def _judge(self, access: Access, edits: Sequence[Edit]) -> Verdict:
-        own = [edit for edit in edits if edit.address.language == access.alignment.version.language]
-        return judge(access, own, Way.API, self.call.site.machine.keep)
+        code = access.alignment.version.language
+        own = [edit for edit in edits if edit.address.language == code]
+        return judge(access, own, Way.API, qa_context(self.call.site, code))
 
     def _alignment(self, code: str, record: Record | None = None) -> Alignment:
         version = Address(self.resource.name, code, self.id, "")

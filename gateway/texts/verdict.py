@@ -8,6 +8,7 @@ from gateway.texts.access import Access
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
+from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.findings import Finding, Kind
 from gateway.texts.qa.harm import harm
 from gateway.texts.staleness import is_blank
@@ -63,7 +64,7 @@ class Verdict(NamedTuple):
         raise Problem(_STATUS.get(first.kind, 400), f"{subject} {verb}: {reasons}.")
 
 
-def judge(access: Access, edits: Sequence[Edit], way: Way, terms: tuple[str, ...]) -> Verdict:
+def judge(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -> Verdict:
     """For edits of one record in one language that stand or fall together."""
     fields = access.alignment.fields
     deleted = {edit.address for edit in edits if edit.value is None}
@@ -73,7 +74,7 @@ def judge(access: Access, edits: Sequence[Edit], way: Way, terms: tuple[str, ...
         address = edit.address
         value = tidied(edit.value, edit.original, is_segment=fields.is_segment(address.field))
         own = []
-        for finding in _findings(access, edit._replace(value=value), deleted, way, terms):
+        for finding in _findings(access, edit._replace(value=value), deleted, way, qa):
             if outcome := outcome_of(finding.kind, way, edit.engine):
                 is_error = outcome is Outcome.REFUSE or (outcome is Outcome.DRAFT and address.mode == PUBLISHED)
                 own.append(
@@ -111,9 +112,7 @@ def by_key(remarks: Iterable[Remark]) -> list[str]:
     return [f"{excerpt(key)}: {in_words(own)}" for key, own in grouped.items()]
 
 
-def _findings(
-    access: Access, edit: Edit, deleted: Container[Address], way: Way, terms: tuple[str, ...]
-) -> Iterator[Finding]:
+def _findings(access: Access, edit: Edit, deleted: Container[Address], way: Way, qa: QaContext) -> Iterator[Finding]:
     alignment = access.alignment
     fields = alignment.fields
     key = edit.address.field
@@ -129,7 +128,7 @@ def _findings(
     # The page says which original it has seen. A script in that one is no licence for another.
     is_doubted = way in (Way.API, Way.PAGE) and present != edit.original
     harmful = list(harm(fields.format_of(key), present, edit.value)) if is_doubted else []
-    yield from harmful or check(fields, key, edit.original, edit.value, terms)
+    yield from harmful or check(fields, key, edit.original, edit.value, qa)
     if edit.address.mode == PUBLISHED and fields.is_segment(key):
         name = field_key(alignment.place_of(key))
         if (whole := alignment.at(name, PUBLISHED)) and whole.address not in deleted:

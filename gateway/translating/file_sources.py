@@ -17,6 +17,7 @@ from gateway.texts.entry import Entry, as_entry
 from gateway.texts.policy import Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.staleness import is_blank
 from gateway.texts.verdict import in_words
 from gateway.translating.importing.matching import Matcher
@@ -33,36 +34,38 @@ async def unserved_entries(context: ToolContext) -> list[str]:
     warnings = []
     for resource in context.site.resources.values():
         sources = [source for _, source in context.sources[resource.name] if isinstance(source, FilesSource)]
-        if not (files := [file for source in sources for file in source.by_language.values() if file.by_id]):
+        if not (files := [(code, x) for source in sources for code, x in source.by_language.items() if x.by_id]):
             continue
         try:
             async with asyncio.timeout(_SECONDS):
-                records = await context.reader.all(resource, expected={name for x in files for name in x.by_id})
+                records = await context.reader.all(resource, expected={name for _, x in files for name in x.by_id})
         except (Problem, InputError, TimeoutError) as error:
             cause = str(error) or f"it takes over {_SECONDS} s to read"
             warnings.append(f"the files of {resource.name} were not compared with the upstream: {cause}")
             continue
-        for file in files:
-            warnings += abridged(list(_remarks(file, resource, records)), file.reading.name)
+        for code, file in files:
+            qa = qa_context(context.site, code)
+            warnings += abridged(list(_remarks(file, resource, records, qa)), file.reading.name)
     return warnings
 
 
-def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Record]) -> Iterator[str]:
+def _remarks(file: TranslationFile, resource: Resource, records: Mapping[str, Record], qa: QaContext) -> Iterator[str]:
     matcher = Matcher(resource, records, file.by_id.keys() if file.reading.is_table else None)
     for record_id, entries in file.by_id.items():
         given = file.texts_by_id(record_id, records.get(record_id, {}), [])
         texts = {name: as_entry(text) for name, text in given.items()}
         places = {name: place for place, name in pairs(resource.fields, matcher.originals(record_id), texts).items()}
         for name, entry in entries.items():
+            key = Key(resource.name, record_id, name)
             try:
-                remark = _remark(entry.unit, Key(resource.name, record_id, name), places.get(name), resource, matcher)
+                remark = _remark(entry.unit, key, places.get(name), resource, matcher, qa)
             except Unusable as error:
                 remark = f"it is left out: {error}"
             if remark:
                 yield file.reading.about(entry.unit, remark)
 
 
-def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher: Matcher) -> str:
+def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher: Matcher, qa: QaContext) -> str:
     """`place` is where the overlay finds the unit's text now. Raises Unusable."""
     found = matcher.by_key(unit, key)
     present = matcher.original(key._replace(field=place or key.field))
@@ -78,7 +81,7 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher
         if place is None:
             raise Unusable("the record no longer has its text")
         _check_served(resource, as_entry(translation if unit.source else translation.value), present, is_segment)
-    findings = check(resource.fields, key.field, translation.original or present, translation.value)
+    findings = check(resource.fields, key.field, translation.original or present, translation.value, qa)
     return in_words(finding for finding in findings if outcome_of(finding.kind, Way.IMPORT))
 
 

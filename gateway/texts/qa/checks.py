@@ -8,6 +8,7 @@ from gateway.model.fields import Fields
 from gateway.texts.coded import as_coded
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.encoding import damage
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.fixed_parts import added_addresses, lost_parts
@@ -29,15 +30,15 @@ _OVER_A_BLANK = (
 )
 
 
-def check(fields: Fields, key: str, original: Any, translation: Any, terms: tuple[str, ...] = ()) -> list[Finding]:
+def check(fields: Fields, key: str, original: Any, translation: Any, qa: QaContext) -> list[Finding]:
     """All that may be wrong with the translation of a field or segment, the gravest first."""
     found: dict[str, Finding] = {}
-    for finding in _findings(fields, key, original, translation, terms):
+    for finding in _findings(fields, key, original, translation, qa):
         found.setdefault(finding.subject or finding.clause, finding)
     return list(found.values())
 
 
-def _findings(fields: Fields, key: str, original: Any, translation: Any, terms: tuple[str, ...]) -> Iterator[Finding]:
+def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaContext) -> Iterator[Finding]:
     if harmful := list(harm(fields.format_of(key), None if original is UNKNOWN else original, translation)):
         yield from harmful
     elif translation == original:
@@ -48,7 +49,7 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, terms: 
         if is_blank(original) and not is_blank(translation):
             yield Finding(Kind.BLANK_ORIGINAL, _OVER_A_BLANK)
     elif (before := as_coded(fields, key, original)) and (after := as_coded(fields, key, translation)) is not None:
-        pair = Pair(plain(before), plain(after), terms)
+        pair = Pair(plain(before), plain(after), qa)
         yield from segment_errors(before, after) if fields.is_segment(key) else lost_placeholders(pair)
         if has_text(pair.translation):
             yield from (finding for one in TEXT_CHECKS for finding in one(pair))

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from gateway.texts.qa.context import QaContext
+
 
 class Kind(StrEnum):
     HIDDEN = "hidden"
@@ -39,5 +41,4 @@ class Pair(NamedTuple):
 
     original: str
     translation: str
-    terms: tuple[str, ...] = ()
-    """What a translation is to keep as it is."""
+    qa: QaContext = QaContext()

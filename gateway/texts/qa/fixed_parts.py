@@ -74,9 +74,9 @@ def added_addresses(pair: Pair) -> Iterator[Finding]:
 
 
 def lost_parts(pair: Pair) -> Iterator[Finding]:
-    if not (_SIGN_OF_FIXED_PART.search(pair.original) or any(term in pair.original for term in pair.terms)):
+    if not (_SIGN_OF_FIXED_PART.search(pair.original) or any(term in pair.original for term in pair.qa.terms)):
         return
-    for part, count in Counter(match[0] for match in fixed_parts(pair.terms).finditer(pair.original)).items():
+    for part, count in Counter(match[0] for match in fixed_parts(pair.qa.terms).finditer(pair.original)).items():
         # A translator may number placeholders, so they have a check of their own.
         if pair.translation.count(part) < count and (part == "%%" or not PLACEHOLDER.fullmatch(part)):
             is_spelling = part[0] in "<&" or not part.isprintable()

@@ -17,6 +17,7 @@ from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED, Edit, Stored
 from gateway.texts.field_edits import publishing
 from gateway.texts.policy import Way
+from gateway.texts.qa.context import qa_context
 from gateway.texts.status import Text
 from gateway.texts.tidying import trimmed
 from gateway.texts.verdict import Judged, Verdict, in_words, judge
@@ -96,12 +97,13 @@ def _plans(connection: Connection, order: Order, ids: Sequence[str]) -> Iterator
 def _plan(view: RecordView, order: Order) -> RecordPlan:
     plan = RecordPlan()
     parts: dict[str, list[tuple[Stored, Verdict]]] = {}
+    qa = qa_context(order.editor.site, view.version.language)
     rows = view.wanted(order.wanted.kinds, order.wanted.words)
     # Whole translations go first, since each removes its field's published segments.
     for row in sorted(rows, key=lambda row: row.segment is not None):
         if row.draft is None:
             continue
-        verdict = judge(view.access, _edits(view, row, row.draft), Way.PAGE, order.editor.site.machine.keep)
+        verdict = judge(view.access, _edits(view, row, row.draft), Way.PAGE, qa)
         if reason := _obstacle(view, row, row.draft, order.until) or in_words(verdict.errors[:1]):
             plan.held_back[reason] += 1
         elif row.segment and row.state == "spare":

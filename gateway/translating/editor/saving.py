@@ -5,6 +5,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from gateway.texts.policy import Way
+from gateway.texts.qa.context import qa_context
 from gateway.texts.verdict import judge
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
@@ -40,7 +41,8 @@ def _submit(
     if row and stamp_of(row) != submission.stamp:
         return Submitted("conflict", view, row.key, [])
     edits = edits_of(view, row, submission) if row else left_over(view, submission, author)
-    verdict = judge(view.access, edits, Way.API if submission.overrules else Way.PAGE, editor.site.machine.keep)
+    qa = qa_context(editor.site, editor.language.code)
+    verdict = judge(view.access, edits, Way.API if submission.overrules else Way.PAGE, qa)
     judged = verdict.must_pass("This")
     if submission.action == "draft" or (row is None and submission.action == "publish"):
         transaction.write_typed(judged)

@@ -14,6 +14,7 @@ from gateway.telemetry.logs import log
 from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.qa.checks import check
+from gateway.texts.qa.context import qa_context
 from gateway.texts.staleness import likeness
 from gateway.texts.status import Text
 from gateway.translating.editor.context import EditorContext
@@ -110,4 +111,5 @@ async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[An
         raise Problem(502, f"{sender.last_refusal}.")
     answer = masked.unmasked([answers[piece] for piece in masked.pieces])
     value = as_value(fields, row.key, answer, row.original)
-    return value, [finding.clause for finding in check(fields, row.key, row.original, value, machine.keep)]
+    qa = qa_context(editor.site, editor.language.code)
+    return value, [finding.clause for finding in check(fields, row.key, row.original, value, qa)]

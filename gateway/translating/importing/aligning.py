@@ -13,6 +13,7 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
 from gateway.texts.policy import Way
+from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.segmentation import split_stored
 from gateway.texts.staleness import is_blank, is_stale, same_text
 from gateway.texts.verdict import Judged, in_words, judge
@@ -116,14 +117,15 @@ async def _of_record(
         access = Access(alignment, None, resource.withheld(record or {}))
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
-    results = [_checked(result, access, context.site.machine.keep) for result in results]
+    qa = qa_context(context.site, address.language)
+    results = [_checked(result, access, qa) for result in results]
     return [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
 
 
-def _checked(result: Placed, access: Access, terms: tuple[str, ...]) -> Placed:
+def _checked(result: Placed, access: Access, qa: QaContext) -> Placed:
     # Whoever may not see a text is told that, and nothing of what is stored.
     is_locked = result.given.field in access.locked_keys
-    verdict = judge(access, [Edit(result.given, None)] if is_locked else result.edits, Way.IMPORT, terms)
+    verdict = judge(access, [Edit(result.given, None)] if is_locked else result.edits, Way.IMPORT, qa)
     errors = in_words(verdict.errors)
     if errors and not verdict.edits:
         return Placed(result.given, (), errors)

@@ -9,6 +9,7 @@ from gateway.texts.alignment import Alignment
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.edits import DRAFT, PUBLISHED
 from gateway.texts.policy import Outcome, Way
+from gateway.texts.qa.context import QaContext
 from gateway.texts.status import state_of
 from gateway.texts.verdict import Judged, in_words, judge
 
@@ -52,7 +53,7 @@ def obstacle(alignment: Alignment, place: Place, original: str) -> str:
 
 
 def decide(
-    alignment: Alignment, place: Place, original: str, candidate: Candidate, terms: tuple[str, ...], *, publish: bool
+    alignment: Alignment, place: Place, original: str, candidate: Candidate, qa: QaContext, *, publish: bool
 ) -> Decision:
     if reason := obstacle(alignment, place, original):
         return Decision(None, reason)
@@ -62,7 +63,7 @@ def decide(
     is_beside_person = publish and (place.is_stale_elsewhere or (live is not None and live.engine is None))
     mode = PUBLISHED if publish and not is_beside_person else DRAFT
     asked = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
-    verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine)], Way.ENGINE, terms)
+    verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine)], Way.ENGINE, qa)
     reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN)
     if is_beside_person and not reason:
         reason = "it is a draft beside a person's stale translation"

@@ -13,6 +13,7 @@ from gateway.texts.edits import PUBLISHED, REUSE, Stored
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.context import qa_context
 from gateway.texts.segmentation import split_stored
 from gateway.translating.machine.candidates import Candidate, Place
 
@@ -85,7 +86,9 @@ def _as_texts(site: Site, texts: Iterable[Stored]) -> Iterator[tuple[Stored, str
 def _is_sound(site: Site, stored: Stored) -> bool:
     """Whether the checks would let it be published in another place."""
     fields = site.resources[stored.address.resource].fields
-    found = check(fields, stored.address.field, stored.original, stored.value, site.machine.keep)
+    found = check(
+        fields, stored.address.field, stored.original, stored.value, qa_context(site, stored.address.language)
+    )
     return all(outcome_of(finding.kind, Way.PAGE, stored.engine) <= Outcome.WARN for finding in found)
 
 

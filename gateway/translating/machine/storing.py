@@ -14,6 +14,7 @@ from gateway.store.database import Connection
 from gateway.tasks.batches import slices
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import Address, by_record
+from gateway.texts.qa.context import qa_context
 from gateway.translating.machine.candidates import Candidate, Decision, Place, decide, obstacle
 from gateway.translating.machine.tally import Tally
 from gateway.translating.save import Transaction, save
@@ -72,9 +73,9 @@ class CandidateWriter:
     def _decisions(
         self, connection: Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
     ) -> list[tuple[Place, Decision]]:
-        terms = self.context.site.machine.keep
+        qa = qa_context(self.context.site, self.language.code)
         return [
-            (place, decide(alignment, place, original, candidates[original], terms, publish=self.publish))
+            (place, decide(alignment, place, original, candidates[original], qa, publish=self.publish))
             for (place, original), alignment in self._placed(connection, spots)
         ]
 
