@@ -14,15 +14,20 @@ from gateway.overlay.merge import LayerEntries, pick
 from gateway.texts.alignment import Pairs, is_in_place, pairs
 from gateway.texts.carrying import carried_over
 from gateway.texts.entry import Entries, Entry, Prepared
+from gateway.texts.guesses import out_of_context
 from gateway.texts.qa.codes import segment_errors
 from gateway.texts.segmentation import is_blank_document, split_up
 from gateway.texts.staleness import is_stale
 from gateway.texts.status import is_translation
 from gateway.wire import jsontext
+from gateway.wire.jsontext import Record
 
 Complain = Callable[[str], None]
 """Is told once of a document that is too large to translate."""
 
+_NEARBY = 10
+_MANY_TEXTS = 40
+_LONG_TEXT = 10_000
 _LARGE = 256 * 1024
 
 
@@ -84,11 +89,34 @@ def _by_place(found: LayerEntries, result: _Result) -> LayerEntries:
     ]
 
 
-def may_take_long(resource: Resource, record_id: str | None, found: LayerEntries) -> bool:
-    """Whether `assembled` has yet to parse the record, or would take long if the record had changed."""
+def is_heavy(texts: Entries) -> bool:
+    """Whether comparing a record's originals with others may hold up the event loop."""
+    if len(texts) > _MANY_TEXTS:
+        return True
+    for entry in texts.values():  # noqa: SIM110, since `any` takes twice as long on every miss
+        if type(entry.original) is str and len(entry.original) > _LONG_TEXT:
+            return True
+    return False
+
+
+def may_take_long(resource: Resource, record_id: str | None, record: Record, found: LayerEntries) -> bool:
+    """Whether the record has yet to be parsed or is large, or else whether one of its originals has changed."""
+    if not resource.fields.formatted:
+        originals = resource.fields.values(record)
+        return not all(is_in_place(originals, texts) for _, texts in found)
     with _lock:
         result = _results.get(_key(resource, record_id, found))
     return result is None or result.size > _LARGE
+
+
+def work_ahead(
+    resource: Resource, record_id: str, record: Record, found: LayerEntries, complain: Complain | None
+) -> None:
+    """Does all that the record's overlay will then find remembered."""
+    originals = resource.fields.values(record)
+    entries = assembled(resource, record_id, originals, found, complain)
+    for key, present in originals.items():
+        pick(resource, entries, key, present)
 
 
 def _key(resource: Resource, record_id: str | None, found: LayerEntries) -> object:
@@ -106,7 +134,7 @@ def _work_out(
     places = fields.with_segments(originals) if any(segmented) else originals
     paired = [pairs(fields, places, texts) for texts in layers]
     followed = [
-        (layer, _without_merged(fields, places, texts, own))
+        (layer, _servable(resource, places, texts, own))
         for (layer, _), texts, own in zip(found, layers, paired, strict=True)
     ]
     values: list[dict[str, Entry]] = [{} for _ in found]
@@ -131,22 +159,31 @@ def _work_out(
     return _Result(jsontext.copy(dict(originals)), [dict(texts) for _, texts in found], wholes, values, size)
 
 
-def _without_merged(fields: Fields, places: Mapping[str, Any], texts: Entries, paired: Pairs) -> Entries:
-    """The texts by the keys of their places. The translation of one of two joined paragraphs would lose the other."""
-    used = set(paired.values())
-    left = [
-        entry.original
-        for key, entry in texts.items()
-        if key not in used and fields.is_segment(key) and entry.knows_original
-    ]
+def _servable(resource: Resource, places: Mapping[str, Any], texts: Entries, paired: Pairs) -> Entries:
+    """The texts by the keys of their places, without segments that would tell of other paragraphs, or lose one."""
+    if not resource.fields.formatted:
+        return {}
+    unfit = _merged(resource.fields, places, texts, paired)
+    if resource.stale != "always":
+        unfit |= out_of_context(places, texts, paired, is_exact=resource.stale == "fallback")
+    return {key: texts[kept] for key, kept in paired.items() if key not in unfit}
 
-    def has_gained_one(key: str, entry: Entry) -> bool:
-        outdated = left and fields.is_segment(key) and is_stale(entry, places[key])
-        return bool(outdated) and any(
-            text in places[key] and text not in entry.original for text in left if " " in text
-        )
 
-    return {key: texts[kept] for key, kept in paired.items() if not has_gained_one(key, texts[kept])}
+def _merged(fields: Fields, places: Mapping[str, Any], texts: Entries, paired: Pairs) -> set[str]:
+    """The places that a neighbouring paragraph has been joined to."""
+    order = list(texts)
+    place_of = {kept: key for key, kept in paired.items()}
+    found = set()
+    for position, kept in enumerate(order):
+        left = texts[kept].original
+        if kept in place_of or not (fields.is_segment(kept) and type(left) is str and " " in left):
+            continue
+        for other in order[max(0, position - _NEARBY) : position + _NEARBY + 1]:
+            key = place_of.get(other)
+            is_outdated = key and fields.is_segment(key) and is_stale(texts[other], places[key])
+            if key and is_outdated and left in places[key] and left not in texts[other].original:
+                found.add(key)
+    return found
 
 
 def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Entry) -> bool:

@@ -10,7 +10,7 @@ from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import Resource, Site
 from gateway.model.source import Layer
-from gateway.overlay.assembly import Complain, assembled, may_take_long, needs_assembly
+from gateway.overlay.assembly import Complain, assembled, is_heavy, may_take_long, needs_assembly, work_ahead
 from gateway.overlay.finding import Wanted, row_language, take_out
 from gateway.overlay.merge import Choice, LayerEntries, merge, pick
 from gateway.texts.entry import Entries, Prepared
@@ -183,18 +183,20 @@ class Overlay:
                 self.changed = True
         return finished
 
-    def slow_work(self, wanted: Wanted) -> list[Callable[[], object]]:
-        """Parsing that the overlay of these records would need. Done beforehand, in any thread, it is not repeated."""
+    def slow_work(self, wanted: Wanted, *, are_long: bool) -> list[Callable[[], object]]:
+        """The parsing and comparing that these records' overlay would need. Done first, in a thread, it is remembered.
+
+        `are_long` says that the upstream's answer is long enough to hold a text that takes long.
+        """
         work: list[Callable[[], object]] = []
         for name, records in wanted.items():
             resource = self.site.resources[name]
-            layers = self._chain(resource) if resource.fields.formatted else ()
-            for record_id in {key for x in layers for key, texts in x.records.items() if type(texts) is not Prepared}:
+            layers = self._chain(resource)
+            for record_id in _may_be_slow(layers, are_all=are_long or bool(resource.fields.formatted)):
                 found = [(layer, layer.records[record_id]) for layer in layers if record_id in layer.records]
-                if (record := records.get(record_id)) and may_take_long(resource, record_id, found):
-                    originals = resource.fields.values(record)
+                if (record := records.get(record_id)) and may_take_long(resource, record_id, record, found):
                     complain = self._complain(resource, record_id)
-                    work.append(partial(assembled, resource, record_id, originals, found, complain))
+                    work.append(partial(work_ahead, resource, record_id, record, found, complain))
         return work
 
     def _complain(self, resource: Resource, record_id: str | None) -> Complain | None:
@@ -228,6 +230,16 @@ class Overlay:
         self.changed = True
         self.dropped.append((resource, record_id, reason))
         hidden.add(id(record))
+
+
+def _may_be_slow(layers: Sequence[Layer], *, are_all: bool) -> set[str]:
+    """The ids of the records with many texts or a long one, or with `are_all` of all that are not prepared."""
+    found = set()
+    for layer in layers:
+        for record_id, texts in layer.records.items():
+            if type(texts) is not Prepared and (are_all or is_heavy(texts)):
+                found.add(record_id)
+    return found
 
 
 def add_provenance(finished: Localized) -> None:

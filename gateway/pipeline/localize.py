@@ -23,6 +23,7 @@ from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
 
 _AT_ONCE = 8
+_LONG_ANSWER = 200_000
 
 
 def finishers(call: Call) -> list[Callable[[Overlaid], None]]:
@@ -117,7 +118,8 @@ async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], kn
     overlay.bring_out = call.live.bring_out if shows_translations else call.live.bring_out_if_hidden
     overlay.on_fallback = None if call.language.is_default else count
     overlay.on_too_large = lambda of, record_id, why: log.warning("%s: %s %s: %s", call.label, of.name, record_id, why)
-    if work := overlay.slow_work(wanted):
+    are_long = bool(call.parts) and len(call.parts[-1].response.body) > _LONG_ANSWER
+    if work := overlay.slow_work(wanted, are_long=are_long):
         await asyncio.to_thread(lambda: [step() for step in work])
     if call.trace:
         overlay.finishers = [*steps, call.trace.records.append]

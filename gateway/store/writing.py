@@ -125,6 +125,7 @@ class Writer:
             edit.rewritten,
             edit.lookalikes,
             edit.audience or TOOLS,
+            edit.pairing,
         )
 
     def _rewrite(

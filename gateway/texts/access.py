@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Set
 from functools import cached_property
 from typing import Any
 
+from gateway.model.parsed import field_key
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Stored
 from gateway.texts.entry import Entry
@@ -19,6 +20,8 @@ AuthorsView = Callable[[Stored], Mapping[str, Any] | None]
 """Gives a record's values as the author of a text now gets them. None if that cannot be established."""
 
 _ABSENT: Any = object()
+_IN_PART = "\0"
+"""Keeps a field that has only one paragraph left from looking like that paragraph."""
 
 
 class Access:
@@ -103,9 +106,14 @@ def is_in_doubt(entry: Entry, present: Any) -> bool:
 
 
 def _originals_by_address(alignment: Alignment) -> dict[Address, Any]:
-    """The upstream's value for each stored text that has a place."""
-    placed = (pair for mode in (PUBLISHED, DRAFT) for pair in alignment.texts(mode).items())
-    return {text.address: alignment.originals[key] for key, text in placed}
+    """The upstream's value for each stored text that has a place. For a guess out of context, that is its field's."""
+    found = {}
+    for mode in (PUBLISHED, DRAFT):
+        guesses = alignment.out_of_context(mode, is_exact=True)
+        for key, text in alignment.texts(mode).items():
+            whole = alignment.originals[field_key(key)]
+            found[text.address] = [_IN_PART, whole] if key in guesses else alignment.originals[key]
+    return found
 
 
 def _seen(originals: Mapping[Address, Any], address: Address) -> Any:

@@ -9,11 +9,13 @@ from functools import cached_property
 from typing import Any
 
 from gateway.model.fields import Fields, spare_key
+from gateway.texts.comparing import likeness
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
-from gateway.texts.entry import UNKNOWN, Entries
+from gateway.texts.entry import MEANT, UNKNOWN, Entries
+from gateway.texts.guesses import out_of_context
 from gateway.texts.lookalikes import Lookalikes, stood_beside
 from gateway.texts.segmentation import split_stored, split_up
-from gateway.texts.staleness import is_blank, least_likeness, likeness, same_text, visible_text
+from gateway.texts.staleness import is_blank, least_likeness, same_text, visible_text
 
 Pairs = dict[str, str]
 """For a place's key, the key under which its translation is kept."""
@@ -68,7 +70,16 @@ class Alignment:
         """Sets a place's translation, as made from its present original."""
         address = self.version._replace(field=self.stored_key(key), mode=mode)
         original = self.originals.get(key, UNKNOWN)
-        return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key))
+        pairing = MEANT if self.fields.format_of(key) or key in self._doubtful_guesses else ""
+        return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key), pairing=pairing)
+
+    def out_of_context(self, mode: str, *, is_exact: bool) -> set[str]:
+        """The places whose guessed segments may tell of a paragraph that the record lacks now."""
+        if not any(text.pairing for text in self.stored[mode].values()):
+            return set()
+        entries = {key: text.entry for key, text in self.stored[mode].items()}
+        paired = {key: text.address.field for key, text in self.texts(mode).items()}
+        return out_of_context(self.originals, entries, paired, is_exact=is_exact)
 
     def stored_key(self, key: str) -> str:
         """The key under which a place's translation is stored, or would be."""
@@ -77,6 +88,10 @@ class Alignment:
     def place_of(self, stored_key: str) -> str:
         """The inverse of `stored_key`. A key that belongs to no present place stays as it is."""
         return self._places.get(stored_key, stored_key)
+
+    @cached_property
+    def _doubtful_guesses(self) -> set[str]:
+        return self.out_of_context(PUBLISHED, is_exact=True)
 
     @cached_property
     def _places(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from rapidfuzz.distance import Postfix, Prefix
 
 from gateway.model.users import TOOLS, audience_by_name
-from gateway.texts.entry import UNKNOWN, Entry, Notes, as_array
+from gateway.texts.entry import GUESSED, MEANT, UNKNOWN, Entry, Notes, as_array
 from gateway.texts.staleness import same_text
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -61,15 +61,19 @@ class Stored(NamedTuple):
     """Digests of the similar texts that stood beside the original."""
     audience: str = TOOLS
     """Who could read the original when it was translated. What they get now tells a rewrite from hidden text."""
+    pairing: str = ""
+    """See `Notes`."""
 
     @property
     def entry(self) -> Entry:
-        return Entry(self.value, self.original, Notes(self.rewritten, tuple(self.lookalikes)))
+        return Entry(self.value, self.original, Notes(self.rewritten, tuple(self.lookalikes), self.pairing))
 
     def again(self) -> "Edit":
         """The edit that stores it as it is."""
         edit = Edit(self.address, self.value, self.original, engine=self.engine)
-        return edit._replace(rewritten=self.rewritten, lookalikes=self.lookalikes, audience=self.audience)
+        return edit._replace(
+            rewritten=self.rewritten, lookalikes=self.lookalikes, audience=self.audience, pairing=self.pairing
+        )
 
 
 class Edit(NamedTuple):
@@ -88,6 +92,7 @@ class Edit(NamedTuple):
     """See `Stored`. To publish a machine's text again without one is to confirm it."""
     audience: str | None = None
     """See `Stored`. None for a new text, which gets its writer's."""
+    pairing: str = ""
 
 
 class Former(NamedTuple):
@@ -207,6 +212,8 @@ def _repeats(edit: Edit, current: Stored | None) -> bool:
         return False
     if not edit.confirms:
         return _is_same(current.value, edit.value)
+    if current.pairing == GUESSED and edit.pairing == MEANT:
+        return False
     same_original = edit.original is UNKNOWN or same_text(current.original, edit.original)
     if current.engine and edit.address.mode == DRAFT:
         # A machine's draft that comes back from a review as a draft is still the machine's.

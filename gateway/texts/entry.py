@@ -10,6 +10,11 @@ from gateway.model.source import Translation, Translations
 UNKNOWN: Any = object()
 """Stands for an original that is not known, which differs from one that is null."""
 
+MEANT = "meant"
+"""A whole translation was written for a field with a format, or a guessed segment has been confirmed."""
+GUESSED = "guessed"
+"""A segment was cut out of a whole translation, and may tell of other paragraphs than its own."""
+
 
 class Notes(Struct, frozen=True):
     """What the store has noted about a translation's original."""
@@ -18,6 +23,8 @@ class Notes(Struct, frozen=True):
     """What an editor has since made of the original through the gateway, so that nothing was hidden."""
     lookalikes: tuple[str, ...] = ()
     """Digests of similar texts that stood beside the original, and so are no edits of it."""
+    pairing: str = ""
+    """`MEANT` or `GUESSED`, where it says something."""
 
 
 class Entry(Struct, frozen=True, array_like=True, gc=False):
@@ -61,6 +68,8 @@ def as_array(entry: Entry) -> list[Any]:
         notes["rewritten"] = entry.notes.rewritten
     if entry.notes.lookalikes:
         notes["lookalikes"] = entry.notes.lookalikes
+    if entry.notes.pairing:
+        notes["pairing"] = entry.notes.pairing
     return [entry.value, entry.original, notes] if notes else [entry.value, entry.original]
 
 

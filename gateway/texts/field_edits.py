@@ -9,7 +9,7 @@ from gateway.model.segments import TextFormat
 from gateway.texts.alignment import Alignment
 from gateway.texts.carrying import carried_over
 from gateway.texts.edits import PUBLISHED, Edit, Stored
-from gateway.texts.segmentation import segments_of
+from gateway.texts.segmentation import pairing_of, segments_of
 from gateway.texts.staleness import same_text
 from gateway.wire.errors import Problem
 
@@ -58,6 +58,8 @@ def _whole(alignment: Alignment, text_format: TextFormat, key: str, value: Any, 
         return [*_without_segments(alignment, key, mode), alignment.edit(key, value, mode)]
     written = {key + suffix: entry.value for suffix, entry in segments.items()}
     edits = [alignment.edit(name, text, mode) for name, text in _meant(alignment, written, mode).items()]
+    if pairing := pairing_of(segments.values(), is_meant=True):
+        edits = [edit._replace(pairing=pairing) for edit in edits]
     return [*([alignment.edit(key, None, mode)] if alignment.at(key, mode) else []), *edits]
 
 

@@ -5,8 +5,9 @@ from hashlib import blake2b
 from typing import Any
 
 from gateway.model.fields import Fields
+from gateway.texts.comparing import likeness
 from gateway.texts.entry import Entry
-from gateway.texts.staleness import least_likeness, likeness, visible_text
+from gateway.texts.staleness import least_likeness, visible_text
 
 _NEARBY = 30
 

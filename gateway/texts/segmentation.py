@@ -1,13 +1,14 @@
 """Whole translations of fields that have a format. One that can be split without loss counts as its segments."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 from typing import Any
 
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.model.segments import TextFormat, split
 from gateway.texts.edits import Stored
-from gateway.texts.entry import UNKNOWN, Entries, Entry
+from gateway.texts.entry import GUESSED, MEANT, UNKNOWN, Entries, Entry, Notes
+from gateway.texts.guesses import is_surely_paired
 from gateway.texts.qa.codes import segment_errors
 from gateway.wire import jsontext
 
@@ -29,7 +30,14 @@ def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
     path = fields.path_of(key)
     if path is None or path.format is None or not entry.knows_original or entry.notes.rewritten is not UNKNOWN:
         return {}
-    return {key + suffix: one for suffix, one in segments_of(path.format, entry.original, entry.value).items()}
+    segments = segments_of(path.format, entry.original, entry.value)
+    notes = Notes(pairing=pairing_of(segments.values(), is_meant=entry.notes.pairing == MEANT))
+    return {key + suffix: Entry(one.value, one.original, notes) for suffix, one in segments.items()}
+
+
+def pairing_of(segments: Collection[Entry], *, is_meant: bool) -> str:
+    """`is_meant` says that the whole was written for a field with a format, where paragraphs are known to pair up."""
+    return "" if len(segments) < 2 or (is_meant and is_surely_paired(segments)) else GUESSED
 
 
 def split_up(fields: Fields, texts: Entries, spared: Container[Any] = ()) -> Entries:
@@ -38,7 +46,7 @@ def split_up(fields: Fields, texts: Entries, spared: Container[Any] = ()) -> Ent
         return texts
     result: dict[str, Entry] = {}
     for key, entry in texts.items():
-        segments = {} if entry.original in spared else split_entry(fields, key, entry)
+        segments = split_entry(fields, key, entry) if fields.format_of(key) and entry.original not in spared else {}
         result |= segments or {key: entry}
     return result
 
@@ -52,7 +60,8 @@ def split_stored(fields: Fields, stored: Iterable[Stored]) -> list[Stored]:
         segments = split_entry(fields, text.address.field, text.entry)
         for key, entry in segments.items():
             address = text.address._replace(field=key)
-            result[address] = text._replace(address=address, value=entry.value, original=entry.original)
+            segment = text._replace(address=address, value=entry.value, original=entry.original)
+            result[address] = segment._replace(pairing=entry.notes.pairing)
         if not segments:
             result[text.address] = text
     return list(result.values())

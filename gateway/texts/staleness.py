@@ -2,17 +2,16 @@
 
 import html
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
-from rapidfuzz import fuzz, process
-
+from gateway.texts.comparing import likeness, matches, sentences, windows
 from gateway.texts.entry import UNKNOWN, Entry
 
 _BLOCK_TAG = re.compile(r"</?(?:p|div|br|li|h[1-6]|t[dhr]|d[dt]|blockquote|figcaption|pre)\b[^<>]*>", re.IGNORECASE)
 _TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
-_SENTENCE_END = re.compile(r"(?<=[.!?…؟।])\s+|(?<=[。！？])|\n")
 _ELLIPSIS = re.compile(r"[\[(]?(?:…|\.\.\.)[\])]?")
 _MASK = re.compile(
     r"[*•●#_×?]{3,}|\bx{3,}\b|(?<=\w)\*\*(?=\w)|[█▇▓▒░■]+|\[(?:redacted|hidden|removed)\]", re.IGNORECASE
@@ -32,7 +31,9 @@ def same_text(one: Any, other: Any) -> bool:
     """Equal but for line endings and outer spaces, which translators' tools do not keep."""
     if one == other:
         return True
-    return type(one) is str and type(other) is str and one.strip().splitlines() == other.strip().splitlines()
+    if type(one) is not str or type(other) is not str:
+        return False
+    return one.strip().splitlines() == other.strip().splitlines()
 
 
 def is_stale(entry: Entry | None, present: Any) -> bool:
@@ -53,9 +54,12 @@ def visible_text(value: Any) -> str:
         return ""
     text = "\n".join(_strings(value)) if type(value) in (list, dict) else str(value)
     if "<" in text:
-        text = _TAG.sub("", _BLOCK_TAG.sub("\n", text))
-    lines = (" ".join(line.split()) for line in html.unescape(text).splitlines())
-    return "\n".join(filter(None, lines))
+        text = "".join(_TAG.sub("", _BLOCK_TAG.sub("\n", text[start:end])) for start, end in windows(text, "<"))
+    return "\n".join(filter(None, map(_squeezed, html.unescape(text).splitlines())))
+
+
+def _squeezed(line: str) -> str:
+    return " ".join(filter(None, (" ".join(line[start:end].split()) for start, end in windows(line))))
 
 
 def _strings(value: Any) -> Iterator[str]:
@@ -64,11 +68,6 @@ def _strings(value: Any) -> Iterator[str]:
     elif type(value) in (list, dict):
         for item in value.values() if type(value) is dict else value:
             yield from _strings(item)
-
-
-def likeness(before: str, after: str, least: float = 0) -> float:
-    """From 0 to 100, for visible texts. Below `least` it is 0."""
-    return fuzz.ratio(before, after, score_cutoff=least)
 
 
 def least_likeness(before: str) -> int:
@@ -102,7 +101,7 @@ def _hash(value: Any) -> int:
 
 
 def _hides_nothing(before: str, after: str) -> bool:
-    if before.split() == after.split():
+    if before.replace("\n", " ") == after.replace("\n", " "):
         return True
     if not before:
         # It had only markup, such as an image, and now a text stands in its place.
@@ -111,7 +110,7 @@ def _hides_nothing(before: str, after: str) -> bool:
 
 
 def _is_cut(before: str, after: str) -> bool:
-    if len(_ELLIPSIS.findall(after)) > len(_ELLIPSIS.findall(before)) and _trails_off(before, after):
+    if _count(_ELLIPSIS, after) > _count(_ELLIPSIS, before) and _trails_off(before, after):
         return True
     lost = len(before) - len(after)
     return lost >= 4 and (lost * 5 >= len(before) or before.startswith(after))
@@ -119,24 +118,29 @@ def _is_cut(before: str, after: str) -> bool:
 
 def _trails_off(before: str, after: str) -> bool:
     """Whether an ellipsis stands for the original's end. A call to subscribe may follow it."""
-    *_, last = _ELLIPSIS.finditer(after)
+    *_, last = matches(_ELLIPSIS, after)
     kept = after[: last.start()].rstrip()
     rest = before[len(kept) :].strip(" .!?。") if before.startswith(kept) else ""
     return bool(rest) and rest[-20:] not in after[last.end() :]
 
 
 def _is_masked(before: str, after: str) -> bool:
-    return len(_MASK.findall(after)) > len(_MASK.findall(before))
+    return _count(_MASK, after) > _count(_MASK, before)
+
+
+def _count(pattern: re.Pattern[str], text: str) -> int:
+    return sum(1 for _ in matches(pattern, text))
 
 
 def _is_replaced(before: str, after: str) -> bool:
     """Whether a sentence of `before` has no similar one in `after`. No sentence is matched twice."""
-    old, new = (Counter(filter(None, _SENTENCE_END.split(text))) for text in (before, after))
-    unused = list((new - old).elements())
+    old = Counter(sentences(before))
+    new = Counter(sentences(after))
+    unused = deque((new - old).elements())
     least = least_likeness(before)
     for sentence in (old - new).elements():
-        found = process.extractOne(sentence, unused[:_NEARBY_SENTENCES], scorer=fuzz.ratio, score_cutoff=least)
-        if found is None:
+        scores = [likeness(sentence, other, least) for other in islice(unused, _NEARBY_SENTENCES)]
+        if not any(scores):
             return True
-        del unused[found[2]]
+        del unused[scores.index(max(scores))]
     return False

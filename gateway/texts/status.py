@@ -85,7 +85,10 @@ def texts_of(resource: Resource, alignment: Alignment, elsewhere: Sequence[Entri
             by_source.append((spec, {key: text.entry for key, text in alignment.texts(PUBLISHED).items()}))
         elif entries:
             by_source.append((spec, aligned(resource.fields, alignment.originals, entries)))
-    return [*_present_texts(resource, alignment, by_source), *_blanked_segments(alignment)]
+    texts = [*_present_texts(resource, alignment, by_source), *_blanked_segments(alignment)]
+    if guesses := alignment.out_of_context(PUBLISHED, is_exact=resource.stale == "fallback"):
+        texts = [text._replace(state="stale") if text.published and text.key in guesses else text for text in texts]
+    return texts
 
 
 def _present_texts(resource: Resource, alignment: Alignment, by_source: _BySource) -> Iterator[Text]:

@@ -30,12 +30,9 @@ async def visible_texts(
     """A record's texts, without what the context's user may not read. A command reads them all."""
     if context.user is None:
         return texts
-    audiences = set()
-    for text in texts:
-        if text.entry and is_in_doubt(text.entry, text.original):
-            audiences.add(text.published.audience if text.published else TOOLS)
-        if text.draft and is_in_doubt(text.draft.entry, text.original):
-            audiences.add(text.draft.audience)
+    audiences = {text.audience for text in Access(alignment).doubted}
+    if any(text.entry and not text.published and is_in_doubt(text.entry, text.original) for text in texts):
+        audiences.add(TOOLS)
     if not audiences:
         return texts
     views = await _authors_views(context, resource, alignment, audiences)

@@ -6,11 +6,12 @@ from hashlib import blake2b
 from typing import Any, Literal
 
 from gateway.texts.carrying import carried_over
+from gateway.texts.comparing import likeness
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
 from gateway.texts.qa.harm import harm
-from gateway.texts.staleness import is_stale, least_likeness, likeness, visible_text
+from gateway.texts.staleness import is_stale, least_likeness, visible_text
 from gateway.texts.status import Text
 from gateway.texts.tidying import trimmed
 from gateway.translating.editor.forms import Form, form_of, typed, value_of

@@ -13,9 +13,9 @@ from gateway.store.database import Connection
 from gateway.telemetry.logs import log
 from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded, as_value
+from gateway.texts.comparing import likeness
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.context import qa_context
-from gateway.texts.staleness import likeness
 from gateway.texts.status import Text
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_batch import read_batch

@@ -10,6 +10,7 @@ from gateway.store.database import Connection
 from gateway.store.replaced import replaced_by_machine
 from gateway.texts.coded import as_coded
 from gateway.texts.edits import PUBLISHED, REUSE, Stored
+from gateway.texts.entry import GUESSED
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
@@ -79,7 +80,7 @@ def _as_texts(site: Site, texts: Iterable[Stored]) -> Iterator[tuple[Stored, str
         for stored in split_stored(resource.fields, [whole]):
             key = stored.address.field
             original, value = (as_coded(resource.fields, key, text) for text in (stored.original, stored.value))
-            if original and value:
+            if original and value and stored.pairing != GUESSED:
                 yield stored, original, value
 
 
