@@ -10,7 +10,7 @@ from gateway.overlay.merge import LayerEntries, pick
 from gateway.overlay.tree import Overlaid
 from gateway.texts.alignment import aligned
 from gateway.texts.edits import DRAFT, PUBLISHED, Stored
-from gateway.texts.staleness import is_stale
+from gateway.texts.staleness import is_small_edit, is_stale
 from gateway.texts.status import state_of
 from gateway.wire.errors import excerpt
 
@@ -47,7 +47,10 @@ def _origin(localized: Overlaid, entries: LayerEntries, key: str, machine_made: 
     if localized.language.is_default:
         return origin
     why = "its translation is stale" if stale else "no source has a translation"
-    if pick(localized.resource, entries, key, original).is_withheld:
+    old = next((texts[key].original for layer, texts in entries if layer is stale), None)
+    if stale and localized.resource.stale == "harmless" and is_small_edit(old, original):
+        why += ", and the edit may have changed what it says"
+    elif pick(localized.resource, entries, key, original).is_withheld:
         why = f"{why if stale else 'no translation fits it'}, and the upstream may be hiding the text"
     return f"{origin}; {why}"
 

@@ -66,7 +66,7 @@ class ResourceResolver:
             ignores_language=ignored,
             empties_missing=self._policy(settings, "missing_fields", self.dialect.missing_fields) == "empty",
             keeps_empty=self._policy(settings, "empty_values", "fallback") == "keep",
-            stale=self._policy(settings, "stale", "serve"),
+            stale=self._policy(settings, "stale", "harmless"),
             overlays_blanks=self._policy(settings, "empty_originals", "keep") == "overlay",
             ttl=self._policy(settings, "ttl", self.ttl),
             update=self._policy(settings, "update", self.dialect.update),

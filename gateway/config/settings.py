@@ -136,7 +136,7 @@ class Policies(Settings):
     """What a field that a translation lacks shows."""
     empty_values: Literal["fallback", "keep"] | None = None
     """Whether a translated "" or [] counts."""
-    stale: Literal["serve", "fallback", "always"] | None = None
+    stale: Literal["harmless", "serve", "fallback", "always"] | None = None
     """When a translation whose original has changed is served: after a small edit, never, or over any text."""
     empty_originals: Literal["keep", "overlay"] | None = None
     """Whether a translation whose original is not known may replace a null, "" or [] from the upstream."""

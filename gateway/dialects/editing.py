@@ -135,7 +135,7 @@ class Editing:
     def publishing(self, code: str) -> list[Edit]:
         """Edits that publish a language's drafts. The answer warns of those that are held back."""
         alignment = self._alignment(code)
-        held = versions.held_back(alignment)
+        held = versions.held_back(self.resource, alignment)
         edits: list[Edit] = []
         # Whole translations go first, since each removes its field's published segments.
         for draft in sorted(alignment.stored[DRAFT].values(), key=lambda text: text.address.field):
@@ -154,7 +154,7 @@ class Editing:
         for code in {text.address.language for text in self.stored}:
             before = self._alignment(code, self._as_loaded)
             after = self._alignment(code)
-            edits += versions.outlasting(before, after, over_blanks=over_blanks)
+            edits += versions.outlasting(self.resource, before, after, over_blanks=over_blanks)
         return edits
 
     async def check(self, edits: Sequence[Edit]) -> None:

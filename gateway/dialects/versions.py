@@ -3,9 +3,10 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
+from gateway.model.site import Resource
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.texts.staleness import is_blank, reveals_nothing
+from gateway.texts.staleness import is_blank, outlasts
 
 
 def newly_written(
@@ -29,35 +30,38 @@ def newly_written(
     return {key: value for key, value in texts.items() if not is_echo(key, value)}
 
 
-def held_back(alignment: Alignment) -> set[str]:
+def held_back(resource: Resource, alignment: Alignment) -> set[str]:
     """The places whose drafts translate an unpublished text, and would displace a live translation."""
     found = set()
     for key, live in alignment.texts(PUBLISHED).items():
         draft = alignment.at(key, DRAFT)
         present = alignment.originals[key]
-        if draft and _is_served(live, present) and not _is_served(draft, present):
+        if draft and _is_served(resource, live, present) and not _is_served(resource, draft, present):
             found.add(key)
     return found
 
 
-def outlasting(before: Alignment, after: Alignment, *, over_blanks: bool) -> list[Edit]:
-    """Edits that keep translations in service when an editor has changed their originals beyond a small edit.
+def outlasting(resource: Resource, before: Alignment, after: Alignment, *, over_blanks: bool) -> list[Edit]:
+    """Edits that keep translations in service when an editor has changed their originals so that they would not be.
 
     With `over_blanks`, that holds for an original that was emptied too.
     """
     edits = []
     for mode in (PUBLISHED, DRAFT):
         was_served = {
-            text.address for key, text in before.texts(mode).items() if _is_served(text, before.originals[key])
+            text.address
+            for key, text in before.texts(mode).items()
+            if _is_served(resource, text, before.originals[key])
         }
         for key, text in after.texts(mode).items():
             present = after.originals[key]
             # A rewritten paragraph is a new one.
             may_outlast = not after.fields.is_segment(key) and (over_blanks or not is_blank(present))
-            if may_outlast and text.address in was_served and not _is_served(text, present):
+            if may_outlast and text.address in was_served and not _is_served(resource, text, present):
                 edits.append(text.again()._replace(rewritten=present))
     return edits
 
 
-def _is_served(text: Stored, present: Any) -> bool:
-    return reveals_nothing(text.entry, present)
+def _is_served(resource: Resource, text: Stored, present: Any) -> bool:
+    key = text.address.field
+    return outlasts(text.entry, present, resource.stale_rule(key), is_segment=resource.fields.is_segment(key))

@@ -68,7 +68,7 @@ class Resource:
     ignores_language: bool
     empties_missing: bool
     keeps_empty: bool
-    stale: Literal["serve", "fallback", "always"]
+    stale: Literal["harmless", "serve", "fallback", "always"]
     overlays_blanks: bool
     """Whether a translation whose original is not known may stand for a blank value."""
     ttl: float
@@ -104,6 +104,10 @@ class Resource:
     def shows_edits(self, source: str) -> bool:
         """Whether the store comes before the source that has a text now."""
         return next((spec.is_writable for spec in self.sources if spec.is_writable or spec.name == source), False)
+
+    def stale_rule(self, key: str) -> str:
+        """A slug is an address, and says nothing that could be outdated."""
+        return "serve" if self.stale == "harmless" and key == self.slug else self.stale
 
     def must_be_writable(self) -> None:
         if not self.is_writable:

@@ -7,7 +7,7 @@ from gateway.model.fields import Layout
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.texts.entry import UNKNOWN, Entries, Entry
-from gateway.texts.staleness import is_blank, reveals_nothing, same_text
+from gateway.texts.staleness import is_blank, outlasts, same_text
 from gateway.wire.jsontext import Record, copy
 
 LayerEntries = Sequence[tuple[Layer, Entries]]
@@ -19,7 +19,7 @@ class Choice(NamedTuple):
     layer: Layer | None = None
     """None where no translation is to be served."""
     is_withheld: bool = False
-    """Whether there is one that might give away what the upstream has hidden."""
+    """Whether there is one that might give away what the upstream has hidden, or say what it no longer says."""
 
 
 _NONE = Choice()
@@ -28,6 +28,12 @@ _WITHHELD = Choice(is_withheld=True)
 
 def _has_value(resource: Resource, entry: Entry) -> bool:
     return entry.value is not None and (resource.keeps_empty or not is_blank(entry.value))
+
+
+def _outlasts(resource: Resource, key: str, entry: Entry, present: Any) -> bool:
+    if resource.stale == "always" and not is_blank(present):
+        return True
+    return outlasts(entry, present, resource.stale_rule(key), is_segment=resource.fields.is_segment(key))
 
 
 def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Choice:
@@ -49,7 +55,7 @@ def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Cho
             choice = _WITHHELD
         elif same_text(entry.original, present):
             return Choice(copy(entry.value), layer)
-        elif not (reveals_nothing(entry, present) or (resource.stale == "always" and not is_blank(present))):
+        elif not _outlasts(resource, key, entry, present):
             choice = _NONE if resource.stale == "fallback" else _WITHHELD
             looks_hidden = True
         elif resource.stale != "fallback":

@@ -212,16 +212,16 @@ def _outdated(
 ) -> Iterator[tuple[float, str, str]]:
     """Each place and left-over translation that may belong together, with how alike their originals are."""
     used = set(found.values())
-    old = {key: visible_text(original) for key, original in known.items() if key not in used}
-    new = {key: visible_text(present) for key, present in places.items() if key not in found}
+    old = {key: visible_text(original).lower() for key, original in known.items() if key not in used}
+    new = {key: visible_text(present).lower() for key, present in places.items() if key not in found}
     for key in new:
         if key in texts and key not in used:
             yield likeness(old[key], new[key]) if key in old else 100, key, key
     old_gaps: dict[str, list[list[str]]] = {}
-    for before, gap, after in _gaps(known, {key: key for key in used}):
+    for before, gap, after in gaps(known, {key: key for key in used}):
         for neighbour in (before, after):
             old_gaps.setdefault(neighbour, []).append(gap)
-    for before, gap, after in _gaps(places, found):
+    for before, gap, after in gaps(places, found):
         # One neighbour in common is enough, since the other may have moved.
         for old_gap in (*old_gaps.get(before, ()), *old_gaps.get(after, ())):
             for position, key in enumerate(gap):
@@ -230,7 +230,7 @@ def _outdated(
                         yield score, key, kept
 
 
-def _gaps(keys: Collection[str], paired: Pairs) -> Iterator[tuple[str, list[str], str]]:
+def gaps(keys: Collection[str], paired: Pairs) -> Iterator[tuple[str, list[str], str]]:
     """Each run of keys that are not paired, with the translations of the neighbours before and after it."""
     before = _START
     gap: list[str] = []

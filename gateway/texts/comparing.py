@@ -10,6 +10,8 @@ from itertools import pairwise
 
 from rapidfuzz import fuzz
 
+UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+"""The letters of the scripts that have no spaces between words, for a character class."""
 _WINDOW = 20_000
 _LONGEST_BY_LETTERS = 2000
 """An edit distance takes the product of two lengths."""

@@ -1,14 +1,19 @@
-"""Tells a small edit of a text from an upstream's hiding it, behind a blank, a teaser, a notice or asterisks."""
+"""Whether an outdated translation may be served.
+
+That goes by what has become of its original: a harmless edit, a small one that may change what it says, or the
+upstream's hiding it behind a blank, a teaser, a notice or asterisks.
+"""
 
 import html
 import re
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any
 
 from gateway.texts.comparing import likeness, matches, sentences, windows
 from gateway.texts.entry import UNKNOWN, Entry
+from gateway.texts.harmless import says_the_same
 
 _BLOCK_TAG = re.compile(r"</?(?:p|div|br|li|h[1-6]|t[dhr]|d[dt]|blockquote|figcaption|pre)\b[^<>]*>", re.IGNORECASE)
 _TAG = re.compile(r"</?[A-Za-z!][^<>]*>")
@@ -41,11 +46,28 @@ def is_stale(entry: Entry | None, present: Any) -> bool:
     return entry is not None and entry.knows_original and not same_text(entry.original, present)
 
 
-def reveals_nothing(entry: Entry, present: Any) -> bool:
-    """Whether someone who was sent `present` has read what the translation says, or nearly."""
-    if not is_stale(entry, present) or is_small_edit(entry.original, present):
+def outlasts(entry: Entry, present: Any, rule: str, *, is_segment: bool = False) -> bool:
+    """Whether the entry still stands for `present`: under the rule `harmless`, or else as after a small edit."""
+    if not is_stale(entry, present):
         return True
-    return entry.notes.rewritten is not UNKNOWN and is_small_edit(entry.notes.rewritten, present)
+    originals = (entry.original,) if entry.notes.rewritten is UNKNOWN else (entry.original, entry.notes.rewritten)
+    if rule == "harmless":
+        return any(is_harmless_edit(original, present, is_segment=is_segment) for original in originals)
+    return any(is_small_edit(original, present) for original in originals)
+
+
+def is_harmless_edit(original: Any, present: Any, *, is_segment: bool = False) -> bool:
+    """Whether `present` says just what `original` said."""
+    if is_blank(present) or is_blank(original):
+        return is_blank(present) and is_blank(original)
+    return _remembered((is_segment, original, present), lambda: says_the_same(original, present, is_segment=is_segment))
+
+
+def looks_hidden(original: Any, present: Any) -> bool:
+    """Whether `present` is blank, or looks like `original` cut or masked."""
+    before = visible_text(original)
+    after = visible_text(present)
+    return not after or _is_cut(before, after) or _is_masked(before, after)
 
 
 def visible_text(value: Any) -> str:
@@ -79,12 +101,21 @@ def is_small_edit(original: Any, present: Any) -> bool:
     """Whether a translation of `original` gives nothing away to someone who was sent `present`."""
     if is_blank(present) or is_blank(original):
         return is_blank(original)
-    key = hash((_hash(original), _hash(present)))
+    return _remembered(
+        (original, present),
+        lambda: (
+            _count_numbers(present) >= _count_numbers(original)
+            and _hides_nothing(visible_text(original), visible_text(present))
+        ),
+    )
+
+
+def _remembered(question: tuple[Any, ...], decide: Callable[[], bool]) -> bool:
+    key = hash(tuple(map(_hash, question)))
     if (verdict := _verdicts.get(key)) is None:
         if len(_verdicts) >= _MOST_VERDICTS:
             _verdicts.clear()
-        keeps_numbers = _count_numbers(present) >= _count_numbers(original)
-        verdict = _verdicts[key] = keeps_numbers and _hides_nothing(visible_text(original), visible_text(present))
+        verdict = _verdicts[key] = decide()
     return verdict
 
 
@@ -97,7 +128,7 @@ def _count_numbers(value: Any) -> int:
 
 
 def _hash(value: Any) -> int:
-    return hash(value if type(value) is str else repr(value))
+    return hash(value if type(value) is str else (repr(value),))
 
 
 def _hides_nothing(before: str, after: str) -> bool:

@@ -80,14 +80,16 @@ def _remark(unit: Unit, key: Key, place: str | None, resource: Resource, matcher
     if not (path and path.format and unit.source):
         if place is None:
             raise Unusable("the record no longer has its text")
-        _check_served(resource, as_entry(translation if unit.source else translation.value), present, is_segment)
+        _check_served(
+            resource, key.field, as_entry(translation if unit.source else translation.value), present, is_segment
+        )
     findings = check(resource.fields, key.field, translation.original or present, translation.value, qa)
     return in_words(finding for finding in findings if outcome_of(finding.kind, Way.IMPORT))
 
 
-def _check_served(resource: Resource, entry: Entry, present: Any, is_segment: bool) -> None:
+def _check_served(resource: Resource, key: str, entry: Entry, present: Any, is_segment: bool) -> None:
     """Raise Unusable, with the reason, if the overlay would not serve the entry over this original."""
-    choice = pick(resource, [(_LAYER, {"": entry})], "", present)
+    choice = pick(resource, [(_LAYER, {key: entry})], key, present)
     if choice.layer is None and is_blank(present):
         raise Unusable("the upstream's value is blank")
     if choice.layer is None:

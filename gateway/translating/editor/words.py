@@ -7,16 +7,17 @@ from typing import Any, Literal
 from rapidfuzz.distance import Indel
 
 from gateway.model.codes import plain
+from gateway.texts.comparing import UNSPACED
 from gateway.texts.staleness import visible_text
 
 Run = tuple[Literal["same", "del", "ins"], str]
 
 _PLAIN_LETTERS = {"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ı": "i", "ł": "l", "’": "'", "\u0640": ""}
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x1b]")
-_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
 _MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
-_TOKEN = re.compile(rf"</?[a-z]+[0-9]+/?>|\s+|(?:[^\W{_UNSPACED}]|[{_MARKS}])+|.", re.DOTALL)
-_TELLING = re.compile(rf"[{_UNSPACED}]{{2,3}}|(?:[^\W{_UNSPACED}]|[{_MARKS}]){{3,40}}")
+_TOKEN = re.compile(rf"</?[a-z]+[0-9]+/?>|\s+|(?:[^\W{UNSPACED}]|[{_MARKS}])+|.", re.DOTALL)
+_CODE_NUMBER = re.compile("[0-9]+")
+_TELLING = re.compile(rf"[{UNSPACED}]{{2,3}}|(?:[^\W{UNSPACED}]|[{_MARKS}]){{3,40}}")
 _MOST_TOKENS = 20_000
 _TELLING_WORDS = 8
 
@@ -58,8 +59,13 @@ def changes(before: str, after: str) -> list[Run]:
     start = _common(old, new)
     end = _common(old[start:][::-1], new[start:][::-1])
     middle = _differences(old[start : len(old) - end], new[start : len(new) - end])
-    runs: list[Run] = [("same", "".join(old[:start])), *middle, ("same", "".join(old[len(old) - end :]))]
+    runs: list[Run] = [("same", "".join(new[:start])), *middle, ("same", "".join(new[len(new) - end :]))]
     return [run for run in runs if run[1]]
+
+
+def _unnumbered(tokens: list[str]) -> list[str]:
+    """A new link gives all later codes other numbers, which is no change to them."""
+    return [_CODE_NUMBER.sub("", token) if token[0] == "<" else token for token in tokens]
 
 
 def _common(one: list[str], other: list[str]) -> int:
@@ -72,12 +78,12 @@ def _differences(old: list[str], new: list[str]) -> list[Run]:
         return [("del", "".join(old)), ("ins", "".join(new))]
     runs: list[Run] = []
     removed = added = ""
-    for step in Indel.opcodes(old, new):
+    for step in Indel.opcodes(_unnumbered(old), _unnumbered(new)):
         before = "".join(old[step.src_start : step.src_end])
         after = "".join(new[step.dest_start : step.dest_end])
         # A space between two changed words is part of the change.
         if step.tag == "equal" and not before.isspace():
-            runs += [("del", removed), ("ins", added), ("same", before)]
+            runs += [("del", removed), ("ins", added), ("same", after)]
             removed = added = ""
         else:
             removed = removed + before
