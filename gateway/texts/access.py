@@ -37,6 +37,7 @@ class Access:
         self.alignment = alignment
         self.withheld = withheld
         self._authors_view = authors_view
+        self._agrees: dict[object, bool] = {}
 
     def with_stored(self, stored: Iterable[Stored]) -> "Access":
         """The same user's access to other texts of the record, such as those of a later read."""
@@ -76,7 +77,10 @@ class Access:
 
     def visible(self, text: Text) -> Text | None:
         """The text without a draft that the user may not read. None if they may not read its translation."""
-        if text.published:
+        if text.published and text.is_successor:
+            if not self.may_read_predecessor(text.published, text.key):
+                text = text._replace(state="missing", entry=None, source="", published=None, is_successor=False)
+        elif text.published:
             if not self._may_read(text.published, text.key):
                 return None
         elif text.entry and is_in_doubt(text.entry, text.original):
@@ -85,6 +89,21 @@ class Access:
             if not self.may_read_at(other, text.key):
                 return None
         return text._replace(draft=None) if text.draft and not self._may_read(text.draft, text.key) else text
+
+    def may_read_predecessor(self, text: Stored, key: str) -> bool:
+        """It has no place by which to compare views, so its audience must get the same of both fields throughout."""
+        if self._authors_view is None:
+            return True
+        fields = self.alignment.fields
+        paths = frozenset(fields.path_of(field_key(own)) for own in (key, text.address.field))
+        values = self._authors_view(text)
+        if values is not None and (id(values), paths) not in self._agrees:
+            theirs, mine = (
+                {own: value for own, value in view.items() if fields.path_of(own) in paths}
+                for view in (values, self.alignment.values)
+            )
+            self._agrees[id(values), paths] = theirs == mine
+        return values is not None and self._agrees[id(values), paths]
 
     def may_read_at(self, text: Stored, key: str) -> bool:
         """Whether the user may read a text that is not among the stored ones, if it stood at this place."""

@@ -9,6 +9,7 @@ from gateway.model.site import Resource, SourceSpec
 from gateway.texts.alignment import Alignment, aligned
 from gateway.texts.edits import DRAFT, PUBLISHED, Stored
 from gateway.texts.entry import Entries, Entry
+from gateway.texts.predecessors import predecessors
 from gateway.texts.segmentation import is_blank_document
 from gateway.texts.staleness import is_blank, is_stale
 
@@ -35,6 +36,8 @@ class Text(NamedTuple):
     segment: Segment | None = None
     where: str = ""
     """For a segment: its kind and its position in the field."""
+    is_successor: bool = False
+    """Whether it has no translation of its own, and `published` is that of the text which it has succeeded."""
 
     @property
     def value(self) -> Any:
@@ -88,6 +91,17 @@ def texts_of(resource: Resource, alignment: Alignment, elsewhere: Sequence[Entri
     texts = [*_present_texts(resource, alignment, by_source), *_blanked_segments(alignment)]
     if guesses := alignment.out_of_context(PUBLISHED, is_exact=resource.stale == "fallback"):
         texts = [text._replace(state="stale") if text.published and text.key in guesses else text for text in texts]
+    return _with_predecessors(resource, alignment, texts)
+
+
+def _with_predecessors(resource: Resource, alignment: Alignment, texts: list[Text]) -> list[Text]:
+    found = predecessors(alignment, {text.key for text in texts if text.state == "missing"})
+    source = next((spec.name for spec in resource.sources if spec.is_writable), "")
+    for position, text in enumerate(texts) if found else ():
+        if old := found.get(text.key):
+            texts[position] = text._replace(
+                state="stale", entry=old.entry, source=source, published=old, is_successor=True
+            )
     return texts
 
 

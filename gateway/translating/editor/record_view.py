@@ -56,6 +56,7 @@ class RecordView:
         self.access = Access(self.alignment, views.of_author, set(self.cataloged.withheld))
         self.hidden: list[Text] = []
         """The texts whose translations the audience may not read."""
+        self._hidden_predecessors = 0
         self.rows = list(self._rows())
 
     @cached_property
@@ -68,7 +69,11 @@ class RecordView:
         kinds = [int(kinds_of(row)) for row in self.rows]
         if self.author_views.audience == TOOLS:
             kinds += [int(_KINDS[text.state]) for text in self.hidden]
-        return Counts(*(sum(bool(own & bit) for own in kinds) for bit in map(int, Has)))
+        counts = {bit: sum(bool(own & bit) for own in kinds) for bit in map(int, Has)}
+        if self.author_views.audience == TOOLS:
+            counts[Has.MISSING] -= self._hidden_predecessors
+            counts[Has.STALE] += self._hidden_predecessors
+        return Counts(*counts.values())
 
     def is_writable(self, row: Text) -> bool:
         is_locked = self.alignment.stored_key(row.key) in self.access.locked_keys
@@ -99,6 +104,7 @@ class RecordView:
             if row is None:
                 self.hidden.append(text)
                 continue
+            self._hidden_predecessors += text.is_successor and not row.is_successor
             if row.segment and field_key(row.key) in drafted_whole:
                 drafted_whole.remove(field_key(row.key))
                 yield spare(field_key(row.key))

@@ -13,6 +13,7 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
 from gateway.texts.policy import Way
+from gateway.texts.predecessors import predecessors
 from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.segmentation import split_stored
 from gateway.texts.staleness import is_blank, is_stale, same_text
@@ -119,7 +120,23 @@ async def _of_record(
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
     qa = qa_context(context.site, address.language)
     results = [_checked(result, access, qa) for result in results]
+    results = _without_untouched_predecessors(results, alignment)
     return [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
+
+
+def _without_untouched_predecessors(results: list[Placed], alignment: Alignment) -> list[Placed]:
+    """An export shows a text's predecessor as its stale translation. To send that back is not to confirm it."""
+    if not alignment.unplaced(PUBLISHED):
+        return results
+    found = predecessors(alignment, alignment.originals.keys() - alignment.texts(PUBLISHED).keys())
+
+    def kept(result: Placed) -> Placed:
+        for edit in result.judged:
+            if old := untouched(edit, found.get(alignment.place_of(edit.address.field)), None):
+                return Placed(result.given, untouched=old)
+        return result
+
+    return list(map(kept, results))
 
 
 def _checked(result: Placed, access: Access, qa: QaContext) -> Placed:
