@@ -42,6 +42,8 @@ class MachineSettings(Settings):
     """Terms that are never translated."""
     publish: bool = False
     """Serve machine-made text at once, not as drafts."""
+    update_stale: bool = False
+    """Let the machine's text follow a person's that has gone stale."""
     auto: bool = False
     """Let a running gateway translate new and changed originals."""
     daily_characters: Count = 500_000

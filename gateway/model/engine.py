@@ -46,6 +46,7 @@ class Machine:
     publish: bool = False
     auto: bool = False
     daily_characters: int = 500_000
+    update_stale: bool = False
 
     def may_send(self, resource: str) -> bool:
         return self.resources is None or resource in self.resources

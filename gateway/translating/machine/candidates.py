@@ -1,5 +1,6 @@
 """Decides what becomes of a translation that no person has made for its place."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gateway.model.parsed import field_key
@@ -7,7 +8,7 @@ from gateway.model.site import Resource
 from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
 from gateway.texts.coded import as_coded, as_value
-from gateway.texts.edits import DRAFT, PUBLISHED
+from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.policy import Outcome, Way
 from gateway.texts.qa.context import QaContext
 from gateway.texts.status import state_of
@@ -22,6 +23,8 @@ class Place(NamedTuple):
     key: str
     is_stale_elsewhere: bool = False
     """Whether another source than the store has an outdated one."""
+    follows_person: bool = False
+    """Whether the machine's text may take the place of a person's stale one."""
 
 
 class Candidate(NamedTuple):
@@ -35,6 +38,8 @@ class Decision(NamedTuple):
     reason: str = ""
     """Why it is held back. With neither, the store already has just this draft."""
     warning: str = ""
+    removals: Sequence[Judged] = ()
+    """Of the stale whole translation that its segment follows."""
 
 
 def obstacle(alignment: Alignment, place: Place, original: str) -> str:
@@ -60,10 +65,13 @@ def decide(
     key = place.key
     present = alignment.originals[key]
     live = alignment.at(key, PUBLISHED)
-    is_beside_person = publish and (place.is_stale_elsewhere or (live is not None and live.engine is None))
+    has_persons_text = place.is_stale_elsewhere or (live is not None and live.engine is None)
+    is_beside_person = publish and has_persons_text and not place.follows_person
     mode = PUBLISHED if publish and not is_beside_person else DRAFT
     asked = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
-    verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine)], Way.ENGINE, qa)
+    whole = alignment.at(field_key(key), PUBLISHED) if alignment.fields.is_segment(key) else None
+    removals = [Edit(whole.address, None)] if whole and place.follows_person and mode == PUBLISHED else []
+    verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine), *removals], Way.ENGINE, qa)
     reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN)
     if is_beside_person and not reason:
         reason = "it is a draft beside a person's stale translation"
@@ -71,4 +79,4 @@ def decide(
     draft = alignment.at(key, DRAFT)
     if edit and edit.address.mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
         return Decision(None, reason)
-    return Decision(edit, reason, in_words(verdict.warnings))
+    return Decision(edit, reason, in_words(verdict.warnings), () if reason else verdict.edits[1:])

@@ -6,7 +6,9 @@ from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
+from gateway.model.users import TOOLS
 from gateway.texts.coded import as_coded
+from gateway.texts.staleness import is_harmless_edit, looks_hidden
 from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
@@ -24,14 +26,21 @@ class Needs:
         """By their original, as coded text."""
         self.elsewhere: dict[str, str] = {}
         """The translations that other sources than the store have, by original."""
+        self.former: dict[str, tuple[str, str]] = {}
+        """By original: the earlier one, and a person's translation of that."""
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
         inherited = await self._inherited(resource, records) if "missing" in states else {}
         async for text in texts_for_user(self._context, resource, self._language, records):
             is_elsewhere = bool(text.entry) and text.published is None
-            if text.state in states:
-                place = Place(resource, text.record, text.key, is_elsewhere)
-                self._add(place, text, inherited if text.state == "missing" else {})
+            is_missing = text.state == "missing" or text.is_successor
+            if text.state in states or (is_missing and "missing" in states):
+                follows = self._context.site.machine.update_stale and _may_follow(resource, text)
+                self._add(
+                    Place(resource, text.record, text.key, is_elsewhere, follows), text, inherited if is_missing else {}
+                )
+                if follows:
+                    self._note_former(resource, text)
             elif text.state == "translated" and is_elsewhere and text.key != resource.slug:
                 original, value = (as_coded(resource.fields, text.key, v) for v in (text.original, text.value))
                 if original and value:
@@ -46,6 +55,14 @@ class Needs:
                     if text.state == "translated" and not text.engine:
                         found[text.record, text.key] = other.code
         return found
+
+    def _note_former(self, resource: Resource, text: Text) -> None:
+        """An engine gets only what the tools could read."""
+        now, before, value = (
+            as_coded(resource.fields, text.key, x) for x in (text.original, text.previous, text.value)
+        )
+        if now and before and value and (text.published is None or text.published.audience == TOOLS):
+            self.former[now] = before, value
 
     def _add(self, place: Place, text: Text, inherited: Mapping[tuple[str, str], str]) -> None:
         if code := inherited.get((text.record, text.key)) or inherited.get((text.record, field_key(text.key))):
@@ -64,3 +81,11 @@ class Needs:
             self._tally.hold_back(place, "it is a slug, and would change the record's address")
         elif original:
             self.places.setdefault(original, []).append(place)
+
+
+def _may_follow(resource: Resource, text: Text) -> bool:
+    """Whether it is a person's stale text whose original now says something else, and is not being hidden."""
+    if text.state != "stale" or text.engine or not resource.shows_edits(text.source):
+        return False
+    is_harmless = is_harmless_edit(text.previous, text.original, is_segment=text.segment is not None)
+    return not (is_harmless or looks_hidden(text.previous, text.original))

@@ -64,7 +64,7 @@ class CandidateWriter:
         self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], transaction: Transaction
     ) -> list[tuple[Place, Decision]]:
         decisions = self._decisions(transaction.connection, spots, candidates)
-        transaction.write(found.edit for _, found in decisions if found.edit)
+        transaction.write(edit for _, found in decisions if found.edit for edit in (*found.removals, found.edit))
         return decisions
 
     def _obstacles(self, connection: Connection, spots: Sequence[Spot]) -> list[tuple[Spot, str]]:
