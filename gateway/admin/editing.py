@@ -23,6 +23,7 @@ from gateway.texts.qa.context import qa_context
 from gateway.texts.status import Text
 from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
+from gateway.translating.editor.former import former_texts
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
@@ -50,7 +51,8 @@ async def get_record(visit: Visit, request: Request) -> Response:
     words = filter_of(editor, request).words
     found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
     qa = qa_context(visit.site, editor.language.code)
-    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, qa)
+    former = await editor.store.read(former_texts, visit.site.name, view)
+    answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, former, qa)
     return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 
@@ -82,6 +84,9 @@ async def publish(visit: Visit, request: Request) -> Response:
         await prepare(visit.live, [editor.partition])
         if await editor.store.read(partitions.count_marked, editor.partition):
             raise Problem(409, "The list is still being brought up to date. Try again in a moment.")
+    await publishing.read_again(editor, wanted, record)
+    if record is None:
+        await prepare(visit.live, [editor.partition])
     name = signed_in(visit.user).name
     if asked.until is None:
         _, plans = await editor.store.read(publishing.plans, Order(editor, wanted, record, math.inf))
@@ -135,6 +140,7 @@ def _account(plans: Mapping[str, RecordPlan], publisher: str) -> Record:
         "byOthers": [(author, count) for author, count in by_person.most_common() if author != publisher],
         "heldBack": sum(plan.held_back.total() for plan in plans.values()),
         "reasons": _commonest({record: plan.held_back for record, plan in plans.items()}),
+        "warned": sum(plan.warnings.total() for plan in plans.values()),
         "warnings": _commonest({record: plan.warnings for record, plan in plans.items()}),
     }
 

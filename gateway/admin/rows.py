@@ -1,5 +1,6 @@
 """A record view and its rows as the admin page gets them."""
 
+from collections.abc import Mapping
 from hashlib import blake2b
 
 from gateway.model.codes import kind_of
@@ -13,6 +14,7 @@ from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.placeholders import PLACEHOLDER
+from gateway.texts.staleness import visible_text
 from gateway.texts.status import Text
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.record_view import RecordView, engine_of
@@ -25,17 +27,20 @@ from gateway.wire.jsontext import Record
 _MOST_WARNINGS = 5
 
 
-def view_json(view: RecordView, reader: str, found: set[str], qa: QaContext) -> Record:
+def view_json(view: RecordView, reader: str, found: set[str], former: Mapping[str, Stored], qa: QaContext) -> Record:
     """`found` has the keys of the rows that a search has found."""
     parts = _parts_of_wholes(view)
+
+    def as_json(row: Text) -> Record:
+        more = {"found": row.key in found, "part": parts.get(row.key)}
+        return row_json(view, row, qa) | more | {"former": _former(view, row, former.get(row.key))}
+
     return {
         "id": view.record,
         "title": view.cataloged.title,
         "outline": outline_of(view),
         "hidden": len(view.hidden),
-        "rows": [
-            row_json(view, row, qa) | {"found": row.key in found, "part": parts.get(row.key)} for row in view.rows
-        ],
+        "rows": list(map(as_json, view.rows)),
         "leftOver": [_left_over(view, draft) for draft in _placeless_drafts(view) if draft.author == reader],
     }
 
@@ -79,6 +84,17 @@ def row_json(view: RecordView, row: Text, qa: QaContext) -> Record:
         "stamp": stamp_of(row),
         "writable": view.is_writable(row),
     }
+
+
+def _former(view: RecordView, row: Text, text: Stored | None) -> Record | None:
+    """A person's text that the machine's has followed, and how its original has changed."""
+    if text is None:
+        return None
+    if row.segment and not view.resource.fields.is_segment(text.address.field):
+        return {"text": visible_text(text.value), "author": text.author, "changes": None}
+    form = form_of(view.resource.fields, row.key, row.original)
+    changed = changes(typed(form, text.original), typed(form, row.original)) if text.entry.knows_original else None
+    return {"text": shown(row, form, text.entry), "author": text.author, "changes": changed}
 
 
 def _made(text: Stored | None) -> Record:

@@ -101,7 +101,7 @@ def _report(summary: Summary, dry_run: bool) -> None:
     )
     click.echo(f"{_listed('Language', summary.languages)} {_listed('Resource', summary.resources)}")
     if summary.drafts:
-        click.echo(f"{summary.drafts} marked as fuzzy or for review: drafts are not served.")
+        click.echo(f"{summary.drafts} marked as fuzzy or for review, or held back by a check: drafts are not served.")
     if summary.unconfirmed:
         click.echo(f"{summary.unconfirmed} made by machine and untouched: remove a text's marks to confirm it.")
     if dry_run:

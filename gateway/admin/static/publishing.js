@@ -31,16 +31,20 @@ export const publishDrafts = guarded(async (scope, mayGoOn = () => true) => {
   }
 });
 
-function account({ texts, records, byMachine, byOthers, heldBack, reasons, warnings }, { resource, locale, id }, close) {
+function account({ texts, records, byMachine, byOthers, heldBack, reasons, warned, warnings }, { resource, locale, id }, close) {
   const where = id ? "this record" : `${counted(records, "record")} of ${resource}`;
   const link = (record) => [" ", h("a", { href: href({ id: record, text: "" }), onclick: () => close() }, h("bdi", {}, `#${record}`))];
   const reason = ([clause, count, examples]) => h("li", {}, `${number(count)} × `, explained(clause), !id && [":", examples.map(link)]);
+  const listed = (some, all) => {
+    const rest = all - some.reduce((sum, [, count]) => sum + count, 0);
+    return h("ul", {}, some.map(reason), rest > 0 && h("li", {}, `and ${number(rest)} more`));
+  };
   return [
     texts > 0 && h("p", {}, `Readers of ${where} in `, h("bdi", {}, nameOf(locale)), " get them at once. You can undo this."),
     byMachine > 0 && h("p.warning", {}, `Machine-made: ${number(byMachine)}. Those stay marked until someone confirms them.`),
     byOthers.length > 0 && h("p.warning", {}, `Drafted by others: ${byOthers.map(([name, count]) => `${number(count)} by ${name}`).join(", ")}.`),
-    warnings.length > 0 && [h("p.warning", {}, "To be published in spite of warnings:"), h("ul", {}, warnings.map(reason))],
-    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), h("ul", {}, reasons.map(reason))],
+    warnings.length > 0 && [h("p.warning", {}, "To be published in spite of warnings:"), listed(warnings, warned)],
+    heldBack > 0 && [h("p", {}, `Held back: ${counted(heldBack, "draft")}.`), listed(reasons, heldBack)],
     !texts && !heldBack && h("p", {}, id ? "This record has no drafts." : "This filter shows no drafts."),
   ];
 }

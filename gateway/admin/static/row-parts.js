@@ -49,6 +49,7 @@ export function remarks(row) {
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
     !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && " Mend the text, or confirm it as it is."),
     row.isActive && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
+    data.former && data.published?.engine && asFormer(row),
     row.isActive && mayEdit(row.target) && !data.writable && h("p.soft", {}, "This text cannot be changed here: another source comes before the store, or another user's hidden draft is in the way."),
     data.where === "whole" && row.isEditable && row.editor.hasFoldedParts(row) &&
       button("Translate it paragraph by paragraph", () => row.editor.unfold(row), { "data-name": "unfold" }),
@@ -63,6 +64,14 @@ function inBrief(data) {
   const runs = data.original.length > LONG_TEXT ? data.changes.filter(([kind]) => kind !== "same") : [];
   if (!runs.length || runs.length > 6 || runs.some(([, text]) => text.length > 60)) return ".";
   return [": ", compared(runs, data).map((node, at) => [at > 0 && " ", node]), "."];
+}
+
+function asFormer({ data, target }) {
+  const { text, author, changes } = data.former;
+  return [
+    h("p.soft.former", {}, "Before the machine, by ", h("bdi", {}, author), ": ", h("span", inLanguage(languageOf(target.locale)), marked(text, data))),
+    changes && h("p.soft", {}, "The original since: ", compared(changes, data)),
+  ];
 }
 
 function asPublished(row) {

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.progress import Has
 from gateway.store.database import Connection
 from gateway.store.texts import last_change
-from gateway.tasks.batches import slices
+from gateway.tasks.batches import each, slices
 from gateway.texts.edits import PUBLISHED, Edit, Stored
 from gateway.texts.field_edits import publishing
 from gateway.texts.policy import Way
@@ -25,6 +26,10 @@ from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.submissions import is_outdated
 from gateway.translating.save import Saved, Transaction, save
+from gateway.wire.errors import Problem
+
+_MOST_READ_AGAIN = 25
+_READS_AT_ONCE = 4
 
 
 class Order(NamedTuple):
@@ -59,6 +64,22 @@ class RecordPlan:
             self.by_machine += 1
         else:
             self.by_person[draft.author] += 1
+
+
+async def read_again(editor: EditorContext, wanted: Filter, record: str | None) -> None:
+    """Asks the upstream for the records to be published, unless they are many.
+
+    A draft keeps the original that it was made from, so one that gets through all the same is published as stale.
+    """
+    drafted = wanted._replace(kinds=Has.DRAFT)
+    ids = [record] if record is not None else await editor.store.read(browsing.matching, drafted, None)
+
+    async def fetch(one: str) -> None:
+        # A record that the upstream refuses leaves the catalog.
+        with suppress(Problem):
+            await editor.fetch(one)
+
+    await each(fetch, ids if len(ids) <= _MOST_READ_AGAIN else [], _READS_AT_ONCE)
 
 
 def plans(connection: Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:

@@ -221,7 +221,7 @@ class Import:
         try:
             value, original = translation_in(unit, fields, key.field, present)
         except Forbidden as error:
-            raise InputError(self._reading.about(unit, str(error))) from None
+            raise InputError(self._reading.about(unit, f"{error}; nothing was imported")) from None
         address = _address(key, language, DRAFT if unit.draft else PUBLISHED)
         confirms = unit.source is not None and not (unit.stale or unit.machine)
         edit = Edit(address, value, present if original is None else original, confirms=confirms)
