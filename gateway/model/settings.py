@@ -107,6 +107,8 @@ class UpstreamSettings(Settings):
     """The Host header to send, and the name to expect in its certificate."""
     ca_bundle: Text | None = None
     """A PEM file with the authorities to trust."""
+    keep_alive: bool = True
+    """If false, each request gets a connection of its own."""
     headers: HeaderMap = Field(default_factory=dict)
     """Sent for every caller."""
     tool_headers: HeaderMap = Field(default_factory=dict)

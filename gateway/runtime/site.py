@@ -29,7 +29,7 @@ from gateway.upstream.network import NetworkTransport
 from gateway.upstream.transport import NoUpstream, Transport
 from gateway.wire import paths
 from gateway.wire.errors import InputError
-from gateway.wire.forwarded import bare_host
+from gateway.wire.forwarded import bare_host, without_root_dot
 from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
 
@@ -75,7 +75,8 @@ class LiveSite:
         url = urlsplit(site.upstream.url or "")
         self.timeout = settings.timeout or self.limits.upstream_timeout
         self.upstream = self._upstream(shared.transport or _transport_to(site))
-        self.upstream_hosts = tuple(bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host)
+        hosts = [bare_host(host, url.scheme) for host in (url.netloc, settings.host) if host]
+        self.upstream_hosts = tuple(dict.fromkeys([*hosts, *map(without_root_dot, hosts)]))
         self._url_path = url.path
         self._other_origins: dict[str, Upstream] = {}
 
@@ -177,6 +178,5 @@ def _transport_to(site: Site) -> Transport:
     settings = site.upstream
     if not settings.url:
         return NoUpstream()
-    return NetworkTransport(
-        settings.url, settings.host, site.folder / settings.ca_bundle if settings.ca_bundle else None
-    )
+    ca_bundle = site.folder / settings.ca_bundle if settings.ca_bundle else None
+    return NetworkTransport(settings.url, settings.host, ca_bundle, settings.keep_alive)

@@ -17,6 +17,8 @@ class Answer:
         self._give_up = give_up
         self.response: Response | None = None
         """Set once the head is in."""
+        self.may_be_cut = False
+        """True while only TLS's close_notify can show that the body is whole, and none has come."""
         self._chunks: list[bytes] = []
         self._unread = 0
         self._has_ended = False
@@ -44,7 +46,7 @@ class Answer:
         """With as much of the body as has come."""
         while self.response is None:
             await self._more()
-        rest = self if self._failure or not self._has_ended else None
+        rest = self if self._failure or self.may_be_cut or not self._has_ended else None
         # A new one, so that it and its stream do not keep each other alive.
         return Response(self.response.status, self.response.headers, self._take(), rest)
 

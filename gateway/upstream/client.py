@@ -10,6 +10,7 @@ from typing import Any
 from msgspec import Struct
 
 from gateway.model.settings import Limits
+from gateway.upstream.answer import Answer
 from gateway.upstream.transport import Transport
 from gateway.wire import headers as h
 from gateway.wire.errors import Outage, Problem, Unsent
@@ -85,8 +86,11 @@ class Upstream:
             if not 200 <= response.status <= 599:
                 raise Outage(502, "The upstream's status cannot be passed on.", f"status {response.status}")
             response.headers = h.end_to_end(response.headers)
-            if response.stream is not None:
-                await _gather(response, response.stream, hold(response))
+            if (stream := response.stream) is not None:
+                await _gather(response, stream, hold(response))
+                if isinstance(stream, Answer) and stream.may_be_cut:
+                    # Many servers omit close_notify, so it is served. No cache may keep it, here or further on.
+                    response.headers = h.replaced(response.headers, "cache-control", "no-store")
             status = str(response.status)
         except BaseException:
             response.close()

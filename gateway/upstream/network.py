@@ -5,6 +5,7 @@ import socket
 import ssl
 from collections import deque
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from time import monotonic
@@ -16,17 +17,21 @@ import aiohappyeyeballs
 from gateway.upstream.connection import Unanswered, UpstreamConnection
 from gateway.wire import http1, paths
 from gateway.wire.errors import Unsent
-from gateway.wire.forwarded import bare_host, hostname
+from gateway.wire.forwarded import bare_host, hostname, without_root_dot
 from gateway.wire.messages import SAFE_METHODS, Request, Response
 
 # Shorter than common servers' own idle timeouts, so that a write rarely meets a connection that is closing.
 _KEEP_ALIVE = 1.5
+# Under steady traffic no connection is ever idle, and a name that has moved would not be looked up again.
+_MAX_AGE = 30
 _ADDRESSES_HOLD = 10
 _NEXT_ADDRESS_AFTER = 0.25
 
 
 class NetworkTransport:
-    def __init__(self, url: str, host: str | None = None, ca_bundle: Path | None = None) -> None:
+    def __init__(
+        self, url: str, host: str | None = None, ca_bundle: Path | None = None, keep_alive: bool = True
+    ) -> None:
         parts = urlsplit(url)
         self._name = (parts.hostname or "").encode("idna").decode()
         self._is_secure = parts.scheme == "https"
@@ -35,11 +40,14 @@ class NetworkTransport:
         self._host = host or bare_host(f"{in_url}:{self._port}", parts.scheme)
         self._path = paths.encoded(parts.path.rstrip("/"))
         self._ca_bundle = ca_bundle
+        self._keeps_alive = keep_alive
         self._addresses: list[Any] = []
         self._resolved_at = float("-inf")
         self._pool: _Pool | None = None
 
     async def open(self, request: Request, scope: Mapping[str, Any]) -> Response:
+        if not self._keeps_alive:
+            request = replace(request, headers=[*request.headers, ("connection", "close")])
         head = http1.request_head(request, self._host, self._path)
         loop = asyncio.get_running_loop()
         if self._pool is None or self._pool.loop is not loop:
@@ -69,17 +77,29 @@ class NetworkTransport:
 
     async def _connect(self, pool: "_Pool") -> UpstreamConnection:
         secure: dict[str, Any] = {}
+        release = pool.put if self._keeps_alive else UpstreamConnection.close
         try:
             if monotonic() - self._resolved_at > _ADDRESSES_HOLD:
-                self._addresses = await pool.loop.getaddrinfo(self._name, self._port, type=socket.SOCK_STREAM)
-                self._resolved_at = monotonic()
+                await self._resolve(pool.loop)
             if self._is_secure:
-                secure = {"ssl": self._trust, "server_hostname": hostname(self._host).strip("[]")}
+                secure = {"ssl": self._trust, "server_hostname": without_root_dot(hostname(self._host)).strip("[]")}
             sock = await aiohappyeyeballs.start_connection(self._addresses, happy_eyeballs_delay=_NEXT_ADDRESS_AFTER)
-            return (await pool.loop.create_connection(lambda: UpstreamConnection(pool.put), sock=sock, **secure))[1]
+            return (await pool.loop.create_connection(lambda: UpstreamConnection(release), sock=sock, **secure))[1]
         except OSError as error:
             self._resolved_at = float("-inf")
             raise Unsent(502, "The upstream cannot be reached.", f"{self._name}:{self._port}: {error}") from error
+
+    async def _resolve(self, loop: asyncio.AbstractEventLoop) -> None:
+        """While the name server is away, the last addresses hold."""
+        if self._addresses:
+            # Other requests use them meanwhile, and leave no more threads waiting for the name server.
+            self._resolved_at = monotonic()
+        try:
+            self._addresses = await loop.getaddrinfo(self._name, self._port, type=socket.SOCK_STREAM)
+        except socket.gaierror as error:
+            if error.errno != socket.EAI_AGAIN or not self._addresses:
+                raise
+        self._resolved_at = monotonic()
 
 
 class _Pool:
@@ -100,10 +120,11 @@ class _Pool:
         return None
 
     def put(self, connection: UpstreamConnection) -> None:
-        if self._is_closed:
+        now = monotonic()
+        if self._is_closed or now - connection.opened_at > _MAX_AGE:
             connection.close()
             return
-        self._idle.append((connection, monotonic()))
+        self._idle.append((connection, now))
         if self._sweep is None:
             self._sweep = self.loop.call_later(_KEEP_ALIVE, self._close_old)
 

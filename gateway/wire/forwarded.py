@@ -43,6 +43,11 @@ def hostname(host: str) -> str:
     return host if host.endswith("]") else host.rsplit(":", 1)[0]
 
 
+def without_root_dot(host: str) -> str:
+    """`api.example.com.` is a name for DNS only. Certificates and links have it without the last dot."""
+    return host.replace(".:", ":").removesuffix(".")
+
+
 @lru_cache(maxsize=1024)
 def is_trusted(peer: str, proxies: Sequence[Network]) -> bool:
     try:

@@ -1,5 +1,6 @@
 """How messages are framed in HTTP/1.1 (RFC 9112)."""
 
+import re
 from itertools import chain
 
 from gateway.wire import headers as h
@@ -8,6 +9,11 @@ from gateway.wire.messages import SAFE_METHODS, Request
 
 LAST_CHUNK = b"0\r\n\r\n"
 _OWN = frozenset({"host", "content-length", "transfer-encoding"})
+_COMPRESSIONS = frozenset({"gzip", "x-gzip", "deflate", "compress", "x-compress", "br", "zstd"})
+_METHODS_WITH_BODY = frozenset({"POST", "PUT", "PATCH"})
+_END_OF_HEAD = re.compile(rb"\n\r?\n")
+_INTERIM = re.compile(rb"\s*HTTP/1\.\d 1")
+_LENGTH_LINE = re.compile(rb"\ncontent-length:([^\n]*)", re.IGNORECASE)
 
 
 def is_chunked(request: Request) -> bool:
@@ -46,3 +52,33 @@ def ends_with_connection(headers: h.Headers) -> bool:
     if (codings := h.get(headers, "transfer-encoding")) is not None:
         return not codings.lower().rstrip().endswith("chunked")
     return h.get(headers, "content-length") is None
+
+
+def is_compressed_in_transfer(headers: h.Headers) -> bool:
+    """A server may do that only for a client that has sent TE, which the gateway never does (section 7.4)."""
+    codings = h.get(headers, "transfer-encoding")
+    return codings is not None and not _COMPRESSIONS.isdisjoint(h.tokens(codings.lower()))
+
+
+def may_be_unread(request: Request, status: int) -> bool:
+    """Whether a server may have answered without reading the body. A careless one takes it for the next request."""
+    if not request.body and request.stream is None:
+        return False
+    return status >= 300 or request.method not in _METHODS_WITH_BODY
+
+
+def with_one_length(received: bytes) -> bytes | None:
+    """The start of a response, with equal Content-Lengths merged (section 6.3). None until its head is complete."""
+    start = 0
+    while end := _END_OF_HEAD.search(received, start):
+        if not _INTERIM.match(received, start):
+            return _merged_lengths(received[start : end.start()]) + received[end.start() :]
+        start = end.end()
+    return None
+
+
+def _merged_lengths(head: bytes) -> bytes:
+    lengths: set[bytes] = {value.strip() for line in _LENGTH_LINE.findall(head) for value in line.split(b",")}
+    if len(lengths) != 1:
+        return head
+    return _LENGTH_LINE.sub(b"", head) + b"\ncontent-length: " + lengths.pop() + b"\r"

@@ -20,13 +20,16 @@ def raw_get(url, target, headers=""):
 
 
 @contextmanager
-def raw_server(answer):
-    """Calls `answer(head, connection)` for each request, until it returns something false."""
+def raw_server(answer, tls=None):
+    """Calls `answer(head, connection)` for each request, until it returns something false.
+
+    With `tls`, a server's context, it then closes without close_notify, unless `answer` has called `unwrap`.
+    """
 
     class Handler(socketserver.BaseRequestHandler):
         def handle(self):
-            with suppress(OSError):
-                while (head := self.request.recv(65536)) and answer(head, self.request):
+            with suppress(OSError), tls.wrap_socket(self.request, server_side=True) if tls else self.request as peer:
+                while (head := peer.recv(65536)) and answer(head, peer):
                     pass
 
     class Server(socketserver.ThreadingTCPServer):
@@ -36,6 +39,6 @@ def raw_server(answer):
     with Server(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_address[1]}"
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_address[1]}"
         finally:
             server.shutdown()

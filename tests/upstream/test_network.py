@@ -10,6 +10,7 @@ from gateway.wire.errors import Outage, Problem
 from gateway.wire.messages import Request
 
 OK = b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok"
+TWO_LENGTHS = b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\nX: y\r\ncontent-length:2 \r\n\r\nok"
 CLOSE = None
 
 
@@ -61,6 +62,11 @@ async def fetch(transport, method="GET", **more):
         ("GET", [b"HTTP/1.1 200 OK\nContent-Length: 2\n\nok"], 200, b"ok", True),
         ("GET", [b"HTTP/1.1 304 Not Modified\r\nContent-Length: 9\r\n\r\n"], 304, b"", True),
         ("GET", [b"HTTP/1.1 200 OK\r\nContent-Length: 900000\r\n\r\n" + b"x" * 900_000], 200, b"x" * 900_000, True),
+        ("GET", [TWO_LENGTHS], 200, b"ok", True),
+        ("GET", [bytes([byte]) for byte in TWO_LENGTHS], 200, b"ok", True),
+        ("GET", [b"HTTP/1.1 100 Continue\r\n\r\n" + TWO_LENGTHS[:-9], TWO_LENGTHS[-9:]], 200, b"ok", True),
+        ("GET", [b"HTTP/1.1 200 OK\nContent-Length: 19, 19\n\n\nContent-Length: 1\n"], 200, b"\nContent-Length: 1\n", True),
+        ("GET", [b"HTTP/1.1 304 Not Modified\r\nTransfer-Encoding: gzip, chunked\r\n\r\n"], 304, b"", True),
         ("GET", [b"HTTP/1.0 200 OK\r\n\r\no", b"k", CLOSE], 200, b"ok", False),
         ("GET", [b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 2\r\n\r\nok"], 200, b"ok", False),
         ("GET", [OK + OK.replace(b"ok", b"no")], 200, b"ok", False),
@@ -94,6 +100,16 @@ def test_an_answer_is_read_and_nothing_of_it_reaches_the_next_request(method, pi
         ([b"HTTP/1.1 200 OK\r\nConte", CLOSE], "without an answer"),
         ([b"SSH-2.0-secret\r\n"], "not HTTP"),
         ([b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\nContent-Length: 3\r\n\r\nok"], "not HTTP"),
+        ([b"HTTP/1.1 200 OK\r\nContent-Length: 2, 3\r\n\r\nok"], "not HTTP"),
+        ([b"HTTP/1.1 200 OK\r\nContent-Length: two\r\n\r\nok"], "not HTTP"),
+        ([TWO_LENGTHS.replace(b"X: y", b"Transfer-Encoding: chunked")], "not HTTP"),
+        ([TWO_LENGTHS[:-1], CLOSE], "cut short"),
+        ([b"HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n"], "Transfer-Encoding"),
+        (
+            [b"HTTP/1.1 200 OK\r\nTransfer-Encoding: Deflate\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n\r\n"],
+            "Transfer-Encoding",
+        ),
+        ([b"HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip\r\n\r\nok", CLOSE], "Transfer-Encoding"),
         ([b"HTTP/1.1 101 Switching Protocols\r\nUpgrade: x\r\nConnection: upgrade\r\n\r\n"], "not HTTP"),
         ([b"HTTP/1.1 200 OK\r\nX: " + b"x" * 2_000_000], "headers are larger"),
     ],
