@@ -11,6 +11,7 @@ from gateway.wire import codings
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, excerpt
+from gateway.wire.links import escaped
 from gateway.wire.messages import Response
 
 _PLACES = ("message", "detail", "hydra:description", "description", "error", "errors", "title", "msg")
@@ -20,6 +21,16 @@ _LONGEST = 300
 def shown_url(url: str, query: q.Query) -> str:
     """Without the values of parameters that look like credentials."""
     return q.target(url, tuple(p._replace(raw=f"{p.name}=...") if h.is_secret(p.name) else p for p in query))
+
+
+def redirect_in(response: Response) -> str:
+    """Where a redirect leads, without what may be a credential. Empty for any other answer."""
+    location = h.get(response.headers, "location")
+    if not location or not 300 <= response.status < 400:
+        return ""
+    url, _, query = location.partition("#")[0].partition("?")
+    shown = shown_url(re.sub(r"//[^/]*@", "//", url), q.parse(query))
+    return f"it redirects to {excerpt(escaped(shown), _LONGEST)}"
 
 
 def message_in(response: Response, limits: Limits) -> str:
