@@ -72,12 +72,14 @@ NO_DIRECTIVES = RequestDirectives()
 
 
 def request_directives(cache_control: str | None) -> RequestDirectives:
+    """A field with nothing that concerns this cache gives NO_DIRECTIVES itself (section 5.2.3)."""
     if not (cache_control and (asked := directives(cache_control))):
         return NO_DIRECTIVES
-    return RequestDirectives(
+    found = RequestDirectives(
         max_age=0 if "no-cache" in asked else seconds(asked.get("max-age")),
         min_fresh=seconds(asked.get("min-fresh")) or 0,
         max_stale=_LONGEST if asked.get("max-stale") == "" else seconds(asked.get("max-stale")) or 0,
         no_store="no-store" in asked,
         only_if_cached="only-if-cached" in asked,
     )
+    return NO_DIRECTIVES if found == NO_DIRECTIVES else found

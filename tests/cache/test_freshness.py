@@ -164,14 +164,17 @@ def test_what_must_be_revalidated_is_shared_only_with_those_who_asked_before_its
         ("max-age=60, stale-while-revalidate=30", {}, "/api/x"),
     ],
 )
-def test_stale_while_revalidate(proxy, clock, said, settings, path):
+@pytest.mark.parametrize(
+    "asked", [{}, {"Pragma": "foo", "Cache-Control": "nothing-to-see-here"}, {"Cache-Control": "no-transform"}]
+)
+def test_stale_while_revalidate(proxy, clock, said, settings, path, asked):
     shop = Shop(headers={"cache-control": said})
     shop.routes["/api/x"] = shop.list
     client = proxy(shop, resources=things(), cache=settings)
     client.get(path)
     shop.records[1]["title"] = "Desk"
     clock.advance(65)
-    stale = client.get(path)
+    stale = client.get(path, headers=asked)
     assert (titles(stale)[1], stale.headers["cache-status"].startswith(f"{HIT}; ttl=-")) == ("Table", True)
     eventually(lambda: titles(client.get(path))[1] == "Desk")
     shop.records[1]["title"] = "Bench"
