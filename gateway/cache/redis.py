@@ -9,14 +9,16 @@ import json
 import re
 import secrets
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from time import monotonic, time
 from typing import Any
+from urllib.parse import parse_qs, urlsplit
 
 import msgspec
 from redis.asyncio import Redis
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
-from redis.exceptions import RedisError
+from redis.exceptions import ReadOnlyError, RedisError
 
 from gateway.cache.entry import CacheEntry
 from gateway.cache.policy import Freshness
@@ -29,6 +31,7 @@ _STREAM = "locale-gateway:1:changes"
 _ENTRY = "locale-gateway:1:entry:"
 _STREAM_LENGTH = 10_000
 _TIMEOUT = 0.5
+_STEPS = 4
 _MOST_AT_ONCE = 48
 _LONGEST_LIFE = 7 * 86400
 _FAULTS = (RedisError, OSError)
@@ -43,6 +46,10 @@ def _client_for(url: str) -> Any:
         "socket_connect_timeout": _TIMEOUT,
         "max_connections": 4 * _MOST_AT_ONCE,
     }
+    parts = urlsplit(url)
+    if parts.scheme == "rediss" and parse_qs(parts.query).get("ssl_cert_reqs") != ["none"]:
+        # Before version 6, redis-py takes a certificate for any host. An option in the URL wins over this.
+        options["ssl_check_hostname"] = True
     return Redis.from_url(url, retry=Retry(NoBackoff(), 0), protocol=2, **options)
 
 
@@ -69,6 +76,8 @@ class RedisLink:
         covered: Callable[[], bool],
     ) -> None:
         self._client = _client_for(url)
+        # redis-py bounds each step. But in version 6, connections that time out do so one after another.
+        self._deadline = _STEPS * self._client.connection_pool.connection_kwargs["socket_timeout"]
         self._tasks = tasks
         self._heard = heard
         self._covered = covered
@@ -87,24 +96,27 @@ class RedisLink:
         self._tasks.repeat(POLL_SECONDS * 3, self._distrust)
 
     async def close(self) -> None:
-        await self._client.aclose()
+        with suppress(*_FAULTS):
+            async with asyncio.timeout(self._deadline):
+                await self._client.aclose()
 
     async def announce(self, tags: Collection[str]) -> None:
-        async with self._publishing:
-            try:
+        try:
+            async with self._publishing, asyncio.timeout(self._deadline):
                 if self.is_up:
                     await self._add(tags)
                 else:
                     self._was_away = True
-            except _FAULTS as error:
-                self._lost(error)
+        except _FAULTS as error:
+            self._lost(error)
 
     async def get(self, key: bytes) -> CacheEntry | None:
         if not self.is_up or self._room <= 0:
             return None
         self._room -= 1
         try:
-            data = await self._client.get(_ENTRY + key.hex())
+            async with asyncio.timeout(self._deadline):
+                data = await self._client.get(_ENTRY + key.hex())
             if data is None:
                 return None
             status, headers, body, freshness, tags, vary, variant, born = msgspec.msgpack.decode(data, type=_Packed)
@@ -148,7 +160,10 @@ class RedisLink:
 
     async def _send(self, *command: str | bytes | int) -> None:
         try:
-            await self._client.execute_command(*command)
+            async with asyncio.timeout(self._deadline):
+                await self._client.execute_command(*command)
+        except ReadOnlyError as error:
+            self._lost(error)
         except _FAULTS as error:
             # A full Redis refuses entries, and can still carry invalidations or show that it cannot.
             log.debug("Redis refused %s: %r", command[0], error)
@@ -179,11 +194,17 @@ class RedisLink:
                 self._read(messages)
         except (*_FAULTS, IndexError) as error:
             self._lost(error)
+            await self._disconnect()
             return
         if not self.is_up and not self._was_away:
             log.info("Redis is connected")
             self.is_up = True
             self._has_complained = False
+
+    async def _disconnect(self) -> None:
+        """A primary that has become a replica keeps its connections. Only new ones find its successor."""
+        with suppress(*_FAULTS):
+            await self._client.connection_pool.disconnect(inuse_connections=False)
 
     def _read(self, messages: list[tuple[bytes, dict[bytes, bytes]]]) -> None:
         """The first message is the last one seen. At the start, nothing is known of the time before it."""
@@ -202,7 +223,7 @@ class RedisLink:
 
     def _lost(self, error: Exception) -> None:
         if not self._has_complained:
-            log.warning("Redis is away, so nothing is shared through it: %s", error)
+            log.warning("Redis is away, so nothing is shared through it: %s", str(error) or "it does not answer")
         self.is_up = False
         self._was_away = True
         self._has_complained = True

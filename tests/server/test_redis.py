@@ -1,14 +1,13 @@
 """Several gateways on real Redis and PostgreSQL."""
 
 import signal
-import subprocess
 import threading
 import time
 
 import pytest
 
 from tests.support.crowd import in_background
-from tests.support.programs import Redis, eventually, program
+from tests.support.programs import Redis, eventually
 from tests.support.shop import EDITOR, Shop, stored_things, things, titles
 
 HOST = {"Host": "api.example.com"}
@@ -38,8 +37,7 @@ def join(stage, redis):
 
 
 def stored_in(redis):
-    command = [program("redis-cli"), "-p", str(redis.port), "keys", "*entry*"]
-    return len(subprocess.run(command, capture_output=True, check=True).stdout.split())
+    return len(redis.ask("keys", "*entry*").split())
 
 
 def test_a_new_instance_starts_warm_but_not_with_what_a_write_has_outdated(join, redis):
@@ -114,7 +112,7 @@ def test_losing_redis_under_load_fails_nothing_and_leaves_nothing_stale(join, re
         second.get("/de/api/things/2")
         eventually(lambda: stored_in(redis) > 10)
         # It will come back with these entries, and without the write below.
-        subprocess.run([program("redis-cli"), "-p", str(redis.port), "save"], check=True, capture_output=True)
+        redis.ask("save")
         redis.kill() if outage == "killed" else redis.process.send_signal(signal.SIGSTOP)
         assert first.patch("/api/things/2", json={"title": "Desk"}).status_code == 200
         eventually(lambda: second.get("/de/api/things/2").json()["title"] == "Desk")

@@ -197,8 +197,8 @@ def nginx_process(http_block, prefix=()):
 class Redis:
     """A server of the test's own. After `kill` and `start`, it has what was last saved."""
 
-    def __init__(self, folder):
-        self.port, self._folder = free_port(), folder
+    def __init__(self, folder, *options):
+        self.port, self._folder, self._options = free_port(), folder, options
         self.url = f"redis://127.0.0.1:{self.port}/0"
         self.start()
 
@@ -213,9 +213,14 @@ class Redis:
             self._folder,
             "--save",
             "",
+            *map(str, self._options),
         ]
         self.process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         eventually(lambda: is_listening(self.port))
+
+    def ask(self, *command):
+        command = [program("redis-cli"), "-p", self.port, *command]
+        return subprocess.run(list(map(str, command)), capture_output=True, check=True, text=True).stdout
 
     def kill(self):
         self.process.kill()
