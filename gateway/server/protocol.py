@@ -1,6 +1,7 @@
 """`serve`'s HTTP/1.1: uvicorn's, with bounds on a request's head, and shorter ways out for complete responses.
 
-This leans on uvicorn's inner workings. Under a uvicorn that never calls `_start_asgi_task`, all take the ASGI path.
+This leans on uvicorn's inner workings, so pyproject.toml bounds its version. Under an older uvicorn that never calls
+`_start_asgi_task`, all take the ASGI path.
 """
 
 import asyncio
@@ -19,6 +20,7 @@ from gateway.wire.messages import Response
 
 _LONGEST_URL = 65535
 """What httptools can split."""
+_HALF_OPEN_SECONDS = 1
 
 
 class GatewayProtocol(HttpToolsProtocol):
@@ -26,7 +28,7 @@ class GatewayProtocol(HttpToolsProtocol):
 
     url = b""
     _gateway: Any
-    _answering: Any
+    _answering: Any = None
     """The cycle of the request that is being answered. `cycle` is that of the last one to arrive."""
     _deadline: asyncio.TimerHandle | None = None
     _unused_bytes = 0
@@ -34,6 +36,8 @@ class GatewayProtocol(HttpToolsProtocol):
     _unsent = b""
     """A whole response that goes out in the loop's next turn, or before anything else happens on this connection."""
     _is_declining = _has_refused = False
+    _heads_in_packet = 0
+    _has_pipelined = False
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
@@ -42,6 +46,11 @@ class GatewayProtocol(HttpToolsProtocol):
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._stop_waiting()
+        self._unset_keepalive_if_required()
+        if self._answering and not self._answering.response_complete:
+            # uvicorn tells only the last request that has arrived.
+            self._answering.disconnected = True
+            self._answering.message_event.set()
         super().connection_lost(exc)
         # These point back here. A connection that has lasted a while would wait long for the garbage collector.
         self.cycle = self.scope = self._answering = None  # type: ignore[assignment]
@@ -54,6 +63,7 @@ class GatewayProtocol(HttpToolsProtocol):
             self._flush()
         self._unset_keepalive_if_required()
         self._unused_bytes += len(data)
+        self._heads_in_packet = 0
         try:
             while data:
                 data = self._parse(data)
@@ -70,8 +80,25 @@ class GatewayProtocol(HttpToolsProtocol):
         elif is_idle and self.timeout_keep_alive_task is None and self in self.connections:
             self._await_head()
 
-    def eof_received(self) -> None:
+    def eof_received(self) -> bool:  # type: ignore[override]
+        """True keeps the connection open for the answers to the requests that have arrived whole.
+
+        A client that has left looks the same, and its scan or stream should end. So only one that pipelines, and is
+        thus no browser, gets much time.
+        """
         self._flush()
+        last = self.cycle
+        if self.pipeline and last.more_body:
+            self.pipeline.popleft()
+            last = self.pipeline[0][0] if self.pipeline else self._answering
+        if self._has_refused or last is None or last.response_complete or last.more_body:
+            return False
+        self.cycle = last
+        last.keep_alive = False
+        seconds = self._gateway.runtime.limits.client_timeout if self._has_pipelined else _HALF_OPEN_SECONDS
+        self._stop_waiting()
+        self._deadline = self.loop.call_later(seconds, self.transport.close)
+        return True
 
     def shutdown(self) -> None:
         self._flush()
@@ -85,6 +112,9 @@ class GatewayProtocol(HttpToolsProtocol):
             self._is_declining = any(name == b"upgrade" for name, _ in self.headers)
         if not self._is_declining:
             super().on_headers_complete()
+            self._heads_in_packet += 1
+            if self._heads_in_packet > 1 or self.pipeline:
+                self._has_pipelined = True
 
     def on_body(self, body: bytes) -> None:
         self._unused_bytes = 0
@@ -93,6 +123,10 @@ class GatewayProtocol(HttpToolsProtocol):
     def on_message_complete(self) -> None:
         if not self._is_declining:
             super().on_message_complete()
+
+    def _should_upgrade(self) -> bool:
+        """An earlier request that still waits for its answer would lose its connection without being told."""
+        return (self.cycle is None or self.cycle.response_complete) and super()._should_upgrade()
 
     def _parse(self, data: bytes) -> bytes:
         """Returns what must be parsed again.

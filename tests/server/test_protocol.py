@@ -15,7 +15,7 @@ from tests.support.shop import Shop
     ("meanwhile", "statuses"),
     [
         (lambda protocol: protocol.data_received(b"no HTTP\r\n\r\n"), [b"200", b"400"]),
-        (lambda protocol: (protocol.eof_received(), protocol.transport.close()), [b"200"]),
+        (lambda protocol: protocol.eof_received() or protocol.transport.close(), [b"200"]),
         (lambda protocol: protocol.shutdown(), [b"200"]),
     ],
     ids=["another request", "the end of the input", "shutdown"],
