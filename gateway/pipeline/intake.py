@@ -65,6 +65,9 @@ def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = N
     """`lines` are the scope's headers, where the caller has decoded them already."""
     lines = h.decoded(scope["headers"]) if lines is None else lines
     asked = h.by_name(lines)
+    if len(asked) < len(lines) and "cookie" in asked:
+        lines = h.with_one_cookie_line(lines)
+        asked = h.by_name(lines)
     root = paths.encoded(scope.get("root_path", "").rstrip("/"))
     raw = scope.get("raw_path")
     # Middleware further out may have rewritten `path` alone.

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import sys
 import traceback
 from collections.abc import Callable
 from time import time
@@ -109,6 +110,8 @@ class Gateway:
             if self._process != os.getpid():
                 # After a fork, as under gunicorn --preload. Sources may hold connections of their own.
                 self._process, self.runtime = os.getpid(), Runtime(self.runtime.config, self._transport, self._metrics)
+            if _runs_under_daphne():
+                self.server_adds_date = False
             self._starting = loop.create_task(self._start(self.runtime))
             if self.on_start:
                 self.on_start(self._tasks)
@@ -198,6 +201,12 @@ class Gateway:
         else:
             for _ in ("startup", "shutdown"):
                 await send({"type": f"{(await starting_and_closing())['type']}.complete"})
+
+
+def _runs_under_daphne() -> bool:
+    """It adds no Date. A scope names no server, and Django may import daphne under any, but only it runs Twisted."""
+    reactor = sys.modules.get("twisted.internet.reactor")
+    return "daphne.server" in sys.modules and getattr(reactor, "running", False)
 
 
 async def report_failed_start(error: Exception, send: Send) -> None:

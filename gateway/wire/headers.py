@@ -161,6 +161,12 @@ def cookies(headers: Headers) -> list[tuple[str, str]]:
     return [(name, value) for name, _, value in pairs if name or value]
 
 
+def with_one_cookie_line(headers: Headers) -> Headers:
+    """HTTP/2 may split the field, and HTTP/1.1 allows only one (RFC 9113 section 8.2.3)."""
+    lines = values(headers, "cookie")
+    return replaced(headers, "cookie", "; ".join(lines)) if len(lines) > 1 else headers
+
+
 def header_name(name: str) -> str:
     if not _TOKEN.fullmatch(name):
         raise ValueError("write a header name, such as X-Api-Key")

@@ -161,3 +161,10 @@ def test_guesses_at_one_user_count_over_all_addresses():
         False
     ] * 5 + [True] * 2
     assert login_throttle.delay("10.0.1.1", None, b"token", is_right=True) == 0
+
+
+def test_cookies_on_several_lines_go_on_as_one(front):
+    """HTTP/2 splits them so, and granian passes that on."""
+    client = front(Shop(), resources=things())
+    raw_get(client.url, "/de/api/things/1", "Cookie: a=1\r\nAccept: */*\r\nCookie: b=2; c=3\r\n")
+    assert [seen.headers.getlist("cookie") for seen in client.seen] == [["a=1; b=2; c=3"]] * 2

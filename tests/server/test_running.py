@@ -165,3 +165,13 @@ def test_a_start_that_fails_says_why():
     result = subprocess.run([*GATEWAY, "serve", "--port", "0"], capture_output=True, text=True, timeout=60)
     assert (result.returncode != 0, "locale-gateway cannot start" in result.stderr) == (True, True)
     assert "LookupError: no luck" in result.stderr
+
+
+def test_answers_under_daphne_have_one_date(stage):
+    configure(upstream=stage.serve(Shop()), resources=things())
+    Path("wrapped.py").write_text("from gateway import create_app\napp = create_app()\n")
+    port = free_port()
+    with running([sys.executable, "-m", "daphne", "-b", "127.0.0.1", "-p", port, "wrapped:app"], port):
+        client = stage.client(f"http://127.0.0.1:{port}")
+        paths = ["/_gateway/health", "/api/other", *["/de/api/things/1"] * 3]
+        assert [len(client.get(path).headers.get_list("date")) for path in paths] == [1] * 5
