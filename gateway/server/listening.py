@@ -2,8 +2,10 @@
 
 import errno
 import logging
+import os
 import socket
 import sys
+import threading
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +18,24 @@ if sys.platform != "win32":
     import resource
 
 _SHUTDOWN_SECONDS = 25
+# Process managers commonly kill after 30, and then nothing says why.
+_EXIT_SECONDS = 29
 _SOCKETS = 65536
+
+
+class ExitingServer(uvicorn.Server):
+    """For a process that ends with its server. Python would wait for a stuck thread, such as one in a name look-up."""
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        timer = threading.Timer(_EXIT_SECONDS, _exit_at_once)
+        timer.daemon = True
+        timer.start()
+        await super().shutdown(sockets)
+
+
+def _exit_at_once() -> None:
+    log.error("the shutdown has not finished within %s s, so the process exits", _EXIT_SECONDS)
+    os._exit(1)
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -12,12 +12,10 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import uvicorn
-
 from gateway.model.config import Config
 from gateway.server import heap
 from gateway.server.gateway import Gateway
-from gateway.server.listening import server_config, start_logging
+from gateway.server.listening import ExitingServer, server_config, start_logging
 from gateway.server.loading import load
 from gateway.server.protocol import GatewayProtocol
 from gateway.tasks.background import Tasks
@@ -47,7 +45,7 @@ class Worker:
         self._metrics = Metrics(shared_folder)
         self.gateway = Gateway(proxy_config(path, shared_folder), metrics=self._metrics)
         self.gateway.server_adds_date = False
-        self._server = uvicorn.Server(server_config(self.gateway, http=GatewayProtocol))
+        self._server = ExitingServer(server_config(self.gateway, http=GatewayProtocol))
         self._loaded = self._noticed = self._signature()
         self._was_asked = False
 

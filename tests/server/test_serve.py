@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import sys
 import threading
 from contextlib import closing
 from http.client import HTTPConnection
@@ -14,7 +15,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from starlette.responses import Response
 
 from tests.support.crowd import Gate, in_background
-from tests.support.programs import eventually, is_listening, serving
+from tests.support.ports import free_port
+from tests.support.programs import eventually, is_listening, running, serving
 from tests.support.shop import EDITOR, GERMAN_EDITOR, USERS, Shop, things, titles
 from tests.support.sockets import connect
 from tests.support.stage import LANGUAGES
@@ -200,3 +202,27 @@ def test_complete_answers_keep_their_framing_and_order_on_one_connection(stage, 
         while len(found := re.findall(rb"Stuhl|Table", received)) < 20:
             received += connection.sock.recv(65536) or pytest.fail("the connection has ended")
         assert found == [b"Stuhl", b"Table"] * 10
+
+
+STUCK = """
+import asyncio, threading
+from gateway.cli import main
+from gateway.server import listening
+from gateway.upstream.network import NetworkTransport
+
+listening._EXIT_SECONDS = 2
+NetworkTransport._resolve = lambda *_: asyncio.to_thread(threading.Event().wait)
+main()
+"""
+
+
+def test_a_thread_that_never_returns_does_not_keep_serve_from_ending(stage, shop):
+    """It stands for a name look-up, which nothing can cancel."""
+    shop.configure(limits={"upstreamTimeout": 0.1})
+    port = free_port()
+    command = [sys.executable, "-c", STUCK, "serve", "--port", port]
+    with Path("log").open("w") as log, running(command, port, stderr=log) as process:
+        assert stage.client(f"http://127.0.0.1:{port}").get("/api/things").status_code == 504
+        process.terminate()
+        assert process.wait(20) == 1
+    assert "the shutdown has not finished" in Path("log").read_text()
