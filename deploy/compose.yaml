@@ -8,7 +8,8 @@ services:
       ADMIN_TOKEN: ${ADMIN_TOKEN:?a long random token}
       STORE_URL: postgresql://gateway:${POSTGRES_PASSWORD:?letters and digits}@postgres/gateway
       REDIS_URL: redis://redis:6379/0
-      TRUSTED_PROXIES: ${TRUSTED_PROXIES:-127.0.0.1}
+      # A proxy on the host reaches the published port, and its requests then come from the bridge below.
+      TRUSTED_PROXIES: ${TRUSTED_PROXIES:-172.16.238.0/24}
     ports: ['127.0.0.1:8080:8080']
     volumes: ['./sites.yaml:/etc/locale-gateway/sites.yaml:ro']
     read_only: true
@@ -33,6 +34,12 @@ services:
     image: redis:7
     command: [redis-server, --save, '', --maxmemory, 512mb, --maxmemory-policy, volatile-lru]
     restart: unless-stopped
+
+# If this subnet is taken, change it here and in TRUSTED_PROXIES.
+networks:
+  default:
+    ipam:
+      config: [{subnet: 172.16.238.0/24, gateway: 172.16.238.1}]
 
 volumes:
   store:
