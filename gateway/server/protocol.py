@@ -5,6 +5,7 @@ This leans on uvicorn's inner workings, so pyproject.toml bounds its version. Un
 """
 
 import asyncio
+from collections import deque
 from time import time
 from typing import Any
 
@@ -28,8 +29,10 @@ class GatewayProtocol(HttpToolsProtocol):
 
     url = b""
     _gateway: Any
-    _answering: Any = None
+    _answering: Any
     """The cycle of the request that is being answered. `cycle` is that of the last one to arrive."""
+    _earlier: deque[Any]
+    """The cycles behind which another request has had to queue, the latest last."""
     _deadline: asyncio.TimerHandle | None = None
     _unused_bytes = 0
     """What has arrived since the last head or piece of a body was complete."""
@@ -42,15 +45,17 @@ class GatewayProtocol(HttpToolsProtocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self._gateway = self.config.app
+        self._earlier = deque()
         self._await_head()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._stop_waiting()
         self._unset_keepalive_if_required()
-        if self._answering and not self._answering.response_complete:
-            # uvicorn tells only the last request that has arrived.
-            self._answering.disconnected = True
-            self._answering.message_event.set()
+        # uvicorn tells only the last request that has arrived.
+        while self._earlier:
+            cycle = self._earlier.pop()
+            cycle.disconnected = True
+            cycle.message_event.set()
         super().connection_lost(exc)
         # These point back here. A connection that has lasted a while would wait long for the garbage collector.
         self.cycle = self.scope = self._answering = None  # type: ignore[assignment]
@@ -90,7 +95,7 @@ class GatewayProtocol(HttpToolsProtocol):
         last = self.cycle
         if self.pipeline and last.more_body:
             self.pipeline.popleft()
-            last = self.pipeline[0][0] if self.pipeline else self._answering
+            last = self._earlier.pop()
         if self._has_refused or last is None or last.response_complete or last.more_body:
             return False
         self.cycle = last
@@ -110,11 +115,17 @@ class GatewayProtocol(HttpToolsProtocol):
             self._stop_waiting()
         if self.parser.should_upgrade() and not self._should_upgrade():
             self._is_declining = any(name == b"upgrade" for name, _ in self.headers)
-        if not self._is_declining:
-            super().on_headers_complete()
-            self._heads_in_packet += 1
-            if self._heads_in_packet > 1 or self.pipeline:
-                self._has_pipelined = True
+        if self._is_declining:
+            return
+        earlier = self.cycle
+        super().on_headers_complete()
+        self._heads_in_packet += 1
+        if self._heads_in_packet > 1 or self.pipeline:
+            self._has_pipelined = True
+        if self.pipeline and self.cycle is not earlier:
+            while self._earlier and self._earlier[0].response_complete:
+                self._earlier.popleft()
+            self._earlier.append(earlier)
 
     def on_body(self, body: bytes) -> None:
         self._unused_bytes = 0
