@@ -32,12 +32,12 @@ def dump(config_path: Path, output: str) -> None:
     remark(f"Dumped {_summary(counts)} to {output}.")
 
 
-def load(file: str, config_path: Path) -> None:
+def load(file: str, config_path: Path, replace: bool) -> None:
     with (
         closing(Store(loading.load(config_path).store)) as store,
         nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as lines,
     ):
-        counts = asyncio.run(store.load(lines, file))
+        counts = asyncio.run(store.load(lines, file, replace=replace))
     click.echo(f"Loaded {_summary(counts)}.")
 
 

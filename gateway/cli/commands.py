@@ -253,6 +253,7 @@ def dump(**options: Any) -> None:
 
 @main.command(epilog=example("load backup.jsonl"))
 @click.argument("file")
+@click.option("--replace", is_flag=True, help="Discard the translations and history that the store has now.")
 @config_option
 def load(**options: Any) -> None:
     """Fill a new store from a dump, or from standard input for -."""

@@ -63,7 +63,8 @@ def _list_path(text: str) -> str:
 def _store_url(url: str) -> str:
     if re.fullmatch(r"sqlite(\+\w+)?:///(?!:memory:).+", url):
         return "sqlite:///" + url.partition(":///")[2]
-    if re.fullmatch(r"postgres(ql)?(\+\w+)?://([^@]*@)?[^@/:]*(:\d+)?(/[^@]*)?|postgres\S*://\S*\[[\da-f:]+\]\S*", url):
+    hosts = r"[^@/:,]*(:\d+)?(,[^@/:,]*(:\d+)?)*"
+    if re.fullmatch(rf"postgres(ql)?(\+\w+)?://([^@]*@)?{hosts}(/[^@]*)?|postgres\S*://\S*\[[\da-f:]+\]\S*", url):
         return url
     raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE")
 

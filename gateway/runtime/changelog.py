@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
@@ -14,12 +15,19 @@ if TYPE_CHECKING:
     from gateway.store.service import Store
 
 _MOST_UNSENT = 5000
+_ALARM_SECONDS = 0.5
 
 
 class ChangeLog:
-    """Writes this process's changed cache tags to the store, and polls it for the others', which go to `heard`."""
+    """Writes this process's changed cache tags to the store, and polls it for the others', which go to `heard`.
 
-    def __init__(self, store: Store, heard: Callable[[Collection[str]], None]) -> None:
+    `covered` tells whether the tags also reach the others by another way.
+    """
+
+    def __init__(
+        self, store: Store, heard: Callable[[Collection[str]], None], covered: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._covered = covered
         self.store = store
         self._heard = heard
         self._unsent: set[str] = set()
@@ -41,13 +49,43 @@ class ChangeLog:
             self._unsent = {EVERYTHING}
 
     async def flush(self) -> None:
-        if self._unsent and self.is_up:
-            tags = self._unsent
-            self._unsent = set()
+        """While a long write keeps the tags waiting, an alarm stands in for them, and for those that follow."""
+        if not (self._unsent and self.is_up):
+            return
+        owed = self._take_unsent()
+        sending = asyncio.create_task(self._send(set(owed)))
+        try:
+            while not sending.done():
+                await asyncio.wait([sending], timeout=_ALARM_SECONDS)
+                if not sending.done() and not self._covered():
+                    owed = await self._raise_alarm(owed)
+        finally:
+            sending.cancel()
+        if not sending.result():
+            self.announce(owed)
+
+    def _take_unsent(self) -> set[str]:
+        tags = self._unsent
+        self._unsent = set()
+        return tags
+
+    async def _send(self, tags: set[str]) -> bool:
+        try:
+            await self.store.announce(tags)
+        except (Outage, InputError):
+            return False
+        return True
+
+    async def _raise_alarm(self, owed: set[str]) -> set[str]:
+        """Returns what is still owed."""
+        later = self._take_unsent()
+        if owed or later:
             try:
-                await self.store.announce(tags)
+                await self.store.raise_alarm()
             except (Outage, InputError):
-                self.announce(tags)
+                self.announce(later)
+                return owed
+        return set()
 
     async def _poll(self) -> None:
         try:

@@ -79,12 +79,12 @@ class Runtime:
 
     async def start(self) -> None:
         if self.config.uses_store:
-            self.change_log = ChangeLog(self.store, self.forget)
+            self.change_log = ChangeLog(self.store, self.forget, self._has_redis)
             await self.change_log.start(self.tasks)
         if self.config.sibling_log:
             from gateway.store.service import Store
 
-            self._sibling_log = ChangeLog(Store(self.config.sibling_log), self.forget)
+            self._sibling_log = ChangeLog(Store(self.config.sibling_log, is_disposable=True), self.forget)
             await self._sibling_log.start(self.tasks)
         if self.cache and self.cache.settings.redis:
             from gateway.cache.redis import RedisLink
@@ -113,6 +113,9 @@ class Runtime:
         if self.redis:
             await self.redis.announce(tags)
 
+    def _has_redis(self) -> bool:
+        return bool(self.redis and self.redis.is_up)
+
     def _has_shared_log(self) -> bool:
         return bool(self.change_log and self.change_log.is_up and self.store.is_shared_by_machines)
 
@@ -124,6 +127,9 @@ class Runtime:
             await self.close()
 
     async def close(self) -> None:
+        for change_log in (self.change_log, self._sibling_log):
+            if change_log:
+                change_log.store.begin_closing()
         await self.tasks.cancel()
         if self.change_log:
             await self.change_log.flush()

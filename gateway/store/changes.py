@@ -1,6 +1,7 @@
 """A change to the store: one transaction, with its entry in the journal and its news for other processes."""
 
 import json
+import secrets
 import time
 from collections.abc import Collection
 from itertools import islice
@@ -11,6 +12,7 @@ import sqlalchemy as sa
 from gateway.model import cache_tags
 from gateway.store.catalog import partitions
 from gateway.store.schema import changes, counter, journal
+from gateway.store.texts import Position, position
 from gateway.texts.edits import Address
 
 _CHANGES_KEPT = 2000
@@ -24,7 +26,9 @@ class Change:
         self.connection = connection
         self.time = time.time()
         connection.execute(counter.update().values(change=counter.c.change + 1))
-        self.number = int(connection.scalar(sa.select(counter.c.change)) or 0)
+        found = position(connection)
+        self.number = found.change
+        self._follows = found.identity
         self.tags: set[str] = set()
         """What the change invalidates."""
         self._passed_on: set[str] = set()
@@ -51,14 +55,14 @@ class Change:
     def follow(self, last_change: int) -> None:
         """For rows that were put in from a dump: later changes get later numbers, and all that is cached goes."""
         self.number = max(self.number, last_change + 1)
-        self.connection.execute(counter.update().values(change=self.number))
         self.tags.add(cache_tags.EVERYTHING)
         partitions.forget_counts(self.connection)
 
     def announce(self, more: Collection[str]) -> None:
         self._passed_on.update(more)
 
-    def finish(self, origin: str) -> None:
+    def finish(self, origin: str) -> Position:
+        """Returns the position that the store has once this is committed."""
         for site, resources in self._touched.items():
             for resource, by_code in resources.items():
                 ids = dict.fromkeys(record for own in by_code.values() for record in own)
@@ -69,8 +73,13 @@ class Change:
             records = {name: {code: list(dict.fromkeys(ids)) for code, ids in own.items()} for name, own in touched}
             self.connection.execute(journal.insert(), {**entry, "records": json.dumps(records)})
         row = {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])}
-        self.connection.execute(changes.insert(), {**row, "records": self._written_versions()})
+        self.connection.execute(
+            changes.insert(), {**row, "records": self._written_versions(), "follows": self._follows}
+        )
         self.connection.execute(changes.delete().where(changes.c.change <= self.number - _CHANGES_KEPT))
+        reached = Position(self.number, secrets.token_hex(8))
+        self.connection.execute(counter.update().values(change=reached.change, identity=reached.identity))
+        return reached
 
     def _written_versions(self) -> str | None:
         written = (

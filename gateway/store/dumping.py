@@ -40,15 +40,23 @@ def dump(connection: sa.Connection, write: Callable[[bytes], object]) -> Counter
     return counts
 
 
-def load(change: Change, lines: Iterable[bytes], name: str) -> Counter[str]:
-    """Into a store that has never held a translation. `name` is the file's. Returns the rows by table."""
+def load(change: Change, lines: Iterable[bytes], name: str, *, replace: bool) -> Counter[str]:
+    """Without `replace`, only into a store that has never held a translation.
+
+    `name` is the file's. Returns the rows by table.
+    """
     connection = change.connection
     counts = Counter[str]()
     reader = _Reader(lines, name)
     last_change = reader.head()
     for table in (schema.versions, schema.history, schema.journal):
-        if connection.scalar(sa.select(sa.literal(1)).select_from(table).limit(1)):
-            raise InputError("the store already holds translations or their history; load into a new one")
+        if replace:
+            connection.execute(table.delete())
+        elif connection.scalar(sa.select(sa.literal(1)).select_from(table).limit(1)):
+            raise InputError(
+                "the store already holds translations or their history; load into a new one, or give --replace"
+            )
+    connection.execute(schema.prepared.delete())
     connection.execute(schema.tokens.delete().where(_is_lasting(schema.tokens)))
     for table_name, rows in groupby(reader.rows(last_change), lambda pair: pair[0]):
         while batch := [row for _, row in islice(rows, _ROWS_AT_ONCE)]:

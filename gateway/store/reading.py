@@ -6,7 +6,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from gateway.store.schema import IS_NO_DEFAULT, changes, counter, history, journal, versions
+from gateway.store.schema import IS_NO_DEFAULT, changes, history, journal, versions
+from gateway.store.texts import Position, position
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Former, Stored, is_storable, unpacked
 from gateway.wire import jsontext
@@ -137,20 +138,41 @@ def corrected(connection: sa.Connection, site: str, resource: str, code: str, id
     return _stored_in(connection.execute(query.where(former.record.in_(list(filter(is_storable, ids))))))
 
 
-def changes_after(connection: sa.Connection, seen: int | None, ignored_origin: str) -> tuple[int, set[str] | None]:
-    """The newest change, and the cache tags since `seen`. None in place of them if the log does not reach back."""
-    newest = int(connection.scalar(sa.select(counter.c.change)) or 0)
-    if seen is None or newest <= seen:
-        return newest, set() if newest == seen else None
-    rows = connection.execute(sa.select(changes).where(changes.c.change.between(seen + 1, newest))).all()
-    if len(rows) < newest - seen:
+def changes_after(
+    connection: sa.Connection, seen: Position | None, furthest: Position | None, ignored_origin: str
+) -> tuple[Position, set[str] | None]:
+    """The store's position, and the cache tags since `seen`.
+
+    None in place of them if the log does not lead here from `seen`, or not by way of `furthest`.
+    """
+    newest = position(connection)
+    rows = _log_between(connection, seen, newest, changes.c.origin, changes.c.tags)
+    if seen is None or rows is None:
+        return newest, None
+    passed = {newest, *(Position(row.change - 1, row.follows) for row in rows)}
+    if furthest and furthest.change >= seen.change and furthest not in passed:
         return newest, None
     return newest, {tag for row in rows if row.origin != ignored_origin for tag in json.loads(row.tags)}
 
 
-def versions_changed(connection: sa.Connection, after: int, until: int) -> list[list[str]] | None:
+def versions_changed(connection: sa.Connection, after: Position, until: Position) -> list[list[str]] | None:
     """The site, resource, language and record of each version that was written. None if they cannot be told."""
-    rows = connection.scalars(sa.select(changes.c.records).where(changes.c.change.between(after + 1, until))).all()
-    if len(rows) != until - after or None in rows:
+    rows = _log_between(connection, after, until, changes.c.records)
+    if rows is None or any(row.records is None for row in rows):
         return None
-    return [version for row in rows for version in json.loads(row)]
+    return [version for row in rows for version in json.loads(row.records)]
+
+
+def _log_between(
+    connection: sa.Connection, after: Position | None, until: Position, *columns: sa.Column[str]
+) -> Sequence[sa.Row[Any]] | None:
+    """None if the log does not reach back, or if this store has never been at `after`."""
+    if after == until:
+        return []
+    if after is None or until.change <= after.change:
+        return None
+    query = sa.select(changes.c.change, changes.c.follows, *columns).order_by(changes.c.change)
+    rows = connection.execute(query.where(changes.c.change.between(after.change + 1, until.change))).all()
+    if len(rows) != until.change - after.change or rows[0].follows != after.identity:
+        return None
+    return rows

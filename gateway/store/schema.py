@@ -65,10 +65,20 @@ journal = Table(
 )
 
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.
-counter = Table("lg_counter", metadata, Column("change", BigInteger, nullable=False))
+# `identity` is random, and new with each change. So a copy that was restored and written to never passes for the store
+# that a process knew, whatever number it has reached.
+counter = Table(
+    "lg_counter",
+    metadata,
+    Column("change", BigInteger, nullable=False),
+    Column("identity", Text, nullable=False, server_default=""),
+)
+
+# Its one row is explained in store/alarm.py.
+alarms = Table("lg_alarms", metadata, Column("raised", BigInteger, nullable=False))
 
 # The latest changes, for other processes: the cache tags to forget, and the [site, resource, language, record] of each
-# version that was written. `records` is null where they are too many.
+# version that was written. `records` is null where they are too many. `follows` is the identity before the change.
 changes = Table(
     "lg_changes",
     metadata,
@@ -76,6 +86,7 @@ changes = Table(
     Column("origin", Text, nullable=False),
     Column("tags", Text, nullable=False),
     Column("records", Text),
+    Column("follows", Text),
 )
 
 tokens = Table(

@@ -4,7 +4,7 @@ import asyncio
 import secrets
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -12,14 +12,16 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
+from gateway.model.cache_tags import EVERYTHING
 from gateway.model.source import Lookup, Translations
-from gateway.store import dumping, reading, texts, tokens
+from gateway.store import alarm, dumping, reading, texts, tokens
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.changes import Change
-from gateway.store.database import READERS, Database
+from gateway.store.database import LOCK_WAIT, READERS, Database
 from gateway.store.schema import counter
 from gateway.store.serving import Serving
+from gateway.store.texts import Position
 from gateway.texts.edits import Former, Stored
 from gateway.wire.errors import InputError, Outage
 
@@ -30,17 +32,25 @@ _QUICK = 5
 
 
 class Store:
-    """`changed` is told the cache tags of each of this process's writes, before the write is acknowledged."""
+    """`changed` is told the cache tags of each of this process's writes, before the write is acknowledged.
 
-    def __init__(self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None) -> None:
-        self._database = Database(url)
+    With `is_disposable`, a store that disappears is made again. Any other is then unavailable.
+    """
+
+    def __init__(
+        self, url: str, changed: Callable[[Collection[str]], None] = lambda tags: None, *, is_disposable: bool = False
+    ) -> None:
+        self._database = Database(url, is_disposable=is_disposable)
         self._changed = changed
         self.is_shared_by_machines = not self._database.is_file
-        self.serving = Serving(self._quickly, self._is_at_hand)
-        self._is_open = False
+        self.serving = Serving(self._quickly, self._is_at_hand, self._note_reached)
         self._direct_connection: sa.Connection | None = None
+        self._direct_generation = 0
         self._origin = secrets.token_hex(8)
-        self._seen: int | None = None
+        self._seen: Position | None = None
+        self._furthest: Position | None = None
+        """The latest position that was written or served since `_seen`. A restore may take back only that."""
+        self._alarms = 0
         self.without_default: frozenset[tuple[str, str]] = frozenset()
         """Each site and resource that has a record with no default version. Only those need to look for such marks."""
         self._marks_as_of = -1
@@ -49,14 +59,12 @@ class Store:
 
     def _is_at_hand(self) -> bool:
         """Whether small reads are done in the event loop's own thread."""
-        return self._is_open and self._database.is_file
+        return self._database.is_open and self._database.is_file
 
     def open(self) -> None:
         """Make or migrate the store. Raises StoreTooNew and Outage."""
-        if not self._is_open:
-            with self._failures():
-                self._database.migrate()
-            self._is_open = True
+        with self._failures():
+            self._database.open()
 
     def exists(self) -> bool:
         with self._failures():
@@ -124,7 +132,11 @@ class Store:
 
     async def read(self, query: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """In a thread."""
-        return await asyncio.wrap_future(self._readers.submit(self._read, lambda c: query(c, *args, **kwargs)))
+        job = self._readers.submit(self._read, lambda connection: query(connection, *args, **kwargs))
+        try:
+            return await self._in_turn(job)
+        finally:
+            job.cancel()
 
     async def note(self, work: Callable[Concatenate[sa.Connection, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """A transaction that touches no translation. It takes its turn with the changes, but is none."""
@@ -133,9 +145,11 @@ class Store:
             self.open()
             with self._failures(), self._database.writer.begin() as connection:
                 connection.execute(sa.select(counter.c.change).with_for_update())
-                return work(connection, *args, **kwargs)
+                result = work(connection, *args, **kwargs)
+            self._confirm_file()
+            return result
 
-        return await asyncio.shield(asyncio.wrap_future(self._writer.submit(transaction)))
+        return await self._in_turn(self._writer.submit(transaction))
 
     async def write(self, work: Callable[[Change], T], *, dry_run: bool = False) -> T:
         """All of `work` or nothing. It is on disk when this returns."""
@@ -148,10 +162,12 @@ class Store:
                 change = Change(connection)
                 result = work(change)
                 if not dry_run:
-                    change.finish(self._origin)
+                    reached = change.finish(self._origin)
                     affected.update(change.tags)
                     marks = reading.without_default(connection) if affected else None
                     connection.commit()
+                    self._confirm_file()
+                    loop.call_soon_threadsafe(self._note_reached, reached)
                     if marks is not None:
                         loop.call_soon_threadsafe(self._note_marks, change.number, marks)
                 return result
@@ -162,13 +178,11 @@ class Store:
                 self._changed(affected)
 
         # A caller who leaves cannot stop the commit, so it must not stop the invalidation either.
-        future = asyncio.wrap_future(self._writer.submit(transaction))
-        future.add_done_callback(finished)
-        return await asyncio.shield(future)
+        return await self._in_turn(self._writer.submit(transaction), finished)
 
-    async def load(self, lines: Iterable[bytes], name: str) -> Counter[str]:
+    async def load(self, lines: Iterable[bytes], name: str, *, replace: bool = False) -> Counter[str]:
         """Takes a dump in. `name` is its file's. Returns the rows by table."""
-        return await self.write(lambda change: dumping.load(change, lines, name))
+        return await self.write(lambda change: dumping.load(change, lines, name, replace=replace))
 
     async def keep_token(self, token: str, value: Any, seconds: float) -> None:
         await self.note(tokens.put, token, value, seconds)
@@ -180,18 +194,45 @@ class Store:
         """Tell the other processes of an invalidation that this one has already applied."""
         await self.write(lambda change: change.announce(tags))
 
+    async def raise_alarm(self) -> None:
+        """Tell the other processes to drop all that they have cached. Unlike `announce`, it waits for no writer."""
+        count = await self._quickly(alarm.raise_one)
+        if count == self._alarms + 1:
+            self._alarms = count
+
     async def news(self) -> set[str] | None:
-        """The cache tags of other processes' changes since the last call. None if they cannot be told."""
-        newest, found = await self._quickly(reading.changes_after, self._seen, self._origin)
+        """The cache tags of other processes' changes since the last call.
+
+        None if they cannot be told, as when this is another store or an earlier state of it.
+        """
+        if self._database.is_replaced():
+            self._database.is_open = False
+        furthest = self._furthest
+        try:
+            alarms = await self._quickly(alarm.count)
+            newest, found = await self._quickly(reading.changes_after, self._seen, furthest, self._origin)
+        except Outage:
+            # What comes back may be another store.
+            self._database.is_open = False
+            raise
         if found is None and self._seen is not None:
-            # The store may have been replaced by an older copy.
             self._marks_as_of = -1
         if found is None or found:
-            self._note_marks(newest, await self._quickly(reading.without_default))
+            self._note_marks(newest.change, await self._quickly(reading.without_default))
+        if found is not None and alarms != self._alarms:
+            found.add(EVERYTHING)
+        self._alarms = alarms
         self._seen = newest
+        if self._furthest is furthest:
+            self._furthest = None
         return found
 
+    def begin_closing(self) -> None:
+        """Work that is not done within a few seconds from now is given up, and raises Outage."""
+        self._database.deadline.start()
+
     def close(self) -> None:
+        self.begin_closing()
         self._writer.shutdown()
         self._readers.shutdown(cancel_futures=True)
         if self._direct_connection:
@@ -202,15 +243,46 @@ class Store:
         """For small reads on a request's path. SQLite answers them sooner than a thread could be woken."""
         if self._is_at_hand():
             try:
-                self._direct_connection = self._direct_connection or self._database.reader.connect()
-                return query(self._direct_connection, *args, **kwargs)
+                return query(self._direct(), *args, **kwargs)
             except (SQLAlchemyError, OSError) as error:
                 raise self._outage(error) from error
         try:
             async with asyncio.timeout(_QUICK):
-                return await self.read(query, *args, **kwargs)
+                job = self._readers.submit(self._read, lambda connection: query(connection, *args, **kwargs))
+                return await asyncio.wrap_future(job)
         except TimeoutError:
             raise Outage(503, "The store is unavailable.", f"{self._database.name} took over {_QUICK} s") from None
+
+    def _direct(self) -> sa.Connection:
+        """The event loop's own connection."""
+        generation = self._database.generation
+        if self._direct_connection and self._direct_generation != generation:
+            self._direct_connection.invalidate()
+            self._direct_connection = None
+        if self._direct_connection is None:
+            self._direct_connection = self._database.reader.connect()
+            self._direct_generation = generation
+        return self._direct_connection
+
+    async def _in_turn(self, job: Future[T], finished: Callable[[object], None] | None = None) -> T:
+        """A job that no thread begins in time is dropped. A caller who leaves does not stop it."""
+        future = asyncio.wrap_future(job)
+        future.add_done_callback(lambda done: done.cancelled() or done.exception())
+        if finished:
+            future.add_done_callback(finished)
+        await asyncio.wait([future], timeout=LOCK_WAIT)
+        if job.cancel():
+            raise self._outage(TimeoutError(f"other work has kept it busy for {LOCK_WAIT} s"))
+        return await asyncio.shield(future)
+
+    def _confirm_file(self) -> None:
+        """A commit to a file that has lost its name is lost with it."""
+        if self._database.is_replaced():
+            raise self._outage(OSError("the file was deleted or replaced during a write"))
+
+    def _note_reached(self, position: Position) -> None:
+        if self._furthest is None or position.change > self._furthest.change:
+            self._furthest = position
 
     def _note_marks(self, change: int, marks: frozenset[tuple[str, str]]) -> None:
         if change >= self._marks_as_of:

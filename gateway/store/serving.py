@@ -10,20 +10,26 @@ from typing import Any
 from gateway.model.site import Resource
 from gateway.store import preparing, reading, texts
 from gateway.store.read_cache import ReadCache
-from gateway.store.texts import Versions, Where
+from gateway.store.texts import Position, Versions, Where
 from gateway.texts.edits import PUBLISHED
 from gateway.texts.entry import Prepared
 from gateway.wire.jsontext import Record
 
 
 class Serving:
-    """`read` runs a query with a connection and more arguments. A look-up first asks the store what has changed."""
+    """`read` runs a query with a connection and more arguments. A look-up first asks the store what has changed.
 
-    def __init__(self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool]) -> None:
+    `reached` is told each position from which texts are served.
+    """
+
+    def __init__(
+        self, read: Callable[..., Awaitable[Any]], is_at_hand: Callable[[], bool], reached: Callable[[Position], None]
+    ) -> None:
+        self._reached = reached
         self._read = read
         self._is_at_hand = is_at_hand
         self._read_cache = ReadCache()
-        self._change = -1
+        self._position: Position | None = None
         """The last one that `_read_cache` knows of."""
         self._checked = self._written = -inf
         """When the last finished check began, and when this process last wrote."""
@@ -87,9 +93,9 @@ class Serving:
         known = self._read_cache.at(where)
         found = {record: version for record in ids if (version := known.get(record))}
         if len(found) < len(ids) and (missing := [record for record in ids if record not in known]):
-            change = self._change
+            position = self._position
             read, size = await self._read(texts.versions, where, missing)
-            self._remember(change, where, dict.fromkeys(missing) | read, size)
+            self._remember(position, where, dict.fromkeys(missing) | read, size)
             found |= read
         return found
 
@@ -97,26 +103,25 @@ class Serving:
         """Preparing is no change to the store, so a record that has nothing fitting is asked for each time."""
         found = preparing.fitting(self._read_cache.at(where), resource, records)
         if len(found) < len(records):
-            change = self._change
+            position = self._position
             missing = [key for key in records if key not in found]
             read, size = await self._read(texts.prepared, where, missing)
             fitting = preparing.fitting(read, resource, records)
-            self._remember(change, where, fitting, size)
+            self._remember(position, where, fitting, size)
             found |= fitting
         return found
 
-    def _remember(self, change: int, where: Where, read: dict[str, Any], size: int) -> None:
+    def _remember(self, position: Position | None, where: Where, read: dict[str, Any], size: int) -> None:
         """Another look-up may have heard of a later change meanwhile, which these rows could predate."""
-        if read and change == self._change:
+        if read and position == self._position:
             self._read_cache.add(where, read, size)
 
     async def _catch_up(self) -> None:
         began = monotonic()
-        seen = self._change
-        change = await self._read(texts.last_change)
-        if change != seen:
-            self._read_cache.forget(
-                await self._read(reading.versions_changed, seen, change) if 0 <= seen < change else None
-            )
-            self._change = change
+        seen = self._position
+        position = await self._read(texts.position)
+        if position != seen:
+            self._read_cache.forget(await self._read(reading.versions_changed, seen, position) if seen else None)
+            self._position = position
+            self._reached(position)
         self._checked = began

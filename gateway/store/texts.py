@@ -11,7 +11,7 @@ from gateway.texts.edits import DRAFT, PUBLISHED, is_storable
 from gateway.texts.entry import Entry, Prepared, from_arrays
 from gateway.wire import jsontext
 
-_LAST_CHANGE = str(sa.select(schema.counter.c.change))
+_POSITION = str(sa.select(schema.counter.c.change, schema.counter.c.identity))
 
 Versions = dict[str, dict[str, Entry]]
 """By record and key."""
@@ -27,6 +27,13 @@ class Where(NamedTuple):
     language: str
     kind: str
     """The mode of versions, or the `made_with` of what is prepared."""
+
+
+class Position(NamedTuple):
+    """A state of the store: the number of its last change, and the identity that this gave it."""
+
+    change: int
+    identity: str
 
 
 def stored(
@@ -54,8 +61,11 @@ def prepared(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tup
     return {record: Prepared(decode_prepared(data)) for record, data in rows.items()}, sum(map(len, rows.values()))
 
 
-def last_change(connection: sa.Connection) -> int:
-    return int(_run(connection, _LAST_CHANGE, ())[0][0])
+def position(connection: sa.Connection) -> Position:
+    rows = _run(connection, _POSITION, ())
+    if not rows:
+        raise OSError("the store's tables are empty, as they are while a backup is being restored")
+    return Position(*rows[0])
 
 
 def _rows(connection: sa.Connection, table: sa.Table, where: Where, ids: Sequence[str]) -> dict[str, bytes]:

@@ -219,7 +219,7 @@ def test_a_write_makes_readers_forget_only_its_own_record(stage, store_url, monk
 def test_a_request_asks_for_changes_once_and_again_after_its_own_write(stage, store_url, monkeypatch):
     store, checks, began = Store(store_url), [], time.monotonic()
     resource = load({"languages": ["en", "de"], "resources": {"r": {"fields": ["title"]}}}).sites[0].resources["r"]
-    monkeypatch.setattr(texts, "last_change", lambda c, real=texts.last_change: checks.append(1) or real(c))
+    monkeypatch.setattr(texts, "position", lambda c, real=texts.position: checks.append(1) or real(c))
     for count, text in enumerate(["Stuhl", "Sessel"], 1):
         edits = [Edit(Address("r", "de", "1", "title"), text)]
         stage.run(put_texts(store, edits, "s"))
@@ -237,12 +237,12 @@ def on_postgres(proxy, postgres, monkeypatch):
     client.put(ONE, json={"title": "Stuhl"}, headers=EDITOR).raise_for_status()
     assert titles(client.get("/de/api/things")) == ["Stuhl"]
 
-    def last_change(connection, real=texts.last_change):
+    def position(connection, real=texts.position):
         checks.append(1)
         may_answer.wait(30)
         return real(connection)
 
-    monkeypatch.setattr(texts, "last_change", last_change)
+    monkeypatch.setattr(texts, "position", position)
     yield client, shop, checks, may_answer
     may_answer.set()
 

@@ -13,7 +13,7 @@ from gateway.store.catalog import browsing
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.progress import Has
 from gateway.store.database import Connection
-from gateway.store.texts import last_change
+from gateway.store.texts import position
 from gateway.tasks.batches import each, slices
 from gateway.texts.edits import PUBLISHED, Edit, Stored
 from gateway.texts.field_edits import publishing
@@ -84,7 +84,7 @@ async def read_again(editor: EditorContext, wanted: Filter, record: str | None) 
 
 def plans(connection: Connection, order: Order) -> tuple[int, dict[str, RecordPlan]]:
     """By record, after the number of the last change that they have surely seen."""
-    last = last_change(connection)
+    last = position(connection).change
     if order.record is not None:
         return last, {order.record: _plan(order.editor.view_in(connection, order.record), order)}
     ids = browsing.matching(connection, order.wanted._replace(kinds=Has.DRAFT), None)
