@@ -95,8 +95,9 @@ async def _machine_made(call: Call, trace: Trace) -> _Marked:
         for resource in {localized.resource for localized in trace.records if localized.resource.is_writable}:
             ids = [localized.id for localized in trace.records if localized.resource is resource and localized.id]
             for code in call.language.chain:
-                for stored in await call.live.store.machine_made(call.site.name, resource.name, code, ids):
-                    found.setdefault((resource.name, stored.address.record), []).append(stored)
+                for stored in await call.live.store.of_records(call.site.name, resource.name, code, ids):
+                    if stored.engine:
+                        found.setdefault((resource.name, stored.address.record), []).append(stored)
     return found
 
 

@@ -28,18 +28,13 @@ def _stored_in(rows: Iterable[sa.Row[Any]]) -> list[Stored]:
 
 
 def of_records(
-    connection: sa.Connection,
-    site: str,
-    resource: str,
-    codes: Sequence[str],
-    ids: Sequence[str],
-    query: sa.Select[Any] = _OF_RECORDS,
+    connection: sa.Connection, site: str, resource: str, codes: Sequence[str], ids: Sequence[str]
 ) -> list[Stored]:
     ids = list(filter(is_storable, ids))
     found: list[Stored] = []
     for some in slices(ids):
         values = {"site": site, "resource": resource, "codes": list(codes), "ids": some}
-        found += _stored_in(connection.execute(query, values))
+        found += _stored_in(connection.execute(_OF_RECORDS, values))
     return found
 
 
@@ -66,12 +61,6 @@ def holders(
         where.append(sa.or_(sa.false(), *(_T.texts.contains(text, autoescape=True) for text in spelled)))
     found = (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
     return [s for s in found if s.address.field == key and type(s.value) is str and s.value in values]
-
-
-def machine_made(connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
-    # Only an engine's name ends an entry of `details` with a quote.
-    marked = of_records(connection, site, resource, [code], ids, _OF_RECORDS.where(_T.details.contains('"]')))
-    return [stored for stored in marked if stored.engine]
 
 
 def mentioning(connection: sa.Connection, site: str, code: str, words: Collection[str] | None) -> Iterator[Stored]:

@@ -116,9 +116,6 @@ class Store:
         """One field's original by record, for those that have one of these texts there, or as their id."""
         return await self.read(catalog.values_at, Partition(site, audience, resource), key, texts)
 
-    async def machine_made(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
-        return await self.read(reading.machine_made, site, resource, code, ids)
-
     async def former(self, site: str, resource: str, record: str) -> list[Former]:
         """The newest first."""
         return await self.read(reading.former, site, resource, record)
