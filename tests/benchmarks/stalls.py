@@ -19,6 +19,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import parse_qs, quote, urlsplit
 
+from tests.benchmarks import edits
 from tests.support.programs import serving
 from tests.support.sockets import raw_server
 from tests.support.stage import LANGUAGES
@@ -145,3 +146,4 @@ def main(counts):
 
 if __name__ == "__main__":
     main(list(map(int, sys.argv[1:])) or [2000, 20_000])
+    edits.main(longest_wait)
