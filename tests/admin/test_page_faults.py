@@ -64,6 +64,18 @@ def test_an_indent_is_kept_and_words_line_break_is_one_by_both_ways_of_publishin
     until(page, lambda: client.get("/ja/api/things/1").json() == expected)
 
 
+def test_a_reviewer_sees_the_persons_text_that_the_machine_has_followed(site):
+    client = site("It costs 20 euros", engine=True)
+    client.ana.publish("It costs 20 euros", "Es kostet 20 Euro")
+    client.shop.records[0]["title"] = "It costs 90 euros"
+    client.config["machine"] |= {"updateStale": True, "publish": True}
+    client.save()
+    client.translate()
+    page = client.open("id=1&show=machine")
+    expect(row(page, "90 euros").locator(".former")).to_have_text("Before the machine, by ana: Es kostet 20 Euro")
+    expect(row(page, "90 euros").locator("del")).to_have_text("20")
+
+
 def test_a_text_is_stale_against_the_original_that_the_translator_saw(site):
     client = site({"title": "A soft seat", "body": "<p>It opens at nine on Saturdays.</p>"})
     page = client.open("id=1")

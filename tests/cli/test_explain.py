@@ -39,7 +39,9 @@ def test_what_is_stale_or_dropped(shop, cli):
     shop.records[0]["teaser"] = "Hard"
     hidden = "teaser: 'Hard' <- en from the upstream; its translation is stale, and the upstream may be hiding the text"
     assert hidden in lines(cli("explain", "/fr/api/things"))
-    shop.records[0]["teaser"] = "Comfy!"
+    shop.records[0]["teaser"] = "Comfy?"
+    assert "the edit may have changed what it says" in cli("explain", "/fr/api/things").stdout
+    shop.records[0]["teaser"] = "Comfy."
     found = lines(cli("explain", "/fr/api/things"))
     assert "teaser: 'Confortable' <- fr from store, stale" in found
     assert "things 2: it has no translation and fr is strict" in found

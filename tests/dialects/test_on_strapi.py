@@ -119,7 +119,7 @@ def test_blocks_keep_their_translations_through_publishing_and_moving(client):
     client.direct.put(client.path, json={"data": {"faq": faq, "sections": ENGLISH["sections"][::-1]}})
     french = client.french()
     assert within(FRENCH["sections"][::-1], french["sections"])
-    assert [item["question"] for item in french["faq"]] == ["Livrez-vous ?", None, "Est-elle fraîche ?"]
+    assert [item["question"] for item in french["faq"]] == ["Do you deliver too?", None, "Est-elle fraîche ?"]
     counts = client.get("/_gateway/coverage?resource=posts", headers=EDITOR).json()["posts"]["fr"]
     assert (counts["translated"], counts["stale"], counts["orphaned"]) == (7, 1, 0)
 

@@ -102,7 +102,7 @@ def test_other_writes_go_through(client):
     assert client.post(
         "/de" + client.path, json={"sticky": True, "content": "The boats came in early."}, headers=client.desk
     ).is_success
-    assert client.post(client.path, json={"title": "Apple harvests"}, headers=client.desk).is_success
+    assert client.post(client.path, json={"title": "Apple Harvest."}, headers=client.desk).is_success
     german = client.get("/de" + client.path).json()
     assert (german["sticky"], german["title"]["rendered"]) == (True, TITLE)
     meant = {**client.desk, "X-Locale-Write": "original"}

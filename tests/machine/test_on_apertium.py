@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.admin.translator import Translator
 from tests.support.content_servers import real_server, relay_to
 from tests.support.programs import ROOT, eventually, program, serving
 from tests.support.stage import Api
@@ -125,3 +126,37 @@ def test_the_manual(stage, cli, apertium):
     articles[0]["title"] = "Tea & {cake}"
     cli("translate", "--engine", "capitals", "--publish")
     assert "'TEA & {cake}' <- es from store, machine-made (capitals)" in cli("explain", "/es/articles/1").stdout
+
+
+def test_a_changed_price_reaches_readers_and_never_as_the_old_one(stage, cli, wordpress, apertium):
+    url, context = wordpress
+    machine = {"engine": "apertium", "url": apertium, "auto": True, "publish": True, "updateStale": True}
+    users = "users: [{name: ana, token: a-token-of-some-length, edit: all}]"
+    Path("sites.yaml").write_text(f"{init(cli, url + POSTS)}machine: {json.dumps(machine)}\n{users}\n")
+    content = "<p>The market is new.</p><p>A ticket costs {} euros.</p>"
+    persons = "La entrada vale 20 euros."
+    with serving("sites.yaml") as process:
+        client = stage.client(process.url)
+        post = {"title": "Tickets", "content": content.format(20), "status": "publish"}
+        number = client.post(POSTS, json=post, headers=context).json()["id"]
+        page = Translator(client, {"Authorization": "Bearer a-token-of-some-length"}, "es", "posts")
+
+        def paragraph():
+            return next(
+                row for row in page.rows(number) if row["field"] == "content.rendered" and "euros" in row["original"]
+            )
+
+        page.send("publish", paragraph(), persons, number)
+
+        def spanish():
+            return client.get(f"/es{POSTS}/{number}").json()["content"]["rendered"]
+
+        def has_new_price():
+            text = spanish()
+            assert "20" not in text
+            return "90 euros" in text and "ticket costs" not in text
+
+        assert persons in spanish()
+        client.post(f"{POSTS}/{number}", json={"content": content.format(90)}, headers=context).raise_for_status()
+        eventually(has_new_price)
+        assert (paragraph()["published"]["engine"], paragraph()["former"]["text"]) == ("apertium", persons)

@@ -124,9 +124,9 @@ def test_a_persons_texts_and_drafts_stay(site):
         "1 held back: it has a person's draft" in output,
         "a person's stale translation (things/3/title)" in output,
     ) == (True, True)
-    assert [client.german(n).get("title") for n in range(1, 5)] == ["Stuhl", "Table", "Lampe", "SOFAS"]
+    assert [client.german(n).get("title") for n in range(1, 5)] == ["Stuhl", "Table", "Lamps", "SOFAS"]
     assert (client.drafts(2), client.drafts(3)) == ({"title": "Tisch?"}, {"title": "LAMPS"})
-    assert client.german(5)["body"] == own_link
+    assert client.get("/_gateway/translations/things/5/de", headers=EDITOR).json() == {"body": own_link}
     assert client.drafts(5) == {"body": "<p>SEE <a href='/n'>NOTES</a>.</p><p>MORE.</p>"}
     assert "Sent 0 texts" in client.translate("--publish").stdout
     assert ("Chair" in client.engine.texts, "Table" in client.engine.texts) == (False, False)

@@ -88,7 +88,7 @@ def test_no_answer_has_the_translation_of_hidden_text(front, dialect):
             assert client.get("/de/api/stories/zzz-geheim").status_code == 404
             last = client.get("/de/api/stories?sort=-slug").json()["rows"][0]
             assert last["id"] == 2 or str(last["slug"]).lower() > "two"
-        api.text = api.masked = api.text.replace("e", "ee", 1)
+        api.text = api.masked = api.text.replace(" ", ", ", 1)
         story = client.get("/de/api/stories/zzz-geheim").json()
         assert (story["body"], story["blocks"][0]["text"]) == ("zzz-geheim", "zzz-geheim")
         assert client.get("/de/api/stories?q=geheim").json()["count"] == 1

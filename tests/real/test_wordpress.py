@@ -177,3 +177,41 @@ def test_a_post_with_a_password_gets_no_translation_that_visitors_could_read(tmp
             overview = page.renewed()["languages"]["de"]["texts"]
             states = ("translated", "stale", "missing")
             assert status["stale"] > 1 and [overview[x] for x in states] == [status[x] for x in states]
+
+
+def test_an_edit_that_changes_the_meaning_shows_the_original_and_leaves_the_translator_the_old_text(tmp_path):
+    edits = {
+        "It costs 20 euros.": "It costs 90 euros.",
+        "The water is safe.": "The water is not safe.",
+        "Contains nuts": "Contains no nuts",
+        "Open": "Closed",
+        "Log out": "Log in",
+        "A view of the bay": "A view of the bay. Photograph by courtesy of the county archive, taken in 1931.",
+    }
+
+    def post(texts):
+        return {
+            "title": texts[0],
+            "status": "publish",
+            "content": "".join(f"<p>{x}</p><p>Filler {chr(65 + n)}</p>" for n, x in enumerate(texts)),
+        }
+
+    with real_server("wordpress") as (url, lines), client_for(url) as upstream:
+        auth = tuple(lines[-1].split()[-1].split(":"))
+        number = upstream.post(POSTS, json=post(list(edits)), auth=auth).json()["id"]
+        with journey(tmp_path, url, POSTS) as own:
+            page = Translator(own.gateway, ADMIN, resource="posts")
+            title = page.rows(number)[0]
+            page.send("draft", title, "Es kostet 20 Euro.", number)
+            upstream.post(f"{POSTS}/{number}", json=post(list(edits.values())), auth=auth).raise_for_status()
+            assert page.publish_all(id=number)["heldBack"] == 1
+            served = own.get(f"{POSTS}/{number}").json()
+            assert served["title"]["rendered"] == "It costs 90 euros."
+            assert [new for new in edits.values() if f"<p>{new}</p>" not in served["content"]["rendered"]] == []
+            assert german("Filler A") in served["content"]["rendered"]
+            rows = [
+                row for row in page.rows(number) if row["field"] == "content.rendered" and row["state"] != "translated"
+            ]
+            assert [(row["state"], row["published"]["text"]) for row in rows] == [
+                ("stale", german(old)) for old in edits
+            ]

@@ -73,8 +73,9 @@ def test_an_edited_article_needs_only_its_changed_paragraphs_translated(start, c
     parts.insert(12, "<p>Something altogether new.</p>")
     parts.insert(0, parts.pop(17))
     client.record["body"] = edited = "\n".join(parts).replace("old.png", "new.png").replace("/notes", "/all-notes")
-    assert re.sub("[«»]", "", client.german()) == edited.replace("thrives", "grows")
-    assert [line for line in client.german().split("\n") if "«" not in line] == ["<p>Something altogether new.</p>"]
+    assert re.sub("[«»]", "", client.german()) == edited
+    untranslated = [line for line in client.german().split("\n") if "«" not in line]
+    assert untranslated == [parts[6], "<p>Something altogether new.</p>"]
     assert client.counts() == [19, 1, 1, 0]
 
     todo = exported(cli, name, "--only", "missing,stale")
@@ -184,7 +185,7 @@ def test_whole_translations_from_before_the_field_had_a_format(start, cli, href,
     client.record["body"] = original + "<p>New.</p>"
     is_split = href == "/notes"
     assert (client.german(), client.counts()) == (
-        (whole + "<p>New.</p>", [2, 0, 1, 0]) if is_split else (whole, [0, 1, 0, 0])
+        (whole + "<p>New.</p>", [2, 0, 1, 0]) if is_split else (client.record["body"], [0, 1, 0, 0])
     )
     if is_split:
         assert send_back(cli, "po", exported(cli, "po", "--only", "missing")).stdout.startswith("1 new, 0 changed")
@@ -287,7 +288,7 @@ def test_a_document_past_a_limit_is_served_untranslated(start, warnings, large):
 def test_explain_shows_each_segment_and_idle_paths(start, cli):
     client = start("<p>The market opens at nine.</p><p>Come.</p>", fields=[{"body": "html"}, "tilte"])
     client.store({"body": "<p>Um neun.</p><p>Kommt.</p>"})
-    client.record["body"] = "<p>The market opens at ten.</p><p>Come.</p><h2>New</h2>"
+    client.record["body"] = "<p>The Market opens, at nine</p><p>Come.</p><h2>New</h2>"
     said = cli("explain", "/de/api/things/1").stdout
     assert re.findall(r"#\w+ (\(.*)", said) == [
         "(paragraph): 'Um neun.' <- de from store, stale",
@@ -367,7 +368,7 @@ def test_short_paragraphs_that_are_sent_back_untranslated_stay_missing(start):
 def test_links_follow_their_words(start):
     text = "<p>Write to {} or to {} if you have any questions about your order.</p>"
     sales, help_ = '<a href="/s">sales</a>', '<a href="/h">support</a>'
-    client = start(text.format(sales, help_))
+    client = start(text.format(sales, help_), stale="serve")
     client.store({"body": (translated := '<p>An <a href="/s">Verkauf</a> oder <a href="/h">Hilfe</a>.</p>')})
     for edited in (text.format(help_, sales), text.format(sales.replace("sales", "the shop"), help_)):
         client.record["body"] = edited
@@ -377,7 +378,7 @@ def test_links_follow_their_words(start):
 
 
 def test_joined_paragraphs_lose_no_text(start):
-    client = start("<p>Never mix bleach with ammonia, whatever you do.</p><p>Keep a window open.</p>")
+    client = start("<p>Never mix bleach with ammonia, whatever you do.</p><p>Keep a window open.</p>", stale="serve")
     client.store({"body": "<p>Nie mischen.</p><p>Fenster auf.</p>"})
     client.record["body"] = joined = client.record["body"].replace("</p><p>", " ")
     assert client.german() == joined

@@ -41,7 +41,7 @@ def in_coverage(client, headers):
         ({"body": ""}, (2, 2, 0)),
         ({"body": None, "title": ""}, (1, 3, 0)),
         ({"body": "<p></p>"}, (2, 0, 0)),
-        ({"body": "<p>One leg.</p><p>Quite another thought.</p>"}, (3, 0, 1)),
+        ({"body": "<p>One leg.</p><p>Quite another thought.</p>"}, (3, 1, 0)),
     ],
 )
 def test_after_an_edit_upstream(proxy, cli, edit, expected):

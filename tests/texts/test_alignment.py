@@ -62,7 +62,7 @@ def test_a_new_text_in_an_old_place_displaces_no_translation(client):
     client.publish("Alpha", "Beta")
     blocks = client.get("/api/things/1").json()["blocks"]
     client.put(ONE, json={"blocks": [{**block, "text": f"de {block['text']}"} for block in blocks]}, headers=EDITOR)
-    client.publish("New", "Alpha", "Betas")
+    client.publish("New", "Alpha", "Beta.")
     assert (client.german(), client.counts()) == (["New", "de Alpha", "de Beta"], [1, 1, 1, 0])
     new, *_ = client.get("/api/things/1").json()["blocks"]
     client.put(ONE, json={"blocks": [{**new, "text": "Neu"}]}, headers=EDITOR)

@@ -80,7 +80,7 @@ def test_without_the_upstream_the_stored_original_decides(site):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_next_export_has_a_draft_over_a_stale_text(site, cli, name):
-    site.shop.records[0]["title"] = "Green teas"
+    site.shop.records[0]["title"] = "Green Tea"
     site.send("de.po", site.export("de.po").read_text().replace("Gruner Tee", "Grüne Tees"))
     site.export(name, "--only", "stale")
     site.store(1, {"title": None}, mode="draft")
@@ -104,7 +104,7 @@ def test_a_dry_run_lists_each_change(site):
     assert site.send("x.csv", text, "--dry-run").stdout.splitlines() == [
         "1 new, 2 changed, 0 unchanged, 0 unmatched, 0 skipped, 0 warnings",
         "Languages: de, fr. Resource: articles.",
-        "1 marked as fuzzy or for review: drafts are not served.",
+        "1 marked as fuzzy or for review, or held back by a check: drafts are not served.",
         "articles/1/title in de: 'Gruner Tee' -> 'Grüner Tee'",
         "articles/2/title in de: '…r word, up to here: alt' -> '…r word, up to here: neu'",
         "articles/1/title in fr: nothing -> 'Thé\\nvert', as a draft",

@@ -328,7 +328,7 @@ def test_check_names_the_segments_and_blocks_that_a_source_leaves_out(articles, 
     ]
     Path("de.csv").write_text("\n".join(map(",".join, [("key", "source", "target"), *units])))
     records[0] |= {
-        "body": body.replace("<p>Gone for good.</p>", "").replace("tea.", "tea!"),
+        "body": body.replace("<p>Gone for good.</p>", "").replace("tea.", "Tea"),
         "faq": [{"q": "What for?"}],
     }
     site = articles(records, fields=fields, translations={"type": "files", "path": "{code}.csv"})

@@ -87,7 +87,7 @@ def test_the_whole_way_against_json_server(proxy, cli, tmp_path, kind):
 
         client.patch("/posts/7", json={"title": "Posts 7 <b>&"})
         assert counts() == [59, 1, 0, 0]
-        assert client.get("/de/posts/7").json() == german[6]
+        assert client.get("/de/posts/7").json() == {**german[6], "title": "Posts 7 <b>&"}
         translated, count = exported("--only", "missing,stale")
         assert count == 1
         # Sent back untouched, the file confirms nothing.
