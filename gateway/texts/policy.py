@@ -46,7 +46,13 @@ POLICY = {
     Kind.ADDRESS:         (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.FIXED_PART:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.LENGTH:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.NUMBER:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.MESSAGE:         (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.COMMENTARY:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.REPETITION:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.ECHO:            (PASS,   PASS,   PASS,   DRAFT,  PASS),
     Kind.SPELLING:        (PASS,   PASS,   PASS,   DRAFT,  PASS),
+    Kind.LABEL:           (WARN,   WARN,   WARN,   WARN,   WARN),
     Kind.ENCODING:        (WARN,   WARN,   WARN,   WARN,   WARN),
     Kind.BLANK_ORIGINAL:  (WARN,   WARN,   WARN,   WARN,   WARN),
 }

@@ -9,6 +9,7 @@ from tests.saving.ways import COLUMNS, DIALECTS, Site
 
 LINKED = {"body": '<p>See <a href="/map">the map</a>.</p>'}
 LONG = {"title": "The boats came in early today, and the market opened at six."}
+TICKETS = {"title": "{n, plural, one {a ticket} other {tickets}}"}
 WITHHELD = {"content": {"rendered": "", "protected": True}}
 
 
@@ -25,6 +26,8 @@ class Case(NamedTuple):
 
 
 ALL = "published published published published published"
+ENGINE_DRAFT = "published published published draft published"
+NO_ENGINE = "published published published - published"
 CASES = {
     "clean": Case({"title": "Hello {name}"}, "title", "Hallo {name}", "", ALL),
     "clean segment": Case(LINKED, "segment", "Siehe <a1>die Karte</a1>.", "", ALL),
@@ -67,6 +70,39 @@ CASES = {
     "cut short": Case(
         LONG, "title", "Die Boote", "it looks cut short", "published published published draft published"
     ),
+    "changed number": Case(
+        {"title": "We sold 12500 lamps"}, "title", "Wir haben 1250 Lampen verkauft", "it has 1250 where", ENGINE_DRAFT
+    ),
+    "changed currency": Case(
+        {"body": "<p>Only $49</p>"}, "segment", "Nur 49 €", "where the original has $", ENGINE_DRAFT
+    ),
+    "number as German writes it": Case({"title": "2,400.5 litres"}, "title", "2.400,5 Liter", "", ALL),
+    "number that German reads otherwise": Case(
+        {"title": "1,500 litres"}, "title", "1,500 Liter", "means another number", ENGINE_DRAFT
+    ),
+    "preamble": Case(
+        {"title": "Good night"}, "title", "Here is the translation: Gute Nacht", "begins with a remark", ENGINE_DRAFT
+    ),
+    "repetition": Case({"title": "Good night"}, "title", "Gute" + " Nacht" * 7, "it repeats", ENGINE_DRAFT),
+    "lost sentence": Case(
+        {"title": "The shop opens at nine. Dogs are not allowed."},
+        "title",
+        "Der Laden öffnet um neun.",
+        "it seems to lack a sentence",
+        ENGINE_DRAFT,
+    ),
+    "echo by a person": Case(LONG, "title", LONG["title"], "", "published published published - published"),
+    "echo by an engine": Case(LONG, "title", LONG["title"], "it is the original, untranslated", "- - - draft -"),
+    "error mark": Case({"title": "To do it"}, "title", "Es #machen", "it adds #machen", ENGINE_DRAFT),
+    "plural forms": Case(TICKETS, "title", "{n, plural, one {eine Karte} other {Karten}}", "", NO_ENGINE),
+    "plural forms in a segment": Case(
+        {"body": f"<p>{TICKETS['title']}</p>"}, "segment", "{n, plural, one {eine Karte} other {Karten}}", "", NO_ENGINE
+    ),
+    "translated keywords": Case(
+        TICKETS, "title", "{n, Plural, eins {eine Karte} andere {Karten}}", "no valid ICU message", NO_ENGINE
+    ),
+    "translated label": Case({"title": "Press <Enter>"}, "title", "Drücke <Eingabe>", "it changes <Enter>", ALL),
+    "typed tag": Case({"body": "<p>The 1st</p>"}, "segment", "Le 1<sup>er</sup>", "it adds <sup>", ENGINE_DRAFT),
     "lost characters": Case(
         {"title": "Green"},
         "title",

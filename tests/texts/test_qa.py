@@ -16,7 +16,7 @@ from tests.support.qa import SEGMENT, clauses
     ("original", "translation", "expected"),
     [
         ("Hi {name}, <b>go</b>", "<b>Los</b>, {name}", []),
-        ("50% off, 1 < 2", "50 % weniger", []),
+        ("50% off, 1 < 2", "50 % weniger, 1 < 2", []),
         ("%s of %s", "%2$s: %1$s", []),
         ("Half of them", "50 % d'entre eux", []),
         ("Hi {name}", "Hallo {Name}", ["it loses the placeholder {name}", "it adds {Name}"]),

@@ -8,21 +8,37 @@ from gateway.model.fields import Fields
 from gateway.texts.coded import as_coded
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.commentary import added_commentary
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.encoding import damage
 from gateway.texts.qa.findings import Finding, Kind, Pair
-from gateway.texts.qa.fixed_parts import added_addresses, lost_parts
+from gateway.texts.qa.fixed_parts import added_addresses, added_marks, lost_parts
 from gateway.texts.qa.harm import harm
-from gateway.texts.qa.length import odd_length
+from gateway.texts.qa.icu_syntax import Message, message_in
+from gateway.texts.qa.labels import with_labels_as_words
+from gateway.texts.qa.length import lost_sentence, odd_length
 from gateway.texts.qa.markup import changed_markup
+from gateway.texts.qa.messages import MALFORMED, changed_arguments, original_message, without_arguments
+from gateway.texts.qa.numbers import changed_numbers
 from gateway.texts.qa.placeholders import lost_placeholders
+from gateway.texts.qa.repetition import echo, repeated_words
 from gateway.texts.staleness import is_blank
 
 Check = Callable[[Pair], Iterable[Finding]]
 
-TEXT_CHECKS: tuple[Check, ...] = (damage, changed_markup, added_addresses, lost_parts, odd_length)
-"""For a segment, a string, or an array of strings."""
-DOCUMENT_CHECKS: tuple[Check, ...] = (damage, changed_markup)
+CONTENT_CHECKS: tuple[Check, ...] = (damage, added_addresses, changed_numbers)
+"""For a segment, a string, or an array of strings. They get an ICU message with all of its forms."""
+WORDING_CHECKS: tuple[Check, ...] = (
+    lost_parts,
+    added_marks,
+    added_commentary,
+    repeated_words,
+    odd_length,
+    lost_sentence,
+    echo,
+)
+"""For the same texts. They get one form of an ICU message."""
+DOCUMENT_CHECKS: tuple[Check, ...] = (damage, changed_markup, changed_numbers)
 """For a whole HTML or Markdown document that cannot be split into segments."""
 
 _OVER_A_BLANK = (
@@ -42,7 +58,8 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
     if harmful := list(harm(fields.format_of(key), None if original is UNKNOWN else original, translation)):
         yield from harmful
     elif translation == original:
-        return
+        if coded := as_coded(fields, key, original):
+            yield from echo(Pair(plain(coded), plain(coded), qa))
     elif original is UNKNOWN or is_blank(original):
         if type(translation) is str:
             yield from damage(Pair("", translation))
@@ -52,6 +69,35 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
         pair = Pair(plain(before), plain(after), qa)
         yield from segment_errors(before, after) if fields.is_segment(key) else lost_placeholders(pair)
         if has_text(pair.translation):
-            yield from (finding for one in TEXT_CHECKS for finding in one(pair))
+            yield from _in_text(pair)
     elif type(original) is str and type(translation) is str and translation:
-        yield from (finding for one in DOCUMENT_CHECKS for finding in one(Pair(original, translation)))
+        yield from _run(DOCUMENT_CHECKS, Pair(original, translation, qa))
+
+
+def _in_text(pair: Pair) -> Iterator[Finding]:
+    pair, changed_labels = with_labels_as_words(pair)
+    if (before := original_message(pair)) is None:
+        yield from changed_markup(pair)
+        yield from _run(CONTENT_CHECKS + WORDING_CHECKS, pair)
+    elif (after := message_in(pair.translation)) is None:
+        yield MALFORMED
+        yield from _run(CONTENT_CHECKS, pair)
+    else:
+        yield from _in_message(before, after, pair.qa)
+    yield from changed_labels
+
+
+def _in_message(before: Message, after: Message, qa: QaContext) -> Iterator[Finding]:
+    def as_pair(original: str, translation: str) -> Pair:
+        return Pair(without_arguments(original, before, after), without_arguments(translation, before, after), qa)
+
+    all_forms = as_pair(before.all_forms, after.all_forms)
+    yield from changed_arguments(before, after, qa.target)
+    yield from changed_markup(all_forms, counts=False)
+    yield from _run(CONTENT_CHECKS, all_forms)
+    yield from _run(WORDING_CHECKS, as_pair(before.usual_form, after.usual_form))
+
+
+def _run(checks: Iterable[Check], pair: Pair) -> Iterator[Finding]:
+    for one in checks:
+        yield from one(pair)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.placeholders import PLACEHOLDER
@@ -38,6 +39,9 @@ _FIXED = (
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]",
 )
 _ADDRESS = re.compile(f"{_URL}|{_EMAIL}|{_FILE_OR_HOST}")
+_MOST_SEARCHES = 100
+"""Each reads the whole text."""
+_MARKED_WORD = re.compile(r"(?<![\w&/#])[#@][^\W\d_]{1,40}")
 # These spare most texts the long patterns, which take ten times as long.
 _SIGN_OF_ADDRESS = re.compile(r"\.\S|://")
 _SIGN_OF_FIXED_PART = re.compile(r"[<&\[{%$@#\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|[.:]\S")
@@ -66,18 +70,47 @@ def _needs_boundary(character: str) -> bool:
     return character.isdigit() or character.lower() != character.upper()
 
 
+def without_fixed_parts(text: str, terms: tuple[str, ...]) -> str:
+    return fixed_parts(terms).sub(" ", text) if _may_have_fixed_parts(text, terms) else text
+
+
+def _may_have_fixed_parts(text: str, terms: tuple[str, ...]) -> bool:
+    return _SIGN_OF_FIXED_PART.search(text) is not None or any(term in text for term in terms)
+
+
+def added_marks(pair: Pair) -> Iterator[Finding]:
+    """Apertium puts `#` or `@` before a word that it has failed on."""
+    if "#" in pair.translation or "@" in pair.translation:
+        marked = _MARKED_WORD.findall(pair.translation)
+        if len(marked) > pair.original.count("#") + pair.original.count("@"):
+            word = next((word for word in marked[:20] if word not in pair.original), marked[0])
+            yield Finding(Kind.FIXED_PART, f"it adds {word}", word)
+
+
 def added_addresses(pair: Pair) -> Iterator[Finding]:
     if _SIGN_OF_ADDRESS.search(pair.translation):
         known = pair.original.lower()
-        if any(address.lower() not in known for address in _ADDRESS.findall(pair.translation)):
+        addresses = {address.lower() for address in _ADDRESS.findall(pair.translation)}
+        if len(addresses) > _MOST_SEARCHES:
+            addresses -= {address.lower() for address in _ADDRESS.findall(pair.original)}
+        if len(addresses) > _MOST_SEARCHES or any(address not in known for address in addresses):
             yield Finding(Kind.ADDRESS, "it adds an address or a file name")
 
 
 def lost_parts(pair: Pair) -> Iterator[Finding]:
-    if not (_SIGN_OF_FIXED_PART.search(pair.original) or any(term in pair.original for term in pair.qa.terms)):
+    if not _may_have_fixed_parts(pair.original, pair.qa.terms):
         return
-    for part, count in Counter(match[0] for match in fixed_parts(pair.qa.terms).finditer(pair.original)).items():
-        # A translator may number placeholders, so they have a check of their own.
-        if pair.translation.count(part) < count and (part == "%%" or not PLACEHOLDER.fullmatch(part)):
+    wanted = _parts_in(pair.original, pair.qa.terms)
+    if len(wanted) > _MOST_SEARCHES:
+        kept = _parts_in(pair.translation, pair.qa.terms)
+        wanted = {part: count for part, count in wanted.items() if kept.get(part, 0) < count}
+    for part, count in islice(wanted.items(), _MOST_SEARCHES):
+        if pair.translation.count(part) < count:
             is_spelling = part[0] in "<&" or not part.isprintable()
             yield Finding(Kind.SPELLING if is_spelling else Kind.FIXED_PART, f"it loses {part[:40]}", part)
+
+
+def _parts_in(text: str, terms: tuple[str, ...]) -> dict[str, int]:
+    """How often it has each. A translator may number placeholders, so they have a check of their own."""
+    found = Counter(match[0] for match in fixed_parts(terms).finditer(text))
+    return {part: count for part, count in found.items() if part == "%%" or not PLACEHOLDER.fullmatch(part)}

@@ -15,14 +15,24 @@ _COMPARED = re.compile(
 _LINK = re.compile(r"""\s(?:href|src)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^\s"'>]+))|\]\(([^\s()\]]+)""", re.IGNORECASE)
 _AS_SPELLED = re.compile(r"<[A-Za-z/!?][^<>]{0,40}>?|javascript:", re.IGNORECASE)
 _SIGN_OF_MARKUP = re.compile(r"[<{%=:]|\]\(")
+_PRINTF = ("%s", "%d", "%f")
 _ENGINE_CODES = ("<g>", "</g>", "<x>")
 
 
-def changed_markup(pair: Pair) -> Iterator[Finding]:
+def changed_markup(pair: Pair, *, counts: bool = True) -> Iterator[Finding]:
+    """Without `counts`, it does not matter how often a text has a part."""
     if not (_SIGN_OF_MARKUP.search(pair.original) or _SIGN_OF_MARKUP.search(pair.translation)):
         return
     before = _markup_in(pair.original)
     after = _markup_in(pair.translation)
+    spelled_before = Counter(_AS_SPELLED.findall(pair.original))
+    spelled_after = Counter(_AS_SPELLED.findall(pair.translation))
+    if not counts:
+        before, after, spelled_before, spelled_after = map(_once, (before, after, spelled_before, spelled_after))
+    for part in _PRINTF:
+        # In `%sB`, a letter hides a placeholder that shows once the letter is translated.
+        if before[part] != after[part] and pair.original.count(part) == pair.translation.count(part):
+            after[part] = before[part]
     added = after - before
     for part in added:
         if part in _ENGINE_CODES:
@@ -31,8 +41,12 @@ def changed_markup(pair: Pair) -> Iterator[Finding]:
             yield Finding(Kind.MARKUP, f"it adds {excerpt(part, 120)}", part.replace("</", "<"))
     for part in before - after:
         yield Finding(Kind.MARKUP, f"it loses {excerpt(part, 120)}", part.replace("</", "<"))
-    if not added and Counter(_AS_SPELLED.findall(pair.translation)) - Counter(_AS_SPELLED.findall(pair.original)):
+    if not added and spelled_after - spelled_before:
         yield Finding(Kind.SPELLING, "it adds markup or a script")
+
+
+def _once(parts: Counter[str]) -> Counter[str]:
+    return Counter(parts.keys())
 
 
 def _markup_in(text: str) -> Counter[str]:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from gateway.model.codes import has_text
 from gateway.texts.qa.findings import Finding, Kind, Pair
+from gateway.texts.qa.icu_syntax import message_in
+from gateway.texts.qa.messages import original_message, without_arguments
 
 _BRACES = r"\{\{\s*[\w.-]+\s*\}\}|\{[A-Za-z0-9_][A-Za-z0-9_.]*\}"
 _PERCENT = r"%(?:\(\w+\)|[0-9]+\$)?(?:\.[0-9]+|0[0-9])?[sdf]"
@@ -21,6 +23,11 @@ def lost_placeholders(pair: Pair) -> Iterator[Finding]:
         return
     if "{" not in pair.original and "%" not in pair.original:
         return
+    if message := original_message(pair):
+        # Its branches look like placeholders, and its other arguments have a check of their own.
+        translated = message_in(pair.translation)
+        original = without_arguments(message.all_forms, message, translated or message)
+        pair = Pair(original, translated.all_forms if translated else pair.translation)
     wanted = Counter("".join(found.split()) for found in PLACEHOLDER.findall(pair.original) if found != "%%")
     kept = Counter("".join(found.split()) for found in _IN_TRANSLATION.findall(pair.translation))
     # To change their order, a translator numbers placeholders: `%s of %s` becomes `%2$s: %1$s`.

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gateway.texts.edits import REUSE
 from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.sending import Pair, Sender
@@ -84,13 +85,15 @@ class EngineBatches:
     async def _send(self, batch: Sequence[_Item]) -> None:
         pieces = [piece for item in batch for piece in item.masked.pieces]
         answers = self.sender.pretend(pieces) if self.writer.dry_run else await self.sender.answers(pieces, self.pair)
+        # A dry run has each text for its own answer, which the checks would take for an engine's echo.
+        engine = REUSE if self.writer.dry_run else self.sender.name
         candidates: dict[str, Candidate] = {}
         for item in batch:
             if unanswered := [piece for piece in item.masked.pieces if piece not in answers]:
                 self._hold_back(item, self.sender.refusals[unanswered[0]])
             else:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
-                candidates[item.text] = Candidate(answer, self.sender.name)
+                candidates[item.text] = Candidate(answer, engine)
         await self.writer.put(_spots([item for item in batch if item.text in candidates]), candidates, is_reused=False)
 
     def _hold_back(self, item: _Item, reason: str) -> None:
