@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from gateway.model.language import Language
 from gateway.model.options import Settings
@@ -26,8 +26,19 @@ class BatchRefused(EngineError):
     """The engine cannot take these texts together. They are sent again in smaller batches."""
 
 
+class AnswerUnusable(BatchRefused):
+    """The engine has answered, and may charge for it, but has broken off."""
+
+
 class LanguageRefused(EngineError):
     """The engine does not translate between two languages. The run goes on with the others."""
+
+
+class Predecessor(NamedTuple):
+    """What a text said before it was edited, and the translation of that."""
+
+    original: str
+    translation: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,12 +80,19 @@ class Engine:
     """Seconds before a busy engine is tried again. Each further pause is twice as long."""
     moves_pairs = True
     """False if its tags stay put while the words move. The words of each pair are then also sent alone."""
+    takes_tags = True
+    """False if it is to get plain text, with a made-up name for each element. `languages` may set this."""
 
     def __init__(self, machine: Machine) -> None:
         self.key = machine.key
         self.url = machine.url
         self.timeout = machine.timeout
         self.options = machine.options
+
+    @property
+    def revises(self) -> bool:
+        """Whether it makes use of predecessors."""
+        return self.takes_tags and type(self).revise is not Engine.revise
 
     def lacks(self) -> str | None:
         """A setting that it cannot work without, such as `key` or `url`."""
@@ -87,6 +105,12 @@ class Engine:
     async def translate(self, texts: Sequence[str], source: str, target: str) -> Sequence[str | None]:
         """An answer for each text, in order. Both are XML, with `<g id="1">pairs</g>` and `<x id="2"/>` to be kept."""
         raise NotImplementedError
+
+    async def revise(
+        self, texts: Sequence[str], predecessors: Sequence[Predecessor | None], source: str, target: str
+    ) -> Sequence[str | None]:
+        """As `translate`, for a batch in which some texts have a predecessor, whose wording is to be kept."""
+        return await self.translate(texts, source, target)
 
     async def close(self) -> None:
         """Release what the engine holds."""

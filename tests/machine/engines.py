@@ -71,17 +71,26 @@ class DeepL(StandIn):
         return None
 
     def listing(self, request):
-        assert request.url.path == "/v2/languages"
-        regional = (
-            "EN-GB EN-US ES-419 PT-BR PT-PT ZH-HANS ZH-HANT" if request.query_params["type"] == "target" else "EN PT"
-        )
-        return [{"language": code} for code in f"DE ES NB ZH {regional}".split()]
+        assert (request.url.path, request.url.query) == ("/v3/languages", "resource=translate_text")
+        return [
+            {
+                "lang": code,
+                "usable_as_source": "-" not in code,
+                "usable_as_target": True,
+                "features": {} if code == "he" else {"tag_handling": {"status": "stable"}},
+            }
+            for code in "de en en-GB en-US es es-419 he nb pt pt-BR pt-PT zh zh-Hans zh-Hant".split()
+        ]
 
     def read(self, request, body):
         sent = json.loads(body)
-        assert (request.url.path, sent["tag_handling"], sent["tag_handling_version"]) == ("/v2/translate", "xml", "v2")
-        for text in sent["text"]:
-            ElementTree.fromstring(f"<r>{text}</r>")
+        assert request.url.path == "/v2/translate"
+        if "HE" in (sent["source_lang"], sent["target_lang"]):
+            assert "tag_handling" not in sent
+        else:
+            assert (sent["tag_handling"], sent["tag_handling_version"]) == ("xml", "v2")
+            for text in sent["text"]:
+                ElementTree.fromstring(f"<r>{text}</r>")
         return sent["text"], sent["source_lang"], sent["target_lang"]
 
     def past_limits(self, texts, body):
@@ -135,7 +144,7 @@ class LibreTranslate(StandIn):
 
     def read(self, request, body):
         sent = json.loads(body)
-        assert (request.url.path, sent["format"]) == ("/translate", "html")
+        assert (request.url.path, sent["format"]) == ("/translate", "text")
         return sent["q"], sent["source"], sent["target"]
 
     def past_limits(self, texts, body):
@@ -145,14 +154,14 @@ class LibreTranslate(StandIn):
         return None
 
     def write(self, answers, texts):
-        parsed = (re.sub(r'(<x id="\d+")/>', r"\1></x>", " ".join(text.split())) for text in answers)
-        return {"translatedText": list(map(html.unescape, parsed))}
+        return {"translatedText": [html.unescape(" ".join(text.split())) for text in answers]}
 
 
 class OpenAi(StandIn):
     rate_limited = JSONResponse({"error": {"type": "requests", "message": "Rate limit reached"}}, 429)
     quota_spent = JSONResponse({"error": {"type": "insufficient_quota", "message": "Check your plan"}}, 429)
     finish_reason = "stop"
+    takes_schema = True
 
     def refusal(self, request, body):
         if (given := request.headers.get("authorization", "")) != f"Bearer {KEY}":
@@ -161,12 +170,20 @@ class OpenAi(StandIn):
 
     def read(self, request, body):
         self.request = sent = json.loads(body)
-        assert (request.url.path, sent.keys() <= {"model", "messages"}) == ("/chat/completions", True)
+        assert (request.url.path, sent.keys() <= {"model", "messages", "response_format"}) == (
+            "/chat/completions",
+            True,
+        )
         task, question = (message["content"] for message in sent["messages"])
         return list(json.loads(question).values()), *re.search(r"from (.*?) into (.*?)\. ", task).groups()
 
     def past_limits(self, texts, body):
         assert len(body) < 16_000
+        if "response_format" in self.request and not self.takes_schema:
+            # As llama.cpp answers a type that it does not know.
+            message = 'response_format type must be one of "text" or "json_object", but got: json_schema'
+            return JSONResponse({"error": {"code": 400, "message": message, "type": "invalid_request_error"}}, 400)
+        return None
 
     def write(self, answers, texts):
         content = f"```json\n{json.dumps(dict(reversed(list(enumerate(answers, 1)))))}\n```"

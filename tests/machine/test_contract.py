@@ -99,10 +99,11 @@ def test_rate_limits(start):
     assert (client.translate().stderr.count("trying again"), client.german()["title"]) == (3, "CHAIR")
 
 
-def test_retries_end(start):
+def test_retries_end(start, name):
     client = start("Chair")
-    client.engine.errors = [client.engine.rate_limited] * 7
-    assert ("tried 6 times" in client.translate(status=1).stderr, len(client.engine.errors)) == (True, 1)
+    attempts = 8 if name == "google" else 6
+    client.engine.errors = [client.engine.rate_limited] * (attempts + 1)
+    assert (f"tried {attempts} times" in client.translate(status=1).stderr, len(client.engine.errors)) == (True, 1)
     client.engine.errors = [JSONResponse({}, 429, {"retry-after": "Fri, 31 Dec 2100 23:59:59 GMT"})] * 2
     assert ("asks for a pause" in client.translate(status=1).stderr, len(client.engine.errors)) == (True, 1)
 
@@ -136,6 +137,19 @@ def test_a_timeout(start):
     client.engine.answer = lambda texts: asyncio.sleep(0.5, texts)
     assert "no answer within the timeout of 0.2 s; tried 3 times" in client.translate(status=1).stderr
     assert client.counts()["missing"] == 1
+
+
+@pytest.mark.parametrize("name", [name for name in ENGINES if name != "apertium"])
+def test_a_slow_engine_gets_smaller_batches(start):
+    client = start(*(f"Chair {n}" for n in range(16)), machine={"timeout": 1})
+    client.engine.answer = lambda texts: asyncio.sleep(1.5 if len(texts) > 5 else 0, list(map(shout, texts)))
+    result = client.translate()
+    assert ("16 translated" in result.stdout, "trying smaller batches" in result.stderr) == (True, True)
+    assert list(map(len, client.engine.batches)) == [16, 5, 5, 5, 1]
+
+
+def test_a_dry_run_takes_no_text_for_an_echo(start):
+    assert "1 to translate, 0 to hold back" in start("The boats came in early.").translate("--dry-run").stdout
 
 
 def test_no_engine_at_the_url(start, stage):
@@ -213,17 +227,23 @@ FAULTS = [
 ]
 
 
-def test_a_faulty_answer_is_never_published_and_not_bought_twice(start):
-    client = start(*(record for record, *_ in FAULTS), machine={"keep": "Acme"})
-    changes = {re.search("[A-Z][a-z]+", str(record))[0].upper(): change for record, change, _ in FAULTS}
+def test_a_faulty_answer_is_never_published_and_not_bought_twice(start, name):
+    # LibreTranslate gets no elements to garble.
+    faults = [
+        fault
+        for fault in FAULTS
+        if name != "libretranslate" or not re.search("code|link <|closed|{|order|Acme", fault[2])
+    ]
+    client = start(*(record for record, *_ in faults), machine={"keep": "Acme"})
+    changes = {re.search("[A-Z][a-z]+", str(record))[0].upper(): change for record, change, _ in faults}
     client.engine.each(lambda text: changes.get(text.split()[0], str)(text))
     for _ in range(2):
         client.engine.batches.clear()
         lines = client.translate().stdout.splitlines()
-        for number, (_, _, reason) in enumerate(FAULTS, 1):
+        for number, (_, _, reason) in enumerate(faults, 1):
             assert reason in next(line for line in lines if f"things/{number}/" in line)
     assert client.get("/de/api/things").json() == client.shop.records
-    assert (client.engine.texts, client.counts()["machineDrafts"]) == ([], len(FAULTS))
+    assert (client.engine.texts, client.counts()["machineDrafts"]) == ([], len(faults))
 
 
 def test_openai_gets_its_model_and_instructions_and_must_have_finished(site):
@@ -280,8 +300,8 @@ def test_an_engine_that_refuses_everything_ends_the_run(start, count):
 
 
 def test_one_answer_for_many_texts_is_no_translation(start):
-    client = start(*(f"Chair {n}" for n in range(100)))
-    client.engine.each(lambda text: "Sorry, I cannot help with that.")
+    client = start(*(f"Chair {'i' * n}" for n in range(100)))
+    client.engine.each(lambda text: "Dabei kann ich leider nicht helfen.")
     assert "the same answer" in client.translate(status=1).stderr
     assert client.counts()["translated"] == (0 if client.engine.takes_batches else 2)
 

@@ -26,7 +26,7 @@ from gateway.texts.staleness import is_blank
 
 Check = Callable[[Pair], Iterable[Finding]]
 
-CONTENT_CHECKS: tuple[Check, ...] = (damage, added_addresses, changed_numbers)
+CONTENT_CHECKS: tuple[Check, ...] = (damage, added_addresses)
 """For a segment, a string, or an array of strings. They get an ICU message with all of its forms."""
 WORDING_CHECKS: tuple[Check, ...] = (
     lost_parts,
@@ -77,8 +77,7 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
 def _in_text(pair: Pair) -> Iterator[Finding]:
     pair, changed_labels = with_labels_as_words(pair)
     if (before := original_message(pair)) is None:
-        yield from changed_markup(pair)
-        yield from _run(CONTENT_CHECKS + WORDING_CHECKS, pair)
+        yield from _run((*CONTENT_CHECKS, changed_markup, *WORDING_CHECKS, changed_numbers), pair)
     elif (after := message_in(pair.translation)) is None:
         yield MALFORMED
         yield from _run(CONTENT_CHECKS, pair)
@@ -93,9 +92,10 @@ def _in_message(before: Message, after: Message, qa: QaContext) -> Iterator[Find
 
     all_forms = as_pair(before.all_forms, after.all_forms)
     yield from changed_arguments(before, after, qa.target)
-    yield from changed_markup(all_forms, counts=False)
     yield from _run(CONTENT_CHECKS, all_forms)
+    yield from changed_markup(all_forms, counts=False)
     yield from _run(WORDING_CHECKS, as_pair(before.usual_form, after.usual_form))
+    yield from changed_numbers(all_forms)
 
 
 def _run(checks: Iterable[Check], pair: Pair) -> Iterator[Finding]:

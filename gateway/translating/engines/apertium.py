@@ -1,5 +1,6 @@
 """The engine `apertium`: a server that runs Apertium APy."""
 
+import re
 from collections.abc import Sequence
 
 from gateway.model.field_path import dig
@@ -34,4 +35,15 @@ class Apertium(HttpEngine):
         form = {"langpair": pair, "q": text.replace("*", _ASTERISK), "markUnknown": "no"}
         answer = await self.call("POST", "/translate", data=form | ({"key": self.key} if self.key else {}))
         found = dig(answer, "responseData.translatedText")
-        return found.replace(_ASTERISK, "*") if type(found) is str else None
+        return _without_error_marks(found, text).replace(_ASTERISK, "*") if type(found) is str else None
+
+
+def _without_error_marks(answer: str, text: str) -> str:
+    """It puts `@` before a word that it cannot translate, and `#` before or in one that it cannot inflect."""
+    for mark in "#@":
+        at_start_of_word = re.compile(rf"(?<![\w&]){mark}(?=[^\W\d])")
+        if mark not in text:
+            answer = re.sub(f"(?<!&){mark}", "", answer)
+        elif not at_start_of_word.search(text):
+            answer = at_start_of_word.sub("", answer)
+    return answer

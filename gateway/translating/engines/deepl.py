@@ -10,6 +10,8 @@ from gateway.model.locales import primary
 from gateway.translating.engines.http import HttpEngine, members
 from gateway.translating.engines.languages import code_for
 
+_TAGS = {"tag_handling": "xml", "tag_handling_version": "v2", "non_splitting_tags": ["g"]}
+
 
 class DeepL(HttpEngine):
     needs_key = True
@@ -26,18 +28,28 @@ class DeepL(HttpEngine):
 
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:
         """A source has neither region nor script. `EN` and `PT` are no targets where their regions are."""
-        origin = code_for(primary(source.tag), await self._codes("source"), "from")
-        targets = await self._codes("target")
+        listed = await self.call("GET", "/v3/languages", params={"resource": "translate_text"})
+        sources = _with_tag_handling(listed, "usable_as_source")
+        targets = _with_tag_handling(listed, "usable_as_target")
         regional = {code[:2] for code in targets if code.startswith(("EN-", "PT-"))}
-        return origin, code_for(target.tag, [code for code in targets if code not in regional], "into")
+        origin = code_for(primary(source.tag), [code for code in sources if "-" not in code], "from")
+        goal = code_for(target.tag, [code for code in targets if code not in regional], "into")
+        self.takes_tags = sources[origin] and targets[goal]
+        return origin, goal
 
     async def translate(self, texts: Sequence[str], source: str, target: str) -> Sequence[str | None]:
-        tags = {"tag_handling": "xml", "tag_handling_version": "v2", "non_splitting_tags": ["g"]}
-        body = {"text": list(texts), "source_lang": source, "target_lang": target, **tags}
+        body = {"text": list(texts), "source_lang": source, "target_lang": target, **(_TAGS if self.takes_tags else {})}
         return members(dig(await self.call("POST", "/v2/translate", json=body), "translations"), "text")
 
     def failure(self, status: int, body: Any, wait: float | None) -> EngineError:
         return EngineError("the quota is spent (456)") if status == 456 else super().failure(status, body, wait)
 
-    async def _codes(self, kind: str) -> list[str]:
-        return list(map(str, members(await self.call("GET", "/v2/languages", params={"type": kind}), "language")))
+
+def _with_tag_handling(listed: Any, use: str) -> dict[str, bool]:
+    """The codes of the languages that have this use, and whether DeepL handles tags in each."""
+    found = {}
+    for language in listed if type(listed) is list else ():
+        if dig(language, use) is True:
+            features = dig(language, "features")
+            found[str(dig(language, "lang")).upper()] = type(features) in (dict, list) and "tag_handling" in features
+    return found

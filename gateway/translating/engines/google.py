@@ -10,6 +10,8 @@ from gateway.translating.engines.http import HttpEngine, described, members
 from gateway.translating.engines.languages import code_for
 
 _PATH = "/language/translate/v2"
+_ATTEMPTS_FOR_TWO_MINUTES = 8
+"""Its rate limit counts by the minute."""
 
 
 class Google(HttpEngine):
@@ -36,8 +38,8 @@ class Google(HttpEngine):
     def failure(self, status: int, body: Any, wait: float | None) -> EngineError:
         """Both kinds of quota answer 403."""
         message = described(status, body)
-        if status == 403 and "rate limit" in message.lower():
-            return EngineBusy(message, wait)
+        if status == 429 or (status == 403 and "rate limit" in message.lower()):
+            return EngineBusy(message, wait, attempts=_ATTEMPTS_FOR_TWO_MINUTES)
         if status == 403 and "daily limit" in message.lower():
             return EngineError("the daily quota is spent (403)")
         return super().failure(status, body, wait)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import httpx
 
 _LARGEST_ANSWER = 8 * 1024 * 1024
-_PLACES_OF_MESSAGES = ("error.message", "explanation", "message", "error", "detail")
+_PLACES_OF_MESSAGES = ("error.message", "explanation", "message", "Message", "error", "detail")
 
 
 class HttpEngine(Engine):

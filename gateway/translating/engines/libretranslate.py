@@ -1,7 +1,5 @@
 """The engine `libretranslate`."""
 
-import html
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +12,6 @@ from gateway.translating.engines.languages import code_for
 
 _ODD_CODES = {"zt": "zh-Hant", "pb": "pt-BR"}
 _WITH_REGIONS = ("pt-BR", "zh-Hans", "zh-Hant")
-_ELEMENT = re.compile(r'(<[gx] id="\d+"\s*/?>|</[gx]>)')
 
 
 class LibreTranslate(HttpEngine):
@@ -24,6 +21,8 @@ class LibreTranslate(HttpEngine):
     # Repeated 429s can end in a ban.
     at_once = 1
     first_pause = 4.0
+    # With `format: html` it translates each stretch between tags alone.
+    takes_tags = False
 
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:
         """It also learns the operator's limit on a request's length."""
@@ -39,10 +38,10 @@ class LibreTranslate(HttpEngine):
         return origin, code_for(wanted, targets, f"from {source.tag} into", _ODD_CODES)
 
     async def translate(self, texts: Sequence[str], source: str, target: str) -> Sequence[str | None]:
-        body = {"q": list(texts), "source": source, "target": target, "format": "html"}
+        body = {"q": list(texts), "source": source, "target": target, "format": "text"}
         answer = await self.call("POST", "/translate", json=body | ({"api_key": self.key} if self.key else {}))
         found = dig(answer, "translatedText")
-        return [_escaped(text) if type(text) is str else None for text in found] if type(found) is list else []
+        return found if type(found) is list else []
 
     async def _optional(self, path: str) -> Any:
         """A proxy before the server may let only translations through."""
@@ -52,8 +51,3 @@ class LibreTranslate(HttpEngine):
             raise
         except EngineError:
             return None
-
-
-def _escaped(answer: str) -> str:
-    """It unescapes the text between the tags."""
-    return "".join(part if at % 2 else html.escape(part, quote=False) for at, part in enumerate(_ELEMENT.split(answer)))

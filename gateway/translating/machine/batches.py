@@ -3,12 +3,14 @@
 import asyncio
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gateway.model.engine import Predecessor
 from gateway.texts.edits import REUSE
 from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.masking import Masked
+from gateway.translating.machine.predecessors import by_piece
 from gateway.translating.machine.sending import Pair, Sender
 from gateway.translating.machine.storing import CandidateWriter, Spot
 from gateway.upstream.records import Progress
@@ -26,6 +28,8 @@ class EngineBatches:
     pair: Pair
     writer: CandidateWriter
     keep: tuple[str, ...]
+    predecessors: Mapping[str, Predecessor] = field(default_factory=dict)
+    """As coded text, by the present original. An engine that can is asked to change their translations little."""
 
     async def send(self, wanted: Mapping[str, list[Place]], turn: asyncio.Lock | None, progress: Progress) -> None:
         """After a failure, the batches under way are still stored, since they have been paid for."""
@@ -84,7 +88,10 @@ class EngineBatches:
 
     async def _send(self, batch: Sequence[_Item]) -> None:
         pieces = [piece for item in batch for piece in item.masked.pieces]
-        answers = self.sender.pretend(pieces) if self.writer.dry_run else await self.sender.answers(pieces, self.pair)
+        if self.writer.dry_run:
+            answers = self.sender.pretend(pieces)
+        else:
+            answers = await self.sender.answers(pieces, self.pair, self._predecessors_by_piece(batch))
         # A dry run has each text for its own answer, which the checks would take for an engine's echo.
         engine = REUSE if self.writer.dry_run else self.sender.name
         candidates: dict[str, Candidate] = {}
@@ -95,6 +102,13 @@ class EngineBatches:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
                 candidates[item.text] = Candidate(answer, engine)
         await self.writer.put(_spots([item for item in batch if item.text in candidates]), candidates, is_reused=False)
+
+    def _predecessors_by_piece(self, batch: Sequence[_Item]) -> dict[str, Predecessor]:
+        found: dict[str, Predecessor] = {}
+        for item in batch if self.sender.engine.revises else ():
+            if former := self.predecessors.get(item.text):
+                found |= by_piece(item.text, item.masked, former, self.sender.engine.most_bytes)
+        return found
 
     def _hold_back(self, item: _Item, reason: str) -> None:
         for place in item.places:

@@ -33,14 +33,23 @@ class Caller:
         except Exception as error:
             raise EngineError(self._described(error)) from None
 
-    async def call(self, method: Callable[[], Awaitable[T]], pay: Callable[[], Awaitable[object]] | None = None) -> T:
-        """After a timeout, it calls again only if `pay` gives a true value."""
+    async def call(
+        self,
+        method: Callable[[], Awaitable[T]],
+        pay: Callable[[], Awaitable[object]] | None = None,
+        *,
+        can_shrink: bool = False,
+    ) -> T:
+        """After a timeout, it calls again only if `pay` gives a true value, and no smaller request can be made."""
         attempts = count(1)
         while True:
             try:
                 async with asyncio.timeout(self.engine.timeout):
                     return await method()
             except TimeoutError:
+                if can_shrink:
+                    self._tell(f"{self._described(self._silence)}; trying smaller batches")
+                    raise TimedOut(self._described(self._silence)) from None
                 await self._after_timeout(next(attempts), pay)
             except EngineBusy as busy:
                 await self._pause(busy, next(attempts))
@@ -56,8 +65,12 @@ class Caller:
         except Exception as error:
             self._tell(self._described(error))
 
+    @property
+    def _silence(self) -> EngineBusy:
+        return EngineBusy(f"no answer within the timeout of {self.engine.timeout:g} s")
+
     async def _after_timeout(self, attempt: int, pay: Callable[[], Awaitable[object]] | None) -> None:
-        silence = EngineBusy(f"no answer within the timeout of {self.engine.timeout:g} s")
+        silence = self._silence
         if attempt >= _ATTEMPTS_THAT_TIME_OUT:
             raise TimedOut(f"{self._described(silence)}; tried {attempt} times") from None
         if pay and not await pay():
@@ -65,7 +78,7 @@ class Caller:
         await self._pause(silence, attempt)
 
     async def _pause(self, busy: EngineBusy, attempt: int) -> None:
-        usual = self.engine.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.25)
+        usual = min(self.engine.first_pause * 2 ** (attempt - 1) * random.uniform(1, 1.25), _LONGEST_PAUSE)
         pause = usual if busy.wait is None else busy.wait
         said = self._described(busy)
         if pause > _LONGEST_PAUSE:

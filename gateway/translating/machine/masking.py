@@ -2,9 +2,9 @@
 
 import html
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from gateway.model.codes import Role, Token, tokenize, untokenize
+from gateway.model.codes import Role, Token, plain, tokenize, untokenize
 from gateway.texts.qa.fixed_parts import fixed_parts
 
 _ELEMENT = re.compile(r"""<([gx])\s(?:[^<>]*\s)?id\s*=\s*["']?(\d{1,9})\b[^<>]*>|</[gx]\s*>""")
@@ -27,7 +27,8 @@ class Masked:
     def __init__(self, coded: str, keep: tuple[str, ...], most_bytes: int) -> None:
         self._hidden: list[Token] = []
         """What each element stands for, by its id less one."""
-        lines = "".join(self._markup(tokenize(coded), fixed_parts(keep))).split(_CUT)
+        self._fixed = fixed_parts(keep)
+        lines = self._lines(tokenize(coded), self._element)
         self._parts = [part for line in lines for part in _no_longer(line, most_bytes, (_SENTENCE_GAP, _WORD_GAP))]
         self._sent = [at for at, part in enumerate(self._parts) if _LETTER.search(visible(part))]
         self.pieces = [self._parts[at].strip() for at in self._sent]
@@ -39,25 +40,37 @@ class Masked:
             parts[at] = parts[at].replace(piece, _tidy(answer, piece), 1)
         return untokenize(self._tokens("".join(parts)))
 
-    def _markup(self, tokens: Iterable[Token], fixed: re.Pattern[str]) -> Iterator[str]:
+    def lines_of(self, other: str, *, with_codes: bool) -> list[str]:
+        """Those with words of another coded text, with this one's elements. What this one lacks is left out."""
+        tokens = tokenize(other)
+        if not with_codes:
+            tokens = [Token(Role.TEXT, plain(other))]
+        elements = {token: _spelled(token, number) for number, token in enumerate(self._hidden, 1)}
+        lines = self._lines(tokens, lambda token: elements.get(token, ""))
+        return [line.strip() for line in lines if _LETTER.search(visible(line))]
+
+    def _lines(self, tokens: Iterable[Token], element: Callable[[Token], str]) -> list[str]:
+        return "".join(self._markup(tokens, element)).split(_CUT)
+
+    def _markup(self, tokens: Iterable[Token], element: Callable[[Token], str]) -> Iterator[str]:
         depth = 0
         for token in tokens:
             if token.role is Role.TEXT:
-                yield from self._text(token.value, fixed, "" if depth else _CUT)
+                yield from self._text(token.value, element, "" if depth else _CUT)
             else:
                 depth += {Role.OPEN: 1, Role.CLOSE: -1}.get(token.role, 0)
-                yield "</g>" if token.role is Role.CLOSE else self._element(token)
+                yield "</g>" if token.role is Role.CLOSE else element(token)
 
-    def _text(self, text: str, fixed: re.Pattern[str], cut: str) -> Iterator[str]:
-        for words, match in _split(text, fixed):
+    def _text(self, text: str, element: Callable[[Token], str], cut: str) -> Iterator[str]:
+        for words, match in _split(text, self._fixed):
             yield _LINE_END.sub(lambda end: cut + end[0] + cut, html.escape(words, quote=False))
             if match:
                 around = cut if _BLOCK_TAG.match(match[0]) else ""
-                yield around + self._element(Token(Role.TEXT, match[0])) + around
+                yield around + element(Token(Role.TEXT, match[0])) + around
 
     def _element(self, token: Token) -> str:
         self._hidden.append(token)
-        return f'<g id="{len(self._hidden)}">' if token.role is Role.OPEN else f'<x id="{len(self._hidden)}"/>'
+        return _spelled(token, len(self._hidden))
 
     def _tokens(self, markup: str) -> Iterator[Token]:
         unused = dict(enumerate(self._hidden, 1))
@@ -78,6 +91,10 @@ class Masked:
                 token = Token(Role.TEXT, match[0])
             opened += [token.value] if token.role is Role.OPEN else []
             yield token
+
+
+def _spelled(token: Token, number: int) -> str:
+    return f'<g id="{number}">' if token.role is Role.OPEN else f'<x id="{number}"/>'
 
 
 def fingerprint(markup: str) -> list[str]:

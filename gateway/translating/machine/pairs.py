@@ -8,8 +8,14 @@ from rapidfuzz.distance import Prefix
 
 _TAG = re.compile(r'</g>|<g id="\d+">')
 _AROUND_TAGS = re.compile(rf"((?:\s*(?:{_TAG.pattern})\s*)+)")
-_WORD = re.compile(r"<x [^<>]*>|\w+")
-_TOKEN = re.compile(r"<[^<>]*>|&#?\w+;|\w+|.", re.DOTALL)
+_SINGLE = re.compile(r'<x id="\d+"/>')
+_AROUND_ELEMENTS = re.compile(rf"((?:\s*(?:{_TAG.pattern}|{_SINGLE.pattern})\s*)+)")
+_WITHOUT_SPACES = "\u3040-\u30ff\u3400-\u9fff"
+# `\w` lacks the vowel signs of Hebrew, Arabic, Thai and the scripts of India.
+_VOWEL_SIGNS = "\u0591-\u05bd\u064b-\u065f\u0900-\u0963\u0980-\u0eff"
+_LETTERS = rf"[{_WITHOUT_SPACES}]|(?:[^\W{_WITHOUT_SPACES}]|[{_VOWEL_SIGNS}])+"
+_WORD = re.compile(rf"<x [^<>]*>|{_LETTERS}")
+_TOKEN = re.compile(rf"<[^<>]*>|&#?\w+;|{_LETTERS}|.", re.DOTALL)
 _SMALL_WORD = 3
 """Letters. Articles and the like change with the words around them."""
 _ENDING = 3
@@ -24,6 +30,10 @@ class _Pair(NamedTuple):
 
 def have_same_tags(piece: str, answer: str) -> bool:
     return _TAG.findall(piece) == _TAG.findall(answer)
+
+
+def has_all_singles(piece: str, answer: str) -> bool:
+    return sorted(_SINGLE.findall(piece)) == sorted(_SINGLE.findall(answer))
 
 
 def phrases(piece: str) -> dict[str, str]:
@@ -45,14 +55,18 @@ def realigned(piece: str, answer: str, alone: Mapping[str, str]) -> tuple[str, b
     return _written(tokens, range(len(tokens)), placed), is_whole
 
 
-def stretches(piece: str) -> list[str]:
-    """The texts between its tags."""
-    return [part for part in _AROUND_TAGS.split(piece)[::2] if _has_letters(part)]
+def stretches(piece: str, answer: str) -> list[str]:
+    """The texts between its tags, and also between its single elements if the answer has not kept those."""
+    return [part for part in _cut(piece, answer)[::2] if _has_letters(part)]
+
+
+def _cut(piece: str, answer: str) -> list[str]:
+    return (_AROUND_TAGS if has_all_singles(piece, answer) else _AROUND_ELEMENTS).split(piece)
 
 
 def stitched(piece: str, answer: str, alone: Mapping[str, str]) -> str | None:
     """The piece with each of its `stretches` translated by itself. None if one came back empty or untranslated."""
-    parts = _AROUND_TAGS.split(piece)
+    parts = _cut(piece, answer)
     in_answer = set(_words(answer))
     for at, part in enumerate(parts):
         if at % 2 or not _has_letters(part):
