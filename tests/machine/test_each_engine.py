@@ -101,6 +101,18 @@ def test_apertiums_error_marks_are_taken_out(site, title, answer, served):
     assert client.german()["title"] == served
 
 
+def test_apertium_leaves_no_number_that_would_be_misread(site):
+    title = "2,000 people, 1.125 kg, 2,400.5 m, version 3.5"
+    client = site(
+        title, engine="apertium", machine=PUBLISH, languages=["en", "es", {"locale": "es-MX", "base": "/mx/"}], users=[]
+    )
+    client.translate()
+    assert [client.get(f"/{code}/api/things/1").json()["title"] for code in ("es", "mx")] == [
+        "2.000 PEOPLE, 1,125 KG, 2,400.5 M, VERSION 3.5",
+        title.upper(),
+    ]
+
+
 def test_deepl_names_a_tag_error(site):
     client = site("Chair")
     client.engine.errors = [JSONResponse({"Message": "Tag handling parsing failed"}, 400)]

@@ -108,6 +108,17 @@ def test_links_stay_on_their_words(site, apertium):
     assert found == [*pairs.values(), ["will"]]
 
 
+def test_error_marks_do_not_reach_readers(site, apertium):
+    machine = {"engine": "apertium", "url": apertium, "publish": True}
+    titles = ("Canola is a plant", "The position of the label")
+    client = site(*titles, engine=None, machine=machine, languages=["en", "es"], users=[])
+    assert "2 translated" in client.translate().stdout
+    assert [record["title"] for record in client.get("/es/api/things").json()] == [
+        "El Canola es una planta",
+        "La puesto de la sello",
+    ]
+
+
 def test_the_manual(stage, cli, apertium):
     manual = (ROOT / "docs/machine.md").read_text().replace("http://127.0.0.1:2737", apertium)
     articles = [{"id": 1, "title": "Hello World"}, {"id": 2, "title": "Good night"}]

@@ -91,7 +91,7 @@ CASES = {
         "it seems to lack a sentence",
         ENGINE_DRAFT,
     ),
-    "echo by a person": Case(LONG, "title", LONG["title"], "", "published published published - published"),
+    "echo by a person": Case(LONG, "title", LONG["title"], "", "published published - - published"),
     "echo by an engine": Case(LONG, "title", LONG["title"], "it is the original, untranslated", "- - - draft -"),
     "error mark": Case({"title": "To do it"}, "title", "Es #machen", "it adds #machen", ENGINE_DRAFT),
     "plural forms": Case(TICKETS, "title", "{n, plural, one {eine Karte} other {Karten}}", "", NO_ENGINE),

@@ -50,6 +50,8 @@ RIGHT = [
     ("de", "The 1990s", "Die 90er"),
     ("fr", "The 19th century", "Le XIXe siècle"),
     ("de", "3 days", "drei Tage"),
+    ("de", "1,000 people", "tausend Leute"),
+    ("de", "A million people", "1 Million Leute"),
     ("ru", "in 3 days", "в течение трех дней"),
     ("ar", "2 days", "يومان"),
     ("ar", "3 nights", "ثلاث ليال"),

@@ -93,6 +93,7 @@ def _words_for(number: int, tag: str) -> frozenset[str] | None:
         rules.setDefaultRuleSet(rules.getRuleSetName(index))
         # ICU has Arabic numbers in one gender, whose ending the other lacks.
         words.add(rules.format(float(number)).replace("\u00ad", "").removesuffix("ة"))
+    words.update(word for word, scale in scales(tag).items() if scale.is_certain and scale.factor == number)
     if 1 < number < 40:
         words.add("x" * (number // 10) + _ROMAN_UNITS[number % 10])
     if 1 <= number <= _MONTHS:

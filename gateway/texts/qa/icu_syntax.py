@@ -39,7 +39,7 @@ class _Malformed(Exception):
 
 def message_in(text: str) -> Message | None:
     """None if it is not well-formed. A text without arguments is a message too."""
-    reader = _Reader(text)
+    reader = _MessageReader(text)
     try:
         all_forms, usual_form = reader.branch("", 0)
     except _Malformed:
@@ -47,7 +47,7 @@ def message_in(text: str) -> Message | None:
     return Message(reader.arguments, all_forms, usual_form)
 
 
-class _Reader:
+class _MessageReader:
     def __init__(self, text: str) -> None:
         self._text = text
         self._at = 0

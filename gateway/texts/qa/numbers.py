@@ -10,7 +10,7 @@ from itertools import islice
 from gateway.texts.qa.cldr import is_spelled_out, locale_of
 from gateway.texts.qa.currencies import changed_currency
 from gateway.texts.qa.findings import Finding, Kind, Pair
-from gateway.texts.qa.numerals import Number, Written, numbers_of, written_in
+from gateway.texts.qa.numerals import Numeral, Written, numbers_of, written_in
 
 _DIGIT = re.compile(r"\d")
 _SIGN_OF_MARKUP = re.compile(r"[%{<&/]")
@@ -32,18 +32,18 @@ class _Side:
     def __init__(self, text: str, tag: str, written: list[Written]) -> None:
         self.text = text
         self.tag = tag
-        self.unmatched: Counter[Number] = Counter()
+        self.unmatched: Counter[Numeral] = Counter()
         for one, count in Counter(written).items():
             for number in numbers_of(one, tag):
                 self.unmatched[number] += count
         self.values = {number.value for number in self.unmatched}
         self._look_ups = 0
 
-    def has_in_words(self, number: Number) -> bool:
+    def has_in_words(self, number: Numeral) -> bool:
         self._look_ups += 1
         return self._look_ups <= _MOST_LOOK_UPS and is_spelled_out(number.value, self.text, self.tag)
 
-    def may_omit(self, number: Number) -> bool:
+    def may_omit(self, number: Numeral) -> bool:
         """Arabic and some others say "two" by a word's ending."""
         return number.is_optional or (number.value == 2 and "two" in locale_of(self.tag).plural_form.tags)
 
@@ -98,7 +98,7 @@ def _differences(original: _Side, translation: _Side) -> Iterator[str]:
 def _match(original: _Side, translation: _Side) -> None:
     """Takes out the numbers that both have: first by their own values, then by what else they may stand for."""
     for most_values in (1, None):
-        by_value: dict[Decimal | str, list[Number]] = {}
+        by_value: dict[Decimal | str, list[Numeral]] = {}
         for number in translation.unmatched:
             for value in number.values[:most_values]:
                 by_value.setdefault(value, []).append(number)

@@ -27,11 +27,11 @@ _GROUPED = re.compile(r"(?!0)\d{1,3}(?:(\D)\d{2,3}(?:\1\d{2,3})*)(?<=\d{3})")
 _FULL_WIDTH = re.compile("[．，：－／]")
 
 
-class Number(NamedTuple):
+class Numeral(NamedTuple):
     text: str
     values: tuple[Decimal | str, ...]
     """Its own value, and then what else it may stand for: 15 for 3 pm. A string is an hour on the clock's face."""
-    parts: tuple["Number", ...] = ()
+    parts: tuple["Numeral", ...] = ()
     """Its runs of digits, where it may be a date or a list."""
     is_optional: bool = False
     """Whether a translation may say it with a word that is no number, as "a day" is for "1 day"."""
@@ -75,12 +75,12 @@ def _pattern(tag: str) -> re.Pattern[str]:
     )
 
 
-def numbers_of(written: Written, tag: str) -> list[Number]:
+def numbers_of(written: Written, tag: str) -> list[Numeral]:
     """Several for a date, a version or a time of day."""
     digits = written.digits
     if "/" in (fraction := _FRACTIONS.get(digits, digits)):
         above, below = map(_whole, fraction.split("/"))
-        return [Number(digits, (above.value / below.value,), (above, below), is_optional=True)]
+        return [Numeral(digits, (above.value / below.value,), (above, below), is_optional=True)]
     if re.search(_MYRIAD, digits):
         return [_in_myriads(digits, tag)]
     if len(digits) == 2 and not int(digits):
@@ -92,13 +92,13 @@ def numbers_of(written: Written, tag: str) -> list[Number]:
         return [_hour(runs[0], written.daytime), *(_whole(run) for run in runs[1:] if int(run))]
     if (value := _value(digits, tag)) is None:
         return _one_by_one(digits, tag)
-    number = _whole(digits) if len(runs) == 1 else Number(digits, (value,), tuple(map(_whole, runs)))
+    number = _whole(digits) if len(runs) == 1 else Numeral(digits, (value,), tuple(map(_whole, runs)))
     if written.scale:
         number = _scaled(number, scales(tag)[written.scale], written)
     if written.decade and 1900 <= value < 2100:
         number = number._replace(values=(value, value % 100))
     if written.minus:
-        return [Number(f"-{number.text}", tuple(-one for one in number.values if isinstance(one, Decimal)))]
+        return [Numeral(f"-{number.text}", tuple(-one for one in number.values if isinstance(one, Decimal)))]
     if written.maybe_minus:
         return [number._replace(values=(*number.values, -number.value))]
     return [number._replace(is_optional=bool(written.word) and number.value in (0, 1))]
@@ -118,36 +118,36 @@ def _value(digits: str, tag: str) -> Decimal | None:
     return None
 
 
-def _one_by_one(digits: str, tag: str) -> list[Number]:
+def _one_by_one(digits: str, tag: str) -> list[Numeral]:
     pieces = re.split(_SPACE, digits)
     if len(pieces) == 1:
         return [_whole(run) for run in re.split(r"\D", digits)]
     return [number for piece in pieces for number in numbers_of(Written("", "", piece, *[""] * 6), tag)]
 
 
-def _whole(digits: str) -> Number:
+def _whole(digits: str) -> Numeral:
     value = Decimal(digits)
-    return Number(digits, (value, f"{value} o'clock") if 1 <= value <= 12 else (value,))
+    return Numeral(digits, (value, f"{value} o'clock") if 1 <= value <= 12 else (value,))
 
 
-def _hour(digits: str, daytime: str) -> Number:
+def _hour(digits: str, daytime: str) -> Numeral:
     value = Decimal(digits)
     if daytime == "p" and value < 12:
-        return Number(digits, (value, value + 12))
+        return Numeral(digits, (value, value + 12))
     if daytime == "a":
-        return Number(digits, (value, value + 12, value - 12) if value == 12 else (value,))
-    return Number(digits, (value, f"{value - 12} o'clock")) if 12 < value <= 24 else _whole(digits)
+        return Numeral(digits, (value, value + 12, value - 12) if value == 12 else (value,))
+    return Numeral(digits, (value, f"{value - 12} o'clock")) if 12 < value <= 24 else _whole(digits)
 
 
-def _scaled(number: Number, scale: Scale, written: Written) -> Number:
+def _scaled(number: Numeral, scale: Scale, written: Written) -> Numeral:
     """The first number of "2 to 3 million" may stand for either."""
     scaled = number.value * scale.factor
     if scale.is_certain and not written.range:
-        return Number(f"{number.text} {written.scale}", (scaled,))
+        return Numeral(f"{number.text} {written.scale}", (scaled,))
     return number._replace(values=(*number.values, scaled))
 
 
-def _in_myriads(digits: str, tag: str) -> Number:
+def _in_myriads(digits: str, tag: str) -> Numeral:
     """Such as 1億2500万."""
     total = Decimal(0)
     below_a_myriad = Decimal(0)
@@ -164,4 +164,4 @@ def _in_myriads(digits: str, tag: str) -> Number:
         below_a_myriad += value
     total += below_a_myriad
     may_be_bare = len(values) == 1 and digits[-1] not in _ONLY_MYRIADS
-    return Number(digits, (total, values[0]) if may_be_bare else (total,))
+    return Numeral(digits, (total, values[0]) if may_be_bare else (total,))
