@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from gateway.files.units import as_text
+from gateway.model.fields import segment_texts
 from gateway.model.site import Resource
 from gateway.overlay.assembly import segment_text
 from gateway.overlay.merge import LayerEntries, pick
 from gateway.overlay.tree import Overlaid
 from gateway.texts.alignment import aligned
+from gateway.texts.cutting import documents_for
 from gateway.texts.edits import DRAFT, PUBLISHED, Stored
+from gateway.texts.segmentation import split_up
 from gateway.texts.staleness import is_small_edit, is_stale
 from gateway.texts.status import state_of
 from gateway.wire.errors import excerpt
@@ -58,13 +61,14 @@ def _origin(localized: Overlaid, entries: LayerEntries, key: str, machine_made: 
 def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) -> Iterator[str]:
     resource = localized.resource
     fields = localized.resource.fields
-    document = fields.documents({key: localized.originals.get(key)}).get(key)
-    if document is None or localized.language.is_default:
+    if fields.format_of(key) is None or key not in localized.originals or localized.language.is_default:
         return
+    found = localized.overlay.entries(resource, localized.id, localized.language.chain)
+    documents = documents_for(fields, localized.originals, (split_up(fields, texts) for _, texts in found))
+    document = documents[key]
     if document.refusal:
         yield f"      not split into segments: {document.refusal}"
-    originals = fields.with_segments(localized.originals)
-    found = localized.overlay.entries(resource, localized.id, localized.language.chain)
+    originals = {**localized.originals, **segment_texts(documents)}
     entries = [(layer, aligned(fields, originals, texts)) for layer, texts in found]
     is_translated_whole = any(key in texts for _, texts in entries)
     if is_translated_whole:

@@ -78,14 +78,14 @@ class TranslationFile:
         return texts
 
     def texts_by_text(self, record_id: str, record: Record) -> Texts:
-        values = self.fields.with_segments(self.fields.values(record)).items()
+        values = self.fields.with_all_segments(self.fields.values(record)).items()
         found = ((key, self.by_text[value]) for key, value in values if type(value) is str and value in self.by_text)
         return {key: (units.get(record_id) or units[""]).target for key, units in found}
 
     def _present(self, unit: Unit, key: str, values: Mapping[str, Any]) -> Any:
         """The upstream's value. If its block has moved, another of the same field shows what type it has."""
         if unit.inline:
-            return self.fields.with_segments(values).get(key)
+            return self.fields.with_all_segments(values).get(key)
         if key in values or self.fields.is_segment(key):
             return values.get(key)
         path = self.fields.path_of(key)

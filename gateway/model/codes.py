@@ -66,6 +66,10 @@ def has_text(text: str) -> bool:
     return _VISIBLE.search(text) is not None
 
 
+def has_letters(text: str) -> bool:
+    return any(map(str.isalpha, text))
+
+
 def tokenize(coded: str) -> list[Token]:
     """Any string can be read. The codes are as written, so they may be unknown or badly nested."""
     tokens = []

@@ -144,11 +144,12 @@ class Fields:
 
     def with_segments(self, values: Mapping[str, Any]) -> dict[str, Any]:
         """A record's values, and after them the text of each segment in them."""
-        documents = self.documents(values).items()
-        return {
-            **values,
-            **{key + suffix: one.text for key, found in documents for suffix, one in found.segments.items()},
-        }
+        return {**values, **segment_texts(self.documents(values))}
+
+    def with_all_segments(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Also those that only release 0.2.0 cut, which its files may name."""
+        former = {key: found.cut_as_before() for key, found in self.documents(values).items() if found.may_be_recut}
+        return self.with_segments(values) | segment_texts(former)
 
     def flattened(self, sent: Record) -> dict[str, Any]:
         """Values by key, from a record whose members are keys or nested as in the API. Unknown members stay."""
@@ -166,6 +167,10 @@ class Fields:
             _, holder, at = slot
             first.setdefault((id(holder), at), slot)
         return list(filter(None, first.values()))
+
+
+def segment_texts(documents: Mapping[str, Parsed]) -> dict[str, str]:
+    return {key + suffix: one.text for key, found in documents.items() for suffix, one in found.segments.items()}
 
 
 def values_at(layout: Layout, record: Record) -> dict[str, Any]:

@@ -73,8 +73,11 @@ def split(text_format: TextFormat, original: Any, translation: Any) -> list[str]
         translated = text_format.parse(translation)
     except TooLarge:
         return None
-    if document is None or translated is None:
-        return None
+    return texts_in(document, translated, translation) if document and translated else None
+
+
+def texts_in(document: Document, translated: Document, translation: Any) -> list[str] | None:
+    """As `split`, where both are parsed. `translated` is the document of `translation`."""
     texts = document.align(translated)
     return texts if texts is not None and document.assemble(texts) == translation else None
 

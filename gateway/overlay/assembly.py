@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from cachetools import LRUCache
 
-from gateway.model.fields import Fields
+from gateway.model.fields import Fields, segment_texts
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.overlay.merge import LayerEntries, pick
 from gateway.texts.alignment import Pairs, is_in_place, pairs
 from gateway.texts.carrying import carried_over
+from gateway.texts.cutting import documents_for
 from gateway.texts.entry import Entries, Entry, Prepared
 from gateway.texts.guesses import out_of_context
 from gateway.texts.qa.codes import segment_errors
@@ -131,14 +132,15 @@ def _work_out(
     # A current whole translation is served as it is, which needs no parsing.
     layers = [split_up(fields, texts, present) for _, texts in found]
     segmented = [{field_key(key) for key in texts if fields.is_segment(key)} for texts in layers]
-    places = fields.with_segments(originals) if any(segmented) else originals
+    documents = documents_for(fields, originals, layers) if any(segmented) else {}
+    places = {**originals, **segment_texts(documents)}
     paired = [pairs(fields, places, texts) for texts in layers]
     followed = [
         (layer, _servable(resource, places, texts, own))
         for (layer, _), texts, own in zip(found, layers, paired, strict=True)
     ]
     values: list[dict[str, Entry]] = [{} for _ in found]
-    for key, document in fields.documents(originals).items() if any(segmented) else ():
+    for key, document in documents.items():
         if document.refusal and complain:
             complain(f"{key} is served untranslated: {document.refusal}")
         if put_together := _put_together(resource, key, document, followed):

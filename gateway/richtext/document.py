@@ -1,11 +1,14 @@
 """What the documents of all built-in formats share: their segments, and reading translations back into runs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
+from contextlib import suppress
+from copy import copy
 from typing import Any, NamedTuple
 
-from gateway.model.codes import escape, has_text
+from gateway.model.codes import escape, has_letters, has_text, plain
 from gateway.model.fitting import fit
-from gateway.model.segments import MAX_CHARACTERS, MAX_DEPTH, Document, Segment, TooLarge
+from gateway.model.recut import RecutDocument, Translated, digest_of
+from gateway.model.segments import MAX_CHARACTERS, MAX_DEPTH, Document, TooLarge
 from gateway.richtext.runs import (
     CLOSE,
     SINGLE,
@@ -16,9 +19,9 @@ from gateway.richtext.runs import (
     Markup,
     Run,
     coded,
-    labels_of,
     text_atom,
 )
+from gateway.richtext.stretches import Stretch, stretches
 
 
 class Changes(NamedTuple):
@@ -41,14 +44,66 @@ def check_depth(depth: int) -> None:
         raise TooLarge(f"it is nested deeper than {MAX_DEPTH} levels")
 
 
-class RunDocument(Document):
-    def __init__(self, runs: Sequence[Run], has_media: bool) -> None:
-        self._all_runs = runs
+class RunDocument(RecutDocument):
+    """`read_as_before` gives the runs of release 0.2.0, where those may be others."""
+
+    def __init__(
+        self, runs: Sequence[Run], has_media: bool, read_as_before: Callable[[], Sequence[Run]] | None = None
+    ) -> None:
         self._has_media = has_media
+        self._read_as_before = read_as_before
+        self._compared: list[Stretch] | None = None
+        self._take(runs, _has_letters)
+        self.may_be_recut = self._leaves_out or read_as_before is not None
+
+    def _take(self, runs: Sequence[Run], is_offered: Callable[[str], bool]) -> None:
+        self._all_runs = runs
         self.runs = [run for run in runs if run.segment or run.labels]
-        places = [place for run in self.runs for place in _places(run)]
-        self._owners = [owner for owner, _ in places]
-        self.segments = tuple([segment for _, segment in places])
+        places = [place for run in self.runs for place in run.places()]
+        offered = [(owner, segment) for owner, segment in places if is_offered(segment.text)]
+        self._leaves_out = len(offered) < len(places)
+        self._owners = [owner for owner, _ in offered]
+        self.segments = tuple([segment for _, segment in offered])
+
+    def cut_for(self, layers: Sequence[Translated]) -> "RunDocument":
+        def is_offered(text: str) -> bool:
+            return _has_letters(text) or any(digest_of(text) in layer.others for layer in layers)
+
+        return self._of([run for stretch in self._stretches() for run in stretch.runs_for(layers)], is_offered)
+
+    def cut_as_before(self) -> "RunDocument":
+        return self._of([run for stretch in self._stretches() for run in stretch.former], bool)
+
+    def with_letterless(self) -> "RunDocument":
+        return self._of(self._all_runs, bool)
+
+    def gained(self) -> Container[int]:
+        owners = {
+            owner
+            for stretch in self._stretches()
+            if stretch.gained
+            for run in stretch.present
+            for owner, segment in run.places()
+            if digest_of(segment.text) in stretch.gained
+        }
+        return {position for position, owner in enumerate(self._owners) if owner in owners}
+
+    def _of(self, runs: Sequence[Run], is_offered: Callable[[str], bool]) -> "RunDocument":
+        other = copy(self)
+        other._take(runs, is_offered)
+        return other
+
+    def _stretches(self) -> list[Stretch]:
+        if self._compared is None:
+            self._compared = self._compare()
+        return self._compared
+
+    def _compare(self) -> list[Stretch]:
+        # What was too deep for the former parser had no segments.
+        with suppress(TooLarge):
+            if self._read_as_before:
+                return list(stretches(self._all_runs, self._read_as_before()))
+        return [Stretch(self._all_runs, self._all_runs)]
 
     def write(self, changes: Changes) -> Any:
         raise NotImplementedError
@@ -89,12 +144,8 @@ class RunDocument(Document):
         return [texts.get(owner, segment.text) for owner, segment in zip(self._owners, self.segments, strict=True)]
 
 
-def _places(run: Run) -> list[tuple[Run | Label, Segment]]:
-    """A run's own segment and those of its labels, in reading order, each with its owner."""
-    places: list[tuple[Run | Label, Segment]] = [(label, label.segment()) for label in run.labels]
-    if run.segment:
-        places.insert(len(labels_of(run.lead)) if places else 0, (run, run.segment))
-    return places
+def _has_letters(coded_text: str) -> bool:
+    return has_letters(plain(coded_text) if "<" in coded_text else coded_text)
 
 
 def _dropped(run: Run, body: list[Atom]) -> list[Atom]:

@@ -1,6 +1,7 @@
 """The format `html`: a fragment or a whole page, however sloppy."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from gateway.model.segments import Document, TextFormat
@@ -15,11 +16,16 @@ from gateway.richtext.splicing import Edit, label_edits, splice, written
 class HtmlDocument(RunDocument):
     def __init__(self, source: str) -> None:
         reader = HtmlReader()
-        super().__init__(reader.read(source), reader.has_media)
+        runs = reader.read(source)
+        super().__init__(runs, reader.has_media, partial(_former_runs, source) if reader.cuts_anew else None)
         self._source = source
 
     def write(self, changes: Changes) -> str:
         return splice(self._source, (edit for run in self.runs for edit in edits(run, self._source, changes)))
+
+
+def _former_runs(source: str) -> list[Run]:
+    return HtmlReader(as_before=True).read(source)
 
 
 class Html(TextFormat):
@@ -39,8 +45,7 @@ def edits(run: Run, source: str, changes: Changes, escape: Callable[[str], str] 
     if run not in changes.bodies:
         yield from label_edits(run.labels, changes.labels)
         return
-    start = run.body[0].start
-    end = run.body[-1].end
+    start, end = run.extent
     original = source[start:end]
     body = [
         escape(atom.text) if atom.role is TEXT else written(atom, source, changes.labels)

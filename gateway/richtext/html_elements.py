@@ -35,6 +35,10 @@ IMPLIED_ENDS = {
     "a": ({"a"}, BLOCKS),
 }
 """The open elements that a start tag ends, and those past which it does not look for them."""
+READINGS = frozenset({"rt", "rp", "rtc"})
+RUBY = READINGS | {"ruby", "rb"}
+CODE_LIKE = frozenset({"tt", "var"})
+"""They count as code. Release 0.2.0 offered their text."""
 
 PLACES = {name: f"heading {name[1]}" for name in HEADINGS} | {
     "li": "list item",
@@ -98,10 +102,7 @@ def labels(name: str, attributes: Attributes, source: str) -> list[Label]:
 
 def _is_label(name: str, key: str, attributes: Attributes) -> bool:
     if key == "value":
-        # The value of a button with a name is sent with its form.
-        return (
-            name == "input" and _value(attributes, "type") in ("submit", "button", "reset") and "name" not in attributes
-        )
+        return name == "input" and _value(attributes, "type") in ("submit", "button", "reset")
     if key == "label":
         return name in ("option", "optgroup", "track")
     return name not in ("link", "style", "script", "meta")

@@ -27,12 +27,19 @@ class _LeftOut:
     is_fixed: bool = False
     """Whether no translation may move it: it began in an earlier source, or `keep_first_tag` holds it."""
     words: list[str] = field(default_factory=list)
+    is_reading: bool = False
 
 
 class HtmlReader:
-    """Takes tags and text in their order. Elements stay open from one source to the next."""
+    """Takes tags and text in their order. Elements stay open from one source to the next.
 
-    def __init__(self) -> None:
+    With `as_before`, it gives the runs of release 0.2.0.
+    """
+
+    def __init__(self, as_before: bool = False) -> None:
+        self._as_before = as_before
+        self.cuts_anew = False
+        """Whether it has met something that release 0.2.0 read otherwise."""
         self.has_media = False
         self.source = ""
         self._place = "text"
@@ -131,6 +138,8 @@ class HtmlReader:
         is_block = name in BLOCKS and not self._inline
         if not self._inline:
             self._imply_ends(tag)
+        if self._is_ruby(name) and name != "ruby":
+            self._end_reading(tag)
         self.has_media = self.has_media or name in MEDIA
         is_void = name in VOID or (self.source[tag.end - 2] == "/" and self._may_close_itself(name))
         if self._left_out:
@@ -143,6 +152,18 @@ class HtmlReader:
             self._open.append(name)
             check_depth(len(self._open))
 
+    def _is_ruby(self, name: str) -> bool:
+        return name in elements.RUBY and not self._as_before and (name == "ruby" or "ruby" in self._open)
+
+    def _end_reading(self, tag: Tag) -> None:
+        """The parts of a ruby need no end tags."""
+        left_out = self._left_out
+        if left_out and left_out.is_reading and (left_out.name != "rtc" or tag.name in ("rb", "rtc")):
+            self._close(left_out.depth, tag.start)
+
+    def _add_silent(self, start: int, end: int) -> None:
+        self._atoms.append(Atom(SINGLE, "", Markup("x", self.source[start:end], is_silent=True), start, end))
+
     def _may_close_itself(self, name: str) -> bool:
         return name in ("svg", "math") or (name not in RAW_TEXT and ("svg" in self._open or "math" in self._open))
 
@@ -152,8 +173,18 @@ class HtmlReader:
         found = attributes(self.source, tag) if is_notable else {}
         refuses = bool(found) and elements.refuses_translation(found)
         labels = elements.labels(name, found, self.source) if found and not refuses else []
-        if not is_void and (refuses or elements.is_left_out(name, found)):
+        is_code_like = name in elements.CODE_LIKE and not self._as_before
+        is_ruby = self._is_ruby(name)
+        if "name" in found and any(label.where == "button" for label in labels):
+            self.cuts_anew = True
+            labels = [label for label in labels if label.where != "button" or not self._as_before]
+        self.cuts_anew = self.cuts_anew or is_code_like or is_ruby
+        if is_ruby and name in elements.READINGS:
+            self._left_out = _LeftOut(name, len(self._open), tag.start, [], is_reading=True)
+        elif not is_void and (refuses or is_code_like or elements.is_left_out(name, found)):
             self._left_out = _LeftOut(name, len(self._open), tag.start, labels)
+        elif is_ruby:
+            self._add_silent(tag.start, tag.end)
         elif not is_block:
             if not is_void:
                 self._unpaired.append((name, len(self._atoms)))
@@ -173,6 +204,8 @@ class HtmlReader:
             self._close(left_out.depth, tag.start, is_closed=False)
         if is_block:
             self._end_run()
+        elif depth is not None and self._is_ruby(name):
+            self._add_silent(tag.start, tag.end)
         elif not self._pair(tag):
             self._add_single("br" if name == "br" else "x", tag.start, tag.end, stays=True)
         self._close(depth, tag.end)
@@ -233,7 +266,11 @@ class HtmlReader:
 
     def _add_left_out(self, left_out: _LeftOut, end: int, is_closed: bool) -> None:
         """Only a closed inline element can move within a sentence."""
-        kind = elements.kind(left_out.name)
+        if left_out.is_reading:
+            self._add_silent(left_out.start, end)
+            return
+        is_code_like = left_out.name in elements.CODE_LIKE and not self._as_before
+        kind = "code" if is_code_like else elements.kind(left_out.name)
         words = "".join(left_out.words)
         is_whole = is_closed and not left_out.is_fixed
         is_apart = (left_out.name in BLOCKS or not is_whole) and not self._inline

@@ -1,6 +1,8 @@
 """The format `markdown`: CommonMark with tables, strikethrough, embedded HTML and front matter."""
 
 from collections import Counter
+from functools import partial
+from itertools import groupby
 from typing import Any
 
 from gateway.model.segments import MAX_DEPTH, Document, TextFormat, TooLarge
@@ -19,38 +21,53 @@ _RENDERERS = [parser(MAX_DEPTH + 3), parser(MAX_DEPTH + 3, tables=False)]
 class MarkdownDocument(RunDocument):
     def __init__(self, source: str) -> None:
         self._source = source
-        self._env: dict[str, Any] = {}
         reader = HtmlReader()
-        self._blocks = [(block, self._read(block, reader)) for block in list(blocks(source, self._env))]
-        super().__init__([run for _, runs in self._blocks for run in runs], reader.has_media)
-
-    def _read(self, block: Block, reader: HtmlReader) -> list[Run]:
-        if block.kind == "code":
-            return [fixed_run(block.content)]
-        if block.kind == "html":
-            # It is that tag which makes the block HTML, and keeps its text from being read as Markdown.
-            return reader.read(block.content, keep_first_tag=True)
-        return markdown_reader.read(block.content, block.where, self._env, reader)
+        runs = _runs(source, reader, {})
+        super().__init__(runs, reader.has_media, partial(_former_runs, source) if reader.cuts_anew else None)
 
     def write(self, changes: Changes) -> str:
         changes = changes._replace(labels={label: collapse(text) for label, text in changes.labels.items()})
-        edits = [
-            (block.start, block.end, block.in_source(self._content(block, runs, changes)))
-            for block, runs in self._blocks
-            if any(map(changes.affect, runs))
-        ]
+        edits = []
+        for _, group in groupby(filter(changes.affect, self.runs), lambda run: run.span):
+            runs = list(group)
+            block, env = runs[0].native
+            edits.append((block.start, block.end, block.in_source(_content(block, env, runs, changes))))
         return splice(self._source, edits)
 
-    def _content(self, block: Block, runs: list[Run], changes: Changes) -> str:
-        if block.kind == "html":
-            edits = (edit for run in runs for edit in html.edits(run, block.content, changes, _on_one_line))
-            return splice(block.content, edits)
-        (run,) = runs
-        if run in changes.bodies:
-            atoms = run.lead + changes.bodies[run] + run.trail
-            if content := markdown_writer.write(atoms, block, changes.labels, self._env):
-                return content
-        return markdown_writer.relabel(run.labels, block, changes.labels, self._env)
+
+def _runs(source: str, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
+    runs = []
+    for block in list(blocks(source, env)):
+        for run in _read(block, reader, env):
+            run.span = block.start, block.end
+            run.native = block, env
+            runs.append(run)
+    return runs
+
+
+def _former_runs(source: str) -> list[Run]:
+    return _runs(source, HtmlReader(as_before=True), {})
+
+
+def _read(block: Block, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
+    if block.kind == "code":
+        return [fixed_run(block.content)]
+    if block.kind == "html":
+        # It is that tag which makes the block HTML, and keeps its text from being read as Markdown.
+        return reader.read(block.content, keep_first_tag=True)
+    return markdown_reader.read(block.content, block.where, env, reader)
+
+
+def _content(block: Block, env: dict[str, Any], runs: list[Run], changes: Changes) -> str:
+    if block.kind == "html":
+        edits = (edit for run in runs for edit in html.edits(run, block.content, changes, _on_one_line))
+        return splice(block.content, edits)
+    (run,) = runs
+    if run in changes.bodies:
+        atoms = run.lead + changes.bodies[run] + run.trail
+        if content := markdown_writer.write(atoms, block, changes.labels, env):
+            return content
+    return markdown_writer.relabel(run.labels, block, changes.labels, env)
 
 
 class Markdown(TextFormat):

@@ -87,7 +87,7 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
                 yield from lines.cells(row, closed.map[0], opened)
                 row.clear()
         elif token.type in ("fence", "code_block"):
-            yield Block("code", token.content)
+            yield Block("code", token.content, start=lines.starts[line], end=lines.ends[line])
         elif token.type == "html_block":
             yield lines.block("html", token.content, line, "text")
         elif token.type == "inline" and opened[-1].tag in ("th", "td"):

@@ -48,13 +48,15 @@ class Markup:
     """The words that a single code stands for, as inline code does."""
     stays: bool = False
     """Whether it is put back when a translation drops it, because more than this run depends on it."""
+    is_silent: bool = False
+    """Whether it belongs to the original's words, as their reading does. It gets no code, and goes when they go."""
     native: Any = None
     """Whatever else the format needs to write it."""
 
     @property
     def is_word(self) -> bool:
         """Whether it belongs to the sentence even at its start or end, since word order may move it."""
-        return bool(self.shown) and not self.stays
+        return self.is_silent or (bool(self.shown) and not self.stays)
 
 
 class Atom(NamedTuple):
@@ -83,19 +85,32 @@ def labels_of(atoms: Iterable[Atom]) -> list[Label]:
 class Run:
     """Its `body` becomes the segment. `lead` and `trail` hold the rest: wordless ends, and markup around all words."""
 
-    __slots__ = ("atoms", "body", "codes", "labels", "lead", "segment", "trail")
+    __slots__ = ("atoms", "body", "codes", "extent", "labels", "lead", "native", "segment", "span", "trail")
 
     def __init__(self, atoms: list[Atom], where: str, keeps_space: bool = False) -> None:
         start, end = _body_range(atoms)
-        self.atoms = atoms
+        self.atoms = [atom for atom in atoms if not atom.markup.is_silent]
         self.lead = atoms[:start]
-        self.body = atoms[start:end]
+        self.body = [atom for atom in atoms[start:end] if not atom.markup.is_silent]
         self.trail = atoms[end:]
+        self.span = (atoms[0].start, atoms[-1].end) if atoms else (0, 0)
+        """Where it stands in a source that is a string."""
+        self.extent = (atoms[start].start, atoms[end - 1].end) if self.body else (0, 0)
+        """What a translation replaces in HTML."""
+        self.native: Any = None
+        """Whatever else the format needs to write it."""
         self._move_spaces_out()
         self.labels = labels_of(atoms)
         opened = [atom.markup for atom in self.body if atom.role is OPEN or atom.role is SINGLE]
         self.codes = {f"{markup.kind}{number}": markup for number, markup in enumerate(opened, 1)}
         self.segment = self._segment(where, keeps_space) if self.body else None
+
+    def places(self) -> list["Place"]:
+        """Its own segment and those of its labels, in reading order."""
+        places: list[Place] = [(label, label.segment()) for label in self.labels]
+        if self.segment:
+            places.insert(len(labels_of(self.lead)) if places else 0, (self, self.segment))
+        return places
 
     def _move_spaces_out(self) -> None:
         """A translation has no white space at its ends, but the original's is to stay."""
@@ -121,6 +136,10 @@ class Run:
     def visible_text(self) -> str:
         words = (atom.text or (" " if atom.markup.kind == "br" else atom.markup.shown) for atom in self.atoms)
         return " ".join("".join(words).split())
+
+
+Place = tuple[Run | Label, Segment]
+"""A segment with its owner."""
 
 
 def fixed_run(words: str) -> Run:

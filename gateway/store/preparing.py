@@ -19,6 +19,8 @@ from gateway.wire.jsontext import Record
 
 _V = schema.versions.c
 _P = schema.prepared.c
+_RULES = 2
+"""Raise it whenever the same texts and settings come to give another result, as after a change to a parser."""
 _KEY = ("site", "resource", "language", "record")
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
 
@@ -38,7 +40,7 @@ def made_with(resource: Resource) -> str:
         return ""
     paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
     embeds = [path.text for path, _ in resource.embeds]
-    settings = paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks
+    settings = _RULES, paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks
     return sha256(repr(settings).encode()).hexdigest()[:16]
 
 

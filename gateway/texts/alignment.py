@@ -4,12 +4,13 @@ A stored text stays under its first key when its block moves or gets a new id, s
 """
 
 from collections import Counter, deque
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from gateway.model.fields import Fields, spare_key
+from gateway.model.fields import Fields, segment_texts, spare_key
 from gateway.texts.comparing import likeness
+from gateway.texts.cutting import documents_for
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
 from gateway.texts.entry import MEANT, UNKNOWN, Entries
 from gateway.texts.guesses import out_of_context
@@ -31,15 +32,24 @@ class Alignment:
     `values` are the record's own, by key. Of `stored`, the texts of other records and languages are left out.
     """
 
-    def __init__(self, fields: Fields, values: Mapping[str, Any], version: Address, stored: Iterable[Stored]) -> None:
+    def __init__(
+        self,
+        fields: Fields,
+        values: Mapping[str, Any],
+        version: Address,
+        stored: Iterable[Stored],
+        others: Sequence[Entries] = (),
+    ) -> None:
         self.fields = fields
         self.values = values
         self.version = version
-        self.originals = fields.with_segments(values)
+        self._others = others
         self.stored: dict[str, dict[str, Stored]] = {PUBLISHED: {}, DRAFT: {}}
         """By mode, and by the key under which each is stored."""
         for text in split_stored(fields, (text for text in stored if text.address[:3] == version[:3])):
             self.stored[text.address.mode][text.address.field] = text
+        self.documents = documents_for(fields, values, [*self.stored.values(), *others])
+        self.originals = {**values, **segment_texts(self.documents)}
         self._stored_keys: Pairs = {}
         for texts in filter(None, self.stored.values()):
             used = set(self._stored_keys.values())
@@ -47,10 +57,16 @@ class Alignment:
             self._stored_keys |= pairs(fields, places, {key: x.entry for key, x in texts.items() if key not in used})
 
     def with_stored(self, stored: Iterable[Stored]) -> "Alignment":
-        return Alignment(self.fields, self.values, self.version, stored)
+        return Alignment(self.fields, self.values, self.version, stored, self._others)
 
     def with_values(self, values: Mapping[str, Any]) -> "Alignment":
-        return Alignment(self.fields, values, self.version, self.all_stored())
+        return Alignment(self.fields, values, self.version, self.all_stored(), self._others)
+
+    def beside(self, others: Sequence[Entries]) -> "Alignment":
+        """With the segments that texts from outside the store need, if an earlier release cut those."""
+        if not (any(others) and any(found.may_be_recut for found in self.documents.values())):
+            return self
+        return Alignment(self.fields, self.values, self.version, self.all_stored(), [*self._others, *others])
 
     def all_stored(self) -> list[Stored]:
         return [*self.stored[PUBLISHED].values(), *self.stored[DRAFT].values()]

@@ -33,9 +33,8 @@ def whole_values(alignment: Alignment, texts: Mapping[str, Stored]) -> dict[str,
     """A version's values by the keys of their fields. Segments are put together on the present original."""
     values = {key: text.value for key, text in texts.items() if not alignment.fields.is_segment(key)}
     keys = dict.fromkeys(field_key(key) for key in texts if key not in values)
-    for key, (document, segments, *_) in alignment.fields.documents(
-        {key: alignment.originals[key] for key in keys}
-    ).items():
+    for key in keys:
+        document, segments, *_ = alignment.documents[key]
         own = ((texts.get(key + suffix), segment.text) for suffix, segment in segments.items())
         if document and key not in values:
             values[key] = document.assemble([_carried(text, now) if text else None for text, now in own])
@@ -52,11 +51,12 @@ def publishing(alignment: Alignment, draft: Stored) -> list[Edit]:
 
 
 def _whole(alignment: Alignment, text_format: TextFormat, key: str, value: Any, mode: str) -> list[Edit]:
-    original = alignment.originals.get(key)
-    segments = {} if value is None else segments_of(text_format, original, value)
+    original = alignment.documents.get(key)
+    segments = {} if value is None or original is None else segments_of(text_format, original, value)
     if not segments:
         return [*_without_segments(alignment, key, mode), alignment.edit(key, value, mode)]
-    written = {key + suffix: entry.value for suffix, entry in segments.items()}
+    alignment = alignment.beside([{key + suffix: entry for suffix, entry in segments.items()}])
+    written = {key + suffix: entry.value for suffix, entry in segments.items() if key + suffix in alignment.originals}
     edits = [alignment.edit(name, text, mode) for name, text in _meant(alignment, written, mode).items()]
     if pairing := pairing_of(segments.values(), is_meant=True):
         edits = [edit._replace(pairing=pairing) for edit in edits]

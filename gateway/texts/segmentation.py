@@ -4,8 +4,8 @@ from collections.abc import Collection, Container, Iterable
 from typing import Any
 
 from gateway.model.fields import Fields
-from gateway.model.parsed import parsed
-from gateway.model.segments import TextFormat, split
+from gateway.model.parsed import Parsed, parsed
+from gateway.model.segments import Document, TextFormat, texts_in
 from gateway.texts.edits import Stored
 from gateway.texts.entry import GUESSED, MEANT, UNKNOWN, Entries, Entry, Notes
 from gateway.texts.guesses import is_surely_paired
@@ -15,14 +15,30 @@ from gateway.wire import jsontext
 _LONGEST_BLANK = 2000
 
 
-def segments_of(text_format: TextFormat, original: Any, translation: Any) -> dict[str, Entry]:
+def segments_of(text_format: TextFormat, original: Parsed, translation: Any) -> dict[str, Entry]:
     """A whole translation's segments, by their keys' suffixes. Empty if text would be lost, or one has a fault."""
-    segments = parsed(text_format, original).segments
-    texts = split(text_format, original, translation) if segments else None
+    every = original.with_letterless()
+    texts = (
+        _texts_in(every.document, parsed(text_format, translation), translation)
+        if original.segments and every.document
+        else None
+    )
     if texts is None:
         return {}
-    found = {suffix: Entry(text, one.text) for (suffix, one), text in zip(segments.items(), texts, strict=True)}
+    found = {
+        suffix: Entry(text, one.text)
+        for (suffix, one), text in zip(every.segments.items(), texts, strict=True)
+        # A text without letters is a segment only where a translation has changed it.
+        if suffix in original.segments or text != one.text
+    }
     return {} if any(segment_errors(entry.original, entry.value) for entry in found.values()) else found
+
+
+def _texts_in(document: Document, translated: Parsed, translation: Any) -> list[str] | None:
+    texts = texts_in(document, translated.document, translation) if translated.document else None
+    if texts is None and translated.may_be_recut and (former := translated.cut_as_before().document):
+        return texts_in(document, former, translation)
+    return texts
 
 
 def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
@@ -30,7 +46,7 @@ def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
     path = fields.path_of(key)
     if path is None or path.format is None or not entry.knows_original or entry.notes.rewritten is not UNKNOWN:
         return {}
-    segments = segments_of(path.format, entry.original, entry.value)
+    segments = segments_of(path.format, parsed(path.format, entry.original), entry.value)
     notes = Notes(pairing=pairing_of(segments.values(), is_meant=entry.notes.pairing == MEANT))
     return {key + suffix: Entry(one.value, one.original, notes) for suffix, one in segments.items()}
 

@@ -82,6 +82,7 @@ def texts_of(resource: Resource, alignment: Alignment, elsewhere: Sequence[Entri
 
     A language's own translations count, not those of its fallbacks.
     """
+    alignment = alignment.beside(elsewhere)
     by_source: list[tuple[SourceSpec, Entries]] = []
     for spec, entries in zip(resource.sources, elsewhere, strict=True):
         if spec.is_writable:
@@ -107,9 +108,8 @@ def _with_predecessors(resource: Resource, alignment: Alignment, texts: list[Tex
 
 def _present_texts(resource: Resource, alignment: Alignment, by_source: _BySource) -> Iterator[Text]:
     """A field with a format goes by segment, unless a whole translation of it is what readers get."""
-    documents = resource.fields.documents(alignment.values)
     for field, original in alignment.values.items():
-        parsed = documents.get(field)
+        parsed = alignment.documents.get(field)
         if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, by_source):
             text = _text(resource, alignment, field, by_source)
             if text.entry or (isinstance(original, str | list | dict) and original):

@@ -215,3 +215,21 @@ def test_an_edit_that_changes_the_meaning_shows_the_original_and_leaves_the_tran
             assert [(row["state"], row["published"]["text"]) for row in rows] == [
                 ("stale", german(old)) for old in edits
             ]
+
+
+def test_a_comment_form_is_offered_but_not_code_or_numbers(tmp_path):
+    form = '<form><input name="submit" type="submit" value="Post Comment"></form>'
+    content = f"{form}<p>Type <tt>ls</tt> and <var>name</var>.</p><table><tr><td>844</td><td>&#8212;</td></tr></table>"
+    with real_server("wordpress") as (url, lines), client_for(url) as upstream:
+        post = {"title": "Form", "status": "publish", "content": content, "excerpt": "Short"}
+        number = upstream.post(POSTS, json=post, auth=tuple(lines[-1].split()[-1].split(":"))).json()["id"]
+        with journey(tmp_path, url, POSTS) as own:
+            assert own.texts_of("posts", str(number)) == [
+                "Form",
+                "Post Comment",
+                "Short",
+                "Type <code1/> and <code2/>.",
+            ]
+            served = own.get(f"{POSTS}/{number}").json()["content"]["rendered"]
+            assert f'name="submit" type="submit" value="{german("Post Comment")}"' in served
+            assert ("<tt>ls</tt>" in served, "<td>844</td>" in served) == (True, True)

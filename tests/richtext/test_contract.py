@@ -108,7 +108,7 @@ def mixed(groups, chance, word):
 
 def good_translations(document, chance):
     def word():
-        return chance.choice(["Wort", "ein Satz", "車", "ספר", "a & b", "x<y", "5*3"])
+        return chance.choice(["Wort", "ein Satz", "車", "ספר", "a & b", "x<y", "5*x"])
 
     return [rearranged(segment, chance, word) for segment in document.segments]
 

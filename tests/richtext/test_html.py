@@ -34,6 +34,16 @@ from gateway.richtext.html import FORMAT
         ("Food\n\nand <b>drink</b>\r\n \r\nMore\nof it", ["Food", "and <b1>drink</b1>", "More of it"]),
         ("<p>One\n\nsentence</p><b>and\n\nanother</b>", ["One sentence", "and another"]),
         ("a &#" + "1" * 5000, ["a \ufffd"]),
+        ("<p><ruby>港<rt>みなと</rt></ruby></p>", ["港"]),
+        (
+            "<p>この<ruby><rb>漢<rp>(<rt>かん<rp>)<rb>字<rtc><rt>じ</rtc></ruby>を<b>見る</b>",
+            ["この漢字を<b1>見る</b1>"],
+        ),
+        ("<p><ruby translate=no>港<rt>みなと</rt></ruby>へ<p><ruby>海<rt>うみ</p><p>山", ["<keep1/>へ", "海", "山"]),
+        ("<p>Run <tt>make</tt> with <VAR>n</VAR></p><p><tt>ls</tt></p>", ["Run <code1/> with <code2/>"]),
+        ("<td>1,000<td>$ <b>5</b><td>—<td>½ → ²<td>😀<td>5 kg<td><img alt=12 title=Two>", ["5 kg", "Two"]),
+        ('<input name="submit" type="submit" value="Post Comment"><input name=q value=x>', ["Post Comment"]),
+        ("<input name=do type=submit value=Save translate=no><button name=do value=x>Go</button>", ["Go"]),
     ],
     ids=lambda value: str(value)[:30],
 )
@@ -59,6 +69,19 @@ def test_places_and_codes():
 )
 def test_assemble(translations, expected):
     assert FORMAT.parse("<P>\n A &eacute; <img src=a alt=Cat> <b>b</b>\n").assemble(translations) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "translation", "expected"),
+    [
+        ("<p><ruby>港<rt>みなと</rt></ruby></p>", "Hafen", "<p>Hafen</p>"),
+        ("<p> <b><ruby>港<rt>みなと</ruby>へ</b> </p>", "Zum Hafen", "<p> <b>Zum Hafen</b> </p>"),
+        ("<p><ruby><a href=x>港</a><rp>(</rp><rt>みなと</rt></ruby>", "<a1>Hafen</a1>", "<p><a href=x>Hafen</a>"),
+        ("<p><ruby>港<rt>みなと</rt></ruby></p>", "港", "<p><ruby>港<rt>みなと</rt></ruby></p>"),
+    ],
+)
+def test_a_reading_goes_with_its_words(source, translation, expected):
+    assert FORMAT.parse(source).assemble([translation]) == expected
 
 
 def test_a_tag_that_reaches_beyond_its_segment_is_never_dropped():

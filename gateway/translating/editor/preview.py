@@ -6,8 +6,8 @@ from typing import Any
 
 from gateway.model.codes import Role, escape, kind_of, plain, tokenize
 from gateway.model.fitting import fit
-from gateway.model.parsed import field_key, parsed
-from gateway.model.segments import MAX_DEPTH, Document, TextFormat
+from gateway.model.parsed import Parsed, field_key, parsed
+from gateway.model.segments import MAX_DEPTH, Document
 from gateway.richtext import html_tags
 from gateway.richtext.html import HtmlDocument
 from gateway.richtext.html_tags import decode, encode
@@ -42,11 +42,11 @@ def preview(view: RecordView, texts: Mapping[str, str]) -> str:
         with suppress(Problem):
             whole = value_of(form, texts.get(key, ""))
         if path and path.format:
-            own = [
-                _well_formed(one.text, texts.get(key + suffix))
-                for suffix, one in parsed(path.format, original).segments.items()
-            ]
-            body = _document(path.format, original, own) if whole is None else _document(path.format, whole, None)
+            found = view.alignment.documents[key]
+            own = [_well_formed(one.text, texts.get(key + suffix)) for suffix, one in found.segments.items()]
+            body = (
+                _document(found, original, own) if whole is None else _document(parsed(path.format, whole), whole, None)
+            )
         else:
             tag = "pre" if form is Form.JSON else "p" if parts else "h1"
             body = f'<{tag} class="plain">{encode(typed(form, original if whole is None else whole))}</{tag}>'
@@ -79,8 +79,8 @@ def _well_formed(original: str, text: str | None) -> str | None:
     return text if text is None or fit(original, text) == tokenize(text) else escape(plain(text))
 
 
-def _document(text_format: TextFormat, value: Any, translations: Sequence[str | None] | None) -> str:
-    document = parsed(text_format, value).document
+def _document(found: Parsed, value: Any, translations: Sequence[str | None] | None) -> str:
+    document = found.document
     if document is None:
         return f'<pre class="plain">{encode(typed(Form.JSON, value))}</pre>'
     translations = translations or [None] * len(document.segments)

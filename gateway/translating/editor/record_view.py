@@ -52,7 +52,10 @@ class RecordView:
         self.record = version.record
         self.cataloged = views.own
         self.author_views = views
-        self.alignment = Alignment(resource.fields, self.cataloged.originals, version, stored)
+        in_catalog = self.cataloged.elsewhere.get(version.language, {})
+        labels = (source_label(number, spec.name) for number, spec in enumerate(resource.sources))
+        self._elsewhere = [from_arrays(in_catalog.get(label, {})) for label in labels]
+        self.alignment = Alignment(resource.fields, self.cataloged.originals, version, stored, self._elsewhere)
         self.access = Access(self.alignment, views.of_author, set(self.cataloged.withheld))
         self.hidden: list[Text] = []
         """The texts whose translations the audience may not read."""
@@ -88,10 +91,7 @@ class RecordView:
 
     def _rows(self) -> Iterator[Text]:
         """Its visible texts, with the spare ones beside them."""
-        in_catalog = self.cataloged.elsewhere.get(self.version.language, {})
-        labels = (source_label(number, spec.name) for number, spec in enumerate(self.resource.sources))
-        elsewhere = [from_arrays(in_catalog.get(label, {})) for label in labels]
-        documents = self.resource.fields.documents(self.cataloged.originals)
+        documents = self.alignment.documents
         drafts = self.access.readable(DRAFT)
         drafted_whole = documents.keys() & drafts.keys()
 
@@ -99,7 +99,7 @@ class RecordView:
             original = self.alignment.originals[key]
             return Text(self.record, key, original, "spare", draft=drafts.get(key), segment=segment)
 
-        for text in texts_of(self.resource, self.alignment, elsewhere):
+        for text in texts_of(self.resource, self.alignment, self._elsewhere):
             row = self.access.visible(text)
             if row is None:
                 self.hidden.append(text)

@@ -94,7 +94,7 @@ async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[An
     if (coded := as_coded(fields, row.key, row.original)) is None:
         raise Problem(409, "An engine takes only text.")
     shared = await editor.store.read(catalog.originals, editor.partition._replace(audience=TOOLS), [record])
-    if fields.with_segments(shared.get(record, {})).get(row.key) != row.original:
+    if fields.with_all_segments(shared.get(record, {})).get(row.key) != row.original:
         raise Problem(403, "Only texts that toolHeaders open go to the engine, and their catalog lacks this one.")
     sender = Sender(machine, editor.live.registry, Budget(), partial(log.info, "%s"))
     masked = Masked(coded, machine.keep, sender.engine.most_bytes)

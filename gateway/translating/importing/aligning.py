@@ -108,7 +108,8 @@ async def _of_record(
     address = edits[0].address.version
     fields = resource.fields
     record = version.record
-    alignment = Alignment(fields, fields.values(record or {}), address, version.stored)
+    in_file = {edit.address.field: Entry(edit.value, edit.original) for edit in edits}
+    alignment = Alignment(fields, fields.values(record or {}), address, version.stored, [in_file])
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
         results += _in_place(fields, alignment, [edit for edit in edits if edit.address.mode == mode])

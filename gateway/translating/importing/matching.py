@@ -32,7 +32,7 @@ class Matcher:
         self._table_ids = table_ids
         self._texts: dict[str, set[str]] = {}
         fields = resource.fields
-        self._originals = {name: fields.with_segments(fields.values(record)) for name, record in records.items()}
+        self._originals = {name: fields.with_all_segments(fields.values(record)) for name, record in records.items()}
 
     def original(self, key: Key) -> Any:
         return self._originals.get(key.id, {}).get(key.field)

@@ -1,0 +1,73 @@
+"""Has release 0.2.0 export, import and serve texts that are cut otherwise now, and keeps what it gave.
+
+Run it with a checkout of that release: PYTHONPATH=CHECKOUT python tests/richtext/former/make.py
+"""
+
+import json
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from gateway.cli import main
+from tests.support.shop import Shop, things
+from tests.support.stage import Servers, Stage
+
+FIXTURE = Path(__file__).resolve().with_name("0.2.0.json")
+HTML = {
+    "ruby": "<p>Intro.</p><p><ruby>港<rp>(</rp><rt>みなと</rt><rp>)</rp></ruby>へ行く</p>",
+    "tt and var": "<p>Run <tt>make all</tt> with <var>count</var> jobs.</p><p><tt>usage</tt></p><p>usage</p>",
+    "no letters": '<table><tr><td>Price</td><td>1,000</td><td>1,000</td></tr></table><img alt="1.5" src=a>',
+    "submit": '<form><input name="submit" type="submit" value="Post Comment"></form><h2>Post Comment</h2>',
+}
+MARKDOWN = {
+    "embedded": "Run <tt>make</tt> now.\n\n<p><ruby>港<rt>みなと</rt></ruby></p>\n\n| Price |\n|---|\n| 1,000 |\n",
+}
+TEXT = [{"type": "text", "text": "1,000"}]
+SAMPLES = [
+    *((name, "html", value) for name, value in HTML.items()),
+    *((name, "markdown", value) for name, value in MARKDOWN.items()),
+    ("no letters", "strapi-blocks", [{"type": "paragraph", "children": TEXT}]),
+    ("no letters", "prosemirror", {"type": "doc", "content": [{"type": "paragraph", "content": TEXT}]}),
+]
+
+
+def translated(text, number):
+    """Codes and placeholders stay. The number tells repeats apart."""
+    parts = re.split(r"(</?[a-z]+\d+/?>|\{\{ \w+ \}\}|\{\w+\})", text)
+    parts[::2] = [part.upper().replace(",", ".") for part in parts[::2]]
+    return "".join(parts) + "!" * number
+
+
+def run(*arguments):
+    result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+
+
+def case(stage, name, text_format, value):
+    resources = things(fields=[{"body": text_format}], translations="store")
+    client = stage.front(Shop([{"id": 1, "body": value}]), cache=False, resources=resources)
+    client.save()
+    run("export", "--locale", "de", "--format", "json", "-o", "de.json")
+    file = json.loads(Path("de.json").read_text())
+    for number, unit in enumerate(file["units"]):
+        unit["target"] = translated(unit["source"], number)
+    Path("de.json").write_text(json.dumps(file))
+    run("import", "de.json")
+    served = client.get("/de/api/things/1").json()["body"]
+    return {"name": f"{text_format}: {name}", "format": text_format, "value": value, "file": file, "served": served}
+
+
+if __name__ == "__main__":
+    servers = Servers()
+    lines = []
+    for sample in SAMPLES:
+        with tempfile.TemporaryDirectory() as folder:
+            os.chdir(folder)
+            stage = Stage(servers)
+            lines.append(json.dumps(case(stage, *sample), ensure_ascii=False))
+            stage.close()
+    servers.stop()
+    FIXTURE.write_text("[\n" + ",\n".join(lines) + "\n]\n")
