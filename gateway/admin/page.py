@@ -3,7 +3,6 @@
 import asyncio
 from pathlib import Path
 
-import langcodes
 from pydantic.alias_generators import to_camel
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -13,6 +12,7 @@ from starlette.staticfiles import StaticFiles
 from gateway.admin.visit import Visit, incoming, json_answer
 from gateway.files.formats import format_of, read_units
 from gateway.files.units import reading_for
+from gateway.model.language import direction_of
 from gateway.model.users import editor_of, signed_in
 from gateway.pipeline.bodies import whole_body
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in
@@ -28,7 +28,6 @@ _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
     "form-action 'none'; frame-ancestors 'none'; base-uri 'none'"
 )
-_RIGHT_TO_LEFT = frozenset("Adlm Arab Aran Hebr Mand Mend Nkoo Rohg Samr Syrc Thaa Yezi".split())
 
 
 async def static(visit: Visit, request: Request, name: str) -> Response:
@@ -58,7 +57,13 @@ async def session(visit: Visit, request: Request) -> Response:
             "user": user.name,
             "site": site.name,
             "languages": [
-                {"code": x.code, "title": x.title, "tag": x.tag, "edit": x.code in user.edits, "dir": _direction(x.tag)}
+                {
+                    "code": x.code,
+                    "title": x.title,
+                    "tag": x.tag,
+                    "edit": x.code in user.edits,
+                    "dir": direction_of(x.tag),
+                }
                 for x in site.languages
             ],
             "resources": [resource.name for resource in resources],
@@ -66,14 +71,6 @@ async def session(visit: Visit, request: Request) -> Response:
             "hasCatalog": has_catalog(site),
         }
     )
-
-
-def _direction(tag: str) -> str:
-    try:
-        script = langcodes.get(tag).maximize().script
-    except ValueError:
-        return "auto"
-    return "rtl" if script in _RIGHT_TO_LEFT else "ltr"
 
 
 async def download(visit: Visit, request: Request) -> Response:

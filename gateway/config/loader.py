@@ -152,7 +152,8 @@ class _SiteLoader:
         prefix = f"/{prefix.strip('/')}".rstrip("/")
         ttl = self.cache.ttl if self.cache else 0
         checked_prefix = "" if report.is_faulty((*where, "dialect")) else prefix
-        resolver = ResourceResolver(settings, dialect, checked_prefix, ttl, self.registry, report)
+        tags = {language.code: language.tag for language in languages}
+        resolver = ResourceResolver(settings, dialect, checked_prefix, ttl, self.registry, report, tags)
         resolved = [
             resolver.resolve(key, value, (*where, "resources", key)) for key, value in settings.resources.items()
         ]

@@ -25,6 +25,7 @@ class ResourceResolver:
     ttl: float
     registry: Registry
     report: Report
+    language_tags: Mapping[str, str]
 
     def resolve(self, name: str, data: Any, where: Where) -> Resource | None:
         settings = self.report.parse(ResourceSettings, data, where)
@@ -44,6 +45,7 @@ class ResourceResolver:
         embedded = Embeds(embeds, name, shape.children if has_children else None)
         return Resource(
             name=name,
+            language_tags=self.language_tags,
             lists=self._patterns(lists, (*where, "list")),
             posted_lists=self._patterns(posted, (*where, "list")),
             items=self._patterns(settings.item, (*where, "item")),

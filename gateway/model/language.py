@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import langcodes
+
+_RIGHT_TO_LEFT = frozenset("Adlm Arab Aran Hebr Mand Mend Nkoo Rohg Samr Syrc Thaa Yezi".split())
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Language:
@@ -26,3 +30,12 @@ class Language:
     @property
     def locale(self) -> str:
         return self.tag.replace("-", "_")
+
+
+def direction_of(tag: str) -> str:
+    """The value of HTML's `dir` for a language."""
+    try:
+        script = langcodes.get(tag).maximize().script
+    except ValueError:
+        return "auto"
+    return "rtl" if script in _RIGHT_TO_LEFT else "ltr"

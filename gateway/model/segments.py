@@ -28,6 +28,8 @@ class Document:
 
     segments: Sequence[Segment] = ()
     """In reading order, repeats included."""
+    named_languages: Sequence[str] = ()
+    """A few tags of which `assemble_in` may have written one into this value."""
 
     def assemble(self, translations: Sequence[str | None]) -> Any:
         """A new value, given one coded text for each segment.
@@ -36,6 +38,10 @@ class Document:
         `gateway.model.fitting.fit` says which of its codes may become markup, and the rest is to be escaped.
         """
         raise NotImplementedError
+
+    def assemble_in(self, translations: Sequence[str | None], tags: Sequence[str | None]) -> Any:
+        """As `assemble`, given each translation's language too. Only a format that names languages needs it."""
+        return self.assemble(translations)
 
     @property
     def visible_text(self) -> str:
@@ -79,7 +85,15 @@ def split(text_format: TextFormat, original: Any, translation: Any) -> list[str]
 def texts_in(document: Document, translated: Document, translation: Any) -> list[str] | None:
     """As `split`, where both are parsed. `translated` is the document of `translation`."""
     texts = document.align(translated)
-    return texts if texts is not None and document.assemble(texts) == translation else None
+    if texts is None or document.assemble(texts) == translation:
+        return texts
+    # It may have been read from the gateway, where a text that stands as in the original had a translation or none.
+    changed = [None if text == one.text else text for text, one in zip(texts, document.segments, strict=True)]
+    for tag in translated.named_languages:
+        tags = [tag] * len(texts)
+        if translation in (document.assemble_in(changed, tags), document.assemble_in(texts, tags)):
+            return texts
+    return None
 
 
 def _with_codes_of(original: Segment, translated: Segment) -> str:

@@ -77,6 +77,8 @@ class Resource:
     slug: str | None
     filters: Mapping[str, str]
     search: tuple[str, ...]
+    language_tags: Mapping[str, str]
+    """The BCP 47 tags of its site's languages, by code."""
 
     @property
     def path_has_id(self) -> bool:

@@ -72,9 +72,9 @@ def needs_assembly(fields: Fields, found: LayerEntries) -> bool:
     return bool(found) and fields.moves and type(found[0][1]) is not Prepared
 
 
-def prepared(resource: Resource, originals: Mapping[str, Any], texts: Entries) -> Prepared | None:
+def prepared(resource: Resource, code: str, originals: Mapping[str, Any], texts: Entries) -> Prepared | None:
     """What these texts, with no others beside them, make of a record. None if that leaves something to be said."""
-    found = [(Layer("", "", {}), texts)]
+    found = [(Layer(code, "", {}), texts)]
     complaints: list[str] = []
     entries = _by_place(found, _work_out(resource, originals, found, complaints.append))
     choices = {key: pick(resource, entries, key, present) for key, present in originals.items()}
@@ -206,7 +206,8 @@ def _put_together(resource: Resource, key: str, document: Parsed, found: LayerEn
     positions = [choice[0] for choice in chosen if choice]
     if document.document is None or not positions:
         return None
-    return min(positions), document.document.assemble([choice[1] if choice else None for choice in chosen])
+    tags = [resource.language_tags.get(found[choice[0]][0].code) if choice else None for choice in chosen]
+    return min(positions), document.document.assemble_in([choice[1] if choice else None for choice in chosen], tags)
 
 
 def segment_text(resource: Resource, found: LayerEntries, key: str, present: str) -> tuple[int, str] | None:

@@ -9,6 +9,7 @@ from gateway.model.codes import escape, has_letters, has_text, plain
 from gateway.model.fitting import fit
 from gateway.model.recut import RecutDocument, Translated, digest_of
 from gateway.model.segments import MAX_CHARACTERS, MAX_DEPTH, Document, TooLarge
+from gateway.richtext.html_languages import named_languages, settings_for
 from gateway.richtext.runs import (
     CLOSE,
     SINGLE,
@@ -19,6 +20,7 @@ from gateway.richtext.runs import (
     Markup,
     Run,
     coded,
+    offered,
     text_atom,
 )
 from gateway.richtext.stretches import Stretch, stretches
@@ -60,10 +62,11 @@ class RunDocument(RecutDocument):
         self._all_runs = runs
         self.runs = [run for run in runs if run.segment or run.labels]
         places = [place for run in self.runs for place in run.places()]
-        offered = [(owner, segment) for owner, segment in places if is_offered(segment.text)]
-        self._leaves_out = len(offered) < len(places)
-        self._owners = [owner for owner, _ in offered]
-        self.segments = tuple([segment for _, segment in offered])
+        taken = [(owner, segment) for owner, segment in places if is_offered(segment.text)]
+        self._leaves_out = len(taken) < len(places)
+        self._owners = [owner for owner, _ in taken]
+        self.segments = tuple([segment for _, segment in taken])
+        self.named_languages = named_languages(self.runs)
 
     def cut_for(self, layers: Sequence[Translated]) -> "RunDocument":
         def is_offered(text: str) -> bool:
@@ -109,8 +112,14 @@ class RunDocument(RecutDocument):
         raise NotImplementedError
 
     def assemble(self, translations: Sequence[str | None]) -> Any:
+        return self.assemble_in(translations, [None] * len(translations))
+
+    def assemble_in(self, translations: Sequence[str | None], tags: Sequence[str | None]) -> Any:
         changes = Changes({}, {})
-        for owner, segment, translation in zip(self._owners, self.segments, translations, strict=True):
+        languages: dict[Run, str] = {}
+        for owner, segment, translation, tag in zip(self._owners, self.segments, translations, tags, strict=True):
+            if tag and translation == segment.text and isinstance(owner, Run):
+                languages[owner] = tag
             if translation is None or translation == segment.text:
                 continue
             tokens = fit(segment.text, translation.strip(SPACE).replace("\0", "\ufffd"))
@@ -123,6 +132,10 @@ class RunDocument(RecutDocument):
                     text_atom(value) if role is TEXT else Atom(role, "", owner.codes[value]) for role, value in tokens
                 ]
                 changes.bodies[owner] = body + _dropped(owner, body)
+                if tag:
+                    languages[owner] = tag
+        if languages and self.named_languages:
+            changes.labels.update(settings_for(self._all_runs, changes.bodies, languages))
         return self.write(changes)
 
     @property
@@ -162,7 +175,7 @@ def _aligned(run: Run, other: Run) -> dict[Run | Label, str] | None:
     texts: dict[Run | Label, str] = {
         label: escape(translated.text)
         for theirs, markup in ours.items()
-        for label, translated in zip(markup.labels, theirs.labels, strict=False)
+        for label, translated in zip(offered(markup.labels), offered(theirs.labels), strict=False)
         if label.text != translated.text
     }
     if run.segment:

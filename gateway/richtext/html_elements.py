@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from gateway.model.codes import ESSENTIAL, has_text
-from gateway.richtext.html_tags import RAW_TEXT, Attribute, encode
+from gateway.richtext.html_tags import RAW_TEXT, Attribute, encode, in_quotes
 from gateway.richtext.runs import Label
 
 Attributes = Mapping[str, Attribute]
@@ -72,7 +72,7 @@ _LABELS = {
     "value": "button",
 }
 _PROSE_CLASS = re.compile(r"verse|preformatted|poem")
-NOTABLE = re.compile("alt|title|placeholder|label|value|translate", re.IGNORECASE)
+NOTABLE = re.compile("alt|title|placeholder|label|value|translate|lang|dir", re.IGNORECASE)
 """A tag in which this is not found has no attribute that matters here."""
 
 
@@ -94,7 +94,7 @@ def is_left_out(name: str, attributes: Attributes) -> bool:
 
 def labels(name: str, attributes: Attributes, source: str) -> list[Label]:
     return [
-        Label(value, _LABELS[key], start, end, _in_apostrophes if source[start] == "'" else _in_quotes)
+        Label(value, _LABELS[key], start, end, _in_apostrophes if source[start] == "'" else in_quotes)
         for key, (value, start, end) in attributes.items()
         if key in _LABELS and has_text(value) and _is_label(name, key, attributes)
     ]
@@ -110,10 +110,6 @@ def _is_label(name: str, key: str, attributes: Attributes) -> bool:
 
 def _value(attributes: Attributes, name: str) -> str:
     return attributes[name].value.lower() if name in attributes else ""
-
-
-def _in_quotes(text: str) -> str:
-    return '"' + encode(text).replace('"', "&quot;") + '"'
 
 
 def _in_apostrophes(text: str) -> str:

@@ -9,8 +9,9 @@ from gateway.model.segments import MAX_DEPTH
 from gateway.richtext import html_elements as elements
 from gateway.richtext.document import check_depth
 from gateway.richtext.html_elements import BLOCKS, MEDIA, UNSEEN, VOID
+from gateway.richtext.html_languages import Scope, Scopes, without_settings
 from gateway.richtext.html_tags import RAW_TEXT, Tag, attributes, decode, raw_text_end, tags
-from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, text_atom
+from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, offered, text_atom
 from gateway.richtext.splicing import splice
 
 _BLANK_LINE = re.compile(r"\n[ \t\r]*\n")
@@ -42,6 +43,9 @@ class HtmlReader:
         """Whether it has met something that release 0.2.0 read otherwise."""
         self.has_media = False
         self.source = ""
+        self.offset = 0
+        """Where the present source starts in its document."""
+        self._scopes = Scopes()
         self._place = "text"
         self._inline = False
         self._runs: list[Run] = []
@@ -55,6 +59,10 @@ class HtmlReader:
     def skipped(self) -> object | None:
         """The element that is being left out, if any. Callers only compare it by identity."""
         return self._left_out
+
+    @property
+    def scope(self) -> Scope:
+        return self._scopes.at(len(self._open))
 
     def begin_inline(self, source: str, place: str) -> None:
         """Start on a source that is one run, whatever tags it has. `finish` ends it."""
@@ -142,6 +150,7 @@ class HtmlReader:
             self._end_reading(tag)
         self.has_media = self.has_media or name in MEDIA
         is_void = name in VOID or (self.source[tag.end - 2] == "/" and self._may_close_itself(name))
+        self._scopes.leave(len(self._open))
         if self._left_out:
             self._left_out.words.append(" " if is_block or name == "br" else "")
         else:
@@ -179,9 +188,13 @@ class HtmlReader:
             self.cuts_anew = True
             labels = [label for label in labels if label.where != "button" or not self._as_before]
         self.cuts_anew = self.cuts_anew or is_code_like or is_ruby
+        is_left_out = not is_void and (refuses or is_code_like or elements.is_left_out(name, found))
+        if not (is_void or is_left_out or is_ruby):
+            settings = self._scopes.enter(len(self._open), tag, found, is_block, self.offset)
+            labels = sorted([*labels, *settings], key=lambda label: label.start) if settings else labels
         if is_ruby and name in elements.READINGS:
             self._left_out = _LeftOut(name, len(self._open), tag.start, [], is_reading=True)
-        elif not is_void and (refuses or is_code_like or elements.is_left_out(name, found)):
+        elif is_left_out:
             self._left_out = _LeftOut(name, len(self._open), tag.start, labels)
         elif is_ruby:
             self._add_silent(tag.start, tag.end)
@@ -287,7 +300,8 @@ class HtmlReader:
         markup = Markup(kind, self.source[start:end], stays=stays, native=start)
         if labels:
             markup.labels = labels
-            markup.identity = splice(self.source, [(label.start, label.end, "") for label in labels], start, end)
+            edits = [(label.start, label.end, "") for label in offered(labels)]
+            markup.identity = without_settings(splice(self.source, edits, start, end))
         self._atoms.append(Atom(SINGLE, "", markup, start, end))
         return markup
 
@@ -298,7 +312,9 @@ class HtmlReader:
         self._atoms = []
         self._unpaired = []
         if len(atoms) > 1 or not atoms[0].text.isspace():
-            self._runs.append(Run(atoms, self._where(), keeps_space="pre" in self._open))
+            run = Run(atoms, self._where(), keeps_space="pre" in self._open)
+            run.scope = self.scope
+            self._runs.append(run)
 
     def _where(self) -> str:
         for name in reversed(self._open):

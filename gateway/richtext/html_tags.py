@@ -76,6 +76,10 @@ def encode(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\xa0", "&nbsp;")
 
 
+def in_quotes(text: str) -> str:
+    return '"' + encode(text).replace('"', "&quot;") + '"'
+
+
 def _tag(match: re.Match[str]) -> Tag:
     slash, name, end = match.group("slash", "name", "end")
     return Tag(name.lower() if end else "", bool(slash), match.start(), match.end())

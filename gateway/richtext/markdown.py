@@ -50,8 +50,11 @@ def _former_runs(source: str) -> list[Run]:
 
 
 def _read(block: Block, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
+    reader.offset = block.start
     if block.kind == "code":
-        return [fixed_run(block.content)]
+        run = fixed_run(block.content)
+        run.scope = reader.scope
+        return [run]
     if block.kind == "html":
         # It is that tag which makes the block HTML, and keeps its text from being read as Markdown.
         return reader.read(block.content, keep_first_tag=True)

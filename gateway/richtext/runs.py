@@ -1,7 +1,7 @@
 """A run is the text and inline markup between two block boundaries. All formats make their segments from runs."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -32,6 +32,20 @@ class Label:
 
     def segment(self) -> Segment:
         return Segment(escape(collapse(self.text).strip(SPACE)), (), self.where)
+
+
+@dataclass(slots=True, eq=False)
+class Setting(Label):
+    """A `lang` or `dir` attribute, or the place for one. `where` is its name. It is no segment."""
+
+    place: tuple[int, str] = (0, "")
+    """Its position in the whole source, and its name. By that it is the same in both cuttings of a document."""
+
+    def __hash__(self) -> int:
+        return hash(self.place)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Setting) and other.place == self.place
 
 
 @dataclass(slots=True, eq=False)
@@ -82,10 +96,14 @@ def labels_of(atoms: Iterable[Atom]) -> list[Label]:
     return [label for atom in atoms if atom.markup.labels and atom.role is not CLOSE for label in atom.markup.labels]
 
 
+def offered(labels: Iterable[Label]) -> list[Label]:
+    return [label for label in labels if not isinstance(label, Setting)]
+
+
 class Run:
     """Its `body` becomes the segment. `lead` and `trail` hold the rest: wordless ends, and markup around all words."""
 
-    __slots__ = ("atoms", "body", "codes", "extent", "labels", "lead", "native", "segment", "span", "trail")
+    __slots__ = ("atoms", "body", "codes", "extent", "labels", "lead", "native", "scope", "segment", "span", "trail")
 
     def __init__(self, atoms: list[Atom], where: str, keeps_space: bool = False) -> None:
         start, end = _body_range(atoms)
@@ -99,6 +117,8 @@ class Run:
         """What a translation replaces in HTML."""
         self.native: Any = None
         """Whatever else the format needs to write it."""
+        self.scope: Mapping[str, Sequence[Setting]] = {}
+        """The `lang` and `dir` attributes around it, as `html_languages.Scope` describes them."""
         self._move_spaces_out()
         self.labels = labels_of(atoms)
         opened = [atom.markup for atom in self.body if atom.role is OPEN or atom.role is SINGLE]
@@ -107,9 +127,9 @@ class Run:
 
     def places(self) -> list["Place"]:
         """Its own segment and those of its labels, in reading order."""
-        places: list[Place] = [(label, label.segment()) for label in self.labels]
+        places: list[Place] = [(label, label.segment()) for label in offered(self.labels)]
         if self.segment:
-            places.insert(len(labels_of(self.lead)) if places else 0, (self, self.segment))
+            places.insert(len(offered(labels_of(self.lead))) if places else 0, (self, self.segment))
         return places
 
     def _move_spaces_out(self) -> None:

@@ -40,7 +40,15 @@ def made_with(resource: Resource) -> str:
         return ""
     paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
     embeds = [path.text for path, _ in resource.embeds]
-    settings = _RULES, paths, embeds, resource.stale, resource.keeps_empty, resource.overlays_blanks
+    settings = (
+        _RULES,
+        dict(resource.language_tags),
+        paths,
+        embeds,
+        resource.stale,
+        resource.keeps_empty,
+        resource.overlays_blanks,
+    )
     return sha256(repr(settings).encode()).hexdigest()[:16]
 
 
@@ -75,7 +83,8 @@ def make(
     # In the upstream's order, so that the records of one of its pages lie on a few of the database's.
     for row in (rows[key] for key in ids if key in rows):
         stored = from_arrays(jsontext.decode(row.texts.encode()))
-        if (data := _spelled(prepared(resource, resource.fields.values(records[row.record]), stored))) is not None:
+        originals = resource.fields.values(records[row.record])
+        if (data := _spelled(prepared(resource, code, originals, stored))) is not None:
             found.append(Made(row.record, row.change, data))
     return found
 

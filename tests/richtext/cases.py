@@ -192,6 +192,7 @@ HTML_SLOPPY = [
     ],
     *["<script>if (a<b) x('<p>')</script>", "<style>p{}</style>", "<pre>a\n b</pre>", "<pre class=verse>a\n b</pre>"],
     *["<code>", "</code>", "<p translate=no>", "<svg><path/><text>t</text></svg>", "\r\n", "&", "&#", "</br>", "<hr>"],
+    *["<div lang=en dir=ltr>", "<p dir=rtl title=T>", "<span lang=fr>"],
     *["<ruby>港<rt>みなと</rt></ruby>", "<ruby>", "<rt>", "<rp>", "</ruby>", "<tt>", "</tt>", "<var>n</var>", "12"],
 ]
 html_words = st.recursive(
