@@ -15,6 +15,7 @@ from gateway.richtext.runs import CLOSE, OPEN, Atom, Label, Markup, Run, Setting
 
 NAMES = ("lang", "xml:lang", "dir")
 _MOST_LANGUAGES = 4
+_TAG = re.compile("[A-Za-z0-9_-]+")
 _ATTRIBUTE = re.compile(r"""\s(?:lang|xml:lang|dir)=(?:"[^"]*+"|'[^']*+'|[^\s>]*+)""", re.IGNORECASE)
 
 Scope = Mapping[str, tuple[Setting, ...]]
@@ -122,7 +123,9 @@ def _words_in(atoms: Sequence[Atom]) -> dict[Markup, str]:
 
 def _follows_text(element: str, name: str, value: str) -> bool:
     """`dir="auto"` is always right, and `bdo` is there to go against its text."""
-    return bool(value) if name != "dir" else value.lower() in ("ltr", "rtl") and element != "bdo"
+    if name == "dir":
+        return value.lower() in ("ltr", "rtl") and element != "bdo"
+    return _TAG.fullmatch(value) is not None
 
 
 def _value(name: str, tag: str) -> str:

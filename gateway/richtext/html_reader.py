@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from gateway.model.codes import has_text
 from gateway.model.segments import MAX_DEPTH
 from gateway.richtext import html_elements as elements
+from gateway.richtext import templates
 from gateway.richtext.document import check_depth
 from gateway.richtext.html_elements import BLOCKS, MEDIA, UNSEEN, VOID
 from gateway.richtext.html_languages import Scope, Scopes, without_settings
@@ -34,10 +35,13 @@ class _LeftOut:
 class HtmlReader:
     """Takes tags and text in their order. Elements stay open from one source to the next.
 
-    With `as_before`, it gives the runs of release 0.2.0.
+    With `as_before`, it gives the runs of release 0.2.0. With `keeps_calls`, template calls become codes.
     """
 
-    def __init__(self, as_before: bool = False) -> None:
+    def __init__(self, as_before: bool = False, keeps_calls: bool = False) -> None:
+        self._keeps_calls = keeps_calls
+        self._masked = ""
+        """The source as its tags are to be read."""
         self._as_before = as_before
         self.cuts_anew = False
         """Whether it has met something that release 0.2.0 read otherwise."""
@@ -66,18 +70,18 @@ class HtmlReader:
 
     def begin_inline(self, source: str, place: str) -> None:
         """Start on a source that is one run, whatever tags it has. `finish` ends it."""
-        self.source = source
+        self._begin(source)
         self._place = place
         self._inline = True
 
     def read(self, source: str, keep_first_tag: bool = False) -> list[Run]:
         """With `keep_first_tag`, that tag is in no segment, so no translation can move it."""
-        self.source = source
+        self._begin(source)
         self._place = "text"
         self._inline = False
         position = 0
         name = self._open[-1] if self._open else ""
-        for tag in tags(source, raw_text_end(source, name, 0) if name in RAW_TEXT else 0):
+        for tag in tags(self._masked, raw_text_end(source, name, 0) if name in RAW_TEXT else 0):
             if tag.start > position:
                 self._between_tags(position, tag.start)
             self.tag(tag)
@@ -89,6 +93,13 @@ class HtmlReader:
         if position < len(source):
             self._between_tags(position, len(source))
         return self.finish()
+
+    def _begin(self, source: str) -> None:
+        self.source = source
+        self._masked = source
+        if self._keeps_calls and templates.CALL.search(source):
+            self._masked = templates.masked(source)
+            self.cuts_anew = True
 
     def finish(self) -> list[Run]:
         """The runs of the present source."""
@@ -130,10 +141,22 @@ class HtmlReader:
 
     def _between_tags(self, start: int, end: int) -> None:
         """Outside all elements a blank line parts paragraphs, as in texts that WordPress wraps in `p` later."""
-        for gap in () if self._open else _BLANK_LINE.finditer(self.source, start, end):
-            self.text(decode(self.source[start : gap.end()]), start, gap.end())
+        for gap in () if self._open else _BLANK_LINE.finditer(self._masked, start, end):
+            self._text_and_calls(start, gap.end())
             self._end_run()
             start = gap.end()
+        self._text_and_calls(start, end)
+
+    def _text_and_calls(self, start: int, end: int) -> None:
+        for call in (
+            templates.CALL.finditer(self.source, start, end) if self._keeps_calls and not self._left_out else ()
+        ):
+            self._source_text(start, call.start())
+            self._atoms.append(Atom(SINGLE, "", templates.as_markup(call[0]), *call.span()))
+            start = call.end()
+        self._source_text(start, end)
+
+    def _source_text(self, start: int, end: int) -> None:
         if start < end:
             self.text(decode(self.source[start:end]), start, end)
 
@@ -179,9 +202,11 @@ class HtmlReader:
     def _add_start(self, tag: Tag, is_block: bool, is_void: bool) -> None:
         name = tag.name
         is_notable = name == "pre" or elements.NOTABLE.search(self.source, tag.start + len(name), tag.end)
-        found = attributes(self.source, tag) if is_notable else {}
+        found = attributes(self._masked, tag) if is_notable else {}
         refuses = bool(found) and elements.refuses_translation(found)
         labels = elements.labels(name, found, self.source) if found and not refuses else []
+        if self._masked is not self.source:
+            labels = [label for label in labels if templates.MASK not in label.text]
         is_code_like = name in elements.CODE_LIKE and not self._as_before
         is_ruby = self._is_ruby(name)
         if "name" in found and any(label.where == "button" for label in labels):

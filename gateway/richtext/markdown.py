@@ -1,4 +1,4 @@
-"""The format `markdown`: CommonMark with tables, strikethrough, embedded HTML and front matter."""
+"""The format `markdown`: CommonMark with its common extensions, embedded HTML, front matter and template calls."""
 
 from collections import Counter
 from functools import partial
@@ -10,9 +10,11 @@ from gateway.richtext import html, markdown_reader, markdown_writer, scripts
 from gateway.richtext.document import Changes, RunDocument, check_depth, check_size
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import encode
-from gateway.richtext.markdown_blocks import Block, blocks, parser
+from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, Block, blocks, parser
+from gateway.richtext.markdown_text import without_calls
 from gateway.richtext.runs import Run, collapse, fixed_run
 from gateway.richtext.splicing import splice
+from gateway.richtext.templates import keeps_structure
 
 # Tables change where a code span ends, and not every renderer has them.
 _RENDERERS = [parser(MAX_DEPTH + 3), parser(MAX_DEPTH + 3, tables=False)]
@@ -21,12 +23,21 @@ _RENDERERS = [parser(MAX_DEPTH + 3), parser(MAX_DEPTH + 3, tables=False)]
 class MarkdownDocument(RunDocument):
     def __init__(self, source: str) -> None:
         self._source = source
-        reader = HtmlReader()
-        runs = _runs(source, reader, {})
-        super().__init__(runs, reader.has_media, partial(_former_runs, source) if reader.cuts_anew else None)
+        reader = HtmlReader(keeps_calls=True)
+        env: dict[str, Any] = {}
+        runs = _runs(source, reader, env)
+        cuts_anew = reader.cuts_anew or IS_EXTENDED in env
+        super().__init__(runs, reader.has_media, partial(_former_runs, source) if cuts_anew else None)
 
     def write(self, changes: Changes) -> str:
-        changes = changes._replace(labels={label: collapse(text) for label, text in changes.labels.items()})
+        changes = Changes(
+            {
+                run: body
+                for run, body in changes.bodies.items()
+                if keeps_structure(run.atoms, run.lead + body + run.trail)
+            },
+            {label: collapse(text) for label, text in changes.labels.items()},
+        )
         edits = []
         for _, group in groupby(filter(changes.affect, self.runs), lambda run: run.span):
             runs = list(group)
@@ -46,7 +57,7 @@ def _runs(source: str, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
 
 
 def _former_runs(source: str) -> list[Run]:
-    return _runs(source, HtmlReader(as_before=True), {})
+    return _runs(source, HtmlReader(as_before=True), {AS_BEFORE: True})
 
 
 def _read(block: Block, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
@@ -63,7 +74,8 @@ def _read(block: Block, reader: HtmlReader, env: dict[str, Any]) -> list[Run]:
 
 def _content(block: Block, env: dict[str, Any], runs: list[Run], changes: Changes) -> str:
     if block.kind == "html":
-        edits = (edit for run in runs for edit in html.edits(run, block.content, changes, _on_one_line))
+        escape = partial(_on_one_line, env)
+        edits = (edit for run in runs for edit in html.edits(run, block.content, changes, escape))
         return splice(block.content, edits)
     (run,) = runs
     if run in changes.bodies:
@@ -90,8 +102,9 @@ class Markdown(TextFormat):
             return "markup too large or deep to be checked"
 
 
-def _on_one_line(text: str) -> str:
-    return encode(collapse(text))
+def _on_one_line(env: dict[str, Any], text: str) -> str:
+    text = encode(collapse(text))
+    return text if env.get(AS_BEFORE) else without_calls(text)
 
 
 def _hazards(source: str) -> scripts.Hazards:

@@ -9,6 +9,13 @@ from markdown_it.token import Token
 
 from gateway.model.segments import MAX_DEPTH
 from gateway.richtext.document import check_depth
+from gateway.richtext.markdown_extensions import TOKENS, extended
+from gateway.richtext.templates import CALL, MASK, with_pipes_masked
+
+AS_BEFORE = "as_before"
+"""Set in the `env` of a document that is read as release 0.2.0 did, without the extensions."""
+IS_EXTENDED = "is_extended"
+"""Comes to be set in the `env` of a document that uses an extension."""
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _FRONT_MATTER = re.compile(
@@ -38,11 +45,12 @@ class _AnyLink(MarkdownIt):
 
 
 _BLOCKS = parser(MAX_DEPTH + 3).disable(["inline", "text_join"])
+_EXTENDED_BLOCKS = extended(parser(MAX_DEPTH + 3).disable(["inline", "text_join"]))
 
 
 class Block(NamedTuple):
     kind: str
-    """One of paragraph, heading (with `#`), cell, html and code."""
+    """One of paragraph, heading (with `#`), title (of a container), cell, html and code."""
     content: str
     """Without the marks and indents of the blocks around it."""
     where: str = ""
@@ -55,19 +63,38 @@ class Block(NamedTuple):
     """Whether the line before it is in use, maybe by a link's definition that could take a title from this one."""
     precedes_rule: bool = False
     """Whether a later line of it, or the one after it, could turn a `|` into a table."""
+    has_filters: bool = False
+    """Whether it is a cell whose template calls have a `|` without a backslash."""
 
     def in_source(self, content: str) -> str:
         """New content for the block, as the source must have it: with the marks and indents of the blocks around it."""
         if self.kind == "cell":
             # Even an escaped backslash would escape the `|` that ends the cell.
             content = content[:-2] + "&#92;" if content.endswith("\\\\") else content
+            if self.has_filters:
+                return with_pipes_masked(content).replace("|", "\\|").replace(MASK, "|")
             return content.replace("|", "\\|")
         first, *others = content.split("\n")
         return first + "".join(self.gaps[min(at, len(self.gaps) - 1)] + line for at, line in enumerate(others))
 
 
 def block_tokens(source: str, env: dict[str, Any]) -> list[Token]:
+    """Without the extensions."""
     return _BLOCKS.parse(source, env)
+
+
+def _extended_tokens(source: str, env: dict[str, Any]) -> list[Token]:
+    shown = with_pipes_masked(source)
+    tokens = _EXTENDED_BLOCKS.parse(shown, env)
+    env.pop("searches", None)
+    has_calls = any(CALL.search(reference["href"]) for reference in env.get("references", {}).values())
+    if shown != source or has_calls or any(token.type in TOKENS for token in tokens):
+        env[IS_EXTENDED] = True
+    for token in tokens if shown != source else ():
+        if MASK in token.content:
+            token.meta["as_cell"] = token.content.replace("|", "\\|").replace(MASK, "|")
+            token.content = token.content.replace(MASK, "|")
+    return tokens
 
 
 def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
@@ -75,8 +102,9 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
     front_matter = _FRONT_MATTER.match(source)
     lines = _Lines(source, front_matter.end() if front_matter else 0)
     opened: list[Token] = []
-    row: list[str] = []
-    for token in block_tokens(source[lines.starts[0] :], env):
+    row: list[Token] = []
+    tokens_of = block_tokens if env.get(AS_BEFORE) else _extended_tokens
+    for token in tokens_of(source[lines.starts[0] :], env):
         line = token.map[0] if token.map else 0
         if token.nesting > 0:
             opened.append(token)
@@ -88,10 +116,13 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
                 row.clear()
         elif token.type in ("fence", "code_block"):
             yield Block("code", token.content, start=lines.starts[line], end=lines.ends[line])
+        elif token.type == "title":
+            start = lines.ends[line] - token.meta["from_end"]
+            yield Block("title", token.content, "title", start, start + len(token.content))
         elif token.type == "html_block":
             yield lines.block("html", token.content, line, "text")
         elif token.type == "inline" and opened[-1].tag in ("th", "td"):
-            row.append(token.content)
+            row.append(token)
         elif token.type == "inline" and token.content:
             kind = "heading" if opened[-1].markup.startswith("#") else "paragraph"
             yield lines.block(kind, token.content, line, _where(opened))
@@ -100,6 +131,8 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
 def _where(opened: Sequence[Token]) -> str:
     if opened[-1].type == "heading_open":
         return f"heading {opened[-1].tag[1]}"
+    if any(token.type == "footnote_reference_open" for token in opened):
+        return "footnote"
     return next((_PLACES[token.tag] for token in reversed(opened) if token.tag in _PLACES), "paragraph")
 
 
@@ -142,15 +175,16 @@ class _Lines:
             return self.starts[line] + text.find(part, len(text) - len(text[text.find("#") :].lstrip("#")))
         return self.starts[line] + text.rfind(part)
 
-    def cells(self, contents: Sequence[str], line: int, opened: Sequence[Token]) -> Iterator[Block]:
+    def cells(self, row: Sequence[Token], line: int, opened: Sequence[Token]) -> Iterator[Block]:
         text = self.text(line)
         row_start = position = _after_marks(text, line, opened)
-        for content in filter(None, contents):
-            spelled = content.replace("|", "\\|")
+        for cell in (cell for cell in row if cell.content):
+            spelled = cell.meta.get("as_cell") or cell.content.replace("|", "\\|")
             start = text.find(spelled, position)
             position = start + len(spelled)
             offset = self.starts[line]
-            yield Block("cell", content, _where(opened), offset + start, offset + position, (), start == row_start)
+            block = Block("cell", cell.content, _where(opened), offset + start, offset + position)
+            yield block._replace(starts_line=start == row_start, has_filters="as_cell" in cell.meta)
 
 
 def _after_marks(text: str, line: int, opened: Sequence[Token]) -> int:

@@ -2,24 +2,29 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
-from markdown_it import rules_inline
+from markdown_it import MarkdownIt, rules_inline
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
 from gateway.model.codes import has_text
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import tag_at
-from gateway.richtext.markdown_blocks import parser
+from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, parser
+from gateway.richtext.markdown_kept import LINK_HELPERS, kept, kept_tag, tilde_of_range
 from gateway.richtext.markdown_text import as_description, as_title
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, collapse, fixed_run
+from gateway.richtext.templates import is_more_than_variables
 
 Rule = Callable[[StateInline, bool], bool]
 
 EMPHASIS = {"strong": "b", "em": "i", "s": "s"}
 """The kind of code for each of markdown-it's tags."""
-_FOOTNOTE = re.compile(r"\[\^[^\]\s\[<`*\\]{1,100}\](?![(\[])")
+_FOOTNOTE = re.compile(r"\[\^[^\]\s\[<`*\\]{1,100}\](?!\(|\[(?!\^))")
+_FORMER_FOOTNOTE = re.compile(_FOOTNOTE.pattern + r"(?!\[)")
+_MAY_BE_EXTENDED = re.compile(r"\{[{%#/]|\]\[\^|(?<!~)~(?!~)|~~~")
 _SPACE = re.compile(r"[ \t\n]*")
 
 
@@ -41,8 +46,8 @@ def _with_positions(rule: Rule) -> Rule:
     return noting
 
 
-def _footnote(state: StateInline, silent: bool) -> bool:
-    match = _FOOTNOTE.match(state.src, state.pos, state.posMax)
+def _footnote(pattern: re.Pattern[str], state: StateInline, silent: bool) -> bool:
+    match = pattern.match(state.src, state.pos, state.posMax)
     if match and not silent:
         state.push("footnote", "", 0)
         state.pos = match.end()
@@ -50,27 +55,45 @@ def _footnote(state: StateInline, silent: bool) -> bool:
     return False
 
 
-_INLINE = parser(20)
-_INLINE.inline.ruler.before("link", "footnote", _with_positions(_footnote))
-_INLINE.inline.ruler.at("backticks", _with_positions(rules_inline.backtick))
-for _name in ("link", "image", "autolink", "html_inline", "escape"):
-    _INLINE.inline.ruler.at(_name, _with_positions(getattr(rules_inline, _name)))
+def _inline_parser(footnote: re.Pattern[str]) -> MarkdownIt:
+    made = parser(20)
+    made.inline.ruler.before("link", "footnote", _with_positions(partial(_footnote, footnote)))
+    made.inline.ruler.at("backticks", _with_positions(rules_inline.backtick))
+    for name in ("link", "image", "autolink", "html_inline", "escape"):
+        made.inline.ruler.at(name, _with_positions(getattr(rules_inline, name)))
+    return made
+
+
+_FORMER = _inline_parser(_FORMER_FOOTNOTE)
+_INLINE = _inline_parser(_FOOTNOTE)
+_INLINE.options["strikethrough_single_tilde"] = True
+_INLINE.helpers = LINK_HELPERS
+_INLINE.inline.ruler.before("escape", "kept", _with_positions(kept))
+_INLINE.inline.ruler.before("strikethrough", "tilde_of_range", tilde_of_range)
+_INLINE.inline.ruler.after("html_inline", "kept_tag", _with_positions(kept_tag))
 
 
 def inline_tokens(content: str, env: dict[str, Any]) -> list[Token]:
-    return _INLINE.inline.parse(content, _INLINE, env, [])
+    reader = _parser_for(env)
+    return reader.inline.parse(content, reader, env, [])
+
+
+def _parser_for(env: dict[str, Any]) -> MarkdownIt:
+    return _FORMER if env.get(AS_BEFORE) else _INLINE
 
 
 def read(content: str, where: str, env: dict[str, Any], html: HtmlReader) -> list[Run]:
     """One run at most."""
     html.begin_inline(content, where)
     tokens = list(_with_whole_autolinks(inline_tokens(content, env)))
+    if _MAY_BE_EXTENDED.search(content) or any(token.type == "kept" for token in tokens):
+        env[IS_EXTENDED] = True
     closings = _closings(tokens)
     opened: list[tuple[Markup, object | None]] = []
     is_tangled = False
     for at, token in enumerate(tokens):
         if token.nesting > 0:
-            opened.append((_pair(token, closings[at], content), html.skipped))
+            opened.append((_pair(token, closings[at], content, env), html.skipped))
             if not html.skipped:
                 html.add(Atom(OPEN, "", opened[-1][0]))
         elif token.nesting < 0:
@@ -79,13 +102,13 @@ def read(content: str, where: str, env: dict[str, Any], html: HtmlReader) -> lis
             if not skipped:
                 html.add(Atom(CLOSE, "", markup))
         else:
-            _add_leaf(token, content, html)
+            _add_leaf(token, content, env, html)
     runs = html.finish()
     # In `*a <code>b* c</code>`, neither piece of markup can move without the other.
     return [fixed_run(run.visible_text) for run in runs] if is_tangled else runs
 
 
-def _add_leaf(token: Token, content: str, html: HtmlReader) -> None:
+def _add_leaf(token: Token, content: str, env: dict[str, Any], html: HtmlReader) -> None:
     if token.type == "html_inline":
         if tag := tag_at(token.content, 0):
             html.tag(tag._replace(start=token.meta["start"], end=token.meta["end"]))
@@ -94,7 +117,7 @@ def _add_leaf(token: Token, content: str, html: HtmlReader) -> None:
             html.text(text)
     else:
         html.has_media = html.has_media or token.type == "image"
-        html.add(Atom(SINGLE, "", _single(token, content)))
+        html.add(Atom(SINGLE, "", _single(token, content, env)))
 
 
 def _with_whole_autolinks(tokens: Sequence[Token]) -> Iterator[Token]:
@@ -118,7 +141,7 @@ def _closings(tokens: Sequence[Token]) -> dict[int, Token]:
     return closings
 
 
-def _pair(opening: Token, closing: Token, content: str) -> Markup:
+def _pair(opening: Token, closing: Token, content: str, env: dict[str, Any]) -> Markup:
     if opening.tag in EMPHASIS:
         return Markup(EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
     bracket = closing.meta["bracket"]
@@ -126,24 +149,31 @@ def _pair(opening: Token, closing: Token, content: str) -> Markup:
     tail = content[bracket:end]
     if tail in ("]", "][]"):
         tail = f"][{collapse(content[closing.meta['start'] + 1 : bracket])}]"
-    titles = _title(content, bracket, end)
+    titles = _offered(_title(content, bracket, end, env), env)
     return Markup("a", "[", tail, titles, identity=f"[{opening.attrs['href']}", native=bracket)
 
 
-def _single(token: Token, content: str) -> Markup:
+def _single(token: Token, content: str, env: dict[str, Any]) -> Markup:
     if token.type == "hardbreak":
         return Markup("br", "\\\n" if token.meta else "  \n", identity="break")
     start = token.meta["start"]
     source = content[start : token.meta["end"]]
     if token.type == "image":
-        labels = _description(token, content) + _title(content, token.meta["bracket"], token.meta["end"])
-        return Markup("img", source, None, labels, identity=f"![{token.attrs['src']}", native=start)
+        labels = _description(token, content, env) + _title(content, token.meta["bracket"], token.meta["end"], env)
+        return Markup("img", source, None, _offered(labels, env), identity=f"![{token.attrs['src']}", native=start)
+    if token.type == "kept":
+        return Markup("keep", source, identity=collapse(source), shown=token.content)
     kind = {"code_inline": "code", "footnote": "keep"}.get(token.type, "a")
     return Markup(kind, source, identity=collapse(source), shown=token.content or source)
 
 
-def _description(image: Token, content: str) -> list[Label]:
-    text = _words(image.children or [])
+def _offered(labels: list[Label], env: dict[str, Any]) -> list[Label]:
+    """A label has no codes, which could protect a template call."""
+    return labels if env.get(AS_BEFORE) else [label for label in labels if not is_more_than_variables(label.text)]
+
+
+def _description(image: Token, content: str, env: dict[str, Any]) -> list[Label]:
+    text = _words(_FORMER.inline.parse(image.content, _FORMER, env, []))
     start = image.meta["start"] + 2
     bracket = image.meta["bracket"]
     end = image.meta["end"]
@@ -167,13 +197,14 @@ def _words(tokens: Sequence[Token]) -> str:
     return "".join(words)
 
 
-def _title(content: str, bracket: int, end: int) -> list[Label]:
+def _title(content: str, bracket: int, end: int, env: dict[str, Any]) -> list[Label]:
     """Of a link or image whose destination follows in parentheses."""
     if content[bracket : min(bracket + 2, end)] != "](":
         return []
-    destination = _INLINE.helpers.parseLinkDestination(content, _after_space(content, bracket + 2), end)
+    helpers = _parser_for(env).helpers
+    destination = helpers.parseLinkDestination(content, _after_space(content, bracket + 2), end)
     start = _after_space(content, destination.pos)
-    title = _INLINE.helpers.parseLinkTitle(content, start, end)
+    title = helpers.parseLinkTitle(content, start, end)
     if not (destination.ok and title.ok and has_text(title.str)):
         return []
     return [Label(title.str, "tooltip", start, title.pos, as_title)]

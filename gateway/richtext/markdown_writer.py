@@ -6,19 +6,31 @@ spellings are tried, and at last one without emphasis.
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
 from itertools import groupby
 from typing import Any
 
-from gateway.richtext.markdown_blocks import Block, block_tokens
+from gateway.richtext.markdown_blocks import AS_BEFORE, Block, block_tokens
 from gateway.richtext.markdown_reader import EMPHASIS, inline_tokens
-from gateway.richtext.markdown_text import as_entity, at_line_start, escaped
+from gateway.richtext.markdown_text import as_entity, at_line_start, escaped, without_extended_block, without_extensions
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, TEXT, Atom, Label, text_atom
 from gateway.richtext.splicing import label_edits, splice, written
 
-_DELIMITERS = frozenset({"*", "**", "_", "__", "~~"})
+_DELIMITERS = frozenset({"*", "**", "_", "__", "~", "~~"})
 _RESPELLINGS: list[dict[str, str]] = [{}, {"b": "**", "i": "*"}, {"b": "**", "i": "_"}, {"b": "__", "i": "*"}]
 _SPACES = re.compile(r"[ \t\n\r\f\v]+")
+_CLOSING_ANGLE = re.compile(r"\\.|>")
 _CLOSING_HASHES = re.compile(r"(?<![^ \t])#(?=#*+\Z)")
+
+
+class _Guard(IntEnum):
+    """What is guarded by entities."""
+
+    NOTHING = 0
+    EMPHASIS = 1
+    EXTENSIONS = 2
+    """Also each `$`, `{` and bracket, at the cost of a placeholder's spelling."""
+
 
 _Meaning = list[tuple[frozenset[str], str]]
 """Text without its white space, and other markup by its type, each with the kinds of emphasis on it."""
@@ -27,10 +39,10 @@ _Meaning = list[tuple[frozenset[str], str]]
 def write(atoms: Sequence[Atom], block: Block, labels: Mapping[Label, str], env: dict[str, Any]) -> str | None:
     """None if no spelling reads as meant."""
     if all(atom.role is TEXT for atom in atoms):
-        return _joined([text_atom("".join(atom.text for atom in atoms))], [""], block)
-    for variant, spellings, guarded in _attempts(atoms):
+        return _joined([text_atom("".join(atom.text for atom in atoms))], [""], block, env, _Guard.NOTHING)
+    for variant, spellings, guard in _attempts(atoms):
         marks = [_mark(atom, block, labels, spellings) for atom in variant]
-        content = _joined(variant, marks, block, guarded)
+        content = _joined(variant, marks, block, env, guard)
         if _is_one_block(content, block) and _read(content, env) == _meant(variant, marks, env):
             return content
     return None
@@ -47,18 +59,25 @@ def _without_pipes(text: str, block: Block) -> str:
     return text.replace("|", "&#124;") if block.precedes_rule else text
 
 
-def _attempts(atoms: Sequence[Atom]) -> Iterator[tuple[list[Atom], dict[str, str], bool]]:
-    """The atoms, the delimiters for emphasis, and whether to guard it by entities. The plainest attempt comes first."""
+def _attempts(atoms: Sequence[Atom]) -> Iterator[tuple[list[Atom], dict[str, str], _Guard]]:
+    """The atoms, the delimiters for emphasis, and what to guard. The plainest attempt comes first."""
     tidy = _tidied(atoms)
     for spellings in _RESPELLINGS[:2]:
-        yield tidy, spellings, False
+        yield tidy, spellings, _Guard.NOTHING
     for spellings in _RESPELLINGS:
-        yield tidy, spellings, True
-    yield _tidied([atom for atom in atoms if not _is_emphasis(atom)]), {}, True
+        yield tidy, spellings, _Guard.EMPHASIS
+    yield tidy, {}, _Guard.EXTENSIONS
+    plain = _tidied([atom for atom in atoms if not _is_emphasis(atom)])
+    yield plain, {}, _Guard.EMPHASIS
+    yield plain, {}, _Guard.EXTENSIONS
 
 
 def _is_emphasis(atom: Atom) -> bool:
     return atom.markup.opening in _DELIMITERS
+
+
+def _is_kept(atom: Atom) -> bool:
+    return atom.markup.kind == "keep"
 
 
 def _is_break(atom: Atom) -> bool:
@@ -113,17 +132,28 @@ def _mark(atom: Atom, block: Block, labels: Mapping[Label, str], spellings: Mapp
     return mark if "|" in written(atom, block.content, {}) else _without_pipes(mark, block)
 
 
-def _joined(atoms: Sequence[Atom], marks: Sequence[str], block: Block, guarded: bool = False) -> str:
+def _joined(atoms: Sequence[Atom], marks: Sequence[str], block: Block, env: dict[str, Any], guard: _Guard) -> str:
+    guarded = guard >= _Guard.EMPHASIS
     parts: list[str] = []
+    # Where an extension is not known, the `<` in `$a<b c=1$` begins a tag, which no text may finish.
+    has_open_tag = any(_is_kept(atom) and "<" in atom.markup.opening for atom in atoms)
     for at, atom in enumerate(atoms):
         starts_line = not parts or parts[-1].endswith("\n")
         if atom.role is TEXT:
             part = _text(atoms, marks, at, block, starts_line, guarded)
+            if not env.get(AS_BEFORE):
+                part = without_extensions(part, guard is _Guard.EXTENSIONS)
+                part = "\n".join(map(without_extended_block, part.split("\n")))
+                part = (
+                    _CLOSING_ANGLE.sub(lambda match: "&gt;" if ">" in match[0] else match[0], part)
+                    if has_open_tag
+                    else part
+                )
         elif _is_break(atom) and starts_line:
             part = "\\\n"
         elif starts_line and guarded and marks[at].startswith(("<", "```")):
             part = "&#32;" + marks[at]
-        elif parts and parts[-1].endswith("`") and marks[at].startswith("`"):
+        elif parts and parts[-1][-1] in "`$" and marks[at].startswith(parts[-1][-1]):
             part = " " + marks[at]
         else:
             part = marks[at]
@@ -142,6 +172,9 @@ def _text(atoms: Sequence[Atom], marks: Sequence[str], at: int, block: Block, st
     # An entity's `&` and `;` count as punctuation, which lets emphasis end before a letter and start after one.
     guards_start = guarded and at > 0 and atoms[at - 1].role is CLOSE and _is_emphasis(atoms[at - 1])
     guards_end = guarded and following is not None and following.role is OPEN and _is_emphasis(following)
+    # Beside a digit, a `$` is a price's.
+    guards_start = guards_start or (at > 0 and marks[at - 1].endswith("$") and text[:1].isdigit())
+    guards_end = guards_end or (following is not None and marks[at + 1].startswith("$") and text[-1:].isdigit())
     first = last = ""
     if (guards_start and text[:1].isalnum()) or (starts_line and _is_blank_entity(text[:1])):
         first = as_entity(text[0])

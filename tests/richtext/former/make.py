@@ -24,6 +24,15 @@ HTML = {
 }
 MARKDOWN = {
     "embedded": "Run <tt>make</tt> now.\n\n<p><ruby>港<rt>みなと</rt></ruby></p>\n\n| Price |\n|---|\n| 1,000 |\n",
+    "container": "Intro.\n\n:::warning\nKeep out.\n:::\n\n:::tip Title\n\nBody\n\n:::\n\n## Title\n",
+    "admonition": '!!! note "Read me"\n    First line.\n\n    Second part.\n\nSecond part.\n',
+    "footnotes": "Tea[^1][^2] here.\n\n[^1]: First note\n[^2]: Second note\n\n    More.\n\n[^3]: Word\n\nWord\n",
+    "tilde": "It is ~gone~ now.\n",
+    "math": "Let $\\alpha_{i}$ be \\(x\\) here.\n\n$$\na + b\n$$\n",
+    "attributes": "## Hours {#hours}\n\nText\n{: .note}\n",
+    "calls": 'Hi {{ name }}, see [this]({{< ref "a.md" >}}).\n\n{% if x %}\nYes\n{% endif %}\n\n<p>A {% b %} c</p>\n',
+    "filters": "| Price | Note |\n|---|---|\n| Only {{ p | money }} | Cheap |\n\n![A {{ n | up }}](a.png)\n",
+    "mdx": "import Tabs from '@theme/Tabs';\nexport const a = 1;\n\n<Chart data={[1, 2]} />\n\nText\n",
 }
 TEXT = [{"type": "text", "text": "1,000"}]
 SAMPLES = [
