@@ -45,6 +45,7 @@ class Report:
         self.places: dict[Where, FileLine] = {}
         self.warnings: list[str] = []
         self._mistakes: list[tuple[FileLine, str]] = []
+        self._causes: list[tuple[FileLine, str]] = []
         self._faulty: set[Where] = set()
 
     def mistake(self, where: Where, message: str) -> None:
@@ -55,6 +56,10 @@ class Report:
 
     def mistake_at(self, place: FileLine, message: str) -> None:
         self._mistakes.append((place, f"{place.file}:{place.line}: {message}"))
+
+    def possible_cause(self, place: FileLine, message: str) -> None:
+        """It is no mistake by itself, so it is told only beside some."""
+        self._causes.append((place, f"{place.file}:{place.line}: {message}"))
 
     def warn(self, where: Where, message: str) -> None:
         self.warnings.append(self._line(where, message))
@@ -67,7 +72,8 @@ class Report:
 
     def raise_if_any(self) -> None:
         if self._mistakes:
-            raise ConfigError("\n".join(text for _, text in sorted(self._mistakes, key=lambda pair: pair[0])))
+            lines = sorted([*self._causes, *self._mistakes], key=lambda pair: pair[0])
+            raise ConfigError("\n".join(text for _, text in lines))
 
     def parse(self, model: type[M], data: Any, where: Where) -> M | None:
         """Validate. After mistakes, the sound keys alone are tried, so that later checks still find theirs."""

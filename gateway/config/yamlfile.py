@@ -13,17 +13,21 @@ from gateway.config.placeholders import is_secret
 from gateway.config.report import ConfigError, FileLine, Report, Where
 from gateway.wire import textfile
 from gateway.wire.errors import InputError
+from gateway.wire.pasting import FENCE_ADVICE, ODD_SPACE, space_advice
 
 _CONSTANTS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _MOST_VALUES = 200_000
 _MOST_LEVELS = 50
 _HINTS = (
     (r"^\s*\t", "indent with spaces, not tabs"),
-    (r"\xa0", "use plain spaces, not no-break spaces"),
+    (r"^\s*```", FENCE_ADVICE),
     (r"[:\[,-]\s*%env", "put the placeholder in quotes"),
     (r"[\[{].*[^\s'\",\[{][\[{]", "put values that hold { } or [ ] in quotes"),
     (r"[:\[,-]\s*[@*]", "put values that start with @ or * in quotes"),
 )
+_NOT_STRUCTURE = re.compile(r""""[^"]*+"|(?<!\w)'[^']*+'|(?<![^ \t])#.*""")
+_MISPLACED_SPACE = re.compile(rf"(?:^[ \t-]*+|[\[{{,] *+)(?:[\w.-]++(?:: *+|(?={ODD_SPACE}++:(?: |$))))?({ODD_SPACE})")
+"""In an indent, after a dash or a comma, or beside a key's colon. YAML takes it for a letter."""
 
 
 class YamlFile(NamedTuple):
@@ -37,11 +41,16 @@ def read(path: Path, report: Report) -> YamlFile:
         text = textfile.decode(path.read_bytes(), str(path))
     except InputError as error:
         raise ConfigError(str(error)) from None
+    odd_spaces = _odd_spaces(text)
     try:
         root = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         number = mark.line if mark else 0
+        # The parser stumbles only at some later line.
+        if causes := [at for at in odd_spaces if at <= number + 1]:
+            lines = (f"{path}:{at}: this is not YAML: {odd_spaces[at]}" for at in causes)
+            raise ConfigError("\n".join(lines) + f"\n{path}:{number + 1}: {error.problem}") from None
         line = "".join(text.split("\n")[number : number + 1])
         hint = next((f"; {advice}" for pattern, advice in _HINTS if re.search(pattern, line)), "")
         raise ConfigError(f"{path}:{number + 1}: this is not YAML: {error.problem}{hint}") from None
@@ -50,8 +59,19 @@ def read(path: Path, report: Report) -> YamlFile:
         raise ConfigError(f"{path}:{number}: remove the control character U+{error.character:04X}") from None
     except RecursionError:
         raise ConfigError(f"{path}: it is nested deeper than {_MOST_LEVELS} levels") from None
+    for number, advice in odd_spaces.items():
+        report.possible_cause(FileLine(str(path), number), advice)
     builder = _Builder(str(path), report)
     return YamlFile(None if root is None else builder.build(root, (), root), builder.places)
+
+
+def _odd_spaces(text: str) -> dict[int, str]:
+    """What to do about each, by the number of its line."""
+    found = {}
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.isascii() and (match := _MISPLACED_SPACE.search(_NOT_STRUCTURE.sub("x", line))):
+            found[number] = space_advice(match[1])
+    return found
 
 
 class _Builder:

@@ -12,6 +12,7 @@ from gateway.model.language import Language
 from gateway.wire import jsontext, textfile
 from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.pasting import json_advice
 
 _DEEPEST = 100
 _ABOUT_A_RECORD = ("locale", "resource", *MARKS)
@@ -34,7 +35,9 @@ def read(data: bytes, reading: Reading) -> list[Unit]:
     try:
         document = json.loads(text, parse_float=jsontext.Number, object_pairs_hook=without_duplicates)
     except ValueError as error:
-        raise reading.error(getattr(error, "lineno", 0), f"this is not JSON: {getattr(error, 'msg', error)}") from None
+        advice = json_advice(text, getattr(error, "pos", len(text)))
+        message = f"this is not JSON: {getattr(error, 'msg', error)}"
+        raise reading.error(getattr(error, "lineno", 0), f"{message}; {advice}" if advice else message) from None
     if type(document) not in (list, dict):
         raise reading.error(1, "write an object or an array")
     return list(_Forms(reading).units(document, _Scope()))

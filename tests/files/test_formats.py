@@ -179,6 +179,16 @@ def test_json_written_by_hand(document):
         ("x.json", '{\n"a": 1,\n}', "x.json:3: this is not JSON"),
         ("x.json", '{"a": 1,\n"a": 2}', "x.json:2: the key 'a' appears twice"),
         ("x.json", " ", "empty"),
+        ("x.json", '```json\n{"a": "b"}\n```', "x.json:1: .*code fence"),
+        ("x.json", 'Here it is:\n\n```\n{"a": "b"}\n```', "x.json:1: .*code fence"),
+        ("x.json", '{"a": "b"}\n```', "x.json:2: .*code fence"),
+        ("x.json", '{\n"a": "http://b", // c\n"d": "e"}', "x.json:2: .*comment"),
+        ("x.json", '/* c */ {"a": "b"}', "x.json:1: .*comment"),
+        ("x.json", '{"a": "b"}\n# c', "x.json:2: .*comment"),
+        ("x.json", '{"a":\xa0"b"}', "x.json:1: .*U\\+00A0.*plain space"),
+        ("x.json", '{"a": ["b",\n]}', "x.json:[12]: .*remove the comma"),
+        ("x.json", "{“a”: “b”}", "x.json:1: .*straight double quotes"),
+        ("x.json", '{"a": "// ```" "b": 1}', "x.json:1: this is not JSON: Expecting ',' delimiter$"),
     ],
 )
 def test_a_bad_file_names_the_cause_and_the_line(name, text, message):
