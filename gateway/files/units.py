@@ -57,6 +57,8 @@ class Unit:
     fault: str = ""
     """Why the target cannot be used."""
     sheet: str = ""
+    is_approved: bool = False
+    """Whether the file says that it is translated, as only XLIFF can."""
 
     @property
     def is_empty(self) -> bool:

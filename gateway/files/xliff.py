@@ -11,6 +11,7 @@ from defusedxml.ElementTree import DefusedXMLParser
 from gateway.files.languages import take_own_language
 from gateway.files.units import Reading, Unit, parse_key
 from gateway.files.xliff_inline import Content, unindent
+from gateway.files.xliff_tools import phrase_confirmation
 from gateway.model.codes import Token
 from gateway.model.parsed import field_key
 from gateway.wire import textfile
@@ -94,6 +95,7 @@ class _Collector:
         read_texts = _texts_1 if element.tag == "trans-unit" else _texts_2
         source, target, draft = read_texts(element, content)
         unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
+        unit.is_approved = not draft and _has_state(element)
         unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))
         if source is not None and target is not None and content.lacks_markup([*source, *target]):
             unit.inline = source, target
@@ -140,7 +142,9 @@ def _filled_from_source(unit: Element, target: Element, content: Content) -> boo
 
 
 def _is_unfinished(unit: Element, target: Element) -> bool:
-    # Trados and memoQ keep states of their own, and leave the standard one as they found it.
+    # Trados, memoQ and Phrase keep states of their own, and leave the standard one as they found it.
+    if (is_confirmed := phrase_confirmation(unit)) is not None:
+        return not is_confirmed
     if confirmations := [seg.get("conf", "") for seg in unit.iterfind("{*}seg-defs/{*}seg")]:
         return not all(level.startswith(("Translated", "Approved")) for level in confirmations)
     if status := next((value for name, value in unit.items() if name.endswith("}status")), None):
@@ -149,6 +153,13 @@ def _is_unfinished(unit: Element, target: Element) -> bool:
     is_approved = unit.get("approved") == "yes"
     is_rejected = "reject" in f"{state} {target.get('state-qualifier')}".lower()
     return is_rejected or (not is_approved and _UNFINISHED.search(state) is not None)
+
+
+def _has_state(unit: Element) -> bool:
+    """Whether the file says anything of the unit's progress, in the standard's way or a tool's."""
+    is_marked = unit.get("approved") == "yes" or any(name.endswith(("}status", "}confirmed")) for name in unit.attrib)
+    paths = ("target[@state]", "segment[@state]", "{*}seg-defs/{*}seg[@conf]")
+    return is_marked or any(unit.find(path) is not None for path in paths)
 
 
 def _texts_2(unit: Element, content: Content) -> _Texts:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element
 
+from gateway.files.xliff_tools import has_phrase_marks, is_wrapped_code, phrase_tokens
 from gateway.model.codes import Role, Token, is_name, merged, untokenize
 
 CHARACTER = "x-character-"
@@ -15,6 +16,7 @@ _ROLES = {
 }
 _NAMING = ("id", "rid", "startRef", "dataRef", "dataRefStart", "dataRefEnd")
 _ENDS = ("Start", "End")
+_INNER_ID = re.compile(r"""\s(?:id|startRef)=["']([^"']*)""")
 _INDENTED = re.compile(r"\n[ \t]+")
 _BLANKS = " \t\n"
 
@@ -28,6 +30,7 @@ class Content:
 
     def __init__(self, unit: Element, *, is_segment: bool) -> None:
         self._is_segment = is_segment
+        self._has_marks = has_phrase_marks(unit, is_segment)
         self._data = {data.get("id"): _native(data) for data in unit.iterfind("originalData/data")}
 
     def tokens(self, element: Element) -> list[Token]:
@@ -48,10 +51,13 @@ class Content:
         return token.role is Role.TEXT or (self._is_segment and is_name(token.value))
 
     def _tokens(self, element: Element) -> Iterator[Token]:
-        yield Token(Role.TEXT, element.text or "")
+        yield from self._text(element.text or "")
+        opened: list[str] = []
         for child in element:
             if character := _character(child):
                 yield Token(Role.TEXT, character)
+            elif child.tag in _ROLES and is_wrapped_code(content := _native(child)):
+                yield self._wrapped(child, content, opened)
             elif child.tag in _ROLES:
                 markup = self._data.get(child.get("dataRef")) or _native(child)
                 yield self._code(child, _ROLES[child.tag], markup or child.get("equiv-text") or child.get("equiv"))
@@ -62,7 +68,26 @@ class Content:
                 yield self._code(child, Role.CLOSE, end)
             elif not _is_struck_out(child):
                 yield from self._tokens(child)
-            yield Token(Role.TEXT, child.tail or "")
+            yield from self._text(child.tail or "")
+
+    def _text(self, text: str) -> Iterable[Token]:
+        return phrase_tokens(text) if self._has_marks else [Token(Role.TEXT, text)]
+
+    def _wrapped(self, element: Element, content: str, opened: list[str]) -> Token:
+        """The inner code's id names it. Its end has none, and belongs to the last start in `opened`."""
+        role = _ROLES[element.tag]
+        inner = _INNER_ID.search(content)
+        if inner:
+            name = inner[1] if self._is_segment and is_name(inner[1]) else f"#inner {inner[1]}"
+        elif role is Role.CLOSE and opened:
+            name = opened[-1]
+        else:
+            name = f"#{element.get('id') or content}"
+        if role is Role.OPEN:
+            opened.append(name)
+        elif role is Role.CLOSE and opened:
+            opened.pop()
+        return Token(role, name)
 
     def _code(self, element: Element, role: Role, markup: str | None) -> Token:
         if self._is_segment:

@@ -153,3 +153,51 @@ def test_a_return_to_an_earlier_wording_is_told_its_ways_in(site):
     assert "this was its de translation before" in said and "enter this one on the admin page" in said
     site.store(1, {"title": "Gruner Tee"})
     assert site.translated() == {"1/title": "Gruner Tee"}
+
+
+def xliff(source, target, unit="", state="", key="articles/1/title"):
+    return (
+        '<xliff version="1.2" xmlns:m="http://www.memsource.com/mxlf/2.0" xmlns:mq="MQXliff"><file target-language="de">'
+        f'<trans-unit id="{key}" {unit}><source>{source}</source><target {state}>{target}</target></trans-unit></file></xliff>'
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("de.xlf", xliff("Green tea", "Green tea")),
+        ("de.csv", "key,source,target\narticles/1/title,Green tea,Green\xa0tea \n"),
+        ("de.csv", "id,title\n1,Green tea\n"),
+        ("de.po", 'msgctxt "articles/1/title"\nmsgid "Green tea"\nmsgstr "Green tea"\n'),
+        ("de.json", '{"Green tea": "Green tea"}'),
+    ],
+)
+def test_a_copy_of_the_original_does_not_replace_a_translation(site, name, text):
+    result = site.send(name, text)
+    assert result.stdout.startswith("0 new, 0 changed, 0 unchanged, 0 unmatched, 1 skipped")
+    assert "it only repeats the original, so its de translation stays" in result.stderr
+    assert site.translated() == {"1/title": "Gruner Tee"}
+    assert site.send(name, text, "--overwrite").stdout.startswith("0 new, 1 changed")
+
+
+@pytest.mark.parametrize(
+    "marks", [{"state": 'state="translated"'}, {"unit": 'approved="yes"'}, {"unit": 'm:confirmed="1"'}]
+)
+def test_unless_the_file_says_that_it_is_translated(site, marks):
+    site.send("de.xlf", xliff("Green tea", "Green tea", **marks))
+    assert site.translated() == {}
+
+
+def test_a_copy_fills_a_gap(site):
+    assert site.send("de.csv", "id,title\n2,Pencil\n").stdout.startswith("1 new")
+
+
+def test_a_copy_replaces_neither_segments_nor_another_sources_text(proxy, cli):
+    Path("base.csv").write_text("id,title\n1,Tee\n")
+    records = [{"id": 1, "title": "Tea", "body": "<p>One.</p><p>Two.</p>"}]
+    sources = ["store", {"type": "files", "path": {"de": "base.csv"}}]
+    site = Articles(proxy, cli, records, fields=["title", {"body": "html"}], translations=sources)
+    site.store(1, {"body": "<p>Eins.</p><p>Zwei.</p>"})
+    site.send("de.csv", "en,de\nTea,Tea\nOne.,One.\n")
+    site.send("de.csv", "key,source,target\narticles/1/body,<p>One.</p><p>Two.</p>,<p>One.</p><p>Two.</p>\n")
+    assert site.translated() == {"1/title": "Tee", "1/body": "<p>Eins.</p><p>Zwei.</p>"}

@@ -1,6 +1,6 @@
 """Fits a file's texts to the records as they now are: blocks may have moved, or got new ids, since the export."""
 
-from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Container, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gateway.model.fields import Fields
@@ -8,9 +8,9 @@ from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
 from gateway.texts.access import Access
-from gateway.texts.alignment import Alignment, pairs
+from gateway.texts.alignment import Alignment, aligned, pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
-from gateway.texts.entry import UNKNOWN, Entry
+from gateway.texts.entry import UNKNOWN, Entries, Entry
 from gateway.texts.field_edits import edits_for
 from gateway.texts.policy import Way
 from gateway.texts.predecessors import predecessors
@@ -19,7 +19,15 @@ from gateway.texts.segmentation import split_stored
 from gateway.texts.staleness import is_blank, is_stale, same_text
 from gateway.texts.verdict import Judged, in_words, judge
 from gateway.translating.access import access_to
-from gateway.translating.importing.conflicts import difference, may_outdate, repeated, reverts, untouched
+from gateway.translating.importing.conflicts import (
+    difference,
+    displaces,
+    is_copy,
+    may_outdate,
+    repeated,
+    reverts,
+    untouched,
+)
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.jsontext import Record
 
@@ -37,6 +45,8 @@ class Placed(NamedTuple):
     is_current: bool = False
     """Whether it was made from that original."""
     is_revert: bool = False
+    is_copy: bool = False
+    """Whether it only repeats its original, and so leaves a translation as it is."""
     untouched: Stored | None = None
     """The stored text, if the file has it as it was exported for review."""
     changes: Sequence[str] = ()
@@ -59,16 +69,30 @@ def may_see_less(context: ToolContext) -> bool:
 
 
 async def placed(
-    context: ToolContext, resource: Resource, records: Mapping[str, Record], edits: Iterable[Edit], *, overwrite: bool
+    context: ToolContext,
+    resource: Resource,
+    records: Mapping[str, Record],
+    edits: Iterable[Edit],
+    *,
+    overwrite: bool,
+    approved: Container[Address],
 ) -> AsyncIterator[Placed]:
+    """`approved` are the edits of which the file says that they are translated."""
     by_language: dict[str, dict[str, list[Edit]]] = {}
     for edit in edits:
         by_language.setdefault(edit.address.language, {}).setdefault(edit.address.record, []).append(edit)
     for code, by_record in by_language.items():
         for ids in slices(list(by_record)):
             versions = await _versions(context, resource, code, records, list(ids))
+            own = (edit for record_id in ids for edit in by_record[record_id] if edit.address not in approved)
+            copies = set() if overwrite else {edit.address for edit in own if is_copy(edit)}
+            copied = {address.record: records[address.record] for address in copies if address.record in records}
+            elsewhere = await context.elsewhere(resource, code, copied) if copied else []
             for record_id, version in versions.items():
-                for result in await _of_record(context, resource, version, by_record[record_id], overwrite):
+                others = [texts[record_id] for texts in elsewhere if record_id in texts]
+                for result in await _of_record(
+                    context, resource, version, by_record[record_id], overwrite, copies, others
+                ):
                     yield result
 
 
@@ -103,8 +127,15 @@ async def _covered(
 
 
 async def _of_record(
-    context: ToolContext, resource: Resource, version: _Version, edits: list[Edit], overwrite: bool
+    context: ToolContext,
+    resource: Resource,
+    version: _Version,
+    edits: list[Edit],
+    overwrite: bool,
+    copies: Container[Address],
+    others: Sequence[Entries],
 ) -> list[Placed]:
+    """`copies` must not displace a translation, in the store or among the other sources' in `others`."""
     address = edits[0].address.version
     fields = resource.fields
     record = version.record
@@ -122,7 +153,19 @@ async def _of_record(
     qa = qa_context(context.site, address.language)
     results = [_checked(result, access, qa) for result in results]
     results = _without_untouched_predecessors(results, alignment)
-    return [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
+    results = [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
+    behind = [aligned(fields, alignment.originals, texts) for texts in others]
+    return [_unless_displacing(x, alignment, behind) if x.given in copies else x for x in results]
+
+
+def _unless_displacing(result: Placed, alignment: Alignment, behind: Sequence[Entries]) -> Placed:
+    for edit in result.judged:
+        key = alignment.place_of(edit.address.field)
+        stored = alignment.stored[PUBLISHED].get(edit.address.field)
+        served = stored.entry if stored else next((texts[key] for texts in behind if key in texts), None)
+        if displaces(edit, served):
+            return Placed(result.given, is_copy=True)
+    return result
 
 
 def _without_untouched_predecessors(results: list[Placed], alignment: Alignment) -> list[Placed]:

@@ -5,14 +5,15 @@ from typing import Any
 
 from rapidfuzz.distance import Prefix
 
+from gateway.files.review import comparable
 from gateway.files.units import as_text
 from gateway.model.codes import untokenize
 from gateway.model.fitting import fit
 from gateway.model.parsed import field_key
 from gateway.texts.carrying import carried_over
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
-from gateway.texts.entry import UNKNOWN
-from gateway.texts.staleness import is_small_edit, is_stale, same_text
+from gateway.texts.entry import UNKNOWN, Entry
+from gateway.texts.staleness import is_blank, is_small_edit, is_stale, same_text
 from gateway.wire.errors import excerpt
 
 _SHOWN = 60
@@ -54,6 +55,19 @@ def reverts(
         # The original may have changed back, and so may its translation.
         return False
     return any(same_text(text.value, edit.value) and (is_draft or text.address.mode == PUBLISHED) for text in earlier)
+
+
+def is_copy(edit: Edit) -> bool:
+    """Whether it would publish its own original. Tools fill the targets that nobody has translated in that way."""
+    is_known = edit.original is not UNKNOWN and edit.address.mode == PUBLISHED
+    return is_known and comparable(edit.value) == comparable(edit.original)
+
+
+def displaces(edit: Edit, served: Entry | None) -> bool:
+    """Whether readers would lose a translation by the edit. An earlier copy of an original is none."""
+    if served is None or is_blank(served.value) or edit.address.mode != PUBLISHED:
+        return False
+    return not (same_text(served.value, edit.value) or same_text(served.value, served.original))
 
 
 def may_outdate(edit: Edit, published: Stored | None, earlier: Sequence[Stored]) -> bool:

@@ -236,7 +236,10 @@ class Import:
         edits = [edit for edit, _ in found.values()]
         if edits and all(edit.value == edit.original for edit in edits):
             self._doubt_copies(resource, has_originals=any(unit.source for _, unit in found.values()))
-        async for result in placed(self._context, resource, records, edits, overwrite=self._overwrite):
+        approved = {address for address, (_, unit) in found.items() if unit.is_approved}
+        async for result in placed(
+            self._context, resource, records, edits, overwrite=self._overwrite, approved=approved
+        ):
             given = result.given
             unit = found[result.given][1]
             if result.refusal:
@@ -247,6 +250,10 @@ class Import:
                 cause = f"this was its {given.language} translation before, and has been corrected since"
                 remedy = "--overwrite brings back all such texts, or enter this one on the admin page"
                 summary.held_back.append(self._reading.about(unit, f"{cause}; {remedy}"))
+            if result.is_copy:
+                summary.skipped += 1
+                cause = f"it only repeats the original, so its {given.language} translation stays"
+                summary.held_back.append(self._reading.about(unit, f"{cause}; --overwrite imports it anyway"))
             if result.untouched:
                 summary.unchanged += 1
                 summary.unconfirmed += bool(result.untouched.engine)
