@@ -150,7 +150,7 @@ def test_a_translation_neither_makes_nor_breaks_them(source, translation, expect
 
 @pytest.mark.parametrize(("name", "count"), [("commonmark.txt", 652), ("gfm.txt", 672)])
 def test_the_examples_of_the_specifications_come_back(name, count):
-    specification = shared(f"data/formats/markdown/{name}").read_text()
+    specification = shared(f"data/markdown/{name}").read_text()
     examples = re.findall(r"^`{32} example.*\n([\s\S]*?)^\.\n", specification.replace("→", "\t"), re.MULTILINE)
     assert len(examples) == count
     for example in examples:
