@@ -24,7 +24,14 @@ _FRONT_MATTER = re.compile(
 )
 _DELIMITER_ROW = re.compile(r"[ \t>]*+[-:|][-:| \t]*+")
 _TASK_OR_ALERT = re.compile(r"\[[ xX]\][ \t]+(?=\S)|\[![A-Za-z]+\][ \t]*\n?|\[\^[^\]\s]{1,100}\]:[ \t]*")
-_PLACES = {"thead": "table heading", "tbody": "table cell", "li": "list item", "blockquote": "quotation"}
+_PLACES = {
+    "thead": "table heading",
+    "tbody": "table cell",
+    "li": "list item",
+    "blockquote": "quotation",
+    "dt": "term",
+    "dd": "definition",
+}
 
 
 def parser(max_nesting: int, tables: bool = True) -> MarkdownIt:

@@ -9,12 +9,13 @@ from bisect import bisect_left
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock
+from mdit_py_plugins.deflist import deflist_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 
 from gateway.richtext.markdown_kept import ATTRIBUTES, LINK_HELPERS, TAG
 from gateway.richtext.templates import CALL, is_value
 
-TOKENS = frozenset({"mark", "admonition_open", "footnote_reference_open"})
+TOKENS = frozenset({"mark", "admonition_open", "footnote_reference_open", "dl_open"})
 
 _CONTAINER = re.compile(r":::|::[a-z][\w-]*+[\[{]")
 _CONTAINER_TITLE = re.compile(
@@ -49,6 +50,7 @@ _CODE = [
 
 def extended(parser: MarkdownIt) -> MarkdownIt:
     footnote_plugin(parser, inline=False, move_to_end=False)
+    deflist_plugin(parser)
     parser.helpers = LINK_HELPERS
     ends = ["paragraph", "reference", "blockquote"]
     parser.block.ruler.before("table", "admonition", _admonition, {"alt": ends})

@@ -62,6 +62,25 @@ def _take(state: StateInline, silent: bool, match: re.Match[str] | None, is_word
     return True
 
 
+def inline_footnote(state: StateInline, silent: bool) -> bool:
+    """An inline rule for `^[A note]`. That of mdit-py-plugins moves the note's tokens out of the sentence."""
+    if not state.src.startswith("^[", state.pos, state.posMax):
+        return False
+    end = helpers.parseLinkLabel(state, state.pos + 1)
+    if end < 0 or state.src[end + 1 : end + 2] in ("(", "["):
+        return False
+    if not silent:
+        limit = state.posMax
+        state.pos += 2
+        state.posMax = end
+        state.push("note_open", "", 1)
+        state.md.inline.tokenize(state)
+        state.push("note_close", "", -1)
+        state.posMax = limit
+    state.pos = end + 1
+    return True
+
+
 def tilde_of_range(state: StateInline, silent: bool) -> bool:
     """An inline rule: the `~` in `9~17` or `月~金` strikes nothing through. Those in `H~2~O` are a pair."""
     source = state.src

@@ -13,7 +13,7 @@ from gateway.model.codes import has_text
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import tag_at
 from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, parser
-from gateway.richtext.markdown_kept import LINK_HELPERS, kept, kept_tag, tilde_of_range
+from gateway.richtext.markdown_kept import LINK_HELPERS, inline_footnote, kept, kept_tag, tilde_of_range
 from gateway.richtext.markdown_text import as_description, as_title
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, collapse, fixed_run
 from gateway.richtext.templates import is_more_than_variables
@@ -70,6 +70,7 @@ _INLINE.options["strikethrough_single_tilde"] = True
 _INLINE.helpers = LINK_HELPERS
 _INLINE.inline.ruler.before("escape", "kept", _with_positions(kept))
 _INLINE.inline.ruler.before("strikethrough", "tilde_of_range", tilde_of_range)
+_INLINE.inline.ruler.before("link", "inline_footnote", inline_footnote)
 _INLINE.inline.ruler.after("html_inline", "kept_tag", _with_positions(kept_tag))
 
 
@@ -86,7 +87,7 @@ def read(content: str, where: str, env: dict[str, Any], html: HtmlReader) -> lis
     """One run at most."""
     html.begin_inline(content, where)
     tokens = list(_with_whole_autolinks(inline_tokens(content, env)))
-    if _MAY_BE_EXTENDED.search(content) or any(token.type == "kept" for token in tokens):
+    if _MAY_BE_EXTENDED.search(content) or any(token.type in ("kept", "note_open") for token in tokens):
         env[IS_EXTENDED] = True
     closings = _closings(tokens)
     opened: list[tuple[Markup, object | None]] = []
@@ -144,6 +145,8 @@ def _closings(tokens: Sequence[Token]) -> dict[int, Token]:
 def _pair(opening: Token, closing: Token, content: str, env: dict[str, Any]) -> Markup:
     if opening.tag in EMPHASIS:
         return Markup(EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
+    if opening.type == "note_open":
+        return Markup("keep", "^[", "]")
     bracket = closing.meta["bracket"]
     end = closing.meta["end"]
     tail = content[bracket:end]

@@ -14,7 +14,9 @@ _IN_TITLE = re.compile(rf'[\\"<]|{_ENTITY_START}')
 _ENTITIES = {"<": "&lt;", "&": "&amp;"}
 _CALL_START = re.compile(r"\{(?=[{%]|/\\?\*|\Z)")
 _MAY_BE_KEPT = re.compile(r"\\.|[${]")
-_BLOCK_START = re.compile(r"[>|:=]|#(?=#*(?:[ \t]|$))|-(?![^\W_])|\+(?![^\W_])|[0-9]{1,9}[.)](?=[ \t]|$)")
+_BLOCK_START = re.compile(
+    r"[>|]|:(?![^\W_])|=(?!=*+[^\W_])|#(?=#*(?:[ \t]|$))|-(?![^\W_])|\+(?![^\W_])|[0-9]{1,9}[.)](?=[ \t]|$)"
+)
 
 
 def escaped(text: str) -> str:

@@ -18,6 +18,7 @@ from gateway.richtext.splicing import label_edits, splice, written
 
 _DELIMITERS = frozenset({"*", "**", "_", "__", "~", "~~"})
 _RESPELLINGS: list[dict[str, str]] = [{}, {"b": "**", "i": "*"}, {"b": "**", "i": "_"}, {"b": "__", "i": "*"}]
+_BRACKETS = {"[": "link", "^[": "note"}
 _SPACES = re.compile(r"[ \t\n\r\f\v]+")
 _CLOSING_ANGLE = re.compile(r"\\.|>")
 _CLOSING_HASHES = re.compile(r"(?<![^ \t])#(?=#*+\Z)")
@@ -184,9 +185,14 @@ def _text(atoms: Sequence[Atom], marks: Sequence[str], at: int, block: Block, st
     text = first + escaped(text) + last
     if following and text.endswith("!") and marks[at + 1].startswith("["):
         text = text[:-1] + "\\!"
-    if at and atoms[at - 1].role is SINGLE and marks[at - 1].endswith("]") and text.startswith(("(", ":")):
+    if at and _ends_in_bracket(atoms[at - 1], marks[at - 1]) and text.startswith(("(", ":")):
         text = as_entity(text[0]) + text[1:]
     return _for_block(text, block, starts_line, is_first=not at)
+
+
+def _ends_in_bracket(atom: Atom, mark: str) -> bool:
+    """Whether a `(` or a `:` after it would make it a link or a definition."""
+    return mark.endswith("]") and (atom.role is SINGLE or _is_kept(atom))
 
 
 def _is_blank_entity(character: str) -> bool:
@@ -196,7 +202,7 @@ def _is_blank_entity(character: str) -> bool:
 
 def _spaced(text: str, block: Block) -> str:
     """A blank line would end the block, and two spaces before a newline would be a break."""
-    newline = "\n" if block.kind == "paragraph" and not block.where.startswith("heading") else " "
+    newline = "\n" if block.kind == "paragraph" and not block.where.startswith(("heading", "term")) else " "
     return _SPACES.sub(lambda match: newline if "\n" in match[0] else " " * len(match[0]), text)
 
 
@@ -237,8 +243,8 @@ def _meant(atoms: Sequence[Atom], marks: Sequence[str], env: dict[str, Any]) -> 
             emphasis[atom.markup.kind] += 1 if atom.role is OPEN else -1
         elif atom.role is TEXT:
             meaning.append((_active(emphasis), atom.text))
-        elif atom.markup.opening == "[":
-            meaning.append((_active(emphasis), "\0link_open" if atom.role is OPEN else "\0link_close"))
+        elif name := _BRACKETS.get(atom.markup.opening):
+            meaning.append((_active(emphasis), f"\0{name}_open" if atom.role is OPEN else f"\0{name}_close"))
         else:
             meaning += [(_active(emphasis) | inner, text) for inner, text in _read(mark, env)]
     return _compact(meaning)

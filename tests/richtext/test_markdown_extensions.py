@@ -26,6 +26,8 @@ KEPT = [
     "!!! note\n    «First».\n\n\n    «Second».\n\n        code\n\n«After»",
     '???+ tip inline "«Title»"\n\n    - «a»\n\n    !!! Warning «Mind»\n        «b»\n\n=== "«Tab»"\n\t«c»\n!!! info inline end',
     "«Tea»[^1][^b] «here».\n\n[^1]: «Word»\n[^b]: «Two words»\n[^c]: «First».\n\n    «Second».\n",
+    "«Tea»^[«A» *«short»* [«note»](/n)] «here», 2^[«one»](/o).",
+    "«Term»\n: «First»\n: «Second»\n\n«Other»\n\n:   «Long»\n\n    «More»\n\n==«Marked»== «text»",
     "«It is» ~«gone»~ «and» ~~«over»~~, «H»~2~«O».",
     "«Let» $\\alpha_{i}$ «be» \\(x_1 * y_2\\), \\\\(z\\\\), $$a*b*c$$, $2x$ «or» \\[e = m\\].",
     "«So»\n$$\na\n+ b_1\n=\nc\n$$ (1)\n«and»\n\\[\nx\n\\]\n\n\\begin{align}\na &= b \\\\\n\\end{align}\n",
@@ -56,6 +58,7 @@ PROSE = [
     "A set {a, b} of {name}",
 ]
 PIECES = [
+    *["^[", "\n: "],
     *[
         "\n",
         "\n",

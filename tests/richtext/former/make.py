@@ -27,6 +27,8 @@ MARKDOWN = {
     "container": "Intro.\n\n:::warning\nKeep out.\n:::\n\n:::tip Title\n\nBody\n\n:::\n\n## Title\n",
     "admonition": '!!! note "Read me"\n    First line.\n\n    Second part.\n\nSecond part.\n',
     "footnotes": "Tea[^1][^2] here.\n\n[^1]: First note\n[^2]: Second note\n\n    More.\n\n[^3]: Word\n\nWord\n",
+    "inline footnote": "Tea^[A note] here.\n",
+    "definitions": "Term\n: Its meaning\n",
     "tilde": "It is ~gone~ now.\n",
     "math": "Let $\\alpha_{i}$ be \\(x\\) here.\n\n$$\na + b\n$$\n",
     "attributes": "## Hours {#hours}\n\nText\n{: .note}\n",
