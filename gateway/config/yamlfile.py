@@ -47,13 +47,11 @@ def read(path: Path, report: Report) -> YamlFile:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         number = mark.line if mark else 0
-        # The parser stumbles only at some later line.
-        if causes := [at for at in odd_spaces if at <= number + 1]:
-            lines = (f"{path}:{at}: this is not YAML: {odd_spaces[at]}" for at in causes)
-            raise ConfigError("\n".join(lines) + f"\n{path}:{number + 1}: {error.problem}") from None
         line = "".join(text.split("\n")[number : number + 1])
         hint = next((f"; {advice}" for pattern, advice in _HINTS if re.search(pattern, line)), "")
-        raise ConfigError(f"{path}:{number + 1}: this is not YAML: {error.problem}{hint}") from None
+        # At an odd space, the parser may stumble only some lines later.
+        causes = "".join(f"\n{path}:{at}: {advice}" for at, advice in odd_spaces.items() if at <= number + 1)
+        raise ConfigError(f"{path}:{number + 1}: this is not YAML: {error.problem}{hint}{causes}") from None
     except yaml.reader.ReaderError as error:
         number = text.count("\n", 0, error.position) + 1
         raise ConfigError(f"{path}:{number}: remove the control character U+{error.character:04X}") from None
