@@ -1,13 +1,10 @@
 """An edited text goes to `openai` with what it said before, and with the translation of that."""
 
 import json
-from functools import partial
 
 import pytest
 
 from gateway.model.engine import Predecessor
-from gateway.translating.machine import run
-from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.predecessors import by_piece
 from tests.machine.engines import shout
@@ -16,11 +13,13 @@ PRICE = Predecessor("Acme lamps cost 20 euros", "Lampen von Acme kosten 20 Euro"
 
 
 @pytest.fixture
-def edited(site, monkeypatch):
+def edited(site):
     def start(engine):
-        predecessors = {"Acme lamps cost 90 euros": PRICE}
-        monkeypatch.setattr(run, "EngineBatches", partial(EngineBatches, predecessors=predecessors))
-        return site("Chair", "Acme lamps cost 90 euros", engine=engine, machine={"publish": True, "keep": ["Acme"]})
+        machine = {"publish": True, "updateStale": True, "keep": ["Acme"]}
+        client = site("Chair", PRICE.original, engine=engine, machine=machine, cache=False)
+        client.store(2, {"title": PRICE.translation})
+        client.shop.records[1]["title"] = "Acme lamps cost 90 euros"
+        return client
 
     return start
 

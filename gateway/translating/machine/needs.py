@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from gateway.model.engine import Predecessor
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.parsed import field_key
@@ -26,7 +27,7 @@ class Needs:
         """By their original, as coded text."""
         self.elsewhere: dict[str, str] = {}
         """The translations that other sources than the store have, by original."""
-        self.former: dict[str, tuple[str, str]] = {}
+        self.former: dict[str, Predecessor] = {}
         """By original: the earlier one, and a person's translation of that."""
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
@@ -62,7 +63,7 @@ class Needs:
             as_coded(resource.fields, text.key, x) for x in (text.original, text.previous, text.value)
         )
         if now and before and value and (text.published is None or text.published.audience == TOOLS):
-            self.former[now] = before, value
+            self.former[now] = Predecessor(before, value)
 
     def _add(self, place: Place, text: Text, inherited: Mapping[tuple[str, str], str]) -> None:
         if code := inherited.get((text.record, text.key)) or inherited.get((text.record, field_key(text.key))):

@@ -1,13 +1,13 @@
 """One run of machine translation: find what is needed, reuse what the site has, and send the rest."""
 
 import asyncio
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from gateway.model.engine import LanguageRefused, Machine
+from gateway.model.engine import LanguageRefused, Machine, Predecessor
 from gateway.model.language import Language
 from gateway.model.site import Resource
+from gateway.texts.qa.icu_syntax import ICU_ARGUMENT
 from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.memory import reusable
@@ -22,7 +22,6 @@ from gateway.wire.jsontext import Record
 
 Records = Mapping[Resource, Mapping[str, Record]]
 """As the catalog has just been renewed with them."""
-_ICU_ARGUMENT = re.compile(r"\{\s*\w+\s*,\s*(?:plural|select|selectordinal|number|date|time)\s*[,}]")
 
 
 @dataclass
@@ -59,7 +58,7 @@ class MachineRun:
         )
         wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
         if wanted and self.sender:
-            await self._send(self.sender, writer, wanted, progress)
+            await self._send(self.sender, writer, wanted, needs.former, progress)
         for resource in () if self.dry_run else resources:
             await prepare(context, resource, records[resource])
 
@@ -70,14 +69,19 @@ class MachineRun:
                 tally.hold_back(place, "the site has no translation to reuse, and no engine is set")
             elif not self.machine.may_send(place.resource.name):
                 tally.hold_back(place, "its resource is not under machine.resources")
-            elif _ICU_ARGUMENT.search(text):
+            elif ICU_ARGUMENT.search(text):
                 tally.hold_back(place, "it is a message with plural forms or choices, which engines garble")
             else:
                 allowed.append(place)
         return allowed
 
     async def _send(
-        self, sender: Sender, writer: CandidateWriter, wanted: dict[str, list[Place]], progress: Progress
+        self,
+        sender: Sender,
+        writer: CandidateWriter,
+        wanted: dict[str, list[Place]],
+        former: Mapping[str, Predecessor],
+        progress: Progress,
     ) -> None:
         try:
             pair = ("", "") if self.dry_run else await sender.pair(self.context.site.default, writer.language)
@@ -86,4 +90,4 @@ class MachineRun:
             for place in (place for places in wanted.values() for place in places):
                 writer.tally.hold_back(place, "the engine lacks this language")
         else:
-            await EngineBatches(sender, pair, writer, self.machine.keep).send(wanted, self.turn, progress)
+            await EngineBatches(sender, pair, writer, self.machine.keep, former).send(wanted, self.turn, progress)
