@@ -183,7 +183,7 @@ def _texts_2(unit: Element, content: Content) -> _Texts:
             is_rejected = "reject" in part.get("subState", "").lower()
             draft = draft or (has_words and not is_done) or is_rejected or part.get("state") == "initial"
     in_order = [token for _, tokens in sorted(targets, key=lambda pair: pair[0]) for token in tokens]
-    return sources, in_order if translated else None, draft
+    return sources if unit.find("*/source") is not None else None, in_order if translated else None, draft
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
