@@ -3,14 +3,17 @@
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple, NewType
 
+from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.texts.access import Access
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
+from gateway.texts.entry import Entry
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.findings import Finding, Kind
 from gateway.texts.qa.harm import harm
+from gateway.texts.segmentation import split_entry
 from gateway.texts.staleness import is_blank
 from gateway.texts.tidying import tidied
 from gateway.wire.errors import Problem, excerpt
@@ -88,6 +91,14 @@ def judge(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -> Ver
     return Verdict([] if is_refused else judged, remarks)
 
 
+def findings_in(fields: Fields, edit: Edit, qa: QaContext) -> list[Finding]:
+    """A whole document that will be read as segments is checked as those."""
+    key = edit.address.field
+    whole = Entry(edit.value, edit.original)
+    entries = split_entry(fields, key, whole) or {key: whole}
+    return [found for own, entry in entries.items() for found in check(fields, own, entry.original, entry.value, qa)]
+
+
 def as_stored(edits: Iterable[Edit]) -> list[Judged]:
     """For edits that bring in no new text: they give a stored one another original or mode."""
     return [Judged(edit) for edit in edits]
@@ -128,7 +139,7 @@ def _findings(access: Access, edit: Edit, deleted: Container[Address], way: Way,
     # The page says which original it has seen. A script in that one is no licence for another.
     is_doubted = way in (Way.API, Way.PAGE) and present != edit.original
     harmful = list(harm(fields.format_of(key), present, edit.value)) if is_doubted else []
-    yield from harmful or check(fields, key, edit.original, edit.value, qa)
+    yield from harmful or findings_in(fields, edit, qa)
     if edit.address.mode == PUBLISHED and fields.is_segment(key):
         name = field_key(alignment.place_of(key))
         if (whole := alignment.at(name, PUBLISHED)) and whole.address not in deleted:

@@ -12,9 +12,8 @@ from gateway.model.users import TOOLS, audience_of
 from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
-from gateway.texts.qa.checks import check
 from gateway.texts.qa.context import qa_context
-from gateway.texts.verdict import Judged, in_words
+from gateway.texts.verdict import Judged, findings_in, in_words
 from gateway.translating.slugs import shared_slugs
 from gateway.translating.tool_context import ToolContext
 from gateway.wire import jsontext
@@ -111,7 +110,7 @@ class Transaction:
             name, code, record, key, mode = edit.address
             resource = self._site.resources.get(name)
             if resource and mode == PUBLISHED and edit.value is not None and key in resource.fields:
-                found = check(resource.fields, key, edit.original, edit.value, qa_context(self._site, code))
+                found = findings_in(resource.fields, edit, qa_context(self._site, code))
                 if told := in_words(finding for finding in found if outcome_of(finding.kind, Way.HISTORY)):
                     self.warnings.append(f"{name}/{record}/{key} in {code}: {told}")
 

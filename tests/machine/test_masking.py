@@ -147,4 +147,6 @@ def test_the_longer_of_a_name_and_a_kept_term_wins():
 def test_an_invented_address_is_doubted(address):
     original = "See https://example.org/a."
     assert clauses(original, "Siehe https://example.org/a!") == []
-    assert clauses(original, f"Siehe https://example.org/a, {address}") == ["it adds an address or a file name"]
+    assert clauses(original, f"Siehe https://example.org/a, {address}") == [
+        f"it adds an address or a file name, {address}"
+    ]

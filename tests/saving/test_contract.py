@@ -118,6 +118,13 @@ CASES = {
         "the link to /map",
         "published published published - published",
     ),
+    "whole without its bold": Case(
+        {"body": "<p>This is <b>very</b> good.</p>"},
+        "body",
+        "<p>Das ist sehr gut.</p>",
+        "",
+        "published published published - published",
+    ),
     "script": Case(
         LINKED,
         "body",

@@ -22,6 +22,9 @@ from tests.support.qa import SEGMENT, clauses
         ("Hi {name}", "Hallo {Name}", ["it loses the placeholder {name}", "it adds {Name}"]),
         ("Hi", "", ["it has no text"]),
         (["red", "green {n}"], ["rot", "grün"], ["it loses the placeholder {n}"]),
+        (["one", "two", "three"], ["eins", "", "drei"], ["it has only 2 of the original's 3 items"]),
+        ("Contact", "お問い合わせ".encode().decode("latin-1"), ["it may be 'お問い合わせ', read in a wrong encoding"]),
+        ("See here", "https://例.jp/x を参照", ["it adds an address or a file name, https://例.jp"]),
         (["red"], "rot", ["it is text, but its original is an array"]),
     ],
 )
@@ -32,7 +35,7 @@ def test_a_plain_text(original, translation, expected):
 @pytest.mark.parametrize(
     ("original", "translation", "expected"),
     [
-        ("%d <a href='x'>more</a>", "%d mehr", ["it loses the link to x", "it loses <a>"]),
+        ("%d <a href='x'>more</a>", "%d mehr", ["it loses the link to x"]),
         ('<a href="/a?b&amp;c">x</a>', "<a href='/a?b&c'>y</a>", ["it adds markup or a script"]),
         ('<a href="/a">x</a>', "<a>y</a>", ["it loses the link to /a", "it adds markup or a script"]),
         (
@@ -40,6 +43,9 @@ def test_a_plain_text(original, translation, expected):
             '<img src="c.png"> [y](/b)',
             ["it adds the link to c.png", "it loses the link to a.png"],
         ),
+        ("<p>Hello</p>", "<p></p>", ["it has no text"]),
+        ('<p>Open <a href="/x">it</a></p>', '<p>開けて<a href="/x"></a></p>', ["a link in it is empty"]),
+        ("<p>Hi {name}</p>", "<p>Hallo</p>", ["it loses the placeholder {name}"]),
         ("<p>x</p>", ["y"], ["it is not a document of the field's format"]),
     ],
 )

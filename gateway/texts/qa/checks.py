@@ -16,8 +16,8 @@ from gateway.texts.qa.fixed_parts import added_addresses, added_marks, lost_part
 from gateway.texts.qa.harm import harm
 from gateway.texts.qa.icu_syntax import Message, message_in
 from gateway.texts.qa.labels import with_labels_as_words
-from gateway.texts.qa.length import lost_sentence, odd_length
-from gateway.texts.qa.markup import changed_markup
+from gateway.texts.qa.length import lost_items, lost_sentence, odd_length
+from gateway.texts.qa.markup import changed_markup, emptied
 from gateway.texts.qa.messages import MALFORMED, changed_arguments, original_message, without_arguments
 from gateway.texts.qa.numbers import changed_numbers
 from gateway.texts.qa.placeholders import lost_placeholders
@@ -38,7 +38,7 @@ WORDING_CHECKS: tuple[Check, ...] = (
     echo,
 )
 """For the same texts. They get one form of an ICU message."""
-DOCUMENT_CHECKS: tuple[Check, ...] = (damage, changed_markup, changed_numbers)
+DOCUMENT_CHECKS: tuple[Check, ...] = (damage, emptied, changed_markup, changed_numbers)
 """For a whole HTML or Markdown document that cannot be split into segments."""
 
 _OVER_A_BLANK = (
@@ -69,6 +69,7 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
         pair = Pair(plain(before), plain(after), qa)
         yield from segment_errors(before, after) if fields.is_segment(key) else lost_placeholders(pair)
         if has_text(pair.translation):
+            yield from lost_items(original, translation)
             yield from _in_text(pair)
     elif type(original) is str and type(translation) is str and translation:
         yield from _run(DOCUMENT_CHECKS, Pair(original, translation, qa))

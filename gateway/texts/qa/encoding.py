@@ -13,9 +13,10 @@ _FOR_LETTERS = re.compile(r"(?<!\S)\?{3}|\?[a-z]++(?![\w\[%.-]{0,40}[=&\"')])")
 """Not `?` at the end of a sentence, or at the start of a URL's query."""
 _LETTER = re.compile(r"[^\W\d]")
 _LEAD_BYTE = re.compile("[Â-ô]")
+_AS_LATIN_1 = {ord(sign): byte for byte in range(0x80, 0xA0) if (sign := bytes([byte]).decode("cp1252", "ignore"))}
+"""Bytes that were read as Windows-1252 or as Latin-1."""
 
-
-LOST = "it has lost characters in another encoding; save its file as UTF-8 or as a workbook"
+LOST = "it has lost characters in another encoding; a file keeps them as UTF-8, or as a workbook"
 
 
 def damage(pair: Pair) -> Iterator[Finding]:
@@ -23,10 +24,10 @@ def damage(pair: Pair) -> Iterator[Finding]:
     if has_lost_characters(pair.original, text):
         yield Finding(Kind.LOST_CHARACTERS, LOST)
     elif "?" in text and _FOR_LETTERS.search(text) and not _FOR_LETTERS.search(pair.original):
-        yield Finding(Kind.ENCODING, "it has question marks where letters may have been; save its file as UTF-8")
+        yield Finding(Kind.ENCODING, "it has question marks where letters may have been; a file keeps them as UTF-8")
     elif _LEAD_BYTE.search(text):
         with suppress(UnicodeError):
-            meant = text.encode("cp1252").decode()
+            meant = text.translate(_AS_LATIN_1).encode("latin-1").decode()
             yield Finding(Kind.ENCODING, f"it may be {excerpt(meant)!r}, read in a wrong encoding")
 
 

@@ -8,6 +8,7 @@ from itertools import islice
 
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.placeholders import PLACEHOLDER
+from gateway.wire.errors import excerpt
 
 _URL = r"(?:https?://|\bwww\.)[!#-&*-;=?-Z\\^-~]*[A-Za-z0-9/=#_-]"
 _EMAIL = r"(?<![A-Za-z0-9._+-])[A-Za-z0-9._+-]+@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+"
@@ -38,7 +39,7 @@ _FIXED = (
     PLACEHOLDER.pattern,
     r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]",
 )
-_ADDRESS = re.compile(f"{_URL}|{_EMAIL}|{_FILE_OR_HOST}")
+_ADDRESS = re.compile(rf"{_URL}|https?://\w+(?:\.\w+)*\.[a-z]{{2,}}|{_EMAIL}|{_FILE_OR_HOST}")
 _MOST_SEARCHES = 100
 """Each reads the whole text."""
 _MARKED_WORD = re.compile(r"(?<![\w&/#])[#@][^\W\d_]{1,40}")
@@ -93,8 +94,9 @@ def added_addresses(pair: Pair) -> Iterator[Finding]:
         addresses = {address.lower() for address in _ADDRESS.findall(pair.translation)}
         if len(addresses) > _MOST_SEARCHES:
             addresses -= {address.lower() for address in _ADDRESS.findall(pair.original)}
-        if len(addresses) > _MOST_SEARCHES or any(address not in known for address in addresses):
-            yield Finding(Kind.ADDRESS, "it adds an address or a file name")
+        added = addresses if len(addresses) > _MOST_SEARCHES else {one for one in addresses if one not in known}
+        if added:
+            yield Finding(Kind.ADDRESS, f"it adds an address or a file name, {excerpt(min(added), 60)}")
 
 
 def lost_parts(pair: Pair) -> Iterator[Finding]:

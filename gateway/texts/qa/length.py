@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 from unicodedata import east_asian_width
 
 from gateway.model.locales import primary
@@ -54,6 +55,15 @@ def _lines(pair: Pair) -> Iterable[tuple[str, str]]:
     old = pair.original.splitlines()
     new = pair.translation.splitlines()
     return zip(old, new, strict=True) if len(old) == len(new) else [(pair.original, pair.translation)]
+
+
+def lost_items(original: Any, translation: Any) -> Iterator[Finding]:
+    """For an array of strings."""
+    if type(original) is list and type(translation) is list:
+        before = sum(1 for item in original if item.strip())
+        after = sum(1 for item in translation if item.strip())
+        if after < before:
+            yield Finding(Kind.LENGTH, f"it has only {after} of the original's {before} items")
 
 
 def _is_cut(before: str, after: str, usual: float) -> bool:
