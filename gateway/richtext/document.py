@@ -158,7 +158,7 @@ class RunDocument(RecutDocument):
 
 
 def _has_letters(coded_text: str) -> bool:
-    return has_letters(plain(coded_text) if "<" in coded_text else coded_text)
+    return has_letters(coded_text.partition("<")[0]) or has_letters(plain(coded_text))
 
 
 def _dropped(run: Run, body: list[Atom]) -> list[Atom]:

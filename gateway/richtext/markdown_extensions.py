@@ -17,6 +17,7 @@ from gateway.richtext.templates import CALL, is_value
 
 TOKENS = frozenset({"mark", "admonition_open", "footnote_reference_open", "dl_open"})
 
+_MARK_STARTS = ("::", "[", "import", "export", "$$", "\\", "{", "<")
 _CONTAINER = re.compile(r":::|::[a-z][\w-]*+[\[{]")
 _CONTAINER_TITLE = re.compile(
     r""":++[ \t]*+(?:[\w-]++|\{[\w-]++\})(?:\[(?P<bracketed>.+)\](?:\{[^{}]*+\})?|[ \t]++"(?P<quoted>.+)\""""
@@ -75,9 +76,9 @@ def _admonition(state: StateBlock, line: int, end_line: int, silent: bool) -> bo
 
 def _mark(state: StateBlock, line: int, end_line: int, silent: bool) -> bool:
     """Lines that have no text for translators, except a container's title."""
-    if state.is_code_block(line):
-        return False
     text = _text(state, line)
+    if not text.startswith(_MARK_STARTS) or state.is_code_block(line):
+        return False
     is_container = _CONTAINER.match(text) is not None
     if is_container or _CONTENTS.fullmatch(text.rstrip()):
         last: int | None = line

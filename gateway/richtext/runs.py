@@ -127,9 +127,11 @@ class Run:
 
     def places(self) -> list["Place"]:
         """Its own segment and those of its labels, in reading order."""
+        if not self.labels:
+            return [(self, self.segment)] if self.segment else []
         places: list[Place] = [(label, label.segment()) for label in offered(self.labels)]
         if self.segment:
-            places.insert(len(offered(labels_of(self.lead))) if places else 0, (self, self.segment))
+            places.insert(len(offered(labels_of(self.lead))), (self, self.segment))
         return places
 
     def _move_spaces_out(self) -> None:
