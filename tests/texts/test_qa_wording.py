@@ -176,7 +176,7 @@ def test_a_text_with_many_addresses():
     translation = original.replace("see", "bei")
     assert clauses(original, translation) == []
     assert clauses(original, translation.replace("/299/", "/x/")) == [
-        "it adds an address or a file name",
+        "it adds an address or a file name, https://example.org/x/",
         "it loses https://example.org/299/",
     ]
 
