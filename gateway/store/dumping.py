@@ -32,7 +32,7 @@ def dump(connection: sa.Connection, write: Callable[[bytes], object]) -> Counter
     last = connection.scalar(sa.select(schema.counter.c.change))
     write(_line({"kind": _KIND, "format": schema.HEAD, "lastChange": last}))
     for name, table in _TABLES.items():
-        query = sa.select(table).where(_is_lasting(table)).execution_options(yield_per=_ROWS_AT_ONCE)
+        query = sa.select(table).execution_options(yield_per=_ROWS_AT_ONCE)
         for row in connection.execute(query).mappings():
             write(_line([name, dict(row)]))
             counts[name] += 1
@@ -57,7 +57,7 @@ def load(change: Change, lines: Iterable[bytes], name: str, *, replace: bool) ->
                 "the store already holds translations or their history; load into a new one, or give --replace"
             )
     connection.execute(schema.prepared.delete())
-    connection.execute(schema.tokens.delete().where(_is_lasting(schema.tokens)))
+    connection.execute(schema.tokens.delete())
     for table_name, rows in groupby(reader.rows(last_change), lambda pair: pair[0]):
         while batch := [row for _, row in islice(rows, _ROWS_AT_ONCE)]:
             try:
@@ -130,11 +130,6 @@ def _fits(column: sa.Column[Any], value: Any) -> bool:
 
 def _is_count(value: Any) -> bool:
     return type(value) is int and 0 <= value < LAST_POSSIBLE // 2
-
-
-def _is_lasting(table: sa.Table) -> sa.ColumnElement[bool]:
-    """The tokens of `jobs` belong to the processes that are running."""
-    return ~table.c.digest.startswith("[") if table is schema.tokens else sa.true()
 
 
 def _line(value: Any) -> bytes:

@@ -1,9 +1,5 @@
-"""What the processes of one site agree on through the store: the work that waits, who does it, and what it has cost.
+"""What the processes of one site agree on through the store: the work that waits, who does it, and what it has cost."""
 
-These are short-lived rows among the tokens. Their names are no digests, so no client's token can reach them.
-"""
-
-import json
 import secrets
 import time
 from collections.abc import Collection, Iterable
@@ -11,10 +7,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from gateway.store.schema import tokens
+from gateway.store.schema import jobs, leases, spending
 from gateway.texts.edits import is_storable
 
-_T = tokens.c
 _KEPT_SECONDS = 2 * 86400
 _MOST_RECORDS = 200
 
@@ -34,53 +29,61 @@ def ask(connection: sa.Connection, site: str, resource: str, ids: Collection[str
     """None stands for the whole resource, and so do many ids."""
     records = [None] if ids is None or len(ids) > _MOST_RECORDS else filter(is_storable, ids)
     for record in records:
-        _put(connection, ["chore", site, resource, record], [0, 0, secrets.token_hex(8)], _KEPT_SECONDS)
+        _put_job(connection, site, Job(resource, record, stamp=secrets.token_hex(8)))
 
 
 def waiting(connection: sa.Connection, site: str) -> list[Job]:
-    prefix = json.dumps(["chore", site])[:-1] + ","
-    where = (_T.digest.startswith(prefix, autoescape=True), _T.expires_at > time.time())
-    rows = connection.execute(sa.select(_T.digest, _T.value).where(*where))
-    return [Job(*json.loads(name)[2:], *json.loads(value)) for name, value in rows if name.startswith(prefix)]
+    rows = connection.execute(sa.select(jobs).where(jobs.c.site == site, jobs.c.expires_at > time.time()))
+    return [Job(row.resource, row.record or None, row.due, row.failures, row.stamp) for row in rows]
 
 
-def settle(connection: sa.Connection, site: str, jobs: Iterable[Job], *, done: bool) -> None:
+def settle(connection: sa.Connection, site: str, settled: Iterable[Job], *, done: bool) -> None:
     """Removes them, or else stores their new times. One that has been asked for again meanwhile stays as it is."""
-    for job in jobs:
-        name = ["chore", site, job.resource, job.record]
-        if (known := _get(connection, name)) is None or known[2] == job.stamp:
-            _put(connection, name, None if done else job[2:], _KEPT_SECONDS)
-    connection.execute(tokens.delete().where(_T.expires_at < time.time()))
+    for job in settled:
+        where = _where(jobs, _key_of(site, job))
+        if connection.scalar(sa.select(jobs.c.stamp).where(where)) not in (None, job.stamp):
+            continue
+        if done:
+            connection.execute(jobs.delete().where(where))
+        else:
+            _put_job(connection, site, job)
+    connection.execute(jobs.delete().where(jobs.c.expires_at < time.time()))
 
 
 def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float, language: str = "") -> bool:
     """Whether `holder` is now the one to do the site's jobs, or to fill `language`. 0 seconds give the lease up."""
-    if _get(connection, ["lease", site, language]) not in (None, holder):
+    key = {"site": site, "purpose": language}
+    now = time.time()
+    present = sa.select(leases.c.holder).where(_where(leases, key), leases.c.expires_at > now)
+    if connection.scalar(present) not in (None, holder):
         return False
-    _put(connection, ["lease", site, language], holder if seconds else None, seconds)
+    _put(connection, leases, key, holder=holder, expires_at=now + seconds if seconds else 0)
     return True
 
 
 def spent(connection: sa.Connection, site: str, day: int) -> int:
-    return int(_get(connection, ["spent", site, day]) or 0)
+    characters = sa.select(spending.c.characters).where(_where(spending, {"site": site, "day": day}))
+    return connection.scalar(characters) or 0
 
 
 def spend(connection: sa.Connection, site: str, day: int, characters: int) -> None:
-    _put(connection, ["spent", site, day], max(0, spent(connection, site, day) + characters), _KEPT_SECONDS)
+    _put(connection, spending, {"site": site, "day": day}, characters=max(0, spent(connection, site, day) + characters))
+    connection.execute(spending.delete().where(spending.c.day < day - 1))
 
 
-def _get(connection: sa.Connection, name: list[Any]) -> Any:
-    value = connection.scalar(sa.select(_T.value).where(_T.digest == _spelled(name), _T.expires_at > time.time()))
-    return None if value is None else json.loads(value)
+def _key_of(site: str, job: Job) -> dict[str, str]:
+    return {"site": site, "resource": job.resource, "record": job.record or ""}
 
 
-def _put(connection: sa.Connection, name: list[Any], value: Any, seconds: float) -> None:
-    """None removes."""
-    connection.execute(tokens.delete().where(_T.digest == _spelled(name)))
-    if value is not None:
-        row = {"digest": _spelled(name), "value": json.dumps(value), "expires_at": time.time() + seconds}
-        connection.execute(tokens.insert(), row)
+def _put_job(connection: sa.Connection, site: str, job: Job) -> None:
+    timing = {"due": job.due, "failures": job.failures, "expires_at": time.time() + _KEPT_SECONDS}
+    _put(connection, jobs, _key_of(site, job), stamp=job.stamp, **timing)
 
 
-def _spelled(name: list[Any]) -> str:
-    return json.dumps(name, ensure_ascii=False)
+def _put(connection: sa.Connection, table: sa.Table, key: dict[str, Any], **values: Any) -> None:
+    connection.execute(table.delete().where(_where(table, key)))
+    connection.execute(table.insert(), key | values)
+
+
+def _where(table: sa.Table, key: dict[str, Any]) -> sa.ColumnElement[bool]:
+    return sa.and_(*(table.c[name] == value for name, value in key.items()))

@@ -13,7 +13,8 @@ IS_NO_DEFAULT = text("language = '@no-default'")
 #
 # `texts` is all that serving needs: {key: [value, original, notes]}, in the record's reading order. An original that
 # is not known is left out, and so are the notes where there are none. texts/entry.py says what they hold.
-# `details` is {key: [author, time, change, engine]}, where `engine` is null unless a machine made the text.
+# `details` is {key: [author, time, change, engine, audience]}, where `engine` is null unless a machine made the text.
+# Format 0002 wrote no audience.
 # `change` is the last one that touched the row.
 #
 # The record comes first in the key. Behind the site it would let PostgreSQL, until its statistics catch up with an
@@ -95,6 +96,35 @@ tokens = Table(
     Column("digest", Text, primary_key=True),
     Column("value", Text, nullable=False),
     Column("expires_at", Double, nullable=False),
+)
+
+# The work that waits. `record` is empty for a whole resource. `stamp` differs each time that a job is asked for.
+jobs = Table(
+    "lg_jobs",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("site", "resource", "record")),
+    Column("due", Double, nullable=False),
+    Column("failures", Integer, nullable=False),
+    Column("stamp", Text, nullable=False),
+    Column("expires_at", Double, nullable=False),
+)
+
+# Who does a site's jobs, or fills the language that `purpose` names.
+leases = Table(
+    "lg_leases",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("site", "purpose")),
+    Column("holder", Text, nullable=False),
+    Column("expires_at", Double, nullable=False),
+)
+
+# What `auto` has sent to the engine. `day` counts from 1970, in UTC.
+spending = Table(
+    "lg_spending",
+    metadata,
+    Column("site", Text, primary_key=True),
+    Column("day", Integer, primary_key=True, autoincrement=False),
+    Column("characters", BigInteger, nullable=False),
 )
 
 # The catalog: originals as the tools last read them. `audience` is empty for `toolHeaders`, else a digest of a user's

@@ -94,7 +94,7 @@ def test_a_site_without_a_store_gets_none(proxy, cli, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["sites.yaml"]
 
 
-def test_leases_and_chores(store_url):
+def test_leases_and_jobs(store_url):
     with closing(Database(store_url)) as database:
         database.migrate()
         with database.writer.begin() as connection:

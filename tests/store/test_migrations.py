@@ -9,6 +9,7 @@ from contextlib import closing
 import psycopg
 import pytest
 
+from gateway.store import jobs, schema
 from gateway.store.database import Database
 from gateway.store.schema import HEAD
 from tests.store.formats.make import HERE, SITE, answers, history
@@ -83,6 +84,28 @@ def test_a_dump_of_the_last_release_loads_whole(store_url, proxy, cli, source):
     assert answers(client, made["answers"]) == made["answers"]
     assert made["answers"]["/_gateway/coverage"]["articles"]["de"]["machine"] == 3
     assert history(lambda *words: cli(*words).stdout) == made["history"]
+
+
+@pytest.mark.parametrize("version", ["0002"])
+def test_waiting_jobs_and_the_days_spending_move_out_of_the_tokens(made, store_url):
+    # As that release spelled them.
+    rows = {
+        '["chore", "s", "things", "é"]': '[5.5, 2, "ab"]',
+        '["chore", "s", "things", null]': '[0, 0, "cd"]',
+        '["spent", "s", 20000]': "1234",
+        '["lease", "s", ""]': '"holder"',
+        "a-clipboards-digest": "{}",
+    }
+    with closing(Database(store_url)) as database:
+        with database.writer.begin() as connection:
+            connection.execute(
+                schema.tokens.insert(), [{"digest": k, "value": v, "expires_at": 1e10} for k, v in rows.items()]
+            )
+        database.migrate()
+        with database.reader.connect() as connection:
+            assert set(jobs.waiting(connection, "s")) == {("things", "é", 5.5, 2, "ab"), ("things", None, 0, 0, "cd")}
+            assert jobs.spent(connection, "s", 20000) == 1234
+            assert [row.digest for row in connection.execute(schema.tokens.select())] == ["a-clipboards-digest"]
 
 
 def test_check_reads_an_older_store_and_leaves_it(made, version, store_url, cli, tmp_path):

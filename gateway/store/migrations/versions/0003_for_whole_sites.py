@@ -1,5 +1,9 @@
-"""The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms."""
+"""The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
+Jobs, leases and spending leave the table of tokens.
+"""
+
+import json
 import secrets
 
 import sqlalchemy as sa
@@ -19,3 +23,39 @@ def upgrade() -> None:
     op.add_column("lg_changes", sa.Column("follows", sa.Text))
     alarms = op.create_table("lg_alarms", sa.Column("raised", sa.BigInteger, nullable=False))
     op.bulk_insert(alarms, [{"raised": 0}])
+    _move_jobs()
+
+
+def _move_jobs() -> None:
+    """They were tokens with a JSON array for a name. A lease lasts only seconds, and is dropped."""
+    jobs = op.create_table(
+        "lg_jobs",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "resource", "record")),
+        sa.Column("due", sa.Double, nullable=False),
+        sa.Column("failures", sa.Integer, nullable=False),
+        sa.Column("stamp", sa.Text, nullable=False),
+        sa.Column("expires_at", sa.Double, nullable=False),
+    )
+    op.create_table(
+        "lg_leases",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "purpose")),
+        sa.Column("holder", sa.Text, nullable=False),
+        sa.Column("expires_at", sa.Double, nullable=False),
+    )
+    spending = op.create_table(
+        "lg_spending",
+        sa.Column("site", sa.Text, primary_key=True),
+        sa.Column("day", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("characters", sa.BigInteger, nullable=False),
+    )
+    connection = op.get_bind()
+    rows = connection.execute(sa.text("SELECT digest, value, expires_at FROM lg_tokens WHERE digest LIKE '[%'"))
+    for name, value, expires_at in rows.all():
+        kind, site, *rest = json.loads(name)
+        if kind == "chore" and rest[1] != "":
+            job = {"site": site, "resource": rest[0], "record": rest[1] or "", "expires_at": expires_at}
+            timing = dict(zip(("due", "failures", "stamp"), json.loads(value), strict=True))
+            connection.execute(jobs.insert(), job | timing)
+        elif kind == "spent":
+            connection.execute(spending.insert(), {"site": site, "day": rest[0], "characters": json.loads(value)})
+    op.execute("DELETE FROM lg_tokens WHERE digest LIKE '[%'")
