@@ -16,6 +16,9 @@ from tests.store.formats.make import HERE, SITE, answers, history
 from tests.support.shop import EDITOR
 from tests.support.strapi_api import STRAPI_SITE, StrapiApi
 
+# One original has had a small edit, after which those releases went on serving its translation.
+AS_SERVED_THEN = {**SITE, "resources": {name: {**own, "stale": "serve"} for name, own in SITE["resources"].items()}}
+
 # The real migration, which kills itself when one table has been moved and dropped, and the other is under way.
 DYING = """
 import os, signal, sys
@@ -63,7 +66,7 @@ def test_a_store_of_an_earlier_release_opens_whole(made, version, store_url, pro
     assert version_of(store_url) == version
     api = StrapiApi()
     api.tables = made["upstream"]
-    client = proxy(api, store=store_url, **SITE)
+    client = proxy(api, store=store_url, **AS_SERVED_THEN)
     client.save()
     assert answers(client, made["answers"]) == made["answers"]
     assert history(lambda *words: cli(*words).stdout) == made["history"]
@@ -78,7 +81,7 @@ def test_a_dump_of_the_last_release_loads_whole(store_url, proxy, cli, source):
     made = json.loads((HERE / "0002.json").read_text())[source]
     api = StrapiApi()
     api.tables = made["upstream"]
-    client = proxy(api, store=store_url, **SITE)
+    client = proxy(api, store=store_url, **AS_SERVED_THEN)
     client.save()
     cli("load", "-", input=made["dump"])
     assert answers(client, made["answers"]) == made["answers"]
