@@ -74,7 +74,7 @@ class Editing:
         """Read the record with the caller's credentials, and what the store has for it. False if there is none."""
         call = self.call
         if has_slug(call, self.route):
-            call.request.path, self.route = await resolve_slug(
+            call.request.path, self.route, _ = await resolve_slug(
                 as_read(call), self.route, effective_method(call.request)
             )
         await translate_if_match(call, self.route)

@@ -31,6 +31,26 @@ class Paging:
     """Whether the upstream pages this way when a query also has the parameter of another."""
 
 
+@dataclass(frozen=True)
+class ByIds:
+    """How a list is asked for only some records."""
+
+    param: str
+    """With `{n}` for an id's position, the parameter is repeated. Without, its value lists the ids with commas."""
+    overridden: tuple[str, ...] = ()
+    """The parameters that the upstream would ignore beside it."""
+
+    def query(self, ids: Sequence[str]) -> q.Query:
+        found: q.Query = ()
+        for position, value in enumerate(ids if "{n}" in self.param else [",".join(ids)]):
+            found = q.replaced(found, self.param.replace("{n}", str(position)), value)
+        return found
+
+    def goes_with(self, query: q.Query) -> bool:
+        own = (self.param.partition("[{n}]")[0], *self.overridden)
+        return not any(param.name == name or param.name.startswith(f"{name}[") for param in query for name in own)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Shape:
     """Places in the body are dotted paths. Where there are several, the first that exists counts."""
@@ -80,6 +100,7 @@ class Shape:
     """Members that records have only where a client asks for them."""
     tree_query: q.Query = ()
     """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
+    by_ids: ByIds | None = None
     selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""

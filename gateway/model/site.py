@@ -107,6 +107,11 @@ class Resource:
         """Whether the store comes before the source that has a text now."""
         return next((spec.is_writable for spec in self.sources if spec.is_writable or spec.name == source), False)
 
+    @property
+    def is_listed_by_id(self) -> bool:
+        """Whether its list can be asked for one record, and gives all of it."""
+        return bool(self.shape.by_ids and self.list_paths and not self.reads_items)
+
     def stale_rule(self, key: str) -> str:
         """A slug is an address, and says nothing that could be outdated."""
         return "serve" if self.stale == "harmless" and key == self.slug else self.stale

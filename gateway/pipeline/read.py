@@ -27,6 +27,7 @@ from gateway.pipeline.localize import (
     may_change,
     overlay_for,
 )
+from gateway.pipeline.slug_lists import narrowed
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.tasks.pacing import Batches, aside_if_long
 from gateway.wire import headers as h
@@ -114,15 +115,16 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     wrapping = _wrapping(route.resource, call.request.query)
     if wrapping and call.language.strict and may_change(call, route.resource):
         raise Problem(400, f"With {wrapping}, untranslated records cannot be left out; ask without it.")
+    base = None
     if has_slug(call, route):
-        path, route = await resolve_slug(call, route)
+        path, route, base = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
     is_planned = route.is_list and not (route.is_posted or wrapping)
     plan = _plan(call, route.resource) if is_planned else Plan(call.request.query)
     if wrapping:
         response, changed = await _untouched(call, route)
     else:
-        response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route))
+        response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route, base))
     if response.ok and call.language.chain and _goes_by_original(call, route, plan):
         response.headers.append(("x-locale-query", "original"))
     return response, changed
@@ -157,8 +159,9 @@ async def _complete(call: Call, route: Route, base: BaseRecords) -> bool:
     return (has_side_loads and await localize_side_loads(call, resource, base.body)) or bool(call.view.inner_lists)
 
 
-async def _item(call: Call, route: Route) -> tuple[Response, bool]:
-    base = await _base_of(call, route)
+async def _item(call: Call, route: Route, base: BaseRecords | None) -> tuple[Response, bool]:
+    """`base` is the upstream's answer, if the search for a slug has got it."""
+    base = base or await _base_of(call, route)
     changed = await _overlay(call, route, base)
     return finished(call, route, base, await _complete(call, route, base) or changed)
 
@@ -167,7 +170,7 @@ async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
     """The gateway pages a list itself where the upstream's pages would be wrong, and it can."""
     is_paged = bool(route.resource.shape.pagings or route.resource.shape.total)
     needs_exact = plan.is_local or (is_paged and drops_records(call, route.resource))
-    if needs_exact and (page := await exact_page(call, route, plan)):
+    if needs_exact and (page := await exact_page(call, route, await narrowed(call, route, plan))):
         return await _finished_list(call, route, page, page.content is not None)
 
     base = await _base_of(call, route)

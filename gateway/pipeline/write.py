@@ -33,7 +33,7 @@ async def write(call: Call) -> Response:
         return await send_write(call, call.request)
     method = await _method_of(call, route)
     if has_slug(call, route):
-        call.request.path, route = await resolve_slug(as_read(call), route, method)
+        call.request.path, route, _ = await resolve_slug(as_read(call), route, method)
         call.route = route
     if route.resource.language_field and not route.is_list:
         await _refuse_translation_rows(call, route)

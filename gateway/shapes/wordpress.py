@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from urllib.parse import unquote
 
 from gateway.model.criteria import Clause, Compare, Condition, Search, SortKey, all_of, any_of, negated
-from gateway.model.shape import Paging, Shape
+from gateway.model.shape import ByIds, Paging, Shape
 from gateway.wire import query as q
 
 _SORTED = {"title": "title.rendered", "name": "name", "slug": "slug", "description": "description"}
@@ -99,5 +99,6 @@ SHAPE = _WordPress(
     refuses_past_empty=False,
     untranslated_lists=("/wp/v2/search",),
     rewrapping=("_envelope", "_jsonp"),
+    by_ids=ByIds("include", overridden=("exclude",)),
     on_request=("_embedded",),
 )

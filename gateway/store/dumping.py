@@ -12,7 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import DataError, IntegrityError
 
-from gateway.store import schema
+from gateway.store import schema, slugs
 from gateway.store.changes import Change
 from gateway.store.journal import LAST_POSSIBLE
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, is_storable, unpacked
@@ -57,6 +57,7 @@ def load(change: Change, lines: Iterable[bytes], name: str, *, replace: bool) ->
                 "the store already holds translations or their history; load into a new one, or give --replace"
             )
     connection.execute(schema.prepared.delete())
+    slugs.forget_all(connection)
     connection.execute(schema.tokens.delete())
     for table_name, rows in groupby(reader.rows(last_change), lambda pair: pair[0]):
         while batch := [row for _, row in islice(rows, _ROWS_AT_ONCE)]:

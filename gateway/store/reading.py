@@ -13,7 +13,6 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Address, Former, Stored, is_st
 from gateway.wire import jsontext
 
 _T = versions.c
-_VALUES_IN_A_QUERY = 5
 _OF_RECORDS = sa.select(versions).where(
     _T.site == sa.bindparam("site"),
     _T.resource == sa.bindparam("resource"),
@@ -49,18 +48,6 @@ def published_keys(connection: sa.Connection, site: str, resource: str, code: st
     where = (_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED)
     rows = connection.execute(sa.select(_T.record, _T.texts).where(*where))
     return [(record, field) for record, values in rows for field in jsontext.decode(values.encode())]
-
-
-def holders(
-    connection: sa.Connection, site: str, resource: str, code: str, key: str, values: Collection[str]
-) -> list[Stored]:
-    """The published translations of one field that are among these values."""
-    where = [_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED]
-    if len(values) <= _VALUES_IN_A_QUERY:
-        spelled = (jsontext.encode(value).decode() for value in values)
-        where.append(sa.or_(sa.false(), *(_T.texts.contains(text, autoescape=True) for text in spelled)))
-    found = (stored for row in connection.execute(sa.select(versions).where(*where)) for stored in _stored_in([row]))
-    return [s for s in found if s.address.field == key and type(s.value) is str and s.value in values]
 
 
 def mentioning(connection: sa.Connection, site: str, code: str, words: Collection[str] | None) -> Iterator[Stored]:

@@ -98,6 +98,20 @@ tokens = Table(
     Column("expires_at", Double, nullable=False),
 )
 
+# Which record has a published slug. `slug` is folded by `slug_key`. Only the fields in `lg_slug_fields` have their rows
+# here, and every write keeps those true. Both tables can be made again from the versions.
+slugs = Table(
+    "lg_slugs",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "field")),
+    Column("slug", Text, nullable=False),
+    Index("lg_slugs_by_slug", "slug", "site", "resource"),
+)
+
+slug_fields = Table(
+    "lg_slug_fields", metadata, *(Column(name, Text, primary_key=True) for name in ("site", "resource", "field"))
+)
+
 # The work that waits. `record` is empty for a whole resource. `stamp` differs each time that a job is asked for.
 jobs = Table(
     "lg_jobs",

@@ -13,8 +13,9 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from gateway.model.cache_tags import EVERYTHING
+from gateway.model.site import Resource
 from gateway.model.source import Lookup, Translations
-from gateway.store import alarm, dumping, reading, texts, tokens
+from gateway.store import alarm, dumping, reading, slugs, texts, tokens
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.changes import Change
@@ -106,9 +107,14 @@ class Store:
         """Record and field."""
         return await self.read(reading.published_keys, site, resource, code)
 
-    async def holders(self, site: str, resource: str, code: str, key: str, values: Collection[str]) -> list[Stored]:
-        """The published translations of one field that are among these values."""
-        return await self.read(reading.holders, site, resource, code, key, values)
+    async def slug_holders(
+        self, site: str, resource: Resource, codes: Sequence[str], wanted: Collection[str]
+    ) -> list[Stored]:
+        """The published slugs that are spelled like these. The first call for a resource makes their index."""
+        where = slugs.SlugField(site, resource.name, resource.slug or "")
+        while (found := await self._quickly(slugs.holders, where, codes, wanted)) is None:
+            await self.note(slugs.fill, where)
+        return found
 
     async def cataloged(
         self, site: str, audience: str, resource: str, key: str, texts: set[str]

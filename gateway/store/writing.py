@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS
-from gateway.store import journal, reading, schema
+from gateway.store import journal, reading, schema, slugs
 from gateway.store.changes import Change
 from gateway.store.preparing import FORGET
 from gateway.texts.edits import (
@@ -144,6 +144,7 @@ class Writer:
         for statement, values in statements:
             if values:
                 change.connection.execute(statement, values)
+        slugs.follow(change.connection, self._site, rows)
         for version in rows:
             change.touch(self._site, version)
 

@@ -3,14 +3,18 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+from gateway.lists.slug_filter import slug_query
 from gateway.model.field_path import dig
+from gateway.model.site import Resource
 from gateway.model.users import audience_of
 from gateway.texts.edits import PUBLISHED, Edit
 from gateway.translating.tool_context import ToolContext
+from gateway.wire import query as q
 from gateway.wire.errors import InputError, Problem, excerpt
-from gateway.wire.jsontext import scalar_text
+from gateway.wire.jsontext import Record, scalar_text
 
 _LONGEST_HEADER = 1500
+_MOST_ASKED_FOR = 5
 
 
 async def shared_slugs(context: ToolContext, edits: Iterable[Edit], *, reads_upstream: bool) -> list[str]:
@@ -48,16 +52,37 @@ async def _original_slugs(
     if not reads_upstream:
         return await context.store.cataloged(context.site.name, audience_of(context.user), resource, key, slugs)
     with suppress(Problem, InputError):
-        listed = await context.listed(context.site.resources[resource])
+        own = context.site.resources[resource]
+        listed = await _namesakes(context, own, slugs)
+        listed = await context.listed(own) if listed is None else listed
         return {name: scalar_text(dig(record, key)) for name, record in listed.items()}
     return {}
+
+
+async def _namesakes(context: ToolContext, resource: Resource, slugs: set[str]) -> dict[str, Record] | None:
+    """The records that have one of these slugs as their own, or as their id. None if that takes the whole list."""
+    if len(slugs) > _MOST_ASKED_FOR or not resource.is_listed_by_id:
+        return None
+    found: dict[str, Record] = {}
+    for slug in slugs:
+        if not (as_original := slug_query(resource, slug)):
+            return None
+        page = await context.reader.page(
+            resource, resource.list_paths[0], q.overridden(as_original, resource.base_query)
+        )
+        found |= {resource.id_of(record) or "": record for record in page.records if type(record) is dict}
+        if by_id := await context.reader.one(resource, slug):
+            found[slug] = by_id
+    return found
 
 
 async def _records_by_slug(
     context: ToolContext, resource: str, code: str, key: str, written: dict[str, str], originals: dict[str, str | None]
 ) -> dict[str, set[str]]:
     """For each written slug, the ids of all records that it names in this language."""
-    stored = await context.store.holders(context.site.name, resource, code, key, set(written.values()))
+    own_slugs = set(written.values())
+    alike = await context.store.slug_holders(context.site.name, context.site.resources[resource], [code], own_slugs)
+    stored = [text for text in alike if type(text.value) is str and text.value in own_slugs]
     records: dict[str, set[str]] = {slug: set() for slug in written.values()}
     for record, slug in ({text.address.record: text.value for text in stored} | written).items():
         records[slug].add(record)

@@ -86,6 +86,8 @@ class ToolContext:
     async def original(self, resource: Resource, record_id: str) -> Record | None:
         """A base record, or its draft if it was never published. None if the upstream has neither."""
         if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
+            if resource.is_listed_by_id:
+                return await self.reader.one(resource, record_id)
             return (await self.listed(resource)).get(record_id)
         record = await self.reader.one(resource, record_id)
         return record or await replace(self.reader, fetch=self._fetcher.fetch_draft).one(resource, record_id)

@@ -1,17 +1,19 @@
 """Reads one whole record, or all that a resource has."""
 
 from collections.abc import AsyncIterator, Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 from gateway.lists.pages import Page
 from gateway.model.selection import objects_in
+from gateway.model.shape import ByIds
 from gateway.model.site import SINGLE, Resource
 from gateway.overlay.finding import Wanted, collect, row_language, side_loaded
 from gateway.tasks.batches import each
 from gateway.upstream import documents, refusals
 from gateway.upstream.records import Get, Progress, RecordReader, quiet
-from gateway.upstream.walk import TooManyPages
+from gateway.upstream.walk import RefusedQuery, TooManyPages
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
@@ -39,7 +41,19 @@ class WholeReader(RecordReader):
         has_only_singles = resource.items and not with_id and not resource.list_paths
         if by_id or has_only_singles:
             return None
-        return (await self.all(resource)).get(record_id)
+        by_ids = resource.shape.by_ids if resource.is_listed_by_id else None
+        listed = await self._listed_by_id(resource, record_id, by_ids) if by_ids else None
+        return (await self.all(resource) if listed is None else listed).get(record_id)
+
+    async def _listed_by_id(self, resource: Resource, record_id: str, by_ids: ByIds) -> dict[str, Record] | None:
+        """None if the upstream ignores the filter."""
+        query = q.overridden(by_ids.query([record_id]), resource.base_query)
+        found: dict[str, Record] = {}
+        for path in resource.list_paths:
+            # An upstream refuses an id that is not of its kind.
+            with suppress(RefusedQuery):
+                found |= self._by_id(resource, (await self.page(resource, path, query)).records)
+        return found if found.keys() <= {record_id} else None
 
     async def all(
         self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()

@@ -70,7 +70,7 @@ def test_a_key_in_the_query(client):
 @pytest.mark.parametrize("status", [429, 500])
 def test_a_list_that_cannot_be_read_is_an_outage(client, status):
     client.shop.routes["/api/things"] = Response(status_code=status)
-    assert [client.get(f"/de/api/things/{name}").status_code for name in ("monat", "1-dia", "2")] == [503, 503, 200]
+    assert [client.get(f"/de/api/things/{name}").status_code for name in ("monat", "week", "2")] == [200, 503, 200]
     assert (client.delete("/de/api/things/1-dia").status_code, client.ids()) == (503, [1, 2, 4])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gateway.model.field_path import dig
-from gateway.model.shape import Paging, Shape
+from gateway.model.shape import ByIds, Paging, Shape
 from gateway.shapes.strapi.filters import syntax
 from gateway.shapes.strapi.populate import Populating
 from gateway.wire.jsontext import Record
@@ -35,6 +35,7 @@ SHAPE = _Strapi(
     offset="meta.pagination.start",
     size=("meta.pagination.pageSize", "meta.pagination.limit"),
     may_not_count=True,
+    by_ids=ByIds("filters[documentId][$in][{n}]"),
     selection=Populating(),
     syntax=syntax,
 )

@@ -113,7 +113,8 @@ class JobRunner:
     async def _read(
         self, context: ToolContext, resource: Resource, ids: Collection[str] | None
     ) -> dict[Resource, Mapping[str, Record]]:
-        if not any(resource.path_has_id or not pattern.has_id for pattern in resource.items):
+        has_path = any(resource.path_has_id or not pattern.has_id for pattern in resource.items)
+        if not (has_path or resource.is_listed_by_id):
             ids = None
         sync = await CatalogSync.begin(context, resource, ids)
         if ids is None:

@@ -48,7 +48,8 @@ class EditorContext:
 
     async def fetch(self, record: str) -> None:
         """Syncs one record of the catalog, where one call can. The sync worker does it for the other audiences."""
-        if not (is_storable(record) and self.resource.path_has_id and any(item.has_id for item in self.resource.items)):
+        has_path = self.resource.path_has_id and any(item.has_id for item in self.resource.items)
+        if not (is_storable(record) and (has_path or self.resource.is_listed_by_id)):
             return
         sync = await CatalogSync.begin(self.context, self.resource, [record])
         try:

@@ -1,6 +1,6 @@
 """The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
-Jobs, leases and spending leave the table of tokens.
+Jobs, leases and spending leave the table of tokens, and translated slugs get an index.
 """
 
 import json
@@ -23,6 +23,17 @@ def upgrade() -> None:
     op.add_column("lg_changes", sa.Column("follows", sa.Text))
     alarms = op.create_table("lg_alarms", sa.Column("raised", sa.BigInteger, nullable=False))
     op.bulk_insert(alarms, [{"raised": 0}])
+
+    # Only the configuration says which fields are slugs, so the gateway fills these.
+    op.create_table(
+        "lg_slugs",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("record", "site", "resource", "language", "field")),
+        sa.Column("slug", sa.Text, nullable=False),
+    )
+    op.create_index("lg_slugs_by_slug", "lg_slugs", ["slug", "site", "resource"])
+    op.create_table(
+        "lg_slug_fields", *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "resource", "field"))
+    )
     _move_jobs()
 
 
