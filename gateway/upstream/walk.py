@@ -14,8 +14,10 @@ from gateway.wire.errors import Outage
 GetPage = Callable[[str, q.Query], Awaitable[Page]]
 
 _AT_ONCE = 4
-_MOST_EMPTY_PAGES = 20
+_FEW_EMPTY_PAGES = 3
+_MOST_EMPTY_PAGES = 1000
 """In a row, where nothing but a link says that more follows."""
+_FAR_OFFSET = 10**8
 
 
 class TooManyPages(Exception):
@@ -66,6 +68,11 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
         if paging.type in ("link", "cursor") or (not size and page.link("next")):
             targets = [_following(page, paging.param, base_path)]
             count = number + 1
+        elif paging.type == "page" and paging.param and first.link("next") and first.total is None:
+            # The size stays as it was asked for, since the first page may lack records that were left out.
+            count = max(page.page_count or 0, number + 1)
+            numbers = range(number, min(count, number + _AT_ONCE * 2))
+            targets = [(first.path, q.replaced(first.query, paging.param, paging.first + n)) for n in numbers]
         elif size:
             count = max(-(-(page.total or 0) // size), page.page_count or 0, number + 1)
             numbers = range(number, min(count, number + _AT_ONCE * 2))
@@ -75,14 +82,18 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
         if count > most_pages:
             raise TooManyPages
         for following in await each(lambda target: get(*target), targets, _AT_ONCE):
-            if following.records and following.records in (page.records, first.records):
+            # Where the first page was short, smaller pages overlap with it.
+            may_overlap = (
+                paging.type == "page"
+                and number <= _AT_ONCE * 2
+                and following.link("next") not in (None, page.link("next"))
+            )
+            if following.records and following.records in (page.records, first.records) and not may_overlap:
                 if more is None:
                     return
                 raise Outage(502, "The upstream ignores the paging parameters of the resource's shape.")
-            may_be_hidden = first.shape.counts_hidden(first.path) and number + 1 < (following.page_count or 0)
             empty_pages = 0 if following.records or following.has_omitted else empty_pages + 1
-            leads_on = following.link("next") not in (None, page.link("next")) and empty_pages < _MOST_EMPTY_PAGES
-            if not (following.records or following.next_cursor or may_be_hidden or leads_on):
+            if not (following.records or await _leads_on(page, following, number, empty_pages, get)):
                 return
             page = following
             seen = seen + len(page.records)
@@ -90,6 +101,22 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
             yield page
             # Pages from the cache come without a pause.
             await asyncio.sleep(0)
+
+
+async def _leads_on(before: Page, empty: Page, number: int, empty_pages: int, get: GetPage) -> bool:
+    """Whether records may follow an empty page. Some upstreams link to a next page for ever."""
+    if empty.next_cursor or (empty.shape.counts_hidden(empty.path) and number + 1 < (empty.page_count or 0)):
+        return True
+    if empty.link("next") in (None, before.link("next")):
+        return False
+    if empty_pages >= _MOST_EMPTY_PAGES:
+        raise Outage(502, f"The upstream's list has {empty_pages} empty pages in a row, and does not end.")
+    paging = empty.paging
+    if empty_pages == _FEW_EMPTY_PAGES and paging and paging.param and paging.type in ("page", "offset"):
+        with suppress(RefusedPage):
+            far = await get(empty.path, q.replaced(empty.query, paging.param, _FAR_OFFSET))
+            return not far.link("next")
+    return True
 
 
 def _following(page: Page, cursor_param: str | None, base_path: str) -> tuple[str, q.Query]:
