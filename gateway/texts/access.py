@@ -10,10 +10,11 @@ from functools import cached_property
 from typing import Any
 
 from gateway.model.parsed import field_key
+from gateway.model.users import TOOLS
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Stored
 from gateway.texts.entry import Entry
-from gateway.texts.staleness import is_blank, is_stale, visible_text
+from gateway.texts.staleness import is_blank, is_stale, is_teaser_of, visible_text
 from gateway.texts.status import Text
 
 AuthorsView = Callable[[Stored], Mapping[str, Any] | None]
@@ -62,7 +63,8 @@ class Access:
                 continue
             if id(values) not in by_view:
                 by_view[id(values)] = _originals_by_address(self.alignment.with_values(values))
-            if _seen(by_view[id(values)], text.address) != _seen(self._mine, text.address):
+            differs = _seen(by_view[id(values)], text.address) != _seen(self._mine, text.address)
+            if differs or (values is not self.alignment.values and self._may_have_lost_rights(text)):
                 found.add(text.address)
         return found
 
@@ -110,6 +112,16 @@ class Access:
         placed = text._replace(address=self.alignment.version._replace(field=key))
         return key in self.with_stored([placed]).readable(PUBLISHED)
 
+    def _may_have_lost_rights(self, text: Stored) -> bool:
+        """Whether its audience now gets what looks like a teaser, as after the upstream has revoked their key.
+
+        An editor's key is often revoked, and the tools' hardly ever. So for those, a shortened text is no such sign.
+        """
+        present = self._mine.get(text.address)
+        if is_blank(present) or not text.entry.knows_original:
+            return False
+        return is_teaser_of(text.original, present, must_show_it=text.audience == TOOLS)
+
     def _may_read(self, text: Stored, key: str) -> bool:
         """Where the user gets a blank, they get no translation either."""
         present = self.alignment.originals.get(key)
@@ -128,7 +140,7 @@ def _originals_by_address(alignment: Alignment) -> dict[Address, Any]:
     """The upstream's value for each stored text that has a place. For a guess out of context, that is its field's."""
     found = {}
     for mode in (PUBLISHED, DRAFT):
-        guesses = alignment.out_of_context(mode, is_exact=True)
+        guesses = alignment.out_of_context(mode)
         for key, text in alignment.texts(mode).items():
             whole = alignment.originals[field_key(key)]
             found[text.address] = [_IN_PART, whole] if key in guesses else alignment.originals[key]

@@ -21,6 +21,7 @@ _ELLIPSIS = re.compile(r"[\[(]?(?:…|\.\.\.)[\])]?")
 _MASK = re.compile(
     r"[*•●#_×?]{3,}|\bx{3,}\b|(?<=\w)\*\*(?=\w)|[█▇▓▒░■]+|\[(?:redacted|hidden|removed)\]", re.IGNORECASE
 )
+_LEAST_CUT = 4
 _SHORT_TEXT = 40
 _NEARBY_SENTENCES = 30
 _MOST_VERDICTS = 50_000
@@ -64,10 +65,21 @@ def is_harmless_edit(original: Any, present: Any, *, is_segment: bool = False) -
 
 
 def looks_hidden(original: Any, present: Any) -> bool:
-    """Whether `present` is blank, or looks like `original` cut or masked."""
+    """Whether `present` is blank, or looks like `original` masked, cut to its beginning, or replaced by a notice."""
     before = visible_text(original)
     after = visible_text(present)
-    return not after or _is_cut(before, after) or _is_masked(before, after)
+    if 2 * len(after) < len(before) or not after or is_teaser_of(original, present, must_show_it=False):
+        return True
+    return _is_cut(before, after) and next(sentences(before)) == next(sentences(after))
+
+
+def is_teaser_of(original: Any, present: Any, *, must_show_it: bool) -> bool:
+    """Whether `present` is `original` masked, or its beginning. `must_show_it` asks for an ellipsis or a mask."""
+    before = visible_text(original)
+    after = visible_text(present)
+    if _is_masked(before, after) or _is_elided(before, after):
+        return True
+    return not must_show_it and len(after) + _LEAST_CUT <= len(before) and before.startswith(after)
 
 
 def visible_text(value: Any) -> str:
@@ -141,10 +153,12 @@ def _hides_nothing(before: str, after: str) -> bool:
 
 
 def _is_cut(before: str, after: str) -> bool:
-    if _count(_ELLIPSIS, after) > _count(_ELLIPSIS, before) and _trails_off(before, after):
-        return True
     lost = len(before) - len(after)
-    return lost >= 4 and (lost * 5 >= len(before) or before.startswith(after))
+    return _is_elided(before, after) or (lost >= _LEAST_CUT and (lost * 5 >= len(before) or before.startswith(after)))
+
+
+def _is_elided(before: str, after: str) -> bool:
+    return _count(_ELLIPSIS, after) > _count(_ELLIPSIS, before) and _trails_off(before, after)
 
 
 def _trails_off(before: str, after: str) -> bool:

@@ -58,6 +58,23 @@ def test_a_paid_text_stays_hidden_whatever_becomes_of_its_author(proxy, servers,
     assert "does not show you" in upload.json()["unmatched"][0]
 
 
+@pytest.mark.parametrize("teaser", [TEASER, "The boats came…", "The boats came in. The code for the gate is ****."])
+def test_it_stays_hidden_when_the_upstream_revokes_its_authors_key(proxy, teaser):
+    notes = {"paid": WHOLE, None: teaser}
+    client = start(proxy, "paid", notes)
+    client.put(ONE, json={"note": "Der Code ist 4711."}, headers=ANA).raise_for_status()
+    del notes["paid"]
+    assert "4711" not in shown_to_bo(client)
+
+
+def test_a_teaser_stays_one_when_the_tools_get_it_too(proxy):
+    notes = {None: WHOLE, "agency": "The boats came…"}
+    client = start(proxy, "agency", notes)
+    client.put(ONE, json={"note": "Der Code ist 4711."}, headers=BO).raise_for_status()
+    notes[None] = notes["agency"]
+    assert ("4711" in client.get(ONE, headers=BO).text, "4711" in client.get(ONE, headers=ANA).text) == (True, False)
+
+
 def test_it_stays_hidden_when_a_command_has_restored_it(proxy, cli):
     client = start(proxy, "paid", {"paid": WHOLE, None: TEASER})
     client.put(ONE, json={"note": "Der Code ist 4711."}, headers=ANA)
