@@ -75,7 +75,7 @@ def _segment_lines(localized: Overlaid, key: str, machine_made: list[Stored]) ->
         return
     for suffix, segment in document.segments.items():
         own = _under(resource, key + suffix, machine_made)
-        if chosen := segment_text(resource, entries, key + suffix, segment.text):
+        if chosen := segment_text(resource, entries, key + suffix, segment):
             layer, texts = entries[chosen[0]]
             text = chosen[1]
             origin = f"{layer.code} from {layer.source}"

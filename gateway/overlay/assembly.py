@@ -8,6 +8,7 @@ from cachetools import LRUCache
 
 from gateway.model.fields import Fields, segment_texts
 from gateway.model.parsed import Parsed, field_key
+from gateway.model.segments import Segment
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.overlay.merge import LayerEntries, pick
@@ -16,6 +17,7 @@ from gateway.texts.carrying import carried_over
 from gateway.texts.cutting import documents_for
 from gateway.texts.entry import Entries, Entry, Prepared
 from gateway.texts.guesses import out_of_context
+from gateway.texts.harmless import conceals_words
 from gateway.texts.qa.codes import segment_errors
 from gateway.texts.segmentation import is_blank_document, split_up
 from gateway.texts.staleness import is_stale
@@ -165,9 +167,7 @@ def _servable(resource: Resource, places: Mapping[str, Any], texts: Entries, pai
     """The texts by the keys of their places, without segments that would tell of other paragraphs, or lose one."""
     if not resource.fields.formatted:
         return {}
-    unfit = _merged(resource.fields, places, texts, paired)
-    if resource.stale != "always":
-        unfit |= out_of_context(places, texts, paired, is_exact=resource.stale == "fallback")
+    unfit = _merged(resource.fields, places, texts, paired) | out_of_context(places, texts, paired, resource.stale)
     return {key: texts[kept] for key, kept in paired.items() if key not in unfit}
 
 
@@ -200,9 +200,7 @@ def _counts(resource: Resource, key: str, present: Any, layer: Layer, entry: Ent
 
 def _put_together(resource: Resource, key: str, document: Parsed, found: LayerEntries) -> tuple[int, Any] | None:
     """The value, and the position of the first entry that has a part in it. None if no segment is translated."""
-    chosen = [
-        segment_text(resource, found, key + suffix, segment.text) for suffix, segment in document.segments.items()
-    ]
+    chosen = [segment_text(resource, found, key + suffix, segment) for suffix, segment in document.segments.items()]
     positions = [choice[0] for choice in chosen if choice]
     if document.document is None or not positions:
         return None
@@ -210,11 +208,15 @@ def _put_together(resource: Resource, key: str, document: Parsed, found: LayerEn
     return min(positions), document.document.assemble_in([choice[1] if choice else None for choice in chosen], tags)
 
 
-def segment_text(resource: Resource, found: LayerEntries, key: str, present: str) -> tuple[int, str] | None:
+def segment_text(resource: Resource, found: LayerEntries, key: str, segment: Segment) -> tuple[int, str] | None:
     """The first translation of a segment that may be served, after the position of its entry."""
+    present = segment.text
     for index, (layer, texts) in enumerate(found):
-        if type(text := pick(resource, [(layer, texts)], key, present).value) is str:
-            text = carried_over(texts[key].original, present, text)
-            if not segment_errors(present, text):
-                return index, text
+        if type(text := pick(resource, [(layer, texts)], key, present).value) is not str:
+            continue
+        if resource.stale == "harmless" and is_stale(texts[key], present) and conceals_words(segment):
+            continue
+        text = carried_over(texts[key].original, present, text)
+        if not segment_errors(present, text):
+            return index, text
     return None

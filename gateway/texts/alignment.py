@@ -89,13 +89,13 @@ class Alignment:
         pairing = MEANT if self.fields.format_of(key) or key in self._doubtful_guesses else ""
         return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key), pairing=pairing)
 
-    def out_of_context(self, mode: str, *, is_exact: bool) -> set[str]:
+    def out_of_context(self, mode: str, rule: str = "fallback") -> set[str]:
         """The places whose guessed segments may tell of a paragraph that the record lacks now."""
         if not any(text.pairing for text in self.stored[mode].values()):
             return set()
         entries = {key: text.entry for key, text in self.stored[mode].items()}
         paired = {key: text.address.field for key, text in self.texts(mode).items()}
-        return out_of_context(self.originals, entries, paired, is_exact=is_exact)
+        return out_of_context(self.originals, entries, paired, rule)
 
     def stored_key(self, key: str) -> str:
         """The key under which a place's translation is stored, or would be."""
@@ -107,7 +107,7 @@ class Alignment:
 
     @cached_property
     def _doubtful_guesses(self) -> set[str]:
-        return self.out_of_context(PUBLISHED, is_exact=True)
+        return self.out_of_context(PUBLISHED)
 
     @cached_property
     def _places(self) -> dict[str, str]:

@@ -11,7 +11,7 @@ from gateway.model.codes import plain
 from gateway.model.parsed import field_key
 from gateway.texts.comparing import sentences
 from gateway.texts.entry import GUESSED, Entries, Entry
-from gateway.texts.staleness import is_small_edit, same_text
+from gateway.texts.staleness import is_stale, outlasts
 
 _NUMBER = re.compile(r"\d{3}")
 _SLACK = 12
@@ -32,11 +32,13 @@ def is_surely_paired(segments: Collection[Entry]) -> bool:
     return True
 
 
-def out_of_context(places: Mapping[str, Any], texts: Entries, paired: Mapping[str, str], *, is_exact: bool) -> set[str]:
-    """The places with a guessed segment, in fields that lack a translated paragraph now.
+def out_of_context(places: Mapping[str, Any], texts: Entries, paired: Mapping[str, str], rule: str) -> set[str]:
+    """The places with a guessed segment, in fields where a translation does not outlast its paragraph's edit or loss.
 
-    `paired` gives each place's key in `texts`. Unless `is_exact`, a paragraph outlasts a small edit.
+    `paired` gives each place's key in `texts`, and `rule` is a value of `stale`.
     """
+    if rule == "always":
+        return set()
     guessed = {key: kept for key, kept in paired.items() if texts[kept].notes.pairing == GUESSED}
     if not guessed:
         return set()
@@ -45,8 +47,8 @@ def out_of_context(places: Mapping[str, Any], texts: Entries, paired: Mapping[st
     partial = set()
     for kept, entry in texts.items():
         now = present.get(kept)
-        if field_key(kept) not in fields or not entry.knows_original or same_text(entry.original, now):
+        if field_key(kept) not in fields or not is_stale(entry, now):
             continue
-        if is_exact or not is_small_edit(entry.original, now):
+        if rule == "fallback" or not outlasts(entry, now, rule, is_segment=True):
             partial.add(field_key(kept))
     return {key for key, kept in guessed.items() if field_key(kept) in partial}

@@ -8,13 +8,17 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from gateway.model.codes import Role, kind_of, spelled, tokenize
+from gateway.model.segments import Segment
 from gateway.texts.comparing import UNSPACED, windows
 
 _MOST_TYPOS = 2
 _SHORTEST_WITH_A_TYPO = 5
 _LONGEST_ABBREVIATION = 4
 
-_MEANINGFUL_CODES = ("s", "sup", "sub")
+_MEANINGFUL_CODES = ("s", "sup", "sub", "code", "keep", "obj")
+"""Struck-through text, exponents, and the codes that stand for words of their own."""
+_ANSWERS = ("no", "non", "nein", "não", "нет", "لا", "不")
+"""The comma in "No, dogs are allowed" is no cosmetic one."""
 _DASHES = "\\-\u2010-\u2015\u2212\uff0d"
 _SINGLE_QUOTES = "'‘’‚‛‹›′ʼ`´"
 _DOUBLE_QUOTES = '"“”„‟«»″「」『』〝〞＂'
@@ -45,6 +49,10 @@ _UNIT = re.compile(
     r"|[кмгт]?(?:вт|гц|бит|па|дж|ом|[вагмлсб])ч?"
 )
 _BETWEEN_WORDS = re.compile(r"(?<=[^\W\d])\s(?=[^\W\d]+\s)|(?<=[。>])")
+# Beside a part of a code, a file's name or a host.
+_BEFORE_CODE = re.compile(r"(?:[\d_@#]|\w\.)$")
+_AFTER_CODE = re.compile(r"[\d_@#]|\.[a-z]")
+_CONCEALING = re.compile(r"line-through|strike|\shidden[\s=>]|display:\s*none", re.IGNORECASE)
 _ROMAN = re.compile("[ivxlcdm]+")
 
 
@@ -58,6 +66,9 @@ class _Word(NamedTuple):
 
 def says_the_same(before: Any, after: Any, *, is_segment: bool) -> bool:
     """Arrays and objects must have the same members, and go by their strings."""
+    # A span that is gone may have struck its words through, or hidden them.
+    if is_segment and str(before).count("<span") > str(after).count("<span"):
+        return False
     typos = 0
     for old, new in _leaves(before, after):
         if type(old) is not str or type(new) is not str:
@@ -68,6 +79,11 @@ def says_the_same(before: Any, after: Any, *, is_segment: bool) -> bool:
                 if typos > _MOST_TYPOS or not _is_typo(one, other):
                     return False
     return True
+
+
+def conceals_words(segment: Segment) -> bool:
+    """Whether an attribute strikes some of its words through or hides them, which its coded text does not show."""
+    return any(code.paired and _CONCEALING.search(code.opening) for code in segment.codes)
 
 
 def _leaves(before: Any, after: Any) -> Iterator[tuple[Any, Any]]:
@@ -93,6 +109,8 @@ def _words(text: str, is_segment: bool) -> Iterator[_Word]:
             token = match[0]
             if match.lastgroup == "word":
                 yield _word(match, begins_sentence, follows_number=last[-1:].isdigit())
+            elif token in ",，、،" and last.lower() in _ANSWERS:
+                yield _Word(",")
             elif token not in _STOPS and token != "\n":
                 yield _Word(_form(match))
             if token == ".":
@@ -117,7 +135,7 @@ def _stretches(text: str) -> Iterator[tuple[int, int]]:
 
 
 def _without_plain_markup(coded: str) -> str:
-    """Struck-through text and exponents keep their codes, without the numbers."""
+    """The codes that mean something stay, without their numbers."""
     parts = []
     for token in tokenize(coded):
         kind = kind_of(token.value)
@@ -134,10 +152,11 @@ def _word(match: re.Match[str], begins_sentence: bool, *, follows_number: bool) 
     word = match[0]
     lower = word.lower()
     is_mixed = word not in (lower, word.upper(), word.title())
-    if (follows_number or is_mixed) and _UNIT.fullmatch(lower):
+    before = match.string[max(0, match.start() - 2) : match.start()]
+    is_flag = len(word) == 1 and before == " -"
+    if is_flag or ((follows_number or is_mixed) and _UNIT.fullmatch(lower)):
         return _Word(word)
-    around = match.string[max(0, match.start() - 1) : match.start()] + match.string[match.end() : match.end() + 1]
-    is_in_code = any(character.isdigit() or character in "_@#" for character in around)
+    is_in_code = _BEFORE_CODE.search(before) or _AFTER_CODE.match(match.string, match.end())
     is_name = word != lower and not (begins_sentence and word.istitle())
     has_case = lower != word.upper()
     is_long = len(word) >= _SHORTEST_WITH_A_TYPO

@@ -90,7 +90,7 @@ def texts_of(resource: Resource, alignment: Alignment, elsewhere: Sequence[Entri
         elif entries:
             by_source.append((spec, aligned(resource.fields, alignment.originals, entries)))
     texts = [*_present_texts(resource, alignment, by_source), *_blanked_segments(alignment)]
-    if guesses := alignment.out_of_context(PUBLISHED, is_exact=resource.stale == "fallback"):
+    if guesses := alignment.out_of_context(PUBLISHED, resource.stale):
         texts = [text._replace(state="stale") if text.published and text.key in guesses else text for text in texts]
     return _with_predecessors(resource, alignment, texts)
 

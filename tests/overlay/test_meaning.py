@@ -5,7 +5,7 @@ import random
 import pytest
 from starlette.responses import Response
 
-from tests.support.shop import EDITOR, USERS
+from tests.support.shop import EDITOR, USERS, Shop, stored_things
 from tests.support.stage import Api
 
 # Each has the words of a sentence, what joins them, a negation, a prefix and another word.
@@ -105,3 +105,25 @@ def test_no_answer_holds_the_old_translation_unless_the_edit_was_cosmetic(site, 
         for api.text in cosmetic_edits(chance, words, space):
             assert all(answers(client, maps)), api.text
             assert is_sorted_by_translation(client)
+
+
+STRUCK = '<span style="text-decoration:line-through">20</span>'
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_served"),
+    [
+        ("Now 20 15", '<span class="new">Now</span> <b>20</b> 15', True),
+        ("Now 20 15", f"Now {STRUCK} 15", False),
+        (f"Now {STRUCK} 15", "Now 20 15", False),
+        ("Dogs are not allowed", "Dogs are <span hidden>not</span> allowed", False),
+        ("Pay <code>a</code> today", "Pay today", False),
+        ("Drop <code>a</code> <code>b</code> and keep all", "Drop <code>a</code> and keep <code>b</code> all", False),
+    ],
+)
+def test_markup_that_changes_what_a_paragraph_says(proxy, before, after, is_served):
+    shop = Shop([{"id": 1, "body": f"<p>{before}</p>"}])
+    client = proxy(shop, **stored_things(fields=[{"body": "html"}]), cache=False)
+    client.put("/_gateway/translations/things/1/de", json={"body": f"<p>Zz {before}</p>"}, headers=EDITOR)
+    shop.records[0]["body"] = f"<p>{after}</p>"
+    assert ("Zz" in client.get("/de/api/things/1").text) == is_served

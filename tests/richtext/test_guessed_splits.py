@@ -55,6 +55,12 @@ def test_no_part_is_served_for_a_part_of_the_original(proxy, servers, german, ha
         client.put(ONE + "?mode=draft", json={"body": None}, headers=EDITOR)
 
 
+def test_no_part_is_served_beside_a_paragraph_that_says_something_else(proxy, servers):
+    redacted = WHOLE.replace("banana", "secret")
+    client = start(proxy, servers, BROKEN_ELSEWHERE, has_format=False, teaser=redacted)
+    assert body(client, **VISITOR) == redacted
+
+
 def test_a_restricted_editor_sees_no_part_either(proxy, servers):
     client = start(proxy, servers, BROKEN_ELSEWHERE, has_format=False)
     headers = {"Authorization": "Bearer t-agency"}
