@@ -8,7 +8,7 @@ from gateway.texts.alignment import Alignment, Pairs, gaps
 from gateway.texts.comparing import UNSPACED, likeness, matches, sentences
 from gateway.texts.edits import PUBLISHED, Stored
 from gateway.texts.lookalikes import stood_beside
-from gateway.texts.staleness import visible_text
+from gateway.texts.staleness import is_stale, visible_text
 
 # Scripts without spaces go by overlapping pairs of letters.
 _WORD = re.compile(rf"(?=([{UNSPACED}]{{2}}))|([^\W{UNSPACED}]+)")
@@ -20,26 +20,53 @@ _NEARBY = 12
 def predecessors(alignment: Alignment, keys: Collection[str]) -> dict[str, Stored]:
     """For those of these places that have one: it shares a sentence or half of the words, or stood in that place."""
     fields = alignment.fields
-    orphans = alignment.unplaced(PUBLISHED) if keys else []
-    unused = {text.address.field: text for text in orphans if text.entry.knows_original and text.value}
-    old = {kept: visible_text(text.original).lower() for kept, text in unused.items() if _moves(alignment, kept)}
-    if not old:
+    if not (keys and fields.moves):
         return {}
+    published = alignment.stored[PUBLISHED].values()
+    known = {
+        x.address.field: x
+        for x in published
+        if x.entry.knows_original and x.value and _moves(alignment, x.address.field)
+    }
+    places = {text.address.field: alignment.originals[key] for key, text in alignment.texts(PUBLISHED).items()}
+    outdated = {
+        kept: visible_text(text.original).lower()
+        for kept, text in known.items()
+        if is_stale(text.entry, places.get(kept))
+    }
+    if not outdated:
+        return {}
+    old = {
+        text.address.field: outdated[text.address.field]
+        for text in alignment.unplaced(PUBLISHED)
+        if text.address.field in outdated
+    }
     new = {key: visible_text(alignment.originals[key]).lower() for key in keys if _moves(alignment, key)}
     found: Pairs = {}
 
-    def take(key: str, kept: str) -> None:
+    def may_follow(key: str, kept: str) -> bool:
         original = alignment.originals[key]
-        is_alike = fields.is_segment(key) == fields.is_segment(kept) and type(original) is type(unused[kept].original)
-        if key in new and kept in old and is_alike and not stood_beside(original, unused[kept].entry):
+        is_alike = fields.is_segment(key) == fields.is_segment(kept) and type(original) is type(known[kept].original)
+        return is_alike and not stood_beside(original, known[kept].entry)
+
+    def take(key: str, kept: str) -> None:
+        if key in new and kept in old and may_follow(key, kept):
             found[key] = kept
             del new[key], old[kept]
 
     for _, key, kept in sorted(_sharing(old, new), reverse=True):
         take(key, kept)
+    # Each part of a paragraph that was split in two has that for its predecessor.
+    by_sentence = {sentence: kept for kept, text in outdated.items() for sentence in _sentences(text)}
+    parts = {}
+    for key, text in list(new.items()):
+        whole = next(filter(None, map(by_sentence.get, _sentences(text))), None)
+        if whole and may_follow(key, whole):
+            parts[key] = whole
+            del new[key]
     for key, kept in list(_in_place(alignment, old, new, found, keys)):
         take(key, kept)
-    return {key: unused[kept] for key, kept in found.items()}
+    return {key: known[kept] for key, kept in (found | parts).items()}
 
 
 def _moves(alignment: Alignment, key: str) -> bool:

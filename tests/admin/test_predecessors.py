@@ -64,6 +64,14 @@ def test_it_is_stale_with_its_old_text_everywhere(proxy, cli, old, body, at):
     assert "Alter Text." in client.get("/de/api/things/1").text
 
 
+def test_both_halves_of_a_split_paragraph_have_its_text(proxy, cli):
+    client, page = start(proxy, f"{LONG} Dogs may come.")
+    edit(client, page, "First.", LONG, "Dogs may come.", "Last.")
+    assert [(row["state"], row["published"]["text"]) for row in page.rows()[1:3]] == [("stale", "Alter Text.")] * 2
+    cli("export", "--locale", "de", "-o", "de.csv")
+    assert cli("import", "de.csv").stdout.startswith("0 new, 0 changed, 4 unchanged")
+
+
 def test_an_unrelated_text_in_another_place_is_missing(proxy):
     client, page = start(proxy, "We open at nine.")
     edit(client, page, "First.", "Last.", LONG)

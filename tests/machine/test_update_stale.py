@@ -21,7 +21,7 @@ def edited(site, new, machine=UPDATING, **more):
     return client
 
 
-@pytest.mark.parametrize("new", [NEW, "Entry is free for all, on every day of the week."])
+@pytest.mark.parametrize("new", [NEW, "It costs 9 euros.", "Entry is free for all, on every day of the week."])
 def test_readers_get_the_machines_text_and_the_reviewer_the_persons(site, cli, new):
     client = edited(site, new)
     client.translate()
@@ -64,3 +64,20 @@ def test_a_successor_is_filled_as_a_missing_text_is(site):
     client.translate("--only", "missing")
     assert "ENTRY IS FREE" in client.german()["body"]
     assert "ENTRY IS FREE" not in client.german()["title"]
+
+
+def test_a_new_link_is_followed_since_the_persons_text_cannot_be_served(site):
+    client = edited(site, OLD)
+    client.shop.records[0]["body"] = '<p>Hi.</p><p>A <a href="/t">ticket</a> costs 20 euros.</p>'
+    client.translate()
+    assert '<a href="/t">TICKET</a>' in client.german()["body"]
+
+
+def test_a_persons_text_in_a_fallback_outlasts_a_typo(site):
+    languages = [
+        "en",
+        *({"locale": x, "fallbackType": "fallback", "fallbacks": y} for x, y in (("de", []), ("de-CH", ["de"]))),
+    ]
+    client = edited(site, OLD.replace("ticket", "tikcet"), languages=languages)
+    client.translate()
+    assert client.get("/de-ch/api/things/1").json()["title"] == PERSONS

@@ -170,7 +170,7 @@ def _unless_displacing(result: Placed, alignment: Alignment, behind: Sequence[En
 
 def _without_untouched_predecessors(results: list[Placed], alignment: Alignment) -> list[Placed]:
     """An export shows a text's predecessor as its stale translation. To send that back is not to confirm it."""
-    if not alignment.unplaced(PUBLISHED):
+    if not alignment.stored[PUBLISHED]:
         return results
     found = predecessors(alignment, alignment.originals.keys() - alignment.texts(PUBLISHED).keys())
 

@@ -8,7 +8,10 @@ from gateway.model.locales import primary
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS
+from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded
+from gateway.texts.harmless import conceals_words
+from gateway.texts.qa.codes import segment_errors
 from gateway.texts.staleness import is_harmless_edit, looks_hidden
 from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
@@ -53,7 +56,7 @@ class Needs:
         for other in self._context.site.languages[1:]:
             if other.code in self._language.chain[1:] and primary(other.tag) == primary(self._language.tag):
                 async for text in texts_for_user(self._context, resource, other, records):
-                    if text.state == "translated" and not text.engine:
+                    if not text.engine and (text.state == "translated" or _is_still_right(text)):
                         found[text.record, text.key] = other.code
         return found
 
@@ -88,5 +91,16 @@ def _may_follow(resource: Resource, text: Text) -> bool:
     """Whether it is a person's stale text whose original now says something else, and is not being hidden."""
     if text.state != "stale" or text.engine or not resource.shows_edits(text.source):
         return False
-    is_harmless = is_harmless_edit(text.previous, text.original, is_segment=text.segment is not None)
-    return not (is_harmless or looks_hidden(text.previous, text.original))
+    return not (_is_still_right(text) or looks_hidden(text.previous, text.original))
+
+
+def _is_still_right(text: Text) -> bool:
+    """Whether a stale text's original has had a harmless edit, and its translation has all the links of that."""
+    if text.state != "stale" or text.is_successor:
+        return False
+    if not is_harmless_edit(text.previous, text.original, is_segment=text.segment is not None):
+        return False
+    if text.segment is None:
+        return True
+    carried = carried_over(text.previous, text.original, text.value)
+    return not (conceals_words(text.segment) or segment_errors(text.original, carried))
