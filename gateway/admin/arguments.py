@@ -6,13 +6,13 @@ import msgspec
 from starlette.requests import Request
 
 from gateway.admin.visit import Visit, incoming
+from gateway.lists.folding import folded
 from gateway.model.users import audience_of, editor_of, signed_in
 from gateway.pipeline.bodies import json_body
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import Has
 from gateway.translating.editor.context import EditorContext
-from gateway.translating.editor.words import folded
 from gateway.translating.status import translatable
 from gateway.wire.errors import Problem, excerpt
 
@@ -47,12 +47,14 @@ def editor_context(visit: Visit, request: Request, *, to_edit: bool = False) -> 
 
 def filter_of(editor: EditorContext, request: Request) -> Filter:
     name = request.query_params.get("show") or "all"
-    words = folded(request.query_params.get("search") or "")
+    search = (request.query_params.get("search") or "").strip()
     if name not in FILTERS:
         raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
-    if len(words) > _LONGEST_SEARCH:
+    if len(search) > _LONGEST_SEARCH:
         raise Problem(400, f"A search has at most {_LONGEST_SEARCH} characters.")
-    return Filter(editor.partition, editor.language.code, FILTERS[name], words)
+    words = folded(search, editor.language.tag)
+    original_words = folded(search, editor.site.default.tag)
+    return Filter(editor.partition, editor.language.code, FILTERS[name], words, original_words)
 
 
 def required(request: Request, name: str) -> str:

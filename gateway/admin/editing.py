@@ -48,8 +48,8 @@ class _Publication:
 async def get_record(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request)
     view = await editor.view(required(request, "id"))
-    words = filter_of(editor, request).words
-    found = {row.key for row in view.wanted(~Has(0), words)} if words else set()
+    wanted = filter_of(editor, request)._replace(kinds=~Has(0))
+    found = {row.key for row in view.wanted(wanted)} if wanted.words else set()
     qa = qa_context(visit.site, editor.language.code)
     former = await editor.store.read(former_texts, visit.site.name, view)
     answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, former, qa)

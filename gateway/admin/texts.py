@@ -6,6 +6,7 @@ from starlette.responses import Response
 from gateway.admin.translations import etag_of, texts_of
 from gateway.admin.visit import Visit, json_answer
 from gateway.files.units import as_text
+from gateway.lists.folding import finds, folded
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.texts.edits import Address
@@ -26,15 +27,22 @@ async def get(visit: Visit, request: Request) -> Response:
     resource = visit.site.resource_named(query.get("resource") or "")
     language = visit.site.translated_language(query.get("locale") or "")
     states = states_in(query.get("only"))
-    wanted = (query.get("search") or "").casefold()
+    search = (query.get("search") or "").strip()
+    words = folded(search, language.tag)
+    original_words = folded(search, resource.original_tag)
+
+    def is_found(text: Text) -> bool:
+        originals = (folded(one, resource.original_tag) for one in (text.record, as_text(text.original)))
+        is_in_original = any(finds(original_words, original) for original in originals)
+        return is_in_original or finds(words, folded(as_text(text.value), language.tag))
+
     records = await context.reader.all(
         resource, expected={key[0] for key in await stored_keys(context, resource, language)}
     )
     found = [
         text
         async for text in texts_for_user(context, resource, language, records)
-        if text.state in states
-        and wanted in f"{text.record}\n{as_text(text.original)}\n{as_text(text.value)}".casefold()
+        if text.state in states and (not search or is_found(text))
     ]
     last = max(1, -(-len(found) // _PAGE_SIZE))
     number = min(h.whole_number(query.get("page")) or 1, last)

@@ -10,9 +10,9 @@ WITHOUT_ICU = (
     "for each language's own order, pip install PyICU"
 )
 
-_WITHOUT_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | str.maketrans(
-    {"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ł": "l"}
-)
+PLAIN_LETTERS = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "ł": "l"})
+"""For the letters that Unicode does not take apart."""
+_WITHOUT_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | PLAIN_LETTERS
 
 
 def has_icu() -> bool:
@@ -37,31 +37,19 @@ def _plain_key(text: str) -> bytes:
     return "\0".join((folded.translate(_WITHOUT_ACCENTS), folded, decomposed.swapcase())).encode(errors="surrogatepass")
 
 
-class _PlainLetters(dict[int, str]):
-    """For `str.translate`: each character as the plain letters that the language's collation takes it for."""
-
-    def __init__(self, are_alike: Callable[[str, str], bool]) -> None:
-        self._are_alike = are_alike
-
-    def __missing__(self, code: int) -> str:
-        parts = unicodedata.normalize("NFKD", character := chr(code)).casefold().translate(_WITHOUT_ACCENTS)
-        plain = "".join(part for part in parts if not unicodedata.combining(part))
-        self[code] = plain if plain != character and self._are_alike(character, plain) else character
-        return self[code]
+def are_one_letter(tag: str, one: str, other: str) -> bool:
+    """Whether a letter and its plain form differ only by an accent. German `ä` and `a` do; Swedish ones do not."""
+    key = _letter_key(tag)
+    return key(one) == key(other)
 
 
 @cache
-def unaccented(tag: str) -> Callable[[str], str]:
-    """A function that takes the accents off case-folded texts.
+def _letter_key(tag: str) -> Callable[[str], bytes]:
+    if not has_icu():
+        return lambda letter: b""
+    import icu
 
-    German `ä` becomes `a`; Swedish `ä` is a letter of its own, and stays.
-    """
-    if has_icu():
-        import icu
-
-        collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
-        collator.setStrength(icu.Collator.PRIMARY)
-        letters = _PlainLetters(lambda one, other: bool(collator.compare(one, other) == 0))
-    else:
-        letters = _PlainLetters(lambda one, other: True)
-    return lambda text: text if text.isascii() else text.translate(letters)
+    collator = icu.Collator.createInstance(icu.Locale.forLanguageTag(tag))
+    collator.setStrength(icu.Collator.PRIMARY)
+    key: Callable[[str], bytes] = collator.getSortKey
+    return key

@@ -6,7 +6,8 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from gateway.lists.collation import collation_key, unaccented
+from gateway.lists.collation import collation_key
+from gateway.lists.folding import folded, spellings_in
 from gateway.lists.patterns import text_test
 from gateway.model.criteria import Compare, Condition, Group, Search, SortKey, Within
 from gateway.model.fields import Fields
@@ -15,8 +16,6 @@ from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.jsontext import Record
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
-_AS_TYPED = dict.fromkeys("‘’‚", "'") | dict.fromkeys("“”„", '"') | dict.fromkeys("–—", "-") | {"…": "..."}
-_TYPESET = re.compile("|".join(_AS_TYPED))
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+Z)?")
 
 
@@ -62,7 +61,7 @@ class Evaluator:
         self._null_rank = (2 if nulls_last else -1, 0)
         self._has_dotless_i = primary(tag) in ("tr", "az")
         self._tests: dict[Compare, Callable[[str], object]] = {}
-        self._unaccented = unaccented(tag)
+        self.tag = tag
         self.collate = collation_key(tag)
         self.fields = fields
 
@@ -84,15 +83,6 @@ class Evaluator:
         if not ignore_case:
             return text
         return (text.replace("I", "ı") if self._has_dotless_i else text).replace("İ", "i").casefold()
-
-    def searchable(self, text: str) -> list[str]:
-        """The text without case and accents, and with the quotes and dashes of a keyboard.
-
-        Turkish gets two spellings: there I is the capital of the dotless i, but not in an untranslated text.
-        """
-        text = _TYPESET.sub(lambda mark: _AS_TYPED[mark[0]], text)
-        spellings = {text, text.replace("I", "i")} if self._has_dotless_i else (text,)
-        return [self._unaccented(self.prepared(spelling, True)) for spelling in spellings]
 
     def text_test(self, condition: Compare) -> Callable[[str], object]:
         """The condition as a function of a text, which must have gone through `prepared`."""
@@ -161,13 +151,14 @@ class Batch:
 
     def _found(self, search: Search) -> Verdicts:
         scope = (search.everywhere, search.fields)
-        searchable = self._evaluator.searchable
+        tag = self._evaluator.tag
         if scope not in self._texts:
             texts = (
                 (index, text) for index, x in enumerate(self._records) for text in _texts(self._searched(search, x))
             )
-            self._texts[scope] = [(index, spelling) for index, text in texts for spelling in searchable(text)]
-        true = {index for wanted in searchable(search.text) for index, text in self._texts[scope] if wanted in text}
+            self._texts[scope] = [(index, folded(text, tag)) for index, text in texts]
+        spellings = spellings_in(folded(search.text, tag))
+        true = {index for wanted in spellings for index, text in self._texts[scope] if wanted in text}
         return Verdicts(true, self.everyone - true)
 
     def _searched(self, search: Search, record: Record) -> Any:

@@ -81,6 +81,11 @@ class Resource:
     """The BCP 47 tags of its site's languages, by code."""
 
     @property
+    def original_tag(self) -> str:
+        """The tag of the upstream's language."""
+        return next(iter(self.language_tags.values()))
+
+    @property
     def path_has_id(self) -> bool:
         """Whether {id} in its paths is sure to be the record's id."""
         return (self.path_id or self.id_field) == self.id_field and self.slug is None

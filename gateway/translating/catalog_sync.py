@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 from hashlib import sha256
 from typing import Any
 
+from gateway.lists.folding import folding_version
 from gateway.model.site import Resource, Site
 from gateway.model.users import TOOLS, audience_of
 from gateway.store import jobs
@@ -42,7 +43,8 @@ def settings_digest(site: Site, name: str) -> str:
     """Of all in the configuration that a resource's catalog and its counts depend on."""
     resource = site.resources[name]
     settings = (
-        [language.code for language in site.languages],
+        folding_version(),
+        [(language.code, language.tag) for language in site.languages],
         [(path.text, type(path.format).__name__) for path in resource.fields.paths],
         [(spec.name, spec.options.model_dump(exclude={"shape"})) for spec in resource.sources],
         [pattern.text for pattern in (*resource.lists, *resource.items)],

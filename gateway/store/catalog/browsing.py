@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from gateway.lists.folding import spellings_in
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.schema import catalog, progress
@@ -23,6 +24,11 @@ class Filter(NamedTuple):
     """A record must have a text of one of them."""
     words: str = ""
     """Folded. They must stand in one of its originals, translations or drafts."""
+    original_words: str = ""
+    """The same, folded by the rules of the upstream's language. Default: `words`."""
+
+    def words_for(self, code: str) -> str:
+        return self.original_words if code == ORIGINALS and self.original_words else self.words
 
 
 class Listed(NamedTuple):
@@ -39,7 +45,7 @@ def matching(
     found: set[tuple[int, str]] = set()
     among = _if_few(connection, wanted) if wanted.words else sa.true()
     for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
-        query = _having(wanted, code, _contains(wanted.words) if wanted.words else sa.true()).where(among)
+        query = _having(wanted, code, _contains(wanted.words_for(code)) if wanted.words else sa.true()).where(among)
         if wanted.words and code != ORIGINALS:
             # The index alone can tell that the others have no words.
             query = query.where(_P.kinds != int(Has.MISSING))
@@ -100,7 +106,7 @@ def _if_few(connection: sa.Connection, wanted: Filter) -> sa.ColumnElement[bool]
 
 
 def _contains(words: str) -> sa.ColumnElement[bool]:
-    return _P.words.contains(words, autoescape=True)
+    return sa.or_(*(_P.words.contains(spelling, autoescape=True) for spelling in spellings_in(words)))
 
 
 def _position(connection: sa.Connection, partition: Partition, record: str) -> int | None:

@@ -14,7 +14,6 @@ from gateway.store.database import Connection
 from gateway.tasks.pacing import Pace
 from gateway.translating.catalog_sync import settings_digest
 from gateway.translating.editor.record_batch import RecordBatch, read_batch
-from gateway.translating.editor.record_view import translated_words
 from gateway.translating.editor.words import searchable
 from gateway.wire import jsontext
 
@@ -100,17 +99,18 @@ def _counted(batch: RecordBatch, record: str, codes: list[str], outdated: dict[s
         has_texts = (record, code) in batch.stored or code in cataloged.elsewhere
         if has_texts or untouched is None:
             view = batch.view(record, code)
-            languages[code] = view.counts, "\n".join(words for row in view.rows for words in translated_words(row))
+            languages[code] = view.counts, "\n".join(words for row in view.rows for words in view.translated_words(row))
             untouched = untouched if has_texts else languages[code]
             for audience in view.author_views.outdated:
                 outdated.setdefault(audience, set()).add(record)
         else:
             languages[code] = untouched
     documents = fields.documents(cataloged.originals)
-    words = [searchable(record, is_segment=False)]
+    tag = batch.resource.original_tag
+    words = [searchable(record, tag)]
     for key, value in cataloged.originals.items():
         segments = documents[key].segments.values() if key in documents else ()
-        words += [searchable(one.text, is_segment=True) for one in segments] or [searchable(value, is_segment=False)]
+        words += [searchable(one.text, tag, is_segment=True) for one in segments] or [searchable(value, tag)]
     return Counted(cataloged.position, {ORIGINALS: (Counts(), "\n".join(words)), **languages})
 
 

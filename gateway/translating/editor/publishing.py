@@ -119,7 +119,7 @@ def _plan(view: RecordView, order: Order) -> RecordPlan:
     plan = RecordPlan()
     parts: dict[str, list[tuple[Stored, Verdict]]] = {}
     qa = qa_context(order.editor.site, view.version.language)
-    rows = view.wanted(order.wanted.kinds, order.wanted.words)
+    rows = view.wanted(order.wanted)
     # Whole translations go first, since each removes its field's published segments.
     for row in sorted(rows, key=lambda row: row.segment is not None):
         if row.draft is None:

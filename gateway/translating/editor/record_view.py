@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+from gateway.lists.folding import finds
 from gateway.model.parsed import field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS
-from gateway.store.catalog.progress import Counts, Has
+from gateway.store.catalog.browsing import Filter
+from gateway.store.catalog.progress import ORIGINALS, Counts, Has
 from gateway.store.catalog.records import CatalogRecord, source_label
 from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
@@ -82,12 +84,27 @@ class RecordView:
         is_locked = self.alignment.stored_key(row.key) in self.access.locked_keys
         return not is_locked and self.resource.shows_edits(row.source)
 
-    def wanted(self, kinds: Has, words: str) -> list[Text]:
-        """The rows that a filter shows. A record that is found by its id shows all of those kinds."""
-        rows = [row for row in self.rows if kinds_of(row) & kinds]
-        if not words or words in searchable(self.record, is_segment=False):
+    def wanted(self, wanted: Filter) -> list[Text]:
+        """The rows that a filter shows. A record that is found by its id shows all of the filter's kinds."""
+        rows = [row for row in self.rows if kinds_of(row) & wanted.kinds]
+        in_originals = wanted.words_for(ORIGINALS)
+        if not wanted.words or finds(in_originals, searchable(self.record, self.resource.original_tag)):
             return rows
-        return [row for row in rows if any(words in own for own in (original_words(row), *translated_words(row)))]
+        return [
+            row
+            for row in rows
+            if finds(in_originals, self.original_words(row))
+            or any(finds(wanted.words, words) for words in self.translated_words(row))
+        ]
+
+    def original_words(self, row: Text) -> str:
+        return searchable(row.original, self.resource.original_tag, is_segment=row.segment is not None)
+
+    def translated_words(self, row: Text) -> list[str]:
+        """The folded words of a row's translation, and those of its draft."""
+        tag = self.resource.language_tags[self.version.language]
+        values = (row.value, row.draft.value if row.draft else None)
+        return [searchable(value, tag, is_segment=row.segment is not None) for value in values if value is not None]
 
     def _rows(self) -> Iterator[Text]:
         """Its visible texts, with the spare ones beside them."""
@@ -125,13 +142,3 @@ def kinds_of(row: Text) -> Has:
     if engine_of(row):
         kinds |= Has.MACHINE
     return kinds
-
-
-def original_words(row: Text) -> str:
-    return searchable(row.original, is_segment=row.segment is not None)
-
-
-def translated_words(row: Text) -> list[str]:
-    """Those of its translation, and those of its draft."""
-    values = (row.value, row.draft.value if row.draft else None)
-    return [searchable(value, is_segment=row.segment is not None) for value in values if value is not None]

@@ -4,6 +4,7 @@ import asyncio
 from functools import partial
 from typing import Any, NamedTuple
 
+from gateway.lists.folding import folded, spellings_in
 from gateway.model.codes import plain
 from gateway.model.engine import EngineError
 from gateway.model.users import TOOLS
@@ -19,8 +20,8 @@ from gateway.texts.qa.context import qa_context
 from gateway.texts.status import Text
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_batch import read_batch
-from gateway.translating.editor.record_view import RecordView, original_words
-from gateway.translating.editor.words import folded, telling_words
+from gateway.translating.editor.record_view import RecordView
+from gateway.translating.editor.words import telling_words
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.sending import Sender
@@ -49,14 +50,14 @@ def similar(connection: Connection, editor: EditorContext, view: RecordView, row
     fields = editor.resource.fields
     if not (mine := as_coded(fields, row.key, row.original)):
         return []
-    words = folded(plain(mine))
+    words = spellings_in(folded(plain(mine).strip(), editor.resource.original_tag))[0]
     found: list[Similar] = []
     for other in _candidates(connection, editor, words):
         for one in other.rows:
             is_itself = (other.version, one.key) == (view.version, row.key)
             if one.state != "translated" or is_itself:
                 continue
-            if score := likeness(words, original_words(one), _LEAST_LIKENESS):
+            if score := likeness(words, spellings_in(other.original_words(one))[0], _LEAST_LIKENESS):
                 original, value = (as_coded(other.resource.fields, one.key, v) for v in (one.original, one.value))
                 if original and value:
                     offered = as_value(fields, row.key, carried_over(original, mine, value), row.original)

@@ -1,19 +1,17 @@
 """Texts as a search sees them, and the words that differ between two."""
 
 import re
-import unicodedata
 from typing import Any, Literal
 
 from rapidfuzz.distance import Indel
 
+from gateway.lists.folding import folded
 from gateway.model.codes import plain
 from gateway.texts.comparing import UNSPACED
 from gateway.texts.staleness import visible_text
 
 Run = tuple[Literal["same", "del", "ins"], str]
 
-_PLAIN_LETTERS = {"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ı": "i", "ł": "l", "’": "'", "\u0640": ""}
-_CONTROLS = re.compile("[\x00-\x08\x0e-\x1b]")
 _MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
 _TOKEN = re.compile(rf"</?[a-z]+[0-9]+/?>|\s+|(?:[^\W{UNSPACED}]|[{_MARKS}])+|.", re.DOTALL)
 _CODE_NUMBER = re.compile("[0-9]+")
@@ -22,29 +20,11 @@ _MOST_TOKENS = 20_000
 _TELLING_WORDS = 8
 
 
-class _Letters(dict[int, str]):
-    """For `str.translate`. Accents and invisible characters go."""
-
-    def __missing__(self, code: int) -> str:
-        letter = chr(code)
-        is_unseen = unicodedata.combining(letter) or unicodedata.category(letter) in ("Cf", "Cs")
-        self[code] = "" if is_unseen else _PLAIN_LETTERS.get(letter, letter)
-        return self[code]
-
-
-_letters = _Letters()
-
-
-def folded(text: str) -> str:
-    """On one line, in lower case and without accents."""
-    text = text.lower() if text.isascii() else unicodedata.normalize("NFKD", text).casefold().translate(_letters)
-    return " ".join(_CONTROLS.sub("", text).split())
-
-
-def searchable(value: Any, *, is_segment: bool) -> str:
-    if type(value) is str and "<" not in value and "&" not in value:
-        return folded(value)
-    return folded(plain(value) if is_segment and type(value) is str else visible_text(value))
+def searchable(value: Any, tag: str, *, is_segment: bool = False) -> str:
+    """A value's visible text, folded by the rules of its language."""
+    if type(value) is not str or "<" in value or "&" in value:
+        value = plain(value) if is_segment and type(value) is str else visible_text(value)
+    return folded(value.strip(), tag)
 
 
 def telling_words(text: str) -> list[str]:
