@@ -1,13 +1,12 @@
 """Filters and sorts a scan's records in small steps, within a bound on the time for all of them."""
 
-from collections.abc import Awaitable, Callable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator
 from typing import Any
 
 from gateway.lists.evaluation import Batch, Evaluator
 from gateway.lists.planning import Plan
 from gateway.model.criteria import Condition, SortKey
 from gateway.model.language import Language
-from gateway.model.selection import gap, holders_of
 from gateway.model.settings import Limits
 from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
@@ -34,7 +33,7 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
 
     matching: list[int] = []
     columns: dict[SortKey, list[Any]] = {key: [] for key in plan.sort}
-    for start, records in _batches(rows):
+    for start, records in batches_of(rows):
         await step()
         batch = Batch(evaluator, records)
         found = sorted(await _meeting(batch, plan.where, step) if plan.where else batch.everyone)
@@ -70,31 +69,7 @@ async def _sorted(count: int, columns: dict[SortKey, list[Any]], step: _Step) ->
     return order
 
 
-async def absent_fields(rows: list[bytes], fields: Sequence[str]) -> list[str]:
-    """Those of the fields that no row has, although it has the object that would hold them."""
-    if not fields:
-        return []
-    unseen = list(fields)
-    lacking: set[str] = set()
-    pace = Pace()
-    for _, records in _batches(rows):
-        unseen = [field for field in unseen if not holders_of(records, _names(field))]
-        if not unseen:
-            break
-        lacking.update(field for field in unseen if gap(records, _names(field)))
-        await pace.step()
-    return [field for field in unseen if field in lacking]
-
-
-def not_in_records(field: str) -> Problem:
-    return Problem(400, f"{field!r} is not in the records of this list, so in this language it cannot be used.")
-
-
-def _names(field: str) -> list[str]:
-    return [name for name in field.split(".") if not name.isdigit()] or [field]
-
-
-def _batches(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:
+def batches_of(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:
     """The decoded rows in batches, each with the position of its first."""
     start = size = 0
     for end, row in enumerate(rows, 1):

@@ -7,7 +7,8 @@ from gateway.lists.visible import meets_markup, visible_rows
 from gateway.model.selection import holders_of
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
-from gateway.pipeline.filtering import absent_fields, not_in_records, positions
+from gateway.pipeline.filtering import positions
+from gateway.pipeline.left_out import absent_fields, not_in_records
 from gateway.pipeline.view import InnerList
 from gateway.tasks.pacing import Pace, aside_if_long
 from gateway.wire import jsontext
