@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from gateway.lists.collation import collation_key
-from gateway.lists.folding import folded, spellings_in
+from gateway.lists.folding import equals, folded, spellings_in
 from gateway.lists.patterns import text_test
 from gateway.model.criteria import Compare, Condition, Group, Search, SortKey, Within
 from gateway.model.fields import Fields
@@ -157,8 +157,12 @@ class Batch:
                 (index, text) for index, x in enumerate(self._records) for text in _texts(self._searched(search, x))
             )
             self._texts[scope] = [(index, folded(text, tag)) for index, text in texts]
-        spellings = spellings_in(folded(search.text, tag))
-        true = {index for wanted in spellings for index, text in self._texts[scope] if wanted in text}
+        wanted = folded(search.text, tag)
+        prepared = self._texts[scope]
+        if search.is_exact:
+            true = {index for index, text in prepared if equals(wanted, text)}
+        else:
+            true = {index for spelling in spellings_in(wanted) for index, text in prepared if spelling in text}
         return Verdicts(true, self.everyone - true)
 
     def _searched(self, search: Search, record: Record) -> Any:

@@ -46,6 +46,11 @@ def finds(search: str, text: str) -> bool:
     return any(spelling in text for spelling in spellings_in(search))
 
 
+def equals(search: str, text: str) -> bool:
+    """Whether a search is the whole of a text. Both are folded."""
+    return not set(map(str.strip, spellings_in(search))).isdisjoint(map(str.strip, spellings_in(text)))
+
+
 def spellings_in(text: str) -> list[str]:
     """The spellings of a folded text, the plainest first."""
     return text.split("\n")

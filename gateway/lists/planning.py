@@ -154,6 +154,6 @@ def _resolved(resource: Resource, condition: Condition) -> Condition:
             return replace(condition, operator=_STRATEGIES[strategy.removeprefix("i")], ignore_case=strategy[0] == "i")
         case Within(field, part):
             return Within(field, _resolved(resource, part))
-        case Search(text) if resource.search:
-            return Search(text, fields=resource.search)
+        case Search() if resource.search:
+            return replace(condition, everywhere=False, fields=resource.search)
     return condition

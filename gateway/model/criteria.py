@@ -32,6 +32,8 @@ class Search(Struct, frozen=True):
     """Look in the whole record, with its embeds."""
     fields: tuple[str, ...] = ()
     """Dotted paths. By default, the translatable fields."""
+    is_exact: bool = False
+    """Whether the text must be all that a field says."""
 
 
 class Unsupported(Struct, frozen=True):

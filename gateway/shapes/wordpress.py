@@ -27,13 +27,19 @@ def _listed(params: q.Query) -> list[str]:
     return [value for param in params for value in re.split(r"[\s,]+", param.value) if value]
 
 
-def _search(text: str, columns: list[str], roots: Container[str]) -> Condition:
+def _search(text: str, columns: list[str], roots: Container[str], is_exact: bool = False) -> Condition:
     """Posts are searched word by word, and a minus leaves out those with a word. Others take the text whole."""
     if "title" not in roots:
         return Search(text, fields=("name", "slug") if "name" in roots else ())
     fields = tuple(_COLUMNS[column] for column in columns if column in _COLUMNS)
-    terms = ((minus, Search(phrase or word, fields=fields)) for minus, phrase, word in _TERM.findall(text))
-    return all_of(negated(search) if minus else search for minus, search in terms)
+    terms: list[Condition] = []
+    for minus, phrase, word in _TERM.findall(text):
+        search = Search(phrase or word, fields=fields, is_exact=is_exact)
+        terms.append(negated(search) if minus else search)
+    if is_exact:
+        # A whole title is found without quotes too.
+        return any_of((Search(text, fields=fields, is_exact=True), all_of(terms)))
+    return all_of(terms)
 
 
 def _sorting(query: q.Query, by: str, roots: Container[str]) -> Iterator[Clause]:
@@ -45,8 +51,11 @@ def _sorting(query: q.Query, by: str, roots: Container[str]) -> Iterator[Clause]
 
 def _searching(query: q.Query, text: str, by: str | None, roots: Container[str]) -> Clause:
     columns = _named(query, "search_columns")
-    search = _search(text, _listed(columns), roots)
+    is_exact = q.last(query, "search_semantics") == "exact"
+    search = _search(text, _listed(columns), roots, is_exact)
     params = _named(query, "search") + columns
+    if is_exact:
+        params += _named(query, "search_semantics")
     # Only a caller who is signed in finds posts that have a password, and only such a one may ask to edit.
     if "title" in roots and q.last(query, "context") != "edit":
         search = all_of((search, _IS_OPEN))

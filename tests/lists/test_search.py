@@ -123,3 +123,27 @@ def test_a_list_that_is_read_by_post_is_overlaid_uncached_and_no_write(front):
     assert [answer.headers.get("x-locale-query") for answer in answers] == ["original", "original", None]
     assert sum(seen.path == "/api/search" for seen in client.seen) == 3
     assert client.get("/de/api/things/1").headers["cache-status"] == "locale-gateway; hit"
+
+
+@pytest.mark.parametrize(
+    ("query", "expected"),
+    [
+        ("search=apfel", [1, 2, 3]),
+        ("search=APFEL&search_semantics=exact", [1, 3]),
+        ("search=apf&search_semantics=exact", []),
+        ('search="gruener apfel"&search_semantics=exact', [2]),
+        ("search=grüner apfel&search_semantics=exact", [2]),
+        ("search=apfel -birne&search_semantics=exact", [1]),
+        ("search=apfel&search_semantics=exact&search_columns=post_title", [1]),
+    ],
+)
+def test_wordpress_exact_search_compares_whole_fields(proxy, query, expected):
+    german = {1: ("Apfel", "Rot"), 2: ("Grüner Apfel", "Sauer"), 3: ("Birne", "Apfel")}
+    posts = [
+        {"id": n, "title": {"rendered": title}, "content": {"rendered": f"<p>{content}</p>\n"}}
+        for n, (title, content) in german.items()
+    ]
+    resources = things(shape="wordpress", fields=["title.rendered", {"content.rendered": "html"}])
+    client = proxy({"/api/things": posts, "/api/texts": []}, resources=resources)
+    assert [post["id"] for post in client.get(f"/de/api/things?{query}").json()] == expected
+    assert "search" not in client.seen[0].query
