@@ -73,6 +73,10 @@ class Keys:
         found = _CREDENTIALS.intersection(map(_NAME, headers))
         return found if "cookie" not in found or self.cookies(headers) else found - {"cookie"}
 
+    def names_a_caller(self, header: str) -> bool:
+        """Whether a header of this name may say who asks. Cookies are judged one by one."""
+        return header == "authorization" or (header not in self._left_out and bool(_NAMES_A_CALLER.search(header)))
+
     def of_declared(self, headers: h.Headers) -> object:
         """Legacy APIs forget Vary, so every header counts unless it is known to be harmless."""
         counted = [header for header in headers if header[0] not in self._left_out]
@@ -101,7 +105,10 @@ def variant(names: Sequence[str], headers: h.Headers) -> tuple[str | None, ...]:
 
 
 def _normalized(name: str, value: str | None) -> str | None:
-    if value is None or '"' in value or _NAMES_A_CALLER.search(name):
+    if value is not None and _NAMES_A_CALLER.search(name):
+        # A variant is stored with its entry, also in Redis.
+        return digest(value).hex()
+    if value is None or '"' in value:
         return value
     if name in ("accept-language", "accept-encoding"):
         return ",".join(sorted(h.tokens(value.lower().replace(" ", ""))))

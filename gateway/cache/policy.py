@@ -14,6 +14,10 @@ _CACHEABLE_BY_DEFAULT = frozenset({200, 203, 204, 300, 301, 308, 404, 405, 410, 
 _UNDERSTOOD = frozenset(HTTPStatus)
 # Section 3.2: these describe the stored bytes, which a 304 does not change.
 _BOUND_TO_BODY = frozenset({"content-length", "content-encoding", "content-range", "content-md5", "etag"})
+_PRIVATE_LIFETIMES = ("max-age", "stale-while-revalidate", "stale-if-error")
+_PRIVATE_FLAGS = ("no-store", "no-cache", "must-revalidate", "no-transform", "immutable")
+# A CDN or nginx obeys its own field in place of Cache-Control, such as RFC 9213's CDN-Cache-Control.
+_CACHING_FIELDS = ("cache-control", "surrogate-control", "edge-control", "x-accel-expires")
 FAILURES = frozenset({500, 502, 503, 504})
 
 
@@ -181,6 +185,15 @@ def combined(parts: Sequence[Freshness]) -> Freshness:
         all(part.shareable for part in parts),
         any(part.never_stale for part in parts),
     )
+
+
+def unshared(headers: h.Headers) -> h.Headers:
+    """Forbid shared caches further on to store a response (section 5.2.2.7). The client's own may keep it."""
+    said = directives(h.get(headers, "cache-control"))
+    kept = [f"{name}={said[name]}" for name in _PRIVATE_LIFETIMES if seconds(said.get(name)) is not None]
+    kept += [name for name in _PRIVATE_FLAGS if name in said]
+    others = [header for header in headers if not header[0].endswith(_CACHING_FIELDS)]
+    return [*others, ("cache-control", ", ".join(["private", *kept]))]
 
 
 def restricted(headers: h.Headers, whole: Freshness, others: Sequence[h.Headers], now: float) -> h.Headers:

@@ -72,6 +72,7 @@ class Shortcuts:
         deciding |= {"accept-encoding", "cache-control", "if-none-match", "if-modified-since", "range", "if-range"}
         deciding.update(name for site in config.sites for name in site.match_headers)
         deciding.update(name.lower() for site in config.sites for name in site.vary)
+        deciding.update(name for site in config.sites for name in site.visitor.header_names)
         self._ignored_names = cache.keys.ignored - deciding
         self._ignored = frozenset(name.encode() for name in self._ignored_names)
         self._special = self._ignored | {b"cookie"}

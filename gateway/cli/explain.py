@@ -50,7 +50,7 @@ async def _run(
     try:
         url = urlsplit(target)
     except ValueError:
-        raise InputError(f"{target!r} is not a path or a URL") from None
+        raise InputError(f"{target.partition('?')[0]!r} is not a path or a URL") from None
     site = config.site_named(site_name) if site_name else config.sites[0]
     path = paths.encoded("/" + url.path.lstrip("/"))
     if site_name and not paths.below(path, site.path):
@@ -68,20 +68,22 @@ async def _run(
         }
         arrival = arrive(config, {**scope, "headers": h.encoded(given)})
         if arrival.location is None or arrival.own_path is not None:
-            raise InputError(f"{target} is not a path of any site; try --site, or -H 'Host: ...'")
+            raise InputError(f"{target.partition('?')[0]} is not a path of any site; try --site, or -H 'Host: ...'")
         if config.uses_store:
             await runtime.store.news()
         call = open_call(runtime, arrival, arrival.location)
         call.trace = trace = Trace()
         taken = {name for name, _ in (*headers, *call.request.headers)}
-        tools = [header for header in call.site.upstream.tool_headers.items() if header[0] not in taken]
+        route = call.site.route(call.request.path)
+        tool_headers = route.resource.tool_headers if route else call.site.upstream.tool_headers
+        tools = [header for header in tool_headers.items() if header[0] not in taken]
         call.request.headers += tools
         try:
             result: Response | CacheOutcome | Problem = await dispatch(call, arrival.location)
         except Problem as problem:
             result = problem
         answer = _answer(call, trace, result, await _machine_made(call, trace))
-        return [*_routing(call), *_added(tools), *_calls(trace), *answer]
+        return [*_routing(call), *_added(tools), *_calls(call, trace), *answer]
 
 
 def _added(tools: h.Headers) -> Iterator[str]:
@@ -105,6 +107,11 @@ def _routing(call: Call) -> Iterator[str]:
     language = call.language
     route = call.route
     yield f"Site:      {call.site.name}"
+    if call.visitor_key:
+        yield "Caller:    the visitor"
+    elif call.site.visitor:
+        why = "it has further credentials" if call.is_keyed else "it lacks the credentials under upstream.visitor"
+        yield f"Caller:    not the visitor, since {why}"
     if not call.in_api:
         yield f"Language:  none; the path is outside {call.site.api_prefix}/ and passes through"
         return
@@ -123,8 +130,11 @@ def _routing(call: Call) -> Iterator[str]:
         yield f"Resource:  {route.resource.name} ({kind}); fields: {fields}; sources: {sources}"
 
 
-def _calls(trace: Trace) -> Iterator[str]:
-    lines = [f"  GET {excerpt(request.target, 150)} -> {entry.response.status}" for request, entry in trace.calls]
+def _calls(call: Call, trace: Trace) -> Iterator[str]:
+    lines = []
+    for request, entry in trace.calls:
+        target = q.target(request.path, call.site.visitor.masked_query(request.query))
+        lines.append(f"  GET {excerpt(target, 150)} -> {entry.response.status}")
     yield "Upstream calls:"
     yield from abridged(lines) or ["  none answered"]
 

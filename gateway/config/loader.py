@@ -26,6 +26,7 @@ from gateway.model.locales import primary
 from gateway.model.registry import Registry
 from gateway.model.settings import CacheSettings, UpstreamSettings
 from gateway.model.site import Site
+from gateway.model.users import digest_of
 from gateway.wire.headers import LOOKS_SECRET
 
 ConfigSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -184,6 +185,10 @@ class _SiteLoader:
             machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
         )
         lint(site, where, report)
+        digest = digest_of(settings.upstream.visitor.headers.get("authorization", ""))
+        if digest and (user := site.users.get(digest)):
+            message = f"this credential is also the user {user.name}'s, so it never reaches the upstream"
+            report.warn((*where, "upstream", "visitor"), message)
         return site
 
     def _settings(self, data: Any, where: Where) -> SiteSettings | None:

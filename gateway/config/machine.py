@@ -90,7 +90,8 @@ def _check_engine(engine: type[Engine], machine: Machine, registry: Registry, wh
 
 
 def _warnings_about_auto(machine: Machine, site: SiteSettings, resources: Mapping[str, Resource]) -> Iterator[str]:
-    if machine.engine and site.upstream.tool_headers and machine.resources is None:
+    has_tool_headers = site.upstream.tool_headers or any(resource.tool_headers for resource in resources.values())
+    if machine.engine and has_tool_headers and machine.resources is None:
         yield f"all that toolHeaders open goes to {machine.engine} unseen; list what may under machine.resources"
     if not any(resource.is_writable and machine.may_send(name) for name, resource in resources.items()):
         yield "it has nothing to do, since none of its resources reads the store"

@@ -35,7 +35,8 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
         return [expanded(item, (*where, index), environ, report) for index, item in enumerate(value)]
     if not isinstance(value, str):
         return value
-    if is_secret(where) and (meant := _unexpanded_name(value)):
+    secrets = re.split("[&=]", value) if where[-1:] == ("query",) else [value]
+    if is_secret(where) and (meant := next(filter(None, map(_unexpanded_name, secrets)), None)):
         report.mistake(
             where, f"this would be the secret itself, letter for letter; write '%env({meant})%' for a variable"
         )
@@ -49,8 +50,10 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
 
 
 def is_secret(where: Where) -> bool:
-    """A user's token or password, an engine's key, or a header that looks like a credential."""
-    if where[-2:] == ("machine", "key"):
+    """A user's token or password, an engine's key, what a visitor sends, or a header that looks like a credential."""
+    if where[-2:] == ("machine", "key") or where[-3:] == ("upstream", "visitor", "query"):
+        return True
+    if where[-4:-1] == ("upstream", "visitor", "headers"):
         return True
     if len(where) > 2 and where[-3] == "users":
         return where[-1] in ("token", "password")

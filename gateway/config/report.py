@@ -13,7 +13,7 @@ from gateway.wire.errors import InputError, excerpt
 Where = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)
 
-_SECRET_KEYS = frozenset({"token", "password", "key", "headers", "toolHeaders", "upstreamHeaders"})
+_SECRET_KEYS = frozenset({"token", "password", "key", "headers", "toolHeaders", "upstreamHeaders", "visitor"})
 _EXPECTED = {
     "model_type": "write a mapping of keys and values",
     "dict_type": "write a mapping of keys and values",

@@ -60,8 +60,9 @@ class ResourceResolver:
             side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
             nests=bool(settings.embeds) or has_children,
             language_field=settings.language_field,
-            base_query=() if ignored else _query(settings.base_query),
-            tool_query=_query(settings.tool_query),
+            base_query=() if ignored else q.written(settings.base_query),
+            tool_query=q.written(settings.tool_query),
+            tool_headers=self.site.upstream.tool_headers if settings.tool_headers is None else settings.tool_headers,
             reads_items=settings.read_items,
             sources=sources,
             is_writable=not ignored and any(spec.is_writable for spec in sources),
@@ -154,10 +155,6 @@ def _id_shortener(shape: Shape, *, is_in_path: bool) -> Callable[[str], str] | N
     if type(shape).bare_id is not Shape.bare_id:
         return shape.bare_id
     return (lambda text: paths.last_segment(text) if paths.is_url(text) else text) if is_in_path else None
-
-
-def _query(text: str) -> q.Query:
-    return q.parse(q.encoded(text.lstrip("?")))
 
 
 def routes_of(resources: Iterable[Resource], where: Where, report: Report) -> tuple[Route, ...]:

@@ -183,6 +183,8 @@ class ResourceSettings(Policies):
     """Added to the upstream's list requests."""
     tool_query: str = ""
     """Added to what commands and the admin page ask the upstream, and to no client's request."""
+    tool_headers: HeaderMap | None = None
+    """Sent by commands and the admin page for this resource, in place of the upstream's toolHeaders."""
     read_items: bool = False
     """Whether commands and the admin page read each item, since the lists lack fields."""
     translations: Annotated[tuple[Any, ...], OneOrMore] | None = None

@@ -98,6 +98,13 @@ class Cors(Settings):
     """Let the listed origins send cookies."""
 
 
+class VisitorSettings(Settings):
+    headers: HeaderMap = Field(default_factory=dict, repr=False)
+    """The headers by which the front end signs in."""
+    query: str = Field(default="", repr=False)
+    """The parameters by which it does, as in a URL."""
+
+
 class UpstreamSettings(Settings):
     url: Annotated[str, AfterValidator(_upstream_url)] | None = None
     """Where the untranslated API is."""
@@ -113,6 +120,8 @@ class UpstreamSettings(Settings):
     """Sent for every caller."""
     tool_headers: HeaderMap = Field(default_factory=dict)
     """Sent only by commands and the admin page."""
+    visitor: VisitorSettings = VisitorSettings()
+    """The credentials of the site's own front end, whose requests are cached. The gateway adds them to none."""
 
     @model_validator(mode="before")
     @classmethod

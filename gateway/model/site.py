@@ -18,8 +18,10 @@ from gateway.model.matching import find_language
 from gateway.model.settings import Cors, UpstreamSettings
 from gateway.model.shape import Shape
 from gateway.model.users import User
+from gateway.model.visitor import Visitor
 from gateway.wire import headers as h
 from gateway.wire import paths
+from gateway.wire import query as q
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.query import Query
@@ -62,6 +64,8 @@ class Resource:
     language_field: str | None
     base_query: Query
     tool_query: Query
+    tool_headers: Mapping[str, str]
+    """Its own, or else the upstream's."""
     reads_items: bool
     sources: tuple[SourceSpec, ...]
     is_writable: bool
@@ -209,6 +213,12 @@ class Site:
         return self.languages[0]
 
     @cached_property
+    def visitor(self) -> Visitor:
+        settings = self.upstream.visitor
+        params = tuple(param for param in q.written(settings.query) if param.name)
+        return Visitor(tuple(settings.headers.items()), params)
+
+    @cached_property
     def bases(self) -> tuple[Base, ...]:
         by_path = self.languages if self.enabled and "path" in self.select else ()
         own = (language for language in by_path if language.host or language.path != self.path)
@@ -228,12 +238,14 @@ class Site:
         """The names that the upstream may use for its one language."""
         return list(dict.fromkeys((self.default.code, primary(self.default.tag))))
 
-    def upstream_headers(self, headers: h.Headers, user: User | None, *, for_tools: bool = False) -> h.Headers:
-        """A request's headers, with those that the site, its tools and the user put in their place."""
+    def upstream_headers(
+        self, headers: h.Headers, user: User | None, *, tools_for: Resource | None = None
+    ) -> h.Headers:
+        """A request's headers, with those that the site, a resource's tools and the user put in their place."""
         if self.upstream.headers:
             headers = h.overridden(headers, list(self.upstream.headers.items()))
-        if for_tools:
-            headers = h.overridden(headers, list(self.upstream.tool_headers.items()))
+        if tools_for:
+            headers = h.overridden(headers, list(tools_for.tool_headers.items()))
         return h.overridden(headers, user.upstream_headers) if user else headers
 
     def route(self, path: str) -> Route | None:

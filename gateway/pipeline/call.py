@@ -21,6 +21,7 @@ from gateway.pipeline.view import View
 from gateway.runtime.scan_budget import Meter
 from gateway.runtime.site import LiveSite
 from gateway.upstream.client import Upstream
+from gateway.wire import headers as h
 from gateway.wire.forwarded import PublicAddress
 from gateway.wire.headers import ByName, Headers
 from gateway.wire.links import Links
@@ -51,6 +52,10 @@ class Call(Struct):
     view: View = _PLAIN
     route: Route | None = None
     user: User | None = None
+    is_keyed: bool = False
+    """Whether it has the credentials under `upstream.visitor`, perhaps among others."""
+    visitor_key: str = ""
+    """Set if it has exactly those. It is in every cache key, and keeps the visitor's entries apart."""
     provenance: bool = False
     cache: Cache | None = None
     """None where this request must neither read nor fill the cache."""
@@ -77,6 +82,19 @@ class Call(Struct):
     def variant(self) -> object:
         """The part of the cache key that the dialect and `_provenance` add."""
         return self.provenance, self.view.key, [param.value for param in self.chosen_by] if self.view.finish else None
+
+    def credentials(self, headers: Headers) -> frozenset[str]:
+        """The names of the headers that make a request on this call's behalf personal. The visitor's own do not."""
+        if self.cache is None:
+            return frozenset()
+        keys = self.cache.keys
+        found = keys.credentials(headers)
+        if not (found and self.visitor_key):
+            return found
+        # A source of translations may send credentials of its own.
+        own = self.request.headers
+        is_same_token = h.get(headers, "authorization") == h.get(own, "authorization")
+        return frozenset() if is_same_token and keys.cookies(headers) == keys.cookies(own) else found
 
     def fork(self, **changes: Any) -> Call:
         """A call for making something that is cached on its own."""

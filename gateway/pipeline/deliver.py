@@ -4,7 +4,7 @@ import asyncio
 from functools import partial
 from time import time
 
-from gateway.cache import validators
+from gateway.cache import policy, validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import CacheEntry, CacheOutcome
 from gateway.model.language import Language
@@ -93,6 +93,8 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     site = call.site
     if call.user:
         headers = private(headers)
+    elif call.is_keyed:
+        headers = policy.unshared(headers)
     headers = with_public_cookies(call, headers)
     if not call.in_api:
         return headers

@@ -45,15 +45,14 @@ class Fetch(Struct):
     rules: policy.Rules | None = None
 
     def credentials(self) -> frozenset[str]:
-        cache = self.call.cache
-        return cache.keys.credentials(self.request.headers) if cache else frozenset()
+        return self.call.credentials(self.request.headers)
 
     def cache_lookup(self, *key: object) -> CacheLookup:
         call = self.call
         request = self.request
         # Machines that share entries may differ in their settings during an update.
         settings = (call.site.name, call.site.upstream.url, call.site.upstream.host, *(self.rules or ()))
-        digest = keys.digest(settings, *call.address, request.path, q.text(request.query), *key)
+        digest = keys.digest(settings, *call.address, call.visitor_key, request.path, q.text(request.query), *key)
         return CacheLookup(
             digest,
             request.headers,

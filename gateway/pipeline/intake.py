@@ -1,13 +1,17 @@
 """From an ASGI scope to a call: the address, the site, the language, and the request for the upstream."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 from urllib.parse import quote, unquote
 
 from msgspec import Struct
 
 from gateway.cache.directives import request_directives
+from gateway.cache.keys import Keys
+from gateway.cache.visitors import is_visitor
 from gateway.model.config import Config
+from gateway.model.settings import CacheSettings
 from gateway.model.users import User, digest_of
 from gateway.pipeline import selection
 from gateway.pipeline.call import Call
@@ -128,7 +132,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     path = location.rest if in_api else paths.below(arrival.path, site_path) or "/"
     user = arrival.user
     headers = site.upstream_headers(arrival.onward, user)
-    return Call(
+    call = Call(
         live=live,
         site=site,
         limits=live.limits,
@@ -151,6 +155,9 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         cache=None if user or is_signed_in(scope) else runtime.cache,
         directives=request_directives(arrival.asked.get("cache-control")),
     )
+    if not in_api and site.visitor:
+        _recognize_visitor(call)
+    return call
 
 
 def choose_language(call: Call, location: Location) -> None:
@@ -173,6 +180,27 @@ def choose_language(call: Call, location: Location) -> None:
     call.links.kept = kept
     call.links.language_path = selection.link_prefix(location, choice)
     call.route = site.route(request.path)
+    if site.visitor:
+        _recognize_visitor(call)
+
+
+def is_from_visitor(call: Call) -> bool:
+    """Ask it once the language is chosen, since a cookie that names a language is no credential."""
+    if call.user or is_signed_in(call.scope):
+        return False
+    return is_visitor(call.site, call.request, call.cache.keys if call.cache else _default_keys())
+
+
+def _recognize_visitor(call: Call) -> None:
+    visitor = call.site.visitor
+    call.is_keyed = visitor.is_carried_by(call.request.headers, call.request.query)
+    if call.is_keyed and is_from_visitor(call):
+        call.visitor_key = visitor.fingerprint
+
+
+@cache
+def _default_keys() -> Keys:
+    return Keys(CacheSettings())
 
 
 def _ascii(raw: bytes) -> str:

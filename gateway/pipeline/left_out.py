@@ -98,7 +98,8 @@ async def _some_items(call: Call, resource: Resource, rows: list[bytes]) -> list
     pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
     if pattern is None:
         return []
-    credentials = tuple(param for param in call.request.query if h.is_secret(param.root))
+    own = call.site.visitor.param_roots
+    credentials = tuple(param for param in call.request.query if h.is_secret(param.root) or param.root in own)
 
     async def item_of(row: bytes) -> Any:
         record = jsontext.decode(row)

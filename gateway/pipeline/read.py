@@ -52,11 +52,12 @@ async def read(call: Call, route: Route) -> CacheOutcome:
     key = keys.digest(
         *(call.site.name, *call.address, request.path, q.text(request.query), call.cache.keys.of_declared(headers)),
         *(call.language.code, call.variant, links.site_path, links.language_path, q.text(links.kept)),
+        call.visitor_key,
     )
     depends = cache_tags.of_overlaid(
         cache_tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id)
     )
-    credentialed = bool(call.cache.keys.credentials(headers))
+    credentialed = bool(call.credentials(headers))
     lookup = CacheLookup(
         key,
         headers,

@@ -125,7 +125,7 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
     cache = call.cache
     if cache is None or call.request.method != "GET":
         return None
-    freshness = policy.assess(response, cache.keys.credentials(call.request.headers), None, sent, time())
+    freshness = policy.assess(response, call.credentials(call.request.headers), None, sent, time())
     if not _note_path(cache, call, response, freshness):
         return None
     lookup = _cache_lookup(call, cache)
@@ -151,7 +151,7 @@ def observe(call: Call, response: Response, sent: float) -> Copy | None:
 def _cache_lookup(call: Call, cache: Cache) -> CacheLookup:
     def hold(response: Response) -> Hold:
         now = time()
-        if policy.assess(response, cache.keys.credentials(request.headers), None, now, now).refusal:
+        if policy.assess(response, call.credentials(request.headers), None, now, now).refusal:
             return hold_small(response)
         return Hold(call.limits.cache_entry, _PATIENCE_FOR_BODY if h.content_length(response.headers) is None else None)
 

@@ -51,7 +51,7 @@ async def cached(call: Call, key: object, make: Callable[[], Awaitable[CacheEntr
             cache_tags.of_overlaid(call.parts[0].tags),
             lambda _: make(),
             call.label,
-            credentialed=bool(call.cache.keys.credentials(headers)),
+            credentialed=bool(call.credentials(headers)),
             ends_with_callers=True,
         )
         entry = (await call.cache.obtain(lookup)).entry
@@ -112,7 +112,7 @@ def _entry(scanning: Call, result: Scan) -> CacheEntry:
 
 def _cache_key(call: Call, key: object) -> bytes:
     caller = call.cache.keys.of_declared(reading_headers(call)) if call.cache else None
-    return keys.digest(call.site.name, call.address, caller, ascii(key))
+    return keys.digest(call.site.name, call.address, call.visitor_key, caller, ascii(key))
 
 
 def _may_be_long(first: Page, page_size: int) -> bool:

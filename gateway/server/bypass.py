@@ -40,7 +40,7 @@ class Bypass:
         self._app = app
         self._knows_site = not (others or site.match_headers or site.path or any(x.host for x in site.bases[1:]))
         self._knows_api = site.enabled and not (
-            site.cors or site.upstream.headers or isinstance(site.dialect, Interceptor)
+            site.cors or site.upstream.headers or site.visitor or isinstance(site.dialect, Interceptor)
         )
         self._own_paths = (OWN_PREFIX, *(base.path.lower() for base in site.bases[1:]))
         # A header that can choose the language is in Vary.

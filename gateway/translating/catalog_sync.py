@@ -49,7 +49,7 @@ def settings_digest(site: Site, name: str) -> str:
         [(spec.name, spec.options.model_dump(exclude={"shape"})) for spec in resource.sources],
         [pattern.text for pattern in (*resource.lists, *resource.items)],
         (resource.id_field, resource.keeps_empty, resource.base_query, resource.tool_query, resource.reads_items),
-        sorted((*site.upstream.headers.items(), *site.upstream.tool_headers.items())),
+        sorted((*site.upstream.headers.items(), *resource.tool_headers.items())),
         sorted({(user.name, audience_of(user)) for user in site.users.values()}),
     )
     # An object's own spelling may hold its address, which differs from one process to the next.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.model.drafts import draft_of
-from gateway.model.site import Resource
+from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup
 from gateway.model.users import User, readers
 from gateway.runtime.site import LiveSite
@@ -27,6 +27,14 @@ def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
     return ({key: records[key] for key in ids} for ids in slices(list(records)))
 
 
+def _tool_headers(site: Site, resource: Resource, user: User | None) -> h.Headers:
+    """Sorted, so that equal headers make equal lists."""
+    headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
+    headers = h.overridden(headers, list(site.match_headers.items()))
+    headers = site.upstream_headers(headers, user, tools_for=resource)
+    return sorted(h.replaced(headers, "accept-encoding", "gzip"))
+
+
 class _Fetcher(NamedTuple):
     """A context's way to the upstream.
 
@@ -35,12 +43,13 @@ class _Fetcher(NamedTuple):
 
     live: LiveSite
     scope: Mapping[str, Any]
-    headers: h.Headers
+    headers: Mapping[str, h.Headers]
+    """By resource."""
 
     async def fetch(self, get: Get) -> Response:
         upstream = self.live.upstream_at(get.origin)
         hold = holding_json(self.live.limits)
-        return await upstream.send(get.request(self.headers), self.scope, hold)
+        return await upstream.send(get.request(self.headers[get.resource.name]), self.scope, hold)
 
     async def fetch_draft(self, get: Get) -> Response:
         draft = draft_of(self.live.site, get.resource, get.path, get.query)
@@ -64,9 +73,8 @@ class ToolContext:
         """What the work at this context has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
-        headers = site.upstream_headers(h.overridden(headers, list(site.match_headers.items())), user, for_tools=True)
-        self._fetcher = _Fetcher(live, scope, h.replaced(headers, "accept-encoding", "gzip"))
+        headers = {name: _tool_headers(site, resource, user) for name, resource in site.resources.items()}
+        self._fetcher = _Fetcher(live, scope, headers)
         self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetcher.fetch, live.bring_out)
         self._others: dict[str, ToolContext | None] = {}
         self._listed: dict[str, dict[str, Record]] = {}
@@ -79,7 +87,7 @@ class ToolContext:
             return None
         if audience not in self._others:
             other = ToolContext(self._fetcher.live, self._fetcher.scope, known[audience])
-            is_alike = sorted(other._fetcher.headers) == sorted(self._fetcher.headers)
+            is_alike = other._fetcher.headers == self._fetcher.headers
             self._others[audience] = None if is_alike else other
         return self._others[audience] or self
 

@@ -78,7 +78,8 @@ class RecordReader:
                 detail = f"{who} answered {response.status}."
                 cause = self.account(asked, response)
                 if response.status in (400, 422) and not endpoint:
-                    raise RefusedQuery(detail, cause, refusals.message_in(response, self.limits))
+                    said = self.site.visitor.masked(refusals.message_in(response, self.limits))
+                    raise RefusedQuery(detail, cause, said)
                 raise (RefusedPage if 400 <= response.status < 500 else Outage)(502, detail, cause)
             body = [] if response.status == 204 else await documents.parsed_aside(response, self.limits)
             if (content := shape.content(body, is_list=True)) is None:

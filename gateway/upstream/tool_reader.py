@@ -47,10 +47,8 @@ class ToolReader(WholeReader):
         """The request and the upstream's message, for an error."""
         query = asked.query if asked.endpoint else q.overridden(asked.resource.tool_query, asked.query)
         url = refusals.shown_url((asked.origin or self.site.upstream.url or "") + asked.path, query)
-        if response.ok:
-            return f"GET {url}"
-        message = refusals.redirect_in(response) or refusals.message_in(response, self.limits)
-        return f"GET {url}: {message}" if message else f"GET {url}"
+        message = "" if response.ok else refusals.redirect_in(response) or refusals.message_in(response, self.limits)
+        return self.site.visitor.masked(f"GET {url}: {message}" if message else f"GET {url}")
 
     def _queries(self, get: Get) -> list[q.Query]:
         """The queries to try in turn, until the upstream accepts one."""

@@ -65,6 +65,11 @@ def overridden(query: Query, others: Query) -> Query:
     return without(query, {p.name for p in others}) + others if others else query
 
 
+def written(text: str) -> Query:
+    """A query as a person wrote it in the configuration."""
+    return parse(encoded(text.lstrip("?")))
+
+
 def encoded(text: str) -> str:
     """Escape what a person wrote into a query that cannot be sent as it is, and nothing else."""
     return quote(text, safe="%&=,[]$:/@+*!'();?")
