@@ -41,14 +41,10 @@ async def refuse_left_out(call: Call, resource: Resource, rows: list[bytes], pla
             raise not_in_records(_as_asked(field, call.request.query))
 
 
-async def refuse_blind_search(call: Call, resource: Resource, rows: list[bytes], plan: Plan, *, has_hits: bool) -> None:
-    """For the fields that are searched.
-
-    Where nobody has named them, the upstream's own search may pass them by too, so any hits are served.
-    """
-    searches = [leaf for leaf in leaves(plan.where) if isinstance(leaf, Search)]
-    named = [field for search in searches for field in search.fields]
-    if absent := await absent_fields(rows, plan.searched(resource) if searches and not has_hits else named):
+async def refuse_blind_search(call: Call, resource: Resource, rows: list[bytes], plan: Plan) -> None:
+    """For the fields that a search names. Where it names none, it looks in those that the list has."""
+    named = [field for leaf in leaves(plan.where) if isinstance(leaf, Search) for field in leaf.fields]
+    if absent := await absent_fields(rows, named):
         items = await _some_items(call, resource, rows)
         for field in absent:
             if any(values_at(items, _names(field))):

@@ -23,11 +23,11 @@ async def order_of(call: Call, resource: Resource, collection: CacheEntry, plan:
 
     async def make() -> CacheEntry:
         await refuse_left_out(call, resource, collection.payload.rows, plan)
+        await refuse_blind_search(call, resource, collection.payload.rows, plan)
         is_plain = not meets_markup(call.site, resource, plan)
         rows = collection.payload.rows if is_plain else await _visible(call, resource, collection)
         entry = derived(Response(200), [collection])
         entry.payload = array("I", await positions(rows, plan, resource, call.language, call.limits))
-        await refuse_blind_search(call, resource, collection.payload.rows, plan, has_hits=bool(entry.payload))
         entry.born = collection.born
         entry.payload_size = 4 * len(entry.payload)
         return entry

@@ -31,7 +31,6 @@ MAKERS = {"makers": {"shape": "plain", "fields": ["title"]}}
         (api(2, n2={"seo": SOFT}), {"fields": ["seo.teaser"]}, "seo__teaser=Soft", "seo.teaser"),
         (api(2), {"embeds": {"maker": "makers"}}, "maker__title=Acme", "maker.title"),
         (api(2, n2=SOFT), {"search": ["title", "teaser"]}, "search=thing", "teaser"),
-        (api(2, n2=SOFT), {}, "search=soft", "teaser"),
     ],
 )
 def test_what_the_list_cannot_tell_is_refused(proxy, routes, settings, query, field):
@@ -46,7 +45,7 @@ def test_what_the_list_cannot_tell_is_refused(proxy, routes, settings, query, fi
         (api(3), {}, "teaser=Soft", 0),
         (api(3), {}, "teaser__isnull=true", 3),
         (api(12), {}, "ordering=teaser", 12),
-        (api(12), {}, "search=soft", 0),
+        (api(2, n2=SOFT), {}, "search=soft", 0),
         (api(2, n2=SOFT), {}, "search=thing", 2),
         (api(2, n2=SOFT), {"search": ["title"]}, "search=soft", 0),
     ],
