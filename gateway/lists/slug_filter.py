@@ -24,7 +24,7 @@ def slug_filter_in(resource: Resource, query: q.Query) -> SlugFilter | None:
 
 def slug_query(resource: Resource, slug: str) -> q.Query:
     """The query for the records with this original slug. Empty if the shape has no such filter."""
-    name = (resource.slug or "").rpartition(".")[2]
+    name = resource.slug_field.rpartition(".")[2]
     for spelling in _SPELLINGS:
         query = q.replaced((), spelling.format(name), slug)
         if (found := slug_filter_in(resource, query)) and slug in found.slugs:
@@ -37,7 +37,7 @@ def _slugs_in(resource: Resource, condition: Condition) -> list[str]:
     if isinstance(condition, Compare):
         is_exact = resource.filters.get(condition.field, "exact") in ("exact", "iexact")
         is_equality = condition.operator == "eq" or (condition.operator == "default" and is_exact)
-        return [condition.value] if condition.field == resource.slug and is_equality else []
+        return [condition.value] if condition.field == resource.slug_field and is_equality else []
     if not isinstance(condition, Group) or condition.kind == "not":
         return []
     parts = [_slugs_in(resource, part) for part in condition.parts]

@@ -117,6 +117,11 @@ class Resource:
         return next((spec.is_writable for spec in self.sources if spec.is_writable or spec.name == source), False)
 
     @property
+    def slug_field(self) -> str:
+        """The store finds records by it: the setting `slug`, or else a translatable field of that name, if any."""
+        return self.slug or ("slug" if "slug" in self.fields else "")
+
+    @property
     def is_listed_by_id(self) -> bool:
         """Whether its list can be asked for one record, and gives all of it."""
         return bool(self.shape.by_ids and self.list_paths and not self.reads_items)

@@ -20,7 +20,7 @@ async def narrowed(call: Call, route: Route, plan: Plan) -> Plan:
     """The plan with no more of the upstream's list than could match. Each record is still checked once overlaid."""
     resource = route.resource
     by_ids = resource.shape.by_ids
-    if not (plan.where and resource.slug and by_ids and by_ids.goes_with(upstream_query(route, plan.rest))):
+    if not (plan.where and resource.slug_field and by_ids and by_ids.goes_with(upstream_query(route, plan.rest))):
         return plan
     wanted = slug_filter_in(resource, call.request.query)
     holders = await stored_slugs(call, resource, wanted.slugs) if wanted else None

@@ -111,7 +111,7 @@ class Store:
         self, site: str, resource: Resource, codes: Sequence[str], wanted: Collection[str]
     ) -> list[Stored]:
         """The published slugs that are spelled like these. The first call for a resource makes their index."""
-        where = slugs.SlugField(site, resource.name, resource.slug or "")
+        where = slugs.SlugField(site, resource.name, resource.slug_field)
         while (found := await self._quickly(slugs.holders, where, codes, wanted)) is None:
             await self.note(slugs.fill, where)
         return found

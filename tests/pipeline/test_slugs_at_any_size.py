@@ -124,3 +124,11 @@ def test_saving_a_slug_reads_what_it_needs(client):
     for slug in ("hunde", "post-1200", "1100"):
         assert f"2 records of posts have the de slug '{slug}'" in client.name(5, slug).headers["x-locale-warning"]
     assert len(client.seen) <= 16
+
+
+def test_a_field_that_is_only_called_slug_is_found_as_quickly(proxy):
+    posts = {"list": "/api/posts", "item": "/api/posts/{id}", "shape": "wordpress", "fields": ["title", "slug"]}
+    client = proxy(Blog(), resources={"posts": posts}, users=USERS, languages=LANGUAGES)
+    client.put("/_gateway/translations/posts/1400/de", json={"slug": "hunde"}, headers=EDITOR)
+    client.seen.clear()
+    assert ([post["id"] for post in client.get("/de/api/posts?slug=hunde").json()], len(client.seen)) == ([1400], 2)

@@ -162,3 +162,17 @@ def test_a_webhook_purges_just_its_record(site):
     }
     purged = site.gateway.post("/_gateway/purge", json=payload, headers=ADMIN).json()["purged"]
     assert (purged["resource"], purged["id"], second in purged["id"]) == (["posts"], [first], False)
+
+
+def test_a_translated_slug_is_asked_for_by_its_id(site, tmp_path):
+    def edit(config):
+        config["resources"]["posts"]["fields"].append("slug")
+
+    with journey(tmp_path, site.url, "/api/posts", edit=edit) as own:
+        found = own.get(
+            f"/api/posts?filters[slug][$in][0]={german('apple-tart')}&filters[slug][$in][1]=yeast&populate=*"
+        ).json()
+        assert ([post["slug"] for post in found["data"]], found["meta"]["pagination"]["total"]) == (
+            [german("apple-tart")],
+            1,
+        )
