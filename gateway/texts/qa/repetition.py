@@ -16,6 +16,7 @@ _ECHOED_WORDS = 3
 _PROSE_WORD = re.compile(
     r"(?<!\S)[¿¡\"'“„«(]?(?=\w)((?:[^\W\d_]|[\u064b-\u0652\u0900-\u0dff'’-])++)[.,;:!?؟،।\"”“»)]{0,3}(?!\S)"
 )
+_INITIAL = re.compile(r"\b[^\W\d_a-z]")
 _PARTICLES = frozenset("al da das de del della der des di dos du el la las le los van von y".split())
 _TWO_CHARACTERS = re.compile("[\u3040-\u30ff\u3400-\u9fff]{2}|[\u0e00-\u0eff]{4}")
 
@@ -42,11 +43,21 @@ def echo(pair: Pair) -> Iterator[Finding]:
     """Between two forms of one language, most texts stay as they are."""
     if primary(pair.qa.source) == primary(pair.qa.target):
         return
-    if _bare(pair.original) == _bare(pair.translation):
+    original = _bare(pair.original)
+    translation = _bare(pair.translation)
+    if original == translation:
         if len(_prose_words(pair.original, pair)) >= _ECHOED_WORDS and not _is_list_of_names(pair.original):
             yield Finding(Kind.ECHO, "it is the original, untranslated")
     elif _has_echoed_sentence(pair):
         yield Finding(Kind.ECHO, "it has a sentence of the original, untranslated")
+    elif original in translation and _is_more_than_a_title(pair):
+        yield Finding(Kind.ECHO, "it contains the original, untranslated")
+
+
+def _is_more_than_a_title(pair: Pair) -> bool:
+    """A translation may quote a name or a title, most of whose words have capitals."""
+    words = _prose_words(pair.original, pair)
+    return len(words) >= _ECHOED_WORDS and 2 * sum(word == word.lower() for word in words) > len(words)
 
 
 def _is_list_of_names(text: str) -> bool:
@@ -55,7 +66,9 @@ def _is_list_of_names(text: str) -> bool:
 
 
 def _bare(text: str) -> str:
-    return text.strip(" \n.!\"'“”„«»")
+    """Without the marks at its ends, and with each word's first letter in lower case."""
+    stripped = text.strip(" \u00a0\u202f\n.!?…:;,。！？؟\"'“”„«»")
+    return _INITIAL.sub(lambda initial: initial[0].lower(), stripped)
 
 
 def _has_echoed_sentence(pair: Pair) -> bool:
