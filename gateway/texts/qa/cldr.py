@@ -69,6 +69,13 @@ def is_spelled_out(value: Decimal, text: str, tag: str) -> bool:
     return any(word in text and re.search(_as_word(word), text) for word in words)
 
 
+def names_midnight(text: str, tag: str) -> bool:
+    """For a text in lower case."""
+    periods = locale_of(tag).day_periods["format"]
+    word = periods["wide"].get("midnight") or periods["abbreviated"].get("midnight")
+    return word is not None and word.lower() in text
+
+
 def _as_word(word: str) -> str:
     """A longer word may have an ending. In a script without capitals, other words may be joined to it."""
     if word == word.upper():

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
 
-from gateway.texts.qa.cldr import is_spelled_out, locale_of
+from gateway.texts.qa.cldr import is_spelled_out, locale_of, names_midnight
 from gateway.texts.qa.currencies import changed_currency
 from gateway.texts.qa.findings import Finding, Kind, Pair
+from gateway.texts.qa.months import changed_month
 from gateway.texts.qa.numerals import Numeral, Written, numbers_of, written_in
 
 _DIGIT = re.compile(r"\d")
@@ -41,7 +42,13 @@ class _Side:
 
     def has_in_words(self, number: Numeral) -> bool:
         self._look_ups += 1
-        return self._look_ups <= _MOST_LOOK_UPS and is_spelled_out(number.value, self.text, self.tag)
+        if self._look_ups > _MOST_LOOK_UPS:
+            return False
+        if number.is_midnight and names_midnight(self.text, self.tag):
+            return True
+        if number.is_decade and is_spelled_out(number.value % 100, self.text, self.tag):
+            return True
+        return is_spelled_out(number.value, self.text, self.tag)
 
     def may_omit(self, number: Numeral) -> bool:
         """Arabic and some others say "two" by a word's ending."""
@@ -60,6 +67,7 @@ def changed_numbers(pair: Pair) -> Iterator[Finding]:
         for clause in islice(_differences(original, translation), _MOST_FINDINGS):
             yield Finding(Kind.NUMBER, clause)
     yield from changed_currency(prose)
+    yield from changed_month(prose)
 
 
 def _prose(text: str) -> str:

@@ -20,6 +20,12 @@ _FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
 _FRACTION = rf"[{''.join(_FRACTIONS)}]|(?<![/\d])(?:[1-9]/[1-9]|24/7)(?![/\d])"
 _MINUS = r"(?<![^\s(\[=])[-−]|−"
 _MAYBE_MINUS = r"(?<![a-z\d])[-–]|(?:minus|moins|menos|meno|минус) |マイナス|零下"
+_MAYBE_MINUS_AFTER = (
+    rf"{_SPACE}?% (?:off|discount)\b|{_SPACE}?(?:°[cf]?|[^\W\d]{{1,10}})? "
+    r"(?:below (?:zero|freezing)|unter null|sous zéro|bajo cero|sotto zero|ниже нуля)"
+)
+_HALF_PAST = re.compile(r"(?<=\d[時点點시]) ?[半반]")
+_TENTHS = re.compile(r"(?<![\d.,])(\d)割(?![り合当込])(?:(\d)分)?")
 _RANGE = rf"(?:{_SPACE}?(?:[-–~〜～]|to|bis|à|a){_SPACE}?{_DIGITS}(?::\d\d)?)"
 _HOUR = r"h(?![a-z])|uhr|uur|heure|hora|時(?!間)|[点點시]|час"
 _DECADE = r"(?<=0)['’-]?(?:s\b|er|[ех]\b|年代)"
@@ -35,6 +41,8 @@ class Numeral(NamedTuple):
     """Its runs of digits, where it may be a date or a list."""
     is_optional: bool = False
     """Whether a translation may say it with a word that is no number, as "a day" is for "1 day"."""
+    is_midnight: bool = False
+    is_decade: bool = False
 
     @property
     def value(self) -> Decimal:
@@ -54,11 +62,15 @@ class Written(NamedTuple):
     decade: str
     word: str
     """The space between 0 or 1 and a word."""
+    maybe_minus_after: str
+    """Such as "% off" or "degrees below zero"."""
 
 
 def written_in(text: str, tag: str) -> list[Written]:
     """For a text in lower case."""
     text = _FULL_WIDTH.sub(lambda mark: normalize("NFKC", mark[0]), text)
+    text = _HALF_PAST.sub("30分", text)
+    text = _TENTHS.sub(lambda tenths: f"{tenths[1]}{tenths[2] or 0}%", text)
     return list(map(Written._make, _pattern(tag).findall(text)))
 
 
@@ -72,6 +84,7 @@ def _pattern(tag: str) -> re.Pattern[str]:
         rf"({_FRACTION}|{_IN_MYRIADS}|(?!(?<=m)[23]\b){_DIGITS})"
         rf"(?=(?:(?::\d\d)?({_RANGE})??{_SPACE}?(?:({scale})|([ap])\.? ?m\b))?)"
         rf"(?=(:\d\d|{_SPACE}?(?:{_HOUR}))?)(?=({_DECADE})?)(?=((?<=(?<!\d)[01٠١۰۱０１]){_SPACE}(?=[^\W\d]))?)"
+        rf"(?=({_MAYBE_MINUS_AFTER})?)"
     )
 
 
@@ -96,10 +109,10 @@ def numbers_of(written: Written, tag: str) -> list[Numeral]:
     if written.scale:
         number = _scaled(number, scales(tag)[written.scale], written)
     if written.decade and 1900 <= value < 2100:
-        number = number._replace(values=(value, value % 100))
+        number = number._replace(values=(value, value % 100), is_decade=True)
     if written.minus:
         return [Numeral(f"-{number.text}", tuple(-one for one in number.values if isinstance(one, Decimal)))]
-    if written.maybe_minus:
+    if written.maybe_minus or written.maybe_minus_after:
         return [number._replace(values=(*number.values, -number.value))]
     return [number._replace(is_optional=bool(written.word) and number.value in (0, 1))]
 
@@ -122,7 +135,7 @@ def _one_by_one(digits: str, tag: str) -> list[Numeral]:
     pieces = re.split(_SPACE, digits)
     if len(pieces) == 1:
         return [_whole(run) for run in re.split(r"\D", digits)]
-    return [number for piece in pieces for number in numbers_of(Written("", "", piece, *[""] * 6), tag)]
+    return [number for piece in pieces for number in numbers_of(Written("", "", piece, *[""] * 7), tag)]
 
 
 def _whole(digits: str) -> Numeral:
@@ -134,8 +147,10 @@ def _hour(digits: str, daytime: str) -> Numeral:
     value = Decimal(digits)
     if daytime == "p" and value < 12:
         return Numeral(digits, (value, value + 12))
+    if daytime == "a" and value == 12:
+        return Numeral(digits, (value, value + 12, value - 12), is_midnight=True)
     if daytime == "a":
-        return Numeral(digits, (value, value + 12, value - 12) if value == 12 else (value,))
+        return Numeral(digits, (value,))
     return Numeral(digits, (value, f"{value - 12} o'clock")) if 12 < value <= 24 else _whole(digits)
 
 
