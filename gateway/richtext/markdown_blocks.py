@@ -24,6 +24,7 @@ _FRONT_MATTER = re.compile(
 )
 _DELIMITER_ROW = re.compile(r"[ \t>]*+[-:|][-:| \t]*+")
 _TASK_OR_ALERT = re.compile(r"\[[ xX]\][ \t]+(?=\S)|\[![A-Za-z]+\][ \t]*\n?|\[\^[^\]\s]{1,100}\]:[ \t]*")
+_CALLOUT = re.compile(r"\[![A-Za-z][\w-]*+\][+-]?(?![(\[])[ \t]*+(?P<title>.*)\n?")
 _PLACES = {
     "thead": "table heading",
     "tbody": "table cell",
@@ -130,9 +131,21 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
             yield lines.block("html", token.content, line, "text")
         elif token.type == "inline" and opened[-1].tag in ("th", "td"):
             row.append(token)
+        elif token.type == "inline" and not env.get(AS_BEFORE) and (callout := _callout(token, opened)):
+            env[IS_EXTENDED] = True
+            if title := callout["title"].rstrip(" \t\\"):
+                yield lines.block("title", title, line, "title")
+            if body := token.content[callout.end() :]:
+                yield lines.block("paragraph", body, line + 1, _where(opened))
         elif token.type == "inline" and token.content:
             kind = "heading" if opened[-1].markup.startswith("#") else "paragraph"
             yield lines.block(kind, token.content, line, _where(opened))
+
+
+def _callout(inline: Token, opened: Sequence[Token]) -> re.Match[str] | None:
+    """The line `> [!tip] Title`, which CommonMark joins with the next."""
+    is_quoted = [token.type for token in opened[-2:]] == ["blockquote_open", "paragraph_open"]
+    return _CALLOUT.match(inline.content) if is_quoted else None
 
 
 def _where(opened: Sequence[Token]) -> str:

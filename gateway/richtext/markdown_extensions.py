@@ -12,12 +12,13 @@ from markdown_it.rules_block import StateBlock
 from mdit_py_plugins.deflist import deflist_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 
+from gateway.richtext.markdown_expressions import code_at
 from gateway.richtext.markdown_kept import ATTRIBUTES, LINK_HELPERS, TAG
 from gateway.richtext.templates import CALL, is_value
 
 TOKENS = frozenset({"mark", "admonition_open", "footnote_reference_open", "dl_open"})
 
-_MARK_STARTS = ("::", "[", "import", "export", "$$", "\\", "{", "<")
+_MARK_STARTS = ("::", "[", "import", "export", "$$", "\\", "{", "<", "///", "*[")
 _CONTAINER = re.compile(r":::|::[a-z][\w-]*+[\[{]")
 _CONTAINER_TITLE = re.compile(
     r""":++[ \t]*+(?:[\w-]++|\{[\w-]++\})(?:\[(?P<bracketed>.+)\](?:\{[^{}]*+\})?|[ \t]++"(?P<quoted>.+)\""""
@@ -28,6 +29,9 @@ ADMONITION = re.compile(
     rf"""(?:!!!|\?\?\?\+?) ?{_TYPE}(?:(?: ++[\w-]++)*+ ++"(?P<quoted>.*)"| inline(?: end)?| ++(?P<bare>.+))?"""
     r"""|===[!+]{0,2} ++"(?P<tab>.*)\""""
 )
+SLASHES = re.compile(r"///++(?: *+html *+\|.*| *+[\w-]++(?: *+\| *+(?:[#<>^].*|(?P<title>.*)))?)?")
+"""A mark of PyMdown's blocks. What follows the `|` is a title, or else a selector or a caption's option."""
+_ABBREVIATION = re.compile(r"\*\[[^\[\]]++\] ?:[ \t]*+(?P<title>.*)")
 MODULE = re.compile(
     r"""import\s++(?:["'{*]|type\s++\{|[\w$]++(?:,\s*+[{*]|\s++from\s++["']))"""
     r"|export\s++(?:(?:const|let|var)\s++(?:[\w$]++\s*+[=:]|[{\[])|default\s|(?:async\s++)?function\s++[\w$]++\s*+\(|[{*])"
@@ -75,12 +79,15 @@ def _admonition(state: StateBlock, line: int, end_line: int, silent: bool) -> bo
 
 
 def _mark(state: StateBlock, line: int, end_line: int, silent: bool) -> bool:
-    """Lines that have no text for translators, except a container's title."""
+    """Lines that have no text for translators, except a container's title or what an abbreviation means."""
     text = _text(state, line)
     if not text.startswith(_MARK_STARTS) or state.is_code_block(line):
         return False
     is_container = _CONTAINER.match(text) is not None
-    if is_container or _CONTENTS.fullmatch(text.rstrip()):
+    title = SLASHES.fullmatch(text.rstrip()) or _ABBREVIATION.fullmatch(text.rstrip())
+    if is_container:
+        title = _CONTAINER_TITLE.fullmatch(_without_closing(text))
+    if is_container or title or _CONTENTS.fullmatch(text.rstrip()):
         last: int | None = line
     elif silent and state.parentType == "table":
         # The rows go on after a `{% for %}`.
@@ -95,7 +102,7 @@ def _mark(state: StateBlock, line: int, end_line: int, silent: bool) -> bool:
         return False
     if not silent:
         state.push("mark", "", 0)
-        if is_container and (title := _CONTAINER_TITLE.fullmatch(_without_closing(text))):
+        if title:
             _add_title(state, line, title)
         state.line = last + 1
     return True
@@ -164,5 +171,8 @@ def _end_of_statements(source: str, position: int) -> int | None:
 def _statement_at(source: str, position: int) -> re.Match[str] | None:
     if call := CALL.match(source, position):
         return None if is_value(call[0]) else call
+    if code := code_at(source, position, len(source)):
+        # One that fits on a line may be a word of the sentence around it.
+        return code if "\n" in code[0] else None
     is_component = source[position + 1 : position + 2].isupper()
     return ATTRIBUTES.match(source, position) or (TAG.match(source, position) if is_component else None)

@@ -1,4 +1,4 @@
-"""What Markdown's extensions put inside a line, and a translation must keep: math, attributes and template calls.
+"""What Markdown's extensions put inside a line, and a translation must keep: math, attributes, calls and the like.
 
 The math rules of mdit-py-plugins are not used. They read into code spans, and take `$5, or CA$` for math.
 """
@@ -8,8 +8,10 @@ from types import SimpleNamespace
 from typing import Any
 
 from markdown_it import helpers
+from markdown_it.common.utils import normalizeReference
 from markdown_it.rules_inline import StateInline
 
+from gateway.richtext.markdown_expressions import expression_at
 from gateway.richtext.templates import CALL, is_value
 
 _BRACES = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"
@@ -28,6 +30,10 @@ _OF_MATH = re.compile(r"[=^]|\\[A-Za-z]|(?<!\\)_")
 _PRICE = re.compile(r"\$[0-9]")
 _WORD = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{2}|[^\x00-\u036f\u2000-\u2bff]")
 _SUBSCRIPT = re.compile(r"[A-Za-z]~[A-Za-z0-9+-]{1,8}~")
+_WIKI_LINK_OR_CITATION = re.compile(
+    r"(?:!?\[\[(?P<page>[^\[\]<`\n]++)\]\]|\[(?P<source>-?@\w[^\[\]<`]*+)\])(?!\(|\[(?![\[@^]))"
+)
+_NOTE_OR_DIRECTIVE = re.compile(r"\^\[|(?<!:):[a-z][a-z0-9-]*+\[(?![\[@^])")
 _ADDRESS = re.compile(rf"(?:[^\s(){{<]*+(?:{CALL.pattern}))++[^\s()]*+")
 
 
@@ -44,6 +50,8 @@ def kept(state: StateInline, silent: bool) -> bool:
     """An inline rule. Its token has content if that is a word of the sentence."""
     where = state.src, state.pos, state.posMax
     if state.src[state.pos] == "{":
+        if expression := expression_at(*where):
+            return _take(state, silent, expression, is_word=True)
         match = CALL.match(*where) or ATTRIBUTES.match(*where)
         return _take(state, silent, match, is_word=bool(match and is_value(match[0])))
     return state.src[state.pos] in "$\\" and _take(state, silent, math_at(*where), is_word=True)
@@ -51,6 +59,17 @@ def kept(state: StateInline, silent: bool) -> bool:
 
 def kept_tag(state: StateInline, silent: bool) -> bool:
     return _take(state, silent, TAG.match(state.src, state.pos, state.posMax), is_word=False)
+
+
+def kept_brackets(state: StateInline, silent: bool) -> bool:
+    """An inline rule for `[[Page]]` and `[@source]`, unless a definition makes them links."""
+    match = _WIKI_LINK_OR_CITATION.match(state.src, state.pos, state.posMax)
+    # A link that looks for its own end would take these brackets for another link, and give up.
+    if match is None or silent:
+        return False
+    if normalizeReference(match["page"] or match["source"]) in state.env.get("references", {}):
+        return False
+    return _take(state, silent, match, is_word=True)
 
 
 def _take(state: StateInline, silent: bool, match: re.Match[str] | None, is_word: bool) -> bool:
@@ -62,22 +81,26 @@ def _take(state: StateInline, silent: bool, match: re.Match[str] | None, is_word
     return True
 
 
-def inline_footnote(state: StateInline, silent: bool) -> bool:
-    """An inline rule for `^[A note]`. That of mdit-py-plugins moves the note's tokens out of the sentence."""
-    if not state.src.startswith("^[", state.pos, state.posMax):
+def note_or_directive(state: StateInline, silent: bool) -> bool:
+    """An inline rule for `^[A note]` and `:name[Text]{.class}`. mdit-py-plugins moves a note out of its sentence."""
+    opening = _NOTE_OR_DIRECTIVE.match(state.src, state.pos, state.posMax)
+    if opening is None:
         return False
-    end = helpers.parseLinkLabel(state, state.pos + 1)
-    if end < 0 or state.src[end + 1 : end + 2] in ("(", "["):
+    bracket = helpers.parseLinkLabel(state, opening.end() - 1)
+    if bracket < 0 or state.src[bracket + 1 : bracket + 2] in ("(", "["):
         return False
+    end = bracket + 1
+    if opening[0] != "^[" and (attributes := ATTRIBUTES.match(state.src, end, state.posMax)):
+        end = attributes.end()
     if not silent:
         limit = state.posMax
-        state.pos += 2
-        state.posMax = end
-        state.push("note_open", "", 1)
+        state.pos = opening.end()
+        state.posMax = bracket
+        state.push("note_open", "", 1).markup = opening[0]
         state.md.inline.tokenize(state)
-        state.push("note_close", "", -1)
+        state.push("note_close", "", -1).markup = state.src[bracket:end]
         state.posMax = limit
-    state.pos = end + 1
+    state.pos = end
     return True
 
 

@@ -13,7 +13,14 @@ from gateway.model.codes import has_text
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import tag_at
 from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, parser
-from gateway.richtext.markdown_kept import LINK_HELPERS, inline_footnote, kept, kept_tag, tilde_of_range
+from gateway.richtext.markdown_kept import (
+    LINK_HELPERS,
+    kept,
+    kept_brackets,
+    kept_tag,
+    note_or_directive,
+    tilde_of_range,
+)
 from gateway.richtext.markdown_text import as_description, as_title
 from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, collapse, fixed_run
 from gateway.richtext.templates import is_more_than_variables
@@ -70,7 +77,8 @@ _INLINE.options["strikethrough_single_tilde"] = True
 _INLINE.helpers = LINK_HELPERS
 _INLINE.inline.ruler.before("escape", "kept", _with_positions(kept))
 _INLINE.inline.ruler.before("strikethrough", "tilde_of_range", tilde_of_range)
-_INLINE.inline.ruler.before("link", "inline_footnote", inline_footnote)
+_INLINE.inline.ruler.before("link", "note_or_directive", note_or_directive)
+_INLINE.inline.ruler.before("link", "kept_brackets", _with_positions(kept_brackets))
 _INLINE.inline.ruler.after("html_inline", "kept_tag", _with_positions(kept_tag))
 
 
@@ -146,7 +154,7 @@ def _pair(opening: Token, closing: Token, content: str, env: dict[str, Any]) -> 
     if opening.tag in EMPHASIS:
         return Markup(EMPHASIS[opening.tag], opening.markup, opening.markup, identity=opening.tag)
     if opening.type == "note_open":
-        return Markup("keep", "^[", "]")
+        return Markup("keep", opening.markup, closing.markup)
     bracket = closing.meta["bracket"]
     end = closing.meta["end"]
     tail = content[bracket:end]

@@ -5,7 +5,8 @@
 
 import re
 
-from gateway.richtext.markdown_extensions import ADMONITION, MODULE
+from gateway.richtext.markdown_expressions import expression_at
+from gateway.richtext.markdown_extensions import ADMONITION, MODULE, SLASHES
 from gateway.richtext.markdown_kept import ATTRIBUTES, math_at
 
 _ENTITY_START = r"&(?=#?\w{1,32};)"
@@ -35,7 +36,8 @@ def without_extensions(text: str, is_guarded: bool) -> str:
 
     def spelled(match: re.Match[str]) -> str:
         if match[0] == "{":
-            return "&#123;" if is_guarded or ATTRIBUTES.match(text, match.start()) else "{"
+            is_kept = ATTRIBUTES.match(text, match.start()) or expression_at(text, match.start(), len(text))
+            return "&#123;" if is_guarded or is_kept else "{"
         if match[0] in ("$", "\\[", "\\\\") and (is_guarded or math_at(text, match.start(), len(text))):
             return as_entity(match[0][-1])
         return match[0]
@@ -45,7 +47,8 @@ def without_extensions(text: str, is_guarded: bool) -> str:
 
 
 def without_extended_block(line: str) -> str:
-    starts_block = ADMONITION.fullmatch(line.rstrip()) or MODULE.match(line) or line.startswith("$$")
+    is_mark = ADMONITION.fullmatch(line.rstrip()) or SLASHES.fullmatch(line.rstrip())
+    starts_block = is_mark or MODULE.match(line) or line.startswith("$$")
     return as_entity(line[0]) + line[1:] if starts_block else line
 
 

@@ -18,7 +18,6 @@ from gateway.richtext.splicing import label_edits, splice, written
 
 _DELIMITERS = frozenset({"*", "**", "_", "__", "~", "~~"})
 _RESPELLINGS: list[dict[str, str]] = [{}, {"b": "**", "i": "*"}, {"b": "**", "i": "_"}, {"b": "__", "i": "*"}]
-_BRACKETS = {"[": "link", "^[": "note"}
 _SPACES = re.compile(r"[ \t\n\r\f\v]+")
 _CLOSING_ANGLE = re.compile(r"\\.|>")
 _CLOSING_HASHES = re.compile(r"(?<![^ \t])#(?=#*+\Z)")
@@ -185,7 +184,7 @@ def _text(atoms: Sequence[Atom], marks: Sequence[str], at: int, block: Block, st
     text = first + escaped(text) + last
     if following and text.endswith("!") and marks[at + 1].startswith("["):
         text = text[:-1] + "\\!"
-    if at and _ends_in_bracket(atoms[at - 1], marks[at - 1]) and text.startswith(("(", ":")):
+    if at and _ends_in_bracket(atoms[at - 1], marks[at - 1]) and text.startswith(_joining(marks[at - 1])):
         text = as_entity(text[0]) + text[1:]
     return _for_block(text, block, starts_line, is_first=not at)
 
@@ -193,6 +192,11 @@ def _text(atoms: Sequence[Atom], marks: Sequence[str], at: int, block: Block, st
 def _ends_in_bracket(atom: Atom, mark: str) -> bool:
     """Whether a `(` or a `:` after it would make it a link or a definition."""
     return mark.endswith("]") and (atom.role is SINGLE or _is_kept(atom))
+
+
+def _joining(mark: str) -> tuple[str, ...]:
+    """What must not follow it. A wiki link has brackets inside, so it can be no definition's label."""
+    return ("(",) if mark.startswith("[[") else ("(", ":")
 
 
 def _is_blank_entity(character: str) -> bool:
@@ -243,7 +247,8 @@ def _meant(atoms: Sequence[Atom], marks: Sequence[str], env: dict[str, Any]) -> 
             emphasis[atom.markup.kind] += 1 if atom.role is OPEN else -1
         elif atom.role is TEXT:
             meaning.append((_active(emphasis), atom.text))
-        elif name := _BRACKETS.get(atom.markup.opening):
+        elif atom.role is not SINGLE and atom.markup.opening.endswith("["):
+            name = "note" if _is_kept(atom) else "link"
             meaning.append((_active(emphasis), f"\0{name}_open" if atom.role is OPEN else f"\0{name}_close"))
         else:
             meaning += [(_active(emphasis) | inner, text) for inner, text in _read(mark, env)]

@@ -43,6 +43,16 @@ KEPT = [
     '«Go» <a href="{{< ref "a" >}}">«there»</a> ![A {{ n | up }}](a.png)',
     "import Tabs from '@theme/Tabs';\nimport {\n  A_,\n} from './a'\n\nexport function B() {\n  a;\n\n  b;\n}\n\n«Text»",
     "<Chart\n  data={[{a: 1}]}\n/>\n\n«See» <Icon style={{a: 1}} /> «here» {/* not *this* */}",
+    "«List»\n{items.map(item => (\n  <Item key={item.id} style={{a: 1}} />\n\n))}\n\n«Text»",
+    "{items.map(item => (\n<Item key={item.id} />\n))}",
+    '«Hello» {user.isAdmin ? "boss" : "guest"} «there», {ok && <b>yes</b>} «at» {format(day)}.',
+    "> [!tip] «Some title»\n> «Useful text here».\n\n> [!my-faq]- «Why» *«so»*\r\n> «Because»\n\n> [!faq]+\n> «So»",
+    "/// note | «Some title»\n«Block text».\n///\n\n//// tab\n    new: true\n\n«More»\n////\n/// html | div.wide\n///",
+    "«See» [[Wiki page]], [[a_b#c|That]][[Other]] «and» ![[cat.png]] «here».",
+    "- [[Page]]: «About it»",
+    "«The text».\n*[HTML]: «Hyper text»\n*[W3C]: «Consortium»\n",
+    '«Use» :abbr[«some» *«more»*]{title="x"} «and» :badge[«new»] «here».',
+    "«As shown» [@smith2004], «and» [-@doe, p. 3; @roe] «too», [«in» [@a] «it»](/b).",
 ]
 PROSE = [
     "It costs $5 and $10",
@@ -56,9 +66,12 @@ PROSE = [
     "export controls are strict",
     "!!! Big news",
     "A set {a, b} of {name}",
+    "{n, plural, one {file(x)} other {Vraiment ? Oui : non}}",
+    "Pay {sum, number, ::currency/EUR} to {user.name} {or not?}",
+    "/// is how a comment starts",
 ]
 PIECES = [
-    *["^[", "\n: "],
+    *["^[", "\n: ", "{a ? ", "\n> [!tip] ", "\n///", "[[", "]]", "[@a", ":a[", "\n*[A]: "],
     *[
         "\n",
         "\n",
@@ -122,6 +135,8 @@ def test_prose_stays_prose(source):
     [
         (":::tip Title\nKeep out.\n:::", [("Title", "title"), ("Keep out.", "paragraph")]),
         ("[^1]: Word\n[^2]: More", [("Word", "footnote"), ("More", "footnote")]),
+        ("> [!tip] Title\n> Body", [("Title", "title"), ("Body", "quotation")]),
+        ("By [@jo] and [[1]](/a)\n\n[@jo]: /jo", [("By <a1>@jo</a1> and <a2>[1]</a2>", "paragraph")]),
         ("## Hours {#hours}", [("Hours", "heading 2")]),
         ("$x$ is ~gone~, {{ name }}", [("<keep1/> is <s2>gone</s2>, <keep3/>", "paragraph")]),
         ('{% if x %}See [it]({{< ref "a.md" >}}){% endif %}', [("See <a1>it</a1>", "paragraph")]),
@@ -137,6 +152,8 @@ def test_what_translators_get(source, expected):
         ("It costs $5 and $10", "Es kostet 5 $ und $10", "Es kostet 5 $ und $10"),
         ("A", "$x$ {{ a }} {% b %} {#c} {.d}", "&#36;x$ &#123;{ a }} &#123;% b %} &#123;#c} &#123;.d}"),
         ("A", "!!! note\nimport a from 'b'", "&#33;!! note\n&#105;mport a from 'b'"),
+        ("A", "{a ? b : c} {n}\n/// note", "&#123;a ? b : c} {n}\n&#47;// note"),
+        ("A :b[c]{.d} e", "<keep1>x]</keep1>y", ":b[x\\]]{.d}y"),
         ("A **b** {n}", "<b1>「車」</b1>は{n} %1$s {# x}", "**「車」**&#12399;{n} %1$s {# x}"),
         ("A **b**", "$x <b1>y</b1> z$", "&#36;x **y** z&#36;"),
         ("<p>A</p>", "{{ a }}", "<p>&#123;{ a }}</p>"),

@@ -35,6 +35,10 @@ MARKDOWN = {
     "calls": 'Hi {{ name }}, see [this]({{< ref "a.md" >}}).\n\n{% if x %}\nYes\n{% endif %}\n\n<p>A {% b %} c</p>\n',
     "filters": "| Price | Note |\n|---|---|\n| Only {{ p | money }} | Cheap |\n\n![A {{ n | up }}](a.png)\n",
     "mdx": "import Tabs from '@theme/Tabs';\nexport const a = 1;\n\n<Chart data={[1, 2]} />\n\nText\n",
+    "expressions": 'Hello {user.isAdmin ? "boss" : "guest"} there.\n\n{items.map(item => (\n  item.name\n))}\n',
+    "callout": "> [!tip] Some title\n> Useful text here.\n",
+    "slashes": "/// note | Some title\nBlock text.\n///\n",
+    "brackets": "See [[Wiki page]].\n\nAs in [@smith].\n\nUse :abbr[some] here.\n\n*[HTML]: Hyper text\n",
 }
 TEXT = [{"type": "text", "text": "1,000"}]
 SAMPLES = [
