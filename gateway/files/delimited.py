@@ -1,11 +1,15 @@
-"""Reads CSV and TSV, as spreadsheets save them and as people type them."""
+"""Reads CSV and TSV, as spreadsheets save them and as people type them.
+
+A file is gone through several times, so that no more than a row of it is held as text.
+"""
 
 import csv
-import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 from gateway.files.columns import MARKS, Columns, Layout
@@ -15,8 +19,12 @@ from gateway.wire import textfile
 from gateway.wire.errors import InputError, excerpt
 
 _DELIMITERS = ",;\t|"
+_HEADER_CHARACTERS = 200_000
 # In tab-separated text: a doubled quote, or a cell that opens a quote and never closes it.
 _QUOTING = re.compile(r'""|(?<![^\t\r\n])"[^"\t\r\n]*(?![^\t\r\n])')
+
+_Lines = Callable[[], Iterator[str]]
+"""Gives the lines of a file from its start."""
 
 
 class _Header(NamedTuple):
@@ -26,40 +34,64 @@ class _Header(NamedTuple):
     names: list[str]
 
 
-def read(data: bytes, reading: Reading) -> list[Unit]:
-    text = textfile.decode(data, reading.name, reading.encoding, reading.remedy)
+def read(data: bytes, reading: Reading) -> Iterator[Unit]:
+    lines = partial(textfile.lines, data, reading.name, reading.encoding, reading.remedy)
     # The limit is global, so it is only ever raised.
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    csv.field_size_limit(max(csv.field_size_limit(), len(data)))
     columns = Columns(reading)
-    if (header := _header(text[:200_000], columns)) is None:
+    if (header := _header(_start(lines()), columns)) is None:
         raise no_header(reading)
-    advice = f"put texts that hold {header.delimiter!r} in quotes, and give each column a name"
-    table = Table((header.line, header.names), columns, reading, advice)
-    lines = list(io.StringIO(text, newline=None))
-    try:
-        rows = list(_rows(lines, header, reading, csv.QUOTE_MINIMAL))
-        units = list(table.units(rows))
-    except InputError:
-        if header.delimiter != "\t" or _QUOTING.search(text):
-            raise
-        # Typed TSV has no quoting, so a text may start with a quote.
-        return list(table.units(_rows(lines, header, reading, csv.QUOTE_NONE)))
+    is_typed = header.delimiter == "\t" and _is_typed(lines, header, columns, reading)
+    quoting = csv.QUOTE_NONE if is_typed else csv.QUOTE_MINIMAL
+    table = _table(header, columns, reading)
+    # Some programs end each row with a delimiter.
+    narrowest = min((len(cells) for _, cells in _rows(lines, header, reading, quoting) if any(cells)), default=0)
+    yield from table.units(partial(_rows, lines, header, reading, quoting))
     if header.delimiter != "\t":
-        _check_for_cuts(rows, lines, header, table.layout, reading)
-    return units
+        _check_for_cuts(_spelled_rows(lines, header, reading, quoting), narrowest, header, table.layout, reading)
 
 
-def _check_for_cuts(rows: list[Row], lines: list[str], header: _Header, layout: Layout, reading: Reading) -> None:
+def _start(lines: Iterable[str]) -> list[str]:
+    """The lines that may hold the header. The others are read too, since a wrong encoding is told first."""
+    start = []
+    room = _HEADER_CHARACTERS
+    for line in lines:
+        if room > 0:
+            start.append(line[:room])
+            room -= len(line)
+    return start
+
+
+def _table(header: _Header, columns: Columns, reading: Reading) -> Table:
+    advice = f"put texts that hold {header.delimiter!r} in quotes, and give each column a name"
+    return Table((header.line, header.names), columns, reading, advice)
+
+
+def _is_typed(lines: _Lines, header: _Header, columns: Columns, reading: Reading) -> bool:
+    """Whether tab-separated text can only be read without quoting. A typed text may start with a quote."""
+    if not any('"' in line for line in lines()) or any(map(_QUOTING.search, lines())):
+        return False
+    trial = replace(reading, warnings=[], ignored_columns=[])
+    try:
+        for _ in _table(header, columns, trial).units(partial(_rows, lines, header, trial, csv.QUOTE_MINIMAL)):
+            pass
+    except InputError:
+        return True
+    return False
+
+
+def _check_for_cuts(
+    rows: Iterable[tuple[Row, str]], narrowest: int, header: _Header, layout: Layout, reading: Reading
+) -> None:
     """A text that holds the delimiter and lacks quotes ends early, and its rest lands in the next column."""
     width = len(header.names)
     advice = f"put texts that hold {header.delimiter!r} in quotes"
     marks = {layout.roles.get(role) for role in MARKS}
     first = min(at for text in layout.texts for at in (text.at, text.original) if at is not None)
-    # Some programs end each row with a delimiter.
-    usual = max(width, min((len(cells) for _, cells in rows if any(cells)), default=0))
-    for (line, cells), (end, _) in itertools.pairwise([*rows, (len(lines) + 1, [])]):
+    usual = max(width, narrowest)
+    for (line, cells), spelling in rows:
         at = _rest_of_text(cells, layout)
-        if at is not None and f"{header.delimiter}{cells[at]}" in "".join(lines[line - 1 : end - 1]):
+        if at is not None and f"{header.delimiter}{cells[at]}" in spelling:
             cause = f"{excerpt(cells[at])!r} seems to be the rest of the text before it; {advice}"
             if len(cells) > width or at in marks:
                 raise reading.error(line, cause)
@@ -79,10 +111,9 @@ def _rest_of_text(cells: list[str], layout: Layout) -> int | None:
     return min((at for at in spaced & after_texts - like_original if cells[at - 1][:1].strip()), default=None)
 
 
-def _header(start: str, columns: Columns) -> _Header | None:
+def _header(lines: list[str], columns: Columns) -> _Header | None:
     """The first row that looks like one. It also shows the delimiter."""
     found = []
-    lines = list(io.StringIO(start, newline=None))
     for delimiter in _DELIMITERS:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         with suppress(csv.Error):
@@ -91,8 +122,23 @@ def _header(start: str, columns: Columns) -> _Header | None:
     return min(found, key=lambda header: (header.line, -len(header.names)), default=None)
 
 
-def _rows(lines: list[str], header: _Header, reading: Reading, quoting: Any) -> Iterator[Row]:
-    below = lines[header.line :]
+def _spelled_rows(lines: _Lines, header: _Header, reading: Reading, quoting: Any) -> Iterator[tuple[Row, str]]:
+    """Each row, and its text in the file."""
+    taken: list[str] = []
+
+    def noted_lines() -> Iterator[str]:
+        for number, line in enumerate(lines(), 1):
+            if number > header.line:
+                taken.append(line)
+            yield line
+
+    for row in _rows(noted_lines, header, reading, quoting):
+        yield row, "".join(taken)
+        taken.clear()
+
+
+def _rows(lines: _Lines, header: _Header, reading: Reading, quoting: Any) -> Iterator[Row]:
+    below = itertools.islice(lines(), header.line, None)
     reader = csv.reader(below, delimiter=header.delimiter, skipinitialspace=header.padded, strict=True, quoting=quoting)
     line = header.line + 1
     try:

@@ -15,7 +15,7 @@ from gateway.wire.errors import InputError
 
 class Format(NamedTuple):
     extension: str
-    read: Callable[[bytes, Reading], list[Unit]]
+    read: Callable[[bytes, Reading], Iterable[Unit]]
     write: Callable[[Iterable[Unit], Language, Language], Iterator[str]] | None = None
     """For a format that holds one language."""
     write_table: Callable[[UnitsByCode, Language], bytes] | None = None
@@ -44,9 +44,14 @@ def format_of(file_name: str, named: str | None = None) -> Format:
 
 
 def read_units(data: bytes, reading: Reading, format_name: str | None = None) -> list[Unit]:
+    return list(each_unit(data, reading, format_name))
+
+
+def each_unit(data: bytes, reading: Reading, format_name: str | None = None) -> Iterable[Unit]:
+    """CSV and TSV are read as their units are taken, so errors and warnings may come until the last."""
     if data.startswith((workbook.ZIP, workbook.OLE)):
         return workbook.read(data, reading)
-    if not data.strip():
+    if not data or data.isspace():
         raise reading.error(0, "the file is empty")
     return format_of(reading.name, format_name).read(data, reading)
 

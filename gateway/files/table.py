@@ -5,7 +5,7 @@ column for each language.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from gateway.files.cells import Struck, from_weblate, is_error, unprotected
 from gateway.files.columns import MARKS, Columns, TextColumn
@@ -82,15 +82,18 @@ class Table:
             if language and names_other_region(self._names[text.at], language):
                 reading.warn(self._line, f"the column {excerpt(self._names[text.at])!r} goes into {language.code}")
 
-    def units(self, rows: Iterable[Row]) -> Iterator[Unit]:
+    def units(self, rows: Callable[[], Iterable[Row]]) -> Iterator[Unit]:
+        """`rows` gives those below the header, each time that it is called."""
         names = self._names
         width = len(self._names)
-        rows = [row for row in rows if not self._is_header_again(*row)]
         texts = [text for text in self._texts if not self._is_numbering(text, rows)]
-        for line, cells in rows:
+        for line, cells in self._without_headers(rows()):
             if any(cell.strip() for at, cell in enumerate(cells) if at >= width or not names[at]):
                 raise self._reading.error(line, f"this row has text in a column without a header; {self._advice}")
             yield from self._of_row(line, [*map(self._unprotected, cells), *[""] * (width - len(cells))], texts)
+
+    def _without_headers(self, rows: Iterable[Row]) -> Iterator[Row]:
+        return (row for row in rows if not self._is_header_again(*row))
 
     def _is_header_again(self, line: int, cells: list[str]) -> bool:
         """Raises an InputError for the header of another table."""
@@ -116,15 +119,18 @@ class Table:
         is_other = has_keys or (columns.is_header(names) and columns.layout(names) != self.layout)
         return is_start and len(known) > 1 and is_other
 
-    def _is_numbering(self, column: TextColumn, rows: list[Row]) -> bool:
+    def _is_numbering(self, column: TextColumn, rows: Callable[[], Iterable[Row]]) -> bool:
         """Whether a column called `id` beside the key holds numbers or the records' ids, and not Indonesian."""
         if self._names[column.at].lower() != "id":
             return False
-        filled = [(cell, cells) for _, cells in rows if (cell := unprotected(_cell(cells, column.at)))]
-        keys = ((cell, parse_key(_cell(cells, self._key_column))) for cell, cells in filled)
-        if not all(cell.isdecimal() or (key and key.id == cell) for cell, key in keys):
-            return False
-        if all(cell == unprotected(_cell(cells, column.original)) for cell, cells in filled):
+        repeats_originals = True
+        for _, cells in self._without_headers(rows()):
+            if cell := unprotected(_cell(cells, column.at)):
+                key = parse_key(_cell(cells, self._key_column))
+                if not (cell.isdecimal() or (key and key.id == cell)):
+                    return False
+                repeats_originals &= cell == unprotected(_cell(cells, column.original))
+        if repeats_originals:
             return False
         cause = f"the column {self._names[column.at]!r} holds numbers or ids, and is ignored"
         self._reading.warn(self._line, f"{cause}; if these are translations, call it Indonesian")

@@ -97,7 +97,6 @@ class _Workbook:
             name = sheet_name(sheet.title, reading)
             own = replace(reading, name=reading.place(0, label), resource=name.resource or reading.resource)
             columns = Columns(own)
-            rows = self._rows(number)
             start = [(line, names_in(cells)) for line, cells in itertools.islice(self._rows(number), HEADER_WITHIN)]
             header = next((row for row in start if columns.is_header(row[1])), None)
             if header is None or sheet.sheet_state != "visible":
@@ -105,7 +104,9 @@ class _Workbook:
                     own.warn(0, f"this sheet {'is hidden' if header else 'has no header row'}, and is ignored")
                 continue
             tables += 1
-            found = list(Table(header, columns, own).units(row for row in rows if row[0] > header[0]))
+            table = Table(header, columns, own)
+            below = [row for row in self._rows(number) if row[0] > header[0]]
+            found = list(table.units(below.__iter__))
             for unit in in_sheets_language(found, name, own):
                 unit.sheet = label
                 units.append(unit)

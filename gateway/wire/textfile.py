@@ -1,6 +1,8 @@
 """Decodes users' files, however their editor saved them. It follows marks and never guesses."""
 
 import codecs
+import io
+from collections.abc import Iterator
 from contextlib import suppress
 
 from gateway.wire.errors import InputError
@@ -12,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_END_MARK = "\x1a"
+"""DOS tools end a file with Ctrl-Z."""
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -39,9 +43,40 @@ def decode(
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"{name}: {encoding!r} is not a known encoding; try utf-8 or windows-1252") from None
+        raise _unknown_encoding(name, encoding) from None
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{name}:{line}: byte 0x{data[error.start]:02X} is not {encoding.upper()}; {remedy}") from None
-    # DOS tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+        raise _wrong_byte(data, error.start, name, encoding, remedy) from None
+    return text.lstrip("\ufeff").removesuffix(_END_MARK)
+
+
+def lines(data: bytes, name: str, encoding: str | None, remedy: str) -> Iterator[str]:
+    """Decodes as `decode` does, but a line at a time. Each line break becomes a line feed."""
+    marked = marked_encoding(data)
+    encoding = marked or encoding or "utf-8"
+    source = io.BytesIO(data)
+    try:
+        codec = codecs.lookup(encoding).name
+        # Only a whole text is decoded without its byte-order mark.
+        lacks_mark = codec in ("utf-16", "utf-32") and not marked
+        text = io.TextIOWrapper(source, f"{codec}-le" if lacks_mark else codec)
+    except LookupError:
+        raise _unknown_encoding(name, encoding) from None
+    try:
+        line = text.readline().lstrip("\ufeff")
+        for following in text:
+            yield line
+            line = following
+    except UnicodeDecodeError as error:
+        at = source.tell() - len(error.object) + error.start
+        raise _wrong_byte(data, at, name, encoding, remedy) from None
+    if line := line.removesuffix(_END_MARK):
+        yield line
+
+
+def _unknown_encoding(name: str, encoding: str) -> InputError:
+    return InputError(f"{name}: {encoding!r} is not a known encoding; try utf-8 or windows-1252")
+
+
+def _wrong_byte(data: bytes, at: int, name: str, encoding: str, remedy: str) -> InputError:
+    line = data.count(b"\n", 0, at) + 1
+    return InputError(f"{name}:{line}: byte 0x{data[at]:02X} is not {encoding.upper()}; {remedy}")

@@ -119,3 +119,16 @@ def test_a_column_of_numbers_or_ids_is_not_indonesian(cells, codes):
 @pytest.mark.parametrize("header", ["key,de-AT,fr_FR", "id,title (de_AT),title_fr"])
 def test_a_column_for_another_region_is_named(header):
     assert read(f"{header}|things/1/title,a,b")[1] == f"x.csv:1: the column {header.split(',')[1]!r} goes into de"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_wrong_byte_far_down_is_named_before_any_other_fault(encoding):
+    rows = "".join(f"{n},Grüße – {n}\r\n" for n in range(3000))
+    data = f"id,title\r\n0,a,b\r\n{rows}".encode(encoding) + b"7,Gr\xfc\xdfe\r\n8,x\r\n"
+    with pytest.raises(InputError, match=r"x\.csv:3003: byte 0xFC is not UTF-8"):
+        read_units(data, reading("x.csv"))
+
+
+def test_utf_16_that_only_the_option_names():
+    data = f"{'表' * 200}\nid,title\n1,茶\n".encode("utf-16-le")
+    assert [unit.target for unit in read_units(data, reading("x.csv", encoding="utf-16"))] == ["茶"]
