@@ -10,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 from starlette.staticfiles import StaticFiles
 
 from gateway.admin.visit import Visit, incoming, json_answer
-from gateway.files.formats import format_of, read_units
+from gateway.files.formats import each_unit, format_of
 from gateway.files.units import reading_for
 from gateway.model.language import direction_of
 from gateway.model.users import editor_of, signed_in
@@ -19,7 +19,7 @@ from gateway.translating.exporting import export_units, exported_file, languages
 from gateway.translating.importing.run import Import
 from gateway.translating.originals import has_catalog
 from gateway.translating.status import translatable
-from gateway.wire.errors import InputError, Problem
+from gateway.wire.errors import InputError, Outage, Problem
 
 _FILES = StaticFiles(directory=Path(__file__).with_name("static"))
 # Python's own table comes from the machine, which may call a script text/plain.
@@ -113,8 +113,11 @@ async def upload(visit: Visit, request: Request) -> Response:
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
     job = Import(visit.tool_context(), reading, language, overwrite=overwrite)
     try:
-        await job.match(await asyncio.to_thread(read_units, data, reading))
+        await asyncio.to_thread(lambda: job.take(each_unit(data, reading)))
+        await job.match()
     except InputError as error:
         raise Problem(400, str(error)) from None
+    except OSError as error:
+        raise Outage(503, "The import's temporary files cannot be written.", str(error)) from None
     summary = await job.commit(editor_of(user, *job.summary.languages).name, is_dry_run)
-    return json_answer({to_camel(name): value for name, value in vars(summary).items()})
+    return json_answer({to_camel(name): value for name, value in summary.as_values().items()})

@@ -2,6 +2,9 @@
 
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import click
@@ -9,16 +12,18 @@ import click
 from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, run_on_site
 from gateway.files.disk import read_file, write_file
-from gateway.files.formats import format_of, read_units
+from gateway.files.formats import each_unit, format_of
 from gateway.files.units import reading_for
 from gateway.telemetry.logs import printable
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
-from gateway.translating.importing.run import Import, Summary
+from gateway.translating.importing.run import Import
+from gateway.translating.importing.summary import Summary
 from gateway.translating.status import translatable
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError
 
 _SHOWN = 50
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def export(
@@ -69,19 +74,27 @@ def import_(
             context, reading, translated_language(context.site, locale) if locale else None, overwrite=overwrite
         )
         with progress_bar(f"Reading {file.name}") as progress:
-            await job.match(read_units(read_file(file, reading.limit), reading, format_name), progress)
+            job.take(each_unit(read_file(file, reading.limit), reading, format_name))
+            await job.match(progress)
         with progress_bar("Storing") as progress:
             return await job.commit(author(), dry_run, progress)
 
-    # The garbage collector would walk all units again and again, which slows a large file down out of proportion.
-    gc.disable()
-    try:
+    with _rare_collections():
         summary = run_on_site(config_path, site, app_name, work)
-    finally:
-        gc.enable()
     _report(summary, dry_run)
     if summary.unmatched and not summary.languages:
         raise InputError(f"{file}: nothing is imported, since each of its translations is unmatched")
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """The garbage collector would walk each batch again and again, and all units of a format that is read whole."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _report(summary: Summary, dry_run: bool) -> None:
@@ -90,11 +103,11 @@ def _report(summary: Summary, dry_run: bool) -> None:
         ("skipped", summary.held_back),
         ("warning", summary.warnings),
     ):
-        shown = lines if dry_run else lines[:_SHOWN]
-        for line in shown:
+        shown = len(lines) if dry_run else _SHOWN
+        for line in islice(lines, shown):
             remark(f"{kind}: {line}", one_line=True)
-        if len(lines) > len(shown):
-            remark(f"{kind}: and {len(lines) - len(shown)} more, which --dry-run lists")
+        if len(lines) > shown:
+            remark(f"{kind}: and {len(lines) - shown} more, which --dry-run lists")
     counts = f"{summary.new} new, {summary.changed} changed, {summary.unchanged} unchanged"
     click.echo(
         f"{counts}, {len(summary.unmatched)} unmatched, {summary.skipped} skipped, {len(summary.warnings)} warnings"
@@ -105,7 +118,9 @@ def _report(summary: Summary, dry_run: bool) -> None:
     if summary.unconfirmed:
         click.echo(f"{summary.unconfirmed} made by machine and untouched: remove a text's marks to confirm it.")
     if dry_run:
-        click.echo("\n".join([*map(printable, summary.changes), "This was a dry run; nothing was imported."]))
+        for change in summary.changes:
+            click.echo(printable(change))
+        click.echo("This was a dry run; nothing was imported.")
 
 
 def _listed(noun: str, names: list[str]) -> str:

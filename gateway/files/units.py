@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
@@ -60,6 +61,10 @@ class Unit:
     is_approved: bool = False
     """Whether the file says that it is translated, as only XLIFF can."""
 
+    def __reduce__(self) -> tuple[type["Unit"], tuple[Any, ...]]:
+        """An import pickles each unit three times, and the usual way takes twice as long."""
+        return Unit, _values_of(self)
+
     @property
     def is_empty(self) -> bool:
         target = self.target
@@ -78,6 +83,9 @@ class Unit:
     @property
     def name(self) -> str:
         return excerpt(str(self.key or self.context or self.source or self.record))
+
+
+_values_of = attrgetter(*Unit.__dataclass_fields__)
 
 
 @dataclass

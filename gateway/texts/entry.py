@@ -7,7 +7,14 @@ from msgspec import Struct, convert
 
 from gateway.model.source import Translation, Translations
 
-UNKNOWN: Any = object()
+
+class _Unknown:
+    def __reduce__(self) -> str:
+        """It is unpickled as itself."""
+        return "UNKNOWN"
+
+
+UNKNOWN: Any = _Unknown()
 """Stands for an original that is not known, which differs from one that is null."""
 
 MEANT = "meant"

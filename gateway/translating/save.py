@@ -46,7 +46,7 @@ class Transaction:
     def __init__(self, context: ToolContext, change: Change, writer: Writer) -> None:
         self.connection = change.connection
         self.edits: list[Edit] = []
-        """All that it has written."""
+        """The slugs among all that it has written, and the texts that it has brought back."""
         self.warnings: list[str] = []
         self._site = context.site
         self._audience = audience_of(context.user)
@@ -64,7 +64,7 @@ class Transaction:
         for resource in self._site.resources.values():
             if resource.fields.formatted:
                 self._writer.split_wholes(resource, [edit for edit in edits if edit.address.resource == resource.name])
-        self.edits += edits
+        self.edits += [edit for edit in edits if self._is_slug(edit.address)]
         return self._writer.apply(edits, progress)
 
     def write_typed(self, edits: list[Judged]) -> None:
@@ -85,6 +85,10 @@ class Transaction:
 
     def retire(self, resource: str, record: str) -> None:
         self._writer.retire(resource, record)
+
+    def _is_slug(self, address: Address) -> bool:
+        resource = self._site.resources.get(address.resource)
+        return resource is not None and address.field == resource.slug
 
     def _with_audiences(self, edits: list[Edit]) -> Iterator[Edit]:
         """A text whose original the tools can read too is theirs, so that access to it outlasts its author."""

@@ -1,11 +1,11 @@
 """The reader of commands and the admin page."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, MutableMapping
 from dataclasses import dataclass
 
 from gateway.model.site import Resource
 from gateway.upstream import refusals
-from gateway.upstream.records import Get, Progress, quiet
+from gateway.upstream.records import Get, Progress
 from gateway.upstream.whole import WholeReader
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
@@ -25,14 +25,14 @@ class ToolReader(WholeReader):
             self.bring_out(resource, record, True)
         return record
 
-    async def all(
-        self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
-    ) -> dict[str, Record]:
-        records = await WholeReader.all(self, resource, progress, expected)
+    async def all_into(
+        self, found: MutableMapping[str, Record], resource: Resource, progress: Progress, expected: Collection[str]
+    ) -> None:
+        await WholeReader.all_into(self, found, resource, progress, expected)
         if self.bring_out:
-            for record in records.values():
+            for record_id, record in found.items():
                 self.bring_out(resource, record, True)
-        return records
+                found[record_id] = record
 
     async def get(self, get: Get) -> tuple[Response, Get]:
         *preferred, last = self._queries(get)

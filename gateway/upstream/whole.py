@@ -1,6 +1,6 @@
 """Reads one whole record, or all that a resource has."""
 
-from collections.abc import AsyncIterator, Collection, Iterator
+from collections.abc import AsyncIterator, Collection, Iterable, Iterator, MutableMapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +10,7 @@ from gateway.model.selection import objects_in
 from gateway.model.shape import ByIds
 from gateway.model.site import SINGLE, Resource
 from gateway.overlay.finding import Wanted, collect, row_language, side_loaded
-from gateway.tasks.batches import each
+from gateway.tasks.batches import each, slices
 from gateway.upstream import documents, refusals
 from gateway.upstream.records import Get, Progress, RecordReader, quiet
 from gateway.upstream.walk import RefusedQuery, TooManyPages
@@ -23,6 +23,8 @@ from gateway.wire.paths import Pattern
 _MOST_PAGES = 1_000_000
 _AT_ONCE = 8
 _ITEMS_BETWEEN_REPORTS = 40
+
+_Records = MutableMapping[str, Record]
 
 
 @dataclass(slots=True)
@@ -59,42 +61,53 @@ class WholeReader(RecordReader):
         self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
     ) -> dict[str, Record]:
         """By id. A resource without a list is found in its embeds, and by asking for each `expected` id."""
-        holders = [] if resource.list_paths else self._holders(resource)
-        own, embedded = await self._read(resource, progress)
-        for holder in holders:
-            embedded = {**(await self._read(holder, progress, of=resource))[1], **embedded}
-        found = own | {record_id: record for record_id, record in embedded.items() if record_id not in own}
-        if not resource.list_paths and resource.path_has_id and _item_with_id(resource):
-            others = [record_id for record_id in expected if record_id not in found]
-            records = await each(partial(self.one, resource), others, _AT_ONCE)
-            found |= {record_id: record for record_id, record in zip(others, records, strict=True) if record}
+        found: dict[str, Record] = {}
+        await self.all_into(found, resource, progress, expected)
         return found
+
+    async def all_into(
+        self, found: _Records, resource: Resource, progress: Progress, expected: Collection[str]
+    ) -> None:
+        """As `all`, for a caller that keeps the records outside of memory. `found` is empty at first."""
+        holders = [] if resource.list_paths else self._holders(resource)
+        embedded = await self._read(found, resource, progress)
+        for holder in holders:
+            embedded = {**await self._read({}, holder, progress, of=resource), **embedded}
+        _add_new(found, embedded.items())
+        if not resource.list_paths and resource.path_has_id and _item_with_id(resource):
+            for ids in slices([record_id for record_id in expected if record_id not in found]):
+                records = await each(partial(self.one, resource), ids, _AT_ONCE)
+                found.update((record_id, record) for record_id, record in zip(ids, records, strict=True) if record)
 
     def _holders(self, resource: Resource) -> list[Resource]:
         return [x for x in self.site.resources.values() if x is not resource and resource in self.site.reachable(x)]
 
     async def _read(
-        self, resource: Resource, progress: Progress, of: Resource | None = None
-    ) -> tuple[dict[str, Record], dict[str, Record]]:
-        """Its own base records, and those of the resource `of` that come inside or beside them."""
-        own: dict[str, Record] = {}
+        self, own: _Records, resource: Resource, progress: Progress, of: Resource | None = None
+    ) -> dict[str, Record]:
+        """Puts its own base records into `own`. Returns those of the resource `of` that come inside or beside them."""
         inner: Wanted = {}
         async for page in self._all_pages(resource, progress):
-            own |= {key: record for key, record in self._by_id(resource, page.records) if key not in own}
+            _add_new(own, self._by_id(resource, page.records))
             collect(self.site, resource, [r for r in page.records if type(r) is dict and not resource.id_of(r)], inner)
             for other, records in side_loaded(self.site, resource, page.body).items():
                 collect(self.site, other, records, inner)
             if page.records and of is None and resource.fields and not own and not resource.language_field:
                 raise Outage(502, resource.lack_of_ids)
         for single in await self._singles(resource):
-            own |= {resource.id_of(single) or SINGLE: single}
+            own[resource.id_of(single) or SINGLE] = single
             if resource.shape.tree_query:
-                own |= {key: node for key, node in self._by_id(resource, _nodes(resource, single)) if key not in own}
+                _add_new(own, self._by_id(resource, _nodes(resource, single)))
         if resource.reads_items or (resource.shape.tree_query and not resource.list_paths):
             await self._read_items(resource, own, progress)
-        if resource.nests:
-            collect(self.site, resource, list(own.values()), inner)
-        return own, inner.get((of or resource).name, {})
+        name = (of or resource).name
+        found = inner.get(name, {})
+        for ids in slices(list(own) if resource.nests else []):
+            collect(self.site, resource, [own[record_id] for record_id in ids], {name: found})
+            if of is None:
+                for record_id in ids:
+                    found.pop(record_id, None)
+        return found
 
     def _by_id(self, resource: Resource, records: list[Record]) -> Iterator[tuple[str, Record]]:
         for record in records:
@@ -135,7 +148,7 @@ class WholeReader(RecordReader):
             found.append(with_tree or await self._item(resource, path))
         return list(filter(None, found))
 
-    async def _read_items(self, resource: Resource, records: dict[str, Record], progress: Progress) -> None:
+    async def _read_items(self, resource: Resource, records: _Records, progress: Progress) -> None:
         """Replaces each record by its item. One that has none stays as the list gave it."""
         if (pattern := _item_with_id(resource)) is None:
             return
@@ -167,6 +180,10 @@ class WholeReader(RecordReader):
             response.close()
         record = next(iter(content), None) if isinstance(content, list) else content
         return record if type(record) is dict and row_language(self.site, resource, record) == "base" else None
+
+
+def _add_new(found: _Records, records: Iterable[tuple[str, Record]]) -> None:
+    found.update({record_id: record for record_id, record in records if record_id not in found})
 
 
 def _item_with_id(resource: Resource) -> Pattern | None:

@@ -1,12 +1,11 @@
 """Fits a file's texts to the records as they now are: blocks may have moved, or got new ids, since the export."""
 
-from collections.abc import AsyncIterator, Container, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Container, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.tasks.batches import slices
 from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment, aligned, pairs
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, Stored
@@ -72,28 +71,25 @@ async def placed(
     context: ToolContext,
     resource: Resource,
     records: Mapping[str, Record],
-    edits: Iterable[Edit],
+    edits: Sequence[Edit],
     *,
     overwrite: bool,
     approved: Container[Address],
 ) -> AsyncIterator[Placed]:
-    """`approved` are the edits of which the file says that they are translated."""
-    by_language: dict[str, dict[str, list[Edit]]] = {}
+    """The edits are of one language and a few hundred records. Of the `approved`, the file says they are translated."""
+    code = edits[0].address.language
+    by_record: dict[str, list[Edit]] = {}
     for edit in edits:
-        by_language.setdefault(edit.address.language, {}).setdefault(edit.address.record, []).append(edit)
-    for code, by_record in by_language.items():
-        for ids in slices(list(by_record)):
-            versions = await _versions(context, resource, code, records, list(ids))
-            own = (edit for record_id in ids for edit in by_record[record_id] if edit.address not in approved)
-            copies = set() if overwrite else {edit.address for edit in own if is_copy(edit)}
-            copied = {address.record: records[address.record] for address in copies if address.record in records}
-            elsewhere = await context.elsewhere(resource, code, copied) if copied else []
-            for record_id, version in versions.items():
-                others = [texts[record_id] for texts in elsewhere if record_id in texts]
-                for result in await _of_record(
-                    context, resource, version, by_record[record_id], overwrite, copies, others
-                ):
-                    yield result
+        by_record.setdefault(edit.address.record, []).append(edit)
+    versions = await _versions(context, resource, code, records, list(by_record))
+    unapproved = (edit for edit in edits if edit.address not in approved)
+    copies = set() if overwrite else {edit.address for edit in unapproved if is_copy(edit)}
+    copied = {address.record: record for address in copies if (record := versions[address.record].record) is not None}
+    elsewhere = await context.elsewhere(resource, code, copied) if copied else []
+    for record_id, version in versions.items():
+        others = [texts[record_id] for texts in elsewhere if record_id in texts]
+        for result in await _of_record(context, resource, version, by_record[record_id], overwrite, copies, others):
+            yield result
 
 
 async def _versions(

@@ -1,13 +1,13 @@
 """Finds the records and fields that a file's units are for."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping, MutableMapping
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from gateway.files.cells import as_number, looks_rewritten
-from gateway.files.markup import without_markup
 from gateway.files.review import Unusable, comparable
 from gateway.files.units import Key, Unit, typed
 from gateway.model.site import Resource
@@ -24,25 +24,52 @@ class Match(NamedTuple):
     warning: str = ""
 
 
-class Matcher:
-    """For one resource. `table_ids` are the ids in a table, which a spreadsheet may have changed, or else None."""
+@dataclass
+class _Originals:
+    record_id: str
+    values: Mapping[str, Any]
 
-    def __init__(self, resource: Resource, records: Mapping[str, Record], table_ids: Collection[str] | None) -> None:
+    @cached_property
+    def comparables(self) -> set[str]:
+        return set(map(comparable, self.values.values()))
+
+
+class Matcher:
+    """For one resource. `table_ids` are the ids in a table, which a spreadsheet may have changed, or else None.
+
+    `segmented` keeps the originals of records with rich text, so that each is parsed once.
+    """
+
+    def __init__(
+        self,
+        resource: Resource,
+        records: Mapping[str, Record],
+        table_ids: Collection[str] | None,
+        segmented: MutableMapping[str, Mapping[str, Any]] | None = None,
+    ) -> None:
         self._resource = resource
+        self._records = records
         self._table_ids = table_ids
-        self._texts: dict[str, set[str]] = {}
-        fields = resource.fields
-        self._originals = {name: fields.with_all_segments(fields.values(record)) for name, record in records.items()}
+        self._segmented = {} if segmented is None else segmented
+        self._last = _Originals("", {})
+        """A record's units mostly follow each other."""
 
     def original(self, key: Key) -> Any:
-        return self._originals.get(key.id, {}).get(key.field)
+        return self.originals(key.id).get(key.field)
 
     def originals(self, record_id: str) -> Mapping[str, Any]:
-        return self._originals.get(record_id, {})
+        return self._of_record(record_id).values
+
+    def texts(self) -> Iterator[tuple[Key, str]]:
+        """All records' originals that are text."""
+        for record_id in self._records:
+            for name, value in self.originals(record_id).items():
+                if type(value) is str:
+                    yield Key(self._resource.name, record_id, name), value
 
     def by_key(self, unit: Unit, key: Key) -> Match:
         """The unit's key, with the id mended if a spreadsheet has changed it. Raises Unusable."""
-        is_known = key.id in self._originals
+        is_known = key.id in self._records
         candidates = self._possible_ids(key.id)
         if unit.source is None:
             return self._by_id_alone(key, candidates.get(None, []))
@@ -59,7 +86,7 @@ class Matcher:
 
     def in_record(self, unit: Unit, record_id: str) -> list[Key]:
         """The fields of one record that have the unit's original. Without an original, its only field."""
-        values = self._originals.get(record_id, {})
+        values = self.originals(record_id)
         if unit.source is not None:
             names = [name for name, value in values.items() if comparable(value) == comparable(unit.source)]
         elif len(self._resource.fields.paths) == 1 and len(values) == 1:
@@ -68,13 +95,6 @@ class Matcher:
             raise Unusable("it names no field; call its column by the field's name" if values else _no_record(None))
         return [Key(self._resource.name, record_id, name) for name in names]
 
-    def by_text(self, unit: Unit) -> list[Key]:
-        """The keys of all places that have the unit's original. Raises Unusable."""
-        keys = self._by_visible_text.get(unit.source) if unit.inline else self._by_text.get(str(unit.source))
-        if not keys:
-            raise Unusable("no record has this text")
-        return keys
-
     def is_typed_over(self, unit: Unit, key: Key) -> bool:
         """Whether a row has something else where the original was."""
         is_other = unit.source is not None and self.original(key) is not None and not self._has_original(unit, key)
@@ -82,12 +102,12 @@ class Matcher:
 
     def _by_id_alone(self, key: Key, candidates: list[str]) -> Match:
         # Some programs write each number with a fraction.
-        if key.id not in self._originals and (whole := re.sub(r"\.0+$", "", key.id)) in candidates:
+        if key.id not in self._records and (whole := re.sub(r"\.0+$", "", key.id)) in candidates:
             key = key._replace(id=whole)
             candidates = [other for other in candidates if other != whole]
-        if key.id not in self._originals:
+        if key.id not in self._records:
             raise Unusable(_no_record(candidates))
-        if key.field not in self._originals[key.id]:
+        if key.field not in self.originals(key.id):
             raise Unusable("the upstream has no such field")
         return Match(key, _may_be(candidates))
 
@@ -96,48 +116,42 @@ class Matcher:
         path = self._resource.fields.path_of(key.field)
         if typed(unit.source, present) == present or comparable(unit.source) == comparable(present):
             return True
-        return bool(path and path.repeats) and comparable(unit.source) in self._texts_of(key.id)
+        return bool(path and path.repeats) and comparable(unit.source) in self._of_record(key.id).comparables
 
-    def _texts_of(self, record_id: str) -> set[str]:
-        if record_id not in self._texts:
-            self._texts[record_id] = set(map(comparable, self._originals.get(record_id, {}).values()))
-        return self._texts[record_id]
+    def _of_record(self, record_id: str) -> _Originals:
+        if record_id != self._last.record_id:
+            self._last = _Originals(record_id, self._values(record_id) if record_id in self._records else {})
+        return self._last
+
+    def _values(self, record_id: str) -> Mapping[str, Any]:
+        if record_id in self._segmented:
+            return self._segmented[record_id]
+        fields = self._resource.fields
+        values = fields.with_all_segments(fields.values(self._records[record_id]))
+        if fields.formatted:
+            self._segmented[record_id] = values
+        return values
 
     def _possible_ids(self, record_id: str) -> Mapping[str | None, list[str]]:
         """The ids that a spreadsheet may have turned into this one: by each of their originals, and all under None."""
         is_short = len(record_id) <= _SHORT_ID
         is_plain = is_short and record_id.isdecimal() and record_id == str(int(record_id))
-        is_suspect = is_plain or (looks_rewritten(record_id) and (is_short or record_id not in self._originals))
+        is_suspect = is_plain or (looks_rewritten(record_id) and (is_short or record_id not in self._records))
         return self._by_number.get(as_number(record_id), {}) if is_suspect and self._by_number else {}
 
     @cached_property
     def _by_number(self) -> dict[Decimal | None, dict[str | None, list[str]]]:
-        """The ids that the table does not name, by their value as a number, then as in `_possible_ids`."""
+        """The ids that the table names only by their value as a number: by that, then as in `_possible_ids`."""
         index: dict[Decimal | None, dict[str | None, list[str]]] = {}
         if self._table_ids is None:
             return index
-        for record_id in self._originals:
-            if record_id not in self._table_ids and (number := as_number(record_id)) is not None:
-                for text in (None, *self._texts_of(record_id)):
+        unnamed = [record_id for record_id in self._records if record_id not in self._table_ids]
+        # A number takes three times the memory of its hash, and one too many in the index does no harm.
+        named = {hash(as_number(record_id)) for record_id in self._table_ids} if unnamed else set()
+        for record_id in unnamed:
+            if (number := as_number(record_id)) is not None and hash(number) in named:
+                for text in (None, *self._of_record(record_id).comparables):
                     index.setdefault(number, {}).setdefault(text, []).append(record_id)
-        return index
-
-    @cached_property
-    def _by_text(self) -> dict[str, list[Key]]:
-        index: dict[str, list[Key]] = {}
-        for record_id, values in self._originals.items():
-            for name, value in values.items():
-                if type(value) is str:
-                    index.setdefault(value, []).append(Key(self._resource.name, record_id, name))
-        return index
-
-    @cached_property
-    def _by_visible_text(self) -> dict[str, list[Key]]:
-        """Keys by their text without markup. A field that has segments is found only through those."""
-        index: dict[str, list[Key]] = {}
-        for text, keys in self._by_text.items():
-            paths = ((key, self._resource.fields.path_of(key.field)) for key in keys)
-            index.setdefault(without_markup(text), []).extend(key for key, path in paths if not (path and path.format))
         return index
 
 
