@@ -92,6 +92,8 @@ def untokenize(tokens: Iterable[Token]) -> str:
 
 def plain(coded: str) -> str:
     """The visible text. A line break counts as a space, and other codes as nothing."""
+    if "<" not in coded:
+        return _unescape(coded)
     words = []
     for role, value in tokenize(coded):
         if role is Role.TEXT:

@@ -95,6 +95,7 @@ class Fields:
         """Whether a text can come to stand under another key."""
         self._keyed = (*self.paths, *map(SegmentsPath, self.formatted))
         self._match = re.compile("|".join(f"({p.key_pattern})" for p in self._keyed) or "(?!)", re.DOTALL).fullmatch
+        self._plain_paths = {name: self._matching_path(name) for name in self.plain}
 
     def __bool__(self) -> bool:
         return bool(self.paths)
@@ -104,6 +105,9 @@ class Fields:
 
     def path_of(self, key: str) -> FieldPath | None:
         """The path that a key belongs to. The key may be one that `spare_key` made."""
+        return self._plain_paths.get(key) or self._matching_path(key)
+
+    def _matching_path(self, key: str) -> FieldPath | None:
         match = self._match(key) or self._match(_SPARE.sub("", key))
         return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
