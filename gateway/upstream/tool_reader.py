@@ -1,6 +1,6 @@
 """The reader of commands and the admin page."""
 
-from collections.abc import Callable, Collection, MutableMapping
+from collections.abc import Callable, Collection, MutableMapping, Sequence
 from dataclasses import dataclass
 
 from gateway.model.site import Resource
@@ -25,10 +25,18 @@ class ToolReader(WholeReader):
             self.bring_out(resource, record, True)
         return record
 
+    async def by_ids(self, resource: Resource, ids: Sequence[str]) -> dict[str, Record]:
+        found = await WholeReader.by_ids(self, resource, ids)
+        self._bring_out_all(resource, found)
+        return found
+
     async def all_into(
         self, found: MutableMapping[str, Record], resource: Resource, progress: Progress, expected: Collection[str]
     ) -> None:
         await WholeReader.all_into(self, found, resource, progress, expected)
+        self._bring_out_all(resource, found)
+
+    def _bring_out_all(self, resource: Resource, found: MutableMapping[str, Record]) -> None:
         if self.bring_out:
             for record_id, record in found.items():
                 self.bring_out(resource, record, True)

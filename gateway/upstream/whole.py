@@ -1,6 +1,6 @@
 """Reads one whole record, or all that a resource has."""
 
-from collections.abc import AsyncIterator, Collection, Iterable, Iterator, MutableMapping
+from collections.abc import AsyncIterator, Collection, Iterable, Iterator, MutableMapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -56,6 +56,22 @@ class WholeReader(RecordReader):
             with suppress(RefusedQuery):
                 found |= self._by_id(resource, (await self.page(resource, path, query)).records)
         return found if found.keys() <= {record_id} else None
+
+    async def by_ids(self, resource: Resource, ids: Sequence[str]) -> dict[str, Record]:
+        """Those that its item path gives for their ids. The path may take only slugs, and then gives none."""
+        pattern = _item_with_id(resource)
+        if pattern is None or resource.path_id not in (None, resource.id_field):
+            return {}
+
+        async def item(record_id: str) -> Record | None:
+            for name in resource.shape.full_ids(record_id, self.site.upstream_locales):
+                record = await self._item(resource, pattern.fill(name))
+                if record and resource.id_of(record) == record_id:
+                    return record
+            return None
+
+        records = await each(item, ids, _AT_ONCE)
+        return {record_id: record for record_id, record in zip(ids, records, strict=True) if record}
 
     async def all(
         self, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()

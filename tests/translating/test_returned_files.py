@@ -117,6 +117,8 @@ def test_a_row_that_does_not_fit_its_record_is_named(articles, row, said):
 
 def test_an_id_that_may_have_lost_its_zeros_with_no_original_to_tell(articles):
     site = articles()
+    for record in site.shop.records:
+        record["id"] = str(record["id"])
     assert "its id may have been 007" in site.send("de.csv", "id,title\n7,Zwerge\n").stderr
     assert site.send("de.csv", "id,title\n7,Zwerge\n007,Agent\n").stderr == ""
 

@@ -74,7 +74,7 @@ class Matcher:
         if unit.source is None:
             return self._by_id_alone(key, candidates.get(None, []))
         alike = candidates.get(comparable(unit.source), [])
-        if self._has_original(unit, key):
+        if self.has_original(unit, key):
             return Match(key, _may_be(alike))
         if len(alike) == 1:
             return Match(key._replace(id=alike[0]), f"a spreadsheet has changed the id; its original shows {alike[0]}")
@@ -97,7 +97,7 @@ class Matcher:
 
     def is_typed_over(self, unit: Unit, key: Key) -> bool:
         """Whether a row has something else where the original was."""
-        is_other = unit.source is not None and self.original(key) is not None and not self._has_original(unit, key)
+        is_other = unit.source is not None and self.original(key) is not None and not self.has_original(unit, key)
         return is_other and not self._possible_ids(key.id)
 
     def _by_id_alone(self, key: Key, candidates: list[str]) -> Match:
@@ -111,7 +111,7 @@ class Matcher:
             raise Unusable("the upstream has no such field")
         return Match(key, _may_be(candidates))
 
-    def _has_original(self, unit: Unit, key: Key) -> bool:
+    def has_original(self, unit: Unit, key: Key) -> bool:
         present = self.original(key)
         path = self._resource.fields.path_of(key.field)
         if typed(unit.source, present) == present or comparable(unit.source) == comparable(present):
@@ -134,9 +134,7 @@ class Matcher:
 
     def _possible_ids(self, record_id: str) -> Mapping[str | None, list[str]]:
         """The ids that a spreadsheet may have turned into this one: by each of their originals, and all under None."""
-        is_short = len(record_id) <= _SHORT_ID
-        is_plain = is_short and record_id.isdecimal() and record_id == str(int(record_id))
-        is_suspect = is_plain or (looks_rewritten(record_id) and (is_short or record_id not in self._records))
+        is_suspect = may_be_changed(record_id) and (len(record_id) <= _SHORT_ID or record_id not in self._records)
         return self._by_number.get(as_number(record_id), {}) if is_suspect and self._by_number else {}
 
     @cached_property
@@ -153,6 +151,12 @@ class Matcher:
                 for text in (None, *self._of_record(record_id).comparables):
                     index.setdefault(number, {}).setdefault(text, []).append(record_id)
         return index
+
+
+def may_be_changed(record_id: str) -> bool:
+    """Whether a spreadsheet could have made this id of another."""
+    is_plain = len(record_id) <= _SHORT_ID and record_id.isdecimal() and record_id == str(int(record_id))
+    return is_plain or looks_rewritten(record_id)
 
 
 def _may_be(ids: list[str] | None) -> str:

@@ -13,6 +13,7 @@ from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, Address, Result, is_storable
 from gateway.texts.verdict import Judged
 from gateway.translating.importing.aligning import may_see_less, placed
+from gateway.translating.importing.few_records import named_records
 from gateway.translating.importing.file_edits import FileEdit, key_of
 from gateway.translating.importing.resource_units import ResourceUnits, pause
 from gateway.translating.importing.spool import Spool, SpooledDict
@@ -182,9 +183,12 @@ class Import:
         self, resource: Resource, units: ResourceUnits, progress: Progress
     ) -> Mapping[str, Record] | None:
         """The upstream's records. None if it cannot be read, and the file has all keys and originals."""
+        reader = self._context.reader
+        if named := await named_records(reader, resource, units, is_table=self._reading.is_table):
+            return named
         records = SpooledDict[Record]()
         try:
-            await self._context.reader.all_into(records, resource, progress, units.ids())
+            await reader.all_into(records, resource, progress, units.ids())
         except (Problem, InputError) as error:
             if may_see_less(self._context) or units.need_originals:
                 raise
