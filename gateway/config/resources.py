@@ -32,7 +32,7 @@ class ResourceResolver:
         if settings is None:
             return None
         self._check_embedded(settings, where)
-        shape = self._shape(settings.shape or self.dialect.shape, (*where, "shape"))
+        shape = settings.applied_to(self._shape(settings.shape or self.dialect.shape, (*where, "shape")))
         id_field = settings.id or shape.id
         field_paths = self._field_paths(settings, (*where, "fields"))
         lists = [path for path in settings.list if not path.startswith(BY_POST)]

@@ -21,6 +21,7 @@ from gateway.model.options import (
     matching,
 )
 from gateway.model.settings import Cors, Limits, Selector, UpstreamSettings
+from gateway.shapes.mapped import IndexSettings
 from gateway.wire.paths import Pattern
 
 PLAIN_TEXT = "text"
@@ -154,7 +155,7 @@ class LanguageMode(Settings):
     """With ignore, there is no constraint and no overlay."""
 
 
-class ResourceSettings(Policies):
+class ResourceSettings(Policies, IndexSettings):
     list: Annotated[tuple[Annotated[str, AfterValidator(_list_path)], ...], OneOrMore] = ()
     """The upstream's paths for lists. `POST /api/search` is one that is read by POST."""
     item: Annotated[tuple[PathText, ...], OneOrMore] = ()

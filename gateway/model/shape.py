@@ -2,10 +2,11 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Literal
 
-from gateway.model.criteria import Clause, Syntax
+from gateway.model.criteria import Clause, Search, Syntax
 from gateway.model.field_path import dig, locate
 from gateway.model.selection import Selection
 from gateway.wire import query as q
@@ -35,20 +36,30 @@ class Paging:
 class ByIds:
     """How a list is asked for only some records."""
 
-    param: str
-    """With `{n}` for an id's position, the parameter is repeated. Without, its value lists the ids with commas."""
-    overridden: tuple[str, ...] = ()
-    """The parameters that the upstream would ignore beside it."""
+    template: str
+    """One parameter. `{ids}` lists the ids with commas. With `{id}` it is repeated, and `{n}` counts from 0."""
+    excluding: str | None = None
+    """A parameter that lists ids to leave out, and that the upstream ignores beside this one."""
 
     def query(self, ids: Sequence[str]) -> q.Query:
-        found: q.Query = ()
-        for position, value in enumerate(ids if "{n}" in self.param else [",".join(ids)]):
-            found = q.replaced(found, self.param.replace("{n}", str(position)), value)
-        return found
+        name, _, value = self.template.partition("=")
+        if "{ids}" in value:
+            return (q.param(name, value.replace("{ids}", ",".join(ids))),)
+        return tuple(q.param(name.replace("{n}", str(n)), value.replace("{id}", one)) for n, one in enumerate(ids))
+
+    def can_name(self, record_id: str) -> bool:
+        return "{ids}" not in self.template or "," not in record_id
 
     def goes_with(self, query: q.Query) -> bool:
-        own = (self.param.partition("[{n}]")[0], *self.overridden)
-        return not any(param.name == name or param.name.startswith(f"{name}[") for param in query for name in own)
+        """Whether the query does not use this parameter itself."""
+        own = self.template.partition("=")[0].removesuffix("[{n}]").removesuffix("[]")
+        return not any(param.name == own or param.name.startswith(f"{own}[") for param in query)
+
+    def allowed(self, query: q.Query, ids: Sequence[str]) -> list[str]:
+        """The ids that the query does not leave out."""
+        values = (param.value for param in query if param.root == self.excluding)
+        excluded = {one for value in values for one in value.replace(",", " ").split()}
+        return [one for one in ids if one not in excluded]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +112,16 @@ class Shape:
     tree_query: q.Query = ()
     """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
     by_ids: ByIds | None = None
+    changed: str | None = None
+    """The query for the records that were changed or published since `{time}`."""
+    ids_only: str = ""
+    """The query that makes a list send little but its records' ids."""
+    embedding: tuple[str, ...] = ()
+    """Parameters that only add other records to a list's own."""
+    searches: tuple[Search, ...] = (Search(""),)
+    """Where its searches look by default. The index keeps the words of each."""
+    also_compared: tuple[str, ...] = ()
+    """Untranslated fields that its searches compare. The index keeps their values."""
     selection: Selection = field(default_factory=Selection)
     syntax: Syntax | None = None
     """Reads the sorts and filters in a query."""
@@ -114,6 +135,10 @@ class Shape:
     @cached_property
     def paging_params(self) -> frozenset[str]:
         return frozenset(name for x in self.pagings for name in (x.param, x.size) if name)
+
+    def changed_since(self, moment: float) -> q.Query:
+        time = datetime.fromtimestamp(moment, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        return q.written((self.changed or "").replace("{time}", time))
 
     def clauses(self, query: q.Query, roots: Container[str]) -> Iterable[Clause]:
         """`roots` are the members that hold the resource's translatable fields."""

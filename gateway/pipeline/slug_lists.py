@@ -30,9 +30,11 @@ async def narrowed(call: Call, route: Route, plan: Plan) -> Plan:
     if not holders:
         return replace(plan, rest=as_original)
     others = await _ids_in(call, route, as_original)
-    ids = sorted({text.address.record for text in holders}.union(others or ()))
+    ids = by_ids.allowed(plan.rest, sorted({text.address.record for text in holders}.union(others or ())))
     if others is None or len(ids) > _MOST_IDS:
         return plan
+    if not ids:
+        return replace(plan, rest=as_original)
     return replace(plan, rest=(*plan.rest, *by_ids.query(ids)))
 
 

@@ -71,5 +71,7 @@ SHAPE = Shape(
     total_header="x-total-count",
     link_header=True,
     nulls_last=True,
+    embedding=("_embed", "_expand"),
+    searches=(Search("", everywhere=True),),
     syntax=syntax,
 )

@@ -42,6 +42,7 @@ SHAPE = Shape(
     size=("meta.pagination.limit",),
     links={rel: (f"links.{name}.href", f"links.{name}") for rel, name in _LINKS.items()},
     refuses_past_end=True,
+    embedding=("include",),
     selection=_Fieldsets(),
     syntax=Grammar(
         sort="sort",

@@ -1,15 +1,20 @@
 """Any other API, described by a mapping in sites.yaml."""
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from gateway.model.options import Count, HeaderName, Settings, Text, matching
 from gateway.model.selection import Selection
-from gateway.model.shape import Paging, Shape
+from gateway.model.shape import ByIds, Paging, Shape
 from gateway.shapes.grammar import FIELD, Grammar
 
 _USUAL_PARAMS = {"page": "page", "offset": "offset", "cursor": "cursor"}
+_ByIdsText = Annotated[
+    str, matching(r"[^=&]+=[^&]*\{ids?\}[^&]*", "write one parameter, as in id__in={ids}, or id={id} if it is repeated")
+]
+_ChangedText = Annotated[str, matching(r"[^=]+=.*\{time\}.*", "write a query with {time}, as in updated__gt={time}")]
 
 
 class PagingSettings(Settings):
@@ -61,7 +66,21 @@ class PagingSettings(Settings):
         return self
 
 
-class ShapeSettings(Settings):
+class IndexSettings(Settings):
+    """A mapped shape has these keys, and so has a resource, for a shape that is named."""
+
+    by_ids: _ByIdsText | None = None
+    """The parameter that asks a list for some records, as in id__in={ids}, or id={id} where it is repeated."""
+    changed: _ChangedText | None = None
+    """The query for the records that have changed since a time, as in updated__gt={time}."""
+
+    def applied_to(self, shape: Shape) -> Shape:
+        if self.by_ids:
+            shape = replace(shape, by_ids=ByIds(self.by_ids))
+        return replace(shape, changed=self.changed) if self.changed else shape
+
+
+class ShapeSettings(IndexSettings):
     records: str = ""
     """The place of a list's records. Default: the body."""
     item: str = ""
@@ -100,7 +119,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         type=paging.type, param=paging.param or _USUAL_PARAMS.get(paging.type), size=paging.size, first=paging.first
     )
     links = {"next": None if by_cursor else paging.next, "previous": paging.previous}
-    return Shape(
+    shape = Shape(
         id=settings.id,
         records=(settings.records,),
         item=settings.item,
@@ -135,3 +154,4 @@ def shape_of(settings: ShapeSettings) -> Shape:
             attributes=settings.attributes,
         ),
     )
+    return settings.applied_to(shape)

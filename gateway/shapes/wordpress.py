@@ -108,6 +108,10 @@ SHAPE = _WordPress(
     refuses_past_empty=False,
     untranslated_lists=("/wp/v2/search",),
     rewrapping=("_envelope", "_jsonp"),
-    by_ids=ByIds("include", overridden=("exclude",)),
+    by_ids=ByIds("include={ids}", excluding="exclude"),
+    changed="modified_after={time}",
+    ids_only="_fields=id",
+    embedding=("_embed",),
+    also_compared=("content.protected",),
     on_request=("_embedded",),
 )

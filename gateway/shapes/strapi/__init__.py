@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
+from gateway.model.criteria import Search
 from gateway.model.field_path import dig
+from gateway.model.selection import OWN_MEMBERS
 from gateway.model.shape import ByIds, Paging, Shape
 from gateway.shapes.strapi.filters import syntax
 from gateway.shapes.strapi.populate import Populating
@@ -35,7 +37,11 @@ SHAPE = _Strapi(
     offset="meta.pagination.start",
     size=("meta.pagination.pageSize", "meta.pagination.limit"),
     may_not_count=True,
-    by_ids=ByIds("filters[documentId][$in][{n}]"),
+    by_ids=ByIds("filters[documentId][$in][{n}]={id}"),
+    # Publishing a draft keeps the time of its last edit.
+    changed="filters[$or][0][updatedAt][$gt]={time}&filters[$or][1][publishedAt][$gt]={time}",
+    ids_only="fields[0]=documentId",
+    searches=(Search("", fields=(OWN_MEMBERS,)),),
     selection=Populating(),
     syntax=syntax,
 )
