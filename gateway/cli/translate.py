@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
@@ -20,10 +21,10 @@ from gateway.model.registry import Registry
 from gateway.model.site import Resource, Site
 from gateway.server.loading import load
 from gateway.store import jobs
+from gateway.store.leases import lease
 from gateway.telemetry.logs import printable
 from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.machine.budget import Budget
-from gateway.translating.machine.lease import language_lease
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
 from gateway.translating.status import idle_paths, stored_keys, translatable
@@ -120,8 +121,10 @@ async def _fill(run: MachineRun, languages: Sequence[Language], resources: Seque
     try:
         records = await _read(run.context, languages, resources)
         for language in languages:
-            lease = language_lease(run.context.store, run.context.site.name, language.code, remark)
-            async with nullcontext() if run.dry_run else lease:
+            waits = partial(remark, f"Another run is translating into {language.code}; waiting for it.")
+            # Two runs at once would pay for the same texts.
+            alone = lease(run.context.store, run.context.site.name, language.code, waits)
+            async with nullcontext() if run.dry_run else alone:
                 with progress_bar(f"Translating into {language.code}") as progress:
                     await run.fill(language, records, resources, progress)
     except EngineError as error:

@@ -2,6 +2,7 @@
 
 import operator
 import re
+import struct
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -16,6 +17,8 @@ from gateway.model.selection import OWN_MEMBERS
 from gateway.wire.jsontext import Record
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
+_LARGEST = 1e308
+_SIGN = 1 << 63
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(T[\d:.]+Z)?")
 
 
@@ -58,25 +61,36 @@ class Evaluator:
     """A language's ways to compare texts."""
 
     def __init__(self, tag: str, fields: Fields, nulls_last: bool = False) -> None:
-        self._null_rank = (2 if nulls_last else -1, 0)
+        self._null_rank = "z" if nulls_last else "a"
         self._has_dotless_i = primary(tag) in ("tr", "az")
         self._tests: dict[Compare, Callable[[str], object]] = {}
         self.tag = tag
         self.collate = collation_key(tag)
         self.fields = fields
 
-    def sort_value(self, record: Record, key: SortKey) -> tuple[int, Any]:
-        """Of several values, the one that comes first in the key's direction counts."""
+    def sort_value(self, record: Record, key: SortKey) -> str:
+        """Letters and digits that sort as the field does. Of several values, the one that sorts first counts."""
         values = map(self._rank, values_at(record, key.field.split(".")))
         return (max if key.descending else min)(values, default=self._null_rank)
 
-    def _rank(self, value: Any) -> tuple[int, Any]:
+    def _rank(self, value: Any) -> str:
         """Numbers come before texts."""
         if isinstance(value, int | float):
-            return 0, value
+            return "n" + _number_key(value)
         if value is None:
             return self._null_rank
-        return 1, self.collate(value if type(value) is str else " ".join(_texts(value)))
+        return "t" + self.collate(value if type(value) is str else " ".join(_texts(value))).hex()
+
+    def searched_texts(self, search: Search, record: Record) -> list[str]:
+        """The folded texts in which a search looks."""
+        return [folded(text, self.tag) for text in _texts(self._searched(search, record))]
+
+    def _searched(self, search: Search, record: Record) -> Any:
+        if search.fields == (OWN_MEMBERS,):
+            return _own_scalars(record)
+        if search.fields:
+            return [values_at(record, field.split(".")) for field in search.fields]
+        return record if search.everywhere else self.fields.values(record)
 
     def prepared(self, text: str, ignore_case: bool) -> str:
         text = unicodedata.normalize("NFC", text)
@@ -112,7 +126,7 @@ class Batch:
         if isinstance(condition, Group):
             for part in condition.parts:
                 yield from self.judge(part)
-            verdicts = _combined(condition.kind, [self.verdicts[part] for part in condition.parts], self.everyone)
+            verdicts = combined(condition.kind, [self.verdicts[part] for part in condition.parts], self.everyone)
         elif isinstance(condition, Within):
             owners, related = self._related_at(condition.field)
             yield from related.judge(condition.part)
@@ -153,10 +167,8 @@ class Batch:
         scope = (search.everywhere, search.fields)
         tag = self._evaluator.tag
         if scope not in self._texts:
-            texts = (
-                (index, text) for index, x in enumerate(self._records) for text in _texts(self._searched(search, x))
-            )
-            self._texts[scope] = [(index, folded(text, tag)) for index, text in texts]
+            searched = (self._evaluator.searched_texts(search, record) for record in self._records)
+            self._texts[scope] = [(index, text) for index, texts in enumerate(searched) for text in texts]
         wanted = folded(search.text, tag)
         prepared = self._texts[scope]
         if search.is_exact:
@@ -164,13 +176,6 @@ class Batch:
         else:
             true = {index for spelling in spellings_in(wanted) for index, text in prepared if spelling in text}
         return Verdicts(true, self.everyone - true)
-
-    def _searched(self, search: Search, record: Record) -> Any:
-        if search.fields == (OWN_MEMBERS,):
-            return _own_scalars(record)
-        if search.fields:
-            return [values_at(record, field.split(".")) for field in search.fields]
-        return record if search.everywhere else self._evaluator.fields.values(record)
 
     def _matched(self, condition: Compare, values: list[tuple[int, Any]]) -> set[int]:
         key = (condition.field, condition.ignore_case)
@@ -199,7 +204,7 @@ class Batch:
         return {index for index, value in values if is_met(value)}
 
 
-def _combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:
+def combined(kind: str, parts: list[Verdicts], everyone: set[int]) -> Verdicts:
     trues = [part.true for part in parts]
     falses = [part.false for part in parts]
     if kind == "any":
@@ -224,3 +229,14 @@ def _number(text: str) -> float | None:
     if re.fullmatch(r"-?[0-9]{1,30}", text):
         return int(text)
     return float(text) if re.fullmatch(r"-?[0-9]*\.[0-9]+", text) else None
+
+
+def _number_key(number: float) -> str:
+    """The nearest double with its bits in order, and then what a long integer has beyond that."""
+    number = max(-_LARGEST, min(number, _LARGEST))
+    # Adding 0.0 turns -0.0 into 0.0.
+    nearest = float(number) + 0.0
+    bits = int.from_bytes(struct.pack(">d", nearest))
+    ordered = bits ^ (2 * _SIGN - 1) if bits & _SIGN else bits | _SIGN
+    rest = number - int(nearest) if type(number) is int else 0
+    return f"{ordered:016x}{max(0, min(rest + _SIGN, 2 * _SIGN - 1)):016x}"

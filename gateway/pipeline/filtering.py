@@ -10,11 +10,11 @@ from gateway.model.language import Language
 from gateway.model.settings import Limits
 from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
+from gateway.tasks.sorting import sorted_in_steps
 from gateway.wire import jsontext
 from gateway.wire.errors import Problem
 
 _BYTES_IN_A_BATCH = 64 * 1024
-_RUN = 4096
 
 _Step = Callable[[], Awaitable[None]]
 """Lets other requests run, and raises once the time is up."""
@@ -32,7 +32,7 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
             raise Problem(400, f"This takes more than {limits.filter_time:g} s (limits.filterTime); {advice}.")
 
     matching: list[int] = []
-    columns: dict[SortKey, list[Any]] = {key: [] for key in plan.sort}
+    columns: dict[SortKey, list[str]] = {key: [] for key in plan.sort}
     for start, records in batches_of(rows):
         await step()
         batch = Batch(evaluator, records)
@@ -41,11 +41,14 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
         for key, column in columns.items():
             if key.first:
                 firsts = await _meeting(batch, key.first, step)
-                column += [index not in firsts for index in found]
+                column += ["a" if index in firsts else "b" for index in found]
             else:
                 column += [evaluator.sort_value(records[index], key) for index in found]
             await step()
-    return [matching[index] for index in await _sorted(len(matching), columns, step)]
+    order = list(range(len(matching)))
+    for key, column in reversed(columns.items()):
+        order = await sorted_in_steps(order, column.__getitem__, key.descending, step)
+    return [matching[index] for index in order]
 
 
 async def _meeting(batch: Batch, condition: Condition, step: _Step) -> set[int]:
@@ -53,20 +56,6 @@ async def _meeting(batch: Batch, condition: Condition, step: _Step) -> set[int]:
     for _ in batch.judge(condition):
         await step()
     return batch.verdicts[condition].true
-
-
-async def _sorted(count: int, columns: dict[SortKey, list[Any]], step: _Step) -> list[int]:
-    """The numbers below `count`, ordered by their values in the columns."""
-    order = list(range(count))
-    for key, column in reversed(columns.items()):
-        # Sorting short runs first leaves only a quick merge to the one sort that cannot pause.
-        for start in range(0, count, _RUN):
-            run = slice(start, start + _RUN)
-            order[run] = sorted(order[run], key=column.__getitem__, reverse=key.descending)
-            await step()
-        order.sort(key=column.__getitem__, reverse=key.descending)
-        await step()
-    return order
 
 
 def batches_of(rows: list[bytes]) -> Iterator[tuple[int, list[Any]]]:

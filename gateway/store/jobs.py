@@ -50,9 +50,9 @@ def settle(connection: sa.Connection, site: str, settled: Iterable[Job], *, done
     connection.execute(jobs.delete().where(jobs.c.expires_at < time.time()))
 
 
-def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float, language: str = "") -> bool:
-    """Whether `holder` is now the one to do the site's jobs, or to fill `language`. 0 seconds give the lease up."""
-    key = {"site": site, "purpose": language}
+def hold_lease(connection: sa.Connection, site: str, holder: str, seconds: float, purpose: str = "") -> bool:
+    """Whether `holder` now has the lease. The empty purpose is the site's jobs. 0 seconds give the lease up."""
+    key = {"site": site, "purpose": purpose}
     now = time.time()
     present = sa.select(leases.c.holder).where(_where(leases, key), leases.c.expires_at > now)
     if connection.scalar(present) not in (None, holder):

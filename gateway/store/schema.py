@@ -123,7 +123,7 @@ jobs = Table(
     Column("expires_at", Double, nullable=False),
 )
 
-# Who does a site's jobs, or fills the language that `purpose` names.
+# Who does a site's jobs, or what `purpose` names: a language to fill, or work on an index.
 leases = Table(
     "lg_leases",
     metadata,

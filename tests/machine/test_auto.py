@@ -15,7 +15,7 @@ from gateway import LocaleMiddleware
 from gateway.server.listening import listen, server_config, url_of
 from gateway.server.loading import load
 from gateway.translating.background import sync_worker
-from gateway.translating.background.child_process import LONG
+from gateway.translating.background.job_runner import LONG
 from gateway.translating.machine import budget
 from tests.admin.translator import Translator
 from tests.machine.engines import ENGINES, KEY, shout

@@ -51,7 +51,8 @@ def command(folder, *arguments):
     result = subprocess.run([*GATEWAY, *arguments], cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     # `german` copies numbers with their English separators.
-    assert [x for x in result.stderr.splitlines() if "warning:" in x and "means another number" not in x] == []
+    warnings = [x for x in result.stderr.splitlines() if "warning:" in x and "means another number" not in x]
+    assert not warnings, warnings
     return result
 
 

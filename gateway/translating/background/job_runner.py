@@ -14,8 +14,8 @@ from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.tasks.batches import each
+from gateway.tasks.child_process import sync_in_child_process
 from gateway.telemetry.logs import log, printable
-from gateway.translating.background.child_process import LONG, sync_in_child_process
 from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.machine.budget import DailyBudget
 from gateway.translating.machine.run import MachineRun, Records
@@ -25,6 +25,8 @@ from gateway.upstream.walk import RefusedPage
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import Record
 
+LONG = 5000
+"""A resource with more records is read in a child process, since they are all in memory then."""
 _AUTHOR = "machine:auto"
 _READS_AT_ONCE = 4
 _LINES_REMEMBERED = 200
@@ -54,7 +56,7 @@ class JobRunner:
     async def sync(self, name: str, ids: Collection[str] | None, known: Sequence[Partition]) -> Records:
         """These records or all, for each audience, also where one fails. Returns what is left to translate."""
         if ids is None and (path := self._live.served_from) and await self._is_long(name, known):
-            await sync_in_child_process(path, self._site.name, name)
+            await sync_in_child_process("catalog", path, self._site.name, name)
             return {}
         resource = self._site.resources[name]
         found: dict[Resource, Mapping[str, Record]] = {}

@@ -1,4 +1,4 @@
-"""Lets one `translate` at a time work on a language, so that two pay for no text twice."""
+"""Lets one process at a time do a piece of work."""
 
 import asyncio
 import secrets
@@ -10,16 +10,18 @@ from gateway.store.service import Store
 from gateway.wire.errors import Outage
 
 _SECONDS = 8
-"""How long a run that was killed holds up the next."""
-_POLL_SECONDS = 0.5
+"""How long a holder that was killed holds up the next."""
+_FIRST_PAUSE = 0.05
+_LONGEST_PAUSE = 1
 
 
 @asynccontextmanager
-async def language_lease(store: Store, site: str, code: str, tell: Callable[[str], None]) -> AsyncIterator[None]:
+async def lease(store: Store, site: str, purpose: str, waits: Callable[[], None] = lambda: None) -> AsyncIterator[None]:
+    """`waits` is called once, if another process has the lease."""
     holder = secrets.token_hex(8)
 
     async def hold(seconds: float = _SECONDS) -> bool:
-        return await store.note(jobs.hold_lease, site, holder, seconds, code)
+        return await store.note(jobs.hold_lease, site, holder, seconds, purpose)
 
     async def renew() -> None:
         while True:
@@ -28,9 +30,11 @@ async def language_lease(store: Store, site: str, code: str, tell: Callable[[str
                 await hold()
 
     if not await hold():
-        tell(f"Another run is translating into {code}; waiting for it.")
+        waits()
+        pause = _FIRST_PAUSE
         while not await hold():
-            await asyncio.sleep(_POLL_SECONDS)
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
     renewing = asyncio.create_task(renew())
     try:
         yield
