@@ -181,7 +181,7 @@ def test_a_post_with_a_password_gets_no_translation_that_visitors_could_read(tmp
 
 def test_an_edit_that_changes_the_meaning_shows_the_original_and_leaves_the_translator_the_old_text(tmp_path):
     edits = {
-        "It costs 20 euros.": "It costs 90 euros.",
+        "It costs €20.": "It costs €90.",
         "The water is safe.": "The water is not safe.",
         "Contains nuts": "Contains no nuts",
         "Open": "Closed",
@@ -206,7 +206,7 @@ def test_an_edit_that_changes_the_meaning_shows_the_original_and_leaves_the_tran
             upstream.post(f"{POSTS}/{number}", json=post(list(edits.values())), auth=auth).raise_for_status()
             assert page.publish_all(id=number)["heldBack"] == 1
             served = own.get(f"{POSTS}/{number}").json()
-            assert served["title"]["rendered"] == "It costs 90 euros."
+            assert served["title"]["rendered"] == "It costs €90."
             assert [new for new in edits.values() if f"<p>{new}</p>" not in served["content"]["rendered"]] == []
             assert german("Filler A") in served["content"]["rendered"]
             rows = [
