@@ -11,6 +11,7 @@ from gateway.model.config import Config
 from gateway.runtime.runtime import Runtime
 from gateway.server.loading import load
 from gateway.texts.edits import Address, Edit
+from gateway.texts.entry import MEANT
 from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
 
@@ -55,7 +56,8 @@ def demo_config(upstream: str, folder: Path, token: str) -> Config:
 
 async def _fill_store(runtime: Runtime) -> None:
     for name, live in runtime.sites.items():
-        edits = [Edit(Address(*address), text, original) for site, address, original, text in STORED if site == name]
+        own = (sample[1:] for sample in STORED if sample[0] == name)
+        edits = [Edit(Address(*address), text, original, pairing=MEANT) for address, original, text in own]
         await save(ToolContext(live, {}), "demo", "api", partial(Transaction.restore, edits=edits))
     await runtime.close()
 
