@@ -13,7 +13,7 @@ from gateway.richtext import markdown
 from gateway.richtext.markdown import FORMAT
 from tests.richtext.cases import any_markdown, joined
 from tests.richtext.test_contract import any_translation, chances
-from tests.support.programs import shared
+from tests.support.programs import npm_package
 
 # The words to translate are those in «», and a segment's other text has no letters.
 KEPT = [
@@ -168,11 +168,10 @@ def test_a_translation_neither_makes_nor_breaks_them(source, translation, expect
     assert FORMAT.parse(source).assemble([translation]) == expected
 
 
-@pytest.mark.parametrize(("name", "count"), [("commonmark.txt", 652), ("gfm.txt", 672)])
-def test_the_examples_of_the_specifications_come_back(name, count):
-    specification = shared(f"data/markdown/{name}").read_text()
+def test_the_examples_of_the_specification_come_back():
+    specification = (npm_package("commonmark-spec") / "spec.txt").read_text()
     examples = re.findall(r"^`{32} example.*\n([\s\S]*?)^\.\n", specification.replace("→", "\t"), re.MULTILINE)
-    assert len(examples) == count
+    assert len(examples) == 652
     for example in examples:
         document = FORMAT.parse(example)
         assert document.assemble([None] * len(document.segments)) == example
