@@ -62,6 +62,7 @@ def test_a_days_work(site):
     expect(page.get_by_role("dialog")).to_contain_text("Publish 15 drafts?")
     press(page, "Enter")
     until(page, lambda: client.served() == {"id": 1, "title": "Ein Spaziergang", "body": GERMAN})
+    expect(page.get_by_role("dialog")).to_be_hidden()
 
     # The machine's drafts: one is confirmed, one corrected, and the rest published as they are.
     client.translate()
