@@ -19,6 +19,15 @@ def has_icu() -> bool:
     return find_spec("icu") is not None
 
 
+def collation_version() -> str:
+    """Keys that were stored under another version must be made again."""
+    if not has_icu():
+        return ""
+    import icu
+
+    return str(icu.ICU_VERSION)
+
+
 @cache
 def collation_key(tag: str) -> Callable[[str], bytes]:
     if not has_icu():

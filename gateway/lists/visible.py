@@ -22,11 +22,11 @@ def meets_markup(site: Site, resource: Resource, plan: Plan) -> bool:
 def visible_rows(site: Site, resource: Resource, rows: Sequence[bytes]) -> list[bytes]:
     records = [jsontext.decode(row) for row in rows]
     for record in records:
-        _strip_markup(site, resource, record)
+        strip_markup(site, resource, record)
     return [jsontext.encode(record) for record in records]
 
 
-def _strip_markup(site: Site, resource: Resource, record: Any) -> None:
+def strip_markup(site: Site, resource: Resource, record: Any) -> None:
     """In place, each value with a format becomes its visible text. That of a blank document is empty.
 
     A tree's text is put into an array, so that a search of a record's plain members still passes it by.
@@ -41,4 +41,4 @@ def _strip_markup(site: Site, resource: Resource, record: Any) -> None:
                     holder[at] = document.visible_text if type(holder[at]) is str else [document.visible_text]
     for name, (_, holder, at) in resource.embedded.slots(record):
         for inner in holder[at] if type(holder[at]) is list else [holder[at]]:
-            _strip_markup(site, site.resources[name], inner)
+            strip_markup(site, site.resources[name], inner)

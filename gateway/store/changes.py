@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from gateway.model import cache_tags
 from gateway.store.catalog import partitions
+from gateway.store.index import lists
 from gateway.store.schema import changes, counter, journal
 from gateway.store.texts import Position, position
 from gateway.texts.edits import Address
@@ -42,7 +43,7 @@ class Change:
         return bool(self._journal)
 
     def touch(self, site: str, version: Address) -> None:
-        """Notes that a version has been written: for the journal, the caches and the counts."""
+        """Notes that a version has been written: for the journal, the caches, the counts and the index."""
         by_code = self._touched.setdefault(site, {}).setdefault(version.resource, {})
         by_code.setdefault(version.language, []).append(version.record)
 
@@ -57,6 +58,7 @@ class Change:
         self.number = max(self.number, last_change + 1)
         self.tags.add(cache_tags.EVERYTHING)
         partitions.forget_counts(self.connection)
+        lists.mark_all(self.connection)
 
     def announce(self, more: Collection[str]) -> None:
         self._passed_on.update(more)
@@ -67,6 +69,7 @@ class Change:
             for resource, by_code in resources.items():
                 ids = dict.fromkeys(record for own in by_code.values() for record in own)
                 partitions.mark(self.connection, site, resource, ids)
+                lists.mark_written(self.connection, site, resource, by_code)
                 self.tags |= cache_tags.of_translations(site, resource, ids)
         for site, entry in self._journal.items():
             touched = self._touched.get(site, {}).items()

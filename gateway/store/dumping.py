@@ -1,4 +1,4 @@
-"""The whole store but its catalog as lines of JSON, which either database can take in.
+"""The whole store but its catalog and its index as lines of JSON, which either database can take in.
 
 The first line names the format, and the last counts the rows. Each line between is `[table, row]`.
 """

@@ -19,7 +19,7 @@ from gateway.wire.jsontext import Record
 
 _V = schema.versions.c
 _P = schema.prepared.c
-_RULES = 5
+RULES = 5
 """Raise it whenever the same texts and settings come to give another result, as after a change to a parser."""
 _KEY = ("site", "resource", "language", "record")
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
@@ -41,7 +41,7 @@ def made_with(resource: Resource) -> str:
     paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
     embeds = [path.text for path, _ in resource.embeds]
     settings = (
-        _RULES,
+        RULES,
         dict(resource.language_tags),
         paths,
         embeds,

@@ -200,3 +200,47 @@ totals = Table(
     Column("kinds", Integer, primary_key=True, autoincrement=False),
     *(Column(name, BigInteger, nullable=False) for name in ("records", *_COUNTS)),
 )
+
+# The index: what a visitor is shown of a long list. All of these tables can be made again from the upstream.
+# store/index/lists.py explains this one.
+index_lists = Table(
+    "lg_index_lists",
+    metadata,
+    Column("list", Integer, primary_key=True, autoincrement=False),
+    *(Column(name, Text, nullable=False) for name in ("site", "resource", "settings", "refusal")),
+    *(Column(name, BigInteger, nullable=False) for name in ("stamp", "total", "paging", "page_size")),
+    *(Column(name, Double, nullable=False) for name in ("read_at", "due_at", "checked_at", "changed_since")),
+)
+
+# `number` stands for the record in `lg_index_cells`. `position` rises in the upstream's default order, and is null
+# until that place is known. `digest` is of the record as the upstream sent it at `read_at`.
+index_records = Table(
+    "lg_index_records",
+    metadata,
+    Column("record", Text, primary_key=True),
+    Column("list", Integer, primary_key=True, autoincrement=False),
+    Column("number", Integer, nullable=False),
+    Column("position", BigInteger),
+    Column("digest", Text, nullable=False),
+    Column("read_at", Double, nullable=False),
+    Index("lg_index_in_order", "list", "position", "number"),
+    Index("lg_index_by_number", "number", "list"),
+)
+
+# `slot` stands for a list, a language and one of the columns in lists/columns.py.
+index_cells = Table(
+    "lg_index_cells",
+    metadata,
+    Column("slot", BigInteger, primary_key=True, autoincrement=False),
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    Column("text", Text, nullable=False),
+)
+
+# The records whose cells are older than their translations in a language. A write adds them in its own transaction.
+index_pending = Table(
+    "lg_index_pending",
+    metadata,
+    Column("list", Integer, primary_key=True, autoincrement=False),
+    *(Column(name, Text, primary_key=True) for name in ("language", "record")),
+    Column("stamp", BigInteger, nullable=False),
+)

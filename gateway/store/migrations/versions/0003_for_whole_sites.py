@@ -1,6 +1,6 @@
 """The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
-Jobs, leases and spending leave the table of tokens, and translated slugs get an index.
+Jobs, leases and spending leave the table of tokens, and translated slugs and long lists get an index.
 """
 
 import json
@@ -35,6 +35,40 @@ def upgrade() -> None:
         "lg_slug_fields", *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "resource", "field"))
     )
     _move_jobs()
+    _create_index()
+
+
+def _create_index() -> None:
+    op.create_table(
+        "lg_index_lists",
+        sa.Column("list", sa.Integer, primary_key=True, autoincrement=False),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("site", "resource", "settings", "refusal")),
+        *(sa.Column(name, sa.BigInteger, nullable=False) for name in ("stamp", "total", "paging", "page_size")),
+        *(sa.Column(name, sa.Double, nullable=False) for name in ("read_at", "due_at", "checked_at", "changed_since")),
+    )
+    op.create_table(
+        "lg_index_records",
+        sa.Column("record", sa.Text, primary_key=True),
+        sa.Column("list", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("number", sa.Integer, nullable=False),
+        sa.Column("position", sa.BigInteger),
+        sa.Column("digest", sa.Text, nullable=False),
+        sa.Column("read_at", sa.Double, nullable=False),
+    )
+    op.create_index("lg_index_in_order", "lg_index_records", ["list", "position", "number"])
+    op.create_index("lg_index_by_number", "lg_index_records", ["number", "list"])
+    op.create_table(
+        "lg_index_cells",
+        sa.Column("slot", sa.BigInteger, primary_key=True, autoincrement=False),
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("text", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "lg_index_pending",
+        sa.Column("list", sa.Integer, primary_key=True, autoincrement=False),
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("language", "record")),
+        sa.Column("stamp", sa.BigInteger, nullable=False),
+    )
 
 
 def _move_jobs() -> None:
