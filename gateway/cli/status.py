@@ -25,6 +25,12 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
             found = {
                 resource.name: await coverage(context, resource, progress) for resource in translatable(context.site)
             }
+        if context.live.indexes:
+            # SQLAlchemy is loaded only where a store is used.
+            from gateway.translating.indexes import build_indexes
+
+            with progress_bar("Indexing") as progress:
+                await build_indexes(context, progress)
         warn(context.warnings)
         return found
 

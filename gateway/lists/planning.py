@@ -121,6 +121,11 @@ def refuse_long(query: Query) -> None:
         )
 
 
+def too_slow(seconds: float) -> Problem:
+    advice = "use fewer conditions or sort keys, or narrow the list by other fields"
+    return Problem(400, f"This takes more than {seconds:g} s (limits.filterTime); {advice}.")
+
+
 def plan_of(resource: Resource, query: Query, local: Sequence[Clause]) -> Plan:
     """The plan by which the gateway answers these clauses. Raises where it cannot."""
     conditions = [clause.condition for clause in local if clause.condition]

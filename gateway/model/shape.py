@@ -40,6 +40,8 @@ class ByIds:
     """One parameter. `{ids}` lists the ids with commas. With `{id}` it is repeated, and `{n}` counts from 0."""
     excluding: str | None = None
     """A parameter that lists ids to leave out, and that the upstream ignores beside this one."""
+    overridden: tuple[str, ...] = ()
+    """Other filters that it may ignore then."""
 
     def query(self, ids: Sequence[str]) -> q.Query:
         name, _, value = self.template.partition("=")
@@ -51,9 +53,12 @@ class ByIds:
         return "{ids}" not in self.template or "," not in record_id
 
     def goes_with(self, query: q.Query) -> bool:
-        """Whether the query does not use this parameter itself."""
+        """Whether the upstream would heed both."""
+        return not self.is_in(query) and not any(param.root in self.overridden for param in query)
+
+    def is_in(self, query: q.Query) -> bool:
         own = self.template.partition("=")[0].removesuffix("[{n}]").removesuffix("[]")
-        return not any(param.name == own or param.name.startswith(f"{own}[") for param in query)
+        return any(param.name == own or param.name.startswith(f"{own}[") for param in query)
 
     def allowed(self, query: q.Query, ids: Sequence[str]) -> list[str]:
         """The ids that the query does not leave out."""
@@ -139,6 +144,14 @@ class Shape:
     def changed_since(self, moment: float) -> q.Query:
         time = datetime.fromtimestamp(moment, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         return q.written((self.changed or "").replace("{time}", time))
+
+    def for_ids(self, query: q.Query) -> q.Query:
+        """The query for the same records, with as little of each as can be had."""
+        return q.overridden(self.unadorned(query), q.written(self.ids_only))
+
+    def unadorned(self, query: q.Query) -> q.Query:
+        """The query without what chooses fields or adds embeds."""
+        return tuple(param for param in self.selection.unselected(query) if param.root not in self.embedding)
 
     def clauses(self, query: q.Query, roots: Container[str]) -> Iterable[Clause]:
         """`roots` are the members that hold the resource's translatable fields."""

@@ -126,6 +126,15 @@ class Resource:
         """Whether its list can be asked for one record, and gives all of it."""
         return bool(self.shape.by_ids and self.list_paths and not self.reads_items)
 
+    @property
+    def can_be_indexed(self) -> bool:
+        """Whether the store has all its translations, and its shape all that following a list's changes takes."""
+        shape = self.shape
+        has_store_only = self.is_writable and len(self.sources) == 1 and not self.language_field
+        is_counted = bool(shape.total or shape.total_header)
+        is_numbered = any(paging.type in ("page", "offset") for paging in shape.pagings)
+        return has_store_only and is_counted and is_numbered and bool(shape.by_ids and shape.changed)
+
     def stale_rule(self, key: str) -> str:
         """A slug is an address, and says nothing that could be outdated."""
         return "serve" if self.stale == "harmless" and key == self.slug else self.stale
@@ -252,6 +261,13 @@ class Site:
         if tools_for:
             headers = h.overridden(headers, list(tools_for.tool_headers.items()))
         return h.overridden(headers, user.upstream_headers) if user else headers
+
+    def own_headers(self, user: User | None = None, *, tools_for: Resource | None = None) -> h.Headers:
+        """Those of a request that comes from no client. Sorted, so that equal headers make equal lists."""
+        headers = [h.ACCEPT_JSON, ("accept-language", self.default.tag), ("user-agent", "locale-gateway")]
+        headers = h.overridden(headers, list(self.match_headers.items()))
+        headers = self.upstream_headers(headers, user, tools_for=tools_for)
+        return sorted(h.replaced(headers, "accept-encoding", "gzip"))
 
     def route(self, path: str) -> Route | None:
         canonical = paths.canonical(path)

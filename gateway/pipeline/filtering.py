@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from typing import Any
 
 from gateway.lists.evaluation import Batch, Evaluator
-from gateway.lists.planning import Plan
+from gateway.lists.planning import Plan, too_slow
 from gateway.model.criteria import Condition, SortKey
 from gateway.model.language import Language
 from gateway.model.settings import Limits
@@ -12,7 +12,6 @@ from gateway.model.site import Resource
 from gateway.tasks.pacing import Pace
 from gateway.tasks.sorting import sorted_in_steps
 from gateway.wire import jsontext
-from gateway.wire.errors import Problem
 
 _BYTES_IN_A_BATCH = 64 * 1024
 
@@ -28,8 +27,7 @@ async def positions(rows: list[bytes], plan: Plan, resource: Resource, language:
     async def step() -> None:
         await pace.step()
         if pace.spent > limits.filter_time:
-            advice = "use fewer conditions or sort keys, or narrow the list by other fields"
-            raise Problem(400, f"This takes more than {limits.filter_time:g} s (limits.filterTime); {advice}.")
+            raise too_slow(limits.filter_time)
 
     matching: list[int] = []
     columns: dict[SortKey, list[str]] = {key: [] for key in plan.sort}

@@ -1,6 +1,6 @@
 """The records that writes and purges have touched, until the sync worker takes note of them."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from gateway.model.site import SINGLE, Site
 from gateway.wire import paths
@@ -9,13 +9,17 @@ _MOST_IDS = 1000
 
 
 class Changed:
-    def __init__(self, site: Site) -> None:
+    """`tell` gets the arguments of each `add` at once."""
+
+    def __init__(self, site: Site, tell: Callable[[str, Collection[str] | None], None]) -> None:
         self._site = site
+        self._tell = tell
         self._ids: dict[str, set[str]] = {}
         self._whole: set[str] = set()
 
     def add(self, resource: str, ids: Collection[str] | None = None) -> None:
         """None stands for all of the resource's records."""
+        self._tell(resource, ids)
         if ids is None or len(self._ids.get(resource, ())) + len(ids) > _MOST_IDS:
             self._whole.add(resource)
         else:

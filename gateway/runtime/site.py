@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Collection, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -34,6 +34,7 @@ from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
 
 if TYPE_CHECKING:
+    from gateway.indexing.live import LiveIndex
     from gateway.store.service import Store
 
 
@@ -65,7 +66,7 @@ class LiveSite:
         self.metrics = shared.metrics
         self.invalidate = shared.invalidate
         self.late_writes = shared.late_writes
-        self.changed = Changed(site)
+        self.changed = Changed(site, self._tell_indexes)
         self._get_store = shared.get_store
         self.rules = {name: _rules(resource, shared.config.cache) for name, resource in site.resources.items()}
         self.warnings: list[str] = []
@@ -103,6 +104,24 @@ class LiveSite:
     def store(self) -> Store:
         return self._get_store()
 
+    @cached_property
+    def indexes(self) -> dict[str, LiveIndex]:
+        """By path, for the lists that get one once they are long."""
+        site = self.site
+        resources = [resource for resource in site.resources.values() if resource.can_be_indexed]
+        if not (resources and any(not language.is_default for language in site.offered)):
+            return {}
+        # SQLAlchemy is loaded only where a store is used.
+        from gateway.indexing.layout import IndexLayout
+        from gateway.indexing.live import LiveIndex
+
+        return {
+            pattern.text: LiveIndex(IndexLayout(site, resource, pattern.fill(), self.registry.hooks), self.served_from)
+            for resource in resources
+            for pattern in resource.lists
+            if not pattern.has_id
+        }
+
     def hides_records(self, resource: Resource) -> bool:
         """Whether the store marks any of the resource's records as having no default version."""
         return resource.is_writable and (self.site.name, resource.name) in self._get_store().without_default
@@ -139,6 +158,11 @@ class LiveSite:
         for sources in self.sources.values():
             for _, source in sources:
                 await source.close()
+
+    def _tell_indexes(self, resource: str, ids: Collection[str] | None) -> None:
+        for index in self.indexes.values():
+            if index.layout.resource.name == resource:
+                index.note_change(ids)
 
     def _upstream(self, transport: Transport) -> Upstream:
         return Upstream(transport, self.timeout, self.limits, partial(self.metrics.upstream, self.site.name))

@@ -53,7 +53,7 @@ class Gateway:
         self._bypass: Bypass | None = None
         self._tasks = Tasks()
         self._syncing = Tasks()
-        """The present configuration's work on catalogs and with engines."""
+        """The present configuration's work on catalogs and indexes, and with engines."""
         self._tool_scope = tool_scope()
         self._app_is_starting = False
         self.on_start: Callable[[Tasks], None] | None = None
@@ -150,9 +150,13 @@ class Gateway:
     async def _keep_catalog(self, live: LiveSite, tasks: Tasks) -> None:
         # SQLAlchemy is loaded only where a store is used.
         from gateway.translating.background.sync_worker import SyncWorker
+        from gateway.translating.indexes import index_sync
 
         while self._app_is_starting:
             await asyncio.sleep(POLL_SECONDS)
+        in_use = [index.layout.settings for index in live.indexes.values()]
+        for index in live.indexes.values():
+            tasks.start(index.run(index_sync(live, index.layout, self._tool_scope, live.invalidate), in_use))
         await SyncWorker(live, self._tool_scope, tasks).run()
 
     def _prepared(self, config: Config) -> Runtime:

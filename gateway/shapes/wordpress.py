@@ -108,7 +108,7 @@ SHAPE = _WordPress(
     refuses_past_empty=False,
     untranslated_lists=("/wp/v2/search",),
     rewrapping=("_envelope", "_jsonp"),
-    by_ids=ByIds("include={ids}", excluding="exclude"),
+    by_ids=ByIds("include={ids}", excluding="exclude", overridden=("sticky",)),
     changed="modified_after={time}",
     ids_only="_fields=id",
     embedding=("_embed",),

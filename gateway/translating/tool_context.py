@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.model.drafts import draft_of
-from gateway.model.site import Resource, Site
+from gateway.model.site import Resource
 from gateway.model.source import Lookup
 from gateway.model.users import User, readers
 from gateway.runtime.site import LiveSite
@@ -13,7 +13,7 @@ from gateway.tasks.batches import slices
 from gateway.texts.edits import Stored
 from gateway.texts.entry import Entries, as_entries
 from gateway.upstream.documents import holding_json
-from gateway.upstream.records import ACCEPT_JSON, Get
+from gateway.upstream.records import Get
 from gateway.upstream.tool_reader import ToolReader
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record
@@ -25,14 +25,6 @@ if TYPE_CHECKING:
 
 def in_batches(records: Mapping[str, Record]) -> Iterator[dict[str, Record]]:
     return ({key: records[key] for key in ids} for ids in slices(list(records)))
-
-
-def _tool_headers(site: Site, resource: Resource, user: User | None) -> h.Headers:
-    """Sorted, so that equal headers make equal lists."""
-    headers = [ACCEPT_JSON, ("accept-language", site.default.tag), ("user-agent", "locale-gateway")]
-    headers = h.overridden(headers, list(site.match_headers.items()))
-    headers = site.upstream_headers(headers, user, tools_for=resource)
-    return sorted(h.replaced(headers, "accept-encoding", "gzip"))
 
 
 class _Fetcher(NamedTuple):
@@ -68,12 +60,14 @@ class ToolContext:
 
     def __init__(self, live: LiveSite, scope: Mapping[str, Any], user: User | None = None) -> None:
         self.site = site = live.site
+        self.live = live
+        self.scope = scope
         self.user = user
         self.warnings: list[str] = []
         """What the work at this context has noticed."""
         self.limits = live.limits
         self.sources = live.sources
-        headers = {name: _tool_headers(site, resource, user) for name, resource in site.resources.items()}
+        headers = {name: site.own_headers(user, tools_for=resource) for name, resource in site.resources.items()}
         self._fetcher = _Fetcher(live, scope, headers)
         self.reader = ToolReader(site, live.limits, live.base_path(scope), self._fetcher.fetch, live.bring_out)
         self._others: dict[str, ToolContext | None] = {}
@@ -86,7 +80,7 @@ class ToolContext:
         if audience not in known:
             return None
         if audience not in self._others:
-            other = ToolContext(self._fetcher.live, self._fetcher.scope, known[audience])
+            other = ToolContext(self.live, self.scope, known[audience])
             is_alike = other._fetcher.headers == self._fetcher.headers
             self._others[audience] = None if is_alike else other
         return self._others[audience] or self
@@ -127,4 +121,4 @@ class ToolContext:
 
     @property
     def store(self) -> "Store":
-        return self._fetcher.live.store
+        return self.live.store

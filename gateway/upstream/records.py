@@ -1,11 +1,12 @@
 """Reads the pages of an upstream's lists."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from gateway.lists.pages import Page
+from gateway.lists.pages import Page, positioned
+from gateway.lists.window import unpaged
 from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
 from gateway.model.source import Endpoint
@@ -20,7 +21,6 @@ from gateway.wire.messages import Request, Response
 Progress = Callable[[int, int | None], None]
 """Gets how much is done, and how much there is if that is known."""
 
-ACCEPT_JSON = ("accept", "application/json, */*;q=0.8")
 _MOST_PAGES_OF_ROWS = 1000
 
 
@@ -44,7 +44,7 @@ class Get(NamedTuple):
     def request(self, headers: h.Headers) -> Request:
         """Only the site's own upstream gets the caller's `headers`."""
         if self.origin:
-            headers = [ACCEPT_JSON, ("accept-encoding", "gzip")]
+            headers = [h.ACCEPT_JSON, ("accept-encoding", "gzip")]
         own = self.endpoint.headers if self.endpoint else []
         return Request("GET", self.path, self.query, h.overridden(headers, own))
 
@@ -93,9 +93,24 @@ class RecordReader:
 
     async def pages(self, resource: Resource, first: Page, most: int) -> AsyncIterator[Page]:
         """The whole list that begins with `first`, in pages as large as can be had. Raises TooManyPages."""
-        get = partial(self.page, resource)
-        async for page in walk(await larger(first, get), get, base_path=self.base_path, most_pages=most):
+        async for page in self.pages_from(resource, await larger(first, partial(self.page, resource)), most):
             yield page
+
+    def pages_from(self, resource: Resource, first: Page, most: int) -> AsyncIterator[Page]:
+        """As `pages`, but all of the first one's size."""
+        return walk(first, partial(self.page, resource), base_path=self.base_path, most_pages=most)
+
+    async def listed_by_ids(self, resource: Resource, first: Page, ids: Sequence[str]) -> list[Page]:
+        """The part of the list that begins with `first` which has these records. One page should hold them."""
+        by_ids = resource.shape.by_ids
+        paging = first.paging
+        if not (by_ids and paging and ids):
+            return []
+        query = q.overridden(unpaged(first.shape, first.query), by_ids.query(ids))
+        start = await self.page(resource, first.path, positioned(query, paging, 0, len(ids)))
+        if (start.total or 0) > len(ids):
+            raise Outage(502, f"The upstream ignores the parameter that byIds names for {resource.name}.")
+        return [page async for page in self.pages_from(resource, start, len(ids))]
 
     async def rows(self, resource: Resource, endpoint: Endpoint, path: str, query: q.Query) -> list[Record]:
         get = partial(self.page, resource, endpoint=endpoint)

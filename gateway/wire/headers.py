@@ -9,6 +9,7 @@ Headers = list[tuple[str, str]]
 ByName = Mapping[str, str]
 """Each field's lines, joined by commas."""
 
+ACCEPT_JSON = ("accept", "application/json, */*;q=0.8")
 # RFC 9110 section 7.6.1, and the fields that speak to a proxy (section 11.7).
 _HOP_BY_HOP = frozenset(
     {

@@ -1,0 +1,1 @@
+"""The index of long lists: building it, following the upstream, and answering queries from it."""
