@@ -1,8 +1,10 @@
 """The page that a client asks for, when the gateway does the paging."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from gateway.lists.pages import Page, named_paging, paging_of
+from gateway.lists.side_loads import Gathered
 from gateway.model.field_path import dig
 from gateway.model.shape import Paging, Shape
 from gateway.wire import headers as h
@@ -101,6 +103,15 @@ class Window:
             return query
         positions = {"page": offset // max(self.size, 1) + paging.first, "offset": offset}
         return q.replaced(query, _position_param(paging), positions.get(paging.type, f"{_OWN_CURSOR}{offset}"))
+
+
+class Paged(NamedTuple):
+    """A page that the gateway has made."""
+
+    window: Window
+    records: list[Any]
+    beside: Gathered | None
+    is_approximate: bool = False
 
 
 def window_of(first: Page, query: q.Query, total: int, longest: int = 0) -> Window:

@@ -1,5 +1,6 @@
 """Lists that the gateway pages itself, because the upstream alone cannot get them right."""
 
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -9,6 +10,7 @@ from gateway.lists.envelope import fill_envelope
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.side_loads import share_out
+from gateway.lists.window import Paged
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import BaseRecords, read_base, upstream_query
 from gateway.pipeline.call import Call
@@ -26,7 +28,12 @@ from gateway.wire.headers import Headers
 from gateway.wire.links import escaped
 from gateway.wire.messages import Response
 
+APPROXIMATE = ("x-locale-paging", "approximate")
 _FAR_PAGE = 100_000
+
+
+class _TooLong(Problem):
+    """The list is past a scan's limits."""
 
 
 async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None:
@@ -37,23 +44,75 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
     if base is None or not isinstance(base.content, list):
         return base
     first = Page(resource.shape, call.request.path, base.query, base.response.headers, base.body, base.content)
+    paged = await _paged(call, route, first, plan, query)
+    if paged is None:
+        return None
+    window = paged.window
+    if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
+        return refusal
+    if paged.beside:
+        share_out(paged.beside, first.body, paged.records)
+    headers = _fill(call, first, window, paged.records)
+    base.response = Response(base.response.status, [*headers, APPROXIMATE] if paged.is_approximate else headers)
+    return base
+
+
+def note_use(call: Call, route: Route, page: Page, page_size: int = 0) -> None:
+    """The list's index is built once it is seen to be long, and follows the upstream while the list is asked for."""
+    if index := call.live.indexes.get(route.pattern.text):
+        index.note_use(page.total, call.live.scan_budgets[route.resource.name].page_size or page_size)
+
+
+async def _paged(call: Call, route: Route, first: Page, plan: Plan, query: q.Query) -> Paged | None:
+    """By an index that is exact for this request, else by a scan, and past a scan's limits by any index."""
+    index = call.live.indexes.get(route.pattern.text)
+    if index is None:
+        return await _scanned(call, route.resource, first, plan, query)
+    # SQLAlchemy is loaded only where a store is used.
+    from gateway.pipeline.indexed import proposal
+
+    note_use(call, route, first)
+    proposed = await proposal(call, index, first, plan)
+    try:
+        if proposed and proposed.is_exact and (paged := await proposed.page(query)):
+            return paged
+    except OverBudget:
+        if _needs_own_paging(call, route.resource, plan):
+            raise
+        return None
+    last_resort = proposed if proposed and not proposed.is_exact else None
+    try:
+        if paged := await _scanned(call, route.resource, first, plan, query):
+            return paged
+    except (OverBudget, _TooLong):
+        if last_resort and (paged := await last_resort.page(query)):
+            return paged
+        raise
+    finally:
+        note_use(call, route, first, first.span)
+    with suppress(OverBudget):
+        return await last_resort.page(query) if last_resort else None
+    return None
+
+
+async def _scanned(call: Call, resource: Resource, first: Page, plan: Plan, query: q.Query) -> Paged | None:
     collection = await _collection(call, resource, first, plan)
     if collection is None:
         return None
     rows = collection.payload.rows
     order = await order_of(call, resource, collection, plan) if plan.is_local else range(len(rows))
     window = windows.window_of(first, query, len(order), collection.payload.longest_page)
-    if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
-        return refusal
     records = []
     pace = Pace()
     for position in order[window.offset : window.offset + window.size]:
         records.append(jsontext.decode(rows[position]))
         await pace.step()
-    if beside := collection.payload.beside:
-        share_out(beside, first.body, records)
-    base.response = Response(base.response.status, _fill(call, first, window, records))
-    return base
+    return Paged(window, records, collection.payload.beside)
+
+
+def _needs_own_paging(call: Call, resource: Resource, plan: Plan) -> bool:
+    """The upstream would not understand the gateway's own cursor."""
+    return plan.is_binding or windows.has_own_cursor(resource.shape, call.request.query)
 
 
 async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> BaseRecords | None:
@@ -67,7 +126,7 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
             raise Problem(400, "This cursor is from another sort or filter; start again without it.")
         return None
     start = windows.at_start(shape, query)
-    if start != query and not plan.is_binding and _is_wasted_call(call, resource, query, start):
+    if start != query and not plan.is_binding and _is_wasted_call(call, route, query, start):
         return None
     if not windows.is_well_positioned(shape, query):
         if not (verdict := await read_base(call, route, query, overlays=True)).response.ok:
@@ -84,8 +143,11 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
     return None if base.content else base
 
 
-def _is_wasted_call(call: Call, resource: Resource, query: q.Query, start: q.Query) -> bool:
+def _is_wasted_call(call: Call, route: Route, query: q.Query, start: q.Query) -> bool:
     """Whether to spare the call for the first page. Past the scan budget, a later one is mostly served as it comes."""
+    resource = route.resource
+    if (index := call.live.indexes.get(route.pattern.text)) and index.stands:
+        return False
     if not call.live.scan_budgets[resource.name].is_spent or windows.has_own_cursor(resource.shape, query):
         return False
     return not is_at_hand(call, resource, call.request.path, start)
@@ -117,8 +179,7 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
     try:
         collection = await scan(call, resource, first, "records", finish, bounded=plan.is_local)
     except OverBudget:
-        # The upstream would not understand the gateway's own cursor.
-        if plan.is_binding or windows.has_own_cursor(resource.shape, call.request.query):
+        if _needs_own_paging(call, resource, plan):
             raise
         return None
     except RefusedQuery as refusal:
@@ -129,7 +190,7 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
         raise Problem(400, f"{why} of this query{said}.") from None
     if exceeded := collection.payload.exceeded:
         if plan.is_binding:
-            raise Problem(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
+            raise _TooLong(400, f"Sorting or filtering by translated fields is limited to {exceeded}.")
         return None
     if collection.degraded and plan.where:
         raise Outage(503, "The translations cannot be read at the moment, so they cannot be searched.")

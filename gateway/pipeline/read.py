@@ -10,13 +10,14 @@ from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import CacheEntry, CacheOutcome, derived
 from gateway.lists import projection
 from gateway.lists.mentions import goes_by_original
+from gateway.lists.pages import Page
 from gateway.lists.planning import Plan, plan_list
 from gateway.model import cache_tags
 from gateway.model.site import Resource, Route
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import BaseRecords, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
-from gateway.pipeline.exact import exact_page
+from gateway.pipeline.exact import APPROXIMATE, exact_page, note_use
 from gateway.pipeline.fetch import mark_as_garbage, reading_headers
 from gateway.pipeline.inner_lists import answer_inner
 from gateway.pipeline.localize import (
@@ -176,6 +177,10 @@ async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
 
     base = await _base_of(call, route)
     count = len(base.records)
+    if call.live.indexes and call.language.chain:
+        note_use(
+            call, route, Page(route.resource.shape, call.request.path, base.query, base.response.headers, base.body, [])
+        )
     changed = await _overlay(call, route, base)
     lost_records = is_paged and len(base.records) != count
     # The upstream has sent rows that baseQuery should have kept out.
@@ -183,7 +188,7 @@ async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
         return await _finished_list(call, route, page, page.content is not None)
     response, changed = await _finished_list(call, route, base, changed)
     if response.ok and (needs_exact or lost_records):
-        response.headers.append(("x-locale-paging", "approximate"))
+        response.headers.append(APPROXIMATE)
     return response, changed
 
 

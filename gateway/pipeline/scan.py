@@ -94,6 +94,12 @@ async def scan(
     return await cached(call, key, make)
 
 
+def most_calls(call: Call, resource: Resource) -> int:
+    """To the upstream, for one list."""
+    calls = call.limits.scan_calls
+    return calls if resource.scan_limit or _can_be_cached(call) else max(1, calls // 10)
+
+
 def _entry(scanning: Call, result: Scan) -> CacheEntry:
     entry = derived(Response(200), scanning.parts)
     entry.tags = cache_tags.of_overlaid(entry.tags)
@@ -134,7 +140,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     cacheable = _can_be_cached(call)
     if refusal := exceeded(first.least_total):
         return refusal
-    most_pages = call.limits.scan_calls if cacheable or resource.scan_limit else max(1, call.limits.scan_calls // 10)
+    most_pages = most_calls(call, resource)
     rows: list[Any] = []
     batch: list[Any] = []
     seen: set[str] = set()
