@@ -128,6 +128,7 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
         explorer.drop_those_without_text()
         for finding in explorer.findings:
             await explorer.find_behaviour(finding)
+            await explorer.find_index_keys(finding)
         explorer.add_untranslated_lists()
     return explorer
 

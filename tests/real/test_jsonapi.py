@@ -27,6 +27,12 @@ def test_the_search_looks_in_titles_although_the_bodies_repeat_them(site):
     assert "attributes.title" in site.config["resources"]["articles"].get("search", ["attributes.title"])
 
 
+def test_the_filters_for_the_index_are_found_where_the_server_has_them(site):
+    articles = site.config["resources"]["articles"]
+    assert (articles["byIds"], articles["changed"]) == ("filter[id.in]={ids}", "filter[updated.gt]={time}")
+    assert not {"byIds", "changed"} & set(site.config["resources"]["authors"])
+
+
 def test_an_item_with_what_it_includes(site):
     body = site.get("/api/articles/1?include=category,author").json()
     assert names([body["data"], *body["included"]]) == ["Apple harvest", "Harbour office", "Food"]

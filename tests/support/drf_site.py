@@ -29,12 +29,18 @@ def main():
         id = models.TextField(primary_key=True)
         name = models.TextField()
         country = models.TextField()
+        updated = models.DateTimeField(null=True)
 
         class Meta:
             app_label = "regions"
             ordering = ("id",)
 
     class Serializer(serializers.ModelSerializer):
+        class Meta:
+            model = Region
+            exclude = ("updated",)
+
+    class DatedSerializer(serializers.ModelSerializer):
         class Meta:
             model = Region
             fields = "__all__"
@@ -47,6 +53,11 @@ def main():
         search_fields = ("name",)
         ordering = ("id",)
 
+    class DatedRegions(Regions):
+        serializer_class = DatedSerializer
+        pagination_class = pagination.PageNumberPagination
+        filterset_fields = {"id": ["in"], "updated": ["gt"]}  # noqa: RUF012
+
     with connection.schema_editor() as editor, open(sys.argv[1]) as rows:
         editor.create_model(Region)
         Region.objects.bulk_create(Region(**row) for row in json.load(rows))
@@ -54,6 +65,7 @@ def main():
     for name, kind in (("regions", "PageNumber"), ("offset", "LimitOffset"), ("cursor", "Cursor")):
         view = type(name, (Regions,), {"pagination_class": getattr(pagination, f"{kind}Pagination")})
         router.register(f"api/{name}", view, basename=name)
+    router.register("api/dated", DatedRegions, basename="dated")
     urlpatterns.extend(router.urls)
     uvicorn.run(get_asgi_application(), port=int(sys.argv[2]), lifespan="off", log_level="error")
 

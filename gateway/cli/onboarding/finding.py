@@ -33,6 +33,8 @@ class FoundResource:
     side_loads: dict[str, str] = field(default_factory=dict)
     search: list[str] = field(default_factory=list)
     filters: dict[str, str] = field(default_factory=dict)
+    index_keys: dict[str, str] = field(default_factory=dict)
+    """`byIds` and `changed`, where its shape is named. A mapped shape holds them itself."""
     params: tuple[str, ...] = ()
     """The list's parameters, where the API declares them."""
     page_size: int = 0

@@ -68,6 +68,7 @@ def _resource(finding: FoundResource, registry: Registry) -> list[str]:
         "list": finding.list_path,
         "item": finding.item_paths[0] if len(finding.item_paths) == 1 else finding.item_paths,
         "shape": finding.shape,
+        **finding.index_keys,
         "id": finding.id_field != usual_id and finding.id_field,
         "pathId": finding.path_id,
         "toolQuery": "&".join(query),

@@ -1,5 +1,6 @@
 """Goes from the URLs that a user names to all the resources that they lead to."""
 
+import time
 from collections.abc import Iterable, Mapping
 from functools import partial
 
@@ -7,6 +8,7 @@ from gateway.cli.onboarding.behaviour import find_behaviour
 from gateway.cli.onboarding.envelopes import without
 from gateway.cli.onboarding.examination import NoRecords, examine, product_of, read_item, shape_for
 from gateway.cli.onboarding.finding import FoundResource, resource_name
+from gateway.cli.onboarding.index_keys import find_index_keys
 from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.cli.onboarding.relations import Stranger, are_of, learn
 from gateway.cli.onboarding.roots import lists_below, not_tried, operations_in
@@ -96,6 +98,12 @@ class Explorer:
         if finding.listed and finding.list_path:
             shape = shape_for(finding, self._shapes)
             await self._api.run(find_behaviour(finding, shape, self.product, self._walked[finding]))
+
+    async def find_index_keys(self, finding: FoundResource) -> None:
+        """It comes after `find_behaviour`, which gives a mapped shape its total."""
+        if finding.listed and finding.list_path:
+            shape = shape_for(finding, self._shapes)
+            await self._api.run(find_index_keys(finding, shape, self._walked[finding].pages[0], time.time()))
 
     async def _settle(self, strangers: Iterable[Stranger], holder: FoundResource) -> bool:
         """Makes a resource for the first of the strangers that are records, and tells whether there was one."""

@@ -22,14 +22,20 @@ class ArticleSerializer(s.ModelSerializer):
 
     class Meta:
         model = Article
-        fields = ["title", "slug", "body", "category", "author"]
+        fields = ["title", "slug", "body", "category", "author", "updated"]
 
 
 class Articles(v.ModelViewSet):
     queryset = Article.objects.all()
     serializer_class = ArticleSerializer
     search_fields = ["title", "body"]
-    filterset_fields = {"title": ["exact", "icontains"], "slug": ["exact"], "category": ["exact"]}
+    filterset_fields = {
+        "id": ["in"],
+        "title": ["exact", "icontains"],
+        "slug": ["exact"],
+        "category": ["exact"],
+        "updated": ["gt"],
+    }
 
 
 class Categories(v.ModelViewSet):

@@ -28,6 +28,7 @@ class Article(models.Model):
     body = models.TextField()
     category = models.ForeignKey(Category, models.CASCADE, related_name="articles")
     author = models.ForeignKey(Author, models.CASCADE)
+    updated = models.DateTimeField(auto_now=True)
 
     class Meta:
         ordering = ["id"]
