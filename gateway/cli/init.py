@@ -11,11 +11,13 @@ import yaml
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gateway.cli.direct import as_serve_does
+from gateway.cli.onboarding.credentials import Credential
 from gateway.cli.onboarding.proposal import sites_yaml, variable_for
 from gateway.cli.onboarding.relations import learn
 from gateway.cli.probing.api import Api
 from gateway.cli.probing.explorer import Explorer
 from gateway.cli.probing.proof import Read, count_texts, read_all
+from gateway.cli.probing.visitor import find_visitor
 from gateway.cli.remarks import remark
 from gateway.cli.session import import_app, lifespan
 from gateway.model.locales import to_tag
@@ -42,12 +44,12 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
             f"a site has one upstream, but the URLs are on {' and '.join(sorted(origins))}; run init for each"
         )
 
-    explorer = asyncio.run(_explore(targets, headers, app_name))
+    explorer, visitor = asyncio.run(_explore(targets, headers, app_name))
     findings = explorer.findings
     product = explorer.product
     secrets = {name.title(): value for name, value in headers}
     origin = None if app_name else origins.pop()
-    write = partial(sites_yaml, origin, codes, list(secrets), product.site_keys, findings, _registry())
+    write = partial(sites_yaml, origin, codes, list(secrets), visitor, product.site_keys, findings, _registry())
     secrets |= {x.name: x.raw.partition("=")[2] for each in findings for x in each.tool_query if is_secret(x.name)}
     environ = {variable_for(name): value for name, value in secrets.items()}
 
@@ -65,6 +67,12 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
     _report(explorer, site, results)
     for name in secrets:
         remark(f"Set {variable_for(name)} to the value of {name} before you go on.")
+    if visitor:
+        names = " and ".join(credential.name for credential in visitor)
+        remark(
+            f"The API refuses requests without {names}, so the file has `upstream.visitor`. "
+            "That must be the front end's own key, not an editor's; if it is not, give it a variable of its own."
+        )
     if any(isinstance(result, str) for result in results.values()):
         raise InputError("The file needs the correction that is named above.")
     remark(f"Next: locale-gateway export --locale {codes[-1]} -o {codes[-1]}.po, translate, import, and serve.")
@@ -110,7 +118,8 @@ def _url(text: str) -> httpx.URL:
         raise InputError(f"URL: {error}".replace("put them under headers", "send them with -H")) from None
 
 
-async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> Explorer:
+async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> tuple[Explorer, list[Credential]]:
+    """Gives what was found, and the credentials that a visitor needs."""
     async with AsyncExitStack() as stack:
         transport = None
         if app_name:
@@ -120,7 +129,8 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             headers={"accept": "application/json, */*;q=0.8"}, timeout=30, transport=transport, **as_serve_does()
         )
         client.headers.update(encoded(headers))
-        explorer = Explorer(Api(await stack.enter_async_context(client), urls[0]), _registry().shapes)
+        api = Api(await stack.enter_async_context(client), urls[0])
+        explorer = Explorer(api, _registry().shapes)
         for url in urls:
             path, _, query = url.raw_path.decode().partition("?")
             await explorer.start_at(path, q.parse(query))
@@ -130,7 +140,8 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             await explorer.find_behaviour(finding)
             await explorer.find_index_keys(finding)
         explorer.add_untranslated_lists()
-    return explorer
+        visitor = await find_visitor(api, [name for name, _ in headers], explorer.findings)
+    return explorer, visitor
 
 
 def _bypassing(app: ASGIApp, state: object) -> ASGIApp:

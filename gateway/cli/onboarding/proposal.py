@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gateway.cli.onboarding.credentials import Credential
 from gateway.cli.onboarding.finding import FoundResource
 from gateway.model.registry import Registry
 from gateway.wire.headers import is_secret
@@ -28,19 +29,25 @@ def sites_yaml(
     origin: str | None,
     languages: Sequence[str],
     headers: Sequence[str],
+    visitor: Sequence[Credential],
     site_keys: Mapping[str, str],
     findings: Sequence[FoundResource],
     registry: Registry,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
-    lines += ["# The untranslated API.", "upstream:"] if origin or headers else ["# The wrapped app is the upstream."]
+    if origin or headers or visitor:
+        lines += ["# The untranslated API.", "upstream:"]
+    else:
+        lines.append("# The wrapped app is the upstream.")
     lines += [f"  url: {_flow(origin)}"] if origin else []
     if headers:
         lines += [
             "  # Sent only by commands and the admin page. Callers bring their own credentials.",
             "  toolHeaders:",
         ]
-        lines += [f"    {_flow(name)}: '%env({variable_for(name)})%'" for name in headers]
+        lines += [f"    {_header(name)}" for name in headers]
+    if visitor:
+        lines += [f"  {line}" for line in _visitor(visitor)]
     paths = [path for finding in findings for path in (finding.list_path, *finding.item_paths[:1]) if path]
     usual = registry.dialects[site_keys.get("dialect", registry.default_dialect)].api_prefix
     prefix = usual if site_keys and all(path.startswith(usual) for path in paths) else api_prefix(paths)
@@ -61,9 +68,31 @@ def sites_yaml(
     return "\n".join(lines) + "\n"
 
 
+def _header(name: str) -> str:
+    return f"{_flow(name)}: '%env({variable_for(name)})%'"
+
+
+def _secret_param(name: str) -> str:
+    return f"{name}=%env({variable_for(name)})%"
+
+
+def _visitor(credentials: Sequence[Credential]) -> list[str]:
+    headers = [credential.name for credential in credentials if credential.is_header]
+    params = [credential.name for credential in credentials if not credential.is_header]
+    lines = [
+        "# The front end's own key, never an editor's: requests that carry it share cached answers.",
+        "visitor:",
+    ]
+    if headers:
+        lines += ["  headers:", *(f"    {_header(name)}" for name in headers)]
+    if params:
+        lines.append(f"  query: {_flow('&'.join(map(_secret_param, params)))}")
+    return lines
+
+
 def _resource(finding: FoundResource, registry: Registry) -> list[str]:
     usual_id = registry.shapes[finding.shape].id if isinstance(finding.shape, str) else "id"
-    query = (f"{x.name}=%env({variable_for(x.name)})%" if is_secret(x.name) else x.raw for x in finding.tool_query)
+    query = (_secret_param(x.name) if is_secret(x.name) else x.raw for x in finding.tool_query)
     settings = {
         "list": finding.list_path,
         "item": finding.item_paths[0] if len(finding.item_paths) == 1 else finding.item_paths,

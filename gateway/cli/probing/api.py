@@ -1,5 +1,7 @@
 """A live API, as `init` asks it."""
 
+from collections.abc import Sequence
+from contextlib import aclosing
 from typing import Any
 
 import httpx
@@ -31,11 +33,11 @@ class Api:
         except StopIteration as end:
             return end.value
 
-    async def get(self, path: str, query: q.Query = ()) -> Probe:
+    async def get(self, path: str, query: q.Query = (), *, without_headers: Sequence[str] = ()) -> Probe:
         """Follows redirects within the origin. The credentials must not follow to another."""
         url = self._origin.copy_with(raw_path=q.encoded(q.target("/" + path.lstrip("/"), query)).encode())
         for _ in range(_REDIRECTS):
-            response, data = await self._read(url)
+            response, data = await self._read(url, without_headers)
             following = response.next_request.url if response.next_request else None
             if following is None or (following.scheme, following.netloc) != (url.scheme, url.netloc):
                 break
@@ -46,6 +48,10 @@ class Api:
             body = None
         asked = url.raw_path.decode().partition("?")[0] if response.is_success else path
         return Probe(asked, query, response.status_code, h.decoded(response.headers.raw), body)
+
+    def forget_cookies(self) -> None:
+        """Ends any session that the API has opened for the credentials."""
+        self._client.cookies.clear()
 
     def complaint(self, answer: Probe) -> str:
         """Why an answer is not usable."""
@@ -65,11 +71,14 @@ class Api:
     def shown(self, path: str) -> str:
         return str(self._origin).rstrip("/") + path
 
-    async def _read(self, url: httpx.URL) -> tuple[httpx.Response, bytes]:
+    async def _read(self, url: httpx.URL, without_headers: Sequence[str]) -> tuple[httpx.Response, bytes]:
         data = bytearray()
         shown = self.shown(url.path)
+        request = self._client.build_request("GET", url)
+        for name in without_headers:
+            request.headers.pop(name, None)
         try:
-            async with self._client.stream("GET", url) as response:
+            async with aclosing(await self._client.send(request, stream=True)) as response:
                 async for chunk in response.aiter_bytes():
                     data += chunk
                     if len(data) > _LIMITS.upstream_body:
