@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import Any
 
 from gateway.lists.collation import collation_version
-from gateway.lists.columns import IndexColumn, cell_of, columns_of
+from gateway.lists.columns import IndexColumn, cells_of, columns_of
 from gateway.lists.evaluation import Evaluator
 from gateway.lists.folding import folding_version
 from gateway.lists.visible import strip_markup
@@ -74,9 +74,8 @@ class IndexLayout:
                 if not overlay.record(resource, record):
                     continue
                 strip_markup(self.site, resource, record)
-                for column in self._columns:
-                    if (cell := cell_of(column, record, evaluator)) is not None:
-                        found[key][self._slots[language, column]] = cell
+                for column, cell in cells_of(self._columns, record, evaluator).items():
+                    found[key][self._slots[language, column]] = cell
         return found
 
     def _digest(self) -> str:

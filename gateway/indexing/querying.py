@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator, Callable, Iterator, Sequence
 from time import monotonic
 
 from gateway.indexing.layout import IndexLayout
-from gateway.lists.columns import RECORD, IndexColumn, word_columns
+from gateway.lists.columns import RECORD, IndexColumn, searched_columns
 from gateway.lists.evaluation import Batch, Evaluator, Verdicts, combined, nested
 from gateway.lists.folding import folded, spellings_in
 from gateway.lists.planning import Plan, too_slow
@@ -71,13 +71,13 @@ class IndexQuery:
         return verdicts
 
     async def _found(self, search: Search, among: Sequence[int]) -> Verdicts:
-        columns = word_columns(self._layout.resource, search)
+        spellings = spellings_in(folded(search.text, self._language.tag))
+        parts = [spelling.strip() for spelling in spellings] if search.is_exact else spellings
+        columns = searched_columns(self._layout.resource, search, parts)
         slots = list(filter(None, map(self._slot, columns)))
         has_words = len(slots) == len(columns)
         true = set(among)
         if has_words:
-            spellings = spellings_in(folded(search.text, self._language.tag))
-            parts = [spelling.strip() for spelling in spellings] if search.is_exact else spellings
             holding: set[int] = set()
             for some in slices(among, _CELLS_AT_ONCE):
                 holding.update(await self._store.read(cells.holding, slots, some, parts))

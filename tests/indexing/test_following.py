@@ -63,7 +63,7 @@ def test_the_catalog_follows(site):
 
 def test_a_page_that_loses_a_record_is_filled_up(site):
     client = site(scanLimit=1)
-    first, *others = client.ids("orderby=title&per_page=6")
+    [first] = client.ids("orderby=title&per_page=1")
     found = client.ids("search=a&per_page=6")
     client.archive.put(found[0], title="Q", body="", modified=0)
     assert client.ids("search=a&per_page=5") == found[1:]
@@ -111,7 +111,7 @@ def test_a_running_gateway_builds_it_and_scans_until_then(site, scanning):
 
 
 def test_serve_builds_it_in_a_child_process(site):
-    client = site(indexed=False, scanLimit=1)
+    site(indexed=False, scanLimit=1)
     with serving("sites.yaml") as process, client_for(process.url) as served:
         assert served.get("/de/api/posts?search=Mühle").status_code == 400
         eventually(lambda: served.get("/de/api/posts?search=Mühle").status_code == 200)
