@@ -14,7 +14,7 @@ from gateway.texts.status import Text
 from gateway.translating.access import access_to
 from gateway.translating.editor.words import changes
 from gateway.translating.exporting import states_in
-from gateway.translating.status import stored_keys, texts_for_user
+from gateway.translating.status import stored_ids, texts_for_user
 from gateway.wire import headers as h
 from gateway.wire.jsontext import Record
 
@@ -36,9 +36,7 @@ async def get(visit: Visit, request: Request) -> Response:
         is_in_original = any(finds(original_words, original) for original in originals)
         return is_in_original or finds(words, folded(as_text(text.value), language.tag))
 
-    records = await context.reader.all(
-        resource, expected={key[0] for key in await stored_keys(context, resource, language)}
-    )
+    records = await context.reader.all(resource, expected=await stored_ids(context, resource, [language]))
     found = [
         text
         async for text in texts_for_user(context, resource, language, records)

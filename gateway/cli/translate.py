@@ -27,7 +27,7 @@ from gateway.translating.catalog_sync import CatalogSync
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.run import MachineRun, Records
 from gateway.translating.machine.sending import Sender
-from gateway.translating.status import idle_paths, stored_keys, translatable
+from gateway.translating.status import idle_paths, stored_ids, translatable
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, Outage, excerpt
 
@@ -159,7 +159,7 @@ async def _expected(context: ToolContext, resource: Resource, languages: Sequenc
     """Without a list, records are also found by their translations."""
     if resource.list_paths:
         return set()
-    return {key for language in languages for key, _ in await stored_keys(context, resource, language)}
+    return await stored_ids(context, resource, languages)
 
 
 async def _hand_over(context: ToolContext, resources: Sequence[Resource]) -> None:

@@ -10,7 +10,6 @@ from gateway.store.schema import IS_NO_DEFAULT, changes, history, journal, versi
 from gateway.store.texts import Position, position
 from gateway.tasks.batches import slices
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Former, Stored, is_storable, unpacked
-from gateway.wire import jsontext
 
 _T = versions.c
 _OF_RECORDS = sa.select(versions).where(
@@ -43,11 +42,10 @@ def of_record(connection: sa.Connection, site: str, resource: str, record: str) 
     return _stored_in(connection.execute(sa.select(versions).where(*where))) if is_storable(record) else []
 
 
-def published_keys(connection: sa.Connection, site: str, resource: str, code: str) -> list[tuple[str, str]]:
-    """Record and field."""
-    where = (_T.site == site, _T.resource == resource, _T.language == code, _T.mode == PUBLISHED)
-    rows = connection.execute(sa.select(_T.record, _T.texts).where(*where))
-    return [(record, field) for record, values in rows for field in jsontext.decode(values.encode())]
+def published_ids(connection: sa.Connection, site: str, resource: str, codes: Sequence[str]) -> set[str]:
+    """The records that have a published version in any of these languages."""
+    where = (_T.site == site, _T.resource == resource, _T.language.in_(codes), _T.mode == PUBLISHED)
+    return set(connection.scalars(sa.select(_T.record).where(*where)))
 
 
 def mentioning(connection: sa.Connection, site: str, code: str, words: Collection[str] | None) -> Iterator[Stored]:

@@ -103,9 +103,8 @@ class Store:
     async def of_records(self, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
         return await self._quickly(reading.of_records, site, resource, [code], ids)
 
-    async def published_keys(self, site: str, resource: str, code: str) -> list[tuple[str, str]]:
-        """Record and field."""
-        return await self.read(reading.published_keys, site, resource, code)
+    async def published_ids(self, site: str, resource: str, codes: Sequence[str]) -> set[str]:
+        return await self.read(reading.published_ids, site, resource, codes)
 
     async def slug_holders(
         self, site: str, resource: Resource, codes: Sequence[str], wanted: Collection[str]

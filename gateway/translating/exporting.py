@@ -12,7 +12,7 @@ from gateway.texts.carrying import carried_over
 from gateway.texts.staleness import is_blank
 from gateway.texts.status import Text, state_of
 from gateway.translating.originals import read_and_sync
-from gateway.translating.status import STATES, idle_paths, stored_keys, texts_for_user
+from gateway.translating.status import STATES, idle_paths, stored_ids, texts_for_user
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Problem, excerpt
@@ -55,7 +55,7 @@ async def export_units(
     """Each language's units. A text that is wanted in one comes in all, so that no table cell looks missing wrongly."""
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
-        expected = {key[0] for language in languages for key in await stored_keys(context, resource, language)}
+        expected = await stored_ids(context, resource, languages)
         records = await read_and_sync(context, resource, progress, expected)
         context.warnings += idle_paths(resource, records.values())
         found = {language: await _exportable(context, resource, language, records) for language in languages}

@@ -1,8 +1,9 @@
 """Reads originals from the upstream, and renews the catalog with them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from gateway.model.site import Resource, Site
+from gateway.translating.spool import SpooledDict
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Outage
@@ -16,16 +17,18 @@ def has_catalog(site: Site) -> bool:
 
 async def read_and_sync(
     context: ToolContext, resource: Resource, progress: Progress = quiet, expected: Collection[str] = ()
-) -> dict[str, Record]:
-    """`RecordReader.all`, which also renews the catalog. A store that cannot be written costs only a warning."""
+) -> Mapping[str, Record]:
+    """All records, which wait in a temporary file. It renews the catalog, or warns if the store cannot be written."""
+    records = SpooledDict[Record]()
     if not has_catalog(context.site):
-        return await context.reader.all(resource, progress, expected)
+        await context.reader.all_into(records, resource, progress, expected)
+        return records
     # SQLAlchemy is loaded only where a store is used.
     from gateway.translating.catalog_sync import CatalogSync
 
     sync = await CatalogSync.begin(context, resource)
     async with sync.reported(progress) as advance:
-        records = await context.reader.all(resource, advance, expected)
+        await context.reader.all_into(records, resource, advance, expected)
         try:
             await sync.finish(records, tells_auto=context.site.machine.auto)
         except Outage as outage:

@@ -1,12 +1,13 @@
 """Reads what `texts.status` needs to know of a resource's records, and counts their texts by state."""
 
 from collections import Counter
-from collections.abc import AsyncIterator, Collection, Mapping
+from collections.abc import AsyncIterator, Collection, Iterable, Mapping, Sequence
 
 from gateway.files.units import Key
 from gateway.model.language import Language
 from gateway.model.parsed import field_key, parsed
 from gateway.model.site import Resource, Site
+from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import PUBLISHED, VERSION, Address, by_record
@@ -68,32 +69,54 @@ def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
     return warnings
 
 
-async def stored_keys(context: ToolContext, resource: Resource, language: Language) -> list[tuple[str, str]]:
+async def stored_ids(context: ToolContext, resource: Resource, languages: Iterable[Language]) -> set[str]:
+    """The records that have published texts in the store."""
     if not resource.is_writable:
-        return []
-    keys = await context.store.published_keys(context.site.name, resource.name, language.code)
-    return [key for key in keys if key[1] != VERSION]
+        return set()
+    return await context.store.published_ids(context.site.name, resource.name, [x.code for x in languages])
+
+
+async def _stored_keys(context: ToolContext, resource: Resource, language: Language, ids: Sequence[str]) -> list[Key]:
+    addresses = (text.address for text in await context.stored(resource, language.code, ids))
+    return [Key(resource.name, x.record, x.field) for x in addresses if x.mode == PUBLISHED and x.field != VERSION]
 
 
 async def _standing(
     context: ToolContext, resource: Resource, progress: Progress
 ) -> AsyncIterator[tuple[Language, Counter[str], list[Key]]]:
     """Each language's counts, and its orphans."""
-    stored = {language: await stored_keys(context, resource, language) for language in context.site.languages[1:]}
-    records = await read_and_sync(context, resource, progress, {key[0] for keys in stored.values() for key in keys})
+    languages = context.site.languages[1:]
+    expected = await stored_ids(context, resource, languages)
+    records = await read_and_sync(context, resource, progress, expected)
     context.warnings += idle_paths(resource, records.values())
-    for language, keys in stored.items():
+    gone = sorted(key for key in expected if key not in records)
+    for language in languages:
         counts = Counter[str]()
-        in_use: set[tuple[str, str]] = set()
-        async for alignment, texts in texts_by_record(context, resource, language, records):
-            in_use.update((alignment.version.record, key) for key in _keys_in_use(alignment, texts))
-            # What is hidden from a user with headers of their own is not their work, here as on the admin page.
-            is_restricted = context.user and context.user.upstream_headers
-            for text in await visible_texts(context, resource, alignment, texts) if is_restricted else texts:
-                counts[text.state] += 1
-                counts["machine"] += bool(text.engine)
-                counts["machineDrafts"] += text.has_machine_draft
-        yield language, counts, [Key(resource.name, *key) for key in keys if key not in in_use]
+        orphaned: list[Key] = []
+        for batch in in_batches(records):
+            in_use = await _count(context, resource, language, batch, counts)
+            orphaned += [
+                key for key in await _stored_keys(context, resource, language, list(batch)) if key not in in_use
+            ]
+        for ids in slices(gone):
+            orphaned += await _stored_keys(context, resource, language, ids)
+        yield language, counts, orphaned
+
+
+async def _count(
+    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record], counts: Counter[str]
+) -> set[Key]:
+    """Adds the records' texts to `counts`. Returns the stored keys that are in use."""
+    # What is hidden from a user with headers of their own is not their work, here as on the admin page.
+    is_restricted = context.user and context.user.upstream_headers
+    in_use: set[Key] = set()
+    async for alignment, texts in texts_by_record(context, resource, language, records):
+        in_use.update(Key(resource.name, alignment.version.record, key) for key in _keys_in_use(alignment, texts))
+        for text in await visible_texts(context, resource, alignment, texts) if is_restricted else texts:
+            counts[text.state] += 1
+            counts["machine"] += bool(text.engine)
+            counts["machineDrafts"] += text.has_machine_draft
+    return in_use
 
 
 def _keys_in_use(alignment: Alignment, texts: list[Text]) -> set[str]:

@@ -70,7 +70,7 @@ def test_connections_that_have_fallen_silent_are_replaced(stage, relay, impatien
     with closing(Store(relay.url)) as store:
         stage.run(put_texts(store, CHAIR))
         relay.strand_connections()
-        assert stage.run(store.published_keys("default", "things", "de")) == [("1", "title")]
+        assert stage.run(store.published_ids("default", "things", ["de"])) == {"1"}
         assert stage.run(put_texts(store, CHAIR)) == {"unchanged": 1}
 
 

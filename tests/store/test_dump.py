@@ -122,7 +122,7 @@ def test_a_dump_is_of_one_moment(store_url):
 
         counts = store.read_at_one_moment(lambda connection: dumping.dump(connection, write))
         assert counts == {"versions": 1, "journal": 1}
-        assert len(asyncio.run(store.published_keys("default", "things", "de"))) == 5
+        assert len(asyncio.run(store.published_ids("default", "things", ["de"]))) == 5
 
 
 def test_a_dump_does_not_take_the_place_of_the_store(start, cli):

@@ -8,7 +8,7 @@ import pytest
 
 from gateway.texts.entry import UNKNOWN
 from gateway.translating.importing import by_text, file_edits, spool
-from gateway.translating.importing.spool import Spool
+from gateway.translating.spool import Spool
 from tests.support.articles import Articles
 
 NAMES = ["Tea", "Milk", "Bread", "Salt", "Rice", "Tea", "Wine"]

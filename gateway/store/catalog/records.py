@@ -134,7 +134,7 @@ def _record(row: sa.Row[Any]) -> CatalogRecord:
 
 def _rows(connection: sa.Connection, partition: Partition, ids: Collection[str] | None) -> Iterator[sa.Row[Any]]:
     if ids is None:
-        yield from connection.execute(sa.select(catalog).where(partition.rows_in(catalog)))
-        return
+        # PostgreSQL's driver would hold all rows of one statement in memory.
+        ids = connection.scalars(sa.select(_C.record).where(partition.rows_in(catalog))).all()
     for some in slices(list(filter(is_storable, ids))):
         yield from connection.execute(sa.select(catalog).where(partition.records_in(catalog, some)))

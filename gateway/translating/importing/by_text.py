@@ -9,7 +9,7 @@ from gateway.files.review import Unusable
 from gateway.files.units import Key, Unit
 from gateway.model.fields import Fields
 from gateway.translating.importing.resource_units import UnitIn
-from gateway.translating.importing.spool import Spool
+from gateway.translating.spool import Spool
 
 _TEXTS_IN_BATCH = 5000
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gateway.files.units import Key, Reading, Unit
 from gateway.texts.edits import Address, Edit
-from gateway.translating.importing.spool import Spool
+from gateway.translating.spool import Spool
 from gateway.wire.errors import InputError
 
 _RECORDS_IN_BATCH = 500

@@ -16,11 +16,11 @@ from gateway.translating.importing.aligning import may_see_less, placed
 from gateway.translating.importing.few_records import named_records
 from gateway.translating.importing.file_edits import FileEdit, key_of
 from gateway.translating.importing.resource_units import ResourceUnits, pause
-from gateway.translating.importing.spool import Spool, SpooledDict
 from gateway.translating.importing.summary import Summary
 from gateway.translating.importing.unit_edits import EditFinder
 from gateway.translating.preparing import prepare
 from gateway.translating.save import Transaction, save
+from gateway.translating.spool import Spool, SpooledDict
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt

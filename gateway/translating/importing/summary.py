@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gateway.translating.importing.spool import Spool
+from gateway.translating.spool import Spool
 
 
 @dataclass

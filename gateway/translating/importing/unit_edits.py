@@ -12,8 +12,8 @@ from gateway.translating.importing.by_text import KeyedText, TextBatches, TextIn
 from gateway.translating.importing.file_edits import FileEdits, conflict, key_of
 from gateway.translating.importing.matching import Match, Matcher
 from gateway.translating.importing.resource_units import ResourceUnits, UnitIn, pause
-from gateway.translating.importing.spool import Spool, SpooledDict
 from gateway.translating.importing.summary import Summary
+from gateway.translating.spool import Spool, SpooledDict
 from gateway.wire.errors import InputError
 from gateway.wire.jsontext import Record
 

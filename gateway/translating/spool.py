@@ -1,4 +1,4 @@
-"""Collections that keep their items in a temporary file, so that an import's memory does not grow with its texts.
+"""Collections that keep their items in a temporary file, so that a tool's memory does not grow with the texts.
 
 An item comes back as a copy. The file has no name, and only this process has written what is unpickled from it.
 """
