@@ -1,6 +1,6 @@
 """What a text format implements: a value is read into segments, and put together again with their translations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from gateway.model.codes import Code, Role, Token, kind_of, plain, tokenize, untokenize
@@ -70,6 +70,13 @@ class TextFormat:
     def adds_script(self, original: Any, new: Any) -> str | None:
         """Names something that could run in a browser, if the new value has it and the original does not."""
         return None
+
+    def with_links(self, value: Any, rewrite: Callable[[str], str]) -> Any:
+        """The value with each link's address replaced by what `rewrite` gives for it. `value` itself must not change.
+
+        An address is passed as it is spelled. What `rewrite` adds to it needs no escaping in any format.
+        """
+        return value
 
 
 def split(text_format: TextFormat, original: Any, translation: Any) -> list[str] | None:

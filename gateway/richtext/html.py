@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from gateway.model.segments import Document, TextFormat
-from gateway.richtext import scripts
+from gateway.richtext import links, scripts
 from gateway.richtext.document import Changes, RunDocument, check_size
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import encode
@@ -39,6 +39,9 @@ class Html(TextFormat):
         if not isinstance(new, str):
             return None
         return scripts.added(scripts.in_html(original if isinstance(original, str) else ""), scripts.in_html(new))
+
+    def with_links(self, value: Any, rewrite: links.Rewrite) -> Any:
+        return links.in_html(value, rewrite) if type(value) is str else value
 
 
 def edits(run: Run, source: str, changes: Changes, escape: Callable[[str], str] = encode) -> Iterator[Edit]:

@@ -10,7 +10,9 @@ from gateway.richtext import html, markdown_reader, markdown_writer, scripts
 from gateway.richtext.document import Changes, RunDocument, check_depth, check_size
 from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import encode
+from gateway.richtext.links import Rewrite
 from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, Block, blocks, parser
+from gateway.richtext.markdown_links import in_markdown
 from gateway.richtext.markdown_text import without_calls
 from gateway.richtext.runs import Run, collapse, fixed_run
 from gateway.richtext.splicing import splice
@@ -100,6 +102,9 @@ class Markdown(TextFormat):
             return scripts.added(_hazards(original if isinstance(original, str) else ""), found) if found else None
         except TooLarge:
             return "markup too large or deep to be checked"
+
+    def with_links(self, value: Any, rewrite: Rewrite) -> Any:
+        return in_markdown(value, rewrite) if type(value) is str else value
 
 
 def _on_one_line(env: dict[str, Any], text: str) -> str:

@@ -8,7 +8,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 from gateway.model.segments import MAX_DEPTH
-from gateway.richtext.document import check_depth
+from gateway.richtext.document import check_depth, check_size
 from gateway.richtext.markdown_extensions import TOKENS, extended
 from gateway.richtext.templates import CALL, MASK, with_pipes_masked
 
@@ -140,6 +140,14 @@ def blocks(source: str, env: dict[str, Any]) -> Iterator[Block]:
         elif token.type == "inline" and token.content:
             kind = "heading" if opened[-1].markup.startswith("#") else "paragraph"
             yield lines.block(kind, token.content, line, _where(opened))
+
+
+def code_ranges(source: str) -> list[tuple[int, int]]:
+    """The start and the end of each block of code."""
+    check_size(len(source))
+    lines = _Lines(source, 0)
+    maps = (token.map for token in _extended_tokens(source, {}) if token.type in ("fence", "code_block") and token.map)
+    return [(lines.starts[first], lines.ends[min(after, len(lines.ends)) - 1]) for first, after in maps]
 
 
 def _callout(inline: Token, opened: Sequence[Token]) -> re.Match[str] | None:

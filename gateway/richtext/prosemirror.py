@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from gateway.model.segments import Document, TextFormat
-from gateway.richtext import leaves
+from gateway.richtext import leaves, links
 from gateway.richtext.document import Changes, RunDocument
 from gateway.richtext.leaves import Leaf, Path, as_json
 from gateway.richtext.runs import SINGLE, Atom, Label, Markup, Run, fixed_run
@@ -95,6 +95,9 @@ class ProseMirror(TextFormat):
 
     def adds_script(self, original: Any, new: Any) -> str | None:
         return leaves.adds_script_url(original, new)
+
+    def with_links(self, value: Any, rewrite: links.Rewrite) -> Any:
+        return links.in_tree(value, rewrite, "attrs", "href")
 
 
 def _type(node: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from gateway.model.segments import Document, TextFormat
-from gateway.richtext import leaves
+from gateway.richtext import leaves, links
 from gateway.richtext.document import Changes, RunDocument
 from gateway.richtext.leaves import Leaf, Path, as_json
 from gateway.richtext.runs import SINGLE, Atom, Label, Markup, Run, fixed_run
@@ -77,6 +77,9 @@ class StrapiBlocks(TextFormat):
 
     def adds_script(self, original: Any, new: Any) -> str | None:
         return leaves.adds_script_url(original, new)
+
+    def with_links(self, value: Any, rewrite: links.Rewrite) -> Any:
+        return links.in_tree(value, rewrite, None, "url")
 
 
 def _is_text(node: Any) -> bool:
