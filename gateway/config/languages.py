@@ -99,6 +99,7 @@ def _language(
         scheme=base.scheme,
         host=host,
         path=path,
+        website=settings.website or "",
     )
 
 

@@ -29,8 +29,20 @@ def lint(site: Site, where: Where, report: Report) -> None:
             continue
         if resource.fields and not (resource.lists or resource.items or resource.name in reached):
             report.warn(at, "no request reaches it; give it a list or an item, or name it in another's embeds")
+        if (resource.url or resource.links) and not site.website:
+            report.warn((*at, "url" if resource.url else "links"), "this has no effect until the site has a website")
+        if resource.slug_from and not resource.is_writable:
+            report.warn((*at, "slugFrom"), "slugs are made only from the store's texts; add `store` to translations")
         is_meant = (*at, "fields") in report.places  # `fields: []` marks a list's answers as the original.
-        if not (is_meant or resource.fields or resource.nests or resource.side_loads or resource.language_field):
+        if not (
+            is_meant
+            or resource.fields
+            or resource.nests
+            or resource.side_loads
+            or resource.language_field
+            or resource.url
+            or resource.links
+        ):
             report.warn(at, "it has no fields, so nothing of it is translated")
         for key, warning in (*_in_names(resource), *_in_paths(resource, urlsplit(site.upstream.url or "").path)):
             report.warn((*at, key), warning)

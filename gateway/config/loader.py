@@ -19,6 +19,7 @@ from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
 from gateway.config.users import resolve_users
+from gateway.config.website import resolve_website
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
 from gateway.model.language import Language
@@ -69,7 +70,7 @@ def build(source: ConfigSource, registry: Registry, environ: Mapping[str, str], 
         credentials=frozenset(digest for site in sites for digest in site.users),
         cache=cache,
         store=_store(top.store or "sqlite:///translations.db", folder),
-        uses_store=bool(top.store) or any(r.is_writable for site in sites for r in site.resources.values()),
+        uses_store=bool(top.store) or any(site.uses_store for site in sites),
         access_log=top.access_log,
         limits=top.limits,
         trusted_proxies=tuple(map(ip_network, top.trusted_proxies)),
@@ -183,6 +184,7 @@ class _SiteLoader:
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
             machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
+            website=resolve_website(settings, base, languages, where, report),
         )
         lint(site, where, report)
         digest = digest_of(settings.upstream.visitor.headers.get("authorization", ""))

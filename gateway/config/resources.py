@@ -1,5 +1,6 @@
 """Turns a site's resource settings into resources and routes."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +13,12 @@ from gateway.model.fields import Embeds, Fields
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.model.site import Resource, Route, SourceSpec
+from gateway.model.website import is_pattern
 from gateway.shapes.mapped import ShapeSettings, shape_of
 from gateway.wire import paths
 from gateway.wire import query as q
+
+_URL = re.compile(r"[^\s./\[\]{}]+(\.[^\s./\[\]{}]+)*|(https?://|/)([^\s{}#]|\{[^\s{}]+\})*")
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ class ResourceResolver:
             id_field=id_field,
             path_id=settings.path_id,
             shorten_id=_id_shortener(shape, is_in_path=settings.path_id == id_field),
-            fields=Fields(() if ignored else field_paths, embedded),
+            fields=Fields(() if ignored else field_paths, embedded, settings.slug),
             embeds=embeds,
             embedded=embedded,
             side_loads=tuple((FieldPath(field), other) for field, other in settings.side_loads.items()),
@@ -75,6 +79,9 @@ class ResourceResolver:
             update=self._policy(settings, "update", self.dialect.update),
             scan_limit=self._policy(settings, "scan_limit", None),
             slug=settings.slug,
+            slug_from=settings.slug_from,
+            url=settings.url,
+            links=self._links(settings, (*where, "url")),
             filters=settings.filters,
             search=settings.search,
         )
@@ -93,6 +100,11 @@ class ResourceResolver:
             self.report.mistake(
                 (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
             )
+        if settings.slug_from and not (
+            settings.slug and settings.slug_from in fields and "[" not in settings.slug_from
+        ):
+            advice = "name one of the translatable fields, without brackets, and set slug too"
+            self.report.mistake((*where, "slugFrom"), advice)
         if id_field in fields and id_field != settings.slug:
             self.report.mistake((*where, "fields"), f"{id_field!r} identifies a record, and cannot be translated")
         if settings.read_items and not any("{" in path for path in settings.item):
@@ -111,7 +123,17 @@ class ResourceResolver:
                     self.report.unknown((*where, index), "format", name, (PLAIN_TEXT, *formats))
                 elif chosen.setdefault(text, name) != name:
                     self.report.mistake((*where, index), f"{text} is listed with two formats; keep one")
+        if settings.slug and settings.slug_from:
+            chosen.setdefault(settings.slug, PLAIN_TEXT)
         return [FieldPath(text, formats.get(name)) for text, name in chosen.items()]
+
+    def _links(self, settings: ResourceSettings, where: Where) -> tuple[FieldPath, ...]:
+        url = settings.url
+        if url and not _URL.fullmatch(url):
+            self.report.mistake(where, "write a field such as meta.html_url, or a pattern such as /blog/{slug}")
+            return ()
+        own = [url] if url and not is_pattern(url) else []
+        return tuple(map(FieldPath, dict.fromkeys((*own, *settings.links))))
 
     def _patterns(self, texts: Iterable[str], where: Where) -> tuple[paths.Pattern, ...]:
         for text in texts:

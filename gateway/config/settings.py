@@ -26,6 +26,10 @@ from gateway.wire.paths import Pattern
 
 PLAIN_TEXT = "text"
 BY_POST = "POST "
+_WebUrl = Annotated[str, matching(r"(?i:https?)://[^\s?#@/]+(/[^\s?#]*)?", "write a URL such as https://example.com/")]
+_RootPath = Annotated[
+    str, matching(r"/[^\s?#*]*", "write a path from the root, such as /shop/; it covers all below it")
+]
 
 
 def _tag(text: str) -> str:
@@ -97,6 +101,8 @@ class LanguageSettings(Settings):
     """A path, or a full URL on another host. Default: / for the first language, else /CODE/."""
     base_variants: tuple[BaseVariant, ...] = ()
     """Other bases, by condition."""
+    website: _WebUrl | None = None
+    """Where its pages are. Default: the site's website, with the language's base."""
     hreflang: Annotated[str, AfterValidator(_hreflang)] = ""
     """The Content-Language. Default: the primary language."""
     fallback_type: Literal["strict", "fallback", "free"] | None = None
@@ -169,7 +175,13 @@ class ResourceSettings(Policies, IndexSettings):
     fields: Annotated[tuple[Annotated[dict[str, Text], BeforeValidator(_formats_by_path)], ...], OneOrMore] = ()
     """The translatable fields: each a path, or a path with its format, such as `body: html`."""
     slug: Text | None = None
-    """A translatable field by whose translation a record's path may name it."""
+    """The field by whose translation a record's address may name it."""
+    slug_from: Text | None = None
+    """The translatable field from whose translation a slug is made."""
+    url: Text | None = None
+    """The field with the address of a record's page, or a pattern such as /blog/{slug}."""
+    links: Annotated[tuple[FieldText, ...], OneOrMore] = ()
+    """More fields that hold addresses."""
     filters: dict[Text, Strategy] = Field(default_factory=dict)
     """How field=value matches, by field, where the upstream does not compare exactly."""
     search: Annotated[tuple[Text, ...], OneOrMore] = ()
@@ -213,6 +225,10 @@ class SiteSettings(Policies):
     """The site's public URL or path."""
     base_variants: tuple[BaseVariant, ...] = ()
     """Other bases, by condition."""
+    website: _WebUrl | None = None
+    """Where the original's pages are. With it, links stay in their language."""
+    keep_links: Annotated[tuple[_RootPath, ...], OneOrMore] = ()
+    """Paths of the website under which links stay as they are."""
     upstream: UpstreamSettings = UpstreamSettings()
     """The untranslated API: a URL or a mapping. Left out in middleware mode."""
     dialect: str | None = None

@@ -4,6 +4,7 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from gateway.model.site import Resource
+from gateway.model.slugs import is_slug
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.staleness import is_blank, outlasts
@@ -64,4 +65,6 @@ def outlasting(resource: Resource, before: Alignment, after: Alignment, *, over_
 
 def _is_served(resource: Resource, text: Stored, present: Any) -> bool:
     key = text.address.field
-    return outlasts(text.entry, present, resource.stale_rule(key), is_segment=resource.fields.is_segment(key))
+    if key == resource.slug and is_slug(present):
+        return True
+    return outlasts(text.entry, present, resource.stale_rule(key, present), is_segment=resource.fields.is_segment(key))

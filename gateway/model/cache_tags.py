@@ -30,6 +30,11 @@ def record(site: str, name: str, record_id: str) -> str:
     return f"{site} record {name} {record_id.casefold().lstrip('/0')[:_LONGEST]}"
 
 
+def addresses(site: str) -> str:
+    """Carried by what depends on any page's address or any record's slug."""
+    return f"{site} addresses"
+
+
 def url(site: str, path: str) -> str:
     return f"{site} url {paths.canonical(path)[:_LONGEST]}"
 
@@ -75,6 +80,11 @@ def translations_of(tag: str) -> str:
 def of_overlaid(tags: frozenset[str]) -> frozenset[str]:
     """The tags of a translated response: those of the upstream's responses in it, and those of their translations."""
     return tags.union(translations_of(tag) for tag in tags if _NAMES_RECORDS.match(tag))
+
+
+@lru_cache(maxsize=1024)
+def with_addresses(tags: frozenset[str], site: str) -> frozenset[str]:
+    return tags | {addresses(site)}
 
 
 def of_write(site: Site, path: str, method: str) -> set[str]:

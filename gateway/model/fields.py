@@ -80,8 +80,10 @@ def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:
 class Fields:
     """The translatable fields of a resource. A place that two paths name belongs to the first."""
 
-    def __init__(self, paths: Iterable[FieldPath], embeds: Embeds | None = None) -> None:
+    def __init__(self, paths: Iterable[FieldPath], embeds: Embeds | None = None, slug: str | None = None) -> None:
         self.paths = tuple(paths)
+        self.slug = slug
+        """The key of the one that is an address, and no text."""
         self.roots = frozenset(path.root for path in self.paths)
         self.plain = tuple(path.text for n, path in enumerate(self.paths) if _stands_alone(path, self.paths[:n]))
         self.nested = tuple(path for path in self.paths if path.text not in self.plain)

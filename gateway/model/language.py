@@ -26,6 +26,8 @@ class Language:
     """Set only where the language has a host of its own."""
     path: str = ""
     """Its base from the root of the host, without a closing slash."""
+    website: str = ""
+    """Set only where the configuration names one for it."""
 
     @property
     def locale(self) -> str:

@@ -10,6 +10,8 @@ from gateway.wire import query as q
 
 OWN_MEMBERS = "*"
 """Among needed paths: all of a record's own scalar members."""
+ADDED_MEMBERS = ("_locales", "_alternates")
+"""What the gateway adds to a record on request."""
 
 _ROOT = attrgetter("root")
 _USUAL_PARAMS = frozenset({"fields", "properties", "project", "select", "$select", "_fields"})

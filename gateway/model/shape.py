@@ -121,6 +121,8 @@ class Shape:
     """The query for the records that were changed or published since `{time}`."""
     ids_only: str = ""
     """The query that makes a list send little but its records' ids."""
+    only_members: str = ""
+    """A parameter that lists the members to send, and may name some that the records lack."""
     embedding: tuple[str, ...] = ()
     """Parameters that only add other records to a list's own."""
     searches: tuple[Search, ...] = (Search(""),)

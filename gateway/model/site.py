@@ -1,6 +1,7 @@
 """Sites, with their resources and routes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,8 +18,10 @@ from gateway.model.locales import primary
 from gateway.model.matching import find_language
 from gateway.model.settings import Cors, UpstreamSettings
 from gateway.model.shape import Shape
+from gateway.model.slugs import is_slug
 from gateway.model.users import User
 from gateway.model.visitor import Visitor
+from gateway.model.website import Website
 from gateway.wire import headers as h
 from gateway.wire import paths
 from gateway.wire import query as q
@@ -28,6 +31,8 @@ from gateway.wire.query import Query
 
 SINGLE = "-"
 """The id of a record that has none, neither in itself nor in its path."""
+NO_DEFAULT = "@no-default"
+"""Stands in for a language code. A record with an entry under it has no version in the default language."""
 
 
 class SourceSpec(NamedTuple):
@@ -79,6 +84,11 @@ class Resource:
     update: str
     scan_limit: int | None
     slug: str | None
+    slug_from: str | None
+    url: str | None
+    """A field, or a pattern."""
+    links: tuple[FieldPath, ...]
+    """The fields that hold addresses, with `url` if that is one."""
     filters: Mapping[str, str]
     search: tuple[str, ...]
     language_tags: Mapping[str, str]
@@ -135,9 +145,19 @@ class Resource:
         is_numbered = any(paging.type in ("page", "offset") for paging in shape.pagings)
         return has_store_only and is_counted and is_numbered and bool(shape.by_ids and shape.changed)
 
-    def stale_rule(self, key: str) -> str:
-        """A slug is an address, and says nothing that could be outdated."""
-        return "serve" if self.stale == "harmless" and key == self.slug else self.stale
+    @property
+    def selecting_query(self) -> Query:
+        """The part of `toolQuery` that chooses fields. The rest may show what visitors do not get."""
+        others = self.shape.selection.unselected(self.tool_query)
+        return tuple(param for param in self.tool_query if param not in others)
+
+    def stale_rule(self, key: str, present: Any) -> str:
+        """A slug is an address, and says nothing that could be outdated. Only a mask in its place hides it."""
+        if key != self.slug:
+            return self.stale
+        if is_slug(present):
+            return "always"
+        return "serve" if self.stale == "harmless" else self.stale
 
     def must_be_writable(self) -> None:
         if not self.is_writable:
@@ -221,6 +241,7 @@ class Site:
     routes: tuple[Route, ...]
     """The most specific first."""
     machine: Machine
+    website: Website | None
 
     @cached_property
     def default(self) -> Language:
@@ -306,6 +327,27 @@ class Site:
             known = ", ".join(other.code for other in self.languages[1:])
             raise Problem(400 if language else 404, f"{excerpt(name)!r} {wrong}; use one of: {known}.")
         return language
+
+    @cached_property
+    def hreflangs(self) -> dict[str, str]:
+        """By code. Languages that share their Content-Language, as `de` and `de-CH` may, go by their whole tags."""
+        counts = Counter(language.content_language for language in self.offered)
+        return {x.code: x.content_language if counts[x.content_language] == 1 else x.tag for x in self.offered}
+
+    @property
+    def visitors_view(self) -> tuple[object, ...]:
+        """The settings on which it depends what a visitor gets from the upstream."""
+        upstream = self.upstream
+        return upstream.url, upstream.host, sorted(upstream.headers.items()), self.visitor.fingerprint
+
+    @property
+    def uses_store(self) -> bool:
+        return bool(self.website) or any(resource.is_writable for resource in self.resources.values())
+
+    @cached_property
+    def addressed(self) -> list[Resource]:
+        """The resources of which the gateway notes what a visitor can read: for links, or to make slugs."""
+        return [x for x in self.resources.values() if (self.website and x.url) or (x.slug_from and x.is_writable)]
 
     def reachable(self, resource: Resource) -> list[Resource]:
         """The resources that a record may embed at any depth, or that come beside it."""

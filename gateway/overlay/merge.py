@@ -31,9 +31,10 @@ def _has_value(resource: Resource, entry: Entry) -> bool:
 
 
 def _outlasts(resource: Resource, key: str, entry: Entry, present: Any) -> bool:
-    if resource.stale == "always" and not is_blank(present):
+    rule = resource.stale_rule(key, present)
+    if rule == "always" and not is_blank(present):
         return True
-    return outlasts(entry, present, resource.stale_rule(key), is_segment=resource.fields.is_segment(key))
+    return outlasts(entry, present, rule, is_segment=resource.fields.is_segment(key))
 
 
 def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Choice:
@@ -58,7 +59,7 @@ def pick(resource: Resource, found: LayerEntries, key: str, present: Any) -> Cho
         elif not _outlasts(resource, key, entry, present):
             choice = _NONE if resource.stale == "fallback" else _WITHHELD
             looks_hidden = True
-        elif resource.stale != "fallback":
+        elif resource.stale_rule(key, present) != "fallback":
             return Choice(copy(entry.value), layer)
     return choice
 

@@ -8,16 +8,13 @@ from typing import Any
 from gateway.model.fields import values_at
 from gateway.model.language import Language
 from gateway.model.localized import Localized
-from gateway.model.site import Resource, Site
+from gateway.model.site import NO_DEFAULT, Resource, Site
 from gateway.model.source import Layer
 from gateway.overlay.assembly import Complain, assembled, is_heavy, may_take_long, needs_assembly, work_ahead
 from gateway.overlay.finding import Wanted, row_language, take_out
 from gateway.overlay.merge import Choice, LayerEntries, merge, pick
 from gateway.texts.entry import Entries, Prepared
 from gateway.wire.jsontext import Record, copy, is_record
-
-NO_DEFAULT = "@no-default"
-"""Stands in for a language code. A record with an entry under it has no version in the default language."""
 
 Found = Mapping[str, Mapping[str, Sequence[Layer]]]
 """Layers by resource name and language code, in the order of the resource's sources."""

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Container, Iterator
-from urllib.parse import unquote
+from urllib.parse import quote
 
 from gateway.model.criteria import Clause, Compare, Condition, Search, SortKey, all_of, any_of, negated
 from gateway.model.shape import ByIds, Paging, Shape
+from gateway.model.slugs import normal_slug
 from gateway.wire import query as q
 
 _SORTED = {"title": "title.rendered", "name": "name", "slug": "slug", "description": "description"}
@@ -67,7 +68,9 @@ def _searching(query: q.Query, text: str, by: str | None, roots: Container[str])
 
 def _by_slugs(query: q.Query, slugs: list[str], by: str | None) -> Clause:
     params = _named(query, "slug")
-    wanted = [any_of(Compare("slug", "eq", x, ignore_case=True) for x in {slug, unquote(slug)}) for slug in slugs]
+    # WordPress keeps all but ASCII percent-encoded.
+    spellings = (dict.fromkeys((slug, normal_slug(slug), quote(normal_slug(slug), errors="replace"))) for slug in slugs)
+    wanted = [any_of(Compare("slug", "eq", x, ignore_case=True) for x in own) for own in spellings]
     if by != "include_slugs":
         return Clause(params, any_of(wanted))
     as_listed = tuple(SortKey("slug", first=one) for one in wanted[:-1])
@@ -111,6 +114,7 @@ SHAPE = _WordPress(
     by_ids=ByIds("include={ids}", excluding="exclude", overridden=("sticky",)),
     changed="modified_after={time}",
     ids_only="_fields=id",
+    only_members="_fields",
     embedding=("_embed",),
     also_compared=("content.protected",),
     on_request=("_embedded",),

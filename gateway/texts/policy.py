@@ -44,6 +44,7 @@ POLICY = {
     Kind.LOST_CHARACTERS: (WARN,   WARN,   REFUSE, WARN,   WARN),
     Kind.MARKUP:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.ADDRESS:         (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.SLUG:            (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.FIXED_PART:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.LENGTH:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.NUMBER:          (WARN,   WARN,   WARN,   DRAFT,  WARN),

@@ -1,13 +1,14 @@
 """Decides the state of each text of a record: for `status`, exports, `translate`, `explain` and the admin page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource, SourceSpec
+from gateway.model.slugs import is_slug
 from gateway.texts.alignment import Alignment, aligned
-from gateway.texts.edits import DRAFT, PUBLISHED, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Stored
 from gateway.texts.entry import Entries, Entry
 from gateway.texts.predecessors import predecessors
 from gateway.texts.segmentation import is_blank_document
@@ -74,6 +75,8 @@ def is_translation(resource: Resource, key: str, entry: Entry) -> bool:
 def state_of(resource: Resource, key: str, entry: Entry | None, original: Any) -> State:
     if entry is None or not is_translation(resource, key, entry):
         return "missing"
+    if key == resource.slug and is_slug(original):
+        return "translated"
     return "stale" if is_stale(entry, original) else "translated"
 
 
@@ -95,6 +98,14 @@ def texts_of(resource: Resource, alignment: Alignment, elsewhere: Sequence[Entri
     return _with_predecessors(resource, alignment, texts)
 
 
+def is_complete(resource: Resource, values: Mapping[str, Any], layers: Sequence[Entries]) -> bool:
+    """Whether each text that the record has now is current in the first of these layers that translates it."""
+    alignment = Alignment(resource.fields, values, Address(resource.name, "", "", ""), (), layers)
+    by_source = [(resource.sources[0], aligned(resource.fields, alignment.originals, entries)) for entries in layers]
+    texts = _present_texts(resource, alignment, by_source)
+    return all(text.state == "translated" for text in texts if not is_blank(text.original))
+
+
 def _with_predecessors(resource: Resource, alignment: Alignment, texts: list[Text]) -> list[Text]:
     found = predecessors(alignment, {text.key for text in texts if text.state == "missing"})
     source = next((spec.name for spec in resource.sources if spec.is_writable), "")
@@ -112,7 +123,12 @@ def _present_texts(resource: Resource, alignment: Alignment, by_source: _BySourc
         parsed = alignment.documents.get(field)
         if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, by_source):
             text = _text(resource, alignment, field, by_source)
-            if text.entry or (isinstance(original, str | list | dict) and original):
+            is_made = field == resource.slug and resource.slug_from is not None
+            if (
+                text.entry
+                or (is_made and text.draft)
+                or (isinstance(original, str | list | dict) and original and not is_made)
+            ):
                 yield text
             continue
         for number, (suffix, segment) in enumerate(parsed.segments.items(), 1):

@@ -10,9 +10,8 @@ from gateway.dialects.splitting import same_places
 from gateway.dialects.strapi import reads
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
-from gateway.model.site import Route, Site
+from gateway.model.site import NO_DEFAULT, Route, Site
 from gateway.model.users import User, editor_of
-from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import read_current

@@ -22,6 +22,7 @@ from gateway.texts.qa.messages import MALFORMED, changed_arguments, original_mes
 from gateway.texts.qa.numbers import changed_numbers
 from gateway.texts.qa.placeholders import lost_placeholders
 from gateway.texts.qa.repetition import echo, repeated_words
+from gateway.texts.qa.slugs import unfit_for_an_address
 from gateway.texts.staleness import is_blank
 
 Check = Callable[[Pair], Iterable[Finding]]
@@ -40,6 +41,7 @@ WORDING_CHECKS: tuple[Check, ...] = (
 """For the same texts. They get one form of an ICU message."""
 DOCUMENT_CHECKS: tuple[Check, ...] = (damage, emptied, changed_markup, changed_numbers)
 """For a whole HTML or Markdown document that cannot be split into segments."""
+SLUG_CHECKS: tuple[Check, ...] = (damage, unfit_for_an_address)
 
 _OVER_A_BLANK = (
     "its original is blank, so all who get that blank will read it, even if the upstream hides a text behind it"
@@ -57,6 +59,8 @@ def check(fields: Fields, key: str, original: Any, translation: Any, qa: QaConte
 def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaContext) -> Iterator[Finding]:
     if harmful := list(harm(fields.format_of(key), None if original is UNKNOWN else original, translation)):
         yield from harmful
+    elif key == fields.slug and type(translation) is str:
+        yield from _run(SLUG_CHECKS, Pair(original if type(original) is str else "", translation, qa))
     elif translation == original:
         if coded := as_coded(fields, key, original):
             yield from echo(Pair(plain(coded), plain(coded), qa))

@@ -20,6 +20,7 @@ class Kind(StrEnum):
     LOST_CHARACTERS = "lost characters"
     MARKUP = "markup"
     ADDRESS = "address"
+    SLUG = "slug"
     FIXED_PART = "fixed part"
     LENGTH = "length"
     NUMBER = "number"
