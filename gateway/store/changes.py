@@ -47,6 +47,10 @@ class Change:
         by_code = self._touched.setdefault(site, {}).setdefault(version.resource, {})
         by_code.setdefault(version.language, []).append(version.record)
 
+    def touched(self, site: str, resource: str) -> dict[str, list[str]]:
+        """Ids by language."""
+        return {code: list(dict.fromkeys(ids)) for code, ids in self._touched.get(site, {}).get(resource, {}).items()}
+
     def enter(self, site: str, author: str, way: str, texts: int) -> None:
         """Into the journal."""
         if texts:

@@ -12,7 +12,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.exc import DataError, IntegrityError
 
-from gateway.store import schema, slugs
+from gateway.store import pages, schema, slugs
 from gateway.store.changes import Change
 from gateway.store.journal import LAST_POSSIBLE
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, is_storable, unpacked
@@ -20,8 +20,14 @@ from gateway.wire.errors import InputError
 
 _KIND = "locale-gateway dump"
 _FORMATS = ("0002", schema.HEAD)
-"""Their dumps have the same tables. The first release had no dumps."""
-_TABLES = {"versions": schema.versions, "former": schema.history, "journal": schema.journal, "tokens": schema.tokens}
+"""Format 0002 had no addresses, and the first release no dumps."""
+_TABLES = {
+    "versions": schema.versions,
+    "former": schema.history,
+    "journal": schema.journal,
+    "tokens": schema.tokens,
+    "addresses": schema.addresses,
+}
 _ROWS_AT_ONCE = 1000
 _Row = dict[str, Any]
 
@@ -58,6 +64,7 @@ def load(change: Change, lines: Iterable[bytes], name: str, *, replace: bool) ->
             )
     connection.execute(schema.prepared.delete())
     slugs.forget_all(connection)
+    pages.forget_all(connection)
     connection.execute(schema.tokens.delete())
     for table_name, rows in groupby(reader.rows(last_change), lambda pair: pair[0]):
         while batch := [row for _, row in islice(rows, _ROWS_AT_ONCE)]:

@@ -1,6 +1,6 @@
 """The tables as this release knows them. A change here needs a new file under migrations/versions."""
 
-from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text, text
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, MetaData, Table, Text, text
 
 HEAD = "0003"
 VERSION_TABLE = "lg_schema_version"
@@ -98,18 +98,62 @@ tokens = Table(
     Column("expires_at", Double, nullable=False),
 )
 
-# Which record has a published slug. `slug` is folded by `slug_key`. Only the fields in `lg_slug_fields` have their rows
-# here, and every write keeps those true. Both tables can be made again from the versions.
+# Which record has or had a published slug. `slug` is `value` folded by `slug_key`. Only the fields in `lg_slug_fields`
+# have their rows here, and every write keeps those true. Both can be made again from the versions and the history.
 slugs = Table(
     "lg_slugs",
     metadata,
-    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "field")),
-    Column("slug", Text, nullable=False),
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "language", "field", "slug")),
+    Column("value", Text, nullable=False),
+    Column("is_current", Boolean, nullable=False),
     Index("lg_slugs_by_slug", "slug", "site", "resource"),
 )
 
 slug_fields = Table(
     "lg_slug_fields", metadata, *(Column(name, Text, primary_key=True) for name in ("site", "resource", "field"))
+)
+
+# The records that a visitor can read, of resources with `url` or `slugFrom`. addresses/pages.py explains the columns.
+# `key` is that of the path. `seen_at` is when the read began that has written the row. It can be made again.
+pages = Table(
+    "lg_pages",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("site", "resource", "record")),
+    *(Column(name, Text) for name in ("path", "slug")),
+    Column("slug_source", Text, nullable=False),
+    *(Column(name, Double, nullable=False) for name in ("modified", "seen_at")),
+    Column("key", Text),
+)
+
+# Every original path and slug that a visitor has been seen to get a record by. Nothing else knows the former ones.
+# `key` and `slug_key` are empty where the record had none.
+addresses = Table(
+    "lg_addresses",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("record", "site", "resource", "key", "slug_key")),
+    *(Column(name, Text, nullable=False) for name in ("path", "slug")),
+    Index("lg_addresses_by_key", "key", "site"),
+    Index("lg_addresses_by_slug", "slug_key", "site"),
+)
+
+# When a resource was last read for `lg_pages`, under which settings, and in how many calls.
+page_reads = Table(
+    "lg_page_reads",
+    metadata,
+    *(Column(name, Text, primary_key=True) for name in ("site", "resource")),
+    Column("settings", Text, nullable=False),
+    Column("read_at", Double, nullable=False),
+    Column("calls", Integer, nullable=False),
+)
+
+# What webhooks are still to be told. `ids` is JSON, and `hook` a digest of the receiver's URL.
+events = Table(
+    "lg_events",
+    metadata,
+    Column("id", Text, primary_key=True),
+    *(Column(name, Text, nullable=False) for name in ("site", "hook", "type", "language", "resource", "ids")),
+    *(Column(name, Double, nullable=False) for name in ("made_at", "due")),
+    Column("failures", Integer, nullable=False),
 )
 
 # The work that waits. `record` is empty for a whole resource. `stamp` differs each time that a job is asked for.

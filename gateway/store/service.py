@@ -13,9 +13,9 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from gateway.model.cache_tags import EVERYTHING
-from gateway.model.site import Resource
+from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Translations
-from gateway.store import alarm, dumping, reading, slugs, texts, tokens
+from gateway.store import alarm, dumping, page_lookups, reading, slugs, texts, tokens
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.changes import Change
@@ -114,6 +114,19 @@ class Store:
         while (found := await self._quickly(slugs.holders, where, codes, wanted)) is None:
             await self.note(slugs.fill, where)
         return found
+
+    async def read_pages(
+        self, query: Callable[Concatenate[sa.Connection, Site, P], T], site: Site, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """For the queries of `page_lookups`. The first call for a site makes the index of its slugs."""
+
+        def read(connection: sa.Connection) -> tuple[T] | list[slugs.SlugField]:
+            return page_lookups.unfilled(connection, site) or (query(connection, site, *args, **kwargs),)
+
+        while isinstance(found := await self.read(read), list):
+            for field in found:
+                await self.note(slugs.fill, field)
+        return found[0]
 
     async def cataloged(
         self, site: str, audience: str, resource: str, key: str, texts: set[str]

@@ -1,22 +1,20 @@
-"""Finds records by their translated slugs, without reading all translations."""
+"""Finds records by their translated slugs, present and former, without reading all translations."""
 
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
-from urllib.parse import unquote
 
 import sqlalchemy as sa
 
+from gateway.model.slugs import slug_key
 from gateway.store import reading
-from gateway.store.schema import slug_fields, slugs, versions
+from gateway.store.schema import history, slug_fields, slugs, versions
 from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED, Address, Stored
 from gateway.wire import jsontext
 
 _S = slugs.c
-_KEY = ("site", "resource", "language", "record")
+_KEY = ("site", "resource", "language", "record", "field", "slug")
 _FORGET = slugs.delete().where(*(_S[name] == sa.bindparam(name) for name in _KEY))
-_LONGEST = 400
 _ROWS_AT_ONCE = 1000
 
 
@@ -25,53 +23,83 @@ class SlugField(NamedTuple):
     resource: str
     field: str
 
+    def rows(self) -> sa.ColumnElement[bool]:
+        return sa.and_(_S.site == self.site, _S.resource == self.resource, _S.field == self.field)
 
-def slug_key(slug: str) -> str:
-    """Equal for all spellings that a look-up may take for one slug, and fit for both databases' indexes."""
-    folded = unicodedata.normalize("NFKC", unquote(slug)).casefold()[:_LONGEST]
-    return folded.encode(errors="replace").decode().replace("\0", "?")
+
+class SlugRow(NamedTuple):
+    record: str
+    language: str
+    slug: str
+    """Its key."""
+    value: str
+    is_current: bool
+
+
+_ROWS = sa.select(*(_S[name] for name in SlugRow._fields))
+
+
+def is_filled(connection: sa.Connection, where: SlugField) -> bool:
+    return where.field in _indexed(connection, where.site, where.resource)
+
+
+def spelled_like(
+    connection: sa.Connection, where: SlugField, codes: Collection[str], wanted: Collection[str]
+) -> list[SlugRow]:
+    own = _ROWS.where(where.rows(), _S.language.in_(codes))
+    queries = (own.where(_S.slug.in_(some)) for some in slices(list(set(map(slug_key, wanted)))))
+    return [SlugRow(*row) for query in queries for row in connection.execute(query)]
+
+
+def of_records(connection: sa.Connection, where: SlugField, ids: Sequence[str]) -> list[SlugRow]:
+    """The present ones, in all languages."""
+    queries = (_ROWS.where(where.rows(), _S.record.in_(some), _S.is_current) for some in slices(ids))
+    return [SlugRow(*row) for query in queries for row in connection.execute(query)]
 
 
 def holders(
     connection: sa.Connection, where: SlugField, codes: Sequence[str], wanted: Collection[str]
 ) -> list[Stored] | None:
     """The published slugs that are spelled like these. None until `fill` has run for the field."""
-    if where.field not in _indexed(connection, where.site, where.resource):
+    if not is_filled(connection, where):
         return None
-    own = (_S.site == where.site, _S.resource == where.resource, _S.field == where.field, _S.language.in_(codes))
-    found: set[tuple[str, str]] = set()
-    for some in slices(list(set(map(slug_key, wanted)))):
-        rows = connection.execute(sa.select(_S.language, _S.record).where(_S.slug.in_(some), *own))
-        found.update((row.language, row.record) for row in rows)
-    texts = reading.of_records(connection, where.site, where.resource, codes, list({record for _, record in found}))
-    addresses = {Address(where.resource, code, record, where.field) for code, record in found}
+    found = [row for row in spelled_like(connection, where, codes, wanted) if row.is_current]
+    texts = reading.of_records(connection, where.site, where.resource, codes, list({row.record for row in found}))
+    addresses = {Address(where.resource, row.language, row.record, where.field) for row in found}
     return [text for text in texts if text.address in addresses]
 
 
 def fill(connection: sa.Connection, where: SlugField) -> None:
     """It must hold the write lock. From then on, `follow` keeps the field's rows true."""
-    if where.field in _indexed(connection, where.site, where.resource):
+    if is_filled(connection, where):
         return
-    own = (versions.c.site == where.site, versions.c.resource == where.resource, versions.c.mode == PUBLISHED)
-    query = sa.select(versions.c.language, versions.c.record, versions.c.texts).where(*own)
-    for some in connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).partitions():
-        found = []
-        for code, record, texts in some:
-            value, *_ = jsontext.decode(texts.encode()).get(where.field, [None])
-            found.append((Address(where.resource, code, record, where.field), value))
-        _insert(connection, where.site, found)
+    for table in (history, versions):
+        own = (table.c.site == where.site, table.c.resource == where.resource, table.c.mode == PUBLISHED)
+        query = sa.select(table.c.language, table.c.record, table.c.texts).where(*own)
+        for some in connection.execute(query.execution_options(yield_per=_ROWS_AT_ONCE)).partitions():
+            values = (
+                (record, code, jsontext.decode(texts.encode()).get(where.field, [None])[0])
+                for code, record, texts in some
+            )
+            _put(connection, where, list(_rows(values, is_current=table is versions)))
     connection.execute(slug_fields.insert(), where._asdict())
 
 
-def follow(connection: sa.Connection, site: str, rewritten: Mapping[Address, Sequence[Stored]]) -> None:
-    """For versions that now have just these texts."""
+def follow(connection: sa.Connection, site: str, rewritten: Mapping[Address, Sequence[Stored]]) -> bool:
+    """For versions that now have just these texts. Tells whether a slug has changed."""
+    has_changed = False
     for resource in {version.resource for version in rewritten}:
-        fields = _indexed(connection, site, resource)
         own = [version for version in rewritten if version.resource == resource and version.mode == PUBLISHED]
-        if fields and own:
-            connection.execute(_FORGET, [_key_of(site, version) for version in own])
-            texts = (text for version in own for text in rewritten[version] if text.address.field in fields)
-            _insert(connection, site, ((text.address, text.value) for text in texts))
+        written = {(version.record, version.language) for version in own}
+        for field in _indexed(connection, site, resource) if own else ():
+            where = SlugField(site, resource, field)
+            stored = of_records(connection, where, list({version.record for version in own}))
+            before = {row for row in stored if (row.record, row.language) in written}
+            texts = (text for version in own for text in rewritten[version] if text.address.field == field)
+            now = set(_rows(((x.address.record, x.address.language, x.value) for x in texts), is_current=True))
+            _put(connection, where, [*(row._replace(is_current=False) for row in before - now), *(now - before)])
+            has_changed = has_changed or before != now
+    return has_changed
 
 
 def forget_all(connection: sa.Connection) -> None:
@@ -84,12 +112,16 @@ def _indexed(connection: sa.Connection, site: str, resource: str) -> set[str]:
     return set(connection.scalars(sa.select(slug_fields.c.field).where(*where)))
 
 
-def _insert(connection: sa.Connection, site: str, values: Iterable[tuple[Address, Any]]) -> None:
-    texts = ((address, jsontext.scalar_text(value)) for address, value in values)
-    rows = [{**_key_of(site, address), "field": address.field, "slug": slug_key(x)} for address, x in texts if x]
-    if rows:
-        connection.execute(slugs.insert(), rows)
+def _rows(values: Iterable[tuple[str, str, Any]], *, is_current: bool) -> Iterator[SlugRow]:
+    """From each record, language and value."""
+    for record, code, value in values:
+        if text := (jsontext.scalar_text(value) or "").replace("\0", "").encode(errors="replace").decode():
+            yield SlugRow(record, code, slug_key(text), text, is_current)
 
 
-def _key_of(site: str, address: Address) -> dict[str, str]:
-    return dict(zip(_KEY, (site, address.resource, address.language, address.record), strict=True))
+def _put(connection: sa.Connection, where: SlugField, rows: Sequence[SlugRow]) -> None:
+    """Of several with one key, the last counts."""
+    distinct = {(row.record, row.language, row.slug): where._asdict() | row._asdict() for row in rows}
+    if distinct:
+        connection.execute(_FORGET, [{name: row[name] for name in _KEY} for row in distinct.values()])
+        connection.execute(slugs.insert(), list(distinct.values()))

@@ -8,12 +8,14 @@ from collections.abc import Callable, Mapping, Sequence
 
 import sqlalchemy as sa
 
+from gateway.model import cache_tags
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS
 from gateway.store import journal, reading, schema, slugs
 from gateway.store.changes import Change
 from gateway.store.preparing import FORGET
 from gateway.texts.edits import (
+    PUBLISHED,
     SPLIT,
     Address,
     Edit,
@@ -43,6 +45,10 @@ class Writer:
         self._site = site
         self._author = author
         self.way = way
+
+    def touched(self, resource: str) -> dict[str, list[str]]:
+        """The records that this change has written so far, by language."""
+        return self._change.touched(self._site, resource)
 
     def stored(self, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
         return reading.of_records(self._change.connection, self._site, resource, [code], ids)
@@ -144,7 +150,10 @@ class Writer:
         for statement, values in statements:
             if values:
                 change.connection.execute(statement, values)
-        slugs.follow(change.connection, self._site, rows)
+        existing = {stored.address.version for stored in current}
+        comes_or_goes = any(v.mode == PUBLISHED and bool(texts) != (v in existing) for v, texts in rows.items())
+        if slugs.follow(change.connection, self._site, rows) or comes_or_goes:
+            change.tags.add(cache_tags.addresses(self._site))
         for version in rows:
             change.touch(self._site, version)
 

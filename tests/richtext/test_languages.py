@@ -68,7 +68,7 @@ def test_a_prepared_text_of_another_release_is_not_served(start, cli, monkeypatc
     client = start('<p dir="ltr">One</p>', ["en", "ar"])
     Path("ar.csv").write_text("en,ar\nOne,واحد\n")
     with monkeypatch.context() as earlier:
-        earlier.setattr("gateway.store.preparing._RULES", 1)
+        earlier.setattr("gateway.store.preparing.RULES", 1)
         earlier.setattr("gateway.richtext.document.settings_for", lambda *_: {})
         cli("import", "ar.csv")
     assert client.body("ar") == '<p dir="rtl">واحد</p>'

@@ -52,7 +52,7 @@ class IndexState(NamedTuple):
         return bool(self.read_at)
 
 
-class Mark(NamedTuple):
+class PendingMark(NamedTuple):
     record: str
     language: str
     stamp: int
@@ -146,13 +146,13 @@ def unmark(connection: sa.Connection, number: int, code: str, ids: list[str]) ->
         connection.execute(index_pending.delete().where(_P.list == number, _P.language == code, _P.record.in_(some)))
 
 
-def marks(connection: sa.Connection, number: int) -> list[Mark]:
+def marks(connection: sa.Connection, number: int) -> list[PendingMark]:
     """The next ones."""
     query = sa.select(_P.record, _P.language, _P.stamp).where(_P.list == number).order_by(_P.language, _P.record)
-    return [Mark(*row) for row in connection.execute(query.limit(FEW_PENDING))]
+    return [PendingMark(*row) for row in connection.execute(query.limit(FEW_PENDING))]
 
 
-def take_marks(connection: sa.Connection, number: int, seen: Collection[Mark]) -> set[str]:
+def take_marks(connection: sa.Connection, number: int, seen: Collection[PendingMark]) -> set[str]:
     """Removes those that have not been renewed or removed since. Returns their records."""
     taken: set[str] = set()
     for code in {mark.language for mark in seen}:

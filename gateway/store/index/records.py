@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from gateway.store import texts
 from gateway.store.index import cells, lists
-from gateway.store.index.lists import ALL_LANGUAGES, SLOTS, Mark
+from gateway.store.index.lists import ALL_LANGUAGES, SLOTS, PendingMark
 from gateway.store.schema import index_records
 from gateway.tasks.batches import slices
 
@@ -100,7 +100,7 @@ def put_cells(
     number: int,
     slots: Collection[int],
     made: Mapping[str, Cells],
-    seen: Collection[Mark],
+    seen: Collection[PendingMark],
     digests: Mapping[str, str],
 ) -> None:
     """For the marks that were `seen`. `digests` are of the records of which the cells were made."""

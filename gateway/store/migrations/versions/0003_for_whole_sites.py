@@ -1,6 +1,7 @@
 """The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
 Jobs, leases and spending leave the table of tokens, and translated slugs and long lists get an index.
+Pages' addresses and webhooks' events get tables.
 """
 
 import json
@@ -27,8 +28,12 @@ def upgrade() -> None:
     # Only the configuration says which fields are slugs, so the gateway fills these.
     op.create_table(
         "lg_slugs",
-        *(sa.Column(name, sa.Text, primary_key=True) for name in ("record", "site", "resource", "language", "field")),
-        sa.Column("slug", sa.Text, nullable=False),
+        *(
+            sa.Column(name, sa.Text, primary_key=True)
+            for name in ("record", "site", "resource", "language", "field", "slug")
+        ),
+        sa.Column("value", sa.Text, nullable=False),
+        sa.Column("is_current", sa.Boolean, nullable=False),
     )
     op.create_index("lg_slugs_by_slug", "lg_slugs", ["slug", "site", "resource"])
     op.create_table(
@@ -36,6 +41,39 @@ def upgrade() -> None:
     )
     _move_jobs()
     _create_index()
+    _create_pages()
+    op.create_table(
+        "lg_events",
+        sa.Column("id", sa.Text, primary_key=True),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("site", "hook", "type", "language", "resource", "ids")),
+        *(sa.Column(name, sa.Double, nullable=False) for name in ("made_at", "due")),
+        sa.Column("failures", sa.Integer, nullable=False),
+    )
+
+
+def _create_pages() -> None:
+    op.create_table(
+        "lg_pages",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "resource", "record")),
+        *(sa.Column(name, sa.Text) for name in ("path", "slug")),
+        sa.Column("slug_source", sa.Text, nullable=False),
+        *(sa.Column(name, sa.Double, nullable=False) for name in ("modified", "seen_at")),
+        sa.Column("key", sa.Text),
+    )
+    op.create_table(
+        "lg_addresses",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("record", "site", "resource", "key", "slug_key")),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("path", "slug")),
+    )
+    op.create_index("lg_addresses_by_key", "lg_addresses", ["key", "site"])
+    op.create_index("lg_addresses_by_slug", "lg_addresses", ["slug_key", "site"])
+    op.create_table(
+        "lg_page_reads",
+        *(sa.Column(name, sa.Text, primary_key=True) for name in ("site", "resource")),
+        sa.Column("settings", sa.Text, nullable=False),
+        sa.Column("read_at", sa.Double, nullable=False),
+        sa.Column("calls", sa.Integer, nullable=False),
+    )
 
 
 def _create_index() -> None:

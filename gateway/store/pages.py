@@ -1,0 +1,105 @@
+"""The records that a visitor can read, with their present and former addresses."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from gateway.addresses.pages import WebPage
+from gateway.model.slugs import slug_key
+from gateway.store.schema import addresses, page_reads, pages
+from gateway.tasks.batches import slices
+
+_P = pages.c
+_A = addresses.c
+COLUMNS = [_P[name] for name in WebPage._fields]
+OF_ADDRESS = sa.and_(*(_P[name] == _A[name] for name in ("site", "resource", "record")))
+
+
+class PageRead(NamedTuple):
+    settings: str
+    read_at: float
+    """When it began."""
+    calls: int
+
+
+def reads(connection: sa.Connection, site: str) -> dict[str, PageRead]:
+    """By resource."""
+    rows = connection.execute(sa.select(page_reads).where(page_reads.c.site == site))
+    return {row.resource: PageRead(row.settings, row.read_at, row.calls) for row in rows}
+
+
+def note_read(connection: sa.Connection, site: str, resource: str, read: PageRead) -> None:
+    connection.execute(page_reads.delete().where(page_reads.c.site == site, page_reads.c.resource == resource))
+    connection.execute(page_reads.insert(), {"site": site, "resource": resource, **read._asdict()})
+
+
+def ids_of(connection: sa.Connection, site: str, resource: str) -> list[str]:
+    return list(connection.scalars(sa.select(_P.record).where(_P.site == site, _P.resource == resource)))
+
+
+def of_records(connection: sa.Connection, site: str, resource: str, ids: Sequence[str]) -> dict[str, WebPage]:
+    queries = (sa.select(*COLUMNS).where(_named(site, resource, some)) for some in slices(ids))
+    return {row.record: WebPage(*row) for query in queries for row in connection.execute(query)}
+
+
+def below(connection: sa.Connection, site: str, key: str) -> list[WebPage]:
+    """The pages whose present path goes on from this one."""
+    query = sa.select(*COLUMNS).where(_P.site == site, _P.key.startswith(f"{key}/", autoescape=True))
+    return [WebPage(*row) for row in connection.execute(query)]
+
+
+def with_original_slug(connection: sa.Connection, site: str, wanted: Collection[str]) -> list[tuple[str, WebPage]]:
+    """Each slug's key with a page that has or had it."""
+    query = sa.select(_A.slug_key, *COLUMNS).where(_A.site == site, OF_ADDRESS)
+    queries = (query.where(_A.slug_key.in_(some)) for some in slices(list(set(map(slug_key, wanted)) - {""})))
+    return [(row[0], WebPage(*row[1:])) for query in queries for row in connection.execute(query)]
+
+
+def with_former_paths(connection: sa.Connection, site: str, resource: str, ids: Sequence[str]) -> list[WebPage]:
+    """Each of these records that a visitor can read, once for each path that it has had."""
+    query = sa.select(_A.resource, _A.record, _A.path, _A.slug).where(OF_ADDRESS, _A.key != "")
+    queries = (query.where(_named(site, resource, some)) for some in slices(ids))
+    return [WebPage(*row) for query in queries for row in connection.execute(query)]
+
+
+def replace(
+    connection: sa.Connection, site: str, resource: str, read: Mapping[str, WebPage | None], began: float
+) -> None:
+    """None is for a record that a visitor no longer gets. One that a later read has written is left."""
+    for some in slices(list(read)):
+        own = _named(site, resource, some)
+        connection.execute(pages.delete().where(own, _P.seen_at <= began))
+        later = set(connection.scalars(sa.select(_P.record).where(own)))
+        new = [page for key in some if (page := read[key]) and key not in later]
+        if new:
+            rows = [{**page._asdict(), "site": site, "seen_at": began, "key": _key(page) or None} for page in new]
+            connection.execute(pages.insert(), rows)
+            _remember(connection, site, resource, new)
+
+
+def forget_all(connection: sa.Connection) -> None:
+    for table in (pages, addresses, page_reads):
+        connection.execute(table.delete())
+
+
+def _remember(connection: sa.Connection, site: str, resource: str, new: Iterable[WebPage]) -> None:
+    by_key = {(page.record, _key(page), slug_key(page.slug or "")): page for page in new}
+    own = (_A.site == site, _A.resource == resource, _A.record.in_([key[0] for key in by_key]))
+    for row in connection.execute(sa.select(_A.record, _A.key, _A.slug_key).where(*own)):
+        by_key.pop((row.record, row.key, row.slug_key), None)
+    rows = [
+        {"site": site, "resource": resource, "record": record, "key": key, "slug_key": slug}
+        | {"path": page.path or "", "slug": page.slug or ""}
+        for (record, key, slug), page in by_key.items()
+    ]
+    if rows:
+        connection.execute(addresses.insert(), rows)
+
+
+def _named(site: str, resource: str, ids: Sequence[str]) -> sa.ColumnElement[bool]:
+    return sa.and_(_P.site == site, _P.resource == resource, _P.record.in_(ids))
+
+
+def _key(page: WebPage) -> str:
+    return page.page_path.key if page.path else ""
