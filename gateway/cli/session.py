@@ -55,6 +55,16 @@ async def running(config: Config, app_name: str | None) -> AsyncIterator[tuple[R
         yield runtime, scope
 
 
+async def read_addresses(context: ToolContext) -> None:
+    """Notes the site's pages, and makes the slugs that are due."""
+    if context.site.addressed:
+        # SQLAlchemy is loaded only where a store is used.
+        from gateway.translating.indexes import read_pages
+
+        with progress_bar("Reading addresses") as progress:
+            await read_pages(context, progress)
+
+
 def import_app(name: str) -> ASGIApp:
     module, _, attributes = name.partition(":")
     sys.path.insert(0, str(Path.cwd()))

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from gateway.cli.remarks import warn
-from gateway.cli.session import author, progress_bar, run_on_site
+from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import VERSION, Former
@@ -21,6 +21,7 @@ _Counts = dict[str, dict[str, dict[str, int]]]
 
 def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
     async def work(context: ToolContext) -> _Counts:
+        await read_addresses(context)
         with progress_bar("Reading the upstream") as progress:
             found = {
                 resource.name: await coverage(context, resource, progress) for resource in translatable(context.site)

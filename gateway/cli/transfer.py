@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from gateway.cli.remarks import remark, warn
-from gateway.cli.session import author, progress_bar, run_on_site
+from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
 from gateway.files.disk import read_file, write_file
 from gateway.files.formats import each_unit, format_of
 from gateway.files.units import reading_for
@@ -41,6 +41,7 @@ def export(
 
     async def work(context: ToolContext) -> tuple[int, bytes]:
         languages = languages_in(context.site, locale, chosen)
+        await read_addresses(context)
         with progress_bar("Reading the upstream") as progress:
             units = await export_units(context, translatable(context.site, resource), languages, states, progress)
         warn(context.warnings)

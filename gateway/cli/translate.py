@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 
 from gateway.cli.remarks import remark, warn
-from gateway.cli.session import author, progress_bar, running
+from gateway.cli.session import author, progress_bar, read_addresses, running
 from gateway.config.machine import engine_key, engine_url
 from gateway.config.report import suggestion
 from gateway.model.engine import EngineError, Machine
@@ -142,6 +142,7 @@ async def _fill(run: MachineRun, languages: Sequence[Language], resources: Seque
 async def _read(context: ToolContext, languages: Sequence[Language], resources: Sequence[Resource]) -> Records:
     """Also the resources whose other sources may have translations to reuse."""
     lending = [r for r in translatable(context.site) if not all(spec.is_writable for spec in r.sources)]
+    await read_addresses(context)
     records = {}
     for resource in dict.fromkeys((*resources, *lending)):
         sync = await CatalogSync.begin(context, resource)

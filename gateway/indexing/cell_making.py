@@ -6,7 +6,7 @@ from hashlib import blake2b
 
 from gateway.indexing.layout import IndexLayout
 from gateway.model.language import Language
-from gateway.overlay.tree import NO_DEFAULT
+from gateway.model.site import NO_DEFAULT
 from gateway.store import texts
 from gateway.store.index import lists, records
 from gateway.store.index.lists import IndexState

@@ -12,14 +12,13 @@ from gateway.lists.folding import folding_version
 from gateway.lists.visible import strip_markup
 from gateway.model.language import Language
 from gateway.model.localized import Localized
-from gateway.model.site import Resource, Site
+from gateway.model.site import NO_DEFAULT, Resource, Site
 from gateway.model.source import Layer, Translations
-from gateway.overlay.tree import NO_DEFAULT, Overlay
+from gateway.overlay.tree import Overlay
 from gateway.store.index.lists import ALL_LANGUAGES
 from gateway.store.index.records import BASE
 from gateway.store.preparing import RULES
 from gateway.wire import jsontext
-from gateway.wire import query as q
 
 
 class IndexLayout:
@@ -35,9 +34,6 @@ class IndexLayout:
         places = [(language, column) for language in self.languages for column in self._columns]
         self._slots = {place: slot for slot, place in enumerate(places, BASE + 1)}
         self.slots = [BASE, *self._slots.values()]
-        others = resource.shape.selection.unselected(resource.tool_query)
-        self.selecting: q.Query = tuple(param for param in resource.tool_query if param not in others)
-        """The part of `toolQuery` that chooses fields. The rest may show what visitors do not get."""
         self.settings = self._digest()
 
     def slot(self, language: Language, column: IndexColumn) -> int | None:
@@ -83,8 +79,8 @@ class IndexLayout:
         resource = self.resource
         settings = (
             (RULES, folding_version(), collation_version()),
-            (site.upstream.url, site.upstream.host, sorted(site.upstream.headers.items()), site.visitor.fingerprint),
-            (resource.name, self.path, resource.id_field, resource.base_query, self.selecting),
+            site.visitors_view,
+            (resource.name, self.path, resource.id_field, resource.base_query, resource.selecting_query),
             [(language.code, language.tag, language.strict, language.chain) for language in self.languages],
             [(path.text, type(path.format).__name__) for path in resource.fields.paths],
             [path.text for path, _ in resource.embeds],

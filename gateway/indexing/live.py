@@ -18,9 +18,9 @@ from gateway.tasks.child_process import sync_in_child_process
 from gateway.telemetry.logs import log
 from gateway.wire.errors import InputError, Outage, Problem
 
-_POLL_SECONDS = 0.5
-_SHORTEST_TTL = 1
-_IN_USE_FOR = 10
+POLL_SECONDS = 0.5
+SHORTEST_TTL = 1
+IN_USE_FOR = 10
 """Times `ttl` after the last request that missed the cache."""
 _LONGEST_WAIT = 5
 _FIRST_PAUSE = 5
@@ -40,11 +40,12 @@ class LiveIndex:
 
     def __init__(self, layout: IndexLayout, config_path: Path | None) -> None:
         self.layout = layout
+        self.label = f"{layout.site.name}: the index of {layout.path}"
         self.stands = False
         """As last seen."""
         self.turns = asyncio.Semaphore(_QUERIES_AT_ONCE)
         self._config_path = config_path
-        self._ttl = max(layout.resource.ttl, _SHORTEST_TTL)
+        self._ttl = max(layout.resource.ttl, SHORTEST_TTL)
         self._sync: IndexSync | None = None
         self._tasks = Tasks()
         self._checking = asyncio.Lock()
@@ -61,6 +62,17 @@ class LiveIndex:
         self._used_at = time()
         likely_size = page_size or min(self.layout.resource.shape.max_size, MOST_IDS)
         self._looks_long = self._looks_long or (total or 0) > FEW_PAGES * likely_size
+
+    def note_length(self) -> None:
+        """The list is in use, and known to be long."""
+        self._used_at = time()
+        self._looks_long = True
+
+    async def checked(self) -> None:
+        """Waits a little for a check that is overdue."""
+        state = await self._sync.state() if self._sync else None
+        if state and state.stands:
+            await self.caught_up(state._replace(pending=0), None)
 
     def note_change(self, ids: Collection[str] | None = None) -> None:
         """A write, a purge or an answer has shown that the upstream may differ, perhaps in these records."""
@@ -100,7 +112,7 @@ class LiveIndex:
 
         try:
             while True:
-                await asyncio.sleep(_POLL_SECONDS)
+                await asyncio.sleep(POLL_SECONDS)
                 with suppress(Outage, InputError):
                     state = await sync.state()
                     self.stands = bool(state and state.stands)
@@ -124,7 +136,7 @@ class LiveIndex:
     def _check_due(self, state: IndexState) -> float | None:
         """The time since which a check must have begun, if none has."""
         now = time()
-        is_in_use = now - self._used_at < _IN_USE_FOR * self._ttl
+        is_in_use = now - self._used_at < IN_USE_FOR * self._ttl
         needed_since = max(now - self._ttl if is_in_use else -inf, self._outdated_at)
         is_resting = now - self._check_failed_at < min(self._ttl, _FIRST_PAUSE)
         return needed_since if (self._suspects or state.checked_at < needed_since) and not is_resting else None
@@ -140,7 +152,7 @@ class LiveIndex:
             except Exception as error:
                 self._suspects |= suspects
                 self._check_failed_at = time()
-                report(self.layout, "asking for its changes failed", error)
+                report(self.label, "asking for its changes failed", error)
 
     async def _follow(self, sync: IndexSync, state: IndexState) -> None:
         async with self._following:
@@ -158,13 +170,12 @@ class LiveIndex:
                 await sync.drop_abandoned(in_use)
             self._failures = 0
         except Exception as error:
-            report(self.layout, "reading it failed, and is tried again", error)
+            report(self.label, "reading it failed, and is tried again", error)
             await asyncio.sleep(min(_FIRST_PAUSE * 2**self._failures, sync.limits.catalog_age))
             self._failures += 1
 
 
-def report(layout: IndexLayout, what: str, error: Exception) -> None:
-    name = f"{layout.site.name}: the index of {layout.path}"
+def report(name: str, what: str, error: Exception) -> None:
     if isinstance(error, NotIndexed):
         if not isinstance(error, ShortList):
             log.warning("%s is not kept, since %s", name, error)

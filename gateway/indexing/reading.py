@@ -11,6 +11,7 @@ from gateway.indexing.layout import IndexLayout
 from gateway.lists.pages import Page, positioned
 from gateway.model.settings import Limits
 from gateway.model.shape import Paging
+from gateway.model.site import Site
 from gateway.tasks.batches import slices
 from gateway.texts.edits import is_storable
 from gateway.upstream.client import Upstream
@@ -41,27 +42,43 @@ class ShortList(NotIndexed):
     pass
 
 
-class VisitorsReader:
-    """It reads past the cache. Each of its reads may raise NotIndexed."""
+class VisitorsFetcher:
+    """Asks the upstream as a visitor, past the cache. It raises NotIndexed for what is not theirs to keep."""
 
     def __init__(
-        self, layout: IndexLayout, limits: Limits, upstream: Upstream, scope: Mapping[str, Any], base_path: str
+        self, site: Site, limits: Limits, upstream: Upstream, scope: Mapping[str, Any], base_path: str
     ) -> None:
-        site = layout.site
-        headers = h.overridden(site.own_headers(), list(site.visitor.headers))
+        self.site = site
+        self.limits = limits
+        self.base_path = base_path
+        self.calls = 0
+        self._upstream = upstream
+        self._scope = scope
+        self._headers = h.overridden(site.own_headers(), list(site.visitor.headers))
 
-        async def fetch(get: Get) -> Response:
-            request = get._replace(query=q.overridden(get.query, site.visitor.query)).request(headers)
-            response = await upstream.send(request, scope, holding_json(limits))
-            if reason := _why_not_public(response):
-                response.close()
-                raise NotIndexed(reason)
-            return response
+    async def fetch(self, get: Get) -> Response:
+        request = get._replace(query=q.overridden(get.query, self.site.visitor.query)).request(self._headers)
+        self.calls += 1
+        response = await self._upstream.send(request, self._scope, holding_json(self.limits))
+        if reason := _why_not_public(response):
+            response.close()
+            raise NotIndexed(reason)
+        return response
 
+    def whole_reader(self) -> ToolReader:
+        """It adds the `tool_query` of the resource that it is given."""
+        return ToolReader(self.site, self.limits, self.base_path, self.fetch)
+
+
+class VisitorsReader:
+    """Reads one list for its index."""
+
+    def __init__(self, layout: IndexLayout, fetcher: VisitorsFetcher) -> None:
         self._path = layout.path
-        self._resource = replace(layout.resource, tool_query=layout.selecting)
-        self._whole = ToolReader(site, limits, base_path, fetch)
-        self._bare_page = partial(RecordReader(site, limits, base_path, fetch).page, self._resource)
+        self._resource = replace(layout.resource, tool_query=layout.resource.selecting_query)
+        self._whole = fetcher.whole_reader()
+        bare = RecordReader(fetcher.site, fetcher.limits, fetcher.base_path, fetcher.fetch)
+        self._bare_page = partial(bare.page, self._resource)
 
     async def head(self, paging: Paging, size: int) -> Page:
         """The first page, with little but the ids."""

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from gateway.cache.driver import Cache
 from gateway.cache.shortcuts import Shortcuts
 from gateway.config.report import ConfigError
+from gateway.model import cache_tags
 from gateway.model.config import Config
 from gateway.runtime.changelog import ChangeLog
 from gateway.runtime.late_writes import LateWrites
@@ -100,13 +101,16 @@ class Runtime:
         """Invalidate in this process."""
         if self.cache:
             self.cache.memory.invalidate(tags, moment)
+        for name, live in self.sites.items():
+            if live.directory and (cache_tags.addresses(name) in tags or name in tags or cache_tags.EVERYTHING in tags):
+                live.directory.forget()
         if self.successor:
             self.successor.forget(tags, moment)
 
     async def invalidate(self, tags: Collection[str]) -> None:
         """Invalidate in this process at once, and in the others soon."""
         self.forget(tags)
-        if self.change_log and self.cache:
+        if self.change_log and (self.cache or any(site.website for site in self.config.sites)):
             self.change_log.announce(tags)
         if self._sibling_log:
             self._sibling_log.announce(tags)

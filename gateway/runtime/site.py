@@ -34,7 +34,9 @@ from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
 
 if TYPE_CHECKING:
+    from gateway.indexing.directory import Directory
     from gateway.indexing.live import LiveIndex
+    from gateway.indexing.live_pages import LivePages
     from gateway.store.service import Store
 
 
@@ -122,6 +124,27 @@ class LiveSite:
             if not pattern.has_id
         }
 
+    @cached_property
+    def pages(self) -> dict[str, LivePages]:
+        """By resource."""
+        if not self.site.addressed:
+            return {}
+        from gateway.indexing.live_pages import LivePages
+
+        return {
+            resource.name: LivePages(resource, [x for x in self.indexes.values() if x.layout.resource is resource])
+            for resource in self.site.addressed
+        }
+
+    @cached_property
+    def directory(self) -> Directory | None:
+        """Set with `website`."""
+        if self.site.website is None:
+            return None
+        from gateway.indexing.directory import Directory
+
+        return Directory(self.site, self.site.website, self._get_store, self.pages.values())
+
     def hides_records(self, resource: Resource) -> bool:
         """Whether the store marks any of the resource's records as having no default version."""
         return resource.is_writable and (self.site.name, resource.name) in self._get_store().without_default
@@ -163,6 +186,8 @@ class LiveSite:
         for index in self.indexes.values():
             if index.layout.resource.name == resource:
                 index.note_change(ids)
+        if resource in self.pages:
+            self.pages[resource].note_change(ids)
 
     def _upstream(self, transport: Transport) -> Upstream:
         return Upstream(transport, self.timeout, self.limits, partial(self.metrics.upstream, self.site.name))

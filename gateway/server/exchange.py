@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -177,7 +178,7 @@ class Exchange:
         self._account(Served(site.name, "", code, self._scope["method"], response.status, "bypass"), user)
         await self._respond(response)
 
-    async def _ask_admin(self, arrival: Arrival, state: dict[str, object]) -> Response:
+    async def _ask_admin(self, arrival: Arrival, state: dict[str, Any]) -> Response:
         """The path stays percent-encoded, so that an id with a slash in it is one segment to the router."""
         response = Response(500)
 
@@ -190,6 +191,9 @@ class Exchange:
 
         inner = {"path": f"/{arrival.own_path}", "root_path": "", "path_params": {}, "state": state, "extensions": {}}
         await routes.app({**self._scope, **inner}, self._connection.receive, keep)
+        if stream := state.get("stream"):
+            response.stream = stream
+            response.headers = h.without(response.headers, ("content-length",))
         return response
 
     def _account(self, served: Served, user: User | None) -> Series:

@@ -144,20 +144,24 @@ class Gateway:
         for name, live in runtime.sites.items():
             if old and name in old.sites:
                 live.changed.take_over(old.sites[name].changed)
-            if live.site.enabled and has_catalog(live.site):
-                self._syncing.start(self._keep_catalog(live, self._syncing))
+            if live.site.enabled and live.site.uses_store:
+                self._syncing.start(self._keep_in_step(live, self._syncing))
 
-    async def _keep_catalog(self, live: LiveSite, tasks: Tasks) -> None:
+    async def _keep_in_step(self, live: LiveSite, tasks: Tasks) -> None:
         # SQLAlchemy is loaded only where a store is used.
         from gateway.translating.background.sync_worker import SyncWorker
-        from gateway.translating.indexes import index_sync
+        from gateway.translating.indexes import index_sync, page_sync
 
         while self._app_is_starting:
             await asyncio.sleep(POLL_SECONDS)
         in_use = [index.layout.settings for index in live.indexes.values()]
         for index in live.indexes.values():
             tasks.start(index.run(index_sync(live, index.layout, self._tool_scope, live.invalidate), in_use))
-        await SyncWorker(live, self._tool_scope, tasks).run()
+        for pages in live.pages.values():
+            sync = page_sync(live, pages.resource, self._tool_scope, live.invalidate)
+            tasks.start(pages.run(sync, live.limits.catalog_age))
+        if has_catalog(live.site):
+            await SyncWorker(live, self._tool_scope, tasks).run()
 
     def _prepared(self, config: Config) -> Runtime:
         runtime = Runtime(config, self._transport, self._metrics)

@@ -37,13 +37,13 @@ async def _sync_catalog(live: LiveSite, resource: str) -> None:
 
 async def _sync_index(live: LiveSite, path: str) -> None:
     """The worker that has started this process holds the lease."""
-    layout = next((index.layout for index in live.indexes.values() if index.layout.path == path), None)
-    if layout is None:
+    index = next((index for index in live.indexes.values() if index.layout.path == path), None)
+    if index is None:
         raise InputError(f"the configuration no longer has an index of {path}")
     try:
-        await index_sync(live, layout, tool_scope()).renew()
+        await index_sync(live, index.layout, tool_scope()).renew()
     except NotIndexed as reason:
-        report(layout, "", reason)
+        report(index.label, "", reason)
 
 
 if __name__ == "__main__":

@@ -1,43 +1,94 @@
-"""Sets up the work on a site's indexes, for a running gateway and for commands."""
+"""Sets up the work on a site's indexes and pages, for a running gateway and for commands."""
 
 from collections.abc import Awaitable, Callable, Collection, Mapping
+from functools import partial
 from typing import Any
 
 from gateway.indexing.layout import IndexLayout
-from gateway.indexing.reading import FEW_PAGES, MOST_IDS, NotIndexed, ShortList, VisitorsReader
+from gateway.indexing.page_sync import PageSync
+from gateway.indexing.reading import FEW_PAGES, MOST_IDS, NotIndexed, ShortList, VisitorsFetcher, VisitorsReader
 from gateway.indexing.sync import IndexSync
 from gateway.model import cache_tags
+from gateway.model.site import Resource
 from gateway.model.users import TOOLS
 from gateway.runtime.site import LiveSite
-from gateway.store import jobs
+from gateway.store import jobs, page_lookups
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
+from gateway.tasks.batches import slices
+from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress
 from gateway.wire.errors import Outage
 
+_Invalidate = Callable[[Collection[str]], Awaitable[None]]
+"""A running gateway gives its own. Any other process tells the gateways through the store."""
+_SLUGS_IN_A_CHANGE = 2000
+
 
 def index_sync(
-    live: LiveSite,
-    layout: IndexLayout,
-    scope: Mapping[str, Any],
-    invalidate: Callable[[Collection[str]], Awaitable[None]] | None = None,
+    live: LiveSite, layout: IndexLayout, scope: Mapping[str, Any], invalidate: _Invalidate | None = None
 ) -> IndexSync:
-    """A running gateway gives its own `invalidate`. Any other process tells the gateways through the store."""
     site = live.site
     name = layout.resource.name
     store = live.store
 
     async def announce(ids: Collection[str]) -> None:
-        """The caches follow, and so does the catalog, and with it `auto`."""
+        """The caches follow, and so do the pages and the catalog, and with it `auto`."""
         await (invalidate or store.announce)(cache_tags.of_records(site.name, name, ids))
-        known = await store.read(partitions.sync_states, site.name)
-        if site.machine.auto or any(partition.resource == name for partition in known):
-            await store.note(jobs.ask, site.name, name, ids)
+        if name in live.pages:
+            live.pages[name].note_change(ids)
+        await _tell_catalog(live, name, ids)
 
-    reader = VisitorsReader(layout, live.limits, live.upstream, scope, live.base_path(scope))
-    return IndexSync(store, layout, live.limits, reader, announce)
+    return IndexSync(store, layout, live.limits, VisitorsReader(layout, _fetcher(live, scope)), announce)
+
+
+def page_sync(
+    live: LiveSite, resource: Resource, scope: Mapping[str, Any], invalidate: _Invalidate | None = None
+) -> PageSync:
+    site = live.site
+
+    async def announce(ids: Collection[str], is_thorough: bool) -> None:
+        if ids:
+            tags = {cache_tags.addresses(site.name), *cache_tags.of_records(site.name, resource.name, ids)}
+            await (invalidate or live.store.announce)(tags)
+        if resource.slug_from and resource.is_writable and (ids or is_thorough):
+            await _make_slugs(ToolContext(live, scope), resource, None if is_thorough else ids)
+
+    return PageSync(live.store, resource, partial(_fetcher, live, scope), site, announce)
+
+
+async def read_pages(context: ToolContext, progress: Progress) -> None:
+    """For a command. A resource that cannot be read costs only a warning."""
+    for resource in context.site.addressed:
+        sync = page_sync(context.live, resource, context.scope)
+        try:
+            async with sync.reading():
+                if refusal := await sync.read_all(progress, is_thorough=True):
+                    context.warnings.append(f"{resource.name} has no pages, since {refusal}")
+        except Outage as outage:
+            context.warnings.append(f"the pages of {resource.name} were not read: {outage.log_text()}")
+
+
+def _fetcher(live: LiveSite, scope: Mapping[str, Any]) -> VisitorsFetcher:
+    return VisitorsFetcher(live.site, live.limits, live.upstream, scope, live.base_path(scope))
+
+
+async def _tell_catalog(live: LiveSite, resource: str, ids: Collection[str]) -> None:
+    known = await live.store.read(partitions.sync_states, live.site.name)
+    if live.site.machine.auto or any(partition.resource == resource for partition in known):
+        await live.store.note(jobs.ask, live.site.name, resource, ids)
+
+
+async def _make_slugs(context: ToolContext, resource: Resource, among: Collection[str] | None) -> None:
+    """For the records that a visitor could not read when their text was published."""
+    wanted = None if among is None else set(among)
+    for language in context.site.languages[1:]:
+        lacking = await context.store.read_pages(page_lookups.without_slug, context.site, resource, language.code)
+        for ids in slices([key for key in lacking if wanted is None or key in wanted], _SLUGS_IN_A_CHANGE):
+            work = partial(Transaction.make_slugs_for, resource=resource, code=language.code, ids=ids)
+            await save(context, "gateway", "slugs", work)
 
 
 async def build_indexes(context: ToolContext, progress: Progress) -> None:

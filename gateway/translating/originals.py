@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from gateway.model.site import Resource, Site
-from gateway.translating.spool import SpooledDict
+from gateway.tasks.spool import SpooledDict
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import Outage

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
+from gateway.model.site import Resource
 from gateway.model.users import TOOLS, audience_of
+from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 _BATCH = 500
 T = TypeVar("T")
 JournalWay = Literal[
-    "api", "import", "translate", "restore", "undo", "delete", "typing", "publish", "unpublish", "discard"
+    "api", "import", "translate", "restore", "undo", "delete", "typing", "publish", "unpublish", "discard", "slugs"
 ]
 """How the history says that a change was made."""
 
@@ -83,6 +85,19 @@ class Transaction:
         self._note_returned(edits)
         self._writer.apply(edits)
 
+    def make_slugs(self) -> None:
+        """For the records that it has written so far. `save` calls it in the end."""
+        for resource in (resource for resource in self._site.addressed if resource.slug_from):
+            for code, ids in self._writer.touched(resource.name).items():
+                self.make_slugs_for(resource, code, ids)
+
+    def make_slugs_for(self, resource: Resource, code: str, ids: Sequence[str]) -> None:
+        from gateway.translating.made_slugs import slug_edits
+
+        for language in (language for language in self._site.languages if language.code == code):
+            for some in slices(ids):
+                self._writer.apply(slug_edits(self.connection, self._site, resource, language, some))
+
     def retire(self, resource: str, record: str) -> None:
         self._writer.retire(resource, record)
 
@@ -129,6 +144,7 @@ async def save(
     def run(change: Change) -> tuple[Saved[T], list[Edit]]:
         transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
+        transaction.make_slugs()
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits
 
     saved, edits = await context.store.write(run, dry_run=dry_run)

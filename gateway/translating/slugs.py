@@ -6,6 +6,7 @@ from contextlib import suppress
 from gateway.lists.slug_filter import slug_query
 from gateway.model.field_path import dig
 from gateway.model.site import Resource
+from gateway.model.slugs import normal_slug
 from gateway.model.users import audience_of
 from gateway.texts.edits import PUBLISHED, Edit
 from gateway.translating.tool_context import ToolContext
@@ -82,12 +83,15 @@ async def _records_by_slug(
     """For each written slug, the ids of all records that it names in this language."""
     own_slugs = set(written.values())
     alike = await context.store.slug_holders(context.site.name, context.site.resources[resource], [code], own_slugs)
-    stored = [text for text in alike if type(text.value) is str and text.value in own_slugs]
+    spelled = {normal_slug(slug): slug for slug in own_slugs}
+    stored = {text.address.record: text.value for text in alike if type(text.value) is str}
     records: dict[str, set[str]] = {slug: set() for slug in written.values()}
-    for record, slug in ({text.address.record: text.value for text in stored} | written).items():
-        records[slug].add(record)
+    for record, slug in (stored | written).items():
+        if normal_slug(slug) in spelled:
+            records[spelled[normal_slug(slug)]].add(record)
     # An untranslated record is called by its original slug, and any record by its id.
-    namesakes = {name: slug for name, slug in originals.items() if slug and slug in records and name not in written}
+    alike_originals = ((name, spelled.get(normal_slug(slug or ""))) for name, slug in originals.items())
+    namesakes = {name: slug for name, slug in alike_originals if slug and name not in written}
     own = await context.store.of_records(context.site.name, resource, code, list(namesakes))
     renamed = {text.address.record for text in own if text.address.field == key and text.address.mode == PUBLISHED}
     for record in namesakes.keys() - renamed:

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from gateway.tasks import spool
+from gateway.tasks.spool import Spool
 from gateway.texts.entry import UNKNOWN
-from gateway.translating.importing import by_text, file_edits, spool
-from gateway.translating.spool import Spool
+from gateway.translating.importing import by_text, file_edits
 from tests.support.articles import Articles
 
 NAMES = ["Tea", "Milk", "Bread", "Salt", "Rice", "Tea", "Wine"]

@@ -14,6 +14,7 @@ export const FILTERS = {
 /** What a change did to its texts, by its way. */
 export const WAYS = {
   typing: "drafted", publish: "published", discard: "discarded", unpublish: "unpublished", api: "written through the API",
+  slugs: "made as slugs",
   import: "imported", undo: "taken back", translate: "translated by machine", restore: "restored", delete: "retired with the record",
 };
 

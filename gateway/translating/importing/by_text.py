@@ -8,8 +8,8 @@ from gateway.files.markup import without_markup
 from gateway.files.review import Unusable
 from gateway.files.units import Key, Unit
 from gateway.model.fields import Fields
+from gateway.tasks.spool import Spool
 from gateway.translating.importing.resource_units import UnitIn
-from gateway.translating.spool import Spool
 
 _TEXTS_IN_BATCH = 5000
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gateway.files.units import Key, Reading, Unit
+from gateway.tasks.spool import Spool
 from gateway.texts.edits import Address, Edit
-from gateway.translating.spool import Spool
 from gateway.wire.errors import InputError
 
 _RECORDS_IN_BATCH = 500

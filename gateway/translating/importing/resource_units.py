@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from gateway.files.units import Unit, looks_structured
-from gateway.translating.spool import Spool
+from gateway.tasks.spool import Spool
 
 _UNITS_AT_ONCE = 1000
 

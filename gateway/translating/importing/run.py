@@ -10,6 +10,7 @@ from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
+from gateway.tasks.spool import Spool, SpooledDict
 from gateway.texts.edits import DRAFT, Address, Result, is_storable
 from gateway.texts.verdict import Judged
 from gateway.translating.importing.aligning import may_see_less, placed
@@ -20,7 +21,6 @@ from gateway.translating.importing.summary import Summary
 from gateway.translating.importing.unit_edits import EditFinder
 from gateway.translating.preparing import prepare
 from gateway.translating.save import Transaction, save
-from gateway.translating.spool import Spool, SpooledDict
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gateway.translating.spool import Spool
+from gateway.tasks.spool import Spool
 
 
 @dataclass

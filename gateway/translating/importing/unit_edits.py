@@ -7,13 +7,13 @@ from typing import Any
 from gateway.files.review import Forbidden, Unusable, translation_in
 from gateway.files.units import Key, Reading, Unit
 from gateway.model.site import Resource
+from gateway.tasks.spool import Spool, SpooledDict
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit
 from gateway.translating.importing.by_text import KeyedText, TextBatches, TextIndex
 from gateway.translating.importing.file_edits import FileEdits, conflict, key_of
 from gateway.translating.importing.matching import Match, Matcher
 from gateway.translating.importing.resource_units import ResourceUnits, UnitIn, pause
 from gateway.translating.importing.summary import Summary
-from gateway.translating.spool import Spool, SpooledDict
 from gateway.wire.errors import InputError
 from gateway.wire.jsontext import Record
 

@@ -1,0 +1,142 @@
+"""A site's pages as requests see them: what each link becomes, and which record an address names."""
+
+import asyncio
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from itertools import islice
+from time import monotonic
+from typing import NamedTuple
+
+from gateway.addresses.links import SiteLink, site_link
+from gateway.addresses.pages import KnownPages, WebPage, inert
+from gateway.addresses.rewriting import rewritten, translatable_link
+from gateway.indexing.live_pages import LivePages
+from gateway.model.language import Language
+from gateway.model.site import Site
+from gateway.model.website import Website
+from gateway.store import page_lookups
+from gateway.store.service import Store
+
+_LONGEST_WAIT = 5
+_MOST_LINKS = 50_000
+_LONGEST_LINK = 500
+_SPARE_LINKS = 50
+
+
+class Located(NamedTuple):
+    page: WebPage
+    language: Language
+    url: str
+    """Its present address."""
+
+
+class RememberedLinks:
+    """Those of one language. With 125 links in an answer, asking the store each time would halve the rate of misses."""
+
+    def __init__(self) -> None:
+        self.rewritten: dict[str, str] = {}
+        self.unknown: set[str] = set()
+        """Those that lead to the website, but to no known page."""
+
+
+class Directory:
+    def __init__(
+        self, site: Site, website: Website, get_store: Callable[[], Store], pages: Collection[LivePages]
+    ) -> None:
+        self.website = website
+        self._site = site
+        self._get_store = get_store
+        self._pages = [one for one in pages if one.resource.url]
+        self._links: dict[str, RememberedLinks] = {}
+        self._waits_until: float | None = None
+
+    def forget(self) -> None:
+        self._links = {}
+
+    def remembered(self, language: Language) -> RememberedLinks:
+        for one in self._pages:
+            one.note_use()
+        known = self._links.get(language.code)
+        if known is None or len(known.rewritten) > _MOST_LINKS // len(self.website.roots):
+            known = self._links[language.code] = RememberedLinks()
+        return known
+
+    async def look_up(self, texts: Collection[str], language: Language, api_path: str) -> RememberedLinks:
+        """What each of these links becomes."""
+        await self._wait_at_first()
+        memory = self.remembered(language)
+        found = RememberedLinks()
+        links: dict[str, SiteLink] = {}
+        for text in texts:
+            found.rewritten[text] = memory.rewritten.get(text, text)
+            if text not in memory.rewritten and (link := translatable_link(self.website, text)):
+                links[text] = link
+        found.unknown = memory.unknown.intersection(texts)
+        known = await self.along(links.values())
+        for text, link in links.items():
+            found.rewritten[text], is_unknown = rewritten(known, text, link, language, api_path)
+            if is_unknown:
+                found.unknown.add(text)
+        # After `forget`, no one reads this memory any more.
+        memory.rewritten |= {text: new for text, new in found.rewritten.items() if len(text) <= _LONGEST_LINK}
+        memory.unknown |= found.unknown & memory.rewritten.keys() if found.unknown else set()
+        return found
+
+    async def along(self, links: Collection[SiteLink]) -> KnownPages:
+        if not links:
+            return KnownPages(self._site)
+        return await self._get_store().read_pages(page_lookups.along, self._site, [link.page for link in links])
+
+    async def located(self, url: str) -> Located | None:
+        """The page that has this address, or else one that had it."""
+        link = site_link(self.website, url)
+        if link is None or not link.page.can_be_a_page:
+            return None
+        found = []
+        for language in (x for x in self._site.offered if self.website.roots[x.code] == link.root):
+            pages, known = await self._get_store().read_pages(page_lookups.found_at, self._site, language, link.page)
+            for page in (page for page in pages if known.is_shown(page, language)):
+                path = inert(known.path_of(page, language))
+                located = Located(page, language, link.root.origin + link.root.path + path.text)
+                if path.key == link.page.key or (not path.query and path.steps == link.page.steps):
+                    return located
+                found.append(located)
+        return next(iter(found), None)
+
+    async def originals(self, sent: Collection[str], own: Collection[str]) -> dict[str, str]:
+        """For each sent link that is one of a record's `own` in another language, now or formerly: that one."""
+        website = self.website
+        is_shared = list(website.roots.values()).count(website.original) > 1
+        links = {text: link for text in sent if (link := site_link(website, text))}
+        links = {text: link for text, link in links.items() if is_shared or link.root != website.original}
+        originals = {text: link for text in own if (link := translatable_link(website, text))}
+        if not (links and originals):
+            return {}
+        known = await self.along(originals.values())
+        by_target: dict[object, list[str]] = {}
+        for text, link in originals.items():
+            by_target.setdefault(_target(link, known.page_at(link.page)), []).append(text)
+        found = {}
+        # A record that is written back has no more links than it had.
+        for text, link in islice(links.items(), 2 * len(originals) + _SPARE_LINKS):
+            located = await self.located(text)
+            if same := by_target.get(_target(link, located.page if located else known.page_at(link.page))):
+                found[text] = next((x for x in same if originals[x].is_from_root == link.is_from_root), same[0])
+        return found
+
+    async def caught_up(self) -> bool:
+        """Waits a little for what is overdue. Tells whether all resources have been read."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LONGEST_WAIT):
+                await asyncio.gather(*(one.caught_up() for one in self._pages))
+        return all(one.is_read for one in self._pages)
+
+    async def _wait_at_first(self) -> None:
+        """The first requests after a start would otherwise get links without their slugs."""
+        self._waits_until = self._waits_until or monotonic() + _LONGEST_WAIT
+        if monotonic() < self._waits_until and not all(one.is_read for one in self._pages):
+            await self.caught_up()
+
+
+def _target(link: SiteLink, page: WebPage | None) -> object:
+    return page.name if page else link.page.steps, link.page.query, link.fragment
