@@ -19,6 +19,7 @@ from gateway.texts.qa.context import qa_context
 from gateway.texts.verdict import Verdict, by_key, judge
 from gateway.translating.access import access_to
 from gateway.translating.clipboard import clipboard_for
+from gateway.translating.returned_links import with_original_links
 from gateway.translating.save import Saved, Transaction, save
 from gateway.translating.slugs import warning_header
 from gateway.translating.status import coverage, translatable
@@ -65,11 +66,14 @@ class _Target:
         if self.mode not in (PUBLISHED, DRAFT):
             raise Problem(400, "mode is published or draft.")
         self.resource.must_be_writable()
+        self.record: Record = {}
+        """The base record, once `access` has read it."""
 
     async def access(self, *, needs_record: bool = True) -> Access:
         record = await self.context.original(self.resource, self.id)
         if record is None and needs_record:
             raise Problem(404, f"The upstream has no such record of {self.resource.name}.")
+        self.record = record or {}
         stored = await self.context.stored(self.resource, self.language.code, [self.id])
         version = Address(self.resource.name, self.language.code, self.id, "")
         return await access_to(self.context, self.resource, version, record, stored)
@@ -88,6 +92,7 @@ class _Target:
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
             verdict = judge(now, edits_for(now), Way.API, qa_context(self.context.site, self.language.code))
             transaction.write(verdict.must_pass())
+            transaction.make_slugs()
             return verdict, access.with_stored(transaction.stored(access.alignment.version))
 
         return await save(self.context, self.user.name, "api", work)
@@ -114,6 +119,7 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
         known = ", ".join(path.text for path in fields.paths)
         raise Problem(400, f"{excerpt(unknown[0])!r} is not translatable; the fields of {resource} are: {known}.")
     access = await target.access()
+    values = (await with_original_links(visit.live, target.resource, target.record, values)).value
     saved = await target.change(access, lambda now: edits_for(now.alignment, values, target.mode))
     verdict, access = saved.result
     texts = texts_of(access, target.mode)

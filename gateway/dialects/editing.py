@@ -6,11 +6,10 @@ from typing import Any
 
 from gateway.dialects import versions
 from gateway.dialects.splitting import Split, Splitter, merged
-from gateway.model.site import Route
+from gateway.model.site import NO_DEFAULT, Route
 from gateway.model.source import Lookup
 from gateway.model.users import User
 from gateway.overlay.finding import row_language
-from gateway.overlay.tree import NO_DEFAULT
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
@@ -30,6 +29,7 @@ from gateway.texts.qa.context import qa_context
 from gateway.texts.segmentation import split_stored
 from gateway.texts.verdict import Verdict, as_stored, by_key, in_words, judge
 from gateway.translating.access import access_to
+from gateway.translating.returned_links import with_original_links
 from gateway.translating.save import save
 from gateway.translating.slugs import warning_header
 from gateway.translating.tool_context import ToolContext
@@ -98,6 +98,7 @@ class Editing:
 
     async def split(self, sent: Record, is_volatile: Callable[[str], bool] = lambda name: False) -> Split:
         """Sort the sent members into texts and shared ones, and run the write guard on the shared ones."""
+        sent = (await with_original_links(self.call.live, self.resource, self.record, sent)).value
         split = Splitter(self.call.site, self.resource, self.record, await self.as_shown(), is_volatile).split(sent)
         await guard_shared(self.call, self.route, split.shared, self.record)
         return split

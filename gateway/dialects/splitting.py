@@ -6,6 +6,7 @@ from typing import Any
 
 from gateway.guard.simulation import names_record
 from gateway.model.fields import Fields
+from gateway.model.selection import ADDED_MEMBERS
 from gateway.model.site import Resource, Site
 from gateway.texts.staleness import is_blank
 from gateway.wire.jsontext import Record, copy, scalar_text
@@ -42,7 +43,7 @@ class Splitter:
     def split(self, sent: Record) -> Split:
         result = Split()
         for name, value in sent.items():
-            if name == "_locales":
+            if name in ADDED_MEMBERS:
                 continue
             texts: dict[str, Any] = {}
             differences = list(self._compare(value, self._base, name, name, texts))

@@ -14,11 +14,12 @@ from gateway.guard.simulation import (
 )
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.fields import Fields
-from gateway.model.site import Resource, Site
+from gateway.model.selection import ADDED_MEMBERS
+from gateway.model.site import NO_DEFAULT, Resource, Site
 from gateway.overlay.assembly import assembled
 from gateway.overlay.finding import Wanted
 from gateway.overlay.merge import LayerEntries, pick
-from gateway.overlay.tree import NO_DEFAULT, Found
+from gateway.overlay.tree import Found
 from gateway.texts.staleness import is_blank, same_text, visible_text
 from gateway.wire import forms
 from gateway.wire.jsontext import Record, scalar_text
@@ -63,8 +64,8 @@ def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[SentText]:
 
 
 def field_names(site: Site, resource: Resource) -> set[str]:
-    """The names in the paths of its fields, and of its embeds' fields."""
-    paths = (path for other in (resource, *site.reachable(resource)) for path in other.fields.paths)
+    """The names in the paths of its fields and links, and of its embeds'."""
+    paths = (path for other in (resource, *site.reachable(resource)) for path in (*other.fields.paths, *other.links))
     return {folded(name) for path in paths for name in path.names}
 
 
@@ -135,7 +136,7 @@ def _same_embed(resource: Resource, sent: Any, base: Any) -> bool:
     if type(base) is not dict:
         return _same_value(sent, base)
     if type(sent) is dict:
-        return all(key == "_locales" or _same_value(value, base.get(key)) for key, value in sent.items())
+        return all(key in ADDED_MEMBERS or _same_value(value, base.get(key)) for key, value in sent.items())
     return names_record(sent, resource, base)
 
 

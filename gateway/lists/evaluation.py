@@ -13,7 +13,7 @@ from gateway.lists.patterns import text_test
 from gateway.model.criteria import Compare, Condition, Group, Search, SortKey, Within
 from gateway.model.fields import Fields
 from gateway.model.locales import primary
-from gateway.model.selection import OWN_MEMBERS
+from gateway.model.selection import ADDED_MEMBERS, OWN_MEMBERS
 from gateway.wire.jsontext import Record
 
 _ORDERINGS = {"lt": operator.lt, "lte": operator.le, "gt": operator.gt, "gte": operator.ge}
@@ -45,7 +45,7 @@ def values_at(value: Any, names: Sequence[str]) -> list[Any]:
 
 def _texts(value: Any) -> Iterator[str]:
     if type(value) is dict:
-        value = [item for key, item in value.items() if key != "_locales"]
+        value = [item for key, item in value.items() if key not in ADDED_MEMBERS]
     if type(value) is list:
         for item in value:
             yield from _texts(item)

@@ -1,8 +1,12 @@
-"""Reads and writes a list's filter on the resource's slug."""
+"""Reads and writes a list's filter on a slug."""
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gateway.model.criteria import Compare, Condition, Group
+from msgspec.structs import replace
+
+from gateway.lists.planning import Plan
+from gateway.model.criteria import Compare, Condition, Group, Within
 from gateway.model.site import Resource
 from gateway.wire import query as q
 
@@ -16,10 +20,13 @@ class SlugFilter(NamedTuple):
 
 
 def slug_filter_in(resource: Resource, query: q.Query) -> SlugFilter | None:
+    return next(filters_on(resource, query, resource.slug_field), None)
+
+
+def filters_on(resource: Resource, query: q.Query, field: str) -> Iterator[SlugFilter]:
     for clause in resource.shape.clauses(query, resource.fields.roots):
-        if clause.condition and (slugs := _slugs_in(resource, clause.condition)):
-            return SlugFilter(clause.params, slugs)
-    return None
+        if clause.condition and (slugs := _slugs_in(resource, clause.condition, field)):
+            yield SlugFilter(clause.params, slugs)
 
 
 def slug_query(resource: Resource, slug: str) -> q.Query:
@@ -32,15 +39,30 @@ def slug_query(resource: Resource, slug: str) -> q.Query:
     return ()
 
 
-def _slugs_in(resource: Resource, condition: Condition) -> list[str]:
+def also_met_by(plan: Plan, resource: Resource, wanted: SlugFilter, other: Callable[[str], Condition]) -> Plan:
+    """The plan in which each comparison with a wanted slug also holds where the `other` condition for it does."""
+
+    def widened(condition: Condition) -> Condition:
+        if isinstance(condition, Group) and condition.kind != "not":
+            return Group(condition.kind, tuple(map(widened, condition.parts)))
+        slugs = _slugs_in(resource, condition, resource.slug_field) if isinstance(condition, Compare) else []
+        return Group("any", (condition, other(slugs[0]))) if slugs and slugs[0] in wanted.slugs else condition
+
+    sort = tuple(replace(key, first=widened(key.first)) if key.first else key for key in plan.sort)
+    return replace(plan, where=widened(plan.where) if plan.where else None, sort=sort)
+
+
+def _slugs_in(resource: Resource, condition: Condition, field: str) -> list[str]:
     """Empty unless the condition holds only for records with one of some slugs."""
     if isinstance(condition, Compare):
         is_exact = resource.filters.get(condition.field, "exact") in ("exact", "iexact")
         is_equality = condition.operator == "eq" or (condition.operator == "default" and is_exact)
-        return [condition.value] if condition.field == resource.slug_field and is_equality else []
+        return [condition.value] if condition.field == field and is_equality else []
+    if isinstance(condition, Within):
+        return _slugs_in(resource, condition.part, field)
     if not isinstance(condition, Group) or condition.kind == "not":
         return []
-    parts = [_slugs_in(resource, part) for part in condition.parts]
+    parts = [_slugs_in(resource, part, field) for part in condition.parts]
     if not all(parts):
         return []
     return [slug for part in parts for slug in part]

@@ -57,6 +57,7 @@ class Call(Struct):
     visitor_key: str = ""
     """Set if it has exactly those. It is in every cache key, and keeps the visitor's entries apart."""
     provenance: bool = False
+    alternates: bool = False
     cache: Cache | None = None
     """None where this request must neither read nor fill the cache."""
     directives: RequestDirectives = NO_DIRECTIVES
@@ -80,8 +81,14 @@ class Call(Struct):
 
     @property
     def variant(self) -> object:
-        """The part of the cache key that the dialect and `_provenance` add."""
-        return self.provenance, self.view.key, [param.value for param in self.chosen_by] if self.view.finish else None
+        """The part of the cache key that the dialect, `_provenance` and `_alternates` add."""
+        chosen_by = [param.value for param in self.chosen_by] if self.view.finish else None
+        return self.provenance, self.alternates, self.view.key, chosen_by
+
+    @property
+    def has_links(self) -> bool:
+        """Whether its answer depends on the addresses of pages."""
+        return self.site.website is not None and bool(self.language.chain or self.alternates)
 
     def credentials(self, headers: Headers) -> frozenset[str]:
         """The names of the headers that make a request on this call's behalf personal. The visitor's own do not."""

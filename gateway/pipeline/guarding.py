@@ -15,11 +15,12 @@ from gateway.pipeline.localize import look_up
 from gateway.pipeline.sent import aside_if_large, body_value
 from gateway.pipeline.view import View
 from gateway.tasks.batches import each
+from gateway.translating.returned_links import with_original_links
 from gateway.upstream.walk import TooManyPages
 from gateway.wire import forms
 from gateway.wire import headers as h
 from gateway.wire import query as q
-from gateway.wire.errors import Problem
+from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record, copy
 from gateway.wire.messages import Relayed
 
@@ -36,7 +37,7 @@ async def guard_write(call: Call, route: Route, method: str) -> None:
     resource = route.resource
     is_meant = (h.get(request.headers, _OVERRIDE) or "").strip().lower() == "original"
     request.headers = h.without(request.headers, (_OVERRIDE,))
-    if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests):
+    if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests or resource.links):
         return
     guarding = _Guarding(call, route, method)
     keys = await (_conflicts_if_known(guarding) if call.language.is_default else guarding.conflicts())
@@ -210,7 +211,13 @@ class _Guarding:
                 )
             return keys
 
-        return await aside_if_large(self._size, by_value)
+        return await aside_if_large(self._size, by_value) or await self._rewritten_links(pairs)
+
+    async def _rewritten_links(self, pairs: list[tuple[Any, Record]]) -> list[str]:
+        found = []
+        for sent, base in pairs:
+            found += (await with_original_links(self._call.live, self._resource, base, sent)).originals
+        return [f"the link {excerpt(link)}" for link in found]
 
     async def _translations(self, records: list[Record], record_id: str | None) -> Found:
         site = self._call.site

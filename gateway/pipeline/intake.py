@@ -26,6 +26,7 @@ from gateway.wire.messages import Request
 
 OWN_PREFIX = "/_gateway"
 PROVENANCE = "_provenance"
+_ALTERNATES = "_alternates"
 _HTTP_SCHEMES = {"ws": "http", "wss": "https"}
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
@@ -172,6 +173,9 @@ def choose_language(call: Call, location: Location) -> None:
     if (provenance := q.last(request.query, PROVENANCE)) is not None:
         call.provenance = provenance not in ("0", "false")
         kept += (q.param(PROVENANCE, provenance),)
+    if site.website and (alternates := q.last(request.query, _ALTERNATES)) is not None and site.route(request.path):
+        call.alternates = alternates not in ("0", "false")
+        kept += (q.param(_ALTERNATES, alternates),)
     if kept:
         request.query = q.without(request.query, {param.name for param in kept})
     request.headers = selection.without_selectors(site, request.headers)

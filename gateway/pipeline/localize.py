@@ -6,10 +6,12 @@ from typing import Any
 
 from msgspec import Struct
 
-from gateway.model.site import Resource
+from gateway.addresses.noting import address_fields
+from gateway.model.site import NO_DEFAULT, Resource
 from gateway.model.source import Layer, Lookup, Source, Translations
+from gateway.overlay.alternates import add_alternates
 from gateway.overlay.finding import Wanted, collect, side_loaded
-from gateway.overlay.tree import NO_DEFAULT, Found, Overlaid, Overlay, add_provenance
+from gateway.overlay.tree import Found, Overlaid, Overlay, add_provenance
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import reader_for
 from gateway.sources.files import FilesSource
@@ -28,7 +30,8 @@ _LONG_ANSWER = 200_000
 
 def finishers(call: Call) -> list[Callable[[Overlaid], None]]:
     """The functions that are applied to each record after the overlay, in order."""
-    steps = (call.live.strip_inline, call.view.finish, add_provenance if call.provenance else None)
+    asked = (add_provenance if call.provenance else None, add_alternates if call.alternates else None)
+    steps = (call.live.strip_inline, call.view.finish, *asked)
     return [*filter(None, steps), *call.live.registry.hooks]
 
 
@@ -36,7 +39,7 @@ def may_change(call: Call, resource: Resource) -> bool:
     """Whether the records in a response can come out otherwise than the upstream sent them."""
     if resource.ignores_language:
         return False
-    if call.language.chain and resource.fields.paths:
+    if call.language.chain and (resource.fields.paths or (resource.links and call.has_links)):
         return True
     return bool(call.trace or finishers(call)) or any(
         other.language_field or (call.language.chain and other.fields) or call.live.hides_records(other)
@@ -56,7 +59,7 @@ def drops_records(call: Call, resource: Resource) -> bool:
 
 def codes_needed(call: Call) -> list[str]:
     codes = call.language.chain
-    for language in call.view.versions or ():
+    for language in call.site.offered if call.alternates else call.view.versions or ():
         codes += language.chain
     return list(dict.fromkeys(codes + call.view.codes))
 
@@ -67,7 +70,12 @@ def fields_needed(call: Call, resource: Resource) -> tuple[str, ...]:
     for _, source in call.live.sources[resource.name]:
         if not isinstance(source, StoreSource):
             needed += tuple(source.needs(codes_needed(call)))
-    return needed + call.view.needed
+    if call.alternates:
+        needed += (
+            *address_fields(resource),
+            *(".".join(x.parents if x.is_deep else x.names) for x in resource.fields.paths),
+        )
+    return tuple(filter(None, needed)) + call.view.needed
 
 
 def begin_store_check(call: Call, resource: Resource) -> asyncio.Task[None] | None:
@@ -104,7 +112,7 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
-    found = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts))
+    found = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts or call.alternates))
     steps = finishers(call)
     overlay = Overlay(
         call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)

@@ -5,6 +5,8 @@ from functools import partial
 from time import time
 from typing import Any
 
+from msgspec import structs
+
 from gateway.cache import keys, policy
 from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import CacheEntry, CacheOutcome, derived
@@ -20,6 +22,7 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.exact import APPROXIMATE, exact_page, note_use
 from gateway.pipeline.fetch import mark_as_garbage, reading_headers
 from gateway.pipeline.inner_lists import answer_inner
+from gateway.pipeline.linking import link
 from gateway.pipeline.localize import (
     drops_records,
     fields_needed,
@@ -28,7 +31,7 @@ from gateway.pipeline.localize import (
     may_change,
     overlay_for,
 )
-from gateway.pipeline.slug_lists import narrowed
+from gateway.pipeline.slug_lists import narrowed, related_filters
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.tasks.pacing import Batches, aside_if_long
 from gateway.wire import headers as h
@@ -58,6 +61,8 @@ async def read(call: Call, route: Route) -> CacheOutcome:
     depends = cache_tags.of_overlaid(
         cache_tags.of_read(call.site, route.resource, request.path, None if route.is_list else route.id)
     )
+    if _goes_by_addresses(call, route):
+        depends = cache_tags.with_addresses(depends, call.site.name)
     credentialed = bool(call.credentials(headers))
     lookup = CacheLookup(
         key,
@@ -94,6 +99,8 @@ async def build(call: Call, route: Route, stale: CacheEntry | None = None) -> Ca
     entry.rewritten = rewritten
     if call.cache:
         entry.tags = cache_tags.of_overlaid(entry.tags)
+        if _goes_by_addresses(call, route):
+            entry.tags = cache_tags.with_addresses(entry.tags, call.site.name)
     if call.degraded:
         entry.mark_degraded()
         marks = [("cache-control", "no-store"), ("x-locale-degraded", "translations-unavailable")]
@@ -103,6 +110,10 @@ async def build(call: Call, route: Route, stale: CacheEntry | None = None) -> Ca
         response.headers = policy.restricted(response.headers, entry.freshness, others, time())
         response.headers = h.with_tokens(response.headers, "vary", [name.title() for name in entry.vary])
     return entry
+
+
+def _goes_by_addresses(call: Call, route: Route) -> bool:
+    return call.has_links or bool(route.resource.slug_from and call.language.chain)
 
 
 def _is_error_page(response: Response, stale: CacheEntry) -> bool:
@@ -122,12 +133,17 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
         path, route, base = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
     is_planned = route.is_list and not (route.is_posted or wrapping)
-    plan = _plan(call, route.resource) if is_planned else Plan(call.request.query)
+    related = await related_filters(call, route.resource) if is_planned and _has_related_slugs(call, route) else {}
+    others = tuple(param for param in call.request.query if param not in related) if related else call.request.query
+    plan = left = _plan(call, route.resource, others) if is_planned else Plan(others)
+    if related:
+        call.request = replace(call.request, query=tuple(related.get(x, x) for x in call.request.query))
+        plan = structs.replace(plan, rest=(*plan.rest, *related.values()))
     if wrapping:
         response, changed = await _untouched(call, route)
     else:
         response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route, base))
-    if response.ok and call.language.chain and _goes_by_original(call, route, plan):
+    if response.ok and call.language.chain and _goes_by_original(call, route, left):
         response.headers.append(("x-locale-query", "original"))
     return response, changed
 
@@ -158,7 +174,8 @@ async def _complete(call: Call, route: Route, base: BaseRecords) -> bool:
     for inner in call.view.inner_lists:
         await answer_inner(call, resource, base.records, inner)
     has_side_loads = bool(resource.side_loads) and may_change(call, resource)
-    return (has_side_loads and await localize_side_loads(call, resource, base.body)) or bool(call.view.inner_lists)
+    changed = (has_side_loads and await localize_side_loads(call, resource, base.body)) or bool(call.view.inner_lists)
+    return (call.has_links and await link(call, resource, base.records, base.body)) or changed
 
 
 async def _item(call: Call, route: Route, base: BaseRecords | None) -> tuple[Response, bool]:
@@ -192,11 +209,16 @@ async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
     return response, changed
 
 
-def _plan(call: Call, resource: Resource) -> Plan:
+def _has_related_slugs(call: Call, route: Route) -> bool:
+    resources = call.site.resources
+    return bool(call.language.chain) and any(resources[name].slug for _, name in route.resource.embeds)
+
+
+def _plan(call: Call, resource: Resource, query: q.Query) -> Plan:
     if not may_change(call, resource):
-        return Plan(call.request.query)
+        return Plan(query)
     translated = not call.language.is_default or call.view.versions is not None
-    return plan_list(call.site, resource, call.request.query, call.view.own_fields, translated=translated)
+    return plan_list(call.site, resource, query, call.view.own_fields, translated=translated)
 
 
 async def _base_of(call: Call, route: Route) -> BaseRecords:

@@ -1,53 +1,152 @@
-"""A list that is filtered by a translated slug: the store names the records, and the upstream is asked for those."""
+"""A list that is filtered by a slug: the store names the records, and the upstream is asked for those."""
+
+from collections.abc import Collection, Sequence
 
 from msgspec.structs import replace
 
 from gateway.lists.pages import Page, positioned
 from gateway.lists.planning import Plan
-from gateway.lists.slug_filter import slug_filter_in
+from gateway.lists.slug_filter import SlugFilter, also_met_by, filters_on, slug_filter_in, slug_query
 from gateway.lists.window import unpaged
-from gateway.model.site import Route
+from gateway.model.criteria import Compare, Condition, all_of, any_of
+from gateway.model.field_path import dig
+from gateway.model.site import Resource, Route
+from gateway.model.slugs import slug_key
 from gateway.pipeline.base_records import read_base, upstream_query
 from gateway.pipeline.call import Call
-from gateway.pipeline.slugs import stored_slugs
+from gateway.pipeline.fetch import reader_for
+from gateway.pipeline.slugs import named_records, stored_slugs
 from gateway.wire import query as q
-from gateway.wire.jsontext import is_record
+from gateway.wire.errors import Outage, Problem
+from gateway.wire.jsontext import is_record, scalar_text
 
 _MOST_IDS = 100
+_MOST_RELATED = 10
 
 
 async def narrowed(call: Call, route: Route, plan: Plan) -> Plan:
     """The plan with no more of the upstream's list than could match. Each record is still checked once overlaid."""
     resource = route.resource
-    by_ids = resource.shape.by_ids
-    if not (plan.where and resource.slug_field and by_ids and by_ids.goes_with(upstream_query(route, plan.rest))):
+    wanted = slug_filter_in(resource, call.request.query) if plan.where and resource.slug_field else None
+    if wanted is None:
         return plan
-    wanted = slug_filter_in(resource, call.request.query)
-    holders = await stored_slugs(call, resource, wanted.slugs) if wanted else None
-    if wanted is None or holders is None:
+    if resource.slug:
+        return await _by_any_name(call, route, plan, wanted)
+    holders = await stored_slugs(call, resource, wanted.slugs) if _goes_by_id(route, plan) else None
+    if holders is None:
         return plan
-    as_original = (*plan.rest, *wanted.params)
-    if not holders:
-        return replace(plan, rest=as_original)
-    others = await _ids_in(call, route, as_original)
-    ids = by_ids.allowed(plan.rest, sorted({text.address.record for text in holders}.union(others or ())))
-    if others is None or len(ids) > _MOST_IDS:
+    originals = await _original_slugs(call, route, (*plan.rest, *wanted.params)) if holders else {}
+    if originals is None:
         return plan
-    if not ids:
-        return replace(plan, rest=as_original)
-    return replace(plan, rest=(*plan.rest, *by_ids.query(ids)))
+    return _only(route, plan, wanted, {*(text.address.record for text in holders), *originals} if holders else ())
 
 
-async def _ids_in(call: Call, route: Route, query: q.Query) -> list[str] | None:
-    """Those of the records that the upstream finds. None if one page does not hold them."""
+async def _by_any_name(call: Call, route: Route, plan: Plan, wanted: SlugFilter) -> Plan:
+    """A former slug and the original's find a record too, unless the caller gets one that has that slug now."""
+    from gateway.store import page_lookups, pages
+
+    resource = route.resource
+    store = call.live.store
+    named = await named_records(call, resource, wanted.slugs)
+    if named is None:
+        return plan
+    if not any(one.present or one.former for one in named.values()):
+        return _only(route, also_met_by(plan, resource, wanted, lambda _: all_of(())), wanted, ())
+    originals = await _original_slugs(call, route, (*plan.rest, *wanted.params))
+    if originals is None:
+        return plan
+    renamed = await store.read(page_lookups.shown_slugs, call.site, resource, call.language, list(originals))
+    meant: dict[str, list[str]] = {}
+    for key, (present, former) in named.items():
+        own = [record for record, slug in originals.items() if slug_key(slug) == key]
+        present = [*present, *(record for record in own if record not in renamed)]
+        others = [record for record in (*own, *former) if record not in present]
+        is_taken = present and (not others or originals.keys() & present or await _gets_any(call, route, present))
+        meant[key] = present if is_taken else others
+
+    def by_id(slug: str) -> Condition:
+        return any_of(Compare(resource.id_field, "eq", record) for record in meant[slug_key(slug)])
+
+    plan = also_met_by(plan, resource, wanted, by_id)
+    ids = {record for own in meant.values() for record in own}
+    if _goes_by_id(route, plan):
+        return _only(route, plan, wanted, ids)
+    known = await store.read(pages.of_records, call.site.name, resource.name, list(ids)) if len(ids) == 1 else {}
+    as_original = next((slug_query(resource, page.slug) for page in known.values() if page.slug), ())
+    return replace(plan, rest=(*plan.rest, *as_original))
+
+
+def _goes_by_id(route: Route, plan: Plan) -> bool:
+    by_ids = route.resource.shape.by_ids
+    return by_ids is not None and by_ids.goes_with(upstream_query(route, plan.rest))
+
+
+def _only(route: Route, plan: Plan, wanted: SlugFilter, ids: Collection[str]) -> Plan:
+    """For these records. Without any, for those that the upstream finds by the slugs."""
+    by_ids = route.resource.shape.by_ids
+    allowed = by_ids.allowed(plan.rest, sorted(ids)) if by_ids else []
+    if len(allowed) > _MOST_IDS:
+        return plan
+    return replace(plan, rest=(*plan.rest, *(by_ids.query(allowed) if by_ids and allowed else wanted.params)))
+
+
+async def _gets_any(call: Call, route: Route, ids: Sequence[str]) -> bool:
+    if by_ids := route.resource.shape.by_ids:
+        keys = tuple(param for param in call.request.query if param.root in call.site.visitor.param_roots)
+        return bool(await _original_slugs(call, route, (*keys, *by_ids.query(ids[:_MOST_IDS]))))
+    return await _original_slug(call, route.resource, ids) is not None
+
+
+async def _original_slugs(call: Call, route: Route, query: q.Query) -> dict[str, str] | None:
+    """By id, of the records that the upstream finds. None if one page does not hold them."""
     resource = route.resource
     shape = resource.shape
-    bare = unpaged(shape, shape.selection.unselected(upstream_query(route, query)))
-    base = await read_base(call, route, positioned(bare, shape.pagings[0], 0, _MOST_IDS), overlays=True)
+    bare = unpaged(shape, shape.unadorned(upstream_query(route, query)))
+    size = min(_MOST_IDS, shape.default_size or _MOST_IDS) if shape.by_ids is None else _MOST_IDS
+    base = await read_base(
+        call, route, positioned(bare, shape.pagings[0], 0, size) if shape.pagings else bare, overlays=True
+    )
     base.response.close()
     if not isinstance(base.content, list):
         return None
     page = Page(shape, call.request.path, base.query, base.response.headers, base.body, base.content)
-    if page.has_more(len(page.records), 1) is not False:
+    if page.has_more(len(page.records), 1):
         return None
-    return list(filter(None, map(resource.id_of, filter(is_record, page.records))))
+    slugs = {resource.id_of(x): scalar_text(dig(x, resource.slug_field)) for x in filter(is_record, page.records)}
+    return {key: slug or "" for key, slug in slugs.items() if key}
+
+
+async def related_filters(call: Call, resource: Resource) -> dict[q.Param, q.Param]:
+    """Each parameter that filters by related records' slugs, with the same for their original ones."""
+    found = {}
+    for path, name in resource.embeds:
+        other = call.site.resources[name]
+        field = ".".join((*path.names, other.slug or ""))
+        for wanted in filters_on(resource, call.request.query, field) if other.slug else ():
+            named = await named_records(call, other, wanted.slugs) if len(wanted.slugs) <= _MOST_RELATED else None
+            if named is None:
+                continue
+            originals = {}
+            for slug in wanted.slugs:
+                present, former = named[slug_key(slug)]
+                originals[slug] = await _original_slug(call, other, [*present, *former]) or slug
+            for param in wanted.params:
+                values = [param.value] if param.value in originals else param.value.split(",")
+                found[param] = q.param(param.name, ",".join(originals.get(value, value) for value in values))
+    return found
+
+
+async def _original_slug(call: Call, resource: Resource, ids: Sequence[str]) -> str | None:
+    """Of the first of these records that the caller gets."""
+    reader = reader_for(call)
+    for key in ids[:_MOST_RELATED]:
+        try:
+            by_item = {} if resource.is_listed_by_id else await reader.by_ids(resource, [key])
+            record = by_item.get(key) or await reader.one(resource, key)
+        except Outage:
+            raise
+        except Problem:
+            continue
+        if record:
+            return scalar_text(dig(record, resource.slug_field))
+    return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gateway.cache.entry import derived
 from gateway.lists.pages import Page
@@ -11,6 +11,7 @@ from gateway.lists.slug_filter import slug_query
 from gateway.model import cache_tags
 from gateway.model.field_path import dig
 from gateway.model.site import Resource, Route
+from gateway.model.slugs import same_slug, slug_key
 from gateway.pipeline.base_records import BaseRecords, read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.localize import fields_needed, overlay_for
@@ -21,6 +22,9 @@ from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem, excerpt
 from gateway.wire.jsontext import Record, copy, scalar_text
 from gateway.wire.messages import Response
+
+if TYPE_CHECKING:
+    from gateway.store.page_lookups import Namesakes
 
 _MOST_HOLDERS = 10
 _EXTENSION = re.compile(r"\.json(?:ld|api)?$")
@@ -51,16 +55,31 @@ class Resolved(NamedTuple):
 
 async def stored_slugs(call: Call, resource: Resource, slugs: Collection[str]) -> list[Stored] | None:
     """The translations that may be these slugs, along the language's chain. None where only a scan can tell."""
-    view = call.view
-    if not all(spec.is_writable for spec in resource.sources) or view.drafts or view.versions is not None:
-        return None
-    if not (resource.is_writable and call.language.chain):
+    if not _store_knows_all(call, resource):
         return None
     try:
         found = await call.live.store.slug_holders(call.site.name, resource, call.language.chain, slugs)
     except Outage:
         return None
     return sorted(found, key=lambda text: (call.language.chain.index(text.address.language), text.address.record))
+
+
+async def named_records(call: Call, resource: Resource, slugs: Collection[str]) -> "dict[str, Namesakes] | None":
+    """By the slugs' keys. None where only a scan can tell."""
+    if not _store_knows_all(call, resource):
+        return None
+    # SQLAlchemy is loaded only where a store is used.
+    from gateway.store import page_lookups
+
+    try:
+        return await call.live.store.read_pages(page_lookups.namesakes, call.site, resource, call.language, slugs)
+    except Outage:
+        return None
+
+
+def _store_knows_all(call: Call, resource: Resource) -> bool:
+    has_store_only = resource.is_writable and all(spec.is_writable for spec in resource.sources)
+    return has_store_only and bool(call.language.chain) and not call.view.drafts and call.view.versions is None
 
 
 def has_slug(call: Call, route: Route) -> bool:
@@ -79,7 +98,7 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> Resolve
     by_id = found.id is not None and any(_same_id(found.id, text) for text in (name, _EXTENSION.sub("", name)))
     if by_id and for_writing and resource.is_writable:
         await _refuse_if_a_slug(call, route, found.id)
-    is_translated = own is not None and route.id == own.shown and own.shown != own.original
+    is_translated = own is not None and same_slug(route.id, own.shown) and own.shown != own.original
     if by_id or direct.response.status == 429 or (is_translated and not for_writing):
         call.parts += probing.parts
         return Resolved(call.request.path, route, _if_record(direct))
@@ -89,7 +108,7 @@ async def resolve_slug(call: Call, route: Route, method: str = "GET") -> Resolve
     if holders is not None and not for_writing:
         if resolved := await _by_store(call, route, holders):
             return resolved
-        if own is not None and own.shown == route.id:
+        if own is not None and same_slug(own.shown, route.id):
             call.parts += probing.parts
             return Resolved(call.request.path, route, _if_record(direct))
     return await _search(call, route, method, probing, direct, found, holders)
@@ -116,7 +135,7 @@ async def _by_store(call: Call, route: Route, holders: list[Stored]) -> Resolved
             probing = call.fork()
             base = await _read(probing, route._replace(id=name), path, call.request.query)
             shown = await _shown_names(probing, resource, base.records)
-            if any((one.id, one.shown) == (text.address.record, route.id) for one in shown):
+            if any(one.id == text.address.record and same_slug(one.shown, route.id) for one in shown):
                 call.parts += probing.parts
                 return Resolved(path, route._replace(id=name), _if_record(base))
             if shown or base.response.status in (401, 403):
@@ -141,7 +160,7 @@ async def _search(
     is_its_name = not names.isdisjoint((route.id, _EXTENSION.sub("", route.id)))
     scanning = call.fork()
     try:
-        matches = await _with_slug(scanning, resource, route.id, _narrowings(resource, route.id, holders))
+        matches = await _with_slug(scanning, resource, route.id, _narrowings(resource, route.id, holders), for_writing)
     except Problem as problem:
         # Only a hidden record's slug may have made the whole list necessary, which a refusal would give away.
         is_telling = bool(holders) and not isinstance(problem, Outage)
@@ -155,12 +174,30 @@ async def _search(
     if for_writing and len(meant) > 1:
         raise _ambiguous(call, route)
     resolved = await _path_of(call, route, matches[0]) if matches else None
+    if resolved is None and not (for_writing or is_its_name):
+        resolved = await _by_former_slug(call, route)
     if resolved is None:
         call.parts += probing.parts
     call.parts += scanning.parts
     if resolved is None and (matches or (direct.records and not is_its_name)):
         raise Problem(404, "No record has this slug in the requested language.")
     return resolved or Resolved(call.request.path, route)
+
+
+async def _by_former_slug(call: Call, route: Route) -> Resolved | None:
+    resource = route.resource
+    named = await named_records(call, resource, [route.id])
+    for record_id in named[slug_key(route.id)].former[:_MOST_HOLDERS] if named else ():
+        stored = await call.live.store.of_records(call.site.name, resource.name, call.language.code, [record_id])
+        original = next((scalar_text(x.original) for x in stored if x.address.field == resource.slug), None)
+        try:
+            if resolved := await _path_of(call, route, _Names(None, original, record_id, None)):
+                return resolved
+        except Outage:
+            raise
+        except Problem:
+            continue
+    return None
 
 
 def _narrowings(resource: Resource, slug: str, holders: list[Stored] | None) -> list[q.Query]:
@@ -176,7 +213,7 @@ def _narrowings(resource: Resource, slug: str, holders: list[Stored] | None) -> 
 async def _refuse_if_a_slug(call: Call, route: Route, record_id: str | None) -> None:
     """Raise if the id in the path is also another record's slug. Only the store is asked, which takes no scan."""
     holders = await call.live.store.slug_holders(call.site.name, route.resource, call.language.chain, [route.id])
-    if any(text.value == route.id and text.address.record != record_id for text in holders):
+    if any(same_slug(scalar_text(text.value), route.id) and text.address.record != record_id for text in holders):
         raise _ambiguous(call, route)
 
 
@@ -214,9 +251,12 @@ async def _shown_names(call: Call, resource: Resource, records: list[Any]) -> li
     return found
 
 
-async def _with_slug(call: Call, resource: Resource, slug: str, narrowings: list[q.Query]) -> list[_Names]:
-    """The records with this slug, translated ones first. The call's parts are then what the answer depends on.
+async def _with_slug(
+    call: Call, resource: Resource, slug: str, narrowings: list[q.Query], for_writing: bool
+) -> list[_Names]:
+    """The records with this slug, translated ones first. Failing those, a read gets the ones whose original it is.
 
+    The call's parts are then what the answer depends on.
     All callers share the plain list. The caller's own query is tried next, since it may hold an API key.
     """
     own = resource.shape.selection.unselected(call.request.query)
@@ -227,8 +267,10 @@ async def _with_slug(call: Call, resource: Resource, slug: str, narrowings: list
             call.parts = []
             rows = await _scan(call, resource, query) or []
             call.parts = call.parts[-1:]
-        if matches := [row for row in dict.fromkeys(rows) if row.shown == slug]:
+        if matches := [row for row in dict.fromkeys(rows) if same_slug(row.shown, slug)]:
             return sorted(matches, key=lambda row: row.shown == row.original)
+        if not for_writing and (matches := [row for row in rows if same_slug(row.original, slug)]):
+            return matches
     return []
 
 

@@ -112,11 +112,12 @@ def test_cached_answers_follow_each_way_of_changing_a_slug(client, cli):
     assert (found("hunde"), found("katzen"), client.ids("slug=katzen")) == (1400, None, [])
     cli("dump", "-o", "backup.jsonl")
     client.name(1400, "katzen")
-    assert (found("hunde"), found("katzen"), client.ids("slug=katzen")) == (None, 1400, [1400])
+    assert (found("hunde"), found("katzen"), client.ids("slug=katzen")) == (1400, 1400, [1400])
     cli("load", "--replace", "backup.jsonl")
     eventually(lambda: (found("hunde"), found("katzen"), client.ids("slug=hunde")) == (1400, None, [1400]))
     client.delete("/_gateway/translations/posts/1400/de", headers=EDITOR)
-    assert (found("hunde"), found("post-1400")) == (None, 1400)
+    assert client.get("/de/api/posts/hunde").json()["slug"] == "post-1400"
+    assert (found("hunde"), found("post-1400")) == (1400, 1400)
 
 
 def test_saving_a_slug_reads_what_it_needs(client):

@@ -7,7 +7,7 @@ from gateway.dialects.strapi.inner import take_inner_lists
 from gateway.lists import planning
 from gateway.model.dialect import Multilingual
 from gateway.model.language import Language
-from gateway.model.selection import OWN_MEMBERS, objects_in
+from gateway.model.selection import ADDED_MEMBERS, OWN_MEMBERS, objects_in
 from gateway.model.site import Resource, Route
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
@@ -133,7 +133,7 @@ class _AddedMembers:
         """One item of `localizations`."""
         resource = localized.resource
         version: dict[str, Any] = {**localized.version(language), _LOCALE: language.code}
-        left_out = {"_locales", *(path.root for path, _ in resource.embeds)}
+        left_out = {*ADDED_MEMBERS, *(path.root for path, _ in resource.embeds)}
         nesting = {path.root for path in resource.fields.nested if path.parents}
 
         def is_kept(name: str, value: Any) -> bool:
