@@ -12,14 +12,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from gateway.admin import operations, page, texts, translations
+from gateway.admin import operations, page, texts, translations, website
 from gateway.admin.purge import purge
-from gateway.admin.visit import Visit
+from gateway.admin.visit import Visit, incoming
 from gateway.model.users import signed_in
 from gateway.pipeline.failures import failure_response
 from gateway.translating.originals import has_catalog
 from gateway.upstream.inprocess import AppFailure
-from gateway.wire import cors
+from gateway.wire import cors, messages
 from gateway.wire import headers as h
 from gateway.wire.errors import ClientLeft, Problem
 
@@ -71,6 +71,30 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
         "DELETE": translations.delete,
     },
 }
+FOR_VISITORS: Mapping[str, Handler] = {
+    "languages": website.languages,
+    "resolve": website.resolve,
+    "sitemap.xml": website.get_sitemap,
+}
+"""They need no user."""
+
+
+async def _for_visitors(handler: Handler, request: Request) -> Response:
+    visit: Visit = request.state.visit
+    asked = incoming(request)
+    if cors.is_preflight(asked):
+        response = _starlettes(cors.preflight(asked))
+    else:
+        try:
+            response = await handler(visit, request)
+        except Exception as error:
+            response = _failure(request, error)
+    response.headers.update({"cache-control": "no-store", "x-content-type-options": "nosniff"})
+    if allowed := visit.site.cors:
+        origin = request.headers.get("origin")
+        headers = cors.with_cors(h.decoded(response.raw_headers), origin, allowed.origins, allowed.credentials)
+        response.raw_headers = h.encoded(headers)
+    return response
 
 
 async def _endpoint(handlers: Mapping[str, Handler], request: Request) -> Response:
@@ -107,7 +131,10 @@ def _failure(request: Request, error: Exception) -> Response:
     visit: Visit = request.state.visit
     # The rest of the path may hold a token.
     label = f"{visit.site.name} {request.method} /_gateway/{request.scope['path'].split('/')[1]}"
-    answer = failure_response(error, visit.site.dialect, visit.live.registry, label)
+    return _starlettes(failure_response(error, visit.site.dialect, visit.live.registry, label))
+
+
+def _starlettes(answer: messages.Response) -> Response:
     response = Response(answer.body, answer.status)
     response.raw_headers = h.encoded(answer.headers)
     return response
@@ -117,6 +144,10 @@ app = Starlette(
     routes=[
         *(Route(f"/{name}", probe, methods=list(HTTPMethod)) for name, probe in PROBES.items()),
         *(Route(f"/{path}", partial(_endpoint, handlers), methods=list(handlers)) for path, handlers in ROUTES.items()),
+        *(
+            Route(f"/{path}", partial(_for_visitors, one), methods=["GET", "OPTIONS"])
+            for path, one in FOR_VISITORS.items()
+        ),
     ],
     exception_handlers={HTTPException: _unrouted},
 )
