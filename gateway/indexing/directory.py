@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from gateway.addresses.links import SiteLink, site_link
 from gateway.addresses.pages import KnownPages, WebPage, inert
-from gateway.addresses.rewriting import rewritten, translatable_link
+from gateway.addresses.remembered import RememberedLinks
+from gateway.addresses.rewriting import Rewritten, rewritten, translatable_link
 from gateway.indexing.live_pages import LivePages
 from gateway.model.language import Language
 from gateway.model.site import Site
@@ -18,8 +19,7 @@ from gateway.store import page_lookups
 from gateway.store.service import Store
 
 _LONGEST_WAIT = 5
-_MOST_LINKS = 50_000
-_LONGEST_LINK = 500
+_MOST_BYTES = 32_000_000
 _SPARE_LINKS = 50
 
 
@@ -28,15 +28,6 @@ class Located(NamedTuple):
     language: Language
     url: str
     """Its present address."""
-
-
-class RememberedLinks:
-    """Those of one language. With 125 links in an answer, asking the store each time would halve the rate of misses."""
-
-    def __init__(self) -> None:
-        self.rewritten: dict[str, str] = {}
-        self.unknown: set[str] = set()
-        """Those that lead to the website, but to no known page."""
 
 
 class Directory:
@@ -57,30 +48,20 @@ class Directory:
         for one in self._pages:
             one.note_use()
         known = self._links.get(language.code)
-        if known is None or len(known.rewritten) > _MOST_LINKS // len(self.website.roots):
+        if known is None or known.size > _MOST_BYTES // len(self._site.offered[1:] or [language]):
             known = self._links[language.code] = RememberedLinks()
         return known
 
     async def look_up(self, texts: Collection[str], language: Language, api_path: str) -> RememberedLinks:
-        """What each of these links becomes."""
+        """Those of the language, which then has all of these."""
         await self._wait_at_first()
+        # After `forget`, only this caller still reads them.
         memory = self.remembered(language)
-        found = RememberedLinks()
-        links: dict[str, SiteLink] = {}
-        for text in texts:
-            found.rewritten[text] = memory.rewritten.get(text, text)
-            if text not in memory.rewritten and (link := translatable_link(self.website, text)):
-                links[text] = link
-        found.unknown = memory.unknown.intersection(texts)
-        known = await self.along(links.values())
-        for text, link in links.items():
-            found.rewritten[text], is_unknown = rewritten(known, text, link, language, api_path)
-            if is_unknown:
-                found.unknown.add(text)
-        # After `forget`, no one reads this memory any more.
-        memory.rewritten |= {text: new for text, new in found.rewritten.items() if len(text) <= _LONGEST_LINK}
-        memory.unknown |= found.unknown & memory.rewritten.keys() if found.unknown else set()
-        return found
+        new = {text: translatable_link(self.website, text) for text in texts if text not in memory.links}
+        known = await self.along(list(filter(None, new.values())))
+        for text, link in new.items():
+            memory.add(text, rewritten(known, text, link, language, api_path) if link else Rewritten(text))
+        return memory
 
     async def along(self, links: Collection[SiteLink]) -> KnownPages:
         if not links:

@@ -1,6 +1,7 @@
 """Keeps an answer's links in its language. It is one step after the overlay, for all of the answer's records."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gateway.addresses.rewriting import of_unknown_page, translatable_link
@@ -40,7 +41,7 @@ async def link(call: Call, resource: Resource, records: Sequence[Any], body: Any
         # Each row of all languages at once would need links of its own.
         if call.language.chain and call.view.versions is None:
             places = [place for own, some in groups for place in link_places(own, some)]
-            return await _rewrite(call, directory, call.language, places, _own_addresses(groups))
+            return await _rewrite(call, directory, call.language, places, partial(_own_addresses, groups))
     except Outage as outage:
         if not call.degraded:
             log.warning("%s: served with the original's links: %s", call.label, outage.log_text())
@@ -56,7 +57,7 @@ async def _link_alternates(call: Call, directory: "Directory", groups: _Groups) 
             for record in records
             if (alternate := dig(record, ALTERNATES) and record[ALTERNATES].get(language.code))
         ]
-        await _rewrite(call, directory, language, [(holder, at, in_field) for _, _, holder, at in own], own)
+        await _rewrite(call, directory, language, [(holder, at, in_field) for _, _, holder, at in own], own.copy)
 
 
 def _own_addresses(groups: _Groups) -> list[_Own]:
@@ -70,15 +71,17 @@ def _own_addresses(groups: _Groups) -> list[_Own]:
 
 
 async def _rewrite(
-    call: Call, directory: "Directory", language: Language, places: Sequence[LinkPlace], own: Sequence[_Own]
+    call: Call, directory: "Directory", language: Language, places: Sequence[LinkPlace], own: Callable[[], list[_Own]]
 ) -> bool:
+    """`own` gives the records' own addresses among the places."""
     known = directory.remembered(language)
     try:
-        values = [with_links(holder[at], known.rewritten.__getitem__) for holder, at, with_links in places]
+        values = [known.rewritten(holder[at], with_links) for holder, at, with_links in places]
     except KeyError:
         known = await directory.look_up(links_in(places), language, call.links.upstream_path)
-        values = [with_links(holder[at], known.rewritten.__getitem__) for holder, at, with_links in places]
-    unknown = [(one, link) for one in own if type(link := one[2][one[3]]) is str and link in known.unknown]
+        values = [known.rewritten(holder[at], with_links) for holder, at, with_links in places]
+    addresses = ((one, one[2][one[3]]) for one in (own() if known.unknown else ()))
+    unknown = [(one, link) for one, link in addresses if type(link) is str and link in known.unknown]
     changed = False
     for (holder, at, _), value in zip(places, values, strict=True):
         changed = changed or value != holder[at]

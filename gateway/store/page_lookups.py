@@ -12,13 +12,12 @@ from gateway.model.language import Language
 from gateway.model.site import Resource, Site
 from gateway.model.slugs import slug_key
 from gateway.store import pages, schema, slugs
-from gateway.store.pages import COLUMNS, OF_ADDRESS
+from gateway.store.pages import COLUMNS
 from gateway.store.slugs import SlugField
 from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED
 
 _P = schema.pages.c
-_A = schema.addresses.c
 _V = schema.versions.c
 _NAME = ("record", "site", "resource")
 
@@ -162,12 +161,14 @@ def _with_url(site: Site) -> list[str]:
 def _add_pages(connection: sa.Connection, known: KnownPages, keys: Collection[str]) -> None:
     """The page that has a path now wins over one that had it, and then the first resource."""
     names = _with_url(known.site)
-    query = sa.select(_A.key, _P.key, *COLUMNS).where(_A.site == known.site.name, OF_ADDRESS)
-    for some in slices(list(keys)):
-        rows = connection.execute(query.where(_A.key.in_(some)))
-        found = [(row[0], row[1], WebPage(*row[2:])) for row in rows if row[1] and row[2] in names]
-        for key, _, page in sorted(found, key=lambda x: (x[0] != x[1], names.index(x[2].resource), x[2].record)):
-            known.by_key.setdefault(key, page)
+    found = pages.with_key(connection, known.site.name, keys)
+
+    def rank(pair: tuple[str, WebPage]) -> tuple[bool, int, str]:
+        key, page = pair
+        return page.page_path.key != key, names.index(page.resource), page.record
+
+    for key, page in sorted(((key, page) for key, page in found if page.path and page.resource in names), key=rank):
+        known.by_key.setdefault(key, page)
 
 
 def _add_versions(connection: sa.Connection, known: KnownPages, found: Collection[WebPage]) -> None:

@@ -13,7 +13,7 @@ from gateway.tasks.batches import slices
 _P = pages.c
 _A = addresses.c
 COLUMNS = [_P[name] for name in WebPage._fields]
-OF_ADDRESS = sa.and_(*(_P[name] == _A[name] for name in ("site", "resource", "record")))
+_OF_ADDRESS = sa.and_(*(_P[name] == _A[name] for name in ("site", "resource", "record")))
 
 
 class PageRead(NamedTuple):
@@ -51,14 +51,31 @@ def below(connection: sa.Connection, site: str, key: str) -> list[WebPage]:
 
 def with_original_slug(connection: sa.Connection, site: str, wanted: Collection[str]) -> list[tuple[str, WebPage]]:
     """Each slug's key with a page that has or had it."""
-    query = sa.select(_A.slug_key, *COLUMNS).where(_A.site == site, OF_ADDRESS)
-    queries = (query.where(_A.slug_key.in_(some)) for some in slices(list(set(map(slug_key, wanted)) - {""})))
-    return [(row[0], WebPage(*row[1:])) for query in queries for row in connection.execute(query)]
+    return _ever_with(connection, site, _A.slug_key, set(map(slug_key, wanted)) - {""})
+
+
+def with_key(connection: sa.Connection, site: str, keys: Collection[str]) -> list[tuple[str, WebPage]]:
+    """Each path's key with a page that has or had it."""
+    return _ever_with(connection, site, _A.key, keys)
+
+
+def _ever_with(
+    connection: sa.Connection, site: str, column: sa.Column[str], values: Collection[str]
+) -> list[tuple[str, WebPage]]:
+    """In two steps, since for a join SQLite would read all of the site's pages."""
+    query = sa.select(column, _A.resource, _A.record).where(_A.site == site)
+    rows = [row for some in slices(list(values)) for row in connection.execute(query.where(column.in_(some)))]
+    found = []
+    for resource in sorted({row.resource for row in rows}):
+        own = [row for row in rows if row.resource == resource]
+        known = of_records(connection, site, resource, list({row.record for row in own}))
+        found += [(row[0], known[row.record]) for row in own if row.record in known]
+    return found
 
 
 def with_former_paths(connection: sa.Connection, site: str, resource: str, ids: Sequence[str]) -> list[WebPage]:
     """Each of these records that a visitor can read, once for each path that it has had."""
-    query = sa.select(_A.resource, _A.record, _A.path, _A.slug).where(OF_ADDRESS, _A.key != "")
+    query = sa.select(_A.resource, _A.record, _A.path, _A.slug).where(_OF_ADDRESS, _A.key != "")
     queries = (query.where(_named(site, resource, some)) for some in slices(ids))
     return [WebPage(*row) for query in queries for row in connection.execute(query)]
 
