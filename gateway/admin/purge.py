@@ -29,7 +29,7 @@ async def purge(visit: Visit, request: Request) -> Response:
     affected: set[str] = set()
     for name in order.get("resource", ()):
         resource = site.resource_named(str(name))
-        visit.live.changed.add(resource.name, ids or None)
+        visit.live.note_purge(resource.name, ids or None)
         affected |= (
             cache_tags.of_records(site.name, resource.name, ids)
             if ids
@@ -42,7 +42,7 @@ async def purge(visit: Visit, request: Request) -> Response:
             affected |= cache_tags.of_write(site, path, "PUT")
             visit.live.changed.add_path(path)
     for name in () if affected else site.resources:
-        visit.live.changed.add(name)
+        visit.live.note_purge(name)
     await visit.live.invalidate(affected or {site.name})
     return json_answer({"purged": {"site": site.name, **order}})
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from gateway.cli.remarks import warn
+from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
@@ -31,7 +31,9 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
             from gateway.translating.indexes import build_indexes
 
             with progress_bar("Indexing") as progress:
-                await build_indexes(context, progress)
+                standing = await build_indexes(context, progress)
+            for path in standing:
+                remark(f"The index of {path} stands.", one_line=True)
         warn(context.warnings)
         return found
 

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 from gateway.indexing.cell_making import follow_translations
 from gateway.indexing.layout import IndexLayout
-from gateway.indexing.reading import FEW_PAGES, MOST_IDS, NotIndexed, ShortList
+from gateway.indexing.reading import NotIndexed, ShortList, is_long
 from gateway.indexing.sync import IndexSync
+from gateway.store.index import lists
 from gateway.store.index.lists import FEW_PENDING, IndexState
 from gateway.tasks.background import Tasks
 from gateway.tasks.child_process import sync_in_child_process
@@ -24,6 +25,8 @@ IN_USE_FOR = 10
 """Times `ttl` after the last request that missed the cache."""
 _LONGEST_WAIT = 5
 _FIRST_PAUSE = 5
+_REST = 3
+"""After a renewal, purges wait for this many times as long as it took."""
 _MOST_SUSPECTS = 1000
 _QUERIES_AT_ONCE = 3
 """The store's other threads stay free for the reads that every miss needs."""
@@ -53,6 +56,8 @@ class LiveIndex:
         self._used_at = -inf
         self._looks_long = False
         self._outdated_at = -inf
+        self._purged_at = -inf
+        self._rests_until = -inf
         self._check_failed_at = -inf
         self._suspects: set[str] = set()
         self._failures = 0
@@ -60,8 +65,7 @@ class LiveIndex:
     def note_use(self, total: int | None, page_size: int) -> None:
         """For each miss. `page_size` is the most records that a page is known to have had, or 0."""
         self._used_at = time()
-        likely_size = page_size or min(self.layout.resource.shape.max_size, MOST_IDS)
-        self._looks_long = self._looks_long or (total or 0) > FEW_PAGES * likely_size
+        self._looks_long = self._looks_long or is_long(total, page_size or self.layout.resource.shape.max_size)
 
     def note_length(self) -> None:
         """The list is in use, and known to be long."""
@@ -79,6 +83,10 @@ class LiveIndex:
         self._outdated_at = time()
         if ids and len(self._suspects) < _MOST_SUSPECTS:
             self._suspects.update(ids)
+
+    def note_purge(self) -> None:
+        """Any record may differ, in a way that `changed` does not report."""
+        self._purged_at = time()
 
     async def caught_up(self, state: IndexState, total: int | None) -> Standing:
         """Waits a little for what is overdue. `total` is what the upstream has just counted, if it is the visitor's."""
@@ -131,7 +139,10 @@ class LiveIndex:
             return self._looks_long
         if state.refusal:
             return self._looks_long and state.due_at <= time()
-        return state.due_at <= time() or state.pending > FEW_PENDING
+        return state.due_at <= time() or state.pending > FEW_PENDING or self._is_purged(state)
+
+    def _is_purged(self, state: IndexState) -> bool:
+        return state.read_at < self._purged_at and time() > self._rests_until
 
     def _check_due(self, state: IndexState) -> float | None:
         """The time since which a check must have begun, if none has."""
@@ -161,14 +172,19 @@ class LiveIndex:
     async def _renew(self, sync: IndexSync, in_use: Collection[str]) -> None:
         try:
             async with sync.reading():
-                if not self._needs_renewal(await sync.state()):
+                state = await sync.state()
+                began = time()
+                if not self._needs_renewal(state):
                     return
+                if state and self._is_purged(state):
+                    await sync.store.note(lists.update, state.list, due_at=began)
                 if self._config_path:
                     await sync_in_child_process("index", self._config_path, self.layout.site.name, self.layout.path)
                 else:
                     await sync.renew()
                 await sync.drop_abandoned(in_use)
             self._failures = 0
+            self._rests_until = time() + _REST * (time() - began)
         except Exception as error:
             report(self.label, "reading it failed, and is tried again", error)
             await asyncio.sleep(min(_FIRST_PAUSE * 2**self._failures, sync.limits.catalog_age))

@@ -90,10 +90,12 @@ class VisitorsReader:
         shape = self._resource.shape
         query = shape.for_ids(self._resource.base_query)
         usual = shape.pagings[0]
-        if usual.default_size:
-            query = positioned(query, usual, 0, usual.default_size)
-        head = await larger(_counted(await self._bare_page(self._path, query)), self._bare_page)
-        if (head.total or 0) <= FEW_PAGES * page_size(head):
+        first = None if usual.default_size else await self._bare_page(self._path, query)
+        if first is None or first.total is None:
+            # Some upstreams page and count only when they are asked to.
+            first = await self._bare_page(self._path, positioned(query, usual, 0, usual.default_size or FEW_PAGES))
+        head = await larger(_counted(first), self._bare_page)
+        if not is_long(head.total, page_size(head)):
             raise ShortList(f"it has no more than {FEW_PAGES} pages")
         sample = self.ids_on(head)[-1:]
         for key, query, expected in (
@@ -163,6 +165,11 @@ def paging_of(head: Page) -> Paging:
     if paging is None or paging.type not in ("page", "offset"):
         raise NotIndexed("it is paged neither by number nor by offset")
     return paging
+
+
+def is_long(total: int | None, size: int) -> bool:
+    """Larger pages do not make a list shorter, since a scan that cannot be cached ends at 1,000 records."""
+    return (total or 0) > FEW_PAGES * min(size, MOST_IDS)
 
 
 def page_size(head: Page) -> int:

@@ -119,16 +119,23 @@ class IndexSync:
         """Returns the ids in the order in which they came."""
         order: dict[str, int] = {}
         batch: dict[str, Record] = {}
-        places = {} if state.stands else order
+        changed: set[str] = set()
+
+        async def store_batch() -> None:
+            differing = await keep(self.store, self.layout, state, batch, began, {} if state.stands else order)
+            changed.update(differing if state.stands else ())
+            batch.clear()
+
         async for page in self.reader.records(head, size):
-            batch |= page
+            batch.update(page)
             for key in page:
                 order.setdefault(key, len(order) * STEP)
             if len(batch) >= _RECORDS_IN_A_TRANSACTION:
-                await keep(self.store, self.layout, state, batch, began, places)
-                batch = {}
+                await store_batch()
             progress(len(order), head.total)
-        await keep(self.store, self.layout, state, batch, began, places)
+        await store_batch()
+        if changed:
+            await self.announce(changed)
         return list(order)
 
     async def _check(self, state: IndexState, suspects: Collection[str], read_order: list[str] | None = None) -> None:

@@ -62,9 +62,12 @@ class ByIds:
 
     def allowed(self, query: q.Query, ids: Sequence[str]) -> list[str]:
         """The ids that the query does not leave out."""
-        values = (param.value for param in query if param.root == self.excluding)
-        excluded = {one for value in values for one in value.replace(",", " ").split()}
+        excluded = self.excluded(query)
         return [one for one in ids if one not in excluded]
+
+    def excluded(self, query: q.Query) -> set[str]:
+        values = (param.value for param in query if param.root == self.excluding)
+        return {one for value in values for one in value.replace(",", " ").split()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +128,8 @@ class Shape:
     """A parameter that lists the members to send, and may name some that the records lack."""
     embedding: tuple[str, ...] = ()
     """Parameters that only add other records to a list's own."""
+    idle: tuple[str, ...] = ()
+    """Parameters that change neither a list's records nor their order: `name`, or `name=value` for a default."""
     searches: tuple[Search, ...] = (Search(""),)
     """Where its searches look by default. The index keeps the words of each."""
     also_compared: tuple[str, ...] = ()
@@ -154,6 +159,9 @@ class Shape:
     def unadorned(self, query: q.Query) -> q.Query:
         """The query without what chooses fields or adds embeds."""
         return tuple(param for param in self.selection.unselected(query) if param.root not in self.embedding)
+
+    def is_idle(self, param: q.Param) -> bool:
+        return not param.name or param.name in self.idle or f"{param.name}={param.value}" in self.idle
 
     def clauses(self, query: q.Query, roots: Container[str]) -> Iterable[Clause]:
         """`roots` are the members that hold the resource's translatable fields."""

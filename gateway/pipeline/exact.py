@@ -107,7 +107,7 @@ async def _scanned(call: Call, resource: Resource, first: Page, plan: Plan, quer
     for position in order[window.offset : window.offset + window.size]:
         records.append(jsontext.decode(rows[position]))
         await pace.step()
-    return Paged(window, records, collection.payload.beside)
+    return Paged(window, records, collection.payload.beside, is_approximate=collection.payload.has_gaps)
 
 
 def _needs_own_paging(call: Call, resource: Resource, plan: Plan) -> bool:

@@ -3,13 +3,13 @@
 import asyncio
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gateway.cache.entry import CacheEntry, derived
 from gateway.indexing.live import LiveIndex
 from gateway.indexing.querying import IndexQuery
-from gateway.indexing.reading import FEW_PAGES, MOST_IDS
+from gateway.indexing.reading import MOST_IDS, is_long
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.side_loads import Gathered, gather
@@ -29,6 +29,7 @@ from gateway.pipeline.scan import cached
 from gateway.store.index import lists, records
 from gateway.store.index.lists import IndexState
 from gateway.tasks.batches import each, slices
+from gateway.texts.edits import is_storable
 from gateway.upstream.walk import RefusedQuery, TooManyPages
 from gateway.wire import jsontext
 from gateway.wire import query as q
@@ -89,11 +90,18 @@ class Proposal:
         return order
 
     async def _narrowed(self, order: Sequence[int], query: q.Query) -> Matches:
-        if not has_other_clauses(self.call, self._resource, self.first):
+        first = self.first
+        by_ids = first.shape.by_ids
+        if by_ids and (ids := by_ids.excluded(first.query)):
+            known = await self.call.live.store.read(records.known, self.state.list, list(filter(is_storable, ids)))
+            excluded = {one.number for one in known.values()}
+            order = [number for number in order if number not in excluded]
+            first = replace(first, query=tuple(param for param in first.query if param.root != by_ids.excluding))
+        if not has_other_clauses(self.call, self._resource, first):
             return Matches(order, len(order))
         window = window_of(self.first, query, len(order), self.state.page_size)
         needed = window.offset + window.size + _SPARE
-        return await narrowed_matches(self.call, self._resource, self.first, self.plan, self.state, order, needed)
+        return await narrowed_matches(self.call, self._resource, first, self.plan, self.state, order, needed)
 
     async def _page_of(self, matches: Matches, query: q.Query) -> Paged:
         window = window_of(self.first, query, matches.total, self.state.page_size)
@@ -109,7 +117,7 @@ class Proposal:
         lost = max(0, end - window.offset - len(found))
         window = window_of(self.first, query, matches.total - lost, self.state.page_size)
         is_short = len(found) < min(window.size, window.total - window.offset)
-        return Paged(window, found[: window.size], beside, is_approximate=is_short or not self.is_exact)
+        return Paged(window, found[: window.size], beside, is_short or matches.is_approximate or not self.is_exact)
 
     async def _confirmed(self, numbers: Sequence[int], beside: Gathered) -> list[Any]:
         """The finished records, of those that the caller gets and that still match."""
@@ -149,7 +157,7 @@ async def proposal(call: Call, index: LiveIndex, first: Page, plan: Plan) -> Pro
         return None
     try:
         state = await call.live.store.read(lists.state, call.site.name, index.layout.settings)
-        if not (state and state.stands) or (first.total or 0) <= FEW_PAGES * state.page_size:
+        if not (state and state.stands) or not (first.total is None or is_long(first.total, state.page_size)):
             return None
         is_visitor = is_from_visitor(call)
         is_whole = is_visitor and not has_other_clauses(call, resource, first)
@@ -163,7 +171,7 @@ def _is_answerable(call: Call, resource: Resource, first: Page, plan: Plan) -> b
     view = call.view
     if call.language.is_default or (call.site.visitor and not call.is_keyed):
         return False
-    if view.drafts or view.codes or view.keeps_untranslated or view.versions is not None:
+    if view.drafts or view.keeps_untranslated or view.versions is not None:
         return False
     if resource.shape.by_ids is None or resource.shape.by_ids.is_in(first.query):
         return False
@@ -171,7 +179,8 @@ def _is_answerable(call: Call, resource: Resource, first: Page, plan: Plan) -> b
         if names[0] in view.own_fields or any(path.leads_to(names) for path, _ in resource.embeds):
             return False
     looks_everywhere = any(isinstance(leaf, Search) and leaf.everywhere for leaf in leaves(plan.where))
-    return not (looks_everywhere and any(map(resource.embedded.slots, filter(is_record, first.records))))
+    has_more = view.codes or any(map(resource.embedded.slots, filter(is_record, first.records)))
+    return not (looks_everywhere and has_more)
 
 
 async def _lacks_a_field(asking: IndexQuery, shown: Sequence[int], plan: Plan) -> bool:

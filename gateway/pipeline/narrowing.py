@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from gateway.cache.directives import NO_DIRECTIVES
@@ -31,21 +30,23 @@ class Matches(NamedTuple):
     numbers: Sequence[int]
     """The first of them, or all."""
     total: int
+    is_approximate: bool = False
 
 
 def has_other_clauses(call: Call, resource: Resource, first: Page) -> bool:
     """Whether the upstream gets a parameter that may filter or sort."""
     own = call.site.visitor.param_roots
     params = first.shape.unadorned(unpaged(first.shape, first.query))
-    return any(param.name and param.root not in own and param not in resource.base_query for param in params)
+    others = (param for param in params if param.root not in own and param not in resource.base_query)
+    return not all(map(first.shape.is_idle, others))
 
 
 async def narrowed_matches(
     call: Call, resource: Resource, first: Page, plan: Plan, state: IndexState, order: Sequence[int], needed: int
 ) -> Matches:
     """At least the first `needed` of those in `order` that the upstream's list has. Raises TooManyPages."""
-    total = first.total or 0
-    has_all = total == state.total
+    total = first.total or state.total
+    has_all = first.total == state.total
     if not order or (has_all and plan.sort):
         return Matches(order, len(order))
     size = min(state.page_size, MOST_IDS)
@@ -68,7 +69,12 @@ async def narrowed_matches(
             found = await upstream.walked(order, needed if has_all else len(order), is_sorted=bool(plan.sort))
     finally:
         meter.close(is_finished=found is not None)
-    return Matches(found.numbers, len(order)) if has_all else found
+    if not has_all:
+        return found
+    if len(found.numbers) >= min(needed, len(order)):
+        return found._replace(total=len(order))
+    # The upstream's pages have left some out.
+    return Matches(list(dict.fromkeys((*found.numbers, *order))), len(order), is_approximate=True)
 
 
 class _UpstreamsList:
@@ -87,21 +93,25 @@ class _UpstreamsList:
         start = await self._reader.page(self._resource, self._first.path, query)
         matching = set(order)
         found: dict[int, None] = {}
+        seen: set[str] = set()
+        repeats = False
         async for page in self._reader.pages_from(self._resource, start, most_calls(self._call, self._resource)):
             ids = self._ids_on([page])
+            # A sort with many ties may give the same record on several pages, and others on none.
+            repeats = repeats or not seen.isdisjoint(ids)
+            seen.update(ids)
             known = await self._call.live.store.read(records.known, self._state.list, ids)
             numbers = (known[key].number for key in ids if key in known)
             found.update(dict.fromkeys(filter(matching.__contains__, numbers)))
             if len(found) >= needed:
                 break
-        return Matches([number for number in order if number in found] if is_sorted else list(found), len(found))
+        numbers_found = [number for number in order if number in found] if is_sorted else list(found)
+        return Matches(numbers_found, len(found), is_approximate=repeats)
 
     async def arranged(self, numbers: Sequence[int]) -> list[int]:
         names = await self._call.live.store.read(records.ids_of, self._state.list, numbers)
         by_id = {names[number]: number for number in numbers if number in names}
-        by_ids = self._first.shape.by_ids
-        ids = by_ids.allowed(self._first.query, list(by_id)) if by_ids else []
-        pages = await self._reader.listed_by_ids(self._resource, self._first, ids)
+        pages = await self._reader.listed_by_ids(self._resource, self._first, list(by_id))
         return [by_id[key] for key in self._ids_on(pages) if key in by_id]
 
     def _ids_on(self, pages: Sequence[Page]) -> list[str]:
@@ -115,23 +125,38 @@ async def _by_id(arrange: _Arrange, order: Sequence[int], size: int, needed: int
     found = {number for run in runs for number in run}
     if not needed:
         return Matches([number for number in order if number in found], len(found))
-    runs = list(filter(None, runs))
-    while len(runs) > 1:
-        runs = await each(partial(_merged, arrange, max(size // 2, 1), needed), list(slices(runs, 2)), _AT_ONCE)
-    return Matches(runs[0] if runs else [], len(found))
+    merges = [_Merge(arrange, size, run) for run in runs if run]
+    while len(merges) > 1:
+        merges = [_Merge(arrange, size, [], pair) for pair in slices(merges, 2)]
+    return Matches(await merges[0].first(needed) if merges else [], len(found))
 
 
-async def _merged(arrange: _Arrange, at_once: int, needed: int, pair: Sequence[list[int]]) -> list[int]:
-    """The first of two runs that are each in the upstream's order. Only the upstream can compare their records."""
-    merged: list[int] = []
-    runs = [run[:needed] for run in pair]
-    while len(runs := list(filter(None, runs))) > 1 and len(merged) < needed:
-        asked = [number for run in runs for number in run[:at_once]]
-        answer = await arrange(asked)
-        # What follows the last asked record of a run may come after more of that run.
-        lasts = {run[at_once - 1] for run in runs if len(run) > at_once}
+class _Merge:
+    """Records in the upstream's order: those that are `ready`, and then those of up to two `parts`.
+
+    Only the upstream can compare records. It gets the same questions for every page, so that ties fall alike.
+    """
+
+    def __init__(self, arrange: _Arrange, size: int, ready: list[int], parts: Sequence["_Merge"] = ()) -> None:
+        self._arrange = arrange
+        self._at_once = max(size // 2, 1)
+        self._ready = ready
+        self._parts = list(parts)
+
+    async def first(self, count: int) -> list[int]:
+        while len(self._ready) < count and self._parts:
+            await self._advance()
+        return self._ready[:count]
+
+    async def _advance(self) -> None:
+        heads = [await part.first(self._at_once) for part in self._parts]
+        asked = [number for head in heads for number in head]
+        answer = await self._arrange(asked) if len(heads) > 1 else asked
+        # What follows the last of a head may come after more of that part.
+        lasts = {head[-1] for head in heads if len(head) == self._at_once and len(heads) > 1}
         end = next((place + 1 for place, number in enumerate(answer) if number in lasts), len(answer))
-        merged += answer[:end]
+        self._ready += answer[:end]
         done = set(asked).difference(answer[end:])
-        runs = [[number for number in run if number not in done] for run in runs]
-    return [*merged, *(number for run in runs for number in run)][:needed]
+        for part in self._parts:
+            part._ready = [number for number in part._ready if number not in done]
+        self._parts = [part for part in self._parts if part._ready or part._parts]

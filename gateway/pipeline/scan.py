@@ -37,6 +37,8 @@ class Scan(NamedTuple):
     """The limit that ended the scan early, in words."""
     beside: Gathered | None = None
     longest_page: int = 0
+    has_gaps: bool = False
+    """Whether the upstream's pages repeated some records and lacked others, as a sort with many ties may."""
 
 
 async def cached(call: Call, key: object, make: Callable[[], Awaitable[CacheEntry]]) -> CacheEntry:
@@ -146,6 +148,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     seen: set[str] = set()
     beside = Gathered({}, {})
     count = 0
+    total = first.total or 0
     checked = 0
     longest_page = 0
     budget = call.live.scan_budgets[resource.name]
@@ -153,6 +156,7 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
     try:
         async for page in reader_for(call).pages(resource, first, most_pages):
             count += len(page.records)
+            total = min(total, page.total or 0)
             longest_page = max(longest_page, len(page.records))
             budget.page_size = max(budget.page_size, longest_page)
             if refusal := exceeded(max(count, page.least_total)):
@@ -169,4 +173,5 @@ async def _read(call: Call, resource: Resource, first: Page, digest: Digest, who
             checked = len(call.parts)
     except TooManyPages:
         return Scan([], f"{most_pages} upstream calls (scanLimit and limits.scanCalls)")
-    return Scan(rows + await digest(call, batch), beside=beside, longest_page=longest_page)
+    has_gaps = 0 < len(seen) < min(count, total)
+    return Scan(rows + await digest(call, batch), beside=beside, longest_page=longest_page, has_gaps=has_gaps)

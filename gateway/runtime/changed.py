@@ -30,6 +30,9 @@ class Changed:
         if route := next(filter(None, map(self._site.route, paths.ancestors(path))), None):
             resource = route.resource
             names_record = not route.is_list and (resource.path_has_id or not route.id)
+            if route.id and not (route.is_list or names_record):
+                # It may be the id all the same.
+                self._tell(resource.name, [resource.shape.bare_id(route.id)])
             self.add(resource.name, [resource.shape.bare_id(route.id) or SINGLE] if names_record else None)
 
     def take_over(self, earlier: "Changed") -> None:

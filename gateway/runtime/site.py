@@ -145,6 +145,13 @@ class LiveSite:
 
         return Directory(self.site, self.site.website, self._get_store, self.pages.values())
 
+    def note_purge(self, resource: str, ids: Collection[str] | None = None) -> None:
+        """None stands for all of its records, which are then read again."""
+        self.changed.add(resource, ids)
+        for index in self.indexes.values():
+            if ids is None and index.layout.resource.name == resource:
+                index.note_purge()
+
     def hides_records(self, resource: Resource) -> bool:
         """Whether the store marks any of the resource's records as having no default version."""
         return resource.is_writable and (self.site.name, resource.name) in self._get_store().without_default

@@ -116,6 +116,7 @@ SHAPE = _WordPress(
     ids_only="_fields=id",
     only_members="_fields",
     embedding=("_embed",),
+    idle=("orderby=date", "order=desc", "status=publish", "context=view", "_"),
     also_compared=("content.protected",),
     on_request=("_embedded",),
 )

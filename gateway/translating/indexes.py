@@ -91,14 +91,16 @@ async def _make_slugs(context: ToolContext, resource: Resource, among: Collectio
             await save(context, "gateway", "slugs", work)
 
 
-async def build_indexes(context: ToolContext, progress: Progress) -> None:
-    """Returns once they stand and are current. It goes by the catalog, which must have been read."""
+async def build_indexes(context: ToolContext, progress: Progress) -> list[str]:
+    """Returns the paths of those that then stand. It goes by the catalog, which must have been read."""
+    standing = []
     for index in context.live.indexes.values():
         layout = index.layout
         partition = Partition(context.site.name, TOOLS, layout.resource.name)
         try:
             if await context.store.read(catalog.has_more_than, partition, FEW_PAGES):
                 await index_sync(context.live, layout, context.scope).make_current(progress)
+                standing.append(layout.path)
         except ShortList:
             pass
         except NotIndexed as reason:
@@ -106,3 +108,4 @@ async def build_indexes(context: ToolContext, progress: Progress) -> None:
                 context.warnings.append(f"the list {layout.path} has no index, since {reason}")
         except Outage as outage:
             context.warnings.append(f"the index of {layout.path} was not renewed: {outage.log_text()}")
+    return standing

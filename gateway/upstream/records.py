@@ -110,7 +110,9 @@ class RecordReader:
         start = await self.page(resource, first.path, positioned(query, paging, 0, len(ids)))
         if (start.total or 0) > len(ids):
             raise Outage(502, f"The upstream ignores the parameter that byIds names for {resource.name}.")
-        return [page async for page in self.pages_from(resource, start, len(ids))]
+        if len(start.records) >= len(ids):
+            return [start]
+        return [page async for page in self.pages_from(resource, start, len(ids) + 1)]
 
     async def rows(self, resource: Resource, endpoint: Endpoint, path: str, query: q.Query) -> list[Record]:
         get = partial(self.page, resource, endpoint=endpoint)

@@ -112,3 +112,42 @@ def test_a_check_that_fails_leaves_an_answer_that_says_so(site, clock):
     )
     clock.advance(121)
     assert client.get("/de/api/posts?search=kai").headers["x-locale-paging"] == "approximate"
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "/de-ch/api/posts?page=9&order=desc&orderby=date&status=publish&_=1",
+        "/de/api/posts?orderby=title&exclude=7,8",
+        "/api/docs?locale=de&_q=kai&populate=*&status=published",
+        "/api/docs?locale=de&sort=title&pagination[withCount]=false",
+    ],
+)
+def test_defaults_exclusions_and_embeds_cost_no_more_calls(site, scanning, target):
+    client = site(names=("posts", "docs"), dialect="strapi", select=["path", "query:locale"], scanLimit=1)
+    answer = client.get(target)
+    assert (len(client.seen), answer.text) == (2, scanning(client).get(target).text)
+
+
+@pytest.mark.parametrize("query", ["", "&search=Fähre Kai"], ids=["walked", "by id"])
+def test_a_sort_with_ties_gives_each_record_once(site, query):
+    client = site(Archive(300), scanLimit=1, limits={"scansPerMinute": 1000})
+    target = f"/de-ch/api/posts?orderby=category&per_page=10{query}"
+    count = int(client.get(target).headers["x-wp-totalpages"])
+    pages = [client.get(f"{target}&page={number + 1}") for number in range(count)]
+    ids = [post["id"] for page in pages for post in page.json()]
+    assert len(ids) == len(set(ids)) == int(pages[0].headers["x-wp-total"]) > 30
+    assert pages[-1].headers.get("x-locale-paging") == (None if query else "approximate")
+
+
+def test_a_scan_that_such_a_sort_leaves_gaps_in_says_so(site, scanning):
+    scanned = scanning(site())
+    assert scanned.get("/de-ch/api/posts?orderby=category").headers["x-locale-paging"] == "approximate"
+
+
+def test_large_pages_do_not_make_a_list_short(site):
+    client = site(Archive(1100, largest_page=1000), names=("docs",))
+    assert (
+        client.get("/de/api/docs?_q=kai").status_code,
+        "The index of /api/docs stands." in client.status.stderr,
+    ) == (200, True)

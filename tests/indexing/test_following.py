@@ -6,6 +6,7 @@ import time
 import pytest
 from starlette.responses import Response
 
+from tests.indexing.conftest import RESOURCES
 from tests.support.archive import Archive
 from tests.support.programs import GATEWAY, eventually, serving
 from tests.support.shop import EDITOR
@@ -141,3 +142,12 @@ def test_a_build_that_was_killed_is_not_used_and_the_next_finishes_it(site, scan
     client.seen.clear()
     assert answers(client) == expected
     assert len(client.seen) <= 2 * len(expected)
+
+
+@pytest.mark.parametrize("order", ["", "?resource=posts", "?resource=posts&id=70", "?url=/api/posts/70"])
+def test_a_purge_shows_an_edit_that_changed_does_not_report(site, order):
+    posts = RESOURCES["posts"] | {"slug": "slug", "slugFrom": "title.rendered"}
+    client = site(cache={}, scanLimit=1, resources={"posts": posts})
+    client.archive.put(70, title="Zebra quay", modified=0)
+    client.post(f"/_gateway/purge{order}", headers=EDITOR).raise_for_status()
+    eventually(lambda: client.get("/de/api/posts?search=zebra").json())

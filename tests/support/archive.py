@@ -73,6 +73,9 @@ class Archive(Api):
         posts = self._listed(request, ids, query.get("modified_after"), query.get("categories"), by)
         if ids is None and "exclude" in query:
             posts = [post for post in posts if str(post["id"]) not in query["exclude"].split(",")]
+        if by == "category":
+            # As in MySQL, ties fall otherwise in each query.
+            posts = sorted(random.Random(str(query)).sample(posts, len(posts)), key=lambda post: -post[by])
         size, page = min(int(query.get("per_page", 5)), self.largest_page), int(query.get("page", 1))
         start = int(query.get("offset", 0)) or (page - 1) * size
         if page > 1 and posts and (page - 1) * size >= len(posts):
@@ -106,7 +109,10 @@ class Archive(Api):
         if "pagination[start]" in query:
             paging = {"start": start, "limit": size}
         records = [self._doc(request, post) for post in posts[start : start + size]]
-        return JSONResponse({"data": records, "meta": {"pagination": {**paging, "total": len(posts)}}})
+        paging["total"] = len(posts)
+        if query.get("pagination[withCount]") == "false":
+            paging = {name: value for name, value in paging.items() if name not in ("total", "pageCount")}
+        return JSONResponse({"data": records, "meta": {"pagination": paging}})
 
     async def item(self, request):
         *_, kind, name = request.url.path.split("/")

@@ -41,6 +41,7 @@ SHAPE = _Strapi(
     # Publishing a draft keeps the time of its last edit.
     changed="filters[$or][0][updatedAt][$gt]={time}&filters[$or][1][publishedAt][$gt]={time}",
     ids_only="fields[0]=documentId",
+    idle=("status=published", "pagination[withCount]"),
     searches=(Search("", fields=(OWN_MEMBERS,)),),
     selection=Populating(),
     syntax=syntax,
