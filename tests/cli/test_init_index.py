@@ -194,3 +194,12 @@ def test_the_trials_are_few_and_only_read(init, seen):
     init(api(rows(), {}))
     assert {request.method for request in seen} == {"GET"}
     assert len([request for request in seen if request.query.startswith("limit=10&page=1&")]) in range(1, 21)
+
+
+def test_many_records_changed_within_one_second_do_not_hide_the_filter(init):
+    records = [
+        {"id": n, "name": f"Region number {n}", "updated_at": (START + timedelta(seconds=n / 40)).isoformat()}
+        for n in range(1, 41)
+    ]
+    keys, _ = init(api(records, {"updated_at__gt": since()}))
+    assert keys == {"changed": "updated_at__gt={time}"}

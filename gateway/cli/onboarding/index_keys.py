@@ -153,4 +153,5 @@ def _is_right(paged: _PagedList, page: Page, member: str, times: dict[str | None
         return False
     if total <= len(given):
         return later <= given
-    return not later or bool(later & given)
+    # The page may be full of records from the second that could go either way.
+    return not later or bool(given & times.keys())
