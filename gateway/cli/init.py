@@ -11,6 +11,7 @@ import yaml
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from gateway.cli.direct import as_serve_does
+from gateway.cli.onboarding.addresses import FoundWebsite, advice, find_addresses
 from gateway.cli.onboarding.credentials import Credential
 from gateway.cli.onboarding.proposal import sites_yaml, variable_for
 from gateway.cli.onboarding.relations import learn
@@ -38,7 +39,7 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
     if not codes or not all(map(to_tag, codes)) or len(set(codes)) < len(codes):
         raise InputError(f"--languages {languages!r}: write distinct language tags, such as en,de,fr-CA")
     targets = [_url(_IN_PROCESS + url if app_name and url.startswith("/") else url) for url in urls]
-    origins = {f"{url.scheme}://{url.netloc.decode()}" for url in targets}
+    origins = set(map(_origin_of, targets))
     if len(origins) > 1:
         raise InputError(
             f"a site has one upstream, but the URLs are on {' and '.join(sorted(origins))}; run init for each"
@@ -53,18 +54,21 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
     secrets |= {x.name: x.raw.partition("=")[2] for each in findings for x in each.tool_query if is_secret(x.name)}
     environ = {variable_for(name): value for name, value in secrets.items()}
 
-    results = asyncio.run(read_all(load(yaml.safe_load(write()), environ=environ), app_name, findings))
+    website = _find_addresses(explorer, targets[0], app_name)
+    results = asyncio.run(read_all(load(yaml.safe_load(write(website)), environ=environ), app_name, findings))
     # The whole of a resource may show blocks that its samples did not have.
     for finding in findings:
         if not isinstance(records := results[finding.name], str) and records:
             finding.samples = {finding.id_of(record) or key: record for key, record in records.items()}
     for finding in findings:
         learn(finding, findings, product)
-    site = load(yaml.safe_load(text := write()), environ=environ).sites[0]
+    website = _find_addresses(explorer, targets[0], app_name)
+    site = load(yaml.safe_load(text := write(website)), environ=environ).sites[0]
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
 
     _report(explorer, site, results)
+    remark(advice(website, findings, product))
     for name in secrets:
         remark(f"Set {variable_for(name)} to the value of {name} before you go on.")
     if visitor:
@@ -95,6 +99,10 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
             lines.append("its answers are the upstream's, and say X-Locale-Query: original")
         else:
             lines.append("no field looks like text for people; list yours under `fields`")
+        if finding.addresses.slug:
+            lines.append(f"{finding.addresses.slug} is made from the translation of {finding.addresses.slug_from}")
+        if finding.addresses.doubt:
+            lines.append(finding.addresses.doubt)
         if finding.fields and not finding.has_paths:
             lines.append("no list of them was found, so only those inside other records are translated")
         if finding.paging_doubt and not isinstance(records, str):
@@ -105,6 +113,14 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
     for path, reason in explorer.passed_over.items():
         if path not in taken:
             remark(f"Left out {path}, which {reason}.", one_line=True)
+
+
+def _find_addresses(explorer: Explorer, url: httpx.URL, app_name: str | None) -> FoundWebsite | None:
+    return find_addresses(explorer.findings, explorer.product, _origin_of(url), is_in_process=bool(app_name))
+
+
+def _origin_of(url: httpx.URL) -> str:
+    return f"{url.scheme}://{url.netloc.decode()}"
 
 
 def _registry() -> Registry:
@@ -136,6 +152,8 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             await explorer.start_at(path, q.parse(query))
         await explorer.follow_relations()
         explorer.drop_those_without_text()
+        # The filter on a slug is tried with the others.
+        _find_addresses(explorer, urls[0], app_name)
         for finding in explorer.findings:
             await explorer.find_behaviour(finding)
             await explorer.find_index_keys(finding)

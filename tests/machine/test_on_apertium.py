@@ -14,6 +14,7 @@ from tests.support.programs import ROOT, eventually, program, serving
 from tests.support.stage import Api
 
 pytestmark = pytest.mark.xdist_group("apertium")
+README = (ROOT / "README.md").read_text()
 POSTS = "/wp-json/wp/v2/posts"
 CONTENT = (
     '<p>Dear {name}, you have %s new messages. Read <a href="https://example.org/a?b=1&amp;c=2">the red book</a> and '
@@ -54,13 +55,16 @@ def test_three_commands_give_every_post_in_spanish(stage, cli, wordpress, aperti
     Path("sites.yaml").write_text(init(cli, f"{url}/wp-json/"))
     assert ", 0 held back" in cli("translate", "--engine", "apertium", "--url", apertium, "--publish").stdout
     with serving("sites.yaml") as process:
-        posts = {post["id"]: post for post in stage.client(process.url).get(f"/es{POSTS}?per_page=100").json()}
+        client = stage.client(process.url)
+        posts = {post["id"]: post for post in client.get(f"/es{POSTS}?per_page=100").json()}
+        target, answer = re.findall(r"^```http\nGET (\S+)\n\n(.*?)^```", README, re.M | re.S)[0]
+        assert client.get(target).json() == json.loads(answer.replace("https://blog.example", url))
     originals = english.get(f"{POSTS}?per_page=100").json()
     assert len(posts) == len(originals) > 70
     for original in originals:
         spanish = posts[original["id"]]
         assert [name for name in ("title", "content", "excerpt") if spanish[name] == original[name]] == []
-        assert fixed_parts(spanish) == fixed_parts(original)
+        assert fixed_parts(spanish) == [x.replace('href="/', 'href="/es/') for x in fixed_parts(original)]
     assert posts[new["id"]]["title"]["rendered"] == "La casa roja"
     for words in ("el libro rojo</a>", "mensajes nuevos", 'alt="Un bote pequeño"'):
         assert words in posts[new["id"]]["content"]["rendered"]

@@ -69,10 +69,10 @@ def test_lists(site, query, expected, included, count):
 
 def test_a_sparse_fieldset_may_lack_what_is_searched_and_sorted(site):
     body = site.get("/api/articles?fields[articles]=slug&filter[search]=fubeg&sort=-title&page[size]=1").json()
-    assert body["data"] == [{"type": "articles", "id": "3", "attributes": {"slug": "cheese-market"}}]
+    assert body["data"] == [{"type": "articles", "id": "3", "attributes": {"slug": german("cheese-market")}}]
     following = site.gateway.get(body["links"]["next"]).json()
     assert (following["data"][0]["attributes"], following["meta"]) == (
-        {"slug": "bridge-repairs"},
+        {"slug": german("bridge-repairs")},
         {"pagination": {"page": 2, "pages": 125, "count": 125}},
     )
     assert site.gateway.get(following["links"]["prev"]).json() == body

@@ -1,8 +1,12 @@
 """From `init` at its root to German answers, on a real Wagtail."""
 
+import re
+from urllib.parse import urljoin
+
 import pytest
 
-from tests.support.journey import german, journey, journey_fixture
+from tests.real.sitemaps import valid_sitemap
+from tests.support.journey import ADMIN, german, journey, journey_fixture
 
 pytestmark = pytest.mark.xdist_group("wagtail")
 site = journey_fixture("wagtail", "/api/v2/")
@@ -22,7 +26,7 @@ def test_every_text_is_exported_once_and_nothing_else(site):
 def test_an_item_with_its_blocks_and_related_pages(site):
     page, original = site.get(f"{PAGES}5/").json(), site.upstream.get(f"{PAGES}5/").json()
     blocks, before = ({block["type"]: block["value"] for block in x["body"]} for x in (page, original))
-    assert blocks["paragraph"] == german(before["paragraph"])
+    assert blocks["paragraph"] == german(before["paragraph"]).replace("/notes/", f"/de/{german('harbour-notes')}/")
     assert blocks["section"]["content"][1]["value"] == {
         "text": german("Mind the step."),
         "by": german("A sign"),
@@ -74,10 +78,58 @@ def test_a_page_is_found_by_its_path(site):
     assert answer.json()["title"] == german("Harbour notes")
 
 
-def test_translated_slugs(site, tmp_path):
-    with journey(
-        tmp_path, site.url, PAGES, edit=lambda x: x["resources"]["pages"]["fields"].append("meta.slug")
-    ) as own:
-        assert own.get(f"{PAGES}?slug={german('notes')}&fields=_,title").json()["items"] == [
-            {"title": german("Harbour notes")}
-        ]
+def test_a_page_is_found_by_its_translated_slug(site):
+    found = site.get(f"{PAGES}?slug={german('harbour-notes')}&fields=_,title").json()
+    assert found["items"] == [{"title": german("Harbour notes")}]
+
+
+def resolved(site, url):
+    answer = site.gateway.get("/_gateway/resolve", params={"url": url})
+    assert answer.status_code == 200, url
+    return answer.json()
+
+
+def test_every_address_and_link_stays_in_german_and_all_alternates_point_back(site):
+    listed = [page for n in (0, 20, 40) for page in site.get(f"{PAGES}?offset={n}").json()["items"]]
+    alternates = {}
+    links = []
+    for page in listed:
+        answer = site.get(f"{PAGES}{page['id']}/?_alternates=1")
+        urls = {code: one["url"] for code, one in answer.json()["_alternates"].items()}
+        english = site.gateway.get(f"{PAGES}{page['id']}/?_alternates=1").json()
+        assert urls == {"en": english["meta"]["html_url"], "de": page["meta"]["html_url"]}
+        assert english["_alternates"] == answer.json()["_alternates"]
+        for code, url in urls.items():
+            assert resolved(site, url) == {"resource": "pages", "id": str(page["id"]), "language": code, "url": url}
+            alternates[url] = urls
+        links += re.findall(r'(?:"html_url": ?"|href=\\")([^"\\]+)', answer.text)
+
+    notes = f"/de/{german('harbour-notes')}/"
+    assert {f"{site.url}/de/", f"{site.url}{notes}{german('apple-harvest')}/", notes} < set(links)
+    for link in set(links):
+        found = resolved(site, link)
+        assert (found["language"], found["url"]) == ("de", urljoin(site.url, link))
+    assert (len(listed), valid_sitemap(site.gateway.get("/_gateway/sitemap.xml").text)) == (47, alternates)
+
+
+def test_a_link_block_stays_in_german_and_a_link_by_id_keeps_its_id(site):
+    def block(number, kind):
+        return next(x["value"] for x in site.get(f"{PAGES}{number}/").json()["body"] if x["type"] == kind)
+
+    assert block(6, "link") == f"{site.url}/de{german('/harbour-notes/apple-harvest/')}"
+    assert '<a linktype="page" id="3">' in block(4, "paragraph")
+
+
+def test_former_addresses_lead_to_the_present_one(site, tmp_path):
+    with journey(tmp_path, site.url, PAGES) as own:
+        addresses = ["/de/notes/bridge-repairs/", own.get(f"{PAGES}5/").json()["meta"]["html_url"]]
+        for number, slug, present in (
+            (5, "brücke", f"{site.url}/de/{german('harbour-notes')}/br%C3%BCcke/"),
+            (3, "notizen", f"{site.url}/de/notizen/br%C3%BCcke/"),
+        ):
+            path = f"/_gateway/translations/pages/{number}/de"
+            own.gateway.put(path, json={"meta.slug": slug}, headers=ADMIN).raise_for_status()
+            addresses.append(present)
+            assert {resolved(own, address)["url"] for address in addresses} == {present}
+            assert own.get(f"{PAGES}5/").json()["meta"]["html_url"] == present
+        assert 'href=\\"/de/notizen/\\"' in own.get(f"{PAGES}5/").text

@@ -38,10 +38,10 @@ def test_every_text_is_exported_once_and_nothing_else(site):
 
 def test_an_item_with_its_embeds(site):
     post, original = site.get(f"{POSTS}/5?_embed").json(), site.upstream.get(f"{POSTS}/5?_embed").json()
-    assert post["content"]["rendered"] == german(original["content"]["rendered"])
+    assert post["content"]["rendered"] == german(original["content"]["rendered"]).replace('"/notes/"', '"/de/notes/"')
     assert [german(term["name"]) for terms in post["_embedded"]["wp:term"] for term in terms] == ["Food", "Autumn"]
     assert post["_embedded"]["wp:featuredmedia"][0]["alt_text"] == german("A small red boat")
-    assert (post["slug"], post["link"]) == (original["slug"], original["link"])
+    assert (post["slug"], post["link"]) == (german("apple-harvest"), f"{site.url}/de/{german('apple-harvest')}/")
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_lists(site, query, expected, total, pages):
 
 
 def test_a_choice_of_fields_gets_no_more_than_it_names(site):
-    assert site.get(f"{POSTS}?search=Nccyr&_fields=slug").json() == [{"slug": "apple-harvest"}]
+    assert site.get(f"{POSTS}?search=Nccyr&_fields=slug").json() == [{"slug": german("apple-harvest")}]
     assert site.get(f"{POSTS}/5?_fields=title").json() == {"title": {"rendered": german("Apple harvest")}}
 
 
@@ -135,7 +135,6 @@ def test_a_wrapped_answer_is_searched_sorted_and_cut_by_wordpress(site, wrapping
 
 def test_translated_slugs_in_a_strict_language(site, tmp_path):
     def edit(config):
-        config["resources"]["pages"]["fields"].append("slug")
         config["languages"][1]["fallbackType"] = "strict"
 
     pages, slugs = "/wp-json/wp/v2/pages", f"{german('sample-page')},{german('opening-hours')}"
@@ -201,7 +200,7 @@ def test_an_edit_that_changes_the_meaning_shows_the_original_and_leaves_the_tran
         number = upstream.post(POSTS, json=post(list(edits)), auth=auth).json()["id"]
         with journey(tmp_path, url, POSTS) as own:
             page = Translator(own.gateway, ADMIN, resource="posts")
-            title = page.rows(number)[0]
+            title = next(row for row in page.rows(number) if row["field"] == "title.rendered")
             page.send("draft", title, "Es kostet 20 Euro.", number)
             upstream.post(f"{POSTS}/{number}", json=post(list(edits.values())), auth=auth).raise_for_status()
             assert page.publish_all(id=number)["heldBack"] == 1

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from gateway.cli.onboarding.prose import words_in
 from gateway.model.site import name_in_path
@@ -12,6 +12,17 @@ from gateway.wire.query import Query
 
 _TRUE_IDS = ("id", "_id", "uid", "uuid", "pk")
 ID_NAMES = (*_TRUE_IDS, "sku", "code", "key", "slug", "rowid")
+
+
+class Addresses(NamedTuple):
+    """A resource's keys `slug`, `slugFrom`, `url` and `links`."""
+
+    slug: str | None = None
+    slug_from: str | None = None
+    url: str | None = None
+    links: tuple[str, ...] = ()
+    doubt: str = ""
+    """Why its slugs stay untranslated."""
 
 
 @dataclass(eq=False)
@@ -29,6 +40,7 @@ class FoundResource:
     """Whether it is a list that cannot be translated."""
     fields: dict[str, str] = field(default_factory=dict)
     """Each path with its format."""
+    addresses: Addresses = field(default_factory=Addresses)
     embeds: dict[str, str] = field(default_factory=dict)
     side_loads: dict[str, str] = field(default_factory=dict)
     search: list[str] = field(default_factory=list)

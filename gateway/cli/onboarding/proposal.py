@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from gateway.cli.onboarding.addresses import FoundWebsite
 from gateway.cli.onboarding.credentials import Credential
 from gateway.cli.onboarding.finding import FoundResource
 from gateway.model.registry import Registry
@@ -19,8 +20,10 @@ def variable_for(header: str) -> str:
     return "UPSTREAM_" + re.sub(r"\W", "_", header.upper())
 
 
-def api_prefix(paths: Sequence[str]) -> str:
-    """The first segment, if all paths go on below it."""
+def api_prefix(paths: Sequence[str], home: str = "") -> str:
+    """The first segment, if all paths go on below it. Where the website's path comes first, the one after that."""
+    if home and all(path.startswith(f"{home}/") for path in paths):
+        return home + api_prefix([path.removeprefix(home) for path in paths])
     firsts = {path.split("/")[1] if path.strip("/").count("/") else "" for path in paths}
     return f"/{firsts.pop()}/".replace("//", "/") if len(firsts) == 1 else "/"
 
@@ -33,6 +36,7 @@ def sites_yaml(
     site_keys: Mapping[str, str],
     findings: Sequence[FoundResource],
     registry: Registry,
+    website: FoundWebsite | None,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
     if origin or headers or visitor:
@@ -50,9 +54,12 @@ def sites_yaml(
         lines += [f"  {line}" for line in _visitor(visitor)]
     paths = [path for finding in findings for path in (finding.list_path, *finding.item_paths[:1]) if path]
     usual = registry.dialects[site_keys.get("dialect", registry.default_dialect)].api_prefix
-    prefix = usual if site_keys and all(path.startswith(usual) for path in paths) else api_prefix(paths)
+    is_usual = site_keys and all(path.startswith(usual) for path in paths)
+    prefix = usual if is_usual else api_prefix(paths, website.path if website else "")
     lines += ["", "# Requests outside this pass through.", f"apiPrefix: {_flow(prefix)}"]
     lines += [*(f"{key}: {_flow(value)}" for key, value in site_keys.items()), ""]
+    if website:
+        lines += _website(website)
     lines += [
         "# The first is the upstream's own. With `fallback`, what is not translated appears in it; `strict` hides it."
     ]
@@ -66,6 +73,16 @@ def sites_yaml(
     lines += ["", "# For the admin page at /_gateway/:", "# users:"]
     lines += ["#   - {name: editor, token: '%env(EDITOR_TOKEN)%', edit: all, admin: true}"]
     return "\n".join(lines) + "\n"
+
+
+def _website(website: FoundWebsite) -> list[str]:
+    lines = [
+        "# Where the original's pages are. Links to them stay in their language.",
+        f"website: {_flow(website.url)}",
+    ]
+    if website.kept:
+        lines += ["keepLinks:", *(f"  - {_flow(path)}" for path in website.kept)]
+    return [*lines, ""]
 
 
 def _header(name: str) -> str:
@@ -93,6 +110,8 @@ def _visitor(credentials: Sequence[Credential]) -> list[str]:
 def _resource(finding: FoundResource, registry: Registry) -> list[str]:
     usual_id = registry.shapes[finding.shape].id if isinstance(finding.shape, str) else "id"
     query = (_secret_param(x.name) if is_secret(x.name) else x.raw for x in finding.tool_query)
+    addresses = finding.addresses
+    translated = (*finding.fields, addresses.slug)
     settings = {
         "list": finding.list_path,
         "item": finding.item_paths[0] if len(finding.item_paths) == 1 else finding.item_paths,
@@ -103,10 +122,15 @@ def _resource(finding: FoundResource, registry: Registry) -> list[str]:
         "toolQuery": "&".join(query),
         "readItems": finding.reads_items,
         "search": finding.search,
-        "filters": finding.filters,
+        "filters": {path: way for path, way in finding.filters.items() if path in translated},
+        "slug": addresses.slug,
+        "slugFrom": addresses.slug_from,
+        "url": addresses.url,
+        "links": list(addresses.links),
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value]
-    notable = [path for path in finding.left_out if not _PLAINLY_NO_TEXT.search(path)]
+    named = (addresses.slug, addresses.url, *addresses.links)
+    notable = [path for path in finding.left_out if path not in named and not _PLAINLY_NO_TEXT.search(path)]
     left_out = f" Left out: {_flow(notable[:12])}" if notable else ""
     lines += [f"# The fields to translate.{left_out}", "fields:" if finding.fields else "fields: []"]
     for path, text_format in finding.fields.items():

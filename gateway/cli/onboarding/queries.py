@@ -62,7 +62,8 @@ def _descending(
 def find_filters(finding: FoundResource, grammar: Grammar, records_in: Records) -> Asking:
     """Sets how the filters on translatable fields match, where that is not by equality. Returns whether it has any."""
     has_any = False
-    for field in [field for field in finding.fields if _texts(finding.listed, field)][:_MOST_FILTERS]:
+    fields = [field for field in finding.fields if _texts(finding.listed, field)][:_MOST_FILTERS]
+    for field in filter(None, (*fields, finding.addresses.slug)):
         alias = next((name for name, path in grammar.names.items() if path == field), None)
         name = grammar.filter.replace(FIELD, alias or field.removeprefix(f"{grammar.attributes}."))
         values = [x for x in _texts(finding.listed, field) if 4 <= len(x) <= 200 and x == x.strip() and "," not in x]

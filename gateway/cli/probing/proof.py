@@ -56,8 +56,8 @@ async def _goes_on(reader: WholeReader, resource: Resource, path: str, records: 
 
 
 def count_texts(resource: Resource, record: Record) -> int:
-    """As files have them: a field with a format counts by its segments."""
-    values = resource.fields.values(record)
+    """As files have them: a field with a format counts by its segments, and a slug is made, not translated."""
+    values = {key: value for key, value in resource.fields.values(record).items() if key != resource.slug}
     segmented = {key: found for key, found in resource.fields.documents(values).items() if found.document is not None}
     wholes = (value for key, value in values.items() if key not in segmented and type(value) in (str, list, dict))
     return sum(not is_blank(value) for value in wholes) + sum(len(found.segments) for found in segmented.values())

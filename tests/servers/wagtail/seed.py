@@ -25,14 +25,16 @@ first = None
 for i, t in enumerate(
     ["Apple harvest", "Bridge repairs", "Cheese market"] + [f"Tide table {n:02}" for n in range(1, 43)]
 ):
+    # The API sends a link to a chosen page as its id, and one that an editor has typed as it is.
+    target = f'linktype="page" id="{ix.id}"' if i == 0 else 'href="/notes/"'
     body = [
         b("heading", "What happened"),
         b(
             "paragraph",
-            f'<p data-block-key="a1">The boats came in <b>early</b>.</p><p data-block-key="a2">See <a linktype="page" id="{ix.id}">all notes</a>.</p>',
+            f'<p data-block-key="a1">The boats came in <b>early</b>.</p><p data-block-key="a2">See <a {target}>all notes</a>.</p>',
         ),
         b("quote", {"text": "It was a calm day.", "by": "The harbour master", "style": "wide"}),
-        b("link", "https://example.org/tides"),
+        b("link", first.full_url if i == 2 else "https://example.org/tides"),
         b("code", "print('tide')"),
         b("page", ix.id),
         b("bullets", [b("item", "Bring a coat"), b("item", "Bring a map")]),

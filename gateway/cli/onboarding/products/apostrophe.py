@@ -22,6 +22,7 @@ class Apostrophe(Product):
     site_keys = MappingProxyType({"dialect": "apostrophe"})
     id_field = "_id"
     knows_records = nests_blocks = True
+    has_own_slugs = True
     usual_lists = (_PAGES, "@apostrophecms/global", "@apostrophecms/image")
 
     def recognizes(self, answer: Probe) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gateway.cli.onboarding.finding import FoundResource
+from gateway.cli.onboarding.finding import Addresses, FoundResource
 from gateway.wire import query as q
 from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
@@ -56,6 +56,10 @@ class Product:
     """The search parameters to try, where each site decides which fields are searched."""
     usual_lists: tuple[str, ...] = ()
     """What to try below a root that lists nothing."""
+    has_own_slugs = False
+    """Whether its dialect's clients write each language's slug themselves."""
+    kept_links: tuple[str, ...] = ()
+    """The paths below its website that have no page in any other language."""
 
     def recognizes(self, answer: Probe) -> bool:
         return False
@@ -100,6 +104,14 @@ class Product:
 
     def format_at(self, path: str) -> str | None:
         return None
+
+    def addresses_of(self, finding: FoundResource) -> Addresses | None:
+        """None where the samples must prove them."""
+        return Addresses() if self.has_own_slugs else None
+
+    def website_path(self, findings: Sequence[FoundResource]) -> str:
+        """Where on their host the pages are likely to begin, without a closing slash."""
+        return ""
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """Adds what the samples cannot show."""

@@ -20,6 +20,7 @@ class Strapi(Product):
     site_keys = MappingProxyType({"dialect": "strapi", "missingFields": "fallback"})
     id_field = "documentId"
     knows_records = True
+    has_own_slugs = True
 
     def recognizes(self, answer: Probe) -> bool:
         records = objects_in([dig(answer.body, "data")])

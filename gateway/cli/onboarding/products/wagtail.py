@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
-from gateway.cli.onboarding.finding import FoundResource, resource_name
+from gateway.cli.onboarding.finding import Addresses, FoundResource, resource_name
 from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.model.field_path import dig
 from gateway.wire.jsontext import Record
@@ -16,6 +16,7 @@ class Wagtail(Product):
     type_path = "meta.type"
     searches = ("search",)
     usual_lists = ("pages/", "images/", "documents/")
+    kept_links = ("/admin/", "/django-admin/", "/documents/", "/media/", "/static/")
 
     def recognizes(self, answer: Probe) -> bool:
         items = dig(answer.body, "items")
@@ -30,6 +31,14 @@ class Wagtail(Product):
 
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         yield _list_of(record)
+
+    def addresses_of(self, finding: FoundResource) -> Addresses | None:
+        """Pages with different parents may share a slug."""
+        if not any(dig(record, "meta.html_url") for record in finding.samples.values()):
+            return None
+        if "title" in finding.fields and all(dig(record, "meta.slug") for record in finding.samples.values()):
+            return Addresses("meta.slug", "title", "meta.html_url")
+        return Addresses(url="meta.html_url")
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         if any("parent" in (dig(record, "meta") or ()) for record in finding.samples.values()):

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
-from gateway.cli.onboarding.finding import FoundResource
+from gateway.cli.onboarding.finding import Addresses, FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
+from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
 from gateway.wire.errors import InputError
@@ -25,11 +26,23 @@ _WITHOUT_SAMPLES = {
     "tags": _OF_A_TERM,
     "comments": {"content.rendered": "html"},
 }
+_YOASTS_LINKS = ("yoast_head_json.canonical", "yoast_head_json.og_url")
 
 
 class WordPress(Product):
     title = "WordPress"
     shape = "wordpress"
+    kept_links = (
+        "/wp-admin/",
+        "/wp-content/",
+        "/wp-includes/",
+        "/wp-login.php",
+        "/wp-signup.php",
+        "/wp-comments-post.php",
+        "/xmlrpc.php",
+        "/feed/",
+        "/comments/feed/",
+    )
 
     def recognizes(self, answer: Probe) -> bool:
         """An item has no total, and its link to the root gives way to its own. It still names the total's header."""
@@ -67,6 +80,26 @@ class WordPress(Product):
 
     def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
         return (path.removesuffix("posts") + "search" for path in paths if path.endswith("/wp/v2/posts"))
+
+    def addresses_of(self, finding: FoundResource) -> Addresses:
+        """A comment's link leads to its post's page, and an attachment's to its file. A user's name stays as it is."""
+        kind = (finding.list_path or "").rpartition("/")[2]
+        records = finding.samples.values()
+        if kind == "media" or finding.is_only_marked or not all("link" in record for record in records):
+            return Addresses()
+        links = tuple(path for path in _YOASTS_LINKS if any(dig(record, path) for record in records))
+        if kind in ("comments", "users"):
+            return Addresses(links=("link", *links))
+        title = next((path for path in ("title.rendered", "name") if path in finding.fields), None)
+        if title and all("slug" in record for record in records):
+            return Addresses("slug", title, "link", links)
+        return Addresses(url="link", links=links)
+
+    def website_path(self, findings: Sequence[FoundResource]) -> str:
+        """The API is below the home page."""
+        paths = (finding.list_path or "" for finding in findings)
+        home = next((path.partition("/wp-json/")[0] for path in paths if "/wp-json/" in path), "")
+        return home.removesuffix("/index.php")
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         kind = (finding.list_path or "").rpartition("/")[2]
