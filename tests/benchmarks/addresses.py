@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
@@ -20,7 +20,8 @@ from starlette.responses import JSONResponse
 from tests.benchmarks import throughput, workload
 from tests.benchmarks.contenders import PAGES, TOKEN, Arena
 from tests.benchmarks.index import measured
-from tests.support.programs import GATEWAY, npm_package, serving
+from tests.real.sitemaps import valid_sitemap
+from tests.support.programs import GATEWAY, serving
 from tests.support.stage import Api, Servers, client_for
 
 SITE = "https://harbour.example"
@@ -84,8 +85,8 @@ def sitemap(folder, stack, size=200_000):
         peak = int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) // 1024
     urls = sum(file.read_text().count("<url>") for file in files)
     print(f"sitemap: {urls} addresses in {len(parts)} parts, {seconds:.1f} s, {peak} MB")
-    schema = npm_package("sitemap") / "schema/all.xsd"
-    subprocess.run(["xmllint", "--nonet", "--noout", "--schema", schema, *files], check=True)
+    with chdir(folder):
+        assert sum(len(valid_sitemap(file.read_text())) for file in files) == urls
 
 
 if __name__ == "__main__":
