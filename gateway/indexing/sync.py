@@ -200,5 +200,7 @@ class IndexSync:
 
 
 def _new_positions(order: Sequence[str], known: Mapping[str, int | None]) -> dict[str, int]:
+    if None not in known.values() and order == list(known) and len(set(known.values())) == len(known):
+        return {}
     placed = {key: position for key, position in known.items() if position is not None}
     return {key: position for key, position in positions(order, placed).items() if placed.get(key) != position}

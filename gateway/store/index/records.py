@@ -14,6 +14,7 @@ from gateway.tasks.batches import slices
 BASE = 0
 """The slot of the record as the upstream sent it. Slots here count from the list's first."""
 _R = index_records.c
+_ROWS_AT_ONCE = 10_000
 
 Cells = Mapping[int, str]
 """One record's, by slot."""
@@ -62,8 +63,14 @@ def first_ids(connection: sa.Connection, number: int, count: int) -> list[str]:
 
 def positions(connection: sa.Connection, number: int) -> dict[str, int | None]:
     """Of all records, in their order."""
-    query = sa.select(_R.record, _R.position).where(_R.list == number).order_by(_R.position)
-    return {row.record: row.position for row in connection.execute(query)}
+    query = sa.select(_R.record, _R.position).where(_R.list == number)
+    found: dict[str, int | None] = {row.record: None for row in connection.execute(query.where(_R.position.is_(None)))}
+    last = -(2**63)
+    # PostgreSQL's driver would hold all rows of one statement in memory.
+    while rows := connection.execute(query.where(_R.position > last).order_by(_R.position).limit(_ROWS_AT_ONCE)).all():
+        found.update((row.record, row.position) for row in rows)
+        last = rows[-1].position
+    return found
 
 
 def bases(connection: sa.Connection, number: int, ids: Collection[str]) -> dict[str, str]:
