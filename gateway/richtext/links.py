@@ -19,18 +19,18 @@ _IN_HTML = re.compile(HTML_LINK, re.IGNORECASE | re.DOTALL | re.ASCII)
 
 
 def in_html(source: str, rewrite: Rewrite) -> str:
-    return in_matches(_IN_HTML, source, rewrite)
+    return in_matches(_IN_HTML, source, lambda match, group: rewrite(match[group]))
 
 
-def in_matches(pattern: re.Pattern[str], source: str, rewrite: Rewrite) -> str:
-    """Rewrites each match's last group, unless that is `raw` or `ticks`."""
+def in_matches(pattern: re.Pattern[str], source: str, new: Callable[[re.Match[str], str], str]) -> str:
+    """Replaces each match's last group, unless that is `raw` or `ticks`."""
     pieces: list[str] = []
     done = 0
     for match in pattern.finditer(source):
         group = match.lastgroup
         if group is not None and group != "raw" and group != "ticks":
             start, end = match.span(group)
-            pieces += (source[done:start], rewrite(source[start:end]))
+            pieces += (source[done:start], new(match, group))
             done = end
     return "".join(pieces) + source[done:] if pieces else source
 

@@ -1,10 +1,11 @@
 """The format `markdown`: CommonMark with its common extensions, embedded HTML, front matter and template calls."""
 
 from collections import Counter
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
+from gateway.model.parsed import parsed
 from gateway.model.segments import MAX_DEPTH, Document, TextFormat, TooLarge
 from gateway.richtext import html, markdown_reader, markdown_writer, scripts
 from gateway.richtext.document import Changes, RunDocument, check_depth, check_size
@@ -12,7 +13,7 @@ from gateway.richtext.html_reader import HtmlReader
 from gateway.richtext.html_tags import encode
 from gateway.richtext.links import Rewrite
 from gateway.richtext.markdown_blocks import AS_BEFORE, IS_EXTENDED, Block, blocks, parser
-from gateway.richtext.markdown_links import in_markdown
+from gateway.richtext.markdown_links import in_markdown, plain_address
 from gateway.richtext.markdown_text import without_calls
 from gateway.richtext.runs import Run, collapse, fixed_run
 from gateway.richtext.splicing import splice
@@ -30,6 +31,11 @@ class MarkdownDocument(RunDocument):
         runs = _runs(source, reader, env)
         cuts_anew = reader.cuts_anew or IS_EXTENDED in env
         super().__init__(runs, reader.has_media, partial(_former_runs, source) if cuts_anew else None)
+
+    def linked(self) -> set[str]:
+        """The addresses of its links in Markdown's own syntax."""
+        markups = (atom.markup for run in self._all_runs for atom in run.atoms if atom.markup)
+        return {plain_address(x.identity[1:]) for x in markups if x.kind == "a" and x.identity.startswith("[")}
 
     def write(self, changes: Changes) -> str:
         changes = Changes(
@@ -104,7 +110,11 @@ class Markdown(TextFormat):
             return "markup too large or deep to be checked"
 
     def with_links(self, value: Any, rewrite: Rewrite) -> Any:
-        return in_markdown(value, rewrite) if type(value) is str else value
+        return in_markdown(value, rewrite, cache(partial(self._linked, value))) if type(value) is str else value
+
+    def _linked(self, source: str) -> set[str]:
+        document = parsed(self, source).document
+        return document.linked() if isinstance(document, MarkdownDocument) else set()
 
 
 def _on_one_line(env: dict[str, Any], text: str) -> str:

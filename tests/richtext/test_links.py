@@ -21,7 +21,12 @@ def german(link):
         (html, '<!-- <a href="/en"> --><script>"<a href=/en>"</script><img src="/en"><abbr href="/en">/en<a href="@">'),
         (html, '&lt;a href="/en"&gt; <a name=x>href="/en"</a> <a href="/en'),
         (markdown, '[a](@) [b](<@ x> "/en") [![c](/en)](@) <https://x.example@> <a href="@">d</a> [e](@(1))'),
-        (markdown, "[a]: @\n[^note]: /en\n\n`[b](/en)` ``a ` [c](/en)`` \\[d\\](/en) /en [e](@)"),
+        (
+            markdown,
+            "---\nx: '[a](/en/1)'\n---\n\\[b](/en/2) c](/en/3) $f[x](/en/4)$\n[r]: /en/5\n\n<pre>[d](/en/6)</pre>",
+        ),
+        (markdown, "![i][r]\n\n[r]: /en/1\n\n> [a](\n> @) [1](@/ä\\_x?a&amp;b)"),
+        (markdown, "[a]: @\n[^note]: /en\n\n[a] `[b](/en)` ``a ` [c](/en)`` \\[d\\](/en) /en [e](@)"),
         (markdown, "```\n[a](/en)\n\n[b]: /en\n```\n\n    [c](/en)\n\n- [d](@)\n\n    [e](@)\n"),
     ],
 )
