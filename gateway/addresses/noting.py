@@ -1,5 +1,6 @@
 """What is noted of a record that a visitor can read."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from gateway.addresses.links import site_link
@@ -8,6 +9,7 @@ from gateway.model.field_path import dig
 from gateway.model.site import Resource, Site
 from gateway.model.website import PLACEHOLDER, address_of, is_pattern
 from gateway.wire import jsontext
+from gateway.wire.errors import excerpt
 from gateway.wire.jsontext import Record, scalar_text
 
 _MODIFIED = """
@@ -37,6 +39,25 @@ def page_of(site: Site, resource: Resource, record_id: str, record: Record) -> W
     return WebPage(
         resource.name, record_id, _kept(path), _kept(slug), jsontext.encode(source).decode(), _modified(record)
     )
+
+
+def misfit(site: Site, resource: Resource, records: Sequence[Record]) -> str:
+    """A warning, if `url` gives none of these records a page, or none a place for its slug."""
+    website = site.website
+    if not (website and resource.url and records):
+        return ""
+    addresses = list(filter(None, (address_of(resource.url, record, website.original) for record in records)))
+    found = [page for record in records if (page := page_of(site, resource, "", record)).path]
+    start = f"{resource.name} has no pages"
+    if not addresses:
+        return f"{start}, since no record has what its url names: {resource.url}"
+    if not found:
+        return f"{start}, since addresses such as {excerpt(addresses[0])} are not under {website.original.url}"
+    is_expected = any(page.slug and page.slug in (page.path or "") for page in found)
+    if is_expected and not any(page.page_path.place_of(page.slug) for page in found):
+        advice = "give them a segment of their own"
+        return f"the slugs of {resource.name} are not translated in {excerpt(addresses[0])}; {advice}"
+    return ""
 
 
 def _path_of(site: Site, resource: Resource, record: Record) -> str | None:

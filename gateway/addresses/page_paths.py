@@ -9,6 +9,8 @@ from gateway.model.slugs import normal_slug, slug_key
 
 MOST_SEGMENTS = 20
 _LONGEST_KEY = 1500
+_MOST_PARAMS = 5
+_BETWEEN_PARAMS = re.compile("&(?:amp;)?")
 _NUMBER_BEFORE = re.compile(r"\d+[-_]")
 _NUMBER_AFTER = re.compile(r"[-_]\d+$")
 _EXTENSION = re.compile(r"\.[a-z]{2,5}$")
@@ -55,6 +57,18 @@ class PagePath(NamedTuple):
     def key(self) -> str:
         """Equal for all spellings of it."""
         return key_of(self.steps, self.query)
+
+    def possible_keys(self) -> dict[str, str]:
+        """The keys of the addresses that it may be, the longest first, each with the rest of its query."""
+        params = _BETWEEN_PARAMS.split(self.query) if self.query else []
+        count = min(len(params), _MOST_PARAMS)
+        owns = [range(len(params)), *(range(end) for end in range(count - 1, 1, -1)), *([n] for n in range(count))]
+        separator = "&amp;" if "&amp;" in self.query else "&"
+        found = {}
+        for own in owns:
+            rest = separator.join(param for n, param in enumerate(params) if n not in own)
+            found[key_of(self.steps, "&".join(params[n] for n in own))] = rest
+        return found | {key_of(self.steps): self.query}
 
     @property
     def can_be_a_page(self) -> bool:

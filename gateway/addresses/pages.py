@@ -50,11 +50,11 @@ class KnownPages:
     """By language code."""
 
     def page_at(self, path: PagePath) -> WebPage | None:
-        """A query is part of an address only where the page's own has one."""
-        page = self.by_key.get(path.key)
-        if page or not path.query or not path.steps:
-            return page
-        return self.by_key.get(key_of(path.steps))
+        return self.by_key.get(self.key_for(path) or "")
+
+    def key_for(self, path: PagePath) -> str | None:
+        """A query is part of an address only as far as the page's own has it."""
+        return next((key for key in path.possible_keys() if key in self.by_key), None)
 
     def versions_for(self, page: WebPage, language: Language) -> list[PageVersion]:
         own: Mapping[str, PageVersion] = self.versions.get(page.name, {})
@@ -95,7 +95,7 @@ class KnownPages:
 def keys_along(path: PagePath) -> Iterator[str]:
     """Its own, and those of the paths above it."""
     steps = path.steps
-    yield path.key
+    yield from path.possible_keys()
     for length in range(1, len(steps) + 1):
         yield key_of(steps[:length])
 
@@ -104,3 +104,10 @@ def inert(path: PagePath) -> PagePath:
     """For a path from the upstream that is to stand in a link."""
     segments = (quote(segment, safe="%@:,;=+", errors="replace") for segment in path.segments)
     return PagePath(tuple(segments), quote(path.query, safe="%&=@:,;+/", errors="replace"))
+
+
+def are_siblings(one: WebPage, other: WebPage) -> bool:
+    """Whether their paths differ only in their slugs. Records of one resource that have no pages count too."""
+    if not (one.path and other.path):
+        return one.resource == other.resource
+    return one.page_path.with_slug(one.slug, "-").key == other.page_path.with_slug(other.slug, "-").key

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from gateway.addresses.page_paths import PagePath, key_of, readings, step_of
+from gateway.addresses.page_paths import PagePath, readings, step_of
 from gateway.addresses.pages import WebPage
 from gateway.model.slugs import slug_key
 
@@ -25,5 +25,5 @@ def original_keys(path: PagePath, named: Mapping[str, Sequence[WebPage]]) -> lis
                 if steps[:-1] in beginnings and page.slug and steps[position:] == (step_of(place.filled(page.slug)),):
                     found.append(steps)
         beginnings = list(dict.fromkeys((*found, *((*steps, step) for steps in beginnings))))[:_MOST_PATHS]
-    with_query = [key_of(steps, path.query) for steps in beginnings]
-    return list(dict.fromkeys((*with_query, *(key_of(steps) for steps in beginnings))))
+    keys = (key for steps in beginnings for key in PagePath(steps, path.query).possible_keys())
+    return list(dict.fromkeys(keys))

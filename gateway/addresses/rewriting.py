@@ -33,9 +33,8 @@ def rewritten(known: KnownPages, text: str, link: SiteLink, language: Language, 
     if not known.is_shown(page, language):
         return Rewritten(text)
     path = inert(known.path_of(page, language))
-    is_named_by_query = bool(link.page.query) and link.page.key in known.by_key
-    if not is_named_by_query and link.page.query:
-        path = path._replace(query="&".join(filter(None, (path.query, link.page.query))))
+    rest = link.page.possible_keys()[known.key_for(link.page) or ""]
+    path = path._replace(query="&".join(filter(None, (path.query, rest))))
     return Rewritten(link.under(root, path))
 
 

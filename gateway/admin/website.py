@@ -44,6 +44,9 @@ async def resolve(visit: Visit, request: Request) -> Response:
     directory = _directory(visit, request)
     if not (url := request.query_params.get("url")):
         raise Problem(400, "Name the page's address, as in resolve?url=/de/kontakt/")
+    own = (root for root in directory.website.roots.values() if root.host == visit.address.host)
+    if url.startswith("/") and not url.startswith("//") and (root := next(own, None)):
+        url = root.origin + url
     is_read = await directory.caught_up()
     found = await directory.located(url)
     if found is None:

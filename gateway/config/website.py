@@ -16,7 +16,7 @@ def resolve_website(
 ) -> Website | None:
     if settings.website is None:
         for position, language in enumerate(languages):
-            if language.website:
+            if language.website and not report.is_faulty((*where, "website")):
                 advice = "also set the site's website: where the original's pages are"
                 report.mistake((*where, "languages", position, "website"), advice)
         return None

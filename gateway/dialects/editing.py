@@ -10,12 +10,14 @@ from gateway.model.site import NO_DEFAULT, Route
 from gateway.model.source import Lookup
 from gateway.model.users import User
 from gateway.overlay.finding import row_language
+from gateway.overlay.link_places import with_strings
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import GONE, as_read, read_current
 from gateway.pipeline.fetch import reader_for
 from gateway.pipeline.guarding import guard_shared
+from gateway.pipeline.linking import link
 from gateway.pipeline.localize import overlay_for
 from gateway.pipeline.read import build
 from gateway.pipeline.slugs import has_slug, resolve_slug
@@ -98,10 +100,23 @@ class Editing:
 
     async def split(self, sent: Record, is_volatile: Callable[[str], bool] = lambda name: False) -> Split:
         """Sort the sent members into texts and shared ones, and run the write guard on the shared ones."""
-        sent = (await with_original_links(self.call.live, self.resource, self.record, sent)).value
+        sent = await self._with_original_links(sent)
         split = Splitter(self.call.site, self.resource, self.record, await self.as_shown(), is_volatile).split(sent)
         await guard_shared(self.call, self.route, split.shared, self.record)
         return split
+
+    async def _with_original_links(self, sent: Record) -> Any:
+        """A text that comes back as it was read is known whole, even if two of its links have become one."""
+        if not self.call.site.website:
+            return sent
+        shown = await self.as_shown()
+        linked = jsontext.copy(shown)
+        await link(as_read(self.call), self.resource, [linked], None)
+        fields = self.resource.fields
+        pairs = zip(fields.values(linked).values(), fields.values(shown).values(), strict=False)
+        before = {new: old for new, old in pairs if type(new) is str}
+        sent = with_strings(sent, lambda text: before.get(text, text))
+        return (await with_original_links(self.call.live, self.resource, self.record, sent)).value
 
     async def version_in(self, sent: Record, is_volatile: Callable[[str], bool]) -> Split:
         """`split` for a write in one language. It refuses conflicts, and drops texts that were only sent back."""

@@ -8,6 +8,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from gateway.addresses.links import SiteLink, site_link
+from gateway.addresses.page_paths import key_of
 from gateway.addresses.pages import KnownPages, WebPage, inert
 from gateway.addresses.remembered import RememberedLinks
 from gateway.addresses.rewriting import Rewritten, rewritten, translatable_link
@@ -74,12 +75,12 @@ class Directory:
         if link is None or not link.page.can_be_a_page:
             return None
         found = []
-        for language in (x for x in self._site.offered if self.website.roots[x.code] == link.root):
+        for language in self._languages_at(link):
             pages, known = await self._get_store().read_pages(page_lookups.found_at, self._site, language, link.page)
             for page in (page for page in pages if known.is_shown(page, language)):
                 path = inert(known.path_of(page, language))
                 located = Located(page, language, link.root.origin + link.root.path + path.text)
-                if path.key == link.page.key or (not path.query and path.steps == link.page.steps):
+                if path.key in link.page.possible_keys():
                     return located
                 found.append(located)
         return next(iter(found), None)
@@ -94,16 +95,30 @@ class Directory:
         if not (links and originals):
             return {}
         known = await self.along(originals.values())
-        by_target: dict[object, list[str]] = {}
+        by_key: dict[str, list[str]] = {}
         for text, link in originals.items():
-            by_target.setdefault(_target(link, known.page_at(link.page)), []).append(text)
+            page = known.page_at(link.page)
+            for path in (link.page, page.page_path) if page else (link.page,):
+                by_key.setdefault(key_of(path.steps), []).append(text)
         found = {}
         # A record that is written back has no more links than it had.
         for text, link in islice(links.items(), 2 * len(originals) + _SPARE_LINKS):
-            located = await self.located(text)
-            if same := by_target.get(_target(link, located.page if located else known.page_at(link.page))):
+            keys = await self._original_keys(link)
+            same = [x for key in keys for x in by_key.get(key, ()) if _ends_alike(originals[x], link)]
+            if same:
                 found[text] = next((x for x in same if originals[x].is_from_root == link.is_from_root), same[0])
         return found
+
+    async def _original_keys(self, link: SiteLink) -> list[str]:
+        """Of the paths that it may stand for, and of their pages' present ones."""
+        keys = []
+        for language in self._languages_at(link) if link.page.can_be_a_page else ():
+            keys += await self._get_store().read_pages(page_lookups.originals_of, self._site, language, link.page)
+        located = await self.located(link.under(link.root, link.page))
+        return [*keys, key_of(located.page.page_path.steps)] if located else keys
+
+    def _languages_at(self, link: SiteLink) -> list[Language]:
+        return [language for language in self._site.offered if self.website.roots[language.code] == link.root]
 
     async def caught_up(self) -> bool:
         """Waits a little for what is overdue. Tells whether all resources have been read."""
@@ -119,5 +134,9 @@ class Directory:
             await self.caught_up()
 
 
-def _target(link: SiteLink, page: WebPage | None) -> object:
-    return page.name if page else link.page.steps, link.page.query, link.fragment
+def _ends_alike(original: SiteLink, link: SiteLink) -> bool:
+    """A query that names the page, as `?p=5` does, is not kept."""
+    keeps_query = link.page.query == original.page.query or (
+        link.page.query in original.page.query and not original.page.steps
+    )
+    return keeps_query and link.fragment == original.fragment

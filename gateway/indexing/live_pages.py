@@ -140,7 +140,7 @@ class LivePages:
         self._rests_until = time() + _REST * (monotonic() - began)
         self._thorough_at = time() if is_thorough else self._thorough_at
         if refusal and refusal != self._refusal:
-            log.warning("%s: %s has no pages, since %s", sync.site.name, self.resource.name, refusal)
+            log.warning("%s: %s", sync.site.name, refusal)
         self._refusal = refusal
 
     async def _read_some(self, sync: PageSync) -> None:

@@ -6,9 +6,11 @@ from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import sha256
+from itertools import islice
 from time import time
+from typing import NamedTuple
 
-from gateway.addresses.noting import noted_members, page_of
+from gateway.addresses.noting import misfit, noted_members, page_of
 from gateway.addresses.pages import WebPage
 from gateway.indexing.reading import FEW_PAGES, NotIndexed, VisitorsFetcher
 from gateway.model.site import Resource, Site
@@ -26,9 +28,18 @@ from gateway.wire.jsontext import Record
 FEW_RECORDS = 50
 """More are not asked for one by one."""
 _AT_ONCE = 4
+_SAMPLES = 200
 
 _Changes = dict[str, WebPage | None]
 """By id. None is for a record that a visitor no longer gets."""
+
+
+class PageNews(NamedTuple):
+    changed: Collection[str]
+    new: Collection[str]
+    """Those of them that visitors could not read before. Empty for a first read."""
+    is_thorough: bool = False
+    """Whether all were read under new settings, by a command, or after a while."""
 
 
 def page_settings(site: Site, resource: Resource) -> str:
@@ -50,8 +61,7 @@ class PageSync:
     resource: Resource
     new_fetcher: Callable[[], VisitorsFetcher]
     site: Site
-    announce: Callable[[Collection[str], bool], Awaitable[None]]
-    """Is told the records whose pages have changed, and whether all were read under new settings or after a while."""
+    announce: Callable[[PageNews], Awaitable[None]]
 
     def reading(self) -> AbstractAsyncContextManager[None]:
         """The lease for `read_all`."""
@@ -63,7 +73,7 @@ class PageSync:
         return read if read and read.settings == page_settings(self.site, self.resource) else None
 
     async def read_all(self, progress: Progress = quiet, *, is_thorough: bool) -> str:
-        """Returns why a visitor gets none of it, if that is so."""
+        """Returns a warning, if the settings give it no pages or no use for its slugs."""
         began = time()
         fetcher = self.new_fetcher()
         before = await self.last_read()
@@ -74,7 +84,7 @@ class PageSync:
             await fetcher.whole_reader().all_into(records, self._narrowed, progress, known)
         except NotIndexed as reason:
             records = SpooledDict[Record]()
-            refusal = str(reason)
+            refusal = f"{self.resource.name} has no pages, since {reason}"
         read = PageRead(page_settings(self.site, self.resource), began, fetcher.calls)
         changed: list[str] = []
         for ids in slices([*filter(is_storable, records), *(key for key in known if key not in records)]):
@@ -83,9 +93,9 @@ class PageSync:
                 # A long read has taken its time, and a record may have been withdrawn since it came.
                 changes = await self._changes(await self._records(list(changes)))
             changed += await self._store(changes, began)
-        await self.announce(changed, is_thorough)
+        await self.announce(PageNews(changed, set(changed).difference(known) if before else (), is_thorough))
         await self.store.note(pages.note_read, self.site.name, self.resource.name, read)
-        return refusal
+        return refusal or misfit(self.site, self.resource, [records[key] for key in islice(records, _SAMPLES)])
 
     async def read_some(self, ids: Collection[str]) -> None:
         """And the pages below any of them that has moved."""
@@ -97,7 +107,8 @@ class PageSync:
                 below = await self.store.read(pages.below, self.site.name, before[key].page_path.key)
                 own = [other.record for other in below if other.resource == self.resource.name]
                 changes |= await self._changes(await self._records(own))
-        await self.announce(await self._store(changes, began), False)
+        changed = await self._store(changes, began)
+        await self.announce(PageNews(changed, set(changed).intersection(ids).difference(before)))
 
     @property
     def _narrowed(self) -> Resource:

@@ -132,6 +132,8 @@ class Shape:
     """Parameters that change neither a list's records nor their order: `name`, or `name=value` for a default."""
     searches: tuple[Search, ...] = (Search(""),)
     """Where its searches look by default. The index keeps the words of each."""
+    short_links: tuple[str, ...] = ()
+    """The parameters by which its website finds a page by its record's id, as in `/?p=5`."""
     also_compared: tuple[str, ...] = ()
     """Untranslated fields that its searches compare. The index keeps their values."""
     selection: Selection = field(default_factory=Selection)

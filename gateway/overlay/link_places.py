@@ -48,20 +48,27 @@ def in_field(value: Any, rewrite: Rewrite) -> Any:
 
 def in_any_string(formats: Collection[TextFormat], value: Any, rewrite: Rewrite) -> Any:
     """For what a client writes, whose members may be named otherwise than those that it has read."""
+
+    def in_string(text: str) -> Any:
+        if _ADDRESS.fullmatch(text):
+            return rewrite(text)
+        for text_format in formats if "/" in text else ():
+            text = text_format.with_links(text, rewrite)
+        return text
+
+    return with_strings(value, in_string)
+
+
+def with_strings(value: Any, change: Callable[[str], Any]) -> Any:
+    """A copy in which each string is changed."""
     if type(value) is list:
-        return [in_any_string(formats, item, rewrite) for item in value]
+        return [with_strings(item, change) for item in value]
     if isinstance(value, dict):
         # A dialect may have put a class of its own here.
         result = copy(value)
-        result.update({k: in_any_string(formats, v, rewrite) for k, v in value.items() if k not in ADDED_MEMBERS})
+        result.update({k: with_strings(v, change) for k, v in value.items() if k not in ADDED_MEMBERS})
         return result
-    if type(value) is not str or "/" not in value:
-        return value
-    if _ADDRESS.fullmatch(value):
-        return rewrite(value)
-    for text_format in formats:
-        value = text_format.with_links(value, rewrite)
-    return value
+    return change(value) if type(value) is str else value
 
 
 def links_in(places: Sequence[LinkPlace]) -> list[str]:

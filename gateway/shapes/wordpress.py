@@ -117,6 +117,7 @@ SHAPE = _WordPress(
     only_members="_fields",
     embedding=("_embed",),
     idle=("orderby=date", "order=desc", "status=publish", "context=view", "_"),
+    short_links=("p", "page_id"),
     also_compared=("content.protected",),
     on_request=("_embedded",),
 )

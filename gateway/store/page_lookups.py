@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sqlalchemy as sa
 
 from gateway.addresses.page_paths import PagePath
-from gateway.addresses.pages import KnownPages, PageVersion, WebPage, keys_along
+from gateway.addresses.pages import KnownPages, PageVersion, WebPage, are_siblings, keys_along
 from gateway.addresses.resolving import original_keys, slugs_in
 from gateway.model.language import Language
 from gateway.model.site import Resource, Site
@@ -45,17 +45,21 @@ def along(connection: sa.Connection, site: Site, paths: Iterable[PagePath]) -> K
     return known
 
 
+def originals_of(connection: sa.Connection, site: Site, language: Language, path: PagePath) -> list[str]:
+    """The keys of the original paths that an address in the language may stand for, the likeliest first."""
+    named: dict[str, list[WebPage]] = {}
+    for resource in (resource for resource in site.addressed if resource.slug and language.chain):
+        for row in slugs.spelled_like(connection, slug_field(site, resource), language.chain, slugs_in(path)):
+            own = pages.paths_by_slug(connection, site.name, resource.name, row.record, row.slug)
+            named.setdefault(row.slug, []).extend(own)
+    return original_keys(path, named)
+
+
 def found_at(
     connection: sa.Connection, site: Site, language: Language, path: PagePath
 ) -> tuple[list[WebPage], KnownPages]:
     """The pages that have or had this address in the language, the likeliest first."""
-    named: dict[str, list[WebPage]] = {}
-    for resource in (resource for resource in site.addressed if resource.slug and language.chain):
-        for row in slugs.spelled_like(connection, slug_field(site, resource), language.chain, slugs_in(path)):
-            named.setdefault(row.slug, []).extend(
-                pages.with_former_paths(connection, site.name, resource.name, [row.record])
-            )
-    keys = original_keys(path, named)
+    keys = originals_of(connection, site, language, path)
     known = KnownPages(site)
     _add_pages(connection, known, keys)
     found = list(dict.fromkeys(known.by_key[key] for key in keys if key in known.by_key))
@@ -94,6 +98,22 @@ def shown_slugs(
         row for row in slugs.of_records(connection, slug_field(site, resource), ids) if row.language in language.chain
     ]
     return {row.record: row.slug for row in sorted(rows, key=lambda row: -language.chain.index(row.language))}
+
+
+def sharing_a_slug(
+    connection: sa.Connection, site: Site, resource: Resource, language: Language, ids: Sequence[str]
+) -> dict[str, bool]:
+    """Those of the pages whose slug in the language is another's translated one. True where it is translated too."""
+    own = pages.of_records(connection, site.name, resource.name, ids)
+    shown = shown_slugs(connection, site, resource, language, list(own))
+    keys = {key: shown.get(key) or slug_key(page.slug or "") for key, page in own.items()}
+    named = namesakes(connection, site, resource, language, set(keys.values()))
+    others = pages.of_records(connection, site.name, resource.name, [x for one in named.values() for x in one.present])
+    return {
+        key: key in shown
+        for key, slug in keys.items()
+        if any(x != key and x in others and are_siblings(others[x], own[key]) for x in named[slug_key(slug)].present)
+    }
 
 
 def reached_by(
@@ -161,7 +181,7 @@ def _with_url(site: Site) -> list[str]:
 def _add_pages(connection: sa.Connection, known: KnownPages, keys: Collection[str]) -> None:
     """The page that has a path now wins over one that had it, and then the first resource."""
     names = _with_url(known.site)
-    found = pages.with_key(connection, known.site.name, keys)
+    found = pages.with_key(connection, known.site.name, keys) + _by_short_links(connection, known.site, keys)
 
     def rank(pair: tuple[str, WebPage]) -> tuple[bool, int, str]:
         key, page = pair
@@ -169,6 +189,18 @@ def _add_pages(connection: sa.Connection, known: KnownPages, keys: Collection[st
 
     for key, page in sorted(((key, page) for key, page in found if page.path and page.resource in names), key=rank):
         known.by_key.setdefault(key, page)
+
+
+def _by_short_links(connection: sa.Connection, site: Site, keys: Collection[str]) -> list[tuple[str, WebPage]]:
+    """They name what has a title. WordPress's terms have ids of their own, and a name."""
+    found = []
+    for resource in (resource for resource in site.addressed if "name" not in resource.fields.roots):
+        for start in (f"/?{param}=" for param in resource.shape.short_links):
+            ids = [key.removeprefix(start) for key in keys if key.startswith(start)]
+            found += [
+                (start + key, page) for key, page in pages.of_records(connection, site.name, resource.name, ids).items()
+            ]
+    return found
 
 
 def _add_versions(connection: sa.Connection, known: KnownPages, found: Collection[WebPage]) -> None:

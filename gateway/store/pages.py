@@ -1,19 +1,19 @@
 """The records that a visitor can read, with their present and former addresses."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from gateway.addresses.pages import WebPage
 from gateway.model.slugs import slug_key
-from gateway.store.schema import addresses, page_reads, pages
+from gateway.store.schema import addresses, page_reads, pages, slugs
 from gateway.tasks.batches import slices
 
 _P = pages.c
 _A = addresses.c
 COLUMNS = [_P[name] for name in WebPage._fields]
-_OF_ADDRESS = sa.and_(*(_P[name] == _A[name] for name in ("site", "resource", "record")))
+_ONCE_PUBLIC = "-"
 
 
 class PageRead(NamedTuple):
@@ -63,7 +63,7 @@ def _ever_with(
     connection: sa.Connection, site: str, column: sa.Column[str], values: Collection[str]
 ) -> list[tuple[str, WebPage]]:
     """In two steps, since for a join SQLite would read all of the site's pages."""
-    query = sa.select(column, _A.resource, _A.record).where(_A.site == site)
+    query = sa.select(column, _A.resource, _A.record).where(_A.site == site, _A.key != _ONCE_PUBLIC)
     rows = [row for some in slices(list(values)) for row in connection.execute(query.where(column.in_(some)))]
     found = []
     for resource in sorted({row.resource for row in rows}):
@@ -73,11 +73,14 @@ def _ever_with(
     return found
 
 
-def with_former_paths(connection: sa.Connection, site: str, resource: str, ids: Sequence[str]) -> list[WebPage]:
-    """Each of these records that a visitor can read, once for each path that it has had."""
-    query = sa.select(_A.resource, _A.record, _A.path, _A.slug).where(_OF_ADDRESS, _A.key != "")
-    queries = (query.where(_named(site, resource, some)) for some in slices(ids))
-    return [WebPage(*row) for query in queries for row in connection.execute(query)]
+def paths_by_slug(connection: sa.Connection, site: str, resource: str, record: str, slug: str) -> list[WebPage]:
+    """The record once for each path that it has had. Empty unless visitors could ever know this translated slug."""
+    own = (_A.record == record, _A.site == site, _A.resource == resource)
+    rows = connection.execute(sa.select(_A.key, _A.slug_key, _A.path, _A.slug).where(*own)).all()
+    was_public = any((row.key, row.slug_key) == (_ONCE_PUBLIC, slug) for row in rows)
+    if not (was_public or of_records(connection, site, resource, [record])):
+        return []
+    return [WebPage(resource, record, row.path, row.slug) for row in rows if row.path]
 
 
 def replace(
@@ -88,11 +91,12 @@ def replace(
         own = _named(site, resource, some)
         connection.execute(pages.delete().where(own, _P.seen_at <= began))
         later = set(connection.scalars(sa.select(_P.record).where(own)))
+        _remember_slugs(connection, site, resource, [key for key in some if read[key] is None and key not in later])
         new = [page for key in some if (page := read[key]) and key not in later]
         if new:
             rows = [{**page._asdict(), "site": site, "seen_at": began, "key": _key(page) or None} for page in new]
             connection.execute(pages.insert(), rows)
-            _remember(connection, site, resource, new)
+            _remember(connection, site, resource, {(x.record, _key(x), slug_key(x.slug or "")): x for x in new})
 
 
 def forget_all(connection: sa.Connection) -> None:
@@ -100,8 +104,16 @@ def forget_all(connection: sa.Connection) -> None:
         connection.execute(table.delete())
 
 
-def _remember(connection: sa.Connection, site: str, resource: str, new: Iterable[WebPage]) -> None:
-    by_key = {(page.record, _key(page), slug_key(page.slug or "")): page for page in new}
+def _remember_slugs(connection: sa.Connection, site: str, resource: str, ids: Sequence[str]) -> None:
+    own = (slugs.c.record.in_(ids), slugs.c.site == site, slugs.c.resource == resource)
+    rows = connection.execute(sa.select(slugs.c.record, slugs.c.slug).where(*own)) if ids else ()
+    _remember(
+        connection, site, resource, {(x, _ONCE_PUBLIC, slug): WebPage(resource, x, None, None) for x, slug in rows}
+    )
+
+
+def _remember(connection: sa.Connection, site: str, resource: str, by_key: dict[tuple[str, str, str], WebPage]) -> None:
+    """By record, key and slug's key."""
     own = (_A.site == site, _A.resource == resource, _A.record.in_([key[0] for key in by_key]))
     for row in connection.execute(sa.select(_A.record, _A.key, _A.slug_key).where(*own)):
         by_key.pop((row.record, row.key, row.slug_key), None)

@@ -126,7 +126,8 @@ pages = Table(
 )
 
 # Every original path and slug that a visitor has been seen to get a record by. Nothing else knows the former ones.
-# `key` and `slug_key` are empty where the record had none.
+# `key` and `slug_key` are empty where the record had none. With the `key` "-", a row instead notes a translated slug
+# that the record had when visitors lost it. Addresses below its own still lead on by that.
 addresses = Table(
     "lg_addresses",
     metadata,

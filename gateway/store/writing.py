@@ -14,6 +14,7 @@ from gateway.model.users import TOOLS
 from gateway.store import journal, reading, schema, slugs
 from gateway.store.changes import Change
 from gateway.store.preparing import FORGET
+from gateway.tasks.batches import slices
 from gateway.texts.edits import (
     PUBLISHED,
     SPLIT,
@@ -45,6 +46,8 @@ class Writer:
         self._site = site
         self._author = author
         self.way = way
+        self._reduced: set[Address] = set()
+        """The published versions that have lost a text."""
 
     def touched(self, resource: str) -> dict[str, list[str]]:
         """The records that this change has written so far, by language."""
@@ -108,6 +111,18 @@ class Writer:
         self._carry_out(current, Effects(removed=[(text, "retired") for text in current]))
         self._enter([text.address for text in current])
 
+    def retire_lone(self, resource: str, field: str) -> None:
+        """Moves a field's text to the history, where this change has deleted all other texts of its version."""
+        versions = {version for version in self._reduced if version.resource == resource}
+        self._reduced -= versions
+        for code in {version.language for version in versions}:
+            for ids in slices([version.record for version in versions if version.language == code]):
+                current = [text for text in self.stored(resource, code, ids) if text.address.mode == PUBLISHED]
+                others = {text.address.record for text in current if text.address.field != field}
+                lone = [text for text in current if text.address.record not in others]
+                self._carry_out(lone, Effects(removed=[(text, "retired") for text in lone]))
+                self._enter([text.address for text in lone])
+
     def _current(self, batch: Sequence[Edit]) -> list[Stored]:
         first = batch[0].address
         ids = list(dict.fromkeys(edit.address.record for edit in batch))
@@ -142,6 +157,7 @@ class Writer:
         gone: dict[tuple[Address, str], list[Stored]] = {}
         for stored, reason in removed:
             gone.setdefault((stored.address.version, reason), []).append(stored)
+        self._reduced.update(version for version, why in gone if why == "deleted" and version.mode == PUBLISHED)
         stamp = {"change": change.number, "removed_at": change.time}
         former = [{**self._key(v), **packed(texts), **stamp, "reason": why} for (v, why), texts in gone.items()]
         new = [{**self._key(v), **packed(texts), "change": change.number} for v, texts in rows.items() if texts]

@@ -2,10 +2,11 @@
 
 from collections.abc import Awaitable, Callable, Collection, Mapping
 from functools import partial
+from itertools import product
 from typing import Any
 
 from gateway.indexing.layout import IndexLayout
-from gateway.indexing.page_sync import PageSync
+from gateway.indexing.page_sync import PageNews, PageSync
 from gateway.indexing.reading import FEW_PAGES, MOST_IDS, NotIndexed, ShortList, VisitorsFetcher, VisitorsReader
 from gateway.indexing.sync import IndexSync
 from gateway.model import cache_tags
@@ -17,6 +18,7 @@ from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.tasks.batches import slices
+from gateway.telemetry.logs import log, printable
 from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress
@@ -49,12 +51,14 @@ def page_sync(
 ) -> PageSync:
     site = live.site
 
-    async def announce(ids: Collection[str], is_thorough: bool) -> None:
-        if ids:
-            tags = {cache_tags.addresses(site.name), *cache_tags.of_records(site.name, resource.name, ids)}
+    async def announce(news: PageNews) -> None:
+        if news.changed:
+            tags = {cache_tags.addresses(site.name), *cache_tags.of_records(site.name, resource.name, news.changed)}
             await (invalidate or live.store.announce)(tags)
-        if resource.slug_from and resource.is_writable and (ids or is_thorough):
-            await _make_slugs(ToolContext(live, scope), resource, None if is_thorough else ids)
+        if resource.slug_from and resource.is_writable and (news.changed or news.is_thorough):
+            context = ToolContext(live, scope)
+            await _part_namesakes(context, resource, list(news.new))
+            await _make_slugs(context, resource, None if news.is_thorough else news.changed)
 
     return PageSync(live.store, resource, partial(_fetcher, live, scope), site, announce)
 
@@ -66,7 +70,7 @@ async def read_pages(context: ToolContext, progress: Progress) -> None:
         try:
             async with sync.reading():
                 if refusal := await sync.read_all(progress, is_thorough=True):
-                    context.warnings.append(f"{resource.name} has no pages, since {refusal}")
+                    context.warnings.append(refusal)
         except Outage as outage:
             context.warnings.append(f"the pages of {resource.name} were not read: {outage.log_text()}")
 
@@ -79,6 +83,19 @@ async def _tell_catalog(live: LiveSite, resource: str, ids: Collection[str]) -> 
     known = await live.store.read(partitions.sync_states, live.site.name)
     if live.site.machine.auto or any(partition.resource == resource for partition in known):
         await live.store.note(jobs.ask, live.site.name, resource, ids)
+
+
+async def _part_namesakes(context: ToolContext, resource: Resource, new: list[str]) -> None:
+    """A record that visitors newly get may have another's slug. A translated one then gets a number."""
+    site = context.site
+    for language, ids in product(site.offered[1:], slices(new)):
+        sharing = await context.store.read_pages(page_lookups.sharing_a_slug, site, resource, language, ids)
+        if own := [key for key, is_translated in sharing.items() if is_translated]:
+            work = partial(Transaction.make_slugs_for, resource=resource, code=language.code, ids=own, renames=True)
+            await save(context, "gateway", "slugs", work)
+        for key in sharing.keys() - own if not language.strict else ():
+            message = "%s: %s %s has no address in %s until it is translated, since its slug is another record's there"
+            log.warning(message, site.name, resource.name, printable(key), language.code)
 
 
 async def _make_slugs(context: ToolContext, resource: Resource, among: Collection[str] | None) -> None:

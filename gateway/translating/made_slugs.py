@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gateway.addresses.pages import WebPage
+from gateway.addresses.links import SiteLink, is_kept
+from gateway.addresses.page_paths import PagePath
+from gateway.addresses.pages import WebPage, are_siblings
 from gateway.model.language import Language
 from gateway.model.site import Resource, Site
 from gateway.model.slugs import slug_from, slug_key
@@ -14,21 +16,28 @@ from gateway.overlay.merge import pick
 from gateway.store import page_lookups, pages, reading, slugs
 from gateway.store.database import Connection
 from gateway.texts.edits import PUBLISHED, Address, Edit, Stored, by_record
-from gateway.wire import jsontext
+from gateway.wire import jsontext, paths
 
 
 def slug_edits(
-    connection: Connection, site: Site, resource: Resource, language: Language, ids: Sequence[str]
+    connection: Connection, site: Site, resource: Resource, language: Language, ids: Sequence[str], *, renames: bool
 ) -> list[Edit]:
-    """For those of a few hundred records that need one. `connection` holds the write lock."""
+    """For those of a few hundred records that need one. `connection` holds the write lock.
+
+    With `renames`, they are records whose slug another has taken while visitors could not read them.
+    """
     field = resource.slug or ""
     known = pages.of_records(connection, site.name, resource.name, ids)
     stored = by_record(reading.of_records(connection, site.name, resource.name, [language.code], list(known)))
     stems = {}
     for key in sorted(stored, key=lambda key: (len(key), key)):
         texts = [text for text in stored[key] if text.address.mode == PUBLISHED]
-        lacks_one = known[key].slug and all(text.address.field != field for text in texts)
-        if lacks_one and (stem := slug_from(_served(resource, known[key], texts), language.tag)):
+        own = next((str(text.value) for text in texts if text.address.field == field), None)
+        if renames and own:
+            stems[known[key]] = own
+        elif (
+            known[key].slug and own is None and (stem := slug_from(_served(resource, known[key], texts), language.tag))
+        ):
             stems[known[key]] = stem
     for unfilled in page_lookups.unfilled(connection, site) if stems else ():
         slugs.fill(connection, unfilled)
@@ -77,19 +86,22 @@ def _taken(connection: Connection, site: Site, codes: set[str], proposed: Mappin
     for key, page in page_lookups.reached_by(connection, site, codes, list(proposed.values())):
         holders.setdefault(key, []).append(page)
     by_id = pages.of_records(connection, site.name, resource, list(proposed.values()))
-    paths = {page: page.page_path.with_slug(page.slug, slug) for page, slug in proposed.items() if page.path}
-    at = page_lookups.along(connection, site, paths.values()).by_key
+    own_paths = {page: page.page_path.with_slug(page.slug, slug) for page, slug in proposed.items() if page.path}
+    at = page_lookups.along(connection, site, own_paths.values()).by_key
     taken = set()
     for page, slug in proposed.items():
-        others = [x for x in holders.get(slug_key(slug), ()) if x.resource == resource or _are_siblings(x, page)]
-        others += filter(None, (by_id.get(slug), at.get(paths[page].key) if page in paths else None))
-        if any(other.name != page.name for other in others):
+        others = [x for x in holders.get(slug_key(slug), ()) if x.resource == resource or are_siblings(x, page)]
+        others += filter(None, (by_id.get(slug), at.get(own_paths[page].key) if page in own_paths else None))
+        if any(other.name != page.name for other in others) or (
+            page in own_paths and _is_reserved(site, own_paths[page])
+        ):
             taken.add(page)
     return taken
 
 
-def _are_siblings(one: WebPage, other: WebPage) -> bool:
-    """Whether their paths differ only in their slugs."""
-    if not (one.path and other.path):
+def _is_reserved(site: Site, path: PagePath) -> bool:
+    """A language on a host of its own has its pages beside the API and the paths of `keepLinks`."""
+    if site.website is None:
         return False
-    return one.page_path.with_slug(one.slug, "-").key == other.page_path.with_slug(other.slug, "-").key
+    is_the_api = bool(site.api_prefix) and paths.below(path.path, site.api_prefix) is not None
+    return is_the_api or is_kept(site.website, SiteLink(site.website.original, path, "", True))

@@ -86,17 +86,18 @@ class Transaction:
         self._writer.apply(edits)
 
     def make_slugs(self) -> None:
-        """For the records that it has written so far. `save` calls it in the end."""
+        """For the records that it has written so far. A slug goes with the last text. `save` calls it in the end."""
         for resource in (resource for resource in self._site.addressed if resource.slug_from):
+            self._writer.retire_lone(resource.name, resource.slug or "")
             for code, ids in self._writer.touched(resource.name).items():
                 self.make_slugs_for(resource, code, ids)
 
-    def make_slugs_for(self, resource: Resource, code: str, ids: Sequence[str]) -> None:
+    def make_slugs_for(self, resource: Resource, code: str, ids: Sequence[str], *, renames: bool = False) -> None:
         from gateway.translating.made_slugs import slug_edits
 
         for language in (language for language in self._site.languages if language.code == code):
             for some in slices(ids):
-                self._writer.apply(slug_edits(self.connection, self._site, resource, language, some))
+                self._writer.apply(slug_edits(self.connection, self._site, resource, language, some, renames=renames))
 
     def retire(self, resource: str, record: str) -> None:
         self._writer.retire(resource, record)

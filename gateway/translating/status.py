@@ -58,7 +58,8 @@ def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
         return [f"{resource.name}: no record was found, and it has no `list`"]
     warnings = []
     embeds = (path for path, _ in resource.embeds if path.root not in resource.shape.on_request)
-    for path in (*resource.fields.paths, *embeds) if records else ():
+    links = (path for path in resource.links if path.text != resource.url)
+    for path in (*resource.fields.paths, *embeds, *links) if records else ():
         values = (holder[at] for record in records for _, holder, at in path.slots(record))
         if not any(path.slots(record) for record in records):
             warnings.append(f"{resource.name}: the path {path.text} matches nothing in any record")

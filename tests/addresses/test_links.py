@@ -14,6 +14,9 @@ LINKS = {
     f"/{GREEK.upper()}/": "/de/hafen/",
     "/λιμάνι/": "/de/hafen/",
     "/cats/": "/de/cats/",
+    "/?p=10": "/de/hunde/",
+    "/?a=1&amp;page_id=2&amp;b": f"{TEAM}?a=1&amp;b",
+    "/?p=3": "/de/?p=3",
     "/plans/": "/de/plans/",
     "/plans/phase-one/": "/de/plans/stufe-eins/",
     "/contact?x#y": "/de/contact?x#y",
@@ -136,3 +139,25 @@ def test_a_pattern_and_more_fields(town):
     post = client.get("/de/api/posts/10?_alternates=1").json()
     assert (post["_alternates"]["de"]["url"], post["link"]) == (f"{SITE}/de/blog/10-hunde.html", f"{SITE}/de/dogs/")
     assert client.resolved("/de/blog/10-dogs.html") == f"{SITE}/de/blog/10-hunde.html"
+
+
+def test_an_address_with_a_query_takes_more_parameters(town):
+    client = town(resources={"posts": resource("posts", url="/doc?kind=post&id={id}"), "pages": resource("pages")})
+    assert client.resolved("/de/doc?kind=post&id=10&utm=3") == f"{SITE}/de/doc?kind=post&id=10"
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"url": "/blog/{slgu}"}, "no record has what its url names: /blog/{slgu}"),
+        (
+            {"url": "https://www.town.example/{slug}"},
+            "such as https://www.town.example/dogs are not under https://town.example/",
+        ),
+        ({"url": "/news/n-{slug}"}, "give them a segment of their own"),
+        ({"links": ["ctaa"]}, "the path ctaa matches nothing"),
+    ],
+)
+def test_status_names_a_setting_that_does_not_fit(town, cli, settings, words):
+    town(resources={"posts": resource("posts", **settings), "pages": resource("pages")})
+    assert words in cli("status").stderr

@@ -56,6 +56,8 @@ def test_it_is_made_once_and_stays(town, store_url, cli):
         ("Die Mannschaft", "die-mannschaft"),
         ("Geheime Pläne", "geheime-pläne"),
         ("Cats", "cats"),
+        ("Shop", "shop-2"),
+        ("API", "api-2"),
     ],
 )
 def test_it_gets_a_number_if_a_visitor_reaches_another_record_by_it(town, title, slug):
@@ -147,3 +149,33 @@ def test_a_filter_by_a_related_slug_goes_upstream_with_the_original(proxy):
         "/api/posts?topic__slug=crafts&page=1",
         None,
     )
+
+
+def test_a_childs_address_outlives_its_hidden_parent(town):
+    client = town()
+    client.patch("/api/pages/1", json={"private": True})
+    assert client.resolved("/de/über-uns/die-mannschaft/") == f"{SITE}/de/about/die-mannschaft/"
+    client.write(1, slug="geheim")
+    assert (client.resolved("/de/über-uns/"), client.resolved("/de/geheim/die-mannschaft/")) == (404, 404)
+
+
+def test_a_record_that_returns_to_a_taken_slug_gets_a_number(town, warnings):
+    client = town()
+    client.patch("/api/posts/10", json={"private": True})
+    assert client.resolved("/de/hunde/") == 404
+    client.write(12, title="Hunde")
+    del client.api.records[10]["private"]
+    client.api.put("posts", 13, "hafen", "Hafen")
+    client.post("/_gateway/purge", headers=EDITOR)
+    eventually(lambda: (slug_of(client, 12), slug_of(client, 10)) == ("hunde", "hunde-2"))
+    eventually(lambda: any("posts 13 has no address in de until it is translated" in line for line in warnings()))
+
+
+def test_it_goes_with_the_last_text(town, store_url):
+    client = town(store=store_url)
+    client.write(12, "ar", title="قطط")
+    client.write(12, "ar", title=None)
+    assert client.get("/ar/api/posts/12").status_code == 404
+    client.write(12, "ar", slug="qitat")
+    client.put("/_gateway/translations/posts/12/ar?mode=draft", json={"title": "قطط"}, headers=EDITOR)
+    assert client.get("/ar/api/posts/12").json()["slug"] == "qitat"

@@ -42,3 +42,22 @@ def test_a_dialect_and_the_route_store_the_originals_links(town):
         'Frag <a href="https://town.example/de/%C3%BCber-uns/leute/#ann">'
         in client.get("/de/api/posts/10").json()["body"]
     )
+
+
+def test_also_if_the_links_target_has_been_hidden_since(town):
+    client = town()
+    read = client.get("/de/api/posts/11").json()
+    client.write(10, slug="welpen")
+    client.patch("/api/posts/10", json={"private": True})
+    assert client.resolved("/de/hunde/") == 404
+    assert client.patch("/api/posts/11", json={"body": read["body"]}).status_code == 409
+
+
+def test_a_dialect_knows_a_text_whose_links_have_become_one(town):
+    client = town(dialect="lang-fields", select=["path"])
+    client.api.records[12]["body"] = (
+        '<p><a href="/dogs">Dogs</a>, <a href="/dogs/">dogs</a>, <a href="/de/hunde/">dogs</a></p>'
+    )
+    read = client.get("/de/api/posts/12").json()
+    client.patch("/de/api/posts/12", json={"id": 12, "body": read["body"]}, headers=EDITOR).raise_for_status()
+    assert client.get("/_gateway/translations/posts/12/de", headers=EDITOR).status_code == 404
