@@ -1,15 +1,25 @@
-"""JSON:API. It leaves paging and filters to each server, so these are the usual ones."""
+"""JSON:API. It leaves paging and filters to each server, so these are the usual ones, and Drupal's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from gateway.model.criteria import Clause
 from gateway.model.selection import Selection, objects_in
 from gateway.model.shape import Paging, Shape
 from gateway.shapes.grammar import Grammar
+from gateway.shapes.jsonapi import drupal
 from gateway.wire import query as q
 
 _LINKS = {"first": "first", "previous": "prev", "next": "next", "last": "last", "self": "self"}
 _TOTALS = "pagination.count pagination.total page.total page.totalRecords total total_count totalCount record_count"
+_USUAL = Grammar(
+    sort="sort",
+    search=("filter[search]", "filter[q]"),
+    filter="filter[{field}]",
+    commas=True,
+    names={"id": "id"},
+    attributes="attributes",
+)
 
 
 class _Fieldsets(Selection):
@@ -23,6 +33,13 @@ class _Fieldsets(Selection):
             if present := [param for param in query if param.name == f"fields[{kind}]"]:
                 query = q.replaced(query, present[-1].name, ",".join(filter(None, (present[-1].value, *names))))
         return query
+
+
+def _syntax(query: q.Query) -> Iterator[Clause]:
+    if own := tuple(filter(drupal.is_own, query)):
+        yield from drupal.clauses(own, _USUAL.path)
+        query = q.without(query, {param.name for param in own})
+    yield from _USUAL(query)
 
 
 SHAPE = Shape(
@@ -44,12 +61,5 @@ SHAPE = Shape(
     refuses_past_end=True,
     embedding=("include",),
     selection=_Fieldsets(),
-    syntax=Grammar(
-        sort="sort",
-        search=("filter[search]", "filter[q]"),
-        filter="filter[{field}]",
-        commas=True,
-        names={"id": "id"},
-        attributes="attributes",
-    ),
+    syntax=_syntax,
 )
