@@ -1,17 +1,18 @@
 """Warns of settings that are valid, but can hardly be what was meant, and so translate nothing."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.config.report import Report, Where
+from gateway.model.field_path import ANYWHERE, FieldPath
 from gateway.model.site import Resource, Site
 from gateway.wire import paths
 
 _SEVERAL = re.compile(r"\s*[,;]\s*|\s+-\s+")
 _IN_BRACKETS = re.compile(r"\[[^\]]*\]")
 _FIELD_MISTAKES = (
-    (r"(:|=|\s\(?)(html|markdown|text|prosemirror|strapi-blocks)\)?$", "write a format as `body: html`"),
+    (r"(:|=|\s\(?)(html|markdown|text|lexical|prosemirror|strapi-blocks)\)?$", "write a format as `body: html`"),
     (r"^\$\.|^/|\w/\w", "write a path without a root and with dots, such as seo.title"),
     (r"(^|\.)(\*|\d+)(\.|$)|\[(\*|\d+)\]", "write [] for the items of an array, as in blocks[].text"),
     (r"^[a-z]+( [a-z]+)+$", "if these are several fields, write them as a list, such as [title, body]"),
@@ -46,6 +47,33 @@ def lint(site: Site, where: Where, report: Report) -> None:
             report.warn(at, "it has no fields, so nothing of it is translated")
         for key, warning in (*_in_names(resource), *_in_paths(resource, urlsplit(site.upstream.url or "").path)):
             report.warn((*at, key), warning)
+        for warning in _overlaps(resource.fields.paths):
+            report.warn((*at, "fields"), warning)
+
+
+def _overlaps(fields: Sequence[FieldPath]) -> Iterator[str]:
+    for position, path in enumerate(fields):
+        if earlier := next((other for other in fields[:position] if other.includes(path)), None):
+            yield f"{path.text!r} has no effect, since {earlier.text!r} comes first and names the same places"
+        elif outer := next((other for other in fields if other is not path and _covers(other, path)), None):
+            yield f"{path.text!r} reaches into {outer.text!r}; the texts there are translated only as a part of that"
+
+
+def _covers(outer: FieldPath, inner: FieldPath) -> bool:
+    """Whether the paths alone show that the outer one's translation includes places of the inner one."""
+    if not outer.may_hold(inner):
+        return False
+    is_below = not outer.is_deep and inner.names[: len(outer.names)] == outer.names
+    if outer.format is None:
+        return is_below
+    members = outer.format.text_members
+    if is_below and not inner.is_deep:
+        names = inner.names[len(outer.names) :]
+        steps = zip(("" if "" in members else "[]", *names), names, strict=False)
+        return bool(names) and all(name in members.get(holder, ()) for holder, name in steps)
+    # After a test, as in **[type=quote].text, only the records can tell.
+    is_anywhere = inner.text.split(".")[-2:-1] == [ANYWHERE]
+    return is_anywhere and any(inner.names[-1] in names for names in members.values())
 
 
 def _in_names(resource: Resource) -> Iterator[tuple[str, str]]:

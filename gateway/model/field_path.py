@@ -36,7 +36,8 @@ class _Choice(NamedTuple):
         return self.member if self.value is None else f"{self.member}={self.value}"
 
     def accepts(self, item: Any) -> bool:
-        found = dig(item, self.member)
+        is_own = type(item) is dict and "." not in self.member
+        found = item.get(self.member) if is_own else dig(item, self.member)
         return (str(found).lower() if type(found) is bool else scalar_text(found)) == self.value
 
     @property
@@ -54,6 +55,11 @@ class _Step(NamedTuple):
     def key_pattern(self) -> str:
         bare = r"\[#\d+\]" if self.name == ANYWHERE and not self.choices else ""
         return re.escape(self.name) + bare + "".join(choice.key_pattern for choice in self.choices)
+
+    def excludes(self, other: "_Step") -> bool:
+        """Whether they have different names, or test one member for different values."""
+        tests = [(a, b) for a, b in zip(self.choices, other.choices, strict=False) if a.value and b.value]
+        return self.name != other.name or any(a.member == b.member and a.value != b.value for a, b in tests)
 
 
 class FieldPath:
@@ -103,6 +109,28 @@ class FieldPath:
         starts = range(len(before), len(names))
         return names[: len(before)] == before and any(names[n : n + len(after)] == after for n in starts)
 
+    def may_hold(self, inner: "FieldPath") -> bool:
+        """Whether a place of the other path can lie inside one of its own."""
+        for own, other in zip(self._steps, inner._steps, strict=False):
+            if ANYWHERE in (own.name, other.name):
+                return True
+            if own.excludes(other):
+                return False
+        return inner._length > self._length
+
+    def includes(self, other: "FieldPath") -> bool:
+        """Whether it names each place that the other path names, in any record."""
+        own = self._steps
+        steps = other._steps
+        if len(own) > 1 and own[-2] == _Step(ANYWHERE, ()):
+            own = (*own[:-2], own[-1])
+            steps = (*steps[: len(own) - 1], steps[-1]) if len(steps) >= len(own) else ()
+        return len(own) == len(steps) and all(map(_includes, own, steps))
+
+    @property
+    def _length(self) -> tuple[int, int]:
+        return len(self._steps), len(self._steps[-1].choices)
+
 
 class SegmentsPath(FieldPath):
     """Stands for the segments in all places of a path that has a format."""
@@ -113,6 +141,12 @@ class SegmentsPath(FieldPath):
         self.is_plain = False
         self.goes_by_id = False
         self.key_pattern += SUFFIX
+
+
+def _includes(step: _Step, other: _Step) -> bool:
+    if step.name != other.name or len(step.choices) != len(other.choices):
+        return False
+    return all(own.value is None or own == theirs for own, theirs in zip(step.choices, other.choices, strict=True))
 
 
 def _steps_in(text: str) -> tuple[_Step, ...]:

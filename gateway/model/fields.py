@@ -1,7 +1,8 @@
 """The places in a resource's records that hold translatable text, or other records."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from gateway.model.field_path import ANYWHERE, FieldPath, SegmentsPath, Slot
@@ -15,6 +16,34 @@ _NO_FENCE = frozenset[int]()
 Layout = Sequence[Slot]
 """A record's slots as the overlay takes them. Those of its own members are the same for all records, and so are made
 only once: they have None for their holder, and the record may lack them."""
+
+
+class NestedLayout(list[Slot]):
+    """A layout in which some places lie inside others, as a block's texts do in a rich text."""
+
+    def __init__(self, slots: Iterable[Slot], depths: Mapping[str, int]) -> None:
+        super().__init__(slots)
+        self.depths = depths
+        """For the key of each such place, the number of places around it."""
+
+    def at_depth(self, depth: int) -> list[Slot]:
+        return [slot for slot in self if self.depths.get(slot[0], 0) == depth]
+
+
+class _WithoutRecords:
+    """Stands in a layout for the holder of a rich text with records, so that its readers see only their ids."""
+
+    __slots__ = ("_format", "_holder")
+
+    def __init__(self, holder: Any, text_format: TextFormat) -> None:
+        self._holder = holder
+        self._format = text_format
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._format.without_records(self._holder[at])
+
+    def __setitem__(self, at: Any, value: Any) -> None:
+        self._holder[at] = self._format.with_records(value, self._holder[at])
 
 
 class Embeds:
@@ -78,10 +107,20 @@ def _fence(embedded: list[tuple[str, Slot]]) -> frozenset[int]:
 
 
 class Fields:
-    """The translatable fields of a resource. A place that two paths name belongs to the first."""
+    """The translatable fields of a resource.
+
+    A place that two paths name belongs to the first. One inside another's value is no place of its own if it is
+    *covered*: if the other's translation includes it.
+    """
 
     def __init__(self, paths: Iterable[FieldPath], embeds: Embeds | None = None, slug: str | None = None) -> None:
         self.paths = tuple(paths)
+        self.inner = tuple(path for path in self.paths if any(_may_hold(other, path) for other in self.paths))
+        """The paths whose places may lie inside those of another."""
+        self._outer = frozenset(path for path in self.paths if any(_may_hold(path, other) for other in self.inner))
+        with_records = (path for path in self.paths if path.format and path.format.holds_records)
+        self._with_records = sorted(with_records, key=lambda path: (path.is_deep, len(path.names)))
+        self._is_simple = not (self.inner or self._with_records)
         self.slug = slug
         """The key of the one that is an address, and no text."""
         self.roots = frozenset(path.root for path in self.paths)
@@ -89,11 +128,13 @@ class Fields:
         self.nested = tuple(path for path in self.paths if path.text not in self.plain)
         self._own_slots: list[Slot] = [(name, None, name) for name in self.plain]
         self.repeats = any(path.repeats for path in self.paths)
-        self._embeds = embeds if any(path.is_deep for path in self.paths) else None
+        self._is_deep = any(path.is_deep for path in self.paths)
+        self._embeds = embeds if self._is_deep else None
         last_names = {path.names[-1] for path in self.paths}
-        self._may_overlap = self.repeats and len(last_names) < len(self.paths)
+        may_meet = self.repeats and (len(last_names) < len(self.paths) or ANYWHERE in last_names)
+        self._may_overlap = may_meet or len({path.text for path in self.paths}) < len(self.paths)
         self.formatted = tuple(path for path in self.paths if path.format)
-        self.moves = self.repeats or bool(self.formatted)
+        self.moves = self.repeats or bool(self.formatted or self.inner)
         """Whether a text can come to stand under another key."""
         self._keyed = (*self.paths, *map(SegmentsPath, self.formatted))
         self._match = re.compile("|".join(f"({p.key_pattern})" for p in self._keyed) or "(?!)", re.DOTALL).fullmatch
@@ -114,13 +155,22 @@ class Fields:
         return self._keyed[match.lastindex - 1] if match and match.lastindex else None
 
     def layout(self, record: Record) -> Layout:
-        return self._own_slots + self._nested_slots(record, vacant=False) if self.nested else self._own_slots
+        if self._is_simple:
+            return self._own_slots + self._nested_slots(record, vacant=False) if self.nested else self._own_slots
+        slots, depths = self._uncovered(record, vacant=False)
+        if self._with_records:
+            slots = list(map(self._without_records, slots))
+        return NestedLayout(slots, depths) if depths else slots
 
     def slots(self, record: Record) -> list[Slot]:
+        if not self._is_simple:
+            return self._uncovered(record, vacant=False)[0]
         return [(key, holder or record, at) for key, holder, at in self.layout(record) if holder or at in record]
 
     def places(self, record: Record) -> list[Slot]:
         """Where the fields are or would be."""
+        if not self._is_simple:
+            return self._uncovered(record, vacant=True)[0]
         return [*((name, record, name) for name in self.plain), *self._nested_slots(record, vacant=True)]
 
     def values(self, record: Record) -> dict[str, Any]:
@@ -163,8 +213,41 @@ class Fields:
         holding = {name for name, value in nested.items() if self.slots({name: value})}
         return {**{name: value for name, value in sent.items() if name not in holding}, **self.values(nested)}
 
-    def _nested_slots(self, record: Record, *, vacant: bool) -> list[Slot]:
+    def _without_records(self, slot: Slot) -> Slot:
+        key, holder, at = slot
+        text_format = self.format_of(key)
+        return (key, _WithoutRecords(holder, text_format), at) if text_format and text_format.holds_records else slot
+
+    def _uncovered(self, record: Record, *, vacant: bool) -> tuple[list[Slot], dict[str, int]]:
+        """The places that are not covered, and the depths of those among them that lie inside others."""
+        fenced = self._fenced(record)
+        slots: list[Slot] = [(name, record, name) for name in self.plain if vacant or name in record]
+        slots += self._nested_slots(record, vacant=vacant, fenced=fenced)
+        around = Counter[int]()
+        trees = []
+        for key, holder, at in slots:
+            value = holder.get(at) if type(holder) is dict else holder[at]
+            if type(value) in (dict, list) and (path := self.path_of(key)) and path in self._outer:
+                around.update(_containers(value, fenced))
+                trees.append((value, path.format))
+        inside = [slot for slot in slots if id(slot[1]) in around] if trees else []
+        if not inside:
+            return slots, {}
+        covered = {(id(holder), at) for tree in trees for holder, at in covered_places(*tree)}
+        depths = {key: around[id(holder)] for key, holder, at in inside if (id(holder), at) not in covered}
+        return [slot for slot in slots if (id(slot[1]), slot[2]) not in covered], depths
+
+    def _fenced(self, record: Record) -> frozenset[int]:
+        """The `id()` of each embedded value, and of each record in a rich text."""
         fenced = _fence(self._embeds.slots(record)) if self._embeds else _NO_FENCE
+        for path in self._with_records if self._is_deep else ():
+            for _, holder, at in path.slots(record, fenced=fenced):
+                fenced = fenced.union(map(id, path.format.records_in(holder[at]) if path.format else ()))
+        return fenced
+
+    def _nested_slots(self, record: Record, *, vacant: bool, fenced: frozenset[int] | None = None) -> list[Slot]:
+        if fenced is None:
+            fenced = self._fenced(record) if self._is_deep else _NO_FENCE
         slots = [slot for path in self.nested for slot in path.slots(record, vacant=vacant, fenced=fenced)]
         if not self._may_overlap:
             return slots
@@ -173,6 +256,35 @@ class Fields:
             _, holder, at = slot
             first.setdefault((id(holder), at), slot)
         return list(filter(None, first.values()))
+
+
+def _may_hold(outer: FieldPath, inner: FieldPath) -> bool:
+    return outer is not inner and outer.may_hold(inner)
+
+
+def _containers(value: Any, fenced: Container[int]) -> list[int]:
+    """The `id()` of a value and of each object and array in it."""
+    found = [value]
+    for item in found:
+        for inner in item.values() if type(item) is dict else item:
+            if type(inner) in (dict, list) and id(inner) not in fenced:
+                found.append(inner)
+    return list(map(id, found))
+
+
+def covered_places(value: Any, text_format: TextFormat | None) -> Iterator[tuple[Any, Any]]:
+    """The holder and name of each member that a translation of the value includes. Without a format, that is all."""
+    waiting = [("[]" if type(value) is list else "", value)]
+    while waiting:
+        name, holder = waiting.pop()
+        names: Collection[Any] = ()
+        if type(holder) is dict:
+            names = [at for at in text_format.text_members.get(name, ()) if at in holder] if text_format else holder
+        elif type(holder) is list and (text_format is None or name in text_format.text_members):
+            names = range(len(holder))
+        for at in names:
+            yield holder, at
+            waiting.append((name if type(holder) is list else at, holder[at]))
 
 
 def segment_texts(documents: Mapping[str, Parsed]) -> dict[str, str]:

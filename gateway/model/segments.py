@@ -1,6 +1,7 @@
 """What a text format implements: a value is read into segments, and put together again with their translations."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from gateway.model.codes import Code, Role, Token, kind_of, plain, tokenize, untokenize
@@ -63,6 +64,14 @@ class Document:
 class TextFormat:
     """One object serves all fields of its format, and keeps no state."""
 
+    text_members: Mapping[str, Collection[str]] = MappingProxyType({})
+    """For a format in JSON: the members that lead to its texts, which no other of a resource's fields can name.
+
+    They are listed by the name under which their object stands: "" for the value itself, and "[]" for its items.
+    """
+    holds_records = False
+    """Whether a value may hold other records, which come as ids or whole, as the client asks."""
+
     def parse(self, value: Any) -> Document | None:
         """None for a value of the wrong type. Raises TooLarge."""
         raise NotImplementedError
@@ -78,11 +87,24 @@ class TextFormat:
         """
         return value
 
+    def records_in(self, value: Any) -> list[Any]:
+        """The whole records in a value."""
+        return []
+
+    def without_records(self, value: Any) -> Any:
+        """The value with ids for its records, as it is compared and stored. `value` itself must not change."""
+        return value
+
+    def with_records(self, value: Any, present: Any) -> Any:
+        """A translation as it is served: with the records that the upstream's `present` value has, and no others."""
+        return value
+
 
 def split(text_format: TextFormat, original: Any, translation: Any) -> list[str] | None:
     """A whole translation as one coded text for each segment of the original, or None if anything would be lost."""
+    translation = text_format.without_records(translation)
     try:
-        document = text_format.parse(original)
+        document = text_format.parse(text_format.without_records(original))
         translated = text_format.parse(translation)
     except TooLarge:
         return None

@@ -1,7 +1,7 @@
 """Gives each place of a record its translation: the one that has followed it, or its segments put together."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from cachetools import LRUCache
@@ -11,6 +11,7 @@ from gateway.model.parsed import Parsed, field_key
 from gateway.model.segments import Segment
 from gateway.model.site import Resource
 from gateway.model.source import Layer
+from gateway.overlay.covered import left_over, with_covered
 from gateway.overlay.merge import LayerEntries, pick
 from gateway.texts.alignment import Pairs, is_in_place, pairs
 from gateway.texts.carrying import carried_over
@@ -151,6 +152,8 @@ def _work_out(
         else:
             for index in (index for index, keys in enumerate(segmented) if key in keys):
                 values[index][key] = Entry(None, is_withheld=True)
+    if fields.inner:
+        _add_covered(fields, originals, places, zip(layers, paired, values, strict=True))
     wholes = [
         {
             key: kept
@@ -161,6 +164,22 @@ def _work_out(
     ]
     size = 2000 + 4 * len(jsontext.encode(present))
     return _Result(jsontext.copy(dict(originals)), [dict(texts) for _, texts in found], wholes, values, size)
+
+
+def _add_covered(
+    fields: Fields,
+    originals: Mapping[str, Any],
+    places: Mapping[str, Any],
+    layers: Iterable[tuple[Entries, Pairs, dict[str, Entry]]],
+) -> None:
+    """Gives each layer the values that only its texts for covered places translate."""
+    translated: set[str] = set()
+    for texts, paired, values in layers:
+        translated.update(values)
+        left = left_over(fields, places, texts, paired)
+        for key in originals.keys() - translated if left else ():
+            if (value := with_covered(fields, key, originals[key], left)) is not None:
+                values[key] = Entry(value, jsontext.copy(originals[key]))
 
 
 def _servable(resource: Resource, places: Mapping[str, Any], texts: Entries, paired: Pairs) -> Entries:

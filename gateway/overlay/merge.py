@@ -1,9 +1,11 @@
 """Lays translations over the fields of one record."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
-from gateway.model.fields import Layout
+from gateway.model.field_path import Slot
+from gateway.model.fields import Layout, NestedLayout, values_at
 from gateway.model.site import Resource
 from gateway.model.source import Layer
 from gateway.texts.entry import UNKNOWN, Entries, Entry
@@ -68,6 +70,8 @@ def merge(
     resource: Resource, record: Record, layout: Layout, found: LayerEntries, origins: dict[str, Layer] | None
 ) -> bool:
     """Change a record's places, note in `origins` where values came from, and tell whether anything changed."""
+    if type(layout) is NestedLayout:
+        return _merge_nested(resource, record, layout, found, origins)
     changed = False
     first, first_texts = found[0]
     for key, holder, at in layout:
@@ -95,3 +99,32 @@ def merge(
         if origins is not None:
             origins[key] = layer
     return changed
+
+
+def _merge_nested(
+    resource: Resource, record: Record, layout: NestedLayout, found: LayerEntries, origins: dict[str, Layer] | None
+) -> bool:
+    """From the outside in. A translated value is a new one, in which the inner places must be found again."""
+    changed = False
+    for depth in range(max(layout.depths.values()) + 1):
+        slots = layout.at_depth(depth)
+        if changed:
+            slots = _found_again(resource, record, slots, depth)
+        changed |= merge(resource, record, slots, found, origins)
+    return changed
+
+
+def _found_again(resource: Resource, record: Record, slots: Layout, depth: int) -> list[Slot]:
+    """These places where they stand now, under their former keys. Word order may have moved them."""
+    fields = resource.fields
+    layout = fields.layout(record)
+    waiting = values_at(slots, record)
+    moved = []
+    for key, holder, at in layout.at_depth(depth) if type(layout) is NestedLayout else ():
+        present = holder[at]
+        for former in chain([key], waiting):
+            if former in waiting and waiting[former] == present and fields.path_of(former) is fields.path_of(key):
+                moved.append((former, holder, at))
+                del waiting[former]
+                break
+    return moved

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from gateway.model.fields import values_at
+from gateway.model.fields import NestedLayout, values_at
 from gateway.model.language import Language
 from gateway.model.localized import Localized
 from gateway.model.site import NO_DEFAULT, Resource, Site
@@ -58,11 +58,12 @@ class Overlaid(Localized):
     def version(self, language: Language) -> Record:
         """A copy with its own fields in another language."""
         record: Record = copy(self.record)
-        slots = self.resource.fields.slots(record)
-        for key, holder, at in slots:
-            holder[at] = copy(self.originals.get(key))
+        fields = self.resource.fields
+        for key, holder, at in fields.layout(record):
+            if holder or at in record:
+                (holder or record)[at] = copy(self.originals.get(key))
         if found := self.entries(language.chain):
-            merge(self.resource, record, slots, found, None)
+            merge(self.resource, record, fields.layout(record), found, None)
         return record
 
 
@@ -173,6 +174,9 @@ class Overlay:
                 origins = {}
                 entries = assembled(resource, record_id, originals, found, self._complain(resource, record_id))
                 if self.finishers:
+                    if type(layout) is NestedLayout:
+                        # The merge changes the inner places, and with them the values around them.
+                        originals = copy(originals)
                     finished.append(
                         Overlaid(record, record_id, self.site, resource, self.language, originals, origins, trail, self)
                     )

@@ -1,6 +1,7 @@
 """The format `prosemirror`: a document of ProseMirror or Tiptap as JSON, with names in snake_case or camelCase."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from gateway.model.segments import Document, TextFormat
@@ -90,6 +91,15 @@ class ProseMirrorDocument(RunDocument):
 
 
 class ProseMirror(TextFormat):
+    text_members = MappingProxyType(
+        {
+            "": ("content",),
+            "content": ("content", "text", "marks", "attrs"),
+            "marks": ("attrs",),
+            "attrs": tuple(_LABELS),
+        }
+    )
+
     def parse(self, value: Any) -> Document | None:
         return ProseMirrorDocument(value) if isinstance(value, dict) and value.get("type") == "doc" else None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from types import MappingProxyType
 from typing import Any
 
 from gateway.model.segments import Document, TextFormat
@@ -70,6 +71,10 @@ class StrapiDocument(RunDocument):
 
 
 class StrapiBlocks(TextFormat):
+    text_members = MappingProxyType(
+        {"[]": ("children", "image"), "children": ("children", "text", "image"), "image": tuple(_IMAGE_LABELS)}
+    )
+
     def parse(self, value: Any) -> Document | None:
         if not isinstance(value, list) or not all(isinstance(node, dict) and "type" in node for node in value):
             return None

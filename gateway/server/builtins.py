@@ -7,7 +7,7 @@ from gateway.dialects.strapi import StrapiDialect
 from gateway.dialects.typo3 import Typo3Dialect
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
-from gateway.richtext import html, markdown, prosemirror, strapi_blocks
+from gateway.richtext import html, lexical, markdown, prosemirror, strapi_blocks
 from gateway.shapes import apostrophe, drf, hydra, json_server, jsonapi, magnolia, strapi, wagtail, wordpress
 from gateway.sources.files import FilesSource
 from gateway.sources.inline import InlineSource
@@ -43,6 +43,7 @@ def register(registry: Registry) -> None:
     registry.add_format("markdown", markdown.FORMAT)
     registry.add_format("strapi-blocks", strapi_blocks.FORMAT)
     registry.add_format("prosemirror", prosemirror.FORMAT)
+    registry.add_format("lexical", lexical.FORMAT)
 
     registry.add_source("rows", RowsSource)
     registry.add_source("inline", InlineSource)

@@ -86,7 +86,9 @@ class Alignment:
         """Sets a place's translation, as made from its present original."""
         address = self.version._replace(field=self.stored_key(key), mode=mode)
         original = self.originals.get(key, UNKNOWN)
-        pairing = MEANT if self.fields.format_of(key) or key in self._doubtful_guesses else ""
+        if text_format := self.fields.format_of(key):
+            value = text_format.without_records(value)
+        pairing = MEANT if text_format or key in self._doubtful_guesses else ""
         return Edit(address, value, original, order=self.order, lookalikes=self._lookalikes.of(key), pairing=pairing)
 
     def out_of_context(self, mode: str, rule: str = "fallback") -> set[str]:

@@ -18,6 +18,7 @@ _LONGEST_BLANK = 2000
 def segments_of(text_format: TextFormat, original: Parsed, translation: Any) -> dict[str, Entry]:
     """A whole translation's segments, by their keys' suffixes. Empty if text would be lost, or one has a fault."""
     every = original.with_letterless()
+    translation = text_format.without_records(translation)
     texts = (
         _texts_in(every.document, parsed(text_format, translation), translation)
         if original.segments and every.document
@@ -46,7 +47,8 @@ def split_entry(fields: Fields, key: str, entry: Entry) -> dict[str, Entry]:
     path = fields.path_of(key)
     if path is None or path.format is None or not entry.knows_original or entry.notes.rewritten is not UNKNOWN:
         return {}
-    segments = segments_of(path.format, parsed(path.format, entry.original), entry.value)
+    original = parsed(path.format, path.format.without_records(entry.original))
+    segments = segments_of(path.format, original, entry.value)
     notes = Notes(pairing=pairing_of(segments.values(), is_meant=entry.notes.pairing == MEANT))
     return {key + suffix: Entry(one.value, one.original, notes) for suffix, one in segments.items()}
 

@@ -48,6 +48,11 @@ def test_files_as_people_wrote_them(cli, name, status, words):
         ("[title]", "[seo/title]", 7, "with dots"),
         ("[title]", "['blocks[*].text']", 7, "write []"),
         ("[title]", "[blocks.0.text]", 7, "write []"),
+        ("[title]", "[seo, seo.title]", 7, "'seo.title' reaches into 'seo'"),
+        ("[title]", "['**.text', {body: lexical}]", 7, "'**.text' reaches into 'body'"),
+        ("[title]", "[{body: strapi-blocks}, 'body[].children[].text']", 7, "reaches into 'body'"),
+        ("[title]", "['**.text', {'blocks[].text': html}]", 7, "'blocks[].text' has no effect"),
+        ("[title]", "['blocks[id].text', 'blocks[type=hero].text']", 7, "has no effect"),
         ("{id}", "<int:pk>/", 6, "write {id}"),
         ("{id}", "[slug]", 6, "write {id}"),
         ("{id}", "${id}", 6, "write {id}"),
@@ -65,6 +70,20 @@ def test_a_slip_is_a_warning(cli, old, new, line, words):
     Path("sites.yaml").write_text(GOOD.replace(old, new))
     said = cli("check").stderr.splitlines()[0]
     assert (said.startswith(f"warning: sites.yaml:{line}: "), words in said) == (True, True), said
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "[{body: lexical}, 'body.**[blockType=banner].text', 'body.root.children[].fields.text', '**.message']",
+        "[{body: html}, '**.text', title]",
+        "[{'blocks[type=hero].text': html}, 'blocks[id].text']",
+        "['blocks[type=a].value', 'blocks[type=b].value.text']",
+    ],
+)
+def test_paths_that_each_have_places_of_their_own_get_none(cli, fields):
+    Path("sites.yaml").write_text(GOOD.replace("[title]", fields))
+    assert cli("check").stderr == ""
 
 
 def test_sound_settings_get_none(cli):

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from gateway.model.segments import TextFormat
-from gateway.richtext import html, markdown, prosemirror, strapi_blocks
+from gateway.richtext import html, lexical, markdown, prosemirror, strapi_blocks
+from tests.richtext import payload
 
 WORDS = [
     "word",
@@ -121,6 +122,28 @@ def read_strapi(blocks):
 
     for block in blocks:
         visit(block, None)
+    return Reading(structure, Counter(markup), "".join(text))
+
+
+def read_lexical(document):
+    structure, markup, text = [], set(), []
+
+    def visit(node, parent):
+        own = {name: item for name, item in node.items() if name not in ("children", "altText")}
+        if node["type"] == "text":
+            markup.update(bit for bit in (1, 2, 4, 8, 16, 256) if node["format"] & bit)
+            markup.update(filter(None, [node["style"], json.dumps(node.get("$", ""))[1:-1]]))
+            assert node.keys() - {"$"} == payload.text("").keys()
+            text.append(node["text"])
+        elif node["type"] in ("link", "autolink", "mark", "linebreak", "tab", "inlineBlock", "image"):
+            assert not (node["type"] in ("link", "autolink") and parent == "link")
+            markup.add(json.dumps(own))
+        else:
+            structure.append((parent, json.dumps(own)))
+        for child in node.get("children", []):
+            visit(child, node["type"])
+
+    visit(document["root"], None)
     return Reading(structure, Counter(markup), "".join(text))
 
 
@@ -368,6 +391,35 @@ def prosemirror_values(words):
     return nodes(["doc"], block | st.just(others[2]) | nodes(["blockquote", "list_item"], block, 1))
 
 
+def lexical_values(words):
+    text = st.builds(
+        lambda text, bits, more: payload.text(text, bits) | more,
+        words,
+        st.sampled_from([0, 0, 1, 2, 3, 12, 16, 17, 256]),
+        st.sampled_from([{}, {}, {}, {"style": "color: red;"}, {"$": {"color": "blue"}}]),
+    )
+    texts = st.lists(text, min_size=1, max_size=2)
+    link = st.builds(lambda target, inner: payload.link(target, *inner), st.sampled_from(["/a", "/b", 1]), texts)
+    mark = st.lists(text | link, min_size=1, max_size=2).map(lambda inner: payload.node("mark", *inner, ids=["c1"]))
+    others = [
+        {"type": "linebreak", "version": 1},
+        payload.text("\t") | {"type": "tab", "detail": 2},
+        payload.block("badge", "inlineBlock", label="New"),
+        payload.node("autolink", payload.text("example.com"), fields={"url": "https://example.com"}),
+        {"type": "image", "src": "a.png", "altText": "A cat"},
+    ]
+    inline = st.lists(text | text | link | mark | st.sampled_from(others), max_size=4)
+
+    def nodes(kinds, children):
+        return st.builds(lambda kind, inner: payload.node(kind, *inner), st.sampled_from(kinds), children)
+
+    listed = nodes(["list"], st.lists(nodes(["listitem"], inline), max_size=2))
+    mixed = nodes(["listitem"], st.builds(lambda a, b, c: [*a, b, *c], inline, listed, inline))
+    fixed = st.sampled_from([payload.block("banner", message="Mind the tide."), payload.upload(4), others[-1]])
+    blocks = nodes(["paragraph", "heading", "quote", "code"], inline) | listed | mixed | fixed
+    return st.lists(blocks, max_size=3).map(lambda children: payload.root(*children))
+
+
 any_words = joined([*WORDS, "\n", "<b1>", "&amp;"], 3)
 tidy_words = st.sampled_from(["word", "two words ", " 自転車", "שלום"])
 CASES = {
@@ -377,4 +429,5 @@ CASES = {
     "prosemirror": Case(
         prosemirror.FORMAT, prosemirror_values(any_words), prosemirror_values(tidy_words), read_prosemirror
     ),
+    "lexical": Case(lexical.FORMAT, lexical_values(any_words), lexical_values(tidy_words), read_lexical),
 }

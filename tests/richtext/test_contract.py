@@ -190,9 +190,10 @@ def ruin(value):
     value.clear()
 
 
-@pytest.mark.parametrize("case", [CASES["strapi-blocks"], CASES["prosemirror"]], ids=["strapi-blocks", "prosemirror"])
+@pytest.mark.parametrize("name", ["strapi-blocks", "prosemirror", "lexical"])
 @given(data=st.data(), chance=chances)
-def test_a_document_shares_nothing_with_its_input_or_output(case, data, chance):
+def test_a_document_shares_nothing_with_its_input_or_output(name, data, chance):
+    case = CASES[name]
     value = json.loads(json.dumps(data.draw(case.values)))
     document = case.format.parse(value)
     translations = [any_translation(segment, chance) for segment in document.segments]
