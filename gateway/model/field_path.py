@@ -22,6 +22,7 @@ Slot = tuple[str, Any, Any]
 """A key, the object or array that holds the value, and its name or index there."""
 
 ANYWHERE = "**"
+CONTAINERS = frozenset({dict, list})
 _STEP = re.compile(r"([^.\[\]]+)((?:\[(?:[^.\[\]=]*|[^\[\]=]+=[^\[\]]+)\])*)(?:\.(?!$)|$)")
 _ADVICE = "write a field as title, seo.description, blocks[id].text, blocks[].text, blocks[type=hero].text or **.text"
 
@@ -205,10 +206,9 @@ def _search(
     found: list[Slot] = []
     closed = set(fenced)
     count = 0
-    waiting: list[tuple[Any, Any]] = [([start], 0)] if type(start) in (dict, list) else []
+    waiting: list[tuple[Any, Any, Any]] = [(start, [start], 0)] if type(start) in CONTAINERS else []
     while waiting:
-        holder, at = waiting.pop()
-        value = holder[at]
+        value, holder, at = waiting.pop()
         if id(value) in closed:
             continue
         if type(value) is dict and (choice.accepts(value) if choice else rest[0].name in value):
@@ -218,10 +218,15 @@ def _search(
             if not rest and value is start:
                 slots = []
             found += slots
-            closed.update(id(inner[name]) for key, inner, name in slots if not _is_vacant((key, inner, name)))
-        if id(value) not in closed:
-            members = value.items() if type(value) is dict else enumerate(value)
-            waiting += reversed([(value, name) for name, inner in members if type(inner) in (dict, list)])
+            for _, owner, name in slots:
+                if type(owner) is list or name in owner:
+                    closed.add(id(owner[name]))
+            if id(value) in closed:
+                continue
+        # Loops cost less than comprehensions here, and this runs for every object of every record.
+        for name in reversed(value if type(value) is dict else range(len(value))):
+            if type(inner := value[name]) in CONTAINERS:
+                waiting.append((inner, value, name))
     return found
 
 

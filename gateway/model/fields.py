@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from gateway.model.field_path import ANYWHERE, FieldPath, SegmentsPath, Slot
+from gateway.model.field_path import ANYWHERE, CONTAINERS, FieldPath, SegmentsPath, Slot
 from gateway.model.parsed import Parsed, parsed
 from gateway.model.segments import TextFormat
 from gateway.wire.jsontext import Record
@@ -223,19 +223,19 @@ class Fields:
         fenced = self._fenced(record)
         slots: list[Slot] = [(name, record, name) for name in self.plain if vacant or name in record]
         slots += self._nested_slots(record, vacant=vacant, fenced=fenced)
-        around = Counter[int]()
+        around: list[int] = []
         trees = []
         for key, holder, at in slots:
             value = holder.get(at) if type(holder) is dict else holder[at]
-            if type(value) in (dict, list) and (path := self.path_of(key)) and path in self._outer:
-                around.update(_containers(value, fenced))
+            if type(value) in CONTAINERS and (path := self.path_of(key)) and path in self._outer:
+                around += _containers(value, fenced)
                 trees.append((value, path.format))
-        inside = [slot for slot in slots if id(slot[1]) in around] if trees else []
-        if not inside:
+        if not around or {id(holder) for _, holder, _ in slots}.isdisjoint(around):
             return slots, {}
+        depths = Counter(around)
         covered = {(id(holder), at) for tree in trees for holder, at in covered_places(*tree)}
-        depths = {key: around[id(holder)] for key, holder, at in inside if (id(holder), at) not in covered}
-        return [slot for slot in slots if (id(slot[1]), slot[2]) not in covered], depths
+        slots = [(key, holder, at) for key, holder, at in slots if (id(holder), at) not in covered]
+        return slots, {key: depths[id(holder)] for key, holder, _ in slots if id(holder) in depths}
 
     def _fenced(self, record: Record) -> frozenset[int]:
         """The `id()` of each embedded value, and of each record in a rich text."""
@@ -267,7 +267,7 @@ def _containers(value: Any, fenced: Container[int]) -> list[int]:
     found = [value]
     for item in found:
         for inner in item.values() if type(item) is dict else item:
-            if type(inner) in (dict, list) and id(inner) not in fenced:
+            if type(inner) in CONTAINERS and id(inner) not in fenced:
                 found.append(inner)
     return list(map(id, found))
 
