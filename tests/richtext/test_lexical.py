@@ -6,6 +6,8 @@ import re
 
 import pytest
 
+from gateway.model.field_path import FieldPath
+from gateway.model.fields import Fields
 from gateway.model.segments import TooLarge, split
 from gateway.richtext.lexical import FORMAT
 from tests.richtext.payload import STAMPS, block, link, node, paragraph, root, text, upload
@@ -179,3 +181,8 @@ def test_what_was_read_cannot_be_written_over_the_original(start, cli, translate
     assert f"de {translated}" in json.dumps(client.german())
     assert client.patch("/de/api/things/1", json={"body": client.german()}).status_code == 409
     assert client.record["body"] == article(OTHER)
+
+
+def test_paths_do_not_look_into_records_that_are_no_embeds():
+    fields = Fields([FieldPath("**.body", FORMAT), FieldPath("**.message")])
+    assert fields.values({"body": article(OTHER)}) == fields.values({"body": article(2)})
