@@ -19,7 +19,7 @@ from gateway.wire.jsontext import Record
 
 _V = schema.versions.c
 _P = schema.prepared.c
-RULES = 6
+RULES = 7
 """Raise it whenever the same texts and settings come to give another result, as after a change to a parser."""
 _KEY = ("site", "resource", "language", "record")
 FORGET = schema.prepared.delete().where(*(_P[name] == sa.bindparam(name) for name in _KEY))
