@@ -53,6 +53,7 @@ class ResourceResolver:
             lists=self._patterns(lists, (*where, "list")),
             posted_lists=self._patterns(posted, (*where, "list")),
             items=self._patterns(settings.item, (*where, "item")),
+            writes=self._patterns(settings.writes, (*where, "writes")),
             shape=shape,
             default_shape=None if settings.shape else self.dialect.shape,
             id_field=id_field,

@@ -166,6 +166,8 @@ class ResourceSettings(Policies, IndexSettings):
     """The upstream's paths for lists. `POST /api/search` is one that is read by POST."""
     item: Annotated[tuple[PathText, ...], OneOrMore] = ()
     """The upstream's paths for one record."""
+    writes: Annotated[tuple[PathText, ...], OneOrMore] = ()
+    """More paths by which its records are written. Writes there are guarded and invalidate; reads pass through."""
     shape: Any = None
     """How the upstream wraps and pages lists: a name or a mapping. Default: the dialect's."""
     id: Text | None = None

@@ -103,7 +103,7 @@ class VisitorsReader:
             ("changed", shape.changed_since(time() + 10 * _YEAR), []),
         ):
             try:
-                page = await self._bare_page(self._path, q.overridden(head.query, query))
+                page = await self._bare_page(self._path, shape.restricted(head.query, query))
             except RefusedQuery:
                 raise NotIndexed(f"the upstream refuses the query of `{key}`") from None
             if self.ids_on(page) != expected:
@@ -118,7 +118,7 @@ class VisitorsReader:
     async def records(self, head: Page, size: int, since: float | None = None) -> AsyncIterator[dict[str, Record]]:
         """A page at a time: all, or those that have changed since a time."""
         resource = self._resource
-        query = q.overridden(resource.base_query, () if since is None else head.shape.changed_since(since))
+        query = head.shape.restricted(resource.base_query, () if since is None else head.shape.changed_since(since))
         first = await self._whole.page(resource, self._path, positioned(query, paging_of(head), 0, size))
         try:
             async for page in self._whole.pages_from(resource, first, _MOST_PAGES):

@@ -137,7 +137,8 @@ def plan_of(resource: Resource, query: Query, local: Sequence[Clause]) -> Plan:
             400, f"On translated fields, use at most {_MOST_CONDITIONS} conditions and {_MOST_SORT_KEYS} sort keys."
         )
     taken = {param for clause in local for param in clause.params}
-    rest = tuple(param for param in query if param not in taken)
+    shape = resource.shape
+    rest = shape.restricted(tuple(param for param in shape.split(query) if param not in taken), ())
     return Plan(rest, all_of(conditions) if conditions else None, sort, is_binding=bool(taken))
 
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from gateway.lists.planning import Plan
-from gateway.model.criteria import Compare, Condition, Group, Within
-from gateway.model.site import Resource
+from gateway.lists.planning import Plan, is_translated
+from gateway.model.criteria import Compare, Condition, Group, Search, Within, leaves
+from gateway.model.shape import Shape
+from gateway.model.site import Resource, Site
 from gateway.wire import query as q
 
 _SPELLINGS = ("{}", "filter[{}]", "filters[{}][$eq]")
@@ -29,11 +30,29 @@ def filters_on(resource: Resource, query: q.Query, field: str) -> Iterator[SlugF
             yield SlugFilter(clause.params, slugs)
 
 
+def related_filters_on(site: Site, resource: Resource, query: q.Query, field: str) -> Iterator[SlugFilter]:
+    """The clauses that the upstream can answer, once the slugs in them are the original ones."""
+    if type(resource.shape).with_values is Shape.with_values:
+        yield from filters_on(resource, query, field)
+        return
+    # This shape can replace a slug wherever it stands: negated, or among other conditions.
+    for clause in resource.shape.clauses(query, resource.fields.roots):
+        slugs = []
+        for leaf in leaves(clause.condition):
+            if isinstance(leaf, Compare) and leaf.field == field and leaf.operator in ("eq", "null"):
+                slugs.append(leaf.value)
+            elif isinstance(leaf, Search) or is_translated(site, resource, leaf.field):
+                break
+        else:
+            if any(slugs):
+                yield SlugFilter(clause.params, list(filter(None, slugs)))
+
+
 def slug_query(resource: Resource, slug: str) -> q.Query:
     """The query for the records with this original slug. Empty if the shape has no such filter."""
     name = resource.slug_field.rpartition(".")[2]
-    for spelling in _SPELLINGS:
-        query = q.replaced((), spelling.format(name), slug)
+    usual = (q.replaced((), spelling.format(name), slug) for spelling in _SPELLINGS)
+    for query in (resource.shape.equal_to(resource.slug_field, slug), *usual):
         if (found := slug_filter_in(resource, query)) and slug in found.slugs:
             return query
     return ()

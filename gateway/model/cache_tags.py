@@ -91,13 +91,13 @@ def of_write(site: Site, path: str, method: str) -> set[str]:
     """What a write to a path invalidates. `/articles/1/publish` counts as a write to `/articles/1`."""
     ancestors = paths.ancestors(path)
     found = {url(site.name, path), *(under(site.name, ancestor) for ancestor in ancestors)}
-    routes = [(depth, route) for depth, route in enumerate(map(site.route, ancestors)) if route]
+    routes = [(depth, route) for depth, route in enumerate(map(site.written_route, ancestors)) if route]
     for index, (depth, route) in enumerate(routes):
         name = route.resource.name
         names_one_record = not route.is_list and route.resource.path_has_id and len(route.resource.items) == 1
         # A POST to a list adds a record, and a write to a route below the list changes only what that route names.
         spares_other_records = route.is_list and (index > 0 or (method == "POST" and depth == 0))
-        if names_one_record and route.id:
+        if names_one_record and route.id and not route.is_write_only:
             found |= of_records(site.name, name, [route.id])
         elif spares_other_records:
             found.add(any_record(site.name, name))

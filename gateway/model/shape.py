@@ -169,6 +169,34 @@ class Shape:
         """`roots` are the members that hold the resource's translatable fields."""
         return self.syntax(q.without(query, self.paging_params)) if self.syntax else ()
 
+    def split(self, query: q.Query) -> q.Query:
+        """The query with parameters of their own for each clause. `restricted` makes it fit to be sent again."""
+        return query
+
+    def restricted(self, query: q.Query, more: q.Query) -> q.Query:
+        """The query with more parameters. They replace those of their names, unless the shape can join filters."""
+        return q.overridden(query, more)
+
+    def equal_to(self, field: str, value: str) -> q.Query:
+        """The filter for one value of a field, if the shape has a spelling of its own."""
+        return ()
+
+    def with_values(self, param: q.Param, field: str, values: Mapping[str, str]) -> q.Param:
+        """A filter's parameter with other values for a field."""
+        given = [param.value] if param.value in values else param.value.split(",")
+        return q.param(param.name, ",".join(values.get(value, value) for value in given))
+
+    def counted(self, query: q.Query) -> q.Query:
+        """The query for the same page, in an envelope that tells of the others."""
+        return query
+
+    def restate(self, body: Any, query: q.Query) -> None:
+        """Gives a page that the gateway has made for a client's query the upstream's oddities."""
+
+    def as_record(self, sent: Any) -> Any:
+        """A write's body, with its texts under the names by which they are read."""
+        return sent
+
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:
         """The records or the one record in a body. None if the body does not have this shape."""
         if type(body) is list:
@@ -184,6 +212,10 @@ class Shape:
         for rel, candidates in self.links.items():
             if rel != "self" and (place := first_place(body, candidates)):
                 yield rel, *place
+
+    def is_excerpt(self, path: str) -> bool:
+        """Whether this list only repeats parts of another's records, so that tools need not read it."""
+        return False
 
     def counts_hidden(self, path: str) -> bool:
         """Whether this list's total may count records that its pages leave out."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -51,6 +51,8 @@ class Resource:
     posted_lists: tuple[paths.Pattern, ...]
     """Lists that are read by POST."""
     items: tuple[paths.Pattern, ...]
+    writes: tuple[paths.Pattern, ...]
+    """More paths by which its records are written."""
     shape: Shape
     default_shape: str | None
     """The name of the dialect's shape, if the resource sets none."""
@@ -106,8 +108,8 @@ class Resource:
 
     @property
     def list_paths(self) -> list[str]:
-        """The paths of the lists that have no {id}."""
-        return [pattern.fill() for pattern in self.lists if not pattern.has_id]
+        """The paths of the lists that have no {id}, and whole records."""
+        return [x.fill() for x in self.lists if not (x.has_id or self.shape.is_excerpt(x.text))]
 
     @property
     def lack_of_ids(self) -> str:
@@ -193,6 +195,19 @@ class Route(NamedTuple):
     """What stands for {id} in the request's path."""
     is_posted: bool = False
     """Whether it is a list that is read by POST."""
+    is_write_only: bool = False
+    """Whether it is one of the resource's `writes`, whose reads pass through."""
+
+
+def _loose_match(routes: Iterable[Route], path: str) -> Route | None:
+    canonical = re.sub("/{2,}", "/", paths.canonical(path))
+    for route in routes:
+        before, after = (part.lower() for part in re.split(r"\{id.*\}|$", route.pattern.text.rstrip("/"))[:2])
+        if canonical.lower().startswith(before) and canonical.lower().endswith(after):
+            inner = canonical[len(before) : len(canonical) - len(after)]
+            if bool(inner) == route.pattern.has_id and (route.pattern.spans_segments or "/" not in inner):
+                return route._replace(id=unquote(inner))
+    return None
 
 
 class Base(NamedTuple):
@@ -306,14 +321,24 @@ class Site:
 
     def route_loosely(self, path: str) -> Route | None:
         """For a path that some servers take for a resource's: in other capitals, or with doubled slashes."""
-        canonical = re.sub("/{2,}", "/", paths.canonical(path))
-        for route in self.routes:
-            before, after = (part.lower() for part in re.split(r"\{id.*\}|$", route.pattern.text.rstrip("/"))[:2])
-            if canonical.lower().startswith(before) and canonical.lower().endswith(after):
-                inner = canonical[len(before) : len(canonical) - len(after)]
-                if bool(inner) == route.pattern.has_id and (route.pattern.spans_segments or "/" not in inner):
-                    return route._replace(id=unquote(inner))
-        return None
+        return _loose_match(self.routes, path)
+
+    def write_route(self, path: str) -> Route | None:
+        """For a path under a resource's `writes`."""
+        return _loose_match(self._write_routes, path) if self._write_routes else None
+
+    def written_route(self, path: str) -> Route | None:
+        """The route of the records that a write to this path changes."""
+        return self.route(path) or self.write_route(path)
+
+    @cached_property
+    def _write_routes(self) -> list[Route]:
+        routes = (
+            Route(resource, pattern, bool(resource.lists) and not pattern.has_id, is_write_only=True)
+            for resource in self.resources.values()
+            for pattern in resource.writes
+        )
+        return sorted(routes, key=lambda route: (route.pattern.has_id, -len(route.pattern.text)))
 
     def resource_named(self, name: str) -> Resource:
         if name not in self.resources:

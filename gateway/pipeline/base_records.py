@@ -37,7 +37,7 @@ class BaseRecords(Struct):
 
 
 def upstream_query(route: Route, query: q.Query) -> q.Query:
-    return q.overridden(query, route.resource.base_query) if route.is_list else query
+    return route.resource.shape.restricted(query, route.resource.base_query) if route.is_list else query
 
 
 def known_id(route: Route) -> str | None:

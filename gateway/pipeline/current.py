@@ -10,9 +10,10 @@ from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
 from gateway.pipeline.view import View
 from gateway.wire import forms
+from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
-from gateway.wire.messages import Request, Response
+from gateway.wire.messages import Relayed, Request, Response
 
 GONE = (404, 410)
 
@@ -47,6 +48,23 @@ async def read_current(call: Call, route: Route, path: str | None = None) -> Cur
             return found._replace(is_unpublished=True)
         found.response.close()
     return current
+
+
+async def read_as_visitor(call: Call, route: Route) -> Record | None:
+    """What visitors get of the record that a path under `writes` names."""
+    site = call.site
+    resource = route.resource
+    pattern = next((pattern for pattern in resource.items if pattern.has_id == bool(route.id)), None)
+    if pattern is None:
+        return None
+    path = pattern.fill(route.id)
+    request = Request("GET", path, site.visitor.query, h.overridden(site.own_headers(), list(site.visitor.headers)))
+    reading = call.fork(cache=None, request=request, language=site.default, view=View())
+    current = await _read(reading, Route(resource, pattern, False, route.id), path, request.query)
+    if current.response.status >= 500 or current.response.status == 429:
+        raise Relayed(current.response)
+    current.response.close()
+    return current.record
 
 
 async def _read(reading: Call, route: Route, path: str, query: q.Query) -> Current:

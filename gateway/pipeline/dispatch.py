@@ -42,8 +42,10 @@ async def prepare(call: Call, location: Location) -> Response | None:
         if call.route is None and _is_write(request):
             call.route = call.site.route_loosely(request.path)
         dialect = call.site.dialect
-        if isinstance(dialect, Interceptor):
-            return await dialect.answer(call)
+        if isinstance(dialect, Interceptor) and (answer := await dialect.answer(call)):
+            return answer
+        if call.route is None and _is_write(request):
+            call.route = call.site.write_route(request.path)
     return None
 
 

@@ -39,7 +39,7 @@ class _TooLong(Problem):
 async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None:
     """The page with its records finished, or the upstream's refusal. None where only page by page is possible."""
     resource = route.resource
-    query = upstream_query(route, plan.rest)
+    query = resource.shape.counted(upstream_query(route, plan.rest))
     base = await _first_page(call, route, plan, query)
     if base is None or not isinstance(base.content, list):
         return base
@@ -205,7 +205,9 @@ def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -
         query = window.query_for(call.request.query, offset)
         return escaped(q.target(origin + call.links.upstream_path + first.path, query))
 
-    return fill_envelope(first, window, records, url_for)
+    headers = fill_envelope(first, window, records, url_for)
+    first.shape.restate(first.body, call.request.query)
+    return headers
 
 
 def _links_are_absolute(first: Page) -> bool:

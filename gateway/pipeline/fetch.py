@@ -143,12 +143,19 @@ class CallersReader(WholeReader):
             self.reject(response)
 
 
-def reader_for(call: Call) -> CallersReader:
+def keys_in(call: Call) -> q.Query:
+    """The parameters with which the caller identifies itself."""
+    own = call.site.visitor.param_roots
+    return tuple(param for param in call.request.query if h.is_secret(param.root) or param.root in own)
+
+
+def reader_for(call: Call, credentials: q.Query = ()) -> CallersReader:
+    """`credentials` are added to each query for base records."""
     answers: list[Response] = []
 
     async def fetch(get: Get) -> Response:
         if get.endpoint is None:
-            entry = await fetch_base(call, get.resource, get.path, get.query)
+            entry = await fetch_base(call, get.resource, get.path, q.overridden(get.query, credentials))
         else:
             request = get.request(reading_headers(call))
             entry = await _part(call, get.resource, get.origin, request, get.endpoint.cache_tags)

@@ -9,7 +9,7 @@ from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.tree import Found
 from gateway.pipeline.base_records import known_id
 from gateway.pipeline.call import Call
-from gateway.pipeline.current import GONE, as_read, read_current
+from gateway.pipeline.current import GONE, as_read, read_as_visitor, read_current
 from gateway.pipeline.fetch import reader_for
 from gateway.pipeline.localize import look_up
 from gateway.pipeline.sent import aside_if_large, body_value
@@ -106,11 +106,27 @@ class _Guarding:
         self._size = len(call.request.body)
         if route.is_list:
             return await self._of_list(body)
-        sent = [body, _query_of(call)]
+        sent = [self._resource.shape.as_record(body), _query_of(call)]
         sets_text, holds_text = await aside_if_large(self._size, lambda: self._suspicions(sent))
-        if not (sets_text or holds_text) or (base := await self._base(route, None, sets_text)) is None:
+        if not (sets_text or holds_text):
             return []
-        return await self.compared([(sent, base)], known_id(route))
+        if route.is_write_only:
+            return await self._of_other_path(sent, sets_text)
+        base = await self._base(route, None, sets_text)
+        return [] if base is None else await self.compared([(sent, base)], known_id(route))
+
+    async def _of_other_path(self, sent: Any, sets_text: bool) -> list[str]:
+        """A path under `writes` may not be readable, or may show more than the record that a reader got translated."""
+        route = self._route
+        record_id = known_id(route)
+        own = await self._base(route, None, sets_text)
+        if own and (keys := await self.compared([(sent, own)], record_id)):
+            return keys
+        public = await read_as_visitor(self._call, route)
+        if own:
+            return await self._by_value([(sent, public)], record_id) if public else []
+        base = public or own
+        return [] if base is None else await self.compared([(sent, base)], record_id)
 
     def _suspicions(self, sent: Any) -> tuple[bool, bool]:
         """Whether each of the two checks could find anything. Otherwise the record need not be read."""
@@ -153,7 +169,8 @@ class _Guarding:
 
     async def _bases(self, records: list[Record]) -> list[Record | None]:
         resource = self._resource
-        pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
+        patterns = resource.writes if self._route.is_write_only else resource.items
+        pattern = next((pattern for pattern in patterns if pattern.has_id), None)
         names = [resource.name_in_path(record) for record in records]
         if pattern is None or resource.slug or not all(names):
             listed = await self._listed() if records else {}
@@ -197,6 +214,11 @@ class _Guarding:
 
         if self._checks_names and (keys := await aside_if_large(self._size, by_name)):
             return keys
+        return await self._by_value(pairs, record_id)
+
+    async def _by_value(self, pairs: list[tuple[Any, Record]], record_id: str | None) -> list[str]:
+        site = self._call.site
+        resource = self._resource
         found = await self._translations([base for _, base in pairs], record_id)
 
         def by_value() -> list[str]:

@@ -14,10 +14,10 @@ from gateway.model.selection import gap, holders_of
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import read_base
 from gateway.pipeline.call import Call
+from gateway.pipeline.fetch import keys_in
 from gateway.pipeline.filtering import batches_of
 from gateway.tasks.batches import each
 from gateway.tasks.pacing import Pace
-from gateway.wire import headers as h
 from gateway.wire import jsontext
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
@@ -94,8 +94,7 @@ async def _some_items(call: Call, resource: Resource, rows: list[bytes]) -> list
     pattern = next((pattern for pattern in resource.items if pattern.has_id), None)
     if pattern is None:
         return []
-    own = call.site.visitor.param_roots
-    credentials = tuple(param for param in call.request.query if h.is_secret(param.root) or param.root in own)
+    credentials = keys_in(call)
 
     async def item_of(row: bytes) -> Any:
         record = jsontext.decode(row)

@@ -134,11 +134,15 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
         call.request = replace(call.request, path=path)
     is_planned = route.is_list and not (route.is_posted or wrapping)
     related = await related_filters(call, route.resource) if is_planned and _has_related_slugs(call, route) else {}
-    others = tuple(param for param in call.request.query if param not in related) if related else call.request.query
+    shape = route.resource.shape
+    others = call.request.query
+    if related:
+        others = shape.restricted(tuple(param for param in shape.split(others) if param not in related), ())
     plan = left = _plan(call, route.resource, others) if is_planned else Plan(others)
     if related:
-        call.request = replace(call.request, query=tuple(related.get(x, x) for x in call.request.query))
-        plan = structs.replace(plan, rest=(*plan.rest, *related.values()))
+        asked = tuple(related.get(param, param) for param in shape.split(call.request.query))
+        call.request = replace(call.request, query=shape.restricted(asked, ()))
+        plan = structs.replace(plan, rest=shape.restricted(plan.rest, tuple(related.values())))
     if wrapping:
         response, changed = await _untouched(call, route)
     else:

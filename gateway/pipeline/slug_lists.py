@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from gateway.lists.pages import Page, positioned
 from gateway.lists.planning import Plan
-from gateway.lists.slug_filter import SlugFilter, also_met_by, filters_on, slug_filter_in, slug_query
+from gateway.lists.slug_filter import SlugFilter, also_met_by, related_filters_on, slug_filter_in, slug_query
 from gateway.lists.window import unpaged
 from gateway.model.criteria import Compare, Condition, all_of, any_of
 from gateway.model.field_path import dig
@@ -14,7 +14,7 @@ from gateway.model.site import Resource, Route
 from gateway.model.slugs import slug_key
 from gateway.pipeline.base_records import read_base, upstream_query
 from gateway.pipeline.call import Call
-from gateway.pipeline.fetch import reader_for
+from gateway.pipeline.fetch import keys_in, reader_for
 from gateway.pipeline.slugs import named_records, stored_slugs
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
@@ -35,7 +35,9 @@ async def narrowed(call: Call, route: Route, plan: Plan) -> Plan:
     holders = await stored_slugs(call, resource, wanted.slugs) if _goes_by_id(route, plan) else None
     if holders is None:
         return plan
-    originals = await _original_slugs(call, route, (*plan.rest, *wanted.params)) if holders else {}
+    originals = (
+        await _original_slugs(call, route, resource.shape.restricted(plan.rest, wanted.params)) if holders else {}
+    )
     if originals is None:
         return plan
     return _only(route, plan, wanted, {*(text.address.record for text in holders), *originals} if holders else ())
@@ -52,7 +54,7 @@ async def _by_any_name(call: Call, route: Route, plan: Plan, wanted: SlugFilter)
         return plan
     if not any(one.present or one.former for one in named.values()):
         return _only(route, also_met_by(plan, resource, wanted, lambda _: all_of(())), wanted, ())
-    originals = await _original_slugs(call, route, (*plan.rest, *wanted.params))
+    originals = await _original_slugs(call, route, resource.shape.restricted(plan.rest, wanted.params))
     if originals is None:
         return plan
     renamed = await store.read(page_lookups.shown_slugs, call.site, resource, call.language, list(originals))
@@ -73,7 +75,7 @@ async def _by_any_name(call: Call, route: Route, plan: Plan, wanted: SlugFilter)
         return _only(route, plan, wanted, ids)
     known = await store.read(pages.of_records, call.site.name, resource.name, list(ids)) if len(ids) == 1 else {}
     as_original = next((slug_query(resource, page.slug) for page in known.values() if page.slug), ())
-    return replace(plan, rest=(*plan.rest, *as_original))
+    return replace(plan, rest=resource.shape.restricted(plan.rest, as_original))
 
 
 def _goes_by_id(route: Route, plan: Plan) -> bool:
@@ -87,13 +89,13 @@ def _only(route: Route, plan: Plan, wanted: SlugFilter, ids: Collection[str]) ->
     allowed = by_ids.allowed(plan.rest, sorted(ids)) if by_ids else []
     if len(allowed) > _MOST_IDS:
         return plan
-    return replace(plan, rest=(*plan.rest, *(by_ids.query(allowed) if by_ids and allowed else wanted.params)))
+    narrowing = by_ids.query(allowed) if by_ids and allowed else wanted.params
+    return replace(plan, rest=route.resource.shape.restricted(plan.rest, narrowing))
 
 
 async def _gets_any(call: Call, route: Route, ids: Sequence[str]) -> bool:
     if by_ids := route.resource.shape.by_ids:
-        keys = tuple(param for param in call.request.query if param.root in call.site.visitor.param_roots)
-        return bool(await _original_slugs(call, route, (*keys, *by_ids.query(ids[:_MOST_IDS]))))
+        return bool(await _original_slugs(call, route, (*keys_in(call), *by_ids.query(ids[:_MOST_IDS]))))
     return await _original_slug(call, route.resource, ids) is not None
 
 
@@ -122,7 +124,7 @@ async def related_filters(call: Call, resource: Resource) -> dict[q.Param, q.Par
     for path, name in resource.embeds:
         other = call.site.resources[name]
         field = ".".join((*path.names, other.slug or ""))
-        for wanted in filters_on(resource, call.request.query, field) if other.slug else ():
+        for wanted in related_filters_on(call.site, resource, call.request.query, field) if other.slug else ():
             named = await named_records(call, other, wanted.slugs) if len(wanted.slugs) <= _MOST_RELATED else None
             if named is None:
                 continue
@@ -131,14 +133,13 @@ async def related_filters(call: Call, resource: Resource) -> dict[q.Param, q.Par
                 present, former = named[slug_key(slug)]
                 originals[slug] = await _original_slug(call, other, [*present, *former]) or slug
             for param in wanted.params:
-                values = [param.value] if param.value in originals else param.value.split(",")
-                found[param] = q.param(param.name, ",".join(originals.get(value, value) for value in values))
+                found[param] = resource.shape.with_values(param, field, originals)
     return found
 
 
 async def _original_slug(call: Call, resource: Resource, ids: Sequence[str]) -> str | None:
     """Of the first of these records that the caller gets."""
-    reader = reader_for(call)
+    reader = reader_for(call, keys_in(call))
     for key in ids[:_MOST_RELATED]:
         try:
             by_item = {} if resource.is_listed_by_id else await reader.by_ids(resource, [key])

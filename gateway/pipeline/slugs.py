@@ -280,7 +280,7 @@ async def _narrow_scans(
     """None if the upstream refuses or ignores one of the filters."""
     rows: list[_Names] = []
     for narrowing in narrowings:
-        found = await _scan(call, resource, q.overridden(query, narrowing), is_narrow=True)
+        found = await _scan(call, resource, resource.shape.restricted(query, narrowing), is_narrow=True)
         if found is None:
             return None
         rows += found
@@ -297,7 +297,9 @@ async def _scan(call: Call, resource: Resource, query: q.Query, *, is_narrow: bo
         return await _shown_names(scanning, resource, records)
 
     try:
-        listing = await _read(call, Route(resource, pattern, True), path, q.overridden(query, resource.base_query))
+        listing = await _read(
+            call, Route(resource, pattern, True), path, resource.shape.restricted(query, resource.base_query)
+        )
         if listing.response.status >= 500 or listing.response.status == 429:
             raise RefusedPage(502, f"The upstream answered {listing.response.status}.", f"GET {path}")
         if not listing.response.ok:

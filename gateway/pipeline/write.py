@@ -32,6 +32,9 @@ async def write(call: Call) -> Response:
     if route is None or route.resource.ignores_language:
         return await send_write(call, call.request)
     method = await _method_of(call, route)
+    if route.is_write_only:
+        await guard_write(call, route, method)
+        return await send_write(call, call.request)
     if has_slug(call, route):
         call.request.path, route, _ = await resolve_slug(as_read(call), route, method)
         call.route = route

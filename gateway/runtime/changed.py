@@ -27,7 +27,7 @@ class Changed:
 
     def add_path(self, path: str) -> None:
         """Add what a write to this path touches. `/articles/1/publish` counts as `/articles/1`."""
-        if route := next(filter(None, map(self._site.route, paths.ancestors(path))), None):
+        if route := next(filter(None, map(self._site.written_route, paths.ancestors(path))), None):
             resource = route.resource
             names_record = not route.is_list and (resource.path_has_id or not route.id)
             if route.id and not (route.is_list or names_record):

@@ -8,7 +8,19 @@ from gateway.dialects.typo3 import Typo3Dialect
 from gateway.model.registry import Registry
 from gateway.model.shape import Shape
 from gateway.richtext import html, lexical, markdown, prosemirror, strapi_blocks
-from gateway.shapes import apostrophe, drf, hydra, json_server, jsonapi, magnolia, strapi, wagtail, wordpress
+from gateway.shapes import (
+    apostrophe,
+    drf,
+    ghost,
+    hydra,
+    json_server,
+    jsonapi,
+    magnolia,
+    payload,
+    strapi,
+    wagtail,
+    wordpress,
+)
 from gateway.sources.files import FilesSource
 from gateway.sources.inline import InlineSource
 from gateway.sources.rows import RowsSource
@@ -33,6 +45,8 @@ def register(registry: Registry) -> None:
     registry.add_shape("strapi", strapi.SHAPE)
     registry.add_shape("magnolia", magnolia.SHAPE)
     registry.add_shape("apostrophe", apostrophe.SHAPE)
+    registry.add_shape("ghost", ghost.SHAPE)
+    registry.add_shape("payload", payload.SHAPE)
     registry.add_shape("drf", drf.SHAPE)
     registry.add_shape("json-server", json_server.SHAPE)
     registry.add_shape("wordpress", wordpress.SHAPE)

@@ -106,7 +106,7 @@ class RecordReader:
         paging = first.paging
         if not (by_ids and paging and ids):
             return []
-        query = q.overridden(unpaged(first.shape, first.query), by_ids.query(ids))
+        query = first.shape.restricted(unpaged(first.shape, first.query), by_ids.query(ids))
         start = await self.page(resource, first.path, positioned(query, paging, 0, len(ids)))
         if (start.total or 0) > len(ids):
             raise Outage(502, f"The upstream ignores the parameter that byIds names for {resource.name}.")

@@ -63,7 +63,7 @@ class ToolReader(WholeReader):
         resource = get.resource
         if get.endpoint:
             return [get.query]
-        query = q.overridden(resource.tool_query, get.query)
+        query = resource.shape.restricted(resource.tool_query, get.query)
         queries = resource.with_all_parts(query) if resource.fields.nested or resource.embeds else [query]
         route = self.site.route(get.path)
         # A parameter for the list may mean nothing to an item.

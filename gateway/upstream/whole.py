@@ -49,7 +49,7 @@ class WholeReader(RecordReader):
 
     async def _listed_by_id(self, resource: Resource, record_id: str, by_ids: ByIds) -> dict[str, Record] | None:
         """None if the upstream ignores the filter."""
-        query = q.overridden(by_ids.query([record_id]), resource.base_query)
+        query = resource.shape.restricted(by_ids.query([record_id]), resource.base_query)
         found: dict[str, Record] = {}
         for path in resource.list_paths:
             # An upstream refuses an id that is not of its kind.

@@ -1,8 +1,6 @@
 """Strapi's `filters`, `sort` and `_q`."""
 
-import re
 from collections.abc import Iterator
-from typing import Any
 
 from gateway.model.criteria import (
     Clause,
@@ -19,7 +17,7 @@ from gateway.model.criteria import (
     sorted_by,
 )
 from gateway.model.selection import OWN_MEMBERS
-from gateway.wire.errors import Problem
+from gateway.shapes.brackets import Tree, steps, tree_of, values_in
 from gateway.wire.query import Param, Query
 
 _TEXT: dict[str, Operator] = {"$eq": "eq", "$contains": "contains", "$startsWith": "starts", "$endsWith": "ends"}
@@ -33,14 +31,6 @@ _NEGATIONS = {
     "$notIn": "$in",
     "$notNull": "$null",
 }
-_DEEPEST = 20
-
-Tree = dict[str, Any]
-
-
-def steps(param: Param) -> list[str]:
-    """The names in brackets."""
-    return re.findall(r"\[([^\[\]]*)\]", param.name)
 
 
 def path_of(param: Param) -> tuple[str, ...]:
@@ -61,7 +51,7 @@ def syntax(query: Query) -> Iterator[Clause]:
         if param.root == "filters" and (path := steps(param)):
             clauses.setdefault(tuple(path[: 3 if path[0] == "$and" else 1]), []).append(param)
     for params in clauses.values():
-        yield Clause(tuple(params), _condition("", _tree(params)))
+        yield Clause(tuple(params), _condition("", tree_of(params)))
 
 
 def _sort_terms(param: Param) -> list[tuple[str, str]]:
@@ -71,23 +61,6 @@ def _sort_terms(param: Param) -> list[tuple[str, str]]:
     return [(field, order.lower()) for field, _, order in terms]
 
 
-def _tree(params: list[Param]) -> Tree:
-    """Nested as the qs library reads brackets. The values at a node are under the empty name."""
-    tree: Tree = {}
-    for param in params:
-        if len(path := steps(param)) > _DEEPEST:
-            raise Problem(400, f"filters may be nested at most {_DEEPEST} levels deep.")
-        node = tree
-        for step in filter(None, path):
-            node = node.setdefault(step, {})
-        node.setdefault("", []).append(param.value)
-    return tree
-
-
-def _values(node: Tree) -> list[str]:
-    return [value for name, child in node.items() for value in (_values(child) if name else child)]
-
-
 def _condition(field: str, node: Tree) -> Condition:
     listed = {name: child for name, child in node.items() if not name or name.isdigit()}
     parts = [_operation(field, name, child) for name, child in node.items() if name not in listed]
@@ -95,7 +68,7 @@ def _condition(field: str, node: Tree) -> Condition:
 
 
 def _operation(field: str, name: str, node: Tree) -> Condition:
-    values = _values(node)
+    values = values_in(node)
     if name in ("$and", "$or"):
         members = (_condition(field, child if key.isdigit() else {key: child}) for key, child in node.items())
         return all_of(members) if name == "$and" else any_of(members)
