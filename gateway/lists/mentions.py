@@ -9,6 +9,7 @@ from gateway.model.shape import Shape
 from gateway.model.site import Resource, Site
 from gateway.wire import query as q
 
+BY_ORIGINAL = ("x-locale-query", "original")
 _SEARCHES = frozenset({"q", "s", "_q", "search", "_search", "$search", "query", "keyword", "keywords", "term"})
 _WRAPPERS = frozenset({"rendered", "value", "raw", "html", ANYWHERE})
 
@@ -31,9 +32,15 @@ def goes_by_original(site: Site, resource: Resource, query: q.Query, *, is_list:
     return False
 
 
+def is_beside_list(site: Site, path: str, query: q.Query) -> bool:
+    """Whether an undeclared path just below a list's is asked by a text, as `/posts/search?q=tea` is."""
+    route = site.route(path.rstrip("/").rpartition("/")[0]) if query else None
+    return bool(route and route.is_list and goes_by_original(site, route.resource, query, is_list=True))
+
+
 def _may_filter(shape: Shape, param: q.Param) -> bool:
     """Choosing a field or an embed by its name does not go by its text."""
-    return bool(shape.selection.unselected((param,)) or re.search("filter|sort", param.name))
+    return bool(shape.selection.unselected((param,)) or re.search("filter|sort|where", param.name))
 
 
 @lru_cache(256)

@@ -117,6 +117,12 @@ class Shape:
     """Parameters that make it wrap its answer so that no record is found. A strict language refuses them."""
     on_request: tuple[str, ...] = ()
     """Members that records have only where a client asks for them."""
+    count_path: str | None = None
+    """The segment after a list's path at which the upstream sends only its `total`."""
+    get_overrides: tuple[str, ...] = ()
+    """Headers by which a POST stands for a GET, with the query in its body."""
+    other_positions: tuple[str, ...] = ()
+    """Parameters beside its `pagings` by which the upstream may skip records."""
     tree_query: q.Query = ()
     """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
     by_ids: ByIds | None = None
@@ -162,6 +168,15 @@ class Shape:
         """The query without what chooses fields or adds embeds."""
         return tuple(param for param in self.selection.unselected(query) if param.root not in self.embedding)
 
+    def skips_unseen(self, query: q.Query) -> bool:
+        """Whether the upstream may start its list at a place that the gateway does not know."""
+        for param in query if self.other_positions else ():
+            if param.name in self.other_positions and param.value.isdecimal():
+                start = "1" if param.name == "page" else "0"
+                if param.value != start:
+                    return True
+        return False
+
     def is_idle(self, param: q.Param) -> bool:
         return not param.name or param.name in self.idle or f"{param.name}={param.value}" in self.idle
 
@@ -203,6 +218,8 @@ class Shape:
             return body
         for path in self.records if is_list else (self.item,):
             value = dig(body, path)
+            if not is_list and type(value) is list and len(value) == 1 and type(value[0]) is dict:
+                return value[0]
             if type(value) is list or (type(value) is dict and (not is_list or self.records == ("",))):
                 return value
         return None

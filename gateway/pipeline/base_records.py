@@ -59,7 +59,7 @@ async def read_base(
     if _is_no_record(route, base):
         base.content = None
         return base
-    if resource.fields.paths and not (route.id and known_id(route)):
+    if resource.fields.paths and not _has_id_in_path(route, base):
         needed += (resource.id_field,)
     if resource.language_field:
         needed += (resource.language_field,)
@@ -68,6 +68,12 @@ async def read_base(
     if first and resource.fields.paths and resource.id_of(first) is None and not known_id(route):
         _unrecognized(call, base, resource.lack_of_ids)
     return base
+
+
+def _has_id_in_path(route: Route, base: BaseRecords) -> bool:
+    """Of several item paths, one may take a slug."""
+    is_only_path = sum(pattern.has_id for pattern in route.resource.items) == 1 if route.id else False
+    return is_only_path and not isinstance(base.content, list) and bool(known_id(route))
 
 
 async def _with_needed(call: Call, route: Route, base: BaseRecords, needed: tuple[str, ...]) -> BaseRecords:

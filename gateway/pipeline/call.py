@@ -66,6 +66,8 @@ class Call(Struct):
     began: float = field(default_factory=monotonic)
     """When the first part was asked for, on the monotonic clock."""
     degraded: bool = False
+    get_override: str = ""
+    """Set if the client has sent its query by POST: the header by which long ones go on in that way."""
     meter: Meter | None = None
     """Set in a scan."""
     trace: Trace | None = None

@@ -7,6 +7,7 @@ from time import time
 from gateway.cache import policy, validators
 from gateway.cache.directives import http_date
 from gateway.cache.entry import CacheEntry, CacheOutcome
+from gateway.lists.mentions import BY_ORIGINAL, is_beside_list
 from gateway.model.language import Language
 from gateway.model.site import Site
 from gateway.pipeline.call import Call
@@ -99,6 +100,8 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     if not call.in_api:
         return headers
     headers = with_language(headers, site, call.language)
+    if call.route is None and call.language.chain and is_beside_list(site, call.request.path, call.request.query):
+        headers = [*headers, BY_ORIGINAL]
     if site.cors:
         return cors.with_cors(headers, call.asked.get("origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):

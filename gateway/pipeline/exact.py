@@ -10,6 +10,7 @@ from gateway.lists.envelope import fill_envelope
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan
 from gateway.lists.side_loads import share_out
+from gateway.lists.unnamed_numbers import put_unnamed
 from gateway.lists.window import Paged
 from gateway.model.site import Resource, Route
 from gateway.pipeline.base_records import BaseRecords, read_base, upstream_query
@@ -52,8 +53,10 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
         return refusal
     if paged.beside:
         share_out(paged.beside, first.body, paged.records)
+    is_sure = put_unnamed(first, window, len(paged.records), {path.text for path, _ in resource.side_loads})
     headers = _fill(call, first, window, paged.records)
-    base.response = Response(base.response.status, [*headers, APPROXIMATE] if paged.is_approximate else headers)
+    is_exact = is_sure and not paged.is_approximate
+    base.response = Response(base.response.status, headers if is_exact else [*headers, APPROXIMATE])
     return base
 
 
@@ -119,7 +122,7 @@ async def _first_page(call: Call, route: Route, plan: Plan, query: q.Query) -> B
     """The start of the upstream's list, or its refusal of the query. None if there is no list to page."""
     resource = route.resource
     shape = route.resource.shape
-    if route.is_posted:
+    if route.is_posted or shape.skips_unseen(query):
         return None
     if windows.continues_upstream(shape, query):
         if plan.is_binding:

@@ -13,6 +13,7 @@ from gateway.cache.validators import CONDITIONS
 from gateway.model import cache_tags
 from gateway.model.site import Resource
 from gateway.pipeline.call import Call
+from gateway.pipeline.posted_query import posted_if_long
 from gateway.runtime.scan_budget import Meter
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
@@ -109,6 +110,8 @@ async def fetch_base(
         request.headers += [
             header for header in call.request.headers if header[0] in ("content-type", "content-encoding")
         ]
+    if call.get_override:
+        request = posted_if_long(request, call.get_override)
     depends = cache_tags.of_read(call.site, resource, path, record_id) if call.cache else frozenset[str]()
     return await _part(call, resource, None, request, depends, call.meter)
 

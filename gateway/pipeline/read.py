@@ -11,14 +11,16 @@ from gateway.cache import keys, policy
 from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import CacheEntry, CacheOutcome, derived
 from gateway.lists import projection
-from gateway.lists.mentions import goes_by_original
+from gateway.lists.mentions import BY_ORIGINAL, goes_by_original
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan, plan_list
+from gateway.lists.unknown_embeds import expands, has_unknown_embeds
 from gateway.model import cache_tags
 from gateway.model.site import Resource, Route
 from gateway.pipeline import bodies
 from gateway.pipeline.base_records import BaseRecords, known_id, read_base, upstream_query
 from gateway.pipeline.call import Call
+from gateway.pipeline.counting import count, counted_list
 from gateway.pipeline.exact import APPROXIMATE, exact_page, note_use
 from gateway.pipeline.fetch import mark_as_garbage, reading_headers
 from gateway.pipeline.inner_lists import answer_inner
@@ -128,28 +130,59 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     wrapping = _wrapping(route.resource, call.request.query)
     if wrapping and call.language.strict and may_change(call, route.resource):
         raise Problem(400, f"With {wrapping}, untranslated records cannot be left out; ask without it.")
+    if listing := counted_list(call, route):
+        return await _count(call, route, listing)
     base = None
     if has_slug(call, route):
         path, route, base = await resolve_slug(call, route)
         call.request = replace(call.request, path=path)
-    is_planned = route.is_list and not (route.is_posted or wrapping)
-    related = await related_filters(call, route.resource) if is_planned and _has_related_slugs(call, route) else {}
-    shape = route.resource.shape
-    others = call.request.query
-    if related:
-        others = shape.restricted(tuple(param for param in shape.split(others) if param not in related), ())
-    plan = left = _plan(call, route.resource, others) if is_planned else Plan(others)
-    if related:
-        asked = tuple(related.get(param, param) for param in shape.split(call.request.query))
-        call.request = replace(call.request, query=shape.restricted(asked, ()))
-        plan = structs.replace(plan, rest=shape.restricted(plan.rest, tuple(related.values())))
+    left = call.request.query
     if wrapping:
         response, changed = await _untouched(call, route)
+    elif route.is_list:
+        plan, left = await _planned(call, route)
+        response, changed = await _list(call, route, plan)
     else:
-        response, changed = await (_list(call, route, plan) if route.is_list else _item(call, route, base))
-    if response.ok and call.language.chain and _goes_by_original(call, route, left):
-        response.headers.append(("x-locale-query", "original"))
+        response, changed = await _item(call, route, base)
+    if call.language.chain and _goes_by_original(call, route, left):
+        _mark(response)
     return response, changed
+
+
+async def _planned(call: Call, route: Route) -> tuple[Plan, q.Query]:
+    """A list's plan, and the parameters that the upstream gets as the client wrote them."""
+    resource = route.resource
+    shape = resource.shape
+    query = call.request.query
+    if route.is_posted:
+        return Plan(query), query
+    related = await related_filters(call, resource) if _has_related_slugs(call, route) else {}
+    if not related:
+        plan = _plan(call, resource, query)
+        return plan, plan.rest
+    parts = shape.split(query)
+    plan = _plan(call, resource, shape.restricted(tuple(param for param in parts if param not in related), ()))
+    call.request = replace(call.request, query=shape.restricted(tuple(related.get(x, x) for x in parts), ()))
+    return structs.replace(plan, rest=shape.restricted(plan.rest, tuple(related.values()))), plan.rest
+
+
+async def _count(call: Call, route: Route, listing: Route) -> tuple[Response, bool]:
+    plan, left = await _planned(call, listing)
+    needs_exact = plan.is_local or drops_records(call, route.resource)
+    response = await count(call, listing, plan) if needs_exact else None
+    changed = response is not None and response.ok
+    if response is None:
+        response, changed = await _untouched(call, route)
+        if needs_exact and response.ok:
+            response.headers.append(APPROXIMATE)
+    if call.language.chain and _goes_by_original(call, listing, left):
+        _mark(response)
+    return response, changed
+
+
+def _mark(response: Response) -> None:
+    if response.ok and BY_ORIGINAL not in response.headers:
+        response.headers.append(BY_ORIGINAL)
 
 
 def _wrapping(resource: Resource, query: q.Query) -> str | None:
@@ -165,9 +198,12 @@ async def _untouched(call: Call, route: Route) -> tuple[Response, bool]:
     return finished(call, route, base, False)
 
 
-def _goes_by_original(call: Call, route: Route, plan: Plan) -> bool:
+def _goes_by_original(call: Call, route: Route, left: q.Query) -> bool:
     """What a posted list is asked for stands in its body, which only the upstream reads."""
-    return route.is_posted or goes_by_original(call.site, route.resource, plan.rest, is_list=route.is_list)
+    resource = route.resource
+    if route.is_list and resource.shape.skips_unseen(left) and plan_list(call.site, resource, left).is_local:
+        return True
+    return route.is_posted or goes_by_original(call.site, resource, left, is_list=route.is_list)
 
 
 async def _complete(call: Call, route: Route, base: BaseRecords) -> bool:
@@ -186,7 +222,12 @@ async def _item(call: Call, route: Route, base: BaseRecords | None) -> tuple[Res
     """`base` is the upstream's answer, if the search for a slug has got it."""
     base = base or await _base_of(call, route)
     changed = await _overlay(call, route, base)
-    return finished(call, route, base, await _complete(call, route, base) or changed)
+    response, changed = finished(call, route, base, await _complete(call, route, base) or changed)
+    # Another endpoint may have answered, such as `/items/search` beside `/items/{id}`.
+    is_no_item = bool(route.id and call.language.chain) and not isinstance(base.content, dict)
+    if is_no_item and goes_by_original(call.site, route.resource, call.request.query, is_list=True):
+        _mark(response)
+    return response, changed
 
 
 async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
@@ -197,13 +238,13 @@ async def _list(call: Call, route: Route, plan: Plan) -> tuple[Response, bool]:
         return await _finished_list(call, route, page, page.content is not None)
 
     base = await _base_of(call, route)
-    count = len(base.records)
+    length = len(base.records)
     if call.live.indexes and call.language.chain:
         note_use(
             call, route, Page(route.resource.shape, call.request.path, base.query, base.response.headers, base.body, [])
         )
     changed = await _overlay(call, route, base)
-    lost_records = is_paged and len(base.records) != count
+    lost_records = is_paged and len(base.records) != length
     # The upstream has sent rows that baseQuery should have kept out.
     if lost_records and not needs_exact and (page := await exact_page(call, route, plan)):
         return await _finished_list(call, route, page, page.content is not None)
@@ -219,7 +260,7 @@ def _has_related_slugs(call: Call, route: Route) -> bool:
 
 
 def _plan(call: Call, resource: Resource, query: q.Query) -> Plan:
-    if not may_change(call, resource):
+    if not may_change(call, resource) or resource.shape.skips_unseen(query):
         return Plan(query)
     translated = not call.language.is_default or call.view.versions is not None
     return plan_list(call.site, resource, query, call.view.own_fields, translated=translated)
@@ -295,4 +336,6 @@ def finished(call: Call, route: Route, base: BaseRecords, changed: bool) -> tupl
     response.headers = call.links.headers(response.headers, restore)
     if (header := resource.shape.next_header) and (following := h.get(response.headers, header)):
         response.headers = h.replaced(response.headers, header, call.links.public(following, restore))
+    if call.language.chain and expands(asked) and has_unknown_embeds(call.site, resource, base.records):
+        _mark(response)
     return response, changed

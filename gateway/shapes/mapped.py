@@ -11,6 +11,7 @@ from gateway.model.shape import ByIds, Paging, Shape
 from gateway.shapes.grammar import FIELD, Grammar
 
 _USUAL_PARAMS = {"page": "page", "offset": "offset", "cursor": "cursor"}
+_POSITIONS = ("page", "offset", "skip", "$skip", "_start")
 _ByIdsText = Annotated[
     str, matching(r"[^=&]+=[^&]*\{ids?\}[^&]*", "write one parameter, as in id__in={ids}, or id={id} if it is repeated")
 ]
@@ -141,6 +142,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
         next_header=paging.next_header,
         may_not_count=not paging.names_next_page,
         refuses_past_end=True,
+        other_positions=tuple(name for name in _POSITIONS if settings.paging and name != way.param),
         selection=Selection(filter(None, [settings.select])),
         aliases=settings.names,
         syntax=Grammar(

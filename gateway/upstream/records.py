@@ -11,7 +11,7 @@ from gateway.model.settings import Limits
 from gateway.model.site import Resource, Site
 from gateway.model.source import Endpoint
 from gateway.upstream import documents, refusals
-from gateway.upstream.walk import RefusedPage, RefusedQuery, TooManyPages, larger, walk
+from gateway.upstream.walk import MissingPage, RefusedPage, RefusedQuery, TooManyPages, larger, walk
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Outage
@@ -80,6 +80,8 @@ class RecordReader:
                 if response.status in (400, 422) and not endpoint:
                     said = self.site.visitor.masked(refusals.message_in(response, self.limits))
                     raise RefusedQuery(detail, cause, said)
+                if response.status == 404:
+                    raise MissingPage(502, detail, cause)
                 raise (RefusedPage if 400 <= response.status < 500 else Outage)(502, detail, cause)
             body = [] if response.status == 204 else await documents.parsed_aside(response, self.limits)
             if (content := shape.content(body, is_list=True)) is None:

@@ -28,6 +28,10 @@ class RefusedPage(Outage):
     """The endpoint answered with a 4xx status."""
 
 
+class MissingPage(RefusedPage):
+    """The endpoint answered 404."""
+
+
 class RefusedQuery(RefusedPage):
     """The endpoint has found fault with the query, and may have `said` why."""
 
@@ -81,7 +85,14 @@ async def walk(first: Page, get: GetPage, *, base_path: str, most_pages: int) ->
             return
         if count > most_pages:
             raise TooManyPages
-        for following in await each(lambda target: get(*target), targets, _AT_ONCE):
+        try:
+            pages = await each(lambda target: get(*target), targets, _AT_ONCE)
+        except MissingPage:
+            # Where nothing has said that more follows, this is how some lists end.
+            if more is None:
+                return
+            raise
+        for following in pages:
             # Where the first page was short, smaller pages overlap with it.
             may_overlap = (
                 paging.type == "page"

@@ -63,6 +63,8 @@ SHAPE = _Payload(
     page_number="page",
     size=("limit",),
     more="hasNextPage",
+    count_path="count",
+    get_overrides=("x-payload-http-method-override", "x-http-method-override"),
     by_ids=_ByWhere("where[id][in]={ids}"),
     changed="where[updatedAt][greater_than]={time}",
     ids_only="select[id]=true&depth=0",
