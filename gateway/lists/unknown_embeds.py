@@ -1,4 +1,4 @@
-"""Notices records that a client has asked to have embedded, and that no resource declares."""
+"""Notices records that an answer embeds, and that no resource declares."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,23 @@ _PROSE = re.compile(r"[^\W\d_]{2},? [^\W\d_A-Z]{2}")
 _SAMPLE = 20
 
 
-def expands(query: q.Query) -> bool:
+def embeds_unknown(site: Site, resource: Resource, query: q.Query, records: Sequence[Any]) -> bool:
+    if mark := resource.shape.record_mark:
+        return _has_marked_member(resource, records, mark)
+    return _expands(query) and _has_unknown(site, resource, records)
+
+
+def _has_marked_member(resource: Resource, records: Sequence[Any], mark: str) -> bool:
+    """Every answer is looked at, so only the records' own members are."""
+    declared = {*resource.fields.roots, *(path.root for path, _ in resource.embeds)}
+    for record in objects_in(records[:_SAMPLE]):
+        for member in objects_in(value for name, value in record.items() if name not in declared):
+            if mark in member and any(type(value) is str and _PROSE.search(value) for value in member.values()):
+                return True
+    return False
+
+
+def _expands(query: q.Query) -> bool:
     """Whether it may turn a relation's id into its record, as `expand=author` and `fields=author.role` do."""
     for param in query:
         root = param.root
@@ -24,7 +40,7 @@ def expands(query: q.Query) -> bool:
     return False
 
 
-def has_unknown_embeds(site: Site, resource: Resource, records: Sequence[Any]) -> bool:
+def _has_unknown(site: Site, resource: Resource, records: Sequence[Any]) -> bool:
     """Whether the first records hold an object that has prose, but none of the declared fields."""
     return any(_holds_unknown(site, resource, record) for record in objects_in(records[:_SAMPLE]))
 
@@ -46,5 +62,5 @@ def _holds_unknown(site: Site, resource: Resource, record: Record) -> bool:
                 return True
         return False
 
-    inner = (has_unknown_embeds(site, site.resources[name], [holder[at]]) for name, (_, holder, at) in embeds)
+    inner = (_has_unknown(site, site.resources[name], [holder[at]]) for name, (_, holder, at) in embeds)
     return is_unknown(record) or any(inner)

@@ -43,6 +43,7 @@ def is_well_positioned(shape: Shape, query: q.Query) -> bool:
 
 def at_start(shape: Shape, query: q.Query) -> q.Query:
     """The same query for the first page."""
+    query = q.without(query, {param.name for param in shape.other_positions_in(query)})
     for paging in shape.pagings:
         if paging.end and paging.size and (size := _size_by_end(paging, query)) is not None:
             query = q.replaced(q.without(query, (paging.end,)), paging.size, size)

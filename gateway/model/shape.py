@@ -123,6 +123,8 @@ class Shape:
     """Headers by which a POST stands for a GET, with the query in its body."""
     other_positions: tuple[str, ...] = ()
     """Parameters beside its `pagings` by which the upstream may skip records."""
+    record_mark: str | None = None
+    """A member that only records have, for an upstream that embeds related ones without being asked."""
     tree_query: q.Query = ()
     """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
     by_ids: ByIds | None = None
@@ -170,12 +172,14 @@ class Shape:
 
     def skips_unseen(self, query: q.Query) -> bool:
         """Whether the upstream may start its list at a place that the gateway does not know."""
-        for param in query if self.other_positions else ():
-            if param.name in self.other_positions and param.value.isdecimal():
-                start = "1" if param.name == "page" else "0"
-                if param.value != start:
-                    return True
+        for param in self.other_positions_in(query):
+            start = "1" if param.name == "page" else "0"
+            if param.value != start:
+                return True
         return False
+
+    def other_positions_in(self, query: q.Query) -> list[q.Param]:
+        return [param for param in query if param.name in self.other_positions and param.value.isdecimal()]
 
     def is_idle(self, param: q.Param) -> bool:
         return not param.name or param.name in self.idle or f"{param.name}={param.value}" in self.idle

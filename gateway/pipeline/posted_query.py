@@ -2,10 +2,10 @@
 
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
-from gateway.shapes.brackets import bracketed
 from gateway.wire import forms, jsontext
 from gateway.wire import headers as h
 from gateway.wire import query as q
+from gateway.wire.brackets import bracketed
 from gateway.wire.errors import Problem
 from gateway.wire.messages import Request
 

@@ -14,7 +14,7 @@ from gateway.lists import projection
 from gateway.lists.mentions import BY_ORIGINAL, goes_by_original
 from gateway.lists.pages import Page
 from gateway.lists.planning import Plan, plan_list
-from gateway.lists.unknown_embeds import expands, has_unknown_embeds
+from gateway.lists.unknown_embeds import embeds_unknown
 from gateway.model import cache_tags
 from gateway.model.site import Resource, Route
 from gateway.pipeline import bodies
@@ -336,6 +336,6 @@ def finished(call: Call, route: Route, base: BaseRecords, changed: bool) -> tupl
     response.headers = call.links.headers(response.headers, restore)
     if (header := resource.shape.next_header) and (following := h.get(response.headers, header)):
         response.headers = h.replaced(response.headers, header, call.links.public(following, restore))
-    if call.language.chain and expands(asked) and has_unknown_embeds(call.site, resource, base.records):
+    if call.language.chain and embeds_unknown(call.site, resource, asked, base.records):
         _mark(response)
     return response, changed

@@ -1,9 +1,10 @@
 """Ghost's Content API, and the writes of its Admin API."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from gateway.model.criteria import Clause, SortKey
+from gateway.model.criteria import Clause, Condition, SortKey, leaves
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.model.shape import ByIds, Paging, Shape
@@ -19,6 +20,7 @@ _PART = "filter+"
 """The name of one part of a filter, while it is split."""
 _SOURCES = ("lexical", "mobiledoc")
 """The members from which Ghost makes `html`."""
+_SLUG_LIST = re.compile(r"slug:\s*\[[^\]]*\]")
 _DEEPEST = 50
 
 
@@ -36,7 +38,14 @@ def _syntax(query: q.Query) -> Iterator[Clause]:
         yield Clause(sorting, sort=tuple(SortKey(term[0], term[1:] == ["desc"]) for term in terms if term))
     for param in _split(query):
         if param.name == _PART:
-            yield Clause((param,), nql.condition_of(param.value))
+            condition = nql.condition_of(param.value)
+            is_listing = not sorting and _SLUG_LIST.fullmatch(param.value)
+            yield Clause((param,), condition, _as_listed(condition) if is_listing else ())
+
+
+def _as_listed(slugs: Condition | None) -> tuple[SortKey, ...]:
+    """Unless an order is asked for, `slug:[a,b]` gives its records in that one."""
+    return tuple(SortKey("slug", first=slug) for slug in leaves(slugs))[:-1]
 
 
 def _settings(entries: list[Any]) -> Record:

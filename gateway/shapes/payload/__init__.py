@@ -63,6 +63,7 @@ SHAPE = _Payload(
     page_number="page",
     size=("limit",),
     more="hasNextPage",
+    record_mark="createdAt",
     count_path="count",
     get_overrides=("x-payload-http-method-override", "x-http-method-override"),
     by_ids=_ByWhere("where[id][in]={ids}"),

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from gateway.model.selection import Selection, gaps
-from gateway.shapes.brackets import steps
 from gateway.wire import query as q
+from gateway.wire.brackets import steps
 
 _EMBEDDING = ("populate", "joins", "depth")
 

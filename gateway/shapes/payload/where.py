@@ -5,9 +5,9 @@ from collections.abc import Container, Iterator
 from typing import Any
 
 from gateway.model.criteria import Clause, Compare, Condition, Operator, SortKey, Unsupported, all_of, any_of, negated
-from gateway.shapes.brackets import Tree, bracketed, steps, tree_of, values_in
 from gateway.wire import forms
 from gateway.wire import query as q
+from gateway.wire.brackets import Tree, bracketed, steps, tree_of, values_in
 
 _ORDERINGS: dict[str, Operator] = {
     "greater_than": "gt",

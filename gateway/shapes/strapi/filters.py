@@ -17,7 +17,7 @@ from gateway.model.criteria import (
     sorted_by,
 )
 from gateway.model.selection import OWN_MEMBERS
-from gateway.shapes.brackets import Tree, steps, tree_of, values_in
+from gateway.wire.brackets import Tree, steps, tree_of, values_in
 from gateway.wire.query import Param, Query
 
 _TEXT: dict[str, Operator] = {"$eq": "eq", "$contains": "contains", "$startsWith": "starts", "$endsWith": "ends"}
