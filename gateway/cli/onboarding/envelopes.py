@@ -40,12 +40,16 @@ def members(value: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, s
             yield from members(item, f"{path}{name}.", depth + 1)
 
 
+def is_usual_place(name: str) -> bool:
+    return name.lower() in _USUAL_PLACES
+
+
 def records_place(body: Any) -> str | None:
     """Where the array of records is: one with a usual name, or else the longest. "" is the body itself."""
     if type(body) is list:
         return ""
     arrays = {
-        path: (bool(value) and name.lower() in _USUAL_PLACES, len(value), name.lower() in _USUAL_PLACES)
+        path: (bool(value) and is_usual_place(name), len(value), is_usual_place(name))
         for path, name, value in members(body)
         if type(value) is list and all(type(item) is dict for item in value)
     }
@@ -54,7 +58,7 @@ def records_place(body: Any) -> str | None:
 
 def rows_without_names(body: Any) -> str | None:
     """The place of a table whose rows are arrays."""
-    usual = ((path, value) for path, name, value in members(body) if name.lower() in _USUAL_PLACES)
+    usual = ((path, value) for path, name, value in members(body) if is_usual_place(name))
     return next((path for path, value in usual if type(value) is list and value and type(value[0]) is list), None)
 
 

@@ -11,6 +11,7 @@ from gateway.cli.onboarding.paging import find_paging, is_about_paging
 from gateway.cli.onboarding.products import PRODUCTS
 from gateway.cli.onboarding.products.product import Asking, Probe, Product, ending_of, parent_of
 from gateway.cli.onboarding.prose import looks_like_prose
+from gateway.cli.onboarding.singletons import holder_of
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.model.shape import Shape
@@ -44,7 +45,7 @@ def examine(answer: Probe, shapes: Mapping[str, Shape], params: Sequence[str], p
     answer = yield from _with_needed_params(answer, product)
     if table := envelopes.rows_without_names(answer.body):
         raise NoRecords(f"has arrays in {table}, not records; add the parameter that makes it send objects")
-    place = _record_place(answer, product, shapes)
+    place = yield from _record_place(answer, product, shapes)
     if place is not None:
         parent = parent_of(answer.path)
         if not _is_named_by_path(dig(answer.body, place), answer.path):
@@ -52,7 +53,7 @@ def examine(answer: Probe, shapes: Mapping[str, Shape], params: Sequence[str], p
         if not (listing := (yield parent or "/", answer.query)).is_usable:
             raise NoRecords(f"is one record, and {parent} is no list of such; name one of the API's lists")
         answer = listing
-        if (place := _record_place(answer, product, shapes)) is not None:
+        if (place := (yield from _record_place(answer, product, shapes))) is not None:
             return (yield from _single(answer, place, product, shapes))
     return (yield from _collection(answer, product, shapes, params, pages))
 
@@ -68,8 +69,8 @@ def _with_needed_params(answer: Probe, product: Product) -> Asking:
     return answer
 
 
-def _record_place(answer: Probe, product: Product, shapes: Mapping[str, Shape]) -> str | None:
-    """The place of the one record in the answer. None if the answer is a list."""
+def _record_place(answer: Probe, product: Product, shapes: Mapping[str, Shape]) -> Asking:
+    """Returns the place of the one record in the answer. None if the answer is a list."""
     body = answer.body
     if product.shape:
         shape = shapes[product.shape]
@@ -82,7 +83,7 @@ def _record_place(answer: Probe, product: Product, shapes: Mapping[str, Shape]) 
         return named[0]
     if (place := envelopes.records_place(body)) is None or not unique_fields(dig(body, place) or [{"id": 1}]):
         return max(inner, key=lambda place: sum(type(value) is str for value in inner[place].values()))
-    return None
+    return (yield from holder_of(answer, place))
 
 
 def _is_named_by_path(record: Any, path: str, *members: str) -> bool:

@@ -88,6 +88,14 @@ def find_paging(first: Probe, place: str, declared: Sequence[str]) -> Asking:
     return {}, f"its {count} records came at once. If the API pages longer lists, add `paging` to the shape", small
 
 
+def has_signs_of_paging(answer: Probe, place: str) -> bool:
+    """A setting such as `page: "about"` or `size: "large"` is no sign."""
+    signs = _signs(answer, place)
+    has_numbers = any(type(sign.value) in (int, bool) for sign in signs.values())
+    has_total = any(kind_of(name.removeprefix("x-")) == "total" for name, _ in answer.headers)
+    return has_numbers or has_total or bool(signs.keys() & {"total", "next"} or _next_link(answer, place))
+
+
 def sign_of_more(page: Probe, place: str, length: int) -> str:
     """What says that records follow this page, which is the last of `length` records that could be had."""
     signs = _signs(page, place)
