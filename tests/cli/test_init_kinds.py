@@ -63,3 +63,16 @@ def test_a_singleton_with_an_array_inside_is_one_record(init, body, shape, field
 def test_a_list_with_a_text_in_its_envelope_stays_a_list(init, body, others):
     resources, _ = init({"/api/links": body, **others}, "/api/links")
     assert (resources["links"]["list"], resources["links"]["fields"]) == ("/api/links", ["label"])
+
+
+def test_names_that_are_no_text_are_left_out(init):
+    people = [{"id": 1, "name": "Ada Fielding", "role": "Food writer"}, {"id": 2, "name": "Jan de Wit", "role": "Cook"}]
+    blocks = [{"blockType": "hero", "blockName": "Top of the page", "heading": "Welcome"}]
+    pages = [
+        {"id": n, "collectionName": "pages", "name": name, "placeName": name, "layout": blocks, "owner": {"name": "Bo"}}
+        for n, name in enumerate(["Old Harbour", "New Bridge"], 1)
+    ]
+    resources, remarks = init({"/api/pages": pages, "/api/authors": people}, "/api/pages", "/api/authors")
+    assert resources["pages"]["fields"] == ["name", "placeName", "layout[blockType=hero].heading"]
+    assert resources["authors"]["fields"] == ["role"]
+    assert "authors: left out, but may be text: name" in remarks

@@ -20,7 +20,14 @@ _NEVER = frozenset(
     theme variant align alignment width height sortified normalized checksum etag version provider ext anchor target
     """.split()
 )
-_OF_A_NAME = _NEVER | {"user", "first", "last", "given", "family", "middle", "nick", "author", "model", "app", "field"}
+_OF_A_NAME = _NEVER | set("user first last given family middle nick author model app field block".split())
+_PEOPLE = frozenset(
+    """
+    author user person people member staff employee owner creator editor writer contributor speaker customer reviewer by
+    """.split()
+)
+_NAMES_OF_A_PERSON = (["name"], ["full", "name"], ["display", "name"])
+_PARTICLES = frozenset("al bin da de del della den der di du el la le ten van von y".split())
 _OF_A_PERSON = frozenset({"author", "user", "by", "owner", "creator", "editor", "first", "last"})
 _NOT_TEXT = re.compile(
     r"""[\W\d_]*                          # numbers, dates, phone numbers
@@ -67,10 +74,28 @@ def _are_words(value: str) -> bool:
     return _WORDS.fullmatch(value[:_LONGEST_LINE]) is not None and (value.istitle() or looks_like_prose(value))
 
 
+def are_names_of_people(holder: str, name: str, strings: Sequence[str]) -> bool:
+    """`holder` is what the objects with this member are called, such as `authors`."""
+    kind = "".join(words_in(holder)[-1:]).removesuffix("s")
+    if kind not in _PEOPLE or words_in(name) not in _NAMES_OF_A_PERSON:
+        return False
+    return 2 * sum(map(_is_a_proper_name, strings)) > len(strings)
+
+
+def _is_a_proper_name(value: str) -> bool:
+    return all(word in _PARTICLES or (word[0].isalpha() and not word[0].islower()) for word in value.split())
+
+
+def _is_one_identifier(values: Sequence[str]) -> bool:
+    """Whether all records have the same one, as they have the name of their table."""
+    return len(set(values)) == 1 and re.fullmatch(r"[a-z_]\w*", values[0], re.ASCII) is not None
+
+
 def judge(name: str, strings: Sequence[str]) -> Prose:
     words = words_in(name)
     values = [value.strip() for value in strings if value.strip()]
-    is_a_name = words[-1:] == ["name"] and not _OF_A_NAME.isdisjoint(words)
+    is_a_kind_of_name = len(words) > 1 and words[-1] == "name"
+    is_a_name = is_a_kind_of_name and (not _OF_A_NAME.isdisjoint(words) or _is_one_identifier(values))
     is_an_index = "search" in words and words[-1] in ("text", "words", "vector", "index")
     if is_a_name or is_an_index:
         return Prose.OTHER

@@ -23,7 +23,7 @@ def learn(finding: FoundResource, findings: Sequence[FoundResource], product: Pr
     """Sets the finding's fields, embeds and side-loads from its samples."""
     inside = _Relations(findings, product, is_beside=False)
     beside = _Relations(findings, product, is_beside=True)
-    found = structure_of(list(finding.samples.values()), finding.id_field, product, inside.relate)
+    found = structure_of(list(finding.samples.values()), finding.id_field, product, inside.relate, finding.name)
     finding.fields = found.fields
     finding.left_out = found.left_out
     finding.embeds |= found.embeds

@@ -7,7 +7,7 @@ from typing import Any
 
 from gateway.cli.onboarding.finding import id_member
 from gateway.cli.onboarding.products import Product
-from gateway.cli.onboarding.prose import Prose, format_of_strings, format_of_trees, is_mixed, judge
+from gateway.cli.onboarding.prose import Prose, are_names_of_people, format_of_strings, format_of_trees, is_mixed, judge
 from gateway.model.field_path import ANYWHERE, dig
 from gateway.wire.jsontext import Record
 
@@ -20,6 +20,7 @@ _LIKE_AN_ID = re.compile(r"(?=.*\d)[\w-]{16,}|\d+")
 _LAST_TYPE = re.compile(r".*(\[[^\[\]=]+=[^\[\]]+\].*)")
 _BLOCK_TYPES = ("__component", "blockType", "_type", "__typename", "@type", "component", "nodeType")
 _WRAPPERS = frozenset({"value", "rendered", "processed", "data", "html"})
+_OF_OWN_MEMBERS = ("attributes", "fields")
 _DEEPEST = 16
 
 
@@ -38,8 +39,11 @@ class Structure:
     containers: list[str] = field(default_factory=list)
 
 
-def structure_of(records: Sequence[Record], id_field: str, product: Product, relate: Relate) -> Structure:
-    walk = _Walk(product, relate, records)
+def structure_of(
+    records: Sequence[Record], id_field: str, product: Product, relate: Relate, kind: str = ""
+) -> Structure:
+    """`kind` is what the records are called."""
+    walk = _Walk(product, relate, records, kind)
     walk.members("", "", records, (id_field,))
     return _generalized(walk.found, product)
 
@@ -81,7 +85,8 @@ def _at_any_depth(path: str, product: Product) -> str:
 class _Walk:
     """Goes through all samples at once, so that each decision sees all the values at its path."""
 
-    def __init__(self, product: Product, relate: Relate, records: Sequence[Record]) -> None:
+    def __init__(self, product: Product, relate: Relate, records: Sequence[Record], kind: str) -> None:
+        self._kind = kind
         self._product = product
         self._relate = relate
         self._records = records
@@ -118,8 +123,11 @@ class _Walk:
             self._items(path, name, items)
 
     def _strings(self, path: str, name: str, strings: Sequence[str]) -> None:
-        is_private = re.sub(r"\[.*?\]", "", path).rpartition(".")[2].startswith(("_", "@"))
-        verdict = Prose.OTHER if is_private else judge(name, strings)
+        *outer, own = re.sub(r"\[.*?\]", "", path).split(".")
+        holder = next((x for x in reversed(outer) if x not in _WRAPPERS and x not in _OF_OWN_MEMBERS), self._kind)
+        verdict = Prose.OTHER if own.startswith(("_", "@")) else judge(name, strings)
+        if verdict is Prose.TEXT and are_names_of_people(holder, name, strings):
+            verdict = Prose.MAYBE
         if verdict is not Prose.TEXT:
             self.found.left_out.append(path)
             if verdict is Prose.MAYBE:
