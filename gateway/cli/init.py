@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from gateway.cli.direct import as_serve_does
 from gateway.cli.onboarding.addresses import FoundWebsite, advice, find_addresses
 from gateway.cli.onboarding.credentials import Credential
+from gateway.cli.onboarding.expansions import drop_if_needless
 from gateway.cli.onboarding.proposal import sites_yaml, variable_for
 from gateway.cli.onboarding.relations import learn
 from gateway.cli.probing.api import Api
@@ -157,6 +158,7 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
         for finding in explorer.findings:
             await explorer.find_behaviour(finding)
             await explorer.find_index_keys(finding)
+            drop_if_needless(finding, explorer.findings)
         explorer.add_untranslated_lists()
         visitor = await find_visitor(api, [name for name, _ in headers], explorer.findings)
     return explorer, visitor

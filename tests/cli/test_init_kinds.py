@@ -7,6 +7,9 @@ import pytest
 import yaml
 from starlette.responses import JSONResponse
 
+from tests.support.programs import serving
+from tests.support.stage import client_for
+
 LINKS = [{"id": 1, "label": "Start here", "url": "/"}, {"id": 2, "label": "About us", "url": "/about"}]
 
 
@@ -76,3 +79,57 @@ def test_names_that_are_no_text_are_left_out(init):
     assert resources["pages"]["fields"] == ["name", "placeName", "layout[blockType=hero].heading"]
     assert resources["authors"]["fields"] == ["role"]
     assert "authors: left out, but may be text: name" in remarks
+
+
+PEOPLE = [{"id": n, "name": "Ada Fielding", "role": f"Writer of part {n}"} for n in (1, 2)]
+TAGS = [{"id": n, "label": f"Topic number {n}"} for n in (1, 2)]
+HEROES = [{"id": n, "heading": f"Welcome to hall {n}"} for n in (1, 2, 3)]
+
+
+def posts(expands):
+    """`expands` tells by the query whether the authors come whole."""
+
+    def answer(query):
+        authors = PEOPLE if expands(query) else [1, 2]
+        return [{"id": n, "title": f"Story of day {n}", "views": 9, "author": authors[n % 2]} for n in (1, 2, 3)]
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("depth", "1"), ("include", "author"), ("expand", "author"), ("fields", "*.*"), ("fields", "*,author.*")],
+)
+@pytest.mark.parametrize("has_list", [True, False])
+def test_a_relation_that_is_an_id_until_it_is_expanded_is_found(init, cli, name, value, has_list):
+    routes = {"/api/posts": posts(lambda query: query.get(name) == value), "/api/authors": PEOPLE if has_list else None}
+    resources, remarks = init(routes, "/api/posts")
+    related = "authors" if has_list else "author"
+    assert (resources["posts"]["embeds"], resources[related]["fields"]) == ({"author": related}, ["role"])
+    assert resources["posts"].get("toolQuery") == (None if has_list else f"{name}={value}")
+    assert "no way was found to expand" not in remarks
+    assert "Exported 5 texts" in cli("export", "--locale", "de", "-o", "de.po").stderr
+
+
+def test_ids_that_cannot_be_expanded_are_reported(init):
+    _, remarks = init({"/api/posts": posts(lambda _: False), "/api/authors": PEOPLE}, "/api/posts", "/api/authors")
+    assert "posts: no way was found to expand the ids in author; if clients have one" in remarks
+
+
+def test_records_behind_junction_records_are_found_and_served(init, cli):
+    def pages(query):
+        is_deep = query.get("fields") in ("*.*.*", "id,tags.tags_id.*,blocks.collection,blocks.item.*")
+        found = [{"id": n, "title": f"Hall number {n}", "tags": [n], "blocks": [n]} for n in (1, 2)]
+        for page in found if is_deep else ():
+            page["tags"] = [{"id": page["id"], "tags_id": TAGS[-page["id"]]}]
+            page["blocks"] = [{"id": page["id"], "collection": "heroes", "item": HEROES[page["id"]]}]
+        return {"data": found}
+
+    routes = {"/items/pages": pages, "/items/tags": {"data": TAGS}, "/items/heroes": {"data": HEROES}}
+    resources, _ = init(routes, "/items/pages")
+    assert resources["pages"]["embeds"] == {"tags[id].tags_id": "tags", "blocks[collection=heroes].item": "heroes"}
+    Path("de.csv").write_text("key,target\ntags/2/label,Thema 2\nheroes/2/heading,Willkommen in Halle 2\n")
+    cli("import", "de.csv")
+    with serving(Path("sites.yaml")) as process, client_for(process.url) as gateway:
+        answer = gateway.get("/de/items/pages?fields=id,tags.tags_id.*,blocks.collection,blocks.item.*")
+    assert ("Thema 2" in answer.text, "Willkommen in Halle 2" in answer.text) == (True, True)

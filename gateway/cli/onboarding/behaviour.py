@@ -1,12 +1,14 @@
 """Completes a finding with how its list is counted, searched, sorted and filtered."""
 
+from functools import partial
+
+from gateway.cli.onboarding.envelopes import records_of
 from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.paging import is_about_paging, records_at, sign_of_more
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.cli.onboarding.queries import find_filters, find_sort
 from gateway.cli.onboarding.searches import USUAL_SEARCHES, Records, find_search
 from gateway.cli.onboarding.totals import Walked, find_counts, unexplained
-from gateway.model.selection import objects_in
 from gateway.model.shape import Shape
 from gateway.shapes.grammar import FIELD, Grammar
 from gateway.wire import query as q
@@ -14,10 +16,7 @@ from gateway.wire.jsontext import Record
 
 
 def find_behaviour(finding: FoundResource, shape: Shape, product: Product, walked: Walked) -> Asking:
-
-    def records_in(answer: Probe) -> list[Record]:
-        return objects_in([shape.content(answer.body, is_list=True)]) if answer.is_usable else []
-
+    records_in = partial(records_of, shape)
     if finding.shape == "plain" or type(finding.shape) is dict:
         yield from _of_mapped_shape(finding, walked, records_in)
     else:

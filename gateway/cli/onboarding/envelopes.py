@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from gateway.cli.onboarding.products.product import Probe
 from gateway.model.selection import objects_in
 from gateway.model.shape import Shape, first_place
+from gateway.wire.jsontext import Record
 
 _DEEPEST = 3
 _USUAL_PLACES = ("data", "items", "results", "records", "rows", "docs", "objects", "content", "value", "entries")
@@ -30,6 +32,11 @@ def _likeness(shape: Shape, body: Any) -> int:
     is_paged_alike = signs >= 2 and ("next" in body or "view" in body)
     has_prefixed_names = any(":" in name for name in body)
     return signs + 1 if has_unusual_id or is_paged_alike or has_prefixed_names else 0
+
+
+def records_of(shape: Shape, answer: Probe, *, is_list: bool = True) -> list[Record]:
+    """A refusal has none."""
+    return objects_in([shape.content(answer.body, is_list)]) if answer.is_usable else []
 
 
 def members(value: Any, path: str = "", depth: int = 0) -> Iterator[tuple[str, str, Any]]:

@@ -35,6 +35,8 @@ class FoundResource:
     id_field: str = "id"
     path_id: str | None = None
     tool_query: Query = ()
+    expansion: str | None = None
+    """The parameter in `tool_query` that was found to turn ids into records."""
     reads_items: bool = False
     is_only_marked: bool = False
     """Whether it is a list that cannot be translated."""

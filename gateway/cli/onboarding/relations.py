@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gateway.cli.onboarding.expansions import is_junction, relation_name, unexpanded
 from gateway.cli.onboarding.finding import ID_NAMES, FoundResource, id_member
 from gateway.cli.onboarding.products import Product
 from gateway.cli.onboarding.structure import structure_of
@@ -37,6 +38,11 @@ def learn(finding: FoundResource, findings: Sequence[FoundResource], product: Pr
         f"{path} is taken for {text_format}, though not all its values look so; check its format"
         for path, text_format in found.mixed.items()
     ]
+    if not product.shape and (members := unexpanded(finding, findings)):
+        finding.doubts.append(
+            f"no way was found to expand the ids in {', '.join(members[:12])}; "
+            "if clients have one, name those places under `embeds`, or the records there stay untranslated"
+        )
     product.adjust(finding, findings)
     return inside.strangers + beside.strangers
 
@@ -65,10 +71,13 @@ class _Relations:
         id_field = product.id_field if product.knows_records else id_member(objects)
         if product.knows_records and not all(map(product.is_record, objects)):
             return None
-        kind = product.kind_of(objects[0]) or name
+        kind = product.kind_of(objects[0]) or relation_name(name)
         if id_field is None:
             return self._by_content(kind, objects)
         verdicts = {finding: are_of(finding, objects) for finding in self._findings}
+        # A junction record is often named after the records that it leads to.
+        if not (product.knows_records or any(verdicts.values())) and all(map(is_junction, objects)):
+            return None
         named = (finding for finding in self._findings if kind in finding.kinds and verdicts[finding] is not False)
         if target := next(named, None) or next((finding for finding in self._findings if verdicts[finding]), None):
             if not target.has_paths:

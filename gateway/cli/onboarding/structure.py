@@ -20,6 +20,8 @@ _LIKE_AN_ID = re.compile(r"(?=.*\d)[\w-]{16,}|\d+")
 _LAST_TYPE = re.compile(r".*(\[[^\[\]=]+=[^\[\]]+\].*)")
 _BLOCK_TYPES = ("__component", "blockType", "_type", "__typename", "@type", "component", "nodeType")
 _WRAPPERS = frozenset({"value", "rendered", "processed", "data", "html"})
+_JUNCTIONS = {"collection": "item", "relationTo": "value"}
+"""The member that names a related record's resource, with the member that holds the record."""
 _OF_OWN_MEMBERS = ("attributes", "fields")
 _DEEPEST = 16
 
@@ -180,7 +182,10 @@ class _Walk:
         for kind in dict.fromkeys(item[member] for item in items):
             typed = f"{path}[{member}={kind}]"
             own = [item for item in items if item[member] == kind]
-            if resource := self._relate(kind, own):
+            if held := _JUNCTIONS.get(member):
+                self._values(f"{typed}.{held}", kind, [item[held] for item in own])
+                self.members(typed, kind, own, (member, held))
+            elif resource := self._relate(kind, own):
                 self.found.embeds[typed] = resource
             else:
                 self.members(typed, re.split("[./]", kind)[-1], own, (member,))
@@ -188,10 +193,11 @@ class _Walk:
 
 def _type_member(items: Sequence[Record], product: Product) -> str | None:
     """The member that says what kind of block each item is, where the kinds hold different things."""
-    for member in (*_BLOCK_TYPES, "type", "kind"):
+    junctions = [member for member, held in _JUNCTIONS.items() if all(held in item for item in items)]
+    for member in (*_BLOCK_TYPES, *junctions, "type", "kind"):
         if all(type(item.get(member)) is str and _TYPE_NAME.fullmatch(item[member]) for item in items):
             layouts = {item[member]: frozenset(item) for item in items}.values()
             differ = len(set(layouts)) > 1 or any(not _WRAPPERS.isdisjoint(layout) for layout in layouts)
-            if member in _BLOCK_TYPES or differ or product.is_block(items[0]):
+            if member in (*_BLOCK_TYPES, *junctions) or differ or product.is_block(items[0]):
                 return member
     return None

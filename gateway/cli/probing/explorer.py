@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 
 from gateway.cli.onboarding.behaviour import find_behaviour
-from gateway.cli.onboarding.envelopes import without
+from gateway.cli.onboarding.envelopes import records_of, without
 from gateway.cli.onboarding.examination import NoRecords, examine, product_of, read_item, shape_for
+from gateway.cli.onboarding.expansions import find_expansion
 from gateway.cli.onboarding.finding import FoundResource, resource_name
 from gateway.cli.onboarding.index_keys import find_index_keys
 from gateway.cli.onboarding.products.product import Probe, Product
@@ -61,9 +62,9 @@ class Explorer:
                 self._add(await self._examined(answer))
         except NoRecords as lack:
             raise InputError(f"{self._api.shown(path)} {lack}") from None
+        self._from_roots.update(below or ())
         for other in below or ():
             self._add(await self._try(other, self.passed_over))
-        self._from_roots.update(below or ())
         if not self.findings:
             raise InputError(f"no list below {self._api.shown(path)} can be read; send credentials with -H")
 
@@ -168,6 +169,10 @@ class Explorer:
         )
         shape = shape_for(finding, self._shapes)
         finding.kinds = {kind for x in finding.listed[:1] or finding.samples.values() if (kind := product.kind_of(x))}
+        if not product.shape:
+            others = [*(other.name for other in self.findings), *map(resource_name, sorted(self._from_roots))]
+            records_in = partial(records_of, shape, is_list=bool(finding.list_path))
+            await self._api.run(find_expansion(finding, others, records_in))
         if finding.list_path:
             await self._sample_list(finding, shape, product, pages)
         if finding.reads_items:
