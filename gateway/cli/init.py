@@ -87,7 +87,7 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
 
 def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None:
     if explorer.product.title:
-        remark(f"This is {explorer.product.title}.")
+        remark(f"This is {explorer.product.title}. {explorer.product.advice}".strip())
     for finding in explorer.findings:
         records = results[finding.name]
         lines = [f"translating {', '.join(finding.fields) or 'nothing'}"]

@@ -133,3 +133,23 @@ def test_records_behind_junction_records_are_found_and_served(init, cli):
     with serving(Path("sites.yaml")) as process, client_for(process.url) as gateway:
         answer = gateway.get("/de/items/pages?fields=id,tags.tags_id.*,blocks.collection,blocks.item.*")
     assert ("Thema 2" in answer.text, "Willkommen in Halle 2" in answer.text) == (True, True)
+
+
+def test_strapi_4_is_named_with_what_that_means(init, cli):
+    def articles(query):
+        size = int(query.get("pagination[pageSize]", 2))
+        page = int(query.get("pagination[page]", 1))
+        topic = {"topic": {"data": {"id": 1, "attributes": {"name": "Daily bread"}}}} if "populate" in query else {}
+        found = [{"id": n, "attributes": {"title": f"Story of day {n}", **topic}} for n in range(1, 6)]
+        numbers = {"page": page, "pageSize": size, "pageCount": -(-5 // size), "total": 5}
+        return {"data": found[(page - 1) * size :][:size], "meta": {"pagination": numbers}}
+
+    resources, remarks = init({"/api/articles": articles}, "/api/articles")
+    assert "This is Strapi 4. The shape and dialect `strapi` are for Strapi 5" in remarks
+    assert "articles: records: 5, texts: 5" in remarks
+    assert (resources["articles"]["embeds"], resources["topic"]["fields"]) == (
+        {"attributes.topic.data": "topic"},
+        ["attributes.name"],
+    )
+    with serving(Path("sites.yaml")) as process, client_for(process.url) as gateway:
+        assert gateway.get("/de/api/articles?filters[title][$eq]=x").headers["x-locale-query"] == "original"

@@ -161,7 +161,7 @@ class Explorer:
             return None
 
     async def _examined(self, answer: Probe) -> FoundResource:
-        if (product := product_of(answer)).shape:
+        if (product := product_of(answer)).title:
             self.product = product
         pages: list[Probe] = []
         finding: FoundResource = await self._api.run(

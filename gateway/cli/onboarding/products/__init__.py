@@ -4,9 +4,10 @@ from gateway.cli.onboarding.products.apostrophe import Apostrophe
 from gateway.cli.onboarding.products.jsonapi import JsonApi
 from gateway.cli.onboarding.products.product import Probe, Product
 from gateway.cli.onboarding.products.strapi import Strapi
+from gateway.cli.onboarding.products.strapi4 import Strapi4
 from gateway.cli.onboarding.products.wagtail import Wagtail
 from gateway.cli.onboarding.products.wordpress import WordPress
 
-PRODUCTS = (WordPress(), Wagtail(), Strapi(), Apostrophe(), JsonApi())
+PRODUCTS = (WordPress(), Wagtail(), Strapi(), Strapi4(), Apostrophe(), JsonApi())
 
 __all__ = ["PRODUCTS", "Probe", "Product"]

@@ -42,7 +42,10 @@ def parent_of(path: str) -> str:
 
 class Product:
     title = ""
+    advice: str = ""
+    """What its users need to know about the file."""
     shape: str | None = None
+    """None where trials must find it."""
     site_keys: Mapping[str, str] = {}
     """What its sites.yaml has besides the usual."""
     id_field = "id"
