@@ -16,11 +16,13 @@ from starlette.routing import Route
 
 Json = dict[str, Any]
 API = "wp-json/wp/v2"
+MENU_AUTHORIZATION = os.environ.get("MENU_AUTHORIZATION")
+"""WordPress shows menus only to a user who may edit. Without this, the pages have none."""
 gateway = httpx.AsyncClient(base_url=os.environ.get("GATEWAY_URL", "http://127.0.0.1:8080"), timeout=30)
 
 
-async def get(path: str, /, **params: Any) -> httpx.Response:
-    answer = await gateway.get(path, params=params)
+async def get(path: str, headers: dict[str, str] | None = None, /, **params: Any) -> httpx.Response:
+    answer = await gateway.get(path, params=params, headers=headers)
     if answer.is_error:
         raise HTTPException(404 if answer.is_client_error else 502)
     return answer
@@ -36,17 +38,32 @@ def link(url: str, text: str) -> str:
 
 
 def title_of(record: Json) -> str:
-    """WordPress sends titles and names with entities."""
-    return unescape(record["title"]["rendered"] if "title" in record else record["name"])
+    """WordPress sends titles and names with entities. In a search's results, a title is a plain string."""
+    title = record["title"] if "title" in record else record["name"]
+    return unescape(title if isinstance(title, str) else title["rendered"])
 
 
 def links_to(records: list[Json]) -> str:
-    items = "".join(f"<li>{link(record['link'], title_of(record))}</li>" for record in records)
+    items = "".join(f"<li>{link(record.get('link') or record['url'], title_of(record))}</li>" for record in records)
     return f"<ul>{items}</ul>"
 
 
-def document(language: Json, languages: list[Json], urls: dict[str, str], title: str, body: str) -> Response:
+async def menu(language: Json) -> str:
+    """The top level of the site's oldest menu."""
+    if not MENU_AUTHORIZATION:
+        return ""
+    headers = {"Authorization": MENU_AUTHORIZATION}
+    menus = (await get(f"{language['base']}{API}/menus", headers, orderby="id", _fields="id")).json()
+    if not menus:
+        return ""
+    items = (await get(f"{language['base']}{API}/menu-items", headers, menus=menus[0]["id"])).json()
+    links = "".join(f"<li>{link(item['url'], title_of(item))}</li>" for item in items if not item["parent"])
+    return f"<menu>{links}</menu>"
+
+
+async def document(language: Json, languages: list[Json], urls: dict[str, str], title: str, body: str) -> Response:
     """`urls` has this page's address in each language that shows it."""
+    site = (await get(f"{language['base']}wp-json/", _fields="name,description")).json()
     alternates = ""
     switcher = ""
     for other in languages:
@@ -58,7 +75,8 @@ def document(language: Json, languages: list[Json], urls: dict[str, str], title:
 <html lang="{escape(language["hreflang"])}" dir="{escape(language["direction"])}">
 <head><meta charset="utf-8"><title>{escape(title)}</title>{alternates}</head>
 <body>
-<nav>{link(language["website"], "⌂")} {switcher}</nav>
+<header>{link(language["website"], title_of(site))} <p>{escape(unescape(site["description"]))}</p></header>
+<nav>{await menu(language)} {switcher}</nav>
 <form action="{escape(language["website"])}"><input type="search" name="search"><button>🔍</button></form>
 <main><h1>{escape(title)}</h1>{body}</main>
 </body>
@@ -70,7 +88,8 @@ async def post_list(request: Request, language: Json, url: str, kind: str = "pos
     number = request.query_params.get("page", "1")
     if not number.isdecimal() or len(number) > 6:
         raise HTTPException(404)
-    answer = await get(f"{language['base']}{API}/{kind}", page=number, per_page=20, _fields="title,link", **filters)
+    path = f"{language['base']}{API}/{kind}"
+    answer = await get(path, page=number, per_page=20, _fields="title,link,url", **filters)
     html = links_to(answer.json())
     if "next" in answer.links:
         query = urlencode({**request.query_params, "page": int(number) + 1})
@@ -79,15 +98,15 @@ async def post_list(request: Request, language: Json, url: str, kind: str = "pos
 
 
 async def home(request: Request, language: Json, languages: list[Json]) -> Response:
-    """The newest posts and the top pages, or the posts that a search finds."""
+    """The newest posts and the top pages, or all that a search finds."""
     words = request.query_params.get("search", "")
     if words:
-        body = await post_list(request, language, language["website"], search=words)
+        body = await post_list(request, language, language["website"], "search", search=words)
     else:
         body = await post_list(request, language, language["website"])
         body += links_to((await get(f"{language['base']}{API}/pages", parent=0, _fields="title,link")).json())
     urls = {} if request.query_params else {other["code"]: other["website"] for other in languages}
-    return document(language, languages, urls, words or language["title"], body)
+    return await document(language, languages, urls, words or language["title"], body)
 
 
 async def article(request: Request, found: Json, languages: list[Json]) -> Response:
@@ -103,7 +122,9 @@ async def article(request: Request, found: Json, languages: list[Json]) -> Respo
         body = record.get("content", {}).get("rendered", "")
         body += links_to([term for terms in record.get("_embedded", {}).get("wp:term", []) for term in terms])
     urls = {code: alternate["url"] for code, alternate in record["_alternates"].items()}
-    return document(language, languages, {} if "page" in request.query_params else urls, title_of(record), body)
+    if "page" in request.query_params:
+        urls = {}
+    return await document(language, languages, urls, title_of(record), body)
 
 
 async def page(request: Request) -> Response:

@@ -19,7 +19,7 @@ from gateway.cli.onboarding.relations import learn
 from gateway.cli.probing.api import Api
 from gateway.cli.probing.explorer import Explorer
 from gateway.cli.probing.proof import Read, count_texts, read_all
-from gateway.cli.probing.visitor import find_visitor
+from gateway.cli.probing.visitor import confine_headers, find_visitor
 from gateway.cli.remarks import remark
 from gateway.cli.session import import_app, lifespan
 from gateway.model.locales import to_tag
@@ -96,8 +96,8 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
         elif finding.fields:
             texts = sum(count_texts(site.resources[finding.name], record) for record in records.values())
             lines.append(f"records: {len(records)}, texts: {texts}")
-        elif finding.is_only_marked:
-            lines.append("its answers are the upstream's, and say X-Locale-Query: original")
+        elif finding.is_combined:
+            lines.append("it is answered from the other resources' lists")
         else:
             lines.append("no field looks like text for people; list yours under `fields`")
         if finding.addresses.slug:
@@ -114,6 +114,8 @@ def _report(explorer: Explorer, site: Site, results: Mapping[str, Read]) -> None
     for path, reason in explorer.passed_over.items():
         if path not in taken:
             remark(f"Left out {path}, which {reason}.", one_line=True)
+    for line in explorer.product.hints(explorer.findings):
+        remark(line)
 
 
 def _find_addresses(explorer: Explorer, url: httpx.URL, app_name: str | None) -> FoundWebsite | None:
@@ -159,8 +161,11 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             await explorer.find_behaviour(finding)
             await explorer.find_index_keys(finding)
             drop_if_needless(finding, explorer.findings)
-        explorer.add_untranslated_lists()
-        visitor = await find_visitor(api, [name for name, _ in headers], explorer.findings)
+        explorer.add_combined_lists()
+        names = [name for name, _ in headers]
+        visitor = await find_visitor(api, names, explorer.findings)
+        if names and explorer.product.is_public:
+            await confine_headers(api, names, explorer.findings)
     return explorer, visitor
 
 

@@ -49,12 +49,12 @@ async def exact_page(call: Call, route: Route, plan: Plan) -> BaseRecords | None
     if paged is None:
         return None
     window = paged.window
-    if window.is_past_last_page and (refusal := await _refusal_past_end(call, route, first, window)):
+    if window.is_past_last_page and (refusal := await refusal_past_end(call, route, first, window)):
         return refusal
     if paged.beside:
         share_out(paged.beside, first.body, paged.records)
     is_sure = put_unnamed(first, window, len(paged.records), {path.text for path, _ in resource.side_loads})
-    headers = _fill(call, first, window, paged.records)
+    headers = fill_page(call, first, window, paged.records)
     is_exact = is_sure and not paged.is_approximate
     base.response = Response(base.response.status, headers if is_exact else [*headers, APPROXIMATE])
     return base
@@ -156,7 +156,7 @@ def _is_wasted_call(call: Call, route: Route, query: q.Query, start: q.Query) ->
     return not is_at_hand(call, resource, call.request.path, start)
 
 
-async def _refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> BaseRecords | None:
+async def refusal_past_end(call: Call, route: Route, first: Page, window: windows.Window) -> BaseRecords | None:
     """What the upstream says to a page past the end of its own list, if that is an error."""
     if not (first.shape.refuses_past_end and window.paging and window.paging.param):
         return None
@@ -200,7 +200,7 @@ async def _collection(call: Call, resource: Resource, first: Page, plan: Plan) -
     return collection
 
 
-def _fill(call: Call, first: Page, window: windows.Window, records: list[Any]) -> Headers:
+def fill_page(call: Call, first: Page, window: windows.Window, records: list[Any]) -> Headers:
     """Turn the first page's body into that of the asked page, and return its headers."""
     origin = call.address.origin if first.shape.link_header or _links_are_absolute(first) else ""
 

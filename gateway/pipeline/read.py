@@ -33,6 +33,7 @@ from gateway.pipeline.localize import (
     may_change,
     overlay_for,
 )
+from gateway.pipeline.site_search import search_site
 from gateway.pipeline.slug_lists import narrowed, related_filters
 from gateway.pipeline.slugs import has_slug, resolve_slug
 from gateway.tasks.pacing import Batches, aside_if_long
@@ -130,6 +131,8 @@ async def _localized(call: Call, route: Route) -> tuple[Response, bool]:
     wrapping = _wrapping(route.resource, call.request.query)
     if wrapping and call.language.strict and may_change(call, route.resource):
         raise Problem(400, f"With {wrapping}, untranslated records cannot be left out; ask without it.")
+    if not wrapping and (results := await search_site(call, route, build)):
+        return finished(call, route, results, results.content is not None)
     if listing := counted_list(call, route):
         return await _count(call, route, listing)
     base = None

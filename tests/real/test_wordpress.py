@@ -1,7 +1,9 @@
 """From `init` at its root to German answers, on a real WordPress."""
 
 import json
+from html import unescape
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 import yaml
@@ -15,6 +17,8 @@ from tests.support.stage import client_for
 pytestmark = pytest.mark.xdist_group("wordpress")
 site = journey_fixture("wordpress", "/wp-json/")
 POSTS = "/wp-json/wp/v2/posts"
+SEARCH = "/wp-json/wp/v2/search"
+COUNTS = ("x-wp-total", "x-wp-totalpages")
 
 
 def titles(answer):
@@ -32,7 +36,15 @@ def test_every_text_is_exported_once_and_nothing_else(site):
     assert len({key for name, key, _ in site.exported if name == "posts"}) == 74
     assert site.texts_of("categories") == ["Building work", "Food", "Things to eat", "Uncategorized"]
     assert {"A small red boat", "The boat at dawn"} < set(site.texts_of("media"))
-    assert {name for name, _, _ in site.exported} == {"posts", "pages", "media", "categories", "tags", "comments"}
+    assert {name for name, _, _ in site.exported} == {
+        "posts",
+        "pages",
+        "media",
+        "categories",
+        "tags",
+        "comments",
+        "site",
+    }
     assert f"posts: records: 74, texts: {len(site.texts_of('posts'))}" in site.remarks
 
 
@@ -108,9 +120,53 @@ def test_terms_are_not_searched_by_their_description(site):
     assert site.get(f"/wp-json/wp/v2/categories?search={german('Things to eat')}").json() == []
 
 
-def test_the_search_of_all_types_is_marked_as_the_original(site):
-    answer = site.gateway.get("/de/wp-json/wp/v2/search?search=Apple")
-    assert (answer.json()[0]["title"], answer.headers["x-locale-query"]) == ("Apple harvest", "original")
+@pytest.mark.parametrize(
+    ("words", "query"),
+    [
+        ("apple", ""),
+        ("nothing", "&page=2"),
+        ("open", ""),
+        ("hours", "&subtype=page&_fields=id,title"),
+        ("boats", "&subtype=page"),
+        ("boats", "&exclude=5&subtype[]=post&subtype[]=page"),
+        ("tide", "&per_page=30&page=3"),
+        ("", "&include=2,5,8"),
+        ("food", "&type=term"),
+        ("", "&type=term&subtype=post_tag"),
+    ],
+)
+def test_the_search_of_all_types_is_wordpresss_own_in_german(site, words, query):
+    answer = site.get(f"{SEARCH}?search={german(words)}{query}")
+    original = site.upstream.get(f"{SEARCH}?search={words}{query}")
+    expected = original.json()
+    for result in expected:
+        result["title"] = german(unescape(result["title"]))
+        if "url" in result:
+            result["url"] = site.get(urlsplit(result["_links"]["self"][0]["href"]).path).json()["link"]
+    assert [x | {"title": unescape(x["title"])} for x in answer.json()] == expected
+    assert [answer.headers[x] for x in COUNTS] == [original.headers[x] for x in COUNTS]
+    assert answer.links.keys() & {"prev", "next"} == original.links.keys() & {"prev", "next"}
+
+
+def test_the_search_of_all_types_pages_embeds_and_refuses_as_wordpress_does(site):
+    answer, found = site.get(f"{SEARCH}?search={german('e')}&per_page=7"), []
+    while found.extend(x["id"] for x in answer.json()) or "next" in answer.links:
+        answer = site.gateway.get(answer.links["next"]["url"])
+    assert len(found) == len(set(found)) == int(answer.headers["x-wp-total"]) > 74
+    assert site.get(f"{SEARCH}?search=apple").json() == []
+    [result] = site.get(f"{SEARCH}?search={german('apple')}&_embed").json()
+    assert result["_embedded"]["self"] == [site.get(f"{POSTS}/5?context=embed").json()]
+    for query in ("page=9", "page=0", "per_page=101", "subtype=none", "type=none"):
+        answer = site.gateway.get(f"/de{SEARCH}?search={german('apple')}&{query}")
+        original = site.upstream.get(f"{SEARCH}?search=apple&{query}")
+        assert (answer.status_code, answer.json()) == (original.status_code, original.json())
+    assert site.gateway.get(f"/de{SEARCH}?search=apple&_envelope").headers["x-locale-query"] == "original"
+
+
+def test_the_sites_title_is_in_the_apis_root(site):
+    for path in ("/wp-json/", "/wp-json", "/wp-json/?_fields=name"):
+        assert site.get(path).json()["name"] == german("Harbour")
+    assert (site.config["apiPrefix"], "To translate classic menus too" in site.remarks) == ("/wp-json/", True)
 
 
 def test_parents_are_embeds_before_any_record_has_one(site):

@@ -34,12 +34,25 @@ class Page(HTMLParser):
         self.links = []
         self.alternates = {}
         self.switcher = {}
+        self.menu = []
+        self.is_in_menu = False
+        self.texts = []
         self.feed(html)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+    def handle_endtag(self, tag):
+        self.is_in_menu &= tag != "menu"
 
     def handle_starttag(self, tag, pairs):
         attributes = dict(pairs)
         if tag == "html":
             self.language = attributes["lang"]
+        elif tag == "menu":
+            self.is_in_menu = True
+        elif self.is_in_menu and tag == "a":
+            self.menu.append(attributes["href"])
         elif "hreflang" in attributes:
             (self.alternates if tag == "link" else self.switcher)[attributes["hreflang"]] = attributes["href"]
         elif tag in ("a", "form"):
@@ -110,6 +123,12 @@ def add_content(editor, url):
         "https://example.org/about-us/",
     )
     add("posts", "A guide", content="".join(f'<p>Go <a href="{target}">there</a>.</p>' for target in targets))
+    editor.post(f"{API}/settings", json={"description": "Boats & their people"}).raise_for_status()
+    menu = editor.post(f"{API}/menus", json={"name": "Main menu"}).raise_for_status().json()["id"]
+    own = {"title": "Start here", "url": "/apple-harvest/", "attr_title": "Our best story"}
+    for item in (own, {"type": "post_type", "object": "page", "object_id": about, "menu_order": 2}):
+        editor.post(f"{API}/menu-items", json={"menus": menu, **item}).raise_for_status()
+    add("navigation", "Footer", content='<!-- wp:navigation-link {"label":"Read on","url":"/notes/"} /-->')
     return ids
 
 
@@ -127,12 +146,24 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("wordpress-site")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RECIPES", "1")
+        patch.setenv("YOAST", "1")
         with (
             real_server("wordpress") as (url, lines),
             client_for(url, auth=tuple(lines[-1].split()[-1].split(":"))) as editor,
         ):
             ids = add_content(editor, url)
-            with journey(folder, url, "/wp-json/") as own, front_end(own.gateway.base_url) as client:
+            password = next(editor.auth.auth_flow(httpx.Request("GET", url))).headers["authorization"]
+            patch.setenv("UPSTREAM_AUTHORIZATION", password)
+            patch.setenv("MENU_AUTHORIZATION", password)
+            started = command(
+                folder, "init", f"{url}/wp-json/", "--languages", "en,de", "-H", f"Authorization: {password}"
+            )
+            with (
+                journey(
+                    folder, url, "/wp-json/", edit=lambda config: config.update(yaml.safe_load(started.stdout))
+                ) as own,
+                front_end(own.gateway.base_url) as client,
+            ):
                 yield Website(own, client, editor, folder, ids)
 
 
@@ -155,17 +186,58 @@ def crawl(site):
     return pages, links
 
 
+def english_in(site, texts):
+    """The words that are not the translation of an exported one. The languages' titles are their codes."""
+    exported = " ".join(text for _, _, text in site.journey.exported)
+    return set(re.findall("[A-Za-z]+", " ".join(texts))) - {"en", "de", *re.findall("[A-Za-z]+", german(exported))}
+
+
+def test_the_editors_password_is_for_the_menus_alone(site):
+    config = site.journey.config
+    with_headers = {name for name, resource in config["resources"].items() if "toolHeaders" in resource}
+    assert (with_headers, "toolHeaders" in config["upstream"]) == ({"menus", "menu-items"}, False)
+    assert site.journey.gateway.get(f"/de{API}/menu-items").status_code == 401
+
+
+def test_the_title_the_tagline_and_the_menus_are_german(site):
+    page = site.page("/de/")
+    assert set(map(german, ("Harbour", "Boats & their people", "Start here", "About us"))) < set(page.texts)
+    assert page.menu == [in_german("/apple-harvest/"), site.url + in_german("/about-us/")]
+    [blocks] = site.journey.get(f"{API}/navigation").json()
+    assert [x for x in (german("Read on"), in_german("/notes/")) if x not in blocks["content"]["rendered"]] == []
+
+
+@pytest.mark.parametrize(("path", "name"), [("posts/5", "Apple harvest"), ("categories/3", "Building work")])
+def test_yoasts_texts_are_german_and_are_not_searched(site, path, name):
+    record = site.journey.get(f"{API}/{path}").json()
+    head = record["yoast_head_json"]
+    page, crumbs, person = head["schema"]["@graph"]
+    assert {head["title"], head["og_title"], page["name"]} == {german(f"{name} - Harbour")}
+    assert {head["description"], head["og_description"]} == {german("Worth a voyage")}
+    assert [german(crumb["name"]) for crumb in crumbs["itemListElement"]] == ["Home", name]
+    assert (german(head["og_site_name"]), head["canonical"], person["name"]) == (
+        "Harbour",
+        record["link"],
+        "Ada Fielding",
+    )
+    assert site.journey.get(f"{API}/{path.partition('/')[0]}?search={german('voyage')}").json() == []
+
+
 def test_init_names_the_addresses(site):
     config = site.journey.config
     keys = {
         name: tuple(resource.get(key) for key in ("slug", "slugFrom", "url", "links"))
         for name, resource in config["resources"].items()
     }
+    of_yoast = ["yoast_head_json.canonical", "yoast_head_json.og_url"]
     assert keys == {
-        **dict.fromkeys(("posts", "pages", "recipes"), ("slug", "title.rendered", "link", None)),
-        **dict.fromkeys(("categories", "tags", "courses"), ("slug", "name", "link", None)),
+        **dict.fromkeys(("posts", "pages"), ("slug", "title.rendered", "link", of_yoast)),
+        **dict.fromkeys(("categories", "tags"), ("slug", "name", "link", of_yoast)),
+        "recipes": ("slug", "title.rendered", "link", None),
+        "courses": ("slug", "name", "link", None),
+        "menu-items": (None, None, None, ["url"]),
         **dict.fromkeys(("comments", "users"), (None, None, None, ["link"])),
-        **dict.fromkeys(("media", "search"), (None,) * 4),
+        **dict.fromkeys(("media", "search", "site", "menus", "navigation"), (None,) * 4),
     }
     assert config["website"] == f"{site.url}/"
 
@@ -179,6 +251,7 @@ def test_a_crawl_stays_in_german_and_all_alternates_point_back(site):
         "https://example.org/about-us/",
     }
     assert {page.language for page in pages.values()} == {"de"}
+    assert english_in(site, [text for page in pages.values() for text in page.texts]) == set()
     assert {
         in_german("/about-us/the-crew/the-captain/"),
         in_german("/good-morning/"),
@@ -219,6 +292,7 @@ def test_a_comment_leads_to_its_post_in_german(site):
 def test_the_search_goes_by_the_german(site):
     assert site.page(f"/de/?search={german('harvest')}").links[2:] == [site.url + in_german("/apple-harvest/")]
     assert site.page("/de/?search=harvest").links[2:] == []
+    assert site.page(f"/de/?search={german('bake')}").links[2:] == [f"{site.url}/de/recipe{german('/pear-tart/')}"]
 
 
 def test_titles_and_searches_are_escaped(site):

@@ -23,5 +23,5 @@ def possible_credentials(header_names: Iterable[str], findings: Sequence[FoundRe
 
 def deciding_resources(findings: Sequence[FoundResource]) -> list[FoundResource]:
     """The resources that tell whether readers need a key: those with text, or all if none has any."""
-    readable = [finding for finding in findings if finding.has_paths and not finding.is_only_marked]
+    readable = [finding for finding in findings if finding.has_paths and not finding.is_combined]
     return [finding for finding in readable if finding.fields] or readable

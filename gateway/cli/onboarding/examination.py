@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from gateway.cli.onboarding import envelopes
-from gateway.cli.onboarding.finding import FoundResource, resource_name, unique_fields
+from gateway.cli.onboarding.finding import FoundResource, unique_fields
 from gateway.cli.onboarding.paging import find_paging, is_about_paging
 from gateway.cli.onboarding.products import PRODUCTS
 from gateway.cli.onboarding.products.product import Asking, Probe, Product, ending_of, parent_of
@@ -102,7 +102,7 @@ def _generic(shapes: Mapping[str, Shape]) -> dict[str, Shape]:
 
 def _single(answer: Probe, place: str, product: Product, shapes: Mapping[str, Shape]) -> Asking:
     """A record that has a path of its own, or the top of a tree."""
-    finding = FoundResource(resource_name(answer.path), item_paths=[answer.path], tool_query=answer.query)
+    finding = FoundResource(product.name_at(answer.path), item_paths=[answer.path], tool_query=answer.query)
     finding.shape = product.shape or ({"item": place} if place else "plain")
     shape = shape_for(finding, shapes)
     finding.id_field = shape.id
@@ -120,7 +120,7 @@ def _collection(
     answer: Probe, product: Product, shapes: Mapping[str, Shape], params: Sequence[str], pages: list[Probe]
 ) -> Asking:
     finding = FoundResource(
-        resource_name(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params)
+        product.name_at(answer.path), list_path=answer.path, tool_query=answer.query, params=tuple(params)
     )
     name = (
         product.shape

@@ -37,9 +37,11 @@ class FoundResource:
     tool_query: Query = ()
     expansion: str | None = None
     """The parameter in `tool_query` that was found to turn ids into records."""
+    has_own_headers: bool = False
+    """Whether the user's headers are for this resource, and not for all."""
     reads_items: bool = False
-    is_only_marked: bool = False
-    """Whether it is a list that cannot be translated."""
+    is_combined: bool = False
+    """Whether it is a list of other resources' records, such as a search of all types."""
     fields: dict[str, str] = field(default_factory=dict)
     """Each path with its format."""
     addresses: Addresses = field(default_factory=Addresses)

@@ -24,8 +24,12 @@ def api_prefix(paths: Sequence[str], home: str = "") -> str:
     """The first segment, if all paths go on below it. Where the website's path comes first, the one after that."""
     if home and all(path.startswith(f"{home}/") for path in paths):
         return home + api_prefix([path.removeprefix(home) for path in paths])
-    firsts = {path.split("/")[1] if path.strip("/").count("/") else "" for path in paths}
+    firsts = {path.split("/")[1] if path.strip("/").count("/") else "" for path in paths if not _is_root(path, paths)}
     return f"/{firsts.pop()}/".replace("//", "/") if len(firsts) == 1 else "/"
+
+
+def _is_root(path: str, paths: Sequence[str]) -> bool:
+    return path.endswith("/") and len(set(paths)) > 1 and all(other.startswith(path) for other in paths)
 
 
 def sites_yaml(
@@ -39,17 +43,18 @@ def sites_yaml(
     website: FoundWebsite | None,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
-    if origin or headers or visitor:
+    shared = () if any(finding.has_own_headers for finding in findings) else headers
+    if origin or shared or visitor:
         lines += ["# The untranslated API.", "upstream:"]
     else:
         lines.append("# The wrapped app is the upstream.")
     lines += [f"  url: {_flow(origin)}"] if origin else []
-    if headers:
+    if shared:
         lines += [
             "  # Sent only by commands and the admin page. Callers bring their own credentials.",
             "  toolHeaders:",
         ]
-        lines += [f"    {_header(name)}" for name in headers]
+        lines += [f"    {_header(name)}" for name in shared]
     if visitor:
         lines += [f"  {line}" for line in _visitor(visitor)]
     paths = [path for finding in findings for path in (finding.list_path, *finding.item_paths[:1]) if path]
@@ -69,7 +74,7 @@ def sites_yaml(
     ]
     lines += ["", "resources:"]
     for finding in findings:
-        lines += [f"  {_flow(finding.name)}:", *(f"    {line}" for line in _resource(finding, registry))]
+        lines += [f"  {_flow(finding.name)}:", *(f"    {line}" for line in _resource(finding, registry, headers))]
     lines += ["", "# For the admin page at /_gateway/:", "# users:"]
     lines += ["#   - {name: editor, token: '%env(EDITOR_TOKEN)%', edit: all, admin: true}"]
     return "\n".join(lines) + "\n"
@@ -107,7 +112,7 @@ def _visitor(credentials: Sequence[Credential]) -> list[str]:
     return lines
 
 
-def _resource(finding: FoundResource, registry: Registry) -> list[str]:
+def _resource(finding: FoundResource, registry: Registry, headers: Sequence[str]) -> list[str]:
     usual_id = registry.shapes[finding.shape].id if isinstance(finding.shape, str) else "id"
     query = (_secret_param(x.name) if is_secret(x.name) else x.raw for x in finding.tool_query)
     addresses = finding.addresses
@@ -129,6 +134,9 @@ def _resource(finding: FoundResource, registry: Registry) -> list[str]:
         "links": list(addresses.links),
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value]
+    if finding.has_own_headers:
+        lines += ["# Only commands and the admin page send these, and only for this resource.", "toolHeaders:"]
+        lines += [f"  {_header(name)}" for name in headers]
     named = (addresses.slug, addresses.url, *addresses.links)
     notable = [path for path in finding.left_out if path not in named and not _PLAINLY_NO_TEXT.search(path)]
     left_out = f" Left out: {_flow(notable[:12])}" if notable else ""

@@ -90,10 +90,10 @@ class Explorer:
                 self.findings.remove(finding)
                 self.passed_over[finding.list_path] = "has no text for people"
 
-    def add_untranslated_lists(self) -> None:
-        for path in self.product.untranslated_lists(self._from_roots):
+    def add_combined_lists(self) -> None:
+        for path in self.product.combined_lists(self._from_roots):
             if path not in self._tried:
-                self._add(FoundResource(resource_name(path), path, shape=self.product.shape, is_only_marked=True))
+                self._add(FoundResource(resource_name(path), path, shape=self.product.shape, is_combined=True))
 
     async def find_behaviour(self, finding: FoundResource) -> None:
         if finding.listed and finding.list_path:

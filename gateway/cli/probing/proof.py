@@ -22,7 +22,7 @@ async def read_all(config: Config, app_name: str | None, findings: Sequence[Foun
     results: dict[str, Read] = {finding.name: {} for finding in findings}
     async with running(config, app_name) as (runtime, scope):
         context = ToolContext(runtime.sites[config.sites[0].name], scope)
-        for finding in (finding for finding in findings if not finding.is_only_marked):
+        for finding in (finding for finding in findings if not finding.is_combined):
             try:
                 results[finding.name] = finding.fault or await _read(
                     context.reader, context.site.resources[finding.name]

@@ -29,6 +29,15 @@ async def find_visitor(api: Api, header_names: Iterable[str], findings: Sequence
     return needed
 
 
+async def confine_headers(api: Api, header_names: Sequence[str], findings: Sequence[FoundResource]) -> None:
+    """Where only some resources refuse a caller without the headers, the headers become theirs alone."""
+    readable = [finding for finding in findings if finding.has_paths and not finding.is_combined]
+    credentials = [Credential(name, is_header=True) for name in header_names]
+    closed = [finding for finding in readable if not await _first_unrefused(api, [finding], credentials)]
+    for finding in closed if len(closed) < len(readable) else ():
+        finding.has_own_headers = True
+
+
 async def _first_unrefused(api: Api, findings: Sequence[FoundResource], left_out: Sequence[Credential]) -> Probe | None:
     headers = [credential.name for credential in left_out if credential.is_header]
     params = [credential.name for credential in left_out if not credential.is_header]

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from gateway.cli.onboarding.finding import Addresses, FoundResource
+from gateway.cli.onboarding.finding import Addresses, FoundResource, resource_name
 from gateway.wire import query as q
 from gateway.wire.headers import Headers
 from gateway.wire.jsontext import Record
@@ -61,6 +61,8 @@ class Product:
     """What to try below a root that lists nothing."""
     has_own_slugs = False
     """Whether its dialect's clients write each language's slug themselves."""
+    is_public = False
+    """Whether visitors read most of it, so that credentials are only for the resources that refuse them."""
     kept_links: tuple[str, ...] = ()
     """The paths below its website that have no page in any other language."""
 
@@ -70,6 +72,10 @@ class Product:
     def lists_below(self, root: Probe) -> Asking:
         """Returns the paths of the public lists, or None if this is not its root."""
         yield from ()
+
+    def name_at(self, path: str) -> str:
+        """The name of the resource at a path."""
+        return resource_name(path)
 
     def whole_query(self, finding: FoundResource, path: str, query: q.Query) -> Asking:
         """Returns the query that gets all parts of the records at a path."""
@@ -101,8 +107,8 @@ class Product:
         """The paths of the lists whose records can come with the finding's, though they are not in its samples."""
         yield from ()
 
-    def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
-        """The lists beside those at `paths` that get a resource only so that their answers are marked."""
+    def combined_lists(self, paths: Collection[str]) -> Iterator[str]:
+        """The lists beside those at `paths` that only show other resources' records."""
         yield from ()
 
     def format_at(self, path: str) -> str | None:
@@ -115,6 +121,10 @@ class Product:
     def website_path(self, findings: Sequence[FoundResource]) -> str:
         """Where on their host the pages are likely to begin, without a closing slash."""
         return ""
+
+    def hints(self, findings: Sequence[FoundResource]) -> Iterator[str]:
+        """What the user can do to have more translated."""
+        yield from ()
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """Adds what the samples cannot show."""

@@ -5,16 +5,20 @@ from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Addresses, FoundResource
+from gateway.cli.onboarding.products import yoast
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
+from gateway.wire import query as q
 from gateway.wire.errors import InputError
 from gateway.wire.links import linked
 
 _ROOT = "https://api.w.org/"
 _PROTOCOL = frozenset(
-    "guid class_list media_details avatar_urls _embedded yoast_head yoast_head_json footnotes author_name".split()
+    """
+    guid class_list media_details avatar_urls _embedded yoast_head yoast_head_json footnotes author_name type_label
+    """.split()
 )
 _OF_A_POST = {f"{name}.rendered": "html" for name in ("title", "content", "excerpt")}
 _OF_A_TERM = {"name": "html", "description": "html"}
@@ -25,13 +29,18 @@ _WITHOUT_SAMPLES = {
     "categories": _OF_A_TERM,
     "tags": _OF_A_TERM,
     "comments": {"content.rendered": "html"},
+    "menus": _OF_A_TERM,
+    "menu-items": {"title.rendered": "html", "attr_title": "text", "description": "html"},
 }
-_YOASTS_LINKS = ("yoast_head_json.canonical", "yoast_head_json.og_url")
+_SITE = "site"
+_OF_THE_INDEX = ("routes", "namespaces", "authentication")
+_MENUS_OF_BLOCKS = "wp_navigation"
 
 
 class WordPress(Product):
     title = "WordPress"
     shape = "wordpress"
+    is_public = True
     kept_links = (
         "/wp-admin/",
         "/wp-content/",
@@ -64,12 +73,17 @@ class WordPress(Product):
         for index in ("types", "taxonomies"):
             kinds = (yield f"{base}/wp/v2/{index}", root.query).body
             for kind in objects_in(kinds.values()) if type(kinds) is dict else ():
-                if kind.get("rest_base") and not str(kind.get("slug")).startswith("wp_"):
+                slug = str(kind.get("slug"))
+                if kind.get("rest_base") and (slug == _MENUS_OF_BLOCKS or not slug.startswith("wp_")):
                     found.append(f"{base}/{kind.get('rest_namespace') or 'wp/v2'}/{kind['rest_base']}")
-        return [*found, f"{base}/wp/v2/users", f"{base}/wp/v2/comments"]
+        return [*found, f"{base}/wp/v2/users", f"{base}/wp/v2/comments", f"{base}/"]
+
+    def name_at(self, path: str) -> str:
+        """The API's root has the site's title and tagline."""
+        return _SITE if path.rstrip("/").endswith("/wp-json") else super().name_at(path)
 
     def is_protocol(self, path: str, member: str) -> bool:
-        return member in _PROTOCOL or super().is_protocol(path, member)
+        return member in _PROTOCOL or path in _OF_THE_INDEX or super().is_protocol(path, member)
 
     def format_at(self, path: str) -> str | None:
         """Titles and names come with entities."""
@@ -78,16 +92,22 @@ class WordPress(Product):
     def linked_lists(self, finding: FoundResource) -> Iterator[str]:
         return iter(_embeddable(finding).values())
 
-    def untranslated_lists(self, paths: Collection[str]) -> Iterator[str]:
+    def combined_lists(self, paths: Collection[str]) -> Iterator[str]:
         return (path.removesuffix("posts") + "search" for path in paths if path.endswith("/wp/v2/posts"))
 
     def addresses_of(self, finding: FoundResource) -> Addresses:
         """A comment's link leads to its post's page, and an attachment's to its file. A user's name stays as it is."""
         kind = (finding.list_path or "").rpartition("/")[2]
         records = finding.samples.values()
-        if kind == "media" or finding.is_only_marked or not all("link" in record for record in records):
+        if kind == "menu-items":
+            return Addresses(links=("url",))
+        if (
+            kind in ("media", "menus", "navigation")
+            or finding.is_combined
+            or not all("link" in record for record in records)
+        ):
             return Addresses()
-        links = tuple(path for path in _YOASTS_LINKS if any(dig(record, path) for record in records))
+        links = tuple(path for path in yoast.LINKS if any(dig(record, path) for record in records))
         if kind in ("comments", "users"):
             return Addresses(links=("link", *links))
         title = next((path for path in ("title.rendered", "name") if path in finding.fields), None)
@@ -101,9 +121,19 @@ class WordPress(Product):
         home = next((path.partition("/wp-json/")[0] for path in paths if "/wp-json/" in path), "")
         return home.removesuffix("/index.php")
 
+    def hints(self, findings: Sequence[FoundResource]) -> Iterator[str]:
+        names = {finding.name for finding in findings}
+        if _SITE in names and "menu-items" not in names:
+            yield "To translate classic menus too, send an application password: -H 'Authorization: Basic ...'."
+
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         kind = (finding.list_path or "").rpartition("/")[2]
         finding.fields = finding.fields or dict(_WITHOUT_SAMPLES.get(kind, {}))
+        finding.fields |= yoast.yoast_fields(finding.samples.values())
+        if finding.name == _SITE and not finding.list_path:
+            finding.fields = dict(_OF_A_TERM)
+            finding.tool_query = q.replaced(finding.tool_query, "_fields", ",".join(_OF_A_TERM))
+            finding.doubts = []
         if kind == "users":
             finding.fields.pop("name", None)
             finding.search = ["name", "slug"]
