@@ -1,4 +1,4 @@
-"""A search of all types, such as WordPress has. Each type's own list is searched in the language, and the results are merged."""
+"""A search of all types, as WordPress has. Each type's own list is searched, and the results are merged."""
 
 from collections.abc import Awaitable, Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
