@@ -38,8 +38,8 @@ def find_addresses(
 ) -> FoundWebsite | None:
     """Sets each finding's `addresses`. An app that runs in this process spells its own origin as no visitor does."""
     for finding in findings:
-        known = product.addresses_of(finding) if finding.list_path else Addresses()
-        finding.addresses = known or _proved(finding, findings, api_origin)
+        found = product.addresses_of(finding) or _proved(finding, findings, api_origin)
+        finding.addresses = found if finding.list_path else Addresses(links=found.links if finding.has_paths else ())
     pages = [page for finding in findings for page in _pages_of(finding)]
     origins = Counter(origin for origin, _ in pages if not (is_in_process and origin == api_origin))
     origin = next((origin for origin, _ in origins.most_common(1)), None)

@@ -24,6 +24,7 @@ from gateway.wire.jsontext import Record, scalar_text
 from gateway.wire.paths import Pattern, encoded, is_url
 
 _ITEMS_TRIED = 8
+_BEFORE_A_SLUG = ("slug", "by-slug")
 
 
 class NoRecords(Exception):
@@ -87,11 +88,11 @@ def _record_place(answer: Probe, product: Product, shapes: Mapping[str, Shape]) 
 
 
 def _is_named_by_path(record: Any, path: str, *members: str) -> bool:
-    """Whether the path ends in the value of one of these members. By default, of any but `type`."""
+    """Whether the path ends in the value of one of these members. By default, of any but its type."""
     if type(record) is not dict:
         return False
     last = path.rstrip("/").rpartition("/")[2].removesuffix(".json")
-    names = members or [name for name in record if name != "type"]
+    names = members or [name for name in record if name not in ("type", "globalType")]
     values = (scalar_text(record.get(name)) for name in names)
     return any(value and encoded(value).partition(":")[0] == last.partition(":")[0] for value in values)
 
@@ -107,7 +108,7 @@ def _single(answer: Probe, place: str, product: Product, shapes: Mapping[str, Sh
     shape = shape_for(finding, shapes)
     finding.id_field = shape.id
     whole = yield answer.path, (yield from product.whole_query(finding, answer.path, answer.query))
-    record = dig((whole if whole.is_usable else answer).body, place)
+    record = shape.content((whole if whole.is_usable else answer).body, is_list=False)
     if type(record) is not dict:
         raise NoRecords("has no records to learn from; name a list that has some")
     finding.add_samples([record])
@@ -147,7 +148,10 @@ def _collection(
     if item_place := (yield from _find_item(finding, answer, candidates)):
         mapping["item"] = item_place
     finding.shape = name or mapping or "plain"
-    yield from _compare_items(finding, shape_for(finding, shapes))
+    shape = shape_for(finding, shapes)
+    if not product.shape:
+        yield from _find_slug_path(finding, shape)
+    yield from _compare_items(finding, shape)
     return finding
 
 
@@ -181,6 +185,21 @@ def _find_item(finding: FoundResource, answer: Probe, candidates: list[str]) -> 
     if finding.listed:
         finding.remarks.append(f"no record answered at {finding.item_paths[0]}; correct or remove `item`")
     return ""
+
+
+def _find_slug_path(finding: FoundResource, shape: Shape) -> Asking:
+    """Sets the path by which a record comes for its slug, as in `posts/slug/apple-harvest`."""
+    record = finding.listed[0]
+    path = finding.list_path or ""
+    stem = path.removesuffix(".json").rstrip("/")
+    for segment in _BEFORE_A_SLUG if type(record.get("slug")) is str else ():
+        pattern = Pattern(f"{stem}/{segment}/{{id}}{ending_of(path)}")
+        with suppress(Problem):
+            answer = yield pattern.fill(record["slug"]), finding.tool_query
+            found = envelopes.records_of(shape, answer, is_list=False)
+            if list(map(finding.id_of, found)) == [finding.id_of(record)]:
+                finding.slug_path = pattern.text
+                return
 
 
 def _compare_items(finding: FoundResource, shape: Shape) -> Asking:

@@ -30,6 +30,10 @@ class FoundResource:
     name: str
     list_path: str | None = None
     item_paths: list[str] = field(default_factory=list)
+    other_lists: list[str] = field(default_factory=list)
+    slug_path: str | None = None
+    """A further item path, which takes a slug."""
+    writes: list[str] = field(default_factory=list)
     shape: Any = "plain"
     """A shape's name, or the keys of a mapped one."""
     id_field: str = "id"

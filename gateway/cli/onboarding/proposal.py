@@ -118,8 +118,9 @@ def _resource(finding: FoundResource, registry: Registry, headers: Sequence[str]
     addresses = finding.addresses
     translated = (*finding.fields, addresses.slug)
     settings = {
-        "list": finding.list_path,
-        "item": finding.item_paths[0] if len(finding.item_paths) == 1 else finding.item_paths,
+        "list": _one_or_all(finding.list_path, *finding.other_lists),
+        "item": _one_or_all(*finding.item_paths, finding.slug_path),
+        "writes": finding.writes,
         "shape": finding.shape,
         **finding.index_keys,
         "id": finding.id_field != usual_id and finding.id_field,
@@ -149,6 +150,11 @@ def _resource(finding: FoundResource, registry: Registry, headers: Sequence[str]
     if finding.fields:
         lines.append("translations: {type: store}")
     return lines
+
+
+def _one_or_all(*paths: str | None) -> str | list[str]:
+    found = [path for path in paths if path]
+    return found[0] if len(found) == 1 else found
 
 
 def _flow(value: Any) -> str:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import Any
 
+from gateway.cli.onboarding.lexical_parts import is_lexical
+
 _TEXT_WORDS = frozenset(
     """
     title name label headline heading subheading subtitle description summary teaser abstract excerpt intro introduction
@@ -148,6 +150,8 @@ def format_of_trees(values: Sequence[Any]) -> str | None:
     filled = [value for value in values if value]
     if filled and all(type(value) is dict and value.get("type") == "doc" for value in filled):
         return "prosemirror"
+    if filled and all(map(is_lexical, filled)):
+        return "lexical"
     nodes: list[Any] = [node for value in filled for node in (value if type(value) is list else [None])]
     if nodes and all(type(node) is dict and "type" in node and type(node.get("children")) is list for node in nodes):
         leaves = (child for node in nodes for child in node["children"] if type(child) is dict and "text" in child)

@@ -27,7 +27,7 @@ def lists_below(root: Probe, host: str) -> Asking:
     for product in PRODUCTS:
         paths = [f"{root.path.rstrip('/')}/{name}" for name in product.usual_lists]
         if paths and product.recognizes(answer := (yield paths[0], root.query)) and answer.is_usable:
-            return paths
+            return (yield from product.lists_below(answer)) or paths
     return None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gateway.cli.onboarding.finding import id_member
+from gateway.cli.onboarding.lexical_parts import blocks_in, relations_in
 from gateway.cli.onboarding.products import Product
 from gateway.cli.onboarding.prose import Prose, are_names_of_people, format_of_strings, format_of_trees, is_mixed, judge
 from gateway.model.field_path import ANYWHERE, dig
@@ -110,6 +111,8 @@ class _Walk:
             return
         if tree_format := format_of_trees(values):
             self.found.fields[path] = tree_format
+            for parts in filter(None, (blocks_in(values), relations_in(values))):
+                self._blocks(f"{path}.{ANYWHERE}", "", name, parts)
             return
         objects = [value for value in values if type(value) is dict]
         items = [item for value in values if type(value) is list for item in value]
@@ -158,7 +161,9 @@ class _Walk:
 
     def _objects(self, path: str, name: str, objects: Sequence[Record]) -> None:
         inner = [value for each in objects for value in each.values()]
-        if resource := self._relate(name, objects):
+        if _type_member(objects, self._product) in _JUNCTIONS:
+            self._blocks(f"{path}.{ANYWHERE}", "", name, objects)
+        elif resource := self._relate(name, objects):
             self.found.embeds[path] = resource
         elif inner and all(_LIKE_AN_ID.fullmatch(key) for each in objects for key in each):
             if all(type(value) is dict for value in inner):
