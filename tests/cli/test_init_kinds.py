@@ -153,3 +153,58 @@ def test_strapi_4_is_named_with_what_that_means(init, cli):
     )
     with serving(Path("sites.yaml")) as process, client_for(process.url) as gateway:
         assert gateway.get("/de/api/articles?filters[title][$eq]=x").headers["x-locale-query"] == "original"
+
+
+def test_an_item_path_by_slug_is_found_and_served(init, cli):
+    notes = [{"id": f"a{n}", "slug": f"day-{n}", "title": f"Day {n}"} for n in (1, 2)]
+    routes = {"/api/notes/": {"notes": notes}}
+    for note in notes:
+        for name in (note["id"], f"slug/{note['slug']}"):
+            routes[f"/api/notes/{name}/"] = {"notes": [note]}
+    resources, _ = init(routes, "/api/notes/")
+    assert resources["notes"]["item"] == ["/api/notes/{id}/", "/api/notes/slug/{id}/"]
+    Path("de.csv").write_text("id,title\na2,Tag 2\n")
+    cli("import", "de.csv")
+    cli("status")
+    with serving(Path("sites.yaml")) as process, client_for(process.url) as gateway:
+        found = [gateway.get(f"/de/api/notes/slug/{slug}/").json() for slug in ("day-2", "tag-2")]
+    assert found == [{"notes": [{"id": "a2", "slug": "tag-2", "title": "Tag 2"}]}] * 2
+
+
+@pytest.mark.parametrize("count", [20, 23])
+def test_a_list_without_a_total_may_end_in_404(init, count):
+    def notes(query):
+        found = [{"id": n, "title": f"Note of day {n}"} for n in range(1, count + 1)]
+        return found[(int(query.get("page", 1)) - 1) * 10 :][:10] or None
+
+    _, remarks = init({"/api/notes": notes}, "/api/notes")
+    assert f"notes: records: {count}," in remarks
+
+
+def test_lexical_is_one_field_beside_its_blocks_and_related_records(init):
+    def document(*nodes):
+        return {"root": {"type": "root", "children": list(nodes)}}
+
+    paragraph = {"type": "paragraph", "children": [{"type": "text", "text": "It was calm.", "format": 0}]}
+    banner = {"type": "block", "fields": {"blockType": "banner", "blockName": "On top", "message": "Mind the tide"}}
+    aside = {"type": "block", "fields": {"blockType": "aside", "body": document(paragraph, banner)}}
+    related = {"relationTo": "tags", "value": TAGS[0]}
+    body = document(paragraph, aside, {"type": "relationship", **related})
+    resources, _ = init({"/api/notes": [{"id": 1, "body": body, "about": related}], "/api/tags": TAGS}, "/api/notes")
+    assert resources["notes"]["fields"] == [
+        {"body": "lexical"},
+        {"body.**[blockType=aside].body": "lexical"},
+        "body.**[blockType=banner].message",
+    ]
+    assert resources["notes"]["embeds"] == {f"{name}.**[relationTo=tags].value": "tags" for name in ("body", "about")}
+
+
+def test_ghost_is_known_by_its_path_even_where_it_has_no_posts(init):
+    empty = {"pagination": {"page": 1, "limit": 15, "pages": 1, "total": 0, "next": None, "prev": None}}
+    base = "/blog/ghost/api/content"
+    routes = {f"{base}/{name}/": {name: [], "meta": empty} for name in ("posts", "pages", "tags", "authors")}
+    routes[f"{base}/settings/"] = {"settings": {"title": "The Post", "navigation": LINKS}, "meta": {}}
+    resources, remarks = init(routes, f"{base}/?key=abc")
+    assert list(resources) == ["posts", "pages", "tags", "authors", "settings"]
+    assert resources["authors"]["writes"] == ["/blog/ghost/api/admin/users/", "/blog/ghost/api/admin/users/{id}/"]
+    assert ("og_title" in resources["posts"]["fields"], "settings: records: 1, texts: 3" in remarks) == (True, True)
