@@ -130,7 +130,7 @@ def test_terms_are_not_searched_by_their_description(site):
         ("boats", "&subtype=page"),
         ("boats", "&exclude=5&subtype[]=post&subtype[]=page"),
         ("tide", "&per_page=30&page=3"),
-        ("", "&include=2,5,8"),
+        ("", "&include=5,7,8"),
         ("food", "&type=term"),
         ("", "&type=term&subtype=post_tag"),
     ],
