@@ -7,6 +7,8 @@ import pytest
 import yaml
 from starlette.responses import JSONResponse
 
+from gateway.cli.onboarding.products import PRODUCTS
+from gateway.server.loading import load
 from tests.support.programs import serving
 from tests.support.stage import client_for
 
@@ -208,3 +210,9 @@ def test_ghost_is_known_by_its_path_even_where_it_has_no_posts(init):
     assert list(resources) == ["posts", "pages", "tags", "authors", "settings"]
     assert resources["authors"]["writes"] == ["/blog/ghost/api/admin/users/", "/blog/ghost/api/admin/users/{id}/"]
     assert ("og_title" in resources["posts"]["fields"], "settings: records: 1, texts: 3" in remarks) == (True, True)
+
+
+def test_each_product_is_found_by_its_file_and_has_a_registered_shape():
+    titles = ["Apostrophe", "Ghost", "Payload", "Strapi", "Strapi 4", "Wagtail", "WordPress", "JSON:API"]
+    assert [product.title for product in PRODUCTS] == titles
+    assert {product.shape for product in PRODUCTS} - {None} < set(load({"languages": ["en"]}).registry.shapes)

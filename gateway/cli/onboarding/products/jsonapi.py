@@ -15,6 +15,7 @@ from gateway.wire.jsontext import Record
 class JsonApi(Product):
     title = "JSON:API"
     shape = "jsonapi"
+    is_a_standard = True
     knows_records = True
     searches = ("filter[search]", "filter[q]")
 

@@ -46,6 +46,8 @@ class Product:
     """What its users need to know about the file."""
     shape: str | None = None
     """None where trials must find it."""
+    is_a_standard = False
+    """Whether many servers speak it."""
     site_keys: Mapping[str, str] = {}
     """What its sites.yaml has besides the usual."""
     id_field = "id"

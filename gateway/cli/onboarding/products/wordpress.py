@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Addresses, FoundResource
-from gateway.cli.onboarding.products import yoast
 from gateway.cli.onboarding.products.product import Asking, Probe, Product
+from gateway.cli.onboarding.products.yoast import LINKS, yoast_fields
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
 from gateway.wire import headers as h
@@ -107,7 +107,7 @@ class WordPress(Product):
             or not all("link" in record for record in records)
         ):
             return Addresses()
-        links = tuple(path for path in yoast.LINKS if any(dig(record, path) for record in records))
+        links = tuple(path for path in LINKS if any(dig(record, path) for record in records))
         if kind in ("comments", "users"):
             return Addresses(links=("link", *links))
         title = next((path for path in ("title.rendered", "name") if path in finding.fields), None)
@@ -129,7 +129,7 @@ class WordPress(Product):
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         kind = (finding.list_path or "").rpartition("/")[2]
         finding.fields = finding.fields or dict(_WITHOUT_SAMPLES.get(kind, {}))
-        finding.fields |= yoast.yoast_fields(finding.samples.values())
+        finding.fields |= yoast_fields(finding.samples.values())
         if finding.name == _SITE and not finding.list_path:
             finding.fields = dict(_OF_A_TERM)
             finding.tool_query = q.replaced(finding.tool_query, "_fields", ",".join(_OF_A_TERM))
