@@ -295,6 +295,12 @@ def test_the_search_goes_by_the_german(site):
     assert site.page(f"/de/?search={german('bake')}").links[2:] == [f"{site.url}/de/recipe{german('/pear-tart/')}"]
 
 
+def test_a_new_translation_ends_the_cached_search(site):
+    assert site.page("/de/?search=birnenkuchen").links[2:] == []
+    site.translate("recipes", "Pear tart", {"title.rendered": "Birnenkuchen"})
+    eventually(lambda: "Birnenkuchen" in site.page("/de/?search=birnenkuchen").texts)
+
+
 def test_titles_and_searches_are_escaped(site):
     for url in ("/de/", f"/de/{quote('λιμάνι')}-b-{german('news')}/", "/de/?search=<b>"):
         html = site.page(url).html
