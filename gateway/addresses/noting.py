@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from gateway.addresses.links import site_link
+from gateway.addresses.links import is_kept, site_link
 from gateway.addresses.pages import WebPage
 from gateway.model.field_path import dig
 from gateway.model.site import Resource, Site
@@ -65,7 +65,9 @@ def _path_of(site: Site, resource: Resource, record: Record) -> str | None:
     if not (website and resource.url):
         return None
     link = site_link(website, address_of(resource.url, record, website.original) or "")
-    return link.page.text if link and link.root == website.original and link.page.can_be_a_page else None
+    if link is None or link.root != website.original or is_kept(website, link):
+        return None
+    return link.page.text if link.page.can_be_a_page else None
 
 
 def _kept(text: str | None) -> str | None:

@@ -117,3 +117,10 @@ def test_they_need_a_website_and_the_visitors_key_but_no_user(proxy, route):
     answer = keyed.get(f"/_gateway/{route}", headers={**KEY, "Origin": SITE})
     assert (answer.status_code, answer.headers["access-control-allow-origin"]) == (200, SITE)
     assert proxy(Town()).get(f"/_gateway/{route}").status_code == 404
+
+
+def test_a_record_under_keep_links_has_no_page(town):
+    api = Town()
+    api.put("pages", 5, "shop", "Shop")
+    client = town(api)
+    assert (client.resolved("/shop/"), "shop" in client.get("/_gateway/sitemap.xml").text) == (404, False)
