@@ -3,13 +3,13 @@
 import json
 
 import pytest
-from tests.real.test_ghost import READS, TEXTS, both, put, read
-from tests.support.products import CONTENT, in_german
 
 from tests.real.made_slugs import MadeSlugs
 from tests.real.sitemaps import valid_sitemap
+from tests.real.test_ghost import READS, TEXTS, both, put, read
 from tests.support.content_servers import real_server
 from tests.support.journey import by_request, german, journey
+from tests.support.products import CONTENT, in_german
 
 pytestmark = [by_request, pytest.mark.xdist_group("ghost-from-init")]
 

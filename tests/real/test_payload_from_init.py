@@ -2,11 +2,11 @@
 
 import pytest
 import yaml
-from tests.real.test_payload import EDITOR, READS, TEXTS, asked
-from tests.support.products import in_german
 
 from tests.real.made_slugs import MadeSlugs
+from tests.real.test_payload import EDITOR, READS, TEXTS, asked
 from tests.support.journey import command, german, journey_fixture
+from tests.support.products import in_german
 
 pytestmark = pytest.mark.xdist_group("payload-from-init")
 site = journey_fixture("payload", "/api")
