@@ -1,5 +1,6 @@
 """Learns one resource's paths, shape and id from its list, or from one of its records."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -25,6 +26,8 @@ from gateway.wire.paths import Pattern, encoded, is_url
 
 _ITEMS_TRIED = 8
 _BEFORE_A_SLUG = ("slug", "by-slug")
+_BEFORE_IDS = ("set", "batch")
+_BETWEEN_IDS = (";", ",")
 
 
 class NoRecords(Exception):
@@ -151,6 +154,7 @@ def _collection(
     shape = shape_for(finding, shapes)
     if not product.shape:
         yield from _find_slug_path(finding, shape)
+        yield from _find_batch_path(finding, shape)
     yield from _compare_items(finding, shape)
     return finding
 
@@ -200,6 +204,30 @@ def _find_slug_path(finding: FoundResource, shape: Shape) -> Asking:
             if list(map(finding.id_of, found)) == [finding.id_of(record)]:
                 finding.slug_path = pattern.text
                 return
+
+
+def _find_batch_path(finding: FoundResource, shape: Shape) -> Asking:
+    """Sets the path by which several records come for their ids, as in `posts/set/1;2`."""
+    ids = [finding.id_of(record) or "" for record in finding.listed[:2]]
+    if len(ids) < 2 or not all(re.fullmatch(r"[\w-]+", each) for each in ids):
+        return
+    path = finding.list_path or ""
+    stem = path.removesuffix(".json").rstrip("/")
+    for segment in _BEFORE_IDS:
+        pattern = f"{stem}/{segment}/{{id}}{ending_of(path)}"
+        for separator in _BETWEEN_IDS:
+            answer = yield pattern.replace("{id}", encoded(separator.join(ids))), finding.tool_query
+            found = envelopes.records_of(shape, answer)
+            is_chosen = {finding.id_of(record) for record in found} == set(ids)
+            if is_chosen and (yield from _gives_one(finding, shape, pattern.replace("{id}", encoded(ids[0])))):
+                finding.other_lists.append(pattern)
+                return
+
+
+def _gives_one(finding: FoundResource, shape: Shape, path: str) -> Asking:
+    """Some APIs answer any path below a list with the list itself."""
+    answer = yield path, finding.tool_query
+    return len(envelopes.records_of(shape, answer)) == 1
 
 
 def _compare_items(finding: FoundResource, shape: Shape) -> Asking:
