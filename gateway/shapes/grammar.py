@@ -15,6 +15,7 @@ from gateway.model.criteria import (
     all_of,
     any_of,
     by_name,
+    leaves,
     negated,
 )
 from gateway.wire.query import Param, Query
@@ -37,6 +38,8 @@ class Grammar:
     """A parameter with the sort's direction."""
     may_hide_direction: bool = False
     """Whether the upstream may take the direction in a parameter that is not named here."""
+    may_combine_repeats: bool = False
+    """Whether the upstream may read every value of a repeated sort or filter, and not only the last."""
     search: tuple[str, ...] = ()
     searched: tuple[str, ...] = ()
     """The fields that a search looks in. Default: the translatable ones."""
@@ -53,14 +56,18 @@ class Grammar:
         before, _, after = self.filter.partition(FIELD)
         for name, params in by_name(query):
             value = params[-1].value
+            is_ambiguous = self.may_combine_repeats and any(param.value != value for param in params)
             if name == self.sort:
-                # A sort whose direction cannot be read is left to the upstream, and its answer marked as the original.
-                if not any(map(self._is_unread_direction, query)):
+                # A sort that cannot be read is left to the upstream, and its answer marked as the original.
+                if not (is_ambiguous or any(map(self._is_unread_direction, query))):
                     yield self._sorting(params, tuple(param for param in query if param.name == self.order))
             elif name in self.search:
                 yield Clause(params, all_of(Search(term, fields=self.searched) for term in search_terms(value)))
-            elif value and name.startswith(before) and name.endswith(after):
-                yield Clause(params, self._filter(name[len(before) : len(name) - len(after)], value))
+            elif (value or is_ambiguous) and name.startswith(before) and name.endswith(after):
+                condition = self._filter(name[len(before) : len(name) - len(after)], value)
+                if is_ambiguous:
+                    condition = _refused(condition, f"{name} is repeated with different values")
+                yield Clause(params, condition)
 
     def path(self, name: str) -> str:
         name = name.replace("__", ".")
@@ -108,6 +115,10 @@ def _by_lookup(path: str, lookup: str, value: str) -> Condition | None:
         case other if other in _OTHER_LOOKUPS:
             return Unsupported(path, f"__{other} is not supported")
     return None
+
+
+def _refused(condition: Condition, reason: str) -> Condition:
+    return all_of(Unsupported(leaf.field, reason) for leaf in leaves(condition) if not isinstance(leaf, Search))
 
 
 def _is_descending(param: Param) -> bool | None:

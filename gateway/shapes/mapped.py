@@ -149,6 +149,7 @@ def shape_of(settings: ShapeSettings) -> Shape:
             sort=settings.sort,
             order=settings.order,
             may_hide_direction=True,
+            may_combine_repeats=True,
             search=(settings.search,) if settings.search else (),
             filter=settings.filter,
             commas=settings.commas,

@@ -82,3 +82,16 @@ def test_records_that_come_for_several_ids_in_the_path_are_translated(init, cli)
 def test_a_path_that_gives_the_whole_list_is_no_path_for_several_ids(init):
     resources = init("/v1/tag/", lambda request: listed(TAGS, request.query_params))
     assert resources["tag"]["list"] == "/v1/tag/"
+
+
+def test_a_repeated_sort_or_filter_is_not_answered_by_its_last_value(init, cli):
+    init("/v1/")
+    with in_german(cli) as gateway:
+        sort = gateway.get("/de/v1/tag/?order_by=id&order_by=name")
+        assert [tag["id"] for tag in sort.json()["objects"]] == [1, 2]
+        assert sort.headers["x-locale-query"] == "original"
+        refused = gateway.get("/de/v1/tag/?name__in=Travel&name__in=Local news")
+        assert refused.status_code == 400
+        assert "name__in is repeated" in refused.text
+        assert len(gateway.get("/de/v1/tag/?name=Travel&name=Travel").json()["objects"]) == 1
+        assert gateway.get("/de/v1/tag/?id__in=1&id__in=2").status_code == 200
