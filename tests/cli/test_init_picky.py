@@ -95,3 +95,9 @@ def test_a_repeated_sort_or_filter_is_not_answered_by_its_last_value(init, cli):
         assert "name__in is repeated" in refused.text
         assert len(gateway.get("/de/v1/tag/?name=Travel&name=Travel").json()["objects"]) == 1
         assert gateway.get("/de/v1/tag/?id__in=1&id__in=2").status_code == 200
+
+
+def test_a_related_list_with_a_name_in_the_singular_is_found(init):
+    resources = init("/v1/article/")
+    assert resources["article"]["embeds"] == {"tags": "tag"}
+    assert "/v1/tag/" in resources["tag"]["list"]

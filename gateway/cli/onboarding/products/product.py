@@ -102,7 +102,7 @@ class Product:
         """The paths that the list of a related record may have. `beside` is that of the record that holds it."""
         parent = beside.rstrip("/").rpartition("/")[0]
         ending = ending_of(beside)
-        names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower())))
+        names = dict.fromkeys((*plurals(kind), kind, *plurals(kind.replace("_", "-").lower()), *_singulars(kind)))
         return (f"{parent}/{name}{ending}" for name in names if name.replace("-", "_").isidentifier())
 
     def linked_lists(self, finding: FoundResource) -> Iterator[str]:
@@ -130,3 +130,9 @@ class Product:
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """Adds what the samples cannot show."""
+
+
+def _singulars(word: str) -> list[str]:
+    """The words of which this one may be the plural."""
+    stems = (word[:-1], word[:-2], f"{word[:-3]}y")
+    return [stem for stem in stems if word in plurals(stem)]
