@@ -101,3 +101,11 @@ def test_a_related_list_with_a_name_in_the_singular_is_found(init):
     resources = init("/v1/article/")
     assert resources["article"]["embeds"] == {"tags": "tag"}
     assert "/v1/tag/" in resources["tag"]["list"]
+
+
+def test_a_sort_that_allows_only_some_fields_is_found(init, cli):
+    init("/v1/article/")
+    with in_german(cli) as gateway:
+        response = gateway.get("/de/v1/article/?order_by=-title")
+        assert titles(response) == ["Weiter Hafen", "Markt", "Alte Brücke"]
+        assert "x-locale-query" not in response.headers

@@ -17,17 +17,28 @@ _DIRECTIONS = """order direction dir sort_order sortOrder _order sortDir sort_di
 order_dir orderDirection order_direction sort reverse desc descending""".split()
 _DOWNWARDS = ("desc", "DESC", "descending", "-1")
 _MOST_FILTERS = 8
+_MOST_SORT_FIELDS = 3
 
 
 def find_sort(finding: FoundResource, records_in: Records) -> Asking:
     """Returns the keys of the shape that say how it sorts, where they are not the defaults."""
     fields = [field for field in finding.fields if len(set(_texts(finding.listed, field))) > 1]
-    if not fields:
-        return {}
+    first_page = finding.listed[: finding.page_size]
+    unsorted = [field for field in fields if not _is_sorted(_texts(first_page, field))]
+    # Many APIs sort only by some fields, and those are the short ones.
+    by_length = sorted(unsorted or fields, key=lambda field: max(map(len, _texts(finding.listed, field))))
+    for field in by_length[:_MOST_SORT_FIELDS]:
+        keys = yield from _find_sort_by(field, finding, records_in)
+        if keys is not None:
+            return keys
+    return {}
+
+
+def _find_sort_by(field: str, finding: FoundResource, records_in: Records) -> Asking:
+    """Returns the shape's keys, or None if no parameter sorts by this field."""
     path = finding.list_path or ""
     query = finding.tool_query
     first_page = finding.listed[: finding.page_size]
-    field = next((field for field in fields if not _is_sorted(_texts(first_page, field))), fields[0])
     # Where the list comes in this order anyway, any parameter seems to sort it, and only a reversal tells.
     is_telling = not _is_sorted(_texts(first_page, field))
     for name in dict.fromkeys((*_SORTS, *finding.params)):
@@ -44,7 +55,7 @@ def find_sort(finding: FoundResource, records_in: Records) -> Asking:
             advice = "if a parameter gives the direction, name it as `order` in the shape"
             finding.remarks.append(f"{name} sorts, but no way to sort downwards was found; {advice}")
             return {"sort": name}
-    return {}
+    return None
 
 
 def _descending(
