@@ -109,3 +109,7 @@ def test_a_sort_that_allows_only_some_fields_is_found(init, cli):
         response = gateway.get("/de/v1/article/?order_by=-title")
         assert titles(response) == ["Weiter Hafen", "Markt", "Alte Brücke"]
         assert "x-locale-query" not in response.headers
+
+
+def test_the_schemas_that_a_root_links_to_are_no_resources(init):
+    assert list(init("/v1/")) == ["article", "tag"]

@@ -12,7 +12,7 @@ from gateway.model.selection import objects_in
 
 _LINK = re.compile(r"(https?://|/)[^\s{}]*")
 _ITEM = re.compile(r"([^{]*)/\{[^/]*\}/?")
-_ABOUT_ITSELF = ("self", "@id", "@context", "@type", "help", "docs", "profile", "curies")
+_ABOUT_ITSELF = ("self", "@id", "@context", "@type", "help", "docs", "schema", "profile", "curies")
 
 
 def lists_below(root: Probe, host: str) -> Asking:
