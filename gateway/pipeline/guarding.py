@@ -4,6 +4,7 @@ from typing import Any
 
 from gateway.guard import checks
 from gateway.guard.simulation import folded, sent_records
+from gateway.lists.window import unpaged
 from gateway.model.site import Route
 from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.tree import Found
@@ -29,6 +30,7 @@ _OVERRIDE = "x-locale-write"
 _READ_PARAMS = frozenset("fields populate filter filters sort order project select include exists properties".split())
 _MOST_RECORDS = 1000
 _AT_ONCE = 8
+_USUAL_RECORD_SIZE = 2048
 
 
 async def guard_write(call: Call, route: Route, method: str) -> None:
@@ -162,10 +164,25 @@ class _Guarding:
             )
         found = zip(existing, await self._bases(existing), strict=True)
         pairs = [(record, base) for record, base in found if base is not None]
-        if self._method != "POST":
-            # Without an id, it may be meant for every record that the query selects.
-            pairs += [(record, {}) for record in records if not resource.id_of(record)]
-        return await self.compared(pairs, None)
+        if self._method == "POST":
+            return await self.compared(pairs, None)
+        unnamed = [record for record in records if not resource.id_of(record)]
+        pairs += [(record, {}) for record in unnamed]
+        return await self.compared(pairs, None) or await self._of_selected(records if self._is_filtered else unnamed)
+
+    @property
+    def _is_filtered(self) -> bool:
+        resource = self._resource
+        clauses = resource.shape.clauses(self._call.request.query, resource.fields.roots)
+        return any(clause.condition for clause in clauses)
+
+    async def _of_selected(self, sent: list[Record]) -> list[str]:
+        """Checks what may be meant for every record that the query selects."""
+        if not sent:
+            return []
+        selected = await self._listed()
+        self._size += len(selected) * _USUAL_RECORD_SIZE
+        return await self.compared([(sent, base) for base in selected.values()], None)
 
     async def _bases(self, records: list[Record]) -> list[Record | None]:
         resource = self._resource
@@ -191,9 +208,10 @@ class _Guarding:
         reading = as_read(self._call)
         wanted = Wanted()
         reader = reader_for(reading)
-        first = await reader.page(
-            resource, reading.request.path, q.overridden(reading.request.query, resource.base_query)
-        )
+        shape = resource.shape
+        whole = unpaged(shape, shape.selection.unselected(reading.request.query))
+        query = q.overridden(whole, resource.base_query)
+        first = await reader.page(resource, reading.request.path, query)
         try:
             async for page in reader.pages(resource, first, max(1, reading.limits.scan_calls // 10)):
                 collect(reading.site, resource, page.records, wanted)

@@ -44,3 +44,15 @@ def test_a_long_query_goes_on_by_post(front):
 )
 def test_a_related_record_that_no_resource_declares(proxy, member, mark):
     assert client_of(proxy, image=member).get("/de/api/things").headers.get("x-locale-query") == mark
+
+
+@pytest.mark.parametrize("query", ["where[id][equals]=1", "where[slug][equals]=chair&select[id]=true&page=2"])
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [({"title": "Stuhl"}, 409), ({"id": 9, "title": "Stuhl"}, 409), ({"title": "Stool"}, 200), ({"stars": 4}, 200)],
+)
+def test_a_write_to_the_records_that_a_query_selects(proxy, query, body, status):
+    client = client_of(proxy)
+    assert client.patch(f"/api/things?{query}", json=body).status_code == status
+    listed = [seen.query for seen in client.seen if (seen.method, seen.path) == ("GET", "/api/things")]
+    assert not any("select" in asked or "page=2" in asked for asked in listed)
