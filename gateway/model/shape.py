@@ -117,6 +117,8 @@ class Shape:
     """Parameters that make it wrap its answer so that no record is found. A strict language refuses them."""
     on_request: tuple[str, ...] = ()
     """Members that records have only where a client asks for them."""
+    ignored_in_paths: str | None = None
+    """A regular expression for a part of a path that the upstream ignores, such as a version."""
     count_path: str | None = None
     """The segment after a list's path at which the upstream sends only its `total`."""
     get_overrides: tuple[str, ...] = ()

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -199,8 +199,7 @@ class Route(NamedTuple):
     """Whether it is one of the resource's `writes`, whose reads pass through."""
 
 
-def _loose_match(routes: Iterable[Route], path: str) -> Route | None:
-    canonical = re.sub("/{2,}", "/", paths.canonical(path))
+def _loose_match(routes: Iterable[Route], canonical: str) -> Route | None:
     for route in routes:
         before, after = (part.lower() for part in re.split(r"\{id.*\}|$", route.pattern.text.rstrip("/"))[:2])
         if canonical.lower().startswith(before) and canonical.lower().endswith(after):
@@ -310,7 +309,27 @@ class Site:
         for route in self.routes:
             if (found := route.pattern.match(canonical)) is not None:
                 return Route(route.resource, route.pattern, route.is_list, found) if found else route
+        usual = self._usual_path(canonical)
+        return self.route(usual) if usual else None
+
+    def _usual_path(self, canonical: str) -> str | None:
+        """The path without a part that the upstream ignores. None if it has no such part."""
+        for ignored in self._ignored_in_paths:
+            if found := ignored.search(canonical):
+                return canonical[: found.start()] + canonical[found.end() :]
         return None
+
+    @cached_property
+    def _ignored_in_paths(self) -> list[re.Pattern[str]]:
+        patterns = {resource.shape.ignored_in_paths for resource in self.resources.values()}
+        return [re.compile(pattern, re.IGNORECASE) for pattern in patterns if pattern]
+
+    def _match_loosely(self, routes: Sequence[Route], path: str) -> Route | None:
+        canonical = re.sub("/{2,}", "/", paths.canonical(path))
+        if route := _loose_match(routes, canonical):
+            return route
+        usual = self._usual_path(canonical)
+        return _loose_match(routes, usual) if usual else None
 
     def posted_route(self, path: str) -> Route | None:
         for resource in self.resources.values():
@@ -321,11 +340,11 @@ class Site:
 
     def route_loosely(self, path: str) -> Route | None:
         """For a path that some servers take for a resource's: in other capitals, or with doubled slashes."""
-        return _loose_match(self.routes, path)
+        return self._match_loosely(self.routes, path)
 
     def write_route(self, path: str) -> Route | None:
         """For a path under a resource's `writes`."""
-        return _loose_match(self._write_routes, path) if self._write_routes else None
+        return self._match_loosely(self._write_routes, path) if self._write_routes else None
 
     def written_route(self, path: str) -> Route | None:
         """The route of the records that a write to this path changes."""

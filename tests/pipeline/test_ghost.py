@@ -36,7 +36,8 @@ class Ghost(Api):
         super().__init__({"*": self.answer})
 
     async def answer(self, request):
-        api, kind, *rest = request.url.path.lower().strip("/").split("/")[2:]
+        path = re.sub("/(v[234]|canary)/", "/", request.url.path.lower())
+        api, kind, *rest = path.strip("/").split("/")[2:]
         asked = request.query_params
         if api == "admin":
             return await self._admin(request, kind, rest)
@@ -191,3 +192,14 @@ def test_a_write_by_another_path_shows_at_once_and_a_read_there_is_not_translate
     assert site.put(f"{EDITING}/posts/p2/", json={"posts": [{"featured": True}]}, headers=STAFF).status_code == 200
     assert get(site, "posts/slug/artikel-2/")["posts"][0]["featured"] is True
     assert site.get(f"/de{EDITING}/posts/p2/", headers=STAFF).json()["posts"][0]["title"] == "Post 2"
+
+
+@pytest.mark.parametrize("version", ["v2", "v3", "v4", "canary"])
+def test_a_path_with_a_version_is_read_and_guarded_as_the_one_without(proxy, version):
+    site = site_of(proxy)
+    read = f"/de/ghost/api/{version}/content/posts/slug/artikel-1/?key={KEY}"
+    written = f"/ghost/api/{version}/admin/posts/p1/"
+    assert site.get(read).json()["posts"][0]["title"] == "Artikel 7"
+    assert site.put(written, json={"posts": [{"title": "Artikel 7"}]}, headers=STAFF).status_code == 409
+    assert site.put(written, json={"posts": [{"featured": False}]}, headers=STAFF).status_code == 200
+    assert site.get(read).json()["posts"][0]["featured"] is False

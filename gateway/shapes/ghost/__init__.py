@@ -132,6 +132,7 @@ SHAPE = _Ghost(
     changed="filter=updated_at:>'{time}'",
     ids_only="fields=id",
     on_request=("tags", "authors", "primary_tag", "primary_author", "plaintext"),
+    ignored_in_paths="(?<=/ghost/api/)(?:v[234]|canary)/(?=(?:admin|content)/)",
     selection=Including(),
     syntax=_syntax,
 )
