@@ -90,6 +90,21 @@ def by_name(site: Site, resource: Resource, sent: Any, base: Record, *, replaces
     return [*_changed_texts(resource.fields, base, after), *_changed_embeds(site, resource, base, after)]
 
 
+def renamed(resource: Resource, sent: Any, own: Record, public: Record) -> Record:
+    """The changes to fields that the record `own` has under other names than `public`. Their texts tell which."""
+    fields = [name for name in resource.fields.plain if name not in own and type(public.get(name)) is str]
+    found = {}
+    for assignment in WriteReader(resource, own).assignments(sent):
+        name = assignment.names[0]
+        present = own.get(name)
+        if name in public or type(present) is not str or is_blank(present) or assignment.value == present:
+            continue
+        for field in fields:
+            if visible_text(public[field]) == visible_text(present):
+                found[field] = assignment.value
+    return found
+
+
 def _spelled_out(fields: Fields, assignment: Assignment, base: Record) -> Assignment:
     """A text for an object with one field in it, such as `title` for `title.rendered`, is meant for that field."""
     names = tuple(assignment.names)

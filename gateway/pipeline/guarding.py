@@ -110,7 +110,9 @@ class _Guarding:
             return await self._of_list(body)
         sent = [self._resource.shape.as_record(body), _query_of(call)]
         sets_text, holds_text = await aside_if_large(self._size, lambda: self._suspicions(sent))
-        if not (sets_text or holds_text):
+        # Settings are often written under other names than they are read by.
+        may_rename = route.is_write_only and not route.id
+        if not (sets_text or holds_text or may_rename):
             return []
         if route.is_write_only:
             return await self._of_other_path(sent, sets_text)
@@ -125,8 +127,13 @@ class _Guarding:
         if own and (keys := await self.compared([(sent, own)], record_id)):
             return keys
         public = await read_as_visitor(self._call, route)
-        if own:
-            return await self._by_value([(sent, public)], record_id) if public else []
+        if own and not public:
+            return []
+        if own and public:
+            renamed = await aside_if_large(self._size, lambda: checks.renamed(self._resource, sent, own, public))
+            if renamed and (keys := await self.compared([(renamed, public)], record_id)):
+                return keys
+            return await self._by_value([(sent, public)], record_id)
         base = public or own
         return [] if base is None else await self.compared([(sent, base)], record_id)
 

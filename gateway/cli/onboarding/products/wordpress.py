@@ -133,6 +133,7 @@ class WordPress(Product):
         if finding.name == _SITE and not finding.list_path:
             finding.fields = dict(_OF_A_TERM)
             finding.tool_query = q.replaced(finding.tool_query, "_fields", ",".join(_OF_A_TERM))
+            finding.writes = [f"{finding.item_paths[0].rstrip('/')}/wp/v2/settings"]
             finding.doubts = []
         if kind == "users":
             finding.fields.pop("name", None)
