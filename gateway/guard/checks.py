@@ -45,6 +45,8 @@ class ServedText(NamedTuple):
     text: str
     key: str
     path: FieldPath
+    embedded_as: frozenset[str]
+    """The folded names of the members that embed its record."""
 
 
 def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[SentText]:
@@ -64,9 +66,15 @@ def leaves(value: Any, names: tuple[str, ...] = ()) -> Iterator[SentText]:
 
 
 def field_names(site: Site, resource: Resource) -> set[str]:
-    """The names in the paths of its fields and links, and of its embeds'."""
+    """The names in the paths of its fields and links, and of its embeds', and the names of those embeds."""
     paths = (path for other in (resource, *site.reachable(resource)) for path in (*other.fields.paths, *other.links))
-    return {folded(name) for path in paths for name in path.names}
+    embeds = (path.names[-1] for path, name in resource.embeds if site.resources[name].fields)
+    return {folded(name) for path in paths for name in path.names} | set(map(folded, embeds))
+
+
+def _embedded_as(site: Site, name: str) -> frozenset[str]:
+    embeds = (embed for resource in site.resources.values() for embed in resource.embeds)
+    return frozenset(folded(path.names[-1]) for path, other in embeds if other == name)
 
 
 def may_set_text(resource: Resource, sent: Any) -> bool:
@@ -165,6 +173,7 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[ServedText]:
     for name, by_id in records.items():
         resource = site.resources[name]
         by_code = found.get(name, {})
+        embedded_as = _embedded_as(site, name)
         # A reader gets one source's texts, or segments from all along a language's chain.
         chains = [[layer] for code, own in by_code.items() if code != NO_DEFAULT for layer in own]
         if resource.fields.formatted:
@@ -173,17 +182,20 @@ def served(site: Site, records: Wanted, found: Found) -> Iterator[ServedText]:
             originals = resource.fields.values(record)
             for chain in chains:
                 own = [(layer, layer.records[record_id]) for layer in chain if record_id in layer.records]
-                yield from _served_of(resource, originals, assembled(resource, record_id, originals, own))
+                entries = assembled(resource, record_id, originals, own)
+                yield from _served_of(resource, originals, entries, embedded_as)
 
 
-def _served_of(resource: Resource, originals: Record, entries: LayerEntries) -> Iterator[ServedText]:
+def _served_of(
+    resource: Resource, originals: Record, entries: LayerEntries, embedded_as: frozenset[str]
+) -> Iterator[ServedText]:
     if not entries:
         return
     for key, present in originals.items():
         path = resource.fields.path_of(key)
         value = pick(resource, entries, key, present).value
         texts = (leaf.text for leaf in leaves(value) if _NOT_TEXT.isdisjoint(leaf.names[-1:]))
-        yield from (ServedText(text, key, path) for text in texts if path)
+        yield from (ServedText(text, key, path, embedded_as) for text in texts if path)
 
 
 def by_value(
@@ -208,14 +220,16 @@ def by_value(
         for leaf in sent
         for translation in suspects.get(leaf.text, ())
         if not any(leaf.text == other.text and leaf.names[-len(other.names) :] == other.names for other in inline)
-        and (not only_under_own_name or _is_under(leaf, translation.path))
+        and (not only_under_own_name or _is_under(leaf, translation))
     ]
 
 
-def _is_under(leaf: SentText, path: FieldPath) -> bool:
-    """Whether a string was sent under a name in the field's path."""
-    names = [folded(name) for name in leaf.names if not name.isdigit()]
-    own = [folded(name) for name in path.names]
+def _is_under(leaf: SentText, translation: ServedText) -> bool:
+    """Whether a string was sent under a name in the field's path, or in place of the field's record."""
+    names = [folded(name) for name in leaf.names if name and not name.isdigit()]
+    if names and names[-1] in translation.embedded_as:
+        return True
+    own = [folded(name) for name in translation.path.names]
     if own[-1] in _RENDERINGS and len(own) > 1:
         own.pop()
     return own[-1] in names or (bool(names) and names[-1] in own)

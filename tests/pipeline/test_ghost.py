@@ -83,7 +83,7 @@ class Ghost(Api):
         post = next(x for x in self.posts if x["id"] == rest[0])
         if request.method == "PUT":
             post.update((await request.json())["posts"][0])
-        return {"posts": [post]}
+        return {"posts": [{**post, "tags": self.tags}]}
 
 
 def site_of(front, count=7):
@@ -203,3 +203,8 @@ def test_a_path_with_a_version_is_read_and_guarded_as_the_one_without(proxy, ver
     assert site.put(written, json={"posts": [{"title": "Artikel 7"}]}, headers=STAFF).status_code == 409
     assert site.put(written, json={"posts": [{"featured": False}]}, headers=STAFF).status_code == 200
     assert site.get(read).json()["posts"][0]["featured"] is False
+
+
+@pytest.mark.parametrize(("tags", "status"), [(["Essen"], 409), (["News", "Essen"], 409), (["Food", "News"], 200)])
+def test_an_embed_is_not_written_as_its_translated_name(site, tags, status):
+    assert site.put(f"{EDITING}/posts/p1/", json={"posts": [{"tags": tags}]}, headers=STAFF).status_code == status
