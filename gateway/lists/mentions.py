@@ -23,7 +23,9 @@ def goes_by_original(site: Site, resource: Resource, query: q.Query, *, is_list:
         return True
     if shape.rewrapping and any(param.name in shape.rewrapping for param in query):
         return True
-    if not (query and is_list and (names := _names(site, resource))):
+    if query and not is_list:
+        query = tuple(param for param in query if param.root in shape.inner_queries)
+    if not (query and (names := _names(site, resource))):
         return False
     for param in q.without(query, shape.paging_params):
         is_search = param.name in _SEARCHES and param.value.strip() and not resource.search

@@ -138,6 +138,8 @@ class Shape:
     """A parameter that lists the members to send, and may name some that the records lack."""
     embedding: tuple[str, ...] = ()
     """Parameters that only add other records to a list's own."""
+    inner_queries: tuple[str, ...] = ()
+    """Parameters that sort or filter the lists inside a record."""
     idle: tuple[str, ...] = ()
     """Parameters that change neither a list's records nor their order: `name`, or `name=value` for a default."""
     searches: tuple[Search, ...] = (Search(""),)

@@ -13,6 +13,7 @@ def client_of(front, **members):
     docs = [{"id": 1, "title": "Chair", **members}, {"id": 2, "title": "Table"}]
     page = {"docs": docs, "totalDocs": 2, "limit": 10, "page": 1, "totalPages": 1, "hasNextPage": False}
     routes = {"/api/things": page, "/api/things/count": {"totalDocs": 2}, "/api/texts": TEXTS}
+    routes["/api/things/1"] = docs[0]
     return front(routes, resources=things(shape="payload"))
 
 
@@ -56,3 +57,12 @@ def test_a_write_to_the_records_that_a_query_selects(proxy, query, body, status)
     assert client.patch(f"/api/things?{query}", json=body).status_code == status
     listed = [seen.query for seen in client.seen if (seen.method, seen.path) == ("GET", "/api/things")]
     assert not any("select" in asked or "page=2" in asked for asked in listed)
+
+
+@pytest.mark.parametrize("path", ["things", "things/1"])
+@pytest.mark.parametrize(
+    ("query", "mark"),
+    [("[sort]=title", "original"), ("[where][title][like]=a", "original"), ("[sort]=createdAt", None)],
+)
+def test_a_join_that_goes_by_a_text_is_marked(proxy, path, query, mark):
+    assert client_of(proxy).get(f"/de/api/{path}?joins[parts]{query}").headers.get("x-locale-query") == mark

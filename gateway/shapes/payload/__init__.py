@@ -69,6 +69,7 @@ SHAPE = _Payload(
     by_ids=_ByWhere("where[id][in]={ids}"),
     changed="where[updatedAt][greater_than]={time}",
     ids_only="select[id]=true&depth=0",
+    inner_queries=("joins",),
     idle=("draft=false", "pagination", "sort=-createdAt"),
     selection=Selecting(),
 )
