@@ -1,6 +1,6 @@
 """Reads and writes a list's filter on a slug."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -58,14 +58,28 @@ def slug_query(resource: Resource, slug: str) -> q.Query:
     return ()
 
 
-def also_met_by(plan: Plan, resource: Resource, wanted: SlugFilter, other: Callable[[str], Condition]) -> Plan:
-    """The plan in which each comparison with a wanted slug also holds where the `other` condition for it does."""
+def slug_queries(resource: Resource, slugs: Sequence[str]) -> list[q.Query]:
+    """The queries that together find the records with these original slugs."""
+    if query := resource.shape.one_of(resource.slug_field, slugs):
+        return [query]
+    return [query for slug in slugs if (query := slug_query(resource, slug))]
+
+
+def compared_slugs(resource: Resource, condition: Condition | None, field: str) -> list[str]:
+    """The slugs of all equalities on a field, wherever they stand."""
+    return [slug for leaf in leaves(condition) for slug in _slugs_in(resource, leaf, field) if slug]
+
+
+def also_met_by(plan: Plan, resource: Resource, field: str, others: Mapping[str, Condition]) -> Plan:
+    """The plan in which each equality of a field with one of some slugs also holds where that slug's condition does."""
 
     def widened(condition: Condition) -> Condition:
-        if isinstance(condition, Group) and condition.kind != "not":
+        if isinstance(condition, Group):
             return Group(condition.kind, tuple(map(widened, condition.parts)))
-        slugs = _slugs_in(resource, condition, resource.slug_field) if isinstance(condition, Compare) else []
-        return Group("any", (condition, other(slugs[0]))) if slugs and slugs[0] in wanted.slugs else condition
+        if isinstance(condition, Within):
+            return Within(condition.field, widened(condition.part))
+        slugs = _slugs_in(resource, condition, field)
+        return Group("any", (condition, others[slugs[0]])) if slugs and slugs[0] in others else condition
 
     sort = tuple(replace(key, first=widened(key.first)) if key.first else key for key in plan.sort)
     return replace(plan, where=widened(plan.where) if plan.where else None, sort=sort)

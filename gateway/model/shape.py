@@ -204,6 +204,10 @@ class Shape:
         """The filter for one value of a field, if the shape has a spelling of its own."""
         return ()
 
+    def one_of(self, field: str, values: Sequence[str]) -> q.Query:
+        """The filter for any of some values of a field, if the shape has one."""
+        return ()
+
     def with_values(self, param: q.Param, field: str, values: Mapping[str, str]) -> q.Param:
         """A filter's parameter with other values for a field."""
         given = [param.value] if param.value in values else param.value.split(",")

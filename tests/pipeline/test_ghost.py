@@ -133,6 +133,11 @@ def test_a_sorted_page(site):
         ("featured:false+(title:~'6',title:~'7')", [2]),
         ("tag:essen+title:-~'7'", [3, 5, 7]),
         ("tags.name:essen+title:-~'7'", [3, 5, 7]),
+        ("slug:-post-2+featured:false", [4, 6]),
+        ("slug:-[post-2,artikel-4]+featured:false", [6]),
+        ("slug:[post-2,post-4]+slug:-post-2", [4]),
+        ("slug:post-2,title:~'7'", [1, 2]),
+        ("(title:~'zzz',tag:food)+title:-~'7'", [3, 5, 7]),
         ("slug:[artikel-4,artikel-1,artikel-2]", [4, 1, 2]),
         ("slug:[artikel-1,post-2,artikel-4]+featured:false", [2, 4]),
     ],
@@ -208,3 +213,11 @@ def test_a_path_with_a_version_is_read_and_guarded_as_the_one_without(proxy, ver
 @pytest.mark.parametrize(("tags", "status"), [(["Essen"], 409), (["News", "Essen"], 409), (["Food", "News"], 200)])
 def test_an_embed_is_not_written_as_its_translated_name(site, tags, status):
     assert site.put(f"{EDITING}/posts/p1/", json={"posts": [{"tags": tags}]}, headers=STAFF).status_code == status
+
+
+def test_a_hidden_records_slug_changes_no_answer(site):
+    for record, slug in (("p2", "neu"), ("p4", "artikel-2")):
+        assert site.put(f"/_gateway/translations/posts/{record}/de", json={"slug": slug}, headers=OWNER).is_success
+    del site.ghost.posts[3]
+    assert get(site, "posts/", filter="slug:-artikel-2+featured:false", fields="id")["posts"] == [{"id": "p6"}]
+    assert get(site, "posts/", filter="slug:post-4,title:~'zzz'", fields="id")["posts"] == []

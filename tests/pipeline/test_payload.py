@@ -2,6 +2,8 @@
 
 import pytest
 
+from gateway.shapes.payload import SHAPE
+from gateway.wire import query as q
 from tests.support.shop import things
 
 STAMPS = {"createdAt": "2025-01-01T09:00:00.000Z", "updatedAt": "2025-01-01T09:00:00.000Z"}
@@ -66,3 +68,15 @@ def test_a_write_to_the_records_that_a_query_selects(proxy, query, body, status)
 )
 def test_a_join_that_goes_by_a_text_is_marked(proxy, path, query, mark):
     assert client_of(proxy).get(f"/de/api/{path}?joins[parts]{query}").headers.get("x-locale-query") == mark
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("where[or][1][tags.slug][equals]", "food"),
+        ("where[tags__slug][not_in][0]", "food"),
+        ("where[or][0][status][equals]", "essen"),
+    ],
+)
+def test_a_related_slug_is_replaced_only_in_its_own_parameter(name, value):
+    assert SHAPE.with_values(q.param(name, "essen"), "tags.slug", {"essen": "food"}).value == value

@@ -104,6 +104,9 @@ class _Ghost(Shape):
     def equal_to(self, field: str, value: str) -> q.Query:
         return (q.param(_FILTER, f"{field}:{nql.quoted(value)}"),)
 
+    def one_of(self, field: str, values: Sequence[str]) -> q.Query:
+        return (q.param(_FILTER, f"{field}:[{','.join(map(nql.quoted, values))}]"),)
+
     def with_values(self, param: q.Param, field: str, values: Mapping[str, str]) -> q.Param:
         return q.param(param.name, nql.with_values(param.value, field, values))
 

@@ -1,12 +1,12 @@
 """Payload 3's REST API."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
 from gateway.model.criteria import Clause
 from gateway.model.shape import ByIds, Paging, Shape
 from gateway.shapes.payload.selection import Selecting
-from gateway.shapes.payload.where import clauses_of, in_brackets
+from gateway.shapes.payload.where import clauses_of, field_of, in_brackets
 from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.jsontext import Record
@@ -40,6 +40,12 @@ class _Payload(Shape):
 
     def equal_to(self, field: str, value: str) -> q.Query:
         return (q.param(f"where[{field}][equals]", value),)
+
+    def one_of(self, field: str, values: Sequence[str]) -> q.Query:
+        return (q.param(f"where[{field}][in]", ",".join(values)),)
+
+    def with_values(self, param: q.Param, field: str, values: Mapping[str, str]) -> q.Param:
+        return super().with_values(param, field, values) if field_of(param) == field else param
 
     def counted(self, query: q.Query) -> q.Query:
         return q.without(query, ("pagination",)) if _is_uncounted_page(query) else query

@@ -42,6 +42,12 @@ def clauses_of(query: q.Query, roots: Container[str]) -> Iterator[Clause]:
         yield Clause(tuple(params), _condition(tree_of(params), roots))
 
 
+def field_of(param: q.Param) -> str | None:
+    """The field that one parameter of a `where` compares."""
+    names = (name for name in steps(param) if name and not name.isdecimal() and name.lower() not in ("and", "or"))
+    return next(map(_path, names), None)
+
+
 def _path(name: str) -> str:
     return name.replace("__", ".")
 
