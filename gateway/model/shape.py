@@ -129,6 +129,8 @@ class Shape:
     """A member that only records have, for an upstream that embeds related ones without being asked."""
     tree_query: q.Query = ()
     """The query that makes an item path without {id} send the whole tree below its record, for tools to read."""
+    sources_query: q.Query = ()
+    """The query that makes a path under `writes` also send the members from which fields are made."""
     by_ids: ByIds | None = None
     changed: str | None = None
     """The query for the records that were changed or published since `{time}`."""
@@ -222,6 +224,10 @@ class Shape:
 
     def as_record(self, sent: Any) -> Any:
         """A write's body, with its texts under the names by which they are read."""
+        return sent
+
+    def without_unchanged(self, sent: Any, current: Record) -> Any:
+        """A write's body without the members from which a field is made, where the record has just those already."""
         return sent
 
     def content(self, body: Any, is_list: bool) -> list[Any] | Record | None:

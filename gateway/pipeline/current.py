@@ -39,6 +39,8 @@ async def read_current(call: Call, route: Route, path: str | None = None) -> Cur
     """The record at `path`, or at the call's own, or else its draft. The response is closed unless it is a failure."""
     reading = as_read(call).but(language=call.site.default, view=View())
     query = route.resource.shape.selection.unselected(reading.request.query)
+    if route.is_write_only and route.id:
+        query += route.resource.shape.sources_query
     path = path or call.request.path
     current = await _read(reading, route, path, query)
     if current.response.status in GONE and (draft := draft_of(call.site, route.resource, path, query)):

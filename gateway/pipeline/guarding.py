@@ -115,15 +115,18 @@ class _Guarding:
         if not (sets_text or holds_text or may_rename):
             return []
         if route.is_write_only:
-            return await self._of_other_path(sent, sets_text)
+            return await self._of_other_path(body, sent, sets_text)
         base = await self._base(route, None, sets_text)
         return [] if base is None else await self.compared([(sent, base)], known_id(route))
 
-    async def _of_other_path(self, sent: Any, sets_text: bool) -> list[str]:
+    async def _of_other_path(self, body: Any, sent: Any, sets_text: bool) -> list[str]:
         """A path under `writes` may not be readable, or may show more than the record that a reader got translated."""
         route = self._route
         record_id = known_id(route)
         own = await self._base(route, None, sets_text)
+        shape = self._resource.shape
+        if own and (changes := shape.without_unchanged(body, own)) != body:
+            sent = [shape.as_record(changes), _query_of(self._call)]
         if own and (keys := await self.compared([(sent, own)], record_id)):
             return keys
         public = await read_as_visitor(self._call, route)

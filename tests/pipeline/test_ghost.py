@@ -221,3 +221,14 @@ def test_a_hidden_records_slug_changes_no_answer(site):
     del site.ghost.posts[3]
     assert get(site, "posts/", filter="slug:-artikel-2+featured:false", fields="id")["posts"] == [{"id": "p6"}]
     assert get(site, "posts/", filter="slug:post-4,title:~'zzz'", fields="id")["posts"] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "more", "status"),
+    [("Body 1", {}, 200), ("Inhalt 1", {}, 409), ("Neu", {}, 409), ("Body 1", {"html": "<p>Inhalt 1</p>"}, 409)],
+)
+def test_an_unchanged_source_passes_in_another_language(site, text, more, status):
+    lexical = json.dumps({"root": {"children": [{"title": None, "text": "Body 1"}]}})
+    site.ghost.posts[0]["lexical"] = lexical
+    body = {"posts": [{"lexical": lexical.replace("Body 1", text), **more}]}
+    assert site.put(f"/de{EDITING}/posts/p1/", json=body, headers=STAFF).status_code == status

@@ -57,6 +57,13 @@ def _unpacked(value: Any) -> Any:
     return forms.embedded_json(value, _DEEPEST) if type(value) is str else value
 
 
+def _without_same_sources(record: Any, current: Record) -> Any:
+    if type(record) is not dict:
+        return record
+    same = [name for name in _SOURCES if name in current and record.get(name) == current[name]]
+    return {name: value for name, value in record.items() if name not in same}
+
+
 class _ByFilter(ByIds):
     def query(self, ids: Sequence[str]) -> q.Query:
         return super().query([nql.quoted(one) for one in ids])
@@ -86,6 +93,12 @@ class _Ghost(Shape):
         records = (x for kind in _KINDS if type(sent.get(kind)) is list for x in filter(is_record, sent[kind]))
         bodies = [{"html": _unpacked(record[name])} for record in records for name in _SOURCES if record.get(name)]
         return [sent, *bodies]
+
+    def without_unchanged(self, sent: Any, current: Record) -> Any:
+        if type(sent) is not dict:
+            return sent
+        kinds = (kind for kind in _KINDS if type(sent.get(kind)) is list)
+        return sent | {kind: [_without_same_sources(record, current) for record in sent[kind]] for kind in kinds}
 
     def split(self, query: q.Query) -> q.Query:
         return _split(query)
@@ -131,6 +144,7 @@ SHAPE = _Ghost(
     page_count="meta.pagination.pages",
     page_number="meta.pagination.page",
     size=("meta.pagination.limit",),
+    sources_query=(q.param("formats", ",".join(("html", *_SOURCES))),),
     by_ids=_ByFilter("filter=id:[{ids}]"),
     changed="filter=updated_at:>'{time}'",
     ids_only="fields=id",
