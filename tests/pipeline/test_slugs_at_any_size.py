@@ -103,11 +103,8 @@ def test_a_hidden_records_slug_looks_like_any_unknown_one(client):
 
 def test_cached_answers_follow_each_way_of_changing_a_slug(client, cli):
     def found(slug):
-        return (
-            client.get(f"/de/api/posts/{slug}").json().get("id")
-            if client.get(f"/de/api/posts/{slug}").is_success
-            else None
-        )
+        answer = client.get(f"/de/api/posts/{slug}")
+        return answer.json().get("id") if answer.is_success else None
 
     assert (found("hunde"), found("katzen"), client.ids("slug=katzen")) == (1400, None, [])
     cli("dump", "-o", "backup.jsonl")
