@@ -23,6 +23,11 @@ def tab_to(page, target, key="Tab"):
     raise AssertionError("Tab does not lead there")
 
 
+def closed(page):
+    """A dialog is removed a frame after it has closed, and only then does the page move the focus."""
+    expect(page.locator("dialog")).to_have_count(0)
+
+
 def choose_filter(page, name):
     write(page, "Control+k")
     tab_to(page, page.locator("#filters").get_by_role("link", name=name))
@@ -62,7 +67,7 @@ def test_a_days_work(site):
     expect(page.get_by_role("dialog")).to_contain_text("Publish 15 drafts?")
     press(page, "Enter")
     until(page, lambda: client.served() == {"id": 1, "title": "Ein Spaziergang", "body": GERMAN})
-    expect(page.get_by_role("dialog")).to_be_hidden()
+    closed(page)
 
     # The machine's drafts: one is confirmed, one corrected, and the rest published as they are.
     client.translate()
@@ -106,6 +111,7 @@ def test_a_days_work(site):
     write(page, "Control+h")
     expect(page.get_by_role("dialog").get_by_role("listitem").filter(has_text="Was published")).to_have_count(2)
     press(page, "Escape")
+    closed(page)
     at(page, "Stop 6 ")
     press(page, "Tab", "ArrowRight", "ArrowRight", "ArrowRight", "ArrowRight")
     expect(page.get_by_role("button", name="Discard draft")).to_be_focused()
