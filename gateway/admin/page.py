@@ -62,6 +62,7 @@ async def session(visit: Visit, request: Request) -> Response:
                     "title": x.title,
                     "tag": x.tag,
                     "edit": x.code in user.edits,
+                    "publish": x.code in user.publishes,
                     "dir": direction_of(x.tag),
                 }
                 for x in site.languages

@@ -30,6 +30,9 @@ _OTHER_FORMS = [
 def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Report) -> Any:
     """A copy with the placeholders filled in. Keys without a value are left out, and so take their default."""
     if isinstance(value, Mapping):
+        # Here the default would grant the right that the key was written to take away.
+        if where[-2:-1] == ("users",) and value.get("publish", ()) is None:
+            report.mistake((*where, "publish"), "write [] for a user who only writes drafts, or name the languages")
         return {key: expanded(item, (*where, key), environ, report) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
         return [expanded(item, (*where, index), environ, report) for index, item in enumerate(value)]

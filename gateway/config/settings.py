@@ -129,6 +129,8 @@ class UserSettings(Settings):
     """Sent as Basic."""
     edit: Annotated[tuple[str, ...], BeforeValidator(_comma_list)] = ()
     """The languages that the user may write, or all."""
+    publish: Annotated[tuple[str, ...], BeforeValidator(_comma_list)] = ("all",)
+    """Those of them in which the user may publish, or all. In the others every write is a draft."""
     admin: bool = False
     """May purge and read the metrics."""
     language: str | None = None

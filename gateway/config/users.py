@@ -39,14 +39,23 @@ def resolve_users(
 
 
 def _user(settings: UserSettings, languages: Sequence[Language], where: Where, report: Report) -> User:
-    edited: Sequence[Language | None] = languages
-    if "all" not in settings.edit:
-        edited = [named_language(name, languages, (*where, "edit"), report) for name in settings.edit]
+    edits = _codes(settings.edit, languages, (*where, "edit"), report)
+    publishes = _codes(settings.publish, languages, (*where, "publish"), report)
+    if "all" not in settings.publish and (beyond := publishes - edits):
+        report.mistake((*where, "publish"), f"this user may not edit {', '.join(sorted(beyond))}; add it to edit too")
     own = named_language(settings.language, languages, (*where, "language"), report) if settings.language else None
     return User(
         name=settings.name,
-        edits=frozenset(language.code for language in edited if language),
+        edits=edits,
+        publishes=publishes & edits,
         admin=settings.admin,
         language=own,
         upstream_headers=list(settings.upstream_headers.items()),
     )
+
+
+def _codes(names: Sequence[str], languages: Sequence[Language], where: Where, report: Report) -> frozenset[str]:
+    if "all" in names:
+        return frozenset(language.code for language in languages)
+    named = [named_language(name, languages, where, report) for name in names]
+    return frozenset(language.code for language in named if language)

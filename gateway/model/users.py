@@ -21,6 +21,8 @@ class User:
     name: str
     edits: frozenset[str]
     """The codes of the languages that the user may write."""
+    publishes: frozenset[str]
+    """Those of them in which the user may change what readers get. In the others the user writes drafts."""
     admin: bool
     language: Language | None
     upstream_headers: h.Headers
@@ -91,6 +93,14 @@ def editor_of(user: User | None, *codes: str) -> User:
     user = signed_in(user)
     if forbidden := [code for code in codes if code not in user.edits]:
         raise Problem(403, f"{user.name} may not edit {', '.join(forbidden)}.")
+    return user
+
+
+def publisher_of(user: User | None, code: str, action: str) -> User:
+    """`action` is what cannot be a draft, such as "delete a translation"."""
+    user = editor_of(user, code)
+    if code not in user.publishes:
+        raise Problem(403, f"{user.name} may only write drafts in {code}, and so may not {action}.")
     return user
 
 
