@@ -53,13 +53,21 @@ def visit(browser):
 
 @pytest.fixture
 def site(proxy, stage, visit, cli):
-    """Starts a gateway before a `Shop`. A record may be given by its title alone. `.open(query)` gives the page."""
+    """Starts a gateway before a `Shop`. A record may be given by its title alone. `.open(query)` gives the page.
 
-    def start(*records, engine=False, fields=("title", "teaser", {"body": "html"})):
+    `notes` are the texts of a second resource.
+    """
+
+    def start(*records, engine=False, fields=("title", "teaser", {"body": "html"}), notes=(), users=()):
         shop = Shop([{"id": n, **(r if type(r) is dict else {"title": r})} for n, r in enumerate(records, 1)])
         settings = stored_things(fields=list(fields)) | {
-            "users": [*USERS, {"name": "zoë", "password": "pä ss", "edit": "ar"}]
+            "users": [*USERS, {"name": "zoë", "password": "pä ss", "edit": "ar"}, *users]
         }
+        if notes:
+            records = [{"id": n, "text": text} for n, text in enumerate(notes, 1)]
+            shop.routes |= {"/api/notes": records, **{f"/api/notes/{one['id']}": one for one in records}}
+            own = {"list": "/api/notes", "item": "/api/notes/{id}", "fields": ["text"]}
+            settings["resources"]["notes"] = settings["resources"]["things"] | own
         if engine:
             settings["machine"] = {"engine": "deepl", "url": stage.serve(ENGINES["deepl"]()), "key": KEY}
         languages = ["en", *({"locale": code, "fallbackType": "fallback"} for code in ("de", "ja", "ar"))]

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.support.programs import npm_package
+
 
 def row(page, original):
     return page.locator(".row", has=page.locator(".original", has_text=original))
@@ -38,3 +40,12 @@ def until(page, check):
             return
         page.wait_for_timeout(50)
     raise AssertionError("it did not happen")
+
+
+def axe_faults(page):
+    """What axe-core finds in the page as it is now, by rule."""
+    if not page.evaluate("Boolean(window.axe)"):
+        page.evaluate(f"(() => {{ {(npm_package('axe-core') / 'axe.min.js').read_text()} }})()")
+    # The preview's frame runs no script, so axe cannot enter it.
+    faults = page.evaluate("axe.run({iframes: false, preload: false})")["violations"]
+    return {fault["id"]: [(node["target"], node["failureSummary"]) for node in fault["nodes"]] for fault in faults}
