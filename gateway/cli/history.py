@@ -36,11 +36,12 @@ def history(config_path: Path, site: str | None, limit: int, as_json: bool) -> N
 
 
 def undo(change: int, config_path: Path, site: str | None) -> None:
-    async def work(context: ToolContext) -> Saved[undoing.Undone]:
+    async def work(context: ToolContext) -> tuple[int, Saved[undoing.Undone]]:
         context.store.must_exist()
-        return await undoing.undo(context, await undoing.journal_entry(context, change), author())
+        entry = await undoing.journal_entry(context, change)
+        return entry.change, await undoing.undo(context, entry, author())
 
-    saved = run_on_site(config_path, site, None, work)
+    change, saved = run_on_site(config_path, site, None, work)
     undone = saved.result
     warn(saved.warnings)
     for place in undone.left:

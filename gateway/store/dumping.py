@@ -20,7 +20,7 @@ from gateway.wire.errors import InputError
 
 _KIND = "locale-gateway dump"
 _FORMATS = ("0002", schema.HEAD)
-"""Format 0002 had no addresses, and the first release no dumps."""
+"""Format 0002 had no addresses and no runs, and the first release no dumps."""
 _TABLES = {
     "versions": schema.versions,
     "former": schema.history,
@@ -95,6 +95,8 @@ class _Reader:
     def rows(self, last_change: int) -> Iterator[tuple[str, _Row]]:
         count = 0
         while type(line := self._next("the dump is cut short or damaged")) is list:
+            if len(line) == 2 and line[0] == "journal" and type(line[1]) is dict:
+                line[1].setdefault("run", "")
             if not _is_row(line, last_change):
                 raise self.error("this row is damaged")
             count += 1

@@ -14,6 +14,8 @@ LAST_POSSIBLE = 2**63 - 1
 
 
 class JournalEntry(NamedTuple):
+    """One change, or all the changes of a run under the number and time of its first."""
+
     change: int
     author: str
     way: str
@@ -21,6 +23,8 @@ class JournalEntry(NamedTuple):
     texts: int
     records: Mapping[str, Mapping[str, Sequence[str]]]
     """The ids that it touched, by resource and language."""
+    changes: frozenset[int]
+    """The numbers that its texts carry, in the store and in the history."""
 
     @property
     def languages(self) -> list[str]:
@@ -39,15 +43,39 @@ class JournalEntry(NamedTuple):
 
 
 def latest(connection: sa.Connection, site: str, most: int, before: int | None = None) -> list[JournalEntry]:
-    """The newest first."""
+    """The newest first. A run stands where it began."""
+    earlier = journal.alias("earlier")
+    continues_a_run = sa.exists().where(earlier.c.run == _J.run, earlier.c.change < _J.change)
     query = sa.select(journal).where(_J.site == site, _J.change < min(before or LAST_POSSIBLE, LAST_POSSIBLE))
-    return list(map(_entry, connection.execute(query.order_by(_J.change.desc()).limit(most))))
+    query = query.where(sa.or_(_J.run == "", ~continues_a_run))
+    return list(_entries(connection, query.order_by(_J.change.desc()).limit(most)).values())
 
 
 def entries(connection: sa.Connection, site: str, numbers: Collection[int]) -> dict[int, JournalEntry]:
+    """By those of the numbers that the journal has. Any change of a run gives the whole run."""
     query = sa.select(journal).where(_J.site == site, _J.change.in_([n for n in numbers if n <= LAST_POSSIBLE]))
-    return {row.change: _entry(row) for row in connection.execute(query)}
+    return _entries(connection, query)
 
 
-def _entry(row: sa.Row[Any]) -> JournalEntry:
-    return JournalEntry(row.change, row.author, row.way, row.made_at, row.texts, json.loads(row.records))
+def _entries(connection: sa.Connection, query: sa.Select[Any]) -> dict[int, JournalEntry]:
+    rows = connection.execute(query).all()
+    runs = {}
+    for run in {row.run for row in rows if row.run}:
+        parts = connection.execute(sa.select(journal).where(_J.run == run).order_by(_J.change))
+        runs[run] = _entry(parts.all())
+    return {row.change: runs.get(row.run) or _entry([row]) for row in rows}
+
+
+def _entry(rows: Sequence[sa.Row[Any]]) -> JournalEntry:
+    records: dict[str, dict[str, list[str]]] = {}
+    for row in rows:
+        for resource, by_code in json.loads(row.records).items():
+            for code, ids in by_code.items():
+                records.setdefault(resource, {}).setdefault(code, []).extend(ids)
+    for by_code in records.values():
+        for code, ids in by_code.items():
+            by_code[code] = list(dict.fromkeys(ids))
+    first = rows[0]
+    texts = sum(row.texts for row in rows)
+    changes = frozenset(row.change for row in rows)
+    return JournalEntry(first.change, first.author, first.way, first.made_at, texts, records, changes)

@@ -53,6 +53,7 @@ history = Table(
 )
 
 # Who changed how many texts, and by which way. `records` is {resource: {language: [id]}}. It is never pruned.
+# The changes of one `translate` run share a random `run`, and the history shows them as one. Others have none.
 journal = Table(
     "lg_journal",
     metadata,
@@ -63,6 +64,8 @@ journal = Table(
     Column("made_at", Double, nullable=False),
     Column("texts", Integer, nullable=False),
     Column("records", Text, nullable=False),
+    Column("run", Text, nullable=False, server_default=""),
+    Index("lg_journal_by_run", "run", "change"),
 )
 
 # Its one row counts the changes. Every write updates it first, so writers take turns, and the change log has no gaps.

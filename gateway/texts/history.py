@@ -1,6 +1,6 @@
 """Decides what comes back from the history, in an undo and in a restore."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from gateway.model.parsed import field_key
@@ -35,23 +35,23 @@ def restoration(current: Iterable[Stored], chosen: Sequence[Former]) -> list[Edi
     return [*displaced, *(former.was.again() for former in chosen)]
 
 
-def reversals(number: int, current: Iterable[Stored], formers: Iterable[Former]) -> Iterator[Reversal]:
-    """What taking back a change comes to, for each record in one language.
+def reversals(changes: Set[int], current: Iterable[Stored], formers: Iterable[Former]) -> Iterator[Reversal]:
+    """What taking back a change, or those of a run, comes to, for each record in one language.
 
-    `formers` must include all that was removed by that change or a later one.
+    `formers` must include all that was removed by the first of them or a later one.
     """
     stored = by_record(current)
     removed: dict[str, list[Former]] = {record: [] for record in stored}
     for former in formers:
         removed.setdefault(former.was.address.record, []).append(former)
-    return (_reversal(number, stored.get(record, ()), own) for record, own in removed.items())
+    return (_reversal(changes, stored.get(record, ()), own) for record, own in removed.items())
 
 
-def _reversal(number: int, current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
+def _reversal(changes: Set[int], current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
     now = {text.address: text for text in current}
-    formers = [former for former in formers if former.reason != SPLIT]
-    before = {former.was.address: former.was for former in formers if former.change == number}
-    after = {text.address: text for text in (*(f.was for f in formers), *now.values()) if text.change == number}
+    formers = sorted((former for former in formers if former.reason != SPLIT), key=lambda former: former.change)
+    before = {f.was.address: f.was for f in formers if f.change in changes and f.was.change not in changes}
+    after = {text.address: text for text in (*(f.was for f in formers), *now.values()) if text.change in changes}
     waiting = [address for address in (*after, *before) if not _is_same(now.get(address), before.get(address))]
     left = {address for address in waiting if not _is_same(now.get(address), after.get(address))}
     # The draft that a text was published from would be outdated beside a later translation.

@@ -136,19 +136,29 @@ class Transaction:
 
 
 async def save(
-    context: ToolContext, author: str, way: JournalWay, work: Callable[[Transaction], T], *, dry_run: bool = False
+    context: ToolContext,
+    author: str,
+    way: JournalWay,
+    work: Callable[[Transaction], T],
+    *,
+    dry_run: bool = False,
+    run: str = "",
 ) -> Saved[T]:
-    """Runs `work` in the store's own thread, as one change: all of it or nothing. It is on disk when this returns."""
+    """Runs `work` in the store's own thread, as one change: all of it or nothing. It is on disk when this returns.
+
+    Changes with the same `run` are one entry in the history.
+    """
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store.writing import Writer
 
-    def run(change: Change) -> tuple[Saved[T], list[Edit]]:
+    def make(change: Change) -> tuple[Saved[T], list[Edit]]:
+        change.run = run
         transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
         transaction.make_slugs()
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits
 
-    saved, edits = await context.store.write(run, dry_run=dry_run)
+    saved, edits = await context.store.write(make, dry_run=dry_run)
     # The texts are stored by now, so a failure must not say otherwise.
     with suppress(Outage):
         saved.warnings += await shared_slugs(context, edits, reads_upstream=way in ("api", "import"))

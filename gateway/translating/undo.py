@@ -1,4 +1,4 @@
-"""Brings earlier texts back: `undo` takes back one change of the journal, and `restore` one record's."""
+"""Brings earlier texts back: `undo` takes back one entry of the journal, and `restore` one record's."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -48,7 +48,7 @@ async def undo(context: ToolContext, entry: journal.JournalEntry, author: str) -
             current = reading.of_records(transaction.connection, site, resource, [code], ids)
             formers = reading.removed_since(transaction.connection, site, resource, code, ids, entry.change)
             back: dict[Address, Stored | None] = {}
-            for found in reversals(entry.change, current, formers):
+            for found in reversals(entry.changes, current, formers):
                 # A record goes back as a whole or not at all, or it could lose a text and not get the earlier one.
                 if out_of_sight & {address._replace(mode=PUBLISHED) for address in (*found.back, *found.left)}:
                     hidden |= as_texts({*found.back, *found.left})
@@ -85,7 +85,7 @@ async def _out_of_sight(context: ToolContext, entry: journal.JournalEntry) -> se
         records = await each(partial(_record, context, resource), ids, _READS_AT_ONCE)
         current = by_record(await context.stored(resource, code, ids))
         formers = await context.store.read(reading.removed_since, context.site.name, name, code, ids, entry.change)
-        earlier = by_record(former.was for former in formers if former.change == entry.change)
+        earlier = by_record(former.was for former in formers if former.change in entry.changes)
         for record_id, record in zip(ids, records, strict=True):
             version = Address(name, code, record_id, "")
             for texts in (current.get(record_id, []), earlier.get(record_id, [])):

@@ -87,6 +87,8 @@ class JobRunner:
         try:
             for language in site.offered:
                 if not language.is_default:
+                    # An editor may undo only an entry whose languages are all theirs.
+                    run.begin_entry()
                     await run.fill(language, records, records.keys())
         finally:
             if sender:

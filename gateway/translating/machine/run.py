@@ -1,6 +1,7 @@
 """One run of machine translation: find what is needed, reuse what the site has, and send the rest."""
 
 import asyncio
+import secrets
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -37,6 +38,12 @@ class MachineRun:
     tallies: dict[Language, Tally] = field(default_factory=dict)
     refusals: list[str] = field(default_factory=list)
     """Of languages that the engine does not know."""
+    token: str = field(default_factory=secrets.token_hex)
+    """Its changes carry it, and so are one entry in the history."""
+
+    def begin_entry(self) -> None:
+        """What it writes from now on is another entry in the history."""
+        self.token = secrets.token_hex()
 
     async def fill(
         self, language: Language, records: Records, resources: Collection[Resource], progress: Progress = quiet
@@ -49,7 +56,7 @@ class MachineRun:
             await needs.look_at(resource, own, self.states if resource in resources else ())
         if not (places := needs.places):
             return
-        writer = CandidateWriter(context, language, tally, self.author, self.machine.publish, self.dry_run)
+        writer = CandidateWriter(context, language, tally, self.author, self.machine.publish, self.dry_run, self.token)
         candidates = await context.store.read(
             reusable, context.site, language.code, self.machine, places, needs.elsewhere
         )

@@ -35,6 +35,8 @@ class CandidateWriter:
     author: str
     publish: bool
     dry_run: bool
+    run: str
+    """It makes one entry in the history of all that is written with it."""
 
     async def still_open(self, spots: Sequence[Spot]) -> list[Spot]:
         """Those that would take a translation now. The others are held back."""
@@ -54,9 +56,8 @@ class CandidateWriter:
             # Much that is reused is a draft that the store already has, and needs no write.
             decisions = await store.read(self._decisions, some, candidates) if is_reused or self.dry_run else None
             if not self.dry_run and (decisions is None or any(found.edit for _, found in decisions)):
-                decisions = (
-                    await save(self.context, self.author, "translate", partial(self._write, some, candidates))
-                ).result
+                write = partial(self._write, some, candidates)
+                decisions = (await save(self.context, self.author, "translate", write, run=self.run)).result
             for place, found in decisions or ():
                 self.tally.add(place, found, is_reused=is_reused)
 

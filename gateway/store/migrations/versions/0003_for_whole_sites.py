@@ -1,7 +1,7 @@
 """The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
 Jobs, leases and spending leave the table of tokens, and translated slugs and long lists get an index.
-Pages' addresses and webhooks' events get tables.
+Pages' addresses and webhooks' events get tables. The journal notes which changes are of one run.
 """
 
 import json
@@ -24,6 +24,8 @@ def upgrade() -> None:
     op.add_column("lg_changes", sa.Column("follows", sa.Text))
     alarms = op.create_table("lg_alarms", sa.Column("raised", sa.BigInteger, nullable=False))
     op.bulk_insert(alarms, [{"raised": 0}])
+    op.add_column("lg_journal", sa.Column("run", sa.Text, nullable=False, server_default=""))
+    op.create_index("lg_journal_by_run", "lg_journal", ["run", "change"])
 
     # Only the configuration says which fields are slugs, so the gateway fills these.
     op.create_table(
