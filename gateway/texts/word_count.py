@@ -33,7 +33,7 @@ def _readable(fields: Fields, key: str, original: Any) -> str:
         return plain(original)
     text_format = fields.format_of(key)
     if text_format and (document := parsed(text_format, original).document):
-        return document.visible_text
+        return "\n".join(plain(segment.text) for segment in document.segments)
     return visible_text(original)
 
 
