@@ -9,6 +9,7 @@ from gateway.model.segments import Segment
 from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, Stored
 from gateway.texts.entry import UNKNOWN
+from gateway.texts.labels import label_of, positions_in
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
@@ -30,9 +31,11 @@ _MOST_WARNINGS = 5
 def view_json(view: RecordView, reader: str, found: set[str], former: Mapping[str, Stored], qa: QaContext) -> Record:
     """`found` has the keys of the rows that a search has found."""
     parts = _parts_of_wholes(view)
+    positions = positions_in(view.cataloged.originals)
 
     def as_json(row: Text) -> Record:
-        more = {"found": row.key in found, "part": parts.get(row.key)}
+        label = label_of(view.resource.fields, row.key, positions)
+        more = {"label": label, "found": row.key in found, "part": parts.get(row.key)}
         return row_json(view, row, qa) | more | {"former": _former(view, row, former.get(row.key))}
 
     return {
@@ -142,4 +145,9 @@ def _left_over(view: RecordView, draft: Stored) -> Record:
     """Without its original, which the upstream may be hiding."""
     key = draft.address.field
     form = form_of(view.resource.fields, key, draft.value if draft.original is UNKNOWN else draft.original)
-    return {"key": key, "form": form.value, "text": typed(form, draft.value)}
+    return {
+        "key": key,
+        "label": label_of(view.resource.fields, key),
+        "form": form.value,
+        "text": typed(form, draft.value),
+    }

@@ -7,9 +7,9 @@ from gateway.admin.translations import etag_of, texts_of
 from gateway.admin.visit import Visit, json_answer
 from gateway.files.units import as_text
 from gateway.lists.folding import finds, folded
-from gateway.model.parsed import field_key
 from gateway.model.site import Resource
 from gateway.texts.edits import Address
+from gateway.texts.labels import label_of
 from gateway.texts.status import Text
 from gateway.translating.access import access_to
 from gateway.translating.editor.words import changes
@@ -64,10 +64,11 @@ async def get(visit: Visit, request: Request) -> Response:
 def _row(resource: Resource, text: Text, own: Record) -> Record:
     """`own` holds the stored texts of its record."""
     is_writable = resource.shows_edits(text.source)
+    label = label_of(resource.fields, text.key)
     return {
         "id": text.record,
         "field": text.key,
-        "label": f"{field_key(text.key)}, {text.where}" if text.segment else text.key,
+        "label": f"{label}, {text.where}" if text.segment else label,
         "state": text.state,
         "original": as_text(text.original),
         # The etag and the text must be of one moment, or a save could overwrite what the editor never saw.

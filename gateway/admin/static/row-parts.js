@@ -15,7 +15,7 @@ export const keepsFocus = { onmousedown: (event) => event.preventDefault() };
 
 export function labelOf({ data, place }) {
   const where = data.where === "whole" ? "as a whole" : data.where;
-  return [data.field.replaceAll("**", "").replaceAll("..", "."), where, place].filter(Boolean).join(" · ");
+  return [data.label, where, place].filter(Boolean).join(" · ");
 }
 
 export function about(row) {
@@ -26,7 +26,7 @@ export function about(row) {
   const by = made?.author ? [h("bdi", {}, made.author), ", ", moment(made.time)] : made && `from the source ${made.source}`;
   const status = pending === null ? by : conflict || (problem && !problem.mayPass) ? "Not saved" : problem ? "Kept in this browser" : "Saving…";
   return [
-    h("span.label", {}, labelOf(row)),
+    h("span.label", { title: row.data.field }, labelOf(row)),
     STATES[state] && !(draft && state === "missing") && badge(state, STATES[state]),
     draft && badge("draft", "Draft"),
     engine && badge("machine", engine === "reuse" ? "Reused" : `Machine: ${engine}`),
