@@ -185,22 +185,25 @@ def translate(**options: Any) -> None:
     translate(**options)
 
 
-@main.command(epilog=example("status --json"))
+@main.command(epilog=example("status --json", "status --locale de --fail-on missing,stale"))
 @config_option
 @site_option
 @app_option
+@click.option("--locale", help="Only these languages, such as de,fr.")
+@click.option("--fail-on", metavar="STATES", help="Exit with 1 if a text is one of: missing, stale, orphaned, machine.")
+@click.option("--words", is_flag=True, help="Print each language's words to translate, in place of the counts.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
 @click.option("--orphans", is_flag=True, help="List the orphans' languages and keys, in place of the counts.")
-def status(as_json: bool, orphans: bool, **options: Any) -> None:
+def status(as_json: bool, orphans: bool, words: bool, fail_on: str | None, **options: Any) -> None:
     """Count translated, stale, missing and orphaned fields."""
     from gateway.cli.status import list_orphans, status
 
-    if orphans and as_json:
-        raise click.UsageError("--json is for the counts; leave it out with --orphans")
+    if orphans and (as_json or words or fail_on is not None):
+        raise click.UsageError("--json, --words and --fail-on are for the counts; leave them out with --orphans")
     if orphans:
         list_orphans(**options)
     else:
-        status(as_json=as_json, **options)
+        status(as_json=as_json, only_words=words, fail_on=fail_on, **options)
 
 
 @main.command(epilog=example("restore articles 7 --locale de", "restore articles 7 --list"))

@@ -1,6 +1,8 @@
 """`status` and `restore`: what the store has, and what it had."""
 
 import json
+from collections import Counter
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -11,20 +13,38 @@ from gateway.cli.session import author, progress_bar, read_addresses, run_on_sit
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import VERSION, Former
+from gateway.texts.word_count import Workload
+from gateway.translating.exporting import languages_in
 from gateway.translating.status import STATES, coverage, orphans, translatable
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.errors import InputError, excerpt
 
 _Counts = dict[str, dict[str, dict[str, int]]]
 """By resource, language and state."""
+_FAULTS = ("missing", "stale", "orphaned", "machine")
 
 
-def status(config_path: Path, site: str | None, app_name: str | None, as_json: bool) -> None:
+def status(
+    config_path: Path,
+    site: str | None,
+    app_name: str | None,
+    locale: str | None,
+    as_json: bool,
+    only_words: bool,
+    fail_on: str | None,
+) -> None:
+    faults = _faults_in(fail_on)
+    workloads: dict[str, Workload] = {}
+
     async def work(context: ToolContext) -> _Counts:
+        languages = languages_in(context.site, locale) if locale is not None else context.site.languages[1:]
+        if only_words or not as_json:
+            workloads.update((language.code, Workload()) for language in languages)
         await read_addresses(context)
         with progress_bar("Reading the upstream") as progress:
             found = {
-                resource.name: await coverage(context, resource, progress) for resource in translatable(context.site)
+                resource.name: await coverage(context, resource, progress, languages, workloads)
+                for resource in translatable(context.site)
             }
         if context.live.indexes:
             # SQLAlchemy is loaded only where a store is used.
@@ -38,17 +58,61 @@ def status(config_path: Path, site: str | None, app_name: str | None, as_json: b
         return found
 
     found = run_on_site(config_path, site, app_name, work)
-    if as_json:
+    if only_words:
+        _print_words(workloads, as_json)
+    elif as_json:
         click.echo(json.dumps(found, indent=2))
     else:
         _print_table(found)
+        remark_words(workloads)
+    _must_lack(found, faults)
 
 
-def list_orphans(config_path: Path, site: str | None, app_name: str | None) -> None:
+def _faults_in(text: str | None) -> list[str]:
+    if text is None:
+        return []
+    states = [state.strip().lower() for state in text.split(",")]
+    if not set(states) <= set(_FAULTS):
+        raise click.BadParameter(f"use some of {', '.join(_FAULTS)}, with commas between", param_hint="--fail-on")
+    return states
+
+
+def _must_lack(found: _Counts, states: list[str]) -> None:
+    totals = Counter[tuple[str, str]]()
+    for by_language in found.values():
+        for code, counts in by_language.items():
+            totals.update({(code, state): counts.get(state, 0) for state in states})
+    if failures := [f"{count} {state} in {code}" for (code, state), count in totals.items() if count]:
+        raise InputError(f"Failed on texts: {', '.join(failures)}.")
+
+
+def remark_words(workloads: Mapping[str, Workload]) -> None:
+    for code, workload in workloads.items():
+        if workload.words:
+            remark(_in_words(code, workload))
+
+
+def _print_words(workloads: Mapping[str, Workload], as_json: bool) -> None:
+    if as_json:
+        words = {code: {"words": x.words, "distinctWords": x.distinct_words} for code, x in workloads.items()}
+        click.echo(json.dumps(words, indent=2))
+        return
+    for code, workload in workloads.items():
+        click.echo(_in_words(code, workload))
+
+
+def _in_words(code: str, workload: Workload) -> str:
+    return f"Words to translate into {code}: {workload.words}, or {workload.distinct_words} in distinct texts."
+
+
+def list_orphans(config_path: Path, site: str | None, app_name: str | None, locale: str | None) -> None:
     async def work(context: ToolContext) -> list[tuple[str, Key]]:
+        languages = languages_in(context.site, locale) if locale is not None else ()
         with progress_bar("Reading the upstream") as progress:
             found = [
-                one for resource in translatable(context.site) for one in await orphans(context, resource, progress)
+                one
+                for resource in translatable(context.site)
+                for one in await orphans(context, resource, progress, languages)
             ]
         warn(context.warnings)
         return found

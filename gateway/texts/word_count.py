@@ -8,7 +8,9 @@ from gateway.model.codes import plain
 from gateway.model.fields import Fields
 from gateway.model.parsed import parsed
 from gateway.texts.comparing import windows
+from gateway.texts.distinct import original_of
 from gateway.texts.staleness import visible_text
+from gateway.texts.status import Text
 
 _HAN_OR_KANA = re.compile(
     "[々\u3041-\u3096\u30a1-\u30fa\u30fc\u3400-\u9fff\uf900-\ufaff\uff66-\uff9d\U00020000-\U000323af]"
@@ -16,6 +18,25 @@ _HAN_OR_KANA = re.compile(
 _SOUTHEAST_ASIAN = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff]+")
 _CHARACTERS_IN_A_WORD = 6
 _WORD = re.compile(r"[^\W_][^\s—]*")
+
+
+class Workload:
+    """The words to translate into one language, which are those of its missing and stale texts."""
+
+    def __init__(self) -> None:
+        self.words = 0
+        self.distinct_words = 0
+        """Each original counts once."""
+        self._words_by_original: dict[int, int] = {}
+
+    def add(self, fields: Fields, text: Text) -> None:
+        if text.state == "translated":
+            return
+        original = hash(original_of(fields, text.key, text.original))
+        if original not in self._words_by_original:
+            self._words_by_original[original] = count_words(fields, text.key, text.original)
+            self.distinct_words += self._words_by_original[original]
+        self.words += self._words_by_original[original]
 
 
 def count_words(fields: Fields, key: str, original: Any) -> int:

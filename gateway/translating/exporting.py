@@ -30,12 +30,12 @@ def states_in(text: str | None) -> Collection[str]:
     return states or STATES
 
 
-def languages_in(site: Site, names: str, chosen: Format) -> list[Language]:
+def languages_in(site: Site, names: str, chosen: Format | None = None) -> list[Language]:
     """The languages in a list such as `de,fr`, or `all`."""
     is_all = names.strip().lower() == "all" and site.languages[1:]
     named = site.languages[1:] if is_all else (translated_language(site, name.strip()) for name in names.split(","))
     languages = list(dict.fromkeys(named))
-    if len(languages) > 1 and not chosen.write_table:
+    if len(languages) > 1 and chosen and not chosen.write_table:
         raise Problem(400, "Only a table holds several languages; export xlsx, csv or tsv.")
     return languages
 

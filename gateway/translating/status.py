@@ -12,6 +12,7 @@ from gateway.tasks.pacing import Pace
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import PUBLISHED, VERSION, Address, by_record
 from gateway.texts.status import Text, texts_of
+from gateway.texts.word_count import Workload
 from gateway.translating.access import visible_texts
 from gateway.translating.originals import read_and_sync
 from gateway.translating.tool_context import ToolContext, in_batches
@@ -83,10 +84,14 @@ async def _stored_keys(context: ToolContext, resource: Resource, language: Langu
 
 
 async def _standing(
-    context: ToolContext, resource: Resource, progress: Progress
+    context: ToolContext,
+    resource: Resource,
+    progress: Progress,
+    languages: Sequence[Language],
+    workloads: Mapping[str, Workload],
 ) -> AsyncIterator[tuple[Language, Counter[str], list[Key]]]:
     """Each language's counts, and its orphans."""
-    languages = context.site.languages[1:]
+    languages = languages or context.site.languages[1:]
     expected = await stored_ids(context, resource, languages)
     records = await read_and_sync(context, resource, progress, expected)
     context.warnings += idle_paths(resource, records.values())
@@ -95,7 +100,7 @@ async def _standing(
         counts = Counter[str]()
         orphaned: list[Key] = []
         for batch in in_batches(records):
-            in_use = await _count(context, resource, language, batch, counts)
+            in_use = await _count(context, resource, language, batch, counts, workloads.get(language.code))
             orphaned += [
                 key for key in await _stored_keys(context, resource, language, list(batch)) if key not in in_use
             ]
@@ -105,9 +110,14 @@ async def _standing(
 
 
 async def _count(
-    context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record], counts: Counter[str]
+    context: ToolContext,
+    resource: Resource,
+    language: Language,
+    records: Mapping[str, Record],
+    counts: Counter[str],
+    workload: Workload | None,
 ) -> set[Key]:
-    """Adds the records' texts to `counts`. Returns the stored keys that are in use."""
+    """Adds the records' texts to `counts` and `workload`. Returns the stored keys that are in use."""
     # What is hidden from a user with headers of their own is not their work, here as on the admin page.
     is_restricted = context.user and context.user.upstream_headers
     in_use: set[Key] = set()
@@ -117,6 +127,8 @@ async def _count(
             counts[text.state] += 1
             counts["machine"] += bool(text.engine)
             counts["machineDrafts"] += text.has_machine_draft
+            if workload:
+                workload.add(resource.fields, text)
     return in_use
 
 
@@ -126,15 +138,27 @@ def _keys_in_use(alignment: Alignment, texts: list[Text]) -> set[str]:
     return {key for text in stored for key in (text.address.field, field_key(text.address.field))}
 
 
-async def orphans(context: ToolContext, resource: Resource, progress: Progress = quiet) -> list[tuple[str, Key]]:
+async def orphans(
+    context: ToolContext, resource: Resource, progress: Progress = quiet, languages: Sequence[Language] = ()
+) -> list[tuple[str, Key]]:
     """Each with its language's code."""
-    return [(language.code, key) async for language, _, keys in _standing(context, resource, progress) for key in keys]
+    found = _standing(context, resource, progress, languages, {})
+    return [(language.code, key) async for language, _, keys in found for key in keys]
 
 
-async def coverage(context: ToolContext, resource: Resource, progress: Progress = quiet) -> dict[str, dict[str, int]]:
-    """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0."""
+async def coverage(
+    context: ToolContext,
+    resource: Resource,
+    progress: Progress = quiet,
+    languages: Sequence[Language] = (),
+    workloads: Mapping[str, Workload] | None = None,
+) -> dict[str, dict[str, int]]:
+    """Counts of fields and segments, by language code and state. `MACHINE_COUNTS` are there once either is not 0.
+
+    Without `languages`, it counts all. The words go to `workloads`, which are by language code.
+    """
     result = {}
-    async for language, counts, orphaned in _standing(context, resource, progress):
+    async for language, counts, orphaned in _standing(context, resource, progress, languages, workloads or {}):
         counts["orphaned"] = len(orphaned)
         names = (*STATES, *MACHINE_COUNTS) if any(counts[name] for name in MACHINE_COUNTS) else STATES
         result[language.code] = {name: counts[name] for name in names}

@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -44,3 +45,41 @@ def test_a_translation_of_a_blank_is_stored_with_a_warning(proxy, cli):
     put = client.put("/_gateway/translations/things/1/fr", json={"title": "Chaise", "teaser": "Doux"}, headers=EDITOR)
     assert put.headers["x-locale-warning"].startswith("teaser: its original is blank")
     assert client.get("/de/api/things/1").json()["teaser"] == "Bequem"
+
+
+def test_the_words_to_translate_are_counted_in_all_and_in_distinct_texts(proxy, cli):
+    records = [
+        {"id": 1, "title": "Oak chair", "body": "<h2>Oak chair</h2><p>Sit <b>down</b> now.</p>"},
+        {"id": 2, "title": "Table", "body": "<p>Sit <b>down</b> now.</p>"},
+    ]
+    client = proxy(Shop(records), **stored_things(fields=["title", {"body": "html"}]))
+    client.save()
+    client.put("/_gateway/translations/things/2/de", json={"title": "Tisch"}, headers=EDITOR)
+    assert json.loads(cli("status", "--words", "--json", "--locale", "de,fr").stdout) == {
+        "de": {"words": 10, "distinctWords": 5},
+        "fr": {"words": 11, "distinctWords": 6},
+    }
+    records[1]["title"] = "Long table"
+    line = "Words to translate into de: 12, or 7 in distinct texts.\n"
+    assert cli("status", "--locale", "de").stderr == cli("status", "--locale", "de", "--words").stdout == line
+    counts = {"translated": 0, "stale": 1, "missing": 4, "orphaned": 0}
+    assert json.loads(cli("status", "--locale", "de", "--json").stdout) == {"things": {"de": counts}}
+
+
+def test_status_fails_on_the_named_states_of_the_named_languages(proxy, cli):
+    shop = Shop([{"id": 1, "title": "Chair", "teaser": ""}])
+    client = proxy(shop, **stored_things())
+    client.save()
+    client.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
+    cli("status", "--locale", "de", "--fail-on", "missing,stale")
+    assert "1 missing in fr" in cli("status", "--fail-on", "missing,stale", status=1).stderr
+    shop.records[0]["title"] = "Bench"
+    cli("status", "--locale", "de", "--fail-on", "missing")
+    failed = cli("status", "--locale", "de", "--fail-on", "missing, Stale", "--json", status=1)
+    assert (json.loads(failed.stdout)["things"]["de"]["stale"], failed.stderr) == (
+        1,
+        "Failed on texts: 1 stale in de.\n",
+    )
+    for wrong in ("", "mising", "translated"):
+        assert "use some of missing" in cli("status", "--fail-on", wrong, status=2).stderr
+    cli("status", "--locale", "xx", "--fail-on", "missing", status=1)
