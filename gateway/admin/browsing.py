@@ -77,8 +77,10 @@ def _overview(connection: Connection, site: Site, own: list[Partition]) -> Recor
 
 
 def _totals(sums: list[Sum]) -> Record:
+    counts = Counts(*map(sum, zip(*(one.texts for one in sums), strict=True)))
     return {
-        "texts": Counts(*map(sum, zip(*(one.texts for one in sums), strict=True)))._asdict(),
+        "texts": counts.texts,
+        "words": {"all": counts.all_words, "open": counts.open_words},
         "records": {name: sum(one.records for one in sums if one.kinds & kinds) for name, kinds in FILTERS.items()},
     }
 
@@ -99,5 +101,5 @@ def _page(connection: Connection, wanted: Filter, after: str | None, before: str
         "total": total,
         "after": after,
         "hasMore": len(ids) > PAGE_SIZE,
-        "records": [{"id": one.record, "title": one.title, "texts": one.counts._asdict()} for one in listed],
+        "records": [{"id": one.record, "title": one.title, "texts": one.counts.texts} for one in listed],
     }

@@ -34,6 +34,10 @@ class Change:
         """What the change invalidates."""
         self.run = ""
         """What it shares with other changes, with which it makes one entry in the history."""
+        self.file = ""
+        """The name of the file that it imports."""
+        self.undoes = 0
+        """The change that it takes back."""
         self._passed_on: set[str] = set()
         self._journal: dict[str, dict[str, Any]] = {}
         self._touched: dict[str, dict[str, dict[str, list[str]]]] = {}
@@ -80,7 +84,8 @@ class Change:
         for site, entry in self._journal.items():
             touched = self._touched.get(site, {}).items()
             records = {name: {code: list(dict.fromkeys(ids)) for code, ids in own.items()} for name, own in touched}
-            self.connection.execute(journal.insert(), {**entry, "records": json.dumps(records), "run": self.run})
+            notes = {"run": self.run, "file": self.file, "undoes": self.undoes}
+            self.connection.execute(journal.insert(), {**entry, **notes, "records": json.dumps(records)})
         row = {"change": self.number, "origin": origin, "tags": json.dumps([*self.tags, *self._passed_on])}
         self.connection.execute(
             changes.insert(), {**row, "records": self._written_versions(), "follows": self._follows}

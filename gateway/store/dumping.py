@@ -20,7 +20,9 @@ from gateway.wire.errors import InputError
 
 _KIND = "locale-gateway dump"
 _FORMATS = ("0002", schema.HEAD)
-"""Format 0002 had no addresses and no runs, and the first release no dumps."""
+"""Format 0002 had no addresses, and the first release no dumps."""
+_NEW_IN_JOURNAL = {"run": "", "file": "", "undoes": 0}
+"""The columns that format 0002 lacks."""
 _TABLES = {
     "versions": schema.versions,
     "former": schema.history,
@@ -96,7 +98,7 @@ class _Reader:
         count = 0
         while type(line := self._next("the dump is cut short or damaged")) is list:
             if len(line) == 2 and line[0] == "journal" and type(line[1]) is dict:
-                line[1].setdefault("run", "")
+                line[1] = _NEW_IN_JOURNAL | line[1]
             if not _is_row(line, last_change):
                 raise self.error("this row is damaged")
             count += 1

@@ -1,6 +1,7 @@
 """Who changed how many texts, when, and by which way."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -25,6 +26,10 @@ class JournalEntry(NamedTuple):
     """The ids that it touched, by resource and language."""
     changes: frozenset[int]
     """The numbers that its texts carry, in the store and in the history."""
+    file: str
+    """The name of the file that it has imported, or empty."""
+    undoes: int
+    """The change that it has taken back, or 0."""
 
     @property
     def languages(self) -> list[str]:
@@ -57,6 +62,15 @@ def entries(connection: sa.Connection, site: str, numbers: Collection[int]) -> d
     return _entries(connection, query)
 
 
+def taken_back(connection: sa.Connection, site: str, first: int) -> Counter[int]:
+    """How many texts of each change from `first` on are undone. An undo counts as far as it is not undone itself."""
+    query = sa.select(_J.change, _J.undoes, _J.texts).where(_J.site == site, _J.change > first, _J.undoes >= first)
+    counts = Counter[int]()
+    for undo in connection.execute(query.order_by(_J.change.desc())):
+        counts[undo.undoes] += max(0, undo.texts - counts[undo.change])
+    return counts
+
+
 def _entries(connection: sa.Connection, query: sa.Select[Any]) -> dict[int, JournalEntry]:
     rows = connection.execute(query).all()
     runs = {}
@@ -78,4 +92,6 @@ def _entry(rows: Sequence[sa.Row[Any]]) -> JournalEntry:
     first = rows[0]
     texts = sum(row.texts for row in rows)
     changes = frozenset(row.change for row in rows)
-    return JournalEntry(first.change, first.author, first.way, first.made_at, texts, records, changes)
+    return JournalEntry(
+        first.change, first.author, first.way, first.made_at, texts, records, changes, first.file, first.undoes
+    )

@@ -54,6 +54,7 @@ history = Table(
 
 # Who changed how many texts, and by which way. `records` is {resource: {language: [id]}}. It is never pruned.
 # The changes of one `translate` run share a random `run`, and the history shows them as one. Others have none.
+# `file` is the name of an imported file, and `undoes` the change that an undo has taken back.
 journal = Table(
     "lg_journal",
     metadata,
@@ -65,6 +66,8 @@ journal = Table(
     Column("texts", Integer, nullable=False),
     Column("records", Text, nullable=False),
     Column("run", Text, nullable=False, server_default=""),
+    Column("file", Text, nullable=False, server_default=""),
+    Column("undoes", BigInteger, nullable=False, server_default="0"),
     Index("lg_journal_by_run", "run", "change"),
 )
 
@@ -229,7 +232,9 @@ uncounted = Table(
 )
 
 # `kinds` has a bit for each count that is not 0. A filter then needs only the index, and its total only `lg_totals`.
+# `all_words` counts the words of the originals, and `open_words` those of the missing and stale texts among them.
 _COUNTS = ("translated", "stale", "missing", "draft", "machine")
+_WORD_COUNTS = ("all_words", "open_words")
 
 progress = Table(
     "lg_progress",
@@ -238,6 +243,7 @@ progress = Table(
     Column("position", BigInteger, nullable=False),
     *(Column(name, Integer, nullable=False) for name in ("kinds", *_COUNTS)),
     Column("words", Text, nullable=False),
+    *(Column(name, BigInteger, nullable=False, server_default="0") for name in _WORD_COUNTS),
     Index("lg_progress_in_order", "language", *_PARTITION, "position", "record", "kinds"),
 )
 
@@ -247,6 +253,7 @@ totals = Table(
     *(Column(name, Text, primary_key=True) for name in (*_PARTITION, "language")),
     Column("kinds", Integer, primary_key=True, autoincrement=False),
     *(Column(name, BigInteger, nullable=False) for name in ("records", *_COUNTS)),
+    *(Column(name, BigInteger, nullable=False, server_default="0") for name in _WORD_COUNTS),
 )
 
 # The index: what a visitor is shown of a long list. All of these tables can be made again from the upstream.

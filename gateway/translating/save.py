@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS, audience_of
 from gateway.tasks.batches import slices
-from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored, batches
+from gateway.texts.edits import PUBLISHED, SPLIT, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
 from gateway.texts.qa.context import qa_context
@@ -53,10 +53,18 @@ class Transaction:
         self._site = context.site
         self._audience = audience_of(context.user)
         self._writer = writer
+        self._change = change
 
     def stored(self, version: Address) -> list[Stored]:
         """A record's texts and drafts in one language, with what this transaction has written so far."""
         return self._writer.stored(version.resource, version.language, [version.record])
+
+    def replaced(self, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
+        """The texts and drafts that this transaction has so far taken out of a few hundred records."""
+        from gateway.store import reading
+
+        formers = reading.removed_since(self.connection, self._site.name, resource, code, ids, self._change.number)
+        return [former.was for former in formers if former.reason != SPLIT]
 
     def write(self, given: Iterable[Judged], progress: Callable[[int], None] | None = None) -> Counter[Result]:
         """Of several edits with one address, the last counts."""
@@ -143,16 +151,20 @@ async def save(
     *,
     dry_run: bool = False,
     run: str = "",
+    file: str = "",
+    undoes: int = 0,
 ) -> Saved[T]:
     """Runs `work` in the store's own thread, as one change: all of it or nothing. It is on disk when this returns.
 
-    Changes with the same `run` are one entry in the history.
+    Changes with the same `run` are one entry in the history. That also shows `file`, and marks what it `undoes`.
     """
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store.writing import Writer
 
     def make(change: Change) -> tuple[Saved[T], list[Edit]]:
         change.run = run
+        change.file = file
+        change.undoes = undoes
         transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
         transaction.make_slugs()

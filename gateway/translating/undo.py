@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
+from gateway.model.users import audience_by_name, readers
 from gateway.store import journal, reading
 from gateway.tasks.batches import each, slices
 from gateway.texts.edits import PUBLISHED, Address, Former, Stored, as_texts, by_record
@@ -37,8 +38,7 @@ async def journal_entry(context: ToolContext, number: int) -> journal.JournalEnt
 async def undo(context: ToolContext, entry: journal.JournalEntry, author: str) -> Saved[Undone]:
     """A text that comes back keeps its author, time and audience."""
     site = context.site.name
-    is_restricted = context.user is not None and bool(context.user.upstream_headers)
-    out_of_sight = await _out_of_sight(context, entry) if is_restricted else set()
+    out_of_sight = await _out_of_sight(context, entry) if _may_see_less(context, entry.author) else set()
 
     def work(transaction: Transaction) -> Undone:
         taken: set[Address] = set()
@@ -59,7 +59,7 @@ async def undo(context: ToolContext, entry: journal.JournalEntry, author: str) -
             taken |= as_texts(back.keys())
         return Undone(len(taken), sorted(left), len(hidden))
 
-    return await save(context, author, "undo", work)
+    return await save(context, author, "undo", work, undoes=entry.change)
 
 
 async def restore(
@@ -75,6 +75,14 @@ async def restore(
         return chosen
 
     return await save(context, author, "restore", work)
+
+
+def _may_see_less(context: ToolContext, author: str) -> bool:
+    """Whether the upstream may hide from the context's user what the author of a change could see."""
+    if context.user is None:
+        return False
+    theirs = readers(context.site.users.values()).get(audience_by_name(author))
+    return any(user and user.upstream_headers for user in (context.user, theirs))
 
 
 async def _out_of_sight(context: ToolContext, entry: journal.JournalEntry) -> set[Address]:

@@ -27,17 +27,25 @@ class Has(IntFlag):
 
 
 class Counts(NamedTuple):
-    """A text is one of the first three. It may also have a draft, and be a machine's."""
+    """A text is one of the first three. It may also have a draft, and be a machine's. The words are the originals'."""
 
     translated: int = 0
     stale: int = 0
     missing: int = 0
     draft: int = 0
     machine: int = 0
+    all_words: int = 0
+    open_words: int = 0
+    """Those of the missing and stale texts."""
+
+    @property
+    def texts(self) -> dict[str, int]:
+        """The counts of texts, by kind."""
+        return dict(zip(self._fields[: len(Has)], self, strict=False))
 
     @property
     def kinds(self) -> int:
-        return sum(1 << bit for bit, count in enumerate(self) if count)
+        return sum(1 << bit for bit, count in enumerate(self[: len(Has)]) if count)
 
 
 class Counted(NamedTuple):

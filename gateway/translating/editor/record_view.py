@@ -1,5 +1,6 @@
 """One record in one language, as one audience may see it: its texts in reading order."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, Address, Stored
 from gateway.texts.entry import from_arrays
 from gateway.texts.status import Text, texts_of
+from gateway.texts.word_count import count_words
 from gateway.translating.editor.words import searchable
 
 _KINDS = {"translated": Has.TRANSLATED, "stale": Has.STALE, "missing": Has.MISSING, "spare": Has(0)}
@@ -78,7 +80,17 @@ class RecordView:
         if self.author_views.audience == TOOLS:
             counts[Has.MISSING] -= self._hidden_predecessors
             counts[Has.STALE] += self._hidden_predecessors
-        return Counts(*counts.values())
+        words = self._words_by_state()
+        open_words = words["missing"] + words["stale"]
+        return Counts(*counts.values())._replace(all_words=words.total(), open_words=open_words)
+
+    def _words_by_state(self) -> Counter[str]:
+        words = Counter[str]()
+        hidden = self.hidden if self.author_views.audience == TOOLS else []
+        for text in (*self.rows, *hidden):
+            if text.state != "spare":
+                words[text.state] += count_words(self.resource.fields, text.key, text.original)
+        return words
 
     def is_writable(self, row: Text) -> bool:
         is_locked = self.alignment.stored_key(row.key) in self.access.locked_keys

@@ -1,7 +1,8 @@
 """The catalog notes which texts the upstream withholds. The store has an identity, and counts alarms.
 
 Jobs, leases and spending leave the table of tokens, and translated slugs and long lists get an index.
-Pages' addresses and webhooks' events get tables. The journal notes which changes are of one run.
+Pages' addresses and webhooks' events get tables. The journal notes which changes are of one run,
+which file was imported and what an undo took back. The counts include words.
 """
 
 import json
@@ -26,6 +27,11 @@ def upgrade() -> None:
     op.bulk_insert(alarms, [{"raised": 0}])
     op.add_column("lg_journal", sa.Column("run", sa.Text, nullable=False, server_default=""))
     op.create_index("lg_journal_by_run", "lg_journal", ["run", "change"])
+    op.add_column("lg_journal", sa.Column("file", sa.Text, nullable=False, server_default=""))
+    op.add_column("lg_journal", sa.Column("undoes", sa.BigInteger, nullable=False, server_default="0"))
+    for table in ("lg_progress", "lg_totals"):
+        for name in ("all_words", "open_words"):
+            op.add_column(table, sa.Column(name, sa.BigInteger, nullable=False, server_default="0"))
 
     # Only the configuration says which fields are slugs, so the gateway fills these.
     op.create_table(
