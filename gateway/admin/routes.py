@@ -12,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from gateway.admin import operations, page, texts, translations, website
+from gateway.admin import files, operations, page, texts, translations, website
 from gateway.admin.purge import purge
 from gateway.admin.visit import Visit, incoming
 from gateway.model.users import signed_in
@@ -59,8 +59,8 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "versions": {"GET": _on_catalog("history", "get_versions")},
     "undo": {"POST": _on_catalog("history", "post_undo")},
     "texts": {"GET": texts.get},
-    "export": {"GET": page.download},
-    "import": {"POST": page.upload},
+    "export": {"GET": files.download},
+    "import": {"POST": files.upload},
     "metrics": {"GET": operations.metrics},
     "purge": {"POST": purge},
     "clipboard/{token}": {"GET": translations.get_clipboard},

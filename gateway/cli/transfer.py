@@ -102,6 +102,7 @@ def _report(summary: Summary, dry_run: bool) -> None:
     for kind, lines in (
         ("unmatched", summary.unmatched),
         ("skipped", summary.held_back),
+        ("replaced", summary.replaced_drafts),
         ("warning", summary.warnings),
     ):
         shown = len(lines) if dry_run else _SHOWN

@@ -78,6 +78,23 @@ def may_outdate(edit: Edit, published: Stored | None, earlier: Sequence[Stored])
     return is_older or not is_small_edit(published.original, edit.original)
 
 
+def lost_drafts(edits: Iterable[Edit], replaced: Iterable[Stored], author: str) -> list[Stored]:
+    """People's drafts among the replaced texts, but for those that are published or renewed by their author."""
+    drafts = [text for text in replaced if text.address.mode == DRAFT and not text.engine]
+    if not drafts:
+        return []
+    successors = {edit.address._replace(mode=DRAFT): edit for edit in edits if edit.value is not None}
+
+    def is_lost(draft: Stored) -> bool:
+        edit = successors.get(draft.address)
+        if edit is None:
+            return True
+        is_renewed = draft.author == author and edit.address.mode == DRAFT
+        return not (is_renewed or same_text(edit.value, draft.value))
+
+    return sorted(filter(is_lost, drafts), key=lambda draft: draft.address)
+
+
 def difference(edit: Edit, published: Stored | None, draft: Stored | None) -> str | None:
     """What an edit changes, such as `'Stuhl' -> 'Sessel'`."""
     is_draft = edit.address.mode == DRAFT

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
+from pathlib import PurePath
 from typing import NamedTuple
 
 from gateway.files.languages import doubt_name, language_named, language_of_units
@@ -11,11 +12,14 @@ from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
 from gateway.tasks.spool import Spool, SpooledDict
-from gateway.texts.edits import DRAFT, Address, Result, is_storable
+from gateway.telemetry.logs import printable
+from gateway.texts.edits import DRAFT, Address, is_storable
 from gateway.texts.verdict import Judged
 from gateway.translating.importing.aligning import may_see_less, placed
+from gateway.translating.importing.conflicts import lost_drafts
 from gateway.translating.importing.few_records import named_records
 from gateway.translating.importing.file_edits import FileEdit, key_of
+from gateway.translating.importing.fingerprint import Fingerprint
 from gateway.translating.importing.resource_units import ResourceUnits, pause
 from gateway.translating.importing.summary import Summary
 from gateway.translating.importing.unit_edits import EditFinder
@@ -25,6 +29,8 @@ from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
 from gateway.wire.jsontext import Record
+
+_LONGEST_NAME = 200
 
 
 class _RichRecords(NamedTuple):
@@ -38,17 +44,25 @@ class Import:
     """One file's import: `take`, `match`, then `commit`.
 
     Each step leaves its results in a spool for the next. Only `commit` locks the store, and it asks no upstream then.
-    With `overwrite`, texts that were corrected since are imported too.
+    With `overwrite`, texts that were corrected since are imported too. With `any_resource`, the reading's resource is
+    only for units that name none; otherwise it leaves out those of the others.
     """
 
     def __init__(
-        self, context: ToolContext, reading: Reading, language: Language | None, *, overwrite: bool = False
+        self,
+        context: ToolContext,
+        reading: Reading,
+        language: Language | None,
+        *,
+        overwrite: bool = False,
+        any_resource: bool = False,
     ) -> None:
         self.summary = Summary()
         self._context = context
         self._reading = reading
         self._asked = language
         self._overwrite = overwrite
+        self._only_resource = None if any_resource else reading.resource
         self._units = Spool[Unit]()
         self._locales = Counter[str | None]()
         """How many translations the file has under each locale name."""
@@ -81,7 +95,10 @@ class Import:
         if not self._locales:
             self._warn_of_file("the file holds no translation")
 
-    async def commit(self, author: str, dry_run: bool, progress: Progress = quiet) -> Summary:
+    async def commit(
+        self, author: str, dry_run: bool, progress: Progress = quiet, fingerprint: Fingerprint | None = None
+    ) -> Summary:
+        summary = self.summary
         done = 0
 
         def advance(count: int) -> None:
@@ -89,19 +106,27 @@ class Import:
             done += count
             progress(done, len(self._edits))
 
-        def write(transaction: Transaction) -> Counter[Result]:
-            results = Counter[Result]()
-            for edits in self._edits.groups():
-                results += transaction.write(edits, advance)
-            return results
+        def write(transaction: Transaction) -> None:
+            for edits in map(list, self._edits.groups()):
+                results = transaction.write(edits, advance)
+                summary.new += results["new"]
+                summary.changed += results["changed"]
+                summary.unchanged += results["unchanged"]
+                first = edits[0].address
+                ids = list({edit.address.record for edit in edits})
+                replaced = transaction.replaced(first.resource, first.language, ids)
+                for draft in lost_drafts(edits, replaced, author):
+                    place = f"{key_of(draft.address)} in {draft.address.language}"
+                    summary.replaced_drafts.append(f"{place}: it replaces a draft by {draft.author}")
+                if fingerprint:
+                    fingerprint.add_texts(edits, replaced)
+            if fingerprint:
+                fingerprint.finish(summary)
 
-        saved = await save(self._context, author, "import", write, dry_run=dry_run)
+        name = printable(excerpt(PurePath(self._reading.name).name, _LONGEST_NAME))
+        saved = await save(self._context, author, "import", write, dry_run=dry_run, file=name)
         if not dry_run:
             await self._prepare()
-        summary = self.summary
-        summary.new = saved.result["new"]
-        summary.changed = saved.result["changed"]
-        summary.unchanged += saved.result["unchanged"]
         summary.warnings.extend(saved.warnings)
         return summary
 
@@ -122,7 +147,7 @@ class Import:
                 self.summary.skipped += 1
                 if self._reading.is_table and unit.key and name in self._reading.fields:
                     grouped[resources[name]].add(unit, self._context.site.default.code)
-            elif language is None or (name in resources and self._reading.resource not in (None, name)):
+            elif language is None or (name in resources and self._only_resource not in (None, name)):
                 self.summary.skipped += 1
             elif fault := self._fault(unit, name, language):
                 self._unmatched(unit, fault)

@@ -19,12 +19,14 @@ class Summary:
     unmatched: Spool[str] = field(default_factory=Spool)
     held_back: Spool[str] = field(default_factory=Spool)
     """The skipped units that the user may not expect to be."""
+    replaced_drafts: Spool[str] = field(default_factory=Spool)
+    """People's drafts that give way to another text."""
     warnings: Spool[str] = field(default_factory=Spool)
     languages: list[str] = field(default_factory=list)
     """Those of the units that were matched. So are `resources`."""
     resources: list[str] = field(default_factory=list)
     changes: Spool[str] = field(default_factory=Spool)
 
-    def as_values(self) -> dict[str, object]:
-        """For JSON."""
-        return {name: list(value) if isinstance(value, Spool) else value for name, value in vars(self).items()}
+    def lines(self) -> dict[str, Spool[str]]:
+        """Its lists of messages, by name."""
+        return {name: value for name, value in vars(self).items() if isinstance(value, Spool)}
