@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Iterable, Iterator
-from datetime import UTC, datetime
 from typing import Any
 
 from babel.messages import Catalog, Message
@@ -130,7 +129,8 @@ def _decode_escaped_bytes(unit: Unit, charset: str, reading: Reading) -> None:
 def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator[str]:
     header = {
         "Project-Id-Version": "locale-gateway",
-        "PO-Revision-Date": datetime.now(UTC).strftime("%Y-%m-%d %H:%M%z"),
+        # msgfmt wants a date, and the same texts must give the same bytes.
+        "PO-Revision-Date": "1980-01-01 00:00+0000",
         "Last-Translator": "",
         "Language-Team": "",
         "Language": target.code.replace("-", "_"),

@@ -1,6 +1,7 @@
 """Writes .xlsx workbooks that are ready to send to a translator."""
 
 import io
+from datetime import UTC, datetime
 from typing import Any
 
 from gateway.files.cells import unprotected
@@ -12,6 +13,8 @@ from gateway.wire.errors import InputError
 _LONGEST_CELL = 32_767
 _WIDTHS = {"key": 26, "locale": 8, "note": 30, "stale": 9, "fuzzy": 9, "by machine": 13}
 _TEXT_WIDTH = 60
+_CREATED = datetime(1980, 1, 1, tzinfo=UTC)
+"""The same texts must give the same bytes."""
 _CELL = {"num_format": "@", "text_wrap": True, "valign": "top"}
 
 
@@ -23,6 +26,7 @@ def write(translations: UnitsByCode, source: Language) -> bytes:
     if len(rows) >= MOST_ROWS:
         raise InputError(f"a workbook holds {MOST_ROWS} rows; export one resource at a time, or another format")
     with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_properties({"created": _CREATED})
         sheet = book.add_worksheet("Translations")
         text = book.add_format(_CELL)
         aside = book.add_format({**_CELL, "font_color": "#595959"})

@@ -75,7 +75,15 @@ def exported_file(units: Mapping[Language, list[Unit]], source: Language, chosen
 async def _exportable(
     context: ToolContext, resource: Resource, language: Language, records: Mapping[str, Record]
 ) -> list[Text]:
-    return [text async for text in texts_for_user(context, resource, language, records) if not is_blank(text.original)]
+    """By their records' ids, since an upstream's order may change while its records do not."""
+    texts = [text async for text in texts_for_user(context, resource, language, records) if not is_blank(text.original)]
+    return sorted(texts, key=_by_id)
+
+
+def _by_id(text: Text) -> tuple[bool, int, str]:
+    """Numbers come first, by their size."""
+    is_number = text.record.isdecimal()
+    return not is_number, len(text.record) if is_number else 0, text.record
 
 
 def _drafted(resource: Resource, text: Text) -> Text | None:
