@@ -100,6 +100,7 @@ def _language(
         host=host,
         path=path,
         website=settings.website or "",
+        formality=settings.formality or "",
     )
 
 

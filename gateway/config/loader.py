@@ -10,6 +10,7 @@ from typing import Any
 
 from gateway.config import yamlfile
 from gateway.config.extensions import add_plugins
+from gateway.config.glossary import resolve_glossary
 from gateway.config.languages import parse_base, resolve_languages
 from gateway.config.lint import lint
 from gateway.config.machine import resolve_machine
@@ -162,8 +163,9 @@ class _SiteLoader:
         resources = {resource.name: resource for resource in resolved if resource}
         select = dialect.select if settings.select is None else settings.select
         vary = list(dict.fromkeys(filter(None, map(_varied_by, select))))
+        site_name = settings.name or str(name)
         site = Site(
-            name=settings.name or str(name),
+            name=site_name,
             folder=self.files.folder,
             scheme=base.scheme,
             host=base.host,
@@ -184,6 +186,7 @@ class _SiteLoader:
             resources=resources,
             routes=routes_of(resources.values(), (*where, "resources"), report),
             machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
+            glossary=resolve_glossary(settings.glossary, site_name, languages, self.files, (*where, "glossary")),
             website=resolve_website(settings, base, languages, where, report),
         )
         lint(site, where, report)

@@ -57,6 +57,10 @@ class Report:
     def mistake_at(self, place: FileLine, message: str) -> None:
         self._mistakes.append((place, f"{place.file}:{place.line}: {message}"))
 
+    def mistakes_in_file(self, where: Where, lines: Iterable[str]) -> None:
+        """In the file that this key names. Each line names its own place."""
+        self._mistakes += [(self._place(where), line) for line in lines]
+
     def possible_cause(self, place: FileLine, message: str) -> None:
         """It is no mistake by itself, so it is told only beside some."""
         self._causes.append((place, f"{place.file}:{place.line}: {message}"))

@@ -111,6 +111,8 @@ class LanguageSettings(Settings):
     """Ids or codes of the languages to try next."""
     aliases: Annotated[tuple[Tag, ...], OneOrMore] = ()
     """More tags that mean this language."""
+    formality: Literal["formal", "informal"] | None = None
+    """How machine translation is to address the reader."""
     enabled: bool = True
     """If false, its URLs are 404."""
 
@@ -249,6 +251,8 @@ class SiteSettings(Policies):
     """Whether a write in another language may overwrite the original."""
     cors: Cors | None = None
     """Lets the gateway answer cross-origin requests."""
+    glossary: Text | None = None
+    """A table or workbook of terms, with a column for each language."""
     machine: Any = None
     """Machine translation: the engine, and what it may do."""
     settings: Typo3Settings = Typo3Settings()

@@ -23,6 +23,7 @@ _HEADER_CHARACTERS = 200_000
 # In tab-separated text: a doubled quote, or a cell that opens a quote and never closes it.
 _QUOTING = re.compile(r'""|(?<![^\t\r\n])"[^"\t\r\n]*(?![^\t\r\n])')
 
+IsHeader = Callable[[list[str]], bool]
 _Lines = Callable[[], Iterator[str]]
 """Gives the lines of a file from its start."""
 
@@ -39,7 +40,7 @@ def read(data: bytes, reading: Reading) -> Iterator[Unit]:
     # The limit is global, so it is only ever raised.
     csv.field_size_limit(max(csv.field_size_limit(), len(data)))
     columns = Columns(reading)
-    if (header := _header(_start(lines()), columns)) is None:
+    if (header := _header(_start(lines()), columns.is_header)) is None:
         raise no_header(reading)
     is_typed = header.delimiter == "\t" and _is_typed(lines, header, columns, reading)
     quoting = csv.QUOTE_NONE if is_typed else csv.QUOTE_MINIMAL
@@ -49,6 +50,20 @@ def read(data: bytes, reading: Reading) -> Iterator[Unit]:
     yield from table.units(partial(_rows, lines, header, reading, quoting))
     if header.delimiter != "\t":
         _check_for_cuts(_spelled_rows(lines, header, reading, quoting), narrowest, header, table.layout, reading)
+
+
+def rows(data: bytes, reading: Reading, is_header: IsHeader) -> list[Row]:
+    """Of a small table that holds no units: its header, and the rows below. Nothing if it has no header."""
+    lines = partial(textfile.lines, data, reading.name, reading.encoding, reading.remedy)
+    if (header := _header(_start(lines()), is_header)) is None:
+        return []
+    try:
+        below = list(_rows(lines, header, reading, csv.QUOTE_MINIMAL))
+    except InputError:
+        if header.delimiter != "\t" or any(map(_QUOTING.search, lines())):
+            raise
+        below = list(_rows(lines, header, reading, csv.QUOTE_NONE))
+    return [(header.line, header.names), *below]
 
 
 def _start(lines: Iterable[str]) -> list[str]:
@@ -111,13 +126,13 @@ def _rest_of_text(cells: list[str], layout: Layout) -> int | None:
     return min((at for at in spaced & after_texts - like_original if cells[at - 1][:1].strip()), default=None)
 
 
-def _header(lines: list[str], columns: Columns) -> _Header | None:
+def _header(lines: list[str], is_header: IsHeader) -> _Header | None:
     """The first row that looks like one. It also shows the delimiter."""
     found = []
     for delimiter in _DELIMITERS:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         with suppress(csv.Error):
-            if names := next(filter(columns.is_header, map(names_in, itertools.islice(reader, HEADER_WITHIN))), None):
+            if names := next(filter(is_header, map(names_in, itertools.islice(reader, HEADER_WITHIN))), None):
                 found.append(_Header(delimiter, f"{delimiter} " in lines[reader.line_num - 1], reader.line_num, names))
     return min(found, key=lambda header: (header.line, -len(header.names)), default=None)
 

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from datetime import datetime, time
@@ -29,12 +29,24 @@ _ADVICE = "save it as an Excel workbook (.xlsx) without a password, or as CSV UT
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
+    with _opened(data, reading) as book:
+        return book.units()
+
+
+def sheets(data: bytes, reading: Reading) -> dict[str, list[Row]]:
+    """The rows of each visible sheet, by its name. An only sheet has none."""
+    with _opened(data, reading) as book:
+        return book.sheets()
+
+
+@contextmanager
+def _opened(data: bytes, reading: Reading) -> Iterator["_Workbook"]:
     if not data.startswith(ZIP):
         kind = "an old or encrypted workbook" if data.startswith(OLE) else "not a workbook"
         raise reading.error(0, f"this is {kind}; {_ADVICE}")
     try:
         _check_size(data, reading)
-        return _Workbook(data, reading).units()
+        yield _Workbook(data, reading)
     except InputError:
         raise
     # For a damaged file, openpyxl lets through whatever its parsers raise.
@@ -114,6 +126,16 @@ class _Workbook:
             raise no_header(reading)
         reading.is_table = True
         return units
+
+    def sheets(self) -> dict[str, list[Row]]:
+        found = {}
+        for number, sheet in enumerate(self._sheets):
+            label = sheet.title if len(self._sheets) > 1 else ""
+            if sheet.sheet_state == "visible":
+                found[label] = list(self._rows(number))
+            else:
+                self._reading.warnings.append(f"{self._reading.place(0, label)}: this sheet is hidden, and is ignored")
+        return found
 
     def _load(self, *, results: bool) -> list[Any]:
         """The sheets, with formulas or with their last results."""

@@ -28,6 +28,8 @@ class Language:
     """Its base from the root of the host, without a closing slash."""
     website: str = ""
     """Set only where the configuration names one for it."""
+    formality: str = ""
+    """`formal` or `informal`, where the configuration says so."""
 
     @property
     def locale(self) -> str:

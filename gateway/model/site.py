@@ -19,6 +19,7 @@ from gateway.model.matching import find_language
 from gateway.model.settings import Cors, UpstreamSettings
 from gateway.model.shape import Shape
 from gateway.model.slugs import is_slug
+from gateway.model.terms import Terms
 from gateway.model.users import User
 from gateway.model.visitor import Visitor
 from gateway.model.website import Website
@@ -255,6 +256,8 @@ class Site:
     routes: tuple[Route, ...]
     """The most specific first."""
     machine: Machine
+    glossary: Mapping[str, Terms]
+    """By the code of each language that has terms."""
     website: Website | None
 
     @cached_property

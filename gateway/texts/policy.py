@@ -46,6 +46,7 @@ POLICY = {
     Kind.ADDRESS:         (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.SLUG:            (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.FIXED_PART:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
+    Kind.TERM:            (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.LENGTH:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.NUMBER:          (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.MESSAGE:         (WARN,   WARN,   WARN,   DRAFT,  WARN),

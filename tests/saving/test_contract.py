@@ -53,6 +53,11 @@ CASES = {
         "it loses Acme",
         "published published published draft published",
     ),
+    "glossary's term": Case({"title": "Two lanterns"}, "title", "Zwei Laternen", "", ALL),
+    "lacking term": Case({"title": "Two lanterns"}, "title", "Zwei Lichter", "it lacks the term", ENGINE_DRAFT),
+    "lacking term in a segment": Case(
+        {"body": "<p>A lantern</p>"}, "segment", "Ein Licht", "it lacks the term", ENGINE_DRAFT
+    ),
     "added address": Case(
         {"title": "Write to us"},
         "title",

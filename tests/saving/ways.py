@@ -28,6 +28,8 @@ class Site:
         settings = stored_things(fields=FIELDS, shape="wordpress")
         settings["machine"] = {"engine": "deepl", "url": stage.serve(self.engine), "key": KEY, "keep": ["Acme"]}
         settings["languages"] = ["en", {"locale": "de", "fallbackType": "fallback"}]
+        Path("terms.csv").write_text("en,de\nlantern,Laterne\n")
+        settings["glossary"] = "terms.csv"
         if dialect:
             settings |= {"dialect": dialect, "apiPrefix": "/api/"}
         self.client = stage.front(Shop([self.record]), **settings)

@@ -23,11 +23,12 @@ from gateway.texts.qa.numbers import changed_numbers
 from gateway.texts.qa.placeholders import lost_placeholders
 from gateway.texts.qa.repetition import echo, repeated_words
 from gateway.texts.qa.slugs import unfit_for_an_address
+from gateway.texts.qa.terms import lacking_terms, lacking_terms_in_document
 from gateway.texts.staleness import is_blank
 
 Check = Callable[[Pair], Iterable[Finding]]
 
-CONTENT_CHECKS: tuple[Check, ...] = (damage, added_addresses)
+CONTENT_CHECKS: tuple[Check, ...] = (damage, added_addresses, lacking_terms)
 """For a segment, a string, or an array of strings. They get an ICU message with all of its forms."""
 WORDING_CHECKS: tuple[Check, ...] = (
     lost_parts,
@@ -39,7 +40,7 @@ WORDING_CHECKS: tuple[Check, ...] = (
     echo,
 )
 """For the same texts. They get one form of an ICU message."""
-DOCUMENT_CHECKS: tuple[Check, ...] = (damage, emptied, changed_markup, changed_numbers)
+DOCUMENT_CHECKS: tuple[Check, ...] = (damage, emptied, changed_markup, changed_numbers, lacking_terms_in_document)
 """For a whole HTML or Markdown document that cannot be split into segments."""
 SLUG_CHECKS: tuple[Check, ...] = (damage, unfit_for_an_address)
 
@@ -63,7 +64,7 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
         yield from _run(SLUG_CHECKS, Pair(original if type(original) is str else "", translation, qa))
     elif translation == original:
         if coded := as_coded(fields, key, original):
-            yield from echo(Pair(plain(coded), plain(coded), qa))
+            yield from _run((echo, lacking_terms), Pair(plain(coded), plain(coded), qa))
     elif original is UNKNOWN or is_blank(original):
         if type(translation) is str:
             yield from damage(Pair("", translation))

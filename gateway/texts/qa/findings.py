@@ -22,6 +22,8 @@ class Kind(StrEnum):
     ADDRESS = "address"
     SLUG = "slug"
     FIXED_PART = "fixed part"
+    TERM = "term"
+    """It lacks the glossary's translation of a word in the original."""
     LENGTH = "length"
     NUMBER = "number"
     MESSAGE = "message"

@@ -72,10 +72,10 @@ def _needs_boundary(character: str) -> bool:
 
 
 def without_fixed_parts(text: str, terms: tuple[str, ...]) -> str:
-    return fixed_parts(terms).sub(" ", text) if _may_have_fixed_parts(text, terms) else text
+    return fixed_parts(terms).sub(" ", text) if may_have_fixed_parts(text, terms) else text
 
 
-def _may_have_fixed_parts(text: str, terms: tuple[str, ...]) -> bool:
+def may_have_fixed_parts(text: str, terms: tuple[str, ...]) -> bool:
     return _SIGN_OF_FIXED_PART.search(text) is not None or any(term in text for term in terms)
 
 
@@ -100,7 +100,7 @@ def added_addresses(pair: Pair) -> Iterator[Finding]:
 
 
 def lost_parts(pair: Pair) -> Iterator[Finding]:
-    if not _may_have_fixed_parts(pair.original, pair.qa.terms):
+    if not may_have_fixed_parts(pair.original, pair.qa.terms):
         return
     wanted = _parts_in(pair.original, pair.qa.terms)
     if len(wanted) > _MOST_SEARCHES:

@@ -8,6 +8,7 @@ from gateway.model.locales import primary
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.fixed_parts import without_fixed_parts
 from gateway.texts.qa.sentences import may_have_sentences, sentences_of, words_of
+from gateway.texts.qa.terms import without_kept_terms
 from gateway.wire.errors import excerpt
 
 _TIMES = 4
@@ -88,7 +89,7 @@ def _parts(text: str, tag: str) -> set[str]:
 
 def _prose_words(text: str, pair: Pair) -> list[str]:
     """Not numbers, identifiers, options, acronyms, or what no translation changes."""
-    prose = without_fixed_parts(text, pair.qa.terms)
+    prose = without_fixed_parts(without_kept_terms(text, pair.qa), pair.qa.terms)
     if in_characters := _TWO_CHARACTERS.findall(prose):
         return in_characters
     words: list[str] = _PROSE_WORD.findall(prose)

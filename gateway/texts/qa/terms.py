@@ -1,0 +1,35 @@
+"""The glossary's terms that a translation lacks."""
+
+from collections.abc import Iterator
+
+from gateway.texts.qa.context import QaContext
+from gateway.texts.qa.findings import Finding, Kind, Pair
+from gateway.texts.qa.occurrences import occurrences, terms_in
+from gateway.texts.staleness import visible_text
+
+
+def lacking_terms(pair: Pair) -> Iterator[Finding]:
+    """Once is enough, since a translation may have a pronoun where the original repeats a term."""
+    glossary = pair.qa.glossary
+    if glossary is None or not (wanted := terms_in(pair.original, pair.qa)):
+        return
+    for term in glossary.lacking(wanted, pair.translation):
+        if term.is_kept:
+            yield Finding(Kind.TERM, f"it lacks the term {term.original!r}, which is to be kept", term.original)
+        else:
+            yield Finding(Kind.TERM, f"it lacks the term {term.translation!r} for {term.original!r}")
+
+
+def lacking_terms_in_document(pair: Pair) -> Iterator[Finding]:
+    if pair.qa.glossary is not None:
+        yield from lacking_terms(Pair(visible_text(pair.original), visible_text(pair.translation), pair.qa))
+
+
+def without_kept_terms(text: str, qa: QaContext) -> str:
+    parts = []
+    start = 0
+    for found in occurrences(text, qa):
+        if found.term.is_kept:
+            parts.append(text[start : found.start])
+            start = found.end
+    return " ".join((*parts, text[start:]))
