@@ -14,6 +14,7 @@ from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import Has
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.status import translatable
+from gateway.wire import headers as h
 from gateway.wire.errors import Problem, excerpt
 
 T = TypeVar("T")
@@ -61,6 +62,12 @@ def required(request: Request, name: str) -> str:
     if not (value := request.query_params.get(name)):
         raise Problem(400, f"The parameter {name} is missing.")
     return value
+
+
+def change_number(request: Request) -> int:
+    if (number := h.whole_number(required(request, "change"))) is None:
+        raise Problem(400, "change is the number of a change.")
+    return number
 
 
 async def body_of(visit: Visit, request: Request, kind: type[T]) -> T:

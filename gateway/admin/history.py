@@ -6,11 +6,11 @@ from itertools import islice
 from starlette.requests import Request
 from starlette.responses import Response
 
-from gateway.admin.arguments import editor_context, required
+from gateway.admin.arguments import change_number, editor_context, required
 from gateway.admin.editing import row_in
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
-from gateway.model.users import User, audience_by_name, audience_of, editor_of, readers, signed_in
+from gateway.model.users import User, audience_by_name, audience_of, readers, signed_in
 from gateway.store import journal, reading
 from gateway.store.catalog import browsing
 from gateway.store.catalog.partitions import Partition
@@ -47,14 +47,9 @@ async def get_versions(visit: Visit, request: Request) -> Response:
 
 async def post_undo(visit: Visit, request: Request) -> Response:
     user = signed_in(visit.user)
-    site = visit.site
-    if (number := h.whole_number(required(request, "change"))) is None:
-        raise Problem(400, "change is the number of a change.")
-
-    entry = await journal_entry(visit.tool_context(), number)
-    editor_of(user, *entry.languages)
-    if not _may_undo(site, user, entry):
-        raise Problem(403, f"Change {number} may hold more than you can see or edit. Ask {entry.author} to undo it.")
+    entry = await journal_entry(visit.tool_context(), change_number(request))
+    if reason := _against_undo(visit.site, user, entry):
+        raise Problem(403, reason)
     saved = await undo(visit.tool_context(), entry, user.name)
     undone = saved.result
     named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
@@ -62,15 +57,24 @@ async def post_undo(visit: Visit, request: Request) -> Response:
     return json_answer(answer | {"warnings": saved.warnings[:_MOST_NAMED]})
 
 
-def _may_undo(site: Site, user: User, entry: JournalEntry) -> bool:
+def _against_undo(site: Site, user: User, entry: JournalEntry) -> str:
+    """Why the user may not undo it, or nothing. An admin's undo leaves the texts that the upstream hides from them."""
+    if forbidden := [code for code in entry.languages if code not in user.edits]:
+        return f"{user.name} may not edit {', '.join(forbidden)}."
+    if user.admin:
+        return ""
+    if entry.has_marks:
+        return "It decides whether a record exists in the default language, so it takes an admin to undo it."
+    if not _reads_as_author(site, user, entry):
+        return "Its author may see other texts than you, so it takes them or an admin to undo it."
+    return ""
+
+
+def _reads_as_author(site: Site, user: User, entry: JournalEntry) -> bool:
     """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
     known = readers(site.users.values())
     author = audience_by_name(entry.author)
-    # A dialect's mark decides whether a record exists in the default language.
-    has_right = user.edits.issuperset(entry.languages) and (user.admin or not entry.has_marks)
-    if author not in known:
-        return has_right and user.admin and not user.upstream_headers
-    return has_right and audience_of(known[author]) == audience_of(user)
+    return author in known and audience_of(known[author]) == audience_of(user)
 
 
 def _changes(connection: Connection, site: Site, user: User, before: int | None) -> Record:
@@ -82,12 +86,15 @@ def _visible_changes(connection: Connection, site: Site, user: User, before: int
     """The newest first. A user with headers of their own hears only of the records in their catalog."""
     while entries := journal.latest(connection, site.name, _CHANGES_ON_A_PAGE + 1, before):
         before = entries[-1].change
+        taken_back = journal.taken_back(connection, site.name, before)
         for entry in entries:
             places = entry.places
             titles = _titles(connection, site, user, entry) if user.upstream_headers or len(places) == 1 else {}
             places = list(titles) if user.upstream_headers else places
             if not places and user.upstream_headers:
                 continue
+            may_see_file = not user.upstream_headers or _reads_as_author(site, user, entry)
+            against_undo = _against_undo(site, user, entry)
             yield {
                 "change": entry.change,
                 "author": entry.author,
@@ -98,7 +105,11 @@ def _visible_changes(connection: Connection, site: Site, user: User, before: int
                 "records": len(places),
                 "record": {"id": places[0][1], "title": titles[places[0]]} if len(titles) == 1 else None,
                 "texts": entry.texts,
-                "mayUndo": _may_undo(site, user, entry),
+                "file": entry.file if may_see_file else "",
+                "undoes": entry.undoes or None,
+                "takenBack": taken_back[entry.change],
+                "mayUndo": not against_undo,
+                "againstUndo": against_undo,
             }
 
 
@@ -136,7 +147,7 @@ def _versions(connection: Connection, site: Site, user: User, view: RecordView, 
             "author": entry.author if entry and is_back else text.author,
             "time": entry.made_at if entry and is_back else text.written_at,
             "way": entry and entry.way,
-            "change": entry.change if entry and is_present and _may_undo(site, user, entry) else None,
+            "change": entry.change if entry and is_present and not _against_undo(site, user, entry) else None,
             "changed": entry and entry.texts,
         }
 

@@ -56,6 +56,8 @@ ROUTES: Mapping[str, Mapping[str, Handler]] = {
     "suggestions": {"GET": _on_catalog("editing", "get_suggestions"), "POST": _on_catalog("editing", "ask_engine")},
     "preview": {"POST": _on_catalog("editing", "post_preview")},
     "history": {"GET": _on_catalog("history", "get_history")},
+    "change": {"GET": _on_catalog("changes", "get_change")},
+    "drafts": {"GET": _on_catalog("review", "get_drafts")},
     "versions": {"GET": _on_catalog("history", "get_versions")},
     "undo": {"POST": _on_catalog("history", "post_undo")},
     "texts": {"GET": texts.get},

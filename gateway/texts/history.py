@@ -14,6 +14,13 @@ class Reversal(NamedTuple):
     """Those that have changed again since."""
 
 
+class Sides(NamedTuple):
+    """The texts that a change has taken out of a record, and those that it has put in."""
+
+    before: dict[Address, Stored]
+    after: dict[Address, Stored]
+
+
 def last_removed(formers: Sequence[Former], code: str | None, change: int | None) -> list[Former]:
     """What a change has removed: by default the last one, for each language. `formers` are the newest first."""
     newest: dict[str, int] = {}
@@ -47,11 +54,17 @@ def reversals(changes: Set[int], current: Iterable[Stored], formers: Iterable[Fo
     return (_reversal(changes, stored.get(record, ()), own) for record, own in removed.items())
 
 
-def _reversal(changes: Set[int], current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
-    now = {text.address: text for text in current}
+def sides_of(changes: Set[int], current: Iterable[Stored], formers: Iterable[Former]) -> Sides:
+    """For one record. `formers` are as in `reversals`."""
     formers = sorted((former for former in formers if former.reason != SPLIT), key=lambda former: former.change)
     before = {f.was.address: f.was for f in formers if f.change in changes and f.was.change not in changes}
-    after = {text.address: text for text in (*(f.was for f in formers), *now.values()) if text.change in changes}
+    after = {text.address: text for text in (*(f.was for f in formers), *current) if text.change in changes}
+    return Sides(before, after)
+
+
+def _reversal(changes: Set[int], current: Iterable[Stored], formers: Iterable[Former]) -> Reversal:
+    now = {text.address: text for text in current}
+    before, after = sides_of(changes, now.values(), formers)
     waiting = [address for address in (*after, *before) if not _is_same(now.get(address), before.get(address))]
     left = {address for address in waiting if not _is_same(now.get(address), after.get(address))}
     # The draft that a text was published from would be outdated beside a later translation.

@@ -57,7 +57,7 @@ class Import:
         overwrite: bool = False,
         any_resource: bool = False,
     ) -> None:
-        self.summary = Summary()
+        self.summary = Summary(printable(excerpt(PurePath(reading.name).name, _LONGEST_NAME)))
         self._context = context
         self._reading = reading
         self._asked = language
@@ -123,8 +123,7 @@ class Import:
             if fingerprint:
                 fingerprint.finish(summary)
 
-        name = printable(excerpt(PurePath(self._reading.name).name, _LONGEST_NAME))
-        saved = await save(self._context, author, "import", write, dry_run=dry_run, file=name)
+        saved = await save(self._context, author, "import", write, dry_run=dry_run, file=summary.file)
         if not dry_run:
             await self._prepare()
         summary.warnings.extend(saved.warnings)

@@ -7,6 +7,8 @@ from gateway.tasks.spool import Spool
 
 @dataclass
 class Summary:
+    file: str = ""
+    """The file's name, as the history has it."""
     new: int = 0
     changed: int = 0
     unchanged: int = 0
