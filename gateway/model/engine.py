@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 
 from gateway.model.language import Language
 from gateway.model.options import Settings
+from gateway.model.terms import Terms
 from gateway.wire.errors import InputError
 
 
@@ -32,6 +33,10 @@ class AnswerUnusable(BatchRefused):
 
 class LanguageRefused(EngineError):
     """The engine does not translate between two languages. The run goes on with the others."""
+
+
+class TermsRefused(EngineError):
+    """The engine has not taken the glossary. The run goes on, with the terms as empty elements."""
 
 
 class Predecessor(NamedTuple):
@@ -94,6 +99,10 @@ class Engine:
         """Whether it makes use of predecessors."""
         return self.takes_tags and type(self).revise is not Engine.revise
 
+    @property
+    def may_learn_terms(self) -> bool:
+        return type(self).learn_terms is not Engine.learn_terms
+
     def lacks(self) -> str | None:
         """A setting that it cannot work without, such as `key` or `url`."""
         return None
@@ -101,6 +110,10 @@ class Engine:
     async def languages(self, source: Language, target: Language) -> tuple[str, str]:
         """The names by which `translate` is to get the two languages."""
         return source.tag, target.tag
+
+    async def learn_terms(self, terms: Terms, source: str, target: str) -> bool:
+        """Called after `languages`. True if it will use the terms. Otherwise each comes as an empty element."""
+        return False
 
     async def translate(self, texts: Sequence[str], source: str, target: str) -> Sequence[str | None]:
         """An answer for each text, in order. Both are XML, with `<g id="1">pairs</g>` and `<x id="2"/>` to be kept."""

@@ -14,6 +14,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse
 
 KEY = "s3cret-engine-key"
+LACKING_IN_DEEPL = (("tag_handling", "he"), ("glossary", "sw"))
 
 
 def shout(markup):
@@ -65,6 +66,56 @@ class DeepL(StandIn):
     rate_limited = JSONResponse({"message": "Too many requests"}, 429)
     quota_spent = JSONResponse({"message": "Quota exceeded"}, 456)
 
+    def __init__(self):
+        super().__init__()
+        self.glossaries = {}
+        """By id: its name, and its entries by language pair. As on the free plan, there can be only one."""
+        self.requests = []
+        """The method, path, query and JSON of each."""
+
+    async def _respond(self, request, body):
+        sent = json.loads(body) if body else None
+        self.requests.append((request.method, request.url.path, dict(request.query_params), sent))
+        if request.url.path.startswith("/v3/glossaries"):
+            return self.refusal(request, body) or self._manage_glossaries(request, sent)
+        return await super()._respond(request, body)
+
+    def _manage_glossaries(self, request, sent):
+        match request.method, request.url.path.split("/")[3:]:
+            case "GET", []:
+                return JSONResponse({"glossaries": list(map(self._described, self.glossaries))})
+            case "POST", [] if self.glossaries:
+                return JSONResponse({"message": "Too many glossaries"}, 456)
+            case "POST", []:
+                self.glossaries["def3a26b"] = (sent["name"], {})
+                for dictionary in sent["dictionaries"]:
+                    self._put("def3a26b", dictionary)
+                return JSONResponse(self._described("def3a26b"), 201)
+            case "GET", [known, "entries"]:
+                pair = request.query_params["source_lang"], request.query_params["target_lang"]
+                return JSONResponse({"dictionaries": [{"entries": self.glossaries[known][1][pair] + "\n"}]})
+            case "PUT", [known, "dictionaries"]:
+                self._put(known, sent)
+                return JSONResponse({"entry_count": sent["entries"].count("\t")})
+        return JSONResponse({"message": "Not found"}, 404)
+
+    def _put(self, known, dictionary):
+        assert dictionary["entries_format"] == "tsv"
+        assert all(re.fullmatch(r"\S(.*\S)?\t\S(.*\S)?", line) for line in dictionary["entries"].split("\n"))
+        self.glossaries[known][1][dictionary["source_lang"], dictionary["target_lang"]] = dictionary["entries"]
+
+    def _described(self, known):
+        name, dictionaries = self.glossaries[known]
+        pairs = [{"source_lang": source.upper(), "target_lang": target.upper()} for source, target in dictionaries]
+        return {"glossary_id": known, "name": name, "dictionaries": pairs}
+
+    def _with_glossary(self, sent):
+        pair = sent["source_lang"].lower(), sent["target_lang"].lower().partition("-")[0]
+        texts = sent["text"]
+        for line in self.glossaries[sent["glossary_id"]][1][pair].split("\n"):
+            texts = [text.replace(*line.split("\t")) for text in texts]
+        return texts
+
     def refusal(self, request, body):
         if request.headers.get("authorization") != f"DeepL-Auth-Key {KEY}":
             return JSONResponse({"message": f"Wrong key: {request.headers.get('authorization')}"}, 403)
@@ -77,9 +128,9 @@ class DeepL(StandIn):
                 "lang": code,
                 "usable_as_source": "-" not in code,
                 "usable_as_target": True,
-                "features": {} if code == "he" else {"tag_handling": {"status": "stable"}},
+                "features": {name: {"status": "stable"} for name, lacking in LACKING_IN_DEEPL if code != lacking},
             }
-            for code in "de en en-GB en-US es es-419 he nb pt pt-BR pt-PT zh zh-Hans zh-Hant".split()
+            for code in "de en en-GB en-US es es-419 he nb pt pt-BR pt-PT sw zh zh-Hans zh-Hant".split()
         ]
 
     def read(self, request, body):
@@ -91,7 +142,8 @@ class DeepL(StandIn):
             assert (sent["tag_handling"], sent["tag_handling_version"]) == ("xml", "v2")
             for text in sent["text"]:
                 ElementTree.fromstring(f"<r>{text}</r>")
-        return sent["text"], sent["source_lang"], sent["target_lang"]
+        texts = self._with_glossary(sent) if "glossary_id" in sent else sent["text"]
+        return texts, sent["source_lang"], sent["target_lang"]
 
     def past_limits(self, texts, body):
         assert len(body) <= 128 * 1024

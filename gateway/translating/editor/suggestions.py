@@ -98,10 +98,13 @@ async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[An
     if fields.with_all_segments(shared.get(record, {})).get(row.key) != row.original:
         raise Problem(403, "Only texts that toolHeaders open go to the engine, and their catalog lacks this one.")
     sender = Sender(machine, editor.live.registry, Budget(), partial(log.info, "%s"))
-    masked = Masked(coded, machine.keep, sender.engine.most_bytes)
+    qa = qa_context(editor.site, editor.language.code)
     try:
         async with asyncio.timeout(_ENGINE_SECONDS):
-            answers = await sender.answers(masked.pieces, await sender.pair(editor.site.default, editor.language))
+            pair = await sender.pair(editor.site.default, editor.language)
+            terms = await sender.terms_to_mask(qa.glossary, [coded], pair)
+            masked = Masked(coded, machine.keep, sender.engine.most_bytes, terms)
+            answers = await sender.answers(masked.pieces, pair)
     except EngineError as error:
         raise Problem(502, f"{error}.") from None
     except TimeoutError:
@@ -112,5 +115,4 @@ async def from_engine(editor: EditorContext, record: str, row: Text) -> tuple[An
         raise Problem(502, f"{sender.last_refusal}.")
     answer = masked.unmasked([answers[piece] for piece in masked.pieces])
     value = as_value(fields, row.key, answer, row.original)
-    qa = qa_context(editor.site, editor.language.code)
     return value, [finding.clause for finding in check(fields, row.key, row.original, value, qa)]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gateway.model.engine import Predecessor
+from gateway.model.terms import Terms
 from gateway.texts.edits import REUSE
 from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.masking import Masked
@@ -30,6 +31,8 @@ class EngineBatches:
     keep: tuple[str, ...]
     predecessors: Mapping[str, Predecessor] = field(default_factory=dict)
     """As coded text, by the present original. An engine that can is asked to change their translations little."""
+    terms: Terms | None = None
+    """Set if they are to go as empty elements."""
 
     async def send(self, wanted: Mapping[str, list[Place]], turn: asyncio.Lock | None, progress: Progress) -> None:
         """After a failure, the batches under way are still stored, since they have been paid for."""
@@ -57,7 +60,7 @@ class EngineBatches:
         texts = 0
         size = 0
         for text, places in wanted.items():
-            item = _Item(text, Masked(text, self.keep, self.sender.engine.most_bytes), places)
+            item = _Item(text, Masked(text, self.keep, self.sender.engine.most_bytes, self.terms), places)
             sizes = [len(piece.encode()) for piece in item.masked.pieces] or [0]
             if not self.sender.has_room(1, max(sizes)):
                 self._hold_back(item, "it has a part that is too long for the engine")

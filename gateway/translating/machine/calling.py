@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable
 from itertools import count
 from typing import TypeVar
 
-from gateway.model.engine import BatchRefused, Engine, EngineBusy, EngineError, LanguageRefused, Machine
+from gateway.model.engine import BatchRefused, Engine, EngineBusy, EngineError, LanguageRefused, Machine, TermsRefused
 from gateway.model.registry import Registry
 from gateway.wire.errors import excerpt
 
@@ -53,7 +53,7 @@ class Caller:
                 await self._after_timeout(next(attempts), pay)
             except EngineBusy as busy:
                 await self._pause(busy, next(attempts))
-            except (BatchRefused, LanguageRefused) as refusal:
+            except (BatchRefused, LanguageRefused, TermsRefused) as refusal:
                 raise type(refusal)(self._described(refusal)) from None
             except Exception as error:
                 raise EngineError(self._described(error)) from None

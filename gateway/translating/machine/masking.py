@@ -2,10 +2,14 @@
 
 import html
 import re
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from gateway.model.codes import Role, Token, plain, tokenize, untokenize
+from gateway.model.terms import Terms
+from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.fixed_parts import fixed_parts
+from gateway.translating.machine.term_masking import GAP, TakenTerm, without_terms
 
 _ELEMENT = re.compile(r"""<([gx])\s(?:[^<>]*\s)?id\s*=\s*["']?(\d{1,9})\b[^<>]*>|</[gx]\s*>""")
 _CUT = "\0"
@@ -22,13 +26,19 @@ _SPACES = re.compile(r"[ \t\n\r\x0b\x0c\x1c-\x1f\x85\u2028\u2029]+")
 
 
 class Masked:
-    """`pieces` are to be translated: the text's lines that have words, and of a long line a few sentences each."""
+    """`pieces` are to be translated: the text's lines that have words, and of a long line a few sentences each.
 
-    def __init__(self, coded: str, keep: tuple[str, ...], most_bytes: int) -> None:
+    Each of the `terms` goes as an element too, and comes back as its translation.
+    """
+
+    def __init__(self, coded: str, keep: tuple[str, ...], most_bytes: int, terms: Terms | None = None) -> None:
         self._hidden: list[Token] = []
         """What each element stands for, by its id less one."""
         self._fixed = fixed_parts(keep)
-        lines = self._lines(tokenize(coded), self._element)
+        tokens, taken = without_terms(tokenize(coded), QaContext(keep, glossary=terms))
+        self._taken = deque(taken)
+        """The terms that have no element yet."""
+        lines = self._lines(tokens, self._element)
         self._parts = [part for line in lines for part in _no_longer(line, most_bytes, (_SENTENCE_GAP, _WORD_GAP))]
         self._sent = [at for at, part in enumerate(self._parts) if _LETTER.search(visible(part))]
         self.pieces = [self._parts[at].strip() for at in self._sent]
@@ -63,10 +73,15 @@ class Masked:
 
     def _text(self, text: str, element: Callable[[Token], str], cut: str) -> Iterator[str]:
         for words, match in _split(text, self._fixed):
-            yield _LINE_END.sub(lambda end: cut + end[0] + cut, html.escape(words, quote=False))
+            markup = _LINE_END.sub(lambda end: cut + end[0] + cut, html.escape(words, quote=False))
+            yield self._filled(markup, lambda term: element(Token(Role.TEXT, term.rendered)))
             if match:
                 around = cut if _BLOCK_TAG.match(match[0]) else ""
-                yield around + element(Token(Role.TEXT, match[0])) + around
+                yield around + element(Token(Role.TEXT, self._filled(match[0], lambda term: term.written))) + around
+
+    def _filled(self, text: str, spell: Callable[[TakenTerm], str]) -> str:
+        """With the next terms in its gaps."""
+        return re.sub(GAP, lambda _: spell(self._taken.popleft()), text) if self._taken else text
 
     def _element(self, token: Token) -> str:
         self._hidden.append(token)

@@ -97,4 +97,7 @@ class MachineRun:
             for place in (place for places in wanted.values() for place in places):
                 writer.tally.hold_back(place, "the engine lacks this language")
         else:
-            await EngineBatches(sender, pair, writer, self.machine.keep, former).send(wanted, self.turn, progress)
+            terms = self.context.site.glossary.get(writer.language.code)
+            masked = await sender.terms_to_mask(terms, wanted, pair, is_dry_run=self.dry_run)
+            batches = EngineBatches(sender, pair, writer, self.machine.keep, former, masked)
+            await batches.send(wanted, self.turn, progress)

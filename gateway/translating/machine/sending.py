@@ -3,9 +3,11 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 
-from gateway.model.engine import AnswerUnusable, BatchRefused, EngineError, Machine, Predecessor
+from gateway.model import codes
+from gateway.model.engine import AnswerUnusable, BatchRefused, EngineError, Machine, Predecessor, TermsRefused
 from gateway.model.language import Language
 from gateway.model.registry import Registry
+from gateway.model.terms import Terms
 from gateway.translating.machine import pairs
 from gateway.translating.machine.batch_qa import Repeats, is_shuffled
 from gateway.translating.machine.budget import Budget
@@ -26,6 +28,7 @@ _HARMLESS_TEXT = "OK"
 class Sender:
     def __init__(self, machine: Machine, registry: Registry, budget: Budget, tell: Callable[[str], None]) -> None:
         self._caller = Caller(machine, registry, tell)
+        self._tell = tell
         self.name = self._caller.name
         self.engine = self._caller.engine
         self.budget = budget
@@ -49,6 +52,21 @@ class Sender:
 
     async def pair(self, source: Language, target: Language) -> Pair:
         return await self._caller.call(partial(self.engine.languages, source, target))
+
+    async def terms_to_mask(
+        self, terms: Terms | None, texts: Iterable[str], pair: Pair, *, is_dry_run: bool = False
+    ) -> Terms | None:
+        """Offers the engine the terms, if one of these coded texts has any. Returns them if it does not take them."""
+        if terms is None or not any(terms.find(codes.plain(text)) for text in texts):
+            return None
+        if is_dry_run:
+            return None if self.engine.may_learn_terms else terms
+        try:
+            is_learned = await self._caller.call(partial(self.engine.learn_terms, terms, *pair))
+        except TermsRefused as refusal:
+            self._tell(f"{refusal}; it has not taken the glossary, so the terms go as empty elements")
+            return terms
+        return None if is_learned else terms
 
     def has_room(self, texts: int, size: int) -> bool:
         """Whether one batch can hold that many texts, with that many bytes."""
