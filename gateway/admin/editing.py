@@ -16,7 +16,7 @@ from gateway.admin.arguments import body_of, editor_context, filter_of, required
 from gateway.admin.rows import outline_of, row_json, view_json
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.codes import plain
-from gateway.model.users import signed_in
+from gateway.model.users import refuse_drafter, signed_in
 from gateway.store.catalog import partitions
 from gateway.store.catalog.progress import Has
 from gateway.texts.qa.context import qa_context
@@ -75,6 +75,7 @@ async def post_record(visit: Visit, request: Request) -> Response:
 
 async def publish(visit: Visit, request: Request) -> Response:
     editor = editor_context(visit, request, to_edit=True)
+    refuse_drafter(visit.user, editor.language.code, "publish them")
     asked = await body_of(visit, request, _Publication)
     wanted = filter_of(editor, request)
     record = request.query_params.get("id")

@@ -60,6 +60,7 @@ class _Target:
         self.resource: Resource = visit.site.resource_named(resource)
         self.language: Language = visit.site.translated_language(locale)
         self.user = editor_of(visit.user, self.language.code)
+        self.only_drafts = self.user.only_drafts(self.language.code)
         self._by_segment = "segments" in request.query_params
         self.condition = request.headers.get("if-match")
         self.mode = request.query_params.get("mode") or PUBLISHED
@@ -78,10 +79,10 @@ class _Target:
         version = Address(self.resource.name, self.language.code, self.id, "")
         return await access_to(self.context, self.resource, version, record, stored)
 
-    def shown(self, access: Access) -> Record:
+    def shown(self, access: Access, mode: str) -> Record:
         if self._by_segment:
-            return texts_of(access, self.mode)
-        return dict(sorted(whole_values(access.alignment, access.readable(self.mode)).items()))
+            return texts_of(access, mode)
+        return dict(sorted(whole_values(access.alignment, access.readable(mode)).items()))
 
     async def change(self, access: Access, edits_for: Callable[[Access], list[Edit]]) -> Saved[tuple[Verdict, Access]]:
         """The edits are made, and If-Match is checked, inside the transaction. Gives their verdict and the result."""
@@ -90,7 +91,8 @@ class _Target:
             now = access.with_stored(transaction.stored(access.alignment.version))
             if self.condition and not validators.matches(self.condition, etag_of(texts_of(now, self.mode))):
                 raise Problem(412, "Someone else has changed this translation meanwhile. Nothing was written.")
-            verdict = judge(now, edits_for(now), Way.API, qa_context(self.context.site, self.language.code))
+            qa = qa_context(self.context.site, self.language.code)
+            verdict = judge(now, edits_for(now), Way.API, qa, only_drafts=self.only_drafts)
             transaction.write(verdict.must_pass())
             transaction.make_slugs()
             return verdict, access.with_stored(transaction.stored(access.alignment.version))
@@ -105,7 +107,7 @@ async def get(visit: Visit, request: Request, resource: str, record_id: str, loc
     if not access.alignment.stored[target.mode].keys() - {VERSION}:
         detail = f"The store has no {target.language.code} translation of this record."
         raise Problem(404, detail, headers=[("etag", etag_of(texts))])
-    return json_answer(target.shown(access), {"etag": etag_of(texts)})
+    return json_answer(target.shown(access, target.mode), {"etag": etag_of(texts)})
 
 
 async def put(visit: Visit, request: Request, resource: str, record_id: str, locale: str) -> Response:
@@ -124,7 +126,8 @@ async def put(visit: Visit, request: Request, resource: str, record_id: str, loc
     verdict, access = saved.result
     texts = texts_of(access, target.mode)
     # The user may read what they have just written, even where the upstream gives them no such field.
-    answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)} | target.shown(access)
+    answer = {k: v for k, v in values.items() if v is not None and not fields.is_segment(k)}
+    answer |= target.shown(access, DRAFT if target.only_drafts else target.mode)
     warnings = [*by_key(verdict.warnings), *saved.warnings]
     return json_answer(answer, {"etag": etag_of(texts), **warning_header(warnings)})
 

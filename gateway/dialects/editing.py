@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from gateway.dialects import versions
 from gateway.dialects.splitting import Split, Splitter, merged
 from gateway.model.site import NO_DEFAULT, Route
 from gateway.model.source import Lookup
-from gateway.model.users import User
+from gateway.model.users import User, refuse_drafter
 from gateway.overlay.finding import row_language
 from gateway.overlay.link_places import with_strings
 from gateway.pipeline import bodies
@@ -29,10 +30,10 @@ from gateway.texts.field_edits import edits_for, publishing
 from gateway.texts.policy import Way
 from gateway.texts.qa.context import qa_context
 from gateway.texts.segmentation import split_stored
-from gateway.texts.verdict import Verdict, as_stored, by_key, in_words, judge
+from gateway.texts.verdict import Judged, Verdict, as_stored, by_key, in_words, judge
 from gateway.translating.access import access_to
 from gateway.translating.returned_links import with_original_links
-from gateway.translating.save import save
+from gateway.translating.save import Transaction, save
 from gateway.translating.slugs import warning_header
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream import documents
@@ -64,6 +65,8 @@ class Editing:
         self.stored: list[Stored] = []
         self.is_unpublished = False
         """Whether the upstream has the record only as a draft."""
+        self.only_drafts = user.only_drafts(call.language.code)
+        """Whether the user may not publish in the request's language."""
         self._user = user
         self._context = ToolContext(call.live, call.scope, user)
         self._as_loaded: Record = {}
@@ -71,6 +74,8 @@ class Editing:
         self._applied = ""
         """What the upstream has done so far, in words for an error message."""
         self._warnings: list[str] = []
+        self._has_drafted = False
+        """Whether texts that were to be published have become drafts."""
 
     async def load(self) -> bool:
         """Read the record with the caller's credentials, and what the store has for it. False if there is none."""
@@ -140,6 +145,12 @@ class Editing:
         codes = found & {language.code for language in site.languages}
         return codes if NO_DEFAULT in found else codes | {site.default.code}
 
+    def must_be_free_to_change(self, shared: Record) -> None:
+        """Raise if a user who only writes drafts changes members that all languages share."""
+        if shared:
+            action = f"change {excerpt(', '.join(shared))}, which all languages share"
+            refuse_drafter(self._user, self.call.language.code, action)
+
     def own(self, code: str, *modes: str) -> list[Stored]:
         """The record's stored texts in one language and these modes."""
         return [text for text in self.stored if text.address.language == code and text.address.mode in modes]
@@ -150,6 +161,8 @@ class Editing:
 
     def publishing(self, code: str) -> list[Edit]:
         """Edits that publish a language's drafts. The answer warns of those that are held back."""
+        if self._only_drafts_in(code):
+            return []
         alignment = self._alignment(code)
         held = versions.held_back(self.resource, alignment)
         edits: list[Edit] = []
@@ -215,15 +228,17 @@ class Editing:
 
     async def commit(self, edits: Sequence[Edit], moved: Sequence[Edit] = ()) -> None:
         """Write the edits to the store. `moved` only give stored texts another original or mode, and go first."""
-        judged = as_stored(moved)
+        judged: list[Judged] = []
         for code in dict.fromkeys(edit.address.language for edit in edits):
             # `check` has seen to access, but the originals may have changed since.
             verdict = self._judge(Access(self._alignment(code)), edits)
             judged += verdict.must_pass()
             self._warnings += by_key(verdict.warnings)
+            self._has_drafted |= self._only_drafts_in(code)
         try:
-            if judged:
-                saved = await save(self._context, self._user.name, "api", lambda transaction: transaction.write(judged))
+            if judged or moved:
+                write = partial(Transaction.write, given=judged, moved=as_stored(moved))
+                saved = await save(self._context, self._user.name, "api", write)
                 self._warnings += saved.warnings
         except Outage as outage:
             raise self._store_failure(outage) from outage
@@ -236,6 +251,8 @@ class Editing:
 
     async def _read_back(self, created: Response | None) -> Response:
         reading = as_read(self.call)
+        if self._has_drafted:
+            reading.view = replace(reading.view, drafts=True)
         try:
             if created is None:
                 response = (await build(reading, self.route)).response
@@ -258,7 +275,11 @@ class Editing:
     def _judge(self, access: Access, edits: Sequence[Edit]) -> Verdict:
         code = access.alignment.version.language
         own = [edit for edit in edits if edit.address.language == code]
-        return judge(access, own, Way.API, qa_context(self.call.site, code))
+        return judge(access, own, Way.API, qa_context(self.call.site, code), only_drafts=self._only_drafts_in(code))
+
+    def _only_drafts_in(self, code: str) -> bool:
+        """A mark that stands in place of a language goes by the request's."""
+        return self.only_drafts if code.startswith("@") else self._user.only_drafts(code)
 
     def _alignment(self, code: str, record: Record | None = None) -> Alignment:
         version = Address(self.resource.name, code, self.id, "")

@@ -27,6 +27,14 @@ class User:
     language: Language | None
     upstream_headers: h.Headers
 
+    def only_drafts(self, code: str) -> bool:
+        """Whether the user may change nothing for this language's readers.
+
+        For an editor who publishes in no language, that holds in all of them, and so for the originals too.
+        """
+        is_drafter = bool(self.edits) and not self.publishes
+        return is_drafter or (code in self.edits and code not in self.publishes)
+
 
 def audience_of(user: User | None) -> str:
     """Equal for users who read the upstream with the same headers. None stands for the commands."""
@@ -96,12 +104,11 @@ def editor_of(user: User | None, *codes: str) -> User:
     return user
 
 
-def publisher_of(user: User | None, code: str, action: str) -> User:
-    """`action` is what cannot be a draft, such as "delete a translation"."""
-    user = editor_of(user, code)
-    if code not in user.publishes:
-        raise Problem(403, f"{user.name} may only write drafts in {code}, and so may not {action}.")
-    return user
+def refuse_drafter(user: User | None, code: str, action: str) -> None:
+    """Raises for a user who only writes drafts in the language. `action` cannot be one, as "publish drafts"."""
+    if user and user.only_drafts(code):
+        where = f" in {code}" if user.publishes else ""
+        raise Problem(403, f"{user.name} may only write drafts{where}, and so may not {action}. Nothing was written.")
 
 
 def administrator(user: User | None) -> User:

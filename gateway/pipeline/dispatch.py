@@ -11,7 +11,7 @@ from gateway.pipeline.posted_query import stands_for_get, turn_into_get
 from gateway.pipeline.read import read
 from gateway.pipeline.relay import keep_copy, relay
 from gateway.pipeline.selection import Location
-from gateway.pipeline.write import effective_method, write
+from gateway.pipeline.write import effective_method, refuse_drafters_write, write
 from gateway.upstream import documents
 from gateway.wire import cors
 from gateway.wire import query as q
@@ -49,6 +49,8 @@ async def prepare(call: Call, location: Location) -> Response | None:
             return answer
         if call.route is None and _is_write(request):
             call.route = call.site.write_route(request.path)
+    if call.user and not SAFE_METHODS.issuperset((request.method, effective_method(request))):
+        refuse_drafters_write(call)
     return None
 
 

@@ -8,6 +8,7 @@ from urllib.parse import urljoin
 from gateway.cache import validators
 from gateway.model import cache_tags
 from gateway.model.site import Route
+from gateway.model.users import refuse_drafter
 from gateway.overlay.finding import row_language
 from gateway.pipeline.call import Call
 from gateway.pipeline.current import as_read, read_current
@@ -81,8 +82,14 @@ async def delete_record(call: Call, route: Route, request: Request) -> Response:
     return response
 
 
+def refuse_drafters_write(call: Call) -> None:
+    """The upstream would take it with the user's `upstreamHeaders`, and its records have no drafts of ours."""
+    refuse_drafter(call.user, call.language.code, "write to the upstream")
+
+
 async def send_write(call: Call, request: Request, hold: Callable[[Response], Hold] = hold_small) -> Response:
     """Invalidates before it returns, so that no later read can predate the write."""
+    refuse_drafters_write(call)
     affected = cache_tags.of_write(call.site, request.path, effective_method(request))
     try:
         response = await call.upstream.send(request, call.scope, hold)

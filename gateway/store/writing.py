@@ -56,10 +56,15 @@ class Writer:
     def stored(self, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:
         return reading.of_records(self._change.connection, self._site, resource, [code], ids)
 
-    def split_wholes(self, resource: Resource, edits: Sequence[Edit]) -> None:
-        """Stores the edited records' whole translations as segments, which is how their alignment has seen them."""
+    def split_wholes(self, resource: Resource, edits: Sequence[Edit], only_drafts: Callable[[str], bool]) -> None:
+        """Stores the edited records' whole translations as segments, which is how their alignment has seen them.
+
+        In a language for which `only_drafts` holds, the published ones stay as they are.
+        """
         for batch in batches(edits, _BATCH):
             current = self._current(batch)
+            if only_drafts(batch[0].address.language):
+                current = [text for text in current if text.address.mode != PUBLISHED]
             split = split_stored(resource.fields, current)
             kept = {text.address for text in split}
             wholes = [(text, SPLIT) for text in current if text.address not in kept]

@@ -175,7 +175,7 @@ def plan(edits: Sequence[Edit], stored: Mapping[Address, Stored]) -> Effects:
             continue
         is_persons_draft = address.mode == DRAFT and edit.engine is None
         live = stored.get(address._replace(mode=PUBLISHED)) if stored and is_persons_draft else None
-        is_live = live and live.address not in edited and current is None and _is_same(live.value, edit.value)
+        is_live = live and live.address not in edited and current is None and is_same(live.value, edit.value)
         if is_live or _repeats(edit, current):
             result.results.append("unchanged")
             continue
@@ -211,17 +211,17 @@ def _repeats(edit: Edit, current: Stored | None) -> bool:
     if current is None or type(current.value) is not type(edit.value):
         return False
     if not edit.confirms:
-        return _is_same(current.value, edit.value)
+        return is_same(current.value, edit.value)
     if current.pairing == GUESSED and edit.pairing == MEANT:
         return False
     same_original = edit.original is UNKNOWN or same_text(current.original, edit.original)
     if current.engine and edit.address.mode == DRAFT:
         # A machine's draft that comes back from a review as a draft is still the machine's.
-        return _is_same(current.value, edit.value) and same_original
+        return is_same(current.value, edit.value) and same_original
     return bool(current.value == edit.value) and same_original and current.engine == edit.engine
 
 
-def _is_same(one: Any, other: Any) -> bool:
+def is_same(one: Any, other: Any) -> bool:
     """Two translations that differ only in a Japanese indent are not the same."""
     return same_text(one, other) and str(one).startswith("\u3000") == str(other).startswith("\u3000")
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, NewType
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.texts.access import Access
+from gateway.texts.drafting import drafted
 from gateway.texts.edits import DRAFT, PUBLISHED, VERSION, Address, Edit
 from gateway.texts.entry import Entry
 from gateway.texts.policy import Outcome, Way, outcome_of
@@ -21,7 +22,7 @@ from gateway.wire.errors import Problem, excerpt
 Judged = NewType("Judged", Edit)
 """An edit that may be written. `translating/save.py` takes no others."""
 
-_STATUS = {Kind.HIDDEN: 403, Kind.WITHHELD: 409, Kind.BESIDE_WHOLE: 409}
+_STATUS = {Kind.HIDDEN: 403, Kind.NO_DRAFT: 403, Kind.WITHHELD: 409, Kind.BESIDE_WHOLE: 409}
 _HIDDEN = "the upstream does not show you its text"
 _WITHHELD = (
     "the upstream withholds its original, so the translation would show to those who may not read it; "
@@ -67,8 +68,13 @@ class Verdict(NamedTuple):
         raise Problem(_STATUS.get(first.kind, 400), f"{subject} {verb}: {reasons}.")
 
 
-def judge(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -> Verdict:
-    """For edits of one record in one language that stand or fall together."""
+def judge(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext, *, only_drafts: bool = False) -> Verdict:
+    """For edits of one record in one language that stand or fall together.
+
+    With `only_drafts`, the writer may not publish. `translating/save.py` refuses their edits if a caller forgets it.
+    """
+    if only_drafts:
+        return _as_drafts(access, edits, way, qa)
     fields = access.alignment.fields
     deleted = {edit.address for edit in edits if edit.value is None}
     judged = []
@@ -89,6 +95,22 @@ def judge(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -> Ver
         remarks += own
     is_refused = any(remark.outcome is Outcome.REFUSE for remark in remarks)
     return Verdict([] if is_refused else judged, remarks)
+
+
+def _as_drafts(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -> Verdict:
+    # Whoever may not see a text must not learn that theirs is the same.
+    if hidden := [edit for edit in edits if edit.address.field in access.locked_keys]:
+        return judge(access, hidden, way, qa)
+    drafts = drafted(access.alignment, edits)
+    place_of = access.alignment.place_of
+    if drafts.refused:
+        return Verdict(
+            [], [Remark(place_of(k), Kind.NO_DRAFT, x, Outcome.REFUSE, True) for k, x in drafts.refused.items()]
+        )
+    verdict = judge(access, drafts.edits, way, qa)
+    for key, clause in drafts.unconfirmed.items():
+        verdict.remarks.append(Remark(place_of(key), Kind.NO_DRAFT, clause, Outcome.WARN, False))
+    return verdict
 
 
 def findings_in(fields: Fields, edit: Edit, qa: QaContext) -> list[Finding]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 
 from gateway.model.site import Resource
-from gateway.model.users import TOOLS, audience_of
+from gateway.model.users import TOOLS, audience_of, refuse_drafter
 from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED, SPLIT, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
@@ -43,14 +43,21 @@ class Saved(Generic[T]):
 
 
 class Transaction:
-    """What a way of writing does while it holds the store's write lock. It may read through `connection`."""
+    """What a way of writing does while it holds the store's write lock. It may read through `connection`.
+
+    It refuses to change a published text for a user who may not publish, whichever way asks.
+    """
 
     def __init__(self, context: ToolContext, change: Change, writer: Writer) -> None:
         self.connection = change.connection
         self.edits: list[Edit] = []
         """The slugs among all that it has written, and the texts that it has brought back."""
         self.warnings: list[str] = []
+        self.drafted_in: set[str] = set()
+        """The languages in which it has written drafts for a user who may not publish them."""
         self._site = context.site
+        self._user = context.user
+        self._only_drafts = context.only_drafts
         self._audience = audience_of(context.user)
         self._writer = writer
         self._change = change
@@ -66,30 +73,44 @@ class Transaction:
         formers = reading.removed_since(self.connection, self._site.name, resource, code, ids, self._change.number)
         return [former.was for former in formers if former.reason != SPLIT]
 
-    def write(self, given: Iterable[Judged], progress: Callable[[int], None] | None = None) -> Counter[Result]:
-        """Of several edits with one address, the last counts."""
-        edits: list[Edit] = list({edit.address: edit for edit in given}.values())
+    def write(
+        self, given: Iterable[Judged], progress: Callable[[int], None] | None = None, *, moved: Sequence[Judged] = ()
+    ) -> Counter[Result]:
+        """Of several edits with one address, the last counts.
+
+        `moved` go first. They keep stored texts in step with a write to the upstream, in any language.
+        """
+        if any(edit.address.mode == PUBLISHED for edit in moved):
+            refuse_drafter(self._user, self._site.default.code, "change an original")
+        edits: list[Edit] = list({edit.address: edit for edit in (*moved, *map(self._permitted, given))}.values())
         if self._audience != TOOLS:
             edits = [edit for batch in batches(edits, _BATCH) for edit in self._with_audiences(batch)]
         for resource in self._site.resources.values():
             if resource.fields.formatted:
-                self._writer.split_wholes(resource, [edit for edit in edits if edit.address.resource == resource.name])
+                own = [edit for edit in edits if edit.address.resource == resource.name]
+                self._writer.split_wholes(resource, own, self._only_drafts)
         self.edits += [edit for edit in edits if self._is_slug(edit.address)]
         return self._writer.apply(edits, progress)
 
     def write_typed(self, edits: list[Judged]) -> None:
         """For a draft that the editor saves every few words."""
         self._writer.way = "typing"
-        if not (edits and self._writer.amend_draft(edits[0])):
+        if not (edits and self._writer.amend_draft(self._permitted(edits[0]))):
             self.write(edits)
+        # Whoever types knows that it is a draft.
+        self.drafted_in.clear()
 
     def put_back(self, current: list[Stored], back: Mapping[Address, Stored | None]) -> None:
         """Earlier texts return with their authors and times, and None removes."""
+        for address in back:
+            self._must_be_permitted(address, "undo a change to published texts")
         self._note_returned([text.again() for text in back.values() if text])
         self._writer.put_back(current, back)
 
     def restore(self, edits: list[Edit]) -> None:
         """Earlier texts are written anew, under the keys that they had."""
+        for edit in edits:
+            self._must_be_permitted(edit.address, "restore published texts")
         self._note_returned(edits)
         self._writer.apply(edits)
 
@@ -98,7 +119,8 @@ class Transaction:
         for resource in (resource for resource in self._site.addressed if resource.slug_from):
             self._writer.retire_lone(resource.name, resource.slug or "")
             for code, ids in self._writer.touched(resource.name).items():
-                self.make_slugs_for(resource, code, ids)
+                if not self._only_drafts(code):
+                    self.make_slugs_for(resource, code, ids)
 
     def make_slugs_for(self, resource: Resource, code: str, ids: Sequence[str], *, renames: bool = False) -> None:
         from gateway.translating.made_slugs import slug_edits
@@ -108,7 +130,21 @@ class Transaction:
                 self._writer.apply(slug_edits(self.connection, self._site, resource, language, some, renames=renames))
 
     def retire(self, resource: str, record: str) -> None:
+        """For a record that the upstream has deleted. `pipeline/write.py` decides who may ask it to."""
         self._writer.retire(resource, record)
+
+    def _must_be_permitted(self, address: Address, action: str) -> None:
+        if address.mode == PUBLISHED:
+            refuse_drafter(self._user, address.language, action)
+
+    def _permitted(self, edit: Edit) -> Edit:
+        """A drafter's text never counts as a machine's, which a later run could publish or reuse."""
+        if not self._only_drafts(edit.address.language):
+            return edit
+        self._must_be_permitted(edit.address, "change a published text")
+        if edit.value is not None:
+            self.drafted_in.add(edit.address.language)
+        return edit._replace(engine=None)
 
     def _is_slug(self, address: Address) -> bool:
         resource = self._site.resources.get(address.resource)
@@ -168,6 +204,8 @@ async def save(
         transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
         result = work(transaction)
         transaction.make_slugs()
+        if codes := ", ".join(sorted(transaction.drafted_in)):
+            transaction.warnings.append(f"saved as a draft for review, since {author} may not publish in {codes}")
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits
 
     saved, edits = await context.store.write(make, dry_run=dry_run)

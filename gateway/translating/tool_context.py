@@ -74,6 +74,10 @@ class ToolContext:
         self._listed: dict[str, dict[str, Record]] = {}
         self._looked_up: dict[object, tuple[Mapping[str, Record], list[Mapping[str, Entries]]]] = {}
 
+    def only_drafts(self, code: str) -> bool:
+        """Whether its user may not publish in the language. A command may publish in all."""
+        return self.user is not None and self.user.only_drafts(code)
+
     def of_audience(self, audience: str) -> "ToolContext | None":
         """A context that reads as this audience does: this one if both read alike, and None if no user does now."""
         known = readers(self.site.users.values())

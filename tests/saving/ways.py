@@ -17,12 +17,14 @@ from tests.support.shop import EDITOR, Shop, stored_things
 
 ROUTE = "/_gateway/translations/things/1/de"
 FIELDS = ["title", "tags", {"body": "html"}, "content.rendered"]
+AGENCY = {"Authorization": "Bearer t-agency"}
+DRAFTER = {"name": "agency", "token": "t-agency", "edit": "all", "publish": []}
 
 
 class Site:
     """A gateway before one record, with a stand-in for its engine."""
 
-    def __init__(self, stage, record, dialect=None):
+    def __init__(self, stage, record, dialect=None, mode="proxy", **drafter):
         self.record = {"id": 1, **record}
         self.engine = ENGINES["deepl"]()
         settings = stored_things(fields=FIELDS, shape="wordpress")
@@ -30,11 +32,16 @@ class Site:
         settings["languages"] = ["en", {"locale": "de", "fallbackType": "fallback"}]
         Path("terms.csv").write_text("en,de\nlantern,Laterne\n")
         settings["glossary"] = "terms.csv"
+        settings["users"] = [*settings["users"], {**DRAFTER, **drafter}]
         if dialect:
             settings |= {"dialect": dialect, "apiPrefix": "/api/"}
-        self.client = stage.front(Shop([self.record]), **settings)
+        self.client = stage.front(Shop([self.record]), mode, **settings)
         self.client.save()
-        self.page = Translator(self.client)
+        self.sign_in(EDITOR)
+
+    def sign_in(self, headers):
+        self.headers = headers
+        self.page = Translator(self.client, headers)
 
     def key(self, field):
         """`segment` stands for the first paragraph of the body."""
@@ -43,11 +50,11 @@ class Site:
         return "body" + next(iter(parsed(Html(), self.record["body"]).segments))
 
     def put(self, key, text, mode="published"):
-        return self.client.put(ROUTE, params={"mode": mode}, json={key: text}, headers=EDITOR)
+        return self.client.put(ROUTE, params={"mode": mode}, json={key: text}, headers=self.headers)
 
     def stored(self, key, mode="published"):
         query = {"mode": mode, **({"segments": "1"} if "#" in key else {})}
-        answer = self.client.get(ROUTE, params=query, headers=EDITOR)
+        answer = self.client.get(ROUTE, params=query, headers=self.headers)
         return answer.json().get(key) if answer.status_code == 200 else None
 
     def outcome(self, key):
@@ -56,7 +63,7 @@ class Site:
         return "refused" if self.stored(key, "draft") is None else "draft"
 
     def post(self, route, body, **query):
-        return self.client.post(f"/_gateway/{route}", params=self.page.where | query, json=body, headers=EDITOR)
+        return self.client.post(f"/_gateway/{route}", params=self.page.where | query, json=body, headers=self.headers)
 
 
 def run(*arguments):
@@ -122,7 +129,7 @@ def import_(site, key, text):
 
 def upload(site, key, text):
     data = _table(key, text).read_bytes()
-    answer = site.client.post("/_gateway/import", params={"name": "de.csv"}, content=data, headers=EDITOR)
+    answer = site.client.post("/_gateway/import", params={"name": "de.csv"}, content=data, headers=site.headers)
     return told(answer) or " ".join(answer.json()["warnings"] + answer.json()["unmatched"])
 
 
@@ -141,7 +148,7 @@ def _nested(key, text):
 
 
 def strapi(site, key, text):
-    return told(site.client.put("/api/things/1?locale=de", json={"data": _nested(key, text)}, headers=EDITOR))
+    return told(site.client.put("/api/things/1?locale=de", json={"data": _nested(key, text)}, headers=site.headers))
 
 
 def strapi_draft(site, key, text):
@@ -149,21 +156,21 @@ def strapi_draft(site, key, text):
     draft = site.put(key, text, "draft")
     if not draft.is_success:
         return told(draft)
-    return told(site.client.put("/api/things/1?locale=de", json={"data": {}}, headers=EDITOR))
+    return told(site.client.put("/api/things/1?locale=de", json={"data": {}}, headers=site.headers))
 
 
 def apostrophe(site, key, text):
-    return told(site.client.patch("/api/things/1?aposLocale=de", json=_nested(key, text), headers=EDITOR))
+    return told(site.client.patch("/api/things/1?aposLocale=de", json=_nested(key, text), headers=site.headers))
 
 
 def lang_fields(site, key, text):
-    return told(site.client.patch("/api/things/1", json=_nested(f"{key}_lang2", {"de": text}), headers=EDITOR))
+    return told(site.client.patch("/api/things/1", json=_nested(f"{key}_lang2", {"de": text}), headers=site.headers))
 
 
 def _stored_and_deleted(site, key, text):
     """Returns the number of the change that has deleted it."""
     site.put(key, text).raise_for_status()
-    site.client.delete(ROUTE, headers=EDITOR).raise_for_status()
+    site.client.delete(ROUTE, headers=site.headers).raise_for_status()
     return json.loads(run("history", "--json"))[0]["change"]
 
 

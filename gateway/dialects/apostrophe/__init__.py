@@ -81,10 +81,13 @@ def _mode(call: Call, id_mode: str | None) -> str:
 async def _answer_translated(call: Call, route: Route, mode: str) -> Response | None:
     """Set the view for a language other than the default, and answer a write. Only users see drafts."""
     shown_mode = mode if call.user else "published"
+    method = effective_method(call.request)
+    if method in ("PUT", "PATCH") and call.user and call.user.only_drafts(call.language.code):
+        shown_mode = "draft"
     call.view = View(partial(_relabel, shown_mode), key=shown_mode, drafts=shown_mode == "draft")
     if route.is_list or not route.resource.fields:
         return None
-    if (method := effective_method(call.request)) in ("PUT", "PATCH", "DELETE"):
+    if method in ("PUT", "PATCH", "DELETE"):
         return await writes.write(call, route, method, mode)
     if shown_mode == "draft":
         await _find_unpublished(call, route)

@@ -50,6 +50,7 @@ async def _save(editing: Editing, body: Record, mode: str) -> None:
         raise Problem(400, f"{excerpt(operators[0])} changes all locales; send it in {editing.call.site.default.code}.")
     split = await editing.version_in(await _with_whole_members(editing, body), _is_volatile)
     shared = {name: value for name, value in split.shared.items() if name not in _MANAGED}
+    editing.must_be_free_to_change(shared)
     if shared and mode == DRAFT:
         raise Problem(400, f"A draft takes only localized fields, not: {excerpt(', '.join(shared))}.")
     edits = editing.edits(editing.call.language.code, {**split.texts, VERSION: True}, mode)

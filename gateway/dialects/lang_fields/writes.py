@@ -8,7 +8,7 @@ from gateway.dialects.splitting import merged, same_places
 from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Route, Site
-from gateway.model.users import editor_of
+from gateway.model.users import editor_of, refuse_drafter
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.guarding import guard_write
@@ -38,6 +38,11 @@ async def write(call: Call, route: Route) -> Response | None:
     if call.user is None and not has_maps and (call.language.is_default or not written):
         return None
     user = editor_of(call.user, *(call.language.code if code == FALLBACK else code for w in written for code in w))
+    if user.only_drafts(call.language.code):
+        for values in written:
+            if FALLBACK in values.implied:
+                del values[FALLBACK]
+                values.implied = tuple(code for code in values.implied if code != FALLBACK)
     if not resource.is_writable and all(_needs_no_store(values, default) for values in written):
         for values in written:
             values.pop(FALLBACK, None)
@@ -64,6 +69,8 @@ def _needs_no_store(values: _Written, default: str) -> bool:
 async def _create(editing: Editing, sent: Record) -> Response:
     """The upstream gets each written field, if only as null, since a field that it lacks is never shown."""
     fields = editing.resource.fields
+    if any(editing.call.site.default.code in values for values in _written_in(fields, sent).values()):
+        refuse_drafter(editing.call.user, editing.call.site.default.code, "write an original")
     created = await editing.create(_in_default(editing, sent, {}))
     # The upstream may have given ids to the items, and so other keys to their places.
     keys = same_places(fields, fields.values(sent), {key: key for key in fields.values(editing.record)})
@@ -99,6 +106,9 @@ async def _update(editing: Editing, sent: Record) -> None:
         **split.shared,
         **{name: value for name, value in changed.items() if name in sent and value != base.get(name)},
     }
+    if part.keys() - split.shared.keys():
+        refuse_drafter(call.user, default, "change an original")
+    editing.must_be_free_to_change(part)
     await editing.check(_edits(editing, texts))
     if part:
         await editing.update(part)

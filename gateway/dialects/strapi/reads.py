@@ -33,8 +33,11 @@ def has_drafts(resource: Resource) -> bool:
     return resource.shape is SHAPE
 
 
-def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
-    """Set the call's view, and take out of its query what only the gateway knows."""
+def prepare(call: Call, route: Route, locales: Sequence[str], *, as_draft: bool = False) -> None:
+    """Set the call's view, and take out of its query what only the gateway knows.
+
+    `as_draft` shows the translations' drafts, even where the query does not ask for them.
+    """
     resource = route.resource
     query = call.request.query
     named = languages_named(call.site, locales)
@@ -45,6 +48,7 @@ def prepare(call: Call, route: Route, locales: Sequence[str]) -> None:
     drafts = call.user is not None and q.last(query, "status") == "draft"
     if call.user and not call.language.is_default and not (drafts and has_drafts(resource)):
         query = q.without(query, ("status",))
+    drafts = drafts or as_draft
     rest, inner_lists = _inner_lists(
         call, resource, query, is_translated=not call.language.is_default or bool(versions)
     )

@@ -57,7 +57,7 @@ async def write(call: Call, route: Route, locales: Sequence[str]) -> Response | 
         route.resource.must_be_writable()
     elif method == "PUT":
         await guard_write(call, route, method)
-    reads.prepare(call, route, [])
+    reads.prepare(call, route, [], as_draft=user.only_drafts(call.language.code))
     editing = Editing(call, route, user, over_drafts=True)
     mode = DRAFT if is_draft else PUBLISHED
     if method == "DELETE":
@@ -131,6 +131,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
     code = editing.call.language.code
     split = await editing.version_in({k: v for k, v in data.items() if k != "localizations"}, _is_volatile)
     shared = {name: value for name, value in split.shared.items() if name not in _MANAGED}
+    editing.must_be_free_to_change(shared)
     # A PUT that is no draft publishes the draft there is.
     edits = editing.publishing(code) if mode == PUBLISHED else []
     edits += editing.edits(code, {**split.texts, VERSION: True}, mode)
@@ -138,7 +139,7 @@ async def _put(editing: Editing, data: Record, mode: str) -> None:
     if shared and (mode == DRAFT or code not in versions):
         raise _only_localized(shared)
     await editing.check(edits)
-    if editing.is_unpublished and versions == {code}:
+    if editing.is_unpublished and versions == {code} and not editing.only_drafts:
         # The upstream's draft is this version's alone, so it is published with it.
         await editing.update(shared)
     elif editing.is_unpublished:

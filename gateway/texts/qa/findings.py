@@ -11,6 +11,8 @@ class Kind(StrEnum):
     """The upstream shows the original to the stored translation's author, but not to this writer."""
     WITHHELD = "withheld"
     """The original is a blank, behind which the upstream says that it hides a text."""
+    NO_DRAFT = "no draft"
+    """The writer may not publish, and the edit cannot be a draft. `texts/drafting.py` decides that for every way."""
     WRONG_TYPE = "wrong type"
     SCRIPT = "script"
     BESIDE_WHOLE = "beside a whole"

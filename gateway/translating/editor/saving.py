@@ -30,6 +30,8 @@ async def submit(editor: EditorContext, record: str, submission: Submission, aut
         with suppress(Outage):
             await editor.fetch(record)
     way: JournalWay = "typing" if submission.action == "draft" else submission.action
+    if way == "publish" and editor.context.only_drafts(editor.language.code):
+        way = "typing"
     return await save(editor.context, author, way, partial(_submit, editor, record, submission, author))
 
 
@@ -42,7 +44,8 @@ def _submit(
         return Submitted("conflict", view, row.key, [])
     edits = edits_of(view, row, submission) if row else left_over(view, submission, author)
     qa = qa_context(editor.site, editor.language.code)
-    verdict = judge(view.access, edits, Way.API if submission.overrules else Way.PAGE, qa)
+    only_drafts = editor.context.only_drafts(editor.language.code)
+    verdict = judge(view.access, edits, Way.API if submission.overrules else Way.PAGE, qa, only_drafts=only_drafts)
     judged = verdict.must_pass("This")
     if submission.action == "draft" or (row is None and submission.action == "publish"):
         transaction.write_typed(judged)

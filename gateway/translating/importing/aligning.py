@@ -147,7 +147,8 @@ async def _of_record(
     if overwrite:
         results = [x._replace(edits=[_with_engine(edit, version.earlier) for edit in x.edits]) for x in results]
     qa = qa_context(context.site, address.language)
-    results = [_checked(result, access, qa) for result in results]
+    only_drafts = context.only_drafts(address.language)
+    results = [_checked(result, access, qa, only_drafts=only_drafts) for result in results]
     results = _without_untouched_predecessors(results, alignment)
     results = [_weighed(x, alignment, None if overwrite else version.earlier, context.user is None) for x in results]
     behind = [aligned(fields, alignment.originals, texts) for texts in others]
@@ -179,13 +180,17 @@ def _without_untouched_predecessors(results: list[Placed], alignment: Alignment)
     return list(map(kept, results))
 
 
-def _checked(result: Placed, access: Access, qa: QaContext) -> Placed:
+def _checked(result: Placed, access: Access, qa: QaContext, *, only_drafts: bool) -> Placed:
     # Whoever may not see a text is told that, and nothing of what is stored.
     is_locked = result.given.field in access.locked_keys
-    verdict = judge(access, [Edit(result.given, None)] if is_locked else result.edits, Way.IMPORT, qa)
+    edits = [Edit(result.given, None)] if is_locked else result.edits
+    verdict = judge(access, edits, Way.IMPORT, qa, only_drafts=only_drafts)
     errors = in_words(verdict.errors)
     if errors and not verdict.edits:
         return Placed(result.given, (), errors)
+    if edits and not verdict.edits:
+        # It repeats what is published, which takes no draft.
+        return Placed(result.given, untouched=access.alignment.stored[PUBLISHED].get(edits[-1].address.field))
     warnings = (errors and f"it is a draft, since {errors}", result.warning, in_words(verdict.warnings))
     return result._replace(judged=verdict.edits, warning="; ".join(filter(None, warnings)))
 

@@ -65,7 +65,7 @@ def is_copy(edit: Edit) -> bool:
 
 def displaces(edit: Edit, served: Entry | None) -> bool:
     """Whether readers would lose a translation by the edit. An earlier copy of an original is none."""
-    if served is None or is_blank(served.value) or edit.address.mode != PUBLISHED:
+    if served is None or is_blank(served.value):
         return False
     return not (same_text(served.value, edit.value) or same_text(served.value, served.original))
 
