@@ -153,7 +153,7 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
     for number, unit in enumerate(units):
         entry = {"key": str(unit.key), "source": unit.source, "target": "" if unit.target is None else unit.target}
         extra = {"stale": unit.stale, "previousSource": unit.previous, "draft": unit.draft}
-        extra |= {"machine": unit.machine, "note": unit.context}
+        extra |= {"machine": unit.machine, "note": ". ".join([unit.context, *unit.notes_on_terms()])}
         entry |= {name: value for name, value in extra.items() if value}
         yield f"{',' if number else ''}\n    {jsontext.encode(entry).decode()}"
     yield "\n  ]\n}\n"

@@ -144,6 +144,7 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
         original = as_text(unit.source)
         translation = as_text(unit.target)
         lines = [f"#. {' '.join(unit.context.split())}", *([f"#. {BY_MACHINE}"] if unit.machine else [])]
+        lines += [f"#. {note}" for note in unit.notes_on_terms()]
         if translation and unit.needs_review:
             lines.append("#, fuzzy")
         if unit.stale and unit.previous is not None:

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 from gateway.files.cells import protected
@@ -17,12 +18,14 @@ _MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machin
 def write(translations: UnitsByCode, source: Language, delimiter: str = ",") -> bytes:
     """Segments would need a column each, so a table that has any gets a row for each text.
 
-    So does one with a space at an end of an id, which only a key keeps.
+    So does one with a space at an end of an id, which only a key keeps, and one with terms, which need a note.
     """
     (code, units), *others = translations.items()
     has_segments = any(unit.codes is not None for unit in units)
     has_spaced_id = any(unit.key and unit.key.id != unit.key.id.strip() for unit in units)
-    rows = text_rows(translations, source) if others or has_segments or has_spaced_id else _record_rows(units, code)
+    has_terms = any(unit.terms for unit in units)
+    is_by_text = others or has_segments or has_spaced_id or has_terms
+    rows = text_rows(translations, source) if is_by_text else _record_rows(units, code)
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(protected, row) for row in rows)
     # Without the byte-order mark, Excel takes UTF-8 for its local code page.
     return buffer.getvalue().encode("utf-8-sig", errors="replace")
@@ -51,7 +54,9 @@ def _language_rows(translations: UnitsByCode, source: Language) -> Iterator[list
     for key, own in by_key.items():
         first = next((unit for unit in own.values() if unit.stale), next(iter(own.values())))
         texts = [as_text(own[code].target) if code in own else "" for code in translations]
-        yield [str(key), ". ".join(first.notes), as_text(first.source), *texts, *_marks(own, marks)]
+        notes = replace(first, terms=()).notes
+        notes += [note for code, unit in own.items() for note in unit.notes_on_terms(f"Terms in {code}")]
+        yield [str(key), ". ".join(notes), as_text(first.source), *texts, *_marks(own, marks)]
 
 
 def _record_rows(units: Sequence[Unit], code: str) -> Iterator[list[str]]:

@@ -12,6 +12,7 @@ from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.settings import Limits
 from gateway.model.site import Site
+from gateway.model.terms import Term
 from gateway.wire import jsontext
 from gateway.wire.errors import InputError, excerpt
 
@@ -60,6 +61,8 @@ class Unit:
     sheet: str = ""
     is_approved: bool = False
     """Whether the file says that it is translated, as only XLIFF can."""
+    terms: Sequence[Term] = ()
+    """On export, the glossary's terms in the source."""
 
     def __reduce__(self) -> tuple[type["Unit"], tuple[Any, ...]]:
         """An import pickles each unit three times, and the usual way takes twice as long."""
@@ -78,7 +81,13 @@ class Unit:
     def notes(self) -> list[str]:
         """On export, for the translator."""
         is_known = self.stale and self.previous is not None
-        return [self.context, *([f"The original was: {as_text(self.previous)}"] if is_known else [])]
+        former = [f"The original was: {as_text(self.previous)}"] if is_known else []
+        return [self.context, *former, *self.notes_on_terms()]
+
+    def notes_on_terms(self, label: str = "Terms") -> list[str]:
+        """One, or none if it has no terms."""
+        listed = (f"{x.original} = {x.translation}" + (f" ({x.note})" if x.note else "") for x in self.terms)
+        return [f"{label}: {'; '.join(listed)}"] if self.terms else []
 
     @property
     def name(self) -> str:

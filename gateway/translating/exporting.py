@@ -9,6 +9,8 @@ from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
 from gateway.texts.carrying import carried_over
+from gateway.texts.qa.context import QaContext, qa_context
+from gateway.texts.qa.occurrences import terms_at
 from gateway.texts.staleness import is_blank
 from gateway.texts.status import Text, state_of
 from gateway.translating.originals import read_and_sync
@@ -61,7 +63,8 @@ async def export_units(
         found = {language: await _exportable(context, resource, language, records) for language in languages}
         wanted = {(x.record, x.key) for texts in found.values() for x in texts if _is_wanted(resource, x, only)}
         for language, texts in found.items():
-            units[language] += [_unit(resource, text) for text in texts if (text.record, text.key) in wanted]
+            qa = qa_context(context.site, language.code)
+            units[language] += [_unit(resource, text, qa) for text in texts if (text.record, text.key) in wanted]
     return units
 
 
@@ -106,13 +109,14 @@ def _is_wanted(resource: Resource, text: Text, only: Collection[str]) -> bool:
     return MACHINE in only and bool(text.engine or _target(text, _drafted(resource, text)).engine)
 
 
-def _unit(resource: Resource, text: Text) -> Unit:
+def _unit(resource: Resource, text: Text, qa: QaContext) -> Unit:
     key = Key(resource.name, text.record, text.key)
     draft = _drafted(resource, text)
     shown = _target(text, draft)
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
     unit.previous = shown.previous
     unit.machine = bool(shown.engine)
+    unit.terms = terms_at(resource.fields, text.key, text.original, qa)
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
     if text.segment:
         unit.codes = text.segment.codes
