@@ -27,7 +27,11 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "grapple",
+    "graphene_django",
 ]
+GRAPHENE = {"SCHEMA": "grapple.schema.schema"}
+GRAPPLE = {"APPS": ["blog"]}
 MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

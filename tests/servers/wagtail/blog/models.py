@@ -1,4 +1,6 @@
 from django.db import models
+from grapple.helpers import register_paginated_query_field, register_streamfield_block
+from grapple.models import GraphQLPage, GraphQLRichText, GraphQLStreamfield, GraphQLString
 from wagtail import blocks
 from wagtail.api import APIField
 from wagtail.fields import RichTextField, StreamField
@@ -11,9 +13,11 @@ class Quote(blocks.StructBlock):
     style = blocks.ChoiceBlock(choices=[("wide", "wide"), ("narrow", "narrow")])
 
 
+@register_streamfield_block
 class Faq(blocks.StructBlock):
     question = blocks.CharBlock()
     answer = blocks.RichTextBlock()
+    graphql_fields = [GraphQLString("question"), GraphQLRichText("answer")]
 
 
 class Section(blocks.StructBlock):
@@ -24,8 +28,10 @@ class Section(blocks.StructBlock):
 class BlogIndex(Page):
     intro = RichTextField(blank=True)
     api_fields = [APIField("intro")]
+    graphql_fields = [GraphQLRichText("intro")]
 
 
+@register_paginated_query_field("blogPage")
 class BlogPage(Page):
     intro = models.CharField(max_length=250)
     related = models.ForeignKey(Page, null=True, blank=True, on_delete=models.SET_NULL, related_name="+")
@@ -43,3 +49,4 @@ class BlogPage(Page):
         ]
     )
     api_fields = [APIField("intro"), APIField("body"), APIField("related")]
+    graphql_fields = [GraphQLString("intro"), GraphQLStreamfield("body"), GraphQLPage("related")]
