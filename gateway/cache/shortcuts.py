@@ -14,6 +14,7 @@ from gateway.cache.directives import http_date
 from gateway.cache.driver import Cache
 from gateway.cache.entry import CacheEntry
 from gateway.model.config import Config
+from gateway.model.users import PREVIEW
 from gateway.telemetry.accesslog import Served, log_access
 from gateway.telemetry.metrics import Series
 from gateway.wire import cookies
@@ -70,6 +71,7 @@ class Shortcuts:
             "transfer-encoding",
         }
         deciding |= {"accept-encoding", "cache-control", "if-none-match", "if-modified-since", "range", "if-range"}
+        deciding.add(PREVIEW)
         deciding.update(name for site in config.sites for name in site.match_headers)
         deciding.update(name.lower() for site in config.sites for name in site.vary)
         deciding.update(name for site in config.sites for name in site.visitor.header_names)

@@ -112,6 +112,8 @@ def _routing(call: Call) -> Iterator[str]:
     elif call.site.visitor:
         why = "it has further credentials" if call.is_keyed else "it lacks the credentials under upstream.visitor"
         yield f"Caller:    not the visitor, since {why}"
+    if call.previewer:
+        yield f"Preview:   with the drafts that {call.previewer.name} may edit"
     if not call.in_api:
         yield f"Language:  none; the path is outside {call.site.api_prefix}/ and passes through"
         return
@@ -181,6 +183,8 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
 
 
 def _verdict(call: Call, trace: Trace, result: Response | CacheOutcome) -> str:
+    if call.previewer:
+        return "not cached: a preview never is"
     if call.cache is None:
         return "not cached: " + ("answers to gateway users never are" if call.user else "the cache is off")
     if not isinstance(result, CacheOutcome):

@@ -54,7 +54,7 @@ async def _cells(
     store: Store, layout: IndexLayout, bases: Mapping[str, str], languages: Sequence[Language]
 ) -> dict[str, dict[int, str]]:
     codes = list({NO_DEFAULT, *(code for language in languages for code in language.chain)})
-    translations = await store.read(texts.stored, layout.site.name, layout.resource.name, codes, list(bases), False)
+    translations = await store.read(texts.stored, layout.site.name, layout.resource.name, codes, list(bases))
     return await asyncio.to_thread(layout.cells, bases, translations, languages)
 
 

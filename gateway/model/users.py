@@ -13,6 +13,8 @@ from gateway.wire.errors import Problem
 
 TOOLS = ""
 """The audience of `toolHeaders`."""
+PREVIEW = "x-locale-preview"
+"""The header in which a user's token asks for the drafts."""
 _BY_NAME = "name:"
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from time import monotonic
 from typing import Any
 
@@ -52,6 +52,8 @@ class Call(Struct):
     view: View = _PLAIN
     route: Route | None = None
     user: User | None = None
+    previewer: User | None = None
+    """The user whose token it has in `X-Locale-Preview`."""
     is_keyed: bool = False
     """Whether it has the credentials under `upstream.visitor`, perhaps among others."""
     visitor_key: str = ""
@@ -91,6 +93,15 @@ class Call(Struct):
     def has_links(self) -> bool:
         """Whether its answer depends on the addresses of pages."""
         return self.site.website is not None and bool(self.language.chain or self.alternates)
+
+    @property
+    def shows_drafts(self) -> bool:
+        return self.view.drafts or self.previewer is not None
+
+    def with_drafts(self, codes: Sequence[str]) -> list[str]:
+        """Those of the languages whose drafts it shows."""
+        edits = self.previewer.edits if self.previewer else ()
+        return [code for code in codes if self.view.drafts or code in edits]
 
     def credentials(self, headers: Headers) -> frozenset[str]:
         """The names of the headers that make a request on this call's behalf personal. The visitor's own do not."""

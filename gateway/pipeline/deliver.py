@@ -10,6 +10,7 @@ from gateway.cache.entry import CacheEntry, CacheOutcome
 from gateway.lists.mentions import BY_ORIGINAL, is_beside_list
 from gateway.model.language import Language
 from gateway.model.site import Site
+from gateway.model.users import PREVIEW
 from gateway.pipeline.call import Call
 from gateway.telemetry.logs import log
 from gateway.upstream import documents
@@ -92,7 +93,9 @@ def private(headers: h.Headers) -> h.Headers:
 
 def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     site = call.site
-    if call.user:
+    if call.previewer:
+        headers = h.with_tokens(private(h.without(policy.unshared(headers), ("expires",))), "vary", (PREVIEW.title(),))
+    elif call.user:
         headers = private(headers)
     elif call.is_keyed:
         headers = policy.unshared(headers)
@@ -105,7 +108,9 @@ def with_api_headers(call: Call, headers: h.Headers) -> h.Headers:
     if site.cors:
         return cors.with_cors(headers, call.asked.get("origin"), site.cors.origins, site.cors.credentials)
     if cors.is_preflight(call.request) and h.get(headers, "access-control-allow-origin"):
-        return h.with_tokens(headers, "access-control-allow-headers", map(str.title, site.selectors.headers))
+        asks_for_preview = PREVIEW in call.asked.get("access-control-request-headers", "").lower()
+        own = (*site.selectors.headers, PREVIEW) if asks_for_preview else site.selectors.headers
+        return h.with_tokens(headers, "access-control-allow-headers", map(str.title, own))
     return headers
 
 

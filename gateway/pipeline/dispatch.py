@@ -8,6 +8,7 @@ from gateway.pipeline.deliver import with_status
 from gateway.pipeline.intake import choose_language
 from gateway.pipeline.interceptor import Interceptor
 from gateway.pipeline.posted_query import stands_for_get, turn_into_get
+from gateway.pipeline.preview import admit_preview
 from gateway.pipeline.read import read
 from gateway.pipeline.relay import keep_copy, relay
 from gateway.pipeline.selection import Location
@@ -36,6 +37,7 @@ async def prepare(call: Call, location: Location) -> Response | None:
         if call.site.cors and cors.is_preflight(request):
             return cors.preflight(request)
         choose_language(call, location)
+        admit_preview(call)
         if call.route and stands_for_get(call):
             await turn_into_get(call, call.route.resource.shape.get_overrides)
         if "POST" == request.method == effective_method(request) and (posted := call.site.posted_route(request.path)):

@@ -52,7 +52,7 @@ class Proposal:
     first: Page
     plan: Plan
     is_exact: bool
-    """Whether it is current, and the caller is a visitor. If not, a scan is better where one is possible."""
+    """Whether it is current, and the caller is a visitor who gets no drafts. If not, a scan is better."""
 
     @property
     def _resource(self) -> Resource:
@@ -159,7 +159,7 @@ async def proposal(call: Call, index: LiveIndex, first: Page, plan: Plan) -> Pro
         state = await call.live.store.read(lists.state, call.site.name, index.layout.settings)
         if not (state and state.stands) or not (first.total is None or is_long(first.total, state.page_size)):
             return None
-        is_visitor = is_from_visitor(call)
+        is_visitor = is_from_visitor(call) and call.previewer is None
         is_whole = is_visitor and not has_other_clauses(call, resource, first)
         state, is_current = await index.caught_up(state, first.total if is_whole else None)
     except Outage:

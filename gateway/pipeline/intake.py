@@ -12,7 +12,7 @@ from gateway.cache.keys import Keys
 from gateway.cache.visitors import is_visitor
 from gateway.model.config import Config
 from gateway.model.settings import CacheSettings
-from gateway.model.users import User, digest_of
+from gateway.model.users import PREVIEW, User, digest_of
 from gateway.pipeline import selection
 from gateway.pipeline.call import Call
 from gateway.pipeline.selection import Location
@@ -48,6 +48,12 @@ class Arrival(Struct, frozen=True):
     @property
     def user(self) -> User | None:
         return self.location.site.users.get(self.credential) if self.location and self.credential else None
+
+    @property
+    def preview_digest(self) -> bytes | None:
+        """Of the token in `X-Locale-Preview`, which counts only in the API. An empty one is none."""
+        token = self.asked.get(PREVIEW)
+        return digest_of(f"Bearer {token}") if token and self.in_api else None
 
     @property
     def in_api(self) -> bool:
@@ -105,7 +111,7 @@ def arrive(config: Config, scope: Mapping[str, Any], lines: h.Headers | None = N
 
 @remembering
 def _not_passed_on(connection: str) -> frozenset[str]:
-    return h.hop_by_hop(connection) | {"host", "expect"}
+    return h.hop_by_hop(connection) | {"host", "expect", PREVIEW}
 
 
 def _own_path(path: str, location: Location | None) -> str | None:
@@ -156,6 +162,9 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         cache=None if user or is_signed_in(scope) else runtime.cache,
         directives=request_directives(arrival.asked.get("cache-control")),
     )
+    if PREVIEW in arrival.asked and (digest := arrival.preview_digest):
+        call.previewer = site.users.get(digest)
+        call.cache = None
     if not in_api and site.visitor:
         _recognize_visitor(call)
     return call
@@ -180,7 +189,7 @@ def choose_language(call: Call, location: Location) -> None:
         request.query = q.without(request.query, {param.name for param in kept})
     request.headers = selection.without_selectors(site, request.headers)
     if cors.is_preflight(request):
-        request.headers = cors.not_asking_for(request.headers, site.selectors.headers)
+        request.headers = cors.not_asking_for(request.headers, (*site.selectors.headers, PREVIEW))
     call.links.kept = kept
     call.links.language_path = selection.link_prefix(location, choice)
     call.route = site.route(request.path)

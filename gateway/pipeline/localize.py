@@ -1,7 +1,8 @@
 """Looks up the translations that records need, and applies them."""
 
 import asyncio
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from msgspec import Struct
@@ -10,6 +11,7 @@ from gateway.addresses.noting import address_fields
 from gateway.model.site import NO_DEFAULT, Resource
 from gateway.model.source import Layer, Lookup, Source, Translations
 from gateway.overlay.alternates import add_alternates
+from gateway.overlay.drafts import behind_drafts
 from gateway.overlay.finding import Wanted, collect, side_loaded
 from gateway.overlay.tree import Found, Overlaid, Overlay, add_provenance
 from gateway.pipeline.call import Call
@@ -24,6 +26,7 @@ from gateway.wire import jsontext
 from gateway.wire.errors import Outage
 from gateway.wire.jsontext import Record
 
+_DRAFTS = "the drafts"
 _AT_ONCE = 8
 _LONG_ANSWER = 200_000
 
@@ -112,7 +115,7 @@ async def localize_list(call: Call, resource: Resource, records: list[Any]) -> b
 async def overlay_for(call: Call, resource: Resource, records: Sequence[Any], known_id: str | None = None) -> Overlay:
     wanted: Wanted = {}
     collect(call.site, resource, records, wanted, known_id)
-    found = await look_up(call, wanted, to_serve=not (call.trace or call.view.drafts or call.alternates))
+    found = await look_up(call, wanted, to_serve=not (call.trace or call.alternates))
     steps = finishers(call)
     overlay = Overlay(
         call.site, call.language, found, steps, keeps_all=call.view.keeps_untranslated, changed=bool(steps)
@@ -139,6 +142,8 @@ class _Question(Struct, frozen=True):
     name: str
     source: Source
     codes: list[str]
+    drafts: bool = False
+    """Whether it asks the store for its drafts alone."""
 
 
 async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Found:
@@ -147,13 +152,18 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
     `to_serve` is for overlaying exactly these records. The store may then give rich text whole, without its segments.
     """
     questions = _questions(call, wanted)
+    shows_drafts = call.shows_drafts
+    if shows_drafts:
+        questions = list(_with_drafts(call, questions))
 
     async def ask(question: _Question) -> Translations | None:
         source = question.source
         codes = question.codes
         records = wanted[source.resource.name]
         try:
-            if to_serve and isinstance(source, StoreSource):
+            if question.drafts and isinstance(source, StoreSource):
+                return await source.get_store().drafts(call.site.name, source.resource.name, codes, list(records))
+            if to_serve and not shows_drafts and isinstance(source, StoreSource):
                 return await source.get_store().serving.texts(
                     call.site.name, source.resource, records, codes, call.began
                 )
@@ -175,12 +185,31 @@ async def look_up(call: Call, wanted: Wanted, *, to_serve: bool = False) -> Foun
             found.setdefault(source.resource.name, {}).setdefault(code, []).append(layer)
     for name in failed:
         found.pop(name, None)
+    if shows_drafts:
+        _put_behind_drafts(call, found)
     return found
+
+
+def _with_drafts(call: Call, questions: list[_Question]) -> Iterator[_Question]:
+    """The store's drafts are a source of their own just before it, so all rules for serving hold for them too."""
+    for question in questions:
+        if isinstance(question.source, StoreSource) and (codes := call.with_drafts(question.codes)):
+            yield _Question(_DRAFTS, question.source, codes, drafts=True)
+        yield question
+
+
+def _put_behind_drafts(call: Call, found: Mapping[str, Mapping[str, list[Layer]]]) -> None:
+    for name, by_code in found.items():
+        for layers in by_code.values():
+            for position, (first, second) in enumerate(pairwise(list(layers)), 1):
+                if first.source == _DRAFTS:
+                    records = behind_drafts(call.site.resources[name], second.records, first.records)
+                    layers[position] = Layer(second.code, second.source, records)
 
 
 async def _ask(call: Call, source: Source, records: Mapping[str, Record], codes: list[str]) -> Translations:
     reader = reader_for(call)
-    lookup = Lookup(records, codes, reader, call.view.drafts)
+    lookup = Lookup(records, codes, reader, call.shows_drafts and call.with_drafts(codes) == codes)
     try:
         found = source.lookup(lookup) if source.is_built_in else _contained(source, lookup, call.live.timeout)
         return as_entries(await found)

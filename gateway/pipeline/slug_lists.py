@@ -25,7 +25,7 @@ from gateway.model.slugs import slug_key
 from gateway.pipeline.base_records import read_base, upstream_query
 from gateway.pipeline.call import Call
 from gateway.pipeline.fetch import keys_in, reader_for
-from gateway.pipeline.slugs import named_records, stored_slugs
+from gateway.pipeline.slugs import named_records, previewed_slugs, stored_slugs
 from gateway.wire import query as q
 from gateway.wire.errors import Outage, Problem
 from gateway.wire.jsontext import is_record, scalar_text
@@ -117,7 +117,8 @@ async def _meanings(call: Call, route: Route, named: "Mapping[str, Namesakes]", 
     from gateway.store import page_lookups
 
     store = call.live.store
-    renamed = await store.read(page_lookups.shown_slugs, call.site, route.resource, call.language, list(originals))
+    published = await store.read(page_lookups.shown_slugs, call.site, route.resource, call.language, list(originals))
+    renamed = {*published, *await previewed_slugs(call, route.resource)}
     meant = _Meanings({}, {})
     for key, (present, former) in named.items():
         own = [record for record, slug in originals.items() if slug_key(slug) == key]

@@ -59,8 +59,11 @@ async def stored_slugs(call: Call, resource: Resource, slugs: Collection[str]) -
         return None
     try:
         found = await call.live.store.slug_holders(call.site.name, resource, call.language.chain, slugs)
+        drafts = await previewed_slugs(call, resource)
     except Outage:
         return None
+    keys = set(map(slug_key, slugs))
+    found += [text for text in drafts.values() if _key_of(text) in keys]
     return sorted(found, key=lambda text: (call.language.chain.index(text.address.language), text.address.record))
 
 
@@ -72,9 +75,30 @@ async def named_records(call: Call, resource: Resource, slugs: Collection[str]) 
     from gateway.store import page_lookups
 
     try:
-        return await call.live.store.read_pages(page_lookups.namesakes, call.site, resource, call.language, slugs)
+        named = await call.live.store.read_pages(page_lookups.namesakes, call.site, resource, call.language, slugs)
+        drafts = await previewed_slugs(call, resource)
     except Outage:
         return None
+    # A drafted slug makes the published one a former one, to which links still lead.
+    for key, (present, former) in named.items() if drafts else ():
+        own = [record for record, text in drafts.items() if _key_of(text) == key]
+        former += [record for record in present if record in drafts and record not in own]
+        present[:] = [*own, *(record for record in present if record not in drafts)]
+    return named
+
+
+async def previewed_slugs(call: Call, resource: Resource) -> dict[str, Stored]:
+    """The drafted slugs that a preview shows, by record."""
+    if call.previewer is None:
+        return {}
+    from gateway.store.slugs import SlugField, drafted
+
+    field = SlugField(call.site.name, resource.name, resource.slug_field)
+    return await call.live.store.read(drafted, field, call.with_drafts(call.language.chain))
+
+
+def _key_of(slug: Stored) -> str:
+    return slug_key(scalar_text(slug.value) or "")
 
 
 def _store_knows_all(call: Call, resource: Resource) -> bool:

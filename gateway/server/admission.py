@@ -27,6 +27,18 @@ def head_size(scope: Scope) -> int:
     return size
 
 
+async def slow_preview_guessers(runtime: Runtime, arrival: Arrival) -> None:
+    """Logs a wrong token in `X-Locale-Preview`, and delays the attempts that follow."""
+    if (digest := arrival.preview_digest) is None or arrival.location is None:
+        return
+    address = forwarded.client_of(arrival.onward, runtime.config.trusted_proxies)
+    is_right = digest in arrival.location.site.users
+    if not is_right:
+        log.warning("a wrong preview token from %s", address)
+    if delay := runtime.login_throttle.delay(address, None, digest, is_right=is_right):
+        await sleep(delay)
+
+
 async def slow_guessers(runtime: Runtime, arrival: Arrival) -> None:
     """Logs a wrong secret of a gateway user, and delays the attempts that follow."""
     config = runtime.config

@@ -13,7 +13,7 @@ from gateway.cache.directives import NO_DIRECTIVES
 from gateway.cache.entry import CacheOutcome
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
-from gateway.model.users import User
+from gateway.model.users import PREVIEW, User
 from gateway.pipeline import deliver
 from gateway.pipeline.call import Call
 from gateway.pipeline.dispatch import forward, prepare
@@ -23,9 +23,9 @@ from gateway.pipeline.selection import Location
 from gateway.pipeline.upstream_cors import with_upstream_cors
 from gateway.runtime.runtime import Runtime
 from gateway.server.accounting import account
-from gateway.server.admission import head_size, head_too_large, slow_guessers
+from gateway.server.admission import head_size, head_too_large, slow_guessers, slow_preview_guessers
 from gateway.server.connection import ClientConnection, may_lose_body
-from gateway.server.pass_through import PassThrough, needs_no_gateway, pass_outside, without_credential
+from gateway.server.pass_through import PassThrough, needs_no_gateway, pass_outside, secrets_in, without_headers
 from gateway.telemetry.accesslog import Served
 from gateway.telemetry.metrics import Series
 from gateway.upstream.hosting import Host
@@ -67,7 +67,7 @@ class Exchange:
             arrival = arrive(self._runtime.config, self._scope, self._lines)
         except Problem as problem:
             if self._app and not _may_be_ours(self._runtime.config, self._scope["path"]):
-                await self._app(self._outer, self._receive, self._send)
+                await without_headers((PREVIEW,), self._app, self._outer, self._receive, self._send)
             else:
                 await self._refuse(problem)
             return
@@ -96,6 +96,8 @@ class Exchange:
         else:
             if "authorization" in arrival.asked:
                 await slow_guessers(runtime, arrival)
+            if PREVIEW in arrival.asked:
+                await slow_preview_guessers(runtime, arrival)
             if arrival.own_path is not None:
                 work = self._administer(arrival, location)
                 await (self._host.run(work) if self._host else work)
@@ -107,8 +109,8 @@ class Exchange:
     async def _pass_outside(self, app: ASGIApp, arrival: Arrival) -> None:
         location = arrival.location or Location(self._runtime.config.sites[0], None, "", arrival.path)
         call_for = partial(open_call, self._runtime, arrival, location)
-        has_credential = arrival.asked.get("authorization") != h.get(arrival.onward, "authorization")
-        app = partial(without_credential, app) if has_credential else app
+        if secrets := secrets_in(arrival):
+            app = partial(without_headers, secrets, app)
         await pass_outside(app, self._outer, self._receive, self._send, call_for)
 
     async def _serve_app(self, app: ASGIApp, host: Host, call: Call, location: Location) -> None:

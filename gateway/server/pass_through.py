@@ -1,6 +1,6 @@
 """Lets the wrapped app answer a client directly, where the middleware has nothing to translate or cache."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from urllib.parse import unquote, urljoin
@@ -9,16 +9,17 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from gateway.model import cache_tags
 from gateway.model.config import Config
+from gateway.model.users import PREVIEW
 from gateway.pipeline import deliver, relay, selection
 from gateway.pipeline.call import Call
-from gateway.pipeline.intake import arrive
+from gateway.pipeline.intake import Arrival, arrive
 from gateway.pipeline.localize import may_change
 from gateway.upstream.inprocess import addressed
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem
 from gateway.wire.messages import SAFE_METHODS, Request, Response
 
-_MAY_BE_TAKEN_OUT = ("authorization", "access-control-request-headers")
+_MAY_BE_TAKEN_OUT = ("authorization", PREVIEW, "access-control-request-headers")
 
 
 def needs_no_gateway(call: Call) -> bool:
@@ -59,28 +60,40 @@ async def pass_outside(app: ASGIApp, scope: Scope, receive: Receive, send: Send,
     await app(scope, receive, sending)
 
 
-async def without_credential(app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
-    """A gateway user's secret never reaches the app."""
+def secrets_in(arrival: Arrival) -> list[str]:
+    """The names of the headers that are meant for the gateway alone, and never reach the app."""
+    return [name for name in ("authorization", PREVIEW) if arrival.asked.get(name) != h.get(arrival.onward, name)]
+
+
+def _headers_without(names: Container[str], scope: Scope) -> list[tuple[bytes, bytes]]:
+    return [header for header in scope["headers"] if header[0].decode("latin-1").lower() not in names]
+
+
+async def without_headers(names: Container[str], app: ASGIApp, scope: Scope, receive: Receive, send: Send) -> None:
+    """Middleware further out finds them again once the app has begun to answer."""
 
     async def sending(message: Message) -> None:
         restore.close()
         await send(message)
 
     with ExitStack() as restore:
-        headers = [header for header in scope["headers"] if header[0] != b"authorization"]
-        restore.enter_context(_changed(scope, {"headers": headers}))
+        restore.enter_context(_changed(scope, {"headers": _headers_without(names, scope)}))
         await app(scope, receive, sending)
 
 
 async def pass_websocket(app: ASGIApp, config: Config, scope: Scope, receive: Receive, send: Send) -> None:
-    """The app gets it without the language's base."""
+    """The app gets it without the language's base, and without the secret of a gateway user."""
     changes = {}
+    secrets = [PREVIEW]
     with suppress(Problem):
         arrival = arrive(config, scope)
+        secrets = secrets_in(arrival)
         location = arrival.location
         if location and location.prefix and arrival.in_api and (location.language or location.site.default).enabled:
             changes = addressed(Request("GET", location.rest), scope)
             del changes["query_string"]
+    if secrets:
+        changes["headers"] = _headers_without(secrets, scope)
     with _changed(scope, changes):
         await app(scope, receive, send)
 

@@ -23,7 +23,7 @@ from gateway.store.database import LOCK_WAIT, READERS, Database
 from gateway.store.schema import counter
 from gateway.store.serving import Serving
 from gateway.store.texts import Position
-from gateway.texts.edits import Former, Stored
+from gateway.texts.edits import DRAFT, Former, Stored
 from gateway.wire.errors import InputError, Outage
 
 T = TypeVar("T")
@@ -93,8 +93,11 @@ class Store:
                 return reading.inventory(connection, version)
 
     async def texts(self, site: str, resource: str, lookup: Lookup) -> Translations:
-        ids = list(lookup.records)
-        return await self._quickly(texts.stored, site, resource, lookup.codes, ids, lookup.drafts)
+        """The published ones."""
+        return await self._quickly(texts.stored, site, resource, lookup.codes, list(lookup.records))
+
+    async def drafts(self, site: str, resource: str, codes: Sequence[str], ids: Sequence[str]) -> Translations:
+        return await self._quickly(texts.stored, site, resource, codes, ids, DRAFT)
 
     async def of_record(self, site: str, resource: str, record: str) -> list[Stored]:
         """In all languages, configured or not."""

@@ -9,7 +9,7 @@ from gateway.model.slugs import slug_key
 from gateway.store import reading
 from gateway.store.schema import history, slug_fields, slugs, versions
 from gateway.tasks.batches import slices
-from gateway.texts.edits import PUBLISHED, Address, Stored
+from gateway.texts.edits import DRAFT, PUBLISHED, Address, Stored, unpacked
 from gateway.wire import jsontext
 
 _S = slugs.c
@@ -67,6 +67,24 @@ def holders(
     texts = reading.of_records(connection, where.site, where.resource, codes, list({row.record for row in found}))
     addresses = {Address(where.resource, row.language, row.record, where.field) for row in found}
     return [text for text in texts if text.address in addresses]
+
+
+def drafted(connection: sa.Connection, where: SlugField, codes: Sequence[str]) -> dict[str, Stored]:
+    """Each record's drafted slug, in the first of the languages that has one. Drafts have no index."""
+    columns = versions.c
+    query = sa.select(columns.language, columns.record, columns.texts, columns.details).where(
+        columns.site == where.site,
+        columns.resource == where.resource,
+        columns.language.in_(codes),
+        columns.mode == DRAFT,
+        columns.texts.contains(jsontext.encode(where.field).decode() + ":", autoescape=True),
+    )
+    found = {}
+    for code, record, texts, details in sorted(connection.execute(query), key=lambda row: -codes.index(row.language)):
+        for text in unpacked(Address(where.resource, code, record, "", DRAFT), texts, details):
+            if text.address.field == where.field:
+                found[record] = text
+    return found
 
 
 def fill(connection: sa.Connection, where: SlugField) -> None:

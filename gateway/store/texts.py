@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from gateway.store import schema
-from gateway.texts.edits import DRAFT, PUBLISHED, is_storable
+from gateway.texts.edits import PUBLISHED, is_storable
 from gateway.texts.entry import Entry, Prepared, from_arrays
 from gateway.wire import jsontext
 
@@ -37,15 +37,10 @@ class Position(NamedTuple):
 
 
 def stored(
-    connection: sa.Connection, site: str, resource: str, codes: Sequence[str], ids: Sequence[str], drafts: bool
+    connection: sa.Connection, site: str, resource: str, codes: Sequence[str], ids: Sequence[str], mode: str = PUBLISHED
 ) -> dict[str, Versions]:
-    """By language. With `drafts`, a draft stands in place of the published text."""
-    found = {code: versions(connection, Where(site, resource, code, PUBLISHED), ids)[0] for code in codes}
-    if drafts:
-        for code, published in found.items():
-            for record, texts in versions(connection, Where(site, resource, code, DRAFT), ids)[0].items():
-                published[record] = {**published.get(record, {}), **texts}
-    return found
+    """By language."""
+    return {code: versions(connection, Where(site, resource, code, mode), ids)[0] for code in codes}
 
 
 def versions(connection: sa.Connection, where: Where, ids: Sequence[str]) -> tuple[Versions, int]:

@@ -2,7 +2,7 @@
 
 from gateway.store.writing import Writer
 from gateway.texts.edits import Address, Edit
-from tests.support.shop import USERS
+from tests.support.shop import EDITOR, USERS
 
 AGENCY = {"name": "agency", "token": "t-agency", "edit": "de", "publish": []}
 
@@ -23,3 +23,21 @@ def test_a_drafters_write_makes_no_slug_and_leaves_the_sitemap_alone(stage, town
         client.put(path, json=values, headers={"Authorization": "Bearer t-agency"}).raise_for_status()
     assert [client.get(path).text for path in ("/_gateway/sitemap.xml", "/de/api/posts")] == before
     assert client.resolved("https://town.example/de/tiere-10/") == 404
+
+
+def test_a_preview_finds_a_record_by_its_drafted_slug_and_by_the_published_one(town):
+    client = town()
+    for number, slug in ((10, "wölfe"), (12, "katzen")):
+        path = f"/_gateway/translations/posts/{number}/de?mode=draft"
+        client.put(path, json={"slug": slug}, headers=EDITOR).raise_for_status()
+
+    def found(slug, headers):
+        item = client.get(f"/de/api/posts/{slug}", headers=headers)
+        listed = client.get("/de/api/posts", params={"slug": slug}, headers=headers).json()
+        assert listed == ([item.json()] if item.is_success else [])
+        return [record["slug"] for record in listed]
+
+    slugs = ("wölfe", "hunde", "dogs", "katzen", "cats", "hafen")
+    previewed = [found(slug, {"X-Locale-Preview": "t-de"}) for slug in slugs]
+    assert previewed == [["wölfe"]] * 3 + [["katzen"]] * 2 + [["hafen"]]
+    assert [found(slug, {}) for slug in slugs] == [[], ["hunde"], ["hunde"], [], ["cats"], ["hafen"]]
