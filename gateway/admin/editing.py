@@ -31,6 +31,7 @@ from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.saving import submit
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
+from gateway.translating.memory import Similar
 from gateway.translating.save import Saved
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record
@@ -157,7 +158,7 @@ def _commonest(by_record: Mapping[str, Counter[str]]) -> list[tuple[str, int, li
     return [(clause, count, records[clause][:_MOST_EXAMPLES]) for clause, count in counts.most_common(_MOST_REASONS)]
 
 
-def _suggestion(view: RecordView, row: Text, one: suggestions.Similar) -> Record:
+def _suggestion(view: RecordView, row: Text, one: Similar) -> Record:
     form = form_of(view.resource.fields, row.key, row.original)
     mine = plain(row.original) if row.segment else typed(form, row.original)
     return {

@@ -48,13 +48,15 @@ def published_ids(connection: sa.Connection, site: str, resource: str, codes: Se
     return set(connection.scalars(sa.select(_T.record).where(*where)))
 
 
-def mentioning(connection: sa.Connection, site: str, code: str, words: Collection[str] | None) -> Iterator[Stored]:
-    """A language's texts in all resources. With `words`, only the versions that have one of them somewhere."""
+def mentioning(
+    connection: sa.Connection, site: str, code: str, words: Collection[str] | None, most: int | None = None
+) -> Iterator[Stored]:
+    """A language's texts in all resources, of `most` versions. With `words`, of those that have one somewhere."""
     where = [_T.site == site, _T.language == code]
     if words is not None:
         where.append(sa.or_(sa.false(), *(_T.texts.contains(word, autoescape=True) for word in words)))
     # Each number of words makes another statement, and SQLAlchemy would keep them all.
-    rows = connection.execute(sa.select(versions).where(*where), execution_options={"compiled_cache": None})
+    rows = connection.execute(sa.select(versions).where(*where).limit(most), execution_options={"compiled_cache": None})
     return (stored for row in rows for stored in _stored_in([row]))
 
 

@@ -1,4 +1,4 @@
-"""Finds in the history the machine's translations that gave way to those of a newer original."""
+"""Finds in the history the translations that gave way to a run's, of a newer original."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,5 +23,5 @@ def replaced_by_machine(
         last: dict[tuple[str, str], Stored | None] = {}
         for row in sorted(rows, key=lambda row: row.change):
             for stored in unpacked(Address(resource, code, row.record, "", row.mode), row.texts, row.details):
-                last[row.record, repr(stored.original)] = stored if row.by_machine and stored.engine else None
+                last[row.record, repr(stored.original)] = stored if row.by_machine else None
         yield from filter(None, last.values())

@@ -18,7 +18,7 @@ def edited(site):
         machine = {"publish": True, "updateStale": True, "keep": ["Acme"]}
         client = site("Chair", PRICE.original, engine=engine, machine=machine, cache=False)
         client.store(2, {"title": PRICE.translation})
-        client.shop.records[1]["title"] = "Acme lamps cost 90 euros"
+        client.shop.records[1]["title"] = "Acme lamps cost 90 dollars"
         return client
 
     return start
@@ -46,13 +46,13 @@ def test_an_answer_that_changes_nothing_is_asked_for_afresh(edited):
 
     client.engine.answer = answer
     client.translate()
-    assert [client.german(n)["title"] for n in (1, 2)] == ["STUHL", "Acme LAMPS COST 90 EUROS"]
+    assert [client.german(n)["title"] for n in (1, 2)] == ["STUHL", "Acme LAMPS COST 90 DOLLARS"]
 
 
 def test_another_engine_gets_only_the_text(edited):
     client = edited("deepl")
     assert "2 translated" in client.translate().stdout
-    assert client.engine.batches == [["Chair", '<x id="1"/> lamps cost 90 euros']]
+    assert client.engine.batches == [["Chair", '<x id="1"/> lamps cost 90 dollars']]
 
 
 def paired(coded, original, translation):

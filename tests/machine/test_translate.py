@@ -256,7 +256,7 @@ def test_what_changes_while_a_batch_is_under_way_wins(site, store_url):
 
 
 def test_a_run_that_is_killed_pays_again_only_for_the_batches_under_way(site, store_url, monkeypatch):
-    client, released = site(*(f"Chair {n}" for n in range(1000)), store=store_url), threading.Event()
+    client, released = site(*(f"Chair X{n}" for n in range(1000)), store=store_url), threading.Event()
 
     async def answer(texts):
         if len(client.engine.batches) > 10:

@@ -6,7 +6,7 @@ from tests.admin.translator import Translator
 
 UPDATING = {"updateStale": True, "publish": True}
 OLD = "A ticket costs 20 euros."
-NEW = "A ticket costs 90 euros."
+NEW = "A ticket now costs 90 euros."
 PERSONS = "Eine Karte kostet 20 Euro."
 
 

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 _ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 _MONTHS = 12
 _SHORT_WORD = 3
+_UNITS = (
+    *("length-meter", "length-kilometer", "length-centimeter", "length-mile", "length-inch"),
+    *("mass-kilogram", "mass-gram", "mass-pound", "volume-liter", "duration-day", "concentr-percent"),
+)
 
 
 class Scale(NamedTuple):
@@ -36,6 +40,30 @@ def locale_of(tag: str) -> Locale:
         with suppress(UnknownLocaleError, ValueError):
             return Locale.parse("_".join(filter(None, parts)))
     return Locale("en")
+
+
+def knows(tag: str) -> bool:
+    """Whether `locale_of` gives that very language."""
+    return locale_of(tag).language == essentials(tag)[0]
+
+
+def written(value: Decimal, tag: str, *, is_grouped: bool) -> str:
+    """In the digits 0 to 9, with that language's separators and all of the value's decimals."""
+    from babel.numbers import format_decimal
+
+    whole, _, fraction = f"{value:f}".partition(".")
+    if is_grouped:
+        whole = format_decimal(int(whole), locale=locale_of(tag))
+    return whole + decimal_mark(tag) + fraction if fraction else whole
+
+
+@cache
+def unit_names(tag: str) -> tuple[str, ...]:
+    """Of units that are often counted in fractions, in the singular and the plural, in lower case."""
+    from babel.units import format_unit
+
+    phrases = (format_unit(count, unit, locale=locale_of(tag)) for unit in _UNITS for count in (1, 2))
+    return tuple({re.sub(r"\d", "", phrase).strip().lower() for phrase in phrases})
 
 
 @cache

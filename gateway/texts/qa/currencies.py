@@ -51,6 +51,11 @@ def changed_currency(pair: Pair) -> Iterator[Finding]:
         yield Finding(Kind.NUMBER, "it has an amount in another of the original's currencies")
 
 
+def has_amount(text: str) -> bool:
+    """Whether a text in lower case has a number beside a currency."""
+    return _AMOUNT.search(text) is not None
+
+
 def _amounts(text: str) -> dict[str, set[str]]:
     """The digits of each, by its currency's sign."""
     found: dict[str, set[str]] = {}

@@ -24,6 +24,11 @@ def changed_month(pair: Pair) -> Iterator[Finding]:
         yield Finding(Kind.NUMBER, f"it has the month {added[0]} where the original has {lost[0]}")
 
 
+def has_date(text: str, tag: str) -> bool:
+    """Whether a text in lower case names a month beside a number."""
+    return any(_months_in(text, tag).values())
+
+
 def _months_in(text: str, tag: str) -> dict[int, str]:
     """The months that a text names. Only those beside a number have their name here."""
     found: dict[int, str] = {}

@@ -9,13 +9,13 @@ from unicodedata import normalize
 from gateway.texts.qa.cldr import Scale, decimal_mark, scales
 
 _SPACE = "[ \u00a0\u202f\u2009]"
-_DIGITS = rf"\d{{1,24}}(?:[.,'’٫٬]\d{{1,24}}|{_SPACE}\d{{3}}(?!\d)){{0,8}}"
+DIGITS = rf"\d{{1,24}}(?:[.,'’٫٬]\d{{1,24}}|{_SPACE}\d{{3}}(?!\d)){{0,8}}"
 _MYRIADS = {"十": 1, "百": 2, "千": 3, "万": 4, "萬": 4, "億": 8, "亿": 8, "兆": 12}
 _MYRIADS |= {"백": 2, "천": 3, "만": 4, "억": 8, "조": 12}
 _MYRIAD = f"[{''.join(_MYRIADS)}]"
 # The others also begin the names of units, as in 千米, or are words of their own.
 _ONLY_MYRIADS = "万萬億亿"
-_IN_MYRIADS = rf"(?:{_DIGITS} ?{_MYRIAD}{{1,2}}(?: (?=\d{{1,4}}{_MYRIAD}))?){{1,6}}(?:\d,\d{{3}}|\d{{1,4}})?"
+_IN_MYRIADS = rf"(?:{DIGITS} ?{_MYRIAD}{{1,2}}(?: (?=\d{{1,4}}{_MYRIAD}))?){{1,6}}(?:\d,\d{{3}}|\d{{1,4}})?"
 _FRACTIONS = {"½": "1/2", "⅓": "1/3", "⅔": "2/3", "¼": "1/4", "¾": "3/4"}
 _FRACTION = rf"[{''.join(_FRACTIONS)}]|(?<![/\d])(?:[1-9]/[1-9]|24/7)(?![/\d])"
 _MINUS = r"(?<![^\s(\[=])[-−]|−"
@@ -26,7 +26,7 @@ _MAYBE_MINUS_AFTER = (
 )
 _HALF_PAST = re.compile(r"(?<=\d[時点點시]) ?[半반]")
 _TENTHS = re.compile(r"(?<![\d.,])(\d)割(?![り合当込])(?:(\d)分)?")
-_RANGE = rf"(?:{_SPACE}?(?:[-–~〜～]|to|bis|à|a){_SPACE}?{_DIGITS}(?::\d\d)?)"
+_RANGE = rf"(?:{_SPACE}?(?:[-–~〜～]|to|bis|à|a){_SPACE}?{DIGITS}(?::\d\d)?)"
 _HOUR = r"h(?![a-z])|uhr|uur|heure|hora|時(?!間)|[点點시]|час"
 _DECADE = r"(?<=0)['’-]?(?:s\b|er|[ех]\b|年代)"
 _GROUPED = re.compile(r"(?!0)\d{1,3}(?:(\D)\d{2,3}(?:\1\d{2,3})*)(?<=\d{3})")
@@ -81,7 +81,7 @@ def _pattern(tag: str) -> re.Pattern[str]:
     return re.compile(
         # The first part lets it pass over most characters quickly.
         rf"(?=[-−–\dmмマ零{''.join(_FRACTIONS)}])(?:({_MINUS})|({_MAYBE_MINUS}))?"
-        rf"({_FRACTION}|{_IN_MYRIADS}|(?!(?<=m)[23]\b){_DIGITS})"
+        rf"({_FRACTION}|{_IN_MYRIADS}|(?!(?<=m)[23]\b){DIGITS})"
         rf"(?=(?:(?::\d\d)?({_RANGE})??{_SPACE}?(?:({scale})|([ap])\.? ?m\b))?)"
         rf"(?=(:\d\d|{_SPACE}?(?:{_HOUR}))?)(?=({_DECADE})?)(?=((?<=(?<!\d)[01٠١۰۱０１]){_SPACE}(?=[^\W\d]))?)"
         rf"(?=({_MAYBE_MINUS_AFTER})?)"
@@ -103,7 +103,7 @@ def numbers_of(written: Written, tag: str) -> list[Numeral]:
     is_time = bool(written.daytime or written.hour) and re.fullmatch(r"\d\d?(?:\.\d\d)?", digits)
     if is_time:
         return [_hour(runs[0], written.daytime), *(_whole(run) for run in runs[1:] if int(run))]
-    if (value := _value(digits, tag)) is None:
+    if (value := value_of(digits, tag)) is None:
         return _one_by_one(digits, tag)
     number = _whole(digits) if len(runs) == 1 else Numeral(digits, (value,), tuple(map(_whole, runs)))
     if written.scale:
@@ -117,7 +117,7 @@ def numbers_of(written: Written, tag: str) -> list[Numeral]:
     return [number._replace(is_optional=bool(written.word) and number.value in (0, 1))]
 
 
-def _value(digits: str, tag: str) -> Decimal | None:
+def value_of(digits: str, tag: str) -> Decimal | None:
     """None if it is not one number. The language decides only where the form leaves a doubt, as in 1,500."""
     if digits.isdecimal():
         return Decimal(digits)
@@ -167,8 +167,8 @@ def _in_myriads(digits: str, tag: str) -> Numeral:
     total = Decimal(0)
     below_a_myriad = Decimal(0)
     values = []
-    for run, units in re.findall(rf"({_DIGITS}) ?({_MYRIAD}*)", digits):
-        value = _value(run, tag) or Decimal(0)
+    for run, units in re.findall(rf"({DIGITS}) ?({_MYRIAD}*)", digits):
+        value = value_of(run, tag) or Decimal(0)
         values.append(value)
         for unit in units:
             if _MYRIADS[unit] < 4:

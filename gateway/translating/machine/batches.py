@@ -97,14 +97,14 @@ class EngineBatches:
             answers = await self.sender.answers(pieces, self.pair, self._predecessors_by_piece(batch))
         # A dry run has each text for its own answer, which the checks would take for an engine's echo.
         engine = REUSE if self.writer.dry_run else self.sender.name
-        candidates: dict[str, Candidate] = {}
+        candidates: dict[Spot, Candidate] = {}
         for item in batch:
             if unanswered := [piece for piece in item.masked.pieces if piece not in answers]:
                 self._hold_back(item, self.sender.refusals[unanswered[0]])
             else:
                 answer = item.masked.unmasked([answers[piece] for piece in item.masked.pieces])
-                candidates[item.text] = Candidate(answer, engine)
-        await self.writer.put(_spots([item for item in batch if item.text in candidates]), candidates, is_reused=False)
+                candidates |= dict.fromkeys(_spots([item]), Candidate(answer, engine))
+        await self.writer.put(candidates, is_reused=False)
 
     def _predecessors_by_piece(self, batch: Sequence[_Item]) -> dict[str, Predecessor]:
         found: dict[str, Predecessor] = {}

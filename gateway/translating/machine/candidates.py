@@ -9,6 +9,7 @@ from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
 from gateway.texts.coded import as_coded, as_value
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit
+from gateway.texts.memory.framing import Frame, unframed
 from gateway.texts.policy import Outcome, Way
 from gateway.texts.qa.context import QaContext
 from gateway.texts.status import state_of
@@ -31,6 +32,8 @@ class Candidate(NamedTuple):
     text: str
     """Coded text."""
     engine: str
+    doubt: str = ""
+    """Why it can only be a draft."""
 
 
 class Decision(NamedTuple):
@@ -44,8 +47,7 @@ class Decision(NamedTuple):
 
 def obstacle(alignment: Alignment, place: Place, original: str) -> str:
     """Why the place takes no translation of this coded text, not even as a draft. Empty if it does."""
-    fields = alignment.fields
-    if as_coded(fields, place.key, alignment.originals.get(place.key)) != original:
+    if _frame_for(alignment, place, original) is None:
         return "its original has changed meanwhile"
     for key in dict.fromkeys((place.key, field_key(place.key))):
         draft = alignment.at(key, DRAFT)
@@ -55,6 +57,15 @@ def obstacle(alignment: Alignment, place: Place, original: str) -> str:
         if live and state_of(place.resource, key, live.entry, alignment.originals.get(key)) == "translated":
             return "it has been translated meanwhile"
     return ""
+
+
+def _frame_for(alignment: Alignment, place: Place, original: str) -> Frame | None:
+    """The markup that the place has around this text. None if it has another text."""
+    present = as_coded(alignment.fields, place.key, alignment.originals.get(place.key)) or ""
+    if present == original:
+        return Frame()
+    frame, bare = unframed(present)
+    return frame if bare == original else None
 
 
 def decide(
@@ -67,12 +78,13 @@ def decide(
     live = alignment.at(key, PUBLISHED)
     has_persons_text = place.is_stale_elsewhere or (live is not None and live.engine is None)
     is_beside_person = publish and has_persons_text and not place.follows_person
-    mode = PUBLISHED if publish and not is_beside_person else DRAFT
-    asked = alignment.edit(key, as_value(alignment.fields, key, candidate.text, present), mode)
+    mode = PUBLISHED if publish and not (is_beside_person or candidate.doubt) else DRAFT
+    text = (_frame_for(alignment, place, original) or Frame()).around(candidate.text)
+    asked = alignment.edit(key, as_value(alignment.fields, key, text, present), mode)
     whole = alignment.at(field_key(key), PUBLISHED) if alignment.fields.is_segment(key) else None
     removals = [Edit(whole.address, None)] if whole and place.follows_person and mode == PUBLISHED else []
     verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine), *removals], Way.ENGINE, qa)
-    reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN)
+    reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN) or candidate.doubt
     if is_beside_person and not reason:
         reason = "it is a draft beside a person's stale translation"
     edit = next(iter(verdict.edits), None)

@@ -10,12 +10,15 @@ from gateway.model.site import Resource
 from gateway.model.users import TOOLS
 from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded
+from gateway.texts.edits import Address, Stored
 from gateway.texts.harmless import conceals_words
+from gateway.texts.memory.framing import unframed
 from gateway.texts.qa.codes import segment_errors
 from gateway.texts.staleness import is_harmless_edit, looks_hidden
 from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
+from gateway.translating.memory import as_stored
 from gateway.translating.status import texts_for_user
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.jsontext import Record
@@ -28,10 +31,10 @@ class Needs:
         self._tally = tally
         self.places: dict[str, list[Place]] = {}
         """By their original, as coded text."""
-        self.elsewhere: dict[str, str] = {}
-        """The translations that other sources than the store have, by original."""
+        self.elsewhere: list[Stored] = []
+        """The translations that other sources than the store have."""
         self.former: dict[str, Predecessor] = {}
-        """By original: the earlier one, and a person's translation of that."""
+        """By bare original: the earlier one, and a person's translation of that."""
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record], states: Collection[str]) -> None:
         inherited = await self._inherited(resource, records) if "missing" in states else {}
@@ -45,10 +48,8 @@ class Needs:
                 )
                 if follows:
                     self._note_former(resource, text)
-            elif text.state == "translated" and is_elsewhere and text.key != resource.slug:
-                original, value = (as_coded(resource.fields, text.key, v) for v in (text.original, text.value))
-                if original and value:
-                    self.elsewhere[original] = value
+            if is_elsewhere:
+                self.elsewhere.append(as_stored(text, Address(resource.name, self._language.code, text.record, "")))
 
     async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[tuple[str, str], str]:
         """The places that a person has translated in a fallback of the same language, as `de` is for `de-CH`."""
@@ -66,7 +67,9 @@ class Needs:
             as_coded(resource.fields, text.key, x) for x in (text.original, text.previous, text.value)
         )
         if now and before and value and (text.published is None or text.published.audience == TOOLS):
-            self.former[now] = Predecessor(before, value)
+            frame, bare = unframed(before)
+            inside = frame.inside(value)
+            self.former[unframed(now)[1]] = Predecessor(bare, inside) if inside else Predecessor(before, value)
 
     def _add(self, place: Place, text: Text, inherited: Mapping[tuple[str, str], str]) -> None:
         if code := inherited.get((text.record, text.key)) or inherited.get((text.record, field_key(text.key))):

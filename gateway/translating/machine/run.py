@@ -2,20 +2,23 @@
 
 import asyncio
 import secrets
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gateway.model.engine import LanguageRefused, Machine, Predecessor
 from gateway.model.language import Language
+from gateway.model.parsed import field_key
 from gateway.model.site import Resource
+from gateway.texts.edits import Stored
+from gateway.texts.memory.framing import unframed
 from gateway.texts.qa.icu_syntax import ICU_ARGUMENT
 from gateway.translating.machine.batches import EngineBatches
-from gateway.translating.machine.candidates import Place
-from gateway.translating.machine.memory import reusable
+from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.needs import Needs
 from gateway.translating.machine.sending import Sender
-from gateway.translating.machine.storing import CandidateWriter
+from gateway.translating.machine.storing import CandidateWriter, Spot
 from gateway.translating.machine.tally import Tally
+from gateway.translating.memory import reusable
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
@@ -57,30 +60,42 @@ class MachineRun:
         if not (places := needs.places):
             return
         writer = CandidateWriter(context, language, tally, self.author, self.machine.publish, self.dry_run, self.token)
-        candidates = await context.store.read(
-            reusable, context.site, language.code, self.machine, places, needs.elsewhere
-        )
-        await writer.put(
-            [(place, text) for text in candidates for place in places.pop(text)], candidates, is_reused=True
-        )
-        wanted = {text: allowed for text in list(places) if (allowed := self._to_send(text, places.pop(text), tally))}
+        spots = [(place, text) for text, own in places.items() for place in own]
+        reused = await self._from_memory(language, spots, needs.elsewhere)
+        await writer.put(reused, is_reused=True)
+        wanted: dict[str, list[Place]] = {}
+        for place, text in (spot for spot in spots if spot not in reused):
+            if reason := self._why_not_send(place, text):
+                tally.hold_back(place, reason)
+            else:
+                # A title and the link to it are one text for the engine.
+                wanted.setdefault(unframed(text)[1], []).append(place)
         if wanted and self.sender:
             await self._send(self.sender, writer, wanted, needs.former, progress)
         for resource in () if self.dry_run else resources:
             await prepare(context, resource, records[resource])
 
-    def _to_send(self, text: str, places: list[Place], tally: Tally) -> list[Place]:
-        allowed = []
-        for place in places:
-            if self.sender is None:
-                tally.hold_back(place, "the site has no translation to reuse, and no engine is set")
-            elif not self.machine.may_send(place.resource.name):
-                tally.hold_back(place, "its resource is not under machine.resources")
-            elif ICU_ARGUMENT.search(text):
-                tally.hold_back(place, "it is a message with plural forms or choices, which engines garble")
-            else:
-                allowed.append(place)
-        return allowed
+    async def _from_memory(
+        self, language: Language, spots: Sequence[Spot], elsewhere: Sequence[Stored]
+    ) -> dict[Spot, Candidate]:
+        wanted = [(text, (place.resource.name, place.record, field_key(place.key))) for place, text in spots]
+        site = self.context.site
+        matches = await self.context.store.read(reusable, site, language.code, self.machine.engine, wanted, elsewhere)
+        found = {}
+        for spot, key in zip(spots, wanted, strict=True):
+            if match := matches.get(key):
+                doubt = "people have translated it in several ways" if match.is_disputed else ""
+                found[spot] = Candidate(match.value, match.engine, doubt)
+        return found
+
+    def _why_not_send(self, place: Place, text: str) -> str:
+        if self.sender is None:
+            return "the site has no translation to reuse, and no engine is set"
+        if not self.machine.may_send(place.resource.name):
+            return "its resource is not under machine.resources"
+        if ICU_ARGUMENT.search(text):
+            return "it is a message with plural forms or choices, which engines garble"
+        return ""
 
     async def _send(
         self,

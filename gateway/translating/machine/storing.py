@@ -21,7 +21,7 @@ from gateway.translating.save import Transaction, save
 from gateway.translating.tool_context import ToolContext
 
 Spot = tuple[Place, str]
-"""A place with its original, as coded text."""
+"""A place with its original, as coded text. The markup around the whole of it may be left out."""
 _PLACES_AT_ONCE = 1000
 
 
@@ -49,10 +49,9 @@ class CandidateWriter:
                     found.append(spot)
         return found
 
-    async def put(self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], *, is_reused: bool) -> None:
-        """`candidates` are by original."""
+    async def put(self, candidates: Mapping[Spot, Candidate], *, is_reused: bool) -> None:
         store = self.context.store
-        for some in slices(spots, _PLACES_AT_ONCE):
+        for some in slices(list(candidates), _PLACES_AT_ONCE):
             # Much that is reused is a draft that the store already has, and needs no write.
             decisions = await store.read(self._decisions, some, candidates) if is_reused or self.dry_run else None
             if not self.dry_run and (decisions is None or any(found.edit for _, found in decisions)):
@@ -62,7 +61,7 @@ class CandidateWriter:
                 self.tally.add(place, found, is_reused=is_reused)
 
     def _write(
-        self, spots: Sequence[Spot], candidates: Mapping[str, Candidate], transaction: Transaction
+        self, spots: Sequence[Spot], candidates: Mapping[Spot, Candidate], transaction: Transaction
     ) -> list[tuple[Place, Decision]]:
         decisions = self._decisions(transaction.connection, spots, candidates)
         transaction.write(edit for _, found in decisions if found.edit for edit in (*found.removals, found.edit))
@@ -72,11 +71,11 @@ class CandidateWriter:
         return [(spot, obstacle(alignment, *spot)) for spot, alignment in self._placed(connection, spots)]
 
     def _decisions(
-        self, connection: Connection, spots: Sequence[Spot], candidates: Mapping[str, Candidate]
+        self, connection: Connection, spots: Sequence[Spot], candidates: Mapping[Spot, Candidate]
     ) -> list[tuple[Place, Decision]]:
         qa = qa_context(self.context.site, self.language.code)
         return [
-            (place, decide(alignment, place, original, candidates[original], qa, publish=self.publish))
+            (place, decide(alignment, place, original, candidates[place, original], qa, publish=self.publish))
             for (place, original), alignment in self._placed(connection, spots)
         ]
 
