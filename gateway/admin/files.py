@@ -31,7 +31,7 @@ async def download(visit: Visit, request: Request) -> Response:
     try:
         chosen = format_of("format", query.get("format") or "po")
         languages = languages_in(visit.site, query.get("locale") or "", chosen)
-        units = await export_units(context, resources, languages, states)
+        units = await export_units(context, resources, languages, states, distinct=_is_on(request, "distinct"))
         data = await asyncio.to_thread(exported_file, units, visit.site.default, chosen)
     except InputError as error:
         raise Problem(400, str(error)) from None
@@ -59,10 +59,14 @@ async def upload(visit: Visit, request: Request) -> Response:
         raise Problem(403, f"{user.name} may not edit any language.")
     overwrite = _is_on(request, "overwrite")
     is_dry_run = _is_on(request, "dryRun")
+    if (match := query.get("match") or "id") not in ("id", "text"):
+        raise Problem(400, "match must be id or text.")
     reading = reading_for(visit.site, name, query.get("resource"), query.get("encoding") or None, visit.live.limits)
     reading.remedy = "choose its encoding, or save it as UTF-8"
     data = await whole_body(incoming(request), visit.live.limits.import_file, "importFile")
-    job = Import(visit.tool_context(), reading, language, overwrite=overwrite, any_resource=True)
+    job = Import(
+        visit.tool_context(), reading, language, overwrite=overwrite, any_resource=True, by_text=match == "text"
+    )
     try:
         await asyncio.to_thread(lambda: job.take(each_unit(data, reading)))
         await job.match()

@@ -137,6 +137,9 @@ def purge(**options: Any) -> None:
 )
 @click.option("--resource", help="Only this resource.")
 @click.option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
+@click.option(
+    "--distinct", is_flag=True, help="Write each original once. Its import fills all missing and stale places."
+)
 @format_option
 @click.option("-o", "--output", required=True, metavar="FILE", help="The file to write, or - for standard output.")
 def export(**options: Any) -> None:
@@ -155,6 +158,13 @@ def export(**options: Any) -> None:
 @click.option("--locale", help="Only this language, or the language of a file that names none.")
 @format_option
 @click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
+@click.option(
+    "--match",
+    type=click.Choice(["id", "text"]),
+    default="id",
+    show_default=True,
+    help="text ignores ids and keeps authors, for a move between installations.",
+)
 @click.option("--overwrite", is_flag=True, help="Also bring back texts that have been corrected since.")
 @click.option("--dry-run", is_flag=True, help="List what would change, and change nothing.")
 def import_(**options: Any) -> None:

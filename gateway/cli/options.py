@@ -15,7 +15,7 @@ app_option = click.option(
 
 
 format_option = click.option(
-    "--format", "format_name", help="po, mo, xliff12, xliff20, csv, tsv, xlsx, json. Default: by the file's name."
+    "--format", "format_name", help="po, mo, xliff12, xliff20, csv, tsv, xlsx, json, tmx. Default: by the file's name."
 )
 config_option_with = partial(
     click.option, "-c", "--config", "config_path", type=click.Path(path_type=Path), metavar="FILE"

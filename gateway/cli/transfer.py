@@ -11,10 +11,13 @@ import click
 
 from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
+from gateway.cli.status import remark_words
 from gateway.files.disk import read_file, write_file
-from gateway.files.formats import each_unit, format_of
+from gateway.files.formats import FORMATS, each_unit, format_of
+from gateway.files.tmx_writing import remembered
 from gateway.files.units import reading_for
 from gateway.telemetry.logs import printable
+from gateway.texts.word_count import Workload
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
 from gateway.translating.importing.run import Import
 from gateway.translating.importing.summary import Summary
@@ -35,17 +38,25 @@ def export(
     only: str | None,
     format_name: str | None,
     output: str,
+    distinct: bool,
 ) -> None:
     chosen = format_of(output, format_name)
     states = states_in(only)
+    is_memory = chosen is FORMATS["tmx"]
+    workloads: dict[str, Workload] = {}
 
     async def work(context: ToolContext) -> tuple[int, bytes]:
         languages = languages_in(context.site, locale, chosen)
+        resources = translatable(context.site, resource)
+        if not is_memory:
+            workloads.update((language.code, Workload()) for language in languages)
         await read_addresses(context)
         with progress_bar("Reading the upstream") as progress:
-            units = await export_units(context, translatable(context.site, resource), languages, states, progress)
+            units = await export_units(
+                context, resources, languages, states, progress, distinct=distinct, workloads=workloads
+            )
         warn(context.warnings)
-        keys = {unit.key for own in units.values() for unit in own}
+        keys = {unit.key for x, own in units.items() for unit in own if not is_memory or remembered(unit, x.code)}
         return len(keys), exported_file(units, context.site.default, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)
@@ -54,6 +65,7 @@ def export(
     else:
         write_file(Path(output), data)
     remark(f"Exported {count} texts to {output}.")
+    remark_words(workloads)
 
 
 def import_(
@@ -65,15 +77,15 @@ def import_(
     locale: str | None,
     format_name: str | None,
     encoding: str | None,
+    match: str,
     overwrite: bool,
     dry_run: bool,
 ) -> None:
 
     async def work(context: ToolContext) -> Summary:
         reading = reading_for(context.site, str(file), resource, encoding, context.limits)
-        job = Import(
-            context, reading, translated_language(context.site, locale) if locale else None, overwrite=overwrite
-        )
+        language = translated_language(context.site, locale) if locale else None
+        job = Import(context, reading, language, overwrite=overwrite, by_text=match == "text")
         with progress_bar(f"Reading {file.name}") as progress:
             job.take(each_unit(read_file(file, reading.limit), reading, format_name))
             await job.match(progress)

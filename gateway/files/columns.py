@@ -16,6 +16,7 @@ _NAMES = {
     "locale": ("locale", "language", "lang", "language code", "target language"),
     "fuzzy": ("fuzzy", "draft"),
     "machine": ("by machine",),
+    "made by": ("made by",),
     "source": ("source", "original", "source text", "original text", "msgid"),
     "target": ("target", "translation", "translated", "target text", "translated text", "msgstr"),
     "note": ("note", "notes", "comment", "comments", "translator comments", "developer comments", "previous source"),

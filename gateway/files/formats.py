@@ -6,7 +6,19 @@ from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple
 
-from gateway.files import delimited, jsonfile, mo, po, table_writing, workbook, workbook_writing, xliff, xliff_writing
+from gateway.files import (
+    delimited,
+    jsonfile,
+    mo,
+    po,
+    table_writing,
+    tmx,
+    tmx_writing,
+    workbook,
+    workbook_writing,
+    xliff,
+    xliff_writing,
+)
 from gateway.files.table_writing import UnitsByCode
 from gateway.files.units import Reading, Unit
 from gateway.model.language import Language
@@ -19,6 +31,7 @@ class Format(NamedTuple):
     write: Callable[[Iterable[Unit], Language, Language], Iterator[str]] | None = None
     """For a format that holds one language."""
     write_table: Callable[[UnitsByCode, Language], bytes] | None = None
+    """For one that holds several."""
 
 
 FORMATS = {
@@ -30,6 +43,7 @@ FORMATS = {
     "tsv": Format("tsv", delimited.read, write_table=partial(table_writing.write, delimiter="\t")),
     "xlsx": Format("xlsx", workbook.read, write_table=workbook_writing.write),
     "json": Format("json", jsonfile.read, jsonfile.write),
+    "tmx": Format("tmx", tmx.read, write_table=tmx_writing.write),
 }
 _OTHER_NAMES = {"pot": "po", "gmo": "mo", "tab": "tsv", "txt": "tsv", "xliff2": "xliff20", "xlf2": "xliff20"}
 _OTHER_NAMES |= dict.fromkeys(("xlf", "xliff", "xliff1", "xml", "sdlxliff", "mqxliff", "mxliff", "txlf"), "xliff12")
@@ -48,7 +62,7 @@ def read_units(data: bytes, reading: Reading, format_name: str | None = None) ->
 
 
 def each_unit(data: bytes, reading: Reading, format_name: str | None = None) -> Iterable[Unit]:
-    """CSV and TSV are read as their units are taken, so errors and warnings may come until the last."""
+    """CSV, TSV and TMX are read as their units are taken, so errors and warnings may come until the last."""
     if data.startswith((workbook.ZIP, workbook.OLE)):
         return workbook.read(data, reading)
     if not data or data.isspace():

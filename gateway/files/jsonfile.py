@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gateway.files.cells import is_set
 from gateway.files.columns import MARKS, Columns
 from gateway.files.languages import is_language_tag, take_own_language
-from gateway.files.units import Key, Reading, Unit, field_named, parse_key
+from gateway.files.units import Key, Reading, Unit, as_text, field_named, parse_key
 from gateway.model.language import Language
 from gateway.wire import jsontext, textfile
 from gateway.wire.errors import excerpt
@@ -70,6 +70,8 @@ class _Forms:
         if type(entry) is not dict or (key := parse_key(scalar_text(entry.get("key")))) is None:
             raise self._reading.error(0, f"unit {number} needs a key of the form resource/id/field")
         unit = Unit(key, entry.get("source"), entry.get("target", entry.get("translation")), locale)
+        if made_by := entry.get("madeBy"):
+            unit.provenance = as_text(made_by)
         own = (scalar_text(value) for name, value in entry.items() if self._columns.role(name) == "locale")
         take_own_language(unit, next(own, None), self._reading)
         return _marked(unit, {**entry, "fuzzy": entry.get("draft") or entry.get("fuzzy")})
@@ -154,6 +156,7 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
         entry = {"key": str(unit.key), "source": unit.source, "target": "" if unit.target is None else unit.target}
         extra = {"stale": unit.stale, "previousSource": unit.previous, "draft": unit.draft}
         extra |= {"machine": unit.machine, "note": ". ".join([unit.context, *unit.notes_on_terms()])}
+        extra["madeBy"] = unit.provenance and json.loads(unit.provenance)
         entry |= {name: value for name, value in extra.items() if value}
         yield f"{',' if number else ''}\n    {jsontext.encode(entry).decode()}"
     yield "\n  ]\n}\n"

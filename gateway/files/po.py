@@ -19,6 +19,7 @@ _ESCAPE = re.compile(r"\\(?:([0-7]{1,3})|x([0-9A-Fa-f]+)|.)")
 _BYTE = re.compile("[\udc80-\udcff]")
 _CHARSET = re.compile(rb'Content-Type:[^"\n]*charset=([\w.-]+)', re.IGNORECASE)
 _LANGUAGE = re.compile(r"^Language:[ \t]*(\S+)", re.MULTILINE)
+_MADE_BY = "made by:"
 _MAY_FOLLOW = {
     "msgctxt": {"", "msgstr", "msgstr[]"},
     "msgid": {"", "msgctxt", "msgstr", "msgstr[]"},
@@ -45,6 +46,8 @@ class _Units(Catalog):
             unit = unit_of(message.context, source, target, self.language)
             unit.line = message.lineno or 0
             unit.draft = "fuzzy" in message.flags
+            comments = (comment for comment in message.auto_comments if comment.startswith(_MADE_BY))
+            unit.provenance = next(comments, "").removeprefix(_MADE_BY).strip()
             self.units.append(unit)
         else:
             self.language = language_in(str(message.string)) or self.language
@@ -84,8 +87,8 @@ def _checked(text: str, reading: Reading) -> Iterator[str]:
     for number, line in enumerate(io.StringIO(text, newline=None), 1):
         line = line.strip()
         if not line or line[0] == "#":
-            # Only the flags matter, and they end the entry before them.
-            yield line if line.startswith(("#,", "#~")) and not line.startswith("#~|") else ""
+            # Only the flags and the provenance matter, and they end the entry before them.
+            yield line if line.startswith(("#,", "#~", f"#. {_MADE_BY}")) and not line.startswith("#~|") else ""
             continue
         if (match := _LINE.fullmatch(line)) is None:
             raise reading.error(
@@ -145,6 +148,8 @@ def write(units: Iterable[Unit], source: Language, target: Language) -> Iterator
         translation = as_text(unit.target)
         lines = [f"#. {' '.join(unit.context.split())}", *([f"#. {BY_MACHINE}"] if unit.machine else [])]
         lines += [f"#. {note}" for note in unit.notes_on_terms()]
+        if unit.provenance:
+            lines.insert(0, f"#. {_MADE_BY} {unit.provenance}")
         if translation and unit.needs_review:
             lines.append("#, fuzzy")
         if unit.stale and unit.previous is not None:

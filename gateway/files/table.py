@@ -149,6 +149,7 @@ class Table:
                 continue
             self._identify(unit, column.field or said.get("field", ""), said)
             unit.stale, unit.draft, unit.machine = (self._is_marked(mark, column, unit) for mark in marks)
+            unit.provenance = said.get("made by", "")
             if target != source and is_error(target):
                 unit.fault = f"the spreadsheet has made {excerpt(target)} of it; format the cell as text, and retype it"
             elif isinstance(target, Struck):

@@ -7,24 +7,26 @@ from dataclasses import replace
 from operator import attrgetter
 
 from gateway.files.cells import protected
-from gateway.files.units import Key, Unit, as_text
+from gateway.files.provenance import of_row
+from gateway.files.units import DISTINCT, Key, Unit, as_text
 from gateway.model.language import Language
 
 UnitsByCode = Mapping[str, Sequence[Unit]]
 """The units in each language."""
+MADE_BY = "made by"
 _MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machine": attrgetter("machine")}
 
 
 def write(translations: UnitsByCode, source: Language, delimiter: str = ",") -> bytes:
     """Segments would need a column each, so a table that has any gets a row for each text.
 
-    So does one with a space at an end of an id, which only a key keeps, and one with terms, which need a note.
+    So does one with terms, which need a note, and one with distinct texts or a spaced id, which need keys.
     """
     (code, units), *others = translations.items()
     has_segments = any(unit.codes is not None for unit in units)
-    has_spaced_id = any(unit.key and unit.key.id != unit.key.id.strip() for unit in units)
+    needs_keys = any(x.key and (x.key.id != x.key.id.strip() or x.key.resource == DISTINCT) for x in units)
     has_terms = any(unit.terms for unit in units)
-    is_by_text = others or has_segments or has_spaced_id or has_terms
+    is_by_text = others or has_segments or needs_keys or has_terms
     rows = text_rows(translations, source) if is_by_text else _record_rows(units, code)
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(protected, row) for row in rows)
     # Without the byte-order mark, Excel takes UTF-8 for its local code page.
@@ -40,8 +42,14 @@ def text_rows(translations: UnitsByCode, source: Language) -> Iterator[list[str]
     names = _mark_names(units)
     yield ["key", "locale", "note", "source", "target", *names]
     for unit in units:
-        marks = ["yes" if _MARKS[name](unit) else "" for name in names]
+        marks = [_own_mark(unit, name) for name in names]
         yield [str(unit.key), code, ". ".join(unit.notes), as_text(unit.source), as_text(unit.target), *marks]
+
+
+def _own_mark(unit: Unit, name: str) -> str:
+    if name == MADE_BY:
+        return unit.provenance
+    return "yes" if _MARKS[name](unit) else ""
 
 
 def _language_rows(translations: UnitsByCode, source: Language) -> Iterator[list[str]]:
@@ -74,9 +82,15 @@ def _record_rows(units: Sequence[Unit], code: str) -> Iterator[list[str]]:
 
 
 def _mark_names(units: Sequence[Unit], always: Sequence[str] = ("stale", "fuzzy")) -> list[str]:
-    return [name for name, has in _MARKS.items() if name in always or any(map(has, units))]
+    """The last columns: the marks, and who made the texts."""
+    names = [name for name, has in _MARKS.items() if name in always or any(map(has, units))]
+    return [*names, MADE_BY] if any(unit.provenance for unit in units) else names
 
 
 def _marks(units: Mapping[str, Unit], names: Sequence[str]) -> list[str]:
     """For a row that has several translations, each mark lists those that it is for."""
-    return [", ".join(which for which, unit in units.items() if _MARKS[name](unit)) for name in names]
+    return [of_row(units) if name == MADE_BY else _marked(units, name) for name in names]
+
+
+def _marked(units: Mapping[str, Unit], mark: str) -> str:
+    return ", ".join(which for which, unit in units.items() if _MARKS[mark](unit))

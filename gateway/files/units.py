@@ -10,6 +10,7 @@ from urllib.parse import quote, unquote
 from gateway.model.codes import Code, Token
 from gateway.model.fields import Fields
 from gateway.model.language import Language
+from gateway.model.parsed import field_key
 from gateway.model.settings import Limits
 from gateway.model.site import Site
 from gateway.model.terms import Term
@@ -18,6 +19,8 @@ from gateway.wire.errors import InputError, excerpt
 
 BY_MACHINE = "Translated by machine"
 """A note, for the formats that have one mark for all that needs review."""
+DISTINCT = "(distinct)"
+"""Stands for the resource in the key of a unit for all texts with one original. Its kind and digest follow."""
 
 
 class Key(NamedTuple):
@@ -27,6 +30,10 @@ class Key(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.resource}/{quote(self.id, safe='')}/{self.field}"
+
+    @property
+    def is_segment(self) -> bool:
+        return self.id == "segment" if self.resource == DISTINCT else field_key(self.field) != self.field
 
 
 def parse_key(text: str | None) -> Key | None:
@@ -53,7 +60,7 @@ class Unit:
     codes: Sequence[Code] | None = None
     """On export, set for a segment: the markup that its codes stand for."""
     record: Key | None = None
-    """For a unit without a key, whose row names a record but no field."""
+    """For a unit without a key, whose row names a record but no field. In a memory: the key that it came from."""
     inline: tuple[Sequence[Token], Sequence[Token]] | None = None
     """Source and target, where they have inline codes whose markup the file does not give."""
     fault: str = ""
@@ -63,6 +70,8 @@ class Unit:
     """Whether the file says that it is translated, as only XLIFF can."""
     terms: Sequence[Term] = ()
     """On export, the glossary's terms in the source."""
+    provenance: str = ""
+    """Who made its texts, as `provenance.py` spells it."""
 
     def __reduce__(self) -> tuple[type["Unit"], tuple[Any, ...]]:
         """An import pickles each unit three times, and the usual way takes twice as long."""
@@ -117,6 +126,8 @@ class Reading:
     """Bytes that the file may come to when it is unpacked."""
     is_table: bool = False
     """Set by the reader. A spreadsheet may have changed the ids of such a file."""
+    is_memory: bool = False
+    """Set by the reader. The units of a translation memory go by their texts."""
     ignored_columns: list[str] = field(default_factory=list)
     """Set by the reader."""
 

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from gateway.files.cells import unprotected
-from gateway.files.table_writing import UnitsByCode, text_rows
+from gateway.files.table_writing import MADE_BY, UnitsByCode, text_rows
 from gateway.files.workbook import MOST_ROWS
 from gateway.model.language import Language
 from gateway.wire.errors import InputError
@@ -33,7 +33,9 @@ def write(translations: UnitsByCode, source: Language) -> bytes:
         styles = [aside if name in _WIDTHS else text for name in header]
         heading = book.add_format({**_CELL, "bold": True, "bg_color": "#E7E6E6", "bottom": 1})
         for column, name in enumerate(header):
-            sheet.set_column(column, column, _WIDTHS.get(name, _TEXT_WIDTH), styles[column])
+            sheet.set_column(
+                column, column, _WIDTHS.get(name, _TEXT_WIDTH), styles[column], {"hidden": name == MADE_BY}
+            )
             sheet.write_string(0, column, name, heading)
         for line, row in enumerate(rows, 1):
             for column, cell in enumerate(row):
@@ -47,7 +49,7 @@ def write(translations: UnitsByCode, source: Language) -> bytes:
 def _fitted(text: str, column: str, key: str) -> str:
     """A text cell needs no apostrophe, unless reading would take the text's own for one."""
     text = (text if unprotected(text) == text else f"'{text}").encode(errors="replace").decode()
-    if column != "note" and len(text.encode("utf-16-le")) > 2 * _LONGEST_CELL:
+    if column not in ("note", MADE_BY) and len(text.encode("utf-16-le")) > 2 * _LONGEST_CELL:
         advice = "give its field a format, so that it goes by paragraph, or export PO or XLIFF"
         raise InputError(f"{key} is longer than the {_LONGEST_CELL} characters that a cell holds; {advice}")
     return text[:_LONGEST_CELL]

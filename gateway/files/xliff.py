@@ -2,62 +2,49 @@
 
 import re
 from itertools import pairwise
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError, TreeBuilder
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser
+from xml.etree.ElementTree import Element, TreeBuilder
 
 from gateway.files.languages import take_own_language
 from gateway.files.units import Reading, Unit, parse_key
 from gateway.files.xliff_inline import Content, unindent
 from gateway.files.xliff_tools import phrase_confirmation
+from gateway.files.xmlfile import LANG, XmlTarget
 from gateway.model.codes import Token
-from gateway.model.parsed import field_key
-from gateway.wire import textfile
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
-_DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
+OWN = "urn:locale-gateway"
+"""The namespace of the gateway's own attribute in XLIFF 2.0."""
 _CORE = re.compile(r"(?:\{urn:oasis:names:tc:xliff:document:[\d.]+\})?")
-_DEEPEST = 100
-_CHUNK = 1 << 20
 _SENTENCES = "//mrk[@mtype='seg']"
-_LANG, _SPACE = (f"{{http://www.w3.org/XML/1998/namespace}}{name}" for name in ("lang", "space"))
+_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _UNFINISHED = re.compile(r"^new$|^needs-|reject|draft|fuzzy|notstarted|partially|pretranslated|machinetranslated", re.I)
 
 _Texts = tuple[list[Token] | None, list[Token] | None, bool]
 """Source, target, and whether the target is a draft."""
 
 
-class _Collector:
+class _Collector(XmlTarget):
     """A parser target that holds one unit's tree at a time."""
 
     def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+        super().__init__(reading)
         self.units: list[Unit] = []
-        self.parser: Any = DefusedXMLParser(target=self)
         self._builder: TreeBuilder | None = None
         self._locale: str | None = None
-        self._depth = self._unit_depth = self._line = 0
+        self._unit_depth = 0
+        self._line = 0
         self._names: dict[str, str] = {}
         self._spaces = ["default"]
         """The value of xml:space in each open element."""
 
-    @property
-    def line(self) -> int:
-        return int(self.parser.parser.CurrentLineNumber)
-
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = self._names.get(tag) or self._names.setdefault(tag, _CORE.sub("", tag, count=1))
-        self._depth += 1
+        self.enter()
         self._spaces.append(attributes.get(_SPACE, self._spaces[-1]))
-        if self._depth > _DEEPEST:
-            raise self.reading.error(self.line, f"the XML is nested deeper than {_DEEPEST} levels")
-        if self._depth == 1 and name != "xliff":
+        if self.depth == 1 and name != "xliff":
             raise self.reading.error(self.line, f"this is not XLIFF: it starts with <{name}>")
         if self._builder is None and name in ("trans-unit", "unit"):
             self._builder = TreeBuilder()
-            self._unit_depth = self._depth
+            self._unit_depth = self.depth
             self._line = self.line
         if self._builder is not None:
             self._builder.start(name, attributes)
@@ -73,19 +60,16 @@ class _Collector:
             element = self._builder.end(self._names[tag])
             if element.tag in ("source", "target") and self._spaces[-1] == "preserve":
                 element.set(_SPACE, "preserve")
-            if self._depth == self._unit_depth:
+            if self.depth == self._unit_depth:
                 self._builder = None
                 self.units.append(self._unit(element))
-        self._depth -= 1
+        self.depth -= 1
         self._spaces.pop()
-
-    def close(self) -> None:
-        pass
 
     def _unit(self, element: Element) -> Unit:
         name = element.get("resname") or element.get("name")
         key = parse_key(name) or parse_key(element.get("id"))
-        content = Content(element, is_segment=key is not None and field_key(key.field) != key.field)
+        content = Content(element, is_segment=key is not None and key.is_segment)
         targets = []
         for holder in (element, *element.iterfind("segment")):
             if (found := holder.find("target")) is not None:
@@ -95,11 +79,12 @@ class _Collector:
         read_texts = _texts_1 if element.tag == "trans-unit" else _texts_2
         source, target, draft = read_texts(element, content)
         unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
+        unit.provenance = element.get("extradata") or element.get(f"{{{OWN}}}provenance", "")
         unit.is_approved = not draft and _has_state(element)
         unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))
         if source is not None and target is not None and content.lacks_markup([*source, *target]):
             unit.inline = source, target
-        take_own_language(unit, next(filter(None, (found.get(_LANG) for found in targets)), None), self.reading)
+        take_own_language(unit, next(filter(None, (found.get(LANG) for found in targets)), None), self.reading)
         return unit
 
 
@@ -187,18 +172,7 @@ def _texts_2(unit: Element, content: Content) -> _Texts:
 
 
 def read(data: bytes, reading: Reading) -> list[Unit]:
-    declared = _DECLARED.match(data)
-    charset = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf-16") else None
-    text = _DECLARATION.sub(r"\1", textfile.decode(data, reading.name, reading.encoding, reading.remedy, charset))
     collector = _Collector(reading)
-    try:
-        for start in range(0, len(text), _CHUNK):
-            collector.parser.feed(text[start : start + _CHUNK])
-        collector.parser.close()
-    except DefusedXmlException:
-        raise reading.error(
-            collector.line, "XML that declares or loads entities is refused; remove the DOCTYPE"
-        ) from None
-    except ParseError as error:
-        raise reading.error(error.position[0], f"this is not XML: {str(error).partition(':')[0]}") from None
+    for _ in collector.parse(data):
+        pass
     return collector.units

@@ -1,17 +1,17 @@
 """Writes XLIFF 1.2 and 2.0. A segment's codes become inline elements that have the codes' names as their ids."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from gateway.files.units import BY_MACHINE, Unit, as_text
+from gateway.files.xliff import OWN
 from gateway.files.xliff_inline import CHARACTER
+from gateway.files.xmlfile import NOT_XML, attribute
 from gateway.model.codes import Role, Token, kind_of, tokenize
 from gateway.model.fitting import fit
 from gateway.model.language import Language
 
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _START = '<?xml version="1.0" encoding="UTF-8"?>\n<xliff xmlns="urn:oasis:names:tc:xliff:document:{0}" version="{0}"'
 _CHARACTER_1 = '<x id="{1}" ctype="' + CHARACTER + '{0:04X}"/>'
 _CHARACTER_2 = '<cp hex="{0:04X}"/>'
@@ -61,7 +61,7 @@ def _original_data(unit: Unit) -> str:
 
 def _escaped(value: Any, character: str) -> str:
     text = escape(as_text(value), {"\r": "&#13;"})
-    return _NOT_XML.sub(lambda match: character.format(ord(match[0]), match.start()), text)
+    return NOT_XML.sub(lambda match: character.format(ord(match[0]), match.start()), text)
 
 
 def _notes(unit: Unit) -> str:
@@ -87,11 +87,12 @@ def write_1(units: Iterable[Unit], source: Language, target: Language) -> Iterat
     for unit in units:
         key = quoteattr(str(unit.key))
         original, translation = _texts(unit, _CHARACTER_1, _inline_1)
-        attribute = "" if unit.target is None else _state_1(unit)
+        state = "" if unit.target is None else _state_1(unit)
+        extra = f" extradata={attribute(unit.provenance)}" if unit.provenance else ""
         yield (
-            f'      <trans-unit id={key} resname={key} xml:space="preserve">\n'
+            f'      <trans-unit id={key} resname={key} xml:space="preserve"{extra}>\n'
             f"        <source>{original}</source>\n"
-            f"        <target{attribute}>{translation}</target>\n"
+            f"        <target{state}>{translation}</target>\n"
             f"        {_notes(unit)}\n      </trans-unit>\n"
         )
     yield "    </body>\n  </file>\n</xliff>\n"
@@ -104,8 +105,9 @@ def write_2(units: Iterable[Unit], source: Language, target: Language) -> Iterat
     for number, unit in enumerate(units, 1):
         original, translation = _texts(unit, _CHARACTER_2, _inline_2)
         state = "" if unit.target is None else _state_2(unit)
+        extra = f' xmlns:gateway="{OWN}" gateway:provenance={attribute(unit.provenance)}' if unit.provenance else ""
         yield (
-            f'    <unit id="u{number}" name={quoteattr(str(unit.key))}>\n      <notes>{_notes(unit)}</notes>\n'
+            f'    <unit id="u{number}" name={quoteattr(str(unit.key))}{extra}>\n      <notes>{_notes(unit)}</notes>\n'
             f"{_original_data(unit)}      <segment{state}>\n        <source>{original}</source>\n"
             f"        <target>{translation}</target>\n      </segment>\n    </unit>\n"
         )

@@ -144,7 +144,7 @@ class Writer:
             edit.address,
             edit.value,
             edit.original,
-            self._author,
+            edit.author or self._author,
             self._change.time,
             self._change.number,
             edit.engine,

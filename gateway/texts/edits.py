@@ -93,6 +93,8 @@ class Edit(NamedTuple):
     audience: str | None = None
     """See `Stored`. None for a new text, which gets its writer's."""
     pairing: str = ""
+    author: str | None = None
+    """Set for a text that was made elsewhere. Any other is its writer's."""
 
 
 class Former(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from gateway.files.formats import Format, written
 from gateway.files.languages import language_named
+from gateway.files.provenance import LONGEST_NAME, Authorship, provenance
 from gateway.files.units import Key, Unit, as_text
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
@@ -13,6 +14,8 @@ from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.qa.occurrences import terms_at
 from gateway.texts.staleness import is_blank
 from gateway.texts.status import Text, state_of
+from gateway.texts.word_count import Workload
+from gateway.translating.distinct_units import distinct_units
 from gateway.translating.originals import read_and_sync
 from gateway.translating.status import STATES, idle_paths, stored_ids, texts_for_user
 from gateway.translating.tool_context import ToolContext
@@ -38,7 +41,7 @@ def languages_in(site: Site, names: str, chosen: Format | None = None) -> list[L
     named = site.languages[1:] if is_all else (translated_language(site, name.strip()) for name in names.split(","))
     languages = list(dict.fromkeys(named))
     if len(languages) > 1 and chosen and not chosen.write_table:
-        raise Problem(400, "Only a table holds several languages; export xlsx, csv or tsv.")
+        raise Problem(400, "Only a table holds several languages; export xlsx, csv or tsv. So does tmx.")
     return languages
 
 
@@ -53,8 +56,14 @@ async def export_units(
     languages: Sequence[Language],
     only: Collection[str],
     progress: Progress = quiet,
+    *,
+    distinct: bool = False,
+    workloads: Mapping[str, Workload] | None = None,
 ) -> dict[Language, list[Unit]]:
-    """Each language's units. A text that is wanted in one comes in all, so that no table cell looks missing wrongly."""
+    """Each language's units. A text that is wanted in one comes in all, so that no table cell looks missing wrongly.
+
+    The words to translate go to `workloads`, which are by language code.
+    """
     units: dict[Language, list[Unit]] = {language: [] for language in languages}
     for resource in resources:
         expected = await stored_ids(context, resource, languages)
@@ -64,7 +73,13 @@ async def export_units(
         wanted = {(x.record, x.key) for texts in found.values() for x in texts if _is_wanted(resource, x, only)}
         for language, texts in found.items():
             qa = qa_context(context.site, language.code)
-            units[language] += [_unit(resource, text, qa) for text in texts if (text.record, text.key) in wanted]
+            for text in texts:
+                if (text.record, text.key) in wanted:
+                    units[language].append(_unit(resource, text, qa, with_authors="translated" in only))
+                    if workloads:
+                        workloads[language.code].add(resource.fields, text)
+    if distinct:
+        return {language: distinct_units(context.site, own) for language, own in units.items()}
     return units
 
 
@@ -109,7 +124,8 @@ def _is_wanted(resource: Resource, text: Text, only: Collection[str]) -> bool:
     return MACHINE in only and bool(text.engine or _target(text, _drafted(resource, text)).engine)
 
 
-def _unit(resource: Resource, text: Text, qa: QaContext) -> Unit:
+def _unit(resource: Resource, text: Text, qa: QaContext, *, with_authors: bool) -> Unit:
+    """A file of open work is for translators, and has no authors."""
     key = Key(resource.name, text.record, text.key)
     draft = _drafted(resource, text)
     shown = _target(text, draft)
@@ -127,4 +143,16 @@ def _unit(resource: Resource, text: Text, qa: QaContext) -> Unit:
         unit.context += f". It also has a draft: {as_text(draft.value)}"
     elif unit.draft and unit.machine and text.value is not None:
         unit.context += f". Its outdated translation is: {as_text(text.value)}"
+    published = _made(text, unit) if text.entry else None
+    if with_authors and (draft or published not in (None, Authorship())):
+        unit.provenance = provenance(unit.target, published, _made(draft, unit) if draft else None)
     return unit
+
+
+def _made(text: Text, unit: Unit) -> Authorship:
+    return Authorship(
+        author=text.published.author[:LONGEST_NAME] if text.published else "",
+        engine=text.engine,
+        value=None if text.value == unit.target else as_text(text.value),
+        previous=as_text(text.previous) if text.state == "stale" else None,
+    )

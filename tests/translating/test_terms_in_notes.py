@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from gateway.files.formats import FORMATS
 from tests.support.shop import Shop, stored_things
 
-WRITTEN = [name for name, chosen in FORMATS.items() if chosen.write or chosen.write_table]
+WRITTEN = [name for name in FORMATS if name not in ("mo", "tmx")]
 
 
 @pytest.fixture

@@ -75,8 +75,12 @@ async def placed(
     *,
     overwrite: bool,
     approved: Container[Address],
+    are_located: bool = False,
 ) -> AsyncIterator[Placed]:
-    """The edits are of one language and a few hundred records. Of the `approved`, the file says they are translated."""
+    """The edits are of one language and a few hundred records. Of the `approved`, the file says they are translated.
+
+    If they `are_located`, they stand under the keys of their present places already.
+    """
     code = edits[0].address.language
     by_record: dict[str, list[Edit]] = {}
     for edit in edits:
@@ -88,7 +92,8 @@ async def placed(
     elsewhere = await context.elsewhere(resource, code, copied) if copied else []
     for record_id, version in versions.items():
         others = [texts[record_id] for texts in elsewhere if record_id in texts]
-        for result in await _of_record(context, resource, version, by_record[record_id], overwrite, copies, others):
+        own = by_record[record_id]
+        for result in await _of_record(context, resource, version, own, overwrite, copies, others, are_located):
             yield result
 
 
@@ -130,6 +135,7 @@ async def _of_record(
     overwrite: bool,
     copies: Container[Address],
     others: Sequence[Entries],
+    are_located: bool,
 ) -> list[Placed]:
     """`copies` must not displace a translation, in the store or among the other sources' in `others`."""
     address = edits[0].address.version
@@ -139,7 +145,8 @@ async def _of_record(
     alignment = Alignment(fields, fields.values(record or {}), address, version.stored, [in_file])
     results = []
     for mode in dict.fromkeys(edit.address.mode for edit in edits):
-        results += _in_place(fields, alignment, [edit for edit in edits if edit.address.mode == mode])
+        own = [edit for edit in edits if edit.address.mode == mode]
+        results += [_located(alignment, edit) for edit in own] if are_located else _in_place(fields, alignment, own)
     if context.user:
         access = await access_to(context, resource, address, record, version.stored)
     else:
@@ -235,6 +242,15 @@ def _in_place(fields: Fields, alignment: Alignment, edits: list[Edit]) -> list[P
     return [_at(alignment, places.get(edit.address.field), edit) for edit in edits]
 
 
+def _located(alignment: Alignment, edit: Edit) -> Placed:
+    """Place an edit that has its key. It keeps its author, its engine and, if it is stale, its earlier original."""
+    key = edit.address.field
+    if key not in alignment.originals:
+        return Placed(edit.address, (), "no record has this text")
+    result = _for_original(alignment, key, edit)
+    return result._replace(edits=[x._replace(author=edit.author, engine=edit.engine) for x in result.edits], warning="")
+
+
 def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:
     """Place one edit. `key` is where its original, or a text like it, now stands."""
     given = edit.address
@@ -246,11 +262,17 @@ def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:
         result = _fitted(alignment, given.field, edit)
         warning = "the record no longer has its text, so it is an orphan for now" if originals else ""
         return result._replace(warning=warning)
-    present = originals[key]
-    published = alignment.at(key, PUBLISHED)
     if key == given.field and fields.is_segment(key):
         # The digest in the key shows that the file's original is this one, whatever a tool has done to its spelling.
-        edit = edit._replace(original=present)
+        edit = edit._replace(original=originals[key])
+    return _for_original(alignment, key, edit)
+
+
+def _for_original(alignment: Alignment, key: str, edit: Edit) -> Placed:
+    """Place an edit at `key`, unless it is stale and would replace a current translation."""
+    given = edit.address
+    present = alignment.originals[key]
+    published = alignment.at(key, PUBLISHED)
     is_current = same_text(edit.original, present)
     if not is_current and published and not is_stale(published.entry, present):
         return Placed(given, (), "it is of another original, and the present one has a translation")

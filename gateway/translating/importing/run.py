@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gateway.files.languages import doubt_name, language_named, language_of_units
 from gateway.files.review import key_fault
-from gateway.files.units import Reading, Unit
+from gateway.files.units import DISTINCT, Reading, Unit
 from gateway.model.language import Language
 from gateway.model.site import Resource
 from gateway.tasks.batches import slices
@@ -16,15 +16,17 @@ from gateway.telemetry.logs import printable
 from gateway.texts.edits import DRAFT, Address, is_storable
 from gateway.texts.verdict import Judged
 from gateway.translating.importing.aligning import may_see_less, placed
+from gateway.translating.importing.by_original.search import OriginalSearch
 from gateway.translating.importing.conflicts import lost_drafts
 from gateway.translating.importing.few_records import named_records
-from gateway.translating.importing.file_edits import FileEdit, key_of
+from gateway.translating.importing.file_edits import FileEdit, FileEdits, key_of
 from gateway.translating.importing.fingerprint import Fingerprint
 from gateway.translating.importing.resource_units import ResourceUnits, pause
 from gateway.translating.importing.summary import Summary
 from gateway.translating.importing.unit_edits import EditFinder
 from gateway.translating.preparing import prepare
 from gateway.translating.save import Transaction, save
+from gateway.translating.status import stored_ids, translatable
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet
 from gateway.wire.errors import InputError, Problem, excerpt
@@ -45,7 +47,7 @@ class Import:
 
     Each step leaves its results in a spool for the next. Only `commit` locks the store, and it asks no upstream then.
     With `overwrite`, texts that were corrected since are imported too. With `any_resource`, the reading's resource is
-    only for units that name none; otherwise it leaves out those of the others.
+    only for units that name none; otherwise it leaves out those of the others. With `by_text`, ids are ignored.
     """
 
     def __init__(
@@ -56,6 +58,7 @@ class Import:
         *,
         overwrite: bool = False,
         any_resource: bool = False,
+        by_text: bool = False,
     ) -> None:
         self.summary = Summary(printable(excerpt(PurePath(reading.name).name, _LONGEST_NAME)))
         self._context = context
@@ -63,6 +66,8 @@ class Import:
         self._asked = language
         self._overwrite = overwrite
         self._only_resource = None if any_resource else reading.resource
+        self._by_text = by_text
+        self._search = OriginalSearch(context, reading, self.summary, overwrite=overwrite)
         self._units = Spool[Unit]()
         self._locales = Counter[str | None]()
         """How many translations the file has under each locale name."""
@@ -88,9 +93,11 @@ class Import:
         self.summary.warnings.extend(self._reading.warnings)
         by_resource = await self._by_resource(languages)
         self._units = Spool()
+        if self._search:
+            await self._match_by_original(progress)
         for resource, units in by_resource.items():
             await self._match_resource(resource, units, progress)
-        self.summary.languages = sorted({code for code, _ in self._matched})
+        self.summary.languages = sorted({code for code, _ in self._matched} | self._search.codes)
         self.summary.resources = sorted({name for _, name in self._matched})
         if not self._locales:
             self._warn_of_file("the file holds no translation")
@@ -142,17 +149,25 @@ class Import:
             await pause(number)
             name = self._resource_of(unit)
             language = languages.get(unit.locale)
-            if unit.is_empty:
+            is_left_out = name in resources and self._only_resource not in (None, name)
+            if self._goes_by_original(unit) and language and not language.is_default:
+                self.summary.skipped += unit.is_empty or is_left_out
+                if not is_left_out:
+                    self._search.add(unit, language)
+            elif unit.is_empty:
                 self.summary.skipped += 1
-                if self._reading.is_table and unit.key and name in self._reading.fields:
+                if self._reading.is_table and unit.key and name in self._reading.fields and not self._by_text:
                     grouped[resources[name]].add(unit, self._context.site.default.code)
-            elif language is None or (name in resources and self._only_resource not in (None, name)):
+            elif language is None or is_left_out:
                 self.summary.skipped += 1
             elif fault := self._fault(unit, name, language):
                 self._unmatched(unit, fault)
             else:
                 grouped[resources[name]].add(unit, language.code)
         return grouped
+
+    def _goes_by_original(self, unit: Unit) -> bool:
+        return self._by_text or self._reading.is_memory or bool(unit.key and unit.key.resource == DISTINCT)
 
     def _languages(self) -> Mapping[str | None, Language | None]:
         """The site's language for each locale name in the file. None means that its units are skipped."""
@@ -188,15 +203,34 @@ class Import:
             raise InputError(f"{resource} would not serve an import; add `type: store` to its translations")
         return None
 
+    async def _match_by_original(self, progress: Progress) -> None:
+        resources = [x for x in translatable(self._context.site, self._only_resource) if x.is_writable]
+        if not resources:
+            raise InputError("no resource would serve an import; add `type: store` to the translations of one")
+        records = {resource: SpooledDict[Record]() for resource in resources}
+        for resource, own in records.items():
+            expected = await stored_ids(self._context, resource, self._context.site.languages[1:])
+            await self._context.reader.all_into(own, resource, progress, expected)
+            await self._search.look_at(resource, own)
+        found = await self._search.edits()
+        for resource, own in records.items():
+            if resource.name in found:
+                await self._place_all(resource, own, found[resource.name], are_located=True)
+
     async def _match_resource(self, resource: Resource, units: ResourceUnits, progress: Progress) -> None:
         records = await self._records(resource, units, progress)
         found = await EditFinder(self._reading, self.summary, resource, records, units).edits()
         if found and found.are_copies:
             self._doubt_copies(resource, has_originals=found.has_originals)
+        await self._place_all(resource, records, found, are_located=False)
+
+    async def _place_all(
+        self, resource: Resource, records: Mapping[str, Record] | None, found: FileEdits, *, are_located: bool
+    ) -> None:
         edited: set[str] = set()
         for number, batch in enumerate(found.batches()):
-            edits = await self._place(resource, records or {}, batch)
-            self._edits.extend(edits, (resource.name, number))
+            edits = await self._place(resource, records or {}, batch, are_located)
+            self._edits.extend(edits, (resource.name, number, are_located))
             self.summary.drafts += sum(edit.address.mode == DRAFT and edit.value is not None for edit in edits)
             if resource.fields.formatted:
                 edited.update(edit.address.record for edit in edits)
@@ -222,7 +256,7 @@ class Import:
         return records
 
     async def _place(
-        self, resource: Resource, records: Mapping[str, Record], batch: Mapping[Address, FileEdit]
+        self, resource: Resource, records: Mapping[str, Record], batch: Mapping[Address, FileEdit], are_located: bool
     ) -> list[Judged]:
         """Returns the edits for the store, and tells the summary the rest."""
         summary = self.summary
@@ -230,7 +264,13 @@ class Import:
         approved = {address for address, found in batch.items() if found.unit.is_approved}
         judged: dict[Address, Judged] = {}
         async for result in placed(
-            self._context, resource, records, edits, overwrite=self._overwrite, approved=approved
+            self._context,
+            resource,
+            records,
+            edits,
+            overwrite=self._overwrite,
+            approved=approved,
+            are_located=are_located,
         ):
             given = result.given
             unit = batch[given].unit

@@ -1,0 +1,154 @@
+"""Reads translation memories in TMX, a unit at a time."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+from xml.etree.ElementTree import Element, TreeBuilder
+
+from gateway.files.languages import is_same_language, language_named, usual_locales
+from gateway.files.provenance import LONGEST_NAME, SOME_ENGINE, Authorship, provenance
+from gateway.files.tmx_inline import Piece, pieces_of, tokens_of, with_markup
+from gateway.files.units import Reading, Unit, parse_key
+from gateway.files.xliff_inline import unindent
+from gateway.files.xmlfile import LANG, XmlTarget
+from gateway.model.codes import Role, escape
+from gateway.model.language import Language
+from gateway.model.locales import to_tag
+from gateway.wire.errors import excerpt
+
+ENGINE = "x-engine"
+"""The type of the property that marks a machine's text."""
+_MACHINE_AUTHOR = "MT!"
+"""The author by which Trados and others mark one."""
+_NAMED_LANGUAGES = 10
+
+
+class _Memory(XmlTarget):
+    """It holds one unit's tree at a time."""
+
+    def __init__(self, reading: Reading) -> None:
+        super().__init__(reading)
+        self.units: list[Unit] = []
+        """Those that have not been taken yet."""
+        self.foreign = Counter[str]()
+        """How many texts are in each language that the site lacks."""
+        self.without_original = 0
+        self._builder: TreeBuilder | None = None
+        self._unit_depth = 0
+        self._line = 0
+        self._language_of = cache(self._find_language)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        name = _local(tag)
+        self.enter()
+        if self.depth == 1 and name != "tmx":
+            raise self.reading.error(self.line, f"this is not TMX: it starts with <{excerpt(name)}>")
+        if self._builder is None and name == "tu":
+            self._builder = TreeBuilder()
+            self._unit_depth = self.depth
+            self._line = self.line
+        if self._builder is not None:
+            self._builder.start(name, attributes)
+
+    def data(self, text: str) -> None:
+        if self._builder is not None:
+            self._builder.data(text)
+
+    def end(self, tag: str) -> None:
+        if self._builder is not None:
+            element = self._builder.end(_local(tag))
+            if self.depth == self._unit_depth:
+                self._builder = None
+                self._take(element)
+        self.depth -= 1
+
+    def _take(self, holder: Element) -> None:
+        variants = self._variants(holder)
+        original = variants.pop(self.reading.languages[0], None)
+        if original is None:
+            self.without_original += 1
+            return
+        source = _pieces(original)
+        key = parse_key(holder.get("tuid"))
+        for language, variant in variants.items():
+            target = _pieces(variant)
+            unit = Unit(None, with_markup(source), with_markup(target), language.code, self._line)
+            if not any(piece.role is Role.TEXT and piece.text.strip() for piece in target):
+                unit.target = ""
+            if key and key.resource in self.reading.fields:
+                unit.record = key
+            if any(map(_needs_tokens, (*source, *target))):
+                unit.inline = tokens_of(source, target)
+            made = _made(variant, holder)
+            unit.machine = made.engine is not None
+            unit.provenance = provenance(unit.target, made)
+            self.units.append(unit)
+
+    def _variants(self, holder: Element) -> dict[Language, Element]:
+        """For each of the site's languages, the variant whose code fits it best."""
+        found: dict[Language, tuple[int, Element]] = {}
+        for variant in holder.iterfind("tuv"):
+            name = (variant.get(LANG) or variant.get("lang") or "").strip()
+            if not name or variant.find("seg") is None:
+                raise self.reading.error(self._line, "each <tuv> of this unit needs an xml:lang and a <seg>")
+            language, distance = self._language_of(name)
+            if language is None:
+                self.foreign[name] += 1
+            elif language not in found or distance < found[language][0]:
+                found[language] = distance, variant
+        return {language: variant for language, (_, variant) in found.items()}
+
+    def _find_language(self, name: str) -> tuple[Language | None, int]:
+        """Also how far the name is from the language's own. Any region will do for the original."""
+        languages = self.reading.languages
+        language = language_named(name, languages)
+        if language is None:
+            return languages[0] if is_same_language(name, languages[0]) else None, 3
+        if to_tag(name) in (to_tag(language.code), language.tag):
+            return language, 0
+        return language, 1 if to_tag(name) in map(to_tag, usual_locales(language)) else 2
+
+
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
+def _pieces(variant: Element) -> Sequence[Piece]:
+    segment = next(variant.iterfind("seg"))
+    unindent(segment, Element("seg"))
+    return list(pieces_of(segment))
+
+
+def _needs_tokens(piece: Piece) -> bool:
+    """A code does, and so does text that would read as one."""
+    return piece.role is not Role.TEXT or escape(piece.text) != piece.text
+
+
+def _made(variant: Element, holder: Element) -> Authorship:
+    """A machine's text is a person's once another author has changed it."""
+    creator = variant.get("creationid") or holder.get("creationid") or ""
+    author = variant.get("changeid") or holder.get("changeid") or creator
+    engine = variant.findtext(f"prop[@type='{ENGINE}']") if author == creator else None
+    if author == _MACHINE_AUTHOR:
+        engine = SOME_ENGINE
+    return Authorship(author[:LONGEST_NAME], engine[:LONGEST_NAME] if engine else None)
+
+
+def read(data: bytes, reading: Reading) -> Iterator[Unit]:
+    reading.is_memory = True
+    memory = _Memory(reading)
+    count = 0
+    for _ in memory.parse(data):
+        count += len(memory.units)
+        yield from memory.units
+        memory.units.clear()
+    default = reading.languages[0].code
+    foreign = ", ".join(f"{excerpt(name)} ({number})" for name, number in memory.foreign.most_common(_NAMED_LANGUAGES))
+    if not count and (foreign or memory.without_original):
+        others = ", ".join(language.code for language in reading.languages[1:])
+        has = f"; it has texts in {foreign}" if foreign else ""
+        raise reading.error(0, f"no unit has both {default} and one of {others}{has}")
+    if foreign:
+        reading.warn(0, f"its texts in languages that the site lacks are left out: {foreign}")
+    if memory.without_original:
+        reading.warn(0, f"its units without a text in {default} are left out ({memory.without_original})")

@@ -1,0 +1,213 @@
+"""Decides which unit goes to which place, among those that have one original in one language."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import NamedTuple
+
+from gateway.files.provenance import Authorship, Carried, carried_by, is_as_exported
+from gateway.files.review import Unusable, comparable
+from gateway.files.units import Unit, as_text
+from gateway.model.fields import Fields
+from gateway.translating.importing.by_original.fitting import Fitted, fitted, gist, gist_of
+from gateway.translating.importing.by_original.places import TextPlace
+
+NO_PLACE = "no record has this text"
+_MOST_SOURCES = 20
+"""Texts that differ only in their markup or addresses are tried one by one."""
+
+
+class Use(NamedTuple):
+    unit: Unit
+    place: TextPlace
+    fitted: Fitted
+    texts: Sequence[Carried]
+
+
+@dataclass
+class Allocation:
+    uses: list[Use] = field(default_factory=list)
+    unmatched: list[tuple[Unit, str]] = field(default_factory=list)
+    held_back: list[tuple[Unit, str]] = field(default_factory=list)
+    warnings: list[tuple[Unit, str]] = field(default_factory=list)
+    unchanged: list[Unit] = field(default_factory=list)
+    """The units that have no use, since their places have that translation or get it from another."""
+
+
+def for_distinct(
+    unit: Unit, code: str, places: Sequence[TextPlace], fields: Mapping[str, Fields], *, overwrite: bool
+) -> Allocation:
+    """A unit of a distinct export fills the places that are missing or stale. Its key shows their original."""
+    if not places:
+        return Allocation(unmatched=[(unit, NO_PLACE)])
+    if unit.source is not None and gist_of(unit) != gist(places[0].original):
+        return Allocation(unmatched=[(unit, "its original is not the one that its key stands for")])
+    as_exported = is_as_exported(unit, code)
+    if unit.needs_review and as_exported:
+        return Allocation(unchanged=[unit])
+    # If the file does not tell, a marked text may be that of an earlier original.
+    texts = [Carried(Authorship(), unit.draft or (unit.needs_review and as_exported is None))]
+    allocation = Allocation()
+    try:
+        for place in places:
+            if overwrite or place.current is None:
+                own = unit if unit.inline else replace(unit, source=place.original)
+                if found := fitted(own, fields[place.key.resource], place.key.field, place.original):
+                    allocation.uses.append(Use(unit, place, found, texts))
+                else:
+                    raise Unusable("its inline codes do not fit the original")
+    except Unusable as error:
+        return Allocation(unmatched=[(unit, str(error))])
+    if allocation.uses:
+        return allocation
+    if any(comparable(place.current) == comparable(unit.target) for place in places):
+        return Allocation(unchanged=[unit])
+    return Allocation(held_back=[(unit, "each text with this original is translated; --overwrite replaces those")])
+
+
+@dataclass(eq=False)
+class _Offer:
+    unit: Unit
+    texts: Sequence[Carried]
+    is_at_home: bool = False
+    """Whether it has a place in its own record."""
+    is_used: bool = False
+    fault: str = ""
+    obstacle: str = ""
+    """Why a place that it fits does not get it."""
+    is_needless: bool = False
+    """Whether such a place has its text, or gets it from another unit."""
+
+    @property
+    def grade(self) -> int:
+        """People's current texts are the best, then machines'."""
+        first = self.texts[0]
+        return int(first.made.engine is not None) if first.is_current else 2
+
+
+class TextChooser:
+    """A unit stays with its record where that is recognized. Other places get what the file has for their original."""
+
+    def __init__(self, units: Sequence[Unit], code: str, fields: Mapping[str, Fields], *, overwrite: bool) -> None:
+        self._offers = [_Offer(unit, carried_by(unit, code)) for unit in units]
+        self._fields = fields
+        self._overwrite = overwrite
+        self._allocation = Allocation()
+
+    def allocation(self, places: Sequence[TextPlace]) -> Allocation:
+        for sameness in (self._by_key, self._by_path, self._by_record):
+            places = self._give_own(places, sameness)
+        by_source: dict[str, list[_Offer]] = {}
+        for offer in self._offers:
+            if not offer.unit.is_empty and (offer.texts[0].is_current or not offer.is_at_home):
+                by_source.setdefault(comparable(offer.unit.source), []).append(offer)
+        alike: dict[Hashable, list[TextPlace]] = {}
+        for place in places:
+            if not place.is_spare:
+                fields = self._fields[place.key.resource]
+                takes_any = place.in_file is None and place.current is None
+                sign = (
+                    as_text(place.original),
+                    type(place.original) is str,
+                    fields.is_segment(place.key.field),
+                    takes_any,
+                )
+                alike.setdefault(sign, []).append(place)
+        for own in alike.values():
+            self._give_any(own, by_source)
+        for offer in self._offers:
+            if not (offer.is_used or offer.unit.is_empty):
+                self._explain(offer)
+        return self._allocation
+
+    def _by_key(self, resource: str, name: str) -> Hashable:
+        return name
+
+    def _by_path(self, resource: str, name: str) -> Hashable:
+        return self._fields[resource].path_of(name)
+
+    def _by_record(self, resource: str, name: str) -> Hashable:
+        return None
+
+    def _give_own(self, places: Sequence[TextPlace], sameness: Callable[[str, str], Hashable]) -> list[TextPlace]:
+        """Returns the places that are left. One whose own unit has no translation stays without."""
+        waiting: dict[Hashable, list[_Offer]] = {}
+        for offer in self._offers:
+            key = offer.unit.key or offer.unit.record
+            if key and key.resource in self._fields and not offer.is_at_home:
+                waiting.setdefault((key.resource, key.id, sameness(key.resource, key.field)), []).append(offer)
+        left = []
+        for place in places:
+            resource, _, name = place.key
+            own = waiting.get((resource, place.in_file, sameness(resource, name)), [])
+            for offer in own:
+                found = None if offer.unit.is_empty else self._fitted(offer, place)
+                if found or offer.unit.is_empty:
+                    offer.is_at_home = True
+                    own.remove(offer)
+                    if found:
+                        self._use(offer, place, found, offer.texts)
+                    break
+            else:
+                left.append(place)
+        return left
+
+    def _give_any(self, places: Sequence[TextPlace], by_source: Mapping[str, list[_Offer]]) -> None:
+        """The places are alike. A unit that has its own only fills gaps, in records that the file does not have."""
+        first = places[0]
+        takes_any = first.in_file is None and first.current is None
+        exact = by_source.get(comparable(first.original))
+        offers = exact or [offer for own in islice(by_source.values(), _MOST_SOURCES) for offer in own]
+        tried = ((offer, self._fitted(offer, first)) for offer in offers if takes_any or not offer.is_at_home)
+        fitting = {offer: found for offer, found in tried if found}
+        if not fitting:
+            return
+        grade = min(offer.grade for offer in fitting)
+        values = {offer: as_text(found.value) for offer, found in fitting.items() if offer.grade == grade}
+        counts = Counter(values.values())
+        # A memory has its latest units last.
+        chosen = max(reversed(values), key=lambda offer: counts[values[offer]])
+        texts = chosen.texts[:1] if chosen.is_at_home else chosen.texts
+        had = {as_text(place.current) for place in places}
+        if len(counts) > 1:
+            texts = [text._replace(is_draft=True) for text in texts[:1]]
+            places = [place for place in places if place.current is None]
+            if places:
+                cause = f"the file has {len(counts)} translations of it, so this one is a draft"
+                self._allocation.warnings.append((chosen.unit, cause))
+        for place in places:
+            self._use(chosen, place, fitting[chosen], texts)
+        if chosen.is_used:
+            had.add(values[chosen])
+        for offer, found in fitting.items():
+            offer.is_needless |= as_text(found.value) in had
+            offer.obstacle = offer.obstacle or "the file has another translation of it too"
+
+    def _fitted(self, offer: _Offer, place: TextPlace) -> Fitted | None:
+        fields = self._fields[place.key.resource]
+        unit = offer.unit
+        if place.key.field == fields.slug:
+            # A slug is its record's address, whatever the original's is.
+            unit = replace(unit, source=place.original)
+        try:
+            return fitted(unit, fields, place.key.field, place.original)
+        except Unusable as error:
+            offer.fault = str(error)
+            return None
+
+    def _use(self, offer: _Offer, place: TextPlace, found: Fitted, texts: Sequence[Carried]) -> None:
+        if place.is_persons and texts[0].made.engine and not self._overwrite:
+            offer.is_needless |= comparable(place.current) == comparable(found.value)
+            offer.obstacle = "it is a machine's, and the text has a person's translation; --overwrite replaces that"
+            return
+        offer.is_used = True
+        self._allocation.uses.append(Use(offer.unit, place, found, texts))
+
+    def _explain(self, offer: _Offer) -> None:
+        if offer.is_needless:
+            self._allocation.unchanged.append(offer.unit)
+        elif offer.obstacle:
+            self._allocation.held_back.append((offer.unit, offer.obstacle))
+        else:
+            self._allocation.unmatched.append((offer.unit, offer.fault or NO_PLACE))
