@@ -61,6 +61,8 @@ def _against_undo(site: Site, user: User, entry: JournalEntry) -> str:
     """Why the user may not undo it, or nothing. An admin's undo leaves the texts that the upstream hides from them."""
     if forbidden := [code for code in entry.languages if code not in user.edits]:
         return f"{user.name} may not edit {', '.join(forbidden)}."
+    if any(user.only_drafts(code) and not _is_of_drafts(site, entry, code) for code in entry.languages):
+        return f"It may have changed what readers get, and {user.name} may only write drafts."
     if user.admin:
         return ""
     if entry.has_marks:
@@ -68,6 +70,13 @@ def _against_undo(site: Site, user: User, entry: JournalEntry) -> str:
     if not _reads_as_author(site, user, entry):
         return "Its author may see other texts than you, so it takes them or an admin to undo it."
     return ""
+
+
+def _is_of_drafts(site: Site, entry: JournalEntry, code: str) -> bool:
+    """As far as the journal tells. Its author may have had other rights then, so the transaction checks each text."""
+    if entry.way in ("typing", "discard"):
+        return True
+    return any(author.name == entry.author and author.only_drafts(code) for author in site.users.values())
 
 
 def _reads_as_author(site: Site, user: User, entry: JournalEntry) -> bool:

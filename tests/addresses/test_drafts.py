@@ -25,8 +25,8 @@ def test_a_drafters_write_makes_no_slug_and_leaves_the_sitemap_alone(stage, town
     assert client.resolved("https://town.example/de/tiere-10/") == 404
 
 
-def test_a_preview_finds_a_record_by_its_drafted_slug_and_by_the_published_one(town):
-    client = town()
+def test_a_preview_finds_a_record_by_its_drafted_slug_and_by_the_published_one(town, store_url):
+    client = town(store=store_url)
     for number, slug in ((10, "wölfe"), (12, "katzen")):
         path = f"/_gateway/translations/posts/{number}/de?mode=draft"
         client.put(path, json={"slug": slug}, headers=EDITOR).raise_for_status()

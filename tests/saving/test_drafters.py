@@ -162,10 +162,22 @@ def test_only_a_change_of_drafts_can_be_undone(start, method):
         site.put("tags", ["a"]).raise_for_status()
 
     site = start(then=change)
-    assert "may not undo a change to published texts" in refusal(site.post("undo", {}, change=site.change))
+    assert "agency may only write drafts" in refusal(site.post("undo", {}, change=site.change))
     site.put("title", "Der Hafen")
+    changes = site.page.ask("history")["changes"]
+    assert [change["author"] for change in changes if change["mayUndo"]] == ["agency"]
     assert site.post("undo", {}, change=last_change()).json()["texts"] == 1
     assert site.stored("title", "draft") is None
+
+
+def test_what_they_published_while_they_had_the_right_cannot_be_undone(start):
+    def publish_as_agency(site):
+        context = ToolContext(site.client.gateway.runtime.sites["default"], {})
+        edits = as_stored([Edit(Address("things", "de", "1", "title"), "Seehafen", "Harbour")])
+        site.stage.run(save(context, "agency", "api", lambda transaction: transaction.write(edits)))
+
+    site = start(then=publish_as_agency)
+    assert "may not undo a change to published texts" in refusal(site.post("undo", {}, change=last_change()))
 
 
 UPSTREAM_WRITES = {
