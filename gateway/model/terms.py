@@ -1,17 +1,17 @@
 """A glossary's terms for one language, and where they stand in a text."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from itertools import compress, count
 from typing import NamedTuple
 
-from gateway.model.word_forms import LETTER, LONGEST_ENDING, bare, folded, is_form, plural_of, translation_pattern
+from gateway.model.word_forms import LETTER, LONGEST_ENDING, Inflected, bare, folded, listed_forms, open_stem, plural_of
 
-_TOKEN = re.compile(rf"{LETTER}++|\u2029|\n[ \t\r]*\n|\S")
+_TOKEN = re.compile(rf"{LETTER}{{1,100}}+|\u2029|\n[ \t\r]*\n|\S")
 """A word, the end of a paragraph, or any other character. In a script without spaces, each character is one."""
-_ASCII_TOKEN = re.compile(r"\w++|\n[ \t\r]*\n|\S", re.ASCII)
-_LONGEST_WORD = 100
+_ASCII_TOKEN = re.compile(r"\w{1,100}+|\n[ \t\r]*\n|[^\s\x1c-\x1f]", re.ASCII)
 _REMEMBERED_WORDS = 8192
 _CAPITALIZES_NOUNS = ("de", "lb")
 
@@ -32,6 +32,10 @@ class Occurrence(NamedTuple):
     term: Term
     start: int
     end: int
+
+
+_Span = tuple[int, int, Term]
+"""A term after its first token and its end."""
 
 
 @dataclass(slots=True)
@@ -59,30 +63,26 @@ class Terms:
         """Under which an engine may store them, beside those of other languages."""
         self.changed_at = changed_at
         """When their file was last written."""
-        self._known_words = lru_cache(_REMEMBERED_WORDS)(self._look_up)
-        self._patterns: dict[Term, re.Pattern[str]] = {}
+        self._inflected: dict[Term, Inflected] = {}
 
     def find(self, original: str) -> list[Occurrence]:
         """From left to right. Of terms that overlap, the longest counts."""
-        pattern = _ASCII_TOKEN if original.isascii() else _TOKEN
-        tokens = pattern.findall(original)
-        known = [self._known_words(token) if len(token) <= _LONGEST_WORD else () for token in tokens]
-        found = [
-            (first, end, term)
-            for first, words in enumerate(known)
-            if words
-            for end, term in self._starting_at(self._root, known, first)
-            if not _is_acronym(term.original) or tokens[first].isupper()
-        ]
-        if not found:
+        if not (found := self._by_tokens(original)):
             return []
-        spans = [match.span() for match in pattern.finditer(original)]
-        return [Occurrence(term, spans[first][0], spans[end - 1][1]) for first, end, term in _longest(found)]
+        spans = [match.span() for match in _token_pattern(original).finditer(original)]
+        return [Occurrence(term, spans[first][0], spans[end - 1][1]) for first, end, term in found]
+
+    def occurring(self, original: str) -> list[Term]:
+        """Each once. This is quicker than `find`."""
+        return list({term: None for _, _, term in self._by_tokens(original)})
 
     def lacking(self, terms: Sequence[Term], translation: str) -> list[Term]:
         """Those of the terms that the translation has in none of their forms."""
         text = bare(translation)
-        return [term for term in terms if not self._pattern(term).search(text)]
+        for term in terms:
+            if term not in self._inflected:
+                self._inflected[term] = Inflected(term.translation, self.target, is_kept=term.is_kept)
+        return [term for term in terms if not self._inflected[term].is_in(text)]
 
     def rendered(self, term: Term, written: str) -> str | None:
         """The translation for a term as an original has it: in its case and number. None if that form is not known."""
@@ -104,51 +104,73 @@ class Terms:
             return translation.lower()
         return translation
 
-    def _pattern(self, term: Term) -> re.Pattern[str]:
-        if term not in self._patterns:
-            self._patterns[term] = translation_pattern(term.translation, self.target, is_kept=term.is_kept)
-        return self._patterns[term]
-
-    def _starting_at(self, node: _Branch, known: Sequence[Sequence[str]], at: int) -> Iterator[tuple[int, Term]]:
-        """Each term that goes on from the node at this token, with its end. Those without an ending come first."""
-        for word in known[at] if at < len(known) else ():
-            if following := node.following.get(word):
-                if following.term:
-                    yield at + 1, following.term
-                if following.following:
-                    yield from self._starting_at(following, known, at + 1)
-
-    def _look_up(self, token: str) -> tuple[str, ...]:
-        """The terms' words that a token is, or is a form of."""
-        own = folded(token)
-        form = bare(token)
-        beginnings = (form[:length] for length in range(len(form), max(0, len(form) - LONGEST_ENDING - 3), -1))
-        near = (word for beginning in beginnings for word in self._by_beginning.get(beginning, ()))
-        forms = (word for word in near if is_form(form, bare(word), self.source))
-        return (own, *forms) if own in self._words else tuple(forms)
+    def _by_tokens(self, original: str) -> list[_Span]:
+        tokens = _token_pattern(original).findall(original)
+        words = self._vocabulary.words_for(tokens)
+        found: list[_Span] = []
+        for first in compress(count(), words):
+            _follow(self._root, words, first, first, found)
+        if not found:
+            return found
+        return _longest([one for one in found if not _is_acronym(one[2].original) or tokens[one[0]].isupper()])
 
     @cached_property
     def _root(self) -> _Branch:
         root = _Branch()
         for term in self.all:
-            node = root
+            branch = root
             for word in words_in(term.original):
-                node = node.following.setdefault(word, _Branch())
-            node.term = term
+                branch = branch.following.setdefault(word, _Branch())
+            branch.term = term
         return root
 
     @cached_property
-    def _words(self) -> frozenset[str]:
-        return frozenset(word for term in self.all for word in words_in(term.original))
+    def _vocabulary(self) -> "_Vocabulary":
+        return _Vocabulary({word for term in self.all for word in words_in(term.original)}, self.source)
 
-    @cached_property
-    def _by_beginning(self) -> dict[str, list[str]]:
-        """The words, by what no ending changes: all but their last two letters."""
-        found: dict[str, list[str]] = {}
-        for word in sorted(self._words):
-            letters = bare(word)
-            found.setdefault(letters[: max(2, len(letters) - 2)], []).append(word)
-        return found
+
+class _Vocabulary:
+    """The words that the terms are made of."""
+
+    def __init__(self, words: set[str], tag: str) -> None:
+        self._words = words
+        self._by_form: dict[str, list[str]] = {}
+        self._by_stem: dict[str, list[str]] = {}
+        for word in sorted(words):
+            for form in listed_forms(bare(word), tag):
+                self._by_form.setdefault(form, []).append(word)
+            if stem := open_stem(bare(word), tag):
+                self._by_stem.setdefault(stem, []).append(word)
+        self._remembered = lru_cache(_REMEMBERED_WORDS)(self._look_up)
+
+    def words_for(self, tokens: Sequence[str]) -> list[tuple[str, ...]]:
+        """For each token, the word that it is, and then those that it is a form of."""
+        return list(map(self._remembered, tokens))
+
+    def _look_up(self, token: str) -> tuple[str, ...]:
+        own = folded(token)
+        form = bare(token)
+        found = [own] if own in self._words else []
+        found += self._by_form.get(form, ())
+        if self._by_stem and form.isalpha():
+            stems = (form[: len(form) - cut] for cut in range(min(len(form), LONGEST_ENDING + 2)))
+            near = (word for stem in stems for word in self._by_stem.get(stem, ()))
+            found += [word for word in near if word != own and len(form) - len(word) < LONGEST_ENDING]
+        return tuple(found)
+
+
+def _token_pattern(text: str) -> re.Pattern[str]:
+    return _ASCII_TOKEN if text.isascii() else _TOKEN
+
+
+def _follow(branch: _Branch, words: Sequence[Sequence[str]], first: int, at: int, found: list[_Span]) -> None:
+    """Adds each term that began at the token `first` and goes on from the branch. Those without an ending lead."""
+    for word in words[at]:
+        if following := branch.following.get(word):
+            if following.term:
+                found.append((first, at + 1, following.term))
+            if following.following and at + 1 < len(words) and words[at + 1]:
+                _follow(following, words, first, at + 1, found)
 
 
 def _is_acronym(term: str) -> bool:
@@ -156,9 +178,8 @@ def _is_acronym(term: str) -> bool:
     return len(term) == 2 and term.isupper() and term.isalpha()
 
 
-def _longest(found: list[tuple[int, int, Term]]) -> list[tuple[int, int, Term]]:
-    """Each has its first token and its end."""
-    if len(found) == 1:
+def _longest(found: list[_Span]) -> list[_Span]:
+    if len(found) < 2:
         return found
     taken: set[int] = set()
     kept = []

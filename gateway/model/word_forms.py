@@ -6,6 +6,8 @@ translation is read generously, since a good one is not to be reported.
 
 import re
 import unicodedata
+from itertools import pairwise
+from typing import NamedTuple
 
 from gateway.model.locales import primary
 
@@ -16,7 +18,7 @@ LETTER = rf"(?:[^\W{WITHOUT_SPACES}]|[\u00ad\u0300-\u036f\u0591-\u05bd\u064b-\u0
 LONGEST_ENDING = 3
 
 _UNSPACED = re.compile(f"[{WITHOUT_SPACES}]")
-_AS_TYPED = str.maketrans("’ʼ‐‑ı", "''--i", "\u00ad\u0307")
+_AS_TYPED = {"’": "'", "ʼ": "'", "‐": "-", "ı": "i", "\u00ad": "", "\u0307": ""}
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u0640\u064b-\u065f]")
 _VOWELS = "aeiouyаеиоуыэюяіїєьйαεηιουωة"
 _INFLECTION = re.compile(
@@ -25,35 +27,46 @@ _INFLECTION = re.compile(
     r"|(?<=[\u30a0-\u30ff\u3400-\u9fff])[\u3040-\u309f]{1,2}$"
 )
 _ENDINGS = {
-    "en": r"(.*(?:[sxzo]|[cs]h))\|\1es|(.+)y\|\2ies|(.*[^s])\|\3s",
-    "de": r"(.+)\|\1(?:e|en|er|ern|es|n|nen|s)",
-    "nl": r"(.+)\|\1(?:e|en|n|s)",
-    "fr": r"(.+)\|\1[sx]|(.+)al\|\2aux",
-    "es": r"(.+)\|\1s|(.*[^aeo])\|\2es|(.+)z\|\3ces",
-    "pt": r"(.+)\|\1s|(.*[rsz])\|\2es|(.+)ao\|\3[ao]es|(.+)l\|\4is|(.+)m\|\5ns",
+    "en": {"": "s", "s": "ses", "x": "xes", "z": "zes", "o": "oes", "ch": "ches", "sh": "shes", "y": "ies"},
+    "de": {"": "e en er ern es n nen s"},
+    "nl": {"": "e en n s"},
+    "fr": {"": "s", "u": "ux", "al": "aux"},
+    "es": {"": "s", "z": "ces", **{letter: f"{letter}es" for letter in "dijlnrsuxy"}},
+    "pt": {"": "s", "r": "res", "s": "ses", "z": "zes", "ao": "oes aes", "l": "is", "m": "ns"},
 }
-"""Each matches a word, a bar and one of its forms, both without accents."""
+"""What may take the place of a word's last letters, without accents."""
 _ONLY_PLURALS = frozenset({"en", "fr", "es", "pt"})
 """The languages for which those forms are plurals."""
 _TAKES_S = {"es": r"\w+[aeo]", "pt": r"\w*[^\Wã][aeo]", "fr": r"\w+[ertnd]", "en": r"\w+[elrtdkpg]"}
 _JOINS_WORDS = frozenset("af am ar da de et eu fa fi he hu is ko lb nb nl nn no sv tr".split())
 """The languages that join a word to others, to articles, or to long endings."""
 _LEAST_IN_COMPOUND = 4
+_REST_OF_WORD = re.compile(rf"[^\W{WITHOUT_SPACES}]+")
+_BETWEEN_STEMS = re.compile(r"([^\W\d]*?)[\s-]*(?:ال|ה)?")
+"""An ending, a space, and the article that Arabic and Hebrew join to the next word."""
+_LONGEST_GAP = 6
 
 
 def folded(text: str) -> str:
     """Without case, soft hyphens and the forms of apostrophes."""
     if text.isascii():
         return text.lower()
-    return unicodedata.normalize("NFKC", text.casefold()).translate(_AS_TYPED)
+    return _as_typed(unicodedata.normalize("NFKC", text.casefold()))
 
 
 def bare(text: str) -> str:
     """Folded, and without the accents that an ending may change, as from `Beitrag` to `Beiträge`."""
     if text.isascii():
         return text.lower()
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    return unicodedata.normalize("NFC", _ACCENTS.sub("", decomposed)).translate(_AS_TYPED)
+    letters = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
+    return letters if letters.isascii() else _as_typed(unicodedata.normalize("NFC", letters))
+
+
+def _as_typed(text: str) -> str:
+    """This is several times as quick as `translate`."""
+    for character, typed in _AS_TYPED.items():
+        text = text.replace(character, typed)
+    return text
 
 
 def stem_of(word: str) -> str:
@@ -61,49 +74,86 @@ def stem_of(word: str) -> str:
     return _INFLECTION.sub("", word)
 
 
-def is_form(form: str, word: str, tag: str) -> bool:
-    """Whether a bare word of an original is another with a short ending."""
+def listed_forms(word: str, tag: str) -> list[str]:
+    """Those of a bare word in an original, if its language's endings are known."""
+    if len(word) < 3 or not word.isalpha():
+        return []
+    return [
+        word.removesuffix(last) + ending
+        for last, endings in _ENDINGS.get(primary(tag), {}).items()
+        if word.endswith(last)
+        for ending in endings.split()
+    ]
+
+
+def open_stem(word: str, tag: str) -> str:
+    """In the other languages, any short ending may follow this part of a bare word. Empty if it takes none."""
     language = primary(tag)
-    if form == word or not (word.isalpha() and form.isalpha()):
-        return False
+    if language in _ENDINGS or not word.isalpha():
+        return ""
     if language == "ko":
-        return form.startswith(word) and len(word) > 1
-    if language in _ENDINGS:
-        return len(word) > 2 and re.fullmatch(_ENDINGS[language], f"{word}|{form}") is not None
-    return len(word) > 3 and form.startswith(stem_of(word)) and len(form) - len(word) < LONGEST_ENDING
+        return word if len(word) > 1 else ""
+    return stem_of(word) if len(word) > 3 else ""
 
 
-def translation_pattern(term: str, tag: str, *, is_kept: bool) -> re.Pattern[str]:
-    """Finds the term in a bare translation, with any short ending on each of its words."""
-    language = primary(tag)
-    words = re.findall(r"[^\s-]+", bare(term))
-    # A kept `post` has not been kept as `poste`.
-    is_strict = is_kept and language in _ONLY_PLURALS
-    stems = [word if is_kept else stem_of(word) for word in words]
-    endings = ["s?" if is_strict else _ending(word, stem) for word, stem in zip(words, stems, strict=True)]
-    parts = [_spelled(stem) + ending for stem, ending in zip(stems, endings, strict=True)]
-    is_joined = language in _JOINS_WORDS and (len(term) >= _LEAST_IN_COMPOUND or term.lower() == term.upper())
-    if is_joined:
-        return re.compile(r"[\s-]*(?:ال|ה)?".join(parts))
-    # The pattern starts with the stem and then looks behind it, which is several times as quick to search for.
-    if _needs_boundary(stems[0][0]):
-        parts[0] = rf"{_spelled(stems[0])}(?<![^\W{WITHOUT_SPACES}].{{{len(stems[0])}}}){endings[0]}"
-    end = rf"(?![^\W{WITHOUT_SPACES}])" if _needs_boundary(words[-1][-1]) else ""
-    return re.compile(r"[\s-]*".join(parts) + end)
+class _Stem(NamedTuple):
+    letters: str
+    longest_ending: int
 
 
-def _spelled(stem: str) -> str:
-    """From `luz` comes `luces`."""
-    return re.sub(r"(?<=\w)z$", "[zc]", re.escape(stem))
+class Inflected:
+    """Finds a term in a bare translation, with any short ending on each of its words.
+
+    To compile a regular expression for each of 5,000 terms would take longer than to check 50,000 texts.
+    """
+
+    def __init__(self, term: str, tag: str, *, is_kept: bool) -> None:
+        language = primary(tag)
+        words = bare(term).replace("-", " ").split() or [term]
+        self._stems = [_with_ending(word, word if is_kept else stem_of(word)) for word in words]
+        self._is_strict = is_kept and language in _ONLY_PLURALS
+        """A kept `post` has not been kept as `poste`."""
+        is_joined = language in _JOINS_WORDS and (len(term) >= _LEAST_IN_COMPOUND or term.lower() == term.upper())
+        self._starts_a_word = not is_joined and _is_spaced_letter(words[0][0])
+        self._ends_a_word = not is_joined and _is_spaced_letter(words[-1][-1])
+        first = self._stems[0].letters
+        # From `luz` comes `luces`.
+        self._beginnings = (first, first[:-1] + "c") if first.endswith("z") and not is_kept else (first,)
+
+    def is_in(self, text: str) -> bool:
+        for beginning in self._beginnings:
+            at = text.find(beginning)
+            while at >= 0:
+                is_inside = self._starts_a_word and at > 0 and _is_spaced_letter(text[at - 1])
+                if not is_inside and self._goes_on(text, at + len(beginning)):
+                    return True
+                at = text.find(beginning, at + 1)
+        return False
+
+    def _goes_on(self, text: str, position: int) -> bool:
+        """After the first stem."""
+        for stem, following in pairwise(self._stems):
+            end = position + stem.longest_ending + _LONGEST_GAP + len(following.letters)
+            at = text.find(following.letters, position, end)
+            between = _BETWEEN_STEMS.fullmatch(text, position, at) if at >= 0 else None
+            if between is None or not self._is_ending(between[1], stem):
+                return False
+            position = at + len(following.letters)
+        rest = _REST_OF_WORD.match(text, position) if self._ends_a_word else None
+        return rest is None or self._is_ending(rest[0], self._stems[-1])
+
+    def _is_ending(self, letters: str, stem: _Stem) -> bool:
+        return letters in ("", "s") if self._is_strict else len(letters) <= stem.longest_ending
 
 
-def _ending(word: str, stem: str) -> str:
-    most = len(word) - len(stem) + min(LONGEST_ENDING, len(word) - 1)
-    return rf"[^\W\d]{{0,{most}}}" if len(word) > 2 or not word.isascii() else ""
+def _with_ending(word: str, stem: str) -> _Stem:
+    if len(word) < 3 and word.isascii():
+        return _Stem(stem, 0)
+    return _Stem(stem, len(word) - len(stem) + min(LONGEST_ENDING, len(word) - 1))
 
 
-def _needs_boundary(character: str) -> bool:
-    return character.isalnum() and not _UNSPACED.match(character)
+def _is_spaced_letter(character: str) -> bool:
+    return character.isalnum() and (character.isascii() or not _UNSPACED.match(character))
 
 
 def plural_of(translation: str, source: str, target: str) -> str | None:

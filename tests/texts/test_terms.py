@@ -101,6 +101,12 @@ def test_in_each_kind_of_value(key, original, good, bad):
     ]
 
 
+def test_a_word_in_an_address_need_not_be_translated():
+    terms = {"post": "Beitrag", "lamp": "Leuchte"}
+    found = findings(terms, "A lamp at https://x.org/post", "Ein Licht auf https://x.org/post")
+    assert [finding.clause for finding in found] == ["it lacks the term 'Leuchte' for 'lamp'"]
+
+
 def test_a_kept_term_is_no_echo():
     assert findings({"tide watch pro": "tide watch pro"}, "tide watch pro", "tide watch pro") == []
     assert [found.kind for found in findings({"x": "y"}, "tide watch pro", "tide watch pro")] == [Kind.ECHO]

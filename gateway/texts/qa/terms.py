@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.findings import Finding, Kind, Pair
+from gateway.texts.qa.fixed_parts import without_fixed_parts
 from gateway.texts.qa.occurrences import occurrences, terms_in
 from gateway.texts.staleness import visible_text
 
@@ -11,9 +12,14 @@ from gateway.texts.staleness import visible_text
 def lacking_terms(pair: Pair) -> Iterator[Finding]:
     """Once is enough, since a translation may have a pronoun where the original repeats a term."""
     glossary = pair.qa.glossary
-    if glossary is None or not (wanted := terms_in(pair.original, pair.qa)):
+    if glossary is None or not (occurring := glossary.occurring(pair.original)):
         return
-    for term in glossary.lacking(wanted, pair.translation):
+    lacking = glossary.lacking(occurring, pair.translation)
+    # To tell which words are in addresses and the like takes longer than all else here, and seldom matters.
+    prose = without_fixed_parts(pair.original, pair.qa.terms) if lacking else pair.original
+    if prose != pair.original and not set(lacking).issubset(glossary.occurring(prose)):
+        lacking = glossary.lacking(terms_in(pair.original, pair.qa), pair.translation)
+    for term in lacking:
         if term.is_kept:
             yield Finding(Kind.TERM, f"it lacks the term {term.original!r}, which is to be kept", term.original)
         else:
