@@ -63,6 +63,11 @@ def rows(data: bytes, reading: Reading, is_header: IsHeader) -> list[Row]:
         if header.delimiter != "\t" or any(map(_QUOTING.search, lines())):
             raise
         below = list(_rows(lines, header, reading, csv.QUOTE_NONE))
+    for line, cells in below if header.delimiter != "\t" else ():
+        for before, cell in itertools.pairwise(cells):
+            if cell[:1] == " " and cell.strip() and before[:1].strip() and before[-1:].strip():
+                advice = f"put texts that hold {header.delimiter!r} in quotes"
+                reading.warn(line, f"{excerpt(cell)!r} may be the rest of the text before it; {advice}")
     return [(header.line, header.names), *below]
 
 

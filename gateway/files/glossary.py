@@ -52,6 +52,8 @@ def read_glossary(data: bytes, reading: Reading) -> dict[Language, list[Term]]:
         raise reading.error(1, f"no header row found; it needs a column for each language, as in {example},note")
     if glossary.mistakes:
         raise InputError("\n".join(glossary.mistakes))
+    if not any(glossary.terms.values()):
+        reading.warn(0, "it has no terms for the site's languages")
     return {language: [term for term, _ in own.values()] for language, own in glossary.terms.items()}
 
 

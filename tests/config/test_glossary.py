@@ -7,6 +7,8 @@ from openpyxl import Workbook
 from openpyxl.styles import Font
 
 from gateway.server.loading import load
+from tests.support.programs import eventually, serving
+from tests.support.shop import EDITOR, Shop, stored_things
 
 SITE = """upstream: http://127.0.0.1:9000
 languages: [en, de, fr, {locale: de_CH, fallbacks: [de]}]
@@ -89,6 +91,8 @@ def test_a_term_that_is_struck_through(cli):
         ("post,Beitrag\n", 1, "terms.csv:1: no header row found"),
         ("", 1, "terms.csv:1: no header row found"),
         ("en,de\nlamp,Lampe,Leuchte\n", 1, "terms.csv:2: this row has text in a column without a header"),
+        ("en,de,fr\nlamp,Lampe, Leuchte\n", 0, "terms.csv:2: ' Leuchte' may be the rest of the text before it"),
+        ("en,de\n", 0, "terms.csv: it has no terms"),
         ("en,de\n,Lampe\n", 0, "terms.csv:2: this row has no word in en"),
         ("en,de\nlamp,-\n", 0, "terms.csv:2: '-' is no word in de"),
         ("en,de\nlamp,#NAME?\n", 1, "terms.csv:2: the spreadsheet has made #NAME? of a term"),
@@ -104,3 +108,21 @@ def test_check_names_the_line(cli, content, status, words):
 
 def test_a_missing_file(cli):
     assert "sites.yaml:3: glossary: cannot read" in cli("check", status=1).stderr
+
+
+def test_serve_follows_the_file_and_keeps_the_old_terms_if_it_is_wrong(stage):
+    Path("terms.csv").write_text("en,de\nchair,Sessel\n")
+    stage.front(Shop(), languages=["en", "de"], glossary="terms.csv", **stored_things()).save()
+    with Path("log").open("w") as log, serving("sites.yaml", stderr=log) as process:
+        client = stage.client(process.url)
+
+        def warning():
+            answer = client.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
+            return answer.raise_for_status().headers.get("x-locale-warning", "")
+
+        assert "Sessel" in warning()
+        Path("terms.csv").write_text("en,de\nchair,Hocker\n")
+        eventually(lambda: "Hocker" in warning())
+        Path("terms.csv").write_text("en,de\nchair,Stuhl\nchair,Sessel\n")
+        eventually(lambda: "keeping the old configuration: terms.csv:3: conflict" in Path("log").read_text())
+        assert "Hocker" in warning()
