@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import ssl
-import time
-from collections.abc import Mapping
 from contextlib import suppress
-from email.utils import parsedate_to_datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from gateway.model.engine import BatchRefused, Engine, EngineBusy, EngineError
 from gateway.model.field_path import dig
+from gateway.upstream.services import retry_after, transport_to
 from gateway.wire import jsontext
 
 if TYPE_CHECKING:
@@ -50,7 +47,7 @@ class HttpEngine(Engine):
         except httpx.HTTPError as error:
             raise EngineBusy(f"cannot reach {self.base}: {str(error) or type(error).__name__}", attempts=3) from None
         if not response.is_success:
-            raise self.failure(response.status_code, body, _retry_after(response.headers))
+            raise self.failure(response.status_code, body, retry_after(response.headers))
         if body is None:
             raise EngineError(f"{self.base + path} did not answer with JSON; check the url")
         return body
@@ -75,17 +72,10 @@ class HttpEngine(Engine):
 
     @cached_property
     def _client(self) -> httpx.AsyncClient:
-        """An engine at an https URL is reached through `https_proxy`, unless `no_proxy` names its host."""
-        from urllib.request import getproxies, proxy_bypass
-
         import httpx
 
-        is_secure = self.base.lower().startswith("https:")
         headers = {"user-agent": "locale-gateway"}
-        context = ssl.create_default_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        proxy = getproxies().get("https") if is_secure and not proxy_bypass(httpx.URL(self.base).host) else None
-        proxy = f"http://{proxy}" if proxy and "://" not in proxy else proxy
-        return httpx.AsyncClient(verify=context, proxy=proxy, trust_env=False, timeout=None, headers=headers)
+        return httpx.AsyncClient(transport=transport_to(self.base), trust_env=False, timeout=None, headers=headers)
 
 
 def described(status: int, body: Any) -> str:
@@ -106,12 +96,4 @@ async def _json_in(response: httpx.Response) -> Any:
             raise EngineError(f"its answer is larger than {_LARGEST_ANSWER} bytes")
     with suppress(ValueError):
         return jsontext.decode(bytes(data), depth=100)
-    return None
-
-
-def _retry_after(headers: Mapping[str, str]) -> float | None:
-    value = headers.get("retry-after", "").strip()
-    with suppress(ValueError):
-        is_number = value.replace(".", "", 1).isdecimal()
-        return float(value) if is_number else max(0, parsedate_to_datetime(value).timestamp() - time.time())
     return None
