@@ -18,7 +18,7 @@ PURE = """
 wire model texts guard overlay richtext lists addresses shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy cache.visitors
 files translating.machine.candidates translating.machine.masking pipeline.selection
 texts.history store.catalog.positions translating.editor.words translating.editor.forms
-config.settings config.report config.base_variants config.languages
+config.settings config.report config.base_variants config.languages config.webhooks translating.webhooks.messages
 """.split()
 DOES_IO = {
     "asyncio",

@@ -25,6 +25,7 @@ from gateway.config.schema import json_schema
 from gateway.server.loading import load
 from tests.support.ports import free_port
 from tests.support.programs import GATEWAY, ROOT, npm_package, program, running
+from tests.support.receiver import SECRET
 
 PAGES = {path.name: path.read_text() for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 MANUAL = "\n".join(PAGES.values())
@@ -156,7 +157,8 @@ def test_configurations_are_valid_and_fit_the_schema(cli, text):
     Path("sites.yaml").write_text(text)
     if has_plugin := "plugins: shout.py" in text:
         Path("shout.py").write_text(*blocks("python", PAGES["plugins.md"]))
-    assert "is valid" in cli("check", env={name: name for name in re.findall(r"%env\((\w+)", text)}).stdout
+    environment = {name: name for name in re.findall(r"%env\((\w+)", text)} | {"HOOK_SECRET": SECRET}
+    assert "is valid" in cli("check", env=environment).stdout
     schema = json.loads(cli("schema", "-c", "sites.yaml").stdout) if has_plugin else SCHEMA
     jsonschema.validate(yaml.safe_load(text), schema)
 

@@ -33,11 +33,12 @@ def dump(config_path: Path, output: str) -> None:
 
 
 def load(file: str, config_path: Path, replace: bool) -> None:
+    config = loading.load(config_path)
     with (
-        closing(Store(loading.load(config_path).store)) as store,
+        closing(Store(config.store)) as store,
         nullcontext(sys.stdin.buffer) if file == "-" else Path(file).open("rb") as lines,
     ):
-        counts = asyncio.run(store.load(lines, file, replace=replace))
+        counts = asyncio.run(store.load(lines, file, replace=replace, sites=config.sites))
     click.echo(f"Loaded {_summary(counts)}.")
 
 

@@ -20,6 +20,7 @@ from gateway.config.resources import ResourceResolver, routes_of
 from gateway.config.settings import SiteSettings, TopSettings
 from gateway.config.sitefile import SiteFiles
 from gateway.config.users import resolve_users
+from gateway.config.webhooks import resolve_webhooks
 from gateway.config.website import resolve_website
 from gateway.model.config import Config
 from gateway.model.dialect import Dialect
@@ -188,6 +189,7 @@ class _SiteLoader:
             machine=resolve_machine(settings, resources, self.registry, (*where, "machine"), report),
             glossary=resolve_glossary(settings.glossary, site_name, languages, self.files, (*where, "glossary")),
             website=resolve_website(settings, base, languages, where, report),
+            webhooks=resolve_webhooks(settings.webhooks, resources.values(), (*where, "webhooks"), report),
         )
         lint(site, where, report)
         digest = digest_of(settings.upstream.visitor.headers.get("authorization", ""))

@@ -53,13 +53,13 @@ def expanded(value: Any, where: Where, environ: Mapping[str, str], report: Repor
 
 
 def is_secret(where: Where) -> bool:
-    """A user's token or password, an engine's key, what a visitor sends, or a header that looks like a credential."""
+    """A credential of a user, an engine, a webhook or a visitor, or a header that looks like one."""
     if where[-2:] == ("machine", "key") or where[-3:] == ("upstream", "visitor", "query"):
         return True
     if where[-4:-1] == ("upstream", "visitor", "headers"):
         return True
-    if len(where) > 2 and where[-3] == "users":
-        return where[-1] in ("token", "password")
+    if len(where) > 2 and where[-3] in ("users", "webhooks"):
+        return where[-1] in ("token", "password", "secret")
     return len(where) > 1 and where[-2] in _HEADER_MAPS and bool(LOOKS_SECRET.search(str(where[-1]).lower()))
 
 

@@ -13,7 +13,7 @@ from gateway.wire.errors import InputError, excerpt
 Where = tuple[str | int, ...]
 M = TypeVar("M", bound=BaseModel)
 
-_SECRET_KEYS = frozenset({"token", "password", "key", "headers", "toolHeaders", "upstreamHeaders", "visitor"})
+_SECRET_KEYS = frozenset("token password key headers toolHeaders upstreamHeaders visitor webhooks".split())
 _EXPECTED = {
     "model_type": "write a mapping of keys and values",
     "dict_type": "write a mapping of keys and values",
@@ -97,7 +97,9 @@ class Report:
 
     def _explain(self, model: type[BaseModel], error: ErrorDetails, where: Where) -> None:
         inner = tuple(step for step in error["loc"] if step != "[key]")
-        if error["type"] == "extra_forbidden":
+        if error["type"] == "extra_forbidden" and "webhooks" in where and not str(inner[-1]).isalpha():
+            self.mistake(where, "one of its keys looks like a value; write each as `key: value`, in quotes if need be")
+        elif error["type"] == "extra_forbidden":
             self.unknown((*where, *inner), "key", inner[-1], _keys(model, inner[:-1]))
         elif error["type"] == "missing":
             self.mistake((*where, *inner), "this key is required")

@@ -7,6 +7,7 @@ from pydantic.json_schema import models_json_schema
 from gateway.config import settings
 from gateway.config.machine import MachineSettings
 from gateway.config.sitefile import UNUSED_LANGUAGE_KEYS, UNUSED_SITE_KEYS
+from gateway.config.webhooks import WebhookSettings
 from gateway.model.options import Settings
 from gateway.model.registry import Registry
 from gateway.model.settings import CacheSettings
@@ -23,6 +24,7 @@ _MODELS: tuple[type[Settings], ...] = (
     CacheSettings,
     ShapeSettings,
     MachineSettings,
+    WebhookSettings,
 )
 
 
@@ -88,6 +90,7 @@ def _open_keys(registry: Registry, shape: dict[str, Any]) -> dict[tuple[str, str
         ("SiteSettings", "upstream"): {"anyOf": [{"type": "string"}, _ref("UpstreamSettings")]},
         ("SiteSettings", "languages"): {"type": "array", "items": language},
         ("SiteSettings", "users"): {"type": "array", "items": _ref("UserSettings")},
+        ("SiteSettings", "webhooks"): {"type": "array", "items": _ref("WebhookSettings")},
         ("SiteSettings", "resources"): {"type": "object", "additionalProperties": _ref("ResourceSettings")},
         ("SiteSettings", "machine"): _ref("MachineSettings"),
         ("MachineSettings", "engine"): {"enum": list(registry.engines)},

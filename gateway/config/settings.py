@@ -261,6 +261,8 @@ class SiteSettings(Policies):
     """The first is the upstream's language."""
     users: tuple[Any, ...] = ()
     """Who may use the gateway's own routes."""
+    webhooks: tuple[Any, ...] = ()
+    """Who is told of published texts and of new work."""
     resources: dict[Name, Any] = Field(default_factory=dict)
     """The kinds of record, by name."""
 

@@ -22,6 +22,7 @@ from gateway.model.slugs import is_slug
 from gateway.model.terms import Terms
 from gateway.model.users import User
 from gateway.model.visitor import Visitor
+from gateway.model.webhooks import EventType, Webhook
 from gateway.model.website import Website
 from gateway.wire import headers as h
 from gateway.wire import paths
@@ -259,6 +260,7 @@ class Site:
     glossary: Mapping[str, Terms]
     """By the code of each language that has terms."""
     website: Website | None
+    webhooks: tuple[Webhook, ...]
 
     @cached_property
     def default(self) -> Language:
@@ -390,6 +392,9 @@ class Site:
     @property
     def uses_store(self) -> bool:
         return bool(self.website) or any(resource.is_writable for resource in self.resources.values())
+
+    def has_webhook_for(self, event: EventType) -> bool:
+        return any(event in hook.events for hook in self.webhooks)
 
     @cached_property
     def addressed(self) -> list[Resource]:

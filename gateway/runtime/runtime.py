@@ -130,10 +130,14 @@ class Runtime:
         finally:
             await self.close()
 
-    async def close(self) -> None:
+    def begin_closing(self) -> None:
+        """Work in a store that is not done within a few seconds from now is given up."""
         for change_log in (self.change_log, self._sibling_log):
             if change_log:
                 change_log.store.begin_closing()
+
+    async def close(self) -> None:
+        self.begin_closing()
         await self.tasks.cancel()
         if self.change_log:
             await self.change_log.flush()

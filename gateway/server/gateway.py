@@ -53,7 +53,7 @@ class Gateway:
         self._bypass: Bypass | None = None
         self._tasks = Tasks()
         self._syncing = Tasks()
-        """The present configuration's work on catalogs and indexes, and with engines."""
+        """The present configuration's work on catalogs and indexes, with engines and for webhooks."""
         self._tool_scope = tool_scope()
         self._app_is_starting = False
         self.on_start: Callable[[Tasks], None] | None = None
@@ -132,6 +132,8 @@ class Gateway:
 
     async def close(self) -> None:
         self._starting = None
+        # Background work gives its leases up, and must not wait for a long import to do so.
+        self.runtime.begin_closing()
         await self._syncing.cancel()
         await self._tasks.cancel()
         await self.runtime.close()
@@ -152,6 +154,10 @@ class Gateway:
         from gateway.translating.background.sync_worker import SyncWorker
         from gateway.translating.indexes import index_sync, page_sync
 
+        if live.site.webhooks:
+            from gateway.translating.webhooks.sender import start_senders
+
+            start_senders(live, tasks)
         while self._app_is_starting:
             await asyncio.sleep(POLL_SECONDS)
         in_use = [index.layout.settings for index in live.indexes.values()]

@@ -154,6 +154,7 @@ page_reads = Table(
 )
 
 # What webhooks are still to be told. `ids` is JSON, and `hook` a digest of the receiver's URL.
+# store/events.py explains the rest.
 events = Table(
     "lg_events",
     metadata,

@@ -15,7 +15,7 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 from gateway.model.cache_tags import EVERYTHING
 from gateway.model.site import Resource, Site
 from gateway.model.source import Lookup, Translations
-from gateway.store import alarm, dumping, page_lookups, reading, slugs, texts, tokens
+from gateway.store import alarm, dumping, events, page_lookups, reading, slugs, texts, tokens
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.changes import Change
@@ -24,6 +24,7 @@ from gateway.store.schema import counter
 from gateway.store.serving import Serving
 from gateway.store.texts import Position
 from gateway.texts.edits import DRAFT, Former, Stored
+from gateway.texts.publication import everything_published
 from gateway.wire.errors import InputError, Outage
 
 T = TypeVar("T")
@@ -198,9 +199,18 @@ class Store:
         # A caller who leaves cannot stop the commit, so it must not stop the invalidation either.
         return await self._in_turn(self._writer.submit(transaction), finished)
 
-    async def load(self, lines: Iterable[bytes], name: str, *, replace: bool = False) -> Counter[str]:
-        """Takes a dump in. `name` is its file's. Returns the rows by table."""
-        return await self.write(lambda change: dumping.load(change, lines, name, replace=replace))
+    async def load(
+        self, lines: Iterable[bytes], name: str, *, replace: bool = False, sites: Iterable[Site] = ()
+    ) -> Counter[str]:
+        """Takes a dump in, and tells the webhooks of `sites`. `name` is its file's. Returns the rows by table."""
+
+        def work(change: Change) -> Counter[str]:
+            counts = dumping.load(change, lines, name, replace=replace)
+            for site in sites:
+                events.add(change.connection, site, everything_published(site))
+            return counts
+
+        return await self.write(work)
 
     async def keep_token(self, token: str, value: Any, seconds: float) -> None:
         await self.note(tokens.put, token, value, seconds)

@@ -30,6 +30,7 @@ from gateway.texts.edits import (
     plan,
     rewritten_versions,
 )
+from gateway.texts.publication import changed_for_readers
 from gateway.texts.segmentation import split_stored
 
 _TYPING_SECONDS = 600
@@ -48,6 +49,8 @@ class Writer:
         self.way = way
         self._reduced: set[Address] = set()
         """The published versions that have lost a text."""
+        self.published: list[Address] = []
+        """The versions in which it has changed what readers get."""
 
     def touched(self, resource: str) -> dict[str, list[str]]:
         """The records that this change has written so far, by language."""
@@ -137,6 +140,7 @@ class Writer:
         self._change.enter(self._site, self._author, self.way, len(as_texts(changed)))
 
     def _carry_out(self, current: list[Stored], effects: Effects) -> None:
+        self.published += changed_for_readers(current, effects)
         self._rewrite(current, effects.removed, rewritten_versions(current, effects, self._stamped))
 
     def _stamped(self, edit: Edit) -> Stored:

@@ -24,6 +24,7 @@ _LABELS_BY_TABLE = {
     "requests": ("site", "resource", "language", "method", "status", "cache"),
     "upstream": ("site", "status"),
     "fallbacks": ("site", "resource", "language"),
+    "webhooks": ("site", "hook", "result"),
 }
 """The tables in a snapshot. Each row has these labels' values, then a list of counts that ends with the seconds."""
 
@@ -47,6 +48,7 @@ _COUNTERS = (
         "fallbacks",
         ("site", "resource", "language"),
     ),
+    _Family("webhook_deliveries", "Attempts to send an event.", "webhooks", ("site", "hook", "result")),
 )
 _HISTOGRAMS = (
     _Family("request_duration_seconds", "Time until the response began.", "requests", ("site", "resource")),
@@ -75,6 +77,8 @@ class Metrics:
         self._upstream = defaultdict[_Labels, Series](Series)
         self.fallbacks = Counter[_Labels]()
         """By site, resource and language."""
+        self.webhooks = Counter[_Labels]()
+        """By site, the webhook's position, and result."""
 
     def request(self, site: str, resource: str, language: str, method: str, status: int, cache: str) -> Series:
         return self._requests[site, resource, language, method if method in _METHODS else "other", str(status), cache]
@@ -106,6 +110,7 @@ class Metrics:
             "requests": [(labels, [*series.counts, series.seconds]) for labels, series in self._requests.items()],
             "upstream": [(labels, [*series.counts, series.seconds]) for labels, series in self._upstream.items()],
             "fallbacks": [(labels, [count, 0]) for labels, count in self.fallbacks.items()],
+            "webhooks": [(labels, [count, 0]) for labels, count in self.webhooks.items()],
             "cache_bytes": cache_bytes,
             "tasks": len(asyncio.all_tasks()),
             "time": time(),

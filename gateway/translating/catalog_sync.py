@@ -12,12 +12,14 @@ from typing import Any
 from gateway.lists.folding import folding_version
 from gateway.model.site import Resource, Site
 from gateway.model.users import TOOLS, audience_of
-from gateway.store import jobs
+from gateway.model.webhooks import Event
+from gateway.store import events, jobs
 from gateway.store.catalog import partitions
 from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.positions import positions
 from gateway.store.catalog.records import CatalogRow, RowDigest, source_label
+from gateway.store.database import Connection
 from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
@@ -26,6 +28,7 @@ from gateway.texts.entry import as_array
 from gateway.texts.staleness import visible_text
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext, in_batches
+from gateway.translating.webhooks.work import work_events
 from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -155,9 +158,20 @@ class CatalogSync:
         changed = []
         for some in slices(ids, _ROWS_IN_A_TRANSACTION):
             if entries := await asyncio.to_thread(differing, some):
-                await self._store.note(catalog.replace, self.partition, entries, self._before)
+                await self._store.note(self._replace, entries, await self._work_in(entries))
             changed += [key for key, entry in entries.items() if entry and not self._has_originals(key, entry)]
         return changed
+
+    async def _work_in(self, entries: Mapping[str, CatalogRow | None]) -> list[Event]:
+        """It parses the texts, so it is done before the store's write lock is taken."""
+        site = self._context.site
+        if self.partition.audience != TOOLS or not site.has_webhook_for("work"):
+            return []
+        return await self._store.read(work_events, site, self.partition, entries)
+
+    def _replace(self, connection: Connection, entries: Mapping[str, CatalogRow | None], work: list[Event]) -> None:
+        catalog.replace(connection, self.partition, entries, self._before)
+        events.add(connection, self._context.site, work)
 
     async def _only_in_list(self, records: Mapping[str, Record]) -> dict[str, Record]:
         """Under `readItems` a record is its item and its entry in the list. One item alone must not lose the rest."""

@@ -14,6 +14,7 @@ from gateway.tasks.batches import slices
 from gateway.texts.edits import PUBLISHED, SPLIT, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
+from gateway.texts.publication import published_events
 from gateway.texts.qa.context import qa_context
 from gateway.texts.verdict import Judged, findings_in, in_words
 from gateway.translating.slugs import shared_slugs
@@ -195,15 +196,18 @@ async def save(
     Changes with the same `run` are one entry in the history. That also shows `file`, and marks what it `undoes`.
     """
     # SQLAlchemy is loaded only where a store is used.
+    from gateway.store import events
     from gateway.store.writing import Writer
 
     def make(change: Change) -> tuple[Saved[T], list[Edit]]:
         change.run = run
         change.file = file
         change.undoes = undoes
-        transaction = Transaction(context, change, Writer(change, context.site.name, author, way))
+        writer = Writer(change, context.site.name, author, way)
+        transaction = Transaction(context, change, writer)
         result = work(transaction)
         transaction.make_slugs()
+        events.add(change.connection, context.site, published_events(context.site, writer.published))
         if codes := ", ".join(sorted(transaction.drafted_in)):
             transaction.warnings.append(f"saved as a draft for review, since {author} may not publish in {codes}")
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits

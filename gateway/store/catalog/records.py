@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
+from gateway.model.site import Resource
 from gateway.store.catalog import partitions
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.positions import STEP
 from gateway.store.schema import catalog
 from gateway.tasks.batches import slices
 from gateway.texts.edits import is_storable
+from gateway.texts.entry import Entries, from_arrays
 from gateway.wire import jsontext
 
 _C = catalog.c
@@ -44,6 +46,12 @@ class CatalogRecord(NamedTuple):
     withheld: list[str]
     """The keys of the blanks of which the upstream says that they hide a text."""
 
+    def entries_elsewhere(self, resource: Resource, code: str) -> list[Entries]:
+        """An item for each of the resource's sources."""
+        by_label = self.elsewhere.get(code, {})
+        labels = (source_label(number, spec.name) for number, spec in enumerate(resource.sources))
+        return [from_arrays(by_label.get(label, {})) for label in labels]
+
 
 class RowDigest(NamedTuple):
     """A row as it was at some moment."""
@@ -63,7 +71,7 @@ def originals(connection: sa.Connection, partition: Partition, ids: Collection[s
 
 
 def read(connection: sa.Connection, partition: Partition, ids: Collection[str]) -> dict[str, CatalogRecord]:
-    return {row.record: _record(row) for row in _rows(connection, partition, ids)}
+    return {row.record: decoded(row) for row in _rows(connection, partition, ids)}
 
 
 def values_at(connection: sa.Connection, partition: Partition, key: str, texts: set[str]) -> dict[str, str | None]:
@@ -123,9 +131,9 @@ def replace(
     )
 
 
-def _record(row: sa.Row[Any]) -> CatalogRecord:
+def decoded(row: CatalogRow | sa.Row[Any]) -> CatalogRecord:
     return CatalogRecord(
-        row.position,
+        row.position or 0,
         row.read_at,
         row.title,
         *jsontext.decode(f"[{row.originals},{row.elsewhere},{row.withheld}]".encode()),

@@ -45,11 +45,15 @@ class JobRunner:
         translatable = (r for r in live.site.resources.values() if r.fields and r.is_writable)
         self.automatic = [r.name for r in translatable if machine.auto and machine.may_send(r.name)]
         """The resources that are translated in the background."""
+        self.followed = self.automatic
+        """The resources whose catalog is kept even if no tool has begun it."""
+        if live.site.has_webhook_for("work"):
+            self.followed = [resource.name for resource in live.site.resources.values() if resource.fields]
 
     def synced(self, known: Iterable[Partition]) -> set[str]:
-        """The resources whose changes matter. A catalog that no tool has begun is not made."""
+        """The resources whose changes matter."""
         return {
-            *self.automatic,
+            *self.followed,
             *(partition.resource for partition in known if partition.resource in self._site.resources),
         }
 
@@ -62,7 +66,7 @@ class JobRunner:
         found: dict[Resource, Mapping[str, Record]] = {}
         audiences = {partition.audience for partition in known if partition.resource == name}
         failures = []
-        for audience in sorted(audiences | {TOOLS} if name in self.automatic else audiences):
+        for audience in sorted(audiences | {TOOLS} if name in self.followed else audiences):
             try:
                 if audience == TOOLS:
                     found = await self._read(ToolContext(self._live, self._scope), resource, ids)

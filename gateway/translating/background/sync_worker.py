@@ -49,7 +49,7 @@ class SyncWorker:
         self._working: dict[_Lane, asyncio.Task[None]] = {}
         self._rests_until: dict[str, float] = {}
         # The configuration may have gained a language or a field since the last start.
-        for resource in self._runner.automatic:
+        for resource in self._runner.followed:
             live.changed.add(resource)
 
     async def run(self) -> None:

@@ -12,11 +12,10 @@ from gateway.model.site import Resource
 from gateway.model.users import TOOLS
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.progress import ORIGINALS, Counts, Has
-from gateway.store.catalog.records import CatalogRecord, source_label
+from gateway.store.catalog.records import CatalogRecord
 from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, Address, Stored
-from gateway.texts.entry import from_arrays
 from gateway.texts.status import Text, texts_of
 from gateway.texts.word_count import count_words
 from gateway.translating.editor.words import searchable
@@ -56,9 +55,7 @@ class RecordView:
         self.record = version.record
         self.cataloged = views.own
         self.author_views = views
-        in_catalog = self.cataloged.elsewhere.get(version.language, {})
-        labels = (source_label(number, spec.name) for number, spec in enumerate(resource.sources))
-        self._elsewhere = [from_arrays(in_catalog.get(label, {})) for label in labels]
+        self._elsewhere = self.cataloged.entries_elsewhere(resource, version.language)
         self.alignment = Alignment(resource.fields, self.cataloged.originals, version, stored, self._elsewhere)
         self.access = Access(self.alignment, views.of_author, set(self.cataloged.withheld))
         self.hidden: list[Text] = []

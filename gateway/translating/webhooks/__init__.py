@@ -1,0 +1,1 @@
+"""Finds the new work that webhooks are told of, and sends all events."""
