@@ -55,7 +55,8 @@ def drafted(alignment: Alignment, edits: Sequence[Edit]) -> Drafted:
 
 def _confirms(edit: Edit, live: Stored) -> bool:
     is_outdated = edit.original is not UNKNOWN and is_stale(live.entry, edit.original)
-    return edit.confirms and (is_outdated or live.engine is not None)
+    loses_mark = live.engine is not None and edit.engine is None
+    return edit.confirms and (is_outdated or loses_mark)
 
 
 def _rivals(alignment: Alignment, key: str) -> list[Stored]:

@@ -139,13 +139,13 @@ class Transaction:
             refuse_drafter(self._user, address.language, action)
 
     def _permitted(self, edit: Edit) -> Edit:
-        """A drafter's text never counts as a machine's, which a later run could publish or reuse."""
+        """A drafter's text is their own, whatever a file says. A later run could publish or reuse a machine's."""
         if not self._only_drafts(edit.address.language):
             return edit
         self._must_be_permitted(edit.address, "change a published text")
         if edit.value is not None:
             self.drafted_in.add(edit.address.language)
-        return edit._replace(engine=None)
+        return edit._replace(engine=None, author=None)
 
     def _is_slug(self, address: Address) -> bool:
         resource = self._site.resources.get(address.resource)

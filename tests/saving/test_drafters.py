@@ -273,6 +273,20 @@ def test_no_machines_run_publishes_or_reuses_their_draft(stage):
     assert site.stored("title", "draft") == "Ungeprüft"
 
 
+@pytest.mark.parametrize("ending", ["csv", "xliff", "tmx"])
+def test_a_file_that_is_matched_by_text_gives_drafts_under_their_own_name(stage, ending):
+    site = Site(stage, {"title": "Harbour", "body": "<p>The boats came in.</p>"})
+    site.put("title", "Hafen")
+    site.engine.answer = lambda texts: ["Die Boote kamen an."] * len(texts)
+    ways.run("translate", "--publish")
+    exported = site.client.get("/_gateway/export", params={"locale": "de", "format": ending}, headers=EDITOR).content
+    site.client.delete(ROUTE, headers=EDITOR)
+    query = {"name": f"de.{ending}", "match": "text", "overwrite": 1}
+    site.client.post("/_gateway/import", params=query, content=exported, headers=AGENCY).raise_for_status()
+    stored = stage.run(site.client.gateway.runtime.store.of_record("default", "things", "1"))
+    assert [(text.address.mode, text.author, text.engine) for text in stored] == [("draft", "agency", None)] * 2
+
+
 def test_a_reviewer_publishes_the_draft(stage):
     site = Site(stage, RECORD)
     site.client.put(ROUTE, json=GERMAN, headers=AGENCY)
