@@ -55,6 +55,7 @@ POLICY = {
     Kind.ECHO:            (PASS,   PASS,   PASS,   DRAFT,  PASS),
     Kind.SPELLING:        (PASS,   PASS,   PASS,   DRAFT,  PASS),
     Kind.LABEL:           (WARN,   WARN,   WARN,   WARN,   WARN),
+    Kind.LINE_BREAK:      (WARN,   WARN,   WARN,   PASS,   PASS),
     Kind.ENCODING:        (WARN,   WARN,   WARN,   WARN,   WARN),
     Kind.BLANK_ORIGINAL:  (WARN,   WARN,   WARN,   WARN,   WARN),
 }

@@ -7,7 +7,7 @@ from gateway.model.codes import has_text, plain
 from gateway.model.fields import Fields
 from gateway.texts.coded import as_coded
 from gateway.texts.entry import UNKNOWN
-from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.codes import segment_errors, uncoded_line_break
 from gateway.texts.qa.commentary import added_commentary
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.encoding import damage
@@ -76,6 +76,8 @@ def _findings(fields: Fields, key: str, original: Any, translation: Any, qa: QaC
         if has_text(pair.translation):
             yield from lost_items(original, translation)
             yield from _in_text(pair)
+        if fields.is_segment(key):
+            yield from uncoded_line_break(before, after)
     elif type(original) is str and type(translation) is str and translation:
         yield from _run(DOCUMENT_CHECKS, Pair(original, translation, qa))
 

@@ -1,11 +1,14 @@
 """Whether a segment's translation has the codes and the placeholders of its original."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from gateway.model.codes import ESSENTIAL, Role, Token, has_text, kind_of, plain, spelled, tokenize
 from gateway.model.fitting import unfit_codes
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.placeholders import lost_placeholders
+
+_CODED_BREAK = re.compile(r"<br[0-9]+/>")
 
 
 def segment_errors(original: str, translation: str) -> list[Finding]:
@@ -18,6 +21,13 @@ def segment_errors(original: str, translation: str) -> list[Finding]:
     after = tokenize(translation)
     clauses = dict.fromkeys([*unfit_codes(before, after).values(), *_lost_codes(before, after)])
     return [*(Finding(Kind.BROKEN_SEGMENT, clause) for clause in clauses), *lost]
+
+
+def uncoded_line_break(original: str, translation: str) -> Iterator[Finding]:
+    """For coded texts. An original with such a break is preformatted. One beside a break's code does no harm."""
+    lines = _CODED_BREAK.split(translation)
+    if "\n" not in original and any("\n" in line.strip() for line in lines):
+        yield Finding(Kind.LINE_BREAK, "it breaks a line without a mark of the original, so readers get it as one line")
 
 
 def _lost_codes(original: Sequence[Token], tokens: Sequence[Token]) -> Iterator[str]:

@@ -35,6 +35,8 @@ class Kind(StrEnum):
     ECHO = "echo"
     LABEL = "label"
     """A word in angle brackets that is no tag has been translated."""
+    LINE_BREAK = "line break"
+    """A segment breaks a line without a code, which is only a space in a rich text."""
     SPELLING = "spelling"
     """A tag or an entity is not spelled as in the original. People may translate attributes, but no engine may."""
     ENCODING = "encoding"
