@@ -10,6 +10,7 @@ from gateway.richtext import html_tags
 from gateway.texts.edits import DRAFT, Stored
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.labels import label_of, positions_in
+from gateway.texts.lookalikes import words_digest
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.codes import segment_errors
@@ -74,6 +75,8 @@ def row_json(view: RecordView, row: Text, qa: QaContext) -> Record:
         "form": form.value,
         "state": row.state,
         "original": original,
+        "digest": words_digest(row.original),
+        "goesByPosition": bool(path and path.repeats and not path.goes_by_id),
         "codes": _codes(row.segment) if row.segment else {},
         "placeholders": [one for one in dict.fromkeys(PLACEHOLDER.findall(original)) if one != "%%"],
         "changes": changes(typed(form, earlier.original), original) if earlier else None,

@@ -33,13 +33,14 @@ class Lookalikes:
         nearby = range(max(0, own - _NEARBY), min(len(texts), own + _NEARBY + 1))
         least = least_likeness(texts[own])
         alike = (n for n in nearby if texts[n] != texts[own] and likeness(texts[own], texts[n], least))
-        return sorted({_digest(values[n]) for n in alike})
+        return sorted({words_digest(values[n]) for n in alike})
 
 
 def stood_beside(present: Any, entry: Entry) -> bool:
     """Whether `present` stood beside the entry's original when that was translated, and so is no edit of it."""
-    return bool(entry.notes.lookalikes) and _digest(present) in entry.notes.lookalikes
+    return bool(entry.notes.lookalikes) and words_digest(present) in entry.notes.lookalikes
 
 
-def _digest(value: Any) -> str:
+def words_digest(value: Any) -> str:
+    """Equal for two values with the same visible text."""
     return blake2b(visible_text(value).encode(errors="surrogatepass"), digest_size=4).hexdigest()

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any, Literal
 
+from gateway.model.fields import spare_key
 from gateway.texts.carrying import carried_over
 from gateway.texts.comparing import likeness
 from gateway.texts.edits import DRAFT, PUBLISHED, Edit, Stored
 from gateway.texts.entry import UNKNOWN, Entry
 from gateway.texts.field_edits import edits_for
+from gateway.texts.lookalikes import words_digest
 from gateway.texts.qa.harm import harm
 from gateway.texts.staleness import is_stale, least_likeness, visible_text
 from gateway.texts.status import Text
@@ -32,6 +34,8 @@ class Submission:
     text: str = ""
     neighbours: tuple[str | None, str | None] = (None, None)
     """The keys of the boxes above and below it."""
+    beside: frozenset[str] = frozenset()
+    """The digests of the originals that stood near it. None of those is an edit of its own."""
     overrules: bool = False
     """Whether to publish it in spite of findings that the page would hold it back for."""
 
@@ -76,7 +80,8 @@ def row_for(view: RecordView, entry: Submission) -> Text | None:
         if entry.original in (typed(entry.form, original) for original in known):
             return row
     old = visible_text(entry.original)
-    scored = [(likeness(old, visible_text(row.original)), row) for row in between if row.state != "translated"]
+    new = (row for row in between if row.state != "translated" and words_digest(row.original) not in entry.beside)
+    scored = [(likeness(old, visible_text(row.original)), row) for row in new]
     score, best = max(scored, key=lambda pair: pair[0], default=(0, None))
     return best if score >= least_likeness(old) else None
 
@@ -108,12 +113,36 @@ def edits_of(view: RecordView, row: Text, entry: Submission) -> list[Edit]:
 
 def left_over(view: RecordView, entry: Submission, author: str) -> list[Edit]:
     """For a box whose original is gone. Its text stays a draft, which its author can still read."""
-    address = view.version._replace(field=entry.key, mode=DRAFT)
-    there = view.alignment.stored[DRAFT].get(entry.key)
+    original = value_of(entry.form, entry.original)
+    key = _left_over_key(view, entry, original, author)
+    there = view.alignment.stored[DRAFT].get(key)
     if there and (there.author != author or there in view.alignment.texts(DRAFT).values()):
         raise Problem(409, "The original of this text is gone. Copy your text, and load the page again.")
     value = value_of(entry.form, entry.text) if entry.action in ("draft", "publish") else None
-    return [Edit(address, value, value_of(entry.form, entry.original))]
+    address = view.version._replace(field=key, mode=DRAFT)
+    return [Edit(address, value, original, lookalikes=_lookalikes(view, entry))]
+
+
+def _left_over_key(view: RecordView, entry: Submission, original: Any, author: str) -> str:
+    """Under a key that names another text by now, the draft would be taken for that one's."""
+    alignment = view.alignment
+    path = view.resource.fields.path_of(entry.key)
+    if original is None or not (path and path.repeats):
+        return entry.key
+    for draft in alignment.unplaced(DRAFT):
+        if (draft.author, draft.original) == (author, original) and draft.address.field.startswith(entry.key):
+            return draft.address.field
+    taken = {*alignment.originals, *alignment.stored[DRAFT], *map(alignment.stored_key, alignment.originals)}
+    return spare_key(entry.key, taken.__contains__)
+
+
+def _lookalikes(view: RecordView, entry: Submission) -> list[str]:
+    """The present texts that alignment could take for an edit of the box's original, though `row_for` has not."""
+    fields = view.resource.fields
+    old = visible_text(entry.original).lower()
+    kin = (row.original for row in view.rows if fields.path_of(row.key) is fields.path_of(entry.key))
+    alike = (one for one in kin if likeness(old, visible_text(one).lower()) >= least_likeness(old))
+    return sorted(set(map(words_digest, alike)))
 
 
 def _drafting(view: RecordView, row: Text, entry: Submission, seen: Any, discarding: list[Edit]) -> list[Edit]:
