@@ -1,6 +1,9 @@
 // Calls to the gateway. The credential goes in a header and never in a cookie, so no other origin can make use of it.
 
+import { lastSignOut } from "./tabs.js";
+
 const KEY = `locale-gateway ${location.pathname}`;
+const SINCE = `${KEY} since`;
 const site = new URLSearchParams(location.search).get("site");
 
 export class Refusal extends Error {
@@ -14,17 +17,23 @@ export class Refusal extends Error {
 
 const bytes = (text) => String.fromCharCode(...new TextEncoder().encode(text));
 
-export const hasCredential = () => sessionStorage.getItem(KEY) !== null;
-export const signOut = () => sessionStorage.removeItem(KEY);
+/** It ends with the next sign-out in any tab. */
+export function hasCredential() {
+  if ((sessionStorage.getItem(SINCE) ?? "") !== lastSignOut()) forgetCredential();
+  return sessionStorage.getItem(KEY) !== null;
+}
+
+export const forgetCredential = () => sessionStorage.removeItem(KEY);
 
 export async function signIn(name, secret) {
   const bearer = `Bearer ${bytes(secret.trim())}`;
   for (const credential of name ? [`Basic ${btoa(bytes(`${name}:${secret}`))}`, bearer] : [bearer]) {
     sessionStorage.setItem(KEY, credential);
+    sessionStorage.setItem(SINCE, lastSignOut());
     try {
       return await read("session");
     } catch (error) {
-      signOut();
+      forgetCredential();
       if (error.status !== 401) throw error;
     }
   }
@@ -32,6 +41,7 @@ export async function signIn(name, secret) {
 }
 
 export async function call(path, params = {}, { headers, ...options } = {}) {
+  if (!hasCredential()) throw new Refusal(401, "You have signed out.");
   const query = new URLSearchParams(Object.entries({ ...params, site }).filter(([, value]) => value != null && value !== ""));
   const request = { ...options, credentials: "omit", headers: { ...headers, Authorization: sessionStorage.getItem(KEY) } };
   const response = await fetch(`${path}?${query}`, request).catch(unreachable);

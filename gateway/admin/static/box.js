@@ -1,7 +1,7 @@
 // The box that a translation is typed into. Changes go through execCommand, which alone keeps the browser's undo.
 
 import { fill, h } from "./dom.js";
-import { coded, marked } from "./marks.js";
+import { coded, isLineBreak, marked, tokensIn } from "./marks.js";
 
 const GROWS_BY_ITSELF = CSS.supports("field-sizing", "content");
 
@@ -61,10 +61,13 @@ class MarkedBox {
     this.node.addEventListener("cut", (event) => this.copy(event) && document.execCommand("delete"));
     this.node.addEventListener("paste", (event) => {
       event.preventDefault();
-      this.insert(event.clipboardData.getData("text/plain").replace(/\r\n?/g, "\n"));
+      this.insert(this.withLineBreaks(event.clipboardData.getData("text/plain")));
     });
     this.node.addEventListener("beforeinput", (event) => {
       if (/^format|^insertFromDrop|^deleteByDrag/.test(event.inputType)) event.preventDefault();
+      if (event.inputType !== "insertText" || !/[\r\n]/.test(event.data ?? "")) return;
+      event.preventDefault();
+      this.insert(this.withLineBreaks(event.data));
     });
     this.node.addEventListener("blur", () => (this.caret = this.range?.cloneRange()));
   }
@@ -81,6 +84,15 @@ class MarkedBox {
 
   get selected() {
     return this.range ? coded(this.range.cloneContents()) : "";
+  }
+
+  /** The ends of pasted lines become the original's line breaks, as far as those are free. */
+  withLineBreaks(pasted) {
+    const text = pasted.replace(/\r\n?/g, "\n");
+    if (this.row.original.includes("\n")) return text;
+    const staying = this.text.replace(this.selected, "") + text;
+    const free = tokensIn(this.row.original).filter((token) => isLineBreak(token) && !staying.includes(token));
+    return text.replace(/\n+$/, "").replace(/\n/g, () => free.shift() ?? "\n");
   }
 
   set(text) {

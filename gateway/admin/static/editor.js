@@ -1,19 +1,23 @@
 // One record in one language: its rows in reading order, and the way from one to the next.
 
 import { href, note, view } from "./address.js";
+import { quoted } from "./answers.js";
 import { post, read } from "./api.js";
 import { button, fill, h, inLanguage, redraw } from "./dom.js";
 import { neighbour } from "./list.js";
-import { withoutCodes } from "./marks.js";
+import { marked } from "./marks.js";
 import { failure, guarded, tell } from "./notices.js";
-import { answered, flush, inTurn } from "./outbox.js";
+import { flush, patiently, readInTurn, unsent } from "./outbox.js";
 import { Preview } from "./preview.js";
 import { publishDrafts } from "./publishing.js";
 import { Row } from "./row.js";
 import { languageOf, mayEdit, nameOf, session, sourceLanguage } from "./session.js";
-import { typingAhead } from "./typeahead.js";
+import { typingAhead, waitsForComposition } from "./typeahead.js";
 import { madeChange } from "./undo.js";
 import { FILTERS, badges, bar, counted, number, totalOf } from "./wording.js";
+
+/** How many rows on either side are named with a text, so that the gateway takes none of them for its rewritten original. */
+const NEARBY = 30;
 
 const isPart = ({ data }) => data.state === "spare" && data.form === "segment";
 
@@ -41,26 +45,28 @@ export class Editor {
 
   async fetch() {
     this.search = view.search;
-    this.take(await inTurn((options) => read("record", { ...this.target, search: this.search }, options)));
+    this.take(await readInTurn((options) => read("record", { ...this.target, search: this.search }, options)));
   }
 
   /** Rows that are still there keep their boxes, with the caret and the undo. So does one with unsent text. */
   take(recordView) {
-    const old = new Map(this.rows.map((row) => [row.data.key, row]));
     const hadFocus = this.node.contains(document.activeElement);
+    const isInUse = (row) => row.slot.isWaiting || row.node.contains(document.activeElement);
+    const old = new Set([...this.rows.filter(isInUse), ...this.rows]);
     const rows = recordView.rows.map((data) => {
-      const row = old.get(data.key);
-      if (!row || row.data.form !== data.form || row.data.writable !== data.writable) return new Row(this, data);
-      old.delete(data.key);
+      const row = [...old].find((row) => row.isSameAs(data));
+      if (!row) return new Row(this, data);
+      old.delete(row);
       row.adopt(data);
       return row;
     });
-    for (const row of old.values()) {
-      const isInUse = row.slot.pending !== null || row.node.contains(document.activeElement);
-      if (isInUse && !rows.some((other) => other.slot === row.slot || other.data.key === row.data.key)) rows.splice(this.rows.indexOf(row), 0, row);
+    for (const row of old) {
+      const isReplaced = !row.isGone && !row.slot.isWaiting && rows.some(({ data }) => data.key === row.data.key);
+      if (isInUse(row) && !isReplaced) rows.splice(this.rows.indexOf(row), 0, row);
       else row.node.remove();
     }
     Object.assign(this, { recordView, rows, active: rows.includes(this.active) ? this.active : null });
+    this.takeUpWaiting();
     this.arrange();
     if (hadFocus && !this.node.contains(document.activeElement)) this.focus();
     this.preview.update();
@@ -76,7 +82,10 @@ export class Editor {
     }
     for (const own of fields.values()) own.forEach((row, at) => (row.place = own.length > 1 ? `${at + 1}/${own.length}` : ""));
     rows.forEach((row, at) => {
-      if (row.slot.pending === null) row.slot.base.neighbours = [rows[at - 1]?.data.key ?? null, rows[at + 1]?.data.key ?? null];
+      if (!row.slot.isWaiting) {
+        row.slot.base.neighbours = [rows[at - 1]?.data.key ?? null, rows[at + 1]?.data.key ?? null];
+        row.slot.base.beside = rows.slice(Math.max(0, at - NEARBY), at + NEARBY + 1).filter((one) => one !== row).map(({ data }) => data.digest);
+      }
       row.node.hidden = isPart(row) && !this.unfolded.has(row.data.field);
       if (this.list.children[at] !== row.node) this.list.insertBefore(row.node, this.list.children[at] ?? null);
       row.draw();
@@ -99,7 +108,7 @@ export class Editor {
     const { shown, wanted } = this;
     const row = shown.find(({ data }) => data.key === view.text) ?? wanted.find(({ data }) => data.found) ?? wanted[0] ?? shown[0];
     if (row) row.focus();
-    else this.node.focus();
+    else if (!waitsForComposition(() => this.focus())) this.node.focus();
   }
 
   activate(row) {
@@ -120,15 +129,44 @@ export class Editor {
     (shown[shown.indexOf(this.active) + distance] ?? this.active)?.focus();
   }
 
-  onAnswer(row, { outcome, outline }) {
-    if (outcome === "gone") tell("The original of this text is gone. Your text is kept as a draft, at the end of the record.", { isError: true });
-    if (outline !== this.recordView.outline) this.load();
+  rowOf(slot) {
+    return this.rows.find((row) => row.slot === slot);
+  }
+
+  /** Puts the texts that wait to be sent into their boxes, except where the person is typing. */
+  takeUpWaiting() {
+    for (const slot of unsent().filter((slot) => this.shows(slot.target) && !this.rowOf(slot))) {
+      const row = this.rows.find((row) => slot.belongsTo(row.data));
+      if (row && !row.slot.isWaiting && !row.isBeingTyped) row.takeUp(slot);
+    }
+  }
+
+  onAnswer(slot, action, answer) {
+    if (!this.recordView || !this.shows(slot.target)) return;
+    const row = this.rowOf(slot);
+    row?.onAnswer(action, answer);
+    if (!answer) return;
+    const hasMoved = !row || row.isGone || this.rows.some((other) => other !== row && other.data.key === row.data.key);
+    if (hasMoved || answer.outline !== this.recordView.outline) this.load();
     this.draw();
     this.preview.update();
   }
 
+  /** Brings the caret back to a text, unless the person is typing or busy elsewhere by now. Tells whether it has. */
+  returnTo(slot) {
+    const row = this.rowOf(slot);
+    const isFree = this.active?.slot.pending === null && this.node.contains(document.activeElement);
+    if (!row || (this.active !== row && !isFree)) return false;
+    row.focus();
+    return true;
+  }
+
   /** Publishes or confirms a text, and goes on to the next that the filter shows. The caret does not wait for the answer. */
   publish(row, overrules = false) {
+    if (row.isEditable && !isPart(row) && !row.box.text.trim()) {
+      if (row.data.published) return this.refuseEmptied(row);
+      tell("Nothing was published, since the box is empty.");
+    }
     const { rows } = this;
     const next = this.wanted.find((other) => rows.indexOf(other) > rows.indexOf(row));
     const work = () => this.publishAndGoOn(row, next, overrules);
@@ -136,12 +174,20 @@ export class Editor {
     return typingAhead(work, () => (row.node.isConnected ? row : this).focus());
   }
 
+  refuseEmptied(row) {
+    const { published, state } = row.data;
+    const rest = state === "translated" ? ["Readers still get ", quoted(published.text, this.target.locale), "."] : "The earlier translation stays.";
+    const action = published.author && button("Unpublish", () => this.takeAway(row, "unpublish"));
+    tell(["An empty box cannot be published. ", rest], { action, isError: true });
+  }
+
   async publishAndGoOn(row, next, overrules) {
     if (row.isOpen && !isPart(row)) {
-      if (!row.mayBeRefused) next?.focus();
-      const answer = await row.publish(overrules);
-      if (!this.report(row, answer)) return;
-      if (next && this.active !== row) return;
+      const goesOnAtOnce = next && !row.mayBeRefused;
+      const tried = row.publish(overrules);
+      if (goesOnAtOnce) return next.focus();
+      await patiently(tried);
+      if (row.needsAttention || this.active !== row || row.slot.pending !== null) return;
     }
     if (!this.node.isConnected) return;
     if (next) next.focus();
@@ -149,28 +195,16 @@ export class Editor {
     else await this.leave(row);
   }
 
-  /** Tells whether all went as meant. If not, the caret returns, unless the person is typing elsewhere by now. */
-  report(row, answer) {
-    const words = withoutCodes(row.box.text);
-    const quoted = h("q", inLanguage(languageOf(this.target.locale)), words.length > 40 ? `${words.slice(0, 39)}…` : words);
-    const isPublished = answer?.outcome === "saved";
-    const isCurrent = isPublished && answer.row.state !== "stale";
-    if (isPublished) {
-      const outcome = isCurrent ? "" : " It is stale, since the original has changed meanwhile.";
-      madeChange(answer.change, ["Published: ", quoted, outcome, ...answer.warnings.map((text) => ` Warning: ${text}.`)], { ...this.target, text: row.data.key });
-    }
-    if (isCurrent) return true;
-    if (this.node.isConnected && (this.active === row || this.active.slot.pending === null)) row.focus();
-    else if (!isPublished) tell([quoted, " was not published. ", row.slot.problem?.message ?? "It has changed meanwhile."], { isError: true });
-    return false;
-  }
-
   async leave(row) {
-    await flush();
-    await answered();
-    const troubled = this.rows.find(({ slot }) => slot.conflict || slot.problem);
+    if (!row.slot.confirmed) await patiently(flush());
+    const troubled = this.rows.find(({ slot }) => slot.isStuck);
     if (troubled) troubled.focus();
     else if (this.node.isConnected && this.active === row && row.slot.pending === null) await neighbour(1);
+  }
+
+  /** Opens the record after or before this one. */
+  turn(direction) {
+    return typingAhead(() => neighbour(direction), () => this.focus());
   }
 
   publishAll() {
@@ -189,10 +223,17 @@ export class Editor {
   }
 
   async takeAway(row, action) {
-    await row.slot.sendDraft();
+    if (row.isBeingTakenAway) return;
+    row.isBeingTakenAway = true;
+    row.slot.withdraw();
+    tell(action === "discard" ? "Discarding the draft…" : "Unpublishing…");
+    await row.slot.save();
     const answer = await row.slot.send(action);
+    row.isBeingTakenAway = false;
     const message = action === "discard" ? "The draft is discarded." : "The translation is no longer published.";
-    if (answer?.outcome === "saved") madeChange(answer.change, message, { ...this.target, text: row.data.key });
+    if (answer && answer.outcome !== "conflict") madeChange(answer.change, message, { ...this.target, text: row.data.key });
+    else if (row.slot.problem?.mayPass) tell(`${row.slot.problem.message} It is not known whether the text was removed.`, { isError: true });
+    else tell(`Nothing was removed. ${row.slot.problem?.message ?? "The text has changed meanwhile."}`, { isError: true });
     row.focus();
   }
 
@@ -228,8 +269,8 @@ export class Editor {
       h("div.actions", {},
         tool("preview", "Preview", togglePreview, { "aria-pressed": String(this.preview.isShown), title: "Ctrl+P" }),
         mayEdit(target) && tool("publish", "Publish record", () => this.publishAll(), { class: texts.draft ? "primary" : null, title: "Ctrl+Shift+Enter" }),
-        tool("previous", "↑", () => neighbour(-1), { "aria-label": "Previous record", title: "Previous record (Alt+Page Up)" }),
-        tool("next", "↓", () => neighbour(1), { "aria-label": "Next record", title: "Next record (Alt+Page Down)" }),
+        tool("previous", "↑", () => this.turn(-1), { "aria-label": "Previous record", title: "Previous record (Alt+Page Up)" }),
+        tool("next", "↓", () => this.turn(1), { "aria-label": "Next record", title: "Next record (Alt+Page Down)" }),
       ),
     );
     redraw(this.foot,
@@ -246,12 +287,14 @@ export class Editor {
     this.active?.node.scrollIntoView({ block: "nearest" });
   }
 
-  leftOver({ key, form, text }) {
-    const discard = guarded(async () => {
+  leftOver({ key, label, form, text }) {
+    const discard = guarded(async (event) => {
+      if (event.detail > 1) return;
       const { change } = await post("record", this.target, { action: "discard", key, form, original: "", stamp: "" });
       madeChange(change, "The draft is discarded.", this.target);
       await this.load();
     });
-    return h("li", {}, h("p.text", inLanguage(languageOf(this.target.locale)), text), button("Discard draft", discard));
+    const words = h("p.text", inLanguage(languageOf(this.target.locale)), marked(text, { form }));
+    return h("li", {}, h("p.soft", {}, label), words, button("Discard draft", discard));
   }
 }

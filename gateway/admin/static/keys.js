@@ -2,7 +2,6 @@
 
 import { go, view } from "./address.js";
 import { $, h } from "./dom.js";
-import { neighbour } from "./list.js";
 import { dialog } from "./notices.js";
 import { flush } from "./outbox.js";
 import { piecesOf } from "./pieces.js";
@@ -27,8 +26,8 @@ const KEYS = [
   ["Ctrl+U", "Undo what you published last", null, undoLast],
   ["Alt+↓", "Next text", "editor", ({ editor }) => editor.step(1)],
   ["Alt+↑", "Previous text", "editor", ({ editor }) => editor.step(-1)],
-  ["Alt+PageDown", "Next record", "editor", () => neighbour(1)],
-  ["Alt+PageUp", "Previous record", "editor", () => neighbour(-1)],
+  ["Alt+PageDown", "Next record", "editor", ({ editor }) => editor.turn(1)],
+  ["Alt+PageUp", "Previous record", "editor", ({ editor }) => editor.turn(-1)],
   ["Ctrl+,", "Insert the next mark or placeholder, or put it around the selected words", "row", ({ row }) => row.insert()],
   ["Ctrl+1…9", "The same for the one with this number", "row", insertByNumber],
   ["Ctrl+.", "Take a suggestion; again for the next", "row", ({ row }) => row.suggestions.takeNext()],

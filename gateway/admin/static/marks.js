@@ -7,6 +7,7 @@ const KINDS = { a: "link", b: "bold", i: "italics", br: "line break", img: "imag
 
 export const nameIn = (token) => token.replace(/[</>]/g, "");
 export const withoutCodes = (text) => text.split(CODE).filter((_, at) => at % 2 === 0).join("");
+export const isLineBreak = (token) => /^<br\d/.test(token);
 export const tokensIn = (text) => text.split(CODE).filter((_, at) => at % 2);
 
 /** `codes` are the original's, by name, if they are known. */
@@ -47,4 +48,18 @@ export function coded(parent) {
     else text += node.dataset.code ?? `${node.nodeName === "DIV" && text ? "\n" : ""}${coded(node)}`;
   }
   return text;
+}
+
+/** For `copy` and `dragstart` outside a box. A browser would give the marks' descriptions, and the words that are struck out. */
+export function giveWords(event) {
+  const selection = getSelection();
+  if (event.defaultPrevented || !selection.rangeCount || event.target.closest?.(".box")) return;
+  const copy = selection.getRangeAt(0).cloneContents();
+  if (!copy.querySelector(".mark, del")) return;
+  for (const node of copy.querySelectorAll(".mark, del")) node.replaceWith(isLineBreak(node.dataset.code ?? "") ? "\n" : "");
+  for (const block of copy.querySelectorAll("p, li")) block.append("\n");
+  const data = event.clipboardData ?? event.dataTransfer;
+  data.clearData();
+  data.setData("text/plain", coded(copy).trim());
+  if (event.type === "copy") event.preventDefault();
 }

@@ -1,153 +1,88 @@
-// Keeps what is typed in this browser until the gateway has it, through a lost connection or a reload.
+// Keeps what is typed or confirmed in this browser until the gateway has it, through a lost connection or a reload.
 
-import { post } from "./api.js";
 import { announce } from "./events.js";
 import { session } from "./session.js";
+import { TAB, whenGone } from "./tabs.js";
 
-const PAUSE = 600;
-const LONGEST_WAIT = 4000;
-const RETRY = 3000;
 const TIMEOUT = 60_000;
-const waiting = new Set();
-let queue = Promise.resolve();
+const PATIENCE = 3000;
+/** The slots that wait, each with the name of its entry in the browser's storage. */
+const waiting = new Map();
+let entries = 0;
+let publications = 0;
 
 const prefix = () => `locale-gateway ${JSON.stringify([location.pathname, session.site, session.user])} `;
 
+function queue() {
+  let last = Promise.resolve();
+  return (work) => {
+    const result = last.then(() => work({ signal: AbortSignal.timeout(TIMEOUT) }));
+    last = result.catch(() => {});
+    return result;
+  };
+}
+
 /** Saves and the reads that follow them happen in order. */
-export function inTurn(work) {
-  const result = queue.then(() => work({ signal: AbortSignal.timeout(TIMEOUT) }));
-  queue = result.catch(() => {});
-  return result;
+export const inTurn = queue();
+const publishingTurn = queue();
+
+/** Publishing asks the upstream, which may hang. So it has a queue of its own, and holds up no draft or read. */
+export const inPublishingTurn = (work) => publishingTurn(work).finally(() => publications++);
+
+/** Reads again if a text was published meanwhile, since the answer may be from before that. */
+export async function readInTurn(read) {
+  for (;;) {
+    const before = publications;
+    const found = await inTurn(read);
+    if (publications === before) return found;
+  }
 }
 
+export const unsent = () => [...waiting.keys()];
+export const flush = () => Promise.all(unsent().map((slot) => slot.save()));
 /** Resolves when all that has been sent so far is answered. */
-export const answered = () => queue;
-export const unsent = () => [...waiting];
-export const flush = () => Promise.all(unsent().map((slot) => slot.sendDraft()));
+export const answered = () => Promise.all([inTurn(() => {}), ...unsent().map((slot) => slot.turn)]);
+/** Waits a few seconds at most, so that a hanging request does not stop the work. */
+export const patiently = (promise) => Promise.race([promise, new Promise((resolve) => setTimeout(resolve, PATIENCE))]);
 
-/** The way of one box's text to the gateway. Its record and language are fixed for good. */
-export class Slot {
-  /** `base` is what the text is made from: the key, form, original and stamp of its row, and its neighbours. */
-  constructor(target, base, known = []) {
-    this.target = Object.freeze({ ...target });
-    this.base = base;
-    /** Texts that this person has seen or sent, so that one whose answer was lost is not taken for another's. */
-    this.known = known;
-    this.pending = null;
-    this.problem = null;
-    this.conflict = null;
-    this.isKept = true;
-    this.onAnswer = null;
+/** Each slot has its own entry, so two tabs that type in one text do not overwrite each other's. */
+export function keep(slot) {
+  if (!slot.isWaiting && !waiting.has(slot)) return;
+  const { target, base, known, pending, confirmed } = slot;
+  const name = waiting.get(slot) ?? `${prefix()}${TAB} ${++entries}`;
+  try {
+    if (slot.isWaiting) localStorage.setItem(name, JSON.stringify({ tab: TAB, target, base, known, pending, confirmed }));
+    else localStorage.removeItem(name);
+    slot.isKept = true;
+  } catch {
+    slot.isKept = false;
   }
-
-  type(text) {
-    this.since = this.pending === null ? Date.now() : this.since;
-    this.pending = text;
-    if (!this.problem?.mayPass) this.problem = null;
-    this.keep();
-    this.later(Math.min(PAUSE, this.since + LONGEST_WAIT - Date.now()));
-  }
-
-  sendDraft() {
-    clearTimeout(this.timer);
-    return inTurn(async (options) => {
-      const isStuck = this.conflict || (this.problem?.action === "draft" && !this.problem.mayPass);
-      if (this.pending !== null && !isStuck) await this.exchange({ action: "draft", text: this.pending }, options);
-    });
-  }
-
-  /** Resolves to the gateway's answer, or to nothing if the action has failed. */
-  send(action, more = {}) {
-    clearTimeout(this.timer);
-    return inTurn((options) => (this.conflict ? undefined : this.exchange({ action, ...more }, options)));
-  }
-
-  /** Ends a conflict: from now on, the other person's text is the one to be replaced. */
-  accept() {
-    Object.assign(this.base, { key: this.conflict.key, stamp: this.conflict.stamp });
-    this.conflict = null;
-  }
-
-  forget() {
-    clearTimeout(this.timer);
-    this.pending = this.problem = null;
-    this.keep();
-  }
-
-  async exchange(order, options) {
-    const typed = order.action === "publish" ? order.text : this.pending;
-    this.since = Date.now();
-    if (order.text != null) this.known = [...this.known.slice(-4), order.text];
-    this.keep();
-    let answer;
-    try {
-      answer = await post("record", this.target, { ...this.base, ...order }, options);
-      if (answer.outcome === "conflict" && this.isOwn(answer.row)) {
-        Object.assign(this.base, { key: answer.row.key, stamp: answer.row.stamp });
-        answer = await post("record", this.target, { ...this.base, ...order }, options);
-      }
-      this.take(answer, typed);
-    } catch (error) {
-      answer = undefined;
-      this.problem = Object.assign(error, { action: order.action });
-      if (error.mayPass && this.pending !== null) this.later(RETRY);
-    }
-    this.keep();
-    this.onAnswer?.(answer, order.action);
-    if (answer && answer.outcome !== "conflict") announce("saved", this.target);
-    return answer;
-  }
-
-  take({ outcome, row }, typed) {
-    this.problem = null;
-    if (outcome === "conflict") {
-      this.conflict = row;
-      return;
-    }
-    if (row) Object.assign(this.base, { key: row.key, stamp: row.stamp });
-    if (this.pending === typed) this.pending = null;
-    else this.later(PAUSE);
-  }
-
-  isOwn(row) {
-    const top = row.draft && !row.draft.engine ? row.draft : row.published;
-    return !top || this.known.some((text) => text.trim() === top.text.trim());
-  }
-
-  later(milliseconds) {
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.sendDraft(), milliseconds);
-  }
-
-  keep() {
-    const { target, base, known, pending } = this;
-    if (pending === null && !waiting.has(this)) return;
-    this.name ??= prefix() + JSON.stringify([target.resource, target.id, target.locale, base.key]);
-    try {
-      if (pending === null) localStorage.removeItem(this.name);
-      else localStorage.setItem(this.name, JSON.stringify({ target, base, known, pending }));
-      this.isKept = true;
-    } catch {
-      this.isKept = false;
-    }
-    waiting[pending === null ? "delete" : "add"](this);
-    announce("outbox");
-  }
+  if (slot.isWaiting) waiting.set(slot, name);
+  else waiting.delete(slot);
+  announce("outbox");
 }
 
-/** The slot of a text that is still waiting, if there is one. */
-export function waitingSlot({ resource, id, locale }, key) {
-  return unsent().find(({ target, base }) => target.resource === resource && target.id === id && target.locale === locale && base.key === key);
-}
-
-/** Takes up what an earlier visit has left unsent. */
-export function open() {
-  for (const [name, kept] of Object.entries(localStorage).filter(([name]) => name.startsWith(prefix()))) {
-    const { target, base, known, pending } = JSON.parse(kept);
-    waiting.add(Object.assign(new Slot(target, base, known), { name, pending }));
-  }
-  flush();
+/** Takes up what a tab has left unsent, once it is closed or loaded anew. `restore` makes a slot of an entry. */
+export function open(restore) {
+  const inherit = (tab) => {
+    for (const [name, entry] of stored().filter(([, entry]) => entry.tab === tab)) {
+      const slot = restore(entry);
+      keep(slot);
+      if (slot.isKept) localStorage.removeItem(name);
+      slot.save();
+    }
+  };
+  const watch = () => new Set(stored().map(([, entry]) => entry.tab)).forEach((tab) => whenGone(tab, inherit));
+  watch();
+  if (navigator.locks) addEventListener("storage", watch);
   addEventListener("online", flush);
   document.addEventListener("visibilitychange", flush);
   addEventListener("beforeunload", (event) => unsent().some((slot) => !slot.isKept) && event.preventDefault());
+}
+
+/** The names and entries of this user's texts, the oldest confirmation first. */
+function stored() {
+  const names = Object.keys(localStorage).filter((name) => name.startsWith(prefix()));
+  const found = names.map((name) => [name, JSON.parse(localStorage.getItem(name))]);
+  return found.sort(([, one], [, other]) => (one.confirmed?.time ?? 0) - (other.confirmed?.time ?? 0));
 }

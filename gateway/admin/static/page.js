@@ -1,7 +1,8 @@
 // Signs in, and puts together the parts that the address asks for.
 
 import { follow, go, href, note, view } from "./address.js";
-import { hasCredential, read, signIn, signOut } from "./api.js";
+import { watchAnswers } from "./answers.js";
+import { forgetCredential, hasCredential, read, signIn } from "./api.js";
 import { $, fill, h, redraw } from "./dom.js";
 import { Editor } from "./editor.js";
 import { hear } from "./events.js";
@@ -9,12 +10,15 @@ import { Files } from "./files.js";
 import { History } from "./history.js";
 import { listenToKeys, showKeys } from "./keys.js";
 import { setUpList, showList } from "./list.js";
+import { giveWords } from "./marks.js";
 import { dialog, guarded, tell } from "./notices.js";
 import * as outbox from "./outbox.js";
 import { Overview } from "./overview.js";
 import { isBusy, progress, watchProgress } from "./progress.js";
 import { nameOf, session, targetLanguages } from "./session.js";
+import { Slot } from "./slot.js";
 import { Storeless } from "./storeless.js";
+import { onSignOut, spreadSignOut } from "./tabs.js";
 import { watchUnsent } from "./unsent.js";
 import { counted } from "./wording.js";
 
@@ -39,9 +43,12 @@ async function enter(found) {
 function startWork() {
   $("#list").hidden = false;
   watchUnsent();
-  outbox.open();
+  watchAnswers(editor);
+  outbox.open((entry) => new Slot(entry));
   setUpList();
   listenToKeys(editor);
+  document.addEventListener("copy", giveWords);
+  document.addEventListener("dragstart", giveWords);
   hear("changed", () => shown.pane.load());
   hear("progress", (renewed) => {
     if (!view.resource && chooseResource()) show();
@@ -104,23 +111,39 @@ $("#sign-in").addEventListener("submit", guarded(async (event) => {
   await enter(found);
 }));
 $("#sign-out").addEventListener("click", async () => {
-  await outbox.flush();
+  await outbox.patiently(outbox.flush());
   const left = outbox.unsent().length;
-  const warning = h("p", {}, `${counted(left, "text")} could not be saved yet. This browser keeps them until you sign in again.`);
+  const warning = h("p", {}, `${counted(left, "text")} could not be saved or published yet. This browser keeps them until you sign in again.`);
   if (left && !(await dialog("Sign out?", warning, "Sign out"))) return;
-  signOut();
-  location.reload();
+  spreadSignOut();
+  leave();
 });
+onSignOut(leave);
+addEventListener("pageshow", (event) => event.persisted && session.user && !hasCredential() && leave());
 $("#keys").addEventListener("click", showKeys);
 $("#skip").addEventListener("click", () => (editor() ?? $("#pane")).focus());
 
-guarded(async () => {
+function leave() {
+  forgetCredential();
+  location.reload();
+}
+
+/** Until this has ended well, the page shows a link to load it again. */
+async function start() {
+  let found;
   try {
-    if (hasCredential()) return await enter(await read("session"));
+    found = hasCredential() && (await read("session"));
   } catch (error) {
-    if (error.status !== 401) throw error;
-    signOut();
+    if (error.status !== 401) {
+      fill($("#loading p"), `The page could not be loaded. ${error.message}`);
+      return;
+    }
+    forgetCredential();
   }
+  $("#loading").remove();
+  if (found) return enter(found);
   $("#sign-in").hidden = false;
   $("#secret").focus();
-})();
+}
+
+guarded(start)();

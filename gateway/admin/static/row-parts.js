@@ -20,32 +20,37 @@ export function labelOf({ data, place }) {
 
 export function about(row) {
   const { state, draft, published, found } = row.data;
-  const { pending, problem, conflict } = row.slot;
   const made = draft ?? published;
   const engine = draft?.engine ?? published?.engine;
   const by = made?.author ? [h("bdi", {}, made.author), ", ", moment(made.time)] : made && `from the source ${made.source}`;
-  const status = pending === null ? by : conflict || (problem && !problem.mayPass) ? "Not saved" : problem ? "Kept in this browser" : "Saving…";
   return [
     h("span.label", { title: row.data.field }, labelOf(row)),
     STATES[state] && !(draft && state === "missing") && badge(state, STATES[state]),
     draft && badge("draft", "Draft"),
     engine && badge("machine", engine === "reuse" ? "Reused" : `Machine: ${engine}`),
     found && badge("found", "Found"),
-    h("span.status", {}, status),
+    h("span.status", {}, row.slot.isWaiting ? progressOf(row.slot) : by),
   ];
+}
+
+function progressOf({ confirmed, problem, isStuck }) {
+  if (isStuck) return "Not saved";
+  if (confirmed) return problem ? "Waiting to be published" : "Publishing…";
+  return problem ? "Kept in this browser" : "Saving…";
 }
 
 export function remarks(row) {
   const { data, slot } = row;
   if (slot.conflict) return conflictIn(row);
   const isAsSaved = slot.pending === null && row.box.text.trim() !== "";
-  const refusal = slot.problem && !(slot.problem.mayPass && slot.problem.action === "draft") && slot.problem.message;
+  const refusal = slot.problem && !(slot.problem.mayPass && slot.isWaiting) && slot.problem.message;
   const findings = refusal || !isAsSaved ? [] : [...data.errors, ...data.warnings];
   return [
     refusal && h("p.error", {}, explained(refusal, data.codes), slot.problem.mayPass && " Your text is kept. Try again later."),
     findings.map((clause) => h(data.errors.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
     row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.warnings.length > 0 && !data.errors.length &&
       button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),
+    row.isGone && h("p.warning", {}, "This original is gone. Your text is kept at the end of the record."),
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
     !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && " Mend the text, or confirm it as it is."),
     row.isActive && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
@@ -82,8 +87,10 @@ function asPublished(row) {
 function conflictIn(row) {
   const { draft, published } = row.slot.conflict;
   const theirs = draft && !draft.engine ? draft : (published ?? { text: "" });
+  const deed = theirs === draft ? "saved a draft" : "published this";
+  const isOwn = theirs.author === session.user;
   return h("div.conflict", {},
-    h("p", {}, h("bdi", {}, theirs.author ?? "Someone"), ` has ${theirs === draft ? "saved a draft" : "published this"} meanwhile:`),
+    h("p", {}, isOwn ? `You have ${deed} elsewhere` : [h("bdi", {}, theirs.author ?? "Someone"), ` has ${deed}`], " meanwhile:"),
     h("blockquote", inLanguage(languageOf(row.target.locale)), marked(theirs.text, row.data)),
     button("Keep mine", () => row.settle(true), { "data-name": "mine" }), " ",
     button("Take theirs", () => row.settle(false), { "data-name": "theirs" }),
@@ -116,7 +123,9 @@ export function toolbar(row) {
   const buttons = tools.map(([name, label, action, keys], at) => {
     const attributes = { "data-name": name, class: name === "publish" ? "primary" : "quiet", tabindex: at ? -1 : 0, ...keepsFocus };
     const shortcut = keys && { title: keys, "aria-keyshortcuts": keys.replace("Ctrl", "Control") };
-    return button([label, name === "publish" && h("kbd", { "aria-hidden": "true" }, keys)], action, { ...attributes, ...shortcut });
+    // The second click of a double click may land on the button that has taken the first one's place.
+    const once = (event) => event.detail > 1 || action();
+    return button([label, name === "publish" && h("kbd", { "aria-hidden": "true" }, keys)], once, { ...attributes, ...shortcut });
   });
   return buttons.length > 0 && h("div", { role: "toolbar", "aria-label": "This text", onkeydown: rove }, buttons);
 }

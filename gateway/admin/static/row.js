@@ -2,12 +2,13 @@
 
 import { boxFor } from "./box.js";
 import { h, inLanguage, redraw } from "./dom.js";
-import { compared, marked } from "./marks.js";
-import { Slot, waitingSlot } from "./outbox.js";
+import { compared, isLineBreak, marked } from "./marks.js";
 import { lacking, nextPiece, piecesOf } from "./pieces.js";
 import { about, labelOf, pieceButtons, remarks, toolbar } from "./row-parts.js";
 import { languageOf, mayEdit, nameOf, sourceLanguage } from "./session.js";
+import { Slot } from "./slot.js";
 import { Suggestions } from "./suggestions.js";
+import { waitsForComposition } from "./typeahead.js";
 
 const LONGEST_LINE = 120;
 const textOf = (data) => (data.draft ?? data.published)?.text ?? "";
@@ -17,9 +18,8 @@ export class Row {
   constructor(editor, data) {
     const { target } = editor;
     const { key, form, original, stamp } = data;
-    Object.assign(this, { editor, data, target, isActive: false, hint: "" });
-    this.slot = waitingSlot(target, key) ?? new Slot(target, { key, form, original, stamp }, [textOf(data)]);
-    this.slot.onAnswer = (answer, action) => this.onAnswer(answer, action);
+    Object.assign(this, { editor, data, target, isActive: false, isBeingTyped: false, isGone: false, hint: "" });
+    this.slot = new Slot({ target, base: { key, form, original, stamp }, known: [textOf(data)] });
     this.isEditable = mayEdit(target) && data.writable;
     this.suggestions = new Suggestions(this);
 
@@ -37,17 +37,22 @@ export class Row {
     const { about, original: left, remarks, pieces, tools } = this.parts;
     this.node = h("li.row", { "data-code": isCode }, about, left, h("div.translation", {}, this.box.node, pieces, remarks, tools), this.suggestions.node);
     this.node.dataset.where = data.where ?? "";
-    this.setBox(this.slot.pending ?? textOf(data));
+    this.setBox(textOf(data));
     this.listen();
     this.drawOriginal();
   }
 
   listen() {
     this.node.addEventListener("focusin", () => this.editor.activate(this));
-    this.box.node.addEventListener("focus", () => this.acknowledge());
-    this.box.node.addEventListener("blur", () => this.slot.sendDraft());
+    this.box.node.addEventListener("focus", () => this.slot.isWaiting || this.acknowledge());
+    this.box.node.addEventListener("blur", () => {
+      this.isBeingTyped = false;
+      this.slot.save();
+      this.editor.takeUpWaiting();
+    });
     this.box.node.addEventListener("input", () => {
       this.hint = "";
+      this.isBeingTyped = true;
       this.slot.type(this.box.text);
       this.draw();
       this.editor.preview.update();
@@ -84,6 +89,25 @@ export class Row {
     return this.lacksEssentials || this.hasNewOriginal || Boolean(this.slot.conflict);
   }
 
+  /** Whether the last confirmation has left something for the person to do. */
+  get needsAttention() {
+    return this.slot.isStuck || this.isGone || (!this.slot.confirmed && this.data.state === "stale");
+  }
+
+  /** Whether a row that the gateway has now is this one. */
+  isSameAs(data) {
+    const { key, form, writable } = this.data;
+    if (this.isGone || key !== data.key || form !== data.form || writable !== data.writable) return false;
+    return !this.slot.isWaiting || this.slot.belongsTo(data);
+  }
+
+  /** Shows a text that waits to be sent: one from before the record was opened, or from another tab. */
+  takeUp(slot) {
+    this.slot = slot;
+    this.setBox(slot.pending ?? slot.confirmed.text);
+    this.draw();
+  }
+
   asInBox(text) {
     return text.replace(/\r\n?/g, "\n");
   }
@@ -93,6 +117,7 @@ export class Row {
   }
 
   focus() {
+    if (waitsForComposition(() => this.focus())) return;
     this.box.focus();
     this.editor.activate(this);
     this.node.scrollIntoView({ block: "nearest" });
@@ -107,7 +132,7 @@ export class Row {
 
   /** Takes the row as the gateway has it now. What is being typed stays, and so does what it was begun from. */
   adopt(data) {
-    const isIdle = this.slot.pending === null && !this.slot.conflict;
+    const isIdle = !this.slot.isWaiting && !this.slot.conflict;
     if (isIdle) {
       const isNews = textOf(data) !== textOf(this.data) || this.wasUnsent;
       if (isNews && textOf(data).trim() !== this.box.text.trim()) this.setBox(textOf(data));
@@ -125,21 +150,20 @@ export class Row {
     this.draw();
   }
 
-  onAnswer(answer, action) {
+  onAnswer(action, answer) {
+    if (answer) this.isGone = answer.outcome === "gone";
     if (answer?.row) this.show(answer.row);
-    if (answer?.outcome === "saved" && action !== "draft" && this.slot.pending === null) {
+    if (answer?.outcome === "saved" && action !== "draft" && !this.slot.isWaiting) {
       if (textOf(this.data) !== this.box.text) this.setBox(textOf(this.data));
       this.acknowledge();
     }
     this.draw();
-    if (answer) this.editor.onAnswer(this, answer);
   }
 
-  /** The draft is saved first, so that an undo leads back to it. */
-  async publish(overrules = false) {
-    const { text } = this.box;
-    this.slot.sendDraft();
-    return this.slot.send("publish", { text, overrules });
+  publish(overrules) {
+    const tried = this.slot.confirm(this.box.text, overrules);
+    this.draw();
+    return tried;
   }
 
   settle(keepsMine) {
@@ -148,7 +172,7 @@ export class Row {
     this.slot.known = [theirs];
     if (keepsMine) {
       this.slot.type(this.box.text);
-      this.slot.sendDraft();
+      this.slot.save();
     } else {
       this.box.replace(this.asInBox(theirs));
       this.slot.forget();
@@ -160,11 +184,11 @@ export class Row {
   /** Enter never leaves the box, so no words can land in another field. */
   breakLine(isForced) {
     const { original, form, where } = this.data;
-    const lineBreak = piecesOf(this.data).flatMap((piece) => lacking(piece, this.data, this.box.text)).find((token) => /^<br\d/.test(token));
+    const lineBreak = piecesOf(this.data).flatMap((piece) => lacking(piece, this.data, this.box.text)).find(isLineBreak);
     const isProse = form !== "segment" && (form !== "text" || where === "whole" || original.length > LONGEST_LINE);
     if (lineBreak || isForced || isProse || `${original}${this.box.text}`.includes("\n")) return this.box.insert(lineBreak ?? "\n");
     this.hint = "Ctrl+Enter publishes, Alt+↓ goes to the next text, and Shift+Enter breaks the line.";
-    this.slot.sendDraft();
+    this.slot.save();
     this.draw();
   }
 

@@ -4,7 +4,7 @@ import { post, read } from "./api.js";
 import { button, fill, h, inLanguage } from "./dom.js";
 import { compared, marked } from "./marks.js";
 import { complain } from "./notices.js";
-import { answered } from "./outbox.js";
+import { answered, patiently } from "./outbox.js";
 import { keepsFocus } from "./row-parts.js";
 import { languageOf, sourceLanguage } from "./session.js";
 import { sentence } from "./wording.js";
@@ -29,7 +29,7 @@ export class Suggestions {
     clearTimeout(this.timer);
     this.timer = setTimeout(async () => {
       // The text that was published a moment ago may be the best one.
-      await answered();
+      await patiently(answered());
       if (!this.row.isActive || !this.row.isEditable) return;
       const found = await read("suggestions", this.where).catch(() => []);
       this.similar = found.filter(({ text }) => text !== this.row.box.text);

@@ -1,39 +1,75 @@
-// The banner for texts that the gateway does not have yet.
+// The banner for texts that the gateway does not have yet, or has not published yet.
 
 import { href } from "./address.js";
 import { $, button, h, redraw } from "./dom.js";
 import { announce, hear } from "./events.js";
+import { marked } from "./marks.js";
 import { dialog } from "./notices.js";
 import { unsent } from "./outbox.js";
 import { nameOf } from "./session.js";
 import { counted } from "./wording.js";
 
-const stuck = () => unsent().filter((slot) => slot.problem || slot.conflict);
+/** An answer that comes within this time needs no banner. */
+const USUAL_WAIT = 1000;
+let timer;
+
+const confirmed = () => unsent().filter((slot) => slot.confirmed);
+const unsaved = () => unsent().filter((slot) => !slot.confirmed && (slot.problem || slot.conflict));
+const textsAre = (slots) => `${counted(slots.length, "text")} ${slots.length === 1 ? "is" : "are"}`;
 
 export function watchUnsent() {
-  hear("outbox", () => {
-    const slots = stuck();
-    const where = slots.every((slot) => slot.isKept) ? "kept in this browser" : "kept only while this page stays open";
-    const why = slots.every((slot) => slot.problem?.mayPass) ? ", and will be saved as soon as the gateway answers." : ", but not saved yet.";
-    const message = `${counted(slots.length, "text")} ${slots.length === 1 ? "is" : "are"} ${where}${why}`;
-    redraw($("#unsent"), slots.length > 0 && [h("span", {}, message), button("Show", show, { "data-name": "show" })]);
-  });
+  hear("outbox", draw);
+}
+
+function draw() {
+  const isLate = confirmed().some((slot) => slot.problem || Date.now() - slot.confirmed.time >= USUAL_WAIT);
+  clearTimeout(timer);
+  if (confirmed().length && !isLate) timer = setTimeout(draw, USUAL_WAIT / 4);
+  const sentences = [isLate && aboutConfirmed(confirmed()), unsaved().length && aboutUnsaved(unsaved())].filter(Boolean);
+  redraw($("#unsent"), sentences.length > 0 && [h("span", {}, sentences.join(" ")), button("Show", show, { "data-name": "show" })]);
+}
+
+function aboutConfirmed(slots) {
+  const caution = slots.every((slot) => slot.isKept) ? "" : " Keep this page open.";
+  return `${textsAre(slots)} waiting to be published.${caution}`;
+}
+
+function aboutUnsaved(slots) {
+  const where = slots.every((slot) => slot.isKept) ? "kept in this browser" : "kept only while this page stays open";
+  const why = slots.every((slot) => slot.problem?.mayPass) ? ", and will be saved as soon as the gateway answers." : ", but not saved yet.";
+  return `${textsAre(slots)} ${where}${why}`;
 }
 
 function show() {
-  dialog("Not saved yet", (close) => h("ul.versions", {}, stuck().map((slot) => item(slot, close))));
+  dialog("Waiting texts", (close) => h("ul.versions", {}, [...confirmed(), ...unsaved()].map((slot) => item(slot, close))));
 }
 
 function item(slot, close) {
   const { resource, id, locale } = slot.target;
-  const link = h("a", { href: href({ ...slot.target, text: slot.base.key, pane: "" }), onclick: () => close() }, `${resource} ${id} in ${nameOf(locale)}`);
-  const discard = () => {
-    slot.forget();
-    slot.conflict = null;
-    node.remove();
+  const address = href({ ...slot.target, text: (slot.conflict ?? slot.base).key, pane: "" });
+  const link = h("a", { href: address, onclick: () => close() }, `${resource} ${id} in ${nameOf(locale)}`);
+  const text = h("p.text", { dir: "auto" }, marked(slot.confirmed?.text ?? slot.pending, slot.base));
+  const choice = (label, act) => button(label, (event) => {
+    event.target.replaceWith(h("p.soft", { role: "status" }, act(slot)));
     announce("changed");
-  };
-  const reason = slot.problem?.message ?? "Someone else has changed this text.";
-  const node = h("li", {}, h("p.soft", {}, link, ` · ${reason}`), h("p.text", { dir: "auto" }, slot.pending), button("Throw this text away", discard));
-  return node;
+  });
+  const way = slot.confirmed ? choice("Do not publish", withdraw) : choice("Throw this text away", throwAway);
+  return h("li", {}, h("p.soft", {}, link, ` · ${reasonFor(slot)}`), text, way);
+}
+
+function reasonFor(slot) {
+  if (slot.problem) return slot.problem.message;
+  return slot.conflict ? "This text has been changed elsewhere." : "The gateway has not answered yet.";
+}
+
+function withdraw(slot) {
+  const mayHaveArrived = !slot.confirmed || slot.isPublishing || slot.problem?.action === "publish";
+  slot.withdraw();
+  return mayHaveArrived ? "It is not sent again, but it may have arrived already. Its record shows whether." : "It will not be published.";
+}
+
+function throwAway(slot) {
+  slot.conflict = null;
+  slot.forget();
+  return "Thrown away.";
 }

@@ -9,7 +9,7 @@ import { undo } from "./undo.js";
 import { WAYS, badge, moment } from "./wording.js";
 
 export const showVersions = guarded(async (row) => {
-  await row.slot.sendDraft();
+  await row.slot.save();
   const versions = await read("versions", { ...row.target, key: row.data.key });
   let chosen;
   await dialog("Versions of this text", (close) => {

@@ -1,0 +1,43 @@
+// Tells what has become of a text that was sent, also if its record is no longer open.
+
+import { h, inLanguage } from "./dom.js";
+import { hear } from "./events.js";
+import { withoutCodes } from "./marks.js";
+import { tell } from "./notices.js";
+import { languageOf } from "./session.js";
+import { madeChange } from "./undo.js";
+
+const LONGEST_QUOTE = 40;
+
+export function quoted(text, locale) {
+  const words = [...withoutCodes(text.replace(/<br\d+\/>/g, " "))];
+  const shown = words.length > LONGEST_QUOTE ? [...words.slice(0, LONGEST_QUOTE - 1), "…"] : words;
+  return h("q", inLanguage(languageOf(locale)), shown.join(""));
+}
+
+export function watchAnswers(currentEditor) {
+  hear("outbox", () => currentEditor()?.takeUpWaiting());
+  hear("answered", ({ slot, action, text, answer }) => {
+    const editor = currentEditor();
+    editor?.onAnswer(slot, action, answer);
+    if (answer?.outcome === "gone" && text) {
+      tell(["The original of this text is gone: ", quoted(text, slot.target.locale), ". Your text is kept as a draft, at the end of the record."], { isError: true });
+    } else if (action === "publish") {
+      reportPublishing(slot, text, answer, editor);
+    }
+  });
+}
+
+function reportPublishing(slot, text, answer, editor) {
+  const quote = quoted(text, slot.target.locale);
+  if (answer?.outcome !== "saved") {
+    const reason = slot.problem?.message ?? "It has changed meanwhile.";
+    if (!editor?.returnTo(slot)) tell([quote, " was not published. ", reason], { isError: true });
+    return;
+  }
+  const isStale = answer.row.state === "stale";
+  const warnings = answer.warnings.map((clause) => ` Warning: ${clause}.`);
+  const message = ["Published: ", quote, isStale && " It is stale, since the original has changed meanwhile.", warnings];
+  madeChange(answer.change, message, { ...slot.target, text: answer.row.key });
+  if (isStale) editor?.returnTo(slot);
+}
