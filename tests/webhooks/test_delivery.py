@@ -16,6 +16,7 @@ from gateway.server.loading import load
 from gateway.store import deadline, events
 from gateway.translating.webhooks import messages, sender
 from gateway.translating.webhooks.messages import PAUSES, pause_after
+from tests.support.certificates import certificate_for
 from tests.support.ports import free_port
 from tests.support.programs import eventually
 from tests.support.receiver import KEY, SECRET, SECRET_PATH, hang
@@ -120,6 +121,25 @@ def test_an_answer_that_drips_runs_into_the_timeout(team, warnings, monkeypatch)
     with raw_server(drip) as url:
         team({"url": url, "secret": SECRET, "events": "published"}).put(1, {"title": "Stuhl"})
         eventually(lambda: is_logged(warnings, "it did not answer within 0.3 s"))
+
+
+def test_https_needs_a_trusted_certificate(team, warnings, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    certificate = certificate_for("IP:127.0.0.1")
+
+    def take(head, connection):
+        connection.sendall(b"HTTP/1.1 204 No Content\r\n\r\n")
+        while connection.recv(65536):
+            pass
+
+    with raw_server(take, certificate.server_context()) as url:
+        hook = {"url": url, "secret": SECRET, "events": "published"}
+        site = team(hook)
+        site.put(1, {"title": "Stuhl"})
+        eventually(lambda: is_logged(warnings, "cannot connect", "CERTIFICATE_VERIFY_FAILED"))
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate.path))
+        reload(site, hook)
+        eventually(lambda: site.counted("delivered"))
 
 
 def test_a_hanging_receiver_holds_up_no_request_and_no_other_receiver(team, receivers, monkeypatch, store_url):

@@ -9,7 +9,7 @@ from gateway.store import events, schema
 from gateway.translating.background import job_runner
 from tests.support.programs import eventually
 from tests.support.receiver import KEY, SECRET_PATH
-from tests.support.shop import EDITOR, USERS
+from tests.support.shop import EDITOR, USERS, things
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -50,6 +50,14 @@ def test_drafts_and_repeats_are_no_news(team, receiver):
     site.put(2, {"title": "Tisch"}, mode="draft")
     site.client.delete("/_gateway/translations/things/2/de?mode=draft", headers=EDITOR).raise_for_status()
     assert site.news(receiver) == []
+
+
+def test_a_draft_that_splits_a_whole_translation_is_no_news(team, receiver):
+    records = [{"id": 1, "body": "<p>One chair.</p><p>Two tables.</p>"}]
+    team(records=records, resource={"fields": ["body"]}).put(1, {"body": "<p>Ein Stuhl.</p><p>Zwei Tische.</p>"})
+    site = team(receiver.hook("published"), records=records, resource={"fields": [{"body": "html"}]})
+    site.put(1, {"body": "<p>Ein Sessel.</p><p>Zwei Tische.</p>"}, mode="draft")
+    assert ([row.reason for row in site.rows(schema.history)], site.news(receiver)) == (["split"], [])
 
 
 def test_deleting_and_undoing_are_news(team, receiver, cli):
@@ -149,7 +157,7 @@ def test_each_webhook_gets_only_its_events(team, receivers):
 
 @pytest.fixture
 def synced(monkeypatch):
-    """Waits for the sync that an action causes."""
+    """Waits for the syncs that an action causes."""
     done = []
     sync = job_runner.JobRunner.sync
 
@@ -158,10 +166,10 @@ def synced(monkeypatch):
         done.append(True)
         return records
 
-    def after(action):
+    def after(action, count=1):
         done.clear()
         action()
-        eventually(lambda: done)
+        eventually(lambda: len(done) >= count)
 
     monkeypatch.setattr(job_runner.JobRunner, "sync", noting)
     return after
@@ -206,6 +214,23 @@ def test_a_command_finds_work_once_and_moved_or_removed_paragraphs_are_none(team
     record["body"] += "<p>Four desks.</p>"
     cli("status")
     assert min(row.due for row in site.rows()) > max(row.due for row in told)
+
+
+def test_records_without_a_list_are_work_once(team, receiver, synced):
+    resources = things(translations="store", embeds={"maker": "makers"})
+    resources["makers"] = {"fields": ["motto"], "shape": "plain"}
+    resources["notes"] = {"item": "/api/notes/{id}", "fields": ["title"], "shape": "plain"}
+    site = team(
+        receiver.hook("work"), records=[{"id": 1, "maker": {"id": 5, "motto": "Sit well"}}], resources=resources
+    )
+    site.shop.routes["/api/notes/8"] = {"id": 8, "title": "Closed on Monday"}
+    synced(site.start, 3)
+    assert site.news(receiver) == [("work", code, "makers", ["5"]) for code in ("de", "fr")]
+    synced(lambda: site.client.patch("/api/notes/8", json={"title": "Closed on Monday"}))
+    assert site.news(receiver) == [("work", code, "notes", ["8"]) for code in ("de", "fr")]
+    for _ in range(2):
+        synced(lambda: site.client.post("/_gateway/purge", headers=EDITOR), 3)
+        assert site.news(receiver) == []
 
 
 def test_a_text_that_another_source_translates_is_no_work(team, receiver, cli):
