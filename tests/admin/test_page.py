@@ -118,14 +118,14 @@ def test_files_go_out_come_back_and_are_undone(site):
         text = text.replace(f'"{original}"\nmsgstr ""', f'"{original}"\nmsgstr "{german}"')
     Path("de.po").write_text(text)
     page.get_by_label("Upload").set_input_files("de.po")
-    expect(page.locator(".summary")).to_contain_text("This would import: 2 new")
+    expect(page.locator(".summary")).to_contain_text("This would import de.po: 2 new")
     assert titles(client.get("/de/api/things")) == ["Chair", "Table"]
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_role("link", name="Missing 0")).to_be_visible()
 
     client.put(ONE, json={"title": "Stuhl"}, headers=EDITOR)
     page.get_by_label("Upload").set_input_files("de.po")
-    expect(page.locator(".summary")).to_contain_text("Skipped: de.po:")
+    expect(page.locator(".summary")).to_contain_text("this was its de translation before")
     page.get_by_label("Overwrite later corrections").check()
     expect(page.locator(".summary")).to_contain_text("things/1/title in de: 'Stuhl' -> 'Stul'")
 

@@ -261,7 +261,7 @@ export class Editor {
     const togglePreview = () => this.togglePreview();
     redraw(this.head,
       h("div.title", {},
-        h("a.back", { href: href({ ...target, id: "", text: "" }), "data-name": "back" }, "← List"),
+        h("a.back", { href: href({ ...target, id: "", text: "", pane: "list" }), "data-name": "back" }, "← List"),
         h("h2", {}, h("bdi", inLanguage(sourceLanguage()), recordView.title || recordView.id)),
         h("p.soft", {}, `${target.resource} #`, h("bdi", {}, recordView.id), " · ", h("bdi", {}, nameOf(sourceLanguage().code)), " → ", h("bdi", {}, nameOf(target.locale))),
       ),

@@ -35,7 +35,8 @@ export function dialog(title, content, confirm = null) {
   const node = h("dialog", { "aria-labelledby": "dialog-title" });
   const close = (answer = "") => node.close(answer);
   const choices = [
-    confirm && button(confirm, () => close("yes"), { class: "primary", autofocus: true }),
+    // The second click of the double click that has opened the dialog confirms nothing.
+    confirm && button(confirm, (event) => event.detail > 1 || close("yes"), { class: "primary", autofocus: true }),
     button(confirm ? "Cancel" : "Close", () => close(), { autofocus: !confirm }),
   ];
   const body = h("div.body", { tabindex: 0, role: "group", "aria-label": title }, typeof content === "function" ? content(close) : content);

@@ -15,12 +15,14 @@ import { dialog, guarded, tell } from "./notices.js";
 import * as outbox from "./outbox.js";
 import { Overview } from "./overview.js";
 import { isBusy, progress, watchProgress } from "./progress.js";
+import { Review, countDrafts } from "./review.js";
 import { nameOf, session, targetLanguages } from "./session.js";
 import { Slot } from "./slot.js";
 import { Storeless } from "./storeless.js";
 import { onSignOut, spreadSignOut } from "./tabs.js";
+import { resumeJobs } from "./underway.js";
 import { watchUnsent } from "./unsent.js";
-import { counted } from "./wording.js";
+import { badge, counted, number } from "./wording.js";
 
 const shown = { name: "", pane: null, text: "" };
 const editor = () => (shown.pane instanceof Editor ? shown.pane : null);
@@ -38,6 +40,7 @@ async function enter(found) {
   $("#menu").hidden = $("#main").hidden = false;
   if (session.hasCatalog) startWork();
   await follow(show);
+  resumeJobs();
 }
 
 function startWork() {
@@ -51,7 +54,9 @@ function startWork() {
   document.addEventListener("dragstart", giveWords);
   hear("changed", () => shown.pane.load());
   hear("progress", (renewed) => {
+    drawMenu();
     if (!view.resource && chooseResource()) show();
+    else if (shown.pane instanceof Review) shown.pane.count();
     else if (shown.pane instanceof Overview || (renewed.includes(view.resource) && !isBusy(view.resource))) shown.pane.load();
   });
   document.addEventListener("visibilitychange", () => document.hidden || editor()?.load());
@@ -75,10 +80,13 @@ async function show(unknown = []) {
   $("#locale").value = view.locale;
   drawMenu();
   if (session.hasCatalog) showList();
-  const Pane = view.pane === "files" ? Files : !session.hasCatalog ? Storeless : view.pane === "history" ? History : view.id ? Editor : Overview;
-  const name = JSON.stringify([Pane.name, ...(Pane === Overview || Pane === History ? [] : [view.resource, view.locale, view.id])]);
+  const Pane = paneFor(view);
+  const name = JSON.stringify([Pane.name, ...scopeOf(Pane)]);
   const [isNew, origin] = [name !== shown.name, document.activeElement];
   document.body.dataset.pane = Pane.name.toLowerCase();
+  // A narrow screen has room for either the overview or the list.
+  if (document.body.hasAttribute("data-lists") !== (view.pane === "list")) scrollTo(0, 0);
+  document.body.toggleAttribute("data-lists", view.pane === "list");
   if (isNew) {
     // The old pane goes at once, so that nothing can be typed into a language or record that the page no longer names.
     Object.assign(shown, { name, pane: new Pane(view) });
@@ -93,13 +101,31 @@ async function show(unknown = []) {
   if (editor()?.recordView && !isChoosing) editor().focus();
 }
 
+function paneFor({ pane, id }) {
+  if (pane === "files") return Files;
+  if (!session.hasCatalog) return Storeless;
+  if (pane === "history") return History;
+  if (pane === "review") return Review;
+  return id ? Editor : Overview;
+}
+
+/** A pane is made anew when one of these changes. */
+function scopeOf(Pane) {
+  if (Pane === Overview || Pane === History) return [];
+  if (Pane === Files || Pane === Review) return [view.locale];
+  return [view.resource, view.locale, view.id];
+}
+
 function drawMenu() {
   const current = view.pane || (view.id ? "record" : "");
-  const link = (pane, label) => {
+  const link = (pane, label, ...more) => {
     const attributes = { href: href({ pane, id: "", text: "" }), "data-name": label, "aria-current": pane === current && "page" };
-    return h("a", attributes, label);
+    return h("a", attributes, label, more);
   };
-  redraw($("#panes"), link("", "Overview"), session.hasCatalog && link("history", "History"), link("files", "Files"));
+  const drafts = countDrafts(view.locale);
+  const review = link("review", "Review", drafts > 0 && [" ", badge("draft", number(drafts))]);
+  const ofCatalog = [link("list", "Records"), review, link("history", "History")];
+  redraw($("#panes"), link("", "Overview"), session.hasCatalog && ofCatalog, link("files", "Files"));
   $("#keys").hidden = !session.hasCatalog;
 }
 

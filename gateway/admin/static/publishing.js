@@ -8,6 +8,7 @@ import { explained } from "./marks.js";
 import { dialog, guarded } from "./notices.js";
 import { flush } from "./outbox.js";
 import { nameOf } from "./session.js";
+import { underWay } from "./underway.js";
 import { madeChange } from "./undo.js";
 import { counted, number } from "./wording.js";
 
@@ -23,7 +24,8 @@ export const publishDrafts = guarded(async (scope, mayGoOn = () => true) => {
     if (!(await mayGoOn())) return;
     const title = trial.texts ? `Publish ${counted(trial.texts, "draft")}?` : "Nothing to publish";
     if (!(await dialog(title, (close) => account(trial, scope, close), trial.texts ? "Publish" : null))) return;
-    const { change, texts, heldBack } = await post("publish", scope, { until: trial.until });
+    const job = { name: `The publication of ${counted(trial.texts, "draft")}`, entry: { way: "publish", texts: trial.texts, records: trial.records } };
+    const { change, texts, heldBack } = await underWay(job, () => post("publish", scope, { until: trial.until }));
     madeChange(change, `Published ${counted(texts, "text")}.${heldBack ? ` Held back: ${number(heldBack)}.` : ""}`, scope.id ? scope : {});
     announce("changed");
   } finally {
