@@ -6,13 +6,14 @@ import msgspec
 from starlette.requests import Request
 
 from gateway.admin.visit import Visit, incoming
-from gateway.lists.folding import folded
 from gateway.model.users import audience_of, editor_of, signed_in
 from gateway.pipeline.bodies import json_body
 from gateway.store.catalog.browsing import Filter
 from gateway.store.catalog.partitions import Partition
 from gateway.store.catalog.progress import Has
+from gateway.texts.edits import is_storable
 from gateway.translating.editor.context import EditorContext
+from gateway.translating.editor.words import sought
 from gateway.translating.status import translatable
 from gateway.wire import headers as h
 from gateway.wire.errors import Problem, excerpt
@@ -53,9 +54,10 @@ def filter_of(editor: EditorContext, request: Request) -> Filter:
         raise Problem(400, f"Unknown filter {excerpt(name)!r}; use one of: {', '.join(FILTERS)}.")
     if len(search) > _LONGEST_SEARCH:
         raise Problem(400, f"A search has at most {_LONGEST_SEARCH} characters.")
-    words = folded(search, editor.language.tag)
-    original_words = folded(search, editor.site.default.tag)
-    return Filter(editor.partition, editor.language.code, FILTERS[name], words, original_words)
+    words = sought(search, editor.language.tag)
+    original_words = sought(search, editor.site.default.tag)
+    record = search[1:].strip() if search.startswith("#") and is_storable(search) else None
+    return Filter(editor.partition, editor.language.code, FILTERS[name], words, original_words, record)
 
 
 def required(request: Request, name: str) -> str:

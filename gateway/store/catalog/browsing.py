@@ -26,6 +26,8 @@ class Filter(NamedTuple):
     """Folded. They must stand in one of its originals, translations or drafts."""
     original_words: str = ""
     """The same, folded by the rules of the upstream's language. Default: `words`."""
+    record: str | None = None
+    """The id of a record that the search finds whatever its words are."""
 
     def words_for(self, code: str) -> str:
         return self.original_words if code == ORIGINALS and self.original_words else self.words
@@ -45,7 +47,7 @@ def matching(
     found: set[tuple[int, str]] = set()
     among = _if_few(connection, wanted) if wanted.words else sa.true()
     for code in (wanted.language, ORIGINALS) if wanted.words else (wanted.language,):
-        query = _having(wanted, code, _contains(wanted.words_for(code)) if wanted.words else sa.true()).where(among)
+        query = _having(wanted, code, _is_found(wanted, code)).where(among)
         if wanted.words and code != ORIGINALS:
             # The index alone can tell that the others have no words.
             query = query.where(_P.kinds != int(Has.MISSING))
@@ -103,6 +105,13 @@ def _if_few(connection: sa.Connection, wanted: Filter) -> sa.ColumnElement[bool]
     query = _having(wanted, wanted.language, sa.true()).limit(_FEW + 1)
     ids = [row.record for row in connection.execute(query)]
     return _P.record.in_(ids) if len(ids) <= _FEW else sa.true()
+
+
+def _is_found(wanted: Filter, code: str) -> sa.ColumnElement[bool]:
+    if not wanted.words:
+        return sa.true()
+    has_words = _contains(wanted.words_for(code))
+    return sa.or_(_P.record == wanted.record, has_words) if wanted.record else has_words
 
 
 def _contains(words: str) -> sa.ColumnElement[bool]:

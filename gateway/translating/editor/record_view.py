@@ -97,7 +97,8 @@ class RecordView:
         """The rows that a filter shows. A record that is found by its id shows all of the filter's kinds."""
         rows = [row for row in self.rows if kinds_of(row) & wanted.kinds]
         in_originals = wanted.words_for(ORIGINALS)
-        if not wanted.words or finds(in_originals, searchable(self.record, self.resource.original_tag)):
+        is_named = wanted.record == self.record
+        if not wanted.words or is_named or finds(in_originals, searchable(self.record, self.resource.original_tag)):
             return rows
         return [
             row

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from rapidfuzz.distance import Indel
 
-from gateway.lists.folding import folded
+from gateway.lists.folding import folded, spellings_in
 from gateway.model.codes import plain
 from gateway.texts.comparing import UNSPACED
 from gateway.texts.staleness import visible_text
@@ -16,6 +16,10 @@ _MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0963\u0966-\u0dff"
 _TOKEN = re.compile(rf"</?[a-z]+[0-9]+/?>|\s+|(?:[^\W{UNSPACED}]|[{_MARKS}])+|.", re.DOTALL)
 _CODE_NUMBER = re.compile("[0-9]+")
 _TELLING = re.compile(rf"[{UNSPACED}]{{2,3}}|(?:[^\W{UNSPACED}]|[{_MARKS}]){{3,40}}")
+_UNFOLDED_QUOTES = (("«", "»"), ("« ", " »"), ("»", "«"), ("「", "」"))
+"""Folding makes the other quotes straight."""
+_OPENING_QUOTE = re.compile(r'(?<![^\s(\'])"(?=\S)|"(?=[^"\s][^"]*"[^"]*$)')
+"""One that starts a word or, as in scripts without spaces, the last pair."""
 _MOST_TOKENS = 20_000
 _TELLING_WORDS = 8
 
@@ -25,6 +29,21 @@ def searchable(value: Any, tag: str, *, is_segment: bool = False) -> str:
     if type(value) is not str or "<" in value or "&" in value:
         value = plain(value) if is_segment and type(value) is str else visible_text(value)
     return folded(value.strip(), tag)
+
+
+def sought(search: str, tag: str) -> str:
+    """A search, folded. Quotes around all of it only mark a phrase, and straight ones stand for any others."""
+    spellings = []
+    for spelling in spellings_in(folded(search, tag)):
+        if phrase := re.fullmatch(r'"([^"]+)"', spelling):
+            spellings.append(phrase[1])
+        else:
+            spellings += [spelling, *(_with_quotes(spelling, *pair) for pair in _UNFOLDED_QUOTES)]
+    return "\n".join(dict.fromkeys(spellings))
+
+
+def _with_quotes(text: str, opening: str, closing: str) -> str:
+    return _OPENING_QUOTE.sub(opening, text).replace('"', closing)
 
 
 def telling_words(text: str) -> list[str]:
