@@ -25,6 +25,7 @@ from gateway.translating.editor import publishing, suggestions
 from gateway.translating.editor.counting import prepare
 from gateway.translating.editor.former import former_texts
 from gateway.translating.editor.forms import form_of, typed
+from gateway.translating.editor.page_links import page_links
 from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
 from gateway.translating.editor.record_view import RecordView
@@ -54,6 +55,7 @@ async def get_record(visit: Visit, request: Request) -> Response:
     qa = qa_context(visit.site, editor.language.code)
     former = await editor.store.read(former_texts, visit.site.name, view)
     answer = await asyncio.to_thread(view_json, view, signed_in(visit.user).name, found, former, qa)
+    answer["pages"] = await page_links(editor, view.record)
     return json_answer(answer | {"hasEngine": suggestions.has_engine(editor)})
 
 

@@ -45,6 +45,14 @@ def along(connection: sa.Connection, site: Site, paths: Iterable[PagePath]) -> K
     return known
 
 
+def of_record(connection: sa.Connection, site: Site, resource: str, record: str) -> tuple[list[WebPage], KnownPages]:
+    """The record's page, if it has one."""
+    found = [page for page in pages.of_records(connection, site.name, resource, [record]).values() if page.path]
+    known = along(connection, site, [page.page_path for page in found])
+    _add_versions(connection, known, found)
+    return found, known
+
+
 def originals_of(connection: sa.Connection, site: Site, language: Language, path: PagePath) -> list[str]:
     """The keys of the original paths that an address in the language may stand for, the likeliest first."""
     named: dict[str, list[WebPage]] = {}

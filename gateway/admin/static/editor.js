@@ -21,6 +21,11 @@ const NEARBY = 30;
 
 const isPart = ({ data }) => data.state === "spare" && data.form === "segment";
 
+function pageLink([code, url]) {
+  const attributes = { href: url, target: "_blank", rel: "noreferrer", title: "Opens in a new tab", "data-name": `page ${code}` };
+  return h("a", attributes, h("bdi", {}, nameOf(code)), " page");
+}
+
 export class Editor {
   constructor({ resource, id, locale }) {
     Object.assign(this, { target: Object.freeze({ resource, id, locale }), recordView: null, rows: [], active: null, unfolded: new Set() });
@@ -147,7 +152,8 @@ export class Editor {
     row?.onAnswer(action, answer);
     if (!answer) return;
     const hasMoved = !row || row.isGone || this.rows.some((other) => other !== row && other.data.key === row.data.key);
-    if (hasMoved || answer.outline !== this.recordView.outline) this.load();
+    const mayHaveNewAddress = action !== "draft" && Object.keys(this.recordView.pages).length > 0;
+    if (hasMoved || mayHaveNewAddress || answer.outline !== this.recordView.outline) this.load();
     this.draw();
     this.preview.update();
   }
@@ -264,6 +270,7 @@ export class Editor {
         h("a.back", { href: href({ ...target, id: "", text: "", pane: "list" }), "data-name": "back" }, "← List"),
         h("h2", {}, h("bdi", inLanguage(sourceLanguage()), recordView.title || recordView.id)),
         h("p.soft", {}, `${target.resource} #`, h("bdi", {}, recordView.id), " · ", h("bdi", {}, nameOf(sourceLanguage().code)), " → ", h("bdi", {}, nameOf(target.locale))),
+        h("p.pages", {}, Object.entries(recordView.pages).map(pageLink)),
       ),
       h("div.standing", {}, bar(texts), h("span.soft", {}, `${number(texts.translated)} of ${counted(totalOf(texts), "text")}`), badges(texts)),
       h("div.actions", {},
