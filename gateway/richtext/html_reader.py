@@ -12,7 +12,7 @@ from gateway.richtext.document import check_depth
 from gateway.richtext.html_elements import BLOCKS, MEDIA, UNSEEN, VOID
 from gateway.richtext.html_languages import Scope, Scopes, without_settings
 from gateway.richtext.html_tags import RAW_TEXT, Tag, attributes, decode, raw_text_end, tags
-from gateway.richtext.runs import CLOSE, OPEN, SINGLE, Atom, Label, Markup, Run, offered, text_atom
+from gateway.richtext.runs import CLOSE, OPEN, SINGLE, TEXT, Atom, Label, Markup, Run, offered, text_atom
 from gateway.richtext.splicing import splice
 
 _BLANK_LINE = re.compile(r"\n[ \t\r]*\n")
@@ -179,10 +179,24 @@ class HtmlReader:
         else:
             if is_block:
                 self._end_run()
+            elif name == "time" and self._is_only_a_link():
+                # A list of posts sets the date apart by its style. The link's words are then a title, and no more.
+                self.cuts_anew = True
+                self._end_run()
             self._add_start(tag, is_block, is_void)
         if not is_void:
             self._open.append(name)
             check_depth(len(self._open))
+
+    def _is_only_a_link(self) -> bool:
+        """Whether the run so far is one link, with not even a space after it."""
+        if self._as_before or self._inline or not self._atoms:
+            return False
+        last = self._atoms[-1]
+        if last.role is not CLOSE or last.markup.kind != "a":
+            return False
+        first = next(atom for atom in self._atoms if atom.role is not TEXT or has_text(atom.text))
+        return first.markup is last.markup
 
     def _is_ruby(self, name: str) -> bool:
         return name in elements.RUBY and not self._as_before and (name == "ruby" or "ruby" in self._open)

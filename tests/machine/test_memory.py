@@ -73,6 +73,15 @@ def test_auto_follows_a_price_with_no_engine(site, mode, store_url, monkeypatch)
         assert Translator(client).rows()[0]["published"]["engine"] == "reuse"
 
 
+def test_the_reviewer_is_shown_the_persons_text_with_the_old_price(site):
+    client = site({"title": COSTS(20), "body": f"<p>{COSTS(20)}</p>"}, engine=None, machine=FOLLOWING, cache=False)
+    client.store(1, {"title": KOSTET(20), "body": f"<p>{KOSTET(20)}</p>"})
+    client.shop.records[0].update(title=COSTS(25), body=f"<p>{COSTS(25)}</p>")
+    client.translate()
+    assert [row["former"]["text"] for row in Translator(client).rows()] == [KOSTET(20)] * 2
+    assert client.counts()["machine"] == 2
+
+
 def test_without_update_stale_the_new_price_is_a_draft(site):
     client = site(COSTS(20), engine=None, cache=False)
     client.store(1, {"title": KOSTET(20)})

@@ -20,6 +20,7 @@ HTML = {
     "ruby": "<p>Intro.</p><p><ruby>港<rp>(</rp><rt>みなと</rt><rp>)</rp></ruby>へ行く</p>",
     "tt and var": "<p>Run <tt>make all</tt> with <var>count</var> jobs.</p><p><tt>usage</tt></p><p>usage</p>",
     "no letters": '<table><tr><td>Price</td><td>1,000</td><td>1,000</td></tr></table><img alt="1.5" src=a>',
+    "dated link": '<ul><li><a href="/a">Apple harvest</a><time datetime="2026-05-03">May 3, 2026</time></li></ul>',
     "submit": '<form><input name="submit" type="submit" value="Post Comment"></form><h2>Post Comment</h2>',
 }
 MARKDOWN = {
