@@ -21,7 +21,7 @@ from gateway.store.replaced import replaced_by_machine
 from gateway.texts.coded import as_coded
 from gateway.texts.comparing import likeness
 from gateway.texts.edits import Address, Stored
-from gateway.texts.memory.matching import Match, Memory, Unit, Wanted, field_of, units_of
+from gateway.texts.memory.matching import MemoryUnit, Reuse, TranslationMemory, Wanted, field_of, units_of
 from gateway.texts.memory.renumbering import without_numbers
 from gateway.texts.status import Text
 from gateway.translating.editor.record_batch import read_batch
@@ -55,20 +55,20 @@ def reusable(
     engine: str | None,
     wanted: Collection[Wanted],
     elsewhere: Iterable[Stored],
-) -> dict[Wanted, Match]:
+) -> dict[Wanted, Reuse]:
     """For those of the wanted originals that need not go to the engine.
 
     `elsewhere` has the texts of other sources than the store.
     """
-    memory = Memory(site, code, wanted)
+    memory = TranslationMemory(site, code, wanted)
     stored = _stored_like(connection, site, code, wanted)
-    memory.add(_open_to_tools(connection, site, filter(memory.may_use, units_of(site, chain(stored, elsewhere)))))
+    memory.add(_open_to_tools(connection, site, units_of(site, chain(stored, elsewhere), memory.may_match)))
     found = {key: match for key in wanted if (match := memory.best(*key) or memory.failed_answer(key[0], engine))}
     if left := [key for key in wanted if key not in found]:
         # An edit may have been undone, after a run had followed it.
-        history = Memory(site, code, left)
+        history = TranslationMemory(site, code, left)
         for name, ids in _records(left).items():
-            replaced = units_of(site, replaced_by_machine(connection, site.name, name, code, ids))
+            replaced = units_of(site, replaced_by_machine(connection, site.name, name, code, ids), history.may_match)
             history.add(_open_to_tools(connection, site, replaced))
         found |= {key: match for key in left if (match := history.best(*key))}
     return found
@@ -79,18 +79,18 @@ def similar(connection: Connection, site: Site, audience: str, view: RecordView,
     if not (mine := as_coded(view.resource.fields, row.key, row.original)):
         return []
     words = spellings_in(folded(plain(mine).strip(), view.resource.original_tag))[0]
-    known: list[tuple[Unit, float, str]] = []
+    known: list[tuple[MemoryUnit, float, str]] = []
     for other, one in _shown_like(connection, site, audience, view, row, words):
         for unit in units_of(site, [as_stored(one, other.version)]):
             theirs = spellings_in(folded(plain(unit.original).strip(), other.resource.original_tag))[0]
             known.append((unit, likeness(words, theirs), other.cataloged.title))
 
-    def offer(value: str, unit: Unit, score: float, title: str, *, is_by_machine: bool) -> Similar:
+    def offer(value: str, unit: MemoryUnit, score: float, title: str, *, is_by_machine: bool) -> Similar:
         percent = 100 if plain(unit.original) == plain(mine) else min(int(score), 99)
         return Similar(value, percent, plain(unit.original), title, is_by_machine)
 
     wanted = (mine, field_of(view.version._replace(field=row.key)))
-    memory = Memory(site, view.version.language, [wanted])
+    memory = TranslationMemory(site, view.version.language, [wanted])
     memory.add(unit for unit, _, _ in known)
     match = memory.best(*wanted)
     first = []
@@ -169,10 +169,10 @@ def _records(wanted: Iterable[Wanted]) -> dict[str, list[str]]:
     return {resource: list(ids) for resource, ids in found.items()}
 
 
-def _open_to_tools(connection: Connection, site: Site, units: Iterable[Unit]) -> Iterator[Unit]:
+def _open_to_tools(connection: Connection, site: Site, units: Iterable[MemoryUnit]) -> Iterator[MemoryUnit]:
     """Without the translations of originals that only some editor's own headers open."""
     audiences = {audience for audience, user in readers(site.users.values()).items() if audience_of(user) == TOOLS}
-    doubted: dict[str, dict[str, list[Unit]]] = {}
+    doubted: dict[str, dict[str, list[MemoryUnit]]] = {}
     for unit in units:
         address = unit.stored.address
         if unit.stored.audience in audiences:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ _BEGINNING = re.compile(r"(?:<[a-z]+[0-9]+>)*+([^<\d]{0,24})")
 _MOST_LOOKED_AT = 500
 _MOST_WORDINGS = 12
 """For each pattern and origin. A shop may have one sentence with thousands of prices."""
-_MAY_SAY_MORE = (Kind.ADDRESS, Kind.COMMENTARY, Kind.LENGTH)
+_MAY_SAY_MORE = (Kind.ADDRESS, Kind.COMMENTARY, Kind.LENGTH, Kind.NUMBER)
 """A translation with such a finding may hold what its original does not say, and only its own readers may see."""
 
 Field = tuple[str, str, str]
@@ -43,7 +43,7 @@ class Origin(IntEnum):
     MACHINE_DRAFT = 3
 
 
-class Unit(NamedTuple):
+class MemoryUnit(NamedTuple):
     """A translation and its original, both as coded text."""
 
     original: str
@@ -67,10 +67,10 @@ class Unit(NamedTuple):
         return frame.around(carried_over(own_bare, bare, value))
 
 
-class Match(NamedTuple):
+class Reuse(NamedTuple):
     value: str
     """With the codes and the numbers of the text that it is for."""
-    unit: Unit
+    unit: MemoryUnit
     is_disputed: bool = False
     """Whether people have translated it in several ways. This is the newest."""
 
@@ -80,17 +80,18 @@ class Match(NamedTuple):
         return self.unit.stored.engine or REUSE
 
 
-def units_of(site: Site, texts: Iterable[Stored]) -> Iterator[Unit]:
-    """A whole document gives its segments. Slugs, and values that are no text, give nothing."""
+def units_of(site: Site, texts: Iterable[Stored], is_wanted: Callable[[str], bool] = bool) -> Iterator[MemoryUnit]:
+    """For the wanted originals. A whole document gives its segments; slugs and values that are no text give nothing."""
     for whole in texts:
         resource = site.resources.get(whole.address.resource)
         if resource is None or whole.address.field == resource.slug:
             continue
         for stored in split_stored(resource.fields, [whole]):
             original = as_coded(resource.fields, stored.address.field, stored.original)
-            value = as_coded(resource.fields, stored.address.field, stored.value)
-            if original and value:
-                yield Unit(original, value, stored)
+            if not (original and is_wanted(original)):
+                continue
+            if value := as_coded(resource.fields, stored.address.field, stored.value):
+                yield MemoryUnit(original, value, stored)
 
 
 def field_of(address: Address) -> Field:
@@ -98,33 +99,34 @@ def field_of(address: Address) -> Field:
     return address.resource, address.record, field_key(address.field)
 
 
-class Memory:
+class TranslationMemory:
     """What one language has for some originals. It lends whatever it is given, so the caller sees to access."""
 
     def __init__(self, site: Site, code: str, wanted: Collection[Wanted]) -> None:
-        originals = {original for original, _ in wanted}
         self._site = site
         self._qa = qa_context(site, code)
-        self._beginnings = set(map(_beginning, originals))
-        self._same: dict[str, dict[tuple[str, str, Origin], Unit]] = {unframed(text)[1]: {} for text in originals}
+        self._waiting: dict[str, list[str]] = {}
+        """The originals by their beginnings. They are looked at only once a unit begins like them."""
+        for original in {original for original, _ in wanted}:
+            self._waiting.setdefault(_beginning(original), []).append(original)
+        self._same: dict[str, dict[tuple[str, str, Origin], MemoryUnit]] = {}
         """By bare original. Of units that say the same, it holds the newest."""
-        self._patterns = set(map(without_numbers, self._same))
-        self._other_numbers: dict[tuple[Pattern, Origin], dict[object, Unit]] = {}
+        self._patterns: set[Pattern] = set()
+        self._other_numbers: dict[tuple[Pattern, Origin], dict[object, MemoryUnit]] = {}
         """One unit stands for all with its wording."""
         self._looked_at = Counter[tuple[Pattern, Origin]]()
         self._fields = {field for _, field in wanted}
-        self._own: dict[tuple[Pattern, Field], list[Unit]] = {}
+        self._own: dict[tuple[Pattern, Field], list[MemoryUnit]] = {}
         """People's wordings, by pattern and field."""
         self._findings: dict[tuple[str, str, str | None], list[Kind]] = {}
 
-    def may_use(self, unit: Unit) -> bool:
-        """A quick test, which most units fail."""
-        if _beginning(unit.original) not in self._beginnings or unit.stored.pairing == GUESSED:
-            return False
-        return unit.stored.address.mode == PUBLISHED or unit.origin is Origin.MACHINE_DRAFT
+    def may_match(self, original: str) -> bool:
+        """A quick test, which most of a store's texts fail."""
+        return _beginning(original) in self._waiting
 
-    def add(self, units: Iterable[Unit]) -> None:
-        for unit in filter(self.may_use, units):
+    def add(self, units: Iterable[MemoryUnit]) -> None:
+        for unit in filter(_may_be_lent, units):
+            self._expect(self._waiting.get(_beginning(unit.original), []))
             bare = unframed(unit.original)[1]
             if (same := self._same.get(bare)) is not None:
                 key = (unit.original, unit.value, unit.origin)
@@ -137,12 +139,14 @@ class Memory:
             if unit.origin <= Origin.REUSED and (field := field_of(unit.stored.address)) in self._fields:
                 self._own.setdefault((pattern, field), []).append(unit)
 
-    def best(self, original: str, field: Field) -> Match | None:
+    def best(self, original: str, field: Field) -> Reuse | None:
         """People's wordings come before a machine's, and the same numbers before others.
 
         Only what people agree on comes before the wording that the field itself had with other numbers.
         """
         bare = unframed(original)[1]
+        if bare not in self._same:
+            return None
         by_people = self._by_people(original, self._with_same_words(bare, Origin.PERSON))
         if by_people and not by_people.is_disputed:
             return by_people
@@ -157,42 +161,48 @@ class Memory:
             or self._first(original, self._with_other_numbers(pattern, Origin.MACHINE, Origin.MACHINE_DRAFT))
         )
 
-    def failed_answer(self, original: str, engine: str | None) -> Match | None:
+    def failed_answer(self, original: str, engine: str | None) -> Reuse | None:
         """A draft that the checks hold back. It need not be bought again, though another engine may do better."""
         for unit in _in_order(self._with_same_words(unframed(original)[1], Origin.MACHINE_DRAFT)):
             if engine in (None, unit.stored.engine) and (value := self._fitted(unit, original)):
-                return Match(value, unit)
+                return Reuse(value, unit)
         return None
 
-    def _add_wording(self, pattern: Pattern, unit: Unit) -> None:
+    def _expect(self, waiting: list[str]) -> None:
+        while waiting:
+            bare = unframed(waiting.pop())[1]
+            self._same.setdefault(bare, {})
+            self._patterns.add(without_numbers(bare))
+
+    def _add_wording(self, pattern: Pattern, unit: MemoryUnit) -> None:
         key = (pattern, unit.origin)
         wordings = self._other_numbers.setdefault(key, {})
         self._looked_at[key] += 1
         if self._looked_at[key] <= _MOST_LOOKED_AT and len(wordings) < _MOST_WORDINGS:
             wordings.setdefault(wording(unframed(unit.value)[1], self._qa.target), unit)
 
-    def _with_same_words(self, bare: str, *origins: Origin) -> list[Unit]:
-        return [unit for unit in self._same[bare].values() if unit.origin in origins]
+    def _with_same_words(self, bare: str, *origins: Origin) -> list[MemoryUnit]:
+        return [unit for unit in self._same.get(bare, {}).values() if unit.origin in origins]
 
-    def _with_other_numbers(self, pattern: Pattern, *origins: Origin) -> Iterable[Unit]:
+    def _with_other_numbers(self, pattern: Pattern, *origins: Origin) -> Iterable[MemoryUnit]:
         return [unit for origin in origins for unit in self._other_numbers.get((pattern, origin), {}).values()]
 
-    def _first(self, original: str, units: Iterable[Unit]) -> Match | None:
+    def _first(self, original: str, units: Iterable[MemoryUnit]) -> Reuse | None:
         return next(self._matches(original, units), None)
 
-    def _by_people(self, original: str, units: Iterable[Unit]) -> Match | None:
+    def _by_people(self, original: str, units: Iterable[MemoryUnit]) -> Reuse | None:
         matches = self._matches(original, units)
         newest = next(matches, None)
         if newest and any(other.value.split() != newest.value.split() for other in matches):
             return newest._replace(is_disputed=True)
         return newest
 
-    def _matches(self, original: str, units: Iterable[Unit]) -> Iterator[Match]:
+    def _matches(self, original: str, units: Iterable[MemoryUnit]) -> Iterator[Reuse]:
         for unit in _in_order(units):
             if self._is_fit_for(unit, original) and (value := self._fitted(unit, original)):
-                yield Match(value, unit)
+                yield Reuse(value, unit)
 
-    def _fitted(self, unit: Unit, original: str) -> str | None:
+    def _fitted(self, unit: MemoryUnit, original: str) -> str | None:
         if unit.original == original:
             return unit.value
         frame, bare = unframed(original)
@@ -202,7 +212,7 @@ class Memory:
             value = renumbered(own_bare, value, bare, self._qa)
         return frame.around(value) if value else None
 
-    def _is_fit_for(self, unit: Unit, original: str) -> bool:
+    def _is_fit_for(self, unit: MemoryUnit, original: str) -> bool:
         """Whether the checks would let it be published in another place."""
         stored = unit.stored
         key = (unit.original, unit.value, stored.engine)
@@ -216,11 +226,18 @@ class Memory:
         return all(outcome_of(kind, Way.PAGE, stored.engine) <= Outcome.WARN for kind in kinds)
 
 
+def _may_be_lent(unit: MemoryUnit) -> bool:
+    """A guessed segment may tell of other paragraphs, and a person's draft is not ready."""
+    if unit.stored.pairing == GUESSED:
+        return False
+    return unit.stored.address.mode == PUBLISHED or unit.origin is Origin.MACHINE_DRAFT
+
+
 def _beginning(coded: str) -> str:
     match = _BEGINNING.match(coded)
     return match[1] if match else ""
 
 
-def _in_order(units: Iterable[Unit]) -> list[Unit]:
+def _in_order(units: Iterable[MemoryUnit]) -> list[MemoryUnit]:
     """The best origin first, and of equals the newest."""
     return sorted(units, key=lambda unit: (unit.origin, -unit.stored.written_at))

@@ -39,7 +39,7 @@ _ORDINAL_DOT = re.compile(r"\.\s+\S")
 _UNIT_SYMBOL = r"[%‰°]|(?:[kcm]?m|[km]?g|[cm]?l|k?wh?|[kmgt]b|lbs?|oz)\b"
 
 
-class _Number(NamedTuple):
+class _Figure(NamedTuple):
     """A run of digits and separators in a coded text."""
 
     digits: str
@@ -98,17 +98,17 @@ def renumbered(old: str, translation: str, new: str, qa: QaContext) -> str | Non
     return result
 
 
-def _numbers(coded: str) -> list[_Number]:
-    return [_Number(match[1], *match.span()) for match in _NUMBER.finditer(coded) if match[1]]
+def _numbers(coded: str) -> list[_Figure]:
+    return [_Figure(match[1], *match.span()) for match in _NUMBER.finditer(coded) if match[1]]
 
 
-def _between(coded: str, numbers: Sequence[_Number]) -> Pattern:
+def _between(coded: str, numbers: Sequence[_Figure]) -> Pattern:
     starts = [0, *(number.end for number in numbers)]
     ends = [*(number.start for number in numbers), len(coded)]
     return tuple(coded[start:end] for start, end in zip(starts, ends, strict=True))
 
 
-def _counterparts(numbers: Sequence[_Number], translation: str, qa: QaContext) -> list[_Number] | None:
+def _counterparts(numbers: Sequence[_Figure], translation: str, qa: QaContext) -> list[_Figure] | None:
     """Where the translation has each of the original's numbers. None unless it has each once, and no others."""
     translated = _numbers(translation)
     by_value = {_identity(number, qa.target): number for number in translated}
@@ -120,7 +120,7 @@ def _counterparts(numbers: Sequence[_Number], translation: str, qa: QaContext) -
     return [by_value[identity] for identity in wanted]
 
 
-def _identity(number: _Number, tag: str) -> Decimal | str:
+def _identity(number: _Figure, tag: str) -> Decimal | str:
     """Its value. What is no number in that language, such as 1.2.3, is the same only if it is copied."""
     reading = _read(number.digits, tag)
     return reading.value if reading else number.digits
@@ -137,7 +137,7 @@ def _read(digits: str, tag: str) -> _Reading | None:
     return None
 
 
-def _may_change(old: str, was: _Number, translation: str, translated: _Number, qa: QaContext) -> bool:
+def _may_change(old: str, was: _Figure, translation: str, translated: _Figure, qa: QaContext) -> bool:
     """Whether both texts have it as a number that stands by itself, and nothing else in the translation says it."""
     reading = _read(was.digits, qa.source)
     if reading is None or not (
@@ -149,7 +149,7 @@ def _may_change(old: str, was: _Number, translation: str, translated: _Number, q
     return not cldr.is_spelled_out(reading.value, plain(translation).lower(), qa.target)
 
 
-def _replacement(new: str, now: _Number, translated: _Number, qa: QaContext) -> str | None:
+def _replacement(new: str, now: _Figure, translated: _Figure, qa: QaContext) -> str | None:
     """The new number as the translation's language writes it. None if the words around it might not fit."""
     present = _read(now.digits, qa.source)
     former = _read(translated.digits, qa.target)
@@ -166,26 +166,26 @@ def _replacement(new: str, now: _Number, translated: _Number, qa: QaContext) -> 
     return cldr.written(present.value, qa.target, is_grouped=present.is_grouped)
 
 
-def _around(coded: str, number: _Number) -> tuple[str, str]:
+def _around(coded: str, number: _Figure) -> tuple[str, str]:
     """The visible text before it and after it."""
     before = plain(coded[: number.start]).translate(_WITHOUT_DIRECTION)
     after = plain(coded[number.end :]).translate(_WITHOUT_DIRECTION)
     return before[-_NEARBY:], after[:_NEARBY]
 
 
-def _phrase(coded: str, number: _Number) -> str:
+def _phrase(coded: str, number: _Figure) -> str:
     """The number with the words beside it, up to the next digits, in lower case."""
     before, after = _around(coded, number)
     return (re.split(r"\d", before)[-1] + number.digits + re.split(r"\d", after)[0]).lower()
 
 
-def _has_letter_joined(coded: str, number: _Number) -> bool:
+def _has_letter_joined(coded: str, number: _Figure) -> bool:
     """In a script without spaces, letters always stand beside a number."""
     before, after = _around(coded, number)
     return bool(re.search(rf"[^\W{UNSPACED}]", before[-1:] + after[:1]))
 
 
-def _stands_alone(coded: str, number: _Number, tag: str) -> bool:
+def _stands_alone(coded: str, number: _Figure, tag: str) -> bool:
     """False for a part of a word, an address, a range, a date or a time, and beside a sign."""
     before, after = _around(coded, number)
     if not (_MAY_PRECEDE.search(before) or _is_currency_sign(before[-1])):
@@ -205,7 +205,7 @@ def _is_currency_sign(character: str) -> bool:
     return category(character) == "Sc"
 
 
-def _is_measure(coded: str, number: _Number, tag: str) -> bool:
+def _is_measure(coded: str, number: _Figure, tag: str) -> bool:
     """Whether a currency or a unit stands beside it."""
     before, after = _around(coded, number)
     beside = before.rstrip()[-1:] + after.lstrip()[:1]
