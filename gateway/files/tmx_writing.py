@@ -49,8 +49,9 @@ def _lines(translations: Sequence[tuple[str, Unit, Authorship]], source: Languag
     for code, unit, made in translations:
         author = f" creationid={attribute(made.author)}" if made.author else ""
         engine = f'<prop type="{ENGINE}">{escape(NOT_XML.sub(" ", made.engine))}</prop>' if made.engine else ""
+        notes = "".join(f"<note>{escape(NOT_XML.sub(' ', note))}</note>" for note in unit.notes_on_terms())
         segment = _segment(unit, unit.target if made.value is None else made.value)
-        yield f'      <tuv xml:lang="{_tag(code)}"{author}>{engine}<seg>{segment}</seg></tuv>\n'
+        yield f'      <tuv xml:lang="{_tag(code)}"{author}>{notes}{engine}<seg>{segment}</seg></tuv>\n'
     yield "    </tu>\n"
 
 
