@@ -141,3 +141,31 @@ def test_a_plugin_that_knows_nothing_of_terms(with_terms):
     client = with_terms("Read post", engine=None, machine={"engine": "capitals"}, plugins=["capitals.py"])
     client.translate("--publish", "--locale", "de")
     assert title(client) == "Lies Beitrag"
+
+
+@pytest.mark.parametrize("first", ["--publish", "--no-publish"])
+def test_what_an_engine_made_before_a_term_was_listed_is_made_again(with_terms, first):
+    client = with_terms("A lamp", "A boat", engine="google", terms="en,de\npost,Beitrag\n")
+    client.translate(first, "--locale", "de")
+    Path("terms.csv").write_text(TERMS)
+    client.shop.records.append({"id": 3, "title": "A lamp"})
+    client.translate("--publish", "--locale", "de")
+    assert [title(client, n=n) for n in (1, 2, 3)] == ["A Leuchte", "A BOAT", "A Leuchte"]
+    assert client.engine.texts == ["A lamp", "A boat", 'A <x id="1"/>']
+
+
+def test_a_persons_text_stays_although_it_lacks_a_term(with_terms):
+    client = with_terms("A lamp", engine="google")
+    client.store(1, {"title": "Ein Licht"})
+    client.translate("--publish", "--locale", "de")
+    assert (title(client), client.engine.texts) == ("Ein Licht", [])
+
+
+def test_an_answer_that_lacks_a_term_is_bought_again_once_for_each_change_of_the_glossary(with_terms):
+    client = with_terms("All posts", engine="google")
+    for sent, more in ((1, ""), (2, "boat,Boot\n"), (3, "posts,Beiträge\n")):
+        Path("terms.csv").write_text(TERMS + more)
+        client.translate("--publish", "--locale", "de")
+        client.translate("--publish", "--locale", "de")
+        assert len(client.engine.texts) == sent
+    assert title(client) == "ALL Beiträge"

@@ -1,7 +1,12 @@
 """The glossary's terms that a translation lacks."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from gateway.model.codes import plain
+from gateway.model.fields import Fields
+from gateway.texts.coded import as_coded
+from gateway.texts.edits import Stored
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.fixed_parts import without_fixed_parts
@@ -29,6 +34,22 @@ def lacking_terms(pair: Pair) -> Iterator[Finding]:
 def lacking_terms_in_document(pair: Pair) -> Iterator[Finding]:
     if pair.qa.glossary is not None:
         yield from lacking_terms(Pair(visible_text(pair.original), visible_text(pair.translation), pair.qa))
+
+
+def lacks_a_term(fields: Fields, key: str, original: Any, translation: Any, qa: QaContext) -> bool:
+    """For a segment, a string or an array of strings, without the other checks."""
+    if qa.glossary is None or key == fields.slug:
+        return False
+    before = as_coded(fields, key, original)
+    after = as_coded(fields, key, translation)
+    return bool(before and after and any(lacking_terms(Pair(plain(before), plain(after), qa))))
+
+
+def predates_a_term(fields: Fields, stored: Stored, qa: QaContext) -> bool:
+    """Whether it lacks a term, and the glossary has changed since it was written."""
+    if qa.glossary is None or stored.written_at >= qa.glossary.changed_at:
+        return False
+    return lacks_a_term(fields, stored.address.field, stored.original, stored.value, qa)
 
 
 def without_kept_terms(text: str, qa: QaContext) -> str:

@@ -12,8 +12,9 @@ from gateway.texts.edits import DRAFT, PUBLISHED, Edit
 from gateway.texts.memory.framing import Frame, unframed
 from gateway.texts.policy import Outcome, Way
 from gateway.texts.qa.context import QaContext
+from gateway.texts.qa.terms import predates_a_term
 from gateway.texts.status import state_of
-from gateway.texts.verdict import Judged, in_words, judge
+from gateway.texts.verdict import Judged, as_stored, in_words, judge
 
 
 class Place(NamedTuple):
@@ -26,6 +27,8 @@ class Place(NamedTuple):
     """Whether another source than the store has an outdated one."""
     follows_person: bool = False
     """Whether the machine's text may take the place of a person's stale one."""
+    lacks_a_term: bool = False
+    """Whether it has a machine's translation, which is current but lacks a term of the glossary."""
 
 
 class Candidate(NamedTuple):
@@ -43,6 +46,8 @@ class Decision(NamedTuple):
     warning: str = ""
     removals: Sequence[Judged] = ()
     """Of the stale whole translation that its segment follows."""
+    renewed: Sequence[Judged] = ()
+    """The removal of an equal draft, by whose time the next run would take the answer for one to an older glossary."""
 
 
 def obstacle(alignment: Alignment, place: Place, original: str) -> str:
@@ -54,6 +59,8 @@ def obstacle(alignment: Alignment, place: Place, original: str) -> str:
         if draft and draft.engine is None:
             return "it has a person's draft"
         live = alignment.at(key, PUBLISHED)
+        if live and live.engine and place.lacks_a_term:
+            continue
         if live and state_of(place.resource, key, live.entry, alignment.originals.get(key)) == "translated":
             return "it has been translated meanwhile"
     return ""
@@ -90,5 +97,7 @@ def decide(
     edit = next(iter(verdict.edits), None)
     draft = alignment.at(key, DRAFT)
     if edit and edit.address.mode == DRAFT and draft and (draft.value, draft.original) == (edit.value, present):
+        if predates_a_term(alignment.fields, draft, qa):
+            return Decision(edit, reason, renewed=as_stored([Edit(draft.address, None)]))
         return Decision(None, reason)
     return Decision(edit, reason, in_words(verdict.warnings), () if reason else verdict.edits[1:])

@@ -10,10 +10,12 @@ from gateway.model.site import Resource
 from gateway.model.users import TOOLS
 from gateway.texts.carrying import carried_over
 from gateway.texts.coded import as_coded
-from gateway.texts.edits import Address, Stored
+from gateway.texts.edits import REUSE, Address, Stored
 from gateway.texts.harmless import conceals_words
 from gateway.texts.memory.framing import unframed
 from gateway.texts.qa.codes import segment_errors
+from gateway.texts.qa.context import qa_context
+from gateway.texts.qa.terms import lacks_a_term
 from gateway.texts.staleness import is_harmless_edit, looks_hidden
 from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
@@ -29,6 +31,7 @@ class Needs:
         self._context = context
         self._language = language
         self._tally = tally
+        self._qa = qa_context(context.site, language.code)
         self.places: dict[str, list[Place]] = {}
         """By their original, as coded text."""
         self.elsewhere: list[Stored] = []
@@ -48,8 +51,16 @@ class Needs:
                 )
                 if follows:
                     self._note_former(resource, text)
+            elif "stale" in states and self._is_machines_without_a_term(resource, text):
+                self._add(Place(resource, text.record, text.key, lacks_a_term=True), text, {})
             if is_elsewhere:
                 self.elsewhere.append(as_stored(text, Address(resource.name, self._language.code, text.record, "")))
+
+    def _is_machines_without_a_term(self, resource: Resource, text: Text) -> bool:
+        """It was published before the term was listed."""
+        if text.state != "translated" or text.engine in (None, REUSE):
+            return False
+        return lacks_a_term(resource.fields, text.key, text.original, text.value, self._qa)
 
     async def _inherited(self, resource: Resource, records: Mapping[str, Record]) -> dict[tuple[str, str], str]:
         """The places that a person has translated in a fallback of the same language, as `de` is for `de-CH`."""

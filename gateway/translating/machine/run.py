@@ -9,9 +9,11 @@ from gateway.model.engine import LanguageRefused, Machine, Predecessor
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource
-from gateway.texts.edits import Stored
+from gateway.texts.edits import REUSE, Stored
 from gateway.texts.memory.framing import unframed
+from gateway.texts.qa.context import qa_context
 from gateway.texts.qa.icu_syntax import ICU_ARGUMENT
+from gateway.texts.qa.terms import predates_a_term
 from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.candidates import Candidate, Place
 from gateway.translating.machine.needs import Needs
@@ -83,10 +85,18 @@ class MachineRun:
         matches = await self.context.store.read(reusable, site, language.code, self.machine.engine, wanted, elsewhere)
         found = {}
         for spot, key in zip(spots, wanted, strict=True):
-            if match := matches.get(key):
+            if (match := matches.get(key)) and not self._is_worth_asking_again(match.unit.stored):
                 doubt = "people have translated it in several ways" if match.is_disputed else ""
                 found[spot] = Candidate(match.value, match.engine, doubt)
         return found
+
+    def _is_worth_asking_again(self, stored: Stored) -> bool:
+        """An engine's answer that lacks a term may be better, now that the glossary has changed."""
+        site = self.context.site
+        if self.sender is None or stored.engine in (None, REUSE) or not site.glossary:
+            return False
+        qa = qa_context(site, stored.address.language)
+        return predates_a_term(site.resources[stored.address.resource].fields, stored, qa)
 
     def _why_not_send(self, place: Place, text: str) -> str:
         if self.sender is None:

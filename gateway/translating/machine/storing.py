@@ -55,15 +55,17 @@ class CandidateWriter:
             # Much that is reused is a draft that the store already has, and needs no write.
             decisions = await store.read(self._decisions, some, candidates) if is_reused or self.dry_run else None
             if not self.dry_run and (decisions is None or any(found.edit for _, found in decisions)):
-                write = partial(self._write, some, candidates)
+                write = partial(self._write, some, candidates, is_reused)
                 decisions = (await save(self.context, self.author, "translate", write, run=self.run)).result
             for place, found in decisions or ():
                 self.tally.add(place, found, is_reused=is_reused)
 
     def _write(
-        self, spots: Sequence[Spot], candidates: Mapping[Spot, Candidate], transaction: Transaction
+        self, spots: Sequence[Spot], candidates: Mapping[Spot, Candidate], is_reused: bool, transaction: Transaction
     ) -> list[tuple[Place, Decision]]:
         decisions = self._decisions(transaction.connection, spots, candidates)
+        if not is_reused and (renewed := [edit for _, found in decisions for edit in found.renewed]):
+            transaction.write(renewed)
         transaction.write(edit for _, found in decisions if found.edit for edit in (*found.removals, found.edit))
         return decisions
 
