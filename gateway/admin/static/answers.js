@@ -4,7 +4,7 @@ import { h, inLanguage } from "./dom.js";
 import { hear } from "./events.js";
 import { withoutCodes } from "./marks.js";
 import { tell } from "./notices.js";
-import { languageOf } from "./session.js";
+import { languageOf, mayPublish } from "./session.js";
 import { madeChange } from "./undo.js";
 
 const LONGEST_QUOTE = 40;
@@ -32,12 +32,14 @@ function reportPublishing(slot, text, answer, editor) {
   const quote = quoted(text, slot.target.locale);
   if (answer?.outcome !== "saved") {
     const reason = slot.problem?.message ?? "It has changed meanwhile.";
-    if (!editor?.returnTo(slot)) tell([quote, " was not published. ", reason], { isError: true });
+    if (!editor?.returnTo(slot)) tell([quote, mayPublish(slot.target) ? " was not published. " : " was not saved for review. ", reason], { isError: true });
     return;
   }
-  const isStale = answer.row.state === "stale";
-  const warnings = answer.warnings.map((clause) => ` Warning: ${clause}.`);
-  const message = ["Published: ", quote, isStale && " It is stale, since the original has changed meanwhile.", warnings];
+  // The answer decides, since the user's rights may have changed since they signed in.
+  const { draft, state } = answer.row;
+  const isStale = draft ? draft.outdated : state === "stale";
+  const warnings = answer.warnings.filter((clause) => !clause.startsWith("saved as a draft")).map((clause) => ` Warning: ${clause}.`);
+  const message = [draft ? "Saved as a draft for review: " : "Published: ", quote, isStale && " It is stale, since the original has changed meanwhile.", warnings];
   madeChange(answer.change, message, { ...slot.target, text: answer.row.key });
   if (isStale) editor?.returnTo(slot);
 }

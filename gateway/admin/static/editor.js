@@ -11,7 +11,7 @@ import { flush, patiently, readInTurn, unsent } from "./outbox.js";
 import { Preview } from "./preview.js";
 import { publishDrafts } from "./publishing.js";
 import { Row } from "./row.js";
-import { languageOf, mayEdit, nameOf, session, sourceLanguage } from "./session.js";
+import { languageOf, mayEdit, mayPublish, nameOf, session, sourceLanguage } from "./session.js";
 import { typingAhead, waitsForComposition } from "./typeahead.js";
 import { madeChange } from "./undo.js";
 import { FILTERS, badges, bar, counted, number, totalOf } from "./wording.js";
@@ -171,7 +171,7 @@ export class Editor {
   publish(row, overrules = false) {
     if (row.isEditable && !isPart(row) && !row.box.text.trim()) {
       if (row.data.published) return this.refuseEmptied(row);
-      tell("Nothing was published, since the box is empty.");
+      tell(`Nothing was ${row.onlyDrafts ? "saved" : "published"}, since the box is empty.`);
     }
     const { rows } = this;
     const next = this.wanted.find((other) => rows.indexOf(other) > rows.indexOf(row));
@@ -183,12 +183,14 @@ export class Editor {
   refuseEmptied(row) {
     const { published, state } = row.data;
     const rest = state === "translated" ? ["Readers still get ", quoted(published.text, this.target.locale), "."] : "The earlier translation stays.";
-    const action = published.author && button("Unpublish", () => this.takeAway(row, "unpublish"));
-    tell(["An empty box cannot be published. ", rest], { action, isError: true });
+    const action = published.author && !row.onlyDrafts && button("Unpublish", () => this.takeAway(row, "unpublish"));
+    tell([`An empty box cannot be ${row.onlyDrafts ? "saved" : "published"}. `, rest], { action, isError: true });
   }
 
   async publishAndGoOn(row, next, overrules) {
-    if (row.isOpen && !isPart(row)) {
+    if (row.isOpen && row.onlyDrafts && row.isAsPublished) {
+      tell("The text is unchanged, so there is no draft to review. Someone who may publish can confirm it.");
+    } else if (row.isOpen && !isPart(row)) {
       const goesOnAtOnce = next && !row.mayBeRefused;
       const tried = row.publish(overrules);
       if (goesOnAtOnce) return next.focus();
@@ -197,7 +199,7 @@ export class Editor {
     }
     if (!this.node.isConnected) return;
     if (next) next.focus();
-    else if (isPart(row)) await this.publishAll();
+    else if (isPart(row) && !row.onlyDrafts) await this.publishAll();
     else await this.leave(row);
   }
 
@@ -214,7 +216,8 @@ export class Editor {
   }
 
   publishAll() {
-    return mayEdit(this.target) && publishDrafts(this.target, () => this.hasShownAllDrafts());
+    if (mayPublish(this.target)) return publishDrafts(this.target, () => this.hasShownAllDrafts());
+    if (mayEdit(this.target)) tell("Your texts are saved as drafts. A reviewer publishes them.");
   }
 
   /** Reads the record again, and leads to the first draft that someone else has written meanwhile. */
@@ -275,7 +278,7 @@ export class Editor {
       h("div.standing", {}, bar(texts), h("span.soft", {}, `${number(texts.translated)} of ${counted(totalOf(texts), "text")}`), badges(texts)),
       h("div.actions", {},
         tool("preview", "Preview", togglePreview, { "aria-pressed": String(this.preview.isShown), title: "Ctrl+P" }),
-        mayEdit(target) && tool("publish", "Publish record", () => this.publishAll(), { class: texts.draft ? "primary" : null, title: "Ctrl+Shift+Enter" }),
+        mayPublish(target) && tool("publish", "Publish record", () => this.publishAll(), { class: texts.draft ? "primary" : null, title: "Ctrl+Shift+Enter" }),
         tool("previous", "↑", () => this.turn(-1), { "aria-label": "Previous record", title: "Previous record (Alt+Page Up)" }),
         tool("next", "↓", () => this.turn(1), { "aria-label": "Next record", title: "Next record (Alt+Page Down)" }),
       ),

@@ -5,6 +5,7 @@ import { $, h } from "./dom.js";
 import { dialog } from "./notices.js";
 import { flush } from "./outbox.js";
 import { piecesOf } from "./pieces.js";
+import { languageOf } from "./session.js";
 import { undoLast } from "./undo.js";
 import { showVersions } from "./versions.js";
 
@@ -63,7 +64,18 @@ export function listenToKeys(currentEditor) {
   });
 }
 
+/** What keys mean to a user who may not publish. Those with null are not listed. */
+const FOR_DRAFTERS = {
+  "Ctrl+Enter": "Save this text as a draft for review, and go on to the next one that the filter shows",
+  "Ctrl+Shift+Enter": null,
+  "Ctrl+U": "Undo the last change that offered it",
+};
+
 export function showKeys() {
-  const rows = KEYS.map(([keys, meaning]) => h("tr", {}, h("th", { scope: "row" }, h("kbd", {}, keys)), h("td", {}, meaning)));
-  dialog("Keys", [h("p.soft", {}, "What you type is saved as a draft. Readers get it only when you publish it."), h("table.keys", {}, h("tbody", {}, rows))]);
+  const language = languageOf(view.locale);
+  const onlyDrafts = language?.edit && !language.publish;
+  const meanings = { ...Object.fromEntries(KEYS), ...(onlyDrafts && FOR_DRAFTERS) };
+  const listed = Object.entries(meanings).filter(([, meaning]) => meaning);
+  const rows = listed.map(([keys, meaning]) => h("tr", {}, h("th", { scope: "row" }, h("kbd", {}, keys)), h("td", {}, meaning)));
+  dialog("Keys", [h("p.soft", {}, `What you type is saved as a draft. Readers get it only when ${onlyDrafts ? "a reviewer publishes" : "you publish"} it.`), h("table.keys", {}, h("tbody", {}, rows))]);
 }

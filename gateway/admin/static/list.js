@@ -7,7 +7,7 @@ import { hear } from "./events.js";
 import { add, failure, guarded } from "./notices.js";
 import { catalogState, isBusy, progress } from "./progress.js";
 import { publishDrafts } from "./publishing.js";
-import { mayEdit, session, sourceLanguage } from "./session.js";
+import { mayPublish, session, sourceLanguage } from "./session.js";
 import { FILTERS, badge, badges, bar, counted, number, totalOf } from "./wording.js";
 
 const list = { query: "", page: null, loads: 0 };
@@ -118,7 +118,7 @@ function pager({ records, total, hasMore }) {
     h("p.soft", { role: "status" }, records.length ? total != null && counted(total, "record") : emptiness()),
     view.after && button("Previous", previous, { "data-name": "previous" }),
     hasMore && button("Next", () => go({ after: list.page.records.at(-1).id }), { "data-name": "next" }),
-    mayEdit(view) && hasDrafts && button("Publish these drafts…", () => publishDrafts(scope()), { class: "wide", "data-name": "publish" }),
+    mayPublish(view) && hasDrafts && button("Publish these drafts…", () => publishDrafts(scope()), { class: "wide", "data-name": "publish" }),
   ];
 }
 

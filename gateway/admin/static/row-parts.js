@@ -29,13 +29,13 @@ export function about(row) {
     draft && badge("draft", "Draft"),
     engine && badge("machine", engine === "reuse" ? "Reused" : `Machine: ${engine}`),
     found && badge("found", "Found"),
-    h("span.status", {}, row.slot.isWaiting ? progressOf(row.slot) : by),
+    h("span.status", {}, row.slot.isWaiting ? progressOf(row.slot, row.onlyDrafts) : by),
   ];
 }
 
-function progressOf({ confirmed, problem, isStuck }) {
+function progressOf({ confirmed, problem, isStuck }, onlyDrafts) {
   if (isStuck) return "Not saved";
-  if (confirmed) return problem ? "Waiting to be published" : "Publishing…";
+  if (confirmed && !onlyDrafts) return problem ? "Waiting to be published" : "Publishing…";
   return problem ? "Kept in this browser" : "Saving…";
 }
 
@@ -48,17 +48,17 @@ export function remarks(row) {
   return [
     refusal && h("p.error", {}, explained(refusal, data.codes), slot.problem.mayPass && " Your text is kept. Try again later."),
     findings.map((clause) => h(data.errors.length ? "p.error" : "p.warning", {}, explained(sentence(clause), data.codes))),
-    row.isActive && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.warnings.length > 0 && !data.errors.length &&
+    row.isActive && !row.onlyDrafts && refusal && slot.problem.action === "publish" && !slot.problem.mayPass && data.warnings.length > 0 && !data.errors.length &&
       button("Publish anyway", () => row.editor.publish(row, true), { "data-name": "anyway" }),
     row.isGone && h("p.warning", {}, "This original is gone. Your text is kept at the end of the record."),
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
-    !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && " Mend the text, or confirm it as it is."),
+    !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && (row.onlyDrafts ? " Mend the text." : " Mend the text, or confirm it as it is.")),
     row.isActive && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
     data.former && data.published?.engine && asFormer(row),
     row.isActive && mayEdit(row.target) && !data.writable && h("p.soft", {}, "This text cannot be changed here: another source comes before the store, or another user's hidden draft is in the way."),
     data.where === "whole" && row.isEditable && row.editor.hasFoldedParts(row) &&
       button("Translate it paragraph by paragraph", () => row.editor.unfold(row), { "data-name": "unfold" }),
-    row.isActive && data.state === "spare" && data.form === "segment" && h("p.soft", {}, "Readers get the whole translation until every part has a draft, and you publish the record."),
+    row.isActive && data.state === "spare" && data.form === "segment" && h("p.soft", {}, `Readers get the whole translation until every part has a draft, and ${row.onlyDrafts ? "a reviewer publishes" : "you publish"} the record.`),
     row.isActive && data.form === "lines" && h("p.soft", {}, "A list: one item on each line."),
     row.isActive && row.hint && h("p.soft", {}, row.hint),
   ];
@@ -112,13 +112,14 @@ export function toolbar(row) {
   const { editor, data, isEditable } = row;
   const isReview = (data.state === "stale" || row.kinds.includes("machine")) && row.slot.pending === null && !(data.draft && !data.draft.engine);
   const mayPublish = isEditable && !(data.state === "spare" && data.form === "segment");
+  const verb = isReview ? "Confirm" : "Publish";
   const tools = [
-    mayPublish && ["publish", isReview ? "Confirm" : "Publish", () => editor.publish(row), "Ctrl+Enter"],
+    mayPublish && ["publish", row.onlyDrafts ? "Save for review" : verb, () => editor.publish(row), "Ctrl+Enter"],
     isEditable && ["copy", "Copy original", () => row.take(row.data.original), "Ctrl+O"],
     isEditable && editor.recordView.hasEngine && ["engine", "Ask the engine", () => row.suggestions.askEngine(), "Ctrl+M"],
     session.writable.includes(row.target.resource) && ["versions", "Versions", () => showVersions(row), "Ctrl+H"],
     isEditable && data.draft && ["discard", "Discard draft", () => editor.takeAway(row, "discard")],
-    isEditable && !data.draft && data.published?.author && ["unpublish", "Unpublish", () => editor.takeAway(row, "unpublish")],
+    isEditable && !row.onlyDrafts && !data.draft && data.published?.author && ["unpublish", "Unpublish", () => editor.takeAway(row, "unpublish")],
   ].filter(Boolean);
   const buttons = tools.map(([name, label, action, keys], at) => {
     const attributes = { "data-name": name, class: name === "publish" ? "primary" : "quiet", tabindex: at ? -1 : 0, ...keepsFocus };

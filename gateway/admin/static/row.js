@@ -5,7 +5,7 @@ import { h, inLanguage, redraw } from "./dom.js";
 import { compared, isLineBreak, marked } from "./marks.js";
 import { lacking, nextPiece, piecesOf } from "./pieces.js";
 import { about, labelOf, pieceButtons, remarks, toolbar } from "./row-parts.js";
-import { languageOf, mayEdit, nameOf, sourceLanguage } from "./session.js";
+import { languageOf, mayEdit, mayPublish, nameOf, sourceLanguage } from "./session.js";
 import { Slot } from "./slot.js";
 import { Suggestions } from "./suggestions.js";
 import { waitsForComposition } from "./typeahead.js";
@@ -21,6 +21,8 @@ export class Row {
     Object.assign(this, { editor, data, target, isActive: false, isBeingTyped: false, isGone: false, hint: "" });
     this.slot = new Slot({ target, base: { key, form, original, stamp }, known: [textOf(data)] });
     this.isEditable = mayEdit(target) && data.writable;
+    /** Whether confirming it saves a draft for review, since its user may not publish. */
+    this.onlyDrafts = !mayPublish(target);
     this.suggestions = new Suggestions(this);
 
     const [originalId, remarksId] = [`original-${++rows}`, `remarks-${rows}`];
@@ -91,7 +93,14 @@ export class Row {
 
   /** Whether the last confirmation has left something for the person to do. */
   get needsAttention() {
-    return this.slot.isStuck || this.isGone || (!this.slot.confirmed && this.data.state === "stale");
+    const isStale = this.onlyDrafts ? this.data.draft?.outdated : this.data.state === "stale";
+    return this.slot.isStuck || this.isGone || (!this.slot.confirmed && isStale);
+  }
+
+  /** Whether the box holds the published text, which makes no draft. */
+  get isAsPublished() {
+    const { published } = this.data;
+    return Boolean(published) && this.box.text.trim() === this.asInBox(published.text).trim();
   }
 
   /** Whether a row that the gateway has now is this one. */
@@ -187,7 +196,7 @@ export class Row {
     const lineBreak = piecesOf(this.data).flatMap((piece) => lacking(piece, this.data, this.box.text)).find(isLineBreak);
     const isProse = form !== "segment" && (form !== "text" || where === "whole" || original.length > LONGEST_LINE);
     if (lineBreak || isForced || isProse || `${original}${this.box.text}`.includes("\n")) return this.box.insert(lineBreak ?? "\n");
-    this.hint = "Ctrl+Enter publishes, Alt+↓ goes to the next text, and Shift+Enter breaks the line.";
+    this.hint = `Ctrl+Enter ${this.onlyDrafts ? "saves it for review" : "publishes"}, Alt+↓ goes to the next text, and Shift+Enter breaks the line.`;
     this.slot.save();
     this.draw();
   }

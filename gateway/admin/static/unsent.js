@@ -6,7 +6,7 @@ import { announce, hear } from "./events.js";
 import { marked } from "./marks.js";
 import { dialog } from "./notices.js";
 import { unsent } from "./outbox.js";
-import { nameOf } from "./session.js";
+import { mayPublish, nameOf } from "./session.js";
 import { counted } from "./wording.js";
 
 /** An answer that comes within this time needs no banner. */
@@ -31,7 +31,8 @@ function draw() {
 
 function aboutConfirmed(slots) {
   const caution = slots.every((slot) => slot.isKept) ? "" : " Keep this page open.";
-  return `${textsAre(slots)} waiting to be published.${caution}`;
+  const goal = slots.some((slot) => mayPublish(slot.target)) ? "published" : "saved for review";
+  return `${textsAre(slots)} waiting to be ${goal}.${caution}`;
 }
 
 function aboutUnsaved(slots) {
@@ -53,7 +54,7 @@ function item(slot, close) {
     event.target.replaceWith(h("p.soft", { role: "status" }, act(slot)));
     announce("changed");
   });
-  const way = slot.confirmed ? choice("Do not publish", withdraw) : choice("Throw this text away", throwAway);
+  const way = slot.confirmed ? choice(mayPublish(slot.target) ? "Do not publish" : "Leave it as it is", withdraw) : choice("Throw this text away", throwAway);
   return h("li", {}, h("p.soft", {}, link, ` · ${reasonFor(slot)}`), text, way);
 }
 
