@@ -28,7 +28,7 @@ def lint(site: Site, where: Where, report: Report) -> None:
         at = (*where, "resources", resource.name)
         if report.is_faulty(at) or resource.ignores_language:
             continue
-        if resource.fields and not (resource.lists or resource.items or resource.name in reached):
+        if resource.fields and not (resource.lists or resource.items or resource.graphql or resource.name in reached):
             report.warn(at, "no request reaches it; give it a list or an item, or name it in another's embeds")
         if (resource.url or resource.links) and not site.website:
             report.warn((*at, "url" if resource.url else "links"), "this has no effect until the site has a website")

@@ -11,6 +11,7 @@ from typing import Any
 from gateway.config import yamlfile
 from gateway.config.extensions import add_plugins
 from gateway.config.glossary import resolve_glossary
+from gateway.config.graphql import check_graphql
 from gateway.config.languages import parse_base, resolve_languages
 from gateway.config.lint import lint
 from gateway.config.machine import resolve_machine
@@ -179,6 +180,7 @@ class _SiteLoader:
             select=select,
             vary=("Origin", *vary) if settings.cors else tuple(vary),
             cors=settings.cors,
+            graphql=settings.graphql,
             guards_writes=settings.localized_writes == "refuse",
             languages=languages,
             offered=tuple(language for language in languages if language.enabled),
@@ -192,6 +194,7 @@ class _SiteLoader:
             webhooks=resolve_webhooks(settings.webhooks, resources.values(), (*where, "webhooks"), report),
         )
         lint(site, where, report)
+        check_graphql(site, where, report)
         digest = digest_of(settings.upstream.visitor.headers.get("authorization", ""))
         if digest and (user := site.users.get(digest)):
             message = f"this credential is also the user {user.name}'s, so it never reaches the upstream"

@@ -36,7 +36,10 @@ class ResourceResolver:
         if settings is None:
             return None
         self._check_embedded(settings, where)
-        shape = settings.applied_to(self._shape(settings.shape or self.dialect.shape, (*where, "shape")))
+        # The dialect's shape, and with it the id's name, is one of REST.
+        has_only_graphql = settings.graphql and not (settings.list or settings.item) and settings.graphql.list
+        usual_shape = "plain" if has_only_graphql else self.dialect.shape
+        shape = settings.applied_to(self._shape(settings.shape or usual_shape, (*where, "shape")))
         id_field = settings.id or shape.id
         field_paths = self._field_paths(settings, (*where, "fields"))
         lists = [path for path in settings.list if not path.startswith(BY_POST)]
@@ -55,7 +58,7 @@ class ResourceResolver:
             items=self._patterns(settings.item, (*where, "item")),
             writes=self._patterns(settings.writes, (*where, "writes")),
             shape=shape,
-            default_shape=None if settings.shape else self.dialect.shape,
+            default_shape=None if settings.shape else usual_shape,
             id_field=id_field,
             path_id=settings.path_id,
             shorten_id=_id_shortener(shape, is_in_path=settings.path_id == id_field),
@@ -85,6 +88,7 @@ class ResourceResolver:
             links=self._links(settings, (*where, "url")),
             filters=settings.filters,
             search=settings.search,
+            graphql=settings.graphql,
         )
 
     def _check_embedded(self, settings: ResourceSettings, where: Where) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from gateway.model.field_path import FieldPath
+from gateway.model.graphql import ResourceGraphQL, SiteGraphQL
 from gateway.model.locales import to_tag
 from gateway.model.options import (
     Count,
@@ -208,6 +209,8 @@ class ResourceSettings(Policies, IndexSettings):
     """Whether commands and the admin page read each item, since the lists lack fields."""
     translations: Annotated[tuple[Any, ...], OneOrMore] | None = None
     """One source or several. The first that has a field wins. Default: the store."""
+    graphql: ResourceGraphQL | None = None
+    """Its types in the site's GraphQL."""
     language: LanguageMode = LanguageMode()
     """Turns languages off for this resource."""
 
@@ -249,6 +252,8 @@ class SiteSettings(Policies):
     """A TYPO3 site file to take base, languages and settings from."""
     localized_writes: Literal["refuse", "base"] = "refuse"
     """Whether a write in another language may overwrite the original."""
+    graphql: SiteGraphQL | None = None
+    """The upstream's GraphQL endpoint, whose answers get the same translations."""
     cors: Cors | None = None
     """Lets the gateway answer cross-origin requests."""
     glossary: Text | None = None

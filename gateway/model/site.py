@@ -13,6 +13,7 @@ from gateway.model.dialect import Dialect
 from gateway.model.engine import Machine
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.fields import Embeds, Fields
+from gateway.model.graphql import ResourceGraphQL, SiteGraphQL
 from gateway.model.language import Language
 from gateway.model.locales import primary
 from gateway.model.matching import find_language
@@ -95,6 +96,7 @@ class Resource:
     """The fields that hold addresses, with `url` if that is one."""
     filters: Mapping[str, str]
     search: tuple[str, ...]
+    graphql: ResourceGraphQL | None
     language_tags: Mapping[str, str]
     """The BCP 47 tags of its site's languages, by code."""
 
@@ -112,6 +114,21 @@ class Resource:
     def list_paths(self) -> list[str]:
         """The paths of the lists that have no {id}, and whole records."""
         return [x.fill() for x in self.lists if not (x.has_id or self.shape.is_excerpt(x.text))]
+
+    @property
+    def is_single(self) -> bool:
+        """Whether its paths give one record, and name no id."""
+        return bool(self.items) and not (self.lists or any(pattern.has_id for pattern in self.items))
+
+    @property
+    def graphql_id(self) -> str:
+        """The field of its GraphQL types that has the id."""
+        return (self.graphql and self.graphql.id) or self.id_field
+
+    @property
+    def graphql_list(self) -> str | None:
+        """The query by which the tools read it, where it has no list by REST."""
+        return self.graphql.list if self.graphql and not self.list_paths else None
 
     @property
     def lack_of_ids(self) -> str:
@@ -245,6 +262,7 @@ class Site:
     select: tuple[str, ...]
     vary: tuple[str, ...]
     cors: Cors | None
+    graphql: SiteGraphQL | None
     guards_writes: bool
     languages: tuple[Language, ...]
     offered: tuple[Language, ...]

@@ -39,6 +39,10 @@ def link_places(resource: Resource, records: Sequence[Record]) -> list[LinkPlace
     return places
 
 
+def is_address(text: str) -> bool:
+    return _ADDRESS.fullmatch(text) is not None
+
+
 def in_field(value: Any, rewrite: Rewrite) -> Any:
     """For a field that is an address, or an array of them."""
     if type(value) is list:
@@ -50,7 +54,7 @@ def in_any_string(formats: Collection[TextFormat], value: Any, rewrite: Rewrite)
     """For what a client writes, whose members may be named otherwise than those that it has read."""
 
     def in_string(text: str) -> Any:
-        if _ADDRESS.fullmatch(text):
+        if is_address(text):
             return rewrite(text)
         for text_format in formats if "/" in text else ():
             text = text_format.with_links(text, rewrite)

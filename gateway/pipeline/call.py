@@ -46,6 +46,7 @@ class Call(Struct):
     links: Links
     language: Language
     in_api: bool = False
+    is_graphql: bool = False
     selector: str = ""
     chosen_by: Query = ()
     """The query's parameters that name a language."""

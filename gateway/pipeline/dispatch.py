@@ -38,6 +38,8 @@ async def prepare(call: Call, location: Location) -> Response | None:
             return cors.preflight(request)
         choose_language(call, location)
         admit_preview(call)
+        if call.is_graphql:
+            return None
         if call.route and stands_for_get(call):
             await turn_into_get(call, call.route.resource.shape.get_overrides)
         if "POST" == request.method == effective_method(request) and (posted := call.site.posted_route(request.path)):

@@ -5,7 +5,7 @@ from typing import Any
 from gateway.guard import checks
 from gateway.guard.simulation import folded, sent_records
 from gateway.lists.window import unpaged
-from gateway.model.site import Route
+from gateway.model.site import Resource, Route
 from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.tree import Found
 from gateway.pipeline.base_records import known_id
@@ -23,7 +23,8 @@ from gateway.wire import headers as h
 from gateway.wire import query as q
 from gateway.wire.errors import Problem, excerpt
 from gateway.wire.jsontext import Record, copy
-from gateway.wire.messages import Relayed
+from gateway.wire.messages import Relayed, Request
+from gateway.wire.paths import Pattern
 
 _OVERRIDE = "x-locale-write"
 # Their brackets hold fields' names, but they only shape the answer.
@@ -37,14 +38,44 @@ async def guard_write(call: Call, route: Route, method: str) -> None:
     """Raises a Problem, or Relayed with the upstream's refusal to show the record."""
     request = call.request
     resource = route.resource
-    is_meant = (h.get(request.headers, _OVERRIDE) or "").strip().lower() == "original"
-    request.headers = h.without(request.headers, (_OVERRIDE,))
-    if is_meant or not call.site.guards_writes or not (resource.fields or resource.nests or resource.links):
+    if not (is_guarded(call, request) and (resource.fields or resource.nests or resource.links)):
         return
     guarding = _Guarding(call, route, method)
     keys = await (_conflicts_if_known(guarding) if call.language.is_default else guarding.conflicts())
     if keys:
         raise _refusal(call, keys)
+
+
+def is_guarded(call: Call, request: Request) -> bool:
+    """It takes out the header by which a client says that it means the original."""
+    is_meant = (h.get(request.headers, _OVERRIDE) or "").strip().lower() == "original"
+    request.headers = h.without(request.headers, (_OVERRIDE,))
+    return call.site.guards_writes and not is_meant
+
+
+def may_conflict(call: Call, resource: Resource, sent: Any) -> bool:
+    """False where `guard_record` would find nothing, so that the record need not be read."""
+    return any(_of_members(call, resource).suspicions(sent))
+
+
+async def guard_record(call: Call, resource: Resource, sent: Any, base: Record, record_id: str | None) -> None:
+    """Guard a write of some members to a record that the caller has read. `base` is empty if that is not known."""
+    if keys := await _of_members(call, resource).compared([(sent, base)], record_id):
+        raise _refusal(call, keys)
+
+
+def _of_members(call: Call, resource: Resource) -> "_Guarding":
+    return _Guarding(call, Route(resource, Pattern("/"), False), "PATCH")
+
+
+async def translations_of(call: Call, resource: Resource, records: list[Record], record_id: str | None) -> Found:
+    """In all languages."""
+    site = call.site
+    wanted = Wanted()
+    collect(site, resource, [record for record in records if record], wanted, record_id)
+    # With `versions`, a source that fails is an error.
+    view = View(codes=tuple(language.code for language in site.offered[1:]), versions=())
+    return await look_up(as_read(call).but(language=site.default, view=view), wanted)
 
 
 async def _conflicts_if_known(guarding: "_Guarding") -> list[str]:
@@ -64,8 +95,8 @@ async def guard_shared(call: Call, route: Route, shared: Record, base: Record) -
         return
     relations = {path.root for path, _ in route.resource.embeds}
     sent = [{name: value for name, value in shared.items() if name not in relations}, _query_of(call)]
-    if any(sent) and (keys := await _Guarding(call, route, "PATCH").compared([(sent, base)], known_id(route))):
-        raise _refusal(call, keys)
+    if any(sent):
+        await guard_record(call, route.resource, sent, base, known_id(route))
 
 
 def _query_of(call: Call) -> Record:
@@ -109,7 +140,7 @@ class _Guarding:
         if route.is_list:
             return await self._of_list(body)
         sent = [self._resource.shape.as_record(body), _query_of(call)]
-        sets_text, holds_text = await aside_if_large(self._size, lambda: self._suspicions(sent))
+        sets_text, holds_text = await aside_if_large(self._size, lambda: self.suspicions(sent))
         # Settings are often written under other names than they are read by.
         may_rename = route.is_write_only and not route.id
         if not (sets_text or holds_text or may_rename):
@@ -140,7 +171,7 @@ class _Guarding:
         base = public or own
         return [] if base is None else await self.compared([(sent, base)], record_id)
 
-    def _suspicions(self, sent: Any) -> tuple[bool, bool]:
+    def suspicions(self, sent: Any) -> tuple[bool, bool]:
         """Whether each of the two checks could find anything. Otherwise the record need not be read."""
         if self._checks_names:
             return self._replaces or checks.may_set_text(self._resource, sent), any(checks.leaves(sent))
@@ -163,7 +194,7 @@ class _Guarding:
         resource = self._resource
 
         def suspects() -> list[Record]:
-            return [record for record in sent_records(resource, body) if any(self._suspicions(record))]
+            return [record for record in sent_records(resource, body) if any(self.suspicions(record))]
 
         records = await aside_if_large(self._size, suspects)
         existing = [record for record in records if resource.id_of(record)]
@@ -247,7 +278,7 @@ class _Guarding:
     async def _by_value(self, pairs: list[tuple[Any, Record]], record_id: str | None) -> list[str]:
         site = self._call.site
         resource = self._resource
-        found = await self._translations([base for _, base in pairs], record_id)
+        found = await translations_of(self._call, resource, [base for _, base in pairs], record_id)
 
         def by_value() -> list[str]:
             keys = []
@@ -268,14 +299,6 @@ class _Guarding:
         for sent, base in pairs:
             found += (await with_original_links(self._call.live, self._resource, base, sent)).originals
         return [f"the link {excerpt(link)}" for link in found]
-
-    async def _translations(self, records: list[Record], record_id: str | None) -> Found:
-        site = self._call.site
-        wanted = Wanted()
-        collect(site, self._resource, [record for record in records if record], wanted, record_id)
-        # With `versions`, a source that fails is an error.
-        view = View(codes=tuple(language.code for language in site.offered[1:]), versions=())
-        return await look_up(as_read(self._call).but(language=site.default, view=view), wanted)
 
     def _bare(self, base: Record) -> Record:
         """A copy without inline translations."""

@@ -58,7 +58,10 @@ class Arrival(Struct, frozen=True):
     @property
     def in_api(self) -> bool:
         location = self.location if self.own_path is None else None
-        return bool(location and location.site.enabled and paths.below(location.rest, location.site.api_prefix))
+        if not (location and location.site.enabled):
+            return False
+        graphql = location.site.graphql
+        return bool(paths.below(location.rest, location.site.api_prefix) or (graphql and graphql.serves(location.rest)))
 
 
 def peer_of(scope: Mapping[str, Any]) -> str:
@@ -165,6 +168,8 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
     if PREVIEW in arrival.asked and (digest := arrival.preview_digest):
         call.previewer = site.users.get(digest)
         call.cache = None
+    if in_api and site.graphql:
+        call.is_graphql = site.graphql.serves(path)
     if not in_api and site.visitor:
         _recognize_visitor(call)
     return call
@@ -192,7 +197,7 @@ def choose_language(call: Call, location: Location) -> None:
         request.headers = cors.not_asking_for(request.headers, (*site.selectors.headers, PREVIEW))
     call.links.kept = kept
     call.links.language_path = selection.link_prefix(location, choice)
-    call.route = site.route(request.path)
+    call.route = None if call.is_graphql else site.route(request.path)
     if site.visitor:
         _recognize_visitor(call)
 

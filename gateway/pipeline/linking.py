@@ -29,18 +29,24 @@ _Own = tuple[Resource, Record, Record, str]
 
 async def link(call: Call, resource: Resource, records: Sequence[Any], body: Any) -> bool:
     """In place. Tells whether anything changed. Without the store, links stay as they are."""
+    return await link_records(call, [(resource, records), *side_loaded(call.site, resource, body).items()])
+
+
+async def link_records(
+    call: Call, found: Sequence[tuple[Resource, Sequence[Any]]], more: Sequence[LinkPlace] = ()
+) -> bool:
+    """As `link`, for records of several resources and for `more` places beside theirs."""
     directory = call.live.directory
     if directory is None or not call.has_links:
         return False
-    groups = list(with_embeds(call.site, resource, records))
-    for other, beside in side_loaded(call.site, resource, body).items():
-        groups += with_embeds(call.site, other, beside)
+    groups = [group for resource, records in found for group in with_embeds(call.site, resource, records)]
     try:
         if call.alternates:
             await _link_alternates(call, directory, groups)
         # Each row of all languages at once would need links of its own.
         if call.language.chain and call.view.versions is None:
             places = [place for own, some in groups for place in link_places(own, some)]
+            places += more
             return await _rewrite(call, directory, call.language, places, partial(_own_addresses, groups))
     except Outage as outage:
         if not call.degraded:

@@ -12,3 +12,5 @@ class Trace:
     calls: list[tuple[Request, CacheEntry]] = field(default_factory=list)
     overlays: list[Overlay] = field(default_factory=list)
     records: list[Overlaid] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """A line for each text that has no key, as in a block that GraphQL gives."""

@@ -57,6 +57,8 @@ class Bypass:
             return None
         if path.lower().startswith(self._own_paths) or self._may_name_a_user(scope):
             return None
+        if self._site.graphql and self._site.graphql.serves(path):
+            return None
         if paths.below(path, self._site.api_prefix) is None:
             return self._pass_outside
         return self._read if self._is_plain_read(scope, path) else None

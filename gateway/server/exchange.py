@@ -140,7 +140,8 @@ class Exchange:
         except AppFailure:
             raise
         except Exception as error:
-            response = failure_response(error, call.site.dialect, call.live.registry, call.label)
+            dialect = _graphql_errors() if call.is_graphql else call.site.dialect
+            response = failure_response(error, dialect, call.live.registry, call.label)
         response.headers = deliver.with_api_headers(call, await with_upstream_cors(call, response))
         response = deliver.framed(response, call.request.method, self._server_adds_date)
         served = _served(call, response.status, outcome)
@@ -148,7 +149,9 @@ class Exchange:
         await self._connection.respond(response, call.label if response.stream else "")
         # Only now has the server accepted the headers.
         shortcuts = self._runtime.shortcuts
-        if shortcuts and outcome and outcome.status == "hit" and call.directives is NO_DIRECTIVES:
+        # A shortcut's key lacks the body, which may hold a GraphQL query.
+        is_hit = outcome and outcome.status == "hit" and not call.request.body
+        if shortcuts and outcome and is_hit and call.directives is NO_DIRECTIVES:
             shortcuts.add(self._scope, outcome.entry, response, served, series)
         if self._host and outcome and outcome.refresh:
             await asyncio.wait([asyncio.ensure_future(outcome.refresh)])
@@ -163,6 +166,10 @@ class Exchange:
             await connection.gather_body(request)
         if response := await prepare(call, location):
             return response
+        if call.is_graphql:
+            from gateway.graphql.dispatch import answer
+
+            return await answer(call)
         if self._app and not connection.has_received and needs_no_gateway(call):
             return None
         route = call.route
@@ -208,6 +215,12 @@ class Exchange:
         await self._connection.respond(deliver.framed(response, self._scope["method"], self._server_adds_date), "")
 
 
+def _graphql_errors() -> Dialect:
+    from gateway.graphql.errors import GraphQLErrors
+
+    return GraphQLErrors()
+
+
 def _served(call: Call, status: int, outcome: CacheOutcome | None = None) -> Served:
     resource = call.route.resource.name if call.route else ""
     return Served(call.site.name, resource, call.language.code, call.request.method, status, _cache_result(outcome))
@@ -231,7 +244,9 @@ def _cache_result(outcome: CacheOutcome | None) -> str:
 
 def _may_be_ours(config: Config, path: str) -> bool:
     """For a request too malformed to be located."""
-    return OWN_PREFIX in path or any(site.api_prefix in path for site in config.sites)
+    return OWN_PREFIX in path or any(
+        site.api_prefix in path or (site.graphql and site.graphql.path.rstrip("/") in path) for site in config.sites
+    )
 
 
 def _is_ours(arrival: Arrival) -> bool:

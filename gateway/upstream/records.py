@@ -36,6 +36,8 @@ class Get(NamedTuple):
     query: q.Query = ()
     endpoint: Endpoint | None = None
     """Set where it asks for translations, not for base records."""
+    body: bytes = b""
+    """Set for a GraphQL query, which goes by POST."""
 
     @property
     def origin(self) -> str | None:
@@ -45,6 +47,10 @@ class Get(NamedTuple):
         """Only the site's own upstream gets the caller's `headers`."""
         if self.origin:
             headers = [h.ACCEPT_JSON, ("accept-encoding", "gzip")]
+        if self.body:
+            return Request(
+                "POST", self.path, self.query, h.replaced(headers, "content-type", "application/json"), self.body
+            )
         own = self.endpoint.headers if self.endpoint else []
         return Request("GET", self.path, self.query, h.overridden(headers, own))
 

@@ -12,6 +12,7 @@ from gateway.model.site import SINGLE, Resource
 from gateway.overlay.finding import Wanted, collect, row_language, side_loaded
 from gateway.tasks.batches import each, slices
 from gateway.upstream import documents, refusals
+from gateway.upstream.graphql_list import listed_pages
 from gateway.upstream.records import Get, Progress, RecordReader, quiet
 from gateway.upstream.walk import RefusedQuery, TooManyPages
 from gateway.wire import query as q
@@ -40,7 +41,7 @@ class WholeReader(RecordReader):
         for record in await self._singles(resource):
             if (resource.id_of(record) or SINGLE) == record_id:
                 return record
-        has_only_singles = resource.items and not with_id and not resource.list_paths
+        has_only_singles = resource.items and not (with_id or resource.list_paths or resource.graphql_list)
         if by_id or has_only_singles:
             return None
         by_ids = resource.shape.by_ids if resource.is_listed_by_id else None
@@ -85,7 +86,7 @@ class WholeReader(RecordReader):
         self, found: _Records, resource: Resource, progress: Progress, expected: Collection[str]
     ) -> None:
         """As `all`, for a caller that keeps the records outside of memory. `found` is empty at first."""
-        holders = [] if resource.list_paths else self._holders(resource)
+        holders = [] if resource.list_paths or resource.graphql_list else self._holders(resource)
         embedded = await self._read(found, resource, progress)
         for holder in holders:
             embedded = {**await self._read({}, holder, progress, of=resource), **embedded}
@@ -110,6 +111,9 @@ class WholeReader(RecordReader):
                 collect(self.site, other, records, inner)
             if page.records and of is None and resource.fields and not own and not resource.language_field:
                 raise Outage(502, resource.lack_of_ids)
+        async for listed in listed_pages(resource, partial(self._post, resource), self.limits):
+            _add_new(own, listed.items())
+            progress(len(own), None)
         for single in await self._singles(resource):
             own[resource.id_of(single) or SINGLE] = single
             if resource.shape.tree_query:
@@ -124,6 +128,10 @@ class WholeReader(RecordReader):
                 for record_id in ids:
                     found.pop(record_id, None)
         return found
+
+    async def _post(self, resource: Resource, body: bytes) -> Response:
+        assert self.site.graphql is not None
+        return await self.fetch(Get(resource, self.site.graphql.path, body=body))
 
     def _by_id(self, resource: Resource, records: list[Record]) -> Iterator[tuple[str, Record]]:
         for record in records:

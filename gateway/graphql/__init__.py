@@ -1,0 +1,1 @@
+"""A site's GraphQL endpoint. Nothing imports it until such a site gets a request there."""
