@@ -63,8 +63,8 @@ def test_an_admin_undoes_an_agencys_upload_where_they_can_read_it(proxy, for_adm
     assert (answer["texts"], answer["left"], SECRET in client.get(ONE, headers=ANA).text) == (taken, left, bool(left))
 
 
-def test_an_undo_marks_its_change_until_it_is_undone_itself(proxy):
-    client = proxy(Shop(), **stored_things())
+def test_an_undo_marks_its_change_until_it_is_undone_itself(proxy, store_url):
+    client = proxy(Shop(), store=store_url, **stored_things())
     page = Translator(client)
     change = upload(client, "id,title\n1,Stuhl\n2,Tisch\n", EDITOR, "from/agency\0.csv")
     client.put(ONE, json={"title": "Sessel"}, headers=EDITOR)
@@ -76,3 +76,34 @@ def test_an_undo_marks_its_change_until_it_is_undone_itself(proxy):
     assert (entry()["takenBack"], entry()["file"]) == (1, r"agency\x00.csv")
     page.ask("undo", {}, change=undo)
     assert entry()["takenBack"] == 0
+
+
+def test_a_change_of_rich_text_has_only_the_paragraph_that_it_changed(proxy):
+    shop = Shop([{"id": 1, "body": "<p>One.</p><p>Two.</p>"}])
+    client = proxy(shop, **stored_things(fields={"body": "html"}))
+    upload(client, "id,body\n1,<p>Eins.</p><p>Zwo.</p>\n", EDITOR)
+    change = upload(client, "id,body\n1,<p>Eins.</p><p>Zwei.</p>\n", EDITOR)
+    assert texts_of(Translator(client), change) == [("Two.", [["del", "Zwo"], ["ins", "Zwei"], ["same", "."]], False)]
+
+
+MEANWHILE = {
+    "a draft": (412, lambda client, shop: client.put(ONE + "?mode=draft", json={"title": "Sitz"}, headers=EDITOR)),
+    "a new original": (412, lambda client, shop: shop.records[0].update(title="Sofa")),
+    "a deleted record": (412, lambda client, shop: shop.records.pop(0)),
+    "another record's text": (200, lambda client, shop: upload(client, "id,title\n2,Tisch\n", EDITOR)),
+}
+
+
+@pytest.mark.parametrize("name", MEANWHILE)
+def test_an_import_holds_to_its_trial(proxy, name):
+    status, happen = MEANWHILE[name]
+    shop = Shop()
+    client = proxy(shop, **stored_things())
+
+    def send(query):
+        return client.post(f"/_gateway/import?name=de.csv&{query}", content="id,title\n1,Stuhl\n", headers=EDITOR)
+
+    fingerprint = send("dryRun").json()["fingerprint"]
+    happen(client, shop)
+    assert send(f"fingerprint={fingerprint}").status_code == status
+    assert ("Stuhl" in client.get(ONE, headers=EDITOR).text) == (status == 200)

@@ -47,6 +47,9 @@ def test_a_reviewer_publishes_and_discards_across_resources(client):
     page.keyboard.press("Control+u")
     expect(page.locator(".pair")).to_have_count(2)
     until(page, lambda: client.drafts() == ["Stuhl", "Weich"])
+    client.draft("things/2", title="Tafel")
+    page.get_by_role("button", name="Look for new drafts").click()
+    expect(draft_of(page, "Tafel")).to_be_visible()
 
 
 @pytest.mark.parametrize("name", ["Publish", "Discard", "Publish record Chair"])
@@ -70,6 +73,8 @@ def test_an_agencys_upload_waits_for_review_and_it_cannot_publish(client):
     page.get_by_role("link", name="Review").click()
     expect(draft_of(page, "Tafel")).to_be_visible()
     expect(page.locator("#pane").get_by_role("button", name="Publish")).to_have_count(0)
+    draft_of(page, "Tafel").get_by_role("button", name="Discard").click()
+    until(page, lambda: client.drafts(2) == [])
 
 
 def test_many_drafts_come_in_pages(site):

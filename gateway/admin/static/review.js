@@ -27,7 +27,7 @@ export class Review {
     this.node = h("section.page", { tabindex: -1 },
       h("h2", {}, "Review: ", h("bdi", {}, nameOf(this.locale))),
       h("p.soft", {}, hint),
-      this.state,
+      h("div.heading", {}, this.state, onceButton("Look for new drafts", () => announce("changed"), { class: "link" })),
       this.groups.map((group) => group.node),
     );
   }
