@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from hashlib import blake2b
 
+from gateway.admin.terms import terms_json
 from gateway.model.codes import kind_of
 from gateway.model.parsed import field_key, parsed
 from gateway.model.segments import Segment
@@ -79,6 +80,7 @@ def row_json(view: RecordView, row: Text, qa: QaContext) -> Record:
         "goesByPosition": bool(path and path.repeats and not path.goes_by_id),
         "codes": _codes(row.segment) if row.segment else {},
         "placeholders": [one for one in dict.fromkeys(PLACEHOLDER.findall(original)) if one != "%%"],
+        "terms": [] if row.key == fields.slug else terms_json(form, original, typed(form, value), qa),
         "changes": changes(typed(form, earlier.original), original) if earlier else None,
         "published": None
         if row.entry is None

@@ -58,7 +58,7 @@ def site(proxy, stage, visit, cli):
     `notes` are the texts of a second resource.
     """
 
-    def start(*records, engine=False, fields=("title", "teaser", {"body": "html"}), notes=(), users=()):
+    def start(*records, engine=False, fields=("title", "teaser", {"body": "html"}), notes=(), users=(), **config):
         shop = Shop([{"id": n, **(r if type(r) is dict else {"title": r})} for n, r in enumerate(records, 1)])
         settings = stored_things(fields=list(fields)) | {
             "users": [*USERS, {"name": "zoë", "password": "pä ss", "edit": "ar"}, *users]
@@ -71,7 +71,7 @@ def site(proxy, stage, visit, cli):
         if engine:
             settings["machine"] = {"engine": "deepl", "url": stage.serve(ENGINES["deepl"]()), "key": KEY}
         languages = ["en", *({"locale": code, "fallbackType": "fallback"} for code in ("de", "ja", "ar"))]
-        client = proxy(shop, languages=languages, **settings)
+        client = proxy(shop, languages=languages, **settings, **config)
         client.save()
         client.shop, client.ana = shop, Translator(client)
         client.served = lambda record=1, code="de": client.get(f"/{code}/api/things/{record}").json()

@@ -6,6 +6,7 @@ import { dialog } from "./notices.js";
 import { flush } from "./outbox.js";
 import { piecesOf } from "./pieces.js";
 import { languageOf } from "./session.js";
+import { insertTerm } from "./terms.js";
 import { undoLast } from "./undo.js";
 import { showVersions } from "./versions.js";
 
@@ -31,6 +32,7 @@ const KEYS = [
   ["Alt+PageUp", "Previous record", "editor", ({ editor }) => editor.turn(-1)],
   ["Ctrl+,", "Insert the next mark or placeholder, or put it around the selected words", "row", ({ row }) => row.insert()],
   ["Ctrl+1…9", "The same for the one with this number", "row", insertByNumber],
+  ["Ctrl+G", "Insert the next term of the glossary", "row", ({ row }) => insertTerm(row)],
   ["Ctrl+.", "Take a suggestion; again for the next", "row", ({ row }) => row.suggestions.takeNext()],
   ["Ctrl+M", "Ask the engine", "row", ({ row }) => row.suggestions.askEngine()],
   ["Ctrl+O", "Copy the original", "row", ({ row }) => row.take(row.data.original)],

@@ -8,6 +8,7 @@ import { about, labelOf, pieceButtons, remarks, toolbar } from "./row-parts.js";
 import { languageOf, mayEdit, mayPublish, nameOf, sourceLanguage } from "./session.js";
 import { Slot } from "./slot.js";
 import { Suggestions } from "./suggestions.js";
+import { termButtons, withTerms } from "./terms.js";
 import { waitsForComposition } from "./typeahead.js";
 
 const LONGEST_LINE = 120;
@@ -220,7 +221,7 @@ export class Row {
 
   drawOriginal() {
     const { changes, original } = this.data;
-    redraw(this.parts.original, changes ? compared(changes, this.data) : marked(original, this.data));
+    redraw(this.parts.original, withTerms(changes ? compared(changes, this.data) : marked(original, this.data), this.data));
   }
 
   draw() {
@@ -229,7 +230,7 @@ export class Row {
     this.box.node.setAttribute("aria-label", `${labelOf(this)} in ${nameOf(this.target.locale)}`);
     redraw(this.parts.about, about(this));
     redraw(this.parts.remarks, remarks(this));
-    redraw(this.parts.pieces, this.isActive && this.isEditable && pieceButtons(this));
+    redraw(this.parts.pieces, this.isActive && this.isEditable && [pieceButtons(this), termButtons(this)]);
     redraw(this.parts.tools, this.isActive && toolbar(this));
     this.suggestions.node.hidden = !this.isActive;
   }
