@@ -172,6 +172,8 @@ def test_a_changed_price_reaches_readers_and_never_as_the_old_one(stage, cli, wo
             return "90 euros" in text and "ticket costs" not in text
 
         assert persons in spanish()
-        client.post(f"{POSTS}/{number}", json={"content": content.format("about 90")}, headers=context).raise_for_status()
+        client.post(
+            f"{POSTS}/{number}", json={"content": content.format("about 90")}, headers=context
+        ).raise_for_status()
         eventually(has_new_price)
         assert (paragraph()["published"]["engine"], paragraph()["former"]["text"]) == ("apertium", persons)
