@@ -178,3 +178,14 @@ def test_an_upload_neither_finds_nor_replaces_what_the_upstream_hides_from_its_u
         False,
         [('"Der geheime Plan"', "published", "ana", None, None)],
     )
+
+
+def test_a_translation_with_a_link_of_its_own_stays_in_its_record(installation):
+    export_with(installation, ("See https://a.test/x", "Siehe https://de.a.test/x", "Ours"))
+    records = [
+        {"id": 5, "title": "See https://new.test/x", "teaser": "Ours"},
+        {"id": 6, "title": "See https://b.test/x"},
+    ]
+    production = installation("production", records, fields=["title", "teaser"])
+    production.run("import", "de.json", "--match", "text")
+    assert [production.german(n)["title"] for n in (5, 6)] == ["Siehe https://de.a.test/x", "See https://b.test/x"]

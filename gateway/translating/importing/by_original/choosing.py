@@ -142,7 +142,7 @@ class TextChooser:
             resource, _, name = place.key
             own = waiting.get((resource, place.in_file, sameness(resource, name)), [])
             for offer in own:
-                found = None if offer.unit.is_empty else self._fitted(offer, place)
+                found = None if offer.unit.is_empty else self._fitted(offer, place, is_own=True)
                 if found or offer.unit.is_empty:
                     offer.is_at_home = True
                     own.remove(offer)
@@ -184,14 +184,14 @@ class TextChooser:
             offer.is_needless |= as_text(found.value) in had
             offer.obstacle = offer.obstacle or "the file has another translation of it too"
 
-    def _fitted(self, offer: _Offer, place: TextPlace) -> Fitted | None:
+    def _fitted(self, offer: _Offer, place: TextPlace, *, is_own: bool = False) -> Fitted | None:
         fields = self._fields[place.key.resource]
         unit = offer.unit
         if place.key.field == fields.slug:
             # A slug is its record's address, whatever the original's is.
             unit = replace(unit, source=place.original)
         try:
-            return fitted(unit, fields, place.key.field, place.original)
+            return fitted(unit, fields, place.key.field, place.original, is_own=is_own)
         except Unusable as error:
             offer.fault = str(error)
             return None

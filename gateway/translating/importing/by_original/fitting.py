@@ -14,7 +14,6 @@ from gateway.model.codes import Role, Token
 from gateway.model.fields import Fields
 
 _ADDRESS = re.compile(r"""https?://[^\s<>"'\\()\[\]]*[^\s<>"'\\()\[\].,;:!?]""")
-_ORIGIN = re.compile(r"https?://[^/?#]*")
 
 
 class Fitted(NamedTuple):
@@ -34,11 +33,14 @@ def gist_of(unit: Unit) -> str:
     return gist(_words(unit.inline[0]) if unit.inline else unit.source)
 
 
-def fitted(unit: Unit, fields: Fields, key: str, original: Any) -> Fitted | None:
-    """None if the unit is for another text. Raises Unusable where it is for this one, but damaged."""
+def fitted(unit: Unit, fields: Fields, key: str, original: Any, *, is_own: bool = False) -> Fitted | None:
+    """None if the unit is for another text. Raises Unusable where it is for this one, but damaged.
+
+    `is_own` says that the place is in the record from which the unit came.
+    """
     present = as_text(original)
     for form in _forms(unit, is_segment=fields.is_segment(key)):
-        relinked = _relinking(form, present)
+        relinked = _relinking(form, present, is_own=is_own)
         if relinked is None:
             continue
         if form.inline:
@@ -82,8 +84,8 @@ def _relinked_token(token: Token, relinked: Callable[[str], str]) -> Token:
     return Token(Role.TEXT, relinked(token.value)) if token.role is Role.TEXT else token
 
 
-def _relinking(unit: Unit, present: str) -> Callable[[str], str] | None:
-    """None where the addresses differ by more than their hosts, and the target does not repeat the source's."""
+def _relinking(unit: Unit, present: str, *, is_own: bool) -> Callable[[str], str] | None:
+    """None where an address differs that the target does not repeat. In its own record, the host may differ anyway."""
     source = " ".join(token.value for token in unit.inline[0]) if unit.inline else as_text(unit.source)
     before = _ADDRESS.findall(source)
     after = _ADDRESS.findall(present)
@@ -93,10 +95,11 @@ def _relinking(unit: Unit, present: str) -> Callable[[str], str] | None:
     in_target = set(_ADDRESS.findall(as_text(unit.target)))
     origins = {}
     for old, new in addresses.items():
-        if _ORIGIN.sub("", old, count=1) == _ORIGIN.sub("", new, count=1):
-            origins[_origin(old)] = _origin(new)
-        elif old not in in_target:
+        has_moved = old.removeprefix(_origin(old)) == new.removeprefix(_origin(new))
+        if not (old == new or old in in_target or (has_moved and is_own)):
             return None
+        if has_moved:
+            origins[_origin(old)] = _origin(new)
 
     def moved(match: re.Match[str]) -> str:
         origin = _origin(match[0])
