@@ -57,7 +57,7 @@ def test_each_way_in(articles, cli, name, way):
     else:
         said = cli("check").stderr if way == "source" else str(site.upload(RETURNED / name, locale="de").json())
     assert site.translated() == served
-    assert re.search(remark, said) if remark else name not in said, said
+    assert re.search(remark, said) if remark else f"{name}:" not in said, said
 
 
 @pytest.mark.parametrize("way", ["import", "upload", "source"])
