@@ -30,9 +30,9 @@ from gateway.translating.editor.preview import preview
 from gateway.translating.editor.publishing import Order, RecordPlan
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.saving import submit
+from gateway.translating.editor.similar import Similar
 from gateway.translating.editor.submissions import Submission
 from gateway.translating.editor.words import changes
-from gateway.translating.memory import Similar
 from gateway.translating.save import Saved
 from gateway.wire.errors import Problem
 from gateway.wire.jsontext import Record

@@ -13,9 +13,9 @@ from gateway.texts.coded import as_coded, as_value
 from gateway.texts.qa.checks import check
 from gateway.texts.qa.context import qa_context
 from gateway.texts.status import Text
-from gateway.translating import memory
 from gateway.translating.editor.context import EditorContext
 from gateway.translating.editor.record_view import RecordView
+from gateway.translating.editor.similar import Similar, similar_texts
 from gateway.translating.machine.budget import Budget
 from gateway.translating.machine.masking import Masked
 from gateway.translating.machine.sending import Sender
@@ -25,10 +25,10 @@ _MOST_SUGGESTIONS = 3
 _ENGINE_SECONDS = 30
 
 
-def similar(connection: Connection, editor: EditorContext, view: RecordView, row: Text) -> list[memory.Similar]:
+def similar(connection: Connection, editor: EditorContext, view: RecordView, row: Text) -> list[Similar]:
     """The best first, each wording once, as values for the row."""
-    best: dict[str, memory.Similar] = {}
-    for one in memory.similar(connection, editor.site, editor.partition.audience, view, row):
+    best: dict[str, Similar] = {}
+    for one in similar_texts(connection, editor.site, editor.partition.audience, view, row):
         value = as_value(editor.resource.fields, row.key, one.value, row.original)
         best.setdefault(one.value, one._replace(value=value))
     return list(best.values())[:_MOST_SUGGESTIONS]
