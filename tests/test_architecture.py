@@ -16,7 +16,7 @@ MODULES = {
 }
 PURE = """
 wire model texts guard overlay richtext lists addresses shapes cli.onboarding cache.validators cache.directives cache.entry cache.keys cache.policy cache.visitors
-files translating.machine.candidates translating.machine.masking pipeline.selection
+files translating.machine.candidates translating.machine.masking translating.machine.term_masking pipeline.selection
 texts.history store.catalog.positions translating.editor.words translating.editor.forms
 config.settings config.report config.base_variants config.languages config.webhooks translating.webhooks.messages
 """.split()

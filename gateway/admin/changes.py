@@ -68,8 +68,8 @@ def _records(
 
 
 def _record(view: RecordView, sides: Sides) -> Record:
-    before = _Side(view, sides.before.values())
-    after = _Side(view, sides.after.values())
+    before = _ChangeSide(view, sides.before.values())
+    after = _ChangeSide(view, sides.after.values())
     hidden = before.hidden | after.hidden
     positions = positions_in(view.cataloged.originals)
     texts = []
@@ -93,7 +93,7 @@ def _record(view: RecordView, sides: Sides) -> Record:
     }
 
 
-class _Side:
+class _ChangeSide:
     """A record's texts before or after a change, at the places that the user gets now."""
 
     def __init__(self, view: RecordView, texts: Iterable[Stored]) -> None:
