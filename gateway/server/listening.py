@@ -78,6 +78,7 @@ def server_config(app: Any, **more: Any) -> uvicorn.Config:
         date_header=False,
         server_header=False,
         proxy_headers=False,
+        # Longer than most load balancers keep an idle connection, so that they close it first.
         timeout_keep_alive=75,
         timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
         **more,
