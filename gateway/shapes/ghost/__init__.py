@@ -149,6 +149,7 @@ SHAPE = _Ghost(
     changed="filter=updated_at:>'{time}'",
     ids_only="fields=id",
     on_request=("tags", "authors", "primary_tag", "primary_author", "plaintext"),
+    # Ghost still serves its former, versioned paths, so the guard must know a write there too.
     ignored_in_paths="(?<=/ghost/api/)(?:v[234]|canary)/(?=(?:admin|content)/)",
     selection=Including(),
     syntax=_syntax,
