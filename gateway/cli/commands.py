@@ -108,8 +108,10 @@ def serve(**options: Any) -> None:
 @site_option
 @app_option
 @header_option
+@click.option("--query", metavar="TEXT", help="A GraphQL query, where PATH is the site's endpoint.")
+@click.option("--variables", metavar="JSON", help="The query's variables.")
 def explain(**options: Any) -> None:
-    """Run one GET request, and show where each field of the answer comes from."""
+    """Run one GET request or GraphQL query, and show where each field of the answer comes from."""
     from gateway.cli.explain import explain
 
     explain(**options)

@@ -1,4 +1,4 @@
-"""`explain`: runs one GET request, and tells how its answer came about."""
+"""`explain`: runs one GET request or GraphQL query, and tells how its answer came about."""
 
 import asyncio
 from collections.abc import Iterator
@@ -13,11 +13,13 @@ from gateway.cache.entry import CacheOutcome
 from gateway.cli.explain_fields import SHOWN, abridged, field_lines
 from gateway.cli.session import running
 from gateway.model.config import Config
+from gateway.model.field_path import dig
 from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.tree import Overlaid
 from gateway.pipeline.call import Call
-from gateway.pipeline.dispatch import dispatch
+from gateway.pipeline.dispatch import dispatch, prepare
 from gateway.pipeline.intake import arrive, open_call
+from gateway.pipeline.selection import Location
 from gateway.pipeline.trace import Trace
 from gateway.server.loading import load
 from gateway.telemetry.logs import printable
@@ -25,7 +27,7 @@ from gateway.texts.edits import Stored
 from gateway.translating.status import idle_paths
 from gateway.upstream import documents
 from gateway.wire import headers as h
-from gateway.wire import paths
+from gateway.wire import jsontext, paths
 from gateway.wire import query as q
 from gateway.wire.errors import InputError, Outage, Problem, excerpt
 from gateway.wire.messages import Response
@@ -39,13 +41,33 @@ _REASONS = {
 }
 
 
-def explain(path: str, config_path: Path, site: str | None, app_name: str | None, headers: h.Headers) -> None:
-    for line in asyncio.run(_run(load(config_path), path, site, headers, app_name)):
+def explain(
+    path: str,
+    config_path: Path,
+    site: str | None,
+    app_name: str | None,
+    headers: h.Headers,
+    query: str | None = None,
+    variables: str | None = None,
+) -> None:
+    for line in asyncio.run(_run(load(config_path), path, site, headers, app_name, _graphql_body(query, variables))):
         click.echo(printable(line))
 
 
+def _graphql_body(query: str | None, variables: str | None) -> bytes:
+    if query is None:
+        if variables is not None:
+            raise InputError("--variables needs --query")
+        return b""
+    try:
+        values = jsontext.decode((variables or "{}").encode(errors="replace"))
+    except ValueError as error:
+        raise InputError(f"--variables is not JSON: {error}") from None
+    return jsontext.encode({"query": query, "variables": values})
+
+
 async def _run(
-    config: Config, target: str, site_name: str | None, headers: h.Headers, app_name: str | None
+    config: Config, target: str, site_name: str | None, headers: h.Headers, app_name: str | None, body: bytes
 ) -> list[str]:
     try:
         url = urlsplit(target)
@@ -61,7 +83,7 @@ async def _run(
     )
     async with running(config, app_name) as (runtime, scope):
         scope |= {
-            "method": "GET",
+            "method": "POST" if body else "GET",
             "path": unquote(path),
             "raw_path": path.encode(),
             "query_string": q.encoded(url.query).encode(),
@@ -72,6 +94,11 @@ async def _run(
         if config.uses_store:
             await runtime.store.news()
         call = open_call(runtime, arrival, arrival.location)
+        if body and not call.is_graphql:
+            raise InputError(f"--query needs the path under the site's `graphql`, and {url.path} is not that")
+        if body:
+            call.request.body = body
+            call.request.headers = h.replaced(call.request.headers, "content-type", "application/json")
         call.trace = trace = Trace()
         taken = {name for name, _ in (*headers, *call.request.headers)}
         route = call.site.route(call.request.path)
@@ -79,11 +106,19 @@ async def _run(
         tools = [header for header in tool_headers.items() if header[0] not in taken]
         call.request.headers += tools
         try:
-            result: Response | CacheOutcome | Problem = await dispatch(call, arrival.location)
+            result: Response | CacheOutcome | Problem = await _dispatch(call, arrival.location)
         except Problem as problem:
             result = problem
         answer = _answer(call, trace, result, await _machine_made(call, trace))
         return [*_routing(call), *_added(tools), *_calls(call, trace), *answer]
+
+
+async def _dispatch(call: Call, location: Location) -> Response | CacheOutcome:
+    if not call.is_graphql:
+        return await dispatch(call, location)
+    from gateway.graphql.dispatch import answer
+
+    return await prepare(call, location) or await answer(call)
 
 
 def _added(tools: h.Headers) -> Iterator[str]:
@@ -123,7 +158,10 @@ def _routing(call: Call) -> Iterator[str]:
             (*language.chain, *(() if language.strict else (f"the original ({call.site.default.code})",)))
         )
         yield f"           {'strict' if language.strict else 'fallback'}: {order}"
-    if route is None:
+    if call.is_graphql:
+        declared = (f"{x.name} ({', '.join(x.graphql.types)})" for x in call.site.resources.values() if x.graphql)
+        yield f"GraphQL:   {', '.join(declared) or 'no resource names its types'}"
+    elif route is None:
         yield f"Resource:  none has the path {call.request.path}, so nothing is translated"
     else:
         fields = ", ".join(path.text for path in route.resource.fields.paths) or "none"
@@ -136,7 +174,7 @@ def _calls(call: Call, trace: Trace) -> Iterator[str]:
     lines = []
     for request, entry in trace.calls:
         target = q.target(request.path, call.site.visitor.masked_query(request.query))
-        lines.append(f"  GET {excerpt(target, 150)} -> {entry.response.status}")
+        lines.append(f"  {request.method} {excerpt(target, 150)} -> {entry.response.status}")
     yield "Upstream calls:"
     yield from abridged(lines) or ["  none answered"]
 
@@ -152,7 +190,11 @@ def _answer(call: Call, trace: Trace, result: Response | CacheOutcome | Problem,
             yield from field_lines(localized, marked.get((localized.resource.name, localized.id or ""), []))
         if len(records) > SHOWN:
             yield f"  and {len(records) - SHOWN} more records"
-    for resource in dict.fromkeys(localized.resource for localized in trace.records):
+    if trace.notes:
+        yield "Blocks and fields with arguments:"
+        yield from abridged([f"  {note}" for note in trace.notes])
+    # A GraphQL answer has only the fields that were asked for.
+    for resource in () if call.is_graphql else dict.fromkeys(localized.resource for localized in trace.records):
         own = [localized.record for localized in trace.records if localized.resource is resource]
         yield from (f"Warning:   {warning} of this answer" for warning in idle_paths(resource, own))
     if dropped := [
@@ -160,10 +202,17 @@ def _answer(call: Call, trace: Trace, result: Response | CacheOutcome | Problem,
     ]:
         yield "Dropped:"
         yield from abridged(dropped)
+    if call.is_graphql:
+        yield from _errors_in(call, response)
     marks = [f"{name}: {value}" for name, value in response.headers if name.startswith("x-locale-")]
     yield f"Answer:    {'; '.join((str(response.status), *marks))}"
     yield f"Cache:     {_verdict(call, trace, result)}"
     response.close()
+
+
+def _errors_in(call: Call, response: Response) -> list[str]:
+    errors = dig(documents.parsed(response, call.limits), "errors")
+    return abridged([f"Error:     {dig(error, 'message')}" for error in errors]) if type(errors) is list else []
 
 
 def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
@@ -178,7 +227,7 @@ def _records_in(call: Call, trace: Trace, response: Response) -> list[Overlaid]:
         content = call.route.resource.shape.content(documents.parsed(response, call.limits), call.route.is_list)
         collect(call.site, call.route.resource, content if isinstance(content, list) else [content], wanted)
     shown = [(name, record_id) for name, ids in wanted.items() for record_id in ids if (name, record_id) in finished]
-    keys = shown or (finished if call.route and not call.route.is_list else ())
+    keys = shown or (finished if call.is_graphql or (call.route and not call.route.is_list) else ())
     return [one for key in keys for one in finished[key].values()]
 
 
