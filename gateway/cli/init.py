@@ -2,8 +2,8 @@
 
 import asyncio
 import sys
-from collections.abc import Mapping
-from contextlib import AsyncExitStack
+from collections.abc import AsyncIterator, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 
 import httpx
@@ -18,6 +18,7 @@ from gateway.cli.onboarding.proposal import sites_yaml, variable_for
 from gateway.cli.onboarding.relations import learn
 from gateway.cli.probing.api import Api
 from gateway.cli.probing.explorer import Explorer
+from gateway.cli.probing.graphql import find_graphql
 from gateway.cli.probing.proof import Read, count_texts, read_all
 from gateway.cli.probing.visitor import confine_headers, find_visitor
 from gateway.cli.remarks import remark
@@ -64,12 +65,16 @@ def init(urls: tuple[str, ...], languages: str, headers: Headers, app_name: str 
     for finding in findings:
         learn(finding, findings, product)
     website = _find_addresses(explorer, targets[0], app_name)
-    site = load(yaml.safe_load(text := write(website)), environ=environ).sites[0]
+    graphql_path = asyncio.run(_find_graphql(explorer, targets[0], headers, app_name))
+    site = load(yaml.safe_load(text := write(website, graphql_path)), environ=environ).sites[0]
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
 
     _report(explorer, site, results)
     remark(advice(website, findings, product))
+    if graphql_path:
+        typed = ", ".join(finding.name for finding in findings if finding.graphql)
+        remark(f"GraphQL at {graphql_path} is translated too, for: {typed}.")
     for name in secrets:
         remark(f"Set {variable_for(name)} to the value of {name} before you go on.")
     if visitor:
@@ -137,8 +142,8 @@ def _url(text: str) -> httpx.URL:
         raise InputError(f"URL: {error}".replace("put them under headers", "send them with -H")) from None
 
 
-async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> tuple[Explorer, list[Credential]]:
-    """Gives what was found, and the credentials that a visitor needs."""
+@asynccontextmanager
+async def _connected(url: httpx.URL, headers: Headers, app_name: str | None) -> AsyncIterator[Api]:
     async with AsyncExitStack() as stack:
         transport = None
         if app_name:
@@ -148,7 +153,26 @@ async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None
             headers={"accept": "application/json, */*;q=0.8"}, timeout=30, transport=transport, **as_serve_does()
         )
         client.headers.update(encoded(headers))
-        api = Api(await stack.enter_async_context(client), urls[0])
+        yield Api(await stack.enter_async_context(client), url)
+
+
+async def _find_graphql(explorer: Explorer, url: httpx.URL, headers: Headers, app_name: str | None) -> str | None:
+    """It comes last, since only all of a resource's records show all of its types."""
+    if not explorer.product.graphql_path(explorer.findings):
+        return None
+    try:
+        async with _connected(url, headers, app_name) as api:
+            return await find_graphql(api, explorer.product, explorer.findings)
+    except InputError as error:
+        remark(f"GraphQL is left out: {error}.")
+        for finding in explorer.findings:
+            finding.graphql = {}
+        return None
+
+
+async def _explore(urls: list[httpx.URL], headers: Headers, app_name: str | None) -> tuple[Explorer, list[Credential]]:
+    """Gives what was found, and the credentials that a visitor needs."""
+    async with _connected(urls[0], headers, app_name) as api:
         explorer = Explorer(api, _registry().shapes)
         for url in urls:
             path, _, query = url.raw_path.decode().partition("?")

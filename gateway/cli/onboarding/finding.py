@@ -55,6 +55,8 @@ class FoundResource:
     filters: dict[str, str] = field(default_factory=dict)
     index_keys: dict[str, str] = field(default_factory=dict)
     """`byIds` and `changed`, where its shape is named. A mapped shape holds them itself."""
+    graphql: dict[str, Any] = field(default_factory=dict)
+    """Its keys under `graphql`, where the endpoint has its types."""
     params: tuple[str, ...] = ()
     """The list's parameters, where the API declares them."""
     page_size: int = 0

@@ -41,6 +41,7 @@ def sites_yaml(
     findings: Sequence[FoundResource],
     registry: Registry,
     website: FoundWebsite | None,
+    graphql_path: str | None = None,
 ) -> str:
     lines = ["# Written by `locale-gateway init`. `locale-gateway check` finds mistakes in later edits.", ""]
     shared = () if any(finding.has_own_headers for finding in findings) else headers
@@ -65,6 +66,9 @@ def sites_yaml(
     lines += [*(f"{key}: {_flow(value)}" for key, value in site_keys.items()), ""]
     if website:
         lines += _website(website)
+    if graphql_path:
+        lines.append("# Queries get the same translations. Visitors' answers are cached for `ttl` seconds.")
+        lines += [f"graphql: {_flow({'path': graphql_path, 'ttl': 60})}", ""]
     lines += [
         "# The first is the upstream's own. With `fallback`, what is not translated appears in it; `strict` hides it."
     ]
@@ -133,6 +137,7 @@ def _resource(finding: FoundResource, registry: Registry, headers: Sequence[str]
         "slugFrom": addresses.slug_from,
         "url": addresses.url,
         "links": list(addresses.links),
+        "graphql": finding.graphql,
     }
     lines = [f"{key}: {_flow(value)}" for key, value in settings.items() if value]
     if finding.has_own_headers:

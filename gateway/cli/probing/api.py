@@ -1,6 +1,6 @@
 """A live API, as `init` asks it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import aclosing
 from typing import Any
 
@@ -33,11 +33,18 @@ class Api:
         except StopIteration as end:
             return end.value
 
-    async def get(self, path: str, query: q.Query = (), *, without_headers: Sequence[str] = ()) -> Probe:
+    async def get(
+        self,
+        path: str,
+        query: q.Query = (),
+        *,
+        without_headers: Sequence[str] = (),
+        more_headers: Mapping[str, str] | None = None,
+    ) -> Probe:
         """Follows redirects within the origin. The credentials must not follow to another."""
         url = self._origin.copy_with(raw_path=q.encoded(q.target("/" + path.lstrip("/"), query)).encode())
         for _ in range(_REDIRECTS):
-            response, data = await self._read(url, without_headers)
+            response, data = await self._read(url, without_headers, more_headers)
             following = response.next_request.url if response.next_request else None
             if following is None or (following.scheme, following.netloc) != (url.scheme, url.netloc):
                 break
@@ -71,10 +78,12 @@ class Api:
     def shown(self, path: str) -> str:
         return str(self._origin).rstrip("/") + path
 
-    async def _read(self, url: httpx.URL, without_headers: Sequence[str]) -> tuple[httpx.Response, bytes]:
+    async def _read(
+        self, url: httpx.URL, without_headers: Sequence[str], more_headers: Mapping[str, str] | None
+    ) -> tuple[httpx.Response, bytes]:
         data = bytearray()
         shown = self.shown(url.path)
-        request = self._client.build_request("GET", url)
+        request = self._client.build_request("GET", url, headers=more_headers)
         for name in without_headers:
             request.headers.pop(name, None)
         try:

@@ -1,7 +1,9 @@
 """Payload 3: `/access` names the collections and globals, and relations come as records unless `depth` is 0."""
 
+from collections.abc import Sequence
 from typing import Any
 
+from gateway.cli.onboarding.finding import FoundResource
 from gateway.cli.onboarding.products.product import Asking, Probe, Product, parent_of
 from gateway.model.field_path import dig
 from gateway.wire import headers as h
@@ -32,6 +34,9 @@ class Payload(Product):
                 return [*collections, *(f"{base}/globals/{name}" for name in _readable(rights.get("globals")))]
             base = parent_of(base)
         return None
+
+    def graphql_path(self, findings: Sequence[FoundResource]) -> str | None:
+        return next((f"{parent_of(x.list_path)}/graphql" for x in findings if x.list_path), None)
 
     def is_protocol(self, path: str, member: str) -> bool:
         return member in _PROTOCOL

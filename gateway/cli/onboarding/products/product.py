@@ -1,5 +1,6 @@
 """The questions that knowing an API's product can answer, each with the answer for an unknown one."""
 
+import re
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -124,12 +125,26 @@ class Product:
         """Where on their host the pages are likely to begin, without a closing slash."""
         return ""
 
+    def graphql_path(self, findings: Sequence[FoundResource]) -> str | None:
+        """Where its GraphQL endpoint is, if that is switched on."""
+        return None
+
+    def graphql_keys(self, finding: FoundResource) -> dict[str, Any]:
+        """A resource's keys under `graphql`. Its `types` are guesses, of which the endpoint must confirm each."""
+        return {"types": type_names(finding)}
+
     def hints(self, findings: Sequence[FoundResource]) -> Iterator[str]:
         """What the user can do to have more translated."""
         yield from ()
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         """Adds what the samples cannot show."""
+
+
+def type_names(finding: FoundResource) -> list[str]:
+    """The names that a resource's type is likely to have: `BlogPost` for the list `blog-posts`."""
+    words = _singulars(finding.name) if finding.list_path else []
+    return ["".join(part[:1].upper() + part[1:] for part in re.split("[-_]", word)) for word in words or [finding.name]]
 
 
 def _singulars(word: str) -> list[str]:

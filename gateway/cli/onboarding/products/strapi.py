@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from types import MappingProxyType
+from typing import Any
 
 from gateway.cli.onboarding.finding import FoundResource
-from gateway.cli.onboarding.products.product import Asking, Probe, Product
+from gateway.cli.onboarding.products.product import Asking, Probe, Product, type_names
 from gateway.model.field_path import FieldPath, dig
 from gateway.model.selection import holders_of, objects_in
 from gateway.wire import query as q
@@ -53,6 +54,13 @@ class Strapi(Product):
 
     def homes(self, kind: str, record: Record, beside: str) -> Iterator[str]:
         return iter(()) if self.kind_of(record) else super().homes(kind, record, beside)
+
+    def graphql_path(self, findings: Sequence[FoundResource]) -> str:
+        return "/graphql"
+
+    def graphql_keys(self, finding: FoundResource) -> dict[str, Any]:
+        types = ["UploadFile"] if _FILES in finding.kinds else type_names(finding)
+        return {"types": types} if finding.list_path else {"types": types, "id": self.id_field}
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         if _FILES in finding.kinds and not finding.has_paths:

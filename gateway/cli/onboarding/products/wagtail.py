@@ -1,10 +1,11 @@
 """Wagtail: pages of many types in one list, which has little more than their titles."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Addresses, FoundResource, resource_name
-from gateway.cli.onboarding.products.product import Probe, Product
+from gateway.cli.onboarding.products.product import Probe, Product, type_names
 from gateway.model.field_path import dig
 from gateway.wire.jsontext import Record
 
@@ -39,6 +40,16 @@ class Wagtail(Product):
         if "title" in finding.fields and all(dig(record, "meta.slug") for record in finding.samples.values()):
             return Addresses("meta.slug", "title", "meta.html_url")
         return Addresses(url="meta.html_url")
+
+    def graphql_path(self, findings: Sequence[FoundResource]) -> str:
+        """That of Grapple."""
+        return "/graphql/"
+
+    def graphql_keys(self, finding: FoundResource) -> dict[str, Any]:
+        models = sorted({str(dig(record, self.type_path)).rpartition(".")[2] for record in finding.samples.values()})
+        if finding.addresses.url:
+            return {"types": ["Page", *models], "names": {"url": finding.addresses.url}}
+        return {"types": [*models, *type_names(finding), *(f"{name}ObjectType" for name in type_names(finding))]}
 
     def adjust(self, finding: FoundResource, findings: Sequence[FoundResource]) -> None:
         if any("parent" in (dig(record, "meta") or ()) for record in finding.samples.values()):

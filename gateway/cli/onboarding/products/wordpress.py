@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 from urllib.parse import urlsplit
 
 from gateway.cli.onboarding.finding import Addresses, FoundResource
-from gateway.cli.onboarding.products.product import Asking, Probe, Product
+from gateway.cli.onboarding.products.product import Asking, Probe, Product, type_names
 from gateway.cli.onboarding.products.yoast import LINKS, yoast_fields
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
@@ -120,6 +121,16 @@ class WordPress(Product):
         paths = (finding.list_path or "" for finding in findings)
         home = next((path.partition("/wp-json/")[0] for path in paths if "/wp-json/" in path), "")
         return home.removesuffix("/index.php")
+
+    def graphql_path(self, findings: Sequence[FoundResource]) -> str:
+        """That of WPGraphQL."""
+        return f"{self.website_path(findings)}/graphql"
+
+    def graphql_keys(self, finding: FoundResource) -> dict[str, Any]:
+        keys = {"types": ["MediaItem"] if finding.name == "media" else type_names(finding), "id": "databaseId"}
+        decoded = [path for path in ("title.rendered", "name") if finding.fields.get(path) == "html"]
+        names = {"uri": finding.addresses.url} if finding.addresses.url else {}
+        return keys | {key: value for key, value in (("decoded", decoded), ("names", names)) if value}
 
     def hints(self, findings: Sequence[FoundResource]) -> Iterator[str]:
         names = {finding.name for finding in findings}
