@@ -170,6 +170,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         call.cache = None
     if in_api and site.graphql:
         call.is_graphql = site.graphql.serves(path)
+        call.links.is_endpoint = site.graphql.serves
     if not in_api and site.visitor:
         _recognize_visitor(call)
     return call

@@ -27,6 +27,8 @@ class Links(Struct):
     language_path: str
     kept: q.Query = ()
     """The parameters that the gateway took from the caller's query, such as the language."""
+    is_endpoint: Callable[[str], bool] | None = None
+    """Tells the path of a GraphQL endpoint, which may lie outside `api_prefix`."""
 
     def inner_path(self, url: str) -> str | None:
         """The path below the upstream's own that a link names, or None if it leads elsewhere."""
@@ -44,7 +46,10 @@ class Links(Struct):
             return None
         path = parts.path or "/"
         # An app that does not know where it is mounted leaves that part out.
-        return paths.below(path, self.upstream_path) or (path if paths.below(path, self.api_prefix) else None)
+        return paths.below(path, self.upstream_path) or (path if self._is_in_api(path) else None)
+
+    def _is_in_api(self, path: str) -> bool:
+        return paths.below(path, self.api_prefix) is not None or bool(self.is_endpoint and self.is_endpoint(path))
 
     def public(self, url: str, restore: Callable[[q.Query], q.Query] | None = None) -> str:
         """`restore` undoes the gateway's own changes to the query of a paging link."""
@@ -53,7 +58,7 @@ class Links(Struct):
             return url
         parts = urlsplit(url)
         query = q.parse(parts.query)
-        in_api = path is None or paths.below(path, self.api_prefix) is not None
+        in_api = path is None or self._is_in_api(path)
         if in_api:
             query = q.overridden(restore(query) if restore else query, self.kept)
         if path is not None:

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from starlette.responses import JSONResponse, PlainTextResponse, StreamingResponse
+from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, StreamingResponse
 
 from tests.support.graphql_api import MEMBER, TEASER, translated_blog
 from tests.support.journey import ADMIN, german
@@ -267,6 +267,13 @@ def test_graphiql_and_introspection_work(either):
     assert either.get("/de/graphql").json() == {"page": "GraphiQL"}
     query = '{__type(name:"Seo"){fields{...F}} __typename} fragment F on __Field{name}'
     assert either.ask(query).json() == either.blog.run({"query": query})[1]
+
+
+@pytest.mark.parametrize(("target", "location"), [("/graphql/?a=1", "/de/graphql/?a=1"), ("/login", "/login")])
+def test_a_redirect_to_the_endpoint_keeps_the_language(proxy, target, location):
+    site = translated_blog(proxy, apiPrefix="/api/")
+    site.blog.intercept = lambda _: RedirectResponse(target, 301)
+    assert site.ask(TITLE).headers["location"] == location
 
 
 def test_a_failure_of_the_upstream_is_relayed_or_a_graphql_error(site):
