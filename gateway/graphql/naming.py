@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gateway.guard.simulation import folded
 from gateway.model.field_path import ANYWHERE, FieldPath
-from gateway.model.fields import Fields
+from gateway.model.fields import Embeds, Fields
 from gateway.model.site import Resource
 
 Names = tuple[str, ...]
@@ -33,6 +33,8 @@ class Meaning(NamedTuple):
     """Whether a path under `links` may name it, though it has no place."""
     may_hold_texts: bool
     """Whether paths may lead into it, if it is JSON."""
+    embeds: Embeds | None
+    """Finds the records that it may hold at any depth, if it is JSON, in an object that has only this value."""
 
 
 class Naming:
@@ -73,9 +75,10 @@ class Naming:
         texts.sort(key=lambda x: folded(x.names[-1]) != folded(own[-1]))
         may_be_link = path is None and any(_may_name(x, own) for x in self.resource.links)
         may_hold_texts = any(_begins_alike(x, own) for x in self._paths)
-        if not (place or texts or may_be_link or may_hold_texts):
+        embeds = [(_deep_part(x), target) for x, target in self.resource.embeds if x.is_deep and _begins_alike(x, own)]
+        if not (place or texts or may_be_link or may_hold_texts or embeds):
             return None
-        return Meaning(names, place, path, tuple(texts), may_be_link, may_hold_texts)
+        return Meaning(names, place, path, tuple(texts), may_be_link, may_hold_texts, Embeds(embeds) if embeds else None)
 
     def _narrowed(self, paths: frozenset[FieldPath | None]) -> Resource:
         """The resource for records that have only these paths. None among them stands for all.
@@ -112,6 +115,11 @@ def _places(paths: tuple[FieldPath, ...]) -> dict[str, Names]:
 def _fixed_steps(path: FieldPath) -> int:
     head = path.text.partition("[")[0].split(".")
     return head.index(ANYWHERE) if ANYWHERE in head else len(head)
+
+
+def _deep_part(path: FieldPath) -> FieldPath:
+    """The path from its `**` on."""
+    return FieldPath(path.text[path.text.index(ANYWHERE) :])
 
 
 def _begins_alike(path: FieldPath, names: Names) -> bool:

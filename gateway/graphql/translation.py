@@ -1,14 +1,15 @@
 """Lays the translations that REST has over the records in a GraphQL answer, and keeps their links in the language."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gateway.graphql.answer import AnswerLeaf, RecordObject
 from gateway.graphql.by_original import ByOriginal, ValuePlace, decoded, encoded, format_of, places_inside
 from gateway.graphql.naming import Meaning, Names, Naming
-from gateway.model.site import Resource
+from gateway.model.field_path import FieldPath
+from gateway.model.site import Resource, Site
 from gateway.overlay.finding import Wanted, collect
 from gateway.overlay.link_places import LinkPlace, in_field, is_address
 from gateway.overlay.tree import Overlay
@@ -16,10 +17,12 @@ from gateway.pipeline.call import Call
 from gateway.pipeline.linking import link_records
 from gateway.pipeline.localize import look_up
 from gateway.wire.errors import excerpt
-from gateway.wire.jsontext import Record
+from gateway.wire.jsontext import Record, is_record
 
 _LONG_ANSWER = 100_000
 _CONTAINERS = (dict, list)
+
+_Embedded = tuple[Resource, Record]
 
 
 class _Placed(NamedTuple):
@@ -29,6 +32,11 @@ class _Placed(NamedTuple):
     holder: Record
     name: str
     is_decoded: bool
+
+    @property
+    def only_path(self) -> FieldPath | None:
+        """None for JSON, in which other paths and embedded records may lie, as blocks do in a rich text."""
+        return None if type(self.holder[self.name]) in _CONTAINERS else self.leaf.meaning.path
 
 
 @dataclass(slots=True)
@@ -45,7 +53,7 @@ class _AsRecord:
 
     @property
     def resource(self) -> Resource:
-        return self.naming.narrowed(frozenset([one.leaf.meaning.path for one in self.placed]))
+        return self.naming.narrowed(frozenset([one.only_path for one in self.placed]))
 
     def add(self, leaf: AnswerLeaf) -> None:
         holder, key, meaning = leaf
@@ -82,18 +90,23 @@ async def translate(call: Call, objects: Sequence[RecordObject], size: int) -> N
     wanted: Wanted = {}
     for one in found:
         collect(call.site, one.naming.resource, one.records, wanted, one.id)
+    embedded = [pair for one in found for pair in _embedded_in(call.site, one.others)]
+    for resource, record in embedded:
+        collect(call.site, resource, [record], wanted)
     goes_by_keys = not any(one.others or any(x.leaf.meaning.texts for x in one.placed) for one in found)
     layers = await look_up(call, wanted, to_serve=goes_by_keys and not call.trace)
     finishers = [call.trace.records.append] if call.trace else []
     overlay = Overlay(call.site, call.language, layers, finishers, keeps_all=True)
     if size > _LONG_ANSWER:
-        links = await asyncio.to_thread(_overlay_all, call, overlay, found)
+        links = await asyncio.to_thread(_overlay_all, call, overlay, found, embedded)
     else:
-        links = _overlay_all(call, overlay, found)
+        links = _overlay_all(call, overlay, found, embedded)
     if call.has_links:
         groups: dict[Resource, list[Record]] = {}
         for one in found:
             groups.setdefault(one.naming.resource, []).extend(one.records)
+        for resource, record in embedded:
+            groups.setdefault(resource, []).append(record)
         await link_records(call, list(groups.items()), links)
     for one in found:
         for leaf, holder, name, is_decoded in one.placed:
@@ -112,8 +125,18 @@ def _as_record(found: RecordObject, record_id: str) -> _AsRecord:
     return result
 
 
-def _overlay_all(call: Call, overlay: Overlay, found: Sequence[_AsRecord]) -> list[LinkPlace]:
+def _embedded_in(site: Site, places: list[ValuePlace]) -> Iterator[_Embedded]:
+    """The records inside JSON values, such as the page that a rich text links to. They have REST's form."""
+    for holder, at, meaning in places:
+        if meaning.embeds:
+            for (name, _), values in meaning.embeds.within([{"": holder[at]}]).items():
+                yield from ((site.resources[name], value) for value in values if is_record(value))
+
+
+def _overlay_all(call: Call, overlay: Overlay, found: Sequence[_AsRecord], embedded: Sequence[_Embedded]) -> list[LinkPlace]:
     """Returns the places with links that lie outside the records' fields."""
+    for resource, record in embedded:
+        overlay.record(resource, record)
     links: list[LinkPlace] = []
     finders: dict[tuple[Naming, str], ByOriginal] = {}
     for one in found:
