@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 
-from tests.benchmarks import workload
+from tests.benchmarks import graphql_workload, workload
 from tests.support.ports import free_port
 from tests.support.programs import GATEWAY, ROOT, Postgres, nginx_process, program, running
 from tests.support.stage import client_for
@@ -41,7 +41,7 @@ COOKIES = {"Cookie": "_ga=GA1.1.{n}.1760000000; _ga_K7X2=GS2.1.s{n}$o3$g1; _fbp=
 
 @dataclass
 class Entrant:
-    """In the target and the headers, `{page}` goes through the pages and `{n}` counts."""
+    """In the target, the headers and the body, `{page}` goes through the pages and `{n}` counts."""
 
     url: str
     pid: int
@@ -52,6 +52,8 @@ class Entrant:
     headers: dict = field(default_factory=dict)
     write: Callable | None = None
     """Is called each second under load."""
+    body: str = ""
+    """With one, the request is a POST."""
 
 
 class Arena:
@@ -114,7 +116,8 @@ class Arena:
 
     def gateway(self, pages=PAGES, store=None, **keys):
         users = [{"name": "editor", "token": TOKEN, "edit": "all"}]
-        config = self.sites_yaml(upstream=self.upstream(pages), store=store or self.sqlite(pages), users=users, **keys)
+        keys.setdefault("upstream", self.upstream(pages))
+        config = self.sites_yaml(store=store or self.sqlite(pages), users=users, **keys)
         started = self.started([*GATEWAY, "serve", "-c", config], stderr=subprocess.DEVNULL)
         return Entrant(*started, f"/de{EVER_NEW}", partial(workload.page, pages=pages, code="de"), pages)
 
@@ -131,6 +134,23 @@ def node(arena):
     (file := arena.folder / "by-id.json").write_text(json.dumps(by_id))
     started = arena.started([program("node"), Path(__file__).with_name("overlay.mjs"), arena.upstream(), file])
     return Entrant(*started, f"/de{EVER_NEW}", partial(workload.page, pages=PAGES, code="de"))
+
+
+def by_graphql(arena):
+    """nginx reads no body, so the URL names the page too."""
+    (root := arena.folder / "graphql").mkdir(exist_ok=True)
+    for number in range(1, PAGES + 1):
+        (root / str(number)).write_bytes(graphql_workload.upstream_answer(number, PAGES))
+    endpoint = "location = /graphql { error_page 405 =200 /$arg_page; return 405; }"
+    block = f"server {{ listen ADDRESS; root {root}; etag off; {endpoint} }}"
+    upstream = arena.stack.enter_context(nginx_process(block, LOAD_CORE)).url
+    return replace(
+        arena.gateway(upstream=upstream, **graphql_workload.SITE),
+        target="/de/graphql?page={page}&n={n}",
+        expected=partial(graphql_workload.german_answer, pages=PAGES),
+        headers={"Content-Type": "application/json"},
+        body=graphql_workload.BODY,
+    )
 
 
 def with_writes(arena):
@@ -165,6 +185,7 @@ CONTENDERS = {
     "node": node,
     "miss": lambda arena: arena.gateway(),
     "signed in": lambda arena: replace(arena.gateway(), headers={"Authorization": "Bearer reader-{n}"}),
+    "miss by GraphQL": by_graphql,
     "miss with writes": with_writes,
     "miss on PostgreSQL": lambda arena: arena.gateway(store=arena.postgres),
     "miss with 1M texts": lambda arena: arena.gateway(MANY_PAGES),

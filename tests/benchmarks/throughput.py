@@ -23,6 +23,7 @@ from tests.support.stage import client_for
 RATIOS = [
     *((name, "node") for name in ("miss", "signed in", "miss with writes", "miss on PostgreSQL")),
     ("miss with 1M texts", "miss"),
+    ("miss by GraphQL", "miss"),
     ("passing through", "nginx proxy"),
     ("hit", "nginx cache"),
     ("hit with cookies", "nginx cache"),
@@ -34,7 +35,7 @@ local n = START
 request = function()
   n = n + 1
   local function filled(text) return (text:gsub("{page}", n % PAGES + 1):gsub("{n}", n)) end
-  return wrk.format("GET", filled("TARGET"), {HEADERS})
+  return wrk.format("METHOD", filled("TARGET"), {HEADERS}, BODY)
 end
 """
 
@@ -46,6 +47,8 @@ def load_options(entrant, folder):
     values = {
         "START": random.randrange(10**12),
         "PAGES": entrant.pages,
+        "METHOD": "POST" if entrant.body else "GET",
+        "BODY": f"filled([==[{entrant.body}]==])" if entrant.body else "nil",
         "TARGET": entrant.target,
         "HEADERS": ", ".join(f"[ [[{name}]] ] = filled([==[{value}]==])" for name, value in entrant.headers.items()),
     }
@@ -60,7 +63,10 @@ def verify(entrant):
         for page in random.choices(range(1, entrant.pages + 1), k=8):
             fill = {"page": page, "n": random.randrange(10**12)}
             headers = {"Accept-Encoding": "identity"} | {k: v.format(**fill) for k, v in entrant.headers.items()}
-            answer = client.get(entrant.target.format(**fill), headers=headers)
+            body = entrant.body.replace("{page}", str(page))
+            answer = client.request(
+                "POST" if body else "GET", entrant.target.format(**fill), headers=headers, content=body
+            )
             assert answer.json() == json.loads(entrant.expected(page)), answer.text[:500]
             sizes.append(answer.num_bytes_downloaded)
     return statistics.mean(sizes)
