@@ -21,6 +21,10 @@ def shout(markup):
     return re.sub(r"(<[^>]*>|&\w+;)|[^<&]+", lambda match: match[1] or match[0].upper(), markup)
 
 
+def language_pair(sent):
+    return sent["source_lang"].lower(), sent["target_lang"].lower()
+
+
 class StandIn:
     """`batches` has what was accepted. `answer` turns a batch into its answers, and `errors` are given out first."""
 
@@ -92,25 +96,31 @@ class DeepL(StandIn):
                     self._put("def3a26b", dictionary)
                 return JSONResponse(self._described("def3a26b"), 201)
             case "GET", [known, "entries"]:
-                pair = request.query_params["source_lang"], request.query_params["target_lang"]
-                return JSONResponse({"dictionaries": [{"entries": self.glossaries[known][1][pair] + "\n"}]})
+                pair = language_pair(request.query_params)
+                entries = {"entries": self.glossaries[known][1][pair] + "\n", "entries_format": "tsv"}
+                return JSONResponse({"dictionaries": [self._dictionary(known, pair) | entries]})
             case "PUT", [known, "dictionaries"]:
                 self._put(known, sent)
-                return JSONResponse({"entry_count": sent["entries"].count("\t")})
+                return JSONResponse(self._dictionary(known, language_pair(sent)))
         return JSONResponse({"message": "Not found"}, 404)
 
     def _put(self, known, dictionary):
         assert dictionary["entries_format"] == "tsv"
         assert all(re.fullmatch(r"\S(.*\S)?\t\S(.*\S)?", line) for line in dictionary["entries"].split("\n"))
-        self.glossaries[known][1][dictionary["source_lang"], dictionary["target_lang"]] = dictionary["entries"]
+        self.glossaries[known][1][language_pair(dictionary)] = dictionary["entries"]
 
     def _described(self, known):
         name, dictionaries = self.glossaries[known]
-        pairs = [{"source_lang": source.upper(), "target_lang": target.upper()} for source, target in dictionaries]
-        return {"glossary_id": known, "name": name, "dictionaries": pairs}
+        listed = [self._dictionary(known, pair) for pair in dictionaries]
+        return {"glossary_id": known, "name": name, "dictionaries": listed, "creation_time": "2026-01-01T12:00:00.000Z"}
+
+    def _dictionary(self, known, pair):
+        entries = self.glossaries[known][1][pair]
+        return {"source_lang": pair[0].upper(), "target_lang": pair[1].upper(), "entry_count": entries.count("\t")}
 
     def _with_glossary(self, sent):
-        pair = sent["source_lang"].lower(), sent["target_lang"].lower().partition("-")[0]
+        source, target = language_pair(sent)
+        pair = source, target.partition("-")[0]
         texts = sent["text"]
         for line in self.glossaries[sent["glossary_id"]][1][pair].split("\n"):
             texts = [text.replace(*line.split("\t")) for text in texts]
@@ -149,7 +159,7 @@ class DeepL(StandIn):
         assert len(body) <= 128 * 1024
 
     def write(self, answers, texts):
-        return {"translations": [{"text": text} for text in answers]}
+        return {"translations": [{"text": text, "billed_characters": 1} for text in answers]}
 
 
 class Google(StandIn):
