@@ -16,7 +16,9 @@ def terms_json(form: Form, original: str, translation: str, qa: QaContext) -> li
     by_term: dict[Term, list[Occurrence]] = {}
     for found in occurrences(text, qa):
         by_term.setdefault(found.term, []).append(found)
-    lacking = set(qa.glossary.lacking(list(by_term), plain(translation) if form is Form.SEGMENT else translation))
+    lacking = qa.glossary.lacking(
+        dict.fromkeys(by_term, 1), plain(translation) if form is Form.SEGMENT else translation
+    )
     return [
         {
             "original": term.original,

@@ -1,7 +1,7 @@
 """A glossary's terms for one language, and where they stand in a text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import compress, count
@@ -72,17 +72,23 @@ class Terms:
         spans = [match.span() for match in _token_pattern(original).finditer(original)]
         return [Occurrence(term, spans[first][0], spans[end - 1][1]) for first, end, term in found]
 
-    def occurring(self, original: str) -> list[Term]:
-        """Each once. This is quicker than `find`."""
-        return list({term: None for _, _, term in self._by_tokens(original)})
+    def occurring(self, original: str) -> dict[Term, int]:
+        """How often it has each. This is quicker than `find`."""
+        times: dict[Term, int] = {}
+        for _, _, term in self._by_tokens(original):
+            times[term] = times.get(term, 0) + 1
+        return times
 
-    def lacking(self, terms: Sequence[Term], translation: str) -> list[Term]:
-        """Those of the terms that the translation has in none of their forms."""
+    def lacking(self, wanted: Mapping[Term, int], translation: str) -> dict[Term, int]:
+        """Those that the translation has less often than wanted, in any form, and how often it has them."""
         text = bare(translation)
-        for term in terms:
+        found = {}
+        for term, enough in wanted.items():
             if term not in self._inflected:
                 self._inflected[term] = Inflected(term.translation, self.target, is_kept=term.is_kept)
-        return [term for term in terms if not self._inflected[term].is_in(text)]
+            if (times := self._inflected[term].count(text, enough)) < enough:
+                found[term] = times
+        return found
 
     def rendered(self, term: Term, written: str) -> str | None:
         """The translation for a term as an original has it: in its case and number. None if that form is not known."""

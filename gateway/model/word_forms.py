@@ -37,7 +37,12 @@ _ENDINGS = {
 """What may take the place of a word's last letters, without accents."""
 _ONLY_PLURALS = frozenset({"en", "fr", "es", "pt"})
 """The languages for which those forms are plurals."""
-_TAKES_S = {"es": r"\w+[aeo]", "pt": r"\w*[^\Wã][aeo]", "fr": r"\w+[ertnd]", "en": r"\w+[elrtdkpg]"}
+_REGULAR_PLURALS = {
+    "es": {r"(\w+[aeo])": r"\1s", r"(\w+)ón": r"\1ones", r"(\w+(?:al|or|ad))": r"\1es"},
+    "pt": {r"(\w*[^\Wã][aeo])": r"\1s", r"(\w+ç)ão": r"\1ões"},
+    "fr": {r"(\w+[ertnd])": r"\1s"},
+    "en": {r"(\w+(?:[lrkpg]|[^fs]e))": r"\1s"},
+}
 _JOINS_WORDS = frozenset("af am ar da de et eu fa fi he hu is ko lb nb nl nn no sv tr".split())
 """The languages that join a word to others, to articles, or to long endings."""
 _LEAST_IN_COMPOUND = 4
@@ -120,15 +125,19 @@ class Inflected:
         # From `luz` comes `luces`.
         self._beginnings = (first, first[:-1] + "c") if first.endswith("z") and not is_kept else (first,)
 
-    def is_in(self, text: str) -> bool:
+    def count(self, text: str, enough: int) -> int:
+        """How often the text has it, up to `enough`."""
+        times = 0
         for beginning in self._beginnings:
             at = text.find(beginning)
             while at >= 0:
                 is_inside = self._starts_a_word and at > 0 and _is_spaced_letter(text[at - 1])
                 if not is_inside and self._goes_on(text, at + len(beginning)):
-                    return True
+                    times += 1
+                if times == enough:
+                    return times
                 at = text.find(beginning, at + 1)
-        return False
+        return times
 
     def _goes_on(self, text: str, position: int) -> bool:
         """After the first stem."""
@@ -160,7 +169,8 @@ def plural_of(translation: str, source: str, target: str) -> str | None:
     """The translation of a term that has an ending in the original. None where it is not safe to say."""
     if _UNSPACED.search(translation) or primary(target) in ("ko", "vi", "id", "ms"):
         return translation
-    regular = _TAKES_S.get(primary(target))
-    if regular and primary(source) in _ONLY_PLURALS and re.fullmatch(regular, translation):
-        return translation + "s"
+    rules = _REGULAR_PLURALS.get(primary(target), {}) if primary(source) in _ONLY_PLURALS else {}
+    for singular, plural in rules.items():
+        if found := re.fullmatch(singular, translation):
+            return found.expand(plural)
     return None

@@ -53,6 +53,7 @@ POLICY = {
     Kind.COMMENTARY:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.REPETITION:      (WARN,   WARN,   WARN,   DRAFT,  WARN),
     Kind.ECHO:            (PASS,   PASS,   PASS,   DRAFT,  PASS),
+    Kind.REPEATED_TERM:   (PASS,   PASS,   PASS,   DRAFT,  PASS),
     Kind.SPELLING:        (PASS,   PASS,   PASS,   DRAFT,  PASS),
     Kind.LABEL:           (WARN,   WARN,   WARN,   WARN,   WARN),
     Kind.LINE_BREAK:      (WARN,   WARN,   WARN,   PASS,   PASS),

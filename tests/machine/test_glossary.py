@@ -40,6 +40,7 @@ def translate_requests(client):
         ("Post", [], "Entrada"),
         ("A table <a1>lamp</a1>.", ['A <g id="1"><x id="2"/></g>.'], "A <a1>lámpara de mesa</a1>."),
         ("Two table lamps", ["Two table lamps"], "Two table lamps"),
+        ("A post's post-war pre-post", ["A post's post-war pre-post"], "A post's post-war pre-post"),
         ("[box]A post[/box]", ['<x id="1"/>A <x id="2"/><x id="3"/>'], "[box]A entrada[/box]"),
         ("See {post} & widgets", ['See <x id="1"/> &amp; <x id="2"/>'], "See {post} & widgets"),
         ("A <b1>tag</b1>", ['A <g id="1"><x id="2"/></g>'], "A <b1>&lt;b1> & co</b1>"),
@@ -169,3 +170,12 @@ def test_an_answer_that_lacks_a_term_is_bought_again_once_for_each_change_of_the
         client.translate("--publish", "--locale", "de")
         assert len(client.engine.texts) == sent
     assert title(client) == "ALL Beiträge"
+
+
+def test_an_answer_with_a_term_in_one_of_two_places_stays_a_draft_and_is_not_reused(with_terms):
+    client = with_terms("A post, all posts", engine="google")
+    assert "'Beitrag' less often" in client.translate("--publish", "--locale", "de").stdout
+    client.shop.records.append({"id": 2, "title": "A post, all posts"})
+    client.translate("--publish", "--locale", "de")
+    assert client.drafts() == {"title": "A Beitrag, ALL POSTS"}
+    assert client.counts()["translated"] == 0

@@ -9,6 +9,7 @@ from tests.saving.ways import COLUMNS, DIALECTS, Site
 
 LINKED = {"body": '<p>See <a href="/map">the map</a>.</p>'}
 LONG = {"title": "The boats came in early today, and the market opened at six."}
+TWICE = {"title": "A lantern, another lantern"}
 TICKETS = {"title": "{n, plural, one {a ticket} other {tickets}}"}
 WITHHELD = {"content": {"rendered": "", "protected": True}}
 
@@ -58,6 +59,8 @@ CASES = {
     "lacking term in a segment": Case(
         {"body": "<p>A lantern</p>"}, "segment", "Ein Licht", "it lacks the term", ENGINE_DRAFT
     ),
+    "pronoun for a term": Case(TWICE, "title", "Eine Laterne, und noch eine", "", "published published - - published"),
+    "another word for a term": Case(TWICE, "title", "Eine Laterne, noch ein Licht", "less often", "- - - draft -"),
     "added address": Case(
         {"title": "Write to us"},
         "title",

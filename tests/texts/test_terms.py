@@ -120,7 +120,8 @@ def test_a_kept_term_is_no_echo():
         ("es", ("Post", "Entrada"), "post", "entrada"),
         ("de", ("Post", "Beitrag"), "post", "Beitrag"),
         ("de", ("post", "Beitrag"), "posts", None),
-        ("es", ("song", "canción"), "songs", None),
+        ("es", ("song", "canción"), "songs", "canciones"),
+        ("es", ("light", "luz"), "lights", None),
         ("ja", ("post", "投稿"), "posts", "投稿"),
         ("de", ("Widget", "Widget"), "widgets", "widgets"),
         ("es", ("shop", "eTienda"), "Shop", "eTienda"),
@@ -136,4 +137,4 @@ def test_any_term_is_found_where_it_stands_alone(text, language):
     term = Term(" ".join(text.split()), " ".join(text.split()))
     terms = Terms([term], "en", language)
     assert [found.term for found in terms.find(f"( {term.original} )")] == [term]
-    assert terms.lacking([term], f"( {term.translation} )") == []
+    assert terms.lacking({term: 1}, f"( {term.translation} )") == {}

@@ -26,6 +26,8 @@ class Kind(StrEnum):
     FIXED_PART = "fixed part"
     TERM = "term"
     """It lacks the glossary's translation of a word in the original."""
+    REPEATED_TERM = "repeated term"
+    """It has a term less often than the original. A person may use a pronoun, but an engine has another word."""
     LENGTH = "length"
     NUMBER = "number"
     MESSAGE = "message"

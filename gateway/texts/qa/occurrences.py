@@ -32,7 +32,7 @@ def _blanked(part: str, start: int, found: list[Occurrence]) -> str:
     return "\0" * len(part)
 
 
-def terms_in(text: str, qa: QaContext) -> list[Term]:
+def _terms_in(text: str, qa: QaContext) -> list[Term]:
     """Each once, in the text's order."""
     return list(dict.fromkeys([occurrence.term for occurrence in occurrences(text, qa)]))
 
@@ -42,5 +42,5 @@ def terms_at(fields: Fields, key: str, original: Any, qa: QaContext) -> list[Ter
     if qa.glossary is None or key == fields.slug:
         return []
     if (coded := as_coded(fields, key, original)) is not None:
-        return terms_in(plain(coded), qa)
-    return terms_in(visible_text(original), qa) if type(original) is str else []
+        return _terms_in(plain(coded), qa)
+    return _terms_in(visible_text(original), qa) if type(original) is str else []

@@ -1,34 +1,43 @@
 """The glossary's terms that a translation lacks."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from gateway.model.codes import plain
 from gateway.model.fields import Fields
+from gateway.model.terms import Term
 from gateway.texts.coded import as_coded
 from gateway.texts.edits import Stored
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.findings import Finding, Kind, Pair
 from gateway.texts.qa.fixed_parts import without_fixed_parts
-from gateway.texts.qa.occurrences import occurrences, terms_in
+from gateway.texts.qa.occurrences import occurrences
 from gateway.texts.staleness import visible_text
 
 
 def lacking_terms(pair: Pair) -> Iterator[Finding]:
-    """Once is enough, since a translation may have a pronoun where the original repeats a term."""
     glossary = pair.qa.glossary
     if glossary is None or not (occurring := glossary.occurring(pair.original)):
         return
     lacking = glossary.lacking(occurring, pair.translation)
     # To tell which words are in addresses and the like takes longer than all else here, and seldom matters.
     prose = without_fixed_parts(pair.original, pair.qa.terms) if lacking else pair.original
-    if prose != pair.original and not set(lacking).issubset(glossary.occurring(prose)):
-        lacking = glossary.lacking(terms_in(pair.original, pair.qa), pair.translation)
-    for term in lacking:
-        if term.is_kept:
+    if prose != pair.original and not _agree_on(lacking, occurring, glossary.occurring(prose)):
+        occurring = Counter(found.term for found in occurrences(pair.original, pair.qa))
+        lacking = glossary.lacking(occurring, pair.translation)
+    for term, times in lacking.items():
+        if times:
+            clause = f"it has the term {term.translation!r} less often than the original has {term.original!r}"
+            yield Finding(Kind.REPEATED_TERM, clause)
+        elif term.is_kept:
             yield Finding(Kind.TERM, f"it lacks the term {term.original!r}, which is to be kept", term.original)
         else:
             yield Finding(Kind.TERM, f"it lacks the term {term.translation!r} for {term.original!r}")
+
+
+def _agree_on(terms: Iterable[Term], one: Mapping[Term, int], other: Mapping[Term, int]) -> bool:
+    return all(one[term] == other.get(term) for term in terms)
 
 
 def lacking_terms_in_document(pair: Pair) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
 """Takes the glossary's terms out of a text, for an engine that cannot be told them."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from gateway.texts.qa.occurrences import occurrences
 
 GAP = "\ufdd0"
 """Stands where a term was. Unicode keeps it for such use inside a program."""
+_JOINED_BEFORE = re.compile(r"(?<=\w-)")
+_JOINED_AFTER = re.compile(r"[-'’]\w")
 
 
 class TakenTerm(NamedTuple):
@@ -20,8 +23,9 @@ class TakenTerm(NamedTuple):
 def without_terms(tokens: Sequence[Token], qa: QaContext) -> tuple[list[Token], list[TakenTerm]]:
     """The tokens with a `GAP` for each term, and those terms in order.
 
-    A term stays if the form of its translation is not known, so that no plural becomes a singular. One that codes
-    divide goes where the innermost of them is.
+    A term stays if the form of its translation is not known, so that no plural becomes a singular. So does one in
+    `post's` or `post-war`, whose rest the engine would misread. One that codes divide goes where the innermost of
+    them is.
     """
     if qa.glossary is None:
         return list(tokens), []
@@ -29,7 +33,8 @@ def without_terms(tokens: Sequence[Token], qa: QaContext) -> tuple[list[Token], 
     text = "".join(characters)
     taken = []
     for term, start, end in occurrences(text, qa) if GAP not in text else ():
-        if rendered := qa.glossary.rendered(term, text[start:end]):
+        is_joined = _JOINED_BEFORE.match(text, start) or _JOINED_AFTER.match(text, end)
+        if (term.is_kept or not is_joined) and (rendered := qa.glossary.rendered(term, text[start:end])):
             taken.append(TakenTerm(text[start:end], rendered))
             characters[start:end] = [""] * (end - start)
             characters[max(range(start, end), key=depths.__getitem__)] = GAP
