@@ -18,7 +18,7 @@ from gateway.model.webhooks import Event, Webhook
 from gateway.store.schema import events
 
 _E = events.c
-_MOST_IDS = 1000
+MOST_IDS = 1000
 _QUIET_SECONDS = 2
 """An open row is due when nothing has been added to it for this long."""
 _LONGEST_GATHERING = 10
@@ -40,7 +40,7 @@ def add(connection: sa.Connection, site: Site, happened: Iterable[Event]) -> Non
     for event in happened:
         for hook in site.webhooks:
             if event.type in hook.events:
-                _gather(connection, site.name, hook, event)
+                gather(connection, site.name, hook, event)
 
 
 def has_due(connection: sa.Connection, site: str, hook: Webhook) -> bool:
@@ -78,7 +78,8 @@ def drop_abandoned(connection: sa.Connection, site: Site) -> int:
     return connection.execute(events.delete().where(_E.site == site.name, is_old, ~is_wanted)).rowcount
 
 
-def _gather(connection: sa.Connection, site: str, hook: Webhook, event: Event) -> None:
+def gather(connection: sa.Connection, site: str, hook: Webhook, event: Event) -> None:
+    """Stores an event for one webhook."""
     key = {
         "site": site,
         "hook": hook.digest,
@@ -103,7 +104,7 @@ def _joined(earlier: Collection[str] | None, later: Collection[str] | None) -> s
     if earlier is None or later is None:
         return "null"
     ids = list(dict.fromkeys((*earlier, *later)))
-    return json.dumps(ids if len(ids) <= _MOST_IDS else None)
+    return json.dumps(ids if len(ids) <= MOST_IDS else None)
 
 
 def _is_for(hook: Webhook) -> sa.ColumnElement[bool]:

@@ -207,6 +207,7 @@ catalog_reads = Table(
     *(Column(name, BigInteger, nullable=False) for name in ("done", "total")),
     Column("reported_at", Double, nullable=False),
     Column("failure", Text, nullable=False),
+    Column("work_told", Text, nullable=False, server_default="{}"),
 )
 
 # `elsewhere` is what the sources other than the store had: {language: {source: {key: [value, original]}}}.

@@ -24,7 +24,7 @@ from gateway.store.schema import counter
 from gateway.store.serving import Serving
 from gateway.store.texts import Position
 from gateway.texts.edits import DRAFT, Former, Stored
-from gateway.texts.publication import everything_published
+from gateway.texts.publication import everything_replaced
 from gateway.wire.errors import InputError, Outage
 
 T = TypeVar("T")
@@ -207,7 +207,7 @@ class Store:
         def work(change: Change) -> Counter[str]:
             counts = dumping.load(change, lines, name, replace=replace)
             for site in sites:
-                events.add(change.connection, site, everything_published(site))
+                events.add(change.connection, site, everything_replaced(site))
             return counts
 
         return await self.write(work)

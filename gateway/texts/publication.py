@@ -1,4 +1,4 @@
-"""Decides which of a write's effects reach readers, and which `published` events they make."""
+"""Decides which of a write's effects reach readers, and which events they make."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,6 +6,7 @@ from gateway.model.site import NO_DEFAULT, Site
 from gateway.model.webhooks import Event
 from gateway.texts.edits import PUBLISHED, Address, Edit, Effects, Stored
 from gateway.texts.entry import Entry, Notes
+from gateway.texts.staleness import is_blank
 
 
 def changed_for_readers(current: Sequence[Stored], effects: Effects) -> list[Address]:
@@ -18,6 +19,17 @@ def changed_for_readers(current: Sequence[Stored], effects: Effects) -> list[Add
     return list(dict.fromkeys(address.version for address in changed if address.mode == PUBLISHED))
 
 
+def set_back(effects: Effects, *, brings_back: bool) -> list[Address]:
+    """The published versions that lose a text. With `brings_back`, earlier texts return, and may be stale by now."""
+    blanked = {edit.address for edit in effects.added if is_blank(edit.value)}
+    lost = (
+        text.address
+        for text, reason in effects.removed
+        if reason == "deleted" or (reason == "overwritten" and (brings_back or text.address in blanked))
+    )
+    return list(dict.fromkeys(address.version for address in lost if address.mode == PUBLISHED))
+
+
 def published_events(site: Site, versions: Iterable[Address]) -> list[Event]:
     """For each language whose readers get one of these versions: as their own, or as a fallback."""
     ids: dict[tuple[str, str], list[str]] = {}
@@ -28,11 +40,13 @@ def published_events(site: Site, versions: Iterable[Address]) -> list[Event]:
     return [Event("published", code, resource, own) for (code, resource), own in ids.items()]
 
 
-def everything_published(site: Site) -> list[Event]:
+def everything_replaced(site: Site) -> list[Event]:
     """For a change that may have replaced any text."""
     resources = [resource.name for resource in site.resources.values() if resource.is_writable and resource.fields]
     codes = [language.code for language in site.offered if not language.is_default]
-    return [Event("published", code, resource, None) for code in codes for resource in resources]
+    published = [Event("published", code, resource, None) for code in codes for resource in resources]
+    work = [Event("work", language.code, resource, None) for language in site.languages[1:] for resource in resources]
+    return published + work
 
 
 def _entry_of(edit: Edit) -> Entry:

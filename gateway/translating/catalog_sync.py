@@ -28,7 +28,7 @@ from gateway.texts.entry import as_array
 from gateway.texts.staleness import visible_text
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext, in_batches
-from gateway.translating.webhooks.work import work_events
+from gateway.translating.webhooks.work import backlog, note_told, work_events
 from gateway.upstream.records import Progress, quiet
 from gateway.wire import jsontext
 from gateway.wire.errors import Outage, Problem, excerpt
@@ -113,6 +113,7 @@ class CatalogSync:
         if self._ids is None:
             settings = settings_digest(self._context.site, self._resource.name)
             await self._store.note(partitions.note, self.partition, read_at=self._began, read_with=settings, failure="")
+            await self._tell_backlog()
         await prepare(self._context, self._resource, records)
         if changed and tells_auto and self.partition.audience == TOOLS:
             await self._store.note(jobs.ask, self.partition.site, self.partition.resource, changed)
@@ -168,6 +169,14 @@ class CatalogSync:
         if self.partition.audience != TOOLS or not site.has_webhook_for("work"):
             return []
         return await self._store.read(work_events, site, self.partition, entries)
+
+    async def _tell_backlog(self) -> None:
+        """A new language or webhook has missed the work in the records that the catalog already had."""
+        site = self._context.site
+        if self.partition.audience == TOOLS:
+            missed = await self._store.read(backlog, site, self.partition, list(self._before))
+            if missed is not None:
+                await self._store.note(note_told, site, self.partition, missed)
 
     def _replace(self, connection: Connection, entries: Mapping[str, CatalogRow | None], work: list[Event]) -> None:
         catalog.replace(connection, self.partition, entries, self._before)

@@ -198,6 +198,7 @@ async def save(
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store import events
     from gateway.store.writing import Writer
+    from gateway.translating.webhooks.work import reopened_work
 
     def make(change: Change) -> tuple[Saved[T], list[Edit]]:
         change.run = run
@@ -208,6 +209,7 @@ async def save(
         result = work(transaction)
         transaction.make_slugs()
         events.add(change.connection, context.site, published_events(context.site, writer.published))
+        events.add(change.connection, context.site, reopened_work(change, context.site, writer.set_back))
         if codes := ", ".join(sorted(transaction.drafted_in)):
             transaction.warnings.append(f"saved as a draft for review, since {author} may not publish in {codes}")
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits

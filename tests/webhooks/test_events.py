@@ -1,12 +1,15 @@
 """Which changes make which events."""
 
+import json
 import re
+from hashlib import sha256
 from pathlib import Path
 
 import pytest
 
 from gateway.store import events, schema
 from gateway.translating.background import job_runner
+from tests.admin.translator import Translator
 from tests.support.programs import eventually
 from tests.support.receiver import KEY, SECRET_PATH
 from tests.support.shop import EDITOR, USERS, things
@@ -131,7 +134,7 @@ def test_an_event_is_of_its_changes_transaction(team, receiver, monkeypatch):
         raise OSError("the disk is full")
 
     site = team(receiver.hook("published"))
-    monkeypatch.setattr(events, "_gather", fail)
+    monkeypatch.setattr(events, "gather", fail)
     response = site.client.put("/_gateway/translations/things/1/de", json={"title": "Stuhl"}, headers=EDITOR)
     assert (response.status_code, site.rows(schema.versions)) == (503, [])
 
@@ -240,3 +243,117 @@ def test_a_text_that_another_source_translates_is_no_work(team, receiver, cli):
     site.client.save()
     cli("status")
     assert sorted((row.language, row.ids) for row in site.rows()) == [("de", '["2"]'), ("fr", '["1", "2"]')]
+
+
+@pytest.fixture
+def agency(team, receiver, synced, store_url):
+    """A site whose first record has a German title, and whose agency has heard of all that is open."""
+    records = [{"id": 1, "title": "Chair", "teaser": "<p>One.</p><p>Two.</p>"}, {"id": 2, "title": "Chair"}]
+    resource = {"fields": ["title", {"teaser": "html"}]}
+    site = team(receiver.hook("work"), records=records, resource=resource, store=store_url)
+    synced(site.start)
+    site.put(1, {"title": "Stuhl"})
+    assert site.news(receiver) == work("1", "2")
+    return site
+
+
+def last_change(site):
+    return max(row.change for row in site.rows(schema.journal))
+
+
+@pytest.mark.parametrize("store_url", ["sqlite"], indirect=True)
+@pytest.mark.parametrize(
+    "take_away",
+    [
+        lambda site, cli: site.client.delete("/_gateway/translations/things/1/de", headers=EDITOR),
+        lambda site, cli: site.put(1, {"title": None}),
+        lambda site, cli: site.put(1, {"title": ""}),
+        lambda site, cli: cli("undo", last_change(site)),
+        lambda site, cli: (page := Translator(site.client)).send("unpublish", page.row("Chair")),
+    ],
+    ids=["delete", "null", "empty", "undo", "unpublish"],
+)
+def test_a_translation_that_is_taken_away_is_work(agency, receiver, cli, take_away):
+    take_away(agency, cli)
+    assert agency.news(receiver) == work("1", codes=["de"])
+
+
+def test_a_stale_text_that_comes_back_is_work_and_a_current_one_is_none(agency, receiver, cli, synced):
+    agency.put(1, {"title": "Sitz"})
+    cli("undo", last_change(agency))
+    assert agency.news(receiver) == []
+    synced(lambda: agency.client.patch("/api/things/1", json={"title": "Lamp"}))
+    agency.news(receiver)
+    for take_back in (lambda: cli("undo", last_change(agency)), lambda: cli("restore", "things", 1)):
+        agency.put(1, {"title": "Lampe"})
+        assert agency.news(receiver) == []
+        take_back()
+        assert agency.news(receiver) == work("1", codes=["de"])
+
+
+def test_removing_what_no_reader_needs_is_no_work(agency, receiver, synced):
+    agency.put(2, {"title": "Stuhl"}, mode="draft")
+    agency.put(2, {"title": None}, mode="draft")
+    synced(lambda: agency.client.patch("/api/things/1", json={"title": ""}))
+    agency.put(1, {"title": None})
+    agency.put(2, {"title": "Stuhl"})
+    synced(lambda: agency.client.delete("/api/things/2"))
+    assert agency.news(receiver) == []
+
+
+def test_loading_a_backup_may_be_work_anywhere(agency, receiver, cli):
+    cli("dump", "-o", "dump.jsonl")
+    cli("load", "dump.jsonl", "--replace")
+    assert agency.news(receiver) == [("work", code, "things", None) for code in ("de", "fr")]
+
+
+def test_a_new_language_and_a_new_webhook_hear_of_all_that_is_open_once(team, receivers, cli, store_url):
+    first, second = receivers(), receivers()
+    site = team(first.hook("work"), store=store_url)
+    cli(*write_table([(1, "Stuhl")]))
+
+    def told_after(**config):
+        site.client.config.update(config)
+        site.client.save()
+        cli("status")
+        rows = site.rows()
+        site.stage.run(site.client.gateway.runtime.store.note(lambda store: store.execute(schema.events.delete())))
+        names = {sha256(first.url.encode()).hexdigest(): "first", sha256(second.url.encode()).hexdigest(): "second"}
+        return sorted((names[row.hook], row.language, json.loads(row.ids)) for row in rows)
+
+    assert told_after() == [("first", "de", ["2"]), ("first", "fr", ["1", "2"])]
+    assert told_after(languages=["en", "de", "fr", "it"]) == [("first", "it", ["1", "2"])]
+    assert told_after(webhooks=[first.hook("work"), second.hook("work")]) == [
+        ("second", "de", ["2"]),
+        ("second", "fr", ["1", "2"]),
+        ("second", "it", ["1", "2"]),
+    ]
+    assert told_after(users=USERS[:1]) == []
+
+
+def test_a_run_of_translate_is_news_once_it_publishes_and_its_undo_is_work(team, receiver, cli, synced):
+    site = team(receiver.hook(), records=[{"id": n, "title": "Chair"} for n in (1, 2, 3)])
+    synced(site.start)
+    site.put(1, {"title": "Stuhl"})
+    site.news(receiver)
+    cli("translate", "--locale", "de")
+    assert site.news(receiver) == []
+    cli("translate", "--locale", "de", "--publish")
+    assert site.news(receiver) == [published("2", "3")]
+    cli("undo", last_change(site))
+    assert site.news(receiver) == [published("2", "3"), *work("2", "3", codes=["de"])]
+
+
+def test_the_editor_makes_news_when_it_publishes(team, receiver):
+    site = team(receiver.hook("published"))
+    page = Translator(site.client)
+    page.settled()
+    page.draft("Chair", "Stuhl")
+    page.draft("Table", "Tisch", record=2)
+    assert site.news(receiver) == []
+    page.publish("Chair", "Stuhl")
+    assert site.news(receiver) == [published("1")]
+    page.publish_all()
+    assert site.news(receiver) == [published("2")]
+    page.send("unpublish", page.row("Chair"))
+    assert site.news(receiver) == [published("1")]

@@ -51,6 +51,8 @@ class SyncState(NamedTuple):
     """When that read last told of itself. 0 if none is under way."""
     failure: str = ""
     """Why the last read has failed."""
+    work_told: str = "{}"
+    """JSON: by a webhook's digest, the languages in which it has been told of all that was open."""
 
 
 def sync_states(connection: sa.Connection, site: str) -> dict[Partition, SyncState]:

@@ -19,6 +19,7 @@ def upgrade() -> None:
     op.add_column("lg_catalog", sa.Column("withheld", sa.Text, nullable=False, server_default="[]"))
     # The rows lack the new column, and the counts went by other rules. So both are made again.
     op.execute("UPDATE lg_catalog_reads SET read_at = 0, read_with = '', counted_with = ''")
+    op.add_column("lg_catalog_reads", sa.Column("work_told", sa.Text, nullable=False, server_default="{}"))
 
     op.add_column("lg_counter", sa.Column("identity", sa.Text, nullable=False, server_default=""))
     op.execute(sa.text("UPDATE lg_counter SET identity = :identity").bindparams(identity=secrets.token_hex(8)))
