@@ -101,7 +101,7 @@ def signed_in(user: User | None) -> User:
 
 def editor_of(user: User | None, *codes: str) -> User:
     user = signed_in(user)
-    if forbidden := [code for code in codes if code not in user.edits]:
+    if forbidden := [code for code in dict.fromkeys(codes) if code not in user.edits]:
         raise Problem(403, f"{user.name} may not edit {', '.join(forbidden)}.")
     return user
 

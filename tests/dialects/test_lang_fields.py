@@ -161,3 +161,11 @@ def test_a_record_that_is_sent_back_does_not_make_its_originals_translations(pro
     written = client.put("/api/things/1", json={**sent, "teaser_fallback": "Comfy"}, auth=german).json()
     assert (written["teaser_lang2"]["de"], written["teaser_fallback"]) == (None, "Comfy")
     assert client.put("/api/things/1", json={"teaser": "Comfy"}, auth=german).json()["teaser_lang2"]["de"] == "Comfy"
+
+
+def test_a_refusal_names_each_language_once(proxy):
+    client = proxy(Shop(), **site())
+    refused = client.put(
+        "/api/things/1", json={"title_lang": {"eng": "Seat"}, "teaser_lang": {"eng": "New"}}, auth=("german", "secret")
+    )
+    assert refused.json()["detail"] == "german may not edit en."
