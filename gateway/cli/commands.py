@@ -16,6 +16,8 @@ from gateway.cli.options import (
     example,
     format_option,
     header_option,
+    list_option,
+    single_option,
     site_option,
 )
 from gateway.cli.remarks import remark
@@ -120,7 +122,7 @@ def explain(**options: Any) -> None:
 @main.command(epilog=example("purge --url http://127.0.0.1:8080 --resource articles --id 7"))
 @config_option_with(help="Check the names against this configuration first.")
 @site_option
-@click.option("--resource", help="Only this resource.")
+@single_option("--resource", help="Only this resource.")
 @click.option("--id", "ids", multiple=True, help="Only this record of the resource.")
 @click.option("--url", default=DEFAULT_URL, show_default=True, help="The gateway, or one URL on it to purge.")
 def purge(**options: Any) -> None:
@@ -134,11 +136,11 @@ def purge(**options: Any) -> None:
 @config_option
 @site_option
 @app_option
-@click.option(
+@list_option(
     "--locale", required=True, help="The language to translate into. A table takes several, such as de,fr, or all."
 )
-@click.option("--resource", help="Only this resource.")
-@click.option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
+@single_option("--resource", help="Only this resource.")
+@list_option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
 @click.option(
     "--distinct", is_flag=True, help="Write each original once. Its import fills all missing and stale places."
 )
@@ -156,8 +158,8 @@ def export(**options: Any) -> None:
 @config_option
 @site_option
 @app_option
-@click.option("--resource", help="Only this resource, or the resource of a file that names none.")
-@click.option("--locale", help="Only this language, or the language of a file that names none.")
+@single_option("--resource", help="Only this resource, or the resource of a file that names none.")
+@single_option("--locale", help="Only this language, or the language of a file that names none.")
 @format_option
 @click.option("--encoding", help="For a file that is not UTF-8 and does not say so, such as windows-1252.")
 @click.option(
@@ -184,7 +186,7 @@ def import_(**options: Any) -> None:
 @app_option
 @click.option("--locale", "locales", multiple=True, help="Only this language. Default: all.")
 @click.option("--resource", "resources", multiple=True, help="Only this resource.")
-@click.option("--only", metavar="STATES", help="missing or stale. Default: both.")
+@list_option("--only", metavar="STATES", help="missing or stale. Default: both.")
 @click.option("--publish/--no-publish", default=None, help="Serve the results at once. Default: machine.publish.")
 @click.option("--dry-run", is_flag=True, help="Count the texts and characters that would be sent, and send none.")
 @click.option("--max-characters", type=click.IntRange(0), metavar="N", help="Send no more than this.")
@@ -201,8 +203,8 @@ def translate(**options: Any) -> None:
 @config_option
 @site_option
 @app_option
-@click.option("--locale", help="Only these languages, such as de,fr.")
-@click.option("--fail-on", metavar="STATES", help="Exit with 1 if a text is one of: missing, stale, orphaned, machine.")
+@list_option("--locale", help="Only these languages, such as de,fr.")
+@list_option("--fail-on", metavar="STATES", help="Exit with 1 if a text is one of: missing, stale, orphaned, machine.")
 @click.option("--words", is_flag=True, help="Print each language's words to translate, in place of the counts.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON: resource, then language, then counts.")
 @click.option("--orphans", is_flag=True, help="List the orphans' languages and keys, in place of the counts.")
@@ -223,7 +225,7 @@ def status(as_json: bool, orphans: bool, words: bool, fail_on: str | None, **opt
 @click.argument("record_id", metavar="ID")
 @config_option
 @site_option
-@click.option("--locale", help="Only this language.")
+@single_option("--locale", help="Only this language.")
 @click.option("--list", "only_list", is_flag=True, help="Show the earlier values with their change numbers.")
 @click.option("--change", type=click.IntRange(1), help="Undo this change, not the last one.")
 def restore(**options: Any) -> None:

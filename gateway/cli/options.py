@@ -37,6 +37,21 @@ def _headers(context: click.Context, option: click.Parameter, lines: tuple[str, 
 header_option = click.option(
     "-H", "--header", "headers", multiple=True, callback=_headers, metavar="'NAME: VALUE'", help="A request header."
 )
+
+
+def _joined(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    return ",".join(values) if values else None
+
+
+def _only_one(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(set(values)) > 1:
+        raise click.BadParameter("it takes one value; run the command once for each")
+    return values[0] if values else None
+
+
+# Of a repeated option, click would keep the last value and drop the others in silence.
+list_option = partial(click.option, multiple=True, callback=_joined)
+single_option = partial(click.option, multiple=True, callback=_only_one)
 PORT = click.IntRange(0, 65535)
 
 
