@@ -1,34 +1,77 @@
-"""Finds the records in the answer to a spliced document, and takes out what was added."""
+"""Finds the records in the answer to a spliced document, and takes out what was added.
 
-from collections.abc import Mapping
+It takes all objects of one level that are alike at once, so that what depends only on the document is decided once.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from gateway.graphql.document import Operation, SelectedField
 from gateway.graphql.naming import Meaning, Names, Naming
 from gateway.graphql.splicing import id_alias, marker
-from gateway.wire.jsontext import Record, scalar_text
+from gateway.wire.jsontext import Record
+
+_Label = TypeVar("_Label")
 
 
-class AnswerLeaf(NamedTuple):
-    """A value in the answer that may be a text or a link, or hold some."""
+class Column(NamedTuple):
+    """The values under one key of several objects. They may be texts or links, or hold some."""
 
-    holder: Record
+    holders: list[Record]
+    owners: Sequence[int]
+    """For each holder, the number in the group of the record that it lies in."""
     key: str
     meaning: Meaning
 
 
 @dataclass(slots=True)
-class RecordObject:
-    """One object of a declared type. A record may come several times, with other fields or with a teaser."""
+class RecordGroup:
+    """Objects of one declared type with the same keys. A record may come several times, also as a teaser."""
 
     naming: Naming
     type_name: str
     position: int
-    """That of a selection set which applied to it."""
+    """That of a selection set which applied to them."""
+    objects: list[Record]
     has_id_field: bool
-    id: str | None
-    leaves: list[AnswerLeaf] = field(default_factory=list)
+    ids: list[Any]
+    """For each object, as the answer has it."""
+    columns: list[Column] = field(default_factory=list)
+
+
+class _Level(NamedTuple):
+    """Values that the same fields lead to."""
+
+    values: list[Any]
+    owners: Sequence[int]
+    group: RecordGroup | None
+    """That of the records that they lie in."""
+    names: Names
+    is_single: bool
+    """Whether neither a list nor an argument lies between them and their records."""
+
+    def split(self, labels: list[_Label]) -> dict[_Label, "_Level"]:
+        """Its parts with equal labels. `labels` has one for each value."""
+        if labels and labels.count(labels[0]) == len(labels):
+            return {labels[0]: self}
+        indexes: dict[_Label, list[int]] = {}
+        for index, label in enumerate(labels):
+            indexes.setdefault(label, []).append(index)
+        return {
+            label: self._replace(values=[self.values[n] for n in own], owners=[self.owners[n] for n in own])
+            for label, own in indexes.items()
+        }
+
+    def spread(self) -> "_Level":
+        """With each list's items in its place."""
+        values: list[Any] = []
+        owners: list[int] = []
+        for value, owner in zip(self.values, self.owners, strict=True):
+            items = value if type(value) is list else [value]
+            values += items
+            owners += [owner] * len(items)
+        return _Level(values, owners, self.group, self.names, False)
 
 
 class _Applied(NamedTuple):
@@ -46,38 +89,47 @@ class AnswerReader:
     """`namings` has the declared types."""
 
     def __init__(self, operation: Operation, namings: Mapping[str, Naming]) -> None:
-        self.found: list[RecordObject] = []
+        self.found: list[RecordGroup] = []
         self._operation = operation
         self._namings = namings
         self._positions = {marker(operation, position): position for position in range(len(operation.sets))}
         self._known: dict[tuple[str, ...], _Applied | None] = {}
 
-    def read(self, value: Any, owner: RecordObject | None = None, names: Names = (), is_single: bool = True) -> None:
+    def read(self, data: Any) -> None:
         """In place. It follows only selections, so that JSON in a scalar is never taken for an object."""
-        if type(value) is list:
-            for item in value:
-                self.read(item, owner, names, False)
-            return
-        if type(value) is not dict or (applied := self._applied(tuple(value))) is None:
-            return
-        type_name = value[applied.marker]
-        if type(type_name) is str and type_name in self._namings:
-            owner = self._record_object(value, type_name, applied)
-            self.found.append(owner)
+        waiting = [_Level([data], [0], None, (), True)]
+        for level in waiting:
+            while list in map(type, level.values):
+                level = level.spread()
+            for keys, alike in level.split([tuple(x) if type(x) is dict else () for x in level.values]).items():
+                if applied := self._applied(keys):
+                    for type_name, part in alike.split([str(x[applied.marker]) for x in alike.values]).items():
+                        waiting += self._read_alike(part, applied, type_name)
+
+    def _read_alike(self, level: _Level, applied: _Applied, type_name: str) -> Iterator[_Level]:
+        """Reads objects with the same keys and type. Gives the levels further in."""
+        objects, owners, group, names, is_single = level
+        if type_name in self._namings:
+            group = self._group(objects, type_name, applied)
+            self.found.append(group)
+            owners = range(len(objects))
             names = ()
             is_single = True
         for key in applied.added:
-            del value[key]
+            for value in objects:
+                del value[key]
         for key, name, arguments, has_selection in applied.fields:
             if has_selection:
-                self.read(value[key], owner, (*names, name), is_single and not arguments)
-            elif owner and (meaning := owner.naming.meaning((*names, name), is_single and not arguments)):
-                owner.leaves.append(AnswerLeaf(value, key, meaning))
+                values = [value[key] for value in objects]
+                yield _Level(values, owners, group, (*names, name), is_single and not arguments)
+            elif group and (meaning := group.naming.meaning((*names, name), is_single and not arguments)):
+                group.columns.append(Column(objects, owners, key, meaning))
 
-    def _record_object(self, value: Record, type_name: str, applied: _Applied) -> RecordObject:
+    def _group(self, objects: list[Record], type_name: str, applied: _Applied) -> RecordGroup:
         naming = self._namings[type_name]
         key = applied.plain.get(naming.resource.graphql_id) or id_alias(self._operation, type_name)
-        return RecordObject(naming, type_name, applied.position, key in value, scalar_text(value.get(key)))
+        ids = [value.get(key) for value in objects]
+        return RecordGroup(naming, type_name, applied.position, objects, key in objects[0], ids)
 
     def _applied(self, keys: tuple[str, ...]) -> _Applied | None:
         """Objects with the same keys have the same markers. None for one without any."""

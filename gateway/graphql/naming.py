@@ -78,7 +78,9 @@ class Naming:
         embeds = [(_deep_part(x), target) for x, target in self.resource.embeds if x.is_deep and _begins_alike(x, own)]
         if not (place or texts or may_be_link or may_hold_texts or embeds):
             return None
-        return Meaning(names, place, path, tuple(texts), may_be_link, may_hold_texts, Embeds(embeds) if embeds else None)
+        return Meaning(
+            names, place, path, tuple(texts), may_be_link, may_hold_texts, Embeds(embeds) if embeds else None
+        )
 
     def _narrowed(self, paths: frozenset[FieldPath | None]) -> Resource:
         """The resource for records that have only these paths. None among them stands for all.

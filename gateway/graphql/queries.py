@@ -10,7 +10,7 @@ from gateway.cache import keys, policy
 from gateway.cache.directives import directives
 from gateway.cache.driver import CacheLookup
 from gateway.cache.entry import CacheEntry, CacheOutcome, derived
-from gateway.graphql.answer import AnswerReader, RecordObject
+from gateway.graphql.answer import AnswerReader, RecordGroup
 from gateway.graphql.document import Operation
 from gateway.graphql.endpoint import GraphQLEndpoint
 from gateway.graphql.records import single_record
@@ -167,7 +167,7 @@ class _Query:
 
     async def _ask_spliced(
         self, arguments: ForUpstream, ids: frozenset[tuple[int, str]]
-    ) -> tuple[_Reply, list[RecordObject] | None]:
+    ) -> tuple[_Reply, list[RecordGroup] | None]:
         """Gives the answer without the additions, and its records. Those are None if the additions were refused."""
         operation = self.operation
         limits = self.call.limits
@@ -211,12 +211,12 @@ class _Query:
             raise
         return _Reply(response, body if type(body) is dict else None)
 
-    async def _name_singles(self, found: list[RecordObject]) -> None:
+    async def _name_singles(self, found: list[RecordGroup]) -> None:
         """The only record of a resource often has no id in GraphQL. It gets the one that REST gives it."""
         ids: dict[Resource, str] = {}
         for one in found:
             resource = one.naming.resource
-            if not (_is_named_by_rest(resource) and one.leaves):
+            if not (_is_named_by_rest(resource) and one.columns):
                 continue
             if resource not in ids:
                 ids[resource] = SINGLE
@@ -225,7 +225,7 @@ class _Query:
                 except Outage as outage:
                     log.warning("%s: served untranslated: %s", self.call.label, outage.log_text())
                     self.call.degraded = True
-            one.id = ids[resource]
+            one.ids = [ids[resource]] * len(one.objects)
 
     def _degrade(self, reason: str, reply: _Reply) -> None:
         said = next((str(error.get("message")) for error in reply.errors), f"status {reply.response.status}")
@@ -238,12 +238,13 @@ def _is_named_by_rest(resource: Resource) -> bool:
     return resource.is_single and not (resource.graphql and resource.graphql.id)
 
 
-def _lacks_id(one: RecordObject) -> bool:
-    """An object without texts needs none."""
+def _lacks_id(one: RecordGroup) -> bool:
+    """Objects without texts need none."""
     if one.has_id_field or _is_named_by_rest(one.naming.resource):
         return False
     return any(
-        leaf.meaning.path or leaf.meaning.texts or type(leaf.holder[leaf.key]) in (dict, list) for leaf in one.leaves
+        meaning.path or meaning.texts or any(type(holder[key]) in (dict, list) for holder in holders)
+        for holders, _, key, meaning in one.columns
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gateway.graphql.answer import AnswerLeaf, RecordObject
+from gateway.graphql.answer import Column, RecordGroup
 from gateway.graphql.by_original import ByOriginal, ValuePlace, decoded, encoded, format_of, places_inside
 from gateway.graphql.naming import Meaning, Names, Naming
 from gateway.model.field_path import FieldPath
@@ -25,10 +25,18 @@ _CONTAINERS = (dict, list)
 _Embedded = tuple[Resource, Record]
 
 
+class _Leaf(NamedTuple):
+    """One value of a column."""
+
+    holder: Record
+    key: str
+    meaning: Meaning
+
+
 class _Placed(NamedTuple):
     """A leaf, and where its value stands in a record."""
 
-    leaf: AnswerLeaf
+    leaf: _Leaf
     holder: Record
     name: str
     is_decoded: bool
@@ -55,7 +63,7 @@ class _AsRecord:
     def resource(self) -> Resource:
         return self.naming.narrowed(frozenset([one.only_path for one in self.placed]))
 
-    def add(self, leaf: AnswerLeaf) -> None:
+    def add(self, leaf: _Leaf) -> None:
         holder, key, meaning = leaf
         value = holder[key]
         if meaning.place and (meaning.path or type(value) in _CONTAINERS):
@@ -65,6 +73,13 @@ class _AsRecord:
             self.placed.append(_Placed(leaf, own, meaning.place[-1], is_decoded))
         elif type(value) in _CONTAINERS or (type(value) is str and (meaning.texts or meaning.may_be_link)):
             self.others.append(leaf)
+
+    def write_back(self) -> None:
+        for leaf, holder, name, is_decoded in self.placed:
+            if not is_decoded:
+                leaf.holder[leaf.key] = holder[name]
+            elif holder[name] != encoded(leaf.holder[leaf.key]):
+                leaf.holder[leaf.key] = decoded(holder[name])
 
     def _vacant(self, place: Names) -> Record:
         """The holder for a place, in the first record that has nothing there yet."""
@@ -84,45 +99,102 @@ class _AsRecord:
         return any(holder is one.holder[one.name] for one in self.placed)
 
 
-async def translate(call: Call, objects: Sequence[RecordObject], size: int) -> None:
+class _Table:
+    """A group's plain fields as REST's records, filled a column at a time.
+
+    Most fields of most lists are such, and leaf by leaf they would double the cost of a miss.
+    """
+
+    def __init__(self, group: RecordGroup) -> None:
+        self.naming = group.naming
+        id_field = group.naming.resource.id_field
+        self.records = [{id_field: record_id} for record_id in group.ids]
+        self._objects = group.objects
+        self._keys: dict[str, str] = {}
+        """The answer's keys, by the records' names."""
+        self._paths: set[FieldPath | None] = set()
+
+    def __bool__(self) -> bool:
+        return bool(self._keys)
+
+    @property
+    def resource(self) -> Resource:
+        return self.naming.narrowed(frozenset(self._paths))
+
+    def take(self, column: Column) -> bool:
+        """False unless the column is one of the records' own members, and goes by its key alone."""
+        holders, _, key, meaning = column
+        path = meaning.path
+        if holders is not self._objects or path is None or not path.is_plain or meaning.texts:
+            return False
+        if path.root in self.records[0] or path.text in self.naming.decoded:
+            return False
+        values = [holder[key] for holder in holders]
+        if not set(map(type, values)).isdisjoint(_CONTAINERS):
+            return False
+        name = path.root
+        for record, value in zip(self.records, values, strict=True):
+            record[name] = value
+        self._keys[name] = key
+        self._paths.add(path)
+        return True
+
+    def write_back(self) -> None:
+        for name, key in self._keys.items():
+            for holder, record in zip(self._objects, self.records, strict=True):
+                holder[key] = record[name]
+
+
+async def translate(call: Call, groups: Sequence[RecordGroup], size: int) -> None:
     """In place. `size` is that of the upstream's answer."""
-    found = [_as_record(one, one.id) for one in objects if one.id and one.leaves]
-    wanted: Wanted = {}
-    for one in found:
-        collect(call.site, one.naming.resource, one.records, wanted, one.id)
+    tables: list[_Table] = []
+    found: list[_AsRecord] = []
+    for group in groups:
+        table = _Table(group)
+        found += _as_records(group, [column for column in group.columns if not table.take(column)])
+        if table:
+            tables.append(table)
     embedded = [pair for one in found for pair in _embedded_in(call.site, one.others)]
+    parts: list[_Table | _AsRecord] = [*tables, *found]
+    by_resource: dict[Resource, list[Record]] = {}
+    for part in parts:
+        by_resource.setdefault(part.naming.resource, []).extend(part.records)
     for resource, record in embedded:
-        collect(call.site, resource, [record], wanted)
+        by_resource.setdefault(resource, []).append(record)
+    wanted: Wanted = {}
+    for resource, records in by_resource.items():
+        collect(call.site, resource, records, wanted)
+
     goes_by_keys = not any(one.others or any(x.leaf.meaning.texts for x in one.placed) for one in found)
     layers = await look_up(call, wanted, to_serve=goes_by_keys and not call.trace)
     finishers = [call.trace.records.append] if call.trace else []
     overlay = Overlay(call.site, call.language, layers, finishers, keeps_all=True)
-    if size > _LONG_ANSWER:
-        links = await asyncio.to_thread(_overlay_all, call, overlay, found, embedded)
-    else:
-        links = _overlay_all(call, overlay, found, embedded)
-    if call.has_links:
-        groups: dict[Resource, list[Record]] = {}
-        for one in found:
-            groups.setdefault(one.naming.resource, []).extend(one.records)
+
+    def overlay_all() -> list[LinkPlace]:
+        for table in tables:
+            overlay.records(table.resource, table.records.copy())
         for resource, record in embedded:
-            groups.setdefault(resource, []).append(record)
-        await link_records(call, list(groups.items()), links)
-    for one in found:
-        for leaf, holder, name, is_decoded in one.placed:
-            if not is_decoded:
-                leaf.holder[leaf.key] = holder[name]
-            elif holder[name] != encoded(leaf.holder[leaf.key]):
-                leaf.holder[leaf.key] = decoded(holder[name])
+            overlay.record(resource, record)
+        return _overlay_records(call, overlay, found)
+
+    links = await asyncio.to_thread(overlay_all) if size > _LONG_ANSWER else overlay_all()
+    if call.has_links:
+        await link_records(call, list(by_resource.items()), links)
+    for part in parts:
+        part.write_back()
 
 
-def _as_record(found: RecordObject, record_id: str) -> _AsRecord:
-    resource = found.naming.resource
-    result = _AsRecord(found.naming, record_id, [{resource.id_field: record_id}])
-    result.id = resource.id_of(result.records[0]) or record_id
-    for leaf in found.leaves:
-        result.add(leaf)
-    return result
+def _as_records(group: RecordGroup, columns: list[Column]) -> list[_AsRecord]:
+    """The group's records that have an id and a value in these columns."""
+    resource = group.naming.resource
+    found: dict[int, _AsRecord] = {}
+    for holders, owners, key, meaning in columns:
+        for holder, owner in zip(holders, owners, strict=True):
+            if owner not in found:
+                record = {resource.id_field: group.ids[owner]}
+                found[owner] = _AsRecord(group.naming, resource.id_of(record) or "", [record])
+            found[owner].add(_Leaf(holder, key, meaning))
+    return [one for one in found.values() if one.id]
 
 
 def _embedded_in(site: Site, places: list[ValuePlace]) -> Iterator[_Embedded]:
@@ -133,10 +205,8 @@ def _embedded_in(site: Site, places: list[ValuePlace]) -> Iterator[_Embedded]:
                 yield from ((site.resources[name], value) for value in values if is_record(value))
 
 
-def _overlay_all(call: Call, overlay: Overlay, found: Sequence[_AsRecord], embedded: Sequence[_Embedded]) -> list[LinkPlace]:
+def _overlay_records(call: Call, overlay: Overlay, found: Sequence[_AsRecord]) -> list[LinkPlace]:
     """Returns the places with links that lie outside the records' fields."""
-    for resource, record in embedded:
-        overlay.record(resource, record)
     links: list[LinkPlace] = []
     finders: dict[tuple[Naming, str], ByOriginal] = {}
     for one in found:
