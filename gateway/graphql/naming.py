@@ -17,6 +17,8 @@ _WRAPPERS = ("meta", "attributes", "fields")
 _RENDERINGS = ("rendered", "processed", "html")
 # Grapple gives the text of every kind of block under these.
 _ANY_TEXT = ("value", "rawvalue")
+# Grapple gives a page's title where its SEO title is empty.
+_STAND_INS = {"seotitle": "title"}
 
 
 class Meaning(NamedTuple):
@@ -73,6 +75,7 @@ class Naming:
         path = self._single.get(place or ())
         texts = [x for x in self.resource.fields.paths if x is not path and _may_name(x, own)]
         texts.sort(key=lambda x: folded(x.names[-1]) != folded(own[-1]))
+        texts += [x for x in self.resource.fields.paths if path and x.text == _STAND_INS.get(_joined(names))]
         may_be_link = path is None and any(_may_name(x, own) for x in self.resource.links)
         may_hold_texts = any(_begins_alike(x, own) for x in self._paths)
         embeds = [(_deep_part(x), target) for x, target in self.resource.embeds if x.is_deep and _begins_alike(x, own)]

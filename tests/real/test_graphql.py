@@ -29,7 +29,7 @@ def test_wagtail(wagtail):
     assert wagtail.config["graphql"] == {"path": "/graphql/", "ttl": 60}
     assert wagtail.config["resources"]["pages"]["graphql"]["types"] == ["Page", "BlogIndex", "BlogPage"]
     query = """query($id: ID) { page(id: $id) { title seoTitle searchDescription url
-      parent { title ...on BlogIndex { intro } }
+      parent { title seoTitle ...on BlogIndex { intro } }
       ...on BlogPage { intro body { field
         ...on CharBlock { value } ...on RichTextBlock { value } ...on TextBlock { code: value }
         ...on PageChooserBlock { page { title } }
@@ -106,6 +106,11 @@ def test_strapi(strapi):
 
     for data in (f'{{title:"{post["title"]}"}}', f'{{faq:[{{question:"{german("Is it fresh?")}"}}]}}'):
         assert [update(data, base).status_code for base in ("", "/de")] == [409, 409]
+    field = f'updatePost(documentId:"{post["documentId"]}",data:$d){{title}}'
+    head = f'mutation B($d:PostInput!={{title:"{post["title"]}"}})'
+    hidden = {"query": f"query A{{__typename}} {head}{{...F}} fragment F on Mutation{{{field}}}", "operationName": "B"}
+    for options in ({"json": hidden}, {"json": [hidden]}, {"data": hidden}):
+        assert '"code":"CONFLICT"' in strapi.gateway.post("/graphql", **options).text
     assert update("{stars:0}", "/de").json() == {"data": {"updatePost": {"title": "Zest"}}}
     assert update('{title:"Peel"}', "").status_code == 200
     assert ask(strapi, listing).json()["data"]["posts"][0]["title"] == "Peel"
