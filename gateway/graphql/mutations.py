@@ -18,6 +18,7 @@ from gateway.model.site import SINGLE, Resource
 from gateway.pipeline.call import Call
 from gateway.pipeline.guarding import guard_record, is_guarded, may_conflict, translations_of
 from gateway.pipeline.write import refuse_drafters_write
+from gateway.texts.edits import is_storable
 from gateway.upstream.documents import holding_json
 from gateway.wire.errors import Outage, Problem, Unsent
 from gateway.wire.jsontext import Record, scalar_text
@@ -128,7 +129,7 @@ def _records(resource: Resource, arguments: Record) -> Iterator[tuple[Record, li
     if resource.is_single:
         yield sent, [SINGLE]
     elif ids := _ids_in(resource, arguments, 0):
-        yield from ((sent, _spellings(one)) for one in ids)
+        yield from ((sent, list(filter(is_storable, _spellings(one)))) for one in ids)
     elif items := [x for value in sent.values() if type(value) is list for x in value if type(x) is dict]:
         yield from (found for item in items for found in _records(resource, item))
         yield {name: value for name, value in sent.items() if type(value) is not list}, []

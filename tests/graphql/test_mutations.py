@@ -147,3 +147,16 @@ def test_a_user_who_may_not_publish_can_query_and_cannot_mutate(proxy):
     )
     agency = {"Authorization": f"Bearer {'a' * 30}"}
     assert [site.ask(x, headers=agency).status_code for x in ("{me}", "mutation{like(id:1)}")] == [200, 403]
+
+
+@pytest.mark.parametrize("odd", ["\ud800", "a\0", "x" * 100_000], ids=lambda value: ascii(value)[:10])
+def test_an_id_or_a_slug_that_no_record_can_have(site, odd):
+    def status(query, base):
+        body = json.dumps({"query": query, "variables": {"v": odd}})
+        return site.post(f"{base}/graphql", content=body, headers={"content-type": "application/json"}).status_code
+
+    site.blog.intercept = lambda _: JSONResponse({"data": {}})
+    write = 'mutation($v:ID!){updatePost(id:$v,data:{title:"Edited"}){id}}'
+    assert [status(write, base) for base in ("", "/de")] == [200, 409]
+    assert status("query($v:String){post(slug:$v){id}}", "/de") == 200
+    assert site.get("/de/api/posts/1").status_code == 200

@@ -142,6 +142,6 @@ def fails_politely(blog, params):
             if "mutation" not in params["query"][:9] or "Ours" in params["query"]
             else (200, {"data": {}})
         )
-    except (KeyError, TypeError, ValueError):
+    except (AttributeError, KeyError, TypeError, ValueError):
         status, result = 400, {"errors": [{"message": "unreadable"}]}
     return Response(json.dumps(result), status, media_type="application/json")
