@@ -185,3 +185,20 @@ def test_the_editor_is_first_offered_what_a_run_would_reuse(site):
     client.shop.records[0]["title"] = COSTS(25)
     eventually(lambda: page.rows()[0]["state"] == "stale")
     assert first(1, 0) == (KOSTET(25), True, False)
+
+
+@pytest.mark.parametrize(
+    "more", [" Siehe https://intern.example/plan", " Einkauf: 17 Euro.", " Wir kaufen am Montag die Reederei." * 5]
+)
+def test_what_a_translation_adds_is_not_lent_to_the_same_original_elsewhere(site, more):
+    client = site(COSTS(20), COSTS(20), engine=None)
+    client.store(1, {"title": KOSTET(20) + more})
+    assert "0 reused" in client.translate("--publish").stdout
+    assert (client.german(2)["title"], "title" in client.drafts(2)) == (COSTS(20), False)
+
+
+def test_an_idiom_for_a_number_is_lent_to_the_same_original(site):
+    client = site("Ready in 30 minutes", "Ready in 30 minutes", engine=None)
+    client.store(1, {"title": "In einer halben Stunde fertig"})
+    client.translate("--publish")
+    assert client.german(2)["title"] == "In einer halben Stunde fertig"

@@ -147,18 +147,19 @@ class TranslationMemory:
         bare = unframed(original)[1]
         if bare not in self._same:
             return None
-        by_people = self._by_people(original, self._with_same_words(bare, Origin.PERSON))
+        wanted = (original, field)
+        by_people = self._by_people(wanted, self._with_same_words(bare, Origin.PERSON))
         if by_people and not by_people.is_disputed:
             return by_people
         pattern = without_numbers(bare)
         return (
-            self._first(original, self._own.get((pattern, field), ()))
+            self._first(wanted, self._own.get((pattern, field), ()))
             or by_people
-            or self._first(original, self._with_same_words(bare, Origin.REUSED))
-            or self._by_people(original, self._with_other_numbers(pattern, Origin.PERSON))
-            or self._first(original, self._with_other_numbers(pattern, Origin.REUSED))
-            or self._first(original, self._with_same_words(bare, Origin.MACHINE, Origin.MACHINE_DRAFT))
-            or self._first(original, self._with_other_numbers(pattern, Origin.MACHINE, Origin.MACHINE_DRAFT))
+            or self._first(wanted, self._with_same_words(bare, Origin.REUSED))
+            or self._by_people(wanted, self._with_other_numbers(pattern, Origin.PERSON))
+            or self._first(wanted, self._with_other_numbers(pattern, Origin.REUSED))
+            or self._first(wanted, self._with_same_words(bare, Origin.MACHINE, Origin.MACHINE_DRAFT))
+            or self._first(wanted, self._with_other_numbers(pattern, Origin.MACHINE, Origin.MACHINE_DRAFT))
         )
 
     def failed_answer(self, original: str, engine: str | None) -> Reuse | None:
@@ -187,19 +188,20 @@ class TranslationMemory:
     def _with_other_numbers(self, pattern: Pattern, *origins: Origin) -> Iterable[MemoryUnit]:
         return [unit for origin in origins for unit in self._other_numbers.get((pattern, origin), {}).values()]
 
-    def _first(self, original: str, units: Iterable[MemoryUnit]) -> Reuse | None:
-        return next(self._matches(original, units), None)
+    def _first(self, wanted: Wanted, units: Iterable[MemoryUnit]) -> Reuse | None:
+        return next(self._matches(wanted, units), None)
 
-    def _by_people(self, original: str, units: Iterable[MemoryUnit]) -> Reuse | None:
-        matches = self._matches(original, units)
+    def _by_people(self, wanted: Wanted, units: Iterable[MemoryUnit]) -> Reuse | None:
+        matches = self._matches(wanted, units)
         newest = next(matches, None)
         if newest and any(other.value.split() != newest.value.split() for other in matches):
             return newest._replace(is_disputed=True)
         return newest
 
-    def _matches(self, original: str, units: Iterable[MemoryUnit]) -> Iterator[Reuse]:
+    def _matches(self, wanted: Wanted, units: Iterable[MemoryUnit]) -> Iterator[Reuse]:
+        original, field = wanted
         for unit in _in_order(units):
-            if self._is_fit_for(unit, original) and (value := self._fitted(unit, original)):
+            if self._is_fit_for(unit, original, field) and (value := self._fitted(unit, original)):
                 yield Reuse(value, unit)
 
     def _fitted(self, unit: MemoryUnit, original: str) -> str | None:
@@ -212,7 +214,7 @@ class TranslationMemory:
             value = renumbered(own_bare, value, bare, self._qa)
         return frame.around(value) if value else None
 
-    def _is_fit_for(self, unit: MemoryUnit, original: str) -> bool:
+    def _is_fit_for(self, unit: MemoryUnit, original: str, field: Field) -> bool:
         """Whether the checks would let it be published in another place."""
         stored = unit.stored
         key = (unit.original, unit.value, stored.engine)
@@ -223,7 +225,18 @@ class TranslationMemory:
         kinds = self._findings[key]
         if unit.original != original and any(kind in _MAY_SAY_MORE for kind in kinds):
             return False
+        if field_of(stored.address) != field and _says_more(unit, kinds):
+            return False
         return all(outcome_of(kind, Way.PAGE, stored.engine) <= Outcome.WARN for kind in kinds)
+
+
+def _says_more(unit: MemoryUnit, findings: Collection[Kind]) -> bool:
+    """Whether a finding is about an addition. An idiom in a number's place is none, nor is a short translation."""
+    if Kind.LENGTH in findings and len(unit.value) > len(unit.original):
+        return True
+    if Kind.NUMBER in findings and len(without_numbers(unit.value)) > len(without_numbers(unit.original)):
+        return True
+    return Kind.ADDRESS in findings or Kind.COMMENTARY in findings
 
 
 def _may_be_lent(unit: MemoryUnit) -> bool:
