@@ -31,6 +31,9 @@ FOLLOWED = [
     ("ru", "22 books", "22 книги", "34 books", "34 книги"),
     ("ar", "15 books", "15 كتابًا", "99 books", "99 كتابًا"),
     ("ja", "It costs 500 yen.", "価格は500円です。", "It costs 1,200 yen.", "価格は1,200円です。"),
+    ("ja", "Price: $19.99", "価格：19.99ドル", "Price: $24.50", "価格：24.50ドル"),
+    ("ja", "New! 500 yen", "新登場！500円", "New! 600 yen", "新登場！600円"),
+    ("zh", "Red; 20 yuan; new", "红色；20；全新", "Red; 25 yuan; new", "红色；25；全新"),
 ]
 LEFT = {
     "other words": ("de", "20 cats", "20 Katzen", "25 dogs"),
@@ -54,6 +57,7 @@ LEFT = {
     "a Japanese date": ("ja", "Day 3", "3日", "Day 4"),
     "a time": ("de", "At 9 am", "Um 9 Uhr", "At 12 am"),
     "a time in the translation": ("de", "We open at 9", "Wir öffnen um 9 Uhr", "We open at 3"),
+    "minutes behind a wide colon": ("ja", "At 9 and 30", "9：30に", "At 9 and 45"),
     "minutes": ("de", "At 9:30", "Um 9:30", "At 9:45"),
     "a version": ("de", "Version 2 is out", "Version 2 ist da", "Version 2.1 is out"),
     "a copied version": ("de", "Python 3.11", "Für Python 3.11", "Python 3.12"),

@@ -30,8 +30,10 @@ _LONGEST_NUMBER = 20
 _NEARBY = 24
 _LIKE_MARKS = str.maketrans("\u00a0\u202f\u2009’", "   '")
 _WITHOUT_DIRECTION = dict.fromkeys(map(ord, "\u061c\u200e\u200f\u2066\u2067\u2068\u2069"))
-_MAY_PRECEDE = re.compile(rf"(?:\A|(?<!\d)\s|[(“„«‘≈、。，（「【\n{UNSPACED}])\Z")
-_MAY_FOLLOW = re.compile(rf"\Z|\s(?!\d)|[%％‰٪°)”“»、。）」】！？\n{UNSPACED}]|[.,;:!?…،؟，](?![\w–—-])|/[^\W\d]")
+_MAY_PRECEDE = re.compile(rf"(?:\A|(?<!\d)[\s：]|[(“„«‘≈、。，；！？（）「」【】\n{UNSPACED}])\Z")
+_MAY_FOLLOW = re.compile(
+    rf"\Z|\s(?!\d)|[%％‰٪°)”“»、。；（）「」【】！？\n{UNSPACED}]|[.,;:!?…،؟，](?![\w–—-])|/[^\W\d]"
+)
 _CJK_BEFORE = re.compile(r"[第年月時时点點]\s?\Z")
 _CJK_AFTER = re.compile(r"\s?[つ年月日号時时点點分割折成]")
 """Dates, times and tenths, and a counter that ends at nine."""
