@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from gateway.files.languages import is_same_language, language_named, usual_locales
@@ -21,6 +22,14 @@ ENGINE = "x-engine"
 _MACHINE_AUTHOR = "MT!"
 """The author by which Trados and others mark one."""
 _NAMED_LANGUAGES = 10
+_ANOTHER_REGION = 2
+"""The distance of `de-AT` from `de`."""
+
+
+class _Variant(NamedTuple):
+    element: Element
+    distance: int
+    """How far its code is from that of the site's language."""
 
 
 class _Memory(XmlTarget):
@@ -68,10 +77,10 @@ class _Memory(XmlTarget):
         if original is None:
             self.without_original += 1
             return
-        source = _pieces(original)
+        source = _pieces(original.element)
         key = parse_key(holder.get("tuid"))
         for language, variant in variants.items():
-            target = _pieces(variant)
+            target = _pieces(variant.element)
             unit = Unit(None, with_markup(source), with_markup(target), language.code, self._line)
             if not any(piece.role is Role.TEXT and piece.text.strip() for piece in target):
                 unit.target = ""
@@ -79,14 +88,16 @@ class _Memory(XmlTarget):
                 unit.record = key
             if any(map(_needs_tokens, (*source, *target))):
                 unit.inline = tokens_of(source, target)
-            made = _made(variant, holder)
+            unit.changed_at = _changed_at(variant.element, holder)
+            unit.is_of_another_region = variant.distance >= _ANOTHER_REGION
+            made = _made(variant.element, holder)
             unit.machine = made.engine is not None
             unit.provenance = provenance(unit.target, made)
             self.units.append(unit)
 
-    def _variants(self, holder: Element) -> dict[Language, Element]:
+    def _variants(self, holder: Element) -> dict[Language, _Variant]:
         """For each of the site's languages, the variant whose code fits it best."""
-        found: dict[Language, tuple[int, Element]] = {}
+        found: dict[Language, _Variant] = {}
         for variant in holder.iterfind("tuv"):
             name = (variant.get(LANG) or variant.get("lang") or "").strip()
             if not name or variant.find("seg") is None:
@@ -94,9 +105,9 @@ class _Memory(XmlTarget):
             language, distance = self._language_of(name)
             if language is None:
                 self.foreign[name] += 1
-            elif language not in found or distance < found[language][0]:
-                found[language] = distance, variant
-        return {language: variant for language, (_, variant) in found.items()}
+            elif language not in found or distance < found[language].distance:
+                found[language] = _Variant(variant, distance)
+        return found
 
     def _find_language(self, name: str) -> tuple[Language | None, int]:
         """Also how far the name is from the language's own. Any region will do for the original."""
@@ -106,7 +117,7 @@ class _Memory(XmlTarget):
             return languages[0] if is_same_language(name, languages[0]) else None, 3
         if to_tag(name) in (to_tag(language.code), language.tag):
             return language, 0
-        return language, 1 if to_tag(name) in map(to_tag, usual_locales(language)) else 2
+        return language, 1 if to_tag(name) in map(to_tag, usual_locales(language)) else _ANOTHER_REGION
 
 
 def _local(tag: str) -> str:
@@ -122,6 +133,11 @@ def _pieces(variant: Element) -> Sequence[Piece]:
 def _needs_tokens(piece: Piece) -> bool:
     """A code does, and so does text that would read as one."""
     return piece.role is not Role.TEXT or escape(piece.text) != piece.text
+
+
+def _changed_at(variant: Element, holder: Element) -> str:
+    dates = (element.get(name) for name in ("changedate", "creationdate") for element in (variant, holder))
+    return next(filter(None, dates), "")
 
 
 def _made(variant: Element, holder: Element) -> Authorship:

@@ -72,6 +72,10 @@ class Unit:
     """On export, the glossary's terms in the source."""
     provenance: str = ""
     """Who made its texts, as `provenance.py` spells it."""
+    changed_at: str = ""
+    """In a memory: when its target was last changed, in a form that sorts by time."""
+    is_of_another_region: bool = False
+    """In a memory: whether its target only stands in for its language, as `de-AT` does for `de`."""
 
     def __reduce__(self) -> tuple[type["Unit"], tuple[Any, ...]]:
         """An import pickles each unit three times, and the usual way takes twice as long."""

@@ -1,7 +1,7 @@
 """Feeds an XML file to a parser that refuses entities, a piece at a time."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import ParseError
 from xml.sax.saxutils import quoteattr
@@ -10,6 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from gateway.files.units import Reading
+from gateway.texts.tidying import MEANT_BY_WORD
 from gateway.wire import textfile
 
 LANG = "{http://www.w3.org/XML/1998/namespace}lang"
@@ -17,6 +18,10 @@ NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>")
 _DEEPEST = 100
+_CONTROL_OR_CDATA = re.compile(r"&#(?:x0{0,4}([bBcC]|1[eEfF])|0{0,4}(1[12]|3[01]));|[\x0b\x0c\x1e\x1f]|<!\[CDATA\[|]]>")
+_UNFINISHED = re.compile(r"(?:&[#\w]{0,8}|<[!\[A-Z]{0,7}|]]?)\Z")
+"""What may be the beginning of one of those."""
+_LONGEST_UNFINISHED = 9
 
 
 class XmlTarget:
@@ -45,9 +50,8 @@ class XmlTarget:
         declared = _DECLARED.match(data)
         charset = declared[1].decode() if declared and not declared[1].lower().startswith(b"utf-16") else None
         try:
-            for number, piece in enumerate(
-                textfile.pieces(data, reading.name, reading.encoding, reading.remedy, charset)
-            ):
+            pieces = textfile.pieces(data, reading.name, reading.encoding, reading.remedy, charset)
+            for number, piece in enumerate(_with_controls_mended(pieces)):
                 self._parser.feed(piece if number else _DECLARATION.sub(r"\1", piece))
                 yield
             self._parser.close()
@@ -58,6 +62,33 @@ class XmlTarget:
         except ParseError as error:
             raise reading.error(error.position[0], f"this is not XML: {str(error).partition(':')[0]}") from None
         yield
+
+
+def _with_controls_mended(pieces: Iterable[str]) -> Iterator[str]:
+    """XML forbids Word's hyphens and line breaks, but translators' tools write them. They become what they mean."""
+    is_in_cdata = False
+
+    def mended(match: re.Match[str]) -> str:
+        nonlocal is_in_cdata
+        if match[0] in ("<![CDATA[", "]]>"):
+            is_in_cdata = match[0] != "]]>"
+            return match[0]
+        if is_in_cdata:
+            return MEANT_BY_WORD.get(match[0], match[0])
+        character = match[0]
+        if match[1]:
+            character = chr(int(match[1], 16))
+        elif match[2]:
+            character = chr(int(match[2]))
+        return f"&#{ord(MEANT_BY_WORD[character])};"
+
+    rest = ""
+    for piece in pieces:
+        text = rest + piece
+        unfinished = _UNFINISHED.search(text[-_LONGEST_UNFINISHED:])
+        rest = unfinished[0] if unfinished else ""
+        yield _CONTROL_OR_CDATA.sub(mended, text.removesuffix(rest))
+    yield rest
 
 
 def attribute(text: str) -> str:

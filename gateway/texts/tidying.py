@@ -9,8 +9,8 @@ SPACES = " \t\r\n"
 """What may stand around a text by mistake. U+3000, the Japanese indent, does not."""
 
 # Word's line break, page break, non-breaking hyphen and optional hyphen.
-_MEANT = {"\x0b": "\n", "\x0c": "\n", "\x1e": "\u2011", "\x1f": "\u00ad"}
-_OF_WORD = re.compile(f"[{''.join(_MEANT)}]")
+MEANT_BY_WORD = {"\x0b": "\n", "\x0c": "\n", "\x1e": "\u2011", "\x1f": "\u00ad"}
+_OF_WORD = re.compile(f"[{''.join(MEANT_BY_WORD)}]")
 
 
 def tidied(value: Any, original: Any, *, is_segment: bool) -> Any:
@@ -28,7 +28,7 @@ def tidied(value: Any, original: Any, *, is_segment: bool) -> Any:
     def meant(match: re.Match[str]) -> str:
         if match[0] in kept:
             return match[0]
-        return next(free_breaks, "\n") if _MEANT[match[0]] == "\n" else _MEANT[match[0]]
+        return next(free_breaks, "\n") if MEANT_BY_WORD[match[0]] == "\n" else MEANT_BY_WORD[match[0]]
 
     return _OF_WORD.sub(meant, value)
 

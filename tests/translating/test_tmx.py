@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from gateway.files.formats import FORMATS, each_unit, read_units, written
 from gateway.files.units import Key, Reading, Unit
 from gateway.model.language import Language
+from gateway.wire import textfile
 from tests.support.programs import missing, program
 from tests.support.shop import EDITOR, Shop, stored_things
 
@@ -220,3 +221,42 @@ def test_any_text_comes_back(source, target):
     data = written([Unit(Key("things", "1", "title"), source, target)], EN, DE, FORMATS["tmx"])
     [back] = read_units(data, Reading("x.tmx", languages=[EN, DE]))
     assert (back.source, back.target) == (source, target)
+
+
+@pytest.mark.parametrize("attribute", ["changedate", "creationdate"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_of_two_translations_the_later_one_is_the_draft(site, cli, attribute, step):
+    site({"title": "Post"})
+    dated = [("Beitrag", "20240101T000000Z"), ("Pfosten", "20100101T000000Z")][::step]
+    Path("x.tmx").write_text(memory(*(unit("Post", text, f'{attribute}="{date}"') for text, date in dated)))
+    assert "nothing -> 'Beitrag'" in cli("import", "x.tmx", "--dry-run").stdout
+
+
+def test_another_regions_units_only_fill_gaps(site, cli):
+    client = site({"title": "January"}, {"title": "Chair"})
+    austrian = [unit(*pair, codes=("en", "de-AT")) for pair in [("January", "Jänner")] * 2 + [("Chair", "Sessel")]]
+    Path("x.tmx").write_text(memory(unit("January", "Januar"), *austrian))
+    cli("import", "x.tmx")
+    assert client.texts() == ["Januar", "Sessel"]
+
+
+def test_spaces_around_a_unit_stay_only_where_the_original_has_them(site, cli):
+    client = site({"title": "Yes."}, {"title": "Price: "}, {"body": "<p>A <b>big</b> oak.</p>"})
+    coded = '{} <bpt i="1" x="1"/>{}<ept i="1"/> {}. '.format
+    units = [
+        unit(" Yes. ", " Ja. "),
+        unit("Price: ", "Preis: "),
+        unit(coded("A", "big", "oak"), coded("Eine", "große", "Eiche")),
+    ]
+    Path("x.tmx").write_text(memory(*units))
+    cli("import", "x.tmx")
+    assert client.texts() == ["Ja.", "Preis: ", "<p>Eine <b>große</b> Eiche.</p>"]
+
+
+@pytest.mark.parametrize("size", [50, 51, 52, 53, 57, 59, 10_000])
+def test_the_control_characters_of_word_do_not_refuse_a_memory(monkeypatch, size):
+    monkeypatch.setattr(textfile, "_PIECE", size)
+    written_as = "E&#x1E;Mail&#xB;Post&#31;fach\x1e<![CDATA[&#x1E;]]>&amp;#x1E;&#x001e;"
+    data = memory(*[unit("Mail", written_as)] * 60).encode()
+    targets = [one.target for one in read_units(data, Reading("x.tmx", languages=[EN, DE]))]
+    assert targets == ["E\u2011Mail\nPost\u00adfach\u2011&#x1E;&#x1E;\u2011"] * 60

@@ -164,10 +164,12 @@ class TextChooser:
         if not fitting:
             return
         grade = min(offer.grade for offer in fitting)
-        values = {offer: as_text(found.value) for offer, found in fitting.items() if offer.grade == grade}
+        best = [offer for offer in fitting if offer.grade == grade]
+        of_own_region = [offer for offer in best if not offer.unit.is_of_another_region]
+        values = {offer: as_text(fitting[offer].value) for offer in of_own_region or best}
         counts = Counter(values.values())
-        # A memory has its latest units last.
-        chosen = max(reversed(values), key=lambda offer: counts[values[offer]])
+        # A memory without dates has its latest units last.
+        chosen = max(reversed(values), key=lambda offer: (counts[values[offer]], offer.unit.changed_at))
         texts = chosen.texts[:1] if chosen.is_at_home else chosen.texts
         had = {as_text(place.current) for place in places}
         if len(counts) > 1:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gateway.files.markup import without_markup
 from gateway.files.review import Unusable, comparable, translation_in
 from gateway.files.units import Unit, as_text
-from gateway.model.codes import Role, Token
+from gateway.model.codes import Role, Token, merged
 from gateway.model.fields import Fields
 
 _ADDRESS = re.compile(r"""https?://[^\s<>"'\\()\[\]]*[^\s<>"'\\()\[\].,;:!?]""")
@@ -39,7 +39,7 @@ def fitted(unit: Unit, fields: Fields, key: str, original: Any, *, is_own: bool 
     `is_own` says that the place is in the record from which the unit came.
     """
     present = as_text(original)
-    for form in _forms(unit, is_segment=fields.is_segment(key)):
+    for form in _forms(_without_padding(unit, present), is_segment=fields.is_segment(key)):
         relinked = _relinking(form, present, is_own=is_own)
         if relinked is None:
             continue
@@ -54,6 +54,25 @@ def fitted(unit: Unit, fields: Fields, key: str, original: Any, *, is_own: bool 
             continue
         return Fitted(translation_in(own, fields, key, original).value, relinked)
     return None
+
+
+def _without_padding(unit: Unit, present: str) -> Unit:
+    """A unit may have the space that stood between it and the next sentence in another document."""
+    if type(unit.source) is not str or type(unit.target) is not str:
+        return unit
+    if unit.source == unit.source.strip(" ") or present != present.strip():
+        return unit
+    inline = unit.inline and (_stripped(unit.inline[0]), _stripped(unit.inline[1]))
+    return replace(unit, source=unit.source.strip(" "), target=unit.target.strip(" "), inline=inline)
+
+
+def _stripped(tokens: Sequence[Token]) -> list[Token]:
+    result = list(tokens)
+    if result and result[0].role is Role.TEXT:
+        result[0] = Token(Role.TEXT, result[0].value.lstrip(" "))
+    if result and result[-1].role is Role.TEXT:
+        result[-1] = Token(Role.TEXT, result[-1].value.rstrip(" "))
+    return merged(result)
 
 
 def _forms(unit: Unit, *, is_segment: bool) -> list[Unit]:
