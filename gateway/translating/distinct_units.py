@@ -32,7 +32,7 @@ def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
     one = replace(chosen, key=key, provenance="")
     if len(units) > 1:
         one.context += f". This original stands in {len(units)} places"
-    if len(counts) > 1 and len(by_people) < len(units):
+    if len(counts) > 1:
         one.draft = True
         one.context += f", and has {len(counts)} translations"
     if one.needs_review:

@@ -114,3 +114,12 @@ def test_one_unit_serves_all_resources(proxy, cli):
     [unit] = exported(cli)
     assert "Resources: others, things." in send(cli, [{**unit, "target": "Eiche"}]).stdout
     assert client.get("/de/api/others").json() == [{"id": 1, "teaser": "Eiche"}]
+
+
+def test_an_untouched_file_keeps_the_wordings_of_places_that_are_all_translated(site, cli):
+    site.store(3, "Kiefer")
+    site.records[1]["title"] = "Pine"
+    site.store(2, "Föhre")
+    [unit] = [x for x in exported(cli) if x["source"] == "Pine"]
+    send(cli, [unit], "--overwrite")
+    assert (titles(site)[1:3], "has 2 translations" in unit["note"]) == (["Föhre", "Kiefer"], True)
