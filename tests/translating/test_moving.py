@@ -189,3 +189,28 @@ def test_a_translation_with_a_link_of_its_own_stays_in_its_record(installation):
     production = installation("production", records, fields=["title", "teaser"])
     production.run("import", "de.json", "--match", "text")
     assert [production.german(n)["title"] for n in (5, 6)] == ["Siehe https://de.a.test/x", "See https://b.test/x"]
+
+
+@pytest.mark.parametrize(("ids", "is_advised"), [((7, 8, 9), True), ((2, 3, 1), True), ((1, 2, 9), False)])
+def test_an_import_by_id_says_first_that_the_ids_seem_to_be_others(installation, ids, is_advised):
+    titles = ["Oak", "Pine", "Fir"]
+    staging = installation("staging", [{"id": n, "title": x} for n, x in enumerate(titles, 1)], fields=["title"])
+    for number, title in enumerate(["Eiche", "Kiefer", "Tanne"], 1):
+        staging.store(number, {"title": title})
+    staging.run("export", "--locale", "de", "-o", "site.po")
+    records = [{"id": n, "title": x} for n, x in zip(ids, titles, strict=True)]
+    said = installation("production", records, fields=["title"]).run("import", "site.po").stderr
+    first = next(line for line in said.splitlines() if line.startswith("warning: site.po"))
+    assert ("--match text" in first) == is_advised
+
+
+def test_a_row_that_is_typed_over_is_reported_once_for_all_languages(installation):
+    client = installation("one", [{"id": 1, "title": "Oak"}], fields=["title"], languages=["en", "de", "fr"])
+    Path("all.csv").write_text("key,en,de,fr\nthings/1/title,Eiche,,\n")
+    assert client.run("import", "all.csv").stderr.count("typed over") == 1
+
+
+def test_a_warning_names_its_language_where_the_file_has_several(installation):
+    client = installation("one", [{"id": 1, "title": "20 oaks"}], fields=["title"], languages=["en", "de", "fr"])
+    Path("all.csv").write_text("key,de,fr\nthings/1/title,20 Eichen,30 chênes\n")
+    assert "it has 30 where the original has 20 (in fr)" in client.run("import", "all.csv").stderr

@@ -290,7 +290,8 @@ class Import:
                 summary.unchanged += 1
                 summary.unconfirmed += bool(result.untouched.engine)
             if result.warning:
-                summary.warnings.append(self._reading.about(unit, result.warning))
+                language = f" (in {given.language})" if len(self._locales) > 1 else ""
+                summary.warnings.append(self._reading.about(unit, result.warning + language))
             judged |= {edit.address: edit for edit in result.judged}
             for change in result.changes:
                 summary.changes.append(f"{key_of(given)} in {given.language}: {change}")

@@ -29,6 +29,13 @@ class Summary:
     resources: list[str] = field(default_factory=list)
     changes: Spool[str] = field(default_factory=Spool)
 
+    def warn_first(self, warning: str) -> None:
+        """For one that explains the others, since only the first few are shown."""
+        others = self.warnings
+        self.warnings = Spool()
+        self.warnings.append(warning)
+        self.warnings.extend(others)
+
     def lines(self) -> dict[str, Spool[str]]:
         """Its lists of messages, by name."""
         return {name: value for name, value in vars(self).items() if isinstance(value, Spool)}

@@ -17,6 +17,7 @@ from gateway.translating.importing.summary import Summary
 from gateway.wire.errors import InputError
 from gateway.wire.jsontext import Record
 
+_FEWEST_MISPLACED = 3
 _Taken = set[tuple[Key, str]]
 """The places that have a unit, each with the code of its language."""
 
@@ -39,6 +40,11 @@ class EditFinder:
         self._units = units
         self._matcher = Matcher(resource, records or {}, units.key_ids if reading.is_table else None, SpooledDict())
         self._edits = FileEdits(reading)
+        self._last_warning = ""
+        self._with_original = 0
+        """How many translations have a key and an original."""
+        self._misplaced = 0
+        """How many of those have an original that the upstream does not have under that key."""
 
     async def edits(self) -> FileEdits:
         try:
@@ -48,6 +54,10 @@ class EditFinder:
             # An earlier line may have been wrong too.
             self._edits.must_agree()
             raise
+        if self._misplaced >= _FEWEST_MISPLACED and 2 * self._misplaced > self._with_original:
+            cause = f"most of its originals are not those of the records of {self._resource.name} with these ids"
+            remedy = "if it is from an installation with other ids, import it with --match text instead"
+            self._summary.warn_first(f"{self._reading.name}: {cause}; {remedy}")
         return self._edits
 
     async def _match_by_id(self) -> Spool[UnitIn]:
@@ -65,6 +75,9 @@ class EditFinder:
                     key, warning = matcher.by_key(unit, unit.key) if self._has_records else Match(unit.key)
                     self._add(unit, key, code, matcher.original(key))
                     self._warn(unit, warning)
+                    if self._has_records and unit.source is not None:
+                        self._with_original += 1
+                        self._misplaced += not matcher.has_original(unit, key)
                 elif unit.record and (keys := matcher.in_record(unit, unit.record.id)):
                     for key in keys:
                         self._add(unit, key, code, matcher.original(key))
@@ -116,5 +129,7 @@ class EditFinder:
         self._edits.add(Edit(address, value, present if original is None else original, confirms=confirms), unit)
 
     def _warn(self, unit: Unit, warning: str) -> None:
-        if warning:
-            self._summary.warnings.append(self._reading.about(unit, warning))
+        """A row has a unit for each language, but gets a warning once."""
+        if warning and (line := self._reading.about(unit, warning)) != self._last_warning:
+            self._summary.warnings.append(line)
+            self._last_warning = line
