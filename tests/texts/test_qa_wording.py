@@ -189,3 +189,8 @@ TEXTS = st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
 @given(TEXTS, TEXTS, st.sampled_from(["de", "ja", "ar", "zz", ""]))
 def test_any_two_texts_can_be_checked(original, translation, target):
     assert all(clauses(original, translation, target=target))
+
+
+def test_a_short_word_before_a_number_ends_no_sentence():
+    assert clauses("Order no. 1234", "注文番号1234", target="ja") == []
+    assert clauses("See vol. 2", "Band 2") == []

@@ -12,6 +12,8 @@ _CLOSERS = "[\"'”“’»«)]{0,3}"
 _GAP = re.compile(rf"[.!?؟।。！？](?:(?<=[。！？])[」』）]?\s*+(?=\S)|{_CLOSERS}\s++(?=[¿¡\"'“„«(]?([^\W_])))")
 # Any other word before a full stop may be an abbreviation: Dr., e.g., J.
 _LAST_WORD = re.compile(r"(?:\w{4}|(?<![\w.])[^\W\dA-ZÀ-ÞА-Я]{2,3}|[^\w\s.])\Z")
+_SHORT_WORD = re.compile(r"(?<!\w)[^\W\d]{1,3}\Z")
+"""Before a number it is an abbreviation: no. 7, vol. 2."""
 _ORDINALS_HAVE_A_STOP = frozenset("bs cs da de et fi hr hu is lv nb nn no pl sk sl sr tr".split())
 
 
@@ -32,13 +34,16 @@ def sentences_of(text: str, tag: str) -> list[str]:
     for gap in _GAP.finditer(text):
         if (gap[1] or "").islower():
             continue
-        if gap[0][0] != "." or _is_full_stop(text[max(0, gap.start() - 5) : gap.start()], tag):
+        before = text[max(0, gap.start() - 5) : gap.start()]
+        if gap[0][0] != "." or _is_full_stop(before, gap[1] or "", tag):
             found.append(text[start : gap.end()])
             start = gap.end()
     return [*found, text[start:]]
 
 
-def _is_full_stop(before: str, tag: str) -> bool:
+def _is_full_stop(before: str, following: str, tag: str) -> bool:
+    if following.isdigit() and _SHORT_WORD.search(before):
+        return False
     if before[-1:].isdigit() and primary(tag) not in _ORDINALS_HAVE_A_STOP:
         return True
     return _LAST_WORD.search(before) is not None
