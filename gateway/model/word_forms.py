@@ -6,6 +6,7 @@ translation is read generously, since a good one is not to be reported.
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -141,15 +142,27 @@ class Inflected:
 
     def _goes_on(self, text: str, position: int) -> bool:
         """After the first stem."""
+        ends = {position}
         for stem, following in pairwise(self._stems):
-            end = position + stem.longest_ending + _LONGEST_GAP + len(following.letters)
-            at = text.find(following.letters, position, end)
-            between = _BETWEEN_STEMS.fullmatch(text, position, at) if at >= 0 else None
-            if between is None or not self._is_ending(between[1], stem):
-                return False
-            position = at + len(following.letters)
-        rest = _REST_OF_WORD.match(text, position) if self._ends_a_word else None
-        return rest is None or self._is_ending(rest[0], self._stems[-1])
+            ends = {end for start in ends for end in self._ends_of(following, text, start, stem)}
+        for end in ends:
+            rest = _REST_OF_WORD.match(text, end) if self._ends_a_word else None
+            if rest is None or self._is_ending(rest[0], self._stems[-1]):
+                return True
+        return False
+
+    def _ends_of(self, following: _Stem, text: str, start: int, stem: _Stem) -> Iterator[int]:
+        """Where the following stem may end. Its letters may also be in the ending before it, as in `vitamina A`."""
+        letters = following.letters
+        limit = start + stem.longest_ending + _LONGEST_GAP + len(letters)
+        is_one_letter = len(letters) == 1 and letters.isalpha() and _is_spaced_letter(letters)
+        at = text.find(letters, start, limit)
+        while at >= 0:
+            between = _BETWEEN_STEMS.fullmatch(text, start, at)
+            is_part_of_ending = is_one_letter and _is_spaced_letter(text[at - 1])
+            if between and self._is_ending(between[1], stem) and not is_part_of_ending:
+                yield at + len(letters)
+            at = text.find(letters, at + 1, limit)
 
     def _is_ending(self, letters: str, stem: _Stem) -> bool:
         return letters in ("", "s") if self._is_strict else len(letters) <= stem.longest_ending

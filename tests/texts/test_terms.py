@@ -138,3 +138,18 @@ def test_any_term_is_found_where_it_stands_alone(text, language):
     terms = Terms([term], "en", language)
     assert [found.term for found in terms.find(f"( {term.original} )")] == [term]
     assert terms.lacking({term: 1}, f"( {term.translation} )") == {}
+
+
+@pytest.mark.parametrize(
+    ("translation", "text", "is_there"),
+    [
+        ("correo-e", "Nuestro correo-e es bueno", True),
+        ("vitamina A", "Tiene vitamina A.", True),
+        ("vitamina A", "Las vitaminas A y C", True),
+        ("vitamina A", "Tiene vitamina C.", False),
+        ("tipo O", "Sangre de tipo A", False),
+    ],
+)
+def test_a_terms_next_word_is_not_taken_from_the_ending_before_it(translation, text, is_there):
+    term = Term("x", translation)
+    assert bool(Terms([term], "en", "es").lacking({term: 1}, text)) != is_there
