@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 
 from tests.support.programs import npm_package
 
+RECORD = "**/_gateway/record?*"
+
 
 def row(page, original):
     return page.locator(".row", has=page.locator(".original", has_text=original))
@@ -40,6 +42,28 @@ def until(page, check):
             return
         page.wait_for_timeout(50)
     raise AssertionError("it did not happen")
+
+
+def refuse_saves(page):
+    page.context.route(RECORD, lambda route: route.abort() if route.request.method == "POST" else route.continue_())
+
+
+def lose_answers(page, action):
+    """The gateway gets these saves, but the page hears nothing of it."""
+
+    def lose(route):
+        if (route.request.post_data_json or {}).get("action") != action:
+            return route.continue_()
+        route.fetch()
+        return route.abort()
+
+    page.context.route(RECORD, lose)
+
+
+def take_saves(page):
+    """The latest route wins. `unroute` would let go of a request that an earlier one is still handling, and fail it."""
+    page.context.route(RECORD, lambda route: route.continue_())
+    page.evaluate("dispatchEvent(new Event('online'))")
 
 
 def axe_faults(page):

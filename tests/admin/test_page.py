@@ -8,8 +8,7 @@ from starlette.applications import Starlette
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Mount
 
-from tests.admin.pages import at, box, listed, press, row, until, write
-from tests.support.programs import npm_package
+from tests.admin.pages import at, axe_faults, box, listed, press, row, until, write
 from tests.support.shop import EDITOR, USERS, Shop, things, titles
 
 MARKUP = "<img src=x onerror=\"document.title='hacked'\"><b>bold</b>"
@@ -143,6 +142,7 @@ def test_a_site_without_a_store_can_be_read(proxy, visit):
     expect(page.get_by_role("link", name="German")).to_contain_text("1/2")
     page.get_by_label("Show").last.select_option("All")
     expect(row(page, "Chair")).to_contain_text("Stuhl")
+    assert axe_faults(page) == {}
 
 
 def test_another_origin_cannot_write(site, stage):
@@ -172,7 +172,6 @@ def test_the_pages_data_needs_a_user(proxy):
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
 def test_axe_finds_nothing(site, scheme, width):
-    axe = (npm_package("axe-core") / "axe.min.js").read_text()
     client = site({"title": "Chair {size}", "body": BODY}, {"title": "Notes"}, engine=True)
     client.put(ONE, json={"body": BODY.replace("nine", "neun").replace("Notes", "Notizen")}, headers=EDITOR)
     client.shop.records[0]["body"] = BODY.replace("nine", "ten")
@@ -181,10 +180,7 @@ def test_axe_finds_nothing(site, scheme, width):
 
     def check(name, ready):
         expect(ready.first).to_be_visible()
-        page.evaluate(f"window.axe || (() => {{ {axe} }})()" if name in ("overview", "sign-in") else "0")
-        # The preview's frame runs no script, so axe cannot enter it.
-        for fault in page.evaluate("axe.run({iframes: false, preload: false})")["violations"]:
-            found[name, fault["id"]] = [(node["target"], node["failureSummary"]) for node in fault["nodes"]]
+        found.update({(name, rule): nodes for rule, nodes in axe_faults(page).items()})
 
     check("overview", page.locator(".card .bar"))
     listed(page).first.click()

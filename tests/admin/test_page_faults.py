@@ -8,12 +8,24 @@ from starlette.responses import JSONResponse
 
 from gateway.cli.demo import api, tour
 from gateway.server.gateway import Gateway
-from tests.admin.pages import at, box, listed, press, row, until, write
+from tests.admin.pages import (
+    RECORD,
+    at,
+    axe_faults,
+    box,
+    listed,
+    lose_answers,
+    press,
+    refuse_saves,
+    row,
+    take_saves,
+    until,
+    write,
+)
 from tests.admin.translator import Translator
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things
 
 ONE = "/_gateway/translations/things/1/de"
-SAVES = "**/_gateway/record?*"
 
 
 def test_esc_loses_nothing_also_while_an_input_method_is_composing(site):
@@ -103,12 +115,13 @@ def test_a_row_saves_only_to_the_language_that_it_shows(site):
     client = site("Chair")
     page = client.open("id=1&locale=ja")
     at(page, "Chair")
-    page.route(SAVES, lambda route: route.abort())
+    page.context.route(RECORD, lambda route: route.abort())
     write(page, "椅子")
     page.get_by_label("Language").select_option("de")
     expect(page.locator("#pane")).to_contain_text("cannot be reached")
     expect(page.get_by_role("textbox")).to_have_count(0)
-    page.unroute(SAVES)
+    assert axe_faults(page) == {}
+    take_saves(page)
     page.get_by_role("button", name="Try again").click()
     expect(page.get_by_label("title in German")).to_have_value("")
     until(page, lambda: client.drafts(code="ja") == ["椅子"])
@@ -123,7 +136,7 @@ def test_one_changed_word_of_886_is_shown_and_confirmed_only_on_purpose(site):
     page = client.open("id=1&show=stale")
     at(page, "word1")
     expect(page.locator(".original :is(del, ins)")).to_have_text(["word0", "new"])
-    with page.expect_response(SAVES):
+    with page.expect_response(RECORD):
         press(page, "End", "Space", "Enter", "Tab")
     assert client.ana.counts() == {"stale": 1}
     write(page, "Control+Enter")
@@ -216,21 +229,17 @@ def test_typing_outlasts_a_lost_connection_a_lost_answer_and_a_reload(site):
     client = site({"title": "Chair", "teaser": "Soft"})
     page = client.open("id=1")
     at(page, "Chair")
-    page.route(
-        SAVES, lambda route: (route.fetch(), route.abort()) if route.request.method == "POST" else route.continue_()
-    )
+    lose_answers(page, "draft")
     write(page, "Stu", "Control+s")
     expect(row(page, "Chair")).to_contain_text("Kept in this browser")
-    page.unroute(SAVES)
-    page.route(SAVES, lambda route: route.abort() if route.request.method == "POST" else route.continue_())
+    refuse_saves(page)
     write(page, "hl", "Alt+ArrowDown", "Weich")
     page.reload()
     expect(box(page, "Chair")).to_have_value("Stuhl")
     expect(box(page, "Soft")).to_have_value("Weich")
     expect(page.locator("#unsent")).to_contain_text("2 texts are kept in this browser")
     assert client.drafts() == ["Stu"]
-    page.unroute(SAVES)
-    page.evaluate("dispatchEvent(new Event('online'))")
+    take_saves(page)
     expect(page.locator("#unsent")).to_be_empty()
     assert (client.drafts(), page.evaluate("localStorage.length")) == (["Stuhl", "Weich"], 0)
 
@@ -287,6 +296,8 @@ def test_the_records_that_are_held_back_are_named(site):
     client.ana.draft("Table {size}", "Tisch", 2)
     page = client.open("show=draft")
     page.get_by_role("button", name="Publish these drafts").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Held back: 1 draft")
+    assert axe_faults(page) == {}
     page.get_by_role("dialog").get_by_role("link", name="#2").click()
     at(page, "Table")
 

@@ -80,7 +80,8 @@ def test_a_lost_answer_leaves_the_outcome_unknown_until_the_history_has_it(site)
     until(page, lambda: held)
     url = held[0].request.url
     held[0].abort()
-    expect(report(page)).to_contain_text("The outcome is unknown")
+    expect(report(page)).to_contain_text("The outcome is unknown. If History does not list de.csv")
+    assert axe_faults(page) == {}
     page.reload()
     expect(page.locator("#underway")).to_contain_text("The outcome is unknown")
     assert client.post(url, content="id,title\n1,Stuhl\n", headers=EDITOR).status_code == 200

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.admin.pages import at, axe_faults, until, write
+from tests.admin.pages import at, axe_faults, refuse_saves, until, write
 from tests.support.shop import EDITOR, titles
 
 ONE = "/_gateway/translations/things/1/de"
@@ -50,12 +50,25 @@ def test_a_double_click_on_the_undo_of_a_message_takes_back_one_change(site):
         at(page, original)
         write(page, german, "Control+Enter")
     at(page, "More")
-    until(page, lambda: client.served()["teaser"] == "Weich")
-    page.wait_for_timeout(300)
+    expect(page.locator("#notice")).to_contain_text("Published: Weich")
     page.locator("#notice").get_by_role("button", name="Undo").dblclick()
     expect(page.locator("#notice")).to_contain_text("Took back 1 text")
     page.wait_for_timeout(300)
-    assert ways(client).count("undo") == 1
+    assert (ways(client).count("undo"), client.served()["title"], client.drafts()) == (1, "Stuhl", ["Weich"])
+
+
+def test_the_undo_of_a_message_takes_back_the_change_that_it_names(site):
+    client = site({"title": "Chair", "teaser": "Soft", "body": "<p>More.</p>"})
+    page = client.open("id=1")
+    at(page, "Chair")
+    write(page, "Stuhl", "Control+Enter")
+    undo = page.locator("#notice").get_by_role("button", name="Undo")
+    expect(undo).to_be_visible()
+    refuse_saves(page)
+    write(page, "Weich", "Control+Enter")
+    undo.click()
+    expect(page.locator("#notice")).to_contain_text("Took back 1 text")
+    assert client.drafts() == ["Stuhl"]
 
 
 def test_older_changes_come_once_and_stay_after_an_undo(site):
@@ -79,6 +92,7 @@ def test_an_agencys_upload_is_undone_by_an_admin_and_others_are_told_why_not(sit
     editor = client.open("pane=history", secret="t-de")
     editor.get_by_role("button", name="Texts").click()
     expect(editor.get_by_role("dialog")).to_contain_text("it takes them or an admin")
+    assert axe_faults(editor) == {}
     admin = client.open("pane=history")
     admin.get_by_role("button", name="Undo").click()
     admin.get_by_role("dialog").get_by_role("button", name="Undo").click()
@@ -94,6 +108,7 @@ def test_an_undo_that_is_under_way_survives_a_reload(site):
     page.get_by_role("button", name="Undo").click()
     page.get_by_role("dialog").get_by_role("button", name="Undo").click()
     expect(page.locator("#underway")).to_contain_text("is under way")
+    until(page, lambda: held)
     page.reload()
     expect(page.locator("#underway")).to_contain_text("The outcome is unknown")
     assert axe_faults(page) == {}

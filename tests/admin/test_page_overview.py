@@ -37,6 +37,7 @@ def test_on_a_phone_each_pane_is_in_view(site):
     page.locator(".card", has=page.get_by_role("heading", name="notes")).get_by_role("link", name="German").click()
     expect(listed(page)).to_have_text(["Good news"])
     expect(listed(page)).to_be_in_viewport()
+    assert axe_faults(page) == {}
     listed(page).click()
     page.get_by_role("link", name="← List").click()
     expect(listed(page)).to_be_in_viewport()

@@ -99,3 +99,5 @@ def test_a_publication_whose_answer_is_lost_is_found_in_the_history(client):
     until(page, lambda: client.served()["title"] == "Stuhl")
     expect(page.locator("#notice")).to_contain_text("is stored")
     expect(draft_of(page, "Stuhl")).to_have_count(0)
+    page.keyboard.press("Control+u")
+    expect(page.get_by_role("alert")).to_contain_text("You can undo it under History")

@@ -90,5 +90,7 @@ def test_confirming_an_empty_box_says_what_readers_get(site):
     expect(page.get_by_role("alert")).to_contain_text("Readers still get Stuhl")
     at(page, "Chair")
     assert (client.served()["title"], axe_faults(page)) == ("Stuhl", {})
+    box(page, "Last").click()
+    expect(row(page, "Chair")).to_contain_text("Published: Stuhl")
     page.get_by_role("alert").get_by_role("button", name="Unpublish").click()
     until(page, lambda: client.served()["title"] == "Chair")

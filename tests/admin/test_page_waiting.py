@@ -5,11 +5,23 @@ import asyncio
 import pytest
 from playwright.sync_api import expect
 
-from tests.admin.pages import at, axe_faults, box, listed, press, row, until, write
+from tests.admin.pages import (
+    RECORD,
+    at,
+    axe_faults,
+    box,
+    listed,
+    lose_answers,
+    press,
+    refuse_saves,
+    row,
+    take_saves,
+    until,
+    write,
+)
 from tests.admin.translator import Translator
 from tests.support.shop import GERMAN_EDITOR
 
-RECORD = "**/_gateway/record?*"
 FIVE = {"One": "Eins", "Two": "Zwei", "Three": "Drei", "Four": "Vier", "Five": "Fünf"}
 
 
@@ -18,15 +30,6 @@ def duplicate(page):
     with page.context.expect_page() as opened:
         page.evaluate("void open(location.href)")
     return opened.value
-
-
-def refuse_saves(page):
-    page.context.route(RECORD, lambda route: route.abort() if route.request.method == "POST" else route.continue_())
-
-
-def take_saves(page):
-    page.context.unroute(RECORD)
-    page.evaluate("dispatchEvent(new Event('online'))")
 
 
 def publications(client):
@@ -63,7 +66,8 @@ def test_signing_out_signs_out_every_tab_and_keeps_what_they_had_typed(site):
     at(other, "Chair")
     write(other, "Stuhl")
     page.get_by_role("button", name="Sign out").click()
-    expect(other.get_by_label("Token or password")).to_be_visible()
+    for tab in (page, other):
+        expect(tab.get_by_label("Token or password")).to_be_visible()
     away.goto(f"{client.url}/_gateway/")
     expect(away.get_by_label("Token or password")).to_be_visible()
     take_saves(page)
@@ -150,29 +154,72 @@ def test_work_goes_on_in_the_next_record_while_the_upstream_hangs(site, hang):
     go_on()
     expect(page.get_by_role("alert")).to_contain_text("Stuhl was not published")
     page.get_by_role("button", name="Show").click()
+    assert axe_faults(page) == {}
     page.get_by_role("dialog").get_by_role("link").click()
     expect(box(page, "Chair")).to_have_value("Stuhl")
     expect(page.locator(".conflict")).to_contain_text("Sessel")
 
 
-def test_a_confirmation_whose_answer_is_lost_is_one_change(site):
-    client = site({"title": "Chair", "teaser": "Soft"})
+def test_a_confirmation_whose_answer_is_lost_is_one_change_and_undo_takes_back_no_other(site):
+    client = site({"title": "Oak", "teaser": "Chair", "body": "<p>Soft</p>"})
     page = client.open("id=1")
-    at(page, "Chair")
-
-    def lose_the_answer(route):
-        if '"publish"' not in (route.request.post_data or ""):
-            return route.continue_()
-        route.fetch()
-        return route.abort()
-
-    page.context.route(RECORD, lose_the_answer)
+    at(page, "Oak")
+    write(page, "Eiche", "Control+Enter")
+    expect(page.locator("#notice")).to_contain_text("Published: Eiche")
+    lose_answers(page, "publish")
     write(page, "Stuhl", "Control+Enter")
     expect(page.locator("#unsent")).to_contain_text("1 text is waiting to be published")
     expect(row(page, "Chair")).to_contain_text("Waiting to be published")
+    write(page, "Control+u")
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was undone")
     take_saves(page)
     expect(page.locator("#notice")).to_contain_text("Published: Stuhl")
-    assert (len(publications(client)), client.drafts()) == (1, [])
+    write(page, "Control+u")
+    expect(page.get_by_role("alert")).to_contain_text("History")
+    assert (len(publications(client)), client.drafts(), client.served()["title"]) == (2, [], "Eiche")
+
+
+def test_publishing_a_record_shows_that_it_waits_for_the_upstream(site, hang):
+    client = site("Chair")
+    page = client.open("id=1")
+    at(page, "Chair")
+    go_on = hang(client)
+    write(page, "Stuhl", "Control+Shift+Enter", "Control+Shift+Enter")
+    expect(page.locator("#underway")).to_have_text("The check of the drafts is under way…")
+    go_on()
+    expect(page.get_by_role("dialog")).to_contain_text("Publish 1 draft?")
+    expect(page.locator("#underway")).to_be_empty()
+    assert (page.locator("dialog").count(), axe_faults(page)) == (1, {})
+
+
+def test_a_reviewers_publication_shows_as_under_way_and_is_told_from_another_after_a_reload(site):
+    client = site({"title": "Chair", "teaser": "Soft"})
+    client.ana.settled()
+    client.ana.draft("Chair", "Stuhl")
+    client.ana.draft("Soft", "Weich")
+    page = client.open("pane=review")
+    page.route(RECORD, lambda route: None)
+    for text in ("Stuhl", "Weich"):
+        page.locator(".pair", has_text=text).get_by_role("button", name="Publish").click()
+        expect(page.locator("#underway")).to_contain_text(f"The publication of “{text}” in things #1 is under way")
+    page.reload()
+    expect(page.locator("#underway p", has_text="The outcome is unknown")).to_have_count(2)
+    client.ana.publish("Soft", "Weich")
+    expect(page.locator("#notice")).to_contain_text("“Weich” in things #1 is stored")
+    expect(page.locator(".pair .draft .text")).to_have_text(["Stuhl"])
+    expect(page.locator("#underway p")).to_contain_text("“Stuhl” in things #1 got no answer")
+
+
+def test_signing_out_asks_first_while_a_text_is_unsent(site):
+    page = site("Chair").open("id=1")
+    at(page, "Chair")
+    refuse_saves(page)
+    write(page, "Stuhl")
+    page.get_by_role("button", name="Sign out").click()
+    expect(page.get_by_role("dialog")).to_contain_text("1 text could not be saved")
+    assert axe_faults(page) == {}
+    page.get_by_role("button", name="Cancel").click()
+    expect(box(page, "Chair")).to_have_value("Stuhl")
 
 
 def test_a_waiting_confirmation_does_not_vouch_for_a_newer_original_and_can_be_withdrawn(site):
@@ -234,9 +281,24 @@ def test_a_failed_first_load_can_be_tried_again(site, failing):
     expect(listed(page)).to_have_count(1)
     page.route(f"**/_gateway/{failing}", lambda route: route.fulfill(status=503), times=1)
     page.reload()
+    if failing == "session?*":
+        expect(page.get_by_text("The page could not be loaded")).to_be_visible()
     again = page.get_by_text("Try again")
     expect(again).to_be_visible()
     assert axe_faults(page) == {}
     again.click()
     expect(listed(page)).to_have_count(1)
     expect(again).to_have_count(0)
+
+
+def test_a_text_that_release_0_2_0_kept_in_the_browser_is_sent(site):
+    client = site("Chair")
+    page = client.open()
+    expect(listed(page)).to_have_count(1)
+    base = {name: client.ana.rows()[0][name] for name in ("key", "form", "original", "stamp")}
+    target = {"resource": "things", "id": "1", "locale": "de"}
+    entry = {"target": target, "base": base, "known": [""], "pending": "Stuhl"}
+    name = 'locale-gateway ["/_gateway/","default","ana"] ["things","1","de","title"]'
+    page.evaluate("([name, entry]) => localStorage.setItem(name, JSON.stringify(entry))", [name, entry])
+    page.reload()
+    until(page, lambda: client.drafts() == ["Stuhl"])

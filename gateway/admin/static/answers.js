@@ -1,7 +1,7 @@
 // Tells what has become of a text that was sent, also if its record is no longer open.
 
 import { h, inLanguage } from "./dom.js";
-import { hear } from "./events.js";
+import { announce, hear } from "./events.js";
 import { withoutCodes } from "./marks.js";
 import { tell } from "./notices.js";
 import { languageOf, mayPublish } from "./session.js";
@@ -9,11 +9,13 @@ import { madeChange } from "./undo.js";
 
 const LONGEST_QUOTE = 40;
 
-export function quoted(text, locale) {
+export function shortened(text) {
   const words = [...withoutCodes(text.replace(/<br\d+\/>/g, " "))];
   const shown = words.length > LONGEST_QUOTE ? [...words.slice(0, LONGEST_QUOTE - 1), "…"] : words;
-  return h("q", inLanguage(languageOf(locale)), shown.join(""));
+  return shown.join("");
 }
+
+export const quoted = (text, locale) => h("q", inLanguage(languageOf(locale)), shortened(text));
 
 export function watchAnswers(currentEditor) {
   hear("outbox", () => currentEditor()?.takeUpWaiting());
@@ -40,6 +42,8 @@ function reportPublishing(slot, text, answer, editor) {
   const isStale = draft ? draft.outdated : state === "stale";
   const warnings = answer.warnings.filter((clause) => !clause.startsWith("saved as a draft")).map((clause) => ` Warning: ${clause}.`);
   const message = [draft ? "Saved as a draft for review: " : "Published: ", quote, isStale && " It is stale, since the original has changed meanwhile.", warnings];
+  // A text that was sent again changes nothing, if the first try has arrived.
+  if (!answer.change && !draft) announce("lost");
   madeChange(answer.change, message, { ...slot.target, text: answer.row.key });
   if (isStale) editor?.returnTo(slot);
 }

@@ -4,6 +4,7 @@ import { href, note, view } from "./address.js";
 import { quoted } from "./answers.js";
 import { post, read } from "./api.js";
 import { button, fill, h, inLanguage, redraw } from "./dom.js";
+import { announce } from "./events.js";
 import { neighbour } from "./list.js";
 import { marked } from "./marks.js";
 import { failure, guarded, tell } from "./notices.js";
@@ -240,9 +241,14 @@ export class Editor {
     const answer = await row.slot.send(action);
     row.isBeingTakenAway = false;
     const message = action === "discard" ? "The draft is discarded." : "The translation is no longer published.";
-    if (answer && answer.outcome !== "conflict") madeChange(answer.change, message, { ...this.target, text: row.data.key });
-    else if (row.slot.problem?.mayPass) tell(`${row.slot.problem.message} It is not known whether the text was removed.`, { isError: true });
-    else tell(`Nothing was removed. ${row.slot.problem?.message ?? "The text has changed meanwhile."}`, { isError: true });
+    if (answer && answer.outcome !== "conflict") {
+      madeChange(answer.change, message, { ...this.target, text: row.data.key });
+    } else if (row.slot.problem?.mayPass) {
+      announce("lost");
+      tell(`${row.slot.problem.message} It is not known whether the text was removed.`, { isError: true });
+    } else {
+      tell(`Nothing was removed. ${row.slot.problem?.message ?? "The text has changed meanwhile."}`, { isError: true });
+    }
     row.focus();
   }
 

@@ -3,7 +3,7 @@
 // saved: a text was stored.  changed: many may have, so all is to be read again.
 // progress: the catalog's counts have come.  outbox: the texts that wait to be sent are others now.
 // answered: a request for one text has ended, well or badly.
-// found: the history has a job whose answer was lost.
+// lost: a change may have been stored, but its answer has not come.  found: the history has a job whose answer was lost.
 
 const bus = new EventTarget();
 

@@ -19,8 +19,10 @@ export const publishDrafts = guarded(async (scope, mayGoOn = () => true) => {
   if (isBusy) return;
   isBusy = true;
   try {
-    await flush();
-    const trial = await post("publish", scope);
+    const trial = await underWay({ name: "The check of the drafts" }, async () => {
+      await flush();
+      return post("publish", scope);
+    });
     if (!(await mayGoOn())) return;
     const title = trial.texts ? `Publish ${counted(trial.texts, "draft")}?` : "Nothing to publish";
     if (!(await dialog(title, (close) => account(trial, scope, close), trial.texts ? "Publish" : null))) return;

@@ -1,6 +1,7 @@
 // The drafts of one language in all resources, for a reviewer to publish or discard.
 
 import { href, view } from "./address.js";
+import { shortened } from "./answers.js";
 import { post, read } from "./api.js";
 import { fill, h, inLanguage } from "./dom.js";
 import { announce } from "./events.js";
@@ -11,6 +12,7 @@ import { flush } from "./outbox.js";
 import { isBusy, progress } from "./progress.js";
 import { publishDrafts } from "./publishing.js";
 import { languageOf, mayEdit, mayPublish, nameOf, session, sourceLanguage } from "./session.js";
+import { underWay } from "./underway.js";
 import { madeChange } from "./undo.js";
 import { badge, counted, moment, sentence } from "./wording.js";
 
@@ -154,12 +156,21 @@ class Draft {
     );
   }
 
+  /** Publishing asks the upstream, which may take long. So its outcome is looked for after a reload too. */
+  jobFor(action) {
+    const { key, draft } = this.row;
+    const subject = `“${shortened(draft.text)}” in ${this.target.resource} #${this.target.id}`;
+    if (action === "discard") return { name: `The removal of ${subject}` };
+    return { name: `The publication of ${subject}`, entry: { way: "publish" }, text: { ...this.target, key } };
+  }
+
   async send(action, done) {
     if (this.isSending) return;
     this.isSending = true;
     const { key, form, original, stamp, draft } = this.row;
+    const order = { action, key, form, original, stamp, text: draft.text };
     try {
-      const { outcome, change } = await post("record", this.target, { action, key, form, original, stamp, text: draft.text });
+      const { outcome, change } = await underWay(this.jobFor(action), () => post("record", this.target, order));
       if (outcome !== "saved") {
         await this.reload();
         throw new Error(`Nothing was ${done.toLowerCase()}, since the text has changed meanwhile. The list shows it as it is now.`);
@@ -170,6 +181,7 @@ class Draft {
       announce("saved", this.target);
     } catch (error) {
       if (!error.mayPass) throw error;
+      announce("lost");
       this.reload();
       throw new Error(`${error.message} The outcome is unknown. The draft leaves this list if it was ${done.toLowerCase()}.`);
     } finally {

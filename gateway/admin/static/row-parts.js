@@ -42,7 +42,8 @@ function progressOf({ confirmed, problem, isStuck }, onlyDrafts) {
 export function remarks(row) {
   const { data, slot } = row;
   if (slot.conflict) return conflictIn(row);
-  const isAsSaved = slot.pending === null && row.box.text.trim() !== "";
+  const isEmpty = row.box.text.trim() === "";
+  const isAsSaved = slot.pending === null && !isEmpty;
   const refusal = slot.problem && !(slot.problem.mayPass && slot.isWaiting) && slot.problem.message;
   const findings = refusal || !isAsSaved ? [] : [...data.errors, ...data.warnings];
   return [
@@ -53,7 +54,7 @@ export function remarks(row) {
     row.isGone && h("p.warning", {}, "This original is gone. Your text is kept at the end of the record."),
     row.hasNewOriginal && h("p.warning", {}, "The original has just changed. Your text counts as a translation of the earlier one, until you confirm it."),
     !row.hasNewOriginal && row.isActive && data.changes && h("p.soft", {}, "The original has changed", inBrief(data), row.isEditable && (row.onlyDrafts ? " Mend the text." : " Mend the text, or confirm it as it is.")),
-    row.isActive && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
+    (row.isActive || isEmpty) && data.published && data.published.text.trim() !== row.box.text.trim() && data.published.text.length < 5 * LONG_TEXT && asPublished(row),
     data.former && data.published?.engine && asFormer(row),
     row.isActive && mayEdit(row.target) && !data.writable && h("p.soft", {}, "This text cannot be changed here: another source comes before the store, or another user's hidden draft is in the way."),
     data.where === "whole" && row.isEditable && row.editor.hasFoldedParts(row) &&

@@ -12,7 +12,10 @@ const UNNOTICED = 300;
 const FIRST_PAUSE = 1000;
 const LONGEST_PAUSE = 15_000;
 
-/** A job has a `name`. One that writes also has `entry`, as the history will have it, and `after`, a change that came before it. */
+/**
+ * A job has a `name`. One that writes also has `entry`, as the history will have it, and `after`, a change that came before it.
+ * One that writes a single text has that text's address as `text`.
+ */
 const jobs = new Set();
 
 const storageKey = () => `locale-gateway under way ${JSON.stringify([location.pathname, session.site, session.user])}`;
@@ -49,6 +52,7 @@ export function resumeJobs() {
 
 async function watch(job) {
   job.isUnknown = true;
+  announce("lost");
   draw();
   for (let pause = FIRST_PAUSE; jobs.has(job); pause = Math.min(1.5 * pause, LONGEST_PAUSE)) {
     const entry = await entryOf(job).catch(() => null);
@@ -64,10 +68,13 @@ async function watch(job) {
 
 async function entryOf(job) {
   const wanted = Object.entries({ ...job.entry, author: session.user, takenBack: 0 });
+  const versions = job.text && (await read("versions", job.text));
+  const isOfText = (entry) => !versions || versions.some(({ change }) => change === entry.change);
+  const isWanted = (entry) => entry.change > job.after && isOfText(entry) && wanted.every(([name, value]) => entry[name] === value);
   let before = null;
   while (true) {
     const { changes, hasMore } = await read("history", { before });
-    const found = changes.find((entry) => entry.change > job.after && wanted.every(([name, value]) => entry[name] === value));
+    const found = changes.find(isWanted);
     before = changes.at(-1)?.change;
     if (found || !hasMore || before <= job.after) return found;
   }

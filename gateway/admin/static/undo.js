@@ -3,36 +3,50 @@
 import { go, view } from "./address.js";
 import { post } from "./api.js";
 import { h } from "./dom.js";
-import { announce } from "./events.js";
+import { announce, hear } from "./events.js";
 import { guarded, tell } from "./notices.js";
 import { onceButton } from "./once.js";
-import { answered, flush, inTurn } from "./outbox.js";
+import { answered, flush, inTurn, patiently, unsent } from "./outbox.js";
 import { underWay } from "./underway.js";
 import { counted, number } from "./wording.js";
 
+/** Stands for a change whose number the page has not heard, so that the key does not pass over it to an earlier one. */
+const UNNUMBERED = { change: null };
 const done = [];
+
+hear("lost", () => done.push(UNNUMBERED));
 
 /** `where` is the view in which it was made. */
 export function madeChange(change, message, where = {}) {
-  if (change) done.push({ change, where });
-  tell(message, { action: change && onceButton(["Undo", h("kbd", {}, "Ctrl+U")], undoLast) });
+  if (!change) return tell(message);
+  const made = { change, where };
+  done.push(made);
+  tell(message, { action: onceButton(["Undo", h("kbd", {}, "Ctrl+U")], () => undoInView(made)) });
 }
 
 export const undoLast = guarded(async () => {
-  await flush();
-  await answered();
+  await patiently(flush().then(answered));
+  if (unsent().some((slot) => slot.confirmed)) throw new Error("Nothing was undone, since a text that you have confirmed is still waiting.");
   const last = done.at(-1);
   if (!last) return tell("Nothing has been published since this page was opened. Earlier changes are under History.");
-  await takeBack(last.change);
-  if (Object.entries(last.where).some(([name, value]) => view[name] !== value) && view.pane !== "review") await go({ ...last.where, pane: "" });
+  if (last === UNNUMBERED) throw new Error("Nothing was undone, since the answer to your last change was lost. You can undo it under History.");
+  await undoInView(last);
 });
+
+async function undoInView({ change, where }) {
+  await takeBack(change);
+  const isElsewhere = Object.entries(where).some(([name, value]) => view[name] !== value);
+  if (isElsewhere && view.pane !== "review") await go({ ...where, pane: "" });
+}
 
 export const undo = guarded(takeBack);
 
 async function takeBack(change) {
-  await flush();
   const job = { name: `The undo of change ${change}`, after: change, entry: { undoes: change } };
-  const answer = await underWay(job, () => inTurn((options) => post("undo", { change }, {}, options)));
+  const answer = await underWay(job, async () => {
+    await flush();
+    return inTurn((options) => post("undo", { change }, {}, options));
+  });
   const { texts, left, named, warnings } = answer;
   done.splice(0, done.length, ...done.filter((one) => one.change !== change));
   const more = left > named.length ? ` and ${number(left - named.length)} more` : "";
