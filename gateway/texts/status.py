@@ -61,6 +61,14 @@ class Text(NamedTuple):
             return False
         return bool(self.draft.engine) and not is_stale(self.draft.entry, self.original)
 
+    def as_stored(self, version: Address) -> Stored:
+        """Returns its translation, from whichever source, with the original that it was made from."""
+        address = version._replace(field=self.key)
+        stored = self.published or Stored(address, None, None, author="", written_at=0)
+        original = self.previous if self.state == "stale" else self.original
+        pairing = self.entry.notes.pairing if self.entry else ""
+        return stored._replace(address=address, value=self.value, original=original, pairing=pairing)
+
 
 def is_translation(resource: Resource, key: str, entry: Entry) -> bool:
     """An empty value is none, unless the resource keeps those. A document without text or images is empty too."""

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from gateway.translating import memory
 from gateway.translating.background import sync_worker
+from gateway.translating.machine import memory
 from tests.admin.translator import Translator
 from tests.support.programs import eventually
 from tests.support.shop import USERS, things

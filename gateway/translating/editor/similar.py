@@ -17,7 +17,6 @@ from gateway.texts.status import Text
 from gateway.translating.editor.record_batch import read_batch
 from gateway.translating.editor.record_view import RecordView
 from gateway.translating.editor.words import telling_words
-from gateway.translating.memory import as_stored
 from gateway.translating.status import translatable
 
 _RECORDS_OF_A_RESOURCE = 12
@@ -33,45 +32,60 @@ class Similar(NamedTuple):
     original: str
     """Its visible text."""
     title: str
-    """Its record's."""
+    """The title of its record."""
     is_by_machine: bool
 
 
+class _Known(NamedTuple):
+    """A translation in the editor's catalog."""
+
+    unit: MemoryUnit
+    score: float
+    """How alike its original is to the row's, in percent."""
+    title: str
+
+    def offered(self, value: str, original: str) -> Similar:
+        own = plain(self.unit.original)
+        percent = 100 if own == plain(original) else min(int(self.score), 99)
+        return Similar(value, percent, own, self.title, bool(self.unit.stored.engine))
+
+
 def similar_texts(connection: Connection, site: Site, audience: str, view: RecordView, row: Text) -> list[Similar]:
-    """First what a run would reuse, then the most alike. All are texts that the audience is shown in the editor."""
-    if not (mine := as_coded(view.resource.fields, row.key, row.original)):
+    """Returns first what a run would reuse, then the most alike. The audience is shown all of them in the editor."""
+    original = as_coded(view.resource.fields, row.key, row.original)
+    if not original:
         return []
-    words = spellings_in(folded(plain(mine).strip(), view.resource.original_tag))[0]
-    known: list[tuple[MemoryUnit, float, str]] = []
-    for other, one in _shown_like(connection, site, audience, view, row, words):
-        for unit in units_of(site, [as_stored(one, other.version)]):
-            theirs = spellings_in(folded(plain(unit.original).strip(), other.resource.original_tag))[0]
-            known.append((unit, likeness(words, theirs), other.cataloged.title))
+    words = _words_of(original, view)
+    known = []
+    for other, text in _shown_like(connection, site, audience, view, row, words):
+        for unit in units_of(site, [text.as_stored(other.version)]):
+            known.append(_Known(unit, likeness(words, _words_of(unit.original, other)), other.cataloged.title))
 
-    def offer(value: str, unit: MemoryUnit, score: float, title: str, *, is_by_machine: bool) -> Similar:
-        percent = 100 if plain(unit.original) == plain(mine) else min(int(score), 99)
-        return Similar(value, percent, plain(unit.original), title, is_by_machine)
-
-    wanted = (mine, field_of(view.version._replace(field=row.key)))
+    address = view.version._replace(field=row.key)
+    wanted = (original, field_of(address))
     memory = TranslationMemory(site, view.version.language, [wanted])
-    memory.add(unit for unit, _, _ in known)
+    memory.add(one.unit for one in known)
     match = memory.best(*wanted)
     first = []
     others = []
-    for unit, score, title in known:
-        is_by_machine = bool(unit.stored.engine)
-        if match and unit is match.unit:
-            is_renumbered = plain(unit.original) != plain(mine)
-            first.append(offer(match.value, unit, score, title, is_by_machine=is_by_machine or is_renumbered))
-        elif score >= _LEAST_LIKENESS and unit.stored.address != view.version._replace(field=row.key):
-            others.append(offer(unit.with_codes_of(mine), unit, score, title, is_by_machine=is_by_machine))
+    for one in known:
+        if match and one.unit is match.unit:
+            offer = one.offered(match.value, original)
+            has_new_numbers = offer.original != plain(original)
+            first.append(offer._replace(is_by_machine=offer.is_by_machine or has_new_numbers))
+        elif one.score >= _LEAST_LIKENESS and one.unit.stored.address != address:
+            others.append(one.offered(one.unit.with_codes_of(original), original))
     return first + sorted(others, key=lambda one: (-one.likeness, one.is_by_machine))
+
+
+def _words_of(coded: str, view: RecordView) -> str:
+    return spellings_in(folded(plain(coded).strip(), view.resource.original_tag))[0]
 
 
 def _shown_like(
     connection: Connection, site: Site, audience: str, view: RecordView, row: Text, words: str
 ) -> Iterator[tuple[RecordView, Text]]:
-    """The row itself if it is outdated, and the current translations in the records that share words with it."""
+    """Yields the row itself if it is stale, and the current translations of originals that are like its own."""
     if row.state == "stale":
         yield view, row
     code = view.version.language

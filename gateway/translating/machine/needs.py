@@ -20,7 +20,6 @@ from gateway.texts.staleness import is_harmless_edit, looks_hidden
 from gateway.texts.status import Text
 from gateway.translating.machine.candidates import Place
 from gateway.translating.machine.tally import Tally
-from gateway.translating.memory import as_stored
 from gateway.translating.status import texts_for_user
 from gateway.translating.tool_context import ToolContext
 from gateway.wire.jsontext import Record
@@ -54,7 +53,7 @@ class Needs:
             elif "stale" in states and self._is_machines_without_a_term(resource, text):
                 self._add(Place(resource, text.record, text.key, lacks_a_term=True), text, {})
             if is_elsewhere:
-                self.elsewhere.append(as_stored(text, Address(resource.name, self._language.code, text.record, "")))
+                self.elsewhere.append(text.as_stored(Address(resource.name, self._language.code, text.record, "")))
 
     def _is_machines_without_a_term(self, resource: Resource, text: Text) -> bool:
         """It was published before the term was listed."""

@@ -16,11 +16,11 @@ from gateway.texts.qa.icu_syntax import ICU_ARGUMENT
 from gateway.texts.qa.terms import predates_a_term
 from gateway.translating.machine.batches import EngineBatches
 from gateway.translating.machine.candidates import Candidate, Place
+from gateway.translating.machine.memory import reusable
 from gateway.translating.machine.needs import Needs
 from gateway.translating.machine.sending import Sender
 from gateway.translating.machine.storing import CandidateWriter, Spot
 from gateway.translating.machine.tally import Tally
-from gateway.translating.memory import reusable
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext
 from gateway.upstream.records import Progress, quiet

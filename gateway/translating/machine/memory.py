@@ -14,10 +14,9 @@ from gateway.store.catalog import records as catalog
 from gateway.store.catalog.partitions import Partition
 from gateway.store.database import Connection
 from gateway.store.replaced import replaced_by_machine
-from gateway.texts.edits import Address, Stored
+from gateway.texts.edits import Stored
 from gateway.texts.memory.matching import MemoryUnit, Reuse, TranslationMemory, Wanted, units_of
 from gateway.texts.memory.renumbering import without_numbers
-from gateway.texts.status import Text
 
 _FEW_TEXTS = 50
 _VERSIONS_WITH_OTHER_NUMBERS = 500
@@ -31,7 +30,7 @@ def reusable(
     wanted: Collection[Wanted],
     elsewhere: Iterable[Stored],
 ) -> dict[Wanted, Reuse]:
-    """For those of the wanted originals that need not go to the engine.
+    """Returns a known translation for each of the wanted originals that need not go to the engine.
 
     `elsewhere` has the texts of other sources than the store.
     """
@@ -47,15 +46,6 @@ def reusable(
             history.add(_open_to_tools(connection, site, replaced))
         found |= {key: match for key in left if (match := history.best(*key))}
     return found
-
-
-def as_stored(text: Text, version: Address) -> Stored:
-    """A text's translation from whichever source, with the original that it was made from."""
-    address = version._replace(field=text.key)
-    stored = text.published or Stored(address, None, None, author="", written_at=0)
-    original = text.previous if text.state == "stale" else text.original
-    pairing = text.entry.notes.pairing if text.entry else ""
-    return stored._replace(address=address, value=text.value, original=original, pairing=pairing)
 
 
 def _stored_like(connection: Connection, site: Site, code: str, wanted: Collection[Wanted]) -> Iterable[Stored]:
@@ -83,7 +73,7 @@ def _telling_part(text: str) -> str:
 
 
 def _records(wanted: Iterable[Wanted]) -> dict[str, list[str]]:
-    """Ids by resource."""
+    """Returns the records' ids, by resource."""
     found: dict[str, dict[str, None]] = {}
     for _, (resource, record, _) in wanted:
         found.setdefault(resource, {})[record] = None
@@ -91,16 +81,16 @@ def _records(wanted: Iterable[Wanted]) -> dict[str, list[str]]:
 
 
 def _open_to_tools(connection: Connection, site: Site, units: Iterable[MemoryUnit]) -> Iterator[MemoryUnit]:
-    """Without the translations of originals that only some editor's own headers open."""
+    """Leaves out the translations of originals that only some editor's own headers open."""
     audiences = {audience for audience, user in readers(site.users.values()).items() if audience_of(user) == TOOLS}
-    doubted: dict[str, dict[str, list[MemoryUnit]]] = {}
+    by_editors: dict[str, dict[str, list[MemoryUnit]]] = {}
     for unit in units:
         address = unit.stored.address
         if unit.stored.audience in audiences:
             yield unit
         else:
-            doubted.setdefault(address.resource, {}).setdefault(address.record, []).append(unit)
-    for name, by_record in doubted.items():
+            by_editors.setdefault(address.resource, {}).setdefault(address.record, []).append(unit)
+    for name, by_record in by_editors.items():
         for record, values in catalog.originals(connection, Partition(site.name, TOOLS, name), by_record).items():
             shown = list(site.resources[name].fields.with_segments(values).values())
             yield from (unit for unit in by_record[record] if unit.stored.original in shown)
