@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from gateway.store.schema import IS_NO_DEFAULT, changes, history, journal, versions
 from gateway.store.texts import Position, position
 from gateway.tasks.batches import slices
-from gateway.texts.edits import DRAFT, PUBLISHED, Address, Former, Stored, is_storable, unpacked
+from gateway.texts.edits import DRAFT, PUBLISHED, SPLIT, Address, Former, Stored, is_storable, unpacked
 
 _T = versions.c
 _OF_RECORDS = sa.select(versions).where(
@@ -103,6 +103,14 @@ def removed_since(
     # As a condition in the query, the change could lead it to the index of all that a large import has removed.
     later = (row for row in rows if row.change >= change)
     return [Former(row.change, row.reason, row.removed_at, stored) for row in later for stored in _stored_in([row])]
+
+
+def taken_out(
+    connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str], change: int
+) -> list[Stored]:
+    """Returns the texts that a change under way has replaced or deleted. A text that was only split is neither."""
+    formers = removed_since(connection, site, resource, code, ids, change)
+    return [former.was for former in formers if former.reason != SPLIT]
 
 
 def corrected(connection: sa.Connection, site: str, resource: str, code: str, ids: Sequence[str]) -> list[Stored]:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Generic, Literal, TypeVar
 from gateway.model.site import Resource
 from gateway.model.users import TOOLS, audience_of, refuse_drafter
 from gateway.tasks.batches import slices
-from gateway.texts.edits import PUBLISHED, SPLIT, Address, Edit, Result, Stored, batches
+from gateway.texts.edits import PUBLISHED, Address, Edit, Result, Stored, batches
 from gateway.texts.entry import UNKNOWN
 from gateway.texts.policy import Way, outcome_of
 from gateway.texts.publication import published_events
@@ -71,8 +71,7 @@ class Transaction:
         """The texts and drafts that this transaction has so far taken out of a few hundred records."""
         from gateway.store import reading
 
-        formers = reading.removed_since(self.connection, self._site.name, resource, code, ids, self._change.number)
-        return [former.was for former in formers if former.reason != SPLIT]
+        return reading.taken_out(self.connection, self._site.name, resource, code, ids, self._change.number)
 
     def write(
         self, given: Iterable[Judged], progress: Callable[[int], None] | None = None, *, moved: Sequence[Judged] = ()

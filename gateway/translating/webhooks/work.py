@@ -18,7 +18,7 @@ from gateway.store.changes import Change
 from gateway.store.database import Connection
 from gateway.tasks.batches import slices
 from gateway.texts.alignment import Alignment
-from gateway.texts.edits import SPLIT, Address, Stored, by_record
+from gateway.texts.edits import Address, Stored, by_record
 from gateway.texts.staleness import is_blank
 from gateway.texts.status import texts_of
 from gateway.wire import jsontext
@@ -38,8 +38,7 @@ def work_events(
         new = {key: catalog.decoded(present[key]) for key in ids}
         changed = [key for key in ids if _differs(old.get(key), new[key])]
         for code in (language.code for language in site.languages[1:]):
-            texts = reading.of_records(connection, site.name, resource.name, [code], changed)
-            stored = by_record(texts if resource.is_writable else ())
+            stored = _stored(connection, site, resource, code, changed)
             for key in changed:
                 version = Address(resource.name, code, key, "")
                 if _has_new_work(resource, version, stored.get(key, ()), old.get(key), new[key]):
@@ -65,13 +64,13 @@ def reopened_work(change: Change, site: Site, versions: Iterable[Address]) -> li
 def backlog(
     connection: Connection, site: Site, partition: Partition, ids: Sequence[str]
 ) -> list[tuple[Webhook, Event]] | None:
-    """All that is open in these records, for each webhook and language that has not been told of it.
+    """Returns the open work in these records, for each webhook and language that has not been told of it.
 
-    None if the webhooks and languages are those that `note_told` has noted last.
+    It returns None if the webhooks and languages are those that `note_told` has noted last.
     """
     state = partitions.sync_states(connection, site.name).get(partition, SyncState())
     told = json.loads(state.work_told)
-    if told == _followers(site):
+    if told == _languages_by_hook(site):
         return None
     missed = []
     for code in (language.code for language in site.languages[1:]):
@@ -88,16 +87,16 @@ def note_told(
     """Stores the events of a `backlog`, and that it has been told."""
     for hook, event in missed:
         events.gather(connection, site.name, hook, event)
-    partitions.update(connection, partition, work_told=json.dumps(_followers(site)))
+    partitions.update(connection, partition, work_told=json.dumps(_languages_by_hook(site)))
 
 
-def _followers(site: Site) -> dict[str, list[str]]:
+def _languages_by_hook(site: Site) -> dict[str, list[str]]:
     codes = [language.code for language in site.languages[1:]]
     return {hook.digest: codes for hook in site.webhooks if "work" in hook.events}
 
 
 def _event(code: str, resource: str, ids: Iterable[str]) -> list[Event]:
-    """One event, or none without ids. It stops looking for more once they are too many to be named."""
+    """Returns one event, or none without ids. It stops looking for more once they are too many to be named."""
     first = list(islice(ids, events.MOST_IDS + 1))
     return [Event("work", code, resource, first)] if first else []
 
@@ -106,8 +105,7 @@ def _reopened(change: Change, site: Site, resource: Resource, code: str, ids: Se
     connection = change.connection
     for some in slices(ids, _RECORDS_AT_ONCE):
         now = reading.of_records(connection, site.name, resource.name, [code], some)
-        formers = reading.removed_since(connection, site.name, resource.name, code, some, change.number)
-        removed = [former.was for former in formers if former.reason != SPLIT]
+        removed = reading.taken_out(connection, site.name, resource.name, code, some, change.number)
         before = by_record(text for text in (*now, *removed) if text.change != change.number)
         after = by_record(now)
         records = catalog.read(connection, Partition(site.name, TOOLS, resource.name), some)
@@ -123,12 +121,19 @@ def _with_work(
 ) -> Iterator[str]:
     resource = site.resources[partition.resource]
     for some in slices(ids, _RECORDS_AT_ONCE):
-        texts = reading.of_records(connection, site.name, resource.name, [code], some)
-        stored = by_record(texts if resource.is_writable else ())
+        stored = _stored(connection, site, resource, code, some)
         records = catalog.read(connection, partition, some)
         for key in filter(records.__contains__, some):
             if _work_in(resource, Address(resource.name, code, key, ""), stored.get(key, ()), records[key]):
                 yield key
+
+
+def _stored(
+    connection: Connection, site: Site, resource: Resource, code: str, ids: Sequence[str]
+) -> Mapping[str, Sequence[Stored]]:
+    if not resource.is_writable:
+        return {}
+    return by_record(reading.of_records(connection, site.name, resource.name, [code], ids))
 
 
 def _differs(old: CatalogRecord | None, new: CatalogRecord) -> bool:
@@ -147,7 +152,7 @@ def _has_new_work(
 def _work_in(
     resource: Resource, version: Address, stored: Sequence[Stored], record: CatalogRecord
 ) -> Counter[tuple[str, bytes]]:
-    """The field and the original of each missing or stale text. A text that has only moved counts as the same."""
+    """Counts the missing and stale texts by field and original, so a text that has only moved counts as the same."""
     elsewhere = record.entries_elsewhere(resource, version.language)
     originals = {key: value for key, value in record.originals.items() if resource.fields.path_of(key)}
     alignment = Alignment(resource.fields, originals, version, stored, elsewhere)
