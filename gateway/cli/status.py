@@ -2,7 +2,6 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import click
 
 from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
+from gateway.cli.word_counts import print_words, remark_words
 from gateway.files.units import Key, as_text
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import VERSION, Former
@@ -21,7 +21,7 @@ from gateway.wire.errors import InputError, excerpt
 
 _Counts = dict[str, dict[str, dict[str, int]]]
 """By resource, language and state."""
-_FAULTS = ("missing", "stale", "orphaned", "machine")
+_FAIL_ON_STATES = ("missing", "stale", "orphaned", "machine")
 
 
 def status(
@@ -33,7 +33,7 @@ def status(
     only_words: bool,
     fail_on: str | None,
 ) -> None:
-    faults = _faults_in(fail_on)
+    failing_states = _states_to_fail_on(fail_on)
     workloads: dict[str, Workload] = {}
 
     async def work(context: ToolContext) -> _Counts:
@@ -59,50 +59,33 @@ def status(
 
     found = run_on_site(config_path, site, app_name, work)
     if only_words:
-        _print_words(workloads, as_json)
+        print_words(workloads, as_json)
     elif as_json:
         click.echo(json.dumps(found, indent=2))
     else:
         _print_table(found)
         remark_words(workloads)
-    _must_lack(found, faults)
+    _fail_if_any(found, failing_states)
 
 
-def _faults_in(text: str | None) -> list[str]:
+def _states_to_fail_on(text: str | None) -> list[str]:
     if text is None:
         return []
     states = [state.strip().lower() for state in text.split(",")]
-    if not set(states) <= set(_FAULTS):
-        raise click.BadParameter(f"use some of {', '.join(_FAULTS)}, with commas between", param_hint="--fail-on")
+    if not set(states) <= set(_FAIL_ON_STATES):
+        raise click.BadParameter(
+            f"use some of {', '.join(_FAIL_ON_STATES)}, with commas between", param_hint="--fail-on"
+        )
     return states
 
 
-def _must_lack(found: _Counts, states: list[str]) -> None:
+def _fail_if_any(found: _Counts, states: list[str]) -> None:
     totals = Counter[tuple[str, str]]()
     for by_language in found.values():
         for code, counts in by_language.items():
             totals.update({(code, state): counts.get(state, 0) for state in states})
     if failures := [f"{count} {state} in {code}" for (code, state), count in totals.items() if count]:
         raise InputError(f"Failed on texts: {', '.join(failures)}.")
-
-
-def remark_words(workloads: Mapping[str, Workload]) -> None:
-    for code, workload in workloads.items():
-        if workload.words:
-            remark(_in_words(code, workload))
-
-
-def _print_words(workloads: Mapping[str, Workload], as_json: bool) -> None:
-    if as_json:
-        words = {code: {"words": x.words, "distinctWords": x.distinct_words} for code, x in workloads.items()}
-        click.echo(json.dumps(words, indent=2))
-        return
-    for code, workload in workloads.items():
-        click.echo(_in_words(code, workload))
-
-
-def _in_words(code: str, workload: Workload) -> str:
-    return f"Words to translate into {code}: {workload.words}, or {workload.distinct_words} in distinct texts."
 
 
 def list_orphans(config_path: Path, site: str | None, app_name: str | None, locale: str | None) -> None:

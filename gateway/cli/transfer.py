@@ -11,7 +11,7 @@ import click
 
 from gateway.cli.remarks import remark, warn
 from gateway.cli.session import author, progress_bar, read_addresses, run_on_site
-from gateway.cli.status import remark_words
+from gateway.cli.word_counts import remark_words
 from gateway.files.disk import read_file, write_file
 from gateway.files.formats import FORMATS, each_unit, format_of
 from gateway.files.tmx_writing import remembered
