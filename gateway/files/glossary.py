@@ -25,9 +25,9 @@ _NOTE = ("description", "definition", "context")
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 
 
-class _Layout(NamedTuple):
+class _TermColumns(NamedTuple):
     languages: dict[Language, int]
-    """The position of each one's column. The original's is among them."""
+    """The position of each language's column, the original's included."""
     notes: list[int]
 
 
@@ -72,9 +72,9 @@ class _ColumnNames:
         others = (language or self._foreign(name) for name, language in zip(names, languages, strict=True))
         return any(other and other is not self._reading.languages[0] for other in others)
 
-    def layout(self, line: int, names: Sequence[str]) -> _Layout:
+    def layout(self, line: int, names: Sequence[str]) -> _TermColumns:
         reading = self._reading
-        layout = _Layout({}, [])
+        layout = _TermColumns({}, [])
         # Beside `de`, the column `de-AT` is for a language that the site lacks.
         for at, name in sorted(enumerate(names), key=lambda column: self._is_regional(column[1])):
             language = self._language(name)
@@ -105,14 +105,14 @@ class _ColumnNames:
         return language is not None and names_other_region(name, language)
 
     def _is_note(self, name: str) -> bool:
-        """Also `Note (de)`."""
+        """One word of the name is enough, as in `Note (de)`."""
         return any(word in _NOTE or self._columns.role(word) == "note" for word in re.findall("[a-z]+", name.lower()))
 
 
 class _Glossary:
     def __init__(self) -> None:
         self.terms: dict[Language, dict[tuple[str, ...], tuple[Term, str]]] = {}
-        """Each with the place of its row, by its words."""
+        """Each term with the file and line of its row, by language and by the term's words."""
         self.mistakes: list[str] = []
         self.has_table = False
 
@@ -165,7 +165,7 @@ def _check_width(line: int, cells: Sequence[str], names: Sequence[str], reading:
 
 
 def _terms_in_row(
-    line: int, cells: Sequence[str], layout: _Layout, reading: Reading
+    line: int, cells: Sequence[str], layout: _TermColumns, reading: Reading
 ) -> Iterator[tuple[Language, Term]]:
     texts = {language: _text(line, cells[at], reading) for language, at in layout.languages.items() if at < len(cells)}
     original = texts.pop(reading.languages[0], "")

@@ -7,16 +7,17 @@ from itertools import groupby
 from typing import NamedTuple
 
 _MOST_HOLDERS = 50
-"""An original that more records have leads to none of them."""
+"""An original that stands in more records than this does not help to recognize one."""
 _MOST_CANDIDATES = 10
 
 
-class Originals(NamedTuple):
+class OriginalHashes(NamedTuple):
     """Hashes of one record's originals."""
 
     texts: Set[int]
-    """Those that each export of all its texts has."""
-    others: Set[int] = frozenset()
+    """The texts and segments, which every complete export has."""
+    documents: Set[int] = frozenset()
+    """The whole documents, which an export has only where they are translated whole."""
     slug: int | None = None
 
 
@@ -28,10 +29,10 @@ class _Resemblance(NamedTuple):
     upstream: str
 
 
-def recognized(in_file: Mapping[str, Set[int]], upstream: Mapping[str, Originals]) -> dict[str, str]:
-    """The file's id for each of the upstream's that has one. Records that cannot be told apart are left out.
+def recognized(in_file: Mapping[str, Set[int]], upstream: Mapping[str, OriginalHashes]) -> dict[str, str]:
+    """Maps the upstream's ids to those in the file. Records that cannot be told apart are left out.
 
-    Two are one if they share the slug, or half of the originals in the file, and neither shares as much with another.
+    Two records are the same if they share the slug or half of the file's originals, and no other pair shares as much.
     """
     holders: dict[int, list[str]] = {}
     for name, own in upstream.items():
@@ -52,7 +53,7 @@ def recognized(in_file: Mapping[str, Set[int]], upstream: Mapping[str, Originals
 
 
 def _pairs(
-    name: str, originals: Set[int], holders: Mapping[int, list[str]], upstream: Mapping[str, Originals]
+    name: str, originals: Set[int], holders: Mapping[int, list[str]], upstream: Mapping[str, OriginalHashes]
 ) -> list[_Resemblance]:
     telling = (holders.get(original, ()) for original in originals)
     pairs = []
@@ -64,5 +65,8 @@ def _pairs(
     return nlargest(_MOST_CANDIDATES, pairs)
 
 
-def _all_of(own: Originals) -> set[int]:
-    return {*own.texts, *own.others, *([] if own.slug is None else [own.slug])}
+def _all_of(own: OriginalHashes) -> set[int]:
+    hashes = {*own.texts, *own.documents}
+    if own.slug is not None:
+        hashes.add(own.slug)
+    return hashes

@@ -18,7 +18,7 @@ from gateway.texts.staleness import is_blank, same_text
 from gateway.translating.importing.by_original.choosing import NO_PLACE, Allocation, TextChooser, Use, for_distinct
 from gateway.translating.importing.by_original.fitting import gist, gist_of
 from gateway.translating.importing.by_original.places import Groups, TextPlace, places_in
-from gateway.translating.importing.by_original.records import Originals, recognized
+from gateway.translating.importing.by_original.records import OriginalHashes, recognized
 from gateway.translating.importing.file_edits import FileEdits
 from gateway.translating.importing.resource_units import UnitIn
 from gateway.translating.importing.summary import Summary
@@ -166,9 +166,9 @@ def _slug_hash(slug: Any) -> int:
     return hash(("slug", str(slug)))
 
 
-def _originals(fields: Fields, record: Record) -> Originals:
+def _originals(fields: Fields, record: Record) -> OriginalHashes:
     texts = set()
-    wholes = set()
+    documents = set()
     slug = None
     for key, value in fields.with_segments(fields.values(record)).items():
         if is_blank(value):
@@ -176,7 +176,7 @@ def _originals(fields: Fields, record: Record) -> Originals:
         if key == fields.slug:
             slug = _slug_hash(value)
         elif fields.format_of(key):
-            wholes.add(hash(gist(value)))
+            documents.add(hash(gist(value)))
         else:
             texts.add(hash(gist(value)))
-    return Originals(texts, wholes, slug)
+    return OriginalHashes(texts, documents, slug)
