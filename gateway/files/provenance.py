@@ -68,16 +68,25 @@ def is_as_exported(unit: Unit, code: str) -> bool | None:
 
 
 def carried_by(unit: Unit, code: str) -> list[Carried]:
-    """The published text comes first. A unit that someone has edited or confirmed brings only its target."""
+    """Returns a unit's texts, the published one first. One that was edited or confirmed brings only its target."""
+    by_marks = Carried(Authorship(engine=SOME_ENGINE if unit.machine else None), unit.draft or unit.stale)
     known = _read(unit, code)
     if known is None:
-        made = Authorship(engine=SOME_ENGINE if unit.machine else None)
-        return [Carried(made, unit.draft or unit.stale)]
-    texts = [Carried(made, is_draft) for made, is_draft in ((known.published, False), (known.draft, True)) if made]
-    is_confirmed = not unit.needs_review and not any(map(_is_persons_target, texts))
-    if not texts or is_confirmed or known.check != _check(unit.target):
+        return [by_marks]
+    if known.check != _check(unit.target):
         return [Carried(Authorship(), unit.draft)]
-    if unit.draft and any(map(_is_persons_target, texts)):
+    texts = []
+    if known.published:
+        texts.append(Carried(known.published))
+    if known.draft:
+        texts.append(Carried(known.draft, is_draft=True))
+    if not texts:
+        return [by_marks]
+    was_marked = not any(map(_is_persons_target, texts))
+    if was_marked and not unit.needs_review:
+        # A reviewer has confirmed it since.
+        return [Carried(Authorship())]
+    if unit.draft and not was_marked:
         # A reviewer has marked it since.
         return [Carried(Authorship(), is_draft=True)]
     return texts
