@@ -31,6 +31,8 @@ class Authorship(Struct, frozen=True, omit_defaults=True):
     """None where that is the unit's target."""
     previous: str | None = None
     """The earlier original that it was made from, if it is stale."""
+    guessed: bool = False
+    """Whether it was cut out of a whole translation, and so may tell of its neighbours."""
 
 
 class _Provenance(Struct, frozen=True, omit_defaults=True, kw_only=True):
@@ -49,6 +51,11 @@ class Carried(NamedTuple):
     @property
     def is_current(self) -> bool:
         return not self.is_draft and self.made.previous is None
+
+    @property
+    def serves_elsewhere(self) -> bool:
+        """Whether it may be published in other places with its original."""
+        return self.is_current and not self.made.guessed
 
 
 def provenance(target: Any, published: Authorship | None = None, draft: Authorship | None = None) -> str:

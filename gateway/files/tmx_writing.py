@@ -24,10 +24,10 @@ _TYPES = {"a": "link", "b": "bold", "i": "italic", "u": "ulined", "img": "image"
 
 
 def remembered(unit: Unit, code: str) -> Authorship | None:
-    """The unit's text that a memory holds, if it has one."""
-    if unit.is_empty:
+    """Returns the unit's text that a memory holds, if it has one."""
+    if unit.is_empty or unit.is_guessed:
         return None
-    return next((text.made for text in carried_by(unit, code) if text.is_current), None)
+    return next((text.made for text in carried_by(unit, code) if text.serves_elsewhere), None)
 
 
 def write(translations: UnitsByCode, source: Language) -> bytes:

@@ -70,6 +70,8 @@ class Unit:
     """Whether the file says that it is translated, as only XLIFF can."""
     terms: Sequence[Term] = ()
     """On export, the glossary's terms in the source."""
+    is_guessed: bool = False
+    """On export: whether its target was cut out of a whole translation, and so may tell of its neighbours."""
     provenance: str = ""
     """Who made its texts, as `provenance.py` spells it."""
     changed_at: str = ""

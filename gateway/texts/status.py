@@ -9,7 +9,7 @@ from gateway.model.site import Resource, SourceSpec
 from gateway.model.slugs import is_slug
 from gateway.texts.alignment import Alignment, aligned
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Stored
-from gateway.texts.entry import Entries, Entry
+from gateway.texts.entry import GUESSED, Entries, Entry
 from gateway.texts.predecessors import predecessors
 from gateway.texts.segmentation import is_blank_document
 from gateway.texts.staleness import is_blank, is_stale
@@ -53,6 +53,11 @@ class Text(NamedTuple):
     def engine(self) -> str | None:
         """Set while the translation is a machine's that no person has confirmed."""
         return self.published.engine if self.published else None
+
+    @property
+    def is_guessed(self) -> bool:
+        """Whether the translation was cut out of a whole one, whose paragraphs may break elsewhere."""
+        return self.entry is not None and self.entry.notes.pairing == GUESSED
 
     @property
     def has_machine_draft(self) -> bool:

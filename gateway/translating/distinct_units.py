@@ -23,7 +23,7 @@ def distinct_units(site: Site, units: Iterable[Unit]) -> list[Unit]:
 def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
     """It offers the translation that people have used most, or else any. Where they disagree, it is for review."""
     translated = [unit for unit in units if not unit.is_empty]
-    by_people = [unit for unit in translated if not unit.needs_review]
+    by_people = [unit for unit in translated if not (unit.needs_review or unit.is_guessed)]
     counts = Counter(as_text(unit.target) for unit in by_people)
     if by_people:
         chosen = max(by_people, key=lambda unit: counts[as_text(unit.target)])
@@ -35,6 +35,9 @@ def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
     if len(counts) > 1:
         one.draft = True
         one.context += f", and has {len(counts)} translations"
+    if one.is_guessed and not one.needs_review:
+        one.draft = True
+        one.context += ". Its translation is a part of a longer one, and may tell of other paragraphs"
     if one.needs_review:
         one.provenance = provenance(one.target)
     return one

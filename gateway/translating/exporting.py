@@ -132,6 +132,7 @@ def _unit(resource: Resource, text: Text, qa: QaContext, *, with_authors: bool) 
     unit = Unit(key, text.original, shown.value, draft=shown is draft, stale=shown.state == "stale")
     unit.previous = shown.previous
     unit.machine = bool(shown.engine)
+    unit.is_guessed = shown.is_guessed
     unit.terms = terms_at(resource.fields, text.key, text.original, qa)
     unit.context = f"The field {field_key(key.field) if text.segment else key.field} of {key.resource} {key.id}"
     if text.segment:
@@ -155,4 +156,5 @@ def _made(text: Text, unit: Unit) -> Authorship:
         engine=text.engine,
         value=None if text.value == unit.target else as_text(text.value),
         previous=as_text(text.previous) if text.state == "stale" else None,
+        guessed=text.is_guessed,
     )

@@ -45,3 +45,28 @@ def test_a_distinct_tmx_file_has_no_stale_pair_and_marks_a_machines(installation
     memory = site.run("export", "--locale", "de", "--distinct", "--format", "tmx", "-o", "-").stdout
     assert "Pine" not in memory
     assert '<prop type="x-engine">machine</prop><seg>Eiche</seg>' in memory
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_a_part_of_a_whole_translation_reaches_no_other_record(installation, kind):
+    name, export_flags, import_flags = FILES[kind]
+    records = [{"id": 1, "title": "Members", "body": BODY}]
+    site = installation("site", records)
+    site.store(1, {"body": BROKEN_ELSEWHERE})
+    site.run("export", "--locale", "de", "-o", name, *export_flags)
+    records.append({"id": 2, "title": "Guests", "body": "<p>Welcome.</p>"})
+    site.run("import", name, *import_flags)
+    assert [record["body"] for record in site.german().json()] == [BROKEN_ELSEWHERE, "<p>Welcome.</p>"]
+
+
+def test_after_a_move_a_whole_translation_is_still_served_only_whole(installation):
+    records = [{"id": 1, "title": "Members", "body": BODY}]
+    staging = installation("staging", records)
+    staging.store(1, {"body": BROKEN_ELSEWHERE})
+    staging.run("export", "--locale", "de", "-o", "de.xlf")
+    records[0]["id"] = 7
+    production = installation("production", records)
+    production.run("import", "de.xlf", "--match", "text")
+    assert production.german().json()[0]["body"] == BROKEN_ELSEWHERE
+    records[0]["body"] = "<p>Welcome.</p>"
+    assert production.german().json()[0]["body"] == "<p>Welcome.</p>"

@@ -243,12 +243,16 @@ def _in_place(fields: Fields, alignment: Alignment, edits: list[Edit]) -> list[P
 
 
 def _located(alignment: Alignment, edit: Edit) -> Placed:
-    """Place an edit that has its key. It keeps its author, its engine and, if it is stale, its earlier original."""
+    """Place an edit that has its key. It keeps its author, engine and pairing and, if it is stale, its original."""
     key = edit.address.field
     if key not in alignment.originals:
         return Placed(edit.address, (), "no record has this text")
     result = _for_original(alignment, key, edit)
-    return result._replace(edits=[x._replace(author=edit.author, engine=edit.engine) for x in result.edits], warning="")
+    edits = [
+        own._replace(author=edit.author, engine=edit.engine, pairing=edit.pairing or own.pairing)
+        for own in result.edits
+    ]
+    return result._replace(edits=edits, warning="")
 
 
 def _at(alignment: Alignment, key: str | None, edit: Edit) -> Placed:

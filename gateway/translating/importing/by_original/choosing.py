@@ -83,7 +83,7 @@ class _Offer:
     def grade(self) -> int:
         """People's current texts are the best, then machines'."""
         first = self.texts[0]
-        return int(first.made.engine is not None) if first.is_current else 2
+        return int(first.made.engine is not None) if first.serves_elsewhere else 2
 
 
 class TextChooser:
@@ -100,7 +100,7 @@ class TextChooser:
             places = self._give_own(places, sameness)
         by_source: dict[str, list[_Offer]] = {}
         for offer in self._offers:
-            if not offer.unit.is_empty and (offer.texts[0].is_current or not offer.is_at_home):
+            if not offer.unit.is_empty and (offer.texts[0].serves_elsewhere or not offer.is_at_home):
                 by_source.setdefault(comparable(offer.unit.source), []).append(offer)
         alike: dict[Hashable, list[TextPlace]] = {}
         for place in places:
@@ -171,6 +171,7 @@ class TextChooser:
         # A memory without dates has its latest units last.
         chosen = max(reversed(values), key=lambda offer: (counts[values[offer]], offer.unit.changed_at))
         texts = chosen.texts[:1] if chosen.is_at_home else chosen.texts
+        texts = [text._replace(is_draft=text.is_draft or text.made.guessed) for text in texts]
         had = {as_text(place.current) for place in places}
         if len(counts) > 1:
             texts = [text._replace(is_draft=True) for text in texts[:1]]

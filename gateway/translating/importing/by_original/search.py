@@ -14,6 +14,7 @@ from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.distinct import original_of
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
+from gateway.texts.entry import GUESSED
 from gateway.texts.staleness import is_blank, same_text
 from gateway.translating.importing.by_original.choosing import NO_PLACE, Allocation, TextChooser, Use, for_distinct
 from gateway.translating.importing.by_original.fitting import gist, gist_of
@@ -152,7 +153,9 @@ class OriginalSearch:
         address = Address(key.resource, code, key.id, key.field, DRAFT if is_draft else PUBLISHED)
         user = self._context.user
         author = printable(made.author) if made.author and (user is None or user.admin) else None
-        return Edit(address, value, original, engine=printable(made.engine) if made.engine else None, author=author)
+        engine = printable(made.engine) if made.engine else None
+        pairing = GUESSED if made.guessed else ""
+        return Edit(address, value, original, engine=engine, pairing=pairing, author=author)
 
 
 def _sign(fields: Fields, key: Key, text: str) -> Hashable:
