@@ -38,6 +38,7 @@ def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
     if one.is_guessed and not one.needs_review:
         one.draft = True
         one.context += ". Its translation is a part of a longer one, and may tell of other paragraphs"
-    if one.needs_review:
+    if not one.is_empty:
+        # Its import must tell whether anyone has worked on it.
         one.provenance = provenance(one.target)
     return one

@@ -70,3 +70,19 @@ def test_after_a_move_a_whole_translation_is_still_served_only_whole(installatio
     assert production.german().json()[0]["body"] == BROKEN_ELSEWHERE
     records[0]["body"] = "<p>Welcome.</p>"
     assert production.german().json()[0]["body"] == "<p>Welcome.</p>"
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_another_places_translation_replaces_a_persons_draft_only_with_overwrite(installation, kind):
+    name, export_flags, import_flags = FILES[kind]
+    records = [{"id": 1, "title": "Oak", "body": "<p>A tree.</p>"}]
+    site = installation("site", records)
+    site.store(1, {"title": "Eiche", "body": "<p>Ein Baum.</p>"})
+    site.run("export", "--locale", "de", "-o", name, *export_flags)
+    records += [{"id": 2, "title": "Oak"}, {"id": 3, "title": "Oak"}]
+    site.store(2, {"title": "Eichenholz"}, GERMAN_EDITOR, mode="draft")
+    preview = {"X-Locale-Preview": "t-de"}
+    assert "things/2/title has a person's draft" in site.run("import", name, *import_flags).stderr
+    assert titles(site.german(**preview)) == ["Eiche", "Eichenholz", "Eiche"]
+    site.run("import", name, *import_flags, "--overwrite")
+    assert titles(site.german(**preview)) == ["Eiche"] * 3

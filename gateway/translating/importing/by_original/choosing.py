@@ -49,21 +49,32 @@ def for_distinct(
     # If the file does not tell, a marked text may be that of an earlier original.
     texts = [Carried(Authorship(), unit.draft or (unit.needs_review and as_exported is None))]
     allocation = Allocation()
-    try:
-        for place in places:
-            if overwrite or place.current is None:
-                own = unit if unit.inline else replace(unit, source=place.original)
-                if found := fitted(own, fields[place.key.resource], place.key.field, place.original):
-                    allocation.uses.append(Use(unit, place, found, texts))
-                else:
-                    raise Unusable("its inline codes do not fit the original")
-    except Unusable as error:
-        return Allocation(unmatched=[(unit, str(error))])
-    if allocation.uses:
+    for place in places:
+        if place.current is not None and not overwrite:
+            continue
+        own = unit if unit.inline else replace(unit, source=place.original)
+        try:
+            found = fitted(own, fields[place.key.resource], place.key.field, place.original)
+        except Unusable as error:
+            return Allocation(unmatched=[(unit, str(error))])
+        if found is None:
+            return Allocation(unmatched=[(unit, "its inline codes do not fit the original")])
+        if as_exported and not overwrite and (cause := _draft_in_the_way(place, found)):
+            allocation.held_back.append((unit, cause))
+        else:
+            allocation.uses.append(Use(unit, place, found, texts))
+    if allocation.uses or allocation.held_back:
         return allocation
     if any(comparable(place.current) == comparable(unit.target) for place in places):
         return Allocation(unchanged=[unit])
     return Allocation(held_back=[(unit, "each text with this original is translated; --overwrite replaces those")])
+
+
+def _draft_in_the_way(place: TextPlace, found: Fitted) -> str:
+    """Returns why a translation that was made for another place may not replace this one's draft, or nothing."""
+    if place.draft is None or comparable(place.draft) == comparable(found.value):
+        return ""
+    return f"{place.key} has a person's draft; --overwrite replaces that"
 
 
 @dataclass(eq=False)
@@ -180,7 +191,12 @@ class TextChooser:
                 cause = f"the file has {len(counts)} translations of it, so this one is a draft"
                 self._allocation.warnings.append((chosen.unit, cause))
         for place in places:
-            self._use(chosen, place, fitting[chosen], texts)
+            is_new = comparable(place.current) != comparable(fitting[chosen].value)
+            if is_new and not self._overwrite and (cause := _draft_in_the_way(place, fitting[chosen])):
+                self._allocation.held_back.append((chosen.unit, cause))
+                chosen.is_used = True
+            else:
+                self._use(chosen, place, fitting[chosen], texts)
         if chosen.is_used:
             had.add(values[chosen])
         for offer, found in fitting.items():

@@ -24,6 +24,8 @@ class TextPlace(NamedTuple):
     """Whether it is no text here, but may have been one where the file was made: a slug, a whole or a segment."""
     in_file: str | None = None
     """The id that its record has in the file."""
+    draft: Any = None
+    """The text of its draft, if a person has written that."""
 
 
 def places_in(alignment: Alignment, texts: Sequence[Text], in_file: str | None) -> Iterator[TextPlace]:
@@ -38,10 +40,13 @@ def places_in(alignment: Alignment, texts: Sequence[Text], in_file: str | None) 
         if text is None:
             if in_file is not None:
                 yield TextPlace(key, original, is_spare=True, in_file=in_file)
-        elif text.state == "translated":
-            yield TextPlace(key, original, text.value, not text.engine, in_file=in_file)
-        else:
-            yield TextPlace(key, original, in_file=in_file)
+            continue
+        place = TextPlace(key, original, in_file=in_file)
+        if text.state == "translated":
+            place = place._replace(current=text.value, is_persons=not text.engine)
+        if text.draft and not text.draft.engine:
+            place = place._replace(draft=text.draft.value)
+        yield place
 
 
 class Groups:
