@@ -136,11 +136,11 @@ def purge(**options: Any) -> None:
 @config_option
 @site_option
 @app_option
-@list_option(
+@single_option(
     "--locale", required=True, help="The language to translate into. A table takes several, such as de,fr, or all."
 )
 @single_option("--resource", help="Only this resource.")
-@list_option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
+@single_option("--only", metavar="STATES", help="Some of missing, stale, translated and machine, with commas between.")
 @click.option(
     "--distinct", is_flag=True, help="Write each original once. Its import fills all missing and stale places."
 )
@@ -186,7 +186,7 @@ def import_(**options: Any) -> None:
 @app_option
 @click.option("--locale", "locales", multiple=True, help="Only this language. Default: all.")
 @click.option("--resource", "resources", multiple=True, help="Only this resource.")
-@list_option("--only", metavar="STATES", help="missing or stale. Default: both.")
+@single_option("--only", metavar="STATES", help="missing or stale. Default: both.")
 @click.option("--publish/--no-publish", default=None, help="Serve the results at once. Default: machine.publish.")
 @click.option("--dry-run", is_flag=True, help="Count the texts and characters that would be sent, and send none.")
 @click.option("--max-characters", type=click.IntRange(0), metavar="N", help="Send no more than this.")

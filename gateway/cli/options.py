@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from gateway.cli.remarks import warn
 from gateway.wire.headers import header_name, header_value
 
 DEFAULT_URL = "http://127.0.0.1:8080"
@@ -43,15 +44,16 @@ def _joined(context: click.Context, option: click.Parameter, values: tuple[str, 
     return ",".join(values) if values else None
 
 
-def _only_one(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+def _last(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:
+    """Scripts may rely on a later value overriding an earlier one, so that is no error."""
     if len(set(values)) > 1:
-        raise click.BadParameter("it takes one value; run the command once for each")
-    return values[0] if values else None
+        warn([f"{option.opts[0]} is given more than once; only the last value, {values[-1]}, counts"])
+    return values[-1] if values else None
 
 
 # Of a repeated option, click would keep the last value and drop the others in silence.
 list_option = partial(click.option, multiple=True, callback=_joined)
-single_option = partial(click.option, multiple=True, callback=_only_one)
+single_option = partial(click.option, multiple=True, callback=_last)
 PORT = click.IntRange(0, 65535)
 
 

@@ -24,29 +24,23 @@ def test_status_fails_on_every_language_and_state_that_it_is_given(cli):
     assert ("1 stale in de" in failure, "2 missing in fr" in failure) == (True, True)
 
 
-def test_export_and_translate_take_a_repeated_flag_as_a_list(cli):
-    export = ("export", "--format", "csv", "-o", "-")
-    repeated = cli(*export, *"--locale de --locale fr --only stale --only translated".split())
-    assert repeated.stdout == cli(*export, "--locale", "de,fr", "--only", "stale,translated").stdout
-    assert "Tisch" in repeated.stdout
-    translate = ("translate", "--dry-run", "--engine", "apertium", "--url", "http://127.0.0.1:1")
-    assert cli(*translate, "--only", "missing", "--only", "stale").output == cli(*translate).output
-
-
-def test_a_flag_with_one_value_may_say_it_twice(cli):
-    cli("export", "--locale", "de", "--resource", "things", "--resource", "things", "-o", "de.json")
-    assert json.loads(cli("status", "--locale", "de", "--locale", "de", "--json").stdout)["things"].keys() == {"de"}
-
-
 @pytest.mark.parametrize(
-    "command",
+    ("command", "overridden"),
     [
-        "export --locale de -o - --resource notes --resource things",
-        "import de.csv --resource notes --resource things",
-        "import de.csv --locale de --locale fr",
-        "restore things 1 --locale de --locale fr",
-        "purge --resource notes --resource things",
+        ("export --format csv -o - --locale de", "--locale fr"),
+        ("export --format csv -o - --locale de --only stale", "--only translated"),
+        ("export --format csv -o - --locale de --resource things", "--resource notes"),
+        ("translate --dry-run --engine apertium --url http://127.0.0.1:1 --only stale", "--only missing"),
     ],
 )
-def test_a_flag_with_one_value_refuses_two(cli, command):
-    assert "takes one value" in cli(*command.split(), status=2).stderr
+def test_a_later_value_overrides_an_earlier_one_with_a_warning(cli, command, overridden):
+    name, *flags = command.split()
+    repeated = cli(name, *overridden.split(), *flags)
+    assert repeated.stdout == cli(name, *flags).stdout
+    assert f"{flags[-2]} is given more than once; only the last value, {flags[-1]}, counts" in repeated.stderr
+
+
+def test_the_same_value_twice_is_not_remarked_on(cli):
+    result = cli("export", "--locale", "de", "--resource", "things", "--resource", "things", "-o", "de.json")
+    assert "more than once" not in result.stderr
+    assert json.loads(cli("status", "--locale", "de", "--locale", "de", "--json").stdout)["things"].keys() == {"de"}
