@@ -8,19 +8,21 @@ from gateway.files.provenance import provenance
 from gateway.files.units import DISTINCT, Key, Unit, as_text
 from gateway.model.site import Site
 from gateway.texts.distinct import original_of
+from gateway.texts.memory.matching import says_more
+from gateway.texts.qa.context import QaContext
 
 
-def distinct_units(site: Site, units: Iterable[Unit]) -> list[Unit]:
+def distinct_units(site: Site, units: Iterable[Unit], qa: QaContext) -> list[Unit]:
     """The units are of one language."""
     alike: dict[Key, list[Unit]] = {}
     for unit in units:
         if unit.key:
             original = original_of(site.resources[unit.key.resource].fields, unit.key.field, unit.source)
             alike.setdefault(Key(DISTINCT, *original), []).append(unit)
-    return [_one_for(key, own) for key, own in alike.items()]
+    return [_one_for(site, key, own, qa) for key, own in alike.items()]
 
 
-def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
+def _one_for(site: Site, key: Key, units: Sequence[Unit], qa: QaContext) -> Unit:
     """It offers the translation that people have used most, or else any. Where they disagree, it is for review."""
     translated = [unit for unit in units if not unit.is_empty]
     by_people = [unit for unit in translated if not (unit.needs_review or unit.is_guessed)]
@@ -35,10 +37,17 @@ def _one_for(key: Key, units: Sequence[Unit]) -> Unit:
     if len(counts) > 1:
         one.draft = True
         one.context += f", and has {len(counts)} translations"
-    if one.is_guessed and not one.needs_review:
+    if not one.needs_review and _may_say_more(site, chosen, qa):
         one.draft = True
-        one.context += ". Its translation is a part of a longer one, and may tell of other paragraphs"
+        one.context += ". Its translation may say more than the original"
     if not one.is_empty:
         # Its import must tell whether anyone has worked on it.
         one.provenance = provenance(one.target)
     return one
+
+
+def _may_say_more(site: Site, unit: Unit, qa: QaContext) -> bool:
+    if unit.key is None or unit.is_empty:
+        return False
+    fields = site.resources[unit.key.resource].fields
+    return unit.is_guessed or says_more(fields, unit.key.field, unit.source, unit.target, qa)

@@ -79,7 +79,8 @@ async def export_units(
                     if workloads:
                         workloads[language.code].add(resource.fields, text)
     if distinct:
-        return {language: distinct_units(context.site, own) for language, own in units.items()}
+        for language, own in units.items():
+            units[language] = distinct_units(context.site, own, qa_context(context.site, language.code))
     return units
 
 

@@ -59,6 +59,19 @@ def test_a_part_of_a_whole_translation_reaches_no_other_record(installation, kin
     assert [record["body"] for record in site.german().json()] == [BROKEN_ELSEWHERE, "<p>Welcome.</p>"]
 
 
+@pytest.mark.parametrize("kind", FILES)
+def test_what_a_translator_has_added_reaches_no_other_record(installation, kind):
+    name, export_flags, import_flags = FILES[kind]
+    records = [{"id": 1, "title": "Join us", "body": "<p>For members.</p>"}]
+    site = installation("site", records)
+    added = "Mach mit: https://members.test/door"
+    site.store(1, {"title": added, "body": "<p>Für Mitglieder.</p>"})
+    site.run("export", "--locale", "de", "-o", name, *export_flags)
+    records.append({"id": 2, "title": "Join us"})
+    site.run("import", name, *import_flags)
+    assert titles(site.german()) == [added, "Join us"]
+
+
 def test_after_a_move_a_whole_translation_is_still_served_only_whole(installation):
     records = [{"id": 1, "title": "Members", "body": BODY}]
     staging = installation("staging", records)

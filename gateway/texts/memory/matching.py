@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
 from gateway.model.site import Site
 from gateway.texts.carrying import carried_over
@@ -16,7 +17,7 @@ from gateway.texts.memory.framing import unframed
 from gateway.texts.memory.renumbering import Pattern, renumbered, without_numbers, wording
 from gateway.texts.policy import Outcome, Way, outcome_of
 from gateway.texts.qa.checks import check
-from gateway.texts.qa.context import qa_context
+from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.qa.findings import Kind
 from gateway.texts.segmentation import split_stored
 
@@ -225,16 +226,22 @@ class TranslationMemory:
         kinds = self._findings[key]
         if unit.original != original and any(kind in _MAY_SAY_MORE for kind in kinds):
             return False
-        if field_of(stored.address) != field and _says_more(unit, kinds):
+        if field_of(stored.address) != field and _has_addition(unit.original, unit.value, kinds):
             return False
         return all(outcome_of(kind, Way.PAGE, stored.engine) <= Outcome.WARN for kind in kinds)
 
 
-def _says_more(unit: MemoryUnit, findings: Collection[Kind]) -> bool:
+def says_more(fields: Fields, key: str, original: Any, translation: Any, qa: QaContext) -> bool:
+    """Whether a translation adds something to its original, and so must stay in its own field."""
+    kinds = [finding.kind for finding in check(fields, key, original, translation, qa)]
+    return _has_addition(str(original), str(translation), kinds)
+
+
+def _has_addition(original: str, translation: str, findings: Collection[Kind]) -> bool:
     """Whether a finding is about an addition. An idiom in a number's place is none, nor is a short translation."""
-    if Kind.LENGTH in findings and len(unit.value) > len(unit.original):
+    if Kind.LENGTH in findings and len(translation) > len(original):
         return True
-    if Kind.NUMBER in findings and len(without_numbers(unit.value)) > len(without_numbers(unit.original)):
+    if Kind.NUMBER in findings and len(without_numbers(translation)) > len(without_numbers(original)):
         return True
     return Kind.ADDRESS in findings or Kind.COMMENTARY in findings
 

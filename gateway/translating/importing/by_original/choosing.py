@@ -10,6 +10,8 @@ from gateway.files.provenance import Authorship, Carried, carried_by, is_as_expo
 from gateway.files.review import Unusable, comparable
 from gateway.files.units import Unit, as_text
 from gateway.model.fields import Fields
+from gateway.texts.memory.matching import says_more
+from gateway.texts.qa.context import QaContext
 from gateway.translating.importing.by_original.fitting import Fitted, fitted, gist, gist_of
 from gateway.translating.importing.by_original.places import TextPlace
 
@@ -100,7 +102,10 @@ class _Offer:
 class TextChooser:
     """A unit stays with its record where that is recognized. Other places get what the file has for their original."""
 
-    def __init__(self, units: Sequence[Unit], code: str, fields: Mapping[str, Fields], *, overwrite: bool) -> None:
+    def __init__(
+        self, units: Sequence[Unit], code: str, fields: Mapping[str, Fields], qa: QaContext, *, overwrite: bool
+    ) -> None:
+        self._qa = qa
         self._offers = [_Offer(unit, carried_by(unit, code)) for unit in units]
         self._fields = fields
         self._overwrite = overwrite
@@ -171,7 +176,7 @@ class TextChooser:
         exact = by_source.get(comparable(first.original))
         offers = exact or [offer for own in islice(by_source.values(), _MOST_SOURCES) for offer in own]
         tried = ((offer, self._fitted(offer, first)) for offer in offers if takes_any or not offer.is_at_home)
-        fitting = {offer: found for offer, found in tried if found}
+        fitting = {offer: found for offer, found in tried if found and self._may_lend(offer, first, found)}
         if not fitting:
             return
         grade = min(offer.grade for offer in fitting)
@@ -202,6 +207,11 @@ class TextChooser:
         for offer, found in fitting.items():
             offer.is_needless |= as_text(found.value) in had
             offer.obstacle = offer.obstacle or "the file has another translation of it too"
+
+    def _may_lend(self, offer: _Offer, place: TextPlace, found: Fitted) -> bool:
+        """What a translator has added in the unit's own record stays there."""
+        fields = self._fields[place.key.resource]
+        return not (offer.is_at_home and says_more(fields, place.key.field, place.original, found.value, self._qa))
 
     def _fitted(self, offer: _Offer, place: TextPlace, *, is_own: bool = False) -> Fitted | None:
         fields = self._fields[place.key.resource]

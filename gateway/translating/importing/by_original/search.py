@@ -15,6 +15,7 @@ from gateway.telemetry.logs import printable
 from gateway.texts.distinct import original_of
 from gateway.texts.edits import DRAFT, PUBLISHED, Address, Edit, is_storable
 from gateway.texts.entry import GUESSED
+from gateway.texts.qa.context import qa_context
 from gateway.texts.staleness import is_blank, same_text
 from gateway.translating.importing.by_original.choosing import NO_PLACE, Allocation, TextChooser, Use, for_distinct
 from gateway.translating.importing.by_original.fitting import gist, gist_of
@@ -90,7 +91,8 @@ class OriginalSearch:
             await pace.step()
         for entries, places in self._by_text:
             code = entries[0].code
-            chooser = TextChooser([entry.unit for entry in entries], code, fields, overwrite=self._overwrite)
+            qa = qa_context(self._context.site, code)
+            chooser = TextChooser([entry.unit for entry in entries], code, fields, qa, overwrite=self._overwrite)
             self._follow(chooser.allocation(places), code, edits)
             await pace.step()
         return edits
