@@ -32,7 +32,7 @@ class _Variant(NamedTuple):
     """How far its code is from that of the site's language."""
 
 
-class _Memory(XmlTarget):
+class _TmxReader(XmlTarget):
     """It holds one unit's tree at a time."""
 
     def __init__(self, reading: Reading) -> None:
@@ -152,7 +152,7 @@ def _made(variant: Element, holder: Element) -> Authorship:
 
 def read(data: bytes, reading: Reading) -> Iterator[Unit]:
     reading.is_memory = True
-    memory = _Memory(reading)
+    memory = _TmxReader(reading)
     count = 0
     for _ in memory.parse(data):
         count += len(memory.units)

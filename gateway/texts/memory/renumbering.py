@@ -49,7 +49,7 @@ class _Figure(NamedTuple):
     end: int
 
 
-class _Reading(NamedTuple):
+class _Number(NamedTuple):
     value: Decimal
     """With as many decimals as are written."""
     is_grouped: bool
@@ -66,8 +66,8 @@ def without_numbers(coded: str) -> Pattern:
 def wording(translation: str, tag: str) -> tuple[Pattern, tuple[str, ...]]:
     """Its pattern and its numbers' plural categories. Translations that have the same serve for the same originals."""
     numbers = _numbers(translation)
-    readings = (_read(number.digits, tag) for number in numbers[:_MOST_NUMBERS])
-    categories = tuple(cldr.locale_of(tag).plural_form(reading.value) if reading else "" for reading in readings)
+    values = (_read(number.digits, tag) for number in numbers[:_MOST_NUMBERS])
+    categories = tuple(cldr.locale_of(tag).plural_form(one.value) if one else "" for one in values)
     return _between(translation, numbers), categories
 
 
@@ -124,31 +124,29 @@ def _counterparts(numbers: Sequence[_Figure], translation: str, qa: QaContext) -
 
 def _identity(number: _Figure, tag: str) -> Decimal | str:
     """Its value. What is no number in that language, such as 1.2.3, is the same only if it is copied."""
-    reading = _read(number.digits, tag)
-    return reading.value if reading else number.digits
+    parsed = _read(number.digits, tag)
+    return parsed.value if parsed else number.digits
 
 
-def _read(digits: str, tag: str) -> _Reading | None:
+def _read(digits: str, tag: str) -> _Number | None:
     """None unless it is written just as that language writes a number, in the digits 0 to 9."""
     value = value_of(digits, tag) if len(digits) <= _LONGEST_NUMBER else None
     if value is None:
         return None
     for is_grouped in (False, True):
         if cldr.written(value, tag, is_grouped=is_grouped).translate(_LIKE_MARKS) == digits.translate(_LIKE_MARKS):
-            return _Reading(value, is_grouped)
+            return _Number(value, is_grouped)
     return None
 
 
 def _may_change(old: str, was: _Figure, translation: str, translated: _Figure, qa: QaContext) -> bool:
     """Whether both texts have it as a number that stands by itself, and nothing else in the translation says it."""
-    reading = _read(was.digits, qa.source)
-    if reading is None or not (
-        _stands_alone(old, was, qa.source) and _stands_alone(translation, translated, qa.target)
-    ):
+    parsed = _read(was.digits, qa.source)
+    if parsed is None or not (_stands_alone(old, was, qa.source) and _stands_alone(translation, translated, qa.target)):
         return False
     if _ORDINAL_DOT.match(_around(translation, translated)[1]) and not _ORDINAL_DOT.match(_around(old, was)[1]):
         return False
-    return not cldr.is_spelled_out(reading.value, plain(translation).lower(), qa.target)
+    return not cldr.is_spelled_out(parsed.value, plain(translation).lower(), qa.target)
 
 
 def _replacement(new: str, now: _Figure, translated: _Figure, qa: QaContext) -> str | None:

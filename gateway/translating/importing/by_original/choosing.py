@@ -72,6 +72,11 @@ def for_distinct(
     return Allocation(held_back=[(unit, "each text with this original is translated; --overwrite replaces those")])
 
 
+def _is_new_gap(place: TextPlace) -> bool:
+    """Whether it lacks a current translation, and its record is not in the file."""
+    return place.in_file is None and place.current is None
+
+
 def _draft_in_the_way(place: TextPlace, found: Fitted) -> str:
     """Returns why a translation that was made for another place may not replace this one's draft, or nothing."""
     if place.draft is None or comparable(place.draft) == comparable(found.value):
@@ -80,23 +85,27 @@ def _draft_in_the_way(place: TextPlace, found: Fitted) -> str:
 
 
 @dataclass(eq=False)
-class _Offer:
+class _FileUnit:
+    """A unit, and what has become of it so far."""
+
     unit: Unit
     texts: Sequence[Carried]
-    is_at_home: bool = False
+    has_own_place: bool = False
     """Whether it has a place in its own record."""
     is_used: bool = False
     fault: str = ""
     obstacle: str = ""
     """Why a place that it fits does not get it."""
-    is_needless: bool = False
+    is_redundant: bool = False
     """Whether such a place has its text, or gets it from another unit."""
 
     @property
-    def grade(self) -> int:
-        """People's current texts are the best, then machines'."""
+    def rank(self) -> int:
+        """The lowest is the best: people's current texts, then machines', then all others."""
         first = self.texts[0]
-        return int(first.made.engine is not None) if first.serves_elsewhere else 2
+        if not first.serves_elsewhere:
+            return 2
+        return 1 if first.made.engine else 0
 
 
 class TextChooser:
@@ -106,35 +115,30 @@ class TextChooser:
         self, units: Sequence[Unit], code: str, fields: Mapping[str, Fields], qa: QaContext, *, overwrite: bool
     ) -> None:
         self._qa = qa
-        self._offers = [_Offer(unit, carried_by(unit, code)) for unit in units]
+        self._units = [_FileUnit(unit, carried_by(unit, code)) for unit in units]
         self._fields = fields
         self._overwrite = overwrite
         self._allocation = Allocation()
 
     def allocation(self, places: Sequence[TextPlace]) -> Allocation:
-        for sameness in (self._by_key, self._by_path, self._by_record):
-            places = self._give_own(places, sameness)
-        by_source: dict[str, list[_Offer]] = {}
-        for offer in self._offers:
-            if not offer.unit.is_empty and (offer.texts[0].serves_elsewhere or not offer.is_at_home):
-                by_source.setdefault(comparable(offer.unit.source), []).append(offer)
+        for group_of in (self._by_key, self._by_path, self._by_record):
+            places = self._fill_own_records(places, group_of)
+        by_source: dict[str, list[_FileUnit]] = {}
+        for one in self._units:
+            if not one.unit.is_empty and (one.texts[0].serves_elsewhere or not one.has_own_place):
+                by_source.setdefault(comparable(one.unit.source), []).append(one)
         alike: dict[Hashable, list[TextPlace]] = {}
         for place in places:
             if not place.is_spare:
                 fields = self._fields[place.key.resource]
-                takes_any = place.in_file is None and place.current is None
-                sign = (
-                    as_text(place.original),
-                    type(place.original) is str,
-                    fields.is_segment(place.key.field),
-                    takes_any,
-                )
-                alike.setdefault(sign, []).append(place)
+                is_segment = fields.is_segment(place.key.field)
+                kind = (as_text(place.original), type(place.original) is str, is_segment, _is_new_gap(place))
+                alike.setdefault(kind, []).append(place)
         for own in alike.values():
-            self._give_any(own, by_source)
-        for offer in self._offers:
-            if not (offer.is_used or offer.unit.is_empty):
-                self._explain(offer)
+            self._fill_others(own, by_source)
+        for one in self._units:
+            if not (one.is_used or one.unit.is_empty):
+                self._explain(one)
         return self._allocation
 
     def _by_key(self, resource: str, name: str) -> Hashable:
@@ -146,47 +150,48 @@ class TextChooser:
     def _by_record(self, resource: str, name: str) -> Hashable:
         return None
 
-    def _give_own(self, places: Sequence[TextPlace], sameness: Callable[[str, str], Hashable]) -> list[TextPlace]:
-        """Returns the places that are left. One whose own unit has no translation stays without."""
-        waiting: dict[Hashable, list[_Offer]] = {}
-        for offer in self._offers:
-            key = offer.unit.key or offer.unit.record
-            if key and key.resource in self._fields and not offer.is_at_home:
-                waiting.setdefault((key.resource, key.id, sameness(key.resource, key.field)), []).append(offer)
+    def _fill_own_records(
+        self, places: Sequence[TextPlace], group_of: Callable[[str, str], Hashable]
+    ) -> list[TextPlace]:
+        """Gives each place the unit from its own record, even an empty one. Returns the places that have none."""
+        waiting: dict[Hashable, list[_FileUnit]] = {}
+        for one in self._units:
+            key = one.unit.key or one.unit.record
+            if key and key.resource in self._fields and not one.has_own_place:
+                waiting.setdefault((key.resource, key.id, group_of(key.resource, key.field)), []).append(one)
         left = []
         for place in places:
             resource, _, name = place.key
-            own = waiting.get((resource, place.in_file, sameness(resource, name)), [])
-            for offer in own:
-                found = None if offer.unit.is_empty else self._fitted(offer, place, is_own=True)
-                if found or offer.unit.is_empty:
-                    offer.is_at_home = True
-                    own.remove(offer)
+            own = waiting.get((resource, place.in_file, group_of(resource, name)), [])
+            for one in own:
+                found = None if one.unit.is_empty else self._fitted(one, place, is_own=True)
+                if found or one.unit.is_empty:
+                    one.has_own_place = True
+                    own.remove(one)
                     if found:
-                        self._use(offer, place, found, offer.texts)
+                        self._use(one, place, found, one.texts)
                     break
             else:
                 left.append(place)
         return left
 
-    def _give_any(self, places: Sequence[TextPlace], by_source: Mapping[str, list[_Offer]]) -> None:
-        """The places are alike. A unit that has its own only fills gaps, in records that the file does not have."""
+    def _fill_others(self, places: Sequence[TextPlace], by_source: Mapping[str, list[_FileUnit]]) -> None:
+        """Chooses one unit for places with the same original. A unit with a place of its own fills only new gaps."""
         first = places[0]
-        takes_any = first.in_file is None and first.current is None
         exact = by_source.get(comparable(first.original))
-        offers = exact or [offer for own in islice(by_source.values(), _MOST_SOURCES) for offer in own]
-        tried = ((offer, self._fitted(offer, first)) for offer in offers if takes_any or not offer.is_at_home)
-        fitting = {offer: found for offer, found in tried if found and self._may_lend(offer, first, found)}
+        candidates = exact or [one for own in islice(by_source.values(), _MOST_SOURCES) for one in own]
+        tried = ((one, self._fitted(one, first)) for one in candidates if _is_new_gap(first) or not one.has_own_place)
+        fitting = {one: found for one, found in tried if found and self._may_lend(one, first, found)}
         if not fitting:
             return
-        grade = min(offer.grade for offer in fitting)
-        best = [offer for offer in fitting if offer.grade == grade]
-        of_own_region = [offer for offer in best if not offer.unit.is_of_another_region]
-        values = {offer: as_text(fitting[offer].value) for offer in of_own_region or best}
+        rank = min(one.rank for one in fitting)
+        best = [one for one in fitting if one.rank == rank]
+        of_own_region = [one for one in best if not one.unit.is_of_another_region]
+        values = {one: as_text(fitting[one].value) for one in of_own_region or best}
         counts = Counter(values.values())
         # A memory without dates has its latest units last.
-        chosen = max(reversed(values), key=lambda offer: (counts[values[offer]], offer.unit.changed_at))
-        texts = chosen.texts[:1] if chosen.is_at_home else chosen.texts
+        chosen = max(reversed(values), key=lambda one: (counts[values[one]], one.unit.changed_at))
+        texts = chosen.texts[:1] if chosen.has_own_place else chosen.texts
         texts = [text._replace(is_draft=text.is_draft or text.made.guessed) for text in texts]
         had = {as_text(place.current) for place in places}
         if len(counts) > 1:
@@ -204,39 +209,39 @@ class TextChooser:
                 self._use(chosen, place, fitting[chosen], texts)
         if chosen.is_used:
             had.add(values[chosen])
-        for offer, found in fitting.items():
-            offer.is_needless |= as_text(found.value) in had
-            offer.obstacle = offer.obstacle or "the file has another translation of it too"
+        for one, found in fitting.items():
+            one.is_redundant |= as_text(found.value) in had
+            one.obstacle = one.obstacle or "the file has another translation of it too"
 
-    def _may_lend(self, offer: _Offer, place: TextPlace, found: Fitted) -> bool:
+    def _may_lend(self, one: _FileUnit, place: TextPlace, found: Fitted) -> bool:
         """What a translator has added in the unit's own record stays there."""
         fields = self._fields[place.key.resource]
-        return not (offer.is_at_home and says_more(fields, place.key.field, place.original, found.value, self._qa))
+        return not (one.has_own_place and says_more(fields, place.key.field, place.original, found.value, self._qa))
 
-    def _fitted(self, offer: _Offer, place: TextPlace, *, is_own: bool = False) -> Fitted | None:
+    def _fitted(self, one: _FileUnit, place: TextPlace, *, is_own: bool = False) -> Fitted | None:
         fields = self._fields[place.key.resource]
-        unit = offer.unit
+        unit = one.unit
         if place.key.field == fields.slug:
             # A slug is its record's address, whatever the original's is.
             unit = replace(unit, source=place.original)
         try:
             return fitted(unit, fields, place.key.field, place.original, is_own=is_own)
         except Unusable as error:
-            offer.fault = str(error)
+            one.fault = str(error)
             return None
 
-    def _use(self, offer: _Offer, place: TextPlace, found: Fitted, texts: Sequence[Carried]) -> None:
+    def _use(self, one: _FileUnit, place: TextPlace, found: Fitted, texts: Sequence[Carried]) -> None:
         if place.is_persons and texts[0].made.engine and not self._overwrite:
-            offer.is_needless |= comparable(place.current) == comparable(found.value)
-            offer.obstacle = "it is a machine's, and the text has a person's translation; --overwrite replaces that"
+            one.is_redundant |= comparable(place.current) == comparable(found.value)
+            one.obstacle = "it is a machine's, and the text has a person's translation; --overwrite replaces that"
             return
-        offer.is_used = True
-        self._allocation.uses.append(Use(offer.unit, place, found, texts))
+        one.is_used = True
+        self._allocation.uses.append(Use(one.unit, place, found, texts))
 
-    def _explain(self, offer: _Offer) -> None:
-        if offer.is_needless:
-            self._allocation.unchanged.append(offer.unit)
-        elif offer.obstacle:
-            self._allocation.held_back.append((offer.unit, offer.obstacle))
+    def _explain(self, one: _FileUnit) -> None:
+        if one.is_redundant:
+            self._allocation.unchanged.append(one.unit)
+        elif one.obstacle:
+            self._allocation.held_back.append((one.unit, one.obstacle))
         else:
-            self._allocation.unmatched.append((offer.unit, offer.fault or NO_PLACE))
+            self._allocation.unmatched.append((one.unit, one.fault or NO_PLACE))

@@ -50,7 +50,7 @@ def places_in(alignment: Alignment, texts: Sequence[Text], in_file: str | None) 
 
 
 class Groups:
-    """Units and places by a sign that they share. Only the signs' hashes are in memory. The units come first."""
+    """Groups units and places by a key, of which only the hash is in memory. All units must be added first."""
 
     def __init__(self) -> None:
         self._batches: dict[int, int] = {}
@@ -60,21 +60,21 @@ class Groups:
     def __bool__(self) -> bool:
         return bool(self._batches)
 
-    def add_unit(self, sign: Hashable, entry: UnitIn) -> None:
-        batch = self._batches.setdefault(hash(sign), len(self._batches) // _ORIGINALS_IN_BATCH)
-        self._units.append((sign, entry), batch)
+    def add_unit(self, group_key: Hashable, entry: UnitIn) -> None:
+        batch = self._batches.setdefault(hash(group_key), len(self._batches) // _ORIGINALS_IN_BATCH)
+        self._units.append((group_key, entry), batch)
 
-    def add_place(self, sign: Hashable, place: TextPlace) -> None:
-        """It is left out if no unit has its sign."""
-        if (batch := self._batches.get(hash(sign))) is not None:
-            self._places.append((sign, place), batch)
+    def add_place(self, group_key: Hashable, place: TextPlace) -> None:
+        """It is left out if no unit has its key."""
+        if (batch := self._batches.get(hash(group_key))) is not None:
+            self._places.append((group_key, place), batch)
 
     def __iter__(self) -> Iterator[tuple[list[UnitIn], list[TextPlace]]]:
         for batch, entries in enumerate(self._units.groups()):
             groups: dict[Hashable, tuple[list[UnitIn], list[TextPlace]]] = {}
-            for sign, entry in entries:
-                groups.setdefault(sign, ([], []))[0].append(entry)
-            for sign, place in self._places.group(batch):
-                if sign in groups:
-                    groups[sign][1].append(place)
+            for group_key, entry in entries:
+                groups.setdefault(group_key, ([], []))[0].append(entry)
+            for group_key, place in self._places.group(batch):
+                if group_key in groups:
+                    groups[group_key][1].append(place)
             yield from groups.values()

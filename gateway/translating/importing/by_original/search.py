@@ -64,12 +64,12 @@ class OriginalSearch:
             return
         fields = self._reading.fields.get(key.resource) if key else None
         text = gist_of(unit)
-        sign: Hashable = (False, text)
+        group_key: Hashable = (False, text)
         if key and fields:
             original = _slug_hash(unit.source) if key.field == fields.slug else hash(text)
             self._in_file[key.resource].setdefault(key.id, set()).add(original)
-            sign = _sign(fields, key, text)
-        self._by_text.add_unit((language.code, sign), entry)
+            group_key = _group_key(fields, key, text)
+        self._by_text.add_unit((language.code, group_key), entry)
 
     async def look_at(self, resource: Resource, records: Mapping[str, Record]) -> None:
         ids_in_file = await self._recognized(resource, records)
@@ -87,13 +87,13 @@ class OriginalSearch:
         pace = Pace()
         for entries, places in self._distinct:
             for unit, code in entries:
-                self._follow(for_distinct(unit, code, places, fields, overwrite=self._overwrite), code, edits)
+                self._carry_out(for_distinct(unit, code, places, fields, overwrite=self._overwrite), code, edits)
             await pace.step()
         for entries, places in self._by_text:
             code = entries[0].code
             qa = qa_context(self._context.site, code)
             chooser = TextChooser([entry.unit for entry in entries], code, fields, qa, overwrite=self._overwrite)
-            self._follow(chooser.allocation(places), code, edits)
+            self._carry_out(chooser.allocation(places), code, edits)
             await pace.step()
         return edits
 
@@ -113,9 +113,9 @@ class OriginalSearch:
             self._distinct.add_place((code, *original_of(fields, place.key.field, place.original)), place)
         if self._by_text and (place.in_file is not None or place.key.field != fields.slug):
             key = place.key._replace(id=place.in_file or "")
-            self._by_text.add_place((code, _sign(fields, key, gist(place.original))), place)
+            self._by_text.add_place((code, _group_key(fields, key, gist(place.original))), place)
 
-    def _follow(self, allocation: Allocation, code: str, edits: Mapping[str, FileEdits]) -> None:
+    def _carry_out(self, allocation: Allocation, code: str, edits: Mapping[str, FileEdits]) -> None:
         summary = self._summary
         about = self._reading.about
         for use in allocation.uses:
@@ -160,7 +160,7 @@ class OriginalSearch:
         return Edit(address, value, original, engine=engine, pairing=pairing, author=author)
 
 
-def _sign(fields: Fields, key: Key, text: str) -> Hashable:
+def _group_key(fields: Fields, key: Key, text: str) -> Hashable:
     """A slug goes only to its record, and a whole document only to another."""
     if key.field == fields.slug:
         return key
