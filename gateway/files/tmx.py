@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element
 
 from gateway.files.languages import is_same_language, language_named, usual_locales
 from gateway.files.provenance import LONGEST_NAME, SOME_ENGINE, Authorship, provenance
 from gateway.files.tmx_inline import Piece, pieces_of, tokens_of, with_markup
 from gateway.files.units import Reading, Unit, parse_key
 from gateway.files.xliff_inline import unindent
-from gateway.files.xmlfile import LANG, XmlTarget
+from gateway.files.xmlfile import LANG, UnitParser
 from gateway.model.codes import Role, escape
 from gateway.model.language import Language
 from gateway.model.locales import to_tag
@@ -32,9 +32,7 @@ class _Variant(NamedTuple):
     """How far its code is from that of the site's language."""
 
 
-class _TmxReader(XmlTarget):
-    """It holds one unit's tree at a time."""
-
+class _TmxReader(UnitParser):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.units: list[Unit] = []
@@ -42,34 +40,18 @@ class _TmxReader(XmlTarget):
         self.foreign = Counter[str]()
         """How many texts are in each language that the site lacks."""
         self.without_original = 0
-        self._builder: TreeBuilder | None = None
-        self._unit_depth = 0
-        self._line = 0
         self._language_of = cache(self._find_language)
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = _local(tag)
-        self.enter()
+        self.enter(name, attributes, is_unit=name == "tu")
         if self.depth == 1 and name != "tmx":
             raise self.reading.error(self.line, f"this is not TMX: it starts with <{excerpt(name)}>")
-        if self._builder is None and name == "tu":
-            self._builder = TreeBuilder()
-            self._unit_depth = self.depth
-            self._line = self.line
-        if self._builder is not None:
-            self._builder.start(name, attributes)
-
-    def data(self, text: str) -> None:
-        if self._builder is not None:
-            self._builder.data(text)
 
     def end(self, tag: str) -> None:
-        if self._builder is not None:
-            element = self._builder.end(_local(tag))
-            if self.depth == self._unit_depth:
-                self._builder = None
-                self._take(element)
-        self.depth -= 1
+        element = self.leave(_local(tag))
+        if element is not None and not self.is_in_unit:
+            self._take(element)
 
     def _take(self, holder: Element) -> None:
         variants = self._variants(holder)
@@ -81,7 +63,7 @@ class _TmxReader(XmlTarget):
         key = parse_key(holder.get("tuid"))
         for language, variant in variants.items():
             target = _pieces(variant.element)
-            unit = Unit(None, with_markup(source), with_markup(target), language.code, self._line)
+            unit = Unit(None, with_markup(source), with_markup(target), language.code, self.unit_line)
             if not any(piece.role is Role.TEXT and piece.text.strip() for piece in target):
                 unit.target = ""
             if key and key.resource in self.reading.fields:
@@ -101,7 +83,7 @@ class _TmxReader(XmlTarget):
         for variant in holder.iterfind("tuv"):
             name = (variant.get(LANG) or variant.get("lang") or "").strip()
             if not name or variant.find("seg") is None:
-                raise self.reading.error(self._line, "each <tuv> of this unit needs an xml:lang and a <seg>")
+                raise self.reading.error(self.unit_line, "each <tuv> of this unit needs an xml:lang and a <seg>")
             language, distance = self._language_of(name)
             if language is None:
                 self.foreign[name] += 1

@@ -2,13 +2,13 @@
 
 import re
 from itertools import pairwise
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element
 
 from gateway.files.languages import take_own_language
 from gateway.files.units import Reading, Unit, parse_key
 from gateway.files.xliff_inline import Content, unindent
 from gateway.files.xliff_tools import phrase_confirmation
-from gateway.files.xmlfile import LANG, XmlTarget
+from gateway.files.xmlfile import LANG, UnitParser
 from gateway.model.codes import Token
 
 OWN = "urn:locale-gateway"
@@ -22,49 +22,33 @@ _Texts = tuple[list[Token] | None, list[Token] | None, bool]
 """Source, target, and whether the target is a draft."""
 
 
-class _Collector(XmlTarget):
-    """A parser target that holds one unit's tree at a time."""
-
+class _Collector(UnitParser):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.units: list[Unit] = []
-        self._builder: TreeBuilder | None = None
         self._locale: str | None = None
-        self._unit_depth = 0
-        self._line = 0
         self._names: dict[str, str] = {}
         self._spaces = ["default"]
         """The value of xml:space in each open element."""
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         name = self._names.get(tag) or self._names.setdefault(tag, _CORE.sub("", tag, count=1))
-        self.enter()
+        self.enter(name, attributes, is_unit=name in ("trans-unit", "unit"))
         self._spaces.append(attributes.get(_SPACE, self._spaces[-1]))
         if self.depth == 1 and name != "xliff":
             raise self.reading.error(self.line, f"this is not XLIFF: it starts with <{name}>")
-        if self._builder is None and name in ("trans-unit", "unit"):
-            self._builder = TreeBuilder()
-            self._unit_depth = self.depth
-            self._line = self.line
-        if self._builder is not None:
-            self._builder.start(name, attributes)
-        elif name in ("xliff", "file"):
+        if name in ("xliff", "file") and not self.is_in_unit:
             self._locale = attributes.get("trgLang") or attributes.get("target-language") or self._locale
 
-    def data(self, text: str) -> None:
-        if self._builder is not None:
-            self._builder.data(text)
-
     def end(self, tag: str) -> None:
-        if self._builder is not None:
-            element = self._builder.end(self._names[tag])
-            if element.tag in ("source", "target") and self._spaces[-1] == "preserve":
-                element.set(_SPACE, "preserve")
-            if self.depth == self._unit_depth:
-                self._builder = None
-                self.units.append(self._unit(element))
-        self.depth -= 1
-        self._spaces.pop()
+        space = self._spaces.pop()
+        element = self.leave(self._names[tag])
+        if element is None:
+            return
+        if element.tag in ("source", "target") and space == "preserve":
+            element.set(_SPACE, "preserve")
+        if not self.is_in_unit:
+            self.units.append(self._unit(element))
 
     def _unit(self, element: Element) -> Unit:
         name = element.get("resname") or element.get("name")
@@ -78,7 +62,7 @@ class _Collector(XmlTarget):
                     unindent(found, holder.find("source"))
         read_texts = _texts_1 if element.tag == "trans-unit" else _texts_2
         source, target, draft = read_texts(element, content)
-        unit = Unit(key, line=self._line, locale=self._locale, draft=draft, context="" if key else name or "")
+        unit = Unit(key, line=self.unit_line, locale=self._locale, draft=draft, context="" if key else name or "")
         unit.provenance = element.get("extradata") or element.get(f"{{{OWN}}}provenance", "")
         unit.is_approved = not draft and _has_state(element)
         unit.source, unit.target = (None if tokens is None else content.text(tokens) for tokens in (source, target))

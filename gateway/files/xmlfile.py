@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from xml.sax.saxutils import quoteattr
 
 from defusedxml import DefusedXmlException
@@ -24,22 +24,49 @@ _UNFINISHED = re.compile(r"(?:&[#\w]{0,8}|<[!\[A-Z]{0,7}|]]?)\Z")
 _LONGEST_UNFINISHED = 9
 
 
-class XmlTarget:
-    """A parser's target. A subclass has `start`, `data` and `end`, and calls `enter` for each element."""
+class UnitParser:
+    """A parser's target that holds one unit's tree at a time. A subclass has `start` and `end` for its format."""
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.depth = 0
+        self.unit_line = 0
+        """The line on which the present unit has begun."""
+        self._unit_depth = 0
+        self._builder: TreeBuilder | None = None
         self._parser: Any = DefusedXMLParser(target=self)
 
     @property
     def line(self) -> int:
         return int(self._parser.parser.CurrentLineNumber)
 
-    def enter(self) -> None:
+    @property
+    def is_in_unit(self) -> bool:
+        return self._builder is not None
+
+    def enter(self, name: str, attributes: dict[str, str], *, is_unit: bool) -> None:
+        """Opens an element."""
         self.depth += 1
         if self.depth > _DEEPEST:
             raise self.reading.error(self.line, f"the XML is nested deeper than {_DEEPEST} levels")
+        if self._builder is None and is_unit:
+            self._builder = TreeBuilder()
+            self._unit_depth = self.depth
+            self.unit_line = self.line
+        if self._builder is not None:
+            self._builder.start(name, attributes)
+
+    def data(self, text: str) -> None:
+        if self._builder is not None:
+            self._builder.data(text)
+
+    def leave(self, name: str) -> Element | None:
+        """Closes an element, and returns it if it is a unit or a part of one."""
+        element = None if self._builder is None else self._builder.end(name)
+        if self.depth == self._unit_depth:
+            self._builder = None
+        self.depth -= 1
+        return element
 
     def close(self) -> None:
         pass
