@@ -82,4 +82,5 @@ def test_the_manual_has_the_policy_for_every_kind():
     section = (ROOT / "docs/checks.md").read_text()
     rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in re.findall(r"^\| \*\*.*", section, re.M)]
     documented = {re.match(r"\*\*(.*?)\*\*", row[0])[1].lower(): row[1:] for row in rows}
-    assert documented == {kind.value: [words[POLICY[kind][way]] for way in Way] for kind in Kind}
+    assert documented == {kind.value: [words[POLICY[kind][way]] for way in Way] for kind in POLICY}
+    assert set(Kind) - POLICY.keys() == {Kind.NO_DRAFT}
