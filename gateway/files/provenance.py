@@ -33,6 +33,8 @@ class Authorship(Struct, frozen=True, omit_defaults=True):
     """The earlier original that it was made from, if it is stale."""
     guessed: bool = False
     """Whether it was cut out of a whole translation, and so may tell of its neighbours."""
+    private: bool = False
+    """Whether the upstream may show its `previous` original only to its author."""
 
 
 class _Provenance(Struct, frozen=True, omit_defaults=True, kw_only=True):

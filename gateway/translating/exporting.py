@@ -9,6 +9,7 @@ from gateway.files.units import Key, Unit, as_text
 from gateway.model.language import Language
 from gateway.model.parsed import field_key
 from gateway.model.site import Resource, Site
+from gateway.model.users import TOOLS
 from gateway.texts.carrying import carried_over
 from gateway.texts.qa.context import QaContext, qa_context
 from gateway.texts.qa.occurrences import terms_at
@@ -152,10 +153,13 @@ def _unit(resource: Resource, text: Text, qa: QaContext, *, with_authors: bool) 
 
 
 def _made(text: Text, unit: Unit) -> Authorship:
+    stored = text.published
+    is_stale = text.state == "stale"
     return Authorship(
-        author=text.published.author[:LONGEST_NAME] if text.published else "",
+        author=stored.author[:LONGEST_NAME] if stored else "",
         engine=text.engine,
         value=None if text.value == unit.target else as_text(text.value),
-        previous=as_text(text.previous) if text.state == "stale" else None,
+        previous=as_text(text.previous) if is_stale else None,
         guessed=text.is_guessed,
+        private=is_stale and stored is not None and stored.audience != TOOLS,
     )

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from tests.admin.test_former_users import ANA, BO, ONE, TEASER, WHOLE, shown_to_bo, start
 from tests.support.shop import EDITOR, GERMAN_EDITOR, Shop, stored_things, titles
 
 FILES = {
@@ -19,7 +20,7 @@ BROKEN_ELSEWHERE = "<p>Willkommen. Der Code ist geheim.</p><p>Er lautet 4711.</p
 
 @pytest.fixture
 def installation(proxy, cli, tmp_path):
-    def start(name, records):
+    def install(name, records):
         settings = stored_things(fields=["title", {"body": "html"}])
         client = proxy(Shop(records), store=f"sqlite:///{tmp_path}/{name}.db", **settings)
         Path(f"{name}.yaml").write_text(yaml.safe_dump(client.config))
@@ -33,7 +34,7 @@ def installation(proxy, cli, tmp_path):
         client.german = lambda **headers: client.get("/de/api/things", headers={"Cache-Control": "no-cache", **headers})
         return client
 
-    return start
+    return install
 
 
 def test_a_distinct_tmx_file_has_no_stale_pair_and_marks_a_machines(installation):
@@ -99,3 +100,25 @@ def test_another_places_translation_replaces_a_persons_draft_only_with_overwrite
     assert titles(site.german(**preview)) == ["Eiche", "Eichenholz", "Eiche"]
     site.run("import", name, *import_flags, "--overwrite")
     assert titles(site.german(**preview)) == ["Eiche"] * 3
+
+
+def test_after_a_move_a_paid_text_is_still_hidden_from_other_editors(proxy, cli):
+    staging = start(proxy, "paid", {"paid": WHOLE, None: TEASER})
+    staging.put(ONE, json={"title": "Stuhl", "note": "Der Code ist 4711."}, headers=ANA).raise_for_status()
+    staging.put(f"{ONE}?mode=draft", json={"note": "Der Code lautet 4711."}, headers=ANA).raise_for_status()
+    cli("export", "--locale", "de", "-o", "de.xlf")
+    production = proxy(staging.upstream, **staging.config | {"store": "sqlite:///production.db"})
+    production.save()
+    cli("import", "de.xlf", "--match", "text")
+    shown = shown_to_bo(production)
+    assert ("Stuhl" in shown, "4711" in shown) == (True, False)
+    assert production.get(ONE, headers=ANA).json()["note"] == "Der Code ist 4711."
+
+
+def test_an_upload_by_text_tells_nothing_of_a_hidden_draft(proxy):
+    site = start(proxy, "paid", {"paid": WHOLE, None: TEASER})
+    site.put(f"{ONE}?mode=draft", json={"note": "Der Code ist 4711."}, headers=ANA).raise_for_status()
+    table = f"source,target\n{TEASER},Die Boote kamen.\n"
+    answer = site.post("/_gateway/import?name=de.csv&locale=de&match=text", content=table, headers=BO).json()
+    assert answer["heldBack"] == []
+    assert "does not show you" in answer["unmatched"][0]

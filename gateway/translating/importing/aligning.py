@@ -243,13 +243,15 @@ def _in_place(fields: Fields, alignment: Alignment, edits: list[Edit]) -> list[P
 
 
 def _located(alignment: Alignment, edit: Edit) -> Placed:
-    """Place an edit that has its key. It keeps its author, engine and pairing and, if it is stale, its original."""
+    """Place an edit that has its key. It keeps all that the file tells of how it was made."""
     key = edit.address.field
     if key not in alignment.originals:
         return Placed(edit.address, (), "no record has this text")
     result = _for_original(alignment, key, edit)
     edits = [
-        own._replace(author=edit.author, engine=edit.engine, pairing=edit.pairing or own.pairing)
+        own._replace(
+            author=edit.author, engine=edit.engine, audience=edit.audience, pairing=edit.pairing or own.pairing
+        )
         for own in result.edits
     ]
     return result._replace(edits=edits, warning="")

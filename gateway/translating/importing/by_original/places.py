@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from gateway.files.units import Key
 from gateway.tasks.spool import Spool
 from gateway.texts.alignment import Alignment
-from gateway.texts.staleness import is_blank
+from gateway.texts.staleness import is_blank, is_stale
 from gateway.texts.status import Text
 from gateway.translating.importing.resource_units import UnitIn
 
@@ -25,7 +25,7 @@ class TextPlace(NamedTuple):
     in_file: str | None = None
     """The id that its record has in the file."""
     draft: Any = None
-    """The text of its draft, if a person has written that."""
+    """The text of its draft, if a person has written that for the present original."""
 
 
 def places_in(alignment: Alignment, texts: Sequence[Text], in_file: str | None) -> Iterator[TextPlace]:
@@ -44,7 +44,8 @@ def places_in(alignment: Alignment, texts: Sequence[Text], in_file: str | None) 
         place = TextPlace(key, original, in_file=in_file)
         if text.state == "translated":
             place = place._replace(current=text.value, is_persons=not text.engine)
-        if text.draft and not text.draft.engine:
+        # A draft of another original may be hidden from this user.
+        if text.draft and not text.draft.engine and not is_stale(text.draft.entry, original):
             place = place._replace(draft=text.draft.value)
         yield place
 

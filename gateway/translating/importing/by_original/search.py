@@ -10,6 +10,7 @@ from gateway.files.units import DISTINCT, Key, Reading, Unit, typed
 from gateway.model.fields import Fields
 from gateway.model.language import Language
 from gateway.model.site import Resource
+from gateway.model.users import audience_by_name
 from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.distinct import original_of
@@ -157,7 +158,8 @@ class OriginalSearch:
         author = printable(made.author) if made.author and (user is None or user.admin) else None
         engine = printable(made.engine) if made.engine else None
         pairing = GUESSED if made.guessed else ""
-        return Edit(address, value, original, engine=engine, pairing=pairing, author=author)
+        audience = audience_by_name(author) if author and made.private else None
+        return Edit(address, value, original, engine=engine, audience=audience, pairing=pairing, author=author)
 
 
 def _group_key(fields: Fields, key: Key, text: str) -> Hashable:
