@@ -8,9 +8,10 @@ from starlette.responses import Response
 
 from gateway.admin.arguments import change_number, editor_context, required
 from gateway.admin.editing import row_in
+from gateway.admin.undo_rights import reads_as_author, why_not_undo
 from gateway.admin.visit import Visit, json_answer
 from gateway.model.site import Site
-from gateway.model.users import User, audience_by_name, audience_of, readers, signed_in
+from gateway.model.users import User, audience_of, signed_in
 from gateway.store import journal, reading
 from gateway.store.catalog import browsing
 from gateway.store.catalog.partitions import Partition
@@ -48,42 +49,13 @@ async def get_versions(visit: Visit, request: Request) -> Response:
 async def post_undo(visit: Visit, request: Request) -> Response:
     user = signed_in(visit.user)
     entry = await journal_entry(visit.tool_context(), change_number(request))
-    if reason := _against_undo(visit.site, user, entry):
+    if reason := why_not_undo(visit.site, user, entry):
         raise Problem(403, reason)
     saved = await undo(visit.tool_context(), entry, user.name)
     undone = saved.result
     named = [f"{one.resource}/{one.record}/{one.field}" for one in undone.left[:_MOST_NAMED]]
     answer = {"change": saved.change, "texts": undone.texts, "left": len(undone.left) + undone.hidden, "named": named}
     return json_answer(answer | {"warnings": saved.warnings[:_MOST_NAMED]})
-
-
-def _against_undo(site: Site, user: User, entry: JournalEntry) -> str:
-    """Why the user may not undo it, or nothing. An admin's undo leaves the texts that the upstream hides from them."""
-    if forbidden := [code for code in entry.languages if code not in user.edits]:
-        return f"{user.name} may not edit {', '.join(forbidden)}."
-    if any(user.only_drafts(code) and not _is_of_drafts(site, entry, code) for code in entry.languages):
-        return f"It may have changed what readers get, and {user.name} may only write drafts."
-    if user.admin:
-        return ""
-    if entry.has_marks:
-        return "It decides whether a record exists in the default language, so it takes an admin to undo it."
-    if not _reads_as_author(site, user, entry):
-        return "Its author may see other texts than you, so it takes them or an admin to undo it."
-    return ""
-
-
-def _is_of_drafts(site: Site, entry: JournalEntry, code: str) -> bool:
-    """As far as the journal tells. Its author may have had other rights then, so the transaction checks each text."""
-    if entry.way in ("typing", "discard"):
-        return True
-    return any(author.name == entry.author and author.only_drafts(code) for author in site.users.values())
-
-
-def _reads_as_author(site: Site, user: User, entry: JournalEntry) -> bool:
-    """Its author could see all that it changed, and so can whoever reads the upstream with the same headers."""
-    known = readers(site.users.values())
-    author = audience_by_name(entry.author)
-    return author in known and audience_of(known[author]) == audience_of(user)
 
 
 def _changes(connection: Connection, site: Site, user: User, before: int | None) -> Record:
@@ -102,8 +74,8 @@ def _visible_changes(connection: Connection, site: Site, user: User, before: int
             places = list(titles) if user.upstream_headers else places
             if not places and user.upstream_headers:
                 continue
-            may_see_file = not user.upstream_headers or _reads_as_author(site, user, entry)
-            against_undo = _against_undo(site, user, entry)
+            may_see_file = not user.upstream_headers or reads_as_author(site, user, entry)
+            refusal = why_not_undo(site, user, entry)
             yield {
                 "change": entry.change,
                 "author": entry.author,
@@ -117,8 +89,8 @@ def _visible_changes(connection: Connection, site: Site, user: User, before: int
                 "file": entry.file if may_see_file else "",
                 "undoes": entry.undoes or None,
                 "takenBack": taken_back[entry.change],
-                "mayUndo": not against_undo,
-                "againstUndo": against_undo,
+                "mayUndo": not refusal,
+                "againstUndo": refusal,
             }
 
 
@@ -156,7 +128,7 @@ def _versions(connection: Connection, site: Site, user: User, view: RecordView, 
             "author": entry.author if entry and is_back else text.author,
             "time": entry.made_at if entry and is_back else text.written_at,
             "way": entry and entry.way,
-            "change": entry.change if entry and is_present and not _against_undo(site, user, entry) else None,
+            "change": entry.change if entry and is_present and not why_not_undo(site, user, entry) else None,
             "changed": entry and entry.texts,
         }
 
