@@ -57,7 +57,7 @@ def _page(connection: Connection, site: Site, audience: str, entry: JournalEntry
 def _records(
     connection: Connection, site: Site, partition: Partition, code: str, ids: list[str], entry: JournalEntry
 ) -> Iterator[Record]:
-    """Those that the user's catalog has."""
+    """Yields those of the records that the user's catalog has."""
     if partition.resource not in site.resources or all(language.code != code for language in site.languages):
         return
     batch = read_batch(connection, site, partition, [code], ids)
@@ -79,6 +79,7 @@ def _record(view: RecordView, sides: Sides) -> Record:
             old = before.readable[mode].get(key)
             new = after.readable[mode].get(key)
             addresses = {text.address for text in (old, new) if text}
+            # A draft that the change has published is shown once, as the published text.
             is_published_draft = mode == DRAFT and old and not new and published and published.value == old.value
             if addresses and hidden.isdisjoint(addresses) and not is_published_draft:
                 label = label_of(view.resource.fields, key, positions)

@@ -15,7 +15,7 @@ from gateway.cli.word_counts import remark_words
 from gateway.files.disk import read_file, write_file
 from gateway.files.formats import FORMATS, each_unit, format_of
 from gateway.files.tmx_writing import remembered
-from gateway.files.units import reading_for
+from gateway.files.units import Key, reading_for
 from gateway.telemetry.logs import printable
 from gateway.texts.word_count import Workload
 from gateway.translating.exporting import export_units, exported_file, languages_in, states_in, translated_language
@@ -56,7 +56,9 @@ def export(
                 context, resources, languages, states, progress, distinct=distinct, workloads=workloads
             )
         warn(context.warnings)
-        keys = {unit.key for x, own in units.items() for unit in own if not is_memory or remembered(unit, x.code)}
+        keys: set[Key | None] = set()
+        for language, own in units.items():
+            keys.update(unit.key for unit in own if not is_memory or remembered(unit, language.code))
         return len(keys), exported_file(units, context.site.default, chosen)
 
     count, data = run_on_site(config_path, site, app_name, work)

@@ -18,19 +18,21 @@ _MARKS = {"stale": attrgetter("stale"), "fuzzy": attrgetter("draft"), "by machin
 
 
 def write(translations: UnitsByCode, source: Language, delimiter: str = ",") -> bytes:
-    """Segments would need a column each, so a table that has any gets a row for each text.
-
-    So does one with terms, which need a note, and one with distinct texts or a spaced id, which need keys.
-    """
+    """Writes a row for each record, or for each text if there are segments, terms, keys or several languages."""
     (code, units), *others = translations.items()
     has_segments = any(unit.codes is not None for unit in units)
-    needs_keys = any(x.key and (x.key.id != x.key.id.strip() or x.key.resource == DISTINCT) for x in units)
+    needs_keys = any(unit.key and _needs_key(unit.key) for unit in units)
     has_terms = any(unit.terms for unit in units)
     is_by_text = others or has_segments or needs_keys or has_terms
     rows = text_rows(translations, source) if is_by_text else _record_rows(units, code)
     csv.writer(buffer := io.StringIO(), delimiter=delimiter).writerows(map(protected, row) for row in rows)
     # Without the byte-order mark, Excel takes UTF-8 for its local code page.
     return buffer.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _needs_key(key: Key) -> bool:
+    """A column of ids would lose the spaces around one, and a distinct text has none."""
+    return key.id != key.id.strip() or key.resource == DISTINCT
 
 
 def text_rows(translations: UnitsByCode, source: Language) -> Iterator[list[str]]:

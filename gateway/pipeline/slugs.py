@@ -79,8 +79,10 @@ async def named_records(call: Call, resource: Resource, slugs: Collection[str]) 
         drafts = await previewed_slugs(call, resource)
     except Outage:
         return None
+    if not drafts:
+        return named
     # A drafted slug makes the published one a former one, to which links still lead.
-    for key, (present, former) in named.items() if drafts else ():
+    for key, (present, former) in named.items():
         own = [record for record, text in drafts.items() if _key_of(text) == key]
         former += [record for record in present if record in drafts and record not in own]
         present[:] = [*own, *(record for record in present if record not in drafts)]
@@ -91,10 +93,10 @@ async def previewed_slugs(call: Call, resource: Resource) -> dict[str, Stored]:
     """The drafted slugs that a preview shows, by record."""
     if call.previewer is None:
         return {}
-    from gateway.store.slugs import SlugField, drafted
+    from gateway.store.slugs import SlugField, drafted_slugs
 
     field = SlugField(call.site.name, resource.name, resource.slug_field)
-    return await call.live.store.read(drafted, field, call.with_drafts(call.language.chain))
+    return await call.live.store.read(drafted_slugs, field, call.with_drafts(call.language.chain))
 
 
 def _key_of(slug: Stored) -> str:

@@ -69,8 +69,8 @@ def holders(
     return [text for text in texts if text.address in addresses]
 
 
-def drafted(connection: sa.Connection, where: SlugField, codes: Sequence[str]) -> dict[str, Stored]:
-    """Each record's drafted slug, in the first of the languages that has one. Drafts have no index."""
+def drafted_slugs(connection: sa.Connection, where: SlugField, codes: Sequence[str]) -> dict[str, Stored]:
+    """Returns each record's drafted slug, in the first of the languages that has one. Drafts have no index."""
     columns = versions.c
     query = sa.select(columns.language, columns.record, columns.texts, columns.details).where(
         columns.site == where.site,

@@ -30,7 +30,7 @@ from gateway.texts.edits import (
     plan,
     rewritten_versions,
 )
-from gateway.texts.publication import changed_for_readers, set_back
+from gateway.texts.publication import changed_for_readers, losing_texts
 from gateway.texts.segmentation import split_stored
 
 _TYPING_SECONDS = 600
@@ -51,7 +51,7 @@ class Writer:
         """The published versions that have lost a text."""
         self.published: list[Address] = []
         """The versions in which it has changed what readers get."""
-        self.set_back: list[Address] = []
+        self.losing_texts: list[Address] = []
         """The published versions in which a text has gone, or may have given way to an outdated one."""
 
     def touched(self, resource: str) -> dict[str, list[str]]:
@@ -143,7 +143,7 @@ class Writer:
 
     def _carry_out(self, current: list[Stored], effects: Effects) -> None:
         self.published += changed_for_readers(current, effects)
-        self.set_back += set_back(effects, brings_back=self.way in ("undo", "restore"))
+        self.losing_texts += losing_texts(effects, brings_back=self.way in ("undo", "restore"))
         self._rewrite(current, effects.removed, rewritten_versions(current, effects, self._stamped))
 
     def _stamped(self, edit: Edit) -> Stored:

@@ -19,8 +19,8 @@ def changed_for_readers(current: Sequence[Stored], effects: Effects) -> list[Add
     return list(dict.fromkeys(address.version for address in changed if address.mode == PUBLISHED))
 
 
-def set_back(effects: Effects, *, brings_back: bool) -> list[Address]:
-    """The published versions that lose a text. With `brings_back`, earlier texts return, and may be stale by now."""
+def losing_texts(effects: Effects, *, brings_back: bool) -> list[Address]:
+    """Returns the published versions that lose a text. With `brings_back`, an earlier and maybe stale one returns."""
     blanked = {edit.address for edit in effects.added if is_blank(edit.value)}
     lost = (
         text.address
@@ -31,7 +31,7 @@ def set_back(effects: Effects, *, brings_back: bool) -> list[Address]:
 
 
 def published_events(site: Site, versions: Iterable[Address]) -> list[Event]:
-    """For each language whose readers get one of these versions: as their own, or as a fallback."""
+    """Returns an event for each language whose readers get one of these versions, if only as a fallback."""
     ids: dict[tuple[str, str], list[str]] = {}
     for version in versions:
         for language in site.offered:
@@ -41,7 +41,7 @@ def published_events(site: Site, versions: Iterable[Address]) -> list[Event]:
 
 
 def everything_replaced(site: Site) -> list[Event]:
-    """For a change that may have replaced any text."""
+    """Returns the events for a change that may have replaced any text."""
     resources = [resource.name for resource in site.resources.values() if resource.is_writable and resource.fields]
     codes = [language.code for language in site.offered if not language.is_default]
     published = [Event("published", code, resource, None) for code in codes for resource in resources]

@@ -104,9 +104,10 @@ def _as_drafts(access: Access, edits: Sequence[Edit], way: Way, qa: QaContext) -
     drafts = drafted(access.alignment, edits)
     place_of = access.alignment.place_of
     if drafts.refused:
-        return Verdict(
-            [], [Remark(place_of(k), Kind.NO_DRAFT, x, Outcome.REFUSE, True) for k, x in drafts.refused.items()]
-        )
+        verdict = Verdict([], [])
+        for key, clause in drafts.refused.items():
+            verdict.remarks.append(Remark(place_of(key), Kind.NO_DRAFT, clause, Outcome.REFUSE, True))
+        return verdict
     verdict = judge(access, drafts.edits, way, qa)
     for key, clause in drafts.unconfirmed.items():
         verdict.remarks.append(Remark(place_of(key), Kind.NO_DRAFT, clause, Outcome.WARN, False))

@@ -208,7 +208,7 @@ async def save(
         result = work(transaction)
         transaction.make_slugs()
         events.add(change.connection, context.site, published_events(context.site, writer.published))
-        events.add(change.connection, context.site, reopened_work(change, context.site, writer.set_back))
+        events.add(change.connection, context.site, reopened_work(change, context.site, writer.losing_texts))
         if codes := ", ".join(sorted(transaction.drafted_in)):
             transaction.warnings.append(f"saved as a draft for review, since {author} may not publish in {codes}")
         return Saved(result, change.number if change.is_in_journal else None, transaction.warnings), transaction.edits

@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
     text: str
     """Coded text."""
     engine: str
-    doubt: str = ""
+    draft_reason: str = ""
     """Why it can only be a draft."""
 
 
@@ -47,7 +47,7 @@ class Decision(NamedTuple):
     removals: Sequence[Judged] = ()
     """Of the stale whole translation that its segment follows."""
     renewed: Sequence[Judged] = ()
-    """The removal of an equal draft, by whose time the next run would take the answer for one to an older glossary."""
+    """Removes an equal draft from before the glossary's last change. Its old date would make each run ask again."""
 
 
 def obstacle(alignment: Alignment, place: Place, original: str) -> str:
@@ -85,13 +85,13 @@ def decide(
     live = alignment.at(key, PUBLISHED)
     has_persons_text = place.is_stale_elsewhere or (live is not None and live.engine is None)
     is_beside_person = publish and has_persons_text and not place.follows_person
-    mode = PUBLISHED if publish and not (is_beside_person or candidate.doubt) else DRAFT
+    mode = PUBLISHED if publish and not (is_beside_person or candidate.draft_reason) else DRAFT
     text = (_frame_for(alignment, place, original) or Frame()).around(candidate.text)
     asked = alignment.edit(key, as_value(alignment.fields, key, text, present), mode)
     whole = alignment.at(field_key(key), PUBLISHED) if alignment.fields.is_segment(key) else None
     removals = [Edit(whole.address, None)] if whole and place.follows_person and mode == PUBLISHED else []
     verdict = judge(Access(alignment), [asked._replace(engine=candidate.engine), *removals], Way.ENGINE, qa)
-    reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN) or candidate.doubt
+    reason = in_words(remark for remark in verdict.remarks if remark.outcome > Outcome.WARN) or candidate.draft_reason
     if is_beside_person and not reason:
         reason = "it is a draft beside a person's stale translation"
     edit = next(iter(verdict.edits), None)

@@ -86,8 +86,8 @@ class MachineRun:
         found = {}
         for spot, key in zip(spots, wanted, strict=True):
             if (match := matches.get(key)) and not self._is_worth_asking_again(match.unit.stored):
-                doubt = "people have translated it in several ways" if match.is_disputed else ""
-                found[spot] = Candidate(match.value, match.engine, doubt)
+                draft_reason = "people have translated it in several ways" if match.is_disputed else ""
+                found[spot] = Candidate(match.value, match.engine, draft_reason)
         return found
 
     def _is_worth_asking_again(self, stored: Stored) -> bool:
