@@ -49,7 +49,7 @@ class _Figure(NamedTuple):
     end: int
 
 
-class _Number(NamedTuple):
+class _ParsedNumber(NamedTuple):
     value: Decimal
     """With as many decimals as are written."""
     is_grouped: bool
@@ -128,14 +128,14 @@ def _identity(number: _Figure, tag: str) -> Decimal | str:
     return parsed.value if parsed else number.digits
 
 
-def _read(digits: str, tag: str) -> _Number | None:
+def _read(digits: str, tag: str) -> _ParsedNumber | None:
     """None unless it is written just as that language writes a number, in the digits 0 to 9."""
     value = value_of(digits, tag) if len(digits) <= _LONGEST_NUMBER else None
     if value is None:
         return None
     for is_grouped in (False, True):
         if cldr.written(value, tag, is_grouped=is_grouped).translate(_LIKE_MARKS) == digits.translate(_LIKE_MARKS):
-            return _Number(value, is_grouped)
+            return _ParsedNumber(value, is_grouped)
     return None
 
 
