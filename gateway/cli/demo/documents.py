@@ -32,7 +32,7 @@ _STYLES = {
 def routes() -> list[Route]:
     methods = ["GET", "POST", "PUT", "PATCH", "DELETE"]
     return [
-        Route(path + "{key:path}", _Table(_STYLES[path], rows).answer, methods=methods)
+        Route(path + "{key:path}", _DocumentTable(_STYLES[path], rows).answer, methods=methods)
         for path, rows in documents().items()
     ]
 
@@ -50,7 +50,7 @@ async def columns(request: Request, key: str, wrapper: str | None = None) -> Rec
         raise HTTPException(400, "Send a JSON object.") from None
 
 
-class _Table(NamedTuple):
+class _DocumentTable(NamedTuple):
     style: _Style
     rows: list[Record]
 

@@ -21,7 +21,7 @@ _OPTION = re.compile(
 _RELATION = re.compile(r"(?:^populate|\[populate\])\[([^\[\]]+)\]")
 
 
-class _Level(NamedTuple):
+class _PopulateLevel(NamedTuple):
     """The options of one populated relation or component."""
 
     name: str
@@ -82,12 +82,12 @@ def take_inner_lists(
     return query, tuple(inner)
 
 
-def _levels(query: q.Query) -> list[_Level]:
-    levels: dict[str, _Level] = {}
+def _levels(query: q.Query) -> list[_PopulateLevel]:
+    levels: dict[str, _PopulateLevel] = {}
     for param in query:
         if match := _OPTION.fullmatch(param.name):
             name = match["level"]
-            level = levels.setdefault(name, _Level(name, tuple(_RELATION.findall(name)), match["on"], [], []))
+            level = levels.setdefault(name, _PopulateLevel(name, tuple(_RELATION.findall(name)), match["on"], [], []))
             level.given.append(match)
             level.values.append(param.value)
     return list(levels.values())
