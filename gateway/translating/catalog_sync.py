@@ -1,4 +1,4 @@
-"""Puts what has been read from the upstream into the catalog."""
+"""Puts what the tools have read from the upstream into the catalog. A client's request never fills it."""
 
 import asyncio
 import json
