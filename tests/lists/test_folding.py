@@ -110,7 +110,7 @@ def test_the_stored_words_are_made_again_when_the_folding_changes(proxy, stage, 
     shop = Shop([{"id": 1, "title": "Chair"}])
     with monkeypatch.context() as former:
         former.setattr("gateway.lists.folding.VERSION", 0)
-        former.setattr("gateway.translating.editor.words.folded", lambda text, tag: "other")
+        former.setattr("gateway.translating.editor.words.folded", lambda text, tag: text.replace("Chair", "other"))
         client = proxy(shop, **stored_things())
         assert (Translator(client).counts(), Translator(client).ids(search="chair")) == ({"missing": 1}, [])
         stage.run(client.gateway.close())
