@@ -14,7 +14,7 @@ from gateway.files.formats import FORMATS, each_unit, read_units, written
 from gateway.files.units import Key, Reading, Unit
 from gateway.model.language import Language
 from gateway.wire import textfile
-from tests.support.programs import missing, program
+from tests.support.programs import eventually, missing, program
 from tests.support.shop import EDITOR, Shop, stored_things
 
 EN, DE = Language(0, "en", "en"), Language(1, "de", "de")
@@ -260,3 +260,14 @@ def test_the_control_characters_of_word_do_not_refuse_a_memory(monkeypatch, size
     data = memory(*[unit("Mail", written_as)] * 60).encode()
     targets = [one.target for one in read_units(data, Reading("x.tmx", languages=[EN, DE]))]
     assert targets == ["E\u2011Mail\nPost\u00adfach\u2011&#x1E;&#x1E;\u2011"] * 60
+
+
+def test_a_memory_replaces_a_persons_translation_only_when_told_to(site, cli):
+    client = site({"title": "Post"}, {"title": "Post"})
+    client.put("/_gateway/translations/things/1/de", json={"title": "Beitrag"}, headers=EDITOR)
+    Path("x.tmx").write_text(memory(unit("Post", "Pfosten")))
+    said = cli("import", "x.tmx").output
+    assert "things/1/title has a person's translation; --overwrite replaces that" in said
+    assert client.texts() == ["Beitrag", "Pfosten"]
+    cli("import", "x.tmx", "--overwrite")
+    eventually(lambda: client.texts() == ["Pfosten", "Pfosten"])

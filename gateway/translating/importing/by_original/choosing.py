@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gateway.files.provenance import Authorship, Carried, carried_by, is_as_exported
 from gateway.files.review import Unusable, comparable
-from gateway.files.units import Unit, as_text
+from gateway.files.units import Reading, Unit, as_text
 from gateway.model.fields import Fields
 from gateway.texts.memory.matching import says_more
 from gateway.texts.qa.context import QaContext
@@ -111,12 +111,11 @@ class _FileUnit:
 class TextChooser:
     """A unit stays with its record where that is recognized. Other places get what the file has for their original."""
 
-    def __init__(
-        self, units: Sequence[Unit], code: str, fields: Mapping[str, Fields], qa: QaContext, *, overwrite: bool
-    ) -> None:
+    def __init__(self, units: Sequence[Unit], code: str, reading: Reading, qa: QaContext, *, overwrite: bool) -> None:
         self._qa = qa
         self._units = [_FileUnit(unit, carried_by(unit, code)) for unit in units]
-        self._fields = fields
+        self._fields = reading.fields
+        self._is_memory = reading.is_memory
         self._overwrite = overwrite
         self._allocation = Allocation()
 
@@ -201,8 +200,7 @@ class TextChooser:
                 cause = f"the file has {len(counts)} translations of it, so this one is a draft"
                 self._allocation.warnings.append((chosen.unit, cause))
         for place in places:
-            is_new = comparable(place.current) != comparable(fitting[chosen].value)
-            if is_new and not self._overwrite and (cause := _draft_in_the_way(place, fitting[chosen])):
+            if cause := self._in_the_way(place, fitting[chosen]):
                 self._allocation.held_back.append((chosen.unit, cause))
                 chosen.is_used = True
             else:
@@ -212,6 +210,15 @@ class TextChooser:
         for one, found in fitting.items():
             one.is_redundant |= as_text(found.value) in had
             one.obstacle = one.obstacle or "the file has another translation of it too"
+
+    def _in_the_way(self, place: TextPlace, found: Fitted) -> str:
+        """Returns why a translation that was made for another place may not go to this one, or nothing."""
+        if self._overwrite or comparable(place.current) == comparable(found.value):
+            return ""
+        # A memory may be years older than the site's own corrections.
+        if self._is_memory and place.is_persons:
+            return f"{place.key} has a person's translation; --overwrite replaces that"
+        return _draft_in_the_way(place, found)
 
     def _may_lend(self, one: _FileUnit, place: TextPlace, found: Fitted) -> bool:
         """What a translator has added in the unit's own record stays there."""

@@ -93,7 +93,8 @@ class OriginalSearch:
         for entries, places in self._by_text:
             code = entries[0].code
             qa = qa_context(self._context.site, code)
-            chooser = TextChooser([entry.unit for entry in entries], code, fields, qa, overwrite=self._overwrite)
+            units = [entry.unit for entry in entries]
+            chooser = TextChooser(units, code, self._reading, qa, overwrite=self._overwrite)
             self._carry_out(chooser.allocation(places), code, edits)
             await pace.step()
         return edits
