@@ -7,7 +7,7 @@ from gateway.graphql.endpoint import endpoint_of
 from gateway.graphql.errors import GraphQLErrors
 from gateway.graphql.mutations import mutate
 from gateway.graphql.queries import answer_query
-from gateway.graphql.request import GraphQLRequest, has_operation, read_requests
+from gateway.graphql.request import GraphQLRequest, has_operation, may_hold_operation, read_requests
 from gateway.pipeline import bodies
 from gateway.pipeline.call import Call
 from gateway.pipeline.deliver import with_status
@@ -28,6 +28,9 @@ async def answer(call: Call) -> Response | CacheOutcome:
     if not has_operation(request) or (request.method == "OPTIONS" and not (request.body or request.stream)):
         return await _passed_through(call, request)
     body = await bodies.whole_body(request, call.limits.request_body)
+    is_below = bool(call.site.graphql and call.site.graphql.is_above(request.path))
+    if is_below and not may_hold_operation(request, body):
+        return await _passed_through(call, request)
     found = await aside_if_large(len(body), lambda: read_requests(request, body, call.limits))
     return await (_batch(call, found) if isinstance(found, list) else _operation(call, found))
 

@@ -45,6 +45,8 @@ class SelectionSet(NamedTuple):
     """The position of its closing brace."""
     fields: list[SelectedField]
     """Those that stand in it directly, and not in a fragment."""
+    within: str
+    """The name of the field that it selects from. Empty at the root. A fragment has that of its first use."""
 
 
 @dataclass(eq=False)
@@ -185,15 +187,16 @@ def _sets_in(
 
 def _gather(operation: Operation, root: ast.SelectionSetNode, fragments: Mapping[str, ast.SelectionSetNode]) -> None:
     nodes = [root]
-    seen = {id(root)}
+    within = {id(root): ""}
     for node in nodes:
         fields = [_field(one) for one in node.selections if isinstance(one, ast.FieldNode)]
-        operation.sets.append(SelectionSet(_span(node)[1] - 1, fields))
+        operation.sets.append(SelectionSet(_span(node)[1] - 1, fields, within[id(node)]))
         directives = (directive for one in node.selections for directive in one.directives or ())
         operation.is_incremental |= any(directive.name.value in _INCREMENTAL for directive in directives)
+        names = {id(one.selection_set): one.name.value for one in node.selections if isinstance(one, ast.FieldNode)}
         for inner in _sets_in(node, fragments, _INTROSPECTION):
-            if id(inner) not in seen:
-                seen.add(id(inner))
+            if id(inner) not in within:
+                within[id(inner)] = names.get(id(inner), within[id(node)])
                 nodes.append(inner)
 
 

@@ -6,6 +6,7 @@ from cachetools import LRUCache
 
 from gateway.graphql.arguments import text_names
 from gateway.graphql.document import Operation, read_operation
+from gateway.graphql.mutation_names import MutationNames
 from gateway.graphql.naming import Naming
 from gateway.model import cache_tags
 from gateway.model.site import Site
@@ -24,13 +25,11 @@ class GraphQLEndpoint:
         self.resources = [x for x in site.resources.values() if x.graphql and not x.ignores_language]
         self.namings: dict[str, Naming] = {}
         """By type."""
-        self.writes: dict[str, Naming] = {}
-        """By mutation."""
         for resource in self.resources:
             assert resource.graphql is not None
             naming = Naming(resource)
             self.namings |= dict.fromkeys(resource.graphql.types, naming)
-            self.writes |= dict.fromkeys(resource.graphql.mutations, naming)
+        self.mutations = MutationNames(dict.fromkeys(self.namings.values()))
         self.id_fields = {name: naming.resource.graphql_id for name, naming in self.namings.items()}
         self.text_names = text_names(self.resources)
         # Without a schema, a query may depend on any record: by a count, a filter or a type that is not declared.

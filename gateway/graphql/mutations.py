@@ -1,11 +1,13 @@
 """Guards a mutation, sends it once as the client wrote it, and invalidates."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from http import HTTPStatus
+from itertools import islice
 from typing import Any
 
+from gateway.graphql.deletions import IdsByResource, readable_before, retire_those_gone
 from gateway.graphql.document import Operation, resolved
 from gateway.graphql.endpoint import GraphQLEndpoint
 from gateway.graphql.naming import Names, Naming
@@ -30,7 +32,7 @@ _DEEPEST_WRAPPER = 3
 _NOT_EXECUTED = (401, 403, 404, 405, 429)
 
 _Write = tuple[Naming, Record]
-"""A declared mutation's resource, and its arguments."""
+"""A mutation's resource, and its arguments."""
 
 
 async def mutate(call: Call, endpoint: GraphQLEndpoint, request: GraphQLRequest, operation: Operation) -> Response:
@@ -39,12 +41,12 @@ async def mutate(call: Call, endpoint: GraphQLEndpoint, request: GraphQLRequest,
     if call.user:
         refuse_drafters_write(call)
     variables = operation.variables(request.object_at("variables", call.limits))
-    # A field counts even under @skip, and at any depth, since some schemas group their mutations.
-    fields = [one for one in operation.fields_with_arguments() if one.name in endpoint.writes]
-    writes = [(endpoint.writes[one.name], resolved(one.arguments, variables)) for one in fields]
+    writes = _fields_of(operation, variables, endpoint.mutations.changed_by)
     http = request.http
     if is_guarded(call, http):
         await _guard(call, writes)
+    deletions = _fields_of(operation, variables, endpoint.mutations.deleted_by)
+    readable = await readable_before(call, _named_ids(deletions))
     try:
         response = await call.upstream.send(http, call.scope, holding_json(call.limits))
     except Unsent:
@@ -56,7 +58,35 @@ async def mutate(call: Call, endpoint: GraphQLEndpoint, request: GraphQLRequest,
         raise
     if response.status not in _NOT_EXECUTED:
         await _invalidate(call, endpoint, operation, writes, is_late=response.status == HTTPStatus.GATEWAY_TIMEOUT)
+    if response.ok:
+        await retire_those_gone(call, readable)
     return response
+
+
+def _fields_of(
+    operation: Operation, variables: Record, resource_of: Callable[[str, str], Naming | None]
+) -> list[_Write]:
+    """A field counts even under @skip, and at any depth, since some schemas group their mutations."""
+    return [
+        (naming, resolved(one.arguments, variables))
+        for selection in operation.sets
+        for one in selection.fields
+        if one.arguments and (naming := resource_of(one.name, selection.within))
+    ]
+
+
+def _named_ids(deletions: list[_Write]) -> IdsByResource:
+    """All spellings of the ids of the first records that they name."""
+    named = (
+        (naming.resource, ids)
+        for naming, arguments in deletions
+        if naming.resource.is_writable
+        for _, ids in _records(naming.resource, arguments)
+    )
+    found: IdsByResource = {}
+    for resource, ids in islice(named, _MOST_RECORDS):
+        found.setdefault(resource, set()).update(ids)
+    return found
 
 
 async def _invalidate(
@@ -65,8 +95,16 @@ async def _invalidate(
     """Any mutation may change any record. The tools read again only what it names, or what its name points to."""
     changed = call.live.changed
     for naming, arguments in writes:
-        changed.add(naming.resource.name, [ids[-1] for _, ids in _records(naming.resource, arguments) if ids] or None)
-    others = {folded(one.name) for one in operation.fields_with_arguments() if one.name not in endpoint.writes}
+        resource = naming.resource
+        named = [ids[-1] for _, ids in _records(resource, arguments) if ids]
+        # Without REST, one record takes the whole list anyway, and its id may have any of the spellings.
+        changed.add(resource.name, named if named and not resource.graphql_list else None)
+    others = {
+        folded(selection.within + one.name)
+        for selection in operation.sets
+        for one in selection.fields
+        if one.arguments and not endpoint.mutations.changed_by(one.name, selection.within)
+    }
     for type_name, naming in endpoint.namings.items():
         if any(folded(type_name) in name for name in others):
             changed.add(naming.resource.name)
@@ -129,7 +167,7 @@ def _records(resource: Resource, arguments: Record) -> Iterator[tuple[Record, li
     if resource.is_single:
         yield sent, [SINGLE]
     elif ids := _ids_in(resource, arguments, 0):
-        yield from ((sent, list(filter(is_storable, _spellings(one)))) for one in ids)
+        yield from ((sent, list(filter(is_storable, _spellings(resource, one)))) for one in ids)
     elif items := [x for value in sent.values() if type(value) is list for x in value if type(x) is dict]:
         yield from (found for item in items for found in _records(resource, item))
         yield {name: value for name, value in sent.items() if type(value) is not list}, []
@@ -157,13 +195,14 @@ def _scalars(value: Any) -> list[str]:
     return [text] if (text := scalar_text(value)) else []
 
 
-def _spellings(given: str) -> list[str]:
-    """A global id of Relay is `post:5` in Base64."""
+def _spellings(resource: Resource, given: str) -> list[str]:
+    """A global id of Relay is `Post:5` in Base64. Without REST the records may go by it, and a mutation by the 5."""
     with suppress(ValueError):
         kind, _, own = base64.b64decode(given, validate=True).decode("ascii").partition(":")
         if kind.isidentifier() and own:
             return [given, own]
-    return [given]
+    types = resource.graphql.types if resource.graphql and resource.graphql_list and given.isdigit() else ()
+    return [given, *(base64.b64encode(f"{name}:{given}".encode()).decode() for name in types)]
 
 
 def _under_own_names(naming: Naming, sent: Record) -> Record:

@@ -65,10 +65,17 @@ async def current_record(call: Call, resource: Resource, record_id: str) -> Reco
             return None
     if resource.list_paths:
         return await reader_for(reading, keys_in(call)).one(resource, record_id)
-    return await _listed_record(reading, resource, record_id)
+    return (await _listed_records(reading, resource, {record_id})).get(record_id)
 
 
-async def _listed_record(call: Call, resource: Resource, record_id: str) -> Record | None:
+async def readable_ids(call: Call, resource: Resource, ids: set[str]) -> set[str]:
+    """Those of the ids for which the caller gets a record, past the cache."""
+    if ids and resource.graphql_list and not _item_by_id(resource):
+        return set(await _listed_records(as_rest(call).fork(cache=None), resource, ids))
+    return {record_id for record_id in ids if await current_record(call, resource, record_id) is not None}
+
+
+async def _listed_records(call: Call, resource: Resource, ids: set[str]) -> dict[str, Record]:
     headers = [*reading_headers(call), ("content-type", "application/json")]
     calls = 0
 
@@ -80,11 +87,13 @@ async def _listed_record(call: Call, resource: Resource, record_id: str) -> Reco
         request = replace(call.request, method="POST", headers=headers, body=body)
         return await call.upstream.send(request, call.scope, documents.holding_json(call.limits))
 
+    found: dict[str, Record] = {}
     async with aclosing(listed_pages(resource, post, call.limits)) as pages:
         async for records in pages:
-            if record_id in records:
-                return records[record_id]
-    return None
+            found |= {record_id: records[record_id] for record_id in ids & records.keys()}
+            if len(found) == len(ids):
+                break
+    return found
 
 
 def _close(response: Response) -> None:

@@ -3,6 +3,7 @@
 The method and the media type stay the client's, since a server's defence against forged requests goes by them.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +23,7 @@ MOST_OPERATIONS = 25
 _PARAMS = ("query", "operationName", "variables", "extensions")
 _BY_LOWER_CASE = {name.lower(): name for name in _PARAMS}
 _STORED_DOCUMENT = ("id", "documentId", "queryId", "doc_id", "extensions")
+_NAMES_DOCUMENT = re.compile(rb'"(?:query|persistedQuery|documentId|queryId|doc_id)"|(?:^|&)query=')
 _BARE = "application/graphql"
 _FORM = "application/x-www-form-urlencoded"
 _MULTIPART = "multipart/form-data"
@@ -116,6 +118,12 @@ def has_operation(request: Request) -> bool:
     named = {*_BY_LOWER_CASE, *map(str.lower, _STORED_DOCUMENT)}
     has_body = bool(request.body or request.stream)
     return request.method not in ("GET", "HEAD") or has_body or any(x.root.lower() in named for x in request.query)
+
+
+def may_hold_operation(request: Request, body: bytes) -> bool:
+    """Below the endpoint there may be other routes, such as a login. `body` is the request's, decompressed."""
+    in_url = any(param.root in ("query", "extensions", "documentId") for param in request.query)
+    return in_url or h.media_type(request.headers) == _BARE or _NAMES_DOCUMENT.search(body) is not None
 
 
 def read_requests(request: Request, body: bytes, limits: Limits) -> GraphQLRequest | list[GraphQLRequest]:

@@ -1,7 +1,7 @@
 """The `graphql` keys of a site and of a resource."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -20,8 +20,20 @@ class SiteGraphQL(Settings):
     """How long visitors' error-free answers to queries are cached."""
 
     def serves(self, path: str) -> bool:
-        """Also in other capitals or with more slashes, which many servers take for the same path."""
-        return _loosely(path) == _loosely(self.path)
+        """Also in other capitals or with more slashes, which many servers take for the same path, and below it."""
+        return self._relation(path) is not None
+
+    def is_above(self, path: str) -> bool:
+        """Express also answers at `/graphql/GetPosts`, where some clients put the operation's name."""
+        return self._relation(path) == "below"
+
+    def _relation(self, path: str) -> Literal["same", "below"] | None:
+        own = _loosely(self.path)
+        given = _loosely(path)
+        if given == own:
+            return "same"
+        # Below an endpoint such as / or /api lies the rest of the site.
+        return "below" if own.endswith(("/graphql", "/gql")) and given.startswith(f"{own}/") else None
 
 
 class ResourceGraphQL(Settings):
@@ -34,13 +46,9 @@ class ResourceGraphQL(Settings):
     decoded: Annotated[tuple[FieldText, ...], OneOrMore] = ()
     """The html fields that GraphQL gives as plain text."""
     writes: Annotated[tuple[_Name, ...], OneOrMore] | None = None
-    """The mutations that change its records. Default: `update` and each type."""
+    """The mutations that change its records. Default: those whose names say so, as updatePost and post_edit do."""
     list: Text | None = None
     """For an API without REST, the query by which the tools read it, with a variable $page, $offset or $cursor."""
-
-    @property
-    def mutations(self) -> tuple[str, ...]:
-        return tuple(f"update{name}" for name in self.types) if self.writes is None else self.writes
 
 
 def _loosely(path: str) -> str:

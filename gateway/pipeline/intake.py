@@ -169,7 +169,7 @@ def open_call(runtime: Runtime, arrival: Arrival, location: Location) -> Call:
         call.previewer = site.users.get(digest)
         call.cache = None
     if in_api and site.graphql:
-        call.is_graphql = site.graphql.serves(path)
+        call.is_graphql = site.graphql.serves(path) and not (site.graphql.is_above(path) and site.written_route(path))
         call.links.is_endpoint = site.graphql.serves
     if not in_api and site.visitor:
         _recognize_visitor(call)

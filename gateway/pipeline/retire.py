@@ -23,16 +23,19 @@ async def visible_id(call: Call, route: Route) -> str | None:
 
 async def retire_if_gone(call: Call, route: Route, record_id: str) -> None:
     """Read the record again first: an upstream may answer a DELETE with success and still keep it."""
-    name = route.resource.name
-    author = call.user.name if call.user else ""
     try:
         if await _id_at(call, route) != record_id:
-            context = ToolContext(call.live, call.scope, call.user)
-            await save(context, author, "delete", lambda transaction: transaction.retire(name, record_id))
+            await retire(call, route.resource.name, record_id)
     except Outage as outage:
         detail = f"The upstream has deleted the record, but its translations are still in force. {outage.detail}"
         advice = "A gateway user can delete them under /_gateway/translations/."
         raise Outage(outage.status, f"{detail} {advice}", outage.cause) from outage
+
+
+async def retire(call: Call, resource: str, record_id: str) -> None:
+    author = call.user.name if call.user else ""
+    context = ToolContext(call.live, call.scope, call.user)
+    await save(context, author, "delete", lambda transaction: transaction.retire(resource, record_id))
 
 
 async def _id_at(call: Call, route: Route) -> str | None:

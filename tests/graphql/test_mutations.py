@@ -124,6 +124,73 @@ def test_writes_names_the_mutations(proxy):
     assert site.ask(INLINE).status_code == 200
 
 
+@pytest.mark.parametrize("base", ["", "/de"])
+def test_the_usual_names_of_mutations_are_guarded(site, base):
+    for field in (
+        "postUpdate(input:{id:1,title:$t}){id}",
+        "editPost(postId:1,title:$t){id}",
+        "updatePostById(input:{id:1,patch:{title:$t}}){id}",
+        "update_posts_by_pk(pk_columns:{id:1},_set:{title:$t}){id}",
+        "upsertPost(where:{id:1},update:{title:$t}){id}",
+        "updatePosts(data:[{where:{id:1},data:{title:$t}}]){id}",
+        "posts{update(id:1,title:$t){id}}",
+        "...{a:posts{...{update(id:1,title:$t){id}}}}",
+    ):
+        assert site.ask(f"mutation($t:String){{{field}}}", {"t": TEXT}, base=base).status_code == 409, field
+    assert site.blog.received == []
+
+
+@pytest.mark.parametrize(
+    ("name", "within", "is_guarded"),
+    [
+        *((name, "", True) for name in "updateOnePost updateManyPostsConnection update_posts_item savePost".split()),
+        *((name, "", True) for name in "postUpdateById updatePostTitle updatePostCollection bulkUpdatePosts".split()),
+        *((name, "", False) for name in "updatePostComment updatePostItem createPost updatePoster update".split()),
+        ("updateOne", "post", True),
+        ("update", "comments", False),
+    ],
+)
+def test_a_mutation_of_another_type_may_write_any_text(site, name, within, is_guarded):
+    field = f'{name}(id:1,title:"Mein Kommentar"){{post{{id}}}}'
+    answer = site.ask(f"mutation{{{within}{{{field}}}}}" if within else f"mutation{{{field}}}")
+    assert (answer.status_code == 409, bool(site.blog.received)) == (is_guarded, not is_guarded)
+
+
+def test_a_path_below_the_endpoint_is_the_endpoint(either):
+    def stars():
+        answer = either.post("/de/graphql/Stars", json={"query": "{post(id:1){title stars}}"})
+        return answer.json()["data"]["post"]
+
+    assert stars() == {"title": TEXT, "stars": 1}
+    assert [either.post(f"{x}/graphql/Save", json={"query": INLINE}).status_code for x in ("", "/de")] == [409, 409]
+    either.post("/graphql/Like", json={"query": "mutation{like(id:1)}"})
+    assert stars()["stars"] == 50
+    assert either.post("/graphql/login", json={"name": "ada"}).json() == {"page": "GraphiQL"}
+
+
+def test_a_resource_below_the_endpoint_stays_one(proxy):
+    resources = {"posts": {"item": "/graphql/posts/{id}", "shape": "plain", "fields": "title"}}
+    routes = {"/graphql/posts/1": {"id": 1, "title": "Hello"}}
+    site = proxy(routes, graphql={}, apiPrefix="/", resources=resources, languages=["en", "de"])
+    assert [site.get(f"{base}/graphql/posts/1").status_code for base in ("", "/de")] == [200, 404]
+
+
+@pytest.mark.parametrize("is_deleted", [True, False])
+def test_a_deleted_records_translations_are_retired(site, is_deleted):
+    record = site.blog.posts[1]
+
+    def delete(_):
+        if is_deleted:
+            del site.blog.posts[1]
+        return JSONResponse({"data": {"deletePost": is_deleted}})
+
+    site.blog.intercept = delete
+    assert site.ask("mutation{deletePost(id:1)}").json() == {"data": {"deletePost": is_deleted}}
+    site.blog.posts[1] = record
+    titles = [site.get(f"/de/api/posts/{n}").json()["title"] for n in (1, 2)]
+    assert titles == ["Apple harvest" if is_deleted else TEXT, german("Bridge repairs")]
+
+
 def test_every_mutation_invalidates_graphql_and_rest(either):
     def stars():
         return either.ask("{post(id:1){stars}}").json()["data"]["post"]["stars"], either.get("/de/api/posts/1").json()[
