@@ -190,6 +190,8 @@ def _answer(call: Call, trace: Trace, result: Response | CacheOutcome | Problem,
             yield from field_lines(localized, marked.get((localized.resource.name, localized.id or ""), []))
         if len(records) > SHOWN:
             yield f"  and {len(records) - SHOWN} more records"
+    if trace.other_types:
+        yield f"Types of no resource, which stay untranslated: {excerpt(', '.join(sorted(trace.other_types)), 300)}"
     if trace.notes:
         yield "Blocks and fields with arguments:"
         yield from abridged([f"  {note}" for note in trace.notes])

@@ -101,7 +101,8 @@ class ResourceResolver:
         self, settings: ResourceSettings, id_field: str, fields: list[str], lists: list[str], where: Where
     ) -> None:
         """Reports a `slug`, an id or a `readItems` that does not fit the resource's fields and paths."""
-        if settings.slug and (settings.slug not in fields or all("{" in path for path in lists)):
+        is_listed = any("{" not in path for path in lists) or (settings.graphql and settings.graphql.list)
+        if settings.slug and not (settings.slug in fields and is_listed):
             self.report.mistake(
                 (*where, "slug"), f"list {settings.slug!r} under fields, and give the resource a list path"
             )

@@ -90,6 +90,8 @@ class AnswerReader:
 
     def __init__(self, operation: Operation, namings: Mapping[str, Naming]) -> None:
         self.found: list[RecordGroup] = []
+        self.other_types: set[str] = set()
+        """Those with fields of their own that belong to no resource, and lie in no record."""
         self._operation = operation
         self._namings = namings
         self._positions = {marker(operation, position): position for position in range(len(operation.sets))}
@@ -115,6 +117,8 @@ class AnswerReader:
             owners = range(len(objects))
             names = ()
             is_single = True
+        elif group is None and not all(one.has_selection for one in applied.fields):
+            self.other_types.add(type_name)
         for key in applied.added:
             for value in objects:
                 del value[key]

@@ -186,6 +186,8 @@ class _Query:
         if (body := reply.body) is not None:
             spliced.restore_locations(body.get("errors"))
             await aside_if_long(len(reply.response.body), lambda: reader.read(body.get("data")))
+        if self.call.trace:
+            self.call.trace.other_types |= reader.other_types
         return reply, reader.found
 
     async def _own_document(self, refusal: _Reply) -> _Reply:

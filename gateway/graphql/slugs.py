@@ -99,10 +99,21 @@ async def _of_former(call: Call, resource: Resource, slug: str) -> str | None:
     return None if any(same_slug(original, slug) for original in originals) else next(filter(None, originals), None)
 
 
+async def _noted_slug(call: Call, resource: Resource, record_id: str) -> str | None:
+    """The record's slug when it was last read as a visitor, which may be newer than its translation."""
+    if resource not in call.site.addressed:
+        return None
+    # SQLAlchemy is loaded only where a store is used.
+    from gateway.store import pages
+
+    noted = await call.live.store.read(pages.of_records, call.site.name, resource.name, [record_id])
+    return noted[record_id].slug if noted else None
+
+
 async def _present_original(call: Call, resource: Resource, record_id: str, stored: str | None) -> str | None:
-    """REST tells whether the caller gets the record, and whether it has been renamed. Without it, `stored` must do."""
+    """REST tells whether the caller gets the record, and whether it has been renamed."""
     if not has_rest_by_id(resource):
-        return stored
+        return await _noted_slug(call, resource, record_id) or stored
     try:
         record = await cached_record(call, resource, record_id)
     except Outage:

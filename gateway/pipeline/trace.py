@@ -14,3 +14,5 @@ class Trace:
     records: list[Overlaid] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """A line for each text that has no key, as in a block that GraphQL gives."""
+    other_types: set[str] = field(default_factory=set)
+    """The types in a GraphQL answer that no resource names."""

@@ -55,7 +55,7 @@ async def texts_for_user(
 
 def idle_paths(resource: Resource, records: Collection[Record]) -> list[str]:
     """A warning for each path that matches nothing in any of the records, or nothing of its format."""
-    if not (records or resource.list_paths):
+    if not (records or resource.list_paths or resource.graphql_list):
         return [f"{resource.name}: no record was found, and it has no `list`"]
     warnings = []
     embeds = (path for path, _ in resource.embeds if path.root not in resource.shape.on_request)

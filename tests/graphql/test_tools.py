@@ -1,5 +1,6 @@
 """The commands: an API without REST, `explain`, `check` and `init`."""
 
+import base64
 import json
 from pathlib import Path
 
@@ -156,6 +157,62 @@ def test_each_kind_of_paging_gives_all_records(proxy, cli, query):
 def test_a_list_that_cannot_be_read_whole_fails(proxy, cli, query, said):
     save_listing(proxy, query)
     assert said in cli("export", "--locale", "de", "-o", "de.csv", status=1).output
+
+
+def test_slugs_and_global_ids_without_rest(proxy, cli):
+    schema = build_schema("""
+    type Post {id: ID  title: String  slug: String}
+    type Query {posts: [Post]  post(slug: String): Post}
+    type Mutation {editPost(id: ID, title: String): Post  removePost(id: ID): Boolean}
+    """)
+    record = {"id": base64.b64encode(b"Post:1").decode(), "title": "Apple harvest", "slug": "apple-harvest"}
+    rows = [record]
+    root = {
+        "posts": rows,
+        "post": lambda _, slug: next((x for x in rows if x["slug"] == slug), None),
+        "removePost": lambda _, id: bool(rows.pop()),
+    }
+
+    async def api(request):
+        return graphql_sync(schema, (await request.json())["query"], root).formatted
+
+    def ask(query, base="/de"):
+        return site.post(f"{base}/graphql", json={"query": query})
+
+    keys = {"types": "Post", "list": "{posts {id title slug}}"}
+    posts = {"fields": "title", "slug": "slug", "slugFrom": "title", "graphql": keys}
+    site = proxy({"/graphql": api}, graphql={}, resources={"posts": posts}, languages=LANGUAGES)
+    site.save()
+    Path("de.csv").write_text(f"id,title\n{record['id']},Apfelernte\n")
+    cli("import", "de.csv")
+    cli("status")
+    found = ask('{post(slug:"apfelernte"){title slug}}').json()["data"]
+    assert found == {"post": {"title": "Apfelernte", "slug": "apfelernte"}}
+    record["slug"] = "renamed"
+    cli("status")
+    assert ask('{post(slug:"apfelernte"){title}}').json()["data"] == {"post": {"title": "Apfelernte"}}
+    assert ask('mutation{editPost(id:1,title:"Apfelernte"){id}}', "").status_code == 409
+    assert ask("mutation{removePost(id:1)}").json() == {"data": {"removePost": True}}
+    assert "has no `list`" not in cli("status").output
+    rows.append(record)
+    assert ask("{posts{title}}").json()["data"] == {"posts": [{"title": "Apple harvest"}]}
+
+
+def test_explain_names_the_types_of_no_resource(site, cli):
+    site.save()
+    output = cli("explain", "/de/graphql", "--query", "{hits{...on Person{title} ...on Post{seo{metaTitle}}}}").stdout
+    assert "Types of no resource, which stay untranslated: Person\n" in output
+
+
+@pytest.mark.parametrize("status", [200, 400])
+def test_init_says_that_a_url_is_a_graphql_endpoint(stage, cli, status):
+    def graphql(request):
+        if "query" in request.query_params:
+            return JSONResponse({"data": {"__typename": "Query"}})
+        return JSONResponse({"errors": [{"message": "Must provide query string."}]}, status)
+
+    url = stage.serve(stage.recorded({"/graphql": graphql}, []))
+    assert "is a GraphQL endpoint" in cli("init", f"{url}/graphql", "--languages", "en,de", status=1).output
 
 
 def test_explain_takes_a_query(site, cli):

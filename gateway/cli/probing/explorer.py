@@ -15,6 +15,7 @@ from gateway.cli.onboarding.relations import Stranger, are_of, learn
 from gateway.cli.onboarding.roots import lists_below, not_tried, operations_in
 from gateway.cli.onboarding.totals import Walked
 from gateway.cli.probing.api import Api
+from gateway.cli.probing.graphql import refuse_endpoint
 from gateway.lists.pages import Page
 from gateway.model.field_path import dig
 from gateway.model.selection import objects_in
@@ -52,6 +53,8 @@ class Explorer:
     async def start_at(self, path: str, query: q.Query) -> None:
         answer = await self._api.get(path, query)
         below = await self._api.run(lists_below(answer, self._api.host))
+        if below is None:
+            await refuse_endpoint(self._api, answer)
         if below is None and not answer.is_usable:
             raise InputError(self._api.complaint(answer))
         self._params |= operations_in(answer)

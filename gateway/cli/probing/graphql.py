@@ -10,6 +10,7 @@ from gateway.cli.probing.api import Api
 from gateway.model.field_path import dig
 from gateway.model.graphql import NAME
 from gateway.wire import query as q
+from gateway.wire.errors import InputError
 
 # Apollo Server refuses a GET without such a header.
 _PREFLIGHT = {"apollo-require-preflight": "true"}
@@ -47,6 +48,17 @@ async def find_graphql(api: Api, product: Product, findings: Sequence[FoundResou
             finding.graphql = keys | {"types": types}
             taken.update(types)
     return answer.path if taken else None
+
+
+async def refuse_endpoint(api: Api, answer: Probe) -> None:
+    """Raises InputError if the URL that was named for `init` is a GraphQL endpoint, which has no list to read."""
+    if answer.is_usable and not dig(answer.body, "errors"):
+        return
+    if type(dig((await _ask(api, answer.path, "{__typename}")).body, "data.__typename")) is str:
+        raise InputError(
+            f"{api.shown(answer.path)} is a GraphQL endpoint. Name the REST API, and init finds a known product's "
+            'endpoint too. If there is none, write sites.yaml as docs/graphql.md shows under "Without REST".'
+        )
 
 
 async def _ask(api: Api, path: str, query: str) -> Probe:
