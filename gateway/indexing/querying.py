@@ -13,7 +13,7 @@ from gateway.model.language import Language
 from gateway.store.index import cells, records
 from gateway.store.index.lists import SLOTS
 from gateway.store.service import Store
-from gateway.tasks.batches import slices
+from gateway.tasks.batches import each, slices
 from gateway.tasks.pacing import Pace
 from gateway.tasks.sorting import sorted_in_steps
 from gateway.wire import jsontext
@@ -22,6 +22,8 @@ from gateway.wire.jsontext import Record
 _CELLS_AT_ONCE = 10_000
 _VALUES_AT_ONCE = 1000
 _RECORDS_AT_ONCE = 100
+_SEARCHES_AT_ONCE = 2
+"""The database searches outside Python's lock, so a second core helps. The other readers stay free."""
 
 
 class IndexQuery:
@@ -78,16 +80,22 @@ class IndexQuery:
         has_words = len(slots) == len(columns)
         true = set(among)
         if has_words:
-            holding: set[int] = set()
-            for some in slices(among, _CELLS_AT_ONCE):
-                holding.update(await self._store.read(cells.holding, slots, some, parts))
-                await self._step()
-            true &= holding
+            true &= await self._holding(slots, among, parts)
         if search.is_exact or not has_words:
             verdicts = Verdicts(set(), set())
             await self._judge_records(search, sorted(true), verdicts)
             true = verdicts.true
         return Verdicts(true, set(among) - true)
+
+    async def _holding(self, slots: Sequence[int], among: Sequence[int], parts: Sequence[str]) -> set[int]:
+        holding: set[int] = set()
+
+        async def search(some: Sequence[int]) -> None:
+            holding.update(await self._store.read(cells.holding, slots, some, parts))
+            await self._step()
+
+        await each(search, list(slices(among, _CELLS_AT_ONCE)), _SEARCHES_AT_ONCE)
+        return holding
 
     async def _compare_values(self, condition: Compare, among: Sequence[int], verdicts: Verdicts) -> list[int]:
         """Adds to `verdicts`, judging each distinct value once. Returns the records that have no cell for the field."""

@@ -99,3 +99,15 @@ def test_no_answer_differs_with_what_visitors_do_not_get(site, tmp_path):
 
     compare()
     assert planted.ids("search=Mühle")
+
+
+def test_a_search_takes_wildcards_for_what_they_are(site, store_url, monkeypatch):
+    monkeypatch.setattr("gateway.indexing.querying._CELLS_AT_ONCE", 50)
+    titles = ["qx%z", "qx_z", "qx/z", "qx\\z", "qxyz"]
+    archive = Archive(260)
+    for number, title in enumerate(titles):
+        archive.put(1 + 60 * number, title=title, modified=0)
+    indexed = site(archive, names=("posts",), store=store_url, **NO_SCANS)
+    for number, title in enumerate(titles):
+        found = indexed.get("/de/api/posts", params={"search": title[:3]}).json()
+        assert [record["id"] for record in found] == [1 + 60 * number]
