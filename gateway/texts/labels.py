@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from gateway.model.field_path import ANYWHERE
 from gateway.model.fields import Fields
 from gateway.model.parsed import field_key
+from gateway.model.site import Resource
 
 _BRACKETS = re.compile(r"\[(.*?)\](?=[.\[]|$)", re.DOTALL)
 _STEP = re.compile(rf"(?P<name>[^.\[\]]+)|{_BRACKETS.pattern}", re.DOTALL)
@@ -58,6 +59,14 @@ def label_of(fields: Fields, key: str, positions: Mapping[str, int] | None = Non
     if len(parts) > 1 and parts[-1] in _WRAPPERS:
         del parts[-1]
     return " › ".join(map(_readable, parts)) or key
+
+
+def title_keys(resource: Resource) -> list[str]:
+    """The fields that name a record, the best first: the one that its slug is made from, a title, and a name."""
+    keys = [resource.slug_from] if resource.slug_from else []
+    for label in ("Title", "Name"):
+        keys += [path.text for path in resource.fields.paths if label_of(resource.fields, path.text) == label]
+    return keys
 
 
 def positions_in(keys: Iterable[str]) -> dict[str, int]:

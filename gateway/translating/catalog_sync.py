@@ -25,6 +25,7 @@ from gateway.tasks.pacing import Pace
 from gateway.telemetry.logs import printable
 from gateway.texts.edits import is_storable
 from gateway.texts.entry import as_array
+from gateway.texts.labels import title_keys
 from gateway.texts.staleness import visible_text
 from gateway.translating.preparing import prepare
 from gateway.translating.tool_context import ToolContext, in_batches
@@ -67,6 +68,7 @@ class CatalogSync:
         self._context = context
         self._store = context.store
         self._resource = resource
+        self._title_keys = title_keys(resource)
         self._ids = ids
         self._began = time.time()
         self._before: dict[str, RowDigest] = {}
@@ -201,7 +203,8 @@ class CatalogSync:
         if entry is None or not self._has_originals(key, entry):
             return False
         seen = self._before[key]
-        return seen.rest_hash == hash((entry.elsewhere, entry.withheld)) and entry.position in (None, seen.position)
+        rest_hash = hash((entry.title, entry.elsewhere, entry.withheld))
+        return seen.rest_hash == rest_hash and entry.position in (None, seen.position)
 
     def _has_originals(self, key: str, entry: CatalogRow) -> bool:
         return key in self._before and self._before[key].originals_hash == hash(entry.originals)
@@ -218,8 +221,11 @@ class CatalogSync:
         return CatalogRow(position, self._began, self._title(values), *spelled)
 
     def _title(self, values: Mapping[str, Any]) -> str:
-        """The first line of its first text."""
-        for key, value in values.items():
+        """A record is named by the first line of its title, or else of its first text. Its slug is the last resort."""
+        keys = [key for key in self._title_keys if key in values]
+        keys += sorted(values, key=lambda key: key == self._resource.slug)
+        for key in keys:
+            value = values[key]
             parsed = self._resource.fields.documents({key: value}).get(key)
             if text := parsed.document.visible_text if parsed and parsed.document else visible_text(value):
                 return _CONTROLS.sub(" ", excerpt(text.strip().partition("\n")[0], _TITLE_LENGTH))

@@ -59,7 +59,7 @@ class RowDigest(NamedTuple):
     position: int
     originals_hash: int
     rest_hash: int
-    """Of `elsewhere` and `withheld`."""
+    """Of `title`, `elsewhere` and `withheld`."""
 
 
 def source_label(number: int, name: str) -> str:
@@ -97,7 +97,8 @@ def snapshot(
     """Of these records, or of all."""
     rows = _rows(connection, partition, ids)
     return {
-        row.record: RowDigest(row.position, hash(row.originals), hash((row.elsewhere, row.withheld))) for row in rows
+        row.record: RowDigest(row.position, hash(row.originals), hash((row.title, row.elsewhere, row.withheld)))
+        for row in rows
     }
 
 
