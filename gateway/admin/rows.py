@@ -18,7 +18,7 @@ from gateway.texts.qa.codes import segment_errors
 from gateway.texts.qa.context import QaContext
 from gateway.texts.qa.placeholders import PLACEHOLDER
 from gateway.texts.staleness import visible_text
-from gateway.texts.status import Text
+from gateway.texts.status import Text, is_made_slug
 from gateway.translating.editor.forms import form_of, typed
 from gateway.translating.editor.record_view import RecordView, engine_of
 from gateway.translating.editor.submissions import is_outdated, shown, stamp_of
@@ -75,6 +75,7 @@ def row_json(view: RecordView, row: Text, qa: QaContext) -> Record:
         "where": row.segment.where if row.segment else "whole" if path and path.format else None,
         "form": form.value,
         "state": row.state,
+        "isMadeSlug": is_made_slug(view.resource, row.key),
         "original": original,
         "digest": words_digest(row.original),
         "goesByPosition": bool(path and path.repeats and not path.goes_by_id),

@@ -85,6 +85,11 @@ def is_translation(resource: Resource, key: str, entry: Entry) -> bool:
     return not (is_blank(entry.value) or is_blank_document(path.format if path else None, entry.value))
 
 
+def is_made_slug(resource: Resource, key: str) -> bool:
+    """A slug that the gateway makes can be corrected like a text. It is nobody's work, so no total counts it."""
+    return key == resource.slug and resource.slug_from is not None
+
+
 def state_of(resource: Resource, key: str, entry: Entry | None, original: Any) -> State:
     if entry is None or not is_translation(resource, key, entry):
         return "missing"
@@ -136,7 +141,7 @@ def _present_texts(resource: Resource, alignment: Alignment, by_source: _BySourc
         parsed = alignment.documents.get(field)
         if parsed is None or parsed.document is None or _is_served_whole(resource, field, parsed, by_source):
             text = _text(resource, alignment, field, by_source)
-            is_made = field == resource.slug and resource.slug_from is not None
+            is_made = is_made_slug(resource, field)
             if (
                 text.entry
                 or (is_made and text.draft)

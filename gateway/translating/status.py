@@ -11,7 +11,7 @@ from gateway.tasks.batches import slices
 from gateway.tasks.pacing import Pace
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import PUBLISHED, VERSION, Address, by_record
-from gateway.texts.status import Text, texts_of
+from gateway.texts.status import Text, is_made_slug, texts_of
 from gateway.texts.word_count import Workload
 from gateway.translating.access import visible_texts
 from gateway.translating.originals import read_and_sync
@@ -124,6 +124,8 @@ async def _count(
     async for alignment, texts in texts_by_record(context, resource, language, records):
         in_use.update(Key(resource.name, alignment.version.record, key) for key in _keys_in_use(alignment, texts))
         for text in await visible_texts(context, resource, alignment, texts) if is_restricted else texts:
+            if is_made_slug(resource, text.key):
+                continue
             counts[text.state] += 1
             counts["machine"] += bool(text.engine)
             counts["machineDrafts"] += text.has_machine_draft

@@ -6,7 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from playwright.sync_api import expect
 
 from tests.admin.pages import axe_faults, listed
-from tests.support.shop import EDITOR
+from tests.admin.translator import Translator
+from tests.support import town
+from tests.support.shop import EDITOR, USERS
 
 BODY = '<p>See <a href="/all">all new</a> notes.</p><p>It opens at nine.</p>'
 
@@ -28,6 +30,24 @@ def test_a_language_has_its_total_and_the_words_that_status_counts(site, cli):
     assert axe_faults(page) == {}
     page.locator(".languages li", has_text="Japanese").get_by_role("link", name="Download").click()
     expect(page.get_by_role("heading", name="Files: Japanese")).to_be_visible()
+
+
+def test_made_slugs_do_not_add_to_the_totals(proxy, visit, cli):
+    client = proxy(town.Town(), users=USERS, **town.settings())
+    client.save()
+    with ThreadPoolExecutor() as pool:
+        pool.submit(cli, "status").result()
+        client.put("/_gateway/translations/posts/10/de", json={"title": "Hunde"}, headers=EDITOR)
+        client.put("/_gateway/translations/posts/12/de?mode=draft", json={"slug": "katzen"}, headers=EDITOR)
+        status = json.loads(pool.submit(cli, "status", "--json").result().stdout)
+    assert client.get("/de/api/posts/10").json()["slug"] == "hunde"
+    assert status["posts"]["de"] == {"translated": 1, "stale": 0, "missing": 4, "orphaned": 0}
+    ana = Translator(client, resource="posts")
+    assert ana.counts() == {"translated": 1, "missing": 4, "draft": 1}
+    assert [ana.settled()["languages"][code]["words"]["all"] for code in ("de", "ar")] == [8, 8]
+    page = visit(f"{client.url}/_gateway/?resource=posts&id=10")
+    expect(page.get_by_label("Name in the address in German")).to_have_value("hunde")
+    expect(page.locator(".standing")).to_contain_text("1 of 2 texts")
 
 
 def test_on_a_phone_each_pane_is_in_view(site):

@@ -270,7 +270,8 @@ export class Editor {
 
   draw() {
     const { recordView, target } = this;
-    const count = (kind) => this.rows.filter((row) => row.kinds.includes(kind)).length;
+    const isCounted = (row, kind) => row.kinds.includes(kind) && (kind === "draft" || !row.data.isMadeSlug);
+    const count = (kind) => this.rows.filter((row) => isCounted(row, kind)).length;
     const texts = Object.fromEntries(FILTERS.all.kinds.map((kind) => [kind, count(kind)]));
     const tool = (name, label, action, more) => button(label, action, { "data-name": name, ...more });
     const togglePreview = () => this.togglePreview();

@@ -16,7 +16,7 @@ from gateway.store.catalog.records import CatalogRecord
 from gateway.texts.access import Access
 from gateway.texts.alignment import Alignment
 from gateway.texts.edits import DRAFT, Address, Stored
-from gateway.texts.status import Text, texts_of
+from gateway.texts.status import Text, is_made_slug, texts_of
 from gateway.texts.word_count import count_words
 from gateway.translating.editor.words import searchable
 
@@ -70,9 +70,9 @@ class RecordView:
     @property
     def counts(self) -> Counts:
         """As `status` counts. What is hidden from a user with headers of their own is not their work."""
-        kinds = [int(kinds_of(row)) for row in self.rows]
+        kinds = [int(kinds_of(row) & self._counted_kinds(row)) for row in self.rows]
         if self.author_views.audience == TOOLS:
-            kinds += [int(_KINDS[text.state]) for text in self.hidden]
+            kinds += [int(_KINDS[text.state] & self._counted_kinds(text)) for text in self.hidden]
         counts = {bit: sum(bool(own & bit) for own in kinds) for bit in map(int, Has)}
         if self.author_views.audience == TOOLS:
             counts[Has.MISSING] -= self._hidden_predecessors
@@ -81,11 +81,15 @@ class RecordView:
         open_words = words["missing"] + words["stale"]
         return Counts(*counts.values())._replace(all_words=words.total(), open_words=open_words)
 
+    def _counted_kinds(self, text: Text) -> Has:
+        """A made slug is in no total, but its draft waits for review like any other."""
+        return Has.DRAFT if is_made_slug(self.resource, text.key) else ~Has(0)
+
     def _words_by_state(self) -> Counter[str]:
         words = Counter[str]()
         hidden = self.hidden if self.author_views.audience == TOOLS else []
         for text in (*self.rows, *hidden):
-            if text.state != "spare":
+            if text.state != "spare" and not is_made_slug(self.resource, text.key):
                 words[text.state] += count_words(self.resource.fields, text.key, text.original)
         return words
 
