@@ -89,3 +89,16 @@ def test_a_draft_of_an_earlier_original_is_renewed(site, as_agency):
     expect(row(page, "harbour").locator(".status")).to_contain_text("agency")
     renewed = client.ana.row("The harbour")
     assert (renewed["draft"]["outdated"], renewed["published"]) == (False, None)
+
+
+def test_undo_does_not_pass_over_a_text_that_was_saved_for_review(site, as_agency):
+    client = site({"title": "Harbour", "teaser": "Boats", "body": "<p>Nets</p>"}, users=[AGENCY])
+    page = as_agency(client, RECORD)
+    at(page, "Harbour")
+    # The first is trimmed as it is confirmed, which is a change. The second is stored by then, and makes none.
+    for text in ("Hafen ", "Boote"):
+        write(page, text, "Control+Enter")
+        expect(page.locator("#notice")).to_contain_text(f"Saved as a draft for review: {text.strip()}")
+    press(page, "Control+u")
+    expect(page.get_by_text("Nothing was undone")).to_contain_text("Discard draft")
+    assert client.drafts() == ["Hafen", "Boote"]

@@ -5,7 +5,7 @@ import { announce, hear } from "./events.js";
 import { withoutCodes } from "./marks.js";
 import { tell } from "./notices.js";
 import { languageOf, mayPublish } from "./session.js";
-import { madeChange } from "./undo.js";
+import { madeChange, savedForReview } from "./undo.js";
 
 const LONGEST_QUOTE = 40;
 
@@ -44,6 +44,7 @@ function reportPublishing(slot, text, answer, editor) {
   const message = [draft ? "Saved as a draft for review: " : "Published: ", quote, isStale && " It is stale, since the original has changed meanwhile.", warnings];
   // A text that was sent again changes nothing, if the first try has arrived.
   if (!answer.change && !draft) announce("lost");
-  madeChange(answer.change, message, { ...slot.target, text: answer.row.key });
+  if (draft) savedForReview(message);
+  else madeChange(answer.change, message, { ...slot.target, text: answer.row.key });
   if (isStale) editor?.returnTo(slot);
 }

@@ -10,8 +10,9 @@ import { answered, flush, inTurn, patiently, unsent } from "./outbox.js";
 import { underWay } from "./underway.js";
 import { counted, number } from "./wording.js";
 
-/** Stands for a change whose number the page has not heard, so that the key does not pass over it to an earlier one. */
-const UNNUMBERED = { change: null };
+/** These stand for steps that the key cannot undo, so that it does not pass over them to an earlier one. */
+const UNNUMBERED = { refusal: "Nothing was undone, since the answer to your last change was lost. You can undo it under History." };
+const FOR_REVIEW = { refusal: "Nothing was undone, since a text that is saved for review is still a draft. Change it, or choose “Discard draft” under its box." };
 const done = [];
 
 hear("lost", () => done.push(UNNUMBERED));
@@ -24,12 +25,18 @@ export function madeChange(change, message, where = {}) {
   tell(message, { action: onceButton(["Undo", h("kbd", {}, "Ctrl+U")], () => undoInView(made)) });
 }
 
+/** Typing has stored the draft already, so there is no step to take back. */
+export function savedForReview(message) {
+  done.push(FOR_REVIEW);
+  tell(message);
+}
+
 export const undoLast = guarded(async () => {
   await patiently(flush().then(answered));
   if (unsent().some((slot) => slot.confirmed)) throw new Error("Nothing was undone, since a text that you have confirmed is still waiting.");
   const last = done.at(-1);
   if (!last) return tell("Nothing has been published since this page was opened. Earlier changes are under History.");
-  if (last === UNNUMBERED) throw new Error("Nothing was undone, since the answer to your last change was lost. You can undo it under History.");
+  if (last.refusal) throw new Error(last.refusal);
   await undoInView(last);
 });
 
