@@ -27,7 +27,7 @@ def test_fields_have_labels(site):
     record = {"title": {"rendered": "Chair"}, "blocks": [{"id": 9, "text": "Oak"}, {"id": 3, "text": "<p>Pine</p>"}]}
     fields = ("title.rendered", {"blocks[id].text": "html"}, "yoast_head_json.og_title")
     page = site(record | {"yoast_head_json": {"og_title": "Buy"}}, fields=fields).open("id=1")
-    labels = ["Title", "Blocks 1 › Text · text", "Blocks 2 › Text · paragraph", "SEO › Social media title"]
+    labels = ["Title", "Blocks 1 › Text", "Blocks 2 › Text · paragraph", "SEO › Social media title"]
     expect(page.locator(".row .label")).to_have_text(labels)
     expect(page.get_by_label("SEO › Social media title in German")).to_be_editable()
     expect(page.locator(".head").get_by_role("link", name="page")).to_have_count(0)

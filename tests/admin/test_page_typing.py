@@ -26,6 +26,29 @@ def test_pasted_lines_take_the_originals_line_breaks(site):
     expect(row(page, "Oak").locator(".warning")).to_have_count(0)
 
 
+@pytest.mark.parametrize("field", ["title", "body"])
+def test_a_pasted_cell_of_a_spreadsheet_brings_no_line_break(site, field):
+    page = site({field: "Oak table"}).open("id=1", permissions=CLIPBOARD)
+    at(page, "Oak")
+    paste(page, "Eichen\r\n")
+    expect(box(page, "Oak")).to_have_value("Eichen")
+    write(page, "tisch")
+    expect(box(page, "Oak")).to_have_value("Eichentisch")
+
+
+def test_a_mark_says_in_words_what_it_is(site):
+    page = site({"body": "<p><em>Oak</em><br><s>Pine</s></p>"}).open("id=1")
+    at(page, "Oak")
+    read = "marks => marks.map((mark) => decodeURIComponent(mark.src).match(/>([^<]+)<\\/text>/)[1])"
+    assert page.locator(".original .mark").evaluate_all(read) == [
+        "italics 1",
+        "/1",
+        "line break 2",
+        "struck out 3",
+        "/3",
+    ]
+
+
 def test_a_line_break_that_readers_will_not_get_is_warned_of(site):
     client = site({"title": "Wood", "body": "<p>Oak<br>Pine</p><p>Beech and ash</p>"})
     page = client.open("id=1", permissions=CLIPBOARD)

@@ -99,7 +99,7 @@ def test_two_tabs_that_type_in_one_text_while_the_gateway_is_down_keep_both(site
     expect(page.locator(".conflict")).to_contain_text("You have saved a draft elsewhere meanwhile")
     saved, kept = page.locator(".conflict blockquote").inner_text(), box(page, "Chair").input_value()
     assert ({saved, kept}, client.drafts(), axe_faults(page)) == ({"Stuhl", "Sessel"}, [saved], {})
-    page.get_by_role("button", name="Keep mine").click()
+    page.get_by_role("button", name="Keep this one").click()
     until(page, lambda: client.drafts() == [kept])
 
 

@@ -13,6 +13,7 @@ export function boxFor(row, attributes, isEditable) {
 class PlainBox {
   constructor(row, attributes, isEditable) {
     this.node = h("textarea.box", { ...attributes, rows: 1, readonly: !isEditable });
+    if (isEditable) this.node.addEventListener("paste", (event) => this.paste(event, row));
     if (GROWS_BY_ITSELF) return;
     this.node.addEventListener("input", () => this.fit());
     new ResizeObserver(() => requestAnimationFrame(() => this.fit())).observe(this.node);
@@ -43,6 +44,14 @@ class PlainBox {
   replace(text) {
     this.node.select();
     this.insert(text);
+  }
+
+  /** A spreadsheet's cell or a paragraph comes with a line break at its end, which a text of one line does not want. */
+  paste(event, { original }) {
+    const pasted = event.clipboardData.getData("text/plain");
+    if (original.includes("\n") || !pasted.endsWith("\n")) return;
+    event.preventDefault();
+    this.insert(pasted.replace(/[\r\n]+$/, ""));
   }
 
   fit() {

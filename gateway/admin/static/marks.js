@@ -15,12 +15,12 @@ export function mark(token, codes) {
   const name = nameIn(token);
   const [kind, count] = name.split(/(?<=\D)(?=\d)/);
   const role = token.startsWith("</") ? "close" : token.endsWith("/>") ? "single" : "open";
-  const label = `${KINDS[kind]?.length <= 6 ? KINDS[kind] : kind} ${count}`;
+  const label = `${KINDS[kind] ?? kind} ${count}`;
   const shown = role === "close" ? `/${count}` : label;
   const width = 6.6 * shown.length + 9;
   const text = `<text x="50%" y="12" text-anchor="middle" font-family="monospace" font-size="11" font-weight="bold" fill="#fff">${shown}</text>`;
   const picture = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="16">${text}</svg>`;
-  const alt = `${{ open: "start of ", close: "end of ", single: "" }[role]}${KINDS[kind] ?? kind} ${count}`;
+  const alt = `${{ open: "start of ", close: "end of ", single: "" }[role]}${label}`;
   const weight = !codes ? "optional" : !Object.hasOwn(codes, name) ? "unknown" : codes[name].essential ? "essential" : "optional";
   const title = codes?.[name]?.hint ? `${alt}: ${codes[name].hint}` : alt;
   return h(`img.mark.${role}.${weight}`, { src: `data:image/svg+xml,${encodeURIComponent(picture)}`, alt, title, "data-code": token, draggable: "false" });

@@ -140,7 +140,7 @@ class Draft {
     );
     this.node = h("li.pair", {},
       h("div.about", {},
-        h("span.label", {}, [label, where !== "whole" && where].filter(Boolean).join(" · ")),
+        h("span.label", {}, [label, !["whole", "text"].includes(where) && where].filter(Boolean).join(" · ")),
         draft.engine && badge("machine", "Machine-made"),
         draft.outdated && badge("stale", "Of an earlier original"),
         h("span.status", {}, h("bdi", {}, draft.author), ", ", moment(draft.time)),

@@ -15,7 +15,7 @@ export const keepsFocus = { onmousedown: (event) => event.preventDefault() };
 
 export function labelOf({ data, place }) {
   const where = data.where === "whole" ? "as a whole" : data.where;
-  return [data.label, where, place].filter(Boolean).join(" · ");
+  return [data.label, where !== "text" && where, place].filter(Boolean).join(" · ");
 }
 
 export function about(row) {
@@ -93,8 +93,8 @@ function conflictIn(row) {
   return h("div.conflict", {},
     h("p", {}, isOwn ? `You have ${deed} elsewhere` : [h("bdi", {}, theirs.author ?? "Someone"), ` has ${deed}`], " meanwhile:"),
     h("blockquote", inLanguage(languageOf(row.target.locale)), marked(theirs.text, row.data)),
-    button("Keep mine", () => row.settle(true), { "data-name": "mine" }), " ",
-    button("Take theirs", () => row.settle(false), { "data-name": "theirs" }),
+    button(isOwn ? "Keep this one" : "Keep mine", () => row.settle(true), { "data-name": "mine" }), " ",
+    button(isOwn ? "Take the other" : "Take theirs", () => row.settle(false), { "data-name": "theirs" }),
   );
 }
 
