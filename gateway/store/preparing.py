@@ -32,17 +32,21 @@ class Made(NamedTuple):
     texts: str
 
 
-@lru_cache(maxsize=256)
-def made_with(resource: Resource) -> str:
-    """A digest of the settings that a result depends on. Empty where nothing is prepared."""
-    # With a second source, the store alone does not decide what is served.
-    if not (resource.fields.formatted and resource.is_writable and len(resource.sources) == 1):
+def can_prepare(resource: Resource) -> bool:
+    """With a second source, the store alone does not decide what is served."""
+    return bool(resource.fields.formatted) and resource.is_writable and len(resource.sources) == 1
+
+
+@lru_cache(maxsize=4096)
+def made_with(resource: Resource, code: str) -> str:
+    """A digest of the settings that a result in this language depends on. Empty where nothing is prepared."""
+    if not can_prepare(resource):
         return ""
     paths = [(path.text, type(path.format).__qualname__) for path in resource.fields.paths]
     embeds = [path.text for path, _ in resource.embeds]
     settings = (
         RULES,
-        dict(resource.language_tags),
+        resource.language_tags.get(code),
         paths,
         embeds,
         resource.stale,
@@ -75,7 +79,7 @@ def make(
     connection: sa.Connection, site: str, resource: Resource, code: str, records: Mapping[str, Record]
 ) -> list[Made]:
     """For those of a few hundred records that have a version, and nothing that fits them. It only reads."""
-    known, _ = texts.prepared(connection, Where(site, resource.name, code, made_with(resource)), list(records))
+    known, _ = texts.prepared(connection, Where(site, resource.name, code, made_with(resource, code)), list(records))
     done = fitting(known, resource, records)
     found = []
     ids = [key for key in records if key not in done and is_storable(key)]
@@ -94,7 +98,7 @@ def keep(connection: sa.Connection, site: str, resource: Resource, code: str, ma
     now = {
         row.record: row.change for row in connection.execute(_versions(site, resource, code, [x.record for x in made]))
     }
-    place = {"site": site, "resource": resource.name, "language": code, "made_with": made_with(resource)}
+    place = {"site": site, "resource": resource.name, "language": code, "made_with": made_with(resource, code)}
     if rows := [{**place, "record": x.record, "texts": x.texts} for x in made if now.get(x.record) == x.change]:
         connection.execute(FORGET, [{name: row[name] for name in _KEY} for row in rows])
         connection.execute(schema.prepared.insert(), rows)

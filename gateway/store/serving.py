@@ -70,18 +70,15 @@ class Serving:
         if not self.is_current(since):
             await (self._catch_up() if self._is_at_hand() else asyncio.shield(self.check_after(since)))
         found = {}
-        made_with = preparing.made_with(resource)
         for code in codes:
-            own = (
-                await self._prepared(Where(site, resource.name, code, made_with), resource, records)
-                if made_with
-                else {}
-            )
+            own: Versions = {}
+            if made_with := preparing.made_with(resource, code):
+                own = await self._prepared(Where(site, resource.name, code, made_with), resource, records)
             if len(own) < len(records):
                 others = [record for record in records if record not in own] if own else list(records)
                 own |= await self._published(Where(site, resource.name, code, PUBLISHED), others)
             found[code] = own
-        if made_with and len(found) > 1:
+        if len(found) > 1 and preparing.can_prepare(resource):
             # Segments fall back from one language to the next, each by itself.
             counts = Counter(record for own in found.values() for record in own)
             for code, own in found.items():

@@ -14,7 +14,7 @@ async def prepare(context: ToolContext, resource: Resource, records: Mapping[str
     # SQLAlchemy is loaded only where a store is used.
     from gateway.store import preparing
 
-    if not preparing.made_with(resource) or (context.user and context.user.upstream_headers):
+    if not preparing.can_prepare(resource) or (context.user and context.user.upstream_headers):
         return
     site = context.site
     with suppress(Outage):

@@ -44,9 +44,9 @@ def client(proxy, cli, store_url, monkeypatch):
     )
     monkeypatch.setattr(Html, "parse", lambda self, value: parses.append(value) or parse(self, value))
 
-    def read(base="/de"):
+    def read(base="/de", gateway=client):
         parses.clear(), parsed._remembered.clear(), assembly._results.clear()
-        return client.get(f"{base}/api/things/1").json()["body"], bool(parses)
+        return gateway.get(f"{base}/api/things/1").json()["body"], bool(parses)
 
     client.read = read
     return client
@@ -103,3 +103,11 @@ def test_what_was_made_from_an_older_version_is_not_kept(client, store_url):
     asyncio.run(store.note(preparing.keep, "default", resource, "de", made))
     store.close()
     assert (len(made), client.get("/de/api/things/1").json()["title"]) == (1, "Hafen")
+
+
+def test_a_new_language_leaves_the_others_texts_in_use(client, proxy, store_url):
+    resources = things(fields=["title", {"body": "html"}], translations="store")
+    grown = proxy(
+        Shop([client.record]), cache=False, store=store_url, languages=[*LANGUAGES, "fr"], resources=resources
+    )
+    assert client.read(gateway=grown) == (GERMAN, False)
