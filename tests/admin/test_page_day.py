@@ -16,8 +16,10 @@ GERMAN = (
 
 
 def tab_to(page, target, key="Tab"):
+    """It finds the target and asks for its focus in one step, since a redraw between the two replaces the node."""
+    expect(target).to_be_visible()
     for _ in range(40):
-        if target.evaluate("node => node === document.activeElement"):
+        if target.and_(page.locator(":focus")).count():
             return
         press(page, key)
     raise AssertionError("Tab does not lead there")
