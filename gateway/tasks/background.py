@@ -47,3 +47,16 @@ class Tasks:
         error = None if task.cancelled() else task.exception()
         if error is not None and not isinstance(error, Problem):
             log.debug("a task ended with %r", error)
+
+
+async def with_grace(work: Coroutine[Any, Any, T], seconds: float) -> T:
+    """Runs `work`. If the caller is cancelled, the work still gets some seconds to end by itself."""
+    task = asyncio.create_task(work)
+    try:
+        return await asyncio.shield(task)
+    except asyncio.CancelledError:
+        await asyncio.wait([task], timeout=seconds)
+        raise
+    finally:
+        task.cancel()
+        await asyncio.gather(task, return_exceptions=True)

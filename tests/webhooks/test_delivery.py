@@ -1,9 +1,11 @@
 """How events reach receivers, whatever those do."""
 
 import asyncio
+import gc
 import logging
 import sqlite3
 import time
+import warnings
 from contextlib import closing
 from itertools import pairwise
 
@@ -14,6 +16,7 @@ from starlette.responses import RedirectResponse, Response, StreamingResponse
 from gateway.model.webhooks import Event
 from gateway.server.loading import load
 from gateway.store import deadline, events
+from gateway.store.events import Delivery
 from gateway.translating.webhooks import messages, sender
 from gateway.translating.webhooks.messages import PAUSES, pause_after
 from tests.support.certificates import certificate_for
@@ -229,3 +232,25 @@ def test_no_log_command_or_metric_has_the_secret_or_the_url(team, receivers, cli
         "cannot connect",
         "RemoteProtocolError",
     ]
+
+
+def test_an_attempt_that_is_ended_at_any_step_leaves_no_socket_open(team, receiver, stage):
+    site = team({"url": receiver.url, "secret": SECRET})
+    site.start()
+    live = site.client.gateway.runtime.sites["default"]
+    own = sender.WebhookSender(live, live.site.webhooks[0])
+    delivery = Delivery("one", Event("published", "de", "things", ["1"]), 0, 0)
+
+    async def end_after(steps):
+        attempt = asyncio.create_task(own._attempt(delivery))
+        for _ in range(steps):
+            await asyncio.sleep(0)
+        attempt.cancel()
+        await asyncio.wait([attempt])
+
+    assert stage.run(own._attempt(delivery)) is None
+    with warnings.catch_warnings(record=True, action="always", category=ResourceWarning) as unclosed:
+        for steps in range(25):
+            stage.run(end_after(steps))
+        gc.collect()
+    assert [str(one.message) for one in unclosed] == []

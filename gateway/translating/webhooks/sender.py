@@ -13,7 +13,7 @@ from gateway.runtime.site import LiveSite
 from gateway.store import events
 from gateway.store.events import Delivery
 from gateway.store.leases import lease
-from gateway.tasks.background import Tasks
+from gateway.tasks.background import Tasks, with_grace
 from gateway.tasks.batches import each
 from gateway.telemetry.logs import log
 from gateway.translating.webhooks.messages import body_of, headers_of, pause_after
@@ -22,6 +22,8 @@ from gateway.wire.errors import InputError, Outage
 
 _POLL_SECONDS = 0.5
 _TIMEOUT = 15
+_GRACE = 0.2
+"""anyio leaves a socket open if it is cancelled just as that connects, so a reload lets an attempt get past that."""
 _AT_ONCE = 4
 _JITTER = 0.1
 
@@ -91,7 +93,7 @@ class WebhookSender:
     async def _attempt(self, delivery: Delivery) -> _Failure | None:
         try:
             async with asyncio.timeout(_TIMEOUT):
-                response = await self._post(delivery)
+                response = await with_grace(self._post(delivery), _GRACE)
         except TimeoutError:
             return _Failure(f"it did not answer within {_TIMEOUT} s")
         except httpx.ConnectError as error:
