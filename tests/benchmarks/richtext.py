@@ -54,7 +54,11 @@ def start(stack, folder, upstream, text_format, records):
         for key in ("title", "body")
     ]
     asyncio.run(put_texts(store, edits))
-    asyncio.run(store.write(lambda change: Writer(change, "default", "ana", "api").split_wholes(posts, edits)))
+    asyncio.run(
+        store.write(
+            lambda change: Writer(change, "default", "ana", "api").split_wholes(posts, edits, lambda code: False)
+        )
+    )
     assert len(asyncio.run(store.of_record("default", "posts", "0"))) == (21 if text_format == "html" else 2)
     store.close()
     (folder / f"{text_format}.yaml").write_text(json.dumps(config))
